@@ -1,0 +1,31 @@
+AC_INIT([Espion], [1.0], [], [espion])
+AC_CONFIG_SRCDIR([server/cli/main.c])
+AC_CONFIG_AUX_DIR([aux])
+AC_CONFIG_HEADERS([config.h])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_AWK
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SYS_LARGEFILE
+PKG_PROG_PKG_CONFIG
+
+PKG_CHECK_MODULES([DEPS], [libtelnet openssl >= 3 libevent >= 2.1 libevent_openssl
+                           libevent_pthreads zlib inih libedit])
+AC_SEARCH_LIBS([BZ2_bzBuffToBuffDecompress], [bz2], [],
+               [AC_MSG_ERROR([libbz2 is missing; on Debian, install libbz2-dev])])
+
+dnl Only the tests need these two.
+PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot run])])
+AC_PATH_PROG([PYTHON], [python3], [python3])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+WARNINGS="-Wall -Wextra -Wconversion -Wshadow -Wmissing-prototypes"
+AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

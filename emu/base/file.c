@@ -1,0 +1,129 @@
+#include "emu/base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "emu/base/bytes.h"
+#include "emu/base/memory.h"
+
+enum {
+    MAGIC_SIZE = 8,
+    CHECKSUM_SIZE = 4,
+    READ_SIZE = 65536,
+};
+
+static bool failed(const char *action, const char *path, struct error *error)
+{
+    int cause = errno;
+    error_format(error, "cannot %s %s: %s", action, path, strerror(cause));
+    errno = cause;
+    return false;
+}
+
+static bool read_to_end(int descriptor, size_t most, struct buffer *out)
+{
+    for (size_t total = 0; total <= most;) {
+        size_t before = out->length;
+        ssize_t got = read(descriptor, buffer_extend(out, READ_SIZE), READ_SIZE);
+        buffer_truncate(out, before + (got > 0 ? (size_t)got : 0));
+        if (got == 0 || (got < 0 && errno != EINTR))
+            return got == 0;
+        total += out->length - before;
+    }
+    errno = EFBIG;
+    return false;
+}
+
+bool file_read(const char *path, size_t most, struct buffer *out, struct error *error)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return failed("open", path, error);
+    bool whole = read_to_end(descriptor, most, out);
+    if (!whole && errno == EFBIG)
+        error_format(error, "%s is larger than the limit of %zu bytes", path, most);
+    else if (!whole)
+        failed("read", path, error);
+    close(descriptor);
+    return whole;
+}
+
+bool file_write_all(int descriptor, const void *bytes, size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        ssize_t put = write(descriptor, (const uint8_t *)bytes + done, length - done);
+        if (put < 0 && errno != EINTR)
+            return false;
+        done += put > 0 ? (size_t)put : 0;
+    }
+    return true;
+}
+
+bool file_sync_folder_of(const char *path)
+{
+    char *copy = memory_string(path);
+    int folder = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    free(copy);
+    if (folder < 0)
+        return false;
+    bool synced = fsync(folder) == 0;
+    close(folder);
+    return synced;
+}
+
+bool file_replace(const char *path, const void *bytes, size_t length, mode_t mode,
+                  struct error *error)
+{
+    struct buffer name = {0};
+    buffer_printf(&name, "%s.new-XXXXXX", path);
+    char *draft = buffer_take(&name);
+    int descriptor = mkostemp(draft, O_CLOEXEC);
+    bool replaced = descriptor >= 0 && fchmod(descriptor, mode) == 0 &&
+                    file_write_all(descriptor, bytes, length) && fsync(descriptor) == 0 &&
+                    rename(draft, path) == 0 && file_sync_folder_of(path);
+    if (!replaced)
+        failed("write", path, error);
+    if (descriptor >= 0) {
+        close(descriptor);
+        if (!replaced)
+            unlink(draft);
+    }
+    free(draft);
+    return replaced;
+}
+
+void file_begin(const struct file_format *format, struct buffer *out)
+{
+    buffer_add(out, format->magic, MAGIC_SIZE);
+    store_be32(buffer_extend(out, 4), format->version);
+}
+
+void file_seal(struct buffer *out)
+{
+    uint32_t checksum = (uint32_t)crc32_z(0, out->data, out->length);
+    store_be32(buffer_extend(out, CHECKSUM_SIZE), checksum);
+}
+
+bool file_unseal(const struct file_format *format, struct reader *content, uint32_t *version,
+                 struct error *error)
+{
+    const uint8_t *magic = reader_take(content, MAGIC_SIZE);
+    if (!magic || memcmp(magic, format->magic, MAGIC_SIZE) != 0)
+        return error_set(error, "not a %s of Espion's", format->name);
+    *version = (uint32_t)reader_big_endian(content, 4);
+    if (*version > format->version)
+        return error_set(error, "this %s has version %u, newer than %u; upgrade Espion to open it",
+                         format->name, *version, format->version);
+    if (content->left >= CHECKSUM_SIZE) {
+        content->left -= CHECKSUM_SIZE;
+        const uint8_t *end = content->at + content->left;
+        if (crc32_z(0, magic, (size_t)(end - magic)) == load_be32(end))
+            return true;
+    }
+    return error_set(error, "this %s is damaged; restore it from a backup", format->name);
+}

@@ -1,0 +1,48 @@
+/*
+ * Saving and restoring. A module describes its state once, as a run of state_... calls that
+ * either write each field or read it back. Integers are big-endian, in their declared size.
+ * What is read may be damaged: check each value with state_require before relying on it.
+ */
+#pragma once
+
+#include "emu/base/blob.h"
+#include "emu/base/buffer.h"
+#include "emu/base/reader.h"
+
+/* Blobs that a checkpoint holds by reference, where a file would hold a copy. */
+struct blob_list {
+    struct blob **items;
+    size_t count;
+    size_t capacity;
+};
+
+struct state {
+    bool loading;
+    bool damaged;
+    struct buffer *out;
+    struct reader in;
+    struct blob_list *blobs; /* null unless blobs go by reference */
+};
+
+struct state state_saving(struct buffer *out);
+struct state state_loading(const void *bytes, size_t length);
+
+/* True if all that was read so far was there, and met its requirements. */
+bool state_sound(const struct state *state);
+
+/* Marks the state as damaged unless the condition holds; returns state_sound. */
+bool state_require(struct state *state, bool condition);
+
+/* Writes `value` and returns it, or returns what is read. */
+uint64_t state_integer(struct state *state, uint64_t value, size_t size);
+
+/* Any integer, enumeration or bool lvalue. */
+#define STATE_FIELD(state, field)                                                                  \
+    ((field) = (__typeof__(field))state_integer(state, (uint64_t)(field), sizeof(field)))
+
+void state_bytes(struct state *state, void *bytes, size_t length);
+void state_text(struct state *state, char *text, size_t capacity);
+void state_buffer(struct state *state, struct buffer *buffer);
+void state_blob(struct state *state, struct blob **blob); /* the blob may be null */
+
+void blob_list_free(struct blob_list *list);

@@ -1,0 +1,39 @@
+"""Run the unittest cases of one file, and report each to Automake as TAP.
+
+Usage: tap.py FILE [PART-OF-A-TEST-NAME...]. The file can import the modules of this folder.
+"""
+
+import importlib.util
+import sys
+import unittest
+from pathlib import Path
+
+
+def cases(suite):
+    for item in suite:
+        yield from cases(item) if isinstance(item, unittest.TestSuite) else [item]
+
+
+def main(path, *wanted):
+    spec = importlib.util.spec_from_file_location(Path(path).stem, path)
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[spec.name] = module
+    spec.loader.exec_module(module)
+    chosen = [case for case in cases(unittest.defaultTestLoader.loadTestsFromModule(module))
+              if not wanted or any(part in case.id() for part in wanted)]
+    failed = False
+    print(f"1..{len(chosen)}")
+    for number, case in enumerate(chosen, 1):
+        result = unittest.TestResult()
+        unittest.TestSuite([case]).run(result)
+        skip = f" # SKIP {result.skipped[0][1]}" if result.skipped else ""
+        print(f"{'ok' if result.wasSuccessful() else 'not ok'} {number} - {case.id()}{skip}")
+        for part, trace in result.errors + result.failures:
+            failed = True
+            print("".join(f"# {line}\n" for line in [part, *trace.splitlines()]), end="")
+        sys.stdout.flush()
+    return 1 if failed or not chosen else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
