@@ -1,0 +1,48 @@
+/*
+ * The assembler: the language of IBM's Assemblers F and XF, macros included.
+ *
+ * An assembly touches no file and shares nothing with another, so any thread may run one. Its time
+ * and memory are bounded by emu/asm/limits.h, whatever the source holds.
+ */
+#pragma once
+
+#include <time.h>
+
+#include "emu/base/codepage.h"
+
+enum {
+    ASM_MOST_SOURCE = 32 << 20, /* bytes in a source, or in a member of a library */
+    ASM_WARNING = 4,            /* severities, as IBM counts them */
+    ASM_ERROR = 8,
+};
+
+/*
+ * Appends the text of a macro definition or COPY member, or returns false if there is none. The
+ * name is a symbol in capitals: letters, digits, $, #, @ and _ only.
+ */
+typedef bool asm_library(void *context, const char *name, struct buffer *text);
+
+struct asm_request {
+    const char *name;                /* what messages and symbols call the source */
+    const void *source;              /* in any encoding that a card deck may have */
+    size_t length;                   /* in bytes */
+    const struct codepage *codepage; /* for character constants; null for the default */
+    asm_library *library;            /* may be null */
+    void *context;
+    const char *sysparm; /* may be null */
+    time_t now;          /* for &SYSDATE and &SYSTIME */
+    bool wants_listing;
+};
+
+struct asm_result {
+    struct buffer deck;        /* 80-byte ESD, TXT, RLD, SYM and END cards; empty after an error */
+    struct buffer listing;     /* UTF-8 lines; a form feed starts each page but the first */
+    struct buffer diagnostics; /* UTF-8 lines that are safe to show on a terminal */
+    unsigned severity;         /* the highest */
+    unsigned errors;
+    unsigned warnings;
+};
+
+/* Fills the result, which the caller frees in any case. False if there was an error. */
+bool asm_assemble(const struct asm_request *request, struct asm_result *result);
+void asm_result_free(struct asm_result *result);

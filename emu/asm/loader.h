@@ -1,0 +1,43 @@
+/* Links object decks, ours or IBM's, into an image of storage. Any thread may call it. */
+#pragma once
+
+#include "emu/asm/symbols.h"
+
+/* As an origin: the first section stays at the address at which it was assembled. */
+#define LOADER_AS_ASSEMBLED UINT32_MAX
+
+/* 80-byte cards. They may hold several assemblies, each closed by its END card. */
+struct object_deck {
+    const char *name; /* for messages */
+    const void *cards;
+    size_t length;
+};
+
+struct loader_options {
+    uint32_t origin;
+    uint32_t end; /* the first address that the program may not use; zero for 16M */
+    uint8_t fill; /* for storage that is reserved and given no value */
+};
+
+struct load_module {
+    uint32_t origin;
+    uint32_t entry; /* the first that an END card names, or else the origin */
+    struct buffer image;
+    struct symbols *symbols; /* never null after a link that succeeded */
+};
+
+/* Sections follow one another in order, on doublewords. A failure leaves nothing to free. */
+bool loader_link(const struct object_deck *decks, size_t count,
+                 const struct loader_options *options, struct load_module *module,
+                 struct error *error);
+void load_module_free(struct load_module *module);
+
+/* True if the bytes start as an object deck does. */
+bool loader_recognises(const void *bytes, size_t length);
+
+/*
+ * Appends cards that load the module by IPL from a reader. If the module covers address 0 and its
+ * END names no other entry, its first doubleword is the PSW; otherwise it starts at its entry,
+ * disabled and in the supervisor state.
+ */
+bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, struct error *error);
