@@ -1,0 +1,6 @@
+libemu_a_SOURCES += \
+	emu/media/cards.h \
+	emu/media/geometry.c emu/media/geometry.h \
+	emu/media/tape.h \
+	emu/media/text.h \
+	emu/media/volume.h
