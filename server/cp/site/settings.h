@@ -1,0 +1,50 @@
+/* A site's settings, from espion.conf. A plain value: once loaded, any thread may read it. */
+#pragma once
+
+#include <stdint.h>
+
+#include "emu/base/buffer.h"
+
+enum {
+    SETTING_TEXT_CAPACITY = 256,
+};
+
+enum clock_kind {
+    CLOCK_KIND_REAL,    /* guest clocks are brought back to real time */
+    CLOCK_KIND_COUNTED, /* they follow the instruction count alone */
+};
+
+struct settings {
+    char listen[SETTING_TEXT_CAPACITY];     /* ADDR:PORT */
+    char tls_listen[SETTING_TEXT_CAPACITY]; /* empty for none */
+    unsigned code_page;
+    int year_offset;
+    unsigned workers; /* 0: one per core */
+    unsigned most_users;
+    unsigned disconnect_seconds; /* for which a disconnected machine is kept */
+    enum clock_kind clock;
+    bool tell_spied_user;
+
+    /* For each user. Sizes are in bytes. */
+    uint64_t history_quota;
+    uint64_t spool_quota;
+    unsigned most_spool_files;
+    uint64_t system_quota;
+    unsigned most_systems;
+    unsigned temporary_cylinders;
+    uint64_t tape_size;
+    unsigned most_tapes;
+};
+
+struct settings settings_default(void);
+
+/* One setting, as the line "name = value" would set it. */
+bool settings_set(struct settings *settings, const char *name, const char *value,
+                  struct error *error);
+
+/* Applies the content of a file, in any usual encoding. Errors start with "path:line". */
+bool settings_parse(struct settings *settings, const char *path, const void *bytes, size_t length,
+                    struct error *error);
+
+/* Blocks. A file that does not exist changes nothing. */
+bool settings_load(struct settings *settings, const char *path, struct error *error);
