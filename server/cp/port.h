@@ -9,6 +9,11 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
+
+#include "term/canvas.h"
+#include "term/function_keys.h"
+#include "term/key.h"
 
 struct cp;
 struct dialogue;
@@ -21,6 +26,35 @@ enum port_status {
     PORT_CP_READ,
     PORT_VM_READ,
     PORT_SPY_READ,
+};
+
+/*
+ * Whoever has taken the whole screen. It gets the keyboard, in place of the dialogue, whose output
+ * waits until the screen is given back. It may call any operation of the port from these.
+ */
+struct port_screen_owner {
+    /* For an owner that paints. After `redraw` the size may have changed. */
+    void (*key)(void *context, const struct key *key);
+    void (*redraw)(void *context);
+
+    /* Set instead by an owner that speaks the 3270 data stream: an inbound record, AID first. */
+    void (*record)(void *context, const uint8_t *bytes, size_t length);
+
+    /* The port is going, and must not be called again. This comes before dialogue_dropped. */
+    void (*gone)(void *context);
+};
+
+struct port_screen {
+    unsigned rows;
+    unsigned columns;
+    bool is_3270;
+};
+
+/* Whoever talks to the debugger that `espion connect --gdb` relays. */
+struct port_relay_owner {
+    void (*data)(void *context, const uint8_t *bytes, size_t length);
+    void (*detached)(void *context); /* the debugger has left; another may come */
+    void (*gone)(void *context);     /* as for a screen */
 };
 
 struct port_ops {
@@ -39,12 +73,50 @@ struct port_ops {
 
     /* Sends what is left and hangs up. The dialogue is gone, and must not be called again. */
     void (*close)(struct port *port);
+
+    /* A port may leave any of the rest null. */
+
+    /*
+     * Who is logged in or dialled, or null for nobody again. Until it knows, a port runs against
+     * the time to log in, and a 3270 shows the logon screen. That screen enters "login NAME", and
+     * then the password if hidden input is asked for.
+     */
+    void (*identify)(struct port *port, const char *name);
+
+    /* While held, the port takes no input at all, ATTN included: it is a last resort. */
+    void (*hold)(struct port *port, bool held);
+
+    struct function_keys *(*function_keys)(struct port *port);
+
+    /* False if the terminal has no full screen. If so, the next five are not to be called. */
+    bool (*screen)(struct port *port, struct port_screen *screen);
+
+    /* False if the screen already has an owner. Giving it back does not call `gone`. */
+    bool (*screen_take)(struct port *port, const struct port_screen_owner *owner, void *context);
+    void (*screen_give_back)(struct port *port);
+
+    /* The canvas has the size that `screen` gives, and is not kept. */
+    void (*paint)(struct port *port, const struct canvas *canvas);
+
+    /* 3270 only: an outbound record, which starts with a command such as F5 or 05, Erase/Write. */
+    void (*write_record)(struct port *port, const uint8_t *bytes, size_t length);
+
+    /* 3270 only, and with no owner: puts EBCDIC in the output area from that row on. */
+    void (*display)(struct port *port, unsigned row, const uint8_t *ebcdic, size_t length,
+                    bool erase);
+
+    /* False unless the client relays a debugger. A null owner ends the relay. */
+    bool (*relay)(struct port *port, const struct port_relay_owner *owner, void *context);
+    void (*relay_write)(struct port *port, const uint8_t *bytes, size_t length);
 };
 
 struct port {
     const struct port_ops *ops;
     char origin[64];  /* for the operator: "192.0.2.7" */
     const char *kind; /* "LINE", "3278-4" */
+
+    /* The line is in the clear, and the site forbids passwords there: do not ask for one. */
+    bool refuses_passwords;
 };
 
 /* Greets the terminal and asks for a login. */

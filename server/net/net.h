@@ -1,0 +1,57 @@
+/*
+ * The service's front door: listeners, TLS, and a session for each connection, which CP sees as a
+ * port. All of this runs on the event loop. The process must ignore SIGPIPE.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdio.h>
+
+#include "emu/base/error.h"
+
+struct cp;
+struct event_base;
+struct net;
+struct settings;
+
+struct net_setup {
+    struct event_base *base;
+    struct cp *cp;
+    const struct settings *settings; /* what is needed of them is copied */
+    const char *site;                /* the folder, where a self-signed certificate is kept */
+    const char *listen;              /* ADDR:PORT from a flag; null leaves it to the settings */
+    const char *tls_listen;
+};
+
+struct net_census {
+    size_t connections;
+    size_t anonymous; /* those of them that are not logged in */
+    bool enabled;
+};
+
+/* Binds every listener, and raises the limit on descriptors. Null on failure. */
+struct net *net_start(const struct net_setup *setup, struct error *error);
+
+/* Prints and flushes the "listening on" lines, the certificate's fingerprint and any warning. */
+void net_announce(const struct net *net, FILE *out);
+
+/* Where the first listener in the clear is bound, as ADDR:PORT, or null if there is none. */
+const char *net_address(const struct net *net);
+
+/* For SIGHUP: takes the new limits, and reads the certificate again or else keeps the old one. */
+bool net_reload(struct net *net, const struct settings *settings, struct error *error);
+
+/* While disabled, a new connection is told so and closed. Those that exist carry on. */
+void net_enable(struct net *net, bool enabled);
+
+struct net_census net_census(const struct net *net);
+
+/*
+ * Stops listening, and drops the line of any dialogue that is left. Calls `stopped` from the loop
+ * once the last output is sent, or after a few seconds.
+ */
+void net_stop(struct net *net, void (*stopped)(void *context), void *context);
+
+/* Before CP and the event base are freed. Accepts null. */
+void net_free(struct net *net);
