@@ -1,0 +1,56 @@
+/*
+ * The workers, one for each core, and the queues of tasks that wait for them. Tasks that have just
+ * had terminal input go first; the others share the processors by weight. All calls are the loop's.
+ */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/queue.h>
+
+struct dispatcher;
+struct event_base;
+
+enum {
+    TASK_USUAL_PRIORITY = 50, /* from 1, the best, to 99 */
+};
+
+struct task {
+    atomic_bool cut;           /* asks the slice to end now */
+    _Atomic uint64_t cpu_time; /* nanoseconds on a worker, in all */
+    atomic_uint priority;
+
+    /* The dispatcher's own. */
+    enum task_place {
+        TASK_HOME,
+        TASK_QUEUED,
+        TASK_RUNNING,
+        TASK_RETURNING,
+    } place;
+    bool recalled;
+    bool interactive;
+    uint64_t weighted_time;
+    TAILQ_ENTRY(task) link;
+};
+
+struct dispatcher_calls {
+    /* On a worker: runs until host_now reaches the deadline. True if it merely wants more time. */
+    bool (*run)(struct task *task, uint64_t deadline);
+
+    /* On the loop: the task is at home again. */
+    void (*returned)(struct task *task);
+};
+
+/* With `yielding`, the workers have a lower priority on the host than the loop. */
+struct dispatcher *dispatcher_create(struct event_base *base, size_t workers, bool yielding,
+                                     const struct dispatcher_calls *calls);
+
+/* Every task must be at home. */
+void dispatcher_destroy(struct dispatcher *dispatcher);
+
+void dispatcher_submit(struct dispatcher *dispatcher, struct task *task, bool interactive);
+
+/* True if the task is at home now. If not, its slice is cut and `returned` follows. */
+bool dispatcher_recall(struct dispatcher *dispatcher, struct task *task);

@@ -1,0 +1,120 @@
+/*
+ * A virtual machine as CP keeps it: the machine of emu/, with its devices, its console, its tie to
+ * real time and its place in a coupling. It goes with its user's crew (see user.h).
+ *
+ * A worker runs only the top machine of a crew. An ESPION lets its OBJET run by way of a DIAGNOSE
+ * that does not end until the OBJET stops, and that calls vm_advance on it in every slice.
+ */
+#pragma once
+
+#include "emu/machine.h"
+#include "server/cp/function.h"
+
+enum {
+    NO_CONSOLE = -1,
+    ESPION_STORAGE = 512 * 1024,
+    ESPION_CONSOLE = 0x009,
+};
+
+struct vm {
+    struct user *user;
+    struct machine *machine;
+    struct devices *devices;
+    int console;  /* its address, or NO_CONSOLE */
+    bool started; /* has had an IPL or a BEGIN; whoever else starts it sets this */
+
+    struct vm *espion;         /* the ESPION that includes this machine */
+    struct vm *objet;          /* in an ESPION: the machine that it includes */
+    struct coupling *coupling; /* in an ESPION: SPY's own state */
+    bool was_running;          /* in an ESPION: the user's own machine ran before `SPY userid` */
+
+    /* If set, vm_advance runs the machine through it. vm_destroy frees both. */
+    struct history *history;
+    struct symbols *symbols; /* of what is loaded, for SPY; dropped by IPL */
+
+    struct vm_clock {
+        bool running;
+        bool waiting;
+        uint64_t host_mark; /* the host's time and the guest's when they last agreed */
+        uint64_t guest_mark;
+        uint64_t cycle_mark;
+        uint64_t due;     /* guest time that the present wait lasts */
+        uint64_t lagging; /* nanoseconds that SPY has kept it from the time of day */
+    } clock;
+
+    struct buffer unfinished; /* console output since the last line end */
+    size_t shown;             /* how much of that the terminal's present line holds */
+    struct watch *watch;      /* SET ADSTOP and SET TRACE */
+    call_step *wanted_call;
+    uint16_t loading_from;
+    struct vm *next_retired;
+};
+
+/* One turn on a worker, shared by all the machines of a crew. */
+struct slice {
+    atomic_bool *cut;
+    uint64_t now; /* host_now, as last read */
+    uint64_t deadline;
+    uint64_t wake_at; /* the earliest host time at which a waiting machine has a timer due */
+    bool needs_loop;  /* set it to have the crew go home, and coupling_settle called */
+};
+
+/* True when the turn should end. It reads the host's clock, which costs some 30 nanoseconds. */
+bool slice_over(struct slice *slice);
+
+/*
+ * Runs the machine until its count of instructions reaches `instructions` (or MACHINE_NEVER),
+ * keeping its clocks and carrying out its DIAGNOSEs. Never yields MACHINE_DIAGNOSE.
+ *   MACHINE_PAUSED   the count is reached, the slice is over, or the loop is needed
+ *   MACHINE_WAITING  nothing can be done until an input or a timer, or its user has stopped it
+ * The other events are for the caller to report. An ESPION is shown every probe hit, also those
+ * of SET ADSTOP and SET TRACE, and passes over those that are not its own.
+ */
+struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t instructions);
+
+/* Makes the machine's clocks stand still until the next vm_advance, as while SPY converses. */
+void vm_freeze(struct vm *vm);
+
+/* What a DIAGNOSE handler tells vm_advance. Until it is ended, the handler is called again. */
+enum diagnose_result {
+    DIAGNOSE_ENDED,   /* INPUT_END_DIAGNOSE was given */
+    DIAGNOSE_AGAIN,   /* call again, at once if the slice is not over */
+    DIAGNOSE_WAITING, /* call again after any input, user_wake, or at slice->wake_at */
+};
+
+/*
+ * For a DIAGNOSE that needs the loop or a chore: `return vm_call(vm, slice, step)`. The step gets
+ * a call with `from_guest` set and this vm. The machine stays put until the call has ended, and
+ * one of its steps, or its `finish`, gives INPUT_END_DIAGNOSE.
+ */
+enum diagnose_result vm_call(struct vm *vm, struct slice *slice, call_step *step);
+
+/* True while history is being looked at or replayed, when any input would alter the past. */
+bool vm_in_past(const struct vm *vm);
+
+/* Resets and clears the machine, and starts an IPL that the next vm_advance carries out. */
+bool vm_load_from(struct vm *vm, uint16_t device);
+
+/* The loop's, with the crew at home. */
+
+/* IPL by name, for `IPL name` and for the ESPION's segment 0 alike. */
+enum vm_load_result {
+    VM_LOADED,
+    VM_NO_SUCH_SYSTEM,
+    VM_SYSTEM_UNFIT, /* damaged, or too large for the machine */
+};
+enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error *error);
+
+/*
+ * Creates an ESPION for the user, includes the OBJET in it, loads the system SPY and makes it the
+ * user's top machine. Both users' crews are at home, and become one. The caller has checked that
+ * neither the OBJET nor a spy on another user is coupled already, and sets `coupling`. On failure
+ * nothing was coupled, and the error is worded as the terminal is to show it.
+ */
+struct vm *vm_couple(struct user *user, struct vm *objet, struct error *error);
+
+/*
+ * Destroys the ESPION, and any above it, with coupling_destroy first. The OBJET runs on. The
+ * reason goes to the log and, if `tell` is set, to the ESPION's user.
+ */
+void vm_uncouple(struct vm *espion, const char *reason, bool tell);

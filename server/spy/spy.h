@@ -1,0 +1,46 @@
+/* What CP asks of SPY. A coupling goes with its ESPION's crew (see server/cp/user.h). */
+#pragma once
+
+#include "server/cp/vm.h"
+
+struct coupling;
+
+enum coupling_mode {
+    COUPLING_CONVERSING, /* the ESPION runs or reads, and the OBJET is frozen */
+    COUPLING_SIMULATING,
+    COUPLING_SEMI_AUTONOMOUS,
+};
+
+enum {
+    SPY_FIRST_DIAGNOSE = 0x100,
+    SPY_LAST_DIAGNOSE = 0x1FC,
+};
+
+/* The console function SPY. */
+void function_spy(struct call *call);
+
+/* On a worker: a DIAGNOSE of SPY's range, from a machine that has a coupling. */
+enum diagnose_result spy_diagnose(struct vm *espion, struct machine_diagnose diagnose,
+                                  struct slice *slice);
+
+enum coupling_mode coupling_mode(const struct coupling *coupling);
+
+/* The rest is the loop's, with the crew at home. */
+
+/*
+ * ATTN, or `#cp external`: ends a GO, a macro or a long request, so that SPY prompts again.
+ * False if there was none; ATTN then enters CP.
+ */
+bool coupling_interrupt(struct coupling *coupling);
+
+/* The OBJET was reset, loaded or altered by a console function, which `what` names. */
+void coupling_objet_changed(struct coupling *coupling, const char *what);
+
+/* Called whenever the crew has come home, for what SPY has to do on the loop. */
+void coupling_settle(struct coupling *coupling);
+
+/* Frees the OBJET of every stop, and brings it back to the present. */
+void coupling_destroy(struct coupling *coupling);
+
+/* For hibernation. When loading, the machines are restored already, and this sets `coupling`. */
+void coupling_state(struct vm *espion, struct state *state);
