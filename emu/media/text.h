@@ -17,7 +17,10 @@ enum {
  */
 bool text_decode(const void *bytes, size_t length, struct buffer *out, struct error *error);
 
-/* The same for a file of at most `most` bytes. The message names the file. */
+/* True if it has a byte-order mark, or the zero bytes of UTF-16 or UTF-32 without one. */
+bool text_is_unicode(const void *bytes, size_t length);
+
+/* As text_decode, for a file of at most `most` bytes. The message names the file. */
 bool text_read_file(const char *path, size_t most, struct buffer *out, struct error *error);
 
 /* Replaces `line` by the next line of decoded text, without its "\n". False at the end. */
