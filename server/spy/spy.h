@@ -19,6 +19,19 @@ enum {
 /* The console function SPY. */
 void function_spy(struct call *call);
 
+/*
+ * On the loop, with the crew at home: couples the user's top machine as SPY does, and resumes the
+ * user. The ESPION carries out `requests`, a line each, before it greets: "IPLSPY 00C\n". They may
+ * be null. On failure nothing was coupled, and the error is worded for the terminal.
+ */
+bool spy_couple(struct user *user, const char *requests, struct error *error);
+
+/*
+ * On a worker, from a DIAGNOSE of a machine that has an ESPION: ends the GO under way, once that
+ * DIAGNOSE has returned. SPY adds no report of its own.
+ */
+void spy_halt(struct vm *objet, struct slice *slice);
+
 /* On a worker: a DIAGNOSE of SPY's range, from a machine that has a coupling. */
 enum diagnose_result spy_diagnose(struct vm *espion, struct machine_diagnose diagnose,
                                   struct slice *slice);

@@ -1,0 +1,89 @@
+/*
+ * SPY's own state: one for each ESPION. It goes with the ESPION's crew, so all that takes a
+ * coupling runs on the worker that has the crew, or on the loop while the crew is at home.
+ */
+#pragma once
+
+#include "server/spy/activity.h"
+#include "server/spy/spy.h"
+#include "server/spy/stops.h"
+#include "server/spy/trace.h"
+
+/* How a request ended: the condition code that the ESPION gets. */
+enum outcome {
+    OUTCOME_DONE,
+    OUTCOME_REFUSED,
+    OUTCOME_INTERRUPTED,
+    OUTCOME_UNKNOWN,
+};
+
+/* Why the OBJET last stopped. */
+enum halt {
+    HALT_COUNT, /* it has run as far as it was told to */
+    HALT_PROBE, /* `hit` tells which */
+    HALT_ATTENTION,
+    HALT_DISABLED_WAIT,
+    HALT_FAULT, /* an interruption loop, a failed IPL, or spy_halt */
+};
+
+struct coupling {
+    struct vm *espion;
+    struct vm *objet;
+
+    /* What the user has chosen. */
+    bool monitor;
+    uint32_t origin;
+    uint64_t numbinst; /* zero for FLOW */
+    bool to_printer;
+    char program[WORD_CAPACITY]; /* SYMBOLS; empty for none */
+    struct stops stops;
+    struct trace trace;
+
+    /* What is under way. */
+    struct activities activities;
+    uint64_t request_at; /* the ESPION's count of instructions at the latest request */
+    enum outcome outcome;
+    struct draft *draft;    /* the macro or definition that is being typed */
+    struct buffer *capture; /* if set, takes the replies in place of the terminal */
+    bool objet_runs;
+    bool halt_wanted;
+    bool leaving; /* LOGSPY */
+    bool has_subsystem;
+
+    enum halt halt;
+    struct probe_hit hit;
+
+    /* Each is null until it is first needed. */
+    struct definitions *definitions;
+    struct profile *profile;
+    struct panel *panel;
+    struct past *past;
+    struct gdb *gdb;
+};
+
+enum {
+    CAPTURE_LIMIT = 65536, /* past this, the older half of a capture is dropped */
+};
+
+struct coupling *coupling_create(struct vm *espion);
+
+/* True if the OBJET is another user's. */
+bool coupling_remote(const struct coupling *coupling);
+
+/* Makes the clocks of the OBJET, and of all that it includes, stand still. */
+void coupling_freeze(struct coupling *coupling);
+
+/*
+ * To be called before each alteration of the OBJET, which the text describes for the operator's
+ * log. False, after a refusal, if it may not be made.
+ */
+bool coupling_may_alter(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
+
+/* One line of reply. */
+void spy_say(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
+
+/* One line of trace or history, which goes where PRINT says. */
+void spy_print(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
+
+/* A line that starts with "? ". Macros and defined requests under way end. Returns false. */
+bool spy_refuse(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);

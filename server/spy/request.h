@@ -1,0 +1,51 @@
+/* Requests. Each is a row of the table in table.c, which also yields HELP. */
+#pragma once
+
+#include "server/spy/coupling.h"
+
+struct request {
+    struct coupling *coupling;
+    struct machine *machine; /* the OBJET's */
+    const struct request_type *type;
+    struct words words; /* the operands */
+};
+
+/* What is long starts an activity, and returns. */
+typedef void request_handler(struct request *request);
+
+struct request_type {
+    const char *name;
+    request_handler *run;
+    const char *operands;
+    const char *summary;
+    const char *example;
+    const char *details; /* further lines for HELP, or null */
+};
+
+const struct request_type *request_type_at(size_t index); /* null past the last */
+
+/* Carries out a line, and refuses a request that it does not know. */
+void request_execute(struct coupling *coupling, const char *line);
+
+/* The same, but returns false for an unknown one, having said nothing. */
+bool request_try(struct coupling *coupling, const char *line);
+void request_refuse_unknown(struct coupling *coupling, const char *line);
+
+/* The request that a word begins, or null if none or several do. */
+const struct request_type *request_type_named(const char *word);
+
+/* Operands. Each of these refuses, and returns false, if the next word is not what it takes. */
+
+/* Refuses the word, or its absence if null, as not being `wanted`: "a register". */
+bool request_bad_operand(struct request *request, const char *word, const char *wanted);
+
+/* An unambiguous beginning of one of the keywords, which end with a null. */
+bool request_keyword(struct request *request, const char *const *keywords, unsigned *index);
+bool request_on_or_off(struct request *request, bool *on);
+bool request_decimal(struct request *request, uint64_t least, uint64_t most, uint64_t *value);
+bool request_hex(struct request *request, uint64_t most, uint64_t *value);
+bool request_register(struct request *request, unsigned *number); /* 12, R12 or C */
+bool request_ended(struct request *request);
+
+/* Takes the next word only if it begins the keyword. */
+bool request_accept(struct request *request, const char *keyword);

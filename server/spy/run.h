@@ -1,0 +1,23 @@
+/* Letting the OBJET run, and telling why it stopped. The cause is left in the coupling's `halt`. */
+#pragma once
+
+#include "server/spy/coupling.h"
+
+/* Each starts an activity. A run obeys NUMBINST; steps do not, and are traced if `shown`. */
+void run_go(struct coupling *coupling);
+void run_steps(struct coupling *coupling, uint64_t count, bool shown);
+
+/* True if a GO is under way, perhaps beneath a macro. */
+bool run_under_way(const struct coupling *coupling);
+
+/* For a request that moves the OBJET by other means: forgets the GO that a macro has suspended. */
+void run_abandon(struct coupling *coupling);
+
+/* True if the hit is one at which GO would stop, or run a macro. It changes nothing. */
+bool run_stops_at(const struct coupling *coupling, const struct probe_hit *hit);
+
+/* Reports such a hit in GO's words. It counts no hit, runs no macro and uses up no BREAK. */
+void report_hit(struct coupling *coupling, const struct probe_hit *hit);
+
+/* Says where the OBJET stands, and what it will do next, after the words given: "STOPPED". */
+void report_position(struct coupling *coupling, const char *words);

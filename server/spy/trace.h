@@ -1,0 +1,67 @@
+/* What is noted of instructions as they run: TRACE, COLLECT, COUNT and BLIP. Part of a coupling. */
+#pragma once
+
+#include "emu/cpu/opcode.h"
+#include "emu/debug/probe.h"
+
+enum {
+    MOST_COLLECTED = 1000000,
+    GENERAL_REGISTERS = 16,
+    FLOATING_REGISTERS = 4,
+};
+
+struct executed {
+    uint32_t address;
+    uint8_t code[INSTRUCTION_MOST_BYTES];
+};
+
+struct registers {
+    uint64_t psw;
+    uint32_t general[GENERAL_REGISTERS];
+    uint32_t control[GENERAL_REGISTERS];
+    uint64_t floating[FLOATING_REGISTERS];
+};
+
+struct trace {
+    bool on;
+    bool fast;
+    bool branches_only;
+
+    bool collecting;
+    struct executed *collected; /* a ring */
+    size_t capacity;
+    size_t next;
+    size_t kept;
+
+    bool counting;
+    uint64_t count;
+    uint64_t blip;
+    uint64_t since_blip;
+
+    /* The instruction that is being traced. */
+    bool started;
+    struct executed latest;
+    struct registers before;
+    bool translated;
+};
+
+struct coupling;
+
+struct registers registers_of(const struct machine *machine);
+
+/* Has the OBJET's instructions observed, if anything needs that, until trace_detach. */
+void trace_attach(struct coupling *coupling, bool stepping);
+void trace_detach(struct coupling *coupling);
+
+/* Around a run of one instruction. The hit is the interruption that ended the run, or null. */
+void trace_before(struct coupling *coupling);
+void trace_after(struct coupling *coupling, const struct probe_hit *interruption);
+
+/* What differs between two PSWs, the address aside. */
+void trace_psw_changes(struct coupling *coupling, uint64_t before, uint64_t after);
+
+/* Appends "012008   05F0         BALR R1=15 R2=0". The registers may be null. */
+void trace_describe(const struct executed *executed, bool taken, const uint32_t *gprs,
+                    struct buffer *line);
+
+void trace_state(struct trace *trace, struct state *state);
