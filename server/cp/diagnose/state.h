@@ -1,0 +1,28 @@
+/* What DIAGNOSE remembers of a machine between calls. It is part of the vm, and starts as zeros. */
+#pragma once
+
+#include "emu/machine.h"
+
+struct diagnose_state {
+    struct machine_diagnose pending; /* for the steps of a call */
+
+    /* Code 08: how far a chain of commands has come. It holds for that one instruction. */
+    struct command_progress {
+        uint64_t instruction;
+        uint32_t taken;
+        uint32_t replied;
+    } command;
+
+    /* Code 14. */
+    struct spool_cursor {
+        uint32_t active;    /* the file being read, or zero */
+        uint32_t block;     /* the next of its blocks */
+        uint32_t selected;  /* the file to read next, or zero for the oldest */
+        uint32_t described; /* the last one whose descriptor was given */
+    } spool;
+
+    bool pa2_interrupts; /* code 54 */
+};
+
+/* For hibernation. */
+void diagnose_state(struct state *state, struct diagnose_state *diagnose);
