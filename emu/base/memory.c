@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static void *checked(void *allocated)
+void *memory_checked(void *allocated)
 {
     if (!allocated) {
         fputs("espion: the host has run out of memory\n", stderr);
@@ -14,12 +14,12 @@ static void *checked(void *allocated)
 
 void *memory_new(size_t count, size_t size)
 {
-    return checked(calloc(count ? count : 1, size ? size : 1));
+    return memory_checked(calloc(count ? count : 1, size ? size : 1));
 }
 
 void *memory_resize(void *items, size_t count, size_t size)
 {
-    return checked(reallocarray(items, count ? count : 1, size ? size : 1));
+    return memory_checked(reallocarray(items, count ? count : 1, size ? size : 1));
 }
 
 void *memory_copy(const void *bytes, size_t size)

@@ -10,6 +10,9 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define NEVER_NULL __attribute__((returns_nonnull))
 
+/* For what a library has allocated. */
+void *memory_checked(void *allocated) NEVER_NULL;
+
 /* `count` zeroed items. */
 void *memory_new(size_t count, size_t size) NEVER_NULL;
 void *memory_resize(void *items, size_t count, size_t size) NEVER_NULL;

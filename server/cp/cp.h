@@ -9,6 +9,7 @@
 #include <time.h>
 
 #include "emu/base/codepage.h"
+#include "server/cp/threads.h"
 
 struct event;
 struct event_base;
@@ -36,7 +37,7 @@ struct cp {
 
     struct dispatcher *dispatcher;
     struct chores *chores;  /* for work that blocks */
-    struct chores *hashing; /* for passwords, so that a rush of logins delays nothing else */
+    struct doorkeeper *doorkeeper; /* checks passwords */
 
     TAILQ_HEAD(, user) users;
     LIST_HEAD(, user) buckets[USER_BUCKETS];
@@ -50,12 +51,15 @@ struct cp {
     struct event *settling;
     LIST_HEAD(, call) visits;
 
+    bool in_settling;
+
     struct log *log;
+    struct log *accounts;
     struct event *syncing;
     bool sync_under_way;
-    bool closed_to_logins;
+    bool disabled; /* by DISABLE: only operators may log in */
     bool shutting_down;
-    bool failed; /* a machine could not be saved */
+    bool failed; /* a machine could not be saved or, when alone, loaded */
 };
 
 struct cp *cp_create(struct event_base *base, struct site *site, const struct cp_host *host,
@@ -71,8 +75,3 @@ struct user *cp_find_user(const struct cp *cp, const char *name);
 
 /* A line for the log file and the operators' consoles. Control characters are made harmless. */
 void cp_log(struct cp *cp, const char *format, ...) PRINTF_LIKE(2);
-
-/* Nanoseconds on the host's monotonic clock. Any thread. */
-uint64_t host_now(void);
-
-#define NANOSECONDS_PER_SECOND UINT64_C(1000000000)

@@ -4,6 +4,7 @@
 #include "emu/base/words.h"
 #include "server/cp/cp.h"
 #include "server/cp/port.h"
+#include "server/cp/typed.h"
 
 struct directory_entry;
 
@@ -28,6 +29,7 @@ struct dialogue {
     const struct diversion *diversion;
     struct attempt *attempt; /* a password that is being asked for or checked */
     unsigned refusals;
+    struct typed_queue typed;
     LIST_ENTRY(dialogue) link;
 };
 

@@ -43,7 +43,8 @@ struct dispatcher_calls {
     void (*returned)(struct task *task);
 };
 
-/* With `yielding`, the workers have a lower priority on the host than the loop. */
+/* With `yielding`, the workers have a lower priority on the host than the loop. Null if the
+ * host gives no thread. */
 struct dispatcher *dispatcher_create(struct event_base *base, size_t workers, bool yielding,
                                      const struct dispatcher_calls *calls);
 

@@ -107,6 +107,10 @@ struct function {
     call_step *run;
     const char *operands;
     const char *summary;
+    bool reaches_others; /* may act on another user's machine, when that is the caller's OBJET */
 };
 
 const struct function *function_at(size_t index); /* null past the last */
+
+/* Appends "DISPLAY address...", as refusals and HELP show it. */
+void function_add_usage(const struct function *function, struct buffer *out);

@@ -9,6 +9,7 @@
 
 #include "server/cp/cp.h"
 #include "server/cp/dispatcher.h"
+#include "server/cp/typed.h"
 
 struct directory_entry;
 
@@ -32,10 +33,7 @@ struct user_options {
     bool line_editing;  /* of console functions */
     bool guest_editing; /* of lines for the guest too, as under VM/370 */
     enum error_message_form error_messages;
-    uint8_t line_end; /* Latin-1, or zero for none */
-    uint8_t line_delete;
-    uint8_t character_delete;
-    uint8_t escape;
+    struct editing editing;
 };
 
 /* What the loop may tell of a user at any time. */
@@ -66,6 +64,11 @@ struct user {
     struct vm *open_line; /* whose console last left a line unfinished */
     struct buffer log_lines;
     struct vm *retired; /* ESPIONs whose devices are still to be closed */
+    bool congested;     /* the terminal must catch up before the machines run on */
+    bool reading;       /* the loop has seen the console's read */
+    bool awaited;       /* the loop wants the crew back after one slice */
+    bool blocked;       /* the latest slice ended in a wait */
+    uint64_t wake_at;   /* host time */
 
     /* These belong to the loop. */
     struct task task;
@@ -74,12 +77,11 @@ struct user {
     struct user *captive;      /* the user on whom this one spies */
     struct user_figures figures;
     struct buffer notices;
-    struct typed *typed;
     STAILQ_HEAD(, errand) errands;
     struct event *timer;
-    uint64_t wake_at;
-    uint64_t disconnected_at;
-    bool blocked;     /* the latest slice ended in a wait, and nothing has happened since */
+    uint64_t expires_at; /* host time, after a line has dropped; else zero */
+    bool stirred;     /* something has happened that may end a wait */
+    bool deck_waits;  /* the readers are still to be told of one */
     bool interactive; /* has just had terminal input */
     bool in_chore;
     bool unsettled;

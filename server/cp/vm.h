@@ -11,16 +11,44 @@
 #include "server/cp/function.h"
 
 enum {
-    NO_CONSOLE = -1,
     ESPION_STORAGE = 512 * 1024,
-    ESPION_CONSOLE = 0x009,
+};
+
+/* One turn on a worker, shared by all the machines of a crew. */
+struct slice {
+    atomic_bool *cut;
+    uint64_t now; /* host_now, as last read */
+    uint64_t deadline;
+    uint64_t wake_at; /* the earliest host time at which a waiting machine has a timer due */
+    bool needs_loop;  /* set it to have the crew go home, and coupling_settle called */
+};
+
+/* What a DIAGNOSE handler tells vm_advance. Until it is ended, the handler is called again. */
+enum diagnose_result {
+    DIAGNOSE_ENDED,   /* INPUT_END_DIAGNOSE was given */
+    DIAGNOSE_AGAIN,   /* call again, at once if the slice is not over */
+    DIAGNOSE_WAITING, /* call again after any input, user_wake, or at slice->wake_at */
+};
+
+/* Whoever runs a program on the machine and serves it, as the supplement does. */
+struct vm_overseer {
+    void *context;
+
+    /* Sees every DIAGNOSE first. False passes it on. */
+    bool (*diagnose)(struct vm *vm, struct machine_diagnose diagnose, struct slice *slice,
+                     enum diagnose_result *result);
+
+    /* If not zero, `overrun` is called at that count, and must raise or lift the limit. */
+    uint64_t most_instructions;
+    void (*overrun)(struct vm *vm, struct slice *slice);
+
+    void (*release)(void *context); /* at an IPL, or when the machine goes */
 };
 
 struct vm {
     struct user *user;
     struct machine *machine;
     struct devices *devices;
-    int console;  /* its address, or NO_CONSOLE */
     bool started; /* has had an IPL or a BEGIN; whoever else starts it sets this */
 
     struct vm *espion;         /* the ESPION that includes this machine */
@@ -31,6 +59,7 @@ struct vm {
     /* If set, vm_advance runs the machine through it. vm_destroy frees both. */
     struct history *history;
     struct symbols *symbols; /* of what is loaded, for SPY; dropped by IPL */
+    struct vm_overseer overseer;
 
     struct vm_clock {
         bool running;
@@ -39,24 +68,16 @@ struct vm {
         uint64_t guest_mark;
         uint64_t cycle_mark;
         uint64_t due;     /* guest time that the present wait lasts */
-        uint64_t lagging; /* nanoseconds that SPY has kept it from the time of day */
+        uint64_t stopped_at; /* host time, while CP has it stopped and the time of day goes on */
     } clock;
 
     struct buffer unfinished; /* console output since the last line end */
     size_t shown;             /* how much of that the terminal's present line holds */
     struct watch *watch;      /* SET ADSTOP and SET TRACE */
+    atomic_bool *cut; /* of the slice that it runs in */
     call_step *wanted_call;
     uint16_t loading_from;
     struct vm *next_retired;
-};
-
-/* One turn on a worker, shared by all the machines of a crew. */
-struct slice {
-    atomic_bool *cut;
-    uint64_t now; /* host_now, as last read */
-    uint64_t deadline;
-    uint64_t wake_at; /* the earliest host time at which a waiting machine has a timer due */
-    bool needs_loop;  /* set it to have the crew go home, and coupling_settle called */
 };
 
 /* True when the turn should end. It reads the host's clock, which costs some 30 nanoseconds. */
@@ -75,13 +96,6 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
 /* Makes the machine's clocks stand still until the next vm_advance, as while SPY converses. */
 void vm_freeze(struct vm *vm);
 
-/* What a DIAGNOSE handler tells vm_advance. Until it is ended, the handler is called again. */
-enum diagnose_result {
-    DIAGNOSE_ENDED,   /* INPUT_END_DIAGNOSE was given */
-    DIAGNOSE_AGAIN,   /* call again, at once if the slice is not over */
-    DIAGNOSE_WAITING, /* call again after any input, user_wake, or at slice->wake_at */
-};
-
 /*
  * For a DIAGNOSE that needs the loop or a chore: `return vm_call(vm, slice, step)`. The step gets
  * a call with `from_guest` set and this vm. The machine stays put until the call has ended, and
@@ -95,7 +109,20 @@ bool vm_in_past(const struct vm *vm);
 /* Resets and clears the machine, and starts an IPL that the next vm_advance carries out. */
 bool vm_load_from(struct vm *vm, uint16_t device);
 
+/* Sets the TOD clock to the site's time, as every IPL does. */
+void vm_set_clock(struct vm *vm);
+
 /* The loop's, with the crew at home. */
+
+/* A machine with an empty set of devices. Destroying one blocks, unless its devices are quiet. */
+struct vm *vm_create(struct user *user, enum machine_model model, uint32_t storage_size);
+void vm_destroy(struct vm *vm);
+
+/* Gives it a new machine of that size, with the same devices. It is not coupled. */
+void vm_resize(struct vm *vm, uint32_t storage_size);
+
+/* Call before a console function of `actor` changes it, so that SPY and the log get to know. */
+void vm_will_change(struct vm *vm, struct user *actor, const char *what);
 
 /* IPL by name, for `IPL name` and for the ESPION's segment 0 alike. */
 enum vm_load_result {

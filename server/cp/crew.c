@@ -1,0 +1,287 @@
+/* Settling: all that the loop does for a crew between two of its turns on a worker. */
+#include "server/cp/crew.h"
+
+#include <event2/event.h>
+
+#include "server/cp/site/devices.h"
+#include "server/spy/spy.h"
+
+enum {
+    MOST_ACTS_AT_ONCE = 32, /* then the other crews and the sockets get their turn */
+};
+
+static struct user *leader_of(struct user *user)
+{
+    return user->captor ? user->captor : user;
+}
+
+static struct user *user_of(struct task *task)
+{
+    return (struct user *)((char *)task - offsetof(struct user, task));
+}
+
+static bool run_task(struct task *task, uint64_t deadline)
+{
+    return slice_run(user_of(task), deadline);
+}
+
+static void task_returned(struct task *task)
+{
+    crew_schedule(user_of(task));
+}
+
+const struct dispatcher_calls crew_dispatching = {.run = run_task, .returned = task_returned};
+
+void crew_schedule(struct user *user)
+{
+    static const struct timeval after_the_sockets = {0};
+    struct cp *cp = user->cp;
+    if (user->unsettled)
+        return;
+    user->unsettled = true;
+    TAILQ_INSERT_TAIL(&cp->unsettled, user, in_unsettled);
+    if (cp->in_settling)
+        event_add(cp->settling, &after_the_sockets);
+    else
+        event_active(cp->settling, 0, 0);
+}
+
+void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context)
+{
+    user->in_chore = true;
+    chores_add(user->cp->chores, work, done, context);
+}
+
+void crew_chore_ended(struct user *user)
+{
+    user->in_chore = false;
+    user_wake(user);
+}
+
+static bool in_chore(const struct user *leader)
+{
+    return leader->in_chore || (leader->captive && leader->captive->in_chore);
+}
+
+static bool is_visiting(const struct user *user)
+{
+    return user && user->call && user->call->state == CALL_VISITING;
+}
+
+static bool on_a_visit(const struct user *leader)
+{
+    return is_visiting(leader) || is_visiting(leader->captive);
+}
+
+static void destroy_retired(void *context)
+{
+    struct user *user = context;
+    struct vm *vm = user->retired;
+    user->retired = vm->next_retired;
+    vm_destroy(vm);
+}
+
+static void retired_destroyed(void *user)
+{
+    crew_chore_ended(user);
+}
+
+static bool clear_away(struct user *user)
+{
+    if (!user->retired)
+        return false;
+    if (devices_quiet(user->retired->devices))
+        destroy_retired(user);
+    else
+        crew_chore(user, destroy_retired, retired_destroyed, user);
+    return true;
+}
+
+/* Espionage needs the spy at a terminal. */
+static bool end_orphaned_espionage(struct user *user)
+{
+    if (!user->captive || user->dialogue)
+        return false;
+    vm_uncouple(user->captive->top->espion, "THE SPY'S LINE HAS GONE", false);
+    return true;
+}
+
+static bool announce_deck(struct user *user)
+{
+    if (!user->deck_waits || vm_in_past(user->base))
+        return false;
+    user->deck_waits = false;
+    devices_deck_arrived(user->base->devices);
+    return true;
+}
+
+static bool start_wanted_call(struct user *user)
+{
+    for (struct vm *vm = user->top; vm && !user->call; vm = vm->objet) {
+        call_step *step = vm->wanted_call;
+        if (vm->user == user && step) {
+            vm->wanted_call = NULL;
+            call_start(user, vm, step, true);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool continue_call(struct user *user)
+{
+    if (!user->call || user->call->state != CALL_CONTINUING)
+        return false;
+    console_flush(user);
+    if (user->congested)
+        return false;
+    call_resume(user->call);
+    return true;
+}
+
+/* Does one thing that is due, after which the crew may be another, or away. */
+static bool act_for(struct user *user)
+{
+    if (clear_away(user) || end_orphaned_espionage(user) || user_run_errand(user))
+        return true;
+    if (user->fate != USER_STAYS) {
+        user_leave(user);
+        return true;
+    }
+    return start_wanted_call(user) || announce_deck(user) || keyboard_take(user) ||
+           continue_call(user);
+}
+
+static bool act(struct user *leader)
+{
+    struct user *captive = leader->captive;
+    /* Visits are received even during a visit, or two users could wait for each other. */
+    if (call_receive_visit(leader) || (captive && call_receive_visit(captive)))
+        return true;
+    if (on_a_visit(leader))
+        return false;
+    return act_for(leader) || (captive && act_for(captive));
+}
+
+static void settle_couplings(struct user *leader)
+{
+    for (struct vm *vm = leader->top; vm->objet; vm = vm->objet)
+        if (vm->coupling)
+            coupling_settle(vm->coupling);
+}
+
+static const char *activity_of(const struct user *user, bool waiting)
+{
+    if (user->sleeping)
+        return "SLEEPING";
+    if (user->stopped)
+        return "CP READ";
+    if (user_console(user)->coupling)
+        return "SPY";
+    if (user->reading)
+        return "VM READ";
+    return waiting ? "WAITING" : "RUNNING";
+}
+
+static void present(struct user *user, const struct user *leader)
+{
+    console_flush(user);
+    console_prompt(user, leader->blocked);
+    const struct machine *machine = user->base->machine;
+    user->figures = (struct user_figures){
+        .activity = activity_of(user, leader->blocked),
+        .private_bytes = machine_private_bytes(machine),
+        .storage_size = machine_configuration(machine)->storage_size,
+        .instructions = machine_instructions(machine),
+    };
+}
+
+static void set_timer(struct user *user, uint64_t wake_at)
+{
+    if (user->expires_at && user->expires_at < wake_at)
+        wake_at = user->expires_at;
+    if (wake_at == MACHINE_NEVER) {
+        event_del(user->timer);
+        return;
+    }
+    uint64_t now = host_now();
+    uint64_t microseconds = wake_at > now ? (wake_at - now + 999) / 1000 : 0;
+    struct timeval delay = {.tv_sec = (time_t)(microseconds / 1000000),
+                            .tv_usec = (suseconds_t)(microseconds % 1000000)};
+    event_add(user->timer, &delay);
+}
+
+static bool take_flag(bool *flag)
+{
+    bool was = *flag;
+    *flag = false;
+    return was;
+}
+
+static void take_stirrings(struct user *leader)
+{
+    bool captive_stirred = leader->captive && take_flag(&leader->captive->stirred);
+    if (take_flag(&leader->stirred) || captive_stirred)
+        leader->blocked = false;
+}
+
+static void send_off(struct user *leader)
+{
+    struct user *captive = leader->captive;
+    present(leader, leader);
+    if (captive) {
+        present(captive, leader);
+        set_timer(captive, MACHINE_NEVER);
+    }
+    bool held = leader->stopped || leader->call || leader->congested || on_a_visit(leader);
+    set_timer(leader, leader->blocked && !held ? leader->wake_at : MACHINE_NEVER);
+    if (held || leader->blocked)
+        return;
+    bool captive_typed = captive && take_flag(&captive->interactive);
+    dispatcher_submit(leader->cp->dispatcher, &leader->task,
+                      take_flag(&leader->interactive) || captive_typed);
+}
+
+static void settle(struct user *user)
+{
+    struct user *leader = leader_of(user);
+    if (in_chore(leader) || !dispatcher_recall(user->cp->dispatcher, &leader->task))
+        return;
+    settle_couplings(leader);
+    for (int acts = 0;; acts++) {
+        leader = leader_of(user);
+        if (in_chore(leader))
+            return;
+        take_stirrings(leader);
+        if (acts == MOST_ACTS_AT_ONCE) {
+            crew_schedule(user);
+            return;
+        }
+        if (!act(leader))
+            break;
+        leader->blocked = false;
+    }
+    send_off(leader);
+}
+
+void crew_settle_all(int unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    struct cp *cp = context;
+    const struct user *last = NULL;
+    struct user *user;
+    TAILQ_FOREACH (user, &cp->unsettled, in_unsettled)
+        last = user;
+
+    /* No user is freed in here: that happens only at the end of a chore. */
+    cp->in_settling = true;
+    for (bool more = last != NULL; more;) {
+        user = TAILQ_FIRST(&cp->unsettled);
+        more = user != last;
+        TAILQ_REMOVE(&cp->unsettled, user, in_unsettled);
+        user->unsettled = false;
+        settle(user);
+    }
+    cp->in_settling = false;
+}

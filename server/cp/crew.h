@@ -1,0 +1,107 @@
+/*
+ * The inside of CP's core: how a crew is settled when it comes home, and the parts that this calls
+ * upon. Unless it says otherwise, each call is the loop's, with the crew at home.
+ */
+#pragma once
+
+#include "emu/io/channel.h"
+#include "server/cp/chores.h"
+#include "server/cp/dialogue.h"
+#include "server/cp/vm.h"
+
+/* crew.c */
+
+extern const struct dispatcher_calls crew_dispatching;
+
+/* The callback of cp->settling. */
+void crew_settle_all(int unused, short what, void *cp);
+
+/* Wherever the crew is: has it settled soon, without ending a wait as user_wake does. */
+void crew_schedule(struct user *user);
+
+/* Sends the crew away with a chore. `done` calls crew_chore_ended first. */
+void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context);
+void crew_chore_ended(struct user *user);
+
+/* slice.c, on a worker */
+
+bool slice_run(struct user *leader, uint64_t deadline);
+
+/* user.c */
+
+/* A user who is in CP, with no machine and no terminal yet. It takes over the reference. */
+struct user *user_create(struct cp *cp, struct directory *directory,
+                         const struct directory_entry *entry);
+void user_destroy(struct user *user);
+bool user_run_errand(struct user *user);
+
+/* These two may be called wherever the crew is. */
+void user_connect(struct user *user, struct dialogue *dialogue);
+void user_disconnect(struct user *user, bool on_purpose);
+
+/* logout.c */
+
+/* Carries out the user's fate. */
+void user_leave(struct user *user);
+void user_account(const struct user *user, const char *occasion);
+
+/* console.c, for the crew's owner */
+
+struct device_host console_host(struct vm *vm);
+enum console_read console_read(const struct vm *vm);
+void console_enter(struct vm *vm, const char *line);
+void console_raise_attention(struct vm *vm);
+void console_end_line(struct user *user);
+
+/* Sends the outbox and the notices to the terminal, and the log lines to the log. */
+void console_flush(struct user *user);
+
+/* Tells the terminal what is awaited. */
+void console_prompt(struct user *user, bool idle);
+
+/* keyboard.c */
+
+/* Acts on one thing that was typed. False if there is none that can be taken now. */
+bool keyboard_take(struct user *user);
+
+/* Forgets the lines that were held for a guest which is no longer there. */
+void keyboard_drop_held(struct user *user);
+
+/* call.c */
+
+void call_start(struct user *user, struct vm *vm, call_step *step, bool from_guest);
+void call_typed(struct user *user, const char *line);
+void call_set_line(struct call *call, const char *line);
+void call_resume(struct call *call);
+void call_answer(struct call *call, const char *line);
+void call_drop(struct call *call);
+
+/* Carries out one visit to this user. False if none waits. */
+bool call_receive_visit(struct user *user);
+
+/* Ends the visits to a user who has gone. */
+void call_miss_visits(struct cp *cp, const char *name);
+
+/* login.c, wherever crews are */
+
+void login_greet(struct dialogue *dialogue);
+void login_take_typed(struct dialogue *dialogue);
+void login_abandon(struct dialogue *dialogue);
+
+/* dialogue.c, wherever crews are */
+
+/* Hands typed lines to whoever is to have them now. */
+void dialogue_deliver(struct dialogue *dialogue);
+
+/* Lets input flow again if the queue has room. */
+void dialogue_regulate(struct dialogue *dialogue);
+
+/* Parts the dialogue from its user and starts afresh, as for LOGOUT HOLD. */
+void dialogue_restart(struct dialogue *dialogue);
+
+/* cp.c */
+
+void cp_user_gone(struct cp *cp);
+
+/* "hh.mm.ss ON mm/dd/yy" */
+void cp_add_time(struct buffer *out, time_t when);

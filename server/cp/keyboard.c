@@ -1,0 +1,199 @@
+/* Who gets what a user types: a question of CP's, CP itself, or the console of a machine. */
+#include "server/cp/crew.h"
+#include "server/spy/spy.h"
+
+/* A line that is typed ahead gives the guest this long to ask for it, before raising attention. */
+#define PATIENCE (3 * NANOSECONDS_PER_MILLISECOND)
+
+static const struct user *leader_of(const struct user *user)
+{
+    return user->captor ? user->captor : user;
+}
+
+/* The innermost ESPION at this terminal that has something to break off does so. */
+static bool interrupt_spy(struct user *user)
+{
+    struct vm *vm = user_console(user);
+    if (vm->coupling && coupling_interrupt(vm->coupling))
+        return true;
+    return vm != user->top && coupling_interrupt(vm->espion->coupling);
+}
+
+static void resume_with_attention(struct user *user)
+{
+    if (!user->top->started) {
+        user_printf(user, "? nothing is loaded; IPL a device or a system first\n");
+        return;
+    }
+    user_resume(user);
+    struct vm *vm = user_console(user);
+    if (!vm->coupling && !vm_in_past(vm))
+        console_raise_attention(vm);
+}
+
+static void take_attention(struct user *user)
+{
+    if (user->call) {
+        bool from_guest = user->call->from_guest;
+        call_drop(user->call);
+        if (!from_guest)
+            return;
+    }
+    if (user->sleeping)
+        user->sleeping = false;
+    else if (user->in_cp)
+        resume_with_attention(user);
+    else if (interrupt_spy(user))
+        return;
+    else if (user->options.run)
+        user->in_cp = true;
+    else
+        user_stop(user);
+}
+
+static struct editing editing_for(const struct user *user, const struct vm *vm)
+{
+    struct editing editing = user->options.editing;
+    if (!user->options.line_editing || (vm && !vm->coupling && !user->options.guest_editing))
+        return (struct editing){0};
+    if (vm && vm->coupling)
+        editing.line_end = 0; /* "#" is a letter in a symbol */
+    return editing;
+}
+
+static void take_answer(struct user *user, struct typed *item)
+{
+    struct buffer line = {0};
+    typed_take(&user->dialogue->typed, item, NULL, &line);
+    call_answer(user->call, buffer_text(&line));
+    explicit_bzero(buffer_extend(&line, 0) - line.length, line.length);
+    buffer_free(&line);
+}
+
+/* The line goes to that machine's console, or with none to CP. */
+static void take_line(struct user *user, struct typed *item, struct vm *vm)
+{
+    struct editing editing = editing_for(user, vm);
+    struct buffer line = {0};
+    typed_take(&user->dialogue->typed, item, &editing, &line);
+    if (vm)
+        console_enter(vm, buffer_text(&line));
+    else
+        call_typed(user, buffer_text(&line));
+    buffer_free(&line);
+}
+
+static bool offer_line(struct user *user, struct typed *item)
+{
+    if (user->call) {
+        if (user->call->state != CALL_ASKING || item->for_guest)
+            return false;
+        take_answer(user, item);
+        return true;
+    }
+    if (user->congested)
+        return false;
+    if (typed_for_cp(item->line) || (user->in_cp && !item->for_guest)) {
+        user->sleeping = false;
+        take_line(user, item, NULL);
+        return true;
+    }
+    struct vm *vm = user_console(user);
+    if (user->in_cp || console_read(vm) == CONSOLE_NOT_READING || vm_in_past(vm) ||
+        (vm->coupling && item->for_guest))
+        return false;
+    take_line(user, item, vm);
+    return true;
+}
+
+static bool has_waited(const struct user *user, struct typed *item)
+{
+    const struct user *leader = leader_of(user);
+    if (!item->timed) {
+        item->timed = true;
+        item->waiting_since = leader->task.cpu_time;
+    }
+    return leader->blocked || leader->stopped ||
+           leader->task.cpu_time - item->waiting_since >= PATIENCE;
+}
+
+/* Tells the guest of a line that it has not asked for. An empty line is only that signal. */
+static bool announce(struct user *user, struct typed *item)
+{
+    struct vm *vm = user_console(user);
+    if (item->announced || user->in_cp || user->call || user->congested || vm->coupling ||
+        vm_in_past(vm))
+        return false;
+    console_raise_attention(vm);
+    item->announced = true;
+    if (!*item->line)
+        typed_remove(&user->dialogue->typed, item);
+    return true;
+}
+
+/* The lines before an ATTN stay with the guest for which they were typed. */
+static void hold_for_guest(struct user *user, const struct typed *attention)
+{
+    if (user->in_cp || user_console(user)->coupling)
+        return;
+    struct typed *item = TAILQ_FIRST(&user->dialogue->typed.items);
+    for (; item != attention; item = TAILQ_NEXT(item, link))
+        item->for_guest = true;
+}
+
+static bool take_next(struct user *user)
+{
+    struct typed_queue *queue = &user->dialogue->typed;
+    bool first = true;
+    struct typed *item;
+    TAILQ_FOREACH (item, &queue->items, link) {
+        if (item->attention) {
+            hold_for_guest(user, item);
+            typed_remove(queue, item);
+            take_attention(user);
+            return true;
+        }
+        if (offer_line(user, item))
+            return true;
+        if (first && !queue->attentions && !has_waited(user, item)) {
+            user->awaited = true;
+            return false;
+        }
+        if (first && announce(user, item))
+            return true;
+        first = false;
+    }
+    return false;
+}
+
+bool keyboard_take(struct user *user)
+{
+    user->awaited = false;
+    if (!user->dialogue) {
+        bool unanswerable = user->call && user->call->state == CALL_ASKING;
+        if (unanswerable)
+            call_drop(user->call);
+        return unanswerable;
+    }
+    if (user->dialogue->diversion || TAILQ_EMPTY(&user->dialogue->typed.items))
+        return false;
+    console_flush(user);
+    if (!take_next(user))
+        return false;
+    user->interactive = true;
+    if (user->dialogue)
+        dialogue_regulate(user->dialogue);
+    return true;
+}
+
+void keyboard_drop_held(struct user *user)
+{
+    if (!user->dialogue)
+        return;
+    struct typed_queue *queue = &user->dialogue->typed;
+    for (struct typed *item = TAILQ_FIRST(&queue->items), *next; item; item = next) {
+        next = TAILQ_NEXT(item, link);
+        if (item->for_guest)
+            typed_remove(queue, item);
+    }
+}

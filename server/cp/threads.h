@@ -1,0 +1,22 @@
+/* What the service's threads need from the host. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define NANOSECONDS_PER_SECOND UINT64_C(1000000000)
+#define NANOSECONDS_PER_MILLISECOND UINT64_C(1000000)
+
+/* Nanoseconds on the host's monotonic clock. */
+uint64_t host_now(void);
+
+/* The cores that this process may use. */
+size_t host_cores(void);
+
+/* The new thread takes no signals: they are the loop's. */
+bool thread_start(pthread_t *thread, void *(*run)(void *), void *context);
+
+/* Lowers the calling thread's priority, so that the loop answers at once when all cores are busy. */
+void thread_yield_to_loop(void);

@@ -1,0 +1,47 @@
+/* What has been typed and not yet taken: lines and ATTNs, in their order. It belongs to the loop. */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "emu/base/buffer.h"
+
+struct typed {
+    TAILQ_ENTRY(typed) link;
+    bool attention;
+    bool announced; /* the guest has had its attention interruption for this line */
+    bool for_guest; /* it was waiting when ATTN came, so neither CP nor SPY takes it */
+    bool timed;
+    uint64_t waiting_since; /* if timed: the crew's CPU time when it found no reader */
+    char line[];
+};
+
+struct typed_queue {
+    TAILQ_HEAD(typed_list, typed) items;
+    size_t size; /* in bytes of memory */
+    size_t attentions;
+};
+
+/* The 2741's editing characters, in Latin-1. Zero turns one off. */
+struct editing {
+    uint8_t line_end;
+    uint8_t line_delete;
+    uint8_t character_delete;
+    uint8_t escape;
+};
+
+void typed_init(struct typed_queue *queue);
+void typed_clear(struct typed_queue *queue);
+
+/* A null line is an ATTN. */
+void typed_add(struct typed_queue *queue, const char *line);
+void typed_remove(struct typed_queue *queue, struct typed *item);
+
+/*
+ * Removes the item and appends its first logical line, edited and without any "#cp". Further
+ * logical lines take its place. With no editing at all, the line is appended as it was typed.
+ */
+void typed_take(struct typed_queue *queue, struct typed *item, const struct editing *editing,
+                struct buffer *out);
+
+/* The console function in a line that starts with "#cp", or null. */
+const char *typed_for_cp(const char *line);
