@@ -112,6 +112,9 @@ bool machine_translate(const struct machine *machine, uint32_t virtual, uint32_t
 /* Host memory that this machine does not share with others. */
 size_t machine_private_bytes(const struct machine *machine);
 
+/* Gives back the memory of its caches, for a machine that has long been idle. */
+void machine_trim(struct machine *machine);
+
 /* Inputs. */
 
 enum input_kind {
@@ -148,6 +151,14 @@ struct input {
 /* False, with nothing changed, if the input names something that the machine does not have. */
 bool machine_input(struct machine *machine, const struct input *input);
 
+/*
+ * While a gate is set, machine_input hands it every input, an ESPION's stores included, and
+ * returns its answer. It carries out those that it admits with machine_apply. Null removes it.
+ */
+typedef bool machine_gate(void *context, const struct input *input);
+void machine_set_gate(struct machine *machine, machine_gate *gate, void *context);
+bool machine_apply(struct machine *machine, const struct input *input);
+
 /* Shorthands for the commonest inputs. */
 bool machine_write(struct machine *machine, uint32_t address, const void *bytes, size_t length);
 bool machine_set_register(struct machine *machine, enum machine_register kind, unsigned number,
@@ -156,6 +167,9 @@ bool machine_set_register(struct machine *machine, enum machine_register kind, u
 /*
  * Saves or restores everything, I/O in flight included. A machine to be restored has the same
  * configuration and devices as the one that was saved. Equal states save as equal bytes.
+ *
+ * Where blobs go by reference this is a cheap checkpoint: each page that is not all zeros is a
+ * blob, which the machine copies before it next stores there. Probes and the gate stay as they are.
  */
 void machine_state(struct machine *machine, struct state *state);
 
