@@ -1,6 +1,18 @@
 libemu_a_SOURCES += \
+	emu/media/aws.c \
 	emu/media/cards.c emu/media/cards.h \
+	emu/media/cckd.c \
+	emu/media/ckd.c \
 	emu/media/geometry.c emu/media/geometry.h \
-	emu/media/tape.h \
+	emu/media/image.c emu/media/image.h \
+	emu/media/journal.c emu/media/journal.h \
+	emu/media/layer.h \
+	emu/media/overlay.c \
+	emu/media/reel.h \
+	emu/media/tap.c \
+	emu/media/tape.c emu/media/tape.h \
 	emu/media/text.c emu/media/text.h \
-	emu/media/volume.h
+	emu/media/volume.c emu/media/volume.h \
+	emu/media/volume_open.c
+
+libserver_a_SOURCES += server/cli/disk.c

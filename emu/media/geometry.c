@@ -7,8 +7,6 @@
 enum {
     TOLERANCE_UNIT = 2048,
     RECORD_ZERO_DATA = 8,
-    COUNT_KEY_LENGTH = 5,
-    COUNT_DATA_LENGTH = 6,
 };
 
 /* The models of one type are in order of size. The columns are the structure's fields. */
@@ -66,7 +64,7 @@ void track_format_empty(uint8_t *image, size_t size, unsigned cylinder, unsigned
     memset(image, 0, size);
     store_be32(image + 1, address);
     store_be32(count, address);
-    store_be16(count + COUNT_DATA_LENGTH, RECORD_ZERO_DATA);
+    store_be16(count + TRACK_DATA_LENGTH, RECORD_ZERO_DATA);
     memset(count + TRACK_COUNT_SIZE + RECORD_ZERO_DATA, 0xFF, TRACK_END_SIZE);
 }
 
@@ -80,7 +78,7 @@ size_t track_length(const uint8_t *image, size_t size)
             break;
         if (load_be64(count) == UINT64_MAX)
             return size - track.left;
-        reader_take(&track, (size_t)count[COUNT_KEY_LENGTH] + load_be16(count + COUNT_DATA_LENGTH));
+        reader_take(&track, (size_t)count[TRACK_KEY_LENGTH] + load_be16(count + TRACK_DATA_LENGTH));
     }
     return 0;
 }

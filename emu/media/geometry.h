@@ -40,6 +40,8 @@ unsigned geometry_record_cost(const struct disk_geometry *geometry, unsigned key
 enum {
     TRACK_HOME_SIZE = 5,
     TRACK_COUNT_SIZE = 8,
+    TRACK_KEY_LENGTH = 5, /* places within a count */
+    TRACK_DATA_LENGTH = 6,
     TRACK_END_SIZE = 8,
     TRACK_OVERFLOW_FLAG = 0x80, /* in a count's first byte: the record goes on in the next track */
     TRACK_MOST_SIZE = 19456,    /* the largest track_size */

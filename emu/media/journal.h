@@ -1,0 +1,33 @@
+/*
+ * Writes tracks in place so that no crash tears one; docs/formats/journal.md has the argument.
+ * Private to this folder. journal_write and journal_sync may be called on any threads.
+ */
+#pragma once
+
+#include "emu/media/image.h"
+
+struct journal;
+
+/* Equal slots in a file, one for each track. */
+struct slots {
+    struct image *image;
+    uint64_t start;
+    size_t size;
+    unsigned count;
+};
+
+static inline uint64_t slot_offset(const struct slots *slots, unsigned track)
+{
+    return slots->start + (uint64_t)track * slots->size;
+}
+
+/* Repairs what a crash left. The image must be open for writing, and outlive the journal. */
+struct journal *journal_open(const struct slots *slots, struct error *error);
+void journal_close(struct journal *journal);
+
+/* True if a writer is at work on the image, or crashed at it. */
+bool journal_is_pending(const char *image_path);
+
+bool journal_write(struct journal *journal, unsigned track, const uint8_t *content,
+                   struct error *error);
+bool journal_sync(struct journal *journal, struct error *error);

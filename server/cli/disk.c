@@ -1,0 +1,184 @@
+/* espion disk: creates, describes and flattens disk images. */
+#include <ctype.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "config.h"
+#include "emu/base/memory.h"
+#include "emu/base/words.h"
+#include "emu/media/volume.h"
+
+int cli_disk(int argc, char **argv);
+
+enum {
+    EXIT_WRONG_CALL = 2,
+};
+
+static const char usage[] =
+    "Usage: espion disk create FILE TYPE [VOLSER] [--cylinders N] [--sparse]\n"
+    "       espion disk describe FILE...\n"
+    "       espion disk overlay BASE NEW\n"
+    "       espion disk flatten FILE NEW\n"
+    "\n"
+    "  create    an empty CKD image, labelled if VOLSER is given. TYPE is 2311, 2314,\n"
+    "            3330, 3330-11, 3340, 3340-70 or 3350\n"
+    "  describe  the format, device and label of an image, after checking every track\n"
+    "  overlay   a copy-on-write view of BASE, which is used like any other image\n"
+    "  flatten   copy an overlay, CCKD or sparse image to a plain one that Hercules opens\n"
+    "\n"
+    "  --cylinders N  fewer or more than the whole pack\n"
+    "  --sparse       take no room for tracks that were never written\n"
+    "\n"
+    "No existing file is ever replaced.\n";
+
+struct request {
+    char **operands;
+    int count;
+    struct volume_plan plan;
+};
+
+static int wrong_call(const char *format, const char *word)
+{
+    fputs("espion disk: ", stderr);
+    fprintf(stderr, format, word);
+    fputs("; see espion disk --help\n", stderr);
+    return EXIT_WRONG_CALL;
+}
+
+static int conclude(bool done, const struct error *error)
+{
+    if (!done)
+        fprintf(stderr, "espion disk: %s\n", error->message);
+    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+static bool capitalize_volser(char *volser)
+{
+    size_t length = strlen(volser);
+    for (size_t i = 0; i < length; i++) {
+        if (!isalnum((unsigned char)volser[i]) && !strchr("@#$-", volser[i]))
+            return false;
+        volser[i] = (char)toupper((unsigned char)volser[i]);
+    }
+    return length > 0 && length <= VOLSER_LENGTH;
+}
+
+static int create(struct request *request)
+{
+    struct volume_plan *plan = &request->plan;
+    plan->geometry = geometry_named(request->operands[1]);
+    if (!plan->geometry)
+        return wrong_call("%s is not a type of disk", request->operands[1]);
+    if (request->count > 2) {
+        plan->volser = request->operands[2];
+        if (!capitalize_volser(request->operands[2]))
+            return wrong_call("the serial \"%s\" is not 1 to 6 letters or digits", plan->volser);
+    }
+    struct error error;
+    struct volume *volume = volume_create(request->operands[0], plan, &error);
+    int status = conclude(volume != NULL, &error);
+    volume_release(volume);
+    return status;
+}
+
+static int describe(struct request *request)
+{
+    int status = EXIT_SUCCESS;
+    for (int i = 0; i < request->count; i++) {
+        struct error error;
+        struct buffer text = {0};
+        struct volume *volume = volume_open(request->operands[i], false, &error);
+        bool sound = volume && volume_describe(volume, &text, &error);
+        printf("%s%s", i > 0 && volume ? "\n" : "", buffer_text(&text));
+        fflush(stdout);
+        status |= conclude(sound, &error);
+        buffer_free(&text);
+        volume_release(volume);
+    }
+    return status;
+}
+
+static int overlay(struct request *request)
+{
+    struct error error;
+    struct volume *base = volume_open(request->operands[0], false, &error);
+    struct volume *view = base ? volume_overlay(base, request->operands[1], &error) : NULL;
+    int status = conclude(view != NULL, &error);
+    volume_release(view);
+    volume_release(base);
+    return status;
+}
+
+static int flatten(struct request *request)
+{
+    struct error error;
+    struct volume *volume = volume_open(request->operands[0], false, &error);
+    int status = conclude(volume && volume_flatten(volume, request->operands[1], &error), &error);
+    volume_release(volume);
+    return status;
+}
+
+static int dispatch(const char *name, struct request *request)
+{
+    static const struct {
+        const char *name;
+        int (*run)(struct request *);
+        int least;
+        int most;
+    } actions[] = {
+        {"create", create, 2, 3},
+        {"describe", describe, 1, INT16_MAX},
+        {"overlay", overlay, 2, 2},
+        {"flatten", flatten, 2, 2},
+    };
+    for (size_t i = 0; i < COUNT_OF(actions); i++) {
+        if (strcmp(name, actions[i].name) != 0)
+            continue;
+        if (request->count < actions[i].least || request->count > actions[i].most)
+            return wrong_call("wrong number of operands for %s", name);
+        if (actions[i].run != create && (request->plan.cylinders != 0 || !request->plan.filled))
+            return wrong_call("%s takes no options", name);
+        return actions[i].run(request);
+    }
+    return wrong_call("\"%s\" is not create, describe, overlay or flatten", name);
+}
+
+int cli_disk(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"cylinders", required_argument, NULL, 'c'},
+        {"sparse", no_argument, NULL, 's'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
+    };
+    struct request request = {.plan.filled = true};
+    opterr = 0;
+    for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
+        uint64_t cylinders;
+        switch (option) {
+        case 'c':
+            if (!word_decimal(optarg, VOLUME_MOST_CYLINDERS, &cylinders) || cylinders == 0)
+                return wrong_call("--cylinders takes 1 to 2000, not %s", optarg);
+            request.plan.cylinders = (unsigned)cylinders;
+            break;
+        case 's':
+            request.plan.filled = false;
+            break;
+        case 'h':
+            fputs(usage, stdout);
+            return EXIT_SUCCESS;
+        case 'V':
+            puts("espion " PACKAGE_VERSION);
+            return EXIT_SUCCESS;
+        default:
+            return wrong_call("option %s is unknown, or lacks its value", argv[optind - 1]);
+        }
+    }
+    if (optind == argc)
+        return wrong_call("%s", "say what to do: create, describe, overlay or flatten");
+    request.operands = argv + optind + 1;
+    request.count = argc - optind - 1;
+    return dispatch(argv[optind], &request);
+}
