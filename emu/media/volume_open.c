@@ -1,4 +1,5 @@
 /* Opening and creating volumes of every kind. */
+#include <string.h>
 #include <unistd.h>
 
 #include "emu/base/memory.h"
