@@ -25,6 +25,19 @@ struct settings {
     enum clock_kind clock;
     bool tell_spied_user;
 
+    /* The front door. */
+    char tls_certificate[SETTING_TEXT_CAPACITY]; /* empty for a self-signed one */
+    char tls_key[SETTING_TEXT_CAPACITY];
+    bool clear_passwords; /* on unencrypted lines from beyond loopback */
+    unsigned most_connections;
+    unsigned most_anonymous; /* connections that have not logged in */
+    unsigned most_anonymous_per_address;
+    unsigned login_seconds;
+    unsigned line_length;
+    unsigned record_length;
+    uint64_t output_backlog;
+    unsigned line_speed_tenths; /* of a character a second; 0 for full speed */
+
     /* For each user. Sizes are in bytes. */
     uint64_t history_quota;
     uint64_t spool_quota;
@@ -48,3 +61,6 @@ bool settings_parse(struct settings *settings, const char *path, const void *byt
 
 /* Blocks. A file that does not exist changes nothing. */
 bool settings_load(struct settings *settings, const char *path, struct error *error);
+
+/* Null past the last. */
+const char *settings_name_at(size_t index);
