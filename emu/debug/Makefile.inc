@@ -1,0 +1,1 @@
+libemu_a_SOURCES += emu/debug/history.h
