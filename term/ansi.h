@@ -5,22 +5,27 @@
 
 #include "term/canvas.h"
 #include "term/key.h"
+#include "term/text.h"
 
 struct evbuffer;
 
-/* All zero at first. */
+/* The caller sets the first two, and leaves the rest zero. */
 struct ansi_keys {
+    void (*key)(void *context, const struct key *key);
+    void *context;
+
     uint8_t state;
-    uint8_t wanted; /* bytes still to come of a UTF-8 character */
     bool after_return;
-    uint32_t value;
+    uint8_t length; /* of an unfinished UTF-8 character */
+    uint8_t bytes[TEXT_UTF8_MOST];
+    unsigned parameter;
 };
 
-/* Takes one byte; true if it completes a key. CR, LF, CR LF and CR NUL are one Enter each. */
-bool ansi_key(struct ansi_keys *keys, uint8_t byte, struct key *key);
+/* CR, LF, CR LF and CR NUL are one Enter each. What is not UTF-8 is taken as Latin-1. */
+void ansi_decode(struct ansi_keys *keys, const uint8_t *bytes, size_t length);
 
-/* Call when no more input is at hand: true if it ended in an Escape that starts no sequence. */
-bool ansi_lone_escape(struct ansi_keys *keys, struct key *key);
+/* Call when no more input is at hand: an Escape at its end then counts as that key. */
+void ansi_pause(struct ansi_keys *keys);
 
 /* To the alternate screen, and back to what was there. */
 void ansi_enter(struct evbuffer *out);

@@ -1,1 +1,2 @@
-libserver_a_SOURCES += server/net/net.h
+libserver_a_SOURCES += \
+	server/net/net.h

@@ -1,0 +1,305 @@
+#include "term/painter3270.h"
+
+#include <event2/buffer.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "term/stream3270.h"
+#include "term/text.h"
+
+enum {
+    FIELD_MODIFIED = 0x01,
+    FIELD_BRIGHT = 0x08,
+    FIELD_HIDDEN = 0x0C,
+    FIELD_SKIPPED = 0x30, /* protected, and the cursor jumps over it */
+
+    ATTRIBUTE_HIGHLIGHTING = 0x41,
+    ATTRIBUTE_COLOUR = 0x42,
+    ATTRIBUTE_FIELD = 0xC0,
+    COLOUR_BASE = 0xF0,
+    HIGHLIGHT_REVERSE = 0xF2,
+    HIGHLIGHT_UNDERLINE = 0xF4,
+
+    SHORTEST_REPEAT = 5,
+};
+
+enum role {
+    ROLE_TEXT,
+    ROLE_BOX,
+    ROLE_FIELD, /* the code is an attribute */
+    ROLE_INPUT, /* the user's to change */
+};
+
+/* One position of the terminal's buffer. All zero is an erased one. */
+struct position {
+    uint8_t role;
+    uint8_t code;
+    uint8_t colour;
+    uint8_t highlight;
+};
+
+/* The codes are those of the APL set. */
+static const struct box_piece {
+    uint32_t character;
+    uint8_t code;
+    char stand_in;
+} box_pieces[] = {
+    {U'─', 0xA2, '-'}, {U'│', 0x85, '|'}, {U'┌', 0xC5, '+'}, {U'┐', 0xD5, '+'},
+    {U'└', 0xC4, '+'}, {U'┘', 0xD4, '+'}, {U'├', 0xC6, '+'}, {U'┤', 0xD6, '+'},
+    {U'┬', 0xD7, '+'}, {U'┴', 0xC7, '+'}, {U'┼', 0xD3, '+'},
+};
+
+struct writer {
+    struct evbuffer *record;
+    unsigned cells;
+    unsigned address; /* `cells` until it has been set */
+    struct position attributes;
+};
+
+static unsigned cells_of(const struct face *face)
+{
+    return face->traits.rows * face->traits.columns;
+}
+
+/* Whatever the text, the result is never an order. */
+static struct position glyph(const struct face *face, uint32_t character)
+{
+    for (size_t at = 0; character > UINT8_MAX && at < sizeof box_pieces / sizeof *box_pieces;
+         at++) {
+        if (box_pieces[at].character != character)
+            continue;
+        if (face->traits.box_drawing)
+            return (struct position){.role = ROLE_BOX, .code = box_pieces[at].code};
+        character = (uint8_t)box_pieces[at].stand_in;
+    }
+    uint8_t code = character <= UINT8_MAX ? face->setup.to_ebcdic[character] : 0;
+    if (code < FIRST_GRAPHIC || code == UINT8_MAX)
+        code = face->setup.to_ebcdic['?'];
+    return (struct position){.role = ROLE_TEXT, .code = code};
+}
+
+static uint8_t colour_of(const struct face *face, unsigned style)
+{
+    unsigned colour = style & STYLE_COLOUR_MASK;
+    if (colour == STYLE_PLAIN)
+        colour = style & STYLE_BRIGHT ? STYLE_WHITE : STYLE_GREEN;
+    return face->traits.colour ? (uint8_t)(COLOUR_BASE + colour) : 0;
+}
+
+static struct position position_of(const struct face *face, struct cell cell)
+{
+    struct position position = glyph(face, cell.character);
+    if (face->traits.highlighting && cell.style & (STYLE_REVERSE | STYLE_UNDERLINE))
+        position.highlight = cell.style & STYLE_REVERSE ? HIGHLIGHT_REVERSE : HIGHLIGHT_UNDERLINE;
+    else if (cell.character == ' ')
+        return (struct position){0};
+    position.colour = colour_of(face, cell.style);
+    return position;
+}
+
+static bool same(struct position one, struct position other)
+{
+    return memcmp(&one, &other, sizeof one) == 0;
+}
+
+static struct position field_start(uint8_t attribute)
+{
+    return (struct position){.role = ROLE_FIELD, .code = attribute};
+}
+
+/* Without colour, text can stand out only as a field, which needs a free cell before it. */
+static void mark_bright_text(const struct canvas *canvas, struct position *buffer, unsigned cells)
+{
+    bool bright = false;
+    for (unsigned at = 1; at < cells; at++) {
+        if (buffer[at].role == ROLE_FIELD)
+            bright = false;
+        if (buffer[at].role > ROLE_BOX || buffer[at].code == 0)
+            continue;
+        bool wanted = canvas->cells[at].style & (STYLE_BRIGHT | STYLE_REVERSE);
+        struct position *before = &buffer[at - 1];
+        bool spare = same(*before, (struct position){0}) || before->role == ROLE_FIELD;
+        if (wanted != bright && spare) {
+            *before = field_start(FIELD_SKIPPED | (wanted ? FIELD_BRIGHT : 0));
+            bright = wanted;
+        }
+    }
+}
+
+/* A field is always marked as modified, so that writing its attribute again loses no input. */
+static void place_field(const struct face *face, const struct input_field *field,
+                        struct position *buffer)
+{
+    unsigned cells = cells_of(face);
+    struct position *start = &buffer[(field->address + cells - 1) % cells];
+    *start = field_start(FIELD_MODIFIED | (field->hidden ? FIELD_HIDDEN : FIELD_BRIGHT));
+    start->colour = colour_of(face, STYLE_WHITE);
+    if (face->traits.highlighting && field->width < face->traits.columns)
+        start->highlight = HIGHLIGHT_UNDERLINE;
+    for (unsigned at = 0; at < field->width; at++)
+        buffer[(field->address + at) % cells] = (struct position){.role = ROLE_INPUT};
+    buffer[(field->address + field->width) % cells] = field_start(FIELD_SKIPPED);
+}
+
+static struct position *compose(const struct face *face, const struct form *form)
+{
+    unsigned cells = cells_of(face);
+    struct position *buffer = term_allocate(cells, sizeof *buffer);
+    for (unsigned at = 0; at < cells; at++)
+        buffer[at] = position_of(face, form->canvas->cells[at]);
+    for (unsigned at = 0; at < form->field_count; at++)
+        place_field(face, &form->fields[at], buffer);
+    if (form->field_count == 0) /* a screen with no field at all can be typed on anywhere */
+        buffer[cells - 1] = field_start(FIELD_SKIPPED);
+    if (!face->traits.colour)
+        mark_bright_text(form->canvas, buffer, cells);
+    return buffer;
+}
+
+static void add(struct writer *writer, uint8_t byte)
+{
+    evbuffer_add(writer->record, &byte, 1);
+}
+
+static void add_pair(struct writer *writer, uint8_t first, uint8_t second)
+{
+    add(writer, first);
+    add(writer, second);
+}
+
+static void go_to(struct writer *writer, unsigned address)
+{
+    if (writer->address != address) {
+        add(writer, ORDER_SET_BUFFER_ADDRESS);
+        stream3270_add_address(writer->record, address, writer->cells);
+    }
+    writer->address = address;
+}
+
+static void add_field(struct writer *writer, struct position field)
+{
+    unsigned extras = (unsigned)(field.colour != 0) + (field.highlight != 0);
+    if (extras == 0) {
+        add_pair(writer, ORDER_START_FIELD, stream3270_code(field.code));
+        return;
+    }
+    add_pair(writer, ORDER_START_FIELD_EXTENDED, (uint8_t)(1 + extras));
+    add_pair(writer, ATTRIBUTE_FIELD, stream3270_code(field.code));
+    if (field.colour)
+        add_pair(writer, ATTRIBUTE_COLOUR, field.colour);
+    if (field.highlight)
+        add_pair(writer, ATTRIBUTE_HIGHLIGHTING, field.highlight);
+}
+
+static void set_attributes(struct writer *writer, struct position position)
+{
+    if (writer->attributes.colour != position.colour) {
+        add(writer, ORDER_SET_ATTRIBUTE);
+        add_pair(writer, ATTRIBUTE_COLOUR, position.colour);
+    }
+    if (writer->attributes.highlight != position.highlight) {
+        add(writer, ORDER_SET_ATTRIBUTE);
+        add_pair(writer, ATTRIBUTE_HIGHLIGHTING, position.highlight);
+    }
+    writer->attributes = position;
+}
+
+/* Writes the same position `count` times. */
+static void add_run(struct writer *writer, unsigned address, struct position position,
+                    unsigned count)
+{
+    go_to(writer, address);
+    writer->address = (address + count) % writer->cells;
+    if (position.role != ROLE_FIELD)
+        set_attributes(writer, position);
+    if (position.role != ROLE_FIELD && count >= SHORTEST_REPEAT) {
+        add(writer, ORDER_REPEAT_TO_ADDRESS);
+        stream3270_add_address(writer->record, writer->address, writer->cells);
+        count = 1;
+    }
+    for (; count > 0; count--) {
+        if (position.role == ROLE_FIELD)
+            add_field(writer, position);
+        else if (position.role == ROLE_BOX)
+            add_pair(writer, ORDER_GRAPHIC_ESCAPE, position.code);
+        else
+            add(writer, position.code);
+    }
+}
+
+/* A blank between two words goes as one byte in their attributes, rather than as orders. */
+static bool add_gap(struct writer *writer, const struct position *buffer, unsigned at)
+{
+    if (writer->address != at || at + 1 == writer->cells || writer->attributes.highlight ||
+        !same(buffer[at], (struct position){0}) || buffer[at + 1].code == 0)
+        return false;
+    add(writer, FIRST_GRAPHIC);
+    writer->address++;
+    return true;
+}
+
+static void add_changes(struct writer *writer, const struct position *old,
+                        const struct position *new)
+{
+    for (unsigned at = 0, count = 1; at < writer->cells; at += count) {
+        count = 1;
+        if (add_gap(writer, new, at) || same(old[at], new[at]))
+            continue;
+        while (at + count < writer->cells && same(new[at + count], new[at]))
+            count++;
+        add_run(writer, at, new[at], count);
+    }
+}
+
+static void add_input(struct writer *writer, const struct face *face,
+                      const struct input_field *field)
+{
+    struct text_reader text = text_reader_of(field->text);
+    unsigned used = 0;
+    for (; used < field->width && text.left > 0; used++)
+        add_run(writer, (field->address + used) % writer->cells, glyph(face, text_next(&text)), 1);
+    if (used < field->width)
+        add_run(writer, (field->address + used) % writer->cells, (struct position){0},
+                field->width - used);
+}
+
+void painter_paint(struct painter *painter, struct face *face, const struct form *form)
+{
+    bool anew = !painter->shown;
+    struct writer writer = {term_buffer(), cells_of(face), cells_of(face), {0}};
+    if (anew)
+        painter->shown = term_allocate(writer.cells, sizeof *painter->shown);
+
+    bool usual_size = face->traits.rows == 24 && face->traits.columns == 80;
+    uint8_t erase = usual_size ? COMMAND_ERASE_WRITE : COMMAND_ERASE_WRITE_ALTERNATE;
+    add_pair(&writer, anew ? erase : COMMAND_WRITE,
+             stream3270_code(form->unlock ? WCC_RESTORE_KEYBOARD : 0));
+    size_t empty = evbuffer_get_length(writer.record);
+
+    struct position *buffer = compose(face, form);
+    add_changes(&writer, painter->shown, buffer);
+    free(painter->shown);
+    painter->shown = buffer;
+
+    bool move_cursor = anew;
+    for (unsigned at = 0; at < form->field_count; at++) {
+        if (form->fields[at].text) {
+            add_input(&writer, face, &form->fields[at]);
+            move_cursor = true;
+        }
+    }
+    if (move_cursor) {
+        go_to(&writer, form->cursor % writer.cells);
+        add(&writer, ORDER_INSERT_CURSOR);
+    }
+    size_t length = evbuffer_get_length(writer.record);
+    if (length > empty || form->unlock)
+        stream3270_send(face->wire, evbuffer_pullup(writer.record, -1), length);
+    evbuffer_free(writer.record);
+}
+
+void painter_forget(struct painter *painter)
+{
+    free(painter->shown);
+    painter->shown = NULL;
+}

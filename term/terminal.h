@@ -1,0 +1,130 @@
+/*
+ * One telnet client, of whatever kind: bytes in, lines and screens out. It knows no socket and no
+ * clock, and belongs to one thread. Events come only from terminal_receive, terminal_flush and
+ * terminal_alarm, bar `set_alarm`. An event may call anything here but those and terminal_free.
+ */
+#pragma once
+
+#include <stddef.h>
+
+#include "term/canvas.h"
+#include "term/function_keys.h"
+#include "term/key.h"
+
+struct evbuffer;
+struct terminal;
+
+/* The terminal types by which our own clients make themselves known. */
+#define TERMINAL_TYPE_CONNECT "ESPION-CONNECT" /* ANSI, and edits its own lines */
+#define TERMINAL_TYPE_PIPE "ESPION-PIPE"
+#define TERMINAL_TYPE_FILES "ESPION-FILES"
+
+enum terminal_kind {
+    TERMINAL_UNKNOWN, /* as yet */
+    TERMINAL_TYPEWRITER,
+    TERMINAL_3270,
+    TERMINAL_FILES, /* `espion send` or `receive`: data passes both ways untouched */
+};
+
+enum terminal_use {
+    TERMINAL_FOR_LINES,
+    TERMINAL_FOR_CANVAS,
+    TERMINAL_FOR_RECORDS, /* 3270 only */
+};
+
+struct terminal_traits {
+    enum terminal_kind kind;
+    char name[16]; /* "LINE", "3278-4" */
+    unsigned rows;
+    unsigned columns;
+    bool full_screen;
+
+    /* What a 3270 has. */
+    bool colour;
+    bool highlighting;
+    bool box_drawing;
+};
+
+struct terminal_events {
+    /* The kind is known. If a slow client belies it before any input, this comes once more. */
+    void (*ready)(void *context);
+
+    void (*line)(void *context, const char *line);
+    void (*attention)(void *context);
+    void (*key)(void *context, const struct key *key);
+    void (*redraw)(void *context);
+
+    /* A 3270 record, or data of TERMINAL_FILES. */
+    void (*record)(void *context, const uint8_t *bytes, size_t length);
+
+    /* From a relayed debugger; no bytes if it has left. */
+    void (*relayed)(void *context, const uint8_t *bytes, size_t length);
+
+    /* A limit was passed. The owner is to say so and hang up. */
+    void (*fault)(void *context, const char *message);
+
+    /* Call terminal_alarm after this time, and forget any earlier request. 0 asks for no call. */
+    void (*set_alarm)(void *context, unsigned milliseconds);
+};
+
+struct terminal_setup {
+    const struct terminal_events *events;
+    void *context;
+    struct evbuffer *out;
+
+    /* Tables of 256 bytes. Like `out`, they outlive the terminal. */
+    const uint8_t *to_ebcdic;
+    const uint8_t *to_latin1;
+
+    size_t longest_line; /* in characters */
+    size_t longest_record;
+};
+
+/* Starts to find out what the client is. */
+struct terminal *terminal_new(const struct terminal_setup *setup);
+void terminal_free(struct terminal *terminal);
+
+/* Returns how many bytes it took: all, unless it is held or finished. */
+size_t terminal_receive(struct terminal *terminal, const uint8_t *bytes, size_t length);
+void terminal_hold(struct terminal *terminal, bool held);
+void terminal_alarm(struct terminal *terminal);
+
+/* Call after each round of other calls: a screen is sent only now. */
+void terminal_flush(struct terminal *terminal);
+
+/* Sends the last output, with the message if it is not null. No event follows. */
+void terminal_finish(struct terminal *terminal, const char *message);
+
+const struct terminal_traits *terminal_traits(const struct terminal *terminal);
+
+/* The rest is for a terminal that is ready. */
+
+/* UTF-8, of which no control character is shown but "\n". It withdraws the prompt. */
+void terminal_write(struct terminal *terminal, const char *text, size_t length);
+
+/* `status` is a constant string, for the corner of a 3270. */
+void terminal_prompt(struct terminal *terminal, const char *status, const char *prompt,
+                     bool hidden);
+
+/* Until it is, a 3270 shows the logon screen. A change leaves nothing of the last user. */
+void terminal_logged_in(struct terminal *terminal, bool logged_in);
+
+/* Bytes of output that wait here rather than in `out`: for the next page, or for the screen. */
+size_t terminal_backlog(const struct terminal *terminal);
+
+struct function_keys *terminal_function_keys(struct terminal *terminal);
+
+/* For a terminal with a full screen. */
+void terminal_use(struct terminal *terminal, enum terminal_use use);
+void terminal_paint(struct terminal *terminal, const struct canvas *canvas);
+
+/* A 3270 record from its command on, or data for TERMINAL_FILES. */
+void terminal_write_record(struct terminal *terminal, const uint8_t *bytes, size_t length);
+
+/* Puts EBCDIC in the output area of a 3270's console, from that row on. */
+void terminal_display(struct terminal *terminal, unsigned row, const uint8_t *ebcdic, size_t length,
+                      bool erase);
+
+/* Tells the client whether a debugger may attach. False if it relays none. */
+bool terminal_relay(struct terminal *terminal, bool open);
+void terminal_relay_write(struct terminal *terminal, const uint8_t *bytes, size_t length);
