@@ -8,6 +8,7 @@
 #pragma once
 
 #include "emu/machine.h"
+#include "server/cp/diagnose/state.h"
 #include "server/cp/function.h"
 
 enum {
@@ -60,6 +61,7 @@ struct vm {
     struct history *history;
     struct symbols *symbols; /* of what is loaded, for SPY; dropped by IPL */
     struct vm_overseer overseer;
+    struct diagnose_state diagnose;
 
     struct vm_clock {
         bool running;
