@@ -48,6 +48,7 @@ struct cp {
     struct buffer log_message;
 
     TAILQ_HEAD(, user) unsettled;
+    size_t unsettled_count;
     struct event *settling;
     LIST_HEAD(, call) visits;
 

@@ -40,10 +40,20 @@ void crew_schedule(struct user *user)
         return;
     user->unsettled = true;
     TAILQ_INSERT_TAIL(&cp->unsettled, user, in_unsettled);
+    cp->unsettled_count++;
     if (cp->in_settling)
         event_add(cp->settling, &after_the_sockets);
     else
         event_active(cp->settling, 0, 0);
+}
+
+void crew_unschedule(struct user *user)
+{
+    if (!user->unsettled)
+        return;
+    user->unsettled = false;
+    TAILQ_REMOVE(&user->cp->unsettled, user, in_unsettled);
+    user->cp->unsettled_count--;
 }
 
 void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context)
@@ -187,6 +197,7 @@ static void present(struct user *user, const struct user *leader)
 {
     console_flush(user);
     console_prompt(user, leader->blocked);
+    user->presented_at = host_now();
     const struct machine *machine = user->base->machine;
     user->figures = (struct user_figures){
         .activity = activity_of(user, leader->blocked),
@@ -228,8 +239,10 @@ static void take_stirrings(struct user *leader)
 static void send_off(struct user *leader)
 {
     struct user *captive = leader->captive;
+    crew_unschedule(leader);
     present(leader, leader);
     if (captive) {
+        crew_unschedule(captive);
         present(captive, leader);
         set_timer(captive, MACHINE_NEVER);
     }
@@ -247,6 +260,9 @@ static void settle(struct user *user)
     struct user *leader = leader_of(user);
     if (in_chore(leader) || !dispatcher_recall(user->cp->dispatcher, &leader->task))
         return;
+    console_flush(leader);
+    if (leader->captive)
+        console_flush(leader->captive);
     settle_couplings(leader);
     for (int acts = 0;; acts++) {
         leader = leader_of(user);
@@ -269,18 +285,10 @@ void crew_settle_all(int unused, short what, void *context)
     (void)unused;
     (void)what;
     struct cp *cp = context;
-    const struct user *last = NULL;
-    struct user *user;
-    TAILQ_FOREACH (user, &cp->unsettled, in_unsettled)
-        last = user;
-
-    /* No user is freed in here: that happens only at the end of a chore. */
     cp->in_settling = true;
-    for (bool more = last != NULL; more;) {
-        user = TAILQ_FIRST(&cp->unsettled);
-        more = user != last;
-        TAILQ_REMOVE(&cp->unsettled, user, in_unsettled);
-        user->unsettled = false;
+    for (size_t left = cp->unsettled_count; left && cp->unsettled_count; left--) {
+        struct user *user = TAILQ_FIRST(&cp->unsettled);
+        crew_unschedule(user);
         settle(user);
     }
     cp->in_settling = false;

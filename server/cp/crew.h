@@ -18,6 +18,7 @@ void crew_settle_all(int unused, short what, void *cp);
 
 /* Wherever the crew is: has it settled soon, without ending a wait as user_wake does. */
 void crew_schedule(struct user *user);
+void crew_unschedule(struct user *user);
 
 /* Sends the crew away with a chore. `done` calls crew_chore_ended first. */
 void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context);
@@ -39,11 +40,25 @@ bool user_run_errand(struct user *user);
 void user_connect(struct user *user, struct dialogue *dialogue);
 void user_disconnect(struct user *user, bool on_purpose);
 
+/* arrival.c, wherever crews are */
+
+/* Gives a terminal whose password was right its user: a new one, or the one who is there. */
+void arrival_begin(struct dialogue *dialogue, struct directory *directory,
+                   const struct directory_entry *entry, bool take_over);
+
+void arrival_abandon(struct dialogue *dialogue);
+
 /* logout.c */
 
 /* Carries out the user's fate. */
 void user_leave(struct user *user);
 void user_account(const struct user *user, const char *occasion);
+
+/* "CONNECT= hh.mm.ss VIRTCPU= mmm.ss.hh TOTCPU= mmm.ss.hh" */
+void user_add_times(const struct user *user, struct buffer *out);
+
+/* Parts the user from the terminal, which is hung up or greeted anew. */
+void user_hang_up(struct user *user, bool hold);
 
 /* console.c, for the crew's owner */
 
@@ -85,10 +100,17 @@ void call_miss_visits(struct cp *cp, const char *name);
 /* login.c, wherever crews are */
 
 void login_greet(struct dialogue *dialogue);
-void login_take_typed(struct dialogue *dialogue);
+void login_prompt(struct dialogue *dialogue);
+
+/* Takes what was typed before login. False while a password is being checked. */
+bool login_take(struct dialogue *dialogue, struct typed *item);
 void login_abandon(struct dialogue *dialogue);
 
 /* dialogue.c, wherever crews are */
+
+/* A dialogue that is not greeted, for `espion run`. */
+struct dialogue *dialogue_attach(struct cp *cp, struct port *port);
+void dialogue_end_diversion(struct dialogue *dialogue);
 
 /* Hands typed lines to whoever is to have them now. */
 void dialogue_deliver(struct dialogue *dialogue);
@@ -98,6 +120,26 @@ void dialogue_regulate(struct dialogue *dialogue);
 
 /* Parts the dialogue from its user and starts afresh, as for LOGOUT HOLD. */
 void dialogue_restart(struct dialogue *dialogue);
+
+/* hibernate.c. Couplings are packed and unpacked on the loop, and the rest on a chore thread. */
+
+void hibernate_prepare(struct user *user);
+bool hibernate_save(struct user *user, struct error *error);
+
+/* Gives the user the machines that were saved, if there are any. Trouble is told in `notes`. */
+bool hibernate_restore(struct user *user, struct buffer *notes);
+void hibernate_wake(struct user *user);
+
+/* vm.c */
+
+struct vm *vm_create_as(struct user *user, const struct machine_config *config);
+void vm_forget_history(struct vm *vm);
+
+/* Makes the ESPION the user's top machine, with the OBJET included. False if that is too large. */
+bool vm_link(struct vm *espion, struct vm *objet);
+
+/* Blocks. Destroys all of the user's machines, of which none has a coupling any more. */
+void vm_destroy_all(struct user *user);
 
 /* cp.c */
 

@@ -8,6 +8,10 @@
 
 struct directory_entry;
 
+enum {
+    MOST_TYPED_AHEAD = 64 * 1024, /* bytes */
+};
+
 /*
  * Takes over a dialogue, for DIAL, a file transfer or a full screen. Its owner then writes to the
  * port and sets its status; a user's output waits meanwhile. Any call but `ended` may be null.
@@ -28,8 +32,12 @@ struct dialogue {
     struct user *user;
     const struct diversion *diversion;
     struct attempt *attempt; /* a password that is being asked for or checked */
+    struct arrival *arrival; /* a login that waits for the same user's logout to end */
     unsigned refusals;
+    bool has_written; /* to the operator, before login */
     struct typed_queue typed;
+    bool holding;    /* the port takes no input, for the queue is full */
+    bool delivering; /* if it ends meanwhile, it is freed afterwards */
     LIST_ENTRY(dialogue) link;
 };
 

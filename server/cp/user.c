@@ -108,8 +108,7 @@ void user_destroy(struct user *user)
     LIST_REMOVE(user, in_bucket);
     if (user_has_class(user, 'A'))
         LIST_REMOVE(user, in_operators);
-    if (user->unsettled)
-        TAILQ_REMOVE(&cp->unsettled, user, in_unsettled);
+    crew_unschedule(user);
     cp->user_count--;
     call_miss_visits(cp, user->name);
     while (run_errand(user, NULL))
@@ -118,6 +117,7 @@ void user_destroy(struct user *user)
     event_free(user->timer);
     buffer_free(&user->outbox);
     buffer_free(&user->log_lines);
+    buffer_free(&user->dormant_couplings);
     buffer_free(&user->notices);
     if (user->directory)
         directory_release(user->directory);

@@ -110,6 +110,7 @@ bool vm_in_past(const struct vm *vm);
 
 /* Resets and clears the machine, and starts an IPL that the next vm_advance carries out. */
 bool vm_load_from(struct vm *vm, uint16_t device);
+bool vm_load_over(struct vm *vm, uint16_t device); /* the same without clearing */
 
 /* Sets the TOD clock to the site's time, as every IPL does. */
 void vm_set_clock(struct vm *vm);

@@ -1,0 +1,119 @@
+#include "server/cp/clock.h"
+
+#include "server/cp/site/settings.h"
+
+#define SECONDS_FROM_1900_TO_1970 INT64_C(2208988800)
+
+/* A counted clock always starts on 24 May 1972, at the first login in the thesis. */
+#define COUNTED_EPOCH INT64_C(75543192)
+
+/* Each reading is an input that history must keep, so a running machine gets few of them. */
+#define READING_INTERVAL NANOSECONDS_PER_MILLISECOND
+
+enum {
+    /* Tracing slows a machine a thousandfold. It sees no more than this for each cycle. */
+    LONGEST_WATCHED_CYCLE = CLOCK_PER_MICROSECOND / 10,
+};
+
+static uint64_t to_guest_time(uint64_t nanoseconds)
+{
+    return nanoseconds / 1000 * CLOCK_PER_MICROSECOND +
+           nanoseconds % 1000 * CLOCK_PER_MICROSECOND / 1000;
+}
+
+static bool is_counted(const struct vm *vm)
+{
+    return machine_configuration(vm->machine)->cycle_time == CLOCK_PER_MICROSECOND;
+}
+
+static void give(struct vm *vm, enum input_kind kind, uint64_t value)
+{
+    machine_input(vm->machine, &(struct input){.kind = kind, .value = value});
+}
+
+/* Microseconds since 1970 in local time, which is what systems of this age expect. */
+static int64_t site_time(const struct vm *vm)
+{
+    if (is_counted(vm))
+        return COUNTED_EPOCH * 1000000;
+    struct timespec now;
+    struct tm local;
+    clock_gettime(CLOCK_REALTIME, &now);
+    localtime_r(&now.tv_sec, &local);
+    local.tm_year += vm->user->cp->settings->year_offset;
+    return (int64_t)timegm(&local) * 1000000 + now.tv_nsec / 1000;
+}
+
+void vm_set_clock(struct vm *vm)
+{
+    int64_t microseconds = site_time(vm) + SECONDS_FROM_1900_TO_1970 * 1000000;
+    give(vm, INPUT_TIME_OF_DAY, (uint64_t)microseconds * CLOCK_PER_MICROSECOND);
+    vm->clock = (struct vm_clock){0};
+}
+
+void vm_freeze(struct vm *vm)
+{
+    vm->clock.running = false;
+}
+
+void clock_skip(struct vm *vm, uint64_t nanoseconds)
+{
+    if (!is_counted(vm))
+        give(vm, INPUT_STOPPED, to_guest_time(nanoseconds));
+}
+
+static void mark(struct vm *vm, uint64_t now)
+{
+    vm->clock = (struct vm_clock){
+        .running = true,
+        .host_mark = now,
+        .guest_mark = machine_time(vm->machine),
+        .cycle_mark = machine_cycles(vm->machine),
+    };
+}
+
+static void catch_up(struct vm *vm, uint64_t elapsed)
+{
+    const struct vm_clock *clock = &vm->clock;
+    if (vm->espion && !clock->waiting) {
+        uint64_t most = (machine_cycles(vm->machine) - clock->cycle_mark) * LONGEST_WATCHED_CYCLE;
+        elapsed = elapsed < most ? elapsed : most;
+    }
+    uint64_t spent = machine_time(vm->machine) - clock->guest_mark;
+    if (elapsed > spent)
+        give(vm, INPUT_ELAPSED, elapsed - spent);
+}
+
+void clock_keep(struct vm *vm, uint64_t now)
+{
+    struct vm_clock *clock = &vm->clock;
+    if (vm_in_past(vm)) {
+        vm_freeze(vm);
+        return;
+    }
+    if (!clock->running) {
+        if (clock->stopped_at && now > clock->stopped_at)
+            clock_skip(vm, now - clock->stopped_at);
+        mark(vm, now);
+        return;
+    }
+    uint64_t elapsed = now > clock->host_mark ? now - clock->host_mark : 0;
+    if (!clock->waiting && elapsed < READING_INTERVAL)
+        return;
+    if (!is_counted(vm))
+        catch_up(vm, to_guest_time(elapsed));
+    else if (clock->waiting && to_guest_time(elapsed) >= clock->due)
+        give(vm, INPUT_ELAPSED, clock->due);
+    mark(vm, now);
+}
+
+uint64_t clock_wait(struct vm *vm, uint64_t due)
+{
+    struct vm_clock *clock = &vm->clock;
+    clock->waiting = true;
+    clock->due = due;
+    if (due == MACHINE_NEVER)
+        return MACHINE_NEVER;
+    uint64_t ahead = is_counted(vm) ? 0 : machine_time(vm->machine) - clock->guest_mark;
+    return clock->host_mark + (due / CLOCK_PER_MICROSECOND + ahead / CLOCK_PER_MICROSECOND + 2) * 1000;
+}

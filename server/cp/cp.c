@@ -1,0 +1,213 @@
+#include "server/cp/cp.h"
+
+#include <event2/event.h>
+
+#include "emu/base/memory.h"
+#include "server/cp/crew.h"
+#include "server/cp/doorkeeper.h"
+#include "server/cp/log.h"
+#include "server/cp/site/site.h"
+
+enum {
+    CHORE_THREADS = 8, /* they mostly wait for the disk */
+};
+
+/* An event of the site, on its way from any thread to the loop. */
+struct news {
+    struct cp *cp;
+    char user[USER_NAME_SIZE];
+    char text[];
+};
+
+static void post(struct cp *cp, chore_step *deliver, const char *user, const char *text)
+{
+    struct news *news = memory_new(1, sizeof *news + strlen(text) + 1);
+    news->cp = cp;
+    snprintf(news->user, sizeof news->user, "%s", user);
+    memcpy(news->text, text, strlen(text) + 1);
+    chores_add(cp->chores, NULL, deliver, news);
+}
+
+static void deliver_text(void *context)
+{
+    struct news *news = context;
+    struct user *user = cp_find_user(news->cp, news->user);
+    if (!*news->user)
+        cp_log(news->cp, "%s", news->text);
+    else if (user)
+        user_tell(user, "%s", news->text);
+    free(news);
+}
+
+static void deliver_deck(void *context)
+{
+    struct news *news = context;
+    struct user *user = cp_find_user(news->cp, news->user);
+    if (user) {
+        user->deck_waits = true;
+        user_wake(user);
+    }
+    free(news);
+}
+
+static void site_tells(void *cp, const char *user, const char *text)
+{
+    post(cp, deliver_text, user, text);
+}
+
+static void site_logs(void *cp, const char *text)
+{
+    post(cp, deliver_text, "", text);
+}
+
+static void site_has_deck(void *cp, const char *user)
+{
+    post(cp, deliver_deck, user, "");
+}
+
+static void sync_site(void *context)
+{
+    struct cp *cp = context;
+    site_sync(cp->site);
+}
+
+static void site_synced(void *context)
+{
+    struct cp *cp = context;
+    cp->sync_under_way = false;
+}
+
+static void each_second(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    struct cp *cp = context;
+    if (cp->sync_under_way || !cp->user_count)
+        return;
+    cp->sync_under_way = true;
+    chores_add(cp->chores, sync_site, site_synced, cp);
+}
+
+static bool open_log(struct cp *cp, const char *name, struct log **log, struct error *error)
+{
+    char *path = site_path(cp->site, "logs/%s", name);
+    *log = path ? log_open(path, error) : NULL;
+    bool opened = *log || !path;
+    free(path);
+    return opened;
+}
+
+static bool start_workers(struct cp *cp, struct error *error)
+{
+    size_t workers = cp->settings->workers ? cp->settings->workers : host_cores();
+    cp->dispatcher =
+        dispatcher_create(cp->base, cp->alone ? 1 : workers, !cp->alone, &crew_dispatching);
+    return cp->dispatcher ||
+           error_set(error, "cannot start a thread; raise the limit on processes (ulimit -u)");
+}
+
+struct cp *cp_create(struct event_base *base, struct site *site, const struct cp_host *host,
+                     bool alone, struct error *error)
+{
+    struct cp *cp = memory_new(1, sizeof *cp);
+    cp->base = base;
+    cp->site = site;
+    cp->settings = site_settings(site);
+    cp->codepage = *site_codepage(site);
+    cp->host = *host;
+    cp->alone = alone;
+    cp->most_users = cp->settings->most_users;
+    TAILQ_INIT(&cp->users);
+    TAILQ_INIT(&cp->unsettled);
+    cp->chores = chores_create(base, CHORE_THREADS);
+    cp->doorkeeper = doorkeeper_create(base, site_passwords(site));
+    cp->settling = memory_checked(evtimer_new(base, crew_settle_all, cp));
+    cp->syncing = memory_checked(event_new(base, -1, EV_PERSIST, each_second, cp));
+    event_add(cp->syncing, &(struct timeval){.tv_sec = 1});
+    site_listen(site, &(struct site_events){.context = cp,
+                                            .tell = site_tells,
+                                            .log = site_logs,
+                                            .deck_arrived = site_has_deck});
+    if (open_log(cp, "operator.log", &cp->log, error) &&
+        open_log(cp, "accounts.log", &cp->accounts, error) && start_workers(cp, error))
+        return cp;
+    cp_destroy(cp);
+    return NULL;
+}
+
+void cp_user_gone(struct cp *cp)
+{
+    if (!cp->user_count && (cp->shutting_down || cp->alone))
+        cp->host.stopped(cp->host.context);
+}
+
+void cp_shut_down(struct cp *cp)
+{
+    if (cp->shutting_down)
+        return;
+    cp->shutting_down = true;
+    cp_log(cp, "SHUTDOWN");
+    for (struct dialogue *dialogue = LIST_FIRST(&cp->dialogues), *next; dialogue; dialogue = next) {
+        next = LIST_NEXT(dialogue, link);
+        if (!dialogue->user) {
+            dialogue_say(dialogue, "SYSTEM SHUTDOWN");
+            dialogue_close(dialogue);
+        }
+    }
+    struct user *user;
+    TAILQ_FOREACH (user, &cp->users, in_order) {
+        if (user->fate == USER_STAYS)
+            user->fate = cp->alone ? USER_LOGS_OUT : USER_HIBERNATES;
+        user_wake(user);
+    }
+    cp_user_gone(cp);
+}
+
+void cp_destroy(struct cp *cp)
+{
+    if (cp->dispatcher)
+        dispatcher_destroy(cp->dispatcher);
+    doorkeeper_destroy(cp->doorkeeper);
+    chores_destroy(cp->chores);
+    site_listen(cp->site, &(struct site_events){0});
+    event_free(cp->syncing);
+    event_free(cp->settling);
+    log_close(cp->log);
+    log_close(cp->accounts);
+    buffer_free(&cp->log_message);
+    free(cp);
+}
+
+static void add_time(struct buffer *out, time_t when, const char *format)
+{
+    char text[32];
+    struct tm local;
+    strftime(text, sizeof text, format, localtime_r(&when, &local));
+    buffer_add_text(out, text);
+}
+
+void cp_add_time(struct buffer *out, time_t when)
+{
+    add_time(out, when, "%H.%M.%S ON %m/%d/%y");
+}
+
+void cp_log(struct cp *cp, const char *format, ...)
+{
+    struct buffer text = {0};
+    struct buffer line = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    text_add_harmless(&line, buffer_text(&text));
+    log_add(cp->log, buffer_text(&line));
+
+    buffer_truncate(&text, 0);
+    add_time(&text, time(NULL), "%H.%M.%S");
+    struct user *listener;
+    LIST_FOREACH (listener, &cp->operators, in_operators)
+        if (listener->hears_log)
+            user_tell(listener, "%s %s", buffer_text(&text), buffer_text(&line));
+    buffer_free(&text);
+    buffer_free(&line);
+}

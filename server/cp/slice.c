@@ -1,0 +1,171 @@
+/* A crew's turn on a worker. */
+#include "emu/debug/history.h"
+#include "server/cp/clock.h"
+#include "server/cp/crew.h"
+#include "server/cp/diagnose/diagnose.h"
+#include "server/cp/watch.h"
+#include "server/spy/spy.h"
+
+enum {
+    CYCLES_AT_A_TIME = 1 << 17, /* between two looks at the host's clock */
+    UNIT_CHECK_IN_CSW = 25,     /* bit number, from the right */
+    SENSE_INTERVENTION = 0x40,
+};
+
+static const struct machine_stop paused = {.event = MACHINE_PAUSED};
+static const struct machine_stop waiting = {.event = MACHINE_WAITING, .wake_after = MACHINE_NEVER};
+
+bool slice_over(struct slice *slice)
+{
+    slice->now = host_now();
+    return slice->needs_loop || slice->now >= slice->deadline || atomic_load(slice->cut);
+}
+
+enum diagnose_result vm_call(struct vm *vm, struct slice *slice, call_step *step)
+{
+    vm->wanted_call = step;
+    slice->needs_loop = true;
+    return DIAGNOSE_AGAIN;
+}
+
+static enum diagnose_result diagnose(struct vm *vm, struct machine_diagnose request,
+                                     struct slice *slice)
+{
+    enum diagnose_result result;
+    if (vm->overseer.diagnose && vm->overseer.diagnose(vm, request, slice, &result))
+        return result;
+    if (vm->coupling && request.code >= SPY_FIRST_DIAGNOSE && request.code <= SPY_LAST_DIAGNOSE)
+        return spy_diagnose(vm, request, slice);
+    return diagnose_run(vm, request, slice);
+}
+
+static struct machine_stop run(struct vm *vm, struct slice *slice, uint64_t instructions)
+{
+    struct machine_limits limits = {
+        .cycles = machine_cycles(vm->machine) + CYCLES_AT_A_TIME,
+        .instructions = instructions,
+        .cut = slice->cut,
+    };
+    uint64_t most = vm->overseer.most_instructions;
+    if (most && most < limits.instructions && !vm_in_past(vm))
+        limits.instructions = most;
+    if (vm->watch)
+        watch_before(vm, &limits);
+    vm->cut = slice->cut;
+    struct machine_stop stop =
+        vm->history ? history_run(vm->history, &limits) : machine_run(vm->machine, &limits);
+    if (vm->watch)
+        watch_after(vm, stop.event);
+    return stop;
+}
+
+static bool is_held(const struct vm *vm)
+{
+    const struct user *user = vm->user;
+    return user->stopped || user->congested || user->call || vm->wanted_call;
+}
+
+static bool has_overrun(const struct vm *vm)
+{
+    uint64_t most = vm->overseer.most_instructions;
+    return most && machine_instructions(vm->machine) >= most && !vm_in_past(vm);
+}
+
+struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t instructions)
+{
+    while (!is_held(vm)) {
+        clock_keep(vm, slice->now);
+        struct machine_stop stop = run(vm, slice, instructions);
+        if (stop.event == MACHINE_WAITING) {
+            uint64_t wake_at = clock_wait(vm, stop.wake_after);
+            slice->wake_at = wake_at < slice->wake_at ? wake_at : slice->wake_at;
+            return stop;
+        }
+        if (stop.event == MACHINE_DIAGNOSE) {
+            if (diagnose(vm, stop.diagnose, slice) == DIAGNOSE_WAITING)
+                return waiting;
+        } else if (stop.event != MACHINE_PAUSED) {
+            return stop;
+        } else if (has_overrun(vm)) {
+            vm->overseer.overrun(vm, slice);
+        } else if (machine_instructions(vm->machine) >= instructions) {
+            return paused;
+        }
+        if (user_outbox_full(vm->user))
+            slice->needs_loop = true;
+        if (slice_over(slice))
+            return paused;
+    }
+    return waiting;
+}
+
+static void report_psw(struct vm *vm, const char *what)
+{
+    uint64_t psw = machine_register(vm->machine, REGISTER_PSW, 0);
+    user_printf(vm->user, "%s, PSW = %08X %08X\n", what, (uint32_t)(psw >> 32), (uint32_t)psw);
+}
+
+static void report_load_failure(struct vm *vm)
+{
+    struct channels *channels = machine_channels(vm->machine);
+    const struct channel_outcome *outcome = channel_outcome(channels);
+    const struct device_config *device = channel_device(channels, vm->loading_from);
+    const char *cause = "what it holds is no system that can be loaded";
+    if (outcome->csw >> UNIT_CHECK_IN_CSW & 1 && outcome->sense[0] & SENSE_INTERVENTION)
+        cause = device && device->type->class == DEVICE_READER
+                    ? "the reader is empty; send it a deck first"
+                    : "the device is not ready; mount something first";
+    user_printf(vm->user, "? IPL from %03X failed (CSW=%08X %08X, SENSE=%02X): %s\n",
+                vm->loading_from, (uint32_t)(outcome->csw >> 32), (uint32_t)outcome->csw,
+                outcome->sense[0], cause);
+    vm->started = false;
+}
+
+/* False if the event ends the slice. */
+static bool report(struct vm *vm, enum machine_event event)
+{
+    if (event == MACHINE_LOADED || event == MACHINE_PROBED)
+        return true;
+    if (event == MACHINE_DISABLED_WAIT)
+        report_psw(vm, "DISABLED WAIT");
+    else if (event == MACHINE_INTERRUPTION_LOOP)
+        report_psw(vm, "PROGRAM INTERRUPTION LOOP");
+    else if (event == MACHINE_LOAD_FAILED)
+        report_load_failure(vm);
+    else
+        return false;
+    vm->user->faulted |= event != MACHINE_DISABLED_WAIT;
+    user_stop(vm->user);
+    return false;
+}
+
+static bool has_news(const struct user *user)
+{
+    if (!user)
+        return false;
+    const struct vm *open = user->open_line;
+    bool reading = console_read(user_console(user)) != CONSOLE_NOT_READING;
+    return user->outbox.length || user->log_lines.length || user->awaited ||
+           reading != user->reading || (open && !reading && open->shown < open->unfinished.length);
+}
+
+bool slice_run(struct user *leader, uint64_t deadline)
+{
+    struct slice slice = {
+        .cut = &leader->task.cut,
+        .now = host_now(),
+        .deadline = deadline,
+        .wake_at = MACHINE_NEVER,
+    };
+    struct vm *vm = leader->top;
+    struct machine_stop stop;
+    do
+        stop = vm_advance(vm, &slice, MACHINE_NEVER);
+    while (report(vm, stop.event) && !user_outbox_full(leader) && !slice_over(&slice));
+
+    leader->blocked = stop.event == MACHINE_WAITING;
+    leader->wake_at = slice.wake_at;
+    bool tired = slice.now - leader->presented_at > NANOSECONDS_PER_SECOND;
+    return stop.event == MACHINE_PAUSED && !slice.needs_loop && !tired && !has_news(leader) &&
+           !has_news(leader->captive);
+}

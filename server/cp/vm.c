@@ -1,0 +1,254 @@
+/* The life of a virtual machine: creation, loading, coupling, and the end of each. */
+#include "server/cp/vm.h"
+
+#include "emu/asm/symbols.h"
+#include "emu/base/memory.h"
+#include "emu/debug/history.h"
+#include "server/cp/crew.h"
+#include "server/cp/site/devices.h"
+#include "server/cp/site/systems.h"
+#include "server/cp/watch.h"
+#include "server/spy/spy.h"
+
+#define ESPION_SYSTEM "SPY"
+
+struct vm *vm_create_as(struct user *user, const struct machine_config *config)
+{
+    struct vm *vm = memory_new(1, sizeof *vm);
+    vm->user = user;
+    vm->machine = machine_create(config);
+    struct device_host console = console_host(vm);
+    vm->devices = devices_create(user->cp->site, user->name, vm->machine, &console);
+    vm_set_clock(vm);
+    return vm;
+}
+
+struct vm *vm_create(struct user *user, enum machine_model model, uint32_t storage_size)
+{
+    /* A cycle is either quicker than any host, or takes a microsecond as on a real 360. */
+    bool counted = user->cp->settings->clock == CLOCK_KIND_COUNTED;
+    struct machine_config config = {
+        .model = model, .storage_size = storage_size, .cycle_time = counted ? CLOCK_PER_MICROSECOND : 1};
+    return vm_create_as(user, &config);
+}
+
+static void forget_program(struct vm *vm)
+{
+    if (vm->overseer.release)
+        vm->overseer.release(vm->overseer.context);
+    vm->overseer = (struct vm_overseer){0};
+    if (vm->symbols)
+        symbols_release(vm->symbols);
+    vm->symbols = NULL;
+    vm->wanted_call = NULL;
+}
+
+void vm_forget_history(struct vm *vm)
+{
+    if (vm->history)
+        history_destroy(vm->history);
+    vm->history = NULL;
+}
+
+void vm_destroy(struct vm *vm)
+{
+    forget_program(vm);
+    vm_forget_history(vm);
+    watch_clear(vm);
+    if (vm->devices)
+        devices_destroy(vm->devices);
+    machine_destroy(vm->machine);
+    buffer_free(&vm->unfinished);
+    free(vm);
+}
+
+void vm_destroy_all(struct user *user)
+{
+    while (user->top) {
+        struct vm *vm = user->top;
+        user->top = vm->objet;
+        machine_include(vm->machine, NULL);
+        vm_destroy(vm);
+    }
+    user->base = user->open_line = NULL;
+}
+
+void vm_resize(struct vm *vm, uint32_t storage_size)
+{
+    forget_program(vm);
+    vm_forget_history(vm);
+    watch_clear(vm);
+    struct machine *old = vm->machine;
+    struct machine_config config = *machine_configuration(old);
+    config.storage_size = storage_size;
+    vm->machine = machine_create(&config);
+    devices_move(vm->devices, vm->machine);
+    machine_destroy(old);
+    vm->started = false;
+    vm_set_clock(vm);
+}
+
+bool vm_in_past(const struct vm *vm)
+{
+    return vm->history && history_in_past(vm->history);
+}
+
+void vm_will_change(struct vm *vm, struct user *actor, const char *what)
+{
+    if (vm->user != actor)
+        user_log(actor, "SPY: %s ALTERS %s: %s", actor->name, vm->user->name, what);
+    if (vm->espion && vm->espion->coupling)
+        coupling_objet_changed(vm->espion->coupling, what);
+}
+
+static void start_afresh(struct vm *vm)
+{
+    forget_program(vm);
+    vm_set_clock(vm);
+    vm->started = true;
+    if (vm->user->open_line == vm)
+        console_end_line(vm->user);
+    buffer_truncate(&vm->unfinished, 0);
+    vm->shown = 0;
+}
+
+bool vm_load_from(struct vm *vm, uint16_t device)
+{
+    if (!channel_device(machine_channels(vm->machine), device))
+        return false;
+    machine_input(vm->machine, &(struct input){.kind = INPUT_RESET, .value = true});
+    return vm_load_over(vm, device);
+}
+
+bool vm_load_over(struct vm *vm, uint16_t device)
+{
+    if (!machine_input(vm->machine, &(struct input){.kind = INPUT_IPL, .device = device}))
+        return false;
+    vm->loading_from = device;
+    start_afresh(vm);
+    return true;
+}
+
+enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error *error)
+{
+    struct saved_system *system;
+    struct systems *systems = site_systems(vm->user->cp->site);
+    enum system_lookup found = systems_find(systems, vm->user->name, name, &system, error);
+    if (found != SYSTEM_FOUND)
+        return found == SYSTEM_UNKNOWN ? VM_NO_SUCH_SYSTEM : VM_SYSTEM_UNFIT;
+
+    uint32_t needed = system_last(system) + 1;
+    uint32_t size = machine_configuration(vm->machine)->storage_size;
+    bool loaded =
+        needed <= size &&
+        machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM, .system = system});
+    system_release(system);
+    if (!loaded) {
+        error_format(error, "system %s needs %uK and the machine has %uK; use DEFINE STORAGE", name,
+                     needed / 1024, size / 1024);
+        return VM_SYSTEM_UNFIT;
+    }
+    start_afresh(vm);
+    return VM_LOADED;
+}
+
+bool vm_link(struct vm *espion, struct vm *objet)
+{
+    if (!machine_include(espion->machine, objet->machine))
+        return false;
+    espion->objet = objet;
+    objet->espion = espion;
+    espion->user->top = espion;
+    return true;
+}
+
+static bool equip(struct vm *espion, struct vm *objet, struct error *error)
+{
+    struct user *user = espion->user;
+    devices_add_espion(espion->devices, user->base->devices);
+    if (vm_load_system(espion, ESPION_SYSTEM, error) != VM_LOADED) {
+        user_log(user, "%s HAS NO SYSTEM %s: %s", user->name, ESPION_SYSTEM, error->message);
+        return error_set(error, "SYSTEM VOLUME %s NOT MOUNTED", ESPION_SYSTEM);
+    }
+    return vm_link(espion, objet) || error_set(error, "MEMORY SIZE TOO LARGE");
+}
+
+struct vm *vm_couple(struct user *user, struct vm *objet, struct error *error)
+{
+    struct vm *espion = vm_create(user, MODEL_370, ESPION_STORAGE);
+    if (!equip(espion, objet, error)) {
+        vm_destroy(espion);
+        return NULL;
+    }
+    objet->clock.stopped_at = 0;
+    vm_freeze(objet);
+    espion->was_running = !user->stopped;
+    if (objet->user != user) {
+        user->captive = objet->user;
+        objet->user->captor = user;
+        vm_freeze(user->base);
+    }
+    user_resume(user);
+    user_wake(user);
+    return espion;
+}
+
+static void abandon_call(struct vm *espion)
+{
+    struct call *call = espion->user->call;
+    bool on_objet = call && call->vm == espion->objet && espion->objet->user != espion->user;
+    if (!call || (call->vm != espion && !on_objet))
+        return;
+    call->vm = NULL;
+    if (call->state != CALL_RUNNING)
+        call_drop(call);
+}
+
+static void part_crews(struct vm *espion)
+{
+    struct user *spy = espion->user;
+    struct user *captive = spy->captive;
+    spy->captive = captive->captor = NULL;
+    spy->top = spy->base;
+    if (!espion->was_running)
+        user_stop(spy);
+    user_wake(captive);
+}
+
+static void uncouple_top(struct vm *espion, const char *reason, bool tell)
+{
+    struct user *user = espion->user;
+    struct vm *objet = espion->objet;
+    if (espion->coupling)
+        coupling_destroy(espion->coupling);
+    espion->coupling = NULL;
+    abandon_call(espion);
+    if (user->open_line == espion)
+        console_end_line(user);
+    if (tell)
+        user_printf(user, "SPY ENDED: %s\n", reason);
+    user_log(user, "SPY: %s LEAVES %s: %s", user->name, objet->user->name, reason);
+
+    machine_include(espion->machine, NULL);
+    objet->espion = NULL;
+    user->top = objet;
+    if (objet->user != user)
+        part_crews(espion);
+    else if (!objet->started)
+        user_stop(user);
+    espion->objet = NULL;
+    espion->next_retired = user->retired;
+    user->retired = espion;
+    user_wake(user);
+}
+
+void vm_uncouple(struct vm *espion, const char *reason, bool tell)
+{
+    while (espion->espion) {
+        struct vm *top = espion->espion;
+        while (top->espion)
+            top = top->espion;
+        uncouple_top(top, "ITS OBJET HAS ENDED", tell || top->user != espion->user);
+    }
+    uncouple_top(espion, reason, tell);
+}

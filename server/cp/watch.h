@@ -1,0 +1,31 @@
+/* CP's own small debugging aids: SET ADSTOP and SET TRACE. Calls are for the crew's owner. */
+#pragma once
+
+#include "server/cp/vm.h"
+
+enum trace_kind {
+    TRACE_EXTERNAL = 1 << 0,
+    TRACE_SVC = 1 << 1,
+    TRACE_PROGRAM = 1 << 2,
+    TRACE_IO = 1 << 3,
+    TRACE_SIO = 1 << 4,
+    TRACE_PRIVILEGED = 1 << 5,
+    TRACE_BRANCH = 1 << 6,
+    TRACE_INSTRUCTION = 1 << 7,
+    TRACE_ALL = (1 << 8) - 1,
+};
+
+struct watch_orders {
+    bool stopping;
+    uint32_t address;
+    unsigned traced; /* trace_kinds */
+    bool on_printer;
+};
+
+struct watch_orders watch_orders(const struct vm *vm);
+void watch_set(struct vm *vm, struct watch_orders orders);
+void watch_clear(struct vm *vm);
+
+/* Around each run of a machine whose `watch` is set. */
+void watch_before(struct vm *vm, struct machine_limits *limits);
+void watch_after(struct vm *vm, enum machine_event event);
