@@ -69,6 +69,8 @@ struct machine_stop {
         uint16_t code;
         uint8_t rx;
         uint8_t ry;
+        bool escape;     /* not a DIAGNOSE: see INPUT_ESCAPES */
+        uint8_t text[6]; /* the bytes of an escape */
     } diagnose;
 };
 
@@ -84,7 +86,8 @@ struct machine_stop machine_run(struct machine *machine, const struct machine_li
 
 uint64_t machine_cycles(const struct machine *machine);
 uint64_t machine_instructions(const struct machine *machine);
-uint64_t machine_time(const struct machine *machine); /* guest time since its creation */
+uint64_t machine_time(const struct machine *machine);        /* guest time since its creation */
+uint64_t machine_time_of_day(const struct machine *machine); /* the TOD clock, on any model */
 
 /* Looking. None of these changes anything that the guest can see. */
 
@@ -135,6 +138,8 @@ enum input_kind {
     INPUT_ATTENTION,    /* device */
     INPUT_READY,        /* device: it has become ready, and presents device end */
     INPUT_DEVICE,       /* device, data, value: a typed line, or what else its type defines */
+    INPUT_STOPPED,      /* value: guest time spent stopped, which moves the TOD clock alone */
+    INPUT_ESCAPES,      /* value: nonzero to report invalid opcodes like DIAGNOSE, until a reset */
 };
 
 struct input {
@@ -152,12 +157,23 @@ struct input {
 bool machine_input(struct machine *machine, const struct input *input);
 
 /*
- * While a gate is set, machine_input hands it every input, an ESPION's stores included, and
- * returns its answer. It carries out those that it admits with machine_apply. Null removes it.
+ * While a machine has a recorder, machine_run and machine_input call it instead, also for an
+ * ESPION's stores. It carries them out with the two calls below. machine_destroy calls `destroy`.
  */
-typedef bool machine_gate(void *context, const struct input *input);
-void machine_set_gate(struct machine *machine, machine_gate *gate, void *context);
-bool machine_apply(struct machine *machine, const struct input *input);
+struct machine_recorder {
+    void *context;
+    struct machine_stop (*run)(void *context, const struct machine_limits *limits);
+    bool (*input)(void *context, const struct input *input);
+    void (*destroy)(void *context);
+};
+
+/* It is copied. Null stands for none. */
+void machine_set_recorder(struct machine *machine, const struct machine_recorder *recorder);
+const struct machine_recorder *machine_recorder(const struct machine *machine);
+
+struct machine_stop machine_run_directly(struct machine *machine,
+                                         const struct machine_limits *limits);
+bool machine_input_directly(struct machine *machine, const struct input *input);
 
 /* Shorthands for the commonest inputs. */
 bool machine_write(struct machine *machine, uint32_t address, const void *bytes, size_t length);
@@ -169,7 +185,8 @@ bool machine_set_register(struct machine *machine, enum machine_register kind, u
  * configuration and devices as the one that was saved. Equal states save as equal bytes.
  *
  * Where blobs go by reference this is a cheap checkpoint: each page that is not all zeros is a
- * blob, which the machine copies before it next stores there. Probes and the gate stay as they are.
+ * blob, which the machine copies before it next stores there. Probes stay, but
+ * forget what they have reported. A machine whose restore fails is cleared.
  */
 void machine_state(struct machine *machine, struct state *state);
 

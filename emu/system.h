@@ -16,6 +16,9 @@ void system_release(struct saved_system *system);
 uint32_t system_first(const struct saved_system *system);
 uint32_t system_last(const struct saved_system *system);
 
+/* Whether INPUT_SEGMENT has mapped something at its first and last page. */
+bool system_mapped(const struct machine *machine, const struct saved_system *system);
+
 /* As a file. */
 void system_encode(const struct saved_system *system, struct buffer *out);
 struct saved_system *system_decode(const void *bytes, size_t length, struct error *error);

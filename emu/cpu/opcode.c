@@ -236,13 +236,18 @@ const struct opcode *opcode_with_code(uint16_t code)
     return bsearch(&code, opcodes, COUNT_OF(opcodes), sizeof *opcodes, compare_code);
 }
 
+bool opcode_takes_two_bytes(uint8_t first_byte)
+{
+    return first_byte == TWO_BYTE_CODES ||
+           (first_byte >= FIRST_IO_CODE && first_byte <= LAST_IO_CODE_WITH_VARIANT);
+}
+
 const struct opcode *opcode_of(const uint8_t *instruction, unsigned models)
 {
     uint16_t code = instruction[0];
-    bool io = code >= FIRST_IO_CODE && code <= LAST_IO_CODE_WITH_VARIANT;
     if (code == TWO_BYTE_CODES)
         code = (uint16_t)(code << 8 | instruction[1]);
-    else if (io && (instruction[1] & 1) && (models & ON_370))
+    else if (opcode_takes_two_bytes(instruction[0]) && (instruction[1] & 1) && (models & ON_370))
         code = (uint16_t)(code << 8 | 1);
     const struct opcode *opcode = opcode_with_code(code);
     return opcode && (opcode->models & models) ? opcode : NULL;

@@ -68,6 +68,14 @@ enum {
     INSTRUCTION_MOST_BYTES = 6,
 };
 
+/* The few that programs single out. */
+enum opcode_code {
+    OPCODE_BCR = 0x07,
+    OPCODE_EX = 0x44,
+    OPCODE_BC = 0x47,
+    OPCODE_LPSW = 0x82,
+};
+
 /* In order of code; null past the last. */
 const struct opcode *opcode_at(size_t index);
 
@@ -77,6 +85,9 @@ const struct opcode *opcode_with_code(uint16_t code);
 
 /* The row for an instruction's first two bytes, or null if none of `models` has it. */
 const struct opcode *opcode_of(const uint8_t *instruction, unsigned models);
+
+/* Whether, on some model, the second byte is part of the opcode. */
+bool opcode_takes_two_bytes(uint8_t first_byte);
 
 /* The length of any instruction, valid or not, from its first byte. */
 static inline unsigned instruction_length(uint8_t first_byte)

@@ -65,3 +65,26 @@ void probe_pass(struct machine *machine);
 /* Called for every instruction as it starts, until set to null. It must not touch the machine. */
 typedef void probe_observer(void *context, uint32_t address, const uint8_t *instruction);
 void probe_observe(struct machine *machine, probe_observer *observer, void *context);
+
+/* While the trail is on, the latest branches taken are kept, at some cost in speed. */
+enum {
+    PROBE_TRAIL_LENGTH = 16,
+};
+
+struct probe_branch {
+    uint32_t from;
+    uint32_t to;
+};
+
+void probe_trail(struct machine *machine, bool on);
+
+/* Oldest first. Returns how many there are. */
+size_t probe_branches(const struct machine *machine,
+                      struct probe_branch branches[PROBE_TRAIL_LENGTH]);
+
+/*
+ * Takes out all the probes, the observer, the trail and the latest hit, and puts in `set`, which it
+ * consumes. Null is an empty set.
+ */
+struct probe_set *probe_swap(struct machine *machine, struct probe_set *set);
+void probe_set_free(struct probe_set *set);

@@ -1,0 +1,230 @@
+#include "emu/cpu/cpu.h"
+#include "emu/cpu/opcode.h"
+#include "emu/cpu/translate.h"
+
+enum {
+    LONGEST_FIELD = 256,
+};
+
+static bool fail(struct cpu *cpu, enum program_exception exception)
+{
+    cpu->fault = (uint16_t)exception;
+    return false;
+}
+
+static bool has_entry(const struct cpu *cpu, uint32_t address, enum access access)
+{
+    return (tlb_tag(cpu->tlb, address, access) & ~(uint32_t)TLB_WATCHED) == block_of(address);
+}
+
+static bool find_real(struct cpu *cpu, uint32_t address, uint32_t *real)
+{
+    *real = address;
+    if (!(cpu->psw.space & TLB_TRANSLATED))
+        return true;
+    struct translation translation = translate(cpu, address);
+    if (translation.exception) {
+        cpu->failed_address = address;
+        return fail(cpu, translation.exception);
+    }
+    cache_mark_table(cpu, translation.segment_entry, SEGMENT_ENTRY_SIZE);
+    cache_mark_table(cpu, translation.page_entry, PAGE_ENTRY_SIZE);
+    *real = translation.real;
+    return true;
+}
+
+static bool check_block(struct cpu *cpu, uint32_t address, enum access access, uint32_t *real)
+{
+    if (has_entry(cpu, address, access)) {
+        *real = cpu->tlb->real[tlb_index(address)] | (address & BLOCK_OFFSET);
+        return true;
+    }
+    if (!find_real(cpu, address, real))
+        return false;
+    if (*real >= cpu->storage.size && !real_exists(cpu, *real, 1))
+        return fail(cpu, EXCEPTION_ADDRESSING);
+    return real_allows(cpu, *real, psw_key(&cpu->psw), access) || fail(cpu, EXCEPTION_PROTECTION);
+}
+
+static uint32_t address_of_rest(const struct cpu *cpu, const struct span *span)
+{
+    return (span->address + span->first_part) & cpu->psw.address_mask;
+}
+
+static bool is_split(const struct span *span)
+{
+    return span->first_part < span->length;
+}
+
+static bool check(struct cpu *cpu, uint32_t address, uint32_t length, enum access access,
+                  struct span *span)
+{
+    *span = (struct span){
+        .address = address, .length = length, .first_part = block_part(address, length)};
+    return check_block(cpu, address, access, &span->real) &&
+           (!is_split(span) || check_block(cpu, address_of_rest(cpu, span), access, &span->rest));
+}
+
+static bool passes_probes(struct cpu *cpu, const struct span *span, enum access access)
+{
+    if (!cpu->watch.references || !watch_operand(cpu, span, access))
+        return true;
+    cpu->fault = FAULT_PROBED;
+    return false;
+}
+
+static void touch_block(struct cpu *cpu, uint32_t address, uint32_t real, enum access access)
+{
+    if (has_entry(cpu, address, access) || !storage_has(&cpu->storage, real))
+        return;
+    real_touch(cpu, real, access);
+    if (!cpu->psw.per)
+        tlb_enter(cpu, cpu->psw.space, address, real, access);
+}
+
+static void touch(struct cpu *cpu, const struct span *span, enum access access)
+{
+    touch_block(cpu, span->address, span->real, access);
+    if (is_split(span))
+        touch_block(cpu, address_of_rest(cpu, span), span->rest, access);
+}
+
+/* Null unless the field lies in one page of the machine's own. */
+static uint8_t *in_place(const struct cpu *cpu, const struct span *span)
+{
+    bool adjoining =
+        span->rest == span->real + span->first_part && span->rest % MACHINE_PAGE_SIZE != 0;
+    if ((is_split(span) && !adjoining) || !storage_has(&cpu->storage, span->real))
+        return NULL;
+    return (uint8_t *)storage_bytes(&cpu->storage, span->real);
+}
+
+static uint8_t *copy_out(const struct cpu *cpu, const struct span *span, uint8_t *copy)
+{
+    real_read(cpu, span->real, copy, span->first_part);
+    if (is_split(span))
+        real_read(cpu, span->rest, copy + span->first_part, span->length - span->first_part);
+    return copy;
+}
+
+static void expect_store(struct cpu *cpu, const struct span *span, const uint8_t *copy)
+{
+    cpu->store = (struct pending_store){.due = true, .span = *span, .copy = copy};
+}
+
+/* A probe elsewhere in the block should cost little. */
+static bool only_near_probe(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
+{
+    const struct tlb *tlb = cpu->tlb;
+    return tlb_tag(tlb, address, access) == (block_of(address + length - 1) | TLB_WATCHED) &&
+           !watch_covers(&cpu->watch, address,
+                         tlb->real[tlb_index(address)] | (address & BLOCK_OFFSET), length,
+                         access) &&
+           (access == ACCESS_FETCH || tlb_unmarked(tlb, address, length));
+}
+
+uint8_t *access_operand(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
+{
+    if (only_near_probe(cpu, address, length, access))
+        return tlb_bytes(cpu->tlb, address);
+    struct span span;
+    if (!check(cpu, address, length, access, &span) || !passes_probes(cpu, &span, access))
+        return NULL;
+    touch(cpu, &span, access);
+    uint8_t *bytes = in_place(cpu, &span);
+    if (access == ACCESS_FETCH)
+        return bytes ? bytes : copy_out(cpu, &span, cpu->bounce.second);
+    expect_store(cpu, &span, bytes ? NULL : cpu->bounce.first);
+    return bytes ? bytes : copy_out(cpu, &span, cpu->bounce.first);
+}
+
+/* The copy of a second operand lies beside that of the first as it does in storage. */
+static uint8_t *place_for_second(struct cpu *cpu, const struct span *first,
+                                 const struct span *second, uint8_t *first_copy)
+{
+    uint32_t ahead = (second->address - first->address) & cpu->psw.address_mask;
+    uint32_t behind = (first->address - second->address) & cpu->psw.address_mask;
+    if (first->length <= LONGEST_FIELD && second->length <= LONGEST_FIELD) {
+        if (ahead < first->length)
+            return first_copy + ahead;
+        if (behind < second->length)
+            return first_copy - behind;
+    }
+    return cpu->bounce.second;
+}
+
+struct operands access_operands(struct cpu *cpu, uint32_t first, uint32_t first_length,
+                                enum access access, uint32_t second, uint32_t second_length)
+{
+    struct span one;
+    struct span two;
+    if (!check(cpu, first, first_length, access, &one) ||
+        !check(cpu, second, second_length, ACCESS_FETCH, &two) ||
+        !passes_probes(cpu, &one, access) || !passes_probes(cpu, &two, ACCESS_FETCH))
+        return (struct operands){0};
+    touch(cpu, &one, access);
+    touch(cpu, &two, ACCESS_FETCH);
+
+    struct operands operands = {in_place(cpu, &one), in_place(cpu, &two)};
+    uint8_t *copy = NULL;
+    if (!operands.first || !operands.second) {
+        copy = cpu->bounce.first + (first_length <= LONGEST_FIELD ? LONGEST_FIELD : 0);
+        operands.first = copy_out(cpu, &one, copy);
+        operands.second = copy_out(cpu, &two, place_for_second(cpu, &one, &two, copy));
+    }
+    if (access & ACCESS_STORE)
+        expect_store(cpu, &one, copy);
+    return operands;
+}
+
+void access_settle(struct cpu *cpu)
+{
+    const struct span *span = &cpu->store.span;
+    const uint8_t *copy = cpu->store.copy;
+    uint32_t rest_length = span->length - span->first_part;
+    cpu->store.due = false;
+    if (copy) {
+        real_write(cpu, span->real, copy, span->first_part);
+        real_write(cpu, span->rest, copy + span->first_part, rest_length);
+    } else {
+        cache_note_store(cpu, span->real, span->first_part);
+        if (rest_length > 0)
+            cache_note_store(cpu, span->rest, rest_length);
+    }
+    if (cpu->per.active)
+        per_note_store(cpu, span->address, span->length);
+}
+
+static bool fetch_unseen(struct cpu *cpu, uint32_t address, uint32_t length, uint8_t *bytes)
+{
+    struct span span;
+    if (!check(cpu, address & cpu->psw.address_mask, length, ACCESS_FETCH, &span))
+        return false;
+    touch(cpu, &span, ACCESS_FETCH);
+    copy_out(cpu, &span, bytes);
+    return true;
+}
+
+bool access_instruction(struct cpu *cpu, uint32_t address, uint8_t *bytes)
+{
+    if (address % 2)
+        return fail(cpu, EXCEPTION_SPECIFICATION);
+    if (has_entry(cpu, address, ACCESS_FETCH) &&
+        block_part(address, INSTRUCTION_MOST_BYTES) == INSTRUCTION_MOST_BYTES) {
+        memcpy(bytes, tlb_bytes(cpu->tlb, address), INSTRUCTION_MOST_BYTES);
+        return true;
+    }
+    memset(bytes, 0, INSTRUCTION_MOST_BYTES);
+    if (!fetch_unseen(cpu, address, 2, bytes))
+        return false;
+    unsigned rest = instruction_length(bytes[0]) - 2;
+    return rest == 0 || fetch_unseen(cpu, address + 2, rest, bytes + 2);
+}
+
+bool access_locate_instruction(struct cpu *cpu, uint32_t address, uint32_t *real)
+{
+    if (address % 2 || !check_block(cpu, address, ACCESS_FETCH, real))
+        return false;
+    touch_block(cpu, address, *real, ACCESS_FETCH);
+    return storage_has(&cpu->storage, *real);
+}

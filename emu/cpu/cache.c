@@ -1,0 +1,257 @@
+#include "emu/base/memory.h"
+#include "emu/cpu/cpu.h"
+#include "emu/cpu/dispatch.h"
+#include "emu/cpu/opcode.h"
+
+enum {
+    CHUNK_OPS = 256,
+    LONGEST_RUN = 64,
+    LAST_GENERATION = 1 << 24, /* far below where the context would wrap */
+    LONGEST_PATCH = 16,        /* a longer store brings other code, better laid out afresh */
+    MARKS_SIZE = BLOCK_SIZE + sizeof(uint64_t),
+};
+
+enum mark {
+    MARK_CODE = 1,
+    MARK_TABLE = 2,
+};
+
+struct shadow {
+    uint8_t marks[MARKS_SIZE];
+    bool has_code;
+    uint32_t ops[BLOCK_SIZE / 2]; /* for each halfword, the number of its op plus one */
+};
+
+static handler stale;
+
+static struct shadow *find_shadow(const struct cache *cache, uint32_t real)
+{
+    struct shadow **shadows = cache->shadows[real / MACHINE_SEGMENT_SIZE];
+    return shadows ? shadows[real / BLOCK_SIZE % BLOCKS_PER_SEGMENT] : NULL;
+}
+
+static struct shadow *make_shadow(struct cpu *cpu, uint32_t real)
+{
+    struct cache *cache = &cpu->cache;
+    struct shadow ***shadows = &cache->shadows[real / MACHINE_SEGMENT_SIZE];
+    if (!*shadows)
+        *shadows = memory_new(BLOCKS_PER_SEGMENT, sizeof **shadows);
+    struct shadow **shadow = &(*shadows)[real / BLOCK_SIZE % BLOCKS_PER_SEGMENT];
+    if (!*shadow) {
+        *shadow = memory_new(1, sizeof **shadow);
+        cache->full |= ++cache->shadow_count >= CACHE_MOST_SHADOWS;
+        tlb_purge_block(cpu, real);
+    }
+    return *shadow;
+}
+
+static size_t chunk_count(const struct cache *cache)
+{
+    return (cache->op_count + CHUNK_OPS - 1) / CHUNK_OPS;
+}
+
+void cache_clear(struct cpu *cpu)
+{
+    struct cache *cache = &cpu->cache;
+    for (size_t segment = 0; segment < MOST_SEGMENTS; segment++) {
+        for (size_t i = 0; cache->shadows[segment] && i < BLOCKS_PER_SEGMENT; i++)
+            free(cache->shadows[segment][i]);
+        free(cache->shadows[segment]);
+    }
+    for (size_t i = 0; i < chunk_count(cache); i++)
+        free(cache->chunks[i]);
+    free(cache->chunks);
+    memset(cache, 0, sizeof *cache);
+    cache_unlink(cpu);
+    tlb_purge_all(cpu);
+}
+
+size_t cache_private_bytes(const struct cache *cache)
+{
+    size_t total = cache->shadow_count * sizeof(struct shadow) +
+                   chunk_count(cache) * CHUNK_OPS * sizeof(struct op);
+    for (size_t segment = 0; segment < MOST_SEGMENTS; segment++)
+        total += cache->shadows[segment] ? BLOCKS_PER_SEGMENT * sizeof(struct shadow *) : 0;
+    return total;
+}
+
+void cache_unlink(struct cpu *cpu)
+{
+    cpu->cache.full |= ++cpu->cache.generation >= LAST_GENERATION;
+    cpu->context = cache_context(&cpu->cache, cpu->psw.space);
+}
+
+const uint8_t *cache_marks(const struct cache *cache, uint32_t real)
+{
+    static const uint8_t none[MARKS_SIZE];
+    const struct shadow *shadow = find_shadow(cache, real);
+    return shadow ? shadow->marks : none;
+}
+
+static void mark(struct shadow *shadow, uint32_t offset, uint32_t length, enum mark kind)
+{
+    for (uint32_t i = 0; i < length; i++)
+        shadow->marks[offset + i] |= (uint8_t)kind;
+}
+
+void cache_mark_table(struct cpu *cpu, uint32_t real, uint32_t length)
+{
+    mark(make_shadow(cpu, real), real & BLOCK_OFFSET, length, MARK_TABLE);
+}
+
+/* Decoding. */
+
+static struct op *op_at(const struct cache *cache, const struct shadow *shadow, uint32_t offset)
+{
+    uint32_t number = shadow->ops[offset / 2];
+    return number ? &cache->chunks[(number - 1) / CHUNK_OPS][(number - 1) % CHUNK_OPS] : NULL;
+}
+
+static struct op *new_op(struct cache *cache)
+{
+    size_t chunk = cache->op_count / CHUNK_OPS;
+    if (cache->op_count % CHUNK_OPS == 0) {
+        cache->chunks =
+            memory_grow(cache->chunks, chunk, &cache->chunk_capacity, sizeof *cache->chunks);
+        cache->chunks[chunk] = memory_resize(NULL, CHUNK_OPS, sizeof(struct op));
+    }
+    cache->full |= cache->op_count >= CACHE_MOST_OPS;
+    return &cache->chunks[chunk][cache->op_count++ % CHUNK_OPS];
+}
+
+static bool at_end_of_chunk(const struct cache *cache)
+{
+    return cache->op_count % CHUNK_OPS == CHUNK_OPS - 1;
+}
+
+/* Returns false if what follows the instruction may well be data. */
+static bool fill_op(struct cpu *cpu, struct shadow *shadow, uint32_t real, struct op *op)
+{
+    const uint8_t *in_storage = storage_bytes(&cpu->storage, real);
+    unsigned length = instruction_length(in_storage[0]);
+    uint32_t offset = real & BLOCK_OFFSET;
+    uint32_t part = block_part(real, length);
+    uint8_t bytes[INSTRUCTION_MOST_BYTES] = {0};
+    for (uint32_t i = 0; i < part; i++)
+        bytes[i] = in_storage[i];
+
+    decode(cpu, bytes, op);
+    op->offset = (uint16_t)offset;
+    if (part < length || (cpu->watch.instructions && watch_may_stop(cpu, offset, bytes)))
+        op->run = cpu_interpret;
+    mark(shadow, offset, part, MARK_CODE);
+    return decode_falls_through(bytes, op);
+}
+
+static void make_link(struct op *op, uint32_t offset)
+{
+    *op = (struct op){.run = cpu_link, .offset = (uint16_t)offset};
+}
+
+/* A run ends with a link, so that every op has one after it. */
+static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t real)
+{
+    struct cache *cache = &cpu->cache;
+    uint32_t block = block_of(real);
+    uint32_t offset = real & BLOCK_OFFSET;
+    if (at_end_of_chunk(cache))
+        new_op(cache);
+    shadow->has_code = true;
+    for (unsigned count = 1;; count++) {
+        struct op *op = new_op(cache);
+        shadow->ops[offset / 2] = cache->op_count;
+        bool goes_on = fill_op(cpu, shadow, block + offset, op);
+        offset += op->length;
+        if (!goes_on || count == LONGEST_RUN || at_end_of_chunk(cache) || offset >= BLOCK_SIZE)
+            break;
+        const struct op *next = op_at(cache, shadow, offset);
+        if (next && next->run != stale)
+            break;
+    }
+    make_link(new_op(cache), offset);
+    return op_at(cache, shadow, real & BLOCK_OFFSET);
+}
+
+struct op *cache_find(struct cpu *cpu)
+{
+    uint32_t address = cpu->psw.address;
+    struct jump *jump = cache_jump(&cpu->cache, address);
+    if (jump->tag == (cpu->context | address))
+        return jump->op;
+    uint32_t real;
+    if (cpu->cache.full || !access_locate_instruction(cpu, address, &real))
+        return NULL;
+    struct shadow *shadow = make_shadow(cpu, real);
+    struct op *op = op_at(&cpu->cache, shadow, real & BLOCK_OFFSET);
+    *jump = (struct jump){cpu->context | address, op ? op : decode_run(cpu, shadow, real)};
+    return jump->op;
+}
+
+/* Stores. */
+
+/* Decodes an altered instruction again: in its place if it fits, or else in a new run. */
+static NEVER_INLINE void renew(struct cpu *cpu, struct op *op)
+{
+    uint32_t address = cpu_address_of(cpu, op);
+    uint32_t real;
+    struct shadow *shadow =
+        access_locate_instruction(cpu, address, &real) ? find_shadow(&cpu->cache, real) : NULL;
+    if (shadow && op_at(&cpu->cache, shadow, op->offset) == op) {
+        if (instruction_length(*storage_bytes(&cpu->storage, real)) == op->length) {
+            fill_op(cpu, shadow, real, op);
+            return;
+        }
+        shadow->ops[op->offset / 2] = 0;
+    }
+    make_link(op, op->offset);
+    op->run = cpu_forward;
+    cache_jump(&cpu->cache, address)->tag = 0;
+}
+
+static void stale(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    cpu->cycles = cpu->horizon - left;
+    renew(cpu, op);
+    op->run(cpu, op, left, cc);
+}
+
+static void make_stale(struct cache *cache, struct shadow *shadow, uint32_t from, uint32_t to)
+{
+    uint32_t reach = INSTRUCTION_MOST_BYTES - 2;
+    for (uint32_t offset = from > reach ? from - reach : 0; offset < to; offset += 2) {
+        struct op *op = op_at(cache, shadow, offset);
+        if (!op || offset + op->length <= from)
+            continue;
+        op->run = stale;
+        if (to - from > LONGEST_PATCH)
+            shadow->ops[offset / 2] = 0;
+    }
+}
+
+void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
+{
+    struct shadow *shadow = find_shadow(&cpu->cache, real);
+    if (!shadow)
+        return;
+
+    /* Instructions and table entries are made of whole halfwords. */
+    uint32_t from = real & BLOCK_OFFSET & ~1U;
+    uint32_t to = ((real & BLOCK_OFFSET) + length + 1) & ~1U;
+    unsigned met = 0;
+    for (uint32_t offset = from; offset < to; offset += 2)
+        met |= shadow->marks[offset];
+    if (!met)
+        return;
+    memset(shadow->marks + from, 0, to - from);
+    if (met & MARK_CODE)
+        make_stale(&cpu->cache, shadow, from, to);
+    if (met & MARK_TABLE)
+        tlb_purge_translated(cpu);
+}
+
+void cache_note_key(struct cpu *cpu, uint32_t real)
+{
+    const struct shadow *shadow = find_shadow(&cpu->cache, real);
+    if (shadow && shadow->has_code)
+        cache_unlink(cpu);
+}

@@ -1,0 +1,87 @@
+/*
+ * An instruction, decoded. Ops lie in runs, in the order of their instructions, and each handler
+ * ends by calling the next one's. The compiler turns those calls into jumps; where it does not,
+ * the length of a burst bounds the stack.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
+
+/*
+ * The condition code is kept as whatever number an instruction has at hand, such as its result or
+ * the difference of its operands. Zero is code 0, a negative number code 1, and a positive one
+ * code 2, bar the greatest.
+ */
+typedef int64_t condition;
+
+#define CC_0 INT64_C(0)
+#define CC_1 INT64_C(-1)
+#define CC_2 INT64_C(1)
+#define CC_3 INT64_MAX
+
+static inline unsigned condition_code(condition cc)
+{
+    return (unsigned)((cc < 0) + 2 * (cc > 0) + (cc == CC_3));
+}
+
+static inline condition condition_from_code(unsigned code)
+{
+    static const condition conditions[] = {CC_0, CC_1, CC_2, CC_3};
+    return conditions[code & 3];
+}
+
+struct cpu;
+struct op;
+
+/* `left` counts the instructions that the burst may still run, this one included. */
+typedef void handler(struct cpu *cpu, struct op *op, uint64_t left, condition cc);
+
+enum {
+    NO_REGISTER = 16, /* a base or index of 0 is decoded as this register, which is always zero */
+};
+
+struct op {
+    handler *run;
+    uint16_t offset; /* in its block: ops do not depend on where a page is mapped */
+    uint16_t displacement;
+    uint8_t base;
+    uint8_t r1;         /* or a mask, an immediate byte, or the first length code */
+    uint8_t r2;         /* or the index, R3, or the second length code */
+    uint8_t length : 3; /* as the PSW will report it: the subject of an EX has 4 */
+    uint8_t privileged : 1;
+    union {
+        struct op *link; /* where it last branched to, good while link_tag matches */
+        struct {
+            uint16_t displacement2;
+            uint8_t base2;
+        };
+    };
+    uint64_t link_tag;
+};
+
+/* An instruction may have several handlers, each compiled for a case that the decoder can tell. */
+enum variants {
+    VARIANTS_NONE,
+    VARIANTS_BY_INDEX,  /* without an index register, and with one */
+    VARIANTS_BY_MASK,   /* one for each mask, then one for any mask with an index */
+    VARIANTS_BY_LENGTH, /* up to SHORT_FIELD bytes, and more */
+};
+
+enum {
+    BRANCH_MASKS = 16,
+    SHORT_FIELD = 16,
+};
+
+/* What a row of the opcode table does. */
+struct behaviour {
+    const char *mnemonic;
+    enum variants variants;
+    handler *const *handlers;
+};

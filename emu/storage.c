@@ -1,0 +1,152 @@
+#include "emu/storage.h"
+
+#include <string.h>
+
+#include "emu/base/memory.h"
+
+enum {
+    FRAMES_PER_SEGMENT = MACHINE_SEGMENT_SIZE / MACHINE_PAGE_SIZE,
+    END_OF_FRAMES = MACHINE_MOST_STORAGE,
+};
+
+static const uint8_t zeros[MACHINE_PAGE_SIZE];
+
+static struct frame *find_frame(const struct storage *storage, uint32_t address)
+{
+    struct frame *frames = storage->segments[address / MACHINE_SEGMENT_SIZE];
+    return frames ? &frames[address / MACHINE_PAGE_SIZE % FRAMES_PER_SEGMENT] : NULL;
+}
+
+static struct frame *make_frame(struct storage *storage, uint32_t address)
+{
+    struct frame **frames = &storage->segments[address / MACHINE_SEGMENT_SIZE];
+    if (!*frames)
+        *frames = memory_new(FRAMES_PER_SEGMENT, sizeof **frames);
+    return &(*frames)[address / MACHINE_PAGE_SIZE % FRAMES_PER_SEGMENT];
+}
+
+static bool is_private(const struct blob *page)
+{
+    return page && atomic_load_explicit(&page->references, memory_order_acquire) == 1;
+}
+
+static bool is_blank(const struct blob *page)
+{
+    return !page || memcmp(page->data, zeros, sizeof zeros) == 0;
+}
+
+void storage_clear(struct storage *storage)
+{
+    for (size_t segment = 0; segment < MOST_SEGMENTS; segment++) {
+        struct frame *frames = storage->segments[segment];
+        for (size_t i = 0; frames && i < FRAMES_PER_SEGMENT; i++)
+            blob_release(frames[i].page);
+        free(frames);
+        storage->segments[segment] = NULL;
+    }
+}
+
+bool storage_has(const struct storage *storage, uint32_t address)
+{
+    return address < storage->size ||
+           (address < MACHINE_MOST_STORAGE && storage_frame(storage, address).mapped);
+}
+
+struct frame storage_frame(const struct storage *storage, uint32_t address)
+{
+    const struct frame *frame = find_frame(storage, address);
+    return frame ? *frame : (struct frame){0};
+}
+
+void storage_set_frame(struct storage *storage, uint32_t address, const struct frame *frame)
+{
+    struct frame *place = make_frame(storage, address);
+    blob_retain(frame->page);
+    blob_release(place->page);
+    *place = *frame;
+}
+
+uint8_t *storage_key(struct storage *storage, uint32_t address)
+{
+    return &make_frame(storage, address)->keys[address / BLOCK_SIZE % BLOCKS_PER_PAGE];
+}
+
+const uint8_t *storage_bytes(const struct storage *storage, uint32_t address)
+{
+    const struct frame *frame = find_frame(storage, address);
+    return (frame && frame->page ? frame->page->data : zeros) + address % MACHINE_PAGE_SIZE;
+}
+
+uint8_t *storage_writable_bytes(struct storage *storage, uint32_t address)
+{
+    struct frame *frame = make_frame(storage, address);
+    if (!is_private(frame->page)) {
+        struct blob *copy = blob_new(frame->page ? frame->page->data : zeros, MACHINE_PAGE_SIZE);
+        blob_release(frame->page);
+        frame->page = copy;
+    }
+    return frame->page->data + address % MACHINE_PAGE_SIZE;
+}
+
+size_t storage_private_bytes(const struct storage *storage)
+{
+    size_t total = 0;
+    for (size_t segment = 0; segment < MOST_SEGMENTS; segment++) {
+        const struct frame *frames = storage->segments[segment];
+        for (size_t i = 0; frames && i < FRAMES_PER_SEGMENT; i++)
+            total += sizeof *frames + (is_private(frames[i].page) ? MACHINE_PAGE_SIZE : 0);
+    }
+    return total;
+}
+
+void frame_state(struct frame *frame, struct state *state)
+{
+    state_bytes(state, frame->keys, sizeof frame->keys);
+    if (!state->loading) {
+        struct blob *page = is_blank(frame->page) ? NULL : frame->page;
+        state_blob(state, &page);
+        return;
+    }
+    state_blob(state, &frame->page);
+    if (!state_require(state, !frame->page || frame->page->length == MACHINE_PAGE_SIZE)) {
+        blob_release(frame->page);
+        frame->page = NULL;
+    }
+}
+
+static void save_frames(struct storage *storage, struct state *state)
+{
+    for (uint32_t address = 0; address < MACHINE_MOST_STORAGE; address += MACHINE_PAGE_SIZE) {
+        struct frame *frame = find_frame(storage, address);
+        if (frame &&
+            (frame->mapped || frame->keys[0] || frame->keys[1] || !is_blank(frame->page))) {
+            state_integer(state, address, sizeof address);
+            frame_state(frame, state);
+        }
+    }
+    state_integer(state, END_OF_FRAMES, sizeof(uint32_t));
+}
+
+static void load_frames(struct storage *storage, struct state *state)
+{
+    storage_clear(storage);
+    for (uint32_t lowest = 0;;) {
+        uint32_t address = (uint32_t)state_integer(state, 0, sizeof address);
+        bool in_order = address >= lowest && address <= END_OF_FRAMES;
+        if (!state_require(state, in_order && address % MACHINE_PAGE_SIZE == 0) ||
+            address == END_OF_FRAMES)
+            return;
+        struct frame *frame = make_frame(storage, address);
+        frame->mapped = address >= storage->size;
+        frame_state(frame, state);
+        lowest = address + MACHINE_PAGE_SIZE;
+    }
+}
+
+void storage_state(struct storage *storage, struct state *state)
+{
+    if (state->loading)
+        load_frames(storage, state);
+    else
+        save_frames(storage, state);
+}
