@@ -1,1 +1,31 @@
-libemu_a_SOURCES += emu/io/channel.h emu/io/host.h emu/io/subsystem.h emu/io/terminal.h
+libemu_a_SOURCES += \
+	emu/io/card_punch.c \
+	emu/io/card_reader.c \
+	emu/io/ccw.c \
+	emu/io/channel.h \
+	emu/io/channels.c \
+	emu/io/channels.h \
+	emu/io/console.c \
+	emu/io/device.c \
+	emu/io/device.h \
+	emu/io/disk.c \
+	emu/io/disk.h \
+	emu/io/disk_commands.c \
+	emu/io/disk_track.c \
+	emu/io/display.c \
+	emu/io/events.c \
+	emu/io/host.c \
+	emu/io/host.h \
+	emu/io/instructions.c \
+	emu/io/keyboard.c \
+	emu/io/keyboard.h \
+	emu/io/line.c \
+	emu/io/printer.c \
+	emu/io/pseudo_timer.c \
+	emu/io/subchannel.c \
+	emu/io/subchannel.h \
+	emu/io/subsystem.h \
+	emu/io/tape_drive.c \
+	emu/io/terminal.h \
+	emu/io/transfer.c \
+	emu/io/types.c

@@ -1,13 +1,14 @@
 /*
  * What stands behind a device. A device reaches the world outside its machine through these
- * calls alone, on the thread that runs the machine. The host outlives the device.
+ * calls alone, on the thread that runs the machine. The host outlives the device. Any call may be
+ * null, and none may call back into the machine.
  */
 #pragma once
 
 #include "emu/base/blob.h"
+#include "emu/media/tape.h"
 
 struct volume;
-struct tape;
 
 enum {
     CARD_SIZE = 80,
@@ -28,6 +29,37 @@ struct device_host {
     /* Readers, punches, printers: the deck was read to its end, or the guest closed the file. */
     void (*end_of_file)(void *context);
 
+    /* Readers: next_deck is to give this deck again, first. For whoever turns time back. */
+    void (*unread_deck)(void *context, struct blob *deck);
+
     struct volume *volume; /* disks */
     struct tape *tape;     /* tape drives; null if no reel is mounted */
 };
+
+/* One request of a device to its host, and the answer, as a value that can be recorded. */
+
+enum host_request {
+    HOST_OUTPUT,    /* command, data, length; ok */
+    HOST_NEXT_DECK, /* deck: a reference for the device */
+    HOST_END_OF_FILE,
+    HOST_READ_TRACK,  /* track, image, length: the size of the image; ok */
+    HOST_WRITE_TRACK, /* likewise */
+    HOST_MOVE_TAPE,   /* motion, position, block; result, and the new position */
+};
+
+struct host_call {
+    enum host_request request;
+    uint8_t command;
+    const uint8_t *data;
+    size_t length;
+    struct blob *deck;
+    unsigned track;
+    uint8_t *image;
+    enum tape_motion motion;
+    uint64_t position;
+    struct buffer *block;
+    enum tape_result result;
+    bool ok;
+};
+
+void host_perform(const struct device_host *host, struct host_call *call);

@@ -17,9 +17,9 @@ enum {
 
 /* Each is its bit in the channel status. */
 enum channel_fault {
-    CHANNEL_NO_FAULT = 0x00,
-    CHANNEL_PROTECTION_CHECK = 0x10,
-    CHANNEL_PROGRAM_CHECK = 0x20, /* the storage does not exist */
+    CHANNEL_NO_FAULT = 0,
+    CHANNEL_PROTECTION_CHECK = STATUS_PROTECTION_CHECK,
+    CHANNEL_PROGRAM_CHECK = STATUS_PROGRAM_CHECK, /* the storage does not exist */
 };
 
 enum channel_purpose {
