@@ -33,6 +33,7 @@ struct settings {
     unsigned most_anonymous; /* connections that have not logged in */
     unsigned most_anonymous_per_address;
     unsigned login_seconds;
+    unsigned wrong_passwords; /* on one connection */
     unsigned line_length;
     unsigned record_length;
     uint64_t output_backlog;
