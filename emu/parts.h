@@ -7,8 +7,7 @@ struct machine {
     struct cpu cpu;
     struct machine_config config;
     struct machine *includer;
-    machine_gate *gate;
-    void *gate_context;
+    struct machine_recorder recorder; /* `run` is null if there is none */
 };
 
 /* INPUT_SYSTEM and INPUT_SEGMENT. */

@@ -121,6 +121,7 @@ static void save_frames(struct storage *storage, struct state *state)
         if (frame &&
             (frame->mapped || frame->keys[0] || frame->keys[1] || !is_blank(frame->page))) {
             state_integer(state, address, sizeof address);
+            STATE_FIELD(state, frame->mapped);
             frame_state(frame, state);
         }
     }
@@ -137,7 +138,8 @@ static void load_frames(struct storage *storage, struct state *state)
             address == END_OF_FRAMES)
             return;
         struct frame *frame = make_frame(storage, address);
-        frame->mapped = address >= storage->size;
+        STATE_FIELD(state, frame->mapped);
+        state_require(state, frame->mapped || address < storage->size);
         frame_state(frame, state);
         lowest = address + MACHINE_PAGE_SIZE;
     }

@@ -29,7 +29,7 @@ enum storage_key {
 struct frame {
     struct blob *page; /* null reads as zeros */
     uint8_t keys[BLOCKS_PER_PAGE];
-    bool mapped; /* part of a named segment above the machine's own storage */
+    bool mapped; /* part of a named segment, which may lie above the machine's own storage */
 };
 
 struct storage {

@@ -37,6 +37,9 @@ struct cpu {
 
     enum cpu_activity activity;
     struct machine_diagnose diagnose;
+    uint8_t diagnose_length;
+    bool escapes;
+    uint16_t load_device;
     uint64_t cycles;       /* within a burst, true only after step_publish */
     uint64_t other_cycles; /* those that ended no instruction */
     uint64_t horizon;      /* the cycle at which the burst ends */
@@ -93,4 +96,14 @@ static inline uint32_t cpu_address_of(const struct cpu *cpu, const struct op *op
 static inline uint32_t cpu_address_after(const struct cpu *cpu, const struct op *op)
 {
     return (block_of(cpu->psw.address) + op->offset + op->length) & cpu->psw.address_mask;
+}
+
+/* The address that a base and displacement in storage form, with an index register unless 0. */
+static inline uint32_t cpu_field_address(const struct cpu *cpu, const uint8_t *field,
+                                         unsigned index)
+{
+    unsigned base = field[0] >> 4;
+    uint32_t address =
+        (load_be16(field) & 0xFFFU) + (base ? cpu->gpr[base] : 0) + (index ? cpu->gpr[index] : 0);
+    return address & cpu->psw.address_mask;
 }

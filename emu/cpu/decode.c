@@ -5,6 +5,14 @@
 
 static void invalid_operation(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
+    if (cpu->escapes) {
+        cpu->activity = CPU_DIAGNOSING;
+        cpu->diagnose = (struct machine_diagnose){.escape = true};
+        memcpy(cpu->diagnose.text, op->text, instruction_length(op->text[0]));
+        cpu->diagnose_length = op->length;
+        cpu_pause(cpu, op + 1, left - 1, cc);
+        return;
+    }
     cpu->fault = EXCEPTION_OPERATION;
     cpu_fault(cpu, op, left, cc);
 }
@@ -120,6 +128,8 @@ void decode(struct cpu *cpu, const uint8_t *bytes, struct op *op)
     op->run = decoding.handlers[variant_of(&decoding, op)];
     if (UNLIKELY(second_byte & decoding.refused_registers))
         op->run = invalid_register;
+    if (UNLIKELY(op->run == invalid_operation))
+        memcpy(op->text, bytes, INSTRUCTION_MOST_BYTES);
 }
 
 bool decode_falls_through(const uint8_t *bytes, const struct op *op)

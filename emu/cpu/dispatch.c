@@ -16,12 +16,6 @@ void cpu_pause(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
     cpu_leave(cpu, op, left, cc);
 }
 
-void cpu_branched(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
-{
-    cpu->per.branched = true;
-    cpu_leave(cpu, op, left, cc);
-}
-
 /* Program interruptions. */
 
 static bool is_translation(uint16_t code)
@@ -114,6 +108,30 @@ void cpu_follow(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
     op->link_tag = jump->tag;
     op->link = jump->op;
     op->link->run(cpu, op->link, left, cc);
+}
+
+/* While there is a trail no link is made, so that every branch comes this way. */
+static NEVER_INLINE void branch_observed(struct cpu *cpu, struct op *op, uint64_t left,
+                                         condition cc, uint32_t target)
+{
+    if (cpu->watch.trail.on)
+        watch_branch(&cpu->watch, cpu_address_of(cpu, op), target);
+    cpu->per.branched = true;
+    cpu->psw.address = target;
+    cpu_leave(cpu, op, left, cc);
+    struct op *next = left ? cache_find(cpu) : NULL;
+    if (next)
+        next->run(cpu, next, left, cc);
+}
+
+void cpu_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc, uint32_t target)
+{
+    if (UNLIKELY(left == 0 || cpu->watch.trail.on)) {
+        branch_observed(cpu, op, left, cc, target);
+        return;
+    }
+    cpu->psw.address = target;
+    cpu_follow(cpu, op, left, cc);
 }
 
 void cpu_link(struct cpu *cpu, struct op *op, uint64_t left, condition cc)

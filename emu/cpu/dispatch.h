@@ -10,10 +10,9 @@
 void cpu_burst(struct cpu *cpu, uint64_t count);
 
 /* These end the burst. */
-handler cpu_pause;    /* before `op` */
-handler cpu_leave;    /* with the PSW's address already set */
-handler cpu_branched; /* the same, after a branch */
-handler cpu_fault;    /* `op` met cpu->fault */
+handler cpu_pause; /* before `op` */
+handler cpu_leave; /* with the PSW's address already set */
+handler cpu_fault; /* `op` met cpu->fault */
 
 /* These go on. */
 handler cpu_follow;    /* from `op` to the PSW's address, which its link does not lead to */
@@ -22,6 +21,9 @@ handler cpu_link;      /* no instruction: the end of a run */
 handler cpu_forward;   /* no instruction: where one lay that has been decoded elsewhere */
 handler cpu_interpret; /* an instruction that is fetched each time: probed, or in two blocks */
 handler cpu_execute;   /* EX */
+
+/* A branch that has been counted, and that ends the burst or leaves its link. */
+void cpu_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc, uint32_t target);
 
 /* Takes a program interruption that no op raised, as one step. */
 void cpu_reject_psw(struct cpu *cpu);

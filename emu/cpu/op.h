@@ -63,7 +63,10 @@ struct op {
             uint8_t base2;
         };
     };
-    uint64_t link_tag;
+    union {
+        uint64_t link_tag;
+        uint8_t text[sizeof(uint64_t)]; /* of an invalid operation, which may be an escape */
+    };
 };
 
 /* An instruction may have several handlers, each compiled for a case that the decoder can tell. */

@@ -252,3 +252,27 @@ const struct opcode *opcode_of(const uint8_t *instruction, unsigned models)
     const struct opcode *opcode = opcode_with_code(code);
     return opcode && (opcode->models & models) ? opcode : NULL;
 }
+
+uint16_t opcode_registers(enum operand_use use, unsigned number, unsigned last)
+{
+    unsigned registers = 1U << number;
+    if (use == USE_PAIR)
+        registers |= registers << 1;
+    if (use == USE_EXTENDED)
+        registers |= registers << 2;
+    while (use == USE_GPRS && number != last) {
+        number = (number + 1) % 16;
+        registers |= 1U << number;
+    }
+    return (uint16_t)registers;
+}
+
+uint16_t opcode_gprs_set(const struct opcode *opcode, const uint8_t *instruction)
+{
+    enum operand_use use = opcode->first;
+    if (!(opcode->flags & SETS) || (use != USE_GPR && use != USE_PAIR && use != USE_GPRS))
+        return 0;
+    unsigned r2 = instruction[1] & 0xFU;
+    uint16_t second = opcode->second == USE_PAIR ? opcode_registers(USE_PAIR, r2, r2) : 0;
+    return opcode_registers(use, instruction[1] >> 4, r2) | second;
+}

@@ -99,3 +99,9 @@ static inline unsigned opcode_length(const struct opcode *opcode)
 {
     return instruction_length((uint8_t)(opcode->code > 0xFF ? opcode->code >> 8 : opcode->code));
 }
+
+/* The registers of an operand, with 1 << n for register n. `last` is R3. */
+uint16_t opcode_registers(enum operand_use use, unsigned number, unsigned last);
+
+/* The general registers that an instruction names and may alter. */
+uint16_t opcode_gprs_set(const struct opcode *opcode, const uint8_t *instruction);

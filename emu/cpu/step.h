@@ -70,6 +70,12 @@ ALWAYS_INLINE uint32_t wrap(const struct step *step, uint32_t address)
     return address & step->cpu->psw.address_mask;
 }
 
+/* A register with its address replaced, and the bits to the left of that kept. */
+ALWAYS_INLINE uint32_t with_address(const struct step *step, uint32_t value, uint32_t address)
+{
+    return (value & ~step->cpu->psw.address_mask) | wrap(step, address);
+}
+
 /* D(B) of the second halfword. */
 ALWAYS_INLINE uint32_t based_address(const struct step *step)
 {
@@ -87,6 +93,11 @@ ALWAYS_INLINE uint32_t indexed_address(const struct step *step)
     const uint32_t *gpr = step->cpu->gpr;
     uint32_t index = step->manner & UNINDEXED ? 0 : gpr[step->op->r2];
     return wrap(step, gpr[step->op->base] + index + step->op->displacement);
+}
+
+ALWAYS_INLINE unsigned shift_amount(const struct step *step)
+{
+    return (step->cpu->gpr[step->op->base] + step->op->displacement) % 64;
 }
 
 /* Outcomes. */
@@ -255,11 +266,12 @@ ALWAYS_INLINE void step_finish(struct step *step, handler *careful)
             op[1].run(cpu, op + 1, left, step->cc);
         break;
     case OUTCOME_BRANCH:
-        cpu->psw.address = step->target;
-        if (UNLIKELY(left == 0))
-            cpu_branched(cpu, op, left, step->cc);
-        else
-            step_go_to(cpu, op, left, step->cc, step->target);
+        if (UNLIKELY(left == 0) || UNLIKELY(op->link_tag != (cpu->context | step->target))) {
+            cpu_branch(cpu, op, left, step->cc, step->target);
+        } else {
+            cpu->psw.address = step->target;
+            op->link->run(cpu, op->link, left, step->cc);
+        }
         break;
     case OUTCOME_NEW_PSW:
         if (UNLIKELY(left == 0 || cpu->psw.unusual))
@@ -360,3 +372,19 @@ ALWAYS_INLINE bool step_permitted(struct step *step)
             if (step_permitted(&step)) name##_meaning(&step))                                      \
     BEHAVIOUR(name, VARIANTS_NONE, name##_careful)                                                 \
     MEANING(name)
+
+/* Most operations come in two or three forms, which differ in their second operand alone. */
+
+#define RR_FORM(name, operation)                                                                   \
+    REGISTER_INSTRUCTION(name)                                                                     \
+    {                                                                                              \
+        operation(step, *gpr2(step));                                                              \
+    }
+
+#define WORD_FORM(name, operation)                                                                 \
+    RX_INSTRUCTION(name)                                                                           \
+    {                                                                                              \
+        const uint8_t *word = rx_operand(step, 4, ACCESS_FETCH);                                   \
+        if (word)                                                                                  \
+            operation(step, load_be32(word));                                                      \
+    }
