@@ -1,5 +1,79 @@
 libemu_a_SOURCES += \
-	emu/asm/asm.h \
-	emu/asm/disassemble.h \
-	emu/asm/loader.h \
-	emu/asm/symbols.h
+	emu/asm/address.c \
+	emu/asm/asm.c emu/asm/asm.h \
+	emu/asm/assembly.h \
+	emu/asm/attribute.c \
+	emu/asm/condition.c \
+	emu/asm/constant.c emu/asm/constant.h \
+	emu/asm/describe.c \
+	emu/asm/directive.c emu/asm/directive.h \
+	emu/asm/disassemble.c emu/asm/disassemble.h \
+	emu/asm/escape.c emu/asm/escape.h \
+	emu/asm/expand.c \
+	emu/asm/expression.c emu/asm/expression.h \
+	emu/asm/folders.c emu/asm/folders.h \
+	emu/asm/instruction.c emu/asm/instruction.h \
+	emu/asm/ipl.c \
+	emu/asm/job.c emu/asm/job.h \
+	emu/asm/limits.h \
+	emu/asm/listing.c emu/asm/listing.h \
+	emu/asm/literal.c \
+	emu/asm/loader.c emu/asm/loader.h \
+	emu/asm/macro.c emu/asm/macro.h \
+	emu/asm/message.c \
+	emu/asm/mnemonic.c emu/asm/mnemonic.h \
+	emu/asm/module.c emu/asm/module.h \
+	emu/asm/names.c \
+	emu/asm/nominal.c \
+	emu/asm/number.c emu/asm/number.h \
+	emu/asm/object.h \
+	emu/asm/operation.c \
+	emu/asm/punch.c emu/asm/punch.h \
+	emu/asm/records.c emu/asm/records.h \
+	emu/asm/reference.c \
+	emu/asm/scan.c emu/asm/scan.h \
+	emu/asm/section.c emu/asm/section.h \
+	emu/asm/source.c emu/asm/source.h \
+	emu/asm/spelling.c emu/asm/spelling.h \
+	emu/asm/symbol.c \
+	emu/asm/symbol_table.h \
+	emu/asm/symbols.c emu/asm/symbols.h \
+	emu/asm/variable.c
+
+libserver_a_SOURCES += \
+	server/cli/asm.c \
+	server/cp/builtin.c server/cp/builtin.h \
+	server/supplement/build.c server/supplement/build.h \
+	server/supplement/escape.h \
+	server/supplement/fault.h
+
+# What goes into the program itself; see server/cp/builtin.h.
+#   BUILTIN_FILES     files under conf/
+#   BUILTIN_SYSTEMS   NAME=SOURCE,SOURCE...  assembled, linked in that order, and saved
+#   BUILTIN_SOURCES   all that those systems are made from
+BUILTIN_SYSTEMS =
+BUILTIN_SOURCES =
+BUILTIN_FILES = \
+	conf/macros/ABEND \
+	conf/macros/CALL \
+	conf/macros/EQUREGS \
+	conf/macros/FREEMAIN \
+	conf/macros/GETMAIN \
+	conf/macros/REGEQU \
+	conf/macros/RETURN \
+	conf/macros/SAVE \
+	conf/macros/WTO \
+	conf/macros/XLOAD \
+	conf/macros/XVALUE \
+	conf/macros/YREGS
+
+noinst_PROGRAMS += embed
+embed_SOURCES = server/cp/embed.c
+embed_LDADD = libemu.a $(DEPS_LIBS)
+embed_DEPENDENCIES = libemu.a
+
+nodist_libserver_a_SOURCES += builtin_files.c
+builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_SOURCES) Makefile
+	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
+CLEANFILES += builtin_files.c
+EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_SOURCES)

@@ -11,9 +11,10 @@
 #include "emu/base/codepage.h"
 
 enum {
-    ASM_MOST_SOURCE = 32 << 20, /* bytes in a source, or in a member of a library */
+    ASM_MOST_SOURCE = 16 << 20, /* bytes in a source, or in a member of a library */
     ASM_WARNING = 4,            /* severities, as IBM counts them */
     ASM_ERROR = 8,
+    ASM_TERMINAL = 16,
 };
 
 /*
@@ -24,7 +25,7 @@ typedef bool asm_library(void *context, const char *name, struct buffer *text);
 
 struct asm_request {
     const char *name;                /* what messages and symbols call the source */
-    const void *source;              /* in any encoding that a card deck may have */
+    const void *source;              /* in any usual encoding, and perhaps wrapped in JCL */
     size_t length;                   /* in bytes */
     const struct codepage *codepage; /* for character constants; null for the default */
     asm_library *library;            /* may be null */

@@ -1,17 +1,11 @@
 /*
  * Instructions as text. Any thread may call these. `code` holds the whole instruction: as many
- * bytes as disassemble_length says. `gprs` are the 16 general registers before it runs.
+ * bytes as instruction_length says. `gprs` are the 16 general registers before it runs.
  */
 #pragma once
 
 #include "emu/asm/symbols.h"
-
-enum {
-    MOST_STORAGE_OPERANDS = 2,
-};
-
-/* 2, 4 or 6. */
-unsigned disassemble_length(uint8_t opcode);
+#include "emu/cpu/opcode.h"
 
 /* As a programmer writes it: "MVC   0(8,1),16(12)", "BNE   24(,12)", "DC    X'0000'". */
 void disassemble(const uint8_t *code, struct buffer *out);
@@ -25,13 +19,3 @@ void disassemble_named(const uint8_t *code, const uint32_t *gprs, const struct s
  * the effective addresses are left out.
  */
 void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer *out);
-
-struct storage_operand {
-    unsigned number;  /* 1 for the first operand, 2 for the second */
-    uint32_t address; /* effective, in 24 bits */
-    uint32_t length;  /* zero if it is only an address, as for LA, a branch or a shift */
-};
-
-/* Fills in the operands that have a base and displacement, and returns how many there are. */
-size_t disassemble_operands(const uint8_t *code, const uint32_t *gprs,
-                            struct storage_operand operands[MOST_STORAGE_OPERANDS]);

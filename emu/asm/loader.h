@@ -36,8 +36,7 @@ void load_module_free(struct load_module *module);
 bool loader_recognises(const void *bytes, size_t length);
 
 /*
- * Appends cards that load the module by IPL from a reader. If the module covers address 0 and its
- * END names no other entry, its first doubleword is the PSW; otherwise it starts at its entry,
- * disabled and in the supervisor state.
+ * Appends cards that load the module by IPL from a reader. If the module has a PSW at address 0,
+ * that starts it; otherwise it starts at its entry, disabled and in the supervisor state.
  */
 bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, struct error *error);

@@ -37,6 +37,7 @@ struct source_line {
     uint32_t number;
     uint32_t address;
     uint32_t length;
+    bool executable; /* it produced a machine instruction */
 };
 
 struct symbols;

@@ -1,0 +1,273 @@
+/*
+ * One assembly in progress: private to emu/asm.
+ *
+ * The first pass expands macros. It records each statement that results and lays it out at once,
+ * so that later macros can ask about its symbols. If a length depended on a symbol further on,
+ * the recorded statements are laid out again until nothing moves. The final pass runs the same
+ * code once more, and this time reports faults, punches the deck and prints the listing.
+ *
+ * Text is in Latin-1, one byte a column. Most objects lie in an arena that ends with the assembly.
+ */
+#pragma once
+
+#include "emu/asm/asm.h"
+#include "emu/asm/limits.h"
+#include "emu/base/memory.h"
+
+enum {
+    GENERAL_REGISTERS = 16,
+    MOST_TERMS = 4,           /* unpaired relocatable terms in a value */
+    CURLY_QUOTE = 0x19,       /* stands for a word processor's quotation marks */
+    FOREIGN_CHARACTER = 0x1A, /* and for any other character that EBCDIC lacks */
+};
+
+struct assembly;
+
+enum line_kind {
+    LINE_STATEMENT,
+    LINE_COMMENT,
+    LINE_MACRO_COMMENT, /* ".*", which is never generated */
+    LINE_CARD,          /* what follows REPRO */
+};
+
+/* A statement as read or as generated. The fields point into one copy of `text`, from `label`. */
+struct line {
+    enum line_kind kind;
+    uint32_t number;
+    const char *file;
+    const char *cards; /* as in the file, with "\n" between continuations; null if generated */
+    const char *text;  /* joined, and without the sequence field */
+    const char *label;
+    const char *operation;
+    const char *operands;
+    const char *remarks;
+    const struct line_fault {
+        unsigned severity;
+        const char *cause;
+        const char *remedy;
+    } * fault; /* found while reading, and reported if the statement is reached */
+};
+
+struct lines {
+    const struct line **items;
+    size_t count;
+    size_t capacity;
+};
+
+enum section_kind {
+    SECTION_CONTROL, /* private code if it has no name */
+    SECTION_DUMMY,
+    SECTION_COMMON,
+    SECTION_EXTERNAL,
+    SECTION_WEAK,
+    SECTION_PSEUDO_REGISTER, /* DXD */
+};
+
+struct section {
+    const char *name;
+    enum section_kind kind;
+    uint16_t id; /* in the deck's dictionary */
+    bool in_q_constant;
+    uint8_t alignment;    /* of a pseudo register */
+    unsigned unaddressed; /* references to it that found no USING */
+    uint32_t origin;
+    uint32_t location; /* like all values, an offset from the origin */
+    uint32_t length;
+    struct definition *members; /* gathered at the very end */
+    struct definition *last_member;
+    struct section *next;
+};
+
+/* A number, plus the origin of each term's section times its factor. */
+struct value {
+    int32_t number;
+    uint32_t length; /* attribute */
+    bool unknown;    /* it uses a symbol that has no value, or none yet */
+    unsigned count;
+    struct term {
+        struct section *section;
+        int factor;
+    } terms[MOST_TERMS];
+};
+
+struct attributes {
+    char type;     /* as T' gives it */
+    char declared; /* as the DC spells it, which differs if it has a length modifier */
+    uint32_t length;
+    uint32_t count;
+    int32_t scale;
+};
+
+struct definition {
+    struct name *name;
+    struct value value;
+    struct attributes attributes;
+    size_t statement;
+    unsigned pass; /* the latest that defined it */
+    struct reference {
+        size_t statement;
+        struct reference *next;
+    } * references, *last_reference;
+    struct definition *next;
+    struct definition *next_member;
+};
+
+/* A spelling, and all that it stands for. */
+struct name {
+    struct name *next;
+    uint32_t hash;
+    uint32_t scope;
+    struct definition *definition;
+    const struct line *lookahead; /* the statement of open code that has it as its label */
+    struct section *section;
+    struct section *external; /* in a V-constant */
+    const struct operation *operation;
+    struct binding *binding; /* as a variable symbol */
+    struct variable *global;
+    struct literal *literal;
+    size_t target; /* as a sequence symbol: one more than the index of its line */
+    bool operation_known;
+    bool sought; /* in the library */
+    bool reported;
+    bool entry;
+    uint8_t system; /* as a system variable */
+    char text[];
+};
+
+enum operation_class {
+    OPERATION_ORDINARY,
+    OPERATION_CONDITIONAL, /* done as macros are expanded, with no substitution */
+    OPERATION_MACRO,
+};
+
+struct operation {
+    const char *name;
+    void (*perform)(struct assembly *as);
+    enum operation_class class;
+    int variant;
+    const struct opcode *opcode;
+    const struct macro *macro;
+};
+
+struct statement {
+    size_t index;
+    const struct line *line;
+    const struct line *origin;         /* the statement of open code that led to it */
+    const struct line *model;          /* what it was generated from, or null */
+    const char *macro;                 /* null in open code */
+    const struct operation *operation; /* null if it is only listed */
+    struct name *label;
+    struct message {
+        const char *text; /* for the terminal */
+        const char *summary;
+        struct message *next;
+    } * messages;
+};
+
+struct usings {
+    struct using_entry {
+        bool active;
+        struct section *section; /* null if absolute */
+        int32_t base;
+    } registers[GENERAL_REGISTERS];
+};
+
+struct assembly {
+    const struct asm_request *request;
+    struct asm_result *result;
+    struct codepage codepage;
+
+    struct arena_block *arena;
+    struct name **names;
+    size_t name_count;
+    size_t name_buckets;
+    uint32_t scopes;
+    int64_t work_left;
+    int64_t memory_left;
+    bool abandoned;
+
+    struct statement *statements;
+    size_t count;
+    size_t capacity;
+    struct expander *expander;
+    bool ended;
+
+    /* The statement at hand. */
+    struct statement now;
+    size_t index;
+    const char *at; /* the next character of its operands */
+    unsigned depth;
+    bool failed;
+    bool warned; /* of this already: no further warning */
+    bool quiet;  /* a fault fails the statement, and is left for the final pass to report */
+    bool sizing;
+    bool takes_literals;
+    bool peeking;      /* at a statement that is not being assembled */
+    bool resolves;     /* addresses into base and displacement */
+    struct value here; /* what "*" means */
+    bool has_here;
+    bool used_here;
+
+    unsigned pass;
+    bool final;
+    bool looked_forward;
+    bool moved;
+    struct definition *definitions;
+    struct definition **last_definition;
+    struct section *sections;
+    struct section **last_section;
+    struct section *section;
+    struct section *unnamed[SECTION_COMMON + 1];
+    size_t section_count;
+    struct pool *pools;
+    struct pool *pool;
+    struct usings usings;
+    struct usings pushed[ASM_MOST_PUSHES];
+    size_t push_count;
+
+    struct punch *punch;
+    struct printer *printer;
+};
+
+/* Resources (names.c). Once either allowance is spent the assembly is abandoned. */
+
+bool asm_spend(struct assembly *as, size_t work);
+bool asm_hold(struct assembly *as, size_t bytes);
+void asm_unhold(struct assembly *as, size_t bytes);
+void *asm_allocate(struct assembly *as, size_t size) __attribute__((returns_nonnull));
+char *asm_copy(struct assembly *as, const char *text, size_t length);
+void asm_free_arena(struct assembly *as);
+
+/* Scope 0 holds symbols, and folds case. Others come from asm_new_scope, and keep it. */
+struct name *asm_name(struct assembly *as, const char *text, size_t length);
+struct name *asm_scoped_name(struct assembly *as, uint32_t scope, const char *text, size_t length);
+uint32_t asm_new_scope(struct assembly *as);
+
+/*
+ * Messages (message.c). `at` points into the statement's fields, or is null. A statement gets one
+ * error at most. In a format, "\n" parts the cause from the remedy.
+ */
+
+void asm_report(struct assembly *as, unsigned severity, const char *at, const char *format, ...)
+    PRINTF_LIKE(4);
+void asm_abandon(struct assembly *as, const char *format, ...) PRINTF_LIKE(2);
+
+/* Yields false. */
+#define asm_error(as, ...)                                                                         \
+    ({                                                                                             \
+        asm_report(as, ASM_ERROR, __VA_ARGS__);                                                    \
+        false;                                                                                     \
+    })
+
+/* Appends Latin-1 as UTF-8 that is safe to show. */
+void asm_add_shown(struct buffer *out, const char *text, size_t length);
+
+/* Statements (asm.c). */
+
+void asm_record(struct assembly *as, const struct statement *statement);
+void asm_perform(struct assembly *as);
+
+/* Operations (operation.c). */
+
+const struct operation *asm_find_operation(struct assembly *as, struct name *name);
+void asm_unknown_operation(struct assembly *as);

@@ -1,0 +1,19 @@
+/*
+ * A course file: a program, perhaps wrapped in the job control of OS, DOS or ASSIST, and perhaps
+ * followed by its data.
+ */
+#pragma once
+
+#include "emu/base/buffer.h"
+
+struct job {
+    struct buffer source;
+    struct buffer data;
+    unsigned first_line;    /* the number that the source's first line has in the file */
+    bool has_data;          /* though it may be empty */
+    struct buffer data_set; /* the name, if the data were left in a data set */
+};
+
+/* Splits decoded text. A file with no job control is all source. */
+struct job job_split(const struct buffer *text);
+void job_free(struct job *job);

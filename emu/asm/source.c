@@ -1,0 +1,338 @@
+/*
+ * A source may be card images or free text, and nothing says which. So each line is judged alone:
+ * column 72 marks a continuation only if the next line looks like one, and columns 73 to 80 are a
+ * sequence field unless the operands run into them.
+ */
+#include "emu/asm/source.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "emu/asm/scan.h"
+#include "emu/media/text.h"
+
+enum {
+    CARD_COLUMNS = 80,
+    USUAL_END = 71,
+    USUAL_RESUME = 16,
+    NO_BREAK_SPACE = 0xA0,
+};
+
+struct card {
+    const char *text;
+    size_t length;
+};
+
+struct source {
+    struct assembly *as;
+    struct lines *lines;
+    const char *file;
+    const char *next;
+    unsigned number;
+    unsigned depth;
+    size_t begin; /* columns counted from zero; `end` is that of the continuation mark */
+    size_t end;
+    size_t resume;
+    struct buffer joined;
+};
+
+static const struct line_fault too_long = {
+    ASM_ERROR, "a statement may have 8192 characters at most", "split it into several"};
+static const struct line_fault misplaced = {
+    ASM_ERROR, "column 72 marks a continuation, but the next line does not start in column 16",
+    "move the next line to column 16"};
+static const struct line_fault late = {
+    ASM_WARNING, "the continuation starts after column 16, and is taken as remarks",
+    "if it holds operands, move it to column 16"};
+static const struct line_fault no_member = {
+    ASM_ERROR, "there is no such member to copy",
+    "put it in a file NAME.copy or NAME.mac, beside the source or in a macro library"};
+static const struct line_fault too_deep = {ASM_ERROR, "COPY may nest 16 deep at most",
+                                           "look for a member that copies itself"};
+static const struct line_fault bad_columns = {ASM_ERROR, "these are not valid columns",
+                                              "write ICTL begin,end,continue, as in ICTL 1,71,16"};
+
+_Static_assert(ASM_MOST_STATEMENT == 8192 && ASM_MOST_COPY_DEPTH == 16, "see the faults above");
+
+static bool copy_member(struct assembly *as, const char *name, unsigned depth, struct lines *lines);
+
+static uint8_t narrow(uint32_t character)
+{
+    if (character == NO_BREAK_SPACE || character == '\f')
+        return ' ';
+    if (character >= U'‘' && character <= U'‟')
+        return CURLY_QUOTE;
+    if (character == '\n' || (character >= ' ' && character <= UINT8_MAX))
+        return (uint8_t)character;
+    return FOREIGN_CHARACTER;
+}
+
+/* Makes a byte of each column. */
+static void to_columns(const struct buffer *text, struct buffer *out)
+{
+    struct reader reader = reader_over(text->data, text->length);
+    size_t line_start = 0;
+    while (reader.left) {
+        size_t plain = 0;
+        while (plain < reader.left && reader.at[plain] >= ' ' && reader.at[plain] <= '~')
+            plain++;
+        buffer_add(out, reader_take(&reader, plain), plain);
+        if (!reader.left)
+            break;
+        uint32_t character = reader_utf8(&reader);
+        if (character == '\t')
+            buffer_fill(out, ' ', TEXT_TAB_WIDTH - (out->length - line_start) % TEXT_TAB_WIDTH);
+        else
+            buffer_add_byte(out, narrow(character));
+        if (character == '\n')
+            line_start = out->length;
+    }
+}
+
+static struct card peek_card(const struct source *source)
+{
+    return (struct card){source->next, strcspn(source->next, "\n")};
+}
+
+static struct card take_card(struct source *source)
+{
+    struct card card = peek_card(source);
+    source->next += card.length + (card.text[card.length] == '\n');
+    source->number++;
+    return card;
+}
+
+static char column(struct card card, size_t index)
+{
+    return index < card.length ? card.text[index] : (char)' ';
+}
+
+static void add_columns(struct source *source, struct card card, size_t from, size_t to)
+{
+    to = to < card.length ? to : card.length;
+    if (from < to)
+        buffer_add(&source->joined, card.text + from, to - from);
+}
+
+/* A mark that stands apart from the text before it, and is followed by a sequence field at most. */
+static bool is_lone_mark(const struct source *source, struct card card)
+{
+    return column(card, source->end - 1) == ' ' &&
+           (card.length == source->end + 1 || asm_is_digit(card.text[card.length - 1]) ||
+            column(card, source->end + 1) == ' ');
+}
+
+static bool starts_with_operation(struct assembly *as, const char *text)
+{
+    size_t length = asm_symbol_length(text);
+    return length && (text[length] == ' ' || text[length] == '\n') &&
+           asm_find_operation(as, asm_name(as, text, length));
+}
+
+enum ending {
+    ENDS_IN_REMARKS,
+    ENDS_AFTER_COMMA,
+    ENDS_IN_OPERANDS,
+    ENDS_IN_STRING,
+};
+
+static enum ending ending_of(const struct buffer *joined, size_t *operands_end)
+{
+    const char *text = buffer_text(joined);
+    if (text[strspn(text, " ")] == '*' || (text[0] == '.' && text[1] == '*'))
+        return ENDS_IN_REMARKS;
+    struct fields fields = asm_find_fields(text);
+    *operands_end = fields.operands_end;
+    if (fields.in_string)
+        return ENDS_IN_STRING;
+    if (fields.operands_end == joined->length)
+        return ENDS_IN_OPERANDS;
+    return text[fields.operands_end - 1] == ',' ? ENDS_AFTER_COMMA : ENDS_IN_REMARKS;
+}
+
+static bool closes_string(struct source *source, struct card card)
+{
+    size_t length = source->joined.length;
+    add_columns(source, card, source->end, card.length);
+    bool closed = !asm_find_fields(buffer_text(&source->joined)).in_string;
+    buffer_truncate(&source->joined, length);
+    return closed;
+}
+
+static bool is_continued(struct source *source, struct card card, enum ending ending)
+{
+    struct card next = peek_card(source);
+    size_t indent = strspn(next.text, " ");
+    if (column(card, source->end) == ' ' || card.length > CARD_COLUMNS || !source->resume ||
+        !*source->next || indent < source->resume)
+        return false;
+    bool aligned = indent == source->resume;
+    if (ending == ENDS_IN_STRING)
+        return !closes_string(source, card) ||
+               (aligned && !starts_with_operation(source->as, next.text + indent));
+    if (ending == ENDS_AFTER_COMMA || is_lone_mark(source, card))
+        return true;
+    if (ending == ENDS_IN_OPERANDS && !aligned)
+        return false;
+    size_t word = strcspn(next.text + indent, " \n");
+    if (ending == ENDS_IN_OPERANDS && (card.length == source->end + 1 || word < 2))
+        return true;
+    return aligned && !starts_with_operation(source->as, next.text + indent);
+}
+
+/* Joins a card and its continuations. */
+static const struct line_fault *join(struct source *source)
+{
+    const struct line_fault *fault = NULL;
+    for (size_t from = source->begin;; from = source->resume) {
+        struct card card = take_card(source);
+        add_columns(source, card, from, source->end);
+        if (card.length <= source->end || !asm_spend(source->as, source->joined.length))
+            return fault;
+
+        size_t operands_end = 0;
+        enum ending ending = ending_of(&source->joined, &operands_end);
+        if (!is_continued(source, card, ending)) {
+            bool marked = column(card, source->end) != ' ';
+            if (marked && ending == ENDS_AFTER_COMMA && is_lone_mark(source, card))
+                return &misplaced;
+            if (marked || ending == ENDS_IN_STRING || card.length > CARD_COLUMNS)
+                add_columns(source, card, source->end, card.length);
+            return fault;
+        }
+        if (ending == ENDS_AFTER_COMMA) {
+            buffer_truncate(&source->joined, operands_end);
+            struct card next = peek_card(source);
+            if (column(next, source->resume) == ' ' && strspn(next.text, " ") < next.length)
+                fault = &late;
+        }
+        if (source->joined.length > ASM_MOST_STATEMENT)
+            return &too_long;
+    }
+}
+
+static struct line *add_line(struct source *source, const char *first, unsigned number)
+{
+    struct assembly *as = source->as;
+    struct line *line = asm_new_line(as, buffer_text(&source->joined), source->joined.length);
+    size_t length = (size_t)(source->next - first) - (source->next[-1] == '\n');
+    bool same = strlen(line->text) == length && !source->begin;
+    line->cards = same ? line->text : asm_copy(as, first, length);
+    line->file = source->file;
+    line->number = number;
+
+    struct lines *lines = source->lines;
+    lines->items = memory_grow(lines->items, lines->count, &lines->capacity, sizeof *lines->items);
+    lines->items[lines->count++] = line;
+    return line;
+}
+
+static struct line *read_statement(struct source *source)
+{
+    const char *first = source->next;
+    unsigned number = source->number;
+    buffer_truncate(&source->joined, 0);
+    const struct line_fault *fault = join(source);
+    if (source->joined.length > ASM_MOST_STATEMENT) {
+        buffer_truncate(&source->joined, ASM_MOST_STATEMENT);
+        fault = &too_long;
+    }
+    struct line *line = add_line(source, first, number);
+    line->fault = line->kind == LINE_STATEMENT ? fault : NULL;
+    return line;
+}
+
+static void read_card_to_punch(struct source *source)
+{
+    unsigned number = source->number;
+    struct card card = take_card(source);
+    buffer_truncate(&source->joined, 0);
+    add_columns(source, card, 0, CARD_COLUMNS);
+    add_line(source, card.text, number)->kind = LINE_CARD;
+}
+
+static const struct line_fault *set_columns(struct source *source, const char *operands)
+{
+    unsigned long columns[] = {1, USUAL_END, USUAL_RESUME};
+    size_t count = 0;
+    char *end = NULL;
+    do {
+        columns[count++] = strtoul(operands, &end, 10);
+        operands = end + 1;
+    } while (*end == ',' && count < COUNT_OF(columns));
+
+    if (*end || columns[0] < 1 || columns[0] > 40 || columns[1] < 41 || columns[1] > CARD_COLUMNS ||
+        (count == 3 && (columns[2] <= columns[0] || columns[2] > 40)))
+        return &bad_columns;
+    source->begin = columns[0] - 1;
+    source->end = columns[1];
+    source->resume = count == 2 ? 0 : columns[2] - 1;
+    return NULL;
+}
+
+static const struct line_fault *copy(const struct source *source, const char *name)
+{
+    if (source->depth == ASM_MOST_COPY_DEPTH)
+        return &too_deep;
+    if (!asm_is_symbol(name))
+        return &no_member;
+    name = asm_name(source->as, name, strlen(name))->text;
+    return copy_member(source->as, name, source->depth + 1, source->lines) ? NULL : &no_member;
+}
+
+static void read_text(struct source *source, const struct buffer *text)
+{
+    struct buffer columns = {0};
+    to_columns(text, &columns);
+    source->next = buffer_text(&columns);
+    source->end = USUAL_END;
+    source->resume = USUAL_RESUME - 1;
+    while (*source->next && asm_spend(source->as, ASM_WORK_PER_STATEMENT)) {
+        struct line *line = read_statement(source);
+        if (!strcasecmp(line->operation, "COPY"))
+            line->fault = copy(source, line->operands);
+        else if (!strcasecmp(line->operation, "ICTL"))
+            line->fault = set_columns(source, line->operands);
+        else if (!strcasecmp(line->operation, "REPRO") && *source->next)
+            read_card_to_punch(source);
+    }
+    buffer_free(&columns);
+    buffer_free(&source->joined);
+}
+
+void asm_read_source(struct assembly *as, const struct buffer *text, unsigned first_number,
+                     struct lines *lines)
+{
+    struct source source = {
+        .as = as, .lines = lines, .file = as->request->name, .number = first_number};
+    read_text(&source, text);
+}
+
+static bool copy_member(struct assembly *as, const char *name, unsigned depth, struct lines *lines)
+{
+    enum {
+        WORK_PER_LOOKUP = 10000
+    };
+    const struct asm_request *request = as->request;
+    struct buffer bytes = {0};
+    struct buffer text = {0};
+    struct error error;
+    bool found = request->library && asm_spend(as, WORK_PER_LOOKUP) &&
+                 request->library(request->context, name, &bytes);
+    if (found && asm_spend(as, bytes.length)) {
+        struct source source = {
+            .as = as, .lines = lines, .file = name, .number = 1, .depth = depth};
+        if (text_decode(bytes.data, bytes.length, &text, &error))
+            read_text(&source, &text);
+        else
+            asm_abandon(as, "member %s: %s", name, error.message);
+    }
+    buffer_free(&bytes);
+    buffer_free(&text);
+    return found;
+}
+
+bool asm_read_member(struct assembly *as, const char *name, struct lines *lines)
+{
+    return copy_member(as, name, 0, lines);
+}

@@ -1,0 +1,48 @@
+/*
+ * From the files named on a command line to object decks, for `espion asm` and `espion run`. These
+ * calls block, and print the assembler's messages on standard error.
+ */
+#pragma once
+
+#include "emu/asm/job.h"
+#include "emu/asm/loader.h"
+#include "emu/base/codepage.h"
+
+enum {
+    BUILD_MOST_FOLDERS = 16,
+    BUILD_MOST_FILE = 64 << 20,
+};
+
+/* Values for getopt_long, clear of any letter. */
+enum build_option {
+    BUILD_OPTION_MACROS = 0x200,
+    BUILD_OPTION_LISTING,
+    BUILD_OPTION_SYSPARM,
+};
+
+struct build_options {
+    const char *folders[BUILD_MOST_FOLDERS];
+    size_t folder_count;
+    const char *listing; /* a path, "-" for standard output, or null */
+    const char *sysparm;
+    const struct codepage *codepage; /* null for the default */
+};
+
+struct build {
+    struct object_deck *decks; /* one for each file */
+    size_t count;
+    struct job job; /* of the first source that has data, or names a data set */
+};
+
+/* Takes one of the options above. */
+bool build_take_option(struct build_options *options, enum build_option option, const char *value,
+                       struct error *error);
+
+/* Each file is a source or an object deck. Free the build in any case. */
+bool build_decks(const struct build_options *options, char *const *paths, size_t count,
+                 struct build *build, struct error *error);
+void build_free(struct build *build);
+
+/* Writes a file, or standard output for "-". It refuses to replace any of the inputs. */
+bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
+                 struct error *error);
