@@ -1,10 +1,34 @@
 libserver_a_SOURCES += \
-	server/spy/activity.h \
-	server/spy/coupling.h \
-	server/spy/form.h \
-	server/spy/place.h \
-	server/spy/request.h \
-	server/spy/run.h \
+	server/spy/activity.c server/spy/activity.h \
+	server/spy/alter.c \
+	server/spy/arithmetic.c \
+	server/spy/coupling.c server/spy/coupling.h \
+	server/spy/definitions.c server/spy/definitions.h \
+	server/spy/draft.c \
+	server/spy/dump.c \
+	server/spy/examine.c \
+	server/spy/expression.c \
+	server/spy/form.c server/spy/form.h \
+	server/spy/function.c \
+	server/spy/handlers.h \
+	server/spy/list.c \
+	server/spy/operations.c \
+	server/spy/panel.c server/spy/panel.h \
+	server/spy/panel_view.c \
+	server/spy/place.c server/spy/place.h \
+	server/spy/profile.c server/spy/profile.h \
+	server/spy/registers.c \
+	server/spy/report.c \
+	server/spy/request.c server/spy/request.h \
+	server/spy/run.c server/spy/run.h \
+	server/spy/run_requests.c \
+	server/spy/script.c server/spy/script.h \
 	server/spy/spy.h \
-	server/spy/stops.h \
-	server/spy/trace.h
+	server/spy/stop_requests.c \
+	server/spy/stops.c server/spy/stops.h \
+	server/spy/table.c \
+	server/spy/trace.c server/spy/trace.h \
+	server/spy/trace_requests.c
+
+BUILTIN_SYSTEMS += SPY=conf/spy/stub.asm,conf/spy/spy.asm
+BUILTIN_SOURCES += conf/spy/stub.asm conf/spy/spy.asm

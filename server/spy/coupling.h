@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <inttypes.h>
+
 #include "server/spy/activity.h"
 #include "server/spy/spy.h"
 #include "server/spy/stops.h"
@@ -48,10 +50,10 @@ struct coupling {
     bool objet_runs;
     bool halt_wanted;
     bool leaving; /* LOGSPY */
-    bool has_subsystem;
 
     enum halt halt;
     struct probe_hit hit;
+    uint64_t hits; /* of the AT that was met last */
 
     /* Each is null until it is first needed. */
     struct definitions *definitions;
@@ -85,5 +87,11 @@ void spy_say(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 /* One line of trace or history, which goes where PRINT says. */
 void spy_print(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 
+/* One line on the ESPION's printer. False, after a refusal, if it cannot be printed. */
+bool spy_print_on_printer(struct coupling *coupling, const char *line);
+
 /* A line that starts with "? ". Macros and defined requests under way end. Returns false. */
 bool spy_refuse(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
+
+/* What follows a refusal, for those that have words of their own. */
+void spy_fail(struct coupling *coupling);

@@ -4,7 +4,7 @@
 #include "server/spy/place.h"
 
 enum {
-    FORM_LONGEST_ITEM = 256, /* but for X and C, which may be as long as storage */
+    FORM_LONGEST_ITEM = 256, /* ample but for X, C and I, which may be as long as storage */
 };
 
 struct form {
@@ -19,6 +19,10 @@ bool form_parse(const char *word, struct form *form);
 /* What a symbol was declared as; with null, XL4. */
 struct form form_of_symbol(const struct symbol *symbol);
 
+/* The form that a word, or with null the place's symbol, gives there. It says nothing. */
+bool form_for_place(const struct machine *machine, const char *word, const struct place *place,
+                    struct form *form);
+
 /* The next word if there is one, or else the place's own form. False after a refusal. */
 bool request_form(struct request *request, const struct place *place, struct form *form);
 
@@ -28,3 +32,6 @@ void form_show(const struct coupling *coupling, char type, const uint8_t *bytes,
 
 /* The item as an integer. False if it is none: too long, or invalid decimal data. */
 bool form_integer(char type, const uint8_t *bytes, size_t length, int64_t *value);
+
+/* Appends the low `count` bits as ones and zeros. */
+void add_bits(struct buffer *out, uint64_t value, unsigned count);

@@ -5,6 +5,12 @@
 #include "emu/asm/symbols.h"
 #include "server/spy/request.h"
 
+enum {
+    PLACE_OF_CSW = 0x40,
+    PLACE_OF_CAW = 0x48,
+    ADDRESS_MASK = 0xFFFFFF,
+};
+
 struct place {
     uint32_t address;
     bool virtual;
@@ -23,8 +29,12 @@ struct place place_of_program(const struct machine *machine, uint32_t address);
 struct place place_of_instruction(const struct machine *machine);
 struct place place_after(struct place place, uint32_t offset);
 
+/* The address in a word: its low 24 bits, unless the PSW asks for 32. */
+uint32_t place_wrap(const struct machine *machine, uint32_t word);
+
 /* Refuses, and returns false, unless all those bytes exist. */
 bool place_check(struct coupling *coupling, struct place place, uint32_t length);
+bool place_check_range(struct coupling *coupling, struct place from, uint32_t last);
 
 /* These say nothing. */
 bool place_real(const struct machine *machine, struct place place, uint32_t *real);
@@ -36,3 +46,6 @@ void place_write(struct machine *machine, struct place place, const void *bytes,
 
 /* Appends the name and the source statement of an address, after some blanks, if it has any. */
 void place_annotate(const struct coupling *coupling, uint32_t address, struct buffer *line);
+
+/* Appends "12: LOOP AP TOTAL,PRICE": the line's number, and its fields with one blank between. */
+void source_add(const struct source_line *source, struct buffer *line);

@@ -47,5 +47,8 @@ bool request_hex(struct request *request, uint64_t most, uint64_t *value);
 bool request_register(struct request *request, unsigned *number); /* 12, R12 or C */
 bool request_ended(struct request *request);
 
+/* As request_register, for a word in capitals or null. It says nothing. */
+bool register_named(const char *word, unsigned *number);
+
 /* Takes the next word only if it begins the keyword. */
 bool request_accept(struct request *request, const char *keyword);

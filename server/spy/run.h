@@ -6,6 +6,9 @@
 /* Each starts an activity. A run obeys NUMBINST; steps do not, and are traced if `shown`. */
 void run_go(struct coupling *coupling);
 void run_steps(struct coupling *coupling, uint64_t count, bool shown);
+void run_step_over(struct coupling *coupling, bool shown);
+
+void run_set_monitor(struct coupling *coupling, bool on);
 
 /* True if a GO is under way, perhaps beneath a macro. */
 bool run_under_way(const struct coupling *coupling);
@@ -21,3 +24,18 @@ void report_hit(struct coupling *coupling, const struct probe_hit *hit);
 
 /* Says where the OBJET stands, and what it will do next, after the words given: "STOPPED". */
 void report_position(struct coupling *coupling, const char *words);
+
+/* The parts of report_hit. */
+void report_stop(struct coupling *coupling, const struct stop *stop, const struct probe_hit *hit);
+void report_at(const struct coupling *coupling, const struct stop *stop, struct buffer *line);
+void report_condition(struct coupling *coupling, const struct probe_hit *hit,
+                      struct directive directive);
+
+void report_failed_load(struct coupling *coupling);
+void report_interruption_loop(struct coupling *coupling);
+
+/* Appends "9C (SIO )". */
+void add_opcode(struct buffer *line, uint32_t code);
+
+/* "EXTERNAL", "I/O", "PRIVOP". */
+const char *condition_name(unsigned condition);

@@ -46,6 +46,7 @@ struct stops {
     size_t capacity;
     struct directive when[CONDITIONS];
     struct directive on[CONDITIONS];
+    bool every_interruption; /* a trace must tell their changes from an instruction's */
 
     /* What is in the machine. Whoever changes what stops_arm would put there clears `current`. */
     struct probe *armed;
@@ -55,6 +56,13 @@ struct stops {
 };
 
 struct coupling;
+
+/* One whose probe is of the right kind, and otherwise empty. */
+struct stop stop_of_kind(enum stop_kind kind);
+void stop_state(struct stop *stop, struct state *state);
+
+/* Appends it as LIST shows it. */
+void stop_describe(const struct coupling *coupling, const struct stop *stop, struct buffer *line);
 
 /*
  * Takes over the macro, and the place of any stop that it repeats: the BREAK of that number, the AT

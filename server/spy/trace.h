@@ -1,7 +1,7 @@
 /* What is noted of instructions as they run: TRACE, COLLECT, COUNT and BLIP. Part of a coupling. */
 #pragma once
 
-#include "emu/cpu/opcode.h"
+#include "emu/debug/inspect.h"
 #include "emu/debug/probe.h"
 
 enum {
@@ -39,10 +39,8 @@ struct trace {
     uint64_t since_blip;
 
     /* The instruction that is being traced. */
-    bool started;
-    struct executed latest;
     struct registers before;
-    bool translated;
+    struct inspected_instruction expected;
 };
 
 struct coupling;
@@ -50,18 +48,27 @@ struct coupling;
 struct registers registers_of(const struct machine *machine);
 
 /* Has the OBJET's instructions observed, if anything needs that, until trace_detach. */
-void trace_attach(struct coupling *coupling, bool stepping);
+void trace_attach(struct coupling *coupling);
 void trace_detach(struct coupling *coupling);
 
-/* Around a run of one instruction. The hit is the interruption that ended the run, or null. */
+/*
+ * Around a run of one instruction. The hit is the interruption that ended the run, or null. With
+ * `always`, the instruction is shown in full whatever TRACE says.
+ */
 void trace_before(struct coupling *coupling);
-void trace_after(struct coupling *coupling, const struct probe_hit *interruption);
+void trace_after(struct coupling *coupling, const struct probe_hit *interruption, bool always);
 
 /* What differs between two PSWs, the address aside. */
 void trace_psw_changes(struct coupling *coupling, uint64_t before, uint64_t after);
 
-/* Appends "012008   05F0         BALR R1=15 R2=0". The registers may be null. */
-void trace_describe(const struct executed *executed, bool taken, const uint32_t *gprs,
-                    struct buffer *line);
+/* Prints "012008   05F0         BALR R1=15 R2=0". The registers, as they were, may be null. */
+void trace_print(struct coupling *coupling, const struct executed *executed, bool taken, bool fast,
+                 const uint32_t *gprs);
+
+/* Forgets what was collected, and keeps that many instructions from now on. */
+void trace_collect(struct trace *trace, size_t capacity);
+
+/* Appends an instruction in hex, and blanks to the width of the longest and one more. */
+void add_code(struct buffer *line, const uint8_t *code);
 
 void trace_state(struct trace *trace, struct state *state);

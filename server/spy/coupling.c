@@ -1,0 +1,231 @@
+#include "server/spy/coupling.h"
+
+#include <string.h>
+
+#include "emu/base/memory.h"
+#include "server/cp/site/devices.h"
+#include "server/spy/definitions.h"
+#include "server/spy/panel.h"
+#include "server/spy/profile.h"
+#include "server/spy/run.h"
+#include "server/spy/script.h"
+
+struct coupling *coupling_create(struct vm *espion)
+{
+    struct coupling *coupling = memory_new(1, sizeof *coupling);
+
+    coupling->espion = espion;
+    coupling->objet = espion->objet;
+    coupling->monitor = true;
+    coupling->request_at = MACHINE_NEVER;
+    stops_start(&coupling->stops);
+    return coupling;
+}
+
+void coupling_destroy(struct coupling *coupling)
+{
+    if (!coupling) {
+        return;
+    }
+    activity_end_above(coupling, NULL);
+    activities_reap(coupling);
+    panel_destroy(coupling);
+    stops_disarm(coupling);
+    stops_free(&coupling->stops);
+    free(coupling->trace.collected);
+    draft_discard(coupling);
+    definitions_free(coupling->definitions);
+    profile_free(coupling->profile);
+    free(coupling);
+}
+
+bool coupling_remote(const struct coupling *coupling)
+{
+    return coupling->objet->user != coupling->espion->user;
+}
+
+enum coupling_mode coupling_mode(const struct coupling *coupling)
+{
+    if (!coupling || !coupling->objet_runs) {
+        return COUPLING_CONVERSING;
+    }
+    return coupling->monitor ? COUPLING_SIMULATING : COUPLING_SEMI_AUTONOMOUS;
+}
+
+void coupling_freeze(struct coupling *coupling)
+{
+    for (struct vm *vm = coupling->objet; vm; vm = vm->objet) {
+        vm_freeze(vm);
+    }
+}
+
+bool coupling_interrupt(struct coupling *coupling)
+{
+    struct activity *top = activity_find(coupling, NULL);
+    struct activity *source = activity_source(coupling);
+
+    if (!top || script_reading(coupling)) {
+        return false;
+    }
+    bool ran = coupling->objet_runs;
+    activity_end_above(coupling, top == source ? top->below : source);
+    activities_reap(coupling);
+    coupling_freeze(coupling);
+    coupling->objet_runs = false;
+    coupling->outcome = OUTCOME_INTERRUPTED;
+    coupling->halt = HALT_ATTENTION;
+    spy_say(coupling, "SPY ENTERED");
+    if (ran) {
+        report_position(coupling, "STOPPED");
+    }
+    return true;
+}
+
+void spy_halt(struct vm *objet, struct slice *slice)
+{
+    objet->espion->coupling->halt_wanted = true;
+    slice->needs_loop = true;
+}
+
+void coupling_objet_changed(struct coupling *coupling, const char *what)
+{
+    if (coupling_remote(coupling)) {
+        spy_say(coupling, "THE OBJET WAS CHANGED BY %s", what);
+    }
+}
+
+void coupling_settle(struct coupling *coupling)
+{
+    panel_settle(coupling);
+}
+
+bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
+{
+    struct buffer what = {0};
+    va_list arguments;
+
+    if (!coupling_remote(coupling)) {
+        return true;
+    }
+    va_start(arguments, format);
+    buffer_vprintf(&what, format, arguments);
+    va_end(arguments);
+    user_log(coupling->espion->user, "SPY: %s ALTERS %s: %s", coupling->espion->user->name,
+             coupling->objet->user->name, buffer_text(&what));
+    buffer_free(&what);
+    return true;
+}
+
+/* Replies may quote what a user or a guest wrote. */
+static void compose(struct buffer *line, const char *format, va_list arguments)
+{
+    struct buffer raw = {0};
+
+    buffer_vprintf(&raw, format, arguments);
+    while (raw.length > 0 && raw.data[raw.length - 1] == ' ') {
+        buffer_truncate(&raw, raw.length - 1);
+    }
+    text_add_harmless(line, buffer_text(&raw));
+    buffer_free(&raw);
+}
+
+static void deliver(struct coupling *coupling, struct buffer *line)
+{
+    struct buffer *capture = coupling->capture;
+
+    buffer_add_byte(line, '\n');
+    if (!capture) {
+        user_write(coupling->espion->user, buffer_text(line), line->length);
+        return;
+    }
+    if (capture->length > CAPTURE_LIMIT) {
+        const char *middle = buffer_text(capture) + capture->length / 2;
+        buffer_drop_front(capture, capture->length / 2 + strcspn(middle, "\n") + 1);
+    }
+    buffer_add(capture, line->data, line->length);
+}
+
+void spy_say(struct coupling *coupling, const char *format, ...)
+{
+    struct buffer line = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    compose(&line, format, arguments);
+    va_end(arguments);
+    deliver(coupling, &line);
+    buffer_free(&line);
+}
+
+bool spy_print_on_printer(struct coupling *coupling, const char *line)
+{
+    struct error error;
+
+    if (devices_print(coupling->espion->devices, ESPION_PRINTER, line, &error)) {
+        return true;
+    }
+    coupling->to_printer = false;
+    return spy_refuse(coupling, "PRINTER 0EE: %s", error.message);
+}
+
+void spy_print(struct coupling *coupling, const char *format, ...)
+{
+    struct buffer line = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    compose(&line, format, arguments);
+    va_end(arguments);
+    if (coupling->to_printer) {
+        spy_print_on_printer(coupling, buffer_text(&line));
+    } else {
+        deliver(coupling, &line);
+    }
+    buffer_free(&line);
+}
+
+bool spy_refuse(struct coupling *coupling, const char *format, ...)
+{
+    struct buffer line = {0};
+    va_list arguments;
+
+    buffer_add_text(&line, "? ");
+    va_start(arguments, format);
+    compose(&line, format, arguments);
+    va_end(arguments);
+    deliver(coupling, &line);
+    buffer_free(&line);
+    spy_fail(coupling);
+    return false;
+}
+
+void spy_fail(struct coupling *coupling)
+{
+    coupling->outcome = OUTCOME_REFUSED;
+    activity_end_above(coupling, activity_source(coupling));
+}
+
+/* Of what was under way, only a GO is taken up again. */
+void coupling_state(struct vm *espion, struct state *state)
+{
+    if (state->loading) {
+        espion->coupling = coupling_create(espion);
+    }
+    struct coupling *coupling = espion->coupling;
+    bool running = coupling->objet_runs && !coupling->capture;
+
+    STATE_FIELD(state, running);
+    STATE_FIELD(state, coupling->monitor);
+    STATE_FIELD(state, coupling->origin);
+    STATE_FIELD(state, coupling->numbinst);
+    STATE_FIELD(state, coupling->to_printer);
+    STATE_FIELD(state, coupling->request_at);
+    STATE_FIELD(state, coupling->leaving);
+    state_text(state, coupling->program, sizeof coupling->program);
+    stops_state(&coupling->stops, state);
+    trace_state(&coupling->trace, state);
+    draft_state(coupling, state);
+    if (state->loading && running && state_sound(state)) {
+        run_go(coupling);
+    }
+}

@@ -1,0 +1,14 @@
+/* How often each instruction, opcode and SVC has run. Part of a coupling. */
+#pragma once
+
+#include "server/spy/coupling.h"
+
+enum {
+    PROFILE_MOST_PAGES = 1024, /* of code; what runs in further ones is counted as one lump */
+};
+
+/* Both accept null. */
+bool profile_running(const struct profile *profile);
+void profile_free(struct profile *profile);
+
+void profile_note(struct profile *profile, uint32_t address, const uint8_t *instruction);

@@ -1,0 +1,269 @@
+#include "server/spy/request.h"
+
+#include <string.h>
+
+#include "server/spy/definitions.h"
+
+enum {
+    LONGEST_COMPARED = 16,
+    LIKELY_SLIPS = 2,
+};
+
+static bool begins(const char *word, const char *keyword)
+{
+    return word && strncmp(keyword, word, strlen(word)) == 0;
+}
+
+static void add_candidate(struct buffer *list, const char *name)
+{
+    buffer_printf(list, "%s%s", list->length > 0 ? ", " : "", name);
+}
+
+/* Counts the requests that the word begins. One that it spells in full is the only one. */
+static size_t match(const char *word, const struct request_type **found, struct buffer *names)
+{
+    const struct request_type *type;
+    size_t count = 0;
+
+    /* The thesis spells it both ways. */
+    if (strcmp(word, "NUMINST") == 0) {
+        word = "NUMBINST";
+    }
+    for (size_t i = 0; (type = request_type_at(i)); i++) {
+        if (!begins(word, type->name)) {
+            continue;
+        }
+        *found = type;
+        if (strcmp(word, type->name) == 0) {
+            return 1;
+        }
+        count++;
+        if (names) {
+            add_candidate(names, type->name);
+        }
+    }
+    return count;
+}
+
+const struct request_type *request_type_named(const char *word)
+{
+    const struct request_type *type = NULL;
+
+    return match(word, &type, NULL) == 1 ? type : NULL;
+}
+
+static bool refuse_ambiguous(struct coupling *coupling, const char *word)
+{
+    const struct request_type *type;
+    struct buffer names = {0};
+    bool ambiguous = match(word, &type, &names) > 1;
+
+    if (ambiguous) {
+        spy_refuse(coupling, "%s IS AMBIGUOUS: TYPE MORE OF %s", word, buffer_text(&names));
+    }
+    buffer_free(&names);
+    return ambiguous;
+}
+
+bool request_try(struct coupling *coupling, const char *line)
+{
+    struct request request = {coupling, coupling->objet->machine, NULL, words_of(line)};
+    const char *word = words_next(&request.words);
+
+    if (!word || strcmp(word, "*") == 0) {
+        return true;
+    }
+    request.type = request_type_named(word);
+    bool in_full = request.type && strcmp(word, request.type->name) == 0;
+    if (!in_full && definitions_call(coupling, word, false, words_rest(&request.words))) {
+        return true;
+    }
+    if (request.type) {
+        request.type->run(&request);
+        return true;
+    }
+    return refuse_ambiguous(coupling, word) ||
+           definitions_call(coupling, word, true, words_rest(&request.words));
+}
+
+void request_execute(struct coupling *coupling, const char *line)
+{
+    if (!request_try(coupling, line)) {
+        request_refuse_unknown(coupling, line);
+    }
+}
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* The letters to add, drop or change in the word for it to become the name. */
+static size_t slips(const char *word, const char *name)
+{
+    size_t row[LONGEST_COMPARED + 1];
+    size_t length = strnlen(name, LONGEST_COMPARED);
+
+    for (size_t j = 0; j <= length; j++) {
+        row[j] = j;
+    }
+    for (size_t i = 0; word[i]; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            size_t changed = diagonal + (word[i] != name[j - 1]);
+            diagonal = row[j];
+            row[j] = smaller(changed, smaller(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[length];
+}
+
+static void add_likely(const char *word, struct buffer *names)
+{
+    const struct request_type *type;
+
+    for (size_t allowed = 1; allowed <= LIKELY_SLIPS && names->length == 0; allowed++) {
+        for (size_t i = 0; allowed < strlen(word) && (type = request_type_at(i)); i++) {
+            if (slips(word, type->name) <= allowed) {
+                add_candidate(names, type->name);
+            }
+        }
+    }
+    bool none = names->length == 0;
+    for (size_t i = 0; none && (type = request_type_at(i)); i++) {
+        if (type->name[0] == word[0]) {
+            add_candidate(names, type->name);
+        }
+    }
+}
+
+void request_refuse_unknown(struct coupling *coupling, const char *line)
+{
+    struct words words = words_of(line);
+    const char *word = words_next(&words);
+    struct buffer names = {0};
+
+    if (!word || refuse_ambiguous(coupling, word)) {
+        return;
+    }
+    add_likely(word, &names);
+    spy_refuse(coupling, "UNKNOWN REQUEST %s: %s%s%sHELP LISTS THEM ALL", word,
+               names.length > 0 ? "DID YOU MEAN " : "", buffer_text(&names),
+               names.length > 0 ? "? " : "");
+    buffer_free(&names);
+}
+
+bool request_bad_operand(struct request *request, const char *word, const char *wanted)
+{
+    const struct request_type *type = request->type;
+
+    if (!word) {
+        return spy_refuse(request->coupling, "%s NEEDS %s, AS IN: %s", type->name, wanted,
+                          type->example);
+    }
+    return spy_refuse(request->coupling, "%s IS NOT %s. EXAMPLE: %s", word, wanted, type->example);
+}
+
+bool request_keyword(struct request *request, const char *const *keywords, unsigned *index)
+{
+    const char *word = words_next(&request->words);
+    struct buffer all = {0};
+    struct buffer begun = {0};
+    size_t count = 0;
+
+    buffer_add_text(&all, "ONE OF");
+    for (unsigned i = 0; keywords[i]; i++) {
+        buffer_printf(&all, " %s", keywords[i]);
+        if (begins(word, keywords[i])) {
+            add_candidate(&begun, keywords[i]);
+            *index = i;
+            count++;
+        }
+    }
+    if (count == 0) {
+        request_bad_operand(request, word, buffer_text(&all));
+    } else if (count > 1) {
+        spy_refuse(request->coupling, "%s IS AMBIGUOUS: TYPE MORE OF %s", word,
+                   buffer_text(&begun));
+    }
+    buffer_free(&all);
+    buffer_free(&begun);
+    return count == 1;
+}
+
+bool request_accept(struct request *request, const char *keyword)
+{
+    struct words ahead = request->words;
+
+    if (!begins(words_next(&ahead), keyword)) {
+        return false;
+    }
+    request->words = ahead;
+    return true;
+}
+
+bool request_on_or_off(struct request *request, bool *on)
+{
+    unsigned index = 0;
+
+    if (!request_keyword(request, (const char *const[]){"ON", "OFF", NULL}, &index)) {
+        return false;
+    }
+    *on = index == 0;
+    return true;
+}
+
+bool request_decimal(struct request *request, uint64_t least, uint64_t most, uint64_t *value)
+{
+    const char *word = words_next(&request->words);
+    struct error wanted;
+
+    if (word_decimal(word, most, value) && *value >= least) {
+        return true;
+    }
+    error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " TO %" PRIu64, least, most);
+    return request_bad_operand(request, word, wanted.message);
+}
+
+bool request_hex(struct request *request, uint64_t most, uint64_t *value)
+{
+    const char *word = words_next(&request->words);
+    struct error wanted;
+
+    if (word_hex(word, most, value)) {
+        return true;
+    }
+    error_format(&wanted, "A HEXADECIMAL NUMBER UP TO %" PRIX64, most);
+    return request_bad_operand(request, word, wanted.message);
+}
+
+bool register_named(const char *word, unsigned *number)
+{
+    uint64_t value;
+
+    if (word && word[0] == 'R') {
+        word++;
+    }
+    if (!word_decimal(word, GENERAL_REGISTERS - 1, &value) &&
+        !word_hex(word, GENERAL_REGISTERS - 1, &value)) {
+        return false;
+    }
+    *number = (unsigned)value;
+    return true;
+}
+
+bool request_register(struct request *request, unsigned *number)
+{
+    const char *word = words_next(&request->words);
+
+    return register_named(word, number) ||
+           request_bad_operand(request, word, "A REGISTER FROM 0 TO 15");
+}
+
+bool request_ended(struct request *request)
+{
+    const char *word = words_next(&request->words);
+
+    return !word || spy_refuse(request->coupling, "%s IS ONE OPERAND TOO MANY: TYPE %s %s", word,
+                               request->type->name, request->type->operands);
+}

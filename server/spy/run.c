@@ -1,0 +1,360 @@
+/*
+ * GO and STEP. The OBJET runs at full speed from one probe to the next, in either mode; it is taken
+ * an instruction at a time only where that instruction is to be traced.
+ */
+#include "server/spy/run.h"
+
+#include "server/spy/place.h"
+#include "server/spy/script.h"
+
+struct run {
+    uint64_t left;  /* instructions, or MACHINE_NEVER */
+    bool stepping;  /* `left` counts in either mode */
+    bool shown;     /* each instruction is traced, whatever TRACE says */
+    bool trace_one; /* the next instruction is a privileged one that is to be traced */
+    bool stop_after;
+    bool stop_after_macro;
+    bool returning; /* STEP OVER: until `back_at` */
+    struct probe back_at;
+};
+
+static enum progress step_run(struct coupling *coupling, void *context, struct slice *slice);
+
+static void release_run(struct coupling *coupling, void *context)
+{
+    struct run *run = context;
+
+    if (run->returning) {
+        probe_remove(coupling->objet->machine, &run->back_at);
+    }
+}
+
+static const struct activity_type run_type = {.step = step_run, .release = release_run};
+
+static uint64_t smaller(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+void run_set_monitor(struct coupling *coupling, bool on)
+{
+    coupling->monitor = on;
+    coupling->stops.current = false;
+}
+
+static enum progress halt(struct coupling *coupling, enum halt cause)
+{
+    coupling->halt = cause;
+    coupling->objet_runs = false;
+    coupling_freeze(coupling);
+    return PROGRESS_DONE;
+}
+
+static enum progress meet_address(struct coupling *coupling, struct run *run,
+                                  const struct probe_hit *hit)
+{
+    bool stops = false;
+    struct stop *stop;
+
+    while ((stop = stops_met(coupling, STOP_BREAK, hit))) {
+        report_stop(coupling, stop, hit);
+        stops_remove(coupling, stop);
+        stops = true;
+    }
+    stop = stops_met(coupling, STOP_AT, hit);
+    if (stop) {
+        coupling->hits = ++stop->hits;
+    }
+    if (stop && !stop->macro) {
+        report_stop(coupling, stop, hit);
+        stops = true;
+    }
+    if (!stops && run->returning && hit->instruction == run->back_at.from) {
+        run->left = 0;
+        run->stepping = true;
+    }
+    if (stop && stop->macro) {
+        run->stop_after_macro = stops;
+        coupling_freeze(coupling);
+        script_start_macro(coupling, stop);
+        return PROGRESS_MORE;
+    }
+    return stops ? halt(coupling, HALT_PROBE) : PROGRESS_MORE;
+}
+
+static enum progress meet_stop(struct coupling *coupling, enum stop_kind kind,
+                               const struct probe_hit *hit)
+{
+    const struct stop *stop = stops_met(coupling, kind, hit);
+
+    if (!stop) {
+        return PROGRESS_MORE;
+    }
+    report_stop(coupling, stop, hit);
+    return halt(coupling, HALT_PROBE);
+}
+
+/* Simulation begins at this very instruction, whose earlier probes were not there to be met. */
+static enum progress simulate_from(struct coupling *coupling, struct run *run, struct probe_hit hit)
+{
+    hit.kind = PROBE_OPCODE;
+    if (stops_met(coupling, STOP_INSTRUCTION, &hit)) {
+        return meet_stop(coupling, STOP_INSTRUCTION, &hit);
+    }
+    hit.kind = PROBE_ADDRESS;
+    return meet_address(coupling, run, &hit);
+}
+
+static enum progress meet_condition(struct coupling *coupling, struct run *run,
+                                    const struct probe_hit *hit)
+{
+    struct directive directive = stops_directive(coupling, hit);
+    bool privileged = hit->kind == PROBE_PRIVILEGED;
+
+    report_condition(coupling, hit, directive);
+    if (directive.action == ACTION_SIMULATE && !coupling->monitor) {
+        run_set_monitor(coupling, true);
+        return privileged ? simulate_from(coupling, run, *hit) : PROGRESS_MORE;
+    }
+    if (privileged) {
+        run->trace_one = coupling->trace.on;
+        run->stop_after = directive.action == ACTION_STOP;
+        return PROGRESS_MORE;
+    }
+    return directive.action == ACTION_STOP || run->stop_after ? halt(coupling, HALT_PROBE)
+                                                              : PROGRESS_MORE;
+}
+
+static enum progress meet(struct coupling *coupling, struct run *run, const struct probe_hit *hit)
+{
+    coupling->hit = *hit;
+    switch (hit->kind) {
+    case PROBE_ADDRESS:
+        return meet_address(coupling, run, hit);
+    case PROBE_OPCODE:
+        return meet_stop(coupling, STOP_INSTRUCTION, hit);
+    case PROBE_REFERENCE:
+        return meet_stop(coupling, STOP_REFERENCE, hit);
+    default:
+        return meet_condition(coupling, run, hit);
+    }
+}
+
+static bool traces_all(const struct coupling *coupling, const struct run *run)
+{
+    return run->shown || (coupling->trace.on && coupling->monitor);
+}
+
+/* How many instructions may run before SPY must look again. */
+static uint64_t allowance(const struct coupling *coupling, const struct run *run)
+{
+    const struct trace *trace = &coupling->trace;
+    uint64_t most = coupling->monitor || run->stepping ? run->left : MACHINE_NEVER;
+
+    if (coupling->monitor && trace->blip > 0) {
+        most = smaller(most, trace->blip - trace->since_blip);
+    }
+    return traces_all(coupling, run) || run->trace_one || run->stop_after ? smaller(most, 1) : most;
+}
+
+static void account(struct coupling *coupling, struct run *run, uint64_t ran)
+{
+    struct trace *trace = &coupling->trace;
+
+    if (run->left != MACHINE_NEVER && (coupling->monitor || run->stepping)) {
+        run->left -= smaller(ran, run->left);
+    }
+    if (!coupling->monitor) {
+        return;
+    }
+    trace->count += trace->counting ? ran : 0;
+    trace->since_blip += trace->blip > 0 ? ran : 0;
+    if (trace->blip > 0 && trace->since_blip >= trace->blip) {
+        trace->since_blip = 0;
+        spy_say(coupling, "BLIP AT %06X", place_of_instruction(coupling->objet->machine).address);
+    }
+}
+
+/* Yields the event, and in `ran` the instructions that it took. */
+static enum machine_event advance(struct coupling *coupling, struct run *run, struct slice *slice,
+                                  uint64_t *ran)
+{
+    struct machine *machine = coupling->objet->machine;
+    bool traced = traces_all(coupling, run) || run->trace_one;
+    uint64_t before = machine_instructions(machine);
+    uint64_t most = allowance(coupling, run);
+
+    if (coupling->stops.every_interruption != (traced || coupling->trace.on)) {
+        coupling->stops.every_interruption = traced || coupling->trace.on;
+        coupling->stops.current = false;
+    }
+    stops_arm(coupling);
+    if (traced) {
+        trace_before(coupling);
+    }
+    trace_attach(coupling);
+    enum machine_event event =
+        vm_advance(coupling->objet, slice, most == MACHINE_NEVER ? most : before + most).event;
+    trace_detach(coupling);
+
+    uint64_t after = machine_instructions(machine);
+    *ran = after > before ? after - before : 0;
+    if (traced && *ran > 0) {
+        const struct probe_hit *hit = event == MACHINE_PROBED ? probe_latest_hit(machine) : NULL;
+        trace_after(coupling, hit && hit->kind == PROBE_INTERRUPTION ? hit : NULL, run->shown);
+    }
+    return event;
+}
+
+static enum progress report_end(struct coupling *coupling, enum machine_event event)
+{
+    uint64_t psw = machine_register(coupling->objet->machine, REGISTER_PSW, 0);
+
+    if (event == MACHINE_DISABLED_WAIT) {
+        spy_say(coupling, "DISABLED WAIT, PSW = %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
+        return halt(coupling, HALT_DISABLED_WAIT);
+    }
+    if (event == MACHINE_LOAD_FAILED) {
+        report_failed_load(coupling);
+    } else {
+        report_interruption_loop(coupling);
+    }
+    return halt(coupling, HALT_FAULT);
+}
+
+static enum progress step_run(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct run *run = context;
+    uint64_t ran = 0;
+
+    if (run->stop_after_macro) {
+        return halt(coupling, HALT_PROBE);
+    }
+    if (allowance(coupling, run) == 0) {
+        if (!coupling->capture && (!traces_all(coupling, run) || coupling->to_printer)) {
+            report_position(coupling, "STOPPED");
+        }
+        return halt(coupling, HALT_COUNT);
+    }
+    coupling->objet_runs = true;
+    enum machine_event event = advance(coupling, run, slice, &ran);
+    account(coupling, run, ran);
+    run->trace_one &= ran == 0;
+    if (coupling->halt_wanted) {
+        coupling->halt_wanted = false;
+        return halt(coupling, HALT_FAULT);
+    }
+    if (event == MACHINE_PROBED) {
+        return meet(coupling, run, probe_latest_hit(coupling->objet->machine));
+    }
+    if (event != MACHINE_PAUSED && event != MACHINE_WAITING && event != MACHINE_LOADED) {
+        return report_end(coupling, event);
+    }
+    if (run->stop_after && ran > 0) {
+        return halt(coupling, HALT_PROBE);
+    }
+    bool waits = event == MACHINE_WAITING && (ran == 0 || allowance(coupling, run) > 0);
+    return waits ? PROGRESS_WAITING : PROGRESS_MORE;
+}
+
+static uint64_t limit_of_go(const struct coupling *coupling)
+{
+    return coupling->numbinst > 0 ? coupling->numbinst : MACHINE_NEVER;
+}
+
+static struct run *start(struct coupling *coupling, uint64_t left)
+{
+    run_abandon(coupling);
+
+    struct run *run = activity_start(coupling, &run_type, sizeof *run);
+    if (!run) {
+        return NULL;
+    }
+    run->left = left;
+    coupling->halt_wanted = false;
+    coupling->objet_runs = true;
+    coupling->objet->started = true;
+    if (coupling_remote(coupling) && coupling->objet->user->stopped) {
+        spy_say(coupling, "%s HAS STOPPED THE MACHINE: IT RUNS WHEN THEY TYPE BEGIN",
+                coupling->objet->user->name);
+    }
+    return run;
+}
+
+bool run_under_way(const struct coupling *coupling)
+{
+    return activity_find(coupling, &run_type) != NULL;
+}
+
+/* Defined requests that were typed at a READ go on; whatever led to the READ does not. */
+void run_abandon(struct coupling *coupling)
+{
+    if (!run_under_way(coupling)) {
+        return;
+    }
+    for (struct activity *each = script_first_read(coupling); each; each = each->below) {
+        each->ended = true;
+    }
+    struct activity *run = activity_find(coupling, &run_type);
+    if (run) {
+        activity_end_above(coupling, run->below);
+    }
+}
+
+void run_go(struct coupling *coupling)
+{
+    struct activity *suspended = activity_find(coupling, &run_type);
+
+    if (suspended && script_reading(coupling)) {
+        struct run *run = suspended->context;
+        activity_find(coupling, NULL)->ended = true;
+        run->left = run->stepping ? run->left : limit_of_go(coupling);
+        run->stop_after_macro = false;
+    } else if (suspended && !script_first_read(coupling)) {
+        activity_end_above(coupling, suspended);
+    } else {
+        start(coupling, limit_of_go(coupling));
+    }
+}
+
+void run_steps(struct coupling *coupling, uint64_t count, bool shown)
+{
+    struct run *run = start(coupling, count);
+
+    if (run) {
+        run->stepping = true;
+        run->shown = shown;
+    }
+}
+
+static bool is_call(const struct inspected_instruction *next)
+{
+    const struct opcode *opcode = next->opcode;
+
+    if (opcode && opcode->shape == SHAPE_I) {
+        return true;
+    }
+    return opcode && next->branches && (opcode->flags & OPCODE_SETS_R1) &&
+           opcode->mnemonic[1] == 'A';
+}
+
+/* A BAL, BAS or SVC runs until the instruction after it is reached. */
+void run_step_over(struct coupling *coupling, bool shown)
+{
+    struct machine *machine = coupling->objet->machine;
+    struct place place = place_of_instruction(machine);
+    struct inspected_instruction next;
+
+    if (!inspect_instruction(machine, place.address, &next) || !is_call(&next)) {
+        run_steps(coupling, 1, shown);
+        return;
+    }
+    struct run *run = start(coupling, MACHINE_NEVER);
+    if (run) {
+        uint32_t after = place.address + next.length;
+        run->returning = true;
+        run->back_at = (struct probe){
+            .kind = PROBE_ADDRESS, .from = after, .to = after, .virtual = place.virtual};
+        probe_add(machine, &run->back_at);
+    }
+}

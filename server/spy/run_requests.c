@@ -1,0 +1,87 @@
+/* GO, STEP, MONITOR, NUMBINST and LOGSPY. */
+#include "server/spy/handlers.h"
+#include "server/spy/place.h"
+#include "server/spy/run.h"
+
+static bool move_to(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    struct place place;
+
+    if (!request_place(request, &place) || !request_ended(request)) {
+        return false;
+    }
+    if (place.address % 2 != 0) {
+        return spy_refuse(coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
+                          place.address);
+    }
+    if (!machine_translating(request->machine) && !place_check(coupling, place, 2)) {
+        return false;
+    }
+    if (!coupling_may_alter(coupling, "GO %06X", place.address)) {
+        return false;
+    }
+    return machine_set_register(request->machine, REGISTER_ADDRESS, 0, place.address);
+}
+
+static bool has_program(struct request *request)
+{
+    return request->coupling->objet->started ||
+           machine_register(request->machine, REGISTER_PSW, 0) != 0 ||
+           spy_refuse(request->coupling, "THE OBJET HAS NO PROGRAM: TYPE IPLSPY, OR GO AN ADDRESS");
+}
+
+void request_go(struct request *request)
+{
+    if (words_ended(&request->words) ? has_program(request) : move_to(request)) {
+        run_go(request->coupling);
+    }
+}
+
+void request_step(struct request *request)
+{
+    bool over = request_accept(request, "OVER");
+    uint64_t count = 1;
+
+    if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count)) {
+        return;
+    }
+    if (!request_ended(request) || !has_program(request)) {
+        return;
+    }
+    if (over) {
+        run_step_over(request->coupling, true);
+    } else {
+        run_steps(request->coupling, count, true);
+    }
+}
+
+void request_monitor(struct request *request)
+{
+    bool on = true;
+
+    do {
+        if (!request_on_or_off(request, &on)) {
+            return;
+        }
+    } while (!words_ended(&request->words));
+    run_set_monitor(request->coupling, on);
+}
+
+void request_numbinst(struct request *request)
+{
+    uint64_t count = 0;
+
+    if ((request_accept(request, "FLOW") || request_decimal(request, 1, INT64_MAX, &count)) &&
+        request_ended(request)) {
+        request->coupling->numbinst = count;
+    }
+}
+
+void request_logspy(struct request *request)
+{
+    if (request_ended(request)) {
+        request->coupling->leaving = true;
+        activity_end_above(request->coupling, NULL);
+    }
+}
