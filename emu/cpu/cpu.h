@@ -52,6 +52,7 @@ struct cpu {
     enum machine_event event; /* for cpu_run to report, unless MACHINE_PAUSED */
     struct op interpreted[2]; /* an instruction decoded for one execution, and the way back */
     struct op executed[2];    /* the same, for the subject of an EX */
+    uint8_t subject_length;
 
     struct storage storage;
     struct machine *included; /* seen from segment 1 on */

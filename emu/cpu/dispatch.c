@@ -40,7 +40,7 @@ static void note_failed_address(struct cpu *cpu)
 }
 
 /* The PSW points at the instruction, and the cycle count is the one before it. */
-static void raise_fault(struct cpu *cpu, unsigned length)
+static void raise_fault(struct cpu *cpu, unsigned length, unsigned reported_length)
 {
     uint16_t code = cpu->fault;
     bool repeats = cpu->interruptions.after_program == cpu->cycles && !leaves_results(code);
@@ -62,27 +62,41 @@ static void raise_fault(struct cpu *cpu, unsigned length)
     cpu->store.due = false;
     if (cpu->per.active)
         code |= per_end(cpu, leaves_results(code));
-    interrupt(cpu, INTERRUPTION_PROGRAM, code, length);
+    interrupt(cpu, INTERRUPTION_PROGRAM, code, reported_length);
     cpu->interruptions.after_program = ++cpu->cycles;
+}
+
+/*
+ * The manuals want the length of the EX. Hercules, which we are held against, gives that of the
+ * subject in a basic PSW, and for the exceptions of decimal arithmetic we follow it.
+ */
+static bool reports_subject_length(const struct cpu *cpu, const struct op *op)
+{
+    bool decimal = cpu->fault == EXCEPTION_DECIMAL_OVERFLOW ||
+                   cpu->fault == EXCEPTION_DECIMAL_DIVIDE || cpu->fault == EXCEPTION_SPECIFICATION;
+    return decimal && op == cpu->executed && cpu->subject_length == INSTRUCTION_MOST_BYTES &&
+           !cpu->psw.extended;
 }
 
 void cpu_fault(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     cpu_pause(cpu, op, left, cc);
-    raise_fault(cpu, op->length);
+    raise_fault(cpu, op->length,
+                reports_subject_length(cpu, op) ? INSTRUCTION_MOST_BYTES : op->length);
 }
 
 void cpu_reject_psw(struct cpu *cpu)
 {
     cpu->fault = EXCEPTION_SPECIFICATION;
-    raise_fault(cpu, 0);
+    raise_fault(cpu, 0, 0);
 }
 
 /* The length of an instruction that cannot be fetched is unknown: the 370 reports a halfword. */
 static void fail_to_fetch(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     cpu_pause(cpu, op, left, cc);
-    raise_fault(cpu, cpu->model == MODEL_67 && is_translation(cpu->fault) ? 0 : 2);
+    unsigned length = cpu->model == MODEL_67 && is_translation(cpu->fault) ? 0 : 2;
+    raise_fault(cpu, length, length);
 }
 
 /* From run to run. */
@@ -217,6 +231,7 @@ static NEVER_INLINE bool prepare_subject(struct cpu *cpu, struct op *op)
     if (UNLIKELY(cpu->per.active))
         per_note_instruction(cpu, address, bytes);
     decode(cpu, bytes, cpu->executed);
+    cpu->subject_length = cpu->executed->length;
     cpu->executed->length = op->length;
     stand_in(cpu->executed, op);
     return true;

@@ -42,7 +42,7 @@ ALWAYS_INLINE void set_pair(struct step *step, struct extended number)
     pair[0] = float_from(number.sign, number.characteristic, (uint64_t)(fraction >> FRACTION_BITS));
     pair[1] = float_from(number.sign, number.characteristic - LONG_DIGITS,
                          (uint64_t)fraction & FLOAT_FRACTION);
-    if (!pair[0] && !fraction)
+    if (!fraction && step->outcome != OUTCOME_FAULT)
         pair[1] = 0;
 }
 

@@ -274,6 +274,16 @@ const char *inspect_exception_name(uint16_t code)
     return exception && exception < COUNT_OF(names) ? names[exception] : "PROGRAM EXCEPTION";
 }
 
+/* For a length code of 3, which a decimal subject of EX may leave. */
+static bool follows_execute(const struct machine *machine, uint32_t address)
+{
+    uint8_t bytes[INSTRUCTION_MOST_BYTES];
+    if (!machine_read(machine, address - INSTRUCTION_MOST_BYTES, bytes, sizeof bytes))
+        return false;
+    const struct opcode *opcode = opcode_of(bytes, ON_ALL);
+    return bytes[2] == OPCODE_EX && !(opcode && opcode_length(opcode) == sizeof bytes);
+}
+
 struct inspected_exception inspect_exception(const struct machine *machine)
 {
     const struct cpu *cpu = &machine->cpu;
@@ -292,6 +302,8 @@ struct inspected_exception inspect_exception(const struct machine *machine)
             return (struct inspected_exception){psw.code, old_psw,
                                                 load_be32(low + LOW_PER_ADDRESS)};
     }
+    if (psw.length == INSTRUCTION_MOST_BYTES && follows_execute(machine, psw.address))
+        psw.length = 4;
     uint32_t instruction = (psw.address - psw.length) & (psw.wide ? UINT32_MAX : ADDRESS_24_BITS);
     return (struct inspected_exception){psw.code, old_psw, instruction};
 }
