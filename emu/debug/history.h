@@ -2,9 +2,9 @@
  * The history of a machine: checkpoints, and a log of all that came from outside, from which any
  * moment since can be reached again. It has the machine's owner.
  *
- * A recorded machine is run by history_run alone. Its inputs and its devices' calls on their hosts
- * are logged by themselves. In the past the hosts are never called: decks, tracks and tape blocks
- * come from the log, and output goes nowhere.
+ * It stands in as the machine's recorder, and between the devices and their hosts, so nobody who
+ * runs the machine or gives it inputs need know of it. In the past the hosts are never called:
+ * decks, tracks and tape blocks come from the log, and output goes nowhere.
  *
  * An input that comes while the machine is in the past:
  *   moves a clock                       is dropped
@@ -26,8 +26,9 @@ struct history *history_create(struct machine *machine, size_t quota);
 void history_destroy(struct history *history);
 
 /*
- * As machine_run. In the past it replays, and reports probes only; it returns on reaching the
- * present, with the disabled wait or the loop in which the machine stands there, or else PAUSED.
+ * What machine_run then does. In the past it replays, and reports probes only; it returns on
+ * reaching the present, with the disabled wait or the loop in which the machine stands there, or
+ * else PAUSED.
  */
 struct machine_stop history_run(struct history *history, const struct machine_limits *limits);
 
@@ -85,7 +86,7 @@ enum history_progress {
     HISTORY_TRAVELLING,
     HISTORY_ARRIVED,
     HISTORY_EDGE, /* nothing was found, or not so far back; a seek or search stands at the edge */
-    HISTORY_LOST, /* the replay went astray, which is a bug; the machine is in the present */
+    HISTORY_LOST, /* given up: the machine was changed meanwhile, or the replay went astray */
 };
 
 /* Does some milliseconds of work; less if `cut`, which may be null, is set. */

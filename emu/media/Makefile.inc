@@ -16,3 +16,6 @@ libemu_a_SOURCES += \
 	emu/media/volume_open.c
 
 libserver_a_SOURCES += server/cli/disk.c
+
+SUITES += t/emu/media/cards_test t/emu/media/tape_test t/emu/media/volume_test
+EXTRA_DIST += t/fixtures/bzip2.cckd t/fixtures/zlib.cckd t/fixtures/journal-1 t/fixtures/overlay-1

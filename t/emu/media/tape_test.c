@@ -1,0 +1,188 @@
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "emu/base/file.h"
+#include "emu/base/memory.h"
+#include "emu/media/tape.h"
+#include "t/support/scratch.h"
+#include "t/support/suite.h"
+
+#define BYTES(literal) literal, sizeof(literal) - 1
+
+struct drive {
+    struct scratch scratch;
+    struct tape *tape;
+    uint64_t position;
+    struct buffer block;
+};
+
+static struct drive mount(const char *name, const void *bytes, size_t length)
+{
+    struct drive drive = {.scratch = scratch_create()};
+    struct error error;
+    drive.tape = tape_open(scratch_write(&drive.scratch, name, bytes, length), true, &error);
+    ck_assert_msg(drive.tape, "%s", error.message);
+    return drive;
+}
+
+static void unload(struct drive *drive)
+{
+    tape_release(drive->tape);
+    buffer_free(&drive->block);
+    scratch_remove(&drive->scratch);
+}
+
+static enum tape_result move(struct drive *drive, enum tape_motion motion)
+{
+    return tape_move(drive->tape, motion, &drive->position, &drive->block);
+}
+
+static enum tape_result write_block(struct drive *drive, char letter, size_t length)
+{
+    buffer_truncate(&drive->block, 0);
+    buffer_fill(&drive->block, (uint8_t)letter, length);
+    return move(drive, TAPE_WRITE);
+}
+
+static void assert_block(struct drive *drive, enum tape_motion motion, char letter, size_t length)
+{
+    ck_assert_int_eq(move(drive, motion), TAPE_DONE);
+    ck_assert_uint_eq(drive->block.length, length);
+    ck_assert_uint_eq(strspn(buffer_text(&drive->block), (char[]){letter, 0}), length);
+}
+
+static const char *const names[] = {"a.aws", "a.het", "a.tap"};
+static const char *const formats[] = {"AWS", "HET", "TAP"};
+
+START_TEST(what_is_written_reads_both_ways_under_any_name)
+{
+    struct drive drive = mount(names[_i], "", 0);
+    ck_assert_int_eq(move(&drive, TAPE_WRITE_MARK), TAPE_DONE);
+    ck_assert_int_eq(write_block(&drive, 'A', 81), TAPE_DONE);
+    ck_assert_int_eq(write_block(&drive, 'B', TAPE_MOST_BLOCK), TAPE_DONE);
+    ck_assert_int_eq(write_block(&drive, 'C', TAPE_MOST_BLOCK + 1), TAPE_FAILED);
+    struct buffer image = {0};
+    struct error error;
+    ck_assert(file_read(tape_path(drive.tape), SIZE_MAX - 1, &image, &error));
+    unload(&drive);
+
+    drive = mount(_i == 2 ? "misnamed.aws" : "misnamed.tap", image.data, image.length);
+    ck_assert_str_eq(tape_format_name(drive.tape), formats[_i]);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_MARK);
+    assert_block(&drive, TAPE_READ, 'A', 81);
+    assert_block(&drive, TAPE_READ, 'B', TAPE_MOST_BLOCK);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_BLANK);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'B', TAPE_MOST_BLOCK);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'A', 81);
+    ck_assert_int_eq(move(&drive, TAPE_READ_BACKWARD), TAPE_MARK);
+    ck_assert_uint_eq(drive.position, TAPE_LOAD_POINT);
+    ck_assert_int_eq(move(&drive, TAPE_READ_BACKWARD), TAPE_AT_LOAD_POINT);
+    buffer_free(&image);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(a_write_erases_the_rest_which_can_be_put_back)
+{
+    struct drive drive = mount(names[_i], "", 0);
+    write_block(&drive, 'A', 10);
+    uint64_t second = drive.position;
+    write_block(&drive, 'B', 200);
+    write_block(&drive, 'C', 30);
+    ck_assert_ptr_null(tape_save_rest(drive.tape, second, 10));
+    struct blob *rest = tape_save_rest(drive.tape, second, 1000);
+    drive.position = second;
+    write_block(&drive, 'D', 5);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_BLANK);
+    ck_assert(tape_restore_rest(drive.tape, second, rest));
+    drive.position = second;
+    assert_block(&drive, TAPE_READ, 'B', 200);
+    assert_block(&drive, TAPE_READ, 'C', 30);
+    blob_release(rest);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(split_blocks_are_joined_and_rubbish_is_a_data_check)
+{
+    struct drive drive = mount("a", BYTES("\2\0\0\0\x80\0XX\1\0\2\0\0\0X\3\0\1\0\x20\0XXXrubbish"));
+    assert_block(&drive, TAPE_READ, 'X', 6);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_DAMAGED);
+    struct error fault;
+    ck_assert(tape_take_fault(drive.tape, &fault));
+    ck_assert_ptr_nonnull(strstr(fault.message, "/a is damaged at byte 24"));
+    assert_block(&drive, TAPE_READ_BACKWARD, 'X', 6);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(tap_gaps_bad_blocks_and_unpadded_blocks_are_passed)
+{
+    struct drive drive = mount("a", BYTES("\1\0\0\0X\1\0\0\0\xFE\xFF\xFF\xFF\2\0\0\x80YY\2\0\0\x80"
+                                          "\0\0\0\0\xFF\xFF\xFF\xFF"));
+    assert_block(&drive, TAPE_READ, 'X', 1);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_DAMAGED);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_MARK);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_BLANK);
+    ck_assert_int_eq(move(&drive, TAPE_READ_BACKWARD), TAPE_MARK);
+    ck_assert_int_eq(move(&drive, TAPE_READ_BACKWARD), TAPE_DAMAGED);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'X', 1);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(a_second_writer_and_a_file_of_another_kind_are_refused)
+{
+    struct drive drive = mount("a.aws", "", 0);
+    struct error error;
+    ck_assert_ptr_null(tape_open(tape_path(drive.tape), true, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "another writer"));
+    ck_assert_ptr_null(
+        tape_open(scratch_write(&drive.scratch, "b.aws", BYTES("Dear diary")), true, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "b.aws is not a tape image"));
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(a_reel_warns_of_its_end_and_then_fails)
+{
+    struct drive drive = mount("a.aws", "", 0);
+    tape_set_capacity(drive.tape, 100);
+    ck_assert_int_eq(write_block(&drive, 'A', 80), TAPE_DONE);
+    size_t warnings = 0;
+    while (write_block(&drive, 'B', 60000) == TAPE_END_WARNING)
+        ck_assert_uint_lt(++warnings, 10);
+    ck_assert_uint_gt(warnings, 1);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(a_full_host_leaves_whole_blocks)
+{
+    struct drive drive = mount("a.aws", "", 0);
+    struct rlimit old;
+    getrlimit(RLIMIT_FSIZE, &old);
+    signal(SIGXFSZ, SIG_IGN);
+    write_block(&drive, 'A', 60000);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100000, old.rlim_max});
+    enum tape_result result = write_block(&drive, 'B', 60000);
+    setrlimit(RLIMIT_FSIZE, &old);
+    ck_assert_int_eq(result, TAPE_FAILED);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_BLANK);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'A', 60000);
+    unload(&drive);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, what_is_written_reads_both_ways_under_any_name, 0, COUNT_OF(names));
+    tcase_add_loop_test(tests, a_write_erases_the_rest_which_can_be_put_back, 0, COUNT_OF(names));
+    tcase_add_test(tests, split_blocks_are_joined_and_rubbish_is_a_data_check);
+    tcase_add_test(tests, tap_gaps_bad_blocks_and_unpadded_blocks_are_passed);
+    tcase_add_test(tests, a_second_writer_and_a_file_of_another_kind_are_refused);
+    tcase_add_test(tests, a_reel_warns_of_its_end_and_then_fails);
+    tcase_add_test(tests, a_full_host_leaves_whole_blocks);
+}
