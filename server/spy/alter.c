@@ -3,6 +3,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/io/channel.h"
+#include "server/cp/builtin.h"
 #include "server/cp/site/site.h"
 #include "server/cp/site/systems.h"
 #include "server/spy/handlers.h"
@@ -223,6 +224,23 @@ static const char *obstacle_to_load(struct request *request, uint64_t *address)
     return NULL;
 }
 
+/* A site may have saved a system of its own under that name, which our symbols would not fit. */
+static bool is_built_in(const char *name, const struct saved_system *system)
+{
+    struct buffer text = {0};
+
+    buffer_printf(&text, "systems/%s", name);
+    const struct builtin *builtin = builtin_find(buffer_text(&text));
+    buffer_truncate(&text, 0);
+    if (builtin) {
+        system_encode(system, &text);
+    }
+    bool same = builtin && text.length == builtin->length &&
+                memcmp(buffer_text(&text), builtin->data, text.length) == 0;
+    buffer_free(&text);
+    return same;
+}
+
 /* False if the operand names no saved system. */
 static bool load_by_name(struct request *request)
 {
@@ -240,11 +258,14 @@ static bool load_by_name(struct request *request)
             SYSTEM_FOUND) {
         return false;
     }
+    bool built_in = is_built_in(name, system);
     system_release(system);
     if (coupling_may_alter(coupling, "IPLSPY %s", name)) {
         run_abandon(coupling);
         if (vm_load_system(coupling->objet, name, &error) != VM_LOADED) {
             spy_refuse(coupling, "%s", error.message);
+        } else if (built_in && !coupling->objet->symbols) {
+            coupling->objet->symbols = builtin_symbols(name);
         }
     }
     return true;

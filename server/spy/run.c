@@ -193,9 +193,10 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
         trace_before(coupling);
     }
     trace_attach(coupling);
+    coupling->trace.advancing = true;
     enum machine_event event =
         vm_advance(coupling->objet, slice, most == MACHINE_NEVER ? most : before + most).event;
-    trace_detach(coupling);
+    coupling->trace.advancing = false;
 
     uint64_t after = machine_instructions(machine);
     *ran = after > before ? after - before : 0;

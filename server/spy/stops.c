@@ -174,6 +174,7 @@ void stops_disarm(struct coupling *coupling)
 {
     struct stops *stops = &coupling->stops;
 
+    trace_detach(coupling);
     while (stops->armed_count > 0) {
         probe_remove(coupling->objet->machine, &stops->armed[--stops->armed_count]);
     }

@@ -39,6 +39,9 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
     struct coupling *coupling = context;
     struct trace *trace = &coupling->trace;
 
+    if (!trace->advancing) {
+        return;
+    }
     if (collects(coupling)) {
         struct executed *executed = &trace->collected[trace->next];
         executed->address = address;
@@ -51,22 +54,21 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
     }
 }
 
-static bool observes(const struct coupling *coupling)
-{
-    return collects(coupling) || profile_running(coupling->profile);
-}
-
 void trace_attach(struct coupling *coupling)
 {
-    if (observes(coupling)) {
-        probe_observe(coupling->objet->machine, observe, coupling);
+    bool needed = collects(coupling) || profile_running(coupling->profile);
+
+    if (needed != coupling->trace.attached) {
+        probe_observe(coupling->objet->machine, needed ? observe : NULL, coupling);
+        coupling->trace.attached = needed;
     }
 }
 
 void trace_detach(struct coupling *coupling)
 {
-    if (observes(coupling)) {
+    if (coupling->trace.attached) {
         probe_observe(coupling->objet->machine, NULL, NULL);
+        coupling->trace.attached = false;
     }
 }
 

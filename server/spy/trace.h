@@ -38,6 +38,9 @@ struct trace {
     uint64_t blip;
     uint64_t since_blip;
 
+    bool attached;  /* the machine has the observer */
+    bool advancing; /* by a GO: the replays of a journey into the past are not noted */
+
     /* The instruction that is being traced. */
     struct registers before;
     struct inspected_instruction expected;
@@ -47,7 +50,7 @@ struct coupling;
 
 struct registers registers_of(const struct machine *machine);
 
-/* Has the OBJET's instructions observed, if anything needs that, until trace_detach. */
+/* Has the OBJET's instructions observed, if anything needs that. stops_disarm detaches. */
 void trace_attach(struct coupling *coupling);
 void trace_detach(struct coupling *coupling);
 
