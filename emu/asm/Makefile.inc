@@ -44,15 +44,18 @@ libserver_a_SOURCES += \
 	server/cli/asm.c \
 	server/cp/builtin.c server/cp/builtin.h \
 	server/supplement/build.c server/supplement/build.h \
-	server/supplement/escape.h \
-	server/supplement/fault.h
+	server/supplement/codes.h \
+	server/supplement/escape.c server/supplement/escape.h \
+	server/supplement/explain.c server/supplement/explain.h \
+	server/supplement/fault.c server/supplement/fault.h
 
 # What goes into the program itself; see server/cp/builtin.h.
 #   BUILTIN_FILES     files under conf/
 #   BUILTIN_SYSTEMS   NAME=SOURCE,SOURCE...  assembled, linked in that order, and saved
-#   BUILTIN_SOURCES   all that those systems are made from
+#   BUILTIN_INPUTS    all that those systems are made from
 BUILTIN_SYSTEMS =
 BUILTIN_SOURCES =
+BUILTIN_INPUTS = $(BUILTIN_SOURCES)
 BUILTIN_FILES = \
 	conf/macros/ABEND \
 	conf/macros/CALL \
@@ -73,7 +76,7 @@ embed_LDADD = libemu.a $(DEPS_LIBS)
 embed_DEPENDENCIES = libemu.a
 
 nodist_libserver_a_SOURCES += builtin_files.c
-builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_SOURCES) Makefile
+builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_INPUTS) Makefile
 	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
 CLEANFILES += builtin_files.c
-EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_SOURCES)
+EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_INPUTS)

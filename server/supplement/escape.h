@@ -16,6 +16,7 @@ enum {
      */
     ESCAPE_FREE_START = 0x3F8,
     ESCAPE_FREE_END = 0x3FC,
+    ESCAPE_DUMP_COUNT = 0x3F4, /* a third counts the calls of XDUMP */
 };
 
 enum card_result {
@@ -27,6 +28,7 @@ enum card_result {
 struct escape_host {
     void *context;
     const struct codepage *codepage;
+    bool plain; /* the first character that XPRNT prints is always text */
 
     /* Fills a card, in EBCDIC. */
     enum card_result (*read_card)(void *context, uint8_t card[ESCAPE_CARD]);

@@ -24,6 +24,9 @@ struct fault {
 /* An interruption that the program did not handle, from its old PSW in low storage. */
 struct fault fault_of_interruption(const struct machine *machine, enum interruption_class class);
 
+/* The number of the latest SVC, and the length of the instruction that gave it. */
+unsigned fault_supervisor_call(const struct machine *machine, unsigned *length);
+
 /* ESCAPE_ABEND, at the instruction of `length` bytes that the PSW has just passed. */
 struct fault fault_of_abend(const struct machine *machine, uint32_t code, unsigned length);
 
