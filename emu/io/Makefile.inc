@@ -29,3 +29,11 @@ libemu_a_SOURCES += \
 	emu/io/terminal.h \
 	emu/io/transfer.c \
 	emu/io/types.c
+
+libtest_a_SOURCES += t/emu/io/harness.c t/emu/io/harness.h
+SUITES += \
+	t/emu/io/channel_test \
+	t/emu/io/disk_test \
+	t/emu/io/tape_drive_test \
+	t/emu/io/terminal_test \
+	t/emu/io/unit_record_test
