@@ -7,19 +7,61 @@ enum {
     CONVERTED_LENGTH = 8,
 };
 
-/* Returns the bytes of the first operand. One that is only stored counts as zero. */
-ALWAYS_INLINE uint8_t *load_operands(struct step *step, enum access access, struct packed *first,
-                                     struct packed *second)
+/* What an instruction asks of two valid operands. Returns the exception if they will not do. */
+typedef enum program_exception restriction(const struct op *op, uint128 first, uint128 second);
+
+static inline enum program_exception unrestricted(const struct op *op, uint128 first,
+                                                  uint128 second)
 {
-    struct operands operands = ss_operands(step, first_length(step), access, second_length(step));
-    if (!operands.first)
-        return NULL;
+    (void)op, (void)first, (void)second;
+    return EXCEPTION_NONE;
+}
+
+static bool fetch_alone(struct cpu *cpu, uint32_t address, uint32_t length, struct packed *number)
+{
+    const uint8_t *bytes = access_operand(cpu, address, length, ACCESS_FETCH);
+    if (bytes && packed_load(bytes, length, number))
+        return true;
+    if (bytes)
+        cpu->fault = EXCEPTION_DATA;
+    return false;
+}
+
+/* Of several exceptions, the one reported is the first met in fetching, computing, then storing. */
+static NEVER_INLINE void find_first_exception(struct cpu *cpu, struct op *op, enum access access,
+                                              restriction *check)
+{
+    const struct step step = {.cpu = cpu, .op = op};
+    struct packed first = {0};
+    struct packed second;
+    if ((cpu->fault != EXCEPTION_PROTECTION && cpu->fault != EXCEPTION_ADDRESSING) ||
+        (access != ACCESS_STORE &&
+         !fetch_alone(cpu, based_address(&step), first_length(&step), &first)) ||
+        !fetch_alone(cpu, second_address(&step), second_length(&step), &second))
+        return;
+    enum program_exception exception = check(op, first.digits, second.digits);
+    if (exception)
+        cpu->fault = (uint16_t)exception;
+}
+
+/* Returns the bytes of the first operand. One that is only stored counts as zero. */
+ALWAYS_INLINE uint8_t *load_operands(struct step *step, enum access access, restriction *check,
+                                     struct packed *first, struct packed *second)
+{
     ASSUME(step->op->r1 < SHORT_FIELD && step->op->r2 < SHORT_FIELD);
+    struct operands operands = ss_operands(step, first_length(step), access, second_length(step));
+    if (!operands.first) {
+        find_first_exception(step->cpu, step->op, access, check);
+        return NULL;
+    }
     *first = (struct packed){0};
-    if (LIKELY(packed_load(operands.second, second_length(step), second) &&
-               (access == ACCESS_STORE || packed_load(operands.first, first_length(step), first))))
+    bool valid = packed_load(operands.second, second_length(step), second) &&
+                 (access == ACCESS_STORE || packed_load(operands.first, first_length(step), first));
+    enum program_exception exception =
+        valid ? check(step->op, first->digits, second->digits) : EXCEPTION_DATA;
+    if (LIKELY(!exception))
         return operands.first;
-    step_raise(step, EXCEPTION_DATA);
+    step_raise(step, exception);
     return NULL;
 }
 
@@ -44,7 +86,7 @@ ALWAYS_INLINE void add(struct step *step, bool subtracting)
 {
     struct packed first;
     struct packed second;
-    uint8_t *bytes = load_operands(step, ACCESS_UPDATE, &first, &second);
+    uint8_t *bytes = load_operands(step, ACCESS_UPDATE, unrestricted, &first, &second);
     if (!bytes)
         return;
     if (first.negative == (second.negative != subtracting))
@@ -70,7 +112,7 @@ CAREFUL_INSTRUCTION(ZAP)
 {
     struct packed first;
     struct packed second;
-    uint8_t *bytes = load_operands(step, ACCESS_STORE, &first, &second);
+    uint8_t *bytes = load_operands(step, ACCESS_STORE, unrestricted, &first, &second);
     if (bytes)
         store_result(step, bytes, second, false);
 }
@@ -79,32 +121,43 @@ CAREFUL_INSTRUCTION(CP)
 {
     struct packed first;
     struct packed second;
-    if (!load_operands(step, ACCESS_FETCH, &first, &second))
+    if (!load_operands(step, ACCESS_FETCH, unrestricted, &first, &second))
         return;
     step->cc = sign_of(first) - sign_of(second);
     if (step->cc == CC_0 && first.digits != second.digits)
         step->cc = (first.digits < second.digits) != first.negative ? CC_1 : CC_2;
 }
 
-ALWAYS_INLINE uint8_t *load_factors(struct step *step, struct packed *first, struct packed *second)
+ALWAYS_INLINE uint8_t *load_factors(struct step *step, restriction *check, struct packed *first,
+                                    struct packed *second)
 {
     if (second_length(step) <= LONGEST_FACTOR && second_length(step) < first_length(step))
-        return load_operands(step, ACCESS_UPDATE, first, second);
+        return load_operands(step, ACCESS_UPDATE, check, first, second);
     step_raise(step, EXCEPTION_SPECIFICATION);
     return NULL;
+}
+
+static inline enum program_exception room_for_product(const struct op *op, uint128 multiplicand,
+                                                      uint128 multiplier)
+{
+    (void)multiplier;
+    return packed_fits(multiplicand, (size_t)(op->r1 - op->r2)) ? EXCEPTION_NONE : EXCEPTION_DATA;
+}
+
+static inline enum program_exception room_for_quotient(const struct op *op, uint128 dividend,
+                                                       uint128 divisor)
+{
+    return dividend >> (8 * (op->r1 - op->r2) - 4) < divisor ? EXCEPTION_NONE
+                                                             : EXCEPTION_DECIMAL_DIVIDE;
 }
 
 CAREFUL_INSTRUCTION(MP)
 {
     struct packed first;
     struct packed second;
-    uint8_t *bytes = load_factors(step, &first, &second);
+    uint8_t *bytes = load_factors(step, room_for_product, &first, &second);
     if (!bytes)
         return;
-    if (!packed_fits(first.digits, first_length(step) - second_length(step))) {
-        step_raise(step, EXCEPTION_DATA);
-        return;
-    }
     uint128 product =
         packed_to_binary(first.digits) * packed_word_to_binary((uint64_t)second.digits);
     struct packed result = {packed_from_binary(product), first.negative != second.negative};
@@ -115,14 +168,10 @@ CAREFUL_INSTRUCTION(DP)
 {
     struct packed first;
     struct packed second;
-    uint8_t *bytes = load_factors(step, &first, &second);
+    uint8_t *bytes = load_factors(step, room_for_quotient, &first, &second);
     if (!bytes)
         return;
     size_t quotient_length = first_length(step) - second_length(step);
-    if (first.digits >> (8 * quotient_length - 4) >= second.digits) {
-        step_raise(step, EXCEPTION_DECIMAL_DIVIDE);
-        return;
-    }
     uint128 dividend = packed_to_binary(first.digits);
     uint64_t divisor = packed_word_to_binary((uint64_t)second.digits);
     uint128 quotient = dividend >> 64 ? dividend / divisor : (uint64_t)dividend / divisor;
