@@ -47,7 +47,9 @@ libserver_a_SOURCES += \
 	server/supplement/codes.h \
 	server/supplement/escape.c server/supplement/escape.h \
 	server/supplement/explain.c server/supplement/explain.h \
-	server/supplement/fault.c server/supplement/fault.h
+	server/supplement/fault.c server/supplement/fault.h \
+	server/supplement/program.c server/supplement/program.h \
+	server/supplement/supplement.c server/supplement/supplement.h
 
 # What goes into the program itself; see server/cp/builtin.h.
 #   BUILTIN_FILES     files under conf/
