@@ -160,7 +160,7 @@ static void enter_line(struct face *face, const char *line)
     console->hidden = false;
     replace(&console->prompt, "");
     if (characters_in(line) > face->setup.longest_line)
-        face_too_long(face, "LINE", face->setup.longest_line);
+        face_too_long(face, "line", face->setup.longest_line);
     else
         face->setup.events->line(face->setup.context, line);
 }
@@ -352,7 +352,7 @@ static void function_key(struct face *face, unsigned number)
         pager_look_forward(&console->pager);
         break;
     case FUNCTION_KEY_UNDEFINED:
-        snprintf(text, sizeof text, "?PF%02u IS UNDEFINED; SET PF%02u DEFINES IT\n", number,
+        snprintf(text, sizeof text, "? PF%02u is undefined; SET PF%02u defines it\n", number,
                  number);
         pager_mark_read(&console->pager);
         pager_end_line(&console->pager);
@@ -439,7 +439,7 @@ static void data(struct face *face, const uint8_t *bytes, size_t length)
 {
     struct console *console = face->state;
     if (evbuffer_get_length(console->record) + length > face->setup.longest_record)
-        face_too_long(face, "3270 RECORD", face->setup.longest_record);
+        face_too_long(face, "3270 record", face->setup.longest_record);
     else
         evbuffer_add(console->record, bytes, length);
 }

@@ -112,6 +112,7 @@ static void be_telnet_typewriter(struct negotiation *negotiation)
     bool ours = starts_with(negotiation->type, "ESPION-");
     face->traits.full_screen =
         is_ansi(negotiation->type) || strcmp(negotiation->type, TERMINAL_TYPE_CONNECT) == 0;
+    face->traits.automatic = strcmp(negotiation->type, TERMINAL_TYPE_FILES) == 0;
     be_typewriter(negotiation);
     wire_request(face->wire, WIRE_THEIRS, OPTION_WINDOW_SIZE, true);
     if (ours)
@@ -176,9 +177,6 @@ static void take_type(struct negotiation *negotiation, const uint8_t *bytes, siz
     if (!negotiation->committed && read_3270_type(type, &(struct terminal_traits){0})) {
         await(negotiation, ASKING_TN3270E);
         wire_request(negotiation->face->wire, WIRE_THEIRS, OPTION_TN3270E, true);
-    } else if (!negotiation->committed && strcmp(type, TERMINAL_TYPE_FILES) == 0) {
-        await(negotiation, NEGOTIATED);
-        negotiation->face->traits.kind = TERMINAL_FILES;
     } else if (repeated || is_ansi(type) || starts_with(type, "ESPION-") ||
                negotiation->types_asked >= NEGOTIATION_MOST_TYPES) {
         be_telnet_typewriter(negotiation);

@@ -23,16 +23,6 @@ struct terminal {
             (terminal)->face.ops->operation(&(terminal)->face, ##__VA_ARGS__);                     \
     } while (0)
 
-static void files_data(struct face *face, const uint8_t *bytes, size_t length)
-{
-    face->setup.events->record(face->setup.context, bytes, length);
-}
-
-static void files_write(struct face *face, const uint8_t *bytes, size_t length)
-{
-    wire_send(face->wire, bytes, length);
-}
-
 static void plain_finish(struct face *face, const char *message)
 {
     if (message)
@@ -41,17 +31,10 @@ static void plain_finish(struct face *face, const char *message)
 
 static const struct face_ops unknown_ops = {.finish = plain_finish};
 
-static const struct face_ops files_ops = {
-    .data = files_data,
-    .write_record = files_write,
-    .finish = plain_finish,
-};
-
 static const struct face_ops *const ops_of_kind[] = {
     [TERMINAL_UNKNOWN] = &unknown_ops,
     [TERMINAL_TYPEWRITER] = &typewriter_ops,
     [TERMINAL_3270] = &console_ops,
-    [TERMINAL_FILES] = &files_ops,
 };
 
 static void adopt_kind(struct terminal *terminal)
@@ -168,7 +151,7 @@ size_t terminal_receive(struct terminal *terminal, const uint8_t *bytes, size_t 
         taken += wire_receive(face->wire, bytes + taken, length - taken);
         if (wire_flooded(face->wire))
             face->setup.events->fault(face->setup.context,
-                                      "?TOO MANY TELNET OPTIONS; USE A TELNET OR TN3270 CLIENT");
+                                      "? too many telnet options; use a telnet or TN3270 client");
     }
     deliver_attention(terminal);
     return taken;
@@ -177,8 +160,8 @@ size_t terminal_receive(struct terminal *terminal, const uint8_t *bytes, size_t 
 void face_too_long(struct face *face, const char *what, size_t limit)
 {
     char message[128];
-    snprintf(message, sizeof message, "?%s TOO LONG: THE LIMIT IS %zu; CONNECT AGAIN AND SEND LESS",
-             what, limit);
+    snprintf(message, sizeof message,
+             "? %s too long: the limit is %zu; connect again and send less", what, limit);
     face->setup.events->fault(face->setup.context, message);
 }
 

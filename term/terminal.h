@@ -23,7 +23,6 @@ enum terminal_kind {
     TERMINAL_UNKNOWN, /* as yet */
     TERMINAL_TYPEWRITER,
     TERMINAL_3270,
-    TERMINAL_FILES, /* `espion send` or `receive`: data passes both ways untouched */
 };
 
 enum terminal_use {
@@ -38,6 +37,7 @@ struct terminal_traits {
     unsigned rows;
     unsigned columns;
     bool full_screen;
+    bool automatic; /* `espion send` or `receive`: nobody is watching */
 
     /* What a 3270 has. */
     bool colour;
@@ -54,7 +54,7 @@ struct terminal_events {
     void (*key)(void *context, const struct key *key);
     void (*redraw)(void *context);
 
-    /* A 3270 record, or data of TERMINAL_FILES. */
+    /* From a 3270 in use for records. */
     void (*record)(void *context, const uint8_t *bytes, size_t length);
 
     /* From a relayed debugger; no bytes if it has left. */
@@ -118,7 +118,7 @@ struct function_keys *terminal_function_keys(struct terminal *terminal);
 void terminal_use(struct terminal *terminal, enum terminal_use use);
 void terminal_paint(struct terminal *terminal, const struct canvas *canvas);
 
-/* A 3270 record from its command on, or data for TERMINAL_FILES. */
+/* A 3270 record from its command on. */
 void terminal_write_record(struct terminal *terminal, const uint8_t *bytes, size_t length);
 
 /* Puts EBCDIC in the output area of a 3270's console, from that row on. */

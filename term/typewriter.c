@@ -94,7 +94,7 @@ static void on_key(void *context, const struct key *key)
         fits = editor_key(&typewriter->editor, key);
     }
     if (!fits)
-        face_too_long(face, "LINE", face->setup.longest_line);
+        face_too_long(face, "line", face->setup.longest_line);
 }
 
 static void data(struct face *face, const uint8_t *bytes, size_t length)

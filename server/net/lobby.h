@@ -1,0 +1,23 @@
+/* The count of connections, and the limits on it. It belongs to the event loop. */
+#pragma once
+
+#include <stddef.h>
+
+#include "server/net/address.h"
+
+struct settings;
+
+/* All zero is an empty one. */
+struct lobby {
+    size_t connections;
+    size_t anonymous; /* those of them that are not logged in */
+    void *origins;    /* a tree: how many of these each address has */
+};
+
+/* The line with which to turn a newcomer away, or null if there is room. */
+const char *lobby_refusal(const struct lobby *lobby, const struct settings *settings,
+                          const struct endpoint *from);
+
+/* Counts one more or one fewer anonymous connection. */
+void lobby_enter(struct lobby *lobby, const struct endpoint *from);
+void lobby_leave(struct lobby *lobby, const struct endpoint *from);

@@ -1,0 +1,358 @@
+#include "server/net/net.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "emu/base/memory.h"
+#include "server/cp/cp.h"
+#include "server/net/session.h"
+#include "server/net/tls.h"
+
+enum {
+    MOST_LISTENERS = 16,
+    ACCEPTS_AT_ONCE = 64, /* and then the other sessions get their turn */
+    PAUSE_MICROSECONDS = 100000,
+    LOG_REFUSAL_SECONDS = 60,
+
+    /* Connections leave a share of the descriptors to the disks and spool files of users. */
+    RESERVED_SHARE = 8,
+    MOST_RESERVED = 512,
+};
+
+struct listener {
+    struct net *net;
+    struct event *event;
+    struct endpoint endpoint;
+    char text[ADDRESS_TEXT_CAPACITY];
+    bool tls;
+};
+
+struct net {
+    struct sessions sessions;
+    char *site;
+    struct listener listeners[MOST_LISTENERS];
+    size_t listener_count;
+    SSL_CTX *tls; /* null if no listener needs it */
+    bool enabled;
+
+    int descriptor_ceiling;
+    int spare; /* given up, when no descriptor is left, to tell a caller so */
+    struct event *resuming;
+    time_t refusal_logged_at;
+
+    void (*stopped)(void *context);
+    void *stopped_context;
+};
+
+static const char no_descriptors[] = "? the service has no room for more lines; try again later";
+
+static void log_refusal(struct net *net, const struct endpoint *from, const char *refusal)
+{
+    time_t now = time(NULL);
+    if (now - net->refusal_logged_at < LOG_REFUSAL_SECONDS)
+        return;
+    net->refusal_logged_at = now;
+    char host[ADDRESS_TEXT_CAPACITY];
+    endpoint_host_text(from, host);
+    cp_log(net->sessions.cp, "CONNECTION REFUSED FROM %s %s", host, refusal);
+}
+
+static void turn_away(const struct listener *listener, int socket)
+{
+    struct endpoint from = endpoint_remote(socket);
+    if (!listener->tls)
+        dprintf(socket, "%s\r\n", no_descriptors);
+    close(socket);
+    log_refusal(listener->net, &from, no_descriptors);
+}
+
+static void welcome(const struct listener *listener, int socket)
+{
+    struct net *net = listener->net;
+    if (socket >= net->descriptor_ceiling) {
+        turn_away(listener, socket);
+        return;
+    }
+    struct endpoint from = endpoint_remote(socket);
+    const char *refusal = lobby_refusal(&net->sessions.lobby, &net->sessions.settings, &from);
+    if (!net->enabled)
+        refusal = "? the operator has disabled new connections; try again later";
+    if (refusal)
+        log_refusal(net, &from, refusal);
+    session_open(&net->sessions, socket, &from, listener->tls ? net->tls : NULL, refusal);
+}
+
+static void watch_listeners(struct net *net, bool watch)
+{
+    for (size_t at = 0; at < net->listener_count; at++) {
+        if (watch)
+            event_add(net->listeners[at].event, NULL);
+        else
+            event_del(net->listeners[at].event);
+    }
+}
+
+static void take_spare(struct net *net)
+{
+    if (net->spare < 0)
+        net->spare = open("/dev/null", O_RDONLY | O_CLOEXEC);
+}
+
+static void on_resume(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    take_spare(context);
+    watch_listeners(context, true);
+}
+
+static int accept_one(int listening)
+{
+    return accept4(listening, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+}
+
+/* A caller that cannot be accepted keeps the listener readable, so the loop would spin. */
+static void run_short(const struct listener *listener, int listening)
+{
+    struct net *net = listener->net;
+    if (net->spare >= 0)
+        close(net->spare);
+    net->spare = -1;
+    int socket = accept_one(listening);
+    if (socket >= 0)
+        turn_away(listener, socket);
+    take_spare(net);
+    if (socket < 0) {
+        watch_listeners(net, false);
+        event_add(net->resuming, &(struct timeval){0, PAUSE_MICROSECONDS});
+    }
+}
+
+static void on_caller(evutil_socket_t listening, short what, void *context)
+{
+    (void)what;
+    for (unsigned count = 0; count < ACCEPTS_AT_ONCE; count++) {
+        int socket = accept_one(listening);
+        if (socket < 0) {
+            if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)
+                run_short(context, listening);
+            return;
+        }
+        welcome(context, socket);
+    }
+}
+
+static bool add_listener(struct net *net, const char *text, bool tls, struct error *error)
+{
+    if (net->listener_count == MOST_LISTENERS)
+        return error_set(error, "too many addresses to listen on; name at most %d", MOST_LISTENERS);
+    struct address address;
+    if (!address_parse(text, tls ? ADDRESS_USUAL_TLS_PORT : ADDRESS_USUAL_PORT, &address, error))
+        return false;
+    int socket = address_listen(&address, error);
+    if (socket < 0)
+        return false;
+    struct listener *listener = &net->listeners[net->listener_count++];
+    *listener = (struct listener){.net = net, .endpoint = endpoint_local(socket), .tls = tls};
+    endpoint_text(&listener->endpoint, listener->text);
+    listener->event =
+        event_new(net->sessions.base, socket, EV_READ | EV_PERSIST, on_caller, listener);
+    if (!listener->event)
+        abort();
+    return true;
+}
+
+static bool add_listeners(struct net *net, const char *list, bool tls, struct error *error)
+{
+    char *copy = memory_string(list);
+    char *rest = copy;
+    bool added = true;
+    for (char *text = NULL; added && (text = strsep(&rest, " ,\t"));)
+        added = text[0] == '\0' || add_listener(net, text, tls, error);
+    free(copy);
+    return added;
+}
+
+static void close_listeners(struct net *net)
+{
+    for (; net->listener_count > 0; net->listener_count--) {
+        struct event *event = net->listeners[net->listener_count - 1].event;
+        int socket = event_get_fd(event);
+        event_free(event);
+        close(socket);
+    }
+}
+
+static char *path_in_site(const struct net *net, const char *name)
+{
+    struct buffer path = {0};
+    if (name[0] != '/')
+        buffer_printf(&path, "%s/", net->site);
+    buffer_add_text(&path, name);
+    return buffer_take(&path);
+}
+
+/* Connections that exist keep the old context, which OpenSSL frees after the last of them. */
+static bool load_certificate(struct net *net, struct error *error)
+{
+    const struct settings *settings = &net->sessions.settings;
+    bool own = settings->tls_certificate[0] == '\0';
+    if (own && settings->tls_key[0])
+        return error_set(error, "tls_key is set without tls_certificate; set both or neither");
+    const char *key_name = settings->tls_key[0] ? settings->tls_key : settings->tls_certificate;
+    char *certificate = path_in_site(net, own ? "tls-certificate.pem" : settings->tls_certificate);
+    char *key = path_in_site(net, own ? "tls-key.pem" : key_name);
+    SSL_CTX *context = NULL;
+    if (!own || tls_ensure_certificate(certificate, key, error))
+        context = tls_server_context(certificate, key, error);
+    free(key);
+    free(certificate);
+    if (context) {
+        SSL_CTX_free(net->tls);
+        net->tls = context;
+    }
+    return context != NULL;
+}
+
+/* Returns the first descriptor that is too high for a connection. */
+static int raise_descriptor_limit(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+        return INT_MAX;
+    if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){limit.rlim_max, limit.rlim_max}) == 0)
+        limit.rlim_cur = limit.rlim_max;
+    int most = limit.rlim_cur < INT_MAX ? (int)limit.rlim_cur : INT_MAX;
+    return most - (most / RESERVED_SHARE < MOST_RESERVED ? most / RESERVED_SHARE : MOST_RESERVED);
+}
+
+static bool open_doors(struct net *net, const struct net_setup *setup, struct error *error)
+{
+    const struct settings *settings = setup->settings;
+    if (!add_listeners(net, setup->listen ? setup->listen : settings->listen, false, error))
+        return false;
+    size_t clear = net->listener_count;
+    if (!add_listeners(net, setup->tls_listen ? setup->tls_listen : settings->tls_listen, true,
+                       error))
+        return false;
+    if (net->listener_count == 0)
+        return error_set(error, "there is no address to listen on; set listen or tls_listen");
+    return net->listener_count == clear || load_certificate(net, error);
+}
+
+struct net *net_start(const struct net_setup *setup, struct error *error)
+{
+    struct net *net = memory_new(1, sizeof *net);
+    net->sessions.base = setup->base;
+    net->sessions.cp = setup->cp;
+    net->sessions.settings = *setup->settings;
+    TAILQ_INIT(&net->sessions.open);
+    TAILQ_INIT(&net->sessions.closing);
+    net->site = memory_string(setup->site);
+    net->enabled = true;
+    net->descriptor_ceiling = raise_descriptor_limit();
+    net->spare = -1;
+    net->resuming = evtimer_new(setup->base, on_resume, net);
+    if (!net->resuming)
+        abort();
+    if (!open_doors(net, setup, error)) {
+        net_free(net);
+        return NULL;
+    }
+    take_spare(net);
+    watch_listeners(net, true);
+    return net;
+}
+
+void net_announce(const struct net *net, FILE *out)
+{
+    if (net->tls) {
+        char fingerprint[TLS_FINGERPRINT_CAPACITY];
+        tls_fingerprint(SSL_CTX_get0_certificate(net->tls), fingerprint);
+        fprintf(out, "certificate fingerprint (SHA-256): %s\n", fingerprint);
+    }
+    for (size_t at = 0; at < net->listener_count; at++) {
+        const struct listener *listener = &net->listeners[at];
+        if (!listener->tls && !endpoint_is_loopback(&listener->endpoint))
+            fprintf(out, "warning: %s is open to other hosts, in the clear; %s\n", listener->text,
+                    net->sessions.settings.clear_passwords
+                        ? "to protect passwords, use --tls-listen and set clear_passwords = no"
+                        : "passwords from them are refused");
+        fprintf(out, "listening %son %s\n", listener->tls ? "with TLS " : "", listener->text);
+    }
+    fflush(out);
+}
+
+const char *net_address(const struct net *net)
+{
+    return net->listener_count > 0 && !net->listeners[0].tls ? net->listeners[0].text : NULL;
+}
+
+bool net_reload(struct net *net, const struct settings *settings, struct error *error)
+{
+    net->sessions.settings = *settings;
+    return !net->tls || load_certificate(net, error);
+}
+
+void net_enable(struct net *net, bool enabled)
+{
+    net->enabled = enabled;
+}
+
+struct net_census net_census(const struct net *net)
+{
+    const struct lobby *lobby = &net->sessions.lobby;
+    return (struct net_census){lobby->connections, lobby->anonymous, net->enabled};
+}
+
+static void on_emptied(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    struct net *net = context;
+    net->stopped(net->stopped_context);
+}
+
+void net_stop(struct net *net, void (*stopped)(void *context), void *context)
+{
+    struct sessions *sessions = &net->sessions;
+    if (sessions->emptied)
+        return;
+    close_listeners(net);
+    net->stopped = stopped;
+    net->stopped_context = context;
+    sessions->emptied = evtimer_new(sessions->base, on_emptied, net);
+    if (!sessions->emptied)
+        abort();
+    while (!TAILQ_EMPTY(&sessions->open))
+        session_hang_up(TAILQ_FIRST(&sessions->open), "? the service is stopping; try again later");
+    if (sessions->closing_count == 0)
+        event_active(sessions->emptied, 0, 0);
+    for (struct session *session = TAILQ_FIRST(&sessions->closing); session;
+         session = TAILQ_NEXT(session, link))
+        session_wake(session);
+}
+
+void net_free(struct net *net)
+{
+    if (!net)
+        return;
+    struct sessions *sessions = &net->sessions;
+    close_listeners(net);
+    while (!TAILQ_EMPTY(&sessions->open))
+        session_destroy(TAILQ_FIRST(&sessions->open));
+    while (!TAILQ_EMPTY(&sessions->closing))
+        session_destroy(TAILQ_FIRST(&sessions->closing));
+    if (sessions->emptied)
+        event_free(sessions->emptied);
+    if (net->spare >= 0)
+        close(net->spare);
+    event_free(net->resuming);
+    SSL_CTX_free(net->tls);
+    free(net->site);
+    free(net);
+}

@@ -1,0 +1,229 @@
+/* A session as a port: CP's calls go to its terminal, and the terminal's events to CP. */
+#include "server/net/session.h"
+
+/* Whatever CP does to a port is sent, and held against the limits, when the loop comes round. */
+static struct session *woken(struct port *port)
+{
+    struct session *session = (struct session *)port;
+    session_wake(session);
+    return session;
+}
+
+static void port_write(struct port *port, const char *text, size_t length)
+{
+    struct session *session = woken(port);
+    if (session_has_room(session))
+        terminal_write(session->terminal, text, length);
+}
+
+static void port_status(struct port *port, enum port_status status, const char *prompt, bool hidden)
+{
+    static const char *const words[] = {
+        [PORT_LOGIN] = "CP READ",   [PORT_RUNNING] = "RUNNING", [PORT_IDLE] = "RUNNING",
+        [PORT_CP_READ] = "CP READ", [PORT_VM_READ] = "VM READ", [PORT_SPY_READ] = "SPY",
+    };
+    terminal_prompt(woken(port)->terminal, words[status], prompt, hidden);
+}
+
+static bool port_congested(struct port *port)
+{
+    struct session *session = (struct session *)port;
+    bool congested = session_congested(session);
+    session->congested = session->congested || congested;
+    return congested;
+}
+
+static void port_close(struct port *port)
+{
+    struct session *session = (struct session *)port;
+    session->dialogue = NULL;
+    session_hang_up(session, NULL);
+}
+
+static void port_identify(struct port *port, const char *name)
+{
+    struct session *session = woken(port);
+    if (session->closing)
+        return;
+    session_set_anonymous(session, !name);
+    terminal_logged_in(session->terminal, name != NULL);
+}
+
+static void port_hold(struct port *port, bool held)
+{
+    terminal_hold(woken(port)->terminal, held);
+}
+
+static struct function_keys *port_function_keys(struct port *port)
+{
+    return terminal_function_keys(((struct session *)port)->terminal);
+}
+
+static bool port_screen(struct port *port, struct port_screen *screen)
+{
+    const struct terminal_traits *traits = terminal_traits(((struct session *)port)->terminal);
+    *screen = (struct port_screen){traits->rows, traits->columns, traits->kind == TERMINAL_3270};
+    return traits->full_screen;
+}
+
+static bool port_screen_take(struct port *port, const struct port_screen_owner *owner,
+                             void *context)
+{
+    struct session *session = woken(port);
+    struct port_screen screen;
+    if (session->screen_owner || session->closing || !port_screen(port, &screen) ||
+        (owner->record && !screen.is_3270))
+        return false;
+    session->screen_owner = owner;
+    session->screen_context = context;
+    terminal_use(session->terminal, owner->record ? TERMINAL_FOR_RECORDS : TERMINAL_FOR_CANVAS);
+    return true;
+}
+
+static void port_screen_give_back(struct port *port)
+{
+    struct session *session = woken(port);
+    session->screen_owner = NULL;
+    terminal_use(session->terminal, TERMINAL_FOR_LINES);
+}
+
+static void port_paint(struct port *port, const struct canvas *canvas)
+{
+    struct session *session = woken(port);
+    if (session_has_room(session))
+        terminal_paint(session->terminal, canvas);
+}
+
+static void port_write_record(struct port *port, const uint8_t *bytes, size_t length)
+{
+    struct session *session = woken(port);
+    if (session_has_room(session))
+        terminal_write_record(session->terminal, bytes, length);
+}
+
+static void port_display(struct port *port, unsigned row, const uint8_t *ebcdic, size_t length,
+                         bool erase)
+{
+    terminal_display(woken(port)->terminal, row, ebcdic, length, erase);
+}
+
+static bool port_relay(struct port *port, const struct port_relay_owner *owner, void *context)
+{
+    struct session *session = woken(port);
+    bool relayed = terminal_relay(session->terminal, owner != NULL);
+    session->relay_owner = relayed ? owner : NULL;
+    session->relay_context = context;
+    return relayed;
+}
+
+static void port_relay_write(struct port *port, const uint8_t *bytes, size_t length)
+{
+    struct session *session = woken(port);
+    if (session_has_room(session))
+        terminal_relay_write(session->terminal, bytes, length);
+}
+
+const struct port_ops session_port_ops = {
+    .write = port_write,
+    .status = port_status,
+    .congested = port_congested,
+    .close = port_close,
+    .identify = port_identify,
+    .hold = port_hold,
+    .function_keys = port_function_keys,
+    .screen = port_screen,
+    .screen_take = port_screen_take,
+    .screen_give_back = port_screen_give_back,
+    .paint = port_paint,
+    .write_record = port_write_record,
+    .display = port_display,
+    .relay = port_relay,
+    .relay_write = port_relay_write,
+};
+
+void session_drop_dialogue(struct session *session)
+{
+    const struct port_screen_owner *screen_owner = session->screen_owner;
+    session->screen_owner = NULL;
+    if (screen_owner)
+        screen_owner->gone(session->screen_context);
+
+    const struct port_relay_owner *relay_owner = session->relay_owner;
+    session->relay_owner = NULL;
+    if (relay_owner)
+        relay_owner->gone(session->relay_context);
+
+    struct dialogue *dialogue = session->dialogue;
+    session->dialogue = NULL;
+    if (dialogue)
+        dialogue_dropped(dialogue);
+}
+
+static void on_ready(void *context)
+{
+    struct session *session = context;
+    session_drop_dialogue(session);
+    session->port.kind = terminal_traits(session->terminal)->name;
+    session->dialogue = dialogue_open(session->sessions->cp, &session->port);
+}
+
+static void on_line(void *context, const char *line)
+{
+    struct session *session = context;
+    dialogue_line(session->dialogue, line);
+}
+
+static void on_attention(void *context)
+{
+    struct session *session = context;
+    dialogue_attention(session->dialogue);
+}
+
+static void on_key(void *context, const struct key *key)
+{
+    struct session *session = context;
+    session->screen_owner->key(session->screen_context, key);
+}
+
+static void on_redraw(void *context)
+{
+    struct session *session = context;
+    session->screen_owner->redraw(session->screen_context);
+}
+
+static void on_record(void *context, const uint8_t *bytes, size_t length)
+{
+    struct session *session = context;
+    session->screen_owner->record(session->screen_context, bytes, length);
+}
+
+static void on_relayed(void *context, const uint8_t *bytes, size_t length)
+{
+    struct session *session = context;
+    if (session->relay_owner && length > 0)
+        session->relay_owner->data(session->relay_context, bytes, length);
+    else if (session->relay_owner)
+        session->relay_owner->detached(session->relay_context);
+}
+
+static void on_fault(void *context, const char *message)
+{
+    session_hang_up(context, message);
+}
+
+static void on_set_alarm(void *context, unsigned milliseconds)
+{
+    session_set_alarm(context, milliseconds);
+}
+
+const struct terminal_events session_terminal_events = {
+    .ready = on_ready,
+    .line = on_line,
+    .attention = on_attention,
+    .key = on_key,
+    .redraw = on_redraw,
+    .record = on_record,
+    .relayed = on_relayed,
+    .fault = on_fault,
+    .set_alarm = on_set_alarm,
+};
