@@ -1,9 +1,60 @@
+#include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "config.h"
+#include "emu/base/memory.h"
+#include "server/cli/commands.h"
+#include "server/cli/usage.h"
 
-int main(void)
+static const struct {
+    const char *name;
+    cli_command *run;
+    const char *summary;
+} commands[] = {
+    {"serve", cli_serve, "run the time-sharing service"},
+    {"init", cli_init, "create a site"},
+    {"check", cli_check, "check a site's settings, directory and volumes"},
+    {"adduser", cli_adduser, "add a user to a site"},
+    {"passwd", cli_passwd, "set a user's password"},
+    {"connect", cli_connect, "be a terminal of a service"},
+    {"send", cli_send, "put a deck in your card reader"},
+    {"receive", cli_receive, "fetch what you have printed and punched"},
+    {"run", cli_run, "run one machine, or one program, on this terminal"},
+    {"asm", cli_asm, "assemble a program"},
+    {"disk", cli_disk, "create, describe or flatten a disk volume"},
+};
+
+static void print_help(FILE *out)
 {
-    puts(PACKAGE_STRING);
-    return 0;
+    fputs("Usage: espion COMMAND [OPTION]...\n"
+          "Virtual IBM System/360s for many users, each with a second machine to debug it.\n\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        fprintf(out, "  %-9s %s\n", commands[i].name, commands[i].summary);
+    fputs("\n'espion COMMAND --help' tells more; 'espion --version' gives the version.\n", out);
+}
+
+int main(int argc, char **argv)
+{
+    /* A file that grows past its limit is a failed write like any other. */
+    signal(SIGXFSZ, SIG_IGN);
+    if (argc < 2) {
+        print_help(stderr);
+        return EXIT_WRONG_CALL;
+    }
+    const char *name = argv[1];
+    if (strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0) {
+        print_help(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (strcmp(name, "--version") == 0) {
+        puts(PACKAGE_TARNAME " " PACKAGE_VERSION);
+        return EXIT_SUCCESS;
+    }
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strcmp(name, commands[i].name) == 0 && commands[i].run)
+            return commands[i].run(argc - 1, argv + 1);
+    fprintf(stderr, "espion: unknown command %s; 'espion --help' lists them\n", name);
+    return EXIT_WRONG_CALL;
 }

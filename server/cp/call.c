@@ -214,11 +214,7 @@ static void execute_own_line(struct call *call)
 
 void call_typed(struct user *user, const char *line)
 {
-    struct buffer harmless = {0};
-    text_add_harmless(&harmless, line);
-    struct call *call = create(user, user_target(user), execute_own_line, buffer_text(&harmless));
-    buffer_free(&harmless);
-    call_resume(call);
+    call_resume(create(user, user_target(user), execute_own_line, line));
 }
 
 void call_answer(struct call *call, const char *line)

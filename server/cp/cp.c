@@ -2,6 +2,7 @@
 
 #include <event2/event.h>
 
+#include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
 #include "server/cp/doorkeeper.h"
@@ -97,6 +98,22 @@ static bool open_log(struct cp *cp, const char *name, struct log **log, struct e
     return opened;
 }
 
+static void read_log_message(struct cp *cp)
+{
+    char *path = site_path(cp->site, LOG_MESSAGE_FILE);
+    struct buffer text = {0};
+    struct error absent;
+    if (path && file_read(path, LOG_MESSAGE_LIMIT, &text, &absent)) {
+        char *rest = (char *)text.data;
+        for (const char *line; (line = strtok_r(rest, "\r\n", &rest));) {
+            text_add_harmless(&cp->log_message, line);
+            buffer_add_byte(&cp->log_message, '\n');
+        }
+    }
+    buffer_free(&text);
+    free(path);
+}
+
 static bool start_workers(struct cp *cp, struct error *error)
 {
     size_t workers = cp->settings->workers ? cp->settings->workers : host_cores();
@@ -128,6 +145,7 @@ struct cp *cp_create(struct event_base *base, struct site *site, const struct cp
                                             .tell = site_tells,
                                             .log = site_logs,
                                             .deck_arrived = site_has_deck});
+    read_log_message(cp);
     if (open_log(cp, "operator.log", &cp->log, error) &&
         open_log(cp, "accounts.log", &cp->accounts, error) && start_workers(cp, error))
         return cp;

@@ -18,13 +18,15 @@ struct settings;
 
 enum {
     USER_BUCKETS = 4096,
+    LOG_MESSAGE_LIMIT = 4096, /* bytes */
 };
 
-/* What the owner of the listeners does for CP. Under `espion run`, only `stopped` is set. */
+#define LOG_MESSAGE_FILE "logmsg"
+
+/* Whom to tell when SHUTDOWN has ended or, when CP is alone, when its user has gone. */
 struct cp_host {
     void *context;
-    void (*enable)(void *context, bool enabled); /* ENABLE and DISABLE */
-    void (*stopped)(void *context);              /* SHUTDOWN has ended */
+    void (*stopped)(void *context);
 };
 
 struct cp {

@@ -36,6 +36,9 @@ struct user *user_create(struct cp *cp, struct directory *directory,
 void user_destroy(struct user *user);
 bool user_run_errand(struct user *user);
 
+/* Copies to the loop's side the options that other users' functions look at. */
+void user_publish_options(struct user *user);
+
 /* These two may be called wherever the crew is. */
 void user_connect(struct user *user, struct dialogue *dialogue);
 void user_disconnect(struct user *user, bool on_purpose);
@@ -78,6 +81,9 @@ void console_prompt(struct user *user, bool idle);
 
 /* Acts on one thing that was typed. False if there is none that can be taken now. */
 bool keyboard_take(struct user *user);
+
+/* Has the innermost ESPION at this terminal that has something to break off do so. */
+bool keyboard_interrupt_spy(struct user *user);
 
 /* Forgets the lines that were held for a guest which is no longer there. */
 void keyboard_drop_held(struct user *user);

@@ -8,6 +8,7 @@
 #include "emu/asm/symbols.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/debug/history.h"
 #include "server/cp/clock.h"
 #include "server/cp/crew.h"
 #include "server/cp/site/devices.h"
@@ -73,6 +74,8 @@ static void vm_state(struct vm *vm, struct state *state)
 
 void hibernate_prepare(struct user *user)
 {
+    for (struct vm *vm = user->base; vm; vm = vm->espion)
+        history_return(vm->history);
     struct state state = state_saving(&user->dormant_couplings);
     for (struct vm *vm = user->base->espion; vm; vm = vm->espion)
         coupling_state(vm, &state);
@@ -209,5 +212,6 @@ void hibernate_wake(struct user *user)
         }
     }
     buffer_free(&user->dormant_couplings);
+    user_publish_options(user);
     user->deck_waits = true;
 }

@@ -10,8 +10,7 @@ static const struct user *leader_of(const struct user *user)
     return user->captor ? user->captor : user;
 }
 
-/* The innermost ESPION at this terminal that has something to break off does so. */
-static bool interrupt_spy(struct user *user)
+bool keyboard_interrupt_spy(struct user *user)
 {
     struct vm *vm = user_console(user);
     if (vm->coupling && coupling_interrupt(vm->coupling))
@@ -43,7 +42,7 @@ static void take_attention(struct user *user)
         user->sleeping = false;
     else if (user->in_cp)
         resume_with_attention(user);
-    else if (interrupt_spy(user))
+    else if (keyboard_interrupt_spy(user))
         return;
     else if (user->options.run)
         user->in_cp = true;

@@ -75,7 +75,10 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
 {
     while (!is_held(vm)) {
         clock_keep(vm, slice->now);
+        bool replaying = vm_in_past(vm);
         struct machine_stop stop = run(vm, slice, instructions);
+        if (replaying && !vm_in_past(vm))
+            return stop;
         if (stop.event == MACHINE_WAITING) {
             uint64_t wake_at = clock_wait(vm, stop.wake_after);
             slice->wake_at = wake_at < slice->wake_at ? wake_at : slice->wake_at;

@@ -1,10 +1,14 @@
 #include "server/cp/threads.h"
 
+#include <event2/event.h>
+#include <event2/thread.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "emu/base/memory.h"
 
 enum {
     NICER_BY = 5,
@@ -39,4 +43,17 @@ void thread_yield_to_loop(void)
     /* Linux keeps a nice value for each thread. If it refuses, only the response time suffers. */
     id_t thread = (id_t)gettid();
     setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + NICER_BY);
+}
+
+struct event_base *loop_create(bool any_file, struct error *error)
+{
+    struct event_config *config = memory_checked(event_config_new());
+    event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER | EVENT_BASE_FLAG_NO_CACHE_TIME);
+    if (any_file)
+        event_config_require_features(config, EV_FEATURE_FDS);
+    struct event_base *base = evthread_use_pthreads() == 0 ? event_base_new_with_config(config) : NULL;
+    event_config_free(config);
+    if (!base)
+        error_format(error, "cannot start the event loop; raise the limit on files (ulimit -n)");
+    return base;
 }

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "emu/base/error.h"
+
 #define NANOSECONDS_PER_SECOND UINT64_C(1000000000)
 #define NANOSECONDS_PER_MILLISECOND UINT64_C(1000000)
 
@@ -20,3 +22,6 @@ bool thread_start(pthread_t *thread, void *(*run)(void *), void *context);
 
 /* Lowers the calling thread's priority, so that the loop answers at once when all cores are busy. */
 void thread_yield_to_loop(void);
+
+/* An event loop that other threads can wake. With `any_file`, it can also watch plain files. */
+struct event_base *loop_create(bool any_file, struct error *error);

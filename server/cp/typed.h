@@ -29,6 +29,9 @@ struct editing {
     uint8_t escape;
 };
 
+/* #, the cent sign, @ and ". */
+#define USUAL_EDITING {.line_end = '#', .line_delete = 0xA2, .character_delete = '@', .escape = '"'}
+
 void typed_init(struct typed_queue *queue);
 void typed_clear(struct typed_queue *queue);
 

@@ -84,6 +84,12 @@ struct user *user_create(struct cp *cp, struct directory *directory,
     return user;
 }
 
+void user_publish_options(struct user *user)
+{
+    user->refuses_messages = !user->options.messages;
+    user->refuses_warnings = !user->options.warnings;
+}
+
 static bool run_errand(struct user *user, struct user *shown)
 {
     struct errand *errand = STAILQ_FIRST(&user->errands);

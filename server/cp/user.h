@@ -84,6 +84,8 @@ struct user {
     struct event *timer;
     uint64_t expires_at; /* host time, after a line has dropped; else zero */
     bool stirred;     /* something has happened that may end a wait */
+    bool refuses_messages;
+    bool refuses_warnings;
     bool hears_log; /* an operator who has been greeted */
     bool deck_waits;  /* the readers are still to be told of one */
     bool interactive; /* has just had terminal input */

@@ -45,8 +45,7 @@ static void forget_program(struct vm *vm)
 
 void vm_forget_history(struct vm *vm)
 {
-    if (vm->history)
-        history_destroy(vm->history);
+    history_destroy(vm->history);
     vm->history = NULL;
 }
 
@@ -90,7 +89,7 @@ void vm_resize(struct vm *vm, uint32_t storage_size)
 
 bool vm_in_past(const struct vm *vm)
 {
-    return vm->history && history_in_past(vm->history);
+    return history_in_past(vm->history);
 }
 
 void vm_will_change(struct vm *vm, struct user *actor, const char *what)

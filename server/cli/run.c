@@ -1,0 +1,224 @@
+/* espion run: one machine, with the same CP and SPY, on the caller's own terminal. */
+#include <event2/event.h>
+#include <getopt.h>
+#include <signal.h>
+
+#include "emu/base/memory.h"
+#include "server/cli/commands.h"
+#include "server/cli/stdio_port.h"
+#include "server/cli/usage.h"
+#include "server/cp/crew.h"
+#include "server/cp/site/devices.h"
+#include "server/spy/spy.h"
+
+enum {
+    USUAL_STORAGE = 1 << 20,
+    LEAST_STORAGE = 8 * 1024,
+    CARRY_ON = -1, /* in place of an exit status */
+};
+
+static const char help[] =
+    "Usage: espion run [OPTION]...\n"
+    "Run one machine on this terminal, with no server, site or login.\n\n"
+    "  --model 360|67|370   the processor (360)\n"
+    "  --storage SIZE       from 8K to 16M (1M)\n"
+    "  --device CCU:TYPE[:FILE[:OPTION...]]\n"
+    "                       types 1052 3215 2540R 2540P 1403 2311 2314 3330 3340 3350 2400 3420;\n"
+    "                       options ebcdic text ro overlay. The console is at 009 if none is named\n"
+    "  --ipl CCU|NAME       load from that device, or that named system\n"
+    "  --spy                start in SPY, before the first instruction\n"
+    "  --code-page N        037, 297, 500 or 1047 (037)\n"
+    "  --year-offset N      move the machine's calendar by N years, such as -28\n"
+    "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat exactly\n\n"
+    "Ctrl-C is ATTN. A piped line is taken when one is called for. When input ends, the machine\n"
+    "runs on until then. Exit status: 0, or 1 for a failure, or 2 for a wrong call.\n";
+
+struct run {
+    struct settings settings;
+    struct directory_entry entry;
+    const char **devices;
+    size_t device_count;
+    bool spy;
+};
+
+static bool take_model(const char *text, enum machine_model *model)
+{
+    static const char *const names[] = {[MODEL_360] = "360", [MODEL_67] = "67", [MODEL_370] = "370"};
+    for (*model = 0; *model < COUNT_OF(names); ++*model)
+        if (strcmp(text, names[*model]) == 0)
+            return true;
+    return false;
+}
+
+static bool take_storage(const char *text, uint32_t *storage)
+{
+    uint64_t size;
+    if (!word_size(text, MACHINE_MOST_STORAGE, &size) || size < LEAST_STORAGE)
+        return false;
+    *storage = (uint32_t)(size + MACHINE_PAGE_SIZE - 1) / MACHINE_PAGE_SIZE * MACHINE_PAGE_SIZE;
+    return true;
+}
+
+static bool take_option(struct run *run, int option, struct error *error)
+{
+    switch (option) {
+    case 'm':
+        return take_model(optarg, &run->entry.model) ||
+               error_set(error, "--model %s is unknown: use 360, 67 or 370", optarg);
+    case 's':
+        return take_storage(optarg, &run->entry.storage) ||
+               error_set(error, "--storage %s is no size from 8K to 16M", optarg);
+    case 'i':
+        return name_take(optarg, run->entry.ipl) ||
+               error_set(error, "--ipl %s is neither a device address nor a name", optarg);
+    case 'd':
+        run->devices[run->device_count++] = optarg;
+        return true;
+    case 'S':
+        run->spy = true;
+        return true;
+    case 'p':
+        return settings_set(&run->settings, "code_page", optarg, error);
+    case 'y':
+        return settings_set(&run->settings, "year_offset", optarg, error);
+    default:
+        return settings_set(&run->settings, "clock", optarg, error);
+    }
+}
+
+static int take_options(struct run *run, int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"model", required_argument, NULL, 'm'},
+        {"storage", required_argument, NULL, 's'},
+        {"device", required_argument, NULL, 'd'},
+        {"ipl", required_argument, NULL, 'i'},
+        {"spy", no_argument, NULL, 'S'},
+        {"code-page", required_argument, NULL, 'p'},
+        {"year-offset", required_argument, NULL, 'y'},
+        {"clock", required_argument, NULL, 'c'},
+        COMMON_OPTIONS,
+    };
+    struct error error;
+    for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        if (strchr(":?hV", option))
+            return cli_common_option(option, argv, help);
+        if (!take_option(run, option, &error))
+            return cli_wrong_call(argv[0], "%s", error.message);
+    }
+    if (optind < argc)
+        return cli_wrong_call(argv[0], "unexpected argument %s", argv[optind]);
+    return CARRY_ON;
+}
+
+static int add_devices(const struct run *run, struct vm *vm)
+{
+    struct error error;
+    for (size_t i = 0; i < run->device_count; i++) {
+        enum specification_outcome outcome =
+            devices_add_specification(vm->devices, run->devices[i], &error);
+        if (outcome == SPECIFICATION_WRONG)
+            return cli_wrong_call("run", "%s", error.message);
+        if (outcome == SPECIFICATION_FAILED)
+            return cli_failure(&error);
+    }
+    devices_add_defaults(vm->devices);
+    return CARRY_ON;
+}
+
+static int start(const struct run *run, struct user *user)
+{
+    const char *source = run->entry.ipl;
+    struct error error;
+    char requests[32] = "";
+    uint64_t device;
+    if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
+        if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
+            return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
+        if (run->spy)
+            snprintf(requests, sizeof requests, "IPLSPY %s\n", source);
+        else
+            vm_load_from(user->base, (uint16_t)device);
+    } else if (*source && vm_load_system(user->base, source, &error) != VM_LOADED) {
+        return cli_failure(&error);
+    }
+    if (run->spy && !spy_couple(user, *requests ? requests : NULL, &error))
+        return cli_failure(&error);
+    if (*source)
+        user_resume(user);
+    return CARRY_ON;
+}
+
+static void terminated(evutil_socket_t unused, short what, void *cp)
+{
+    (void)unused;
+    (void)what;
+    cp_shut_down(cp);
+}
+
+static int run_user(const struct run *run, struct cp *cp)
+{
+    struct user *user = user_create(cp, NULL, &run->entry);
+    user->options.editing = (struct editing)USUAL_EDITING;
+    user->options.guest_editing = false;
+    user->base = user->top = vm_create(user, run->entry.model, run->entry.storage);
+    struct port *port = stdio_port_create(cp->base);
+    struct dialogue *dialogue = dialogue_attach(cp, port);
+    stdio_port_connect(port, dialogue);
+    user_connect(user, dialogue);
+
+    int status = add_devices(run, user->base);
+    if (status == CARRY_ON)
+        status = start(run, user);
+    if (status != CARRY_ON)
+        user->fate = USER_LOGS_OUT;
+    struct event *termination = memory_checked(evsignal_new(cp->base, SIGTERM, terminated, cp));
+    evsignal_add(termination, NULL);
+    event_base_dispatch(cp->base);
+    event_free(termination);
+    stdio_port_destroy(port);
+    if (status != CARRY_ON)
+        return status;
+    return cp->failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static void stopped(void *base)
+{
+    event_base_loopbreak(base);
+}
+
+static int run_alone(const struct run *run)
+{
+    signal(SIGPIPE, SIG_IGN);
+    struct error error;
+    struct site *site = site_open_bare(&run->settings, &error);
+    struct event_base *base = site ? loop_create(true, &error) : NULL;
+    struct cp_host host = {.context = base, .stopped = stopped};
+    struct cp *cp = base ? cp_create(base, site, &host, true, &error) : NULL;
+    int status = cp ? run_user(run, cp) : cli_failure(&error);
+    if (cp)
+        cp_destroy(cp);
+    if (base)
+        event_base_free(base);
+    if (site)
+        site_close(site);
+    return status;
+}
+
+int cli_run(int argc, char **argv)
+{
+    struct run run = {
+        .settings = settings_default(),
+        .entry = {.name = "USER",
+                  .storage = USUAL_STORAGE,
+                  .most_storage = MACHINE_MOST_STORAGE,
+                  .classes = CLASS_BIT('G'),
+                  .priority = TASK_USUAL_PRIORITY},
+        .devices = memory_new((size_t)argc, sizeof *run.devices),
+    };
+    int status = take_options(&run, argc, argv);
+    if (status == CARRY_ON)
+        status = run_alone(&run);
+    free(run.devices);
+    return status;
+}

@@ -1,0 +1,209 @@
+#include "server/cli/stdio_port.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <poll.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "emu/base/codepage.h"
+#include "emu/base/file.h"
+#include "emu/base/memory.h"
+
+enum {
+    READ_SIZE = 4096,
+    LONGEST_LINE = 65536,
+};
+
+struct stdio_port {
+    struct port port;
+    struct dialogue *dialogue;
+    struct event *readable;
+    struct event *feeding;
+    struct event *interrupt;
+    bool interactive;
+    bool ended;
+    bool broken; /* nobody reads the output any more */
+    struct buffer input;
+
+    enum port_status status;
+    struct buffer prompt;
+    bool hidden;
+    bool prompted;
+};
+
+static void put(struct stdio_port *self, const char *text, size_t length)
+{
+    if (!self->broken && !file_write_all(STDOUT_FILENO, text, length)) {
+        self->broken = true;
+        event_active(self->feeding, 0, 0);
+    }
+}
+
+static void withdraw_prompt(struct stdio_port *self)
+{
+    if (self->prompted && self->prompt.length)
+        put(self, "\n", 1);
+    self->prompted = false;
+}
+
+static void write_text(struct port *port, const char *text, size_t length)
+{
+    struct stdio_port *self = (struct stdio_port *)port;
+    withdraw_prompt(self);
+    put(self, text, length);
+}
+
+static void set_status(struct port *port, enum port_status status, const char *prompt, bool hidden)
+{
+    struct stdio_port *self = (struct stdio_port *)port;
+    if (strcmp(prompt, buffer_text(&self->prompt)) != 0) {
+        withdraw_prompt(self);
+        buffer_truncate(&self->prompt, 0);
+        buffer_add_text(&self->prompt, prompt);
+    }
+    self->status = status;
+    self->hidden = hidden;
+    if (status != PORT_RUNNING)
+        event_active(self->feeding, 0, 0);
+}
+
+static bool congested(struct port *port)
+{
+    (void)port;
+    return false; /* writing blocks instead */
+}
+
+static void hang_up(struct port *port)
+{
+    struct stdio_port *self = (struct stdio_port *)port;
+    self->dialogue = NULL;
+    event_del(self->readable);
+}
+
+static void show_prompt(struct stdio_port *self)
+{
+    if (!self->prompted)
+        put(self, buffer_text(&self->prompt), self->prompt.length);
+    self->prompted = true;
+}
+
+static void read_more(struct stdio_port *self)
+{
+    char bytes[READ_SIZE];
+    ssize_t got = read(STDIN_FILENO, bytes, sizeof bytes);
+    if (got > 0)
+        buffer_add(&self->input, bytes, (size_t)got);
+    else if (got == 0 || (errno != EINTR && errno != EAGAIN))
+        self->ended = true;
+}
+
+static bool has_line(const struct stdio_port *self)
+{
+    const struct buffer *input = &self->input;
+    return input->length &&
+           (self->ended || input->length > LONGEST_LINE || memchr(input->data, '\n', input->length));
+}
+
+static void enter_line(struct stdio_port *self)
+{
+    const char *text = buffer_text(&self->input);
+    const char *end = memchr(text, '\n', self->input.length);
+    size_t length = end ? (size_t)(end - text) : self->input.length;
+    struct buffer line = {0};
+    buffer_add(&line, text, length - (length && text[length - 1] == '\r'));
+    buffer_drop_front(&self->input, length + 1);
+
+    if (!self->interactive) {
+        struct buffer echo = {0};
+        text_add_harmless(&echo, self->hidden ? "" : buffer_text(&line));
+        buffer_add_byte(&echo, '\n');
+        show_prompt(self);
+        put(self, buffer_text(&echo), echo.length);
+        buffer_free(&echo);
+    }
+    self->prompted = false;
+    self->status = PORT_RUNNING;
+    dialogue_line(self->dialogue, buffer_text(&line));
+    buffer_free(&line);
+}
+
+static void drop(struct stdio_port *self)
+{
+    struct dialogue *dialogue = self->dialogue;
+    withdraw_prompt(self);
+    hang_up(&self->port);
+    dialogue_dropped(dialogue);
+}
+
+static void feed(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    struct stdio_port *self = context;
+    bool wanted = self->status != PORT_RUNNING;
+    if (!self->dialogue || (!wanted && !self->interactive && !self->broken))
+        return;
+    while (!self->ended && !has_line(self) &&
+           poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) > 0)
+        read_more(self);
+
+    if (self->broken || (wanted && self->ended && !has_line(self))) {
+        drop(self);
+        return;
+    }
+    if (has_line(self))
+        enter_line(self);
+    else if (wanted)
+        show_prompt(self);
+    if (self->dialogue && !self->ended)
+        event_add(self->readable, NULL);
+}
+
+static void interrupted(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused;
+    (void)what;
+    struct stdio_port *self = context;
+    if (!self->dialogue)
+        return;
+    if (self->interactive) {
+        put(self, "\n", 1);
+        self->prompted = false;
+    }
+    dialogue_attention(self->dialogue);
+}
+
+struct port *stdio_port_create(struct event_base *base)
+{
+    static const struct port_ops ops = {
+        .write = write_text, .status = set_status, .congested = congested, .close = hang_up};
+    struct stdio_port *self = memory_new(1, sizeof *self);
+    self->port = (struct port){.ops = &ops, .origin = "this terminal", .kind = "LINE"};
+    self->status = PORT_RUNNING;
+    self->interactive = isatty(STDIN_FILENO);
+    self->readable = memory_checked(event_new(base, STDIN_FILENO, EV_READ, feed, self));
+    self->feeding = memory_checked(event_new(base, -1, 0, feed, self));
+    self->interrupt = memory_checked(evsignal_new(base, SIGINT, interrupted, self));
+    return &self->port;
+}
+
+void stdio_port_connect(struct port *port, struct dialogue *dialogue)
+{
+    struct stdio_port *self = (struct stdio_port *)port;
+    self->dialogue = dialogue;
+    evsignal_add(self->interrupt, NULL);
+    if (self->interactive)
+        event_add(self->readable, NULL);
+}
+
+void stdio_port_destroy(struct port *port)
+{
+    struct stdio_port *self = (struct stdio_port *)port;
+    event_free(self->readable);
+    event_free(self->feeding);
+    event_free(self->interrupt);
+    buffer_free(&self->input);
+    buffer_free(&self->prompt);
+    free(self);
+}

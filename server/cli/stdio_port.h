@@ -1,0 +1,15 @@
+/*
+ * The caller's own terminal as a port, for `espion run`. A line from a pipe or a file is taken only
+ * when one is called for, and is shown as if it had been typed. When input has ended, the first
+ * such moment drops the line. It belongs to the loop.
+ */
+#pragma once
+
+#include "server/cp/port.h"
+
+struct event_base;
+
+/* The loop must be able to watch plain files. */
+struct port *stdio_port_create(struct event_base *base);
+void stdio_port_connect(struct port *port, struct dialogue *dialogue);
+void stdio_port_destroy(struct port *port);

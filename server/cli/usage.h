@@ -1,0 +1,18 @@
+/* What every subcommand says in the same way. Each returns the exit status. */
+#pragma once
+
+#include "emu/base/error.h"
+
+enum {
+    EXIT_WRONG_CALL = 2,
+};
+
+/* The last rows of every table of long options. */
+#define COMMON_OPTIONS {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'}, {0}
+
+/* For what getopt_long returned, given ":h", if it is none of the command's own options. */
+int cli_common_option(int option, char **argv, const char *help);
+
+/* "espion COMMAND: message", and where to find help. */
+int cli_wrong_call(const char *command, const char *format, ...) PRINTF_LIKE(2);
+int cli_failure(const struct error *error);

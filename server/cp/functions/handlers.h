@@ -1,0 +1,49 @@
+/* The handlers of this folder, for the table. */
+#pragma once
+
+#include "server/cp/vm.h"
+
+/* machine.c */
+call_step function_adstop, function_attention, function_begin, function_define_storage,
+    function_external, function_ipl, function_iplsave, function_reset, function_trace;
+
+/* display.c, store.c */
+call_step function_display, function_dump, function_store;
+
+/* session.c */
+call_step function_disconnect, function_logout, function_message, function_sleep,
+    function_set_emsg, function_set_linedit, function_set_msg, function_set_run, function_set_wng,
+    function_set_aplball, function_set_case, function_terminal;
+
+/* query.c */
+call_step function_query_lines, function_query_logmsg, function_query_max, function_query_names,
+    function_query_set, function_query_storage, function_query_systems, function_query_time,
+    function_query_users, function_query_virtual;
+
+/* operator.c */
+call_step function_account, function_disable, function_enable, function_kill, function_message_all,
+    function_reload, function_set_logmsg, function_set_max, function_set_priority,
+    function_shutdown, function_warning;
+
+/* lookup.c */
+call_step function_help;
+
+/* Takes the name of a user who is logged in, or "*" for the caller; else refuses. */
+struct user *call_user(struct call *call);
+
+/* Takes the rest of the line as a message; refuses if there is none. */
+const char *call_text(struct call *call);
+
+/* Adds whole lines to the reply, and frees them. */
+void call_say_lines(struct call *call, struct buffer *lines);
+
+/* The registers that DISPLAY and STORE name by a letter. */
+struct register_family {
+    char letter;
+    enum machine_register kind;
+    const char *name;
+    unsigned last;
+    unsigned step;
+};
+
+const struct register_family *register_family(char letter);

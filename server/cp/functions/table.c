@@ -1,0 +1,91 @@
+/* Every console function: its spellings, who may use it, and what HELP says of it. */
+#include "emu/base/memory.h"
+#include "server/cp/functions/handlers.h"
+#include "server/spy/spy.h"
+
+#define EVERYONE NULL
+
+/* Whose machine a function may act on: the caller's own, or also a user's that they spy on. */
+#define OWN false
+#define ANY true
+
+/* clang-format off */
+static const struct function functions[] = {
+    /* The machine. */
+    {"Ipl", NULL, EVERYONE, function_ipl, "ccu|name [PARM text]",
+     "Clear storage, and load a device or a system", OWN},
+    {"IPLSave", NULL, EVERYONE, function_iplsave, "ccu", "Load without clearing storage", OWN},
+    {"Begin", NULL, EVERYONE, function_begin, "[address]", "Let the machine run", OWN},
+    {"SPY", NULL, EVERYONE, function_spy, "[userid]", "Debug the machine from an ESPION", OWN},
+    {"Display", NULL, EVERYONE, function_display, "a[-b]|Ta[-b]|Ka|Gn|Yn|Xn|PSW|CSW|CAW",
+     "Show storage, text, keys or registers", ANY},
+    {"DUmp", NULL, EVERYONE, function_dump, "a[-b]|Gn|Yn|Xn|PSW",
+     "Put the same on the printer", OWN},
+    {"STore", NULL, EVERYONE, function_store, "a|Sa|Gn|Yn|Xn|PSW hex...",
+     "Alter words, bytes (S) or registers", ANY},
+    {"External", NULL, EVERYONE, function_external, NULL, "Press the interrupt key", OWN},
+    {"ATTN", "REQuest", EVERYONE, function_attention, NULL, "Press the console's request key", OWN},
+    {"RESet", "SYStem RESET", EVERYONE, function_reset, "[CLEAR]", "System reset", OWN},
+    {"SET ADSTOP", "ADSTOP", EVERYONE, function_adstop, "address|OFF", "Stop there, once", OWN},
+    {"SET TRace", "TRace", EVERYONE, function_trace,
+     "SVC|IO|PROG|EXT|SIO|PRIV|BRANCH|INST|ALL... [PRINTER|OFF]", "List events as they happen", OWN},
+    {"DEFine STORage", "DEFine CORE", EVERYONE, function_define_storage, "size",
+     "Resize storage, which clears it", OWN},
+    {"Query Virtual", NULL, EVERYONE, function_query_virtual, NULL, "Storage and devices", ANY},
+    {"Query STORage", "Query CORE", EVERYONE, function_query_storage, NULL,
+     "The size of storage", ANY},
+    {"Query SYStems", NULL, EVERYONE, function_query_systems, NULL,
+     "The systems that IPL can name", OWN},
+
+    /* The session. */
+    {"LOGout", "LOGoff", EVERYONE, function_logout, "[HOLD]", "End; HOLD keeps the line", OWN},
+    {"DISConnect", NULL, EVERYONE, function_disconnect, "[HOLD]", "Leave the machine running", OWN},
+    {"SLeep", NULL, EVERYONE, function_sleep, NULL, "Only receive messages, until ATTN", OWN},
+    {"Msg", "Message", EVERYONE, function_message, "userid|CP text",
+     "Write to a user or the operator", OWN},
+    {"SET MSG", NULL, EVERYONE, function_set_msg, "ON|OFF", "Receive messages", OWN},
+    {"SET WNG", NULL, EVERYONE, function_set_wng, "ON|OFF", "Receive warnings", OWN},
+    {"SET EMSG", NULL, EVERYONE, function_set_emsg, "ON|CODE|TEXT|OFF",
+     "How CMS words its errors", OWN},
+    {"SET RUN", NULL, EVERYONE, function_set_run, "ON|OFF",
+     "Let the machine run on after ATTN", OWN},
+    {"SET CASE", NULL, EVERYONE, function_set_case, "UPPER|MIXED",
+     "Whether the guest gets lower case", OWN},
+    {"SET LINEDit", NULL, EVERYONE, function_set_linedit, "ON|OFF|CP|ALL",
+     "Line editing; ALL includes the guest's lines", OWN},
+    {"SET APLBALL", NULL, EVERYONE, function_set_aplball, "ON|OFF",
+     "Taken for old scripts' sake", OWN},
+    {"TERMinal", NULL, EVERYONE, function_terminal, "CHARDEL|LINEDEL|LINEND|ESCAPE c|ON|OFF",
+     "Choose the editing characters", OWN},
+    {"Query SET", "Query TERMinal", EVERYONE, function_query_set, NULL,
+     "All of those settings", OWN},
+    {"Query Names", NULL, EVERYONE, function_query_names, NULL, "Who is logged in", OWN},
+    {"Query Users", NULL, EVERYONE, function_query_users, "[userid]", "How many, or that one", OWN},
+    {"Query Time", NULL, EVERYONE, function_query_time, NULL, "The time, and the time used", OWN},
+    {"Query LOGmsg", NULL, EVERYONE, function_query_logmsg, NULL, "The message of the day", OWN},
+    {"Help", "?", EVERYONE, function_help, "[function]", "This list, or one function", OWN},
+
+    /* The operator. */
+    {"Msg ALL", "Message ALL", "AB", function_message_all, "text", "Write to everyone", OWN},
+    {"Wng", "Warning", "AB", function_warning, "userid|ALL text",
+     "Warn, in spite of SET MSG OFF", OWN},
+    {"SET LOGmsg", NULL, "A", function_set_logmsg, "[ADD] text|OFF",
+     "Set the message of the day", OWN},
+    {"SET MAX", NULL, "A", function_set_max, "n", "Limit the users; 0 for no limit", OWN},
+    {"SET PRIORity", NULL, "A", function_set_priority, "userid n", "From 1, the best, to 99", OWN},
+    {"Query MAX", NULL, "AB", function_query_max, NULL, "The limit on users", OWN},
+    {"Query LINes", "Query PORTs", "AB", function_query_lines, NULL, "Every connection", OWN},
+    {"KILL", "FORCE", "A", function_kill, "userid", "Log a user out", OWN},
+    {"ENable", NULL, "A", function_enable, "[ALL]", "Allow logins", OWN},
+    {"DISAble", NULL, "A", function_disable, "[ALL]", "Allow only operators to log in", OWN},
+    {"ACNT", "ACCOUNT", "AB", function_account, "[userid|ALL]",
+     "Show and record the time used", OWN},
+    {"RELOAD", "DIRECTory", "AB", function_reload, NULL, "Read the directory again", OWN},
+    {"SHUTDOWN", NULL, "A", function_shutdown, NULL, "Save every machine, and stop", OWN},
+};
+/* clang-format on */
+
+const struct function *function_at(size_t index)
+{
+    return index < COUNT_OF(functions) ? &functions[index] : NULL;
+}
