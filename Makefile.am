@@ -29,13 +29,13 @@ check_LIBRARIES = libtest.a
 libtest_a_SOURCES = t/support/main.c t/support/suite.h t/support/scratch.c t/support/scratch.h
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
-EXTRA_DIST += $(DIALOGUES) t/support/tap.py
+EXTRA_DIST += $(DIALOGUES) t/support/tap.py t/support/dialogue.py
 
 TESTS = $(DIALOGUES) $(SUITES)
 TEST_EXTENSIONS = .py
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/aux/tap-driver.sh
 PY_LOG_DRIVER = $(LOG_DRIVER)
-PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py
+PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py t/support/dialogue.py
 AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';
 
 include emu/Makefile.inc

@@ -2,6 +2,8 @@
 #include <event2/event.h>
 #include <getopt.h>
 #include <signal.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cli/commands.h"
@@ -24,12 +26,14 @@ static const char help[] =
     "  --storage SIZE       from 8K to 16M (1M)\n"
     "  --device CCU:TYPE[:FILE[:OPTION...]]\n"
     "                       types 1052 3215 2540R 2540P 1403 2311 2314 3330 3340 3350 2400 3420;\n"
-    "                       options ebcdic text ro overlay. The console is at 009 if none is named\n"
+    "                       options ebcdic text ro overlay. The console is at 009 if none is "
+    "named\n"
     "  --ipl CCU|NAME       load from that device, or that named system\n"
     "  --spy                start in SPY, before the first instruction\n"
     "  --code-page N        037, 297, 500 or 1047 (037)\n"
     "  --year-offset N      move the machine's calendar by N years, such as -28\n"
-    "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat exactly\n\n"
+    "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
+    "exactly\n\n"
     "Ctrl-C is ATTN. A piped line is taken when one is called for. When input ends, the machine\n"
     "runs on until then. Exit status: 0, or 1 for a failure, or 2 for a wrong call.\n";
 
@@ -43,7 +47,8 @@ struct run {
 
 static bool take_model(const char *text, enum machine_model *model)
 {
-    static const char *const names[] = {[MODEL_360] = "360", [MODEL_67] = "67", [MODEL_370] = "370"};
+    static const char *const names[] = {
+        [MODEL_360] = "360", [MODEL_67] = "67", [MODEL_370] = "370"};
     for (*model = 0; *model < COUNT_OF(names); ++*model)
         if (strcmp(text, names[*model]) == 0)
             return true;

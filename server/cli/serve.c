@@ -2,6 +2,8 @@
 #include <event2/event.h>
 #include <getopt.h>
 #include <signal.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cli/commands.h"
@@ -108,7 +110,8 @@ static void run_loop(struct service *service)
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
     struct event *signals[COUNT_OF(numbers)];
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        signals[i] = memory_checked(evsignal_new(service->setup.base, numbers[i], on_signal, service));
+        signals[i] =
+            memory_checked(evsignal_new(service->setup.base, numbers[i], on_signal, service));
         evsignal_add(signals[i], NULL);
     }
     announce(service);

@@ -4,6 +4,7 @@
 #include <event2/event.h>
 #include <poll.h>
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "emu/base/codepage.h"
@@ -101,8 +102,8 @@ static void read_more(struct stdio_port *self)
 static bool has_line(const struct stdio_port *self)
 {
     const struct buffer *input = &self->input;
-    return input->length &&
-           (self->ended || input->length > LONGEST_LINE || memchr(input->data, '\n', input->length));
+    return input->length && (self->ended || input->length > LONGEST_LINE ||
+                             memchr(input->data, '\n', input->length));
 }
 
 static void enter_line(struct stdio_port *self)

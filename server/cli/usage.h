@@ -8,7 +8,11 @@ enum {
 };
 
 /* The last rows of every table of long options. */
-#define COMMON_OPTIONS {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'}, {0}
+#define COMMON_OPTIONS                                                                             \
+    {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'},                         \
+    {                                                                                              \
+        0                                                                                          \
+    }
 
 /* For what getopt_long returned, given ":h", if it is none of the command's own options. */
 int cli_common_option(int option, char **argv, const char *help);

@@ -1,4 +1,5 @@
 #include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"

@@ -115,5 +115,6 @@ uint64_t clock_wait(struct vm *vm, uint64_t due)
     if (due == MACHINE_NEVER)
         return MACHINE_NEVER;
     uint64_t ahead = is_counted(vm) ? 0 : machine_time(vm->machine) - clock->guest_mark;
-    return clock->host_mark + (due / CLOCK_PER_MICROSECOND + ahead / CLOCK_PER_MICROSECOND + 2) * 1000;
+    return clock->host_mark +
+           (due / CLOCK_PER_MICROSECOND + ahead / CLOCK_PER_MICROSECOND + 2) * 1000;
 }

@@ -3,6 +3,8 @@
  * An unfinished line stays with its machine: if a read follows, it is that read's prompt, and so
  * comes back after whatever else is shown meanwhile.
  */
+#include <string.h>
+
 #include "emu/io/terminal.h"
 #include "server/cp/crew.h"
 #include "server/cp/site/devices.h"
@@ -109,8 +111,8 @@ void console_enter(struct vm *vm, const char *line)
 
 void console_raise_attention(struct vm *vm)
 {
-    machine_input(vm->machine, &(struct input){.kind = INPUT_ATTENTION,
-                                               .device = devices_console(vm->devices)});
+    machine_input(vm->machine,
+                  &(struct input){.kind = INPUT_ATTENTION, .device = devices_console(vm->devices)});
 }
 
 static void flush_log(struct user *user)

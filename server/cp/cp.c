@@ -1,6 +1,8 @@
 #include "server/cp/cp.h"
 
 #include <event2/event.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"

@@ -38,7 +38,7 @@ struct cp {
     bool alone; /* under `espion run`: one user, no login, nothing kept */
 
     struct dispatcher *dispatcher;
-    struct chores *chores;  /* for work that blocks */
+    struct chores *chores;         /* for work that blocks */
     struct doorkeeper *doorkeeper; /* checks passwords */
 
     TAILQ_HEAD(, user) users;

@@ -3,6 +3,7 @@
  * goes as soon as it is restored, for the disks move on and it would no longer match them.
  */
 #include <errno.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "emu/asm/symbols.h"
@@ -203,7 +204,8 @@ bool hibernate_restore(struct user *user, struct buffer *notes)
 
 void hibernate_wake(struct user *user)
 {
-    struct state state = state_loading(user->dormant_couplings.data, user->dormant_couplings.length);
+    struct state state =
+        state_loading(user->dormant_couplings.data, user->dormant_couplings.length);
     for (struct vm *vm = user->base->espion; vm; vm = vm->espion) {
         coupling_state(vm, &state);
         if (!state_sound(&state) || !vm->coupling) {

@@ -1,4 +1,6 @@
 /* Who gets what a user types: a question of CP's, CP itself, or the console of a machine. */
+#include <string.h>
+
 #include "server/cp/crew.h"
 #include "server/spy/spy.h"
 

@@ -1,4 +1,7 @@
 /* The dialogue before login: the banner, the few commands, and the password. */
+#include <stdio.h>
+#include <string.h>
+
 #include "config.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
@@ -153,7 +156,8 @@ static const struct {
     dialogue_command *run;
     const char *help; /* null for what only programs use */
 } commands[] = {
-    {"Login", "LOGON", command_login, "LOGIN name [HERE]   log in; HERE takes over from another terminal"},
+    {"Login", "LOGON", command_login,
+     "LOGIN name [HERE]   log in; HERE takes over from another terminal"},
     {"Msg", "MESSAGE", command_message, "MSG OPERATOR text   leave a message"},
     {"LOGOUT", "LOGOFF", command_logout, "LOGOUT              hang up"},
     {"Help", "?", command_help, "HELP                this list"},

@@ -66,7 +66,8 @@ static void say_farewell(struct user *user, const struct departure *departure)
     if (departure->unsaved) {
         user->cp->failed = true;
         cp_log(user->cp, "%s COULD NOT BE SAVED: %s", user->name, departure->error.message);
-        user_printf(user, "SYSTEM SHUTDOWN\n? your machine could not be saved; tell the operator\n");
+        user_printf(user,
+                    "SYSTEM SHUTDOWN\n? your machine could not be saved; tell the operator\n");
     } else if (departure->fate == USER_HIBERNATES) {
         user_printf(user, "SYSTEM SHUTDOWN; YOUR MACHINE IS SAVED FOR YOUR NEXT LOGIN\n");
     } else if (!user->cp->alone) {

@@ -51,7 +51,8 @@ struct event_base *loop_create(bool any_file, struct error *error)
     event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER | EVENT_BASE_FLAG_NO_CACHE_TIME);
     if (any_file)
         event_config_require_features(config, EV_FEATURE_FDS);
-    struct event_base *base = evthread_use_pthreads() == 0 ? event_base_new_with_config(config) : NULL;
+    struct event_base *base =
+        evthread_use_pthreads() == 0 ? event_base_new_with_config(config) : NULL;
     event_config_free(config);
     if (!base)
         error_format(error, "cannot start the event loop; raise the limit on files (ulimit -n)");

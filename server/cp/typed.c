@@ -59,9 +59,8 @@ const char *typed_for_cp(const char *line)
 
 static bool edits(const struct editing *editing, uint32_t character)
 {
-    return character &&
-           (character == editing->line_end || character == editing->line_delete ||
-            character == editing->character_delete || character == editing->escape);
+    return character && (character == editing->line_end || character == editing->line_delete ||
+                         character == editing->character_delete || character == editing->escape);
 }
 
 static void erase_character(struct buffer *out, size_t start)

@@ -1,4 +1,5 @@
-/* What has been typed and not yet taken: lines and ATTNs, in their order. It belongs to the loop. */
+/* What has been typed and not yet taken: lines and ATTNs, in their order. It belongs to the loop.
+ */
 #pragma once
 
 #include <sys/queue.h>
@@ -30,7 +31,10 @@ struct editing {
 };
 
 /* #, the cent sign, @ and ". */
-#define USUAL_EDITING {.line_end = '#', .line_delete = 0xA2, .character_delete = '@', .escape = '"'}
+#define USUAL_EDITING                                                                              \
+    {                                                                                              \
+        .line_end = '#', .line_delete = 0xA2, .character_delete = '@', .escape = '"'               \
+    }
 
 void typed_init(struct typed_queue *queue);
 void typed_clear(struct typed_queue *queue);

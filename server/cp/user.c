@@ -1,5 +1,6 @@
 #include <event2/event.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"

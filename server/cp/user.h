@@ -64,14 +64,14 @@ struct user {
     struct vm *open_line; /* whose console last left a line unfinished */
     struct buffer log_lines;
     struct buffer dormant_couplings; /* on their way to or from hibernation */
-    struct vm *retired; /* ESPIONs whose devices are still to be closed */
-    bool congested;     /* the terminal must catch up before the machines run on */
-    bool reading;       /* the loop has seen the console's read */
-    bool awaited;       /* the loop wants the crew back after one slice */
-    bool blocked;       /* the latest slice ended in a wait */
-    bool faulted; /* an IPL failed, or a machine was stopped in an interruption loop */
+    struct vm *retired;              /* ESPIONs whose devices are still to be closed */
+    bool congested;                  /* the terminal must catch up before the machines run on */
+    bool reading;                    /* the loop has seen the console's read */
+    bool awaited;                    /* the loop wants the crew back after one slice */
+    bool blocked;                    /* the latest slice ended in a wait */
+    bool faulted;          /* an IPL failed, or a machine was stopped in an interruption loop */
     uint64_t presented_at; /* host time when `figures` was last brought up to date */
-    uint64_t wake_at;   /* host time */
+    uint64_t wake_at;      /* host time */
 
     /* These belong to the loop. */
     struct task task;
@@ -83,10 +83,10 @@ struct user {
     STAILQ_HEAD(, errand) errands;
     struct event *timer;
     uint64_t expires_at; /* host time, after a line has dropped; else zero */
-    bool stirred;     /* something has happened that may end a wait */
+    bool stirred;        /* something has happened that may end a wait */
     bool refuses_messages;
     bool refuses_warnings;
-    bool hears_log; /* an operator who has been greeted */
+    bool hears_log;   /* an operator who has been greeted */
     bool deck_waits;  /* the readers are still to be told of one */
     bool interactive; /* has just had terminal input */
     bool in_chore;

@@ -27,8 +27,9 @@ struct vm *vm_create(struct user *user, enum machine_model model, uint32_t stora
 {
     /* A cycle is either quicker than any host, or takes a microsecond as on a real 360. */
     bool counted = user->cp->settings->clock == CLOCK_KIND_COUNTED;
-    struct machine_config config = {
-        .model = model, .storage_size = storage_size, .cycle_time = counted ? CLOCK_PER_MICROSECOND : 1};
+    struct machine_config config = {.model = model,
+                                    .storage_size = storage_size,
+                                    .cycle_time = counted ? CLOCK_PER_MICROSECOND : 1};
     return vm_create_as(user, &config);
 }
 
@@ -138,9 +139,8 @@ enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error
 
     uint32_t needed = system_last(system) + 1;
     uint32_t size = machine_configuration(vm->machine)->storage_size;
-    bool loaded =
-        needed <= size &&
-        machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM, .system = system});
+    bool loaded = needed <= size && machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM,
+                                                                               .system = system});
     system_release(system);
     if (!loaded) {
         error_format(error, "system %s needs %uK and the machine has %uK; use DEFINE STORAGE", name,

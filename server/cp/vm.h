@@ -69,14 +69,14 @@ struct vm {
         uint64_t host_mark; /* the host's time and the guest's when they last agreed */
         uint64_t guest_mark;
         uint64_t cycle_mark;
-        uint64_t due;     /* guest time that the present wait lasts */
+        uint64_t due;        /* guest time that the present wait lasts */
         uint64_t stopped_at; /* host time, while CP has it stopped and the time of day goes on */
     } clock;
 
     struct buffer unfinished; /* console output since the last line end */
     size_t shown;             /* how much of that the terminal's present line holds */
     struct watch *watch;      /* SET ADSTOP and SET TRACE */
-    atomic_bool *cut; /* of the slice that it runs in */
+    atomic_bool *cut;         /* of the slice that it runs in */
     call_step *wanted_call;
     uint16_t loading_from;
     struct vm *next_retired;

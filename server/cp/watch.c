@@ -143,9 +143,9 @@ static void trace_hit(struct vm *vm, const struct probe_hit *hit)
                           hit->code, (uint32_t)(hit->old_psw >> 32), (uint32_t)hit->old_psw,
                           next_address(vm));
 
-    bool wanted = traced & TRACE_PRIVILEGED
-                      ? hit->kind == PROBE_PRIVILEGED
-                      : traced & TRACE_SIO && hit->kind == PROBE_OPCODE && hit->opcode == OPCODE_SIO;
+    bool wanted = traced & TRACE_PRIVILEGED ? hit->kind == PROBE_PRIVILEGED
+                                            : traced & TRACE_SIO && hit->kind == PROBE_OPCODE &&
+                                                  hit->opcode == OPCODE_SIO;
     if (wanted && !(traced & TRACE_INSTRUCTION)) {
         uint8_t code[LONGEST_INSTRUCTION];
         fetch(vm->machine, hit->instruction, code);

@@ -1,5 +1,6 @@
 /* DISPLAY and DUMP: the same operands, on the terminal or on the machine's printer. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "emu/base/bytes.h"
@@ -100,9 +101,11 @@ static bool parse_storage(struct call *call, const char *word, struct view *view
     if (!parse_range(word + (strchr("KLT", *word) != NULL), view, size - 1)) {
         call_bad_operand(call, word);
     } else if (!exists(call->vm, view->next) || !exists(call->vm, view->last)) {
-        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size", word);
+        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size",
+                    word);
     } else if (view->last < view->next) {
-        call_refuse(call, CALL_BAD_OPERAND, "%s ends before it starts; put the lower address first", word);
+        call_refuse(call, CALL_BAD_OPERAND, "%s ends before it starts; put the lower address first",
+                    word);
     }
     view->next -= view->next % (view->kind == VIEW_KEYS ? KEY_BLOCK : 4);
     return call->result == CALL_DONE;
@@ -233,13 +236,15 @@ static void put_lines(struct call *call)
     struct display *display = call->context;
     struct buffer line = {0};
     struct error error;
-    for (int left = display->printing ? PRINTER_STEP : TERMINAL_STEP; left && !display->ended; left--) {
+    for (int left = display->printing ? PRINTER_STEP : TERMINAL_STEP; left && !display->ended;
+         left--) {
         buffer_truncate(&line, 0);
         if (!next_line(call, display, &line)) {
             display->ended = true;
         } else if (!display->printing) {
             call_say(call, "%s", buffer_text(&line));
-        } else if (!devices_print(call->vm->devices, display->printer, buffer_text(&line), &error)) {
+        } else if (!devices_print(call->vm->devices, display->printer, buffer_text(&line),
+                                  &error)) {
             call_refuse(call, CALL_FAILED, "%s", error.message);
             display->ended = true;
         }

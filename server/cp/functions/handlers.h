@@ -11,8 +11,8 @@ call_step function_adstop, function_attention, function_begin, function_define_s
 call_step function_display, function_dump, function_store;
 
 /* session.c */
-call_step function_disconnect, function_logout, function_message, function_sleep,
-    function_set_emsg, function_set_linedit, function_set_msg, function_set_run, function_set_wng,
+call_step function_disconnect, function_logout, function_message, function_sleep, function_set_emsg,
+    function_set_linedit, function_set_msg, function_set_run, function_set_wng,
     function_set_aplball, function_set_case, function_terminal;
 
 /* query.c */

@@ -1,5 +1,6 @@
 /* Finding a console function in the table, and HELP, which is the same table read aloud. */
 #include <ctype.h>
+#include <string.h>
 
 #include "emu/debug/history.h"
 #include "server/cp/crew.h"

@@ -112,9 +112,11 @@ static bool instruction_address(struct call *call, const char *word, uint32_t *a
     uint64_t value;
     if (!word_hex(word, UINT32_MAX, &value))
         call_bad_operand(call, word);
-    else if (value >= MACHINE_MOST_STORAGE || (!machine_translating(call->vm->machine) &&
-                                               !machine_read(call->vm->machine, (uint32_t)value, &(uint8_t){0}, 1)))
-        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY STORAGE gives its size", word);
+    else if (value >= MACHINE_MOST_STORAGE ||
+             (!machine_translating(call->vm->machine) &&
+              !machine_read(call->vm->machine, (uint32_t)value, &(uint8_t){0}, 1)))
+        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY STORAGE gives its size",
+                    word);
     else if (value % 2)
         call_refuse(call, CALL_BAD_OPERAND, "%s is odd; instructions lie at even addresses", word);
     else
@@ -219,11 +221,16 @@ static unsigned trace_kind_named(const char *word)
         const char *name;
         enum trace_kind kind;
     } kinds[] = {
-        {"EXTernal", TRACE_EXTERNAL}, {"SVC", TRACE_SVC},
-        {"PROgram", TRACE_PROGRAM},   {"I/O", TRACE_IO},
-        {"IO", TRACE_IO},             {"SIO", TRACE_SIO},
-        {"PRIVileged", TRACE_PRIVILEGED}, {"BRanch", TRACE_BRANCH},
-        {"INSTruction", TRACE_INSTRUCTION}, {"ALL", TRACE_ALL},
+        {"EXTernal", TRACE_EXTERNAL},
+        {"SVC", TRACE_SVC},
+        {"PROgram", TRACE_PROGRAM},
+        {"I/O", TRACE_IO},
+        {"IO", TRACE_IO},
+        {"SIO", TRACE_SIO},
+        {"PRIVileged", TRACE_PRIVILEGED},
+        {"BRanch", TRACE_BRANCH},
+        {"INSTruction", TRACE_INSTRUCTION},
+        {"ALL", TRACE_ALL},
     };
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (word_spells(word, kinds[i].name))

@@ -1,4 +1,6 @@
 /* Running the service. The table says which classes may call each of these. */
+#include <string.h>
+
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
@@ -164,8 +166,9 @@ static void reload(struct call *call)
 
 static void reloaded(struct call *call)
 {
-    cp_log(call->cp, call->result == CALL_DONE ? "%s RELOADED THE DIRECTORY"
-                                               : "%s TRIED A DIRECTORY WITH A FAULT",
+    cp_log(call->cp,
+           call->result == CALL_DONE ? "%s RELOADED THE DIRECTORY"
+                                     : "%s TRIED A DIRECTORY WITH A FAULT",
            call->user->name);
 }
 

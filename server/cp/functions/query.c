@@ -1,5 +1,6 @@
 /* QUERY: of one's own machine, and of the service. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
@@ -116,7 +117,8 @@ void function_query_set(struct call *call)
     call_say(call, "MSG %s, WNG %s, EMSG %s, RUN %s, CASE %s, LINEDIT %s",
              on_off(options->messages), on_off(options->warnings), forms[options->error_messages],
              on_off(options->run), options->lower_case ? "MIXED" : "UPPER",
-             options->line_editing && options->guest_editing ? "ALL" : on_off(options->line_editing));
+             options->line_editing && options->guest_editing ? "ALL"
+                                                             : on_off(options->line_editing));
     add_character("LINEND ", options->editing.line_end, &call->reply);
     add_character(", LINEDEL ", options->editing.line_delete, &call->reply);
     add_character(", CHARDEL ", options->editing.character_delete, &call->reply);
@@ -161,8 +163,8 @@ static void say_figures(struct call *call, const struct user *user)
     call_say(call, "%-8s %-10s %7.2fs %7uK %6zuK %3u %s %s%s%s", user->name, figures->activity,
              (double)user->task.cpu_time / NANOSECONDS_PER_SECOND, figures->storage_size / 1024,
              figures->private_bytes / 1024, user->task.priority, line_of(user),
-             user->dialogue ? user->dialogue->port->origin : "",
-             user->captive ? ", SPIES ON " : "", user->captive ? user->captive->name : "");
+             user->dialogue ? user->dialogue->port->origin : "", user->captive ? ", SPIES ON " : "",
+             user->captive ? user->captive->name : "");
 }
 
 static void query_user(struct call *call)

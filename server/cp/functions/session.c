@@ -1,4 +1,5 @@
 /* A user's own session: leaving, messages, and the terminal's habits. */
+#include <string.h>
 #include <strings.h>
 
 #include "emu/base/memory.h"
@@ -107,7 +108,8 @@ void function_set_linedit(struct call *call)
     }
 }
 
-/* The APL type ball changed how a 2741's codes were read; a UTF-8 terminal has nothing to change. */
+/* The APL type ball changed how a 2741's codes were read; a UTF-8 terminal has nothing to change.
+ */
 void function_set_aplball(struct call *call)
 {
     bool on = false;

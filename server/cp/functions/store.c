@@ -92,7 +92,8 @@ static bool store_storage(struct storing *storing, const char *target)
     return storing->call->result == CALL_DONE;
 }
 
-static void set(struct storing *storing, enum machine_register kind, unsigned number, uint64_t value)
+static void set(struct storing *storing, enum machine_register kind, unsigned number,
+                uint64_t value)
 {
     struct call *call = storing->call;
     if (!storing->for_real)
@@ -116,7 +117,8 @@ static bool store_registers(struct storing *storing, const char *target)
     for (const char *word = first_data(storing); word; word = next_data(storing)) {
         uint64_t value;
         size_t digits = strlen(word);
-        if (number > family->last || digits > (floating ? 16 : 8) || !word_hex(word, UINT64_MAX, &value))
+        if (number > family->last || digits > (floating ? 16 : 8) ||
+            !word_hex(word, UINT64_MAX, &value))
             return refuse(storing, word);
         /* A floating-point number is filled from the right: "4110" is 1.0. */
         set(storing, family->kind, (unsigned)number, floating ? value << 4 * (16 - digits) : value);
@@ -151,7 +153,8 @@ static bool store_psw(struct storing *storing)
 
 static bool store_all(struct call *call, bool for_real)
 {
-    struct storing storing = {.call = call, .words = words_of(call->words.rest), .for_real = for_real};
+    struct storing storing = {
+        .call = call, .words = words_of(call->words.rest), .for_real = for_real};
     bool good;
     do {
         const char *target = words_next(&storing.words);
