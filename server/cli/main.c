@@ -13,13 +13,6 @@ static const struct {
     const char *summary;
 } commands[] = {
     {"serve", cli_serve, "run the time-sharing service"},
-    {"init", cli_init, "create a site"},
-    {"check", cli_check, "check a site's settings, directory and volumes"},
-    {"adduser", cli_adduser, "add a user to a site"},
-    {"passwd", cli_passwd, "set a user's password"},
-    {"connect", cli_connect, "be a terminal of a service"},
-    {"send", cli_send, "put a deck in your card reader"},
-    {"receive", cli_receive, "fetch what you have printed and punched"},
     {"run", cli_run, "run one machine, or one program, on this terminal"},
     {"asm", cli_asm, "assemble a program"},
     {"disk", cli_disk, "create, describe or flatten a disk volume"},
@@ -53,7 +46,7 @@ int main(int argc, char **argv)
         return EXIT_SUCCESS;
     }
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (strcmp(name, commands[i].name) == 0 && commands[i].run)
+        if (strcmp(name, commands[i].name) == 0)
             return commands[i].run(argc - 1, argv + 1);
     fprintf(stderr, "espion: unknown command %s; 'espion --help' lists them\n", name);
     return EXIT_WRONG_CALL;

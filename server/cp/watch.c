@@ -1,7 +1,11 @@
 #include "server/cp/watch.h"
 
+#include <string.h>
+
 #include "emu/asm/disassemble.h"
 #include "emu/base/memory.h"
+#include "emu/cpu/opcode.h"
+#include "emu/debug/inspect.h"
 #include "emu/debug/probe.h"
 #include "server/cp/site/devices.h"
 
@@ -79,18 +83,15 @@ static void emit(struct vm *vm, struct buffer *line)
 
 static void fetch(const struct machine *machine, uint32_t address, uint8_t *code)
 {
-    for (uint32_t i = 0; i < LONGEST_INSTRUCTION; i++) {
-        uint32_t real = address + i;
-        bool mapped = !machine_translating(machine) || machine_translate(machine, real, &real);
-        if (!mapped || !machine_read(machine, real, &code[i], 1))
-            code[i] = 0;
-    }
+    memset(code, 0, LONGEST_INSTRUCTION);
+    if (inspect_read(machine, address, code, 1))
+        inspect_read(machine, address, code, instruction_length(code[0]));
 }
 
 static void describe(uint32_t address, const uint8_t *code, struct buffer *line)
 {
     buffer_printf(line, "%06X ", address);
-    unsigned length = disassemble_length(code[0]);
+    unsigned length = instruction_length(code[0]);
     for (unsigned i = 0; i < length; i++)
         buffer_printf(line, "%02X", code[i]);
     buffer_fill(line, ' ', 2 * (LONGEST_INSTRUCTION - length) + 1);
@@ -123,7 +124,7 @@ static void trace_step(struct vm *vm)
 {
     const struct watch *watch = vm->watch;
     uint32_t next = next_address(vm);
-    bool branched = next != watch->address + disassemble_length(watch->code[0]);
+    bool branched = next != watch->address + instruction_length(watch->code[0]);
     if (!branched && !(watch->orders.traced & TRACE_INSTRUCTION))
         return;
     struct buffer line = {0};

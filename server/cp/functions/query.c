@@ -1,5 +1,6 @@
 /* QUERY: of one's own machine, and of the service. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "server/cp/crew.h"
