@@ -1,8 +1,60 @@
 libserver_a_SOURCES += \
+	Makefile.am \
+	aclocal.m4 \
+	autom4te.cache \
+	aux \
+	build \
+	conf \
+	config.h.in \
+	configure \
+	configure.ac \
+	emu \
+	server \
+	t \
+	term \
+	server/cp/site/creation.c \
+	server/cp/site/creation.h \
+	server/cp/site/devices.c \
 	server/cp/site/devices.h \
+	server/cp/site/directory.c \
 	server/cp/site/directory.h \
+	server/cp/site/disks.c \
+	server/cp/site/entry.c \
+	server/cp/site/folder.c \
+	server/cp/site/folder.h \
+	server/cp/site/keeping.c \
+	server/cp/site/passwords.c \
 	server/cp/site/passwords.h \
+	server/cp/site/reels.c \
+	server/cp/site/settings.c \
 	server/cp/site/settings.h \
+	server/cp/site/site.c \
 	server/cp/site/site.h \
+	server/cp/site/specification.c \
+	server/cp/site/spool.c \
 	server/cp/site/spool.h \
-	server/cp/site/systems.h
+	server/cp/site/spool_file.c \
+	server/cp/site/spool_file.h \
+	server/cp/site/spooled.c \
+	server/cp/site/statements.c \
+	server/cp/site/statements.h \
+	server/cp/site/systems.c \
+	server/cp/site/systems.h \
+	server/cp/site/table.c \
+	server/cp/site/table.h \
+	server/cp/site/unit.h \
+	server/cp/site/volumes.c \
+	server/cp/site/volumes.h \
+	server/cp/site/functions/common.c \
+	server/cp/site/functions/common.h \
+	server/cp/site/functions/define.c \
+	server/cp/site/functions/files.c \
+	server/cp/site/functions/functions.h \
+	server/cp/site/functions/link.c \
+	server/cp/site/functions/operator.c \
+	server/cp/site/functions/password.c \
+	server/cp/site/functions/savesys.c \
+	server/cp/site/functions/spooling.c \
+	server/cp/site/functions/tapes.c
+
+BUILTIN_FILES += conf/directory conf/espion.conf

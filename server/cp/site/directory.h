@@ -13,6 +13,7 @@ enum {
     PASSWORD_CAPACITY = 129,
     IPL_PARM_CAPACITY = 65,
     MOST_DEVICES = 1024, /* of one machine */
+    DIRECTORY_MOST_BYTES = 32 << 20,
     LAST_DEVICE_ADDRESS = 0xFFF,
 };
 
@@ -24,6 +25,7 @@ enum directory_option {
     OPTION_REALTIMER = 1 << 2,
     OPTION_ACCT = 1 << 3,
     OPTION_LNKNOPAS = 1 << 4, /* links without share passwords */
+    OPTION_MODEL = 1 << 5,    /* the entry names its model */
 };
 
 enum editing_character {
@@ -88,6 +90,7 @@ struct directory_entry {
     unsigned line;
     enum password_kind password_kind;
     char password[PASSWORD_CAPACITY];
+    bool lower_case; /* the whole USER statement is, so the password may have been folded */
     uint32_t storage;
     uint32_t most_storage;
     uint32_t classes;                 /* CLASS_BITs */
@@ -123,6 +126,9 @@ const char *directory_warnings(const struct directory *directory);
 
 const struct device_statement *directory_device(const struct directory_entry *entry,
                                                 uint16_t address);
+
+/* True of MDISK, DEDICATE and OVERLAY. */
+bool statement_names_volume(const struct device_statement *statement);
 
 /* In either case. */
 bool link_mode_named(const char *word, enum link_mode *mode);

@@ -35,6 +35,9 @@ struct spool_file {
     int64_t closed_at; /* seconds since 1970 */
 };
 
+/* "RDR", "PUN" or "PRT". */
+const char *spool_queue_name(enum spool_queue queue);
+
 /* Keeps of any text what is safe on a terminal and as a file's name. */
 void spool_name(struct spool_file *file, const char *text);
 
@@ -64,6 +67,26 @@ uint64_t spool_room(struct spool *spool, const char *user);
 /* While a queue is drained, `send` (the reader) or `receive` (punch, printer) is to be refused. */
 bool spool_drained(struct spool *spool, enum spool_queue queue);
 void spool_drain(struct spool *spool, enum spool_queue queue, bool drained);
+
+/* For devices. */
+
+/* Charges the quota for `bytes` more of a file being made; `opens` if they are its first. */
+bool spool_reserve(struct spool *spool, const char *origin, size_t bytes, bool opens,
+                   struct error *error);
+void spool_reserve_anyway(struct spool *spool, const char *origin, size_t bytes); /* a whole file */
+void spool_unreserve(struct spool *spool, const char *origin, size_t bytes);      /* likewise */
+
+/* Blocks. As spool_add, for a file that is reserved. It stays so on failure. */
+bool spool_commit(struct spool *spool, struct spool_file *file, const void *bytes, size_t length,
+                  struct error *error);
+
+/*
+ * The oldest deck of the class in the user's reader that nobody has claimed, or 0. Unless `reader`
+ * is null, it claims the deck. With an `id` other than 0, only that deck will do.
+ */
+uint32_t spool_claim(struct spool *spool, const char *owner, char class, uint32_t id,
+                     const void *reader);
+void spool_unclaim(struct spool *spool, const char *owner, const void *reader);
 
 /* For the site. Opening blocks; files that it cannot use are left alone, with a warning. */
 struct spool *spool_open(const char *folder, const struct settings *settings,
