@@ -1,19 +1,12 @@
 /* espion asm: sources to an object deck, or to a deck that loads itself. */
 #include <getopt.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "config.h"
 #include "emu/base/words.h"
+#include "server/cli/commands.h"
+#include "server/cli/usage.h"
 #include "server/supplement/build.h"
-
-int cli_asm(int argc, char **argv);
-
-enum {
-    EXIT_WRONG_CALL = 2,
-    PROCEED = -1,
-};
 
 static const char usage[] =
     "Usage: espion asm SOURCE... [-o FILE] [--listing FILE] [--ipl | --image]\n"
@@ -27,7 +20,7 @@ static const char usage[] =
     "  --image            link, and write the bytes of storage\n"
     "  --macros FOLDER    look for macros and COPY members there too; may be repeated\n"
     "  --sysparm TEXT     the value of &SYSPARM\n"
-    "  --codepage N       for character constants: 037 (the default), 297, 500 or 1047\n";
+    "  --code-page N      for character constants: 037 (the default), 297, 500 or 1047\n";
 
 enum product {
     PRODUCT_OBJECT,
@@ -42,44 +35,24 @@ struct request {
     const char *output;
 };
 
-static int wrong_call(const char *message)
+static bool take_option(struct request *request, int option, struct error *error)
 {
-    fprintf(stderr, "espion asm: %s; see espion asm --help\n", message);
-    return EXIT_WRONG_CALL;
-}
-
-static int take_option(struct request *request, int option, const char *word)
-{
-    struct error error;
     uint64_t number = 0;
     switch (option) {
     case 'o':
         request->output = optarg;
-        return PROCEED;
+        return true;
     case 'i':
     case 'm':
         request->product = option == 'i' ? PRODUCT_IPL : PRODUCT_IMAGE;
-        return PROCEED;
+        return true;
     case 'c':
         request->options.codepage = &request->codepage;
         if (!word_decimal(optarg, UINT16_MAX, &number))
-            return wrong_call("--codepage takes a number");
-        return codepage_load(&request->codepage, (unsigned)number, &error)
-                   ? PROCEED
-                   : wrong_call(error.message);
-    case 'h':
-        fputs(usage, stdout);
-        return EXIT_SUCCESS;
-    case 'V':
-        puts("espion " PACKAGE_VERSION);
-        return EXIT_SUCCESS;
-    case '?':
-        error_format(&error, "option %s is unknown, or lacks its value", word);
-        return wrong_call(error.message);
+            return error_set(error, "--code-page takes a number, not %s", optarg);
+        return codepage_load(&request->codepage, (unsigned)number, error);
     default:
-        return build_take_option(&request->options, (enum build_option)option, optarg, &error)
-                   ? PROCEED
-                   : wrong_call(error.message);
+        return build_take_option(&request->options, (enum build_option)option, optarg, error);
     }
 }
 
@@ -124,12 +97,10 @@ static int carry_out(const struct request *request, char *const *paths, size_t c
     bool done = build_decks(&request->options, paths, count, &build, &error) &&
                 make_product(request->product, &build, &product, &error) &&
                 build_write(buffer_text(&path), &product, paths, count, &error);
-    if (!done)
-        fprintf(stderr, "espion asm: %s\n", error.message);
     build_free(&build);
     buffer_free(&product);
     buffer_free(&path);
-    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+    return done ? EXIT_SUCCESS : cli_failure(&error);
 }
 
 int cli_asm(int argc, char **argv)
@@ -141,19 +112,18 @@ int cli_asm(int argc, char **argv)
         {"image", no_argument, NULL, 'm'},
         {"macros", required_argument, NULL, BUILD_OPTION_MACROS},
         {"sysparm", required_argument, NULL, BUILD_OPTION_SYSPARM},
-        {"codepage", required_argument, NULL, 'c'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"code-page", required_argument, NULL, 'c'},
+        COMMON_OPTIONS,
     };
     struct request request = {0};
-    opterr = 0;
-    for (int option; (option = getopt_long(argc, argv, "ho:", options, NULL)) != -1;) {
-        int status = take_option(&request, option, argv[optind - 1]);
-        if (status != PROCEED)
-            return status;
+    struct error error;
+    for (int option; (option = getopt_long(argc, argv, ":ho:", options, NULL)) != -1;) {
+        if (option < BUILD_OPTION_MACROS && strchr(":?hV", option))
+            return cli_common_option(option, argv, usage);
+        if (!take_option(&request, option, &error))
+            return cli_wrong_call(argv[0], "%s", error.message);
     }
     if (optind == argc)
-        return wrong_call("name the source to assemble");
+        return cli_wrong_call(argv[0], "name the source to assemble");
     return carry_out(&request, argv + optind, (size_t)(argc - optind));
 }

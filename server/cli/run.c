@@ -12,6 +12,7 @@
 #include "server/cp/crew.h"
 #include "server/cp/site/devices.h"
 #include "server/spy/spy.h"
+#include "server/supplement/supplement.h"
 
 enum {
     USUAL_STORAGE = 1 << 20,
@@ -20,7 +21,7 @@ enum {
 };
 
 static const char help[] =
-    "Usage: espion run [OPTION]...\n"
+    "Usage: espion run [OPTION]... [PROGRAM]...\n"
     "Run one machine on this terminal, with no server, site or login.\n\n"
     "  --model 360|67|370   the processor (360)\n"
     "  --storage SIZE       from 8K to 16M (1M)\n"
@@ -33,7 +34,7 @@ static const char help[] =
     "  --code-page N        037, 297, 500 or 1047 (037)\n"
     "  --year-offset N      move the machine's calendar by N years, such as -28\n"
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
-    "exactly\n\n"
+    "exactly\n\n" SUPPLEMENT_HELP
     "Ctrl-C is ATTN. A piped line is taken when one is called for. When input ends, the machine\n"
     "runs on until then. Exit status: 0, or 1 for a failure, or 2 for a wrong call.\n";
 
@@ -43,6 +44,13 @@ struct run {
     const char **devices;
     size_t device_count;
     bool spy;
+    bool has_model;
+
+    char *const *programs;
+    size_t program_count;
+    struct supplement_options options;
+    const char *program_option; /* the name of one that was given */
+    struct supplement *supplement;
 };
 
 static bool take_model(const char *text, enum machine_model *model)
@@ -68,6 +76,7 @@ static bool take_option(struct run *run, int option, struct error *error)
 {
     switch (option) {
     case 'm':
+        run->has_model = true;
         return take_model(optarg, &run->entry.model) ||
                error_set(error, "--model %s is unknown: use 360, 67 or 370", optarg);
     case 's':
@@ -86,9 +95,28 @@ static bool take_option(struct run *run, int option, struct error *error)
         return settings_set(&run->settings, "code_page", optarg, error);
     case 'y':
         return settings_set(&run->settings, "year_offset", optarg, error);
-    default:
+    case 'c':
         return settings_set(&run->settings, "clock", optarg, error);
+    default:
+        return supplement_take_option(&run->options, option, optarg, error);
     }
+}
+
+static int take_programs(struct run *run, char *const *paths, size_t count)
+{
+    run->programs = paths;
+    run->program_count = count;
+    if (count && *run->entry.ipl)
+        return cli_wrong_call("run", "give --ipl or a program such as %s, not both", paths[0]);
+    if (!count && run->program_option)
+        return cli_wrong_call("run", "--%s needs a program to run", run->program_option);
+    if (run->spy && run->options.no_spy)
+        return cli_wrong_call("run", "give --spy or --no-spy, not both");
+    if (count && !run->has_model)
+        run->entry.model = MODEL_370;
+    if (!run->entry.storage)
+        run->entry.storage = count ? SUPPLEMENT_STORAGE : USUAL_STORAGE;
+    return CARRY_ON;
 }
 
 static int take_options(struct run *run, int argc, char **argv)
@@ -102,18 +130,19 @@ static int take_options(struct run *run, int argc, char **argv)
         {"code-page", required_argument, NULL, 'p'},
         {"year-offset", required_argument, NULL, 'y'},
         {"clock", required_argument, NULL, 'c'},
+        SUPPLEMENT_OPTIONS,
         COMMON_OPTIONS,
     };
     struct error error;
-    for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (strchr(":?hV", option))
+    for (int option, row = 0; (option = getopt_long(argc, argv, ":h", options, &row)) != -1;) {
+        if (option >= BUILD_OPTION_MACROS)
+            run->program_option = options[row].name;
+        else if (strchr(":?hV", option))
             return cli_common_option(option, argv, help);
         if (!take_option(run, option, &error))
             return cli_wrong_call(argv[0], "%s", error.message);
     }
-    if (optind < argc)
-        return cli_wrong_call(argv[0], "unexpected argument %s", argv[optind]);
-    return CARRY_ON;
+    return take_programs(run, argv + optind, (size_t)(argc - optind));
 }
 
 static int add_devices(const struct run *run, struct vm *vm)
@@ -137,7 +166,9 @@ static int start(const struct run *run, struct user *user)
     struct error error;
     char requests[32] = "";
     uint64_t device;
-    if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
+    if (run->supplement) {
+        supplement_load(run->supplement, user);
+    } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
         if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
         if (run->spy)
@@ -149,7 +180,7 @@ static int start(const struct run *run, struct user *user)
     }
     if (run->spy && !spy_couple(user, *requests ? requests : NULL, &error))
         return cli_failure(&error);
-    if (*source)
+    if (*source || run->supplement)
         user_resume(user);
     return CARRY_ON;
 }
@@ -170,6 +201,7 @@ static int run_user(const struct run *run, struct cp *cp)
     struct port *port = stdio_port_create(cp->base);
     struct dialogue *dialogue = dialogue_attach(cp, port);
     stdio_port_connect(port, dialogue);
+    stdio_port_serve(port, run->supplement);
     user_connect(user, dialogue);
 
     int status = add_devices(run, user->base);
@@ -184,7 +216,7 @@ static int run_user(const struct run *run, struct cp *cp)
     stdio_port_destroy(port);
     if (status != CARRY_ON)
         return status;
-    return cp->failed ? EXIT_FAILURE : EXIT_SUCCESS;
+    return cp->failed || supplement_failed(run->supplement) ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static void stopped(void *base)
@@ -210,20 +242,32 @@ static int run_alone(const struct run *run)
     return status;
 }
 
+static int prepare_program(struct run *run)
+{
+    struct codepage codepage;
+    struct error error;
+    if (codepage_load(&codepage, run->settings.code_page, &error))
+        run->supplement = supplement_create(&run->options, run->programs, run->program_count,
+                                            run->entry.storage, &codepage, &error);
+    return run->supplement ? CARRY_ON : cli_failure(&error);
+}
+
 int cli_run(int argc, char **argv)
 {
     struct run run = {
         .settings = settings_default(),
         .entry = {.name = "USER",
-                  .storage = USUAL_STORAGE,
                   .most_storage = MACHINE_MOST_STORAGE,
                   .classes = CLASS_BIT('G'),
                   .priority = TASK_USUAL_PRIORITY},
         .devices = memory_new((size_t)argc, sizeof *run.devices),
     };
     int status = take_options(&run, argc, argv);
+    if (status == CARRY_ON && run.program_count)
+        status = prepare_program(&run);
     if (status == CARRY_ON)
         status = run_alone(&run);
+    supplement_destroy(run.supplement);
     free(run.devices);
     return status;
 }

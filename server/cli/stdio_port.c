@@ -10,6 +10,7 @@
 #include "emu/base/codepage.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "server/supplement/supplement.h"
 
 enum {
     READ_SIZE = 4096,
@@ -19,6 +20,7 @@ enum {
 struct stdio_port {
     struct port port;
     struct dialogue *dialogue;
+    struct supplement *supplement;
     struct event *readable;
     struct event *feeding;
     struct event *interrupt;
@@ -115,7 +117,7 @@ static void enter_line(struct stdio_port *self)
     buffer_add(&line, text, length - (length && text[length - 1] == '\r'));
     buffer_drop_front(&self->input, length + 1);
 
-    if (!self->interactive) {
+    if (!self->interactive && !supplement_wants_card(self->supplement)) {
         struct buffer echo = {0};
         text_add_harmless(&echo, self->hidden ? "" : buffer_text(&line));
         buffer_add_byte(&echo, '\n');
@@ -137,6 +139,15 @@ static void drop(struct stdio_port *self)
     dialogue_dropped(dialogue);
 }
 
+/* A terminal can go on after Ctrl-D. */
+static void end_cards(struct stdio_port *self)
+{
+    self->ended = !self->interactive;
+    self->status = PORT_RUNNING;
+    supplement_end_cards(self->supplement);
+    dialogue_line(self->dialogue, "");
+}
+
 static void feed(evutil_socket_t unused, short what, void *context)
 {
     (void)unused;
@@ -149,11 +160,14 @@ static void feed(evutil_socket_t unused, short what, void *context)
            poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) > 0)
         read_more(self);
 
-    if (self->broken || (wanted && self->ended && !has_line(self))) {
+    bool exhausted = wanted && self->ended && !has_line(self);
+    if (self->broken || (exhausted && !supplement_wants_card(self->supplement))) {
         drop(self);
         return;
     }
-    if (has_line(self))
+    if (exhausted)
+        end_cards(self);
+    else if (has_line(self))
         enter_line(self);
     else if (wanted)
         show_prompt(self);
@@ -196,6 +210,11 @@ void stdio_port_connect(struct port *port, struct dialogue *dialogue)
     evsignal_add(self->interrupt, NULL);
     if (self->interactive)
         event_add(self->readable, NULL);
+}
+
+void stdio_port_serve(struct port *port, struct supplement *supplement)
+{
+    ((struct stdio_port *)port)->supplement = supplement;
 }
 
 void stdio_port_destroy(struct port *port)

@@ -8,7 +8,6 @@
 #include "emu/base/bytes.h"
 #include "emu/cpu/architecture.h"
 #include "emu/cpu/opcode.h"
-#include "server/cp/crew.h"
 #include "server/spy/spy.h"
 #include "server/supplement/escape.h"
 #include "server/supplement/fault.h"
@@ -52,10 +51,14 @@ static void print(void *context, char control, const char *text)
 static void take_card(struct call *call)
 {
     struct supplement *supplement = supplement_of(call->vm);
-    supplement->asking = false;
     if (!supplement->has_all_cards)
         codepage_encode_field(&supplement->codepage, call->words.rest,
                               buffer_extend(&supplement->cards, ESCAPE_CARD), ESCAPE_CARD);
+}
+
+static void stop_asking(void *context)
+{
+    ((struct supplement *)context)->asking = false;
 }
 
 static void ask_for_card(struct call *call)
@@ -72,24 +75,19 @@ static void ask_for_card(struct call *call)
         buffer_free(&supplement->data_set);
     }
     supplement->asking = true;
+    call->context = supplement;
+    call->release = stop_asking;
     call_ask(call, "", false, take_card);
 }
 
-static void answer_with_end_of_file(struct user *user, void *context)
+bool supplement_wants_card(const struct supplement *supplement)
 {
-    struct supplement *supplement = context;
-    supplement->has_all_cards = true;
-    if (user && user->call && user->call->next == take_card)
-        call_answer(user->call, "");
+    return supplement && supplement->asking;
 }
 
-bool supplement_end_input(struct supplement *supplement)
+void supplement_end_cards(struct supplement *supplement)
 {
-    if (!supplement || !supplement->asking)
-        return false;
-    supplement->asking = false;
-    user_errand(supplement->user, answer_with_end_of_file, supplement);
-    return true;
+    supplement->has_all_cards = true;
 }
 
 static void leave(struct call *call)
@@ -243,12 +241,6 @@ static void overrun(struct vm *vm, struct slice *slice)
                   "INSTRUCTION", most, "--max-instructions");
 }
 
-/* After an IPL the machine is no longer the program's. */
-static void release(void *context)
-{
-    ((struct supplement *)context)->asking = false;
-}
-
 void supplement_oversee(struct supplement *supplement, struct vm *vm)
 {
     supplement->line_limit = supplement->options.most_lines;
@@ -258,6 +250,5 @@ void supplement_oversee(struct supplement *supplement, struct vm *vm)
         .most_instructions =
             machine_instructions(vm->machine) + supplement->options.most_instructions,
         .overrun = overrun,
-        .release = release,
     };
 }

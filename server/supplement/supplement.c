@@ -24,17 +24,6 @@ enum {
     ENTRY_REGISTER = 15,
 };
 
-const char supplement_usage[] =
-    "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"
-    "linked. It runs on model 370 with 4M, and is called with standard linkage.\n"
-    "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"
-    "  --max-instructions N   stop a runaway after N instructions (500000000)\n"
-    "  --max-lines N          or after N lines of output (100000)\n"
-    "  --no-spy               exit after the report of a fault, instead of entering SPY\n"
-    "  --no-carriage-control  XPRNT prints its first character like the rest\n"
-    "  --parm TEXT            a parameter, to which register 1 leads as under OS\n"
-    "  --listing FILE, --macros FOLDER, --sysparm TEXT   as for espion asm\n";
-
 static bool take_limit(const char *flag, const char *value, uint64_t *limit, struct error *error)
 {
     return (word_decimal(value, UINT64_C(1) << 62, limit) && *limit) ||
@@ -191,7 +180,7 @@ void supplement_load(struct supplement *supplement, struct user *user)
 
 bool supplement_failed(const struct supplement *supplement)
 {
-    return supplement->failed;
+    return supplement && supplement->failed;
 }
 
 void supplement_destroy(struct supplement *supplement)

@@ -43,7 +43,16 @@ enum supplement_option {
     }
 
 /* Lines for --help. */
-extern const char supplement_usage[];
+#define SUPPLEMENT_HELP                                                                            \
+    "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"      \
+    "linked. It runs on model 370 with 4M, and is called with standard linkage.\n"                 \
+    "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"       \
+    "  --max-instructions N   stop a runaway after N instructions (500000000)\n"                   \
+    "  --max-lines N          or after N lines of output (100000)\n"                               \
+    "  --no-spy               exit after the report of a fault, instead of entering SPY\n"         \
+    "  --no-carriage-control  XPRNT prints its first character like the rest\n"                    \
+    "  --parm TEXT            a parameter, to which register 1 leads as under OS\n"                \
+    "  --listing FILE, --macros FOLDER, --sysparm TEXT   as for espion asm\n\n"
 
 /* All zero is what no option gives. */
 struct supplement_options {
@@ -73,12 +82,13 @@ struct supplement *supplement_create(const struct supplement_options *options, c
  */
 void supplement_load(struct supplement *supplement, struct user *user);
 
-/*
- * On the loop, when a line is wanted and input has ended. True if the program wanted it, and will
- * be told of an end of file; the run then goes on.
- */
-bool supplement_end_input(struct supplement *supplement);
+/* On the loop: true if the line that is wanted now is a card for XREAD. It accepts null. */
+bool supplement_wants_card(const struct supplement *supplement);
 
-/* After the user has gone: true if the program's last stop was a fault or a limit. */
+/* Then: the next line, whatever it holds, stands for the end of the file. */
+void supplement_end_cards(struct supplement *supplement);
+
+/* After the user has gone: true if the program's last stop was a fault or a limit. Both accept
+ * null. */
 bool supplement_failed(const struct supplement *supplement);
 void supplement_destroy(struct supplement *supplement);
