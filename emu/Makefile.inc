@@ -38,3 +38,8 @@ libemu_a_SOURCES += \
 	emu/debug/inspect.c emu/debug/inspect.h \
 	emu/debug/probe.c emu/debug/probe.h \
 	emu/debug/watch.c emu/debug/watch.h
+
+libtest_a_SOURCES += t/emu/cpu/guest.c t/emu/cpu/guest.h
+SUITES += t/emu/machine_test t/emu/cpu/instruction_test t/emu/cpu/interrupt_test \
+	t/emu/cpu/translate_test t/emu/debug/probe_test
+EXTRA_DIST += t/emu/cpu/busy.asm t/emu/cpu/pager.asm t/fixtures/system-1

@@ -182,13 +182,22 @@ CAREFUL_INSTRUCTION(DP)
                  (struct packed){packed_word_from_binary(remainder), first.negative});
 }
 
+static NEVER_INLINE void find_invalid_data(struct cpu *cpu, uint32_t address, uint32_t length)
+{
+    struct packed number;
+    fetch_alone(cpu, address, length, &number);
+}
+
 CAREFUL_INSTRUCTION(SRP)
 {
     uint8_t *bytes = field(step, based_address(step), first_length(step), ACCESS_UPDATE);
     unsigned rounding = step->op->r2;
     struct packed number;
-    if (!bytes)
+    if (!bytes) {
+        if (step->cpu->fault == EXCEPTION_PROTECTION)
+            find_invalid_data(step->cpu, based_address(step), first_length(step));
         return;
+    }
     if (!packed_load(bytes, first_length(step), &number) || rounding > 9) {
         step_raise(step, EXCEPTION_DATA);
         return;
