@@ -16,3 +16,10 @@ libterm_a_SOURCES += \
 	term/text.c term/text.h \
 	term/typewriter.c \
 	term/wire.c term/wire.h
+
+libtest_a_SOURCES += \
+	t/fuzz/fuzz.h t/fuzz/replay.c \
+	t/term/bench.c t/term/bench.h \
+	t/term/tube.c t/term/tube.h
+SUITES += t/fuzz/screen3270_fuzz t/fuzz/telnet_fuzz t/fuzz/tn3270_fuzz
+EXTRA_DIST += t/fuzz/run t/fuzz/screen3270 t/fuzz/telnet t/fuzz/tn3270
