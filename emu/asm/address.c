@@ -198,6 +198,7 @@ void asm_do_using(struct assembly *as)
 
 void asm_do_drop(struct assembly *as)
 {
+    asm_define_label(as, &(struct attributes){.type = 'U', .length = 1});
     if (!as->final)
         return;
     if (!*as->at || *as->at == ',') {
