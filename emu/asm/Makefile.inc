@@ -61,15 +61,26 @@ BUILTIN_INPUTS = $(BUILTIN_SOURCES)
 BUILTIN_FILES = \
 	conf/macros/ABEND \
 	conf/macros/CALL \
+	conf/macros/DO \
+	conf/macros/DOEXIT \
+	conf/macros/ELSE \
+	conf/macros/ELSEIF \
+	conf/macros/ENDDO \
+	conf/macros/ENDIF \
 	conf/macros/EQUREGS \
+	conf/macros/ESPLOAD \
+	conf/macros/ESPMASK \
+	conf/macros/ESPTERM \
+	conf/macros/ESPTEST \
+	conf/macros/ESPVALUE \
 	conf/macros/FREEMAIN \
 	conf/macros/GETMAIN \
+	conf/macros/IF \
 	conf/macros/REGEQU \
+	conf/macros/REGS \
 	conf/macros/RETURN \
 	conf/macros/SAVE \
 	conf/macros/WTO \
-	conf/macros/XLOAD \
-	conf/macros/XVALUE \
 	conf/macros/YREGS
 
 noinst_PROGRAMS += embed
