@@ -20,23 +20,30 @@ espion_DEPENDENCIES = $(noinst_LIBRARIES)
 noinst_PROGRAMS =
 EXTRA_PROGRAMS =
 CLEANFILES =
-EXTRA_DIST =
+EXTRA_DIST = README.md quickstart docs
 
 # A Check suite is one file, listed in SUITES without its ".c". A dialogue is a Python file.
+# THREADED names those of either kind that are also run under TSan.
 SUITES =
 DIALOGUES =
+THREADED =
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = t/support/main.c t/support/suite.h t/support/scratch.c t/support/scratch.h
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
-EXTRA_DIST += $(DIALOGUES) t/support/tap.py t/support/dialogue.py
+EXTRA_DIST += $(DIALOGUES) t/support/tap.py t/support/dialogue.py t/support/programs.py t/support/check
 
 TESTS = $(DIALOGUES) $(SUITES)
 TEST_EXTENSIONS = .py
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/aux/tap-driver.sh
 PY_LOG_DRIVER = $(LOG_DRIVER)
-PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py t/support/dialogue.py
+PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py t/support/dialogue.py t/support/programs.py t/support/check
 AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';
+
+.PHONY: check-threaded
+check-threaded:
+	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREADED)' \
+	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
 
 include emu/Makefile.inc
 include emu/base/Makefile.inc

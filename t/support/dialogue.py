@@ -17,6 +17,8 @@ import time
 import unittest
 from pathlib import Path
 
+from programs import store_lines
+
 ESPION = os.path.abspath(os.environ.get("ESPION", "build/espion"))
 SOURCE = Path(os.environ.get("ESPION_SOURCE", Path(__file__).parents[2])).resolve()
 
@@ -254,3 +256,10 @@ class Case(unittest.TestCase):
         """An IPL deck, from the text of a program that starts at 0 with its PSW."""
         self.espion("asm", self.write(f"{name}.asm", source), "--ipl", "-o", name)
         return self.folder / name
+
+    def load(self, terminal, source):
+        """Put such a program in a user's machine with STORE, ready for BEGIN."""
+        self.espion("asm", self.write("image.asm", source), "--image", "-o", "image")
+        for line in store_lines((self.folder / "image").read_bytes()):
+            self.assertNotRegex(terminal.ask(line, CP), REFUSAL)
+        return terminal
