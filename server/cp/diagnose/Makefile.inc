@@ -1,0 +1,10 @@
+libserver_a_SOURCES += \
+	server/cp/diagnose/command.c \
+	server/cp/diagnose/diagnose.c server/cp/diagnose/diagnose.h \
+	server/cp/diagnose/handlers.h \
+	server/cp/diagnose/inquiry.c \
+	server/cp/diagnose/io.c \
+	server/cp/diagnose/reader.c \
+	server/cp/diagnose/hypercall.c server/cp/diagnose/hypercall.h \
+	server/cp/diagnose/state.h \
+	server/cp/diagnose/storage.c

@@ -1,4 +1,4 @@
-/* DIAGNOSE: the services that CP offers a guest. */
+/* DIAGNOSE: the services that CP offers a guest. docs/diagnose.md describes each code. */
 #pragma once
 
 #include "server/cp/vm.h"

@@ -1,0 +1,96 @@
+#include "server/cp/diagnose/diagnose.h"
+
+#include "emu/base/memory.h"
+#include "server/cp/diagnose/handlers.h"
+
+enum control_program {
+    CP67 = 1 << 0, /* models 360 and 67 */
+    VM370 = 1 << 1,
+    BOTH = CP67 | VM370,
+};
+
+struct service {
+    uint16_t code;
+    enum control_program offered_by;
+    const char *classes; /* who may use it, or null for everyone */
+    diagnose_handler *run;
+};
+
+static const struct service services[] = {
+    {0x000, VM370, NULL, diagnose_identify},
+    {0x004, BOTH, "CE", diagnose_examine},
+    {0x008, BOTH, NULL, diagnose_command},
+    {0x00C, BOTH, NULL, diagnose_time},
+    {0x010, BOTH, NULL, diagnose_release},
+    {0x014, VM370, NULL, diagnose_reader},
+    {0x018, CP67, NULL, diagnose_disk_cp67},
+    {0x018, VM370, NULL, diagnose_disk_vm370},
+    {0x01C, BOTH, "CF", hypercall_end}, /* clears an error log, and none is kept */
+    {0x020, CP67, "CF", hypercall_end}, /* likewise */
+    {0x020, VM370, NULL, diagnose_general_io},
+    {0x024, VM370, NULL, diagnose_device_type},
+    {0x040, VM370, NULL, hypercall_end}, /* reserved, as are 44, 6C and 70 */
+    {0x044, VM370, NULL, hypercall_end},
+    {0x04C, VM370, NULL, diagnose_account},
+    {0x054, VM370, NULL, diagnose_pa2},
+    {0x058, VM370, NULL, diagnose_display},
+    {0x05C, VM370, NULL, diagnose_edit_message},
+    {0x060, VM370, NULL, diagnose_storage_size},
+    {0x064, VM370, NULL, diagnose_segment},
+    {0x068, VM370, NULL, hypercall_end}, /* CMS withdraws from VMCF after every abend */
+    {0x06C, VM370, NULL, hypercall_end},
+    {0x070, VM370, NULL, hypercall_end},
+    {0x300, BOTH, NULL, diagnose_command},
+};
+
+static const struct service *find_service(const struct hypercall *request, uint16_t code)
+{
+    enum control_program program = hypercall_under_vm370(request) ? VM370 : CP67;
+    for (size_t i = 0; i < COUNT_OF(services); i++)
+        if (services[i].code == code && (services[i].offered_by & program))
+            return &services[i];
+    return NULL;
+}
+
+static bool may_use(const struct user *user, const struct service *service)
+{
+    if (!service->classes)
+        return true;
+    for (const char *class = service->classes; *class; class ++)
+        if (user_has_class(user, *class))
+            return true;
+    return false;
+}
+
+enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnose,
+                                  struct slice *slice)
+{
+    struct hypercall request = {
+        .vm = vm,
+        .machine = vm->machine,
+        .slice = slice,
+        .rx = diagnose.rx,
+        .ry = diagnose.ry,
+    };
+    vm->diagnose.pending = diagnose;
+    if (diagnose.escape)
+        return hypercall_fault(&request, FAULT_OPERATION);
+    const struct service *service = find_service(&request, diagnose.code);
+    if (!service)
+        return hypercall_fault(&request, FAULT_SPECIFICATION);
+    if (!may_use(vm->user, service))
+        return hypercall_fault(&request, FAULT_PRIVILEGED_OPERATION);
+    return service->run(&request);
+}
+
+void diagnose_state(struct state *state, struct diagnose_state *diagnose)
+{
+    STATE_FIELD(state, diagnose->command.instruction);
+    STATE_FIELD(state, diagnose->command.taken);
+    STATE_FIELD(state, diagnose->command.replied);
+    STATE_FIELD(state, diagnose->spool.active);
+    STATE_FIELD(state, diagnose->spool.block);
+    STATE_FIELD(state, diagnose->spool.selected);
+    STATE_FIELD(state, diagnose->spool.described);
+    STATE_FIELD(state, diagnose->pa2_interrupts);
+}
