@@ -37,3 +37,6 @@ SUITES += \
 	t/emu/io/tape_drive_test \
 	t/emu/io/terminal_test \
 	t/emu/io/unit_record_test
+SUITES += t/fuzz/channel_fuzz
+EXTRA_DIST += t/fuzz/channel t/support/emulators.py t/support/guests.py
+DIALOGUES += t/guests/ibm_test.py
