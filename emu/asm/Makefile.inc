@@ -93,3 +93,14 @@ builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_INPUTS) Makefile
 	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
 CLEANFILES += builtin_files.c
 EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_INPUTS)
+
+# Tests.
+libtest_a_SOURCES += t/emu/asm/sample.c t/emu/asm/sample.h
+SUITES += \
+	t/emu/asm/language_test \
+	t/emu/asm/loader_test \
+	t/emu/asm/macro_test \
+	t/emu/asm/message_test \
+	t/fuzz/assembler_fuzz \
+	t/fuzz/object_deck_fuzz
+EXTRA_DIST += t/fixtures/symbols-1.obj t/fuzz/assembler t/fuzz/object_deck

@@ -1,0 +1,37 @@
+/* Any bytes as a source. What is said is safe to show, and a deck that is made can be read. */
+#include <string.h>
+
+#include "emu/asm/asm.h"
+#include "emu/asm/loader.h"
+#include "server/cp/builtin.h"
+#include "t/fuzz/fuzz.h"
+
+static bool has_control_character(const struct buffer *text)
+{
+    for (size_t i = 0; i < text->length; i++) {
+        if (text->data[i] < ' ' && text->data[i] != '\n' && text->data[i] != '\f')
+            return true;
+    }
+    return false;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct asm_request request = {
+        .name = "fuzz", .source = data, .length = size, .library = builtin_macro, .wants_listing = true};
+    struct asm_result result;
+    bool assembled = asm_assemble(&request, &result);
+    FUZZ_REQUIRE(assembled ? result.deck.length : result.diagnostics.length);
+    FUZZ_REQUIRE(!has_control_character(&result.diagnostics));
+    FUZZ_REQUIRE(!has_control_character(&result.listing));
+
+    struct object_deck deck = {"fuzz", result.deck.data, result.deck.length};
+    struct load_module module;
+    struct error error;
+    if (assembled && loader_link(&deck, 1, &(struct loader_options){.end = 1 << 20}, &module, &error))
+        load_module_free(&module);
+    else if (assembled)
+        FUZZ_REQUIRE(!strstr(error.message, "again"));
+    asm_result_free(&result);
+    return 0;
+}
