@@ -1,1 +1,13 @@
-libemu_a_SOURCES += emu/debug/history.h
+libemu_a_SOURCES += \
+	emu/debug/history.c emu/debug/history.h emu/debug/history_parts.h \
+	emu/debug/history_checkpoints.c \
+	emu/debug/history_log.c \
+	emu/debug/history_travel.c \
+	emu/debug/history_who.c
+libserver_a_SOURCES += \
+	server/spy/gdb.c server/spy/gdb.h \
+	server/spy/gdb_link.c server/spy/gdb_link.h \
+	server/spy/gdb_packet.c server/spy/gdb_packet.h \
+	server/spy/gdb_registers.c server/spy/gdb_registers.h \
+	server/spy/gdb_stub.c server/spy/gdb_stub.h \
+	server/spy/past.c server/spy/past.h

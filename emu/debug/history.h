@@ -60,8 +60,10 @@ struct history_extent history_extent(struct history *history);
  * ends or is cancelled, the machine stands at no moment in particular.
  */
 
-/* To just before the instruction that follows so many; or to a count of cycles. */
-void history_seek(struct history *history, uint64_t instructions);
+/* Undoes one or more instructions, and stands just before the earliest of them. */
+void history_go_back(struct history *history, uint64_t instructions);
+
+/* To any count of cycles up to the present's, with the inputs of that moment carried out. */
 void history_seek_cycle(struct history *history, uint64_t cycles);
 
 /* Back to the latest hit of the machine's probes that the filter accepts. */

@@ -5,7 +5,9 @@
 #include "emu/base/memory.h"
 #include "server/cp/site/devices.h"
 #include "server/spy/definitions.h"
+#include "server/spy/gdb.h"
 #include "server/spy/panel.h"
+#include "server/spy/past.h"
 #include "server/spy/profile.h"
 #include "server/spy/run.h"
 #include "server/spy/script.h"
@@ -30,6 +32,8 @@ void coupling_destroy(struct coupling *coupling)
     activity_end_above(coupling, NULL);
     activities_reap(coupling);
     panel_destroy(coupling);
+    gdb_destroy(coupling);
+    past_destroy(coupling);
     stops_disarm(coupling);
     stops_free(&coupling->stops);
     free(coupling->trace.collected);
@@ -97,6 +101,7 @@ void coupling_objet_changed(struct coupling *coupling, const char *what)
 void coupling_settle(struct coupling *coupling)
 {
     panel_settle(coupling);
+    gdb_settle(coupling);
 }
 
 bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
@@ -104,6 +109,9 @@ bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
     struct buffer what = {0};
     va_list arguments;
 
+    if (!past_may_alter(coupling)) {
+        return false;
+    }
     if (!coupling_remote(coupling)) {
         return true;
     }

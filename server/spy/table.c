@@ -3,7 +3,9 @@
 
 #include "emu/base/memory.h"
 #include "server/spy/definitions.h"
+#include "server/spy/gdb.h"
 #include "server/spy/handlers.h"
+#include "server/spy/past.h"
 
 static request_handler request_help;
 
@@ -87,6 +89,17 @@ static const struct request_type table[] = {
     {"PANEL", request_panel, "[addr]", "Take the full screen", "PANEL",
      "Keys: s step, o over, g go, b back, r back to a stop, q quit, : a request;\n"
      "arrows move in the code, space sets a stop there, + and - move in storage."},
+    {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
+     "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},
+    {"BACK", request_back, "[n]", "Undo n instructions, or run back to a stop", "BACK 1",
+     "GO and STEP then replay, repeating no output, up to the present. An alteration in\n"
+     "the past discards the old future, writes to disks and tapes included."},
+    {"WHO", request_who, "addr [form] [ALL]", "Find the latest store that changed it", "WHO 78 XL8",
+     "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
+     "ALL replays all of a long history, for a change that was soon undone again."},
+    {"GDB", request_gdb, "", "Let gdb drive, forwards and backwards", "GDB",
+     "In gdb-multiarch: set endian big, then target remote with the port. From afar,\n"
+     "connect with espion connect --gdb PORT. gdb's monitor makes any request of SPY."},
     {"IF", request_if, "expression request", "Make a request only at times", "IF R3=0 PSW",
      "Values: R0 to R15, CC, PC, HITS, COUNT, a name, A(addr), [addr form], 12, X'1F',\n"
      "01F, C'AB'. Operators: * / MOD + - & | = <> < > <= >= NOT AND OR, parentheses."},

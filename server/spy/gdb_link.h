@@ -1,0 +1,33 @@
+/*
+ * The way by which one gdb reaches a coupling: a port of our own, or the user's own connection when
+ * the client relays it. It belongs to the loop, and wakes the user whenever something has come.
+ */
+#pragma once
+
+#include "server/cp/user.h"
+
+enum {
+    GDB_MOST_UNREAD = 1 << 16, /* past either, gdb is taken to have gone */
+    GDB_MOST_UNSENT = 1 << 22,
+};
+
+struct gdb_link;
+
+/* Null if the user's client does not relay. */
+struct gdb_link *gdb_link_relay(struct user *user);
+
+/*
+ * Listens at ADDR:PORT. On a loopback address only the account that runs this process gets in.
+ * The port closes once gdb has spoken.
+ */
+struct gdb_link *gdb_link_listen(struct user *user, const char *address, struct error *error);
+
+/* Where it listens, as ADDR:PORT; empty for a relay. */
+const char *gdb_link_address(const struct gdb_link *link);
+
+/* Appends what has come. False once gdb has gone, and all that it sent has been taken. */
+bool gdb_link_read(struct gdb_link *link, struct buffer *in);
+void gdb_link_write(struct gdb_link *link, const struct buffer *out);
+
+/* Sends what the socket will take at once, and hangs up. Accepts null. */
+void gdb_link_close(struct gdb_link *link);
