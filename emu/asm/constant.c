@@ -129,6 +129,8 @@ bool asm_take_constant(struct assembly *as, struct constant *constant)
     if (asm_accept(as, type->is_address ? '(' : '\'')) {
         if (!measure_values(as, constant))
             return false;
+    } else if (*as->at == CURLY_QUOTE) {
+        return asm_expected(as, "a quote");
     } else if (*as->at == '(' || *as->at == '\'') {
         return asm_error(as, as->at, "a value of type %c is written in %s", type->letter,
                          type->is_address ? "parentheses" : "quotes");

@@ -5,8 +5,8 @@
 #include <string.h>
 
 enum {
-    EDIT = 2,       /* a character added, lost, changed, or swapped with its neighbour */
-    LOOK_ALIKE = 1, /* O for 0 and their like */
+    EDIT = 2,       /* a character added, lost or changed */
+    LOOK_ALIKE = 1, /* O for 0 and their like, or two neighbours swapped */
     LETTERS_PER_EDIT = 5,
 };
 
@@ -44,13 +44,12 @@ static unsigned distance(const char *a, const char *b, unsigned bound)
 
     unsigned change = change_cost(*a, *b);
     unsigned best = change < bound ? change + distance(a + 1, b + 1, bound - change) : bound;
+    if (bound > LOOK_ALIKE && a[1] && b[1] && !change_cost(a[0], b[1]) && !change_cost(a[1], b[0]))
+        best = least(best, LOOK_ALIKE + distance(a + 2, b + 2, bound - LOOK_ALIKE));
     if (bound <= EDIT)
         return best;
     best = least(best, EDIT + distance(a + 1, b, bound - EDIT));
-    best = least(best, EDIT + distance(a, b + 1, bound - EDIT));
-    if (a[1] && b[1] && change_cost(a[0], b[1]) == 0 && change_cost(a[1], b[0]) == 0)
-        best = least(best, LOOK_ALIKE + distance(a + 2, b + 2, bound - LOOK_ALIKE));
-    return best;
+    return least(best, EDIT + distance(a, b + 1, bound - EDIT));
 }
 
 void spelling_offer(struct spelling *spelling, const char *name)

@@ -76,7 +76,9 @@ static void report_undefined(struct assembly *as, struct name *name, const char 
     }
     name->reported = !as->failed;
     const char *like = names_a_register(text) ? NULL : suggest(as, text);
-    if (as->at[0] == '\'' && strlen(text) <= 4)
+    if (*as->at == CURLY_QUOTE)
+        asm_expected(as, "a quote");
+    else if (as->at[0] == '\'' && strlen(text) <= 4)
         asm_error(as, at, "a constant cannot stand here\nwrite it as a literal, with \"=\" first");
     else if (names_a_register(text))
         asm_error(as, at, "%s is not defined\nadd the macro YREGS, which defines R0 to R15", text);

@@ -17,8 +17,11 @@ static bool has_control_character(const struct buffer *text)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct asm_request request = {
-        .name = "fuzz", .source = data, .length = size, .library = builtin_macro, .wants_listing = true};
+    struct asm_request request = {.name = "fuzz",
+                                  .source = data,
+                                  .length = size,
+                                  .library = builtin_macro,
+                                  .wants_listing = true};
     struct asm_result result;
     bool assembled = asm_assemble(&request, &result);
     FUZZ_REQUIRE(assembled ? result.deck.length : result.diagnostics.length);
@@ -28,7 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct object_deck deck = {"fuzz", result.deck.data, result.deck.length};
     struct load_module module;
     struct error error;
-    if (assembled && loader_link(&deck, 1, &(struct loader_options){.end = 1 << 20}, &module, &error))
+    if (assembled &&
+        loader_link(&deck, 1, &(struct loader_options){.end = 1 << 20}, &module, &error))
         load_module_free(&module);
     else if (assembled)
         FUZZ_REQUIRE(!strstr(error.message, "again"));

@@ -24,7 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     symbols_release(symbols);
 
     struct object_deck deck = {"fuzz", data, size - size % 80};
-    struct loader_options options = {.origin = size % 2 ? LOADER_AS_ASSEMBLED : 0x1000, .end = 1 << 20};
+    struct loader_options options = {.origin = size % 2 ? LOADER_AS_ASSEMBLED : 0x1000,
+                                     .end = 1 << 20};
     struct load_module module;
     struct error error;
     loader_recognises(data, size);

@@ -58,10 +58,10 @@ END_TEST
 START_TEST(programs_are_linked_and_relocated)
 {
     struct load_module module = sample_link(
-        0x1000, (const char *const[]){
-                    "A CSECT\n EXTRN E\n WXTRN W\n DC V(B),A(E+1,W,E-A,C),AL3(*)\nK COM\nC DS X",
-                    "B START 64\n ENTRY E\n DC A(C,A)\nE DS 0H\nA EQU 5\nK COM\nC DS 3X\n END E",
-                    NULL});
+        0x1000,
+        (const char *const[]){
+            "A CSECT\n EXTRN E\n WXTRN W\n DC V(B),A(E+1,W,E-A,C),AL3(*)\nK COM\nC DS X",
+            "B START 64\n ENTRY E\n DC A(C,A)\nE DS 0H\nA EQU 5\nK COM\nC DS 3X\n END E", NULL});
     sample_assert_bytes(&module.image, "00001018 00001021 00000000 00000020 00001020 001014 EE"
                                        "00001020 00000005 EEEEEE");
     ck_assert_uint_eq(module.entry, 0x1020);

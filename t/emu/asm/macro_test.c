@@ -7,17 +7,20 @@
 static const struct sample calls[] = {
     {MACRO("&L M &A,&K=3,&B", "&L DC AL1(&A,&K,&B.0)") "X M 1,2\n M K=9,4,5\n DC AL1(L'X)",
      "010314 040932 01"},
-    {MACRO(" M &A", "&N SETA N'&A\n&K SETA K'&A\n&E SETA K'&A(2)\n&X SETA K'&A(9)\n" " DC AL1(&N,&K,&E,&X)") " M (A,(B,C),'),')\n M A\n M\n M (A)B",
+    {MACRO(" M &A", "&N SETA N'&A\n&K SETA K'&A\n&E SETA K'&A(2)\n&X SETA K'&A(9)\n"
+                    " DC AL1(&N,&K,&E,&X)") " M (A,(B,C),'),')\n M A\n M\n M (A)B",
      "030E0500 01010000 00000000 01040000"},
     {MACRO(" M &A", " DC AL1(&A(2,1),&A(1))") " M (1,(2,3))", "02 01"},
     {MACRO(" M", "&N SETA N'&SYSLIST\n DC AL1(&N,&SYSLIST(&N,2)),C'&SYSLIST(0)'") "A M ,,(1,2)",
      "03 02 C1"},
     {MACRO(" M", " DC C'&SYSNDX&SYSECT&SYSPARM'") "P CSECT\n M\n M", "F0F0F0F1D7F7 F0F0F0F2D7F7"},
-    {MACRO(" M &N", " AIF (&N EQ 0).X\n&M SETA &N-1\n M &M\n DC AL1(&N)\n.X ANOP") " M 3", "010203"},
+    {MACRO(" M &N", " AIF (&N EQ 0).X\n&M SETA &N-1\n M &M\n DC AL1(&N)\n.X ANOP") " M 3",
+     "010203"},
     {MACRO(" M", " GBLA &G\n LCLA &L\n&G SETA &G+1\n&L SETA &L+1\n DC AL1(&G,&L)") " M\n M",
      "0101 0201"},
     {MACRO(" M", " DC X'01'\n MEXIT\n DC X'02'") " M", "01"},
-    {MACRO(" M &A", "&N SETA N'&SYSLIST\n DC AL1(&N),C'&A'") "&S SETC 'A, B'\n M &S", "01 C16B40C2"},
+    {MACRO(" M &A", "&N SETA N'&SYSLIST\n DC AL1(&N),C'&A'") "&S SETC 'A, B'\n M &S",
+     "01 C16B40C2"},
     {MACRO(" OUTER", MACRO(" INNER", " DC X'05'")) " OUTER\n INNER", "05"},
     {MACRO(" LR &A", " DC AL1(&A)") " LR 9", "09"},
     {MACRO(" M &OP", " &OP 1,2") " M AR\n M twice", "1A12 0101"},
@@ -49,9 +52,11 @@ static const struct sample conditions[] = {
 static const struct sample attributes[] = {
     {TYPE_OF " M\n M 5\n M NONE\n M (A,B)\n M B\n M C\nA DS 0F\nB DS 0FL4\nC DS 0AL2",
      "D6 D5 E4 C6 C7 D9 EEEE"},
-    {TYPE_OF "P CSECT\n WXTRN W\n M P\n M I\n M K\n M W\nI LR 0,0\nK M =P'1'", "D1 C9 D4 5B 1800 D7"},
-    {MACRO(" M &A", "&L SETA L'&A\n&S SETA S'&A\n&I SETA I'&A\n DC AL1(&L,&S,&I)")
-     " M P\n M H\nD DSECT\nP DC P'12.345'\nH DS HS4",
+    {TYPE_OF "P CSECT\n WXTRN W\n M P\n M I\n M K\n M W\nI LR 0,0\nK M =P'1'",
+     "D1 C9 D4 5B 1800 D7"},
+    {MACRO(" M &A",
+           "&L SETA L'&A\n&S SETA S'&A\n&I SETA I'&A\n DC AL1(&L,&S,&I)") " M P\n M H\nD DSECT\nP "
+                                                                          "DC P'12.345'\nH DS HS4",
      "030302 02040B"},
 };
 

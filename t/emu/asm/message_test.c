@@ -7,9 +7,9 @@
 
 static const struct sample errors[] = {
     {" USING *,12\n L 2,TOTL\nTOTAL DS F", "p.asm:2:6: error: TOTL is not defined\n"
-                                            "    2 |  L 2,TOTL\n"
-                                            "      |      ^~~~\n"
-                                            "      = did you mean TOTAL?\n"},
+                                           "    2 |  L 2,TOTL\n"
+                                           "      |      ^~~~\n"
+                                           "      = did you mean TOTAL?\n"},
     {" TWICE NONE", "p.asm:1: error: NONE is not defined\n"
                     "    1 |  TWICE NONE\n"
                     "    + |  DC AL1(NONE,NONE)\n"
@@ -41,7 +41,9 @@ static const struct sample errors[] = {
     {" L 1,F'1'", "write it as a literal"},
     {" STM 1,2,0(3,4)", "takes no index"},
     {" DC C'AB", "never closed"},
-    {" DC C\xE2\x80\x98" "A\xE2\x80\x99", "typographic quote"},
+    {" DC C\xE2\x80\x98"
+     "A\xE2\x80\x99",
+     "typographic quote"},
     {" DC C'\xE2\x82\xAC'", "EBCDIC does not have"},
     {" DC F", "use DS"},
     {" DC F(1)", "written in quotes"},
@@ -55,7 +57,7 @@ static const struct sample errors[] = {
     {"LONGERTHAN8 CSECT", "8 characters at most"},
     {" COPY NONE", "no such member"},
     {" AGO .NONE", "labelled .NONE"},
-    {" M\n MACRO\n M\n MEND", "comes before its calls"},
+    {" MINE\n MACRO\n MINE\n MEND", "comes before its calls"},
     {" AIF ('1' EQ 1).X", "compares a string with a number"},
     {" MNOTE 8,'It''s wrong'", "error: It's wrong"},
     {" ENDIF", "no IF is open"},
@@ -136,8 +138,8 @@ END_TEST
 
 START_TEST(one_mistake_draws_one_message)
 {
-    struct asm_result result = sample_assemble(
-        " USING *,12\n L 1,NONE\n L 2,NONE\nA MCV 1,2\n B A\nB DC F'X'\n L 1,B\nC EQU NONE\n L 1,C");
+    struct asm_result result = sample_assemble(" USING *,12\n L 1,NONE\n L 2,NONE\nA MCV 1,2\n B "
+                                               "A\nB DC F'X'\n L 1,B\nC EQU NONE\n L 1,C");
     ck_assert_msg(result.errors == 3, "%s", buffer_text(&result.diagnostics));
     asm_result_free(&result);
 }

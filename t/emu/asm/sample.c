@@ -31,7 +31,9 @@ static bool library(void *context, const char *name, struct buffer *text)
 struct asm_result sample_assemble(const char *source)
 {
     struct buffer text = {0};
-    buffer_printf(&text, "%s\n%s", source, strstr(source, "\n END") ? "" : " END\n");
+    buffer_printf(&text, "%s\n", source);
+    if (!strstr(buffer_text(&text), " END\n") && !strstr(source, "\n END "))
+        buffer_add_text(&text, " END\n");
     struct asm_request request = {.name = "p.asm",
                                   .source = text.data,
                                   .length = text.length,
@@ -48,7 +50,7 @@ struct asm_result sample_assemble(const char *source)
 struct load_module sample_link(uint32_t origin, const char *const *sources)
 {
     struct asm_result results[MOST_SOURCES];
-    struct object_deck decks[MOST_SOURCES];
+    struct object_deck decks[MOST_SOURCES] = {0};
     size_t count = 0;
     for (; sources[count]; count++) {
         results[count] = sample_assemble(sources[count]);

@@ -10,7 +10,7 @@ struct sample {
     const char *expected;
 };
 
-/* As the file "p.asm". An END is added. */
+/* As the file "p.asm". An END is added if it has none. */
 struct asm_result sample_assemble(const char *source);
 
 /* Each source must assemble without a message. The list ends with null. */
