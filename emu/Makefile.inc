@@ -43,3 +43,6 @@ libtest_a_SOURCES += t/emu/cpu/guest.c t/emu/cpu/guest.h
 SUITES += t/emu/machine_test t/emu/cpu/instruction_test t/emu/cpu/interrupt_test \
 	t/emu/cpu/translate_test t/emu/debug/probe_test
 EXTRA_DIST += t/emu/cpu/busy.asm t/emu/cpu/pager.asm t/fixtures/system-1
+
+SUITES += t/fuzz/guest_fuzz t/fuzz/state_fuzz
+EXTRA_DIST += t/fuzz/guest t/fuzz/state

@@ -223,7 +223,7 @@ CAREFUL_INSTRUCTION(CVD)
         return;
     uint32_t value = *gpr1(step);
     bool negative = (int32_t)value < 0;
-    struct packed number = {packed_word_from_binary(negative ? -value : value), negative};
+    struct packed number = {packed_word_from_binary(negative ? ~value + 1U : value), negative};
     packed_store(step->cpu, bytes, CONVERTED_LENGTH, number);
 }
 

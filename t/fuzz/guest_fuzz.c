@@ -1,0 +1,214 @@
+/*
+ * Any bytes as a guest, on twin machines. One runs freely. The other is stepped, probed, deprived
+ * of its caches and restored from its own state. Neither may fail, and they may never differ.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "emu/base/bytes.h"
+#include "emu/debug/inspect.h"
+#include "emu/debug/probe.h"
+#include "emu/io/channel.h"
+#include "t/fuzz/fuzz.h"
+
+enum {
+    STORAGE = 0x4000,
+    PROGRAM_NEW_PSW = 0x68,
+    HANDLER = 0x100,
+    SEGMENT_TABLE = 0x140,
+    PAGE_TABLE = 0x180,
+    CODE = 0x700, /* so that it runs into the next block */
+    CODE_SIZE = 0x200,
+    ROUNDS = 8,
+    CYCLES_A_ROUND = 300,
+};
+
+/* The input, over and over, and different each time. */
+struct supply {
+    const uint8_t *data;
+    size_t size;
+    size_t taken;
+};
+
+static uint32_t take(struct supply *supply, size_t bytes)
+{
+    uint32_t value = 0;
+    for (; bytes > 0; bytes--, supply->taken++) {
+        size_t lap = supply->taken / supply->size;
+        value = value << 8 | (uint8_t)(supply->data[supply->taken % supply->size] + 37 * lap);
+    }
+    return value;
+}
+
+static bool discard(void *context, uint8_t command, const uint8_t *data, size_t length)
+{
+    (void)context, (void)command, (void)data, (void)length;
+    return true;
+}
+
+static struct machine *make_machine(enum machine_model model)
+{
+    static const char *const types[] = {"1052", "1403", "2540P", "2540R", "TIMER"};
+    struct machine *machine =
+        machine_create(&(struct machine_config){model, STORAGE, 32 * CLOCK_PER_MICROSECOND});
+    struct error error;
+    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
+        struct device_config config = {.address = (uint16_t)(4 * i),
+                                       .type = device_type_named(types[i]),
+                                       .host.output = discard};
+        channel_attach(machine_channels(machine), &config, &error);
+    }
+    return machine;
+}
+
+/* Most opcodes are made valid, and many operands aim at the code or at the tables. */
+static void write_code(struct supply *supply, uint8_t *storage)
+{
+    size_t count = 0;
+    while (opcode_at(count))
+        count++;
+    for (uint8_t *at = storage + CODE; at < storage + CODE + CODE_SIZE;
+         at += instruction_length(*at)) {
+        const struct opcode *opcode = opcode_at(take(supply, 1) % (count + 20));
+        at[1] = (uint8_t)take(supply, 1);
+        for (unsigned i = 2; i < INSTRUCTION_MOST_BYTES; i += 2) {
+            uint32_t field = take(supply, 2);
+            uint32_t aims[] = {field, field & ~7U, CODE + field % CODE_SIZE,
+                               (PAGE_TABLE + field % 32) | 1};
+            store_be16(at + i, (uint16_t)aims[take(supply, 1) % 4]);
+        }
+        if (opcode && opcode->code > 0xFF)
+            store_be16(at, opcode->code);
+        else if (opcode)
+            at[0] = (uint8_t)opcode->code;
+    }
+}
+
+static void write_storage(struct supply *supply, enum machine_model model, uint8_t *storage)
+{
+    for (size_t i = 0; i < STORAGE; i++)
+        storage[i] = i < CODE ? 0 : (uint8_t)(supply->data[i % supply->size] ^ i >> 8);
+    write_code(supply, storage);
+
+    /* Each interruption returns at once. */
+    for (uint32_t kind = 0; kind < 5; kind++) {
+        store_be64(storage + PROGRAM_NEW_PSW - 16 + 8 * kind, HANDLER + 4 * kind);
+        store_be32(storage + HANDLER + 4 * kind, 0x82000018 + 8 * kind);
+    }
+    store_be32(storage + 0x48, CODE + 8 * take(supply, 1));
+    for (uint32_t segment = 0; segment < 16; segment++)
+        store_be32(storage + SEGMENT_TABLE + 4 * segment,
+                   (model == MODEL_67 ? 0x1F000000 : 0xF0000000) | PAGE_TABLE);
+    for (uint32_t page = 1; page < 32; page++)
+        storage[PAGE_TABLE + 2 * page + 1] = take(supply, 1) & (page % 4 ? 0x30 : 0x38);
+}
+
+static void set_both(struct machine **twins, enum machine_register kind, unsigned number,
+                     uint64_t value)
+{
+    machine_set_register(twins[0], kind, number, value);
+    machine_set_register(twins[1], kind, number, value);
+}
+
+static void start_round(struct supply *supply, struct machine **twins, enum machine_model model)
+{
+    uint32_t choices = take(supply, 2);
+    bool extended = model != MODEL_360 && (choices & 1);
+    for (unsigned i = 0; i < 16; i++)
+        set_both(twins, REGISTER_GPR, i,
+                 take(supply, 2) % (choices & 2 ? STORAGE : 0x100) & (i % 2 ? ~0U : ~7U));
+    if (model == MODEL_67) {
+        set_both(twins, REGISTER_CR, 0, SEGMENT_TABLE);
+        set_both(twins, REGISTER_CR, 6, extended ? 0x8000FF : 0xFF);
+    } else {
+        set_both(twins, REGISTER_CR, 0, (choices & 4 ? 0x800000 : 0x400000) | 0xC0);
+        set_both(twins, REGISTER_CR, 1, SEGMENT_TABLE);
+        set_both(twins, REGISTER_CR, 9, choices & 8 ? take(supply, 4) : 0);
+    }
+    uint32_t masks = take(supply, 1) & (!extended ? 0xFF : model == MODEL_67 ? 0x0F : 0x47);
+    uint32_t states = (choices >> 8 & 0x11) | (extended && model == MODEL_370 ? 8 : 0);
+    set_both(twins, REGISTER_PSW, 0,
+             (uint64_t)(masks << 8 | states) << 48 | (CODE + 2 * take(supply, 1)));
+}
+
+static struct buffer saved_state(struct machine *machine)
+{
+    struct buffer saved = {0};
+    struct state state = state_saving(&saved);
+    machine_state(machine, &state);
+    return saved;
+}
+
+static enum machine_event run_to(struct machine *machine, uint64_t cycle)
+{
+    for (;;) {
+        struct machine_stop stop =
+            machine_run(machine, &(struct machine_limits){cycle, MACHINE_NEVER, NULL});
+        if (stop.event == MACHINE_DIAGNOSE)
+            machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE,
+                                                   .value = stop.diagnose.rx % 2});
+        else if (stop.event != MACHINE_PROBED)
+            return stop.event;
+    }
+}
+
+static void restore_from_itself(struct machine *machine)
+{
+    struct buffer saved = saved_state(machine);
+    struct state state = state_loading(saved.data, saved.length);
+    machine_state(machine, &state);
+    FUZZ_REQUIRE(state_sound(&state));
+    buffer_free(&saved);
+}
+
+static void run_disturbed(struct supply *supply, struct machine *machine, uint64_t end)
+{
+    uint32_t from = take(supply, 2) % (2 * CODE);
+    struct probe probe = {
+        take(supply, 1) % 5, from, from + take(supply, 1), from % 2, true, from % 3};
+    struct inspected_instruction instruction;
+    probe_add(machine, &probe);
+    while (machine_cycles(machine) < end &&
+           run_to(machine, machine_cycles(machine) + 1) == MACHINE_PAUSED) {
+        inspect_instruction(machine, (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0),
+                            &instruction);
+        if (machine_cycles(machine) % 64 == 0)
+            restore_from_itself(machine);
+        else if (from % 4 == 0)
+            machine_trim(machine);
+    }
+    probe_remove(machine, &probe);
+}
+
+static void compare(struct machine **twins)
+{
+    struct buffer first = saved_state(twins[0]);
+    struct buffer second = saved_state(twins[1]);
+    FUZZ_REQUIRE(first.length == second.length &&
+                 memcmp(first.data, second.data, first.length) == 0);
+    buffer_free(&first);
+    buffer_free(&second);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size == 0)
+        return 0;
+    struct supply supply = {data, size, 0};
+    enum machine_model model = take(&supply, 1) % 3;
+    struct machine *twins[] = {make_machine(model), make_machine(model)};
+    uint8_t storage[STORAGE];
+    write_storage(&supply, model, storage);
+    machine_write(twins[0], 0, storage, sizeof storage);
+    machine_write(twins[1], 0, storage, sizeof storage);
+    for (int round = 0; round < ROUNDS; round++) {
+        start_round(&supply, twins, model);
+        uint64_t end = machine_cycles(twins[0]) + CYCLES_A_ROUND;
+        run_to(twins[0], end);
+        run_disturbed(&supply, twins[1], end);
+        compare(twins);
+    }
+    machine_destroy(twins[0]);
+    machine_destroy(twins[1]);
+    return 0;
+}
