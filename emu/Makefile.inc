@@ -46,3 +46,4 @@ EXTRA_DIST += t/emu/cpu/busy.asm t/emu/cpu/pager.asm t/fixtures/system-1
 
 SUITES += t/fuzz/guest_fuzz t/fuzz/state_fuzz
 EXTRA_DIST += t/fuzz/guest t/fuzz/state
+EXTRA_DIST += t/bench/processor.py t/bench/kernels
