@@ -13,6 +13,10 @@ static const struct {
     const char *summary;
 } commands[] = {
     {"serve", cli_serve, "run the time-sharing service"},
+    {"init", cli_init, "create a site"},
+    {"check", cli_check, "test a site's settings, directory and volumes"},
+    {"adduser", cli_adduser, "add a user to a site"},
+    {"passwd", cli_passwd, "set a user's password"},
     {"run", cli_run, "run one machine, or one program, on this terminal"},
     {"asm", cli_asm, "assemble a program"},
     {"disk", cli_disk, "create, describe or flatten a disk volume"},

@@ -1,6 +1,7 @@
 /* Every console function: its spellings, who may use it, and what HELP says of it. */
 #include "emu/base/memory.h"
 #include "server/cp/functions/handlers.h"
+#include "server/cp/site/functions/functions.h"
 #include "server/spy/spy.h"
 
 #define EVERYONE NULL
@@ -37,6 +38,50 @@ static const struct function functions[] = {
     {"Query SYStems", NULL, EVERYONE, function_query_systems, NULL,
      "The systems that IPL can name", OWN},
 
+    /* Devices and named systems. */
+    {"DEFine", NULL, EVERYONE, function_define,
+     "T2314 ccu cylinders|RDR|PUN|PRT|TAPE|GRAF|LINE ccu|ccu ccu",
+     "Add a temporary disk or a device, or move one", OWN},
+    {"DETach", NULL, EVERYONE, function_detach, "ccu", "Remove a device", OWN},
+    {"READy", NULL, EVERYONE, function_ready, "ccu", "Present device end", OWN},
+    {"LInk", NULL, EVERYONE, function_link, "userid|* ccu [myccu] [R|RR|W|WR|M|MR|MW]",
+     "Use a minidisk", OWN},
+    {"MOUNT", NULL, EVERYONE, function_mount, "ccu name|OFF [R/O|NEW]",
+     "Load or unload a tape", OWN},
+    {"Query TApes", NULL, EVERYONE, function_query_tapes, NULL,
+     "The tapes that MOUNT can name", OWN},
+    {"Purge TAPE", NULL, EVERYONE, function_purge_tape, "name", "Erase one of your tapes", OWN},
+    {"SAVEsys", NULL, EVERYONE, function_savesys, "name [from-to] [PRIVATE]",
+     "Save the machine as a named system", OWN},
+    {"Purge SYSTEM", NULL, EVERYONE, function_purge_system, "name",
+     "Delete one of your named systems", OWN},
+
+    /* The spool. */
+    {"Close", NULL, EVERYONE, function_close, "ccu|RDR|PUN|PRT [PURGE|HOLD] [NAME name]",
+     "Finish the open file", OWN},
+    {"SPool", NULL, EVERYONE, function_spool,
+     "ccu [TO userid|OFF] [CONT|NOCONT] [HOLD|NOHOLD] [CLASS c]",
+     "Set a reader's, punch's or printer's options", OWN},
+    {"Xfer", NULL, EVERYONE, function_xfer, "ccu TO userid|OFF",
+     "Send the files that it closes to a user", OWN},
+    {"SET CARDsave", NULL, EVERYONE, function_set_cardsave, "ON|OFF",
+     "Keep decks after they are read", OWN},
+    {"Query Files", NULL, EVERYONE, function_query_files, "[ALL]",
+     "Count your spool files, or list them", OWN},
+    {"Query Reader", "Query RDR", EVERYONE, function_query_reader, NULL,
+     "The decks in your reader", OWN},
+    {"Query PRINter", "Query PRT", EVERYONE, function_query_printer, NULL,
+     "Your printed files", OWN},
+    {"Query PUnch", "Query PCH", EVERYONE, function_query_punch, NULL, "Your punched files", OWN},
+    {"Query SENT", NULL, EVERYONE, function_query_sent, NULL,
+     "Files of yours that others hold", OWN},
+    {"PEEK", NULL, EVERYONE, function_peek, "[number|RDR|PUN|PRT]",
+     "Show a spool file, by default the latest", OWN},
+    {"Purge", NULL, EVERYONE, function_purge, "RDR|PUN|PRT|SENT|ALL|number...",
+     "Delete spool files", OWN},
+    {"TRANsfer", NULL, EVERYONE, function_transfer, "RDR|PUN|PRT|ALL|number... TO userid",
+     "Give closed files to a user", OWN},
+
     /* The session. */
     {"LOGout", "LOGoff", EVERYONE, function_logout, "[HOLD]", "End; HOLD keeps the line", OWN},
     {"DISConnect", NULL, EVERYONE, function_disconnect, "[HOLD]", "Leave the machine running", OWN},
@@ -59,6 +104,7 @@ static const struct function functions[] = {
      "Choose the editing characters", OWN},
     {"Query SET", "Query TERMinal", EVERYONE, function_query_set, NULL,
      "All of those settings", OWN},
+    {"PASSword", NULL, EVERYONE, function_password, NULL, "Change your password", OWN},
     {"Query Names", NULL, EVERYONE, function_query_names, NULL, "Who is logged in", OWN},
     {"Query Users", NULL, EVERYONE, function_query_users, "[userid]", "How many, or that one", OWN},
     {"Query Time", NULL, EVERYONE, function_query_time, NULL, "The time, and the time used", OWN},
@@ -80,6 +126,18 @@ static const struct function functions[] = {
     {"DISAble", NULL, "A", function_disable, "[ALL]", "Allow only operators to log in", OWN},
     {"ACNT", "ACCOUNT", "AB", function_account, "[userid|ALL]",
      "Show and record the time used", OWN},
+    {"ATTach", NULL, "A", function_attach, "[TAPE] name TO userid AS ccu [R/O|R/W]",
+     "Hand out a whole volume or a tape", OWN},
+    {"DETach FROM", NULL, "A", function_detach_from, "userid ccu",
+     "Take a device from a user", OWN},
+    {"DRain", NULL, "A", function_drain, "name|RDR|PUN|PRT|ALL",
+     "Withhold a volume or tape, or stop send or receive", OWN},
+    {"STArt", NULL, "A", function_start, "name|RDR|PUN|PRT|ALL", "Undo DRAIN", OWN},
+    {"Query VOLumes", "Query DASD", "AB", function_query_volumes, NULL,
+     "Volumes and tapes, and who uses them", OWN},
+    {"SAVEsys PUBLIC", NULL, "B", function_savesys_public, "name [from-to]",
+     "Save a named system for everyone", OWN},
+    {"Purge PUBLIC", NULL, "B", function_purge_public, "name", "Delete a public named system", OWN},
     {"RELOAD", "DIRECTory", "AB", function_reload, NULL, "Read the directory again", OWN},
     {"SHUTDOWN", NULL, "A", function_shutdown, NULL, "Save every machine, and stop", OWN},
 };

@@ -1,17 +1,5 @@
 libserver_a_SOURCES += \
-	Makefile.am \
-	aclocal.m4 \
-	autom4te.cache \
-	aux \
-	build \
-	conf \
-	config.h.in \
-	configure \
-	configure.ac \
-	emu \
-	server \
-	t \
-	term \
+	server/cli/admin.c \
 	server/cp/site/creation.c \
 	server/cp/site/creation.h \
 	server/cp/site/devices.c \
@@ -26,6 +14,8 @@ libserver_a_SOURCES += \
 	server/cp/site/passwords.c \
 	server/cp/site/passwords.h \
 	server/cp/site/reels.c \
+	server/cp/site/review.c \
+	server/cp/site/review.h \
 	server/cp/site/settings.c \
 	server/cp/site/settings.h \
 	server/cp/site/site.c \

@@ -174,10 +174,11 @@ static bool add_user(const char *folder, const char *path, const struct new_user
                          strerror(errno));
     if (text_read_file(path, DIRECTORY_MOST_BYTES, &text, error))
         directory = append_entry(folder, path, &text, user, error);
-    bool done =
-        directory &&
-        store_password(folder, directory_find(directory, user->name), user->password, error) &&
-        file_replace(path, text.data, text.length, status.st_mode & ACCESSPERMS, error);
+    bool done = directory != NULL;
+    if (done && user->password)
+        done =
+            store_password(folder, directory_find(directory, user->name), user->password, error) &&
+            file_replace(path, text.data, text.length, status.st_mode & ACCESSPERMS, error);
     directory_release(directory);
     buffer_free(&text);
     return done;

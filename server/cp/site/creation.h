@@ -11,7 +11,7 @@ bool site_complete(const char *folder, struct buffer *report, struct error *erro
 
 struct new_user {
     const char *name;
-    const char *password;
+    const char *password; /* if null, the user is not added: the call only tells if it could be */
     const char *classes;
     const char *storage;
 };

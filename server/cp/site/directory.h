@@ -12,6 +12,7 @@ enum {
     NAME_CAPACITY = 9, /* of a user, volume, tape or saved system: 8 characters */
     PASSWORD_CAPACITY = 129,
     IPL_PARM_CAPACITY = 65,
+    ENTRY_LEAST_STORAGE = 8 << 10,
     MOST_DEVICES = 1024, /* of one machine */
     DIRECTORY_MOST_BYTES = 32 << 20,
     LAST_DEVICE_ADDRESS = 0xFFF,

@@ -7,7 +7,6 @@
 #include "server/cp/site/statements.h"
 
 enum {
-    LEAST_STORAGE = 8 << 10,
     DEFAULT_STORAGE = 128 << 10,
     DEFAULT_MOST_STORAGE = 1 << 20,
     DEFAULT_PRIORITY = 50,
@@ -60,7 +59,7 @@ static bool take_storage(struct directory_parser *parser, uint32_t *storage)
     uint64_t size;
     if (!word)
         return true;
-    if (!word_size(word, MACHINE_MOST_STORAGE, &size) || size < LEAST_STORAGE)
+    if (!word_size(word, MACHINE_MOST_STORAGE, &size) || size < ENTRY_LEAST_STORAGE)
         return parser_refuse(parser, word, "a storage size from 8K to 16M");
     *storage = (uint32_t)(size + MACHINE_PAGE_SIZE - 1) / MACHINE_PAGE_SIZE * MACHINE_PAGE_SIZE;
     return true;

@@ -351,3 +351,16 @@ bool systems_remove(struct systems *systems, const char *user, const char *name,
     free(path);
     return removed;
 }
+
+bool systems_stored(const char *folder, const char *user, const char *name)
+{
+    const struct systems site = {.folder = (char *)folder};
+    char *builtin = path_format(BUILTIN_PREFIX "%s", name);
+    char *public = path_of(&site, NULL, name);
+    char *private = path_of(&site, user, name);
+    bool stored = builtin_find(builtin) || path_exists(public) || path_exists(private);
+    free(private);
+    free(public);
+    free(builtin);
+    return stored;
+}

@@ -36,3 +36,6 @@ void systems_close(struct systems *systems);
 void systems_reload(struct systems *systems, struct buffer *warnings);
 void systems_hold(struct systems *systems, const char *user);
 void systems_drop(struct systems *systems, const char *user);
+
+/* Blocks. Whether the site in that folder has something of that name for the user to IPL. */
+bool systems_stored(const char *folder, const char *user, const char *name);

@@ -37,7 +37,6 @@ call_step function_savesys;
 call_step function_savesys_public;
 call_step function_purge_system;
 call_step function_purge_public;
-call_step function_query_systems;
 
 /* password.c */
 call_step function_password;

@@ -1,4 +1,4 @@
-/* SAVESYS, and the functions that list and remove named systems. */
+/* SAVESYS, and the functions that remove named systems. */
 #include <string.h>
 
 #include "emu/base/memory.h"
@@ -153,13 +153,4 @@ void function_purge_public(struct call *call)
 {
     if (take_system(call, false) && call_no_more(call))
         call_chore(call, purge, NULL);
-}
-
-void function_query_systems(struct call *call)
-{
-    struct buffer text = {0};
-    if (!call_no_more(call))
-        return;
-    systems_describe(site_systems(call->cp->site), call->user->name, &text);
-    call_show(call, &text);
 }

@@ -1,0 +1,232 @@
+/* espion init, check, adduser and passwd: a site's upkeep. Each may run beside the service. */
+#include <getopt.h>
+#include <openssl/ui.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "emu/base/memory.h"
+#include "emu/base/words.h"
+#include "server/cli/commands.h"
+#include "server/cli/usage.h"
+#include "server/cp/site/creation.h"
+#include "server/cp/site/passwords.h"
+#include "server/cp/site/review.h"
+#include "server/cp/site/site.h"
+
+#define SITE_HELP "  --site DIR      the site; by default $ESPION_SITE, or ~/.local/share/espion\n"
+#define PASSWORD_HELP                                                                              \
+    "  --random        choose a password, and print it\n"                                          \
+    "\nThe password comes from $ESPION_PASSWORD, a prompt, or the first line of a pipe.\n"
+
+enum {
+    GO_ON = -1, /* in place of an exit status */
+};
+
+struct request {
+    const char *command;
+    char *site;
+    struct new_user user;
+    bool random;
+    char password[PASSWORD_CAPACITY + 1]; /* so that one too long shows as such */
+};
+
+struct subcommand {
+    const char *help;
+    const char *options; /* the letters of those that it takes, besides --site */
+    bool names_user;
+    int (*run)(struct request *request);
+};
+
+static int parse(int argc, char **argv, const struct subcommand *command, struct request *request)
+{
+    static const struct option options[] = {
+        {"site", required_argument, NULL, 's'},
+        {"class", required_argument, NULL, 'c'},
+        {"storage", required_argument, NULL, 'm'},
+        {"random", no_argument, NULL, 'r'},
+        COMMON_OPTIONS,
+    };
+    for (int option, row = 0; (option = getopt_long(argc, argv, ":h", options, &row)) != -1;) {
+        if (!strchr("scmr", option))
+            return cli_common_option(option, argv, command->help);
+        if (option != 's' && !strchr(command->options, option))
+            return cli_wrong_call(argv[0], "it has no option --%s", options[row].name);
+        if (option == 's') {
+            free(request->site);
+            request->site = memory_string(optarg);
+        } else if (option == 'r') {
+            request->random = true;
+        } else {
+            *(option == 'c' ? &request->user.classes : &request->user.storage) = optarg;
+        }
+    }
+    if (command->names_user && optind == argc)
+        return cli_wrong_call(argv[0], "the user's name is missing");
+    if (optind + command->names_user < argc)
+        return cli_wrong_call(argv[0], "there are too many operands");
+    request->user.name = argv[optind];
+    return GO_ON;
+}
+
+static int run(int argc, char **argv, const struct subcommand *command)
+{
+    struct request request = {
+        .command = argv[0],
+        .site = site_default_folder(),
+        .user = {.classes = "G", .storage = "512K"},
+    };
+    int status = parse(argc, argv, command, &request);
+    if (status == GO_ON)
+        status = command->run(&request);
+    explicit_bzero(request.password, sizeof request.password);
+    free(request.site);
+    return status;
+}
+
+static int init(struct request *request)
+{
+    struct buffer report = {0};
+    struct error error;
+    bool done = site_complete(request->site, &report, &error);
+    (void)fputs(buffer_text(&report), stdout);
+    if (done && report.length == 0)
+        printf("The site in %s is complete; its users and passwords were kept.\n", request->site);
+    if (done)
+        printf("Next: espion serve --site %s\n", request->site);
+    buffer_free(&report);
+    return done ? EXIT_SUCCESS : cli_failure(&error);
+}
+
+int cli_init(int argc, char **argv)
+{
+    static const char help[] = "Usage: espion init [--site DIR]\n"
+                               "Creates whatever a site lacks. A new one gets the users OPERATOR, "
+                               "SPY and DEMO.\n\n" SITE_HELP;
+    return run(argc, argv, &(struct subcommand){help, "", false, init});
+}
+
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static int check(struct request *request)
+{
+    struct review review = {0};
+    site_review(request->site, &review);
+    (void)fputs(buffer_text(&review.findings), stderr);
+    buffer_free(&review.findings);
+    if (review.errors > 0)
+        return EXIT_FAILURE;
+    printf("The site in %s can start: %zu user%s, %zu warning%s.\n", request->site, review.users,
+           plural(review.users), review.warnings, plural(review.warnings));
+    return EXIT_SUCCESS;
+}
+
+int cli_check(int argc, char **argv)
+{
+    static const char help[] =
+        "Usage: espion check [--site DIR]\n"
+        "Tests a site's settings, directory and volumes, and changes nothing. It warns of\n"
+        "overlapping minidisks, missing volumes and clear passwords, and fails on an "
+        "error.\n\n" SITE_HELP;
+    return run(argc, argv, &(struct subcommand){help, "", false, check});
+}
+
+/* Leaves it empty if a pipe or file has none. */
+static bool read_password(struct request *request, struct error *error)
+{
+    char *password = request->password;
+    const int capacity = sizeof request->password;
+    const char *given = getenv("ESPION_PASSWORD");
+    if (given && *given) {
+        (void)snprintf(password, sizeof request->password, "%s", given);
+    } else if (isatty(STDIN_FILENO)) {
+        char again[sizeof request->password];
+        bool read = UI_UTIL_read_pw(password, again, capacity - 1, "New password: ", true) == 0;
+        explicit_bzero(again, sizeof again);
+        return read || error_set(error, "the same password was not given twice; nothing changed");
+    } else if (fgets(password, capacity, stdin)) {
+        password[strcspn(password, "\r\n")] = '\0';
+    }
+    return true;
+}
+
+static bool choose_password(struct request *request, bool may_invent, struct error *error)
+{
+    if (!request->random && !read_password(request, error))
+        return false;
+    request->random |= may_invent && !request->password[0];
+    if (request->random)
+        return password_random(request->password, error);
+    return request->password[0] ||
+           error_set(error,
+                     "no password was given; type one, set ESPION_PASSWORD, or use --random");
+}
+
+static int check_new_user(const struct request *request, char name[NAME_CAPACITY])
+{
+    const struct new_user *user = &request->user;
+    uint64_t size;
+    if (!name_take(user->name, name))
+        return cli_wrong_call(request->command, "a name has 1 to 8 letters, digits or $#@_-+");
+    if (!*user->classes ||
+        user->classes[strspn(user->classes,
+                             "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")])
+        return cli_wrong_call(request->command, "--class takes letters, such as G or AB");
+    if (!word_size(user->storage, MACHINE_MOST_STORAGE, &size) || size < ENTRY_LEAST_STORAGE)
+        return cli_wrong_call(request->command, "--storage takes a size from 8K to 16M");
+    return GO_ON;
+}
+
+static int add_user(struct request *request)
+{
+    char name[NAME_CAPACITY];
+    struct error error;
+    int status = check_new_user(request, name);
+    if (status != GO_ON)
+        return status;
+    if (!site_add_user(request->site, &request->user, &error) ||
+        !choose_password(request, true, &error))
+        return cli_failure(&error);
+    request->user.password = request->password;
+    if (!site_add_user(request->site, &request->user, &error))
+        return cli_failure(&error);
+    printf("Added %s%s%s\n", name, request->random ? ", with the password " : ".",
+           request->random ? request->password : "");
+    puts("A service that is running learns of it when an operator types RELOAD.");
+    return EXIT_SUCCESS;
+}
+
+int cli_adduser(int argc, char **argv)
+{
+    static const char help[] =
+        "Usage: espion adduser NAME [--site DIR] [--class LETTERS] [--storage SIZE] [--random]\n"
+        "Appends a user to the directory, with a machine that starts in LAB and a "
+        "disk.\n\n" SITE_HELP
+        "  --class LETTERS A for an operator, B for an administrator; by default G\n"
+        "  --storage SIZE  by default 512K\n" PASSWORD_HELP;
+    return run(argc, argv, &(struct subcommand){help, "cmr", true, add_user});
+}
+
+static int set_password(struct request *request)
+{
+    struct error error;
+    if (!site_set_password(request->site, request->user.name, NULL, &error) ||
+        !choose_password(request, false, &error) ||
+        !site_set_password(request->site, request->user.name, request->password, &error))
+        return cli_failure(&error);
+    printf("The password of %s is %s\n", request->user.name,
+           request->random ? request->password : "changed.");
+    return EXIT_SUCCESS;
+}
+
+int cli_passwd(int argc, char **argv)
+{
+    static const char help[] =
+        "Usage: espion passwd NAME [--site DIR] [--random]\n"
+        "Sets a user's password. A service that is running takes it at once.\n\n" SITE_HELP
+            PASSWORD_HELP;
+    return run(argc, argv, &(struct subcommand){help, "r", true, set_password});
+}

@@ -1,0 +1,13 @@
+/* What `espion check` looks for. It blocks, changes nothing, and may run beside the service. */
+#pragma once
+
+#include "emu/base/buffer.h"
+
+struct review {
+    struct buffer findings; /* lines of the form "path:line: warning: text", or without "warning" */
+    size_t users;
+    size_t warnings;
+    size_t errors; /* what would keep the service from starting, or a volume from opening */
+};
+
+void site_review(const char *folder, struct review *review);
