@@ -35,3 +35,12 @@ libserver_a_SOURCES += \
 	server/cp/functions/session.c \
 	server/cp/functions/store.c \
 	server/cp/functions/table.c
+
+SUITES += t/server/cp/classes_test
+DIALOGUES += \
+	t/server/cli/run_test.py \
+	t/server/cp/login_test.py \
+	t/server/cp/machine_test.py \
+	t/server/cp/operator_test.py
+THREADED += t/server/cp/login_test.py t/server/cp/machine_test.py t/server/cp/operator_test.py
+EXTRA_DIST += t/fixtures/machine-1

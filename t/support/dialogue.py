@@ -24,7 +24,7 @@ SOURCE = Path(os.environ.get("ESPION_SOURCE", Path(__file__).parents[2])).resolv
 
 CP, SPY, REFUSAL = r"CP> $", r"(?:^|\n)_ ?$", r"(?:^|\n)\?"
 PASSWORD = "SESAME"
-HUNG = 120  # seconds; no test is timed, and this only ends one that hangs
+HUNG = int(os.environ.get("ESPION_TEST_PATIENCE", 120))  # seconds; no test is timed, and this only ends one that hangs
 
 IAC, WILL, WONT, DO, DONT, INTERRUPT = 255, 251, 252, 253, 254, 244
 NEGOTIATION = re.compile(rb"\xff(?:[\xfb-\xfe].|\xfa.*?\xff\xf0|[\xef-\xf9])", re.DOTALL)
