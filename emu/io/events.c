@@ -51,7 +51,7 @@ enum channel_news channels_advance(struct channels *channels, uint64_t now)
 static void run_synchronously(struct channels *channels, struct device *device, uint32_t caw)
 {
     struct subchannel *subchannel = &device->subchannel;
-    if (subchannel->phase != PHASE_IDLE) {
+    if (!subchannel_available(subchannel)) {
         channels->outcome = (struct channel_outcome){.condition = CONDITION_BUSY};
         return;
     }

@@ -68,8 +68,9 @@ enum condition channels_start(struct channels *channels, struct device *device, 
                               enum origin origin)
 {
     struct subchannel *subchannel = &device->subchannel;
-    if (subchannel->phase != PHASE_IDLE)
+    if (!subchannel_available(subchannel))
         return CONDITION_BUSY;
+    subchannel_clear(subchannel);
     enum condition condition = CONDITION_STARTED;
     if (device->unsolicited) {
         condition = store_status(channels, device->unsolicited | UNIT_BUSY, 0);

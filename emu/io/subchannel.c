@@ -140,6 +140,8 @@ static enum phase run_command(struct device *device)
         return PHASE_RESUMING;
 
     subchannel->unit_status = (uint8_t)result;
+    subchannel->immediate = subchannel->phase == PHASE_STARTING && result & RESULT_IMMEDIATE &&
+                            !(subchannel->flags & CCW_CHAIN_COMMAND);
     if (length_incorrect(device, result))
         subchannel->channel_status |= STATUS_INCORRECT_LENGTH;
     if (!chains(subchannel))
@@ -219,6 +221,7 @@ void subchannel_state(struct subchannel *subchannel, struct state *state)
     STATE_FIELD(state, subchannel->unit_status);
     STATE_FIELD(state, subchannel->channel_status);
     STATE_FIELD(state, subchannel->pci_pending);
+    STATE_FIELD(state, subchannel->immediate);
 
     bool timeless = subchannel->phase == PHASE_WAITING || subchannel->phase == PHASE_PENDING;
     bool sound = subchannel->phase <= PHASE_PENDING && subchannel->origin <= ORIGIN_IPL &&

@@ -64,6 +64,7 @@ struct subchannel {
     uint8_t unit_status;
     uint8_t channel_status;
     bool pci_pending;
+    bool immediate; /* the whole program was one immediate command */
 
     /* These last no longer than a step. */
     uint64_t spent;
@@ -101,6 +102,17 @@ void subchannel_halt(struct device *device, uint8_t channel_status);
 void subchannel_clear(struct subchannel *subchannel);
 uint64_t subchannel_csw(const struct subchannel *subchannel);
 void subchannel_state(struct subchannel *subchannel, struct state *state);
+
+/*
+ * A real channel ends a lone immediate command within the SIO, so systems start the next operation
+ * without clearing its status. Programs tried only on emulators await an interruption instead.
+ * Both work, because that status is presented as usual but gives way to an SIO.
+ */
+static inline bool subchannel_available(const struct subchannel *subchannel)
+{
+    return subchannel->phase == PHASE_IDLE ||
+           (subchannel->phase == PHASE_PENDING && subchannel->immediate);
+}
 
 static inline bool subchannel_working(const struct subchannel *subchannel)
 {

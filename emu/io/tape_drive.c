@@ -136,12 +136,15 @@ static unsigned space_file(struct drive *drive, enum tape_motion motion, struct 
     return (result == TAPE_MARK ? RESULT_DONE : status_after(drive, result)) | RESULT_IMMEDIATE;
 }
 
+/* The unit check for the drive's going not ready comes by itself, after channel end. */
 static unsigned unload(struct drive *drive)
 {
     rewind_reel(drive);
     drive->unloaded = true;
-    return device_check(&drive->device, SENSE_INTERVENTION_REQUIRED, 0) | UNIT_CONTROL_UNIT_END |
-           RESULT_IMMEDIATE;
+    if (drive->device.subchannel.origin == ORIGIN_SYNCHRONOUS)
+        return RESULT_DONE | RESULT_IMMEDIATE;
+    drive->device.unsolicited = UNIT_CONTROL_UNIT_END | UNIT_DEVICE_END | UNIT_CHECK;
+    return UNIT_CHANNEL_END | RESULT_IMMEDIATE;
 }
 
 static unsigned perform(struct drive *drive, uint8_t command, struct buffer *block)

@@ -2,12 +2,12 @@
 
 import re
 import struct
-import subprocess
 
 import guests
 from dialogue import Case
 from emulators import Espion, Hercules, guest_file, need_hercules
 
+CKD_HEADER, HOME_AND_RECORD_ZERO = 512, 21
 CLOCK_READING = re.compile(r"\d\d[.:/]\d\d([.:/]\d\d)?|SYS\d{5}\.T\d{6}")
 
 
@@ -24,8 +24,8 @@ class Guests(Case):
         (self.folder / name).mkdir()
         return self.folder / name
 
-    def empty_volume(self, name, disk_type):
-        self.espion("disk", "create", name, disk_type, "TEST01")
+    def empty_volume(self, name, disk_type, *options):
+        self.espion("disk", "create", name, disk_type, "TEST01", *options)
         return self.folder / name
 
     def test_a_deck_greets_the_world(self):
@@ -59,4 +59,46 @@ class Guests(Case):
         need_hercules()
         self.assertEqual(printed, self.run_tos(Hercules))
 
+    def patterned_volume(self):
+        """A 2314 with records of assorted sizes, keyed and not, on its first three cylinders."""
+        volume = self.empty_volume("original.ckd", "2314", "--cylinders", "5")
+        image = bytearray(volume.read_bytes())
+        heads, size = struct.unpack_from("<II", image, 8)
+        for track in range(1, 3 * heads):
+            records = b""
+            for number in range(1, track % 7 + 1):
+                key, length = number % 2 * 8, 100 * number + track
+                records += struct.pack(">HHBBH", *divmod(track, heads), number, key, length)
+                records += bytes((track + n) % 251 for n in range(key + length))
+            at = CKD_HEADER + track * size + HOME_AND_RECORD_ZERO
+            image[at:at + len(records) + 8] = records + b"\xff" * 8
+        volume.write_bytes(image)
+        return volume
 
+    def run_ddr(self, emulator, volume, tape, *statements):
+        with emulator(guests.ddr_machine(self.folder, "2314", volume, tape)) as console:
+            guests.ddr(console, *statements, "")
+            console.expect("END OF (DUMP|RESTORE)")
+        self.assertNotRegex(console.transcript, "DMKDDR70")
+
+    def test_ddr_dumps_a_disk_to_a_tape_that_it_restores_here_and_on_hercules(self):
+        original, tape = self.patterned_volume(), self.write("dump.aws", b"")
+        self.run_ddr(Espion, original, tape, "input 131 2314 TEST01", "output 581 3420", "dump 0 to 2")
+        for emulator in Espion, Hercules:
+            if emulator is Hercules:
+                need_hercules()
+            copy = self.empty_volume(f"{emulator.__name__}.ckd", "2314", "--cylinders", "5")
+            self.assertNotEqual(copy.read_bytes(), original.read_bytes())
+            self.run_ddr(emulator, copy, tape, "input 581 3420", "output 131 2314 TEST01",
+                         "restore 0 to 2")
+            self.assertTrue(copy.read_bytes() == original.read_bytes(), f"{copy.name} differs")
+
+    def test_vs1_is_restored_from_tape_and_assembles_a_program_that_then_runs(self):
+        guest_file("vs1r60_starter_3330.aws")
+        volume = self.empty_volume("vs1.ckd", "3330", "--sparse")
+        guests.vs1_restore(Espion, self.folder, volume)
+        with Espion(guests.vs1_machine(self.folder, volume, guests.VS1_ASSEMBLY)) as console:
+            guests.vs1_ipl(console)
+            guests.vs1_run_jobs(console)
+        self.assertIn("SUM OF SQUARES 338350", console.transcript)
+        self.assertIn("NO STATEMENTS FLAGGED IN THIS ASSEMBLY", printed_lines(self.folder))

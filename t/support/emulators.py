@@ -4,6 +4,7 @@ import os
 import re
 import select
 import shutil
+import signal
 import struct
 import subprocess
 import time
@@ -11,7 +12,7 @@ import unittest
 from dataclasses import dataclass, field
 from pathlib import Path
 
-HUNG_AFTER_SECONDS = 600
+HUNG_AFTER_SECONDS = int(os.environ.get("ESPION_TEST_PATIENCE", 600))
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Emulator:
 
     def __exit__(self, failure, *_):
         if failure:
-            self.process.kill()
+            os.kill(self.process.pid, signal.SIGKILL)
         else:
             self.stop()
             while self.receive():
@@ -62,7 +63,7 @@ class Emulator:
 
     def receive(self):
         if not select.select([self.process.stdout], [], [], HUNG_AFTER_SECONDS)[0]:
-            self.process.kill()
+            os.kill(self.process.pid, signal.SIGKILL)
         data = self.process.stdout.read(65536)
         self.transcript += data.decode(errors="replace")
         if os.environ.get("ESPION_SHOW_CONSOLE"):

@@ -74,6 +74,20 @@ START_TEST(an_immediate_command_has_no_incorrect_length)
     harness_free(h);
 }
 
+/* OS/VS1 probes its printer with a no-op, and later repeats SIO until that is taken. */
+START_TEST(the_status_of_a_lone_immediate_command_gives_way_to_an_sio)
+{
+    struct harness *h = with_reader(MODEL_370);
+    start(h, CCWS({NOP, 0, 0, 1}));
+    while (!channels_pending(h->channels))
+        advance(h);
+    save_and_restore(h);
+    ck_assert_uint_eq(start(h, CCWS({READ, AREA, 0, 80})), 0);
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "a");
+    harness_free(h);
+}
+
 START_TEST(data_chaining_scatters_skips_and_passes_through_a_tic)
 {
     struct harness *h = with_reader(MODEL_360);
@@ -324,6 +338,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_is_not_there_is_not_operational);
     tcase_add_test(tests, a_wrong_length_ends_the_chain_unless_suppressed);
     tcase_add_test(tests, an_immediate_command_has_no_incorrect_length);
+    tcase_add_test(tests, the_status_of_a_lone_immediate_command_gives_way_to_an_sio);
     tcase_add_test(tests, data_chaining_scatters_skips_and_passes_through_a_tic);
     tcase_add_test(tests, a_chained_ccw_takes_over_as_soon_as_the_count_is_spent);
     tcase_add_test(tests, each_ccw_is_fetched_when_it_is_reached);

@@ -121,7 +121,8 @@ START_TEST(an_unloaded_drive_needs_intervention_until_it_is_made_ready)
 {
     struct harness *h = with_reel("2400");
     order(h, FORWARD_BLOCK);
-    order(h, UNLOAD);
+    ck_assert_uint_eq(order(h, UNLOAD), UNIT_CHANNEL_END << 8);
+    ck_assert_uint_eq(await(h), (UNIT_CONTROL_UNIT_END | UNIT_DEVICE_END | UNIT_CHECK) << 8);
     ck_assert_uint_eq(order(h, READ), UNIT_CHECK << 8);
     ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
     give(h, INPUT_READY, 0, NULL);
