@@ -11,3 +11,6 @@ libserver_a_SOURCES += \
 	server/spy/gdb_registers.c server/spy/gdb_registers.h \
 	server/spy/gdb_stub.c server/spy/gdb_stub.h \
 	server/spy/past.c server/spy/past.h
+
+SUITES += t/emu/debug/history_test
+EXTRA_DIST += t/emu/debug/restless.asm

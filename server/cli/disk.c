@@ -4,16 +4,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config.h"
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
 #include "emu/media/volume.h"
-
-int cli_disk(int argc, char **argv);
-
-enum {
-    EXIT_WRONG_CALL = 2,
-};
+#include "server/cli/commands.h"
+#include "server/cli/usage.h"
 
 static const char usage[] =
     "Usage: espion disk create FILE TYPE [VOLSER] [--cylinders N] [--sparse]\n"
@@ -38,19 +33,9 @@ struct request {
     struct volume_plan plan;
 };
 
-static int wrong_call(const char *format, const char *word)
-{
-    fputs("espion disk: ", stderr);
-    fprintf(stderr, format, word);
-    fputs("; see espion disk --help\n", stderr);
-    return EXIT_WRONG_CALL;
-}
-
 static int conclude(bool done, const struct error *error)
 {
-    if (!done)
-        fprintf(stderr, "espion disk: %s\n", error->message);
-    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+    return done ? EXIT_SUCCESS : cli_failure(error);
 }
 
 static bool capitalize_volser(char *volser)
@@ -69,11 +54,12 @@ static int create(struct request *request)
     struct volume_plan *plan = &request->plan;
     plan->geometry = geometry_named(request->operands[1]);
     if (!plan->geometry)
-        return wrong_call("%s is not a type of disk", request->operands[1]);
+        return cli_wrong_call("disk", "%s is not a type of disk", request->operands[1]);
     if (request->count > 2) {
         plan->volser = request->operands[2];
         if (!capitalize_volser(request->operands[2]))
-            return wrong_call("the serial \"%s\" is not 1 to 6 letters or digits", plan->volser);
+            return cli_wrong_call("disk", "the serial \"%s\" is not 1 to 6 letters or digits",
+                                  plan->volser);
     }
     struct error error;
     struct volume *volume = volume_create(request->operands[0], plan, &error);
@@ -136,12 +122,12 @@ static int dispatch(const char *name, struct request *request)
         if (strcmp(name, actions[i].name) != 0)
             continue;
         if (request->count < actions[i].least || request->count > actions[i].most)
-            return wrong_call("wrong number of operands for %s", name);
+            return cli_wrong_call("disk", "wrong number of operands for %s", name);
         if (actions[i].run != create && (request->plan.cylinders != 0 || !request->plan.filled))
-            return wrong_call("%s takes no options", name);
+            return cli_wrong_call("disk", "%s takes no options", name);
         return actions[i].run(request);
     }
-    return wrong_call("\"%s\" is not create, describe, overlay or flatten", name);
+    return cli_wrong_call("disk", "\"%s\" is not create, describe, overlay or flatten", name);
 }
 
 int cli_disk(int argc, char **argv)
@@ -149,35 +135,27 @@ int cli_disk(int argc, char **argv)
     static const struct option options[] = {
         {"cylinders", required_argument, NULL, 'c'},
         {"sparse", no_argument, NULL, 's'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        COMMON_OPTIONS,
     };
     struct request request = {.plan.filled = true};
-    opterr = 0;
-    for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
+    for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         uint64_t cylinders;
         switch (option) {
         case 'c':
             if (!word_decimal(optarg, VOLUME_MOST_CYLINDERS, &cylinders) || cylinders == 0)
-                return wrong_call("--cylinders takes 1 to 2000, not %s", optarg);
+                return cli_wrong_call("disk", "--cylinders takes 1 to %d, not %s",
+                                      VOLUME_MOST_CYLINDERS, optarg);
             request.plan.cylinders = (unsigned)cylinders;
             break;
         case 's':
             request.plan.filled = false;
             break;
-        case 'h':
-            fputs(usage, stdout);
-            return EXIT_SUCCESS;
-        case 'V':
-            puts("espion " PACKAGE_VERSION);
-            return EXIT_SUCCESS;
         default:
-            return wrong_call("option %s is unknown, or lacks its value", argv[optind - 1]);
+            return cli_common_option(option, argv, usage);
         }
     }
     if (optind == argc)
-        return wrong_call("%s", "say what to do: create, describe, overlay or flatten");
+        return cli_wrong_call("disk", "say what to do: create, describe, overlay or flatten");
     request.operands = argv + optind + 1;
     request.count = argc - optind - 1;
     return dispatch(argv[optind], &request);

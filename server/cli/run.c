@@ -11,12 +11,13 @@
 #include "server/cli/usage.h"
 #include "server/cp/crew.h"
 #include "server/cp/site/devices.h"
-#include "server/spy/spy.h"
+#include "server/spy/gdb.h"
 #include "server/supplement/supplement.h"
 
 enum {
     USUAL_STORAGE = 1 << 20,
     LEAST_STORAGE = 8 * 1024,
+    GDB_USUAL_PORT = 1234,
     CARRY_ON = -1, /* in place of an exit status */
 };
 
@@ -31,6 +32,7 @@ static const char help[] =
     "named\n"
     "  --ipl CCU|NAME       load from that device, or that named system\n"
     "  --spy                start in SPY, before the first instruction\n"
+    "  --gdb ADDR:PORT      wait there for gdb, before the first instruction\n"
     "  --code-page N        037, 297, 500 or 1047 (037)\n"
     "  --year-offset N      move the machine's calendar by N years, such as -28\n"
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
@@ -44,6 +46,8 @@ struct run {
     const char **devices;
     size_t device_count;
     bool spy;
+    bool has_gdb;
+    struct address gdb;
     bool has_model;
 
     char *const *programs;
@@ -91,6 +95,9 @@ static bool take_option(struct run *run, int option, struct error *error)
     case 'S':
         run->spy = true;
         return true;
+    case 'g':
+        run->has_gdb = true;
+        return address_parse(optarg, GDB_USUAL_PORT, &run->gdb, error);
     case 'p':
         return settings_set(&run->settings, "code_page", optarg, error);
     case 'y':
@@ -127,6 +134,7 @@ static int take_options(struct run *run, int argc, char **argv)
         {"device", required_argument, NULL, 'd'},
         {"ipl", required_argument, NULL, 'i'},
         {"spy", no_argument, NULL, 'S'},
+        {"gdb", required_argument, NULL, 'g'},
         {"code-page", required_argument, NULL, 'p'},
         {"year-offset", required_argument, NULL, 'y'},
         {"clock", required_argument, NULL, 'c'},
@@ -160,25 +168,40 @@ static int add_devices(const struct run *run, struct vm *vm)
     return CARRY_ON;
 }
 
+/* When gdb has left, the machine runs on, unless SPY was asked for too. */
+static bool couple(const struct run *run, struct user *user, const char *device,
+                   struct error *error)
+{
+    struct buffer requests = {0};
+    if (device)
+        buffer_printf(&requests, "IPLSPY %s\n", device);
+    if (run->has_gdb)
+        buffer_add_text(&requests, run->spy ? "GDB\n" : "GDB\nLOGSPY\n");
+    bool coupled = spy_couple(user, requests.length > 0 ? buffer_text(&requests) : NULL, error);
+    buffer_free(&requests);
+    return coupled && (!run->has_gdb || gdb_listen(user->top->coupling, &run->gdb, error));
+}
+
 static int start(const struct run *run, struct user *user)
 {
     const char *source = run->entry.ipl;
     struct error error;
-    char requests[32] = "";
+    bool coupled = run->spy || run->has_gdb;
+    const char *spied_device = NULL;
     uint64_t device;
     if (run->supplement) {
         supplement_load(run->supplement, user);
     } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
         if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
-        if (run->spy)
-            snprintf(requests, sizeof requests, "IPLSPY %s\n", source);
+        if (coupled)
+            spied_device = source;
         else
             vm_load_from(user->base, (uint16_t)device);
     } else if (*source && vm_load_system(user->base, source, &error) != VM_LOADED) {
         return cli_failure(&error);
     }
-    if (run->spy && !spy_couple(user, *requests ? requests : NULL, &error))
+    if (coupled && !couple(run, user, spied_device, &error))
         return cli_failure(&error);
     if (*source || run->supplement)
         user_resume(user);

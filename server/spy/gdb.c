@@ -262,14 +262,15 @@ void request_gdb(struct request *request)
 
 /* The rest runs on the loop. */
 
-const char *gdb_listen(struct coupling *coupling, const char *address, struct error *error)
+bool gdb_listen(struct coupling *coupling, const struct address *address, struct error *error)
 {
-    struct gdb_link *link = gdb_link_listen(coupling->espion->user, address, error);
-    if (!link)
-        return NULL;
-    gdb_of(coupling)->link = link;
-    coupling->gdb->owns_process = true;
-    return gdb_link_address(link);
+    struct user *user = coupling->espion->user;
+    struct gdb *gdb = gdb_of(coupling);
+    gdb->link = gdb_link_listen(user, address, error);
+    gdb->owns_process = true;
+    if (gdb->link)
+        user_printf(user, "listening for gdb on %s\n", gdb_link_address(gdb->link));
+    return gdb->link != NULL;
 }
 
 static void open_link(struct coupling *coupling)
@@ -281,7 +282,7 @@ static void open_link(struct coupling *coupling)
         spy_say(coupling, "WAITING FOR GDB AT THE PORT OF YOUR CLIENT; ATTN GIVES UP");
         return;
     }
-    gdb->link = gdb_link_listen(user, "127.0.0.1:0", &gdb->refusal);
+    gdb->link = gdb_link_listen(user, &(struct address){.host = "127.0.0.1"}, &gdb->refusal);
     if (!gdb->link) {
         user_wake(user);
         return;

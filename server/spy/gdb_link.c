@@ -3,13 +3,10 @@
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/listener.h>
-#include <netdb.h>
 #include <netinet/tcp.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "emu/base/words.h"
 #include "server/cp/dialogue.h"
 #include "server/net/peer.h"
 
@@ -18,8 +15,7 @@ struct gdb_link {
     struct port *port; /* a relay */
     struct evconnlistener *listener;
     struct bufferevent *socket;
-    char address[NI_MAXHOST + NI_MAXSERV + 3];
-    bool loopback;
+    char address[ADDRESS_TEXT_CAPACITY];
     bool gone;
     struct buffer unread;
 };
@@ -96,13 +92,21 @@ static void on_closed(struct bufferevent *socket, short events, void *context)
     link->socket = NULL;
 }
 
+static bool is_on_this_host(int socket)
+{
+    struct endpoint near = endpoint_local(socket);
+    struct endpoint far = endpoint_remote(socket);
+    return endpoint_is_loopback(&near) || endpoint_is_loopback(&far) ||
+           memcmp(&near.host, &far.host, sizeof far.host) == 0;
+}
+
 static void on_connection(struct evconnlistener *listener, int socket, struct sockaddr *peer,
                           int peer_length, void *context)
 {
     (void)peer;
     (void)peer_length;
     struct gdb_link *link = context;
-    if (link->loopback && !peer_is_own_user(socket)) {
+    if (is_on_this_host(socket) && !peer_is_own_user(socket)) {
         cp_log(link->user->cp, "SPY: ANOTHER ACCOUNT IS REFUSED AT THE GDB PORT OF %s",
                link->user->name);
         evutil_closesocket(socket);
@@ -111,12 +115,8 @@ static void on_connection(struct evconnlistener *listener, int socket, struct so
     if (link->socket)
         bufferevent_free(link->socket);
     setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    link->socket =
-        bufferevent_socket_new(evconnlistener_get_base(listener), socket, BEV_OPT_CLOSE_ON_FREE);
-    if (!link->socket) {
-        evutil_closesocket(socket);
-        return;
-    }
+    link->socket = memory_checked(
+        bufferevent_socket_new(evconnlistener_get_base(listener), socket, BEV_OPT_CLOSE_ON_FREE));
     bufferevent_setcb(link->socket, on_readable, NULL, on_closed, link);
     bufferevent_enable(link->socket, EV_READ);
 }
@@ -128,61 +128,20 @@ static void on_listener_error(struct evconnlistener *listener, void *context)
     lose(context);
 }
 
-static void name_address(struct gdb_link *link)
+struct gdb_link *gdb_link_listen(struct user *user, const struct address *address,
+                                 struct error *error)
 {
-    struct sockaddr_storage bound = {0};
-    socklen_t length = sizeof bound;
-    char host[NI_MAXHOST] = "";
-    char port[NI_MAXSERV] = "";
-    getsockname(evconnlistener_get_fd(link->listener), (struct sockaddr *)&bound, &length);
-    getnameinfo((struct sockaddr *)&bound, length, host, sizeof host, port, sizeof port,
-                NI_NUMERICHOST | NI_NUMERICSERV);
-    snprintf(link->address, sizeof link->address, strchr(host, ':') ? "[%s]:%s" : "%s:%s", host,
-             port);
-    link->loopback =
-        strstr(host, "127.") == host || strstr(host, "::ffff:127.") || strcmp(host, "::1") == 0;
-}
-
-/* ADDR:PORT, [ADDR]:PORT, or :PORT or PORT alone for the loopback address. */
-static struct addrinfo *resolve(const char *address, struct error *error)
-{
-    const char *colon = strrchr(address, ':');
-    const char *port = colon ? colon + 1 : address;
-    size_t brackets = address[0] == '[' && colon && colon[-1] == ']';
-    int length = colon ? (int)((size_t)(colon - address) - 2 * brackets) : 0;
-    char host[NI_MAXHOST];
-    snprintf(host, sizeof host, "%.*s", length, address + brackets);
-
-    uint64_t number;
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
-    struct addrinfo *found = NULL;
-    bool local = length == 0 || strcmp(host, "localhost") == 0;
-    if (!word_decimal(port, UINT16_MAX, &number) ||
-        getaddrinfo(local ? "127.0.0.1" : host, port, &hints, &found) != 0)
-        error_format(error, "%s is no address to listen at; give one like 127.0.0.1:1234", address);
-    return found;
-}
-
-struct gdb_link *gdb_link_listen(struct user *user, const char *address, struct error *error)
-{
-    struct addrinfo *found = resolve(address, error);
-    if (!found)
+    int socket = address_listen(address, error);
+    if (socket < 0)
         return NULL;
     struct gdb_link *link = memory_new(1, sizeof *link);
     link->user = user;
-    link->listener =
-        evconnlistener_new_bind(user->cp->base, on_connection, link,
-                                LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE,
-                                -1, found->ai_addr, (int)found->ai_addrlen);
-    if (!link->listener)
-        error_format(error, "cannot listen for gdb at %s: %m; try another port", address);
-    freeaddrinfo(found);
-    if (!link->listener) {
-        free(link);
-        return NULL;
-    }
+    link->listener = memory_checked(
+        evconnlistener_new(user->cp->base, on_connection, link,
+                           LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, socket));
     evconnlistener_set_error_cb(link->listener, on_listener_error);
-    name_address(link);
+    struct endpoint bound = endpoint_local(socket);
+    endpoint_text(&bound, link->address);
     return link;
 }
 

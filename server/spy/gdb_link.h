@@ -5,6 +5,7 @@
 #pragma once
 
 #include "server/cp/user.h"
+#include "server/net/address.h"
 
 enum {
     GDB_MOST_UNREAD = 1 << 16, /* past either, gdb is taken to have gone */
@@ -17,10 +18,11 @@ struct gdb_link;
 struct gdb_link *gdb_link_relay(struct user *user);
 
 /*
- * Listens at ADDR:PORT. On a loopback address only the account that runs this process gets in.
+ * Listens. Of the accounts on this host, only the one that runs this process gets in.
  * The port closes once gdb has spoken.
  */
-struct gdb_link *gdb_link_listen(struct user *user, const char *address, struct error *error);
+struct gdb_link *gdb_link_listen(struct user *user, const struct address *address,
+                                 struct error *error);
 
 /* Where it listens, as ADDR:PORT; empty for a relay. */
 const char *gdb_link_address(const struct gdb_link *link);

@@ -1,5 +1,6 @@
 /* The options of `espion run PROGRAM`, and all that happens before the program starts. */
 #include "server/supplement/supplement.h"
+#include "server/spy/past.h"
 
 #include <string.h>
 
@@ -176,6 +177,8 @@ void supplement_load(struct supplement *supplement, struct user *user)
     supplement_oversee(supplement, vm);
     vm->symbols = symbols_retain(module->symbols);
     vm->started = true;
+    if (!supplement->options.no_spy)
+        past_record(vm);
 }
 
 bool supplement_failed(const struct supplement *supplement)
