@@ -29,7 +29,7 @@ ALWAYS_INLINE uint64_t *fpr2(struct step *step)
 
 ALWAYS_INLINE int characteristic_of(uint64_t number)
 {
-    return number >> FRACTION_BITS & CHARACTERISTIC;
+    return (int)(number >> FRACTION_BITS) & CHARACTERISTIC;
 }
 
 ALWAYS_INLINE uint64_t float_from(uint64_t sign, int characteristic, uint64_t fraction)

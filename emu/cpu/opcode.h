@@ -56,11 +56,11 @@ struct opcode {
     char mnemonic[6];
     uint16_t code; /* above FF if the second byte is part of it: B205, 9C01 */
     enum opcode_shape shape;
-    uint8_t models;
-    uint8_t flags;
+    unsigned models;
+    unsigned flags;
     enum operand_use first;
     enum operand_use second;
-    uint8_t size; /* of the storage operand; 0 if a field or a register gives it */
+    unsigned size; /* of the storage operand; 0 if a field or a register gives it */
     const char *name;
 };
 

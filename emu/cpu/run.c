@@ -50,9 +50,7 @@ static void handle_events(struct cpu *cpu)
 static void skip(struct cpu *cpu, uint64_t most)
 {
     bool busy = channels_next_event(cpu->channels) != MACHINE_NEVER;
-    if (cpu->activity == CPU_LOADING && !busy) {
-        cpu->event = MACHINE_WAITING;
-    } else if (in_disabled_wait(cpu) && (!busy || cpu->late_events >= MOST_LATE_EVENTS)) {
+    if (in_disabled_wait(cpu) && (!busy || cpu->late_events >= MOST_LATE_EVENTS)) {
         cpu->event = MACHINE_DISABLED_WAIT;
     } else if (!busy) {
         cpu->event = MACHINE_WAITING;

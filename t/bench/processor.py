@@ -19,7 +19,7 @@ ROUNDS = {"sieve": 800, "calls": 80, "sort": 240, "payroll": 5000, "matrix": 120
           "traps": 8000}
 
 # The stops lie in the kernel's own page, where nothing reaches them.
-BREAKPOINTS = "monitor off\nbreak 1 2ff0\nbreak 2 2ff8\ngo\n"
+BREAKPOINTS = "monitor off\nwhen all normal\nbreak 1 2ff0\nbreak 2 2ff8\ngo\n"
 SIMULATION = "monitor on\non all normal\nat 2ff0\n\nstop reference 2ff8 2ffc\ngo\n"
 
 HERCULES_CONFIG = """ARCHMODE S/370
