@@ -273,6 +273,11 @@ bool gdb_listen(struct coupling *coupling, const struct address *address, struct
     return gdb->link != NULL;
 }
 
+bool gdb_drives(const struct coupling *coupling)
+{
+    return coupling && coupling->gdb;
+}
+
 static void open_link(struct coupling *coupling)
 {
     struct gdb *gdb = coupling->gdb;

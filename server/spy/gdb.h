@@ -14,5 +14,8 @@ void request_gdb(struct request *request);
  */
 bool gdb_listen(struct coupling *coupling, const struct address *address, struct error *error);
 
+/* True while a gdb is attached or awaited. The coupling may be null. */
+bool gdb_drives(const struct coupling *coupling);
+
 void gdb_settle(struct coupling *coupling);
 void gdb_destroy(struct coupling *coupling);

@@ -297,6 +297,11 @@ static void add_value(const struct coupling *coupling, const struct who *who, co
         buffer_add_byte(line, ' ');
         form_show(coupling, who->form.type, bytes + at, who->form.length, line);
     }
+    if (who->form.type == 'X' || who->length > sizeof(uint64_t))
+        return;
+    buffer_add_text(line, " (");
+    form_show(coupling, 'X', bytes, who->length, line);
+    buffer_add_byte(line, ')');
 }
 
 static void report_change(struct coupling *coupling, const struct who *who,
