@@ -30,5 +30,5 @@ libserver_a_SOURCES += \
 	server/spy/trace.c server/spy/trace.h \
 	server/spy/trace_requests.c
 
-BUILTIN_SYSTEMS += SPY=conf/spy/stub.asm,conf/spy/spy.asm
-BUILTIN_SOURCES += conf/spy/stub.asm conf/spy/spy.asm
+BUILTIN_SYSTEMS += SPY=conf/lab/subsystem.asm,conf/spy/spy.asm
+BUILTIN_SOURCES += conf/spy/spy.asm

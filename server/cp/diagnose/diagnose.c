@@ -2,6 +2,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/diagnose/handlers.h"
+#include "server/cp/diagnose/lab/lab.h"
 
 enum control_program {
     CP67 = 1 << 0, /* models 360 and 67 */
@@ -41,6 +42,12 @@ static const struct service services[] = {
     {0x06C, VM370, NULL, hypercall_end},
     {0x070, VM370, NULL, hypercall_end},
     {0x300, BOTH, NULL, diagnose_command},
+    {0x304, BOTH, NULL, lab_survey},
+    {0x308, BOTH, NULL, lab_example},
+    {0x30C, BOTH, NULL, lab_assemble},
+    {0x310, BOTH, NULL, lab_start},
+    {0x314, BOTH, NULL, lab_fault},
+    {0x318, BOTH, NULL, lab_finish},
 };
 
 static const struct service *find_service(const struct hypercall *request, uint16_t code)
@@ -74,7 +81,7 @@ enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnos
     };
     vm->diagnose.pending = diagnose;
     if (diagnose.escape)
-        return hypercall_fault(&request, FAULT_OPERATION);
+        return lab_escape(&request);
     const struct service *service = find_service(&request, diagnose.code);
     if (!service)
         return hypercall_fault(&request, FAULT_SPECIFICATION);

@@ -1,5 +1,6 @@
 #include "server/cp/diagnose/hypercall.h"
 
+#include "emu/base/bytes.h"
 #include "emu/io/channel.h"
 
 #define SECONDS_FROM_1900_TO_1970 INT64_C(2208988800)
@@ -57,6 +58,19 @@ bool hypercall_reaches(const struct hypercall *request, uint32_t address, size_t
     return true;
 }
 
+uint32_t hypercall_fetch(const struct hypercall *request, uint32_t address)
+{
+    uint8_t word[sizeof(uint32_t)];
+    return machine_read(request->machine, address, word, sizeof word) ? load_be32(word) : 0;
+}
+
+void hypercall_store(const struct hypercall *request, uint32_t address, uint32_t value)
+{
+    uint8_t word[sizeof value];
+    store_be32(word, value);
+    machine_write(request->machine, address, word, sizeof word);
+}
+
 enum diagnose_result hypercall_fault(const struct hypercall *request, enum hypercall_fault fault)
 {
     machine_input(request->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = fault});
@@ -98,4 +112,11 @@ time_t hypercall_now(const struct hypercall *request)
 {
     uint64_t microseconds = machine_time_of_day(request->machine) / CLOCK_PER_MICROSECOND;
     return (time_t)(microseconds / MICROSECONDS_PER_SECOND) - SECONDS_FROM_1900_TO_1970;
+}
+
+uint64_t hypercall_microseconds_used(const struct hypercall *request)
+{
+    const struct machine *machine = request->machine;
+    return machine_instructions(machine) * machine_configuration(machine)->cycle_time /
+           CLOCK_PER_MICROSECOND;
 }

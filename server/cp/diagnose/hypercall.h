@@ -15,7 +15,6 @@ enum {
 /* Program interruption codes. */
 enum hypercall_fault {
     FAULT_NONE = 0,
-    FAULT_OPERATION = 1,
     FAULT_PRIVILEGED_OPERATION = 2,
     FAULT_ADDRESSING = 5,
     FAULT_SPECIFICATION = 6,
@@ -47,6 +46,10 @@ const struct device_config *hypercall_device(const struct hypercall *request, un
 /* True if all of these bytes exist. */
 bool hypercall_reaches(const struct hypercall *request, uint32_t address, size_t length);
 
+/* A word of storage. One that does not exist reads as zero, and is not stored. */
+uint32_t hypercall_fetch(const struct hypercall *request, uint32_t address);
+void hypercall_store(const struct hypercall *request, uint32_t address, uint32_t value);
+
 /* Three ways to end the instruction. The first two leave the condition code alone. */
 enum diagnose_result hypercall_end(const struct hypercall *request);
 enum diagnose_result hypercall_fault(const struct hypercall *request, enum hypercall_fault fault);
@@ -61,3 +64,6 @@ void hypercall_stamp(const struct hypercall *request, time_t when, char separato
 
 /* The machine's own time of day, which is local: break it down with gmtime_r. */
 time_t hypercall_now(const struct hypercall *request);
+
+/* The processor time that the machine's instructions have taken. */
+uint64_t hypercall_microseconds_used(const struct hypercall *request);

@@ -66,8 +66,7 @@ enum diagnose_result diagnose_time(const struct hypercall *request)
     uint8_t data[VM370_SIZE];
     hypercall_stamp(request, hypercall_now(request), vm370 ? ':' : '.', data);
 
-    uint64_t used = machine_instructions(request->machine) *
-                    machine_configuration(request->machine)->cycle_time / CLOCK_PER_MICROSECOND;
+    uint64_t used = hypercall_microseconds_used(request);
     if (vm370) {
         store_be64(data + TIMES_AT, used);
         store_be64(data + TIMES_AT + DOUBLEWORD, used);
