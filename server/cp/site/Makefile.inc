@@ -48,3 +48,11 @@ libserver_a_SOURCES += \
 	server/cp/site/functions/tapes.c
 
 BUILTIN_FILES += conf/directory conf/espion.conf
+
+SUITES += t/server/cp/site/directory_test t/server/cp/site/settings_test \
+	t/fuzz/devices_fuzz t/fuzz/directory_fuzz t/fuzz/settings_fuzz t/fuzz/spool_file_fuzz
+DIALOGUES += t/server/cp/site/admin_test.py t/server/cp/site/disks_test.py \
+	t/server/cp/site/spool_test.py t/server/cp/site/systems_test.py
+EXTRA_DIST += t/support/channel.py t/fixtures/site \
+	t/fuzz/devices t/fuzz/directory t/fuzz/settings t/fuzz/spool_file
+THREADED += t/server/cp/site/spool_test.py t/server/cp/site/disks_test.py

@@ -228,7 +228,6 @@ static bool include_profiles(struct directory_parser *parser)
         const struct inclusion *inclusion = &parser->inclusions[i];
         const struct directory_entry *profile = table_find(&parser->profiles, inclusion->profile);
         parser->line = inclusion->line;
-        parser->entry = inclusion->entry;
         if (!profile)
             return error_set(parser->error, "there is no profile %s; add \"PROFILE %s\"",
                              inclusion->profile, inclusion->profile);
@@ -236,7 +235,12 @@ static bool include_profiles(struct directory_parser *parser)
         if (included > MOST_INCLUDED_DEVICES)
             return error_set(parser->error, "profiles give over %d devices in all; shorten them",
                              MOST_INCLUDED_DEVICES);
-        if (!include(parser, profile))
+    }
+    for (size_t i = 0; i < parser->inclusion_count; i++) {
+        const struct inclusion *inclusion = &parser->inclusions[i];
+        parser->line = inclusion->line;
+        parser->entry = inclusion->entry;
+        if (!include(parser, table_find(&parser->profiles, inclusion->profile)))
             return false;
     }
     return true;

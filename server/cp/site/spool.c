@@ -356,6 +356,14 @@ static void load_file(void *context, const char *path, const char *stem)
     hold(spool, &file);
 }
 
+/* A crash can leave the draft of a file whose closing was never acknowledged. */
+static void remove_draft(void *context, const char *path, const char *stem)
+{
+    (void)context;
+    if (strstr(stem, SUFFIX ".new-"))
+        (void)unlink(path);
+}
+
 struct spool *spool_open(const char *folder, const struct settings *settings,
                          const struct site_events *events, struct buffer *warnings,
                          struct error *error)
@@ -369,6 +377,7 @@ struct spool *spool_open(const char *folder, const struct settings *settings,
     spool->settings = settings;
     spool->events = events;
     pthread_mutex_init(&spool->lock, NULL);
+    folder_visit(folder, "", remove_draft, NULL);
     folder_visit(folder, SUFFIX, load_file, &(struct loading){spool, warnings});
     return spool;
 }

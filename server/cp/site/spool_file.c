@@ -11,9 +11,7 @@
 #include "emu/base/file.h"
 #include "emu/base/state.h"
 
-/* The heading is sealed by itself, so that starting the service need not read whole files. */
 enum {
-    HEADING_SIZE = 96,
     SEAL_SIZE = 4,
 };
 
@@ -57,7 +55,7 @@ bool spool_file_write(const char *path, const struct spool_file *file, const voi
     uint32_t checksum = checksum_of(bytes, file->size);
     file_begin(&format, &out);
     heading_state(&state, &heading, &checksum);
-    buffer_fill(&out, 0, HEADING_SIZE - SEAL_SIZE - out.length);
+    buffer_fill(&out, 0, SPOOL_HEADING_SIZE - SEAL_SIZE - out.length);
     file_seal(&out);
     buffer_add(&out, bytes, file->size);
     bool written = file_replace(path, out.data, out.length, S_IRUSR | S_IWUSR, error);
@@ -68,7 +66,8 @@ bool spool_file_write(const char *path, const struct spool_file *file, const voi
 static bool decode_heading(const void *bytes, size_t length, struct spool_file *file,
                            uint32_t *checksum, struct error *error)
 {
-    struct reader content = reader_over(bytes, length < HEADING_SIZE ? length : HEADING_SIZE);
+    struct reader content =
+        reader_over(bytes, length < SPOOL_HEADING_SIZE ? length : SPOOL_HEADING_SIZE);
     uint32_t version;
     if (!file_unseal(&format, &content, &version, error))
         return false;
@@ -77,7 +76,7 @@ static bool decode_heading(const void *bytes, size_t length, struct spool_file *
     heading_state(&state, &stored, checksum);
     *file = stored;
     spool_name(file, stored.name);
-    if (state_sound(&state) && length >= HEADING_SIZE && file->queue < SPOOL_QUEUES &&
+    if (state_sound(&state) && length >= SPOOL_HEADING_SIZE && file->queue < SPOOL_QUEUES &&
         name_take(stored.owner, file->owner) && name_take(stored.origin, file->origin) &&
         isascii(file->class) && isalnum(file->class) &&
         (file->queue == SPOOL_PRINTER || file->size % CARD_SIZE == 0))
@@ -87,7 +86,7 @@ static bool decode_heading(const void *bytes, size_t length, struct spool_file *
 
 bool spool_file_describe(const char *path, struct spool_file *file, struct error *error)
 {
-    uint8_t heading[HEADING_SIZE];
+    uint8_t heading[SPOOL_HEADING_SIZE];
     uint32_t checksum = 0;
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     ssize_t length = descriptor < 0 ? -1 : read(descriptor, heading, sizeof heading);
@@ -104,8 +103,8 @@ struct blob *spool_file_decode(const void *bytes, size_t length, struct error *e
     uint32_t checksum = 0;
     if (!decode_heading(bytes, length, &file, &checksum, error))
         return NULL;
-    const uint8_t *body = (const uint8_t *)bytes + HEADING_SIZE;
-    if (length - HEADING_SIZE == file.size && checksum_of(body, file.size) == checksum)
+    const uint8_t *body = (const uint8_t *)bytes + SPOOL_HEADING_SIZE;
+    if (length - SPOOL_HEADING_SIZE == file.size && checksum_of(body, file.size) == checksum)
         return blob_new(body, file.size);
     error_format(error, "the spool file is damaged; PURGE it, and make it again");
     return NULL;

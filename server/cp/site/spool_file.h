@@ -3,6 +3,10 @@
 
 #include "server/cp/site/spool.h"
 
+enum {
+    SPOOL_HEADING_SIZE = 96, /* sealed by itself, so that a start need not read whole files */
+};
+
 bool spool_file_write(const char *path, const struct spool_file *file, const void *bytes,
                       struct error *error);
 

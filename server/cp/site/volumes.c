@@ -272,15 +272,15 @@ static enum access access_for(const struct medium *medium, const struct link *li
     enum company company = NOBODY_ELSE;
     bool sole_writer = false;
     for (const struct link *other = medium->links; other; other = other->next) {
-        if (!medium->tape && strcmp(other->user, link->user) == 0)
+        bool whole = other->dedicated || link->dedicated;
+        if ((!whole && other->first_cylinder != link->first_cylinder) ||
+            (!medium->tape && strcmp(other->user, link->user) == 0))
             continue;
-        if (other->dedicated || link->dedicated) {
+        if (whole) {
             error_format(error, "it is %s; try again later",
                          other->dedicated ? "attached elsewhere as a whole" : "in use");
             return ACCESS_REFUSED;
         }
-        if (other->first_cylinder != link->first_cylinder)
-            continue;
         sole_writer |= other->writes && other->mode != LINK_MW;
         if (company != ANOTHER_WRITES)
             company = other->writes ? ANOTHER_WRITES : OTHERS_READ;
