@@ -6,6 +6,7 @@ libemu_a_SOURCES += \
 	emu/debug/history_who.c
 libserver_a_SOURCES += \
 	server/spy/gdb.c server/spy/gdb.h \
+	server/spy/gdb_image.c server/spy/gdb_image.h \
 	server/spy/gdb_link.c server/spy/gdb_link.h \
 	server/spy/gdb_packet.c server/spy/gdb_packet.h \
 	server/spy/gdb_registers.c server/spy/gdb_registers.h \

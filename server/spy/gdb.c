@@ -5,6 +5,7 @@
 #include "server/spy/gdb.h"
 
 #include "emu/base/memory.h"
+#include "server/spy/gdb_image.h"
 #include "server/spy/gdb_link.h"
 #include "server/spy/gdb_stub.h"
 #include "server/spy/past.h"
@@ -258,6 +259,7 @@ void request_gdb(struct request *request)
     gdb->stub.machine = request->machine;
     gdb->stub.context = coupling;
     gdb->stub.may_alter = may_alter;
+    gdb_build_image(coupling->objet->symbols, &gdb->stub.image);
 }
 
 /* The rest runs on the loop. */

@@ -4,6 +4,7 @@
 
 enum {
     TRAILER_SIZE = 3, /* "#" and two digits */
+    ESCAPE_BIT = 0x20,
     OUTPUT_PER_PACKET = 512,
 };
 
@@ -102,17 +103,40 @@ bool gdb_take_interrupt(struct gdb_wire *wire)
     return false;
 }
 
-void gdb_send(struct gdb_wire *wire, const char *format, ...)
+static struct buffer *open_packet(struct gdb_wire *wire)
+{
+    buffer_truncate(&wire->latest, 0);
+    buffer_add_byte(&wire->latest, '$');
+    return &wire->latest;
+}
+
+static void close_packet(struct gdb_wire *wire)
 {
     struct buffer *packet = &wire->latest;
-    buffer_truncate(packet, 0);
-    buffer_add_byte(packet, '$');
-    va_list arguments;
-    va_start(arguments, format);
-    buffer_vprintf(packet, format, arguments);
-    va_end(arguments);
     buffer_printf(packet, "#%02x", checksum(packet->data + 1, packet->length - 1));
     buffer_add(&wire->out, packet->data, packet->length);
+}
+
+void gdb_send(struct gdb_wire *wire, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(open_packet(wire), format, arguments);
+    va_end(arguments);
+    close_packet(wire);
+}
+
+void gdb_send_binary(struct gdb_wire *wire, const char *prefix, const uint8_t *bytes, size_t length)
+{
+    struct buffer *packet = open_packet(wire);
+    buffer_add_text(packet, prefix);
+    for (size_t i = 0; i < length; i++) {
+        bool special = bytes[i] != 0 && strchr("$#}*", bytes[i]);
+        if (special)
+            buffer_add_byte(packet, '}');
+        buffer_add_byte(packet, special ? bytes[i] ^ ESCAPE_BIT : bytes[i]);
+    }
+    close_packet(wire);
 }
 
 void gdb_send_output(struct gdb_wire *wire, const char *text)

@@ -29,6 +29,10 @@ bool gdb_take_interrupt(struct gdb_wire *wire);
 /* The text holds none of the characters that would have to be escaped: $ # } * */
 void gdb_send(struct gdb_wire *wire, const char *format, ...) PRINTF_LIKE(2);
 
+/* A prefix as for gdb_send, and then any bytes. */
+void gdb_send_binary(struct gdb_wire *wire, const char *prefix, const uint8_t *bytes,
+                     size_t length);
+
 /* Text for gdb's console, which may be sent while gdb waits for an answer. */
 void gdb_send_output(struct gdb_wire *wire, const char *text);
 

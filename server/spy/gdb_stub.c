@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/debug/inspect.h"
 #include "server/spy/gdb_registers.h"
@@ -18,6 +19,9 @@ static const char malformed[] = "E01";
 static const char no_such_place[] = "E0e";
 static const char not_permitted[] = "E0d";
 static const char no_room[] = "E1c";
+static const char no_such_file[] = "F-1,2";
+
+static const char image_name[] = "/OBJET";
 
 static enum gdb_order answer(struct gdb_stub *stub, const char *text)
 {
@@ -317,7 +321,8 @@ static enum gdb_order tell_features(struct gdb_stub *stub, struct reader *packet
 {
     stub->knows_swbreak = memmem(packet->at, packet->left, "swbreak+", strlen("swbreak+")) != NULL;
     gdb_send(&stub->wire,
-             "PacketSize=%x;qXfer:features:read+;QStartNoAckMode+;swbreak+;ReverseStep+;"
+             "PacketSize=%x;qXfer:features:read+;qXfer:exec-file:read+;QStartNoAckMode+;swbreak+;"
+             "ReverseStep+;"
              "ReverseContinue+",
              GDB_MOST_PACKET);
     return GDB_ANSWERED;
@@ -330,20 +335,59 @@ static enum gdb_order stop_acknowledging(struct gdb_stub *stub, struct reader *p
     return answer(stub, "OK");
 }
 
-static enum gdb_order read_description(struct gdb_stub *stub, struct reader *packet)
+/* The part of a document that the rest of the packet asks for. */
+static enum gdb_order transfer(struct gdb_stub *stub, struct reader *packet, const char *text)
 {
     uint64_t offset;
     uint64_t length;
-    if (!gdb_take_text(packet, "target.xml:") || !take_range(packet, &offset, &length) ||
-        packet->left > 0)
+    if (!take_range(packet, &offset, &length) || packet->left > 0)
         return answer(stub, malformed);
+    const char *rest = text + strnlen(text, offset);
+    size_t part = strnlen(rest, length);
+    gdb_send(&stub->wire, "%c%.*s", rest[part] ? 'm' : 'l', (int)part, rest);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order read_description(struct gdb_stub *stub, struct reader *packet)
+{
     struct buffer text = {0};
     gdb_describe_registers(&text);
-    offset = offset < text.length ? offset : text.length;
-    bool last = length >= text.length - offset;
-    gdb_send(&stub->wire, "%c%.*s", last ? 'l' : 'm', (int)(last ? text.length - offset : length),
-             buffer_text(&text) + offset);
+    transfer(stub, packet, buffer_text(&text));
     buffer_free(&text);
+    return GDB_ANSWERED;
+}
+
+/* The image is the one file there is. No name that gdb gives comes near the host's files. */
+
+static enum gdb_order name_image(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t process;
+    gdb_take_number(packet, &process);
+    return gdb_take_text(packet, ":") ? transfer(stub, packet, image_name)
+                                      : answer(stub, malformed);
+}
+
+static enum gdb_order open_image(struct gdb_stub *stub, struct reader *packet)
+{
+    struct buffer name = {0};
+    gdb_take_hex(packet, &name);
+    answer(stub, strcmp(buffer_text(&name), image_name) == 0 ? "F1" : no_such_file);
+    buffer_free(&name);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order read_image(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t length;
+    uint64_t offset;
+    if (!take_range(packet, &length, &offset) || packet->left > 0)
+        return answer(stub, malformed);
+    struct reader image = reader_over(stub->image.data, stub->image.length);
+    reader_take(&image, offset);
+    length = MIN(MIN(length, image.left), GDB_MOST_PACKET / 4);
+    char prefix[32];
+    snprintf(prefix, sizeof prefix, "F%x;", (unsigned)length);
+    gdb_send_binary(&stub->wire, prefix, image.at, length);
     return GDB_ANSWERED;
 }
 
@@ -374,7 +418,11 @@ static const struct command {
     {"S", .run = step_with_signal},
     {"qSupported", .run = tell_features},
     {"QStartNoAckMode", .run = stop_acknowledging},
-    {"qXfer:features:read:", .run = read_description},
+    {"qXfer:features:read:target.xml:", .run = read_description},
+    {"qXfer:exec-file:read:", .run = name_image},
+    {"vFile:open:", .run = open_image},
+    {"vFile:pread:1,", .run = read_image},
+    {"vFile:close:", .order = GDB_ANSWERED, .reply = "F0"},
     {"qRcmd,", .run = monitor},
     {"bs", .order = GDB_STEP_BACK},
     {"bc", .order = GDB_CONTINUE_BACK},
@@ -411,5 +459,6 @@ void gdb_stub_reset(struct gdb_stub *stub)
         probe_remove(stub->machine, &stub->points[--stub->point_count]);
     gdb_wire_free(&stub->wire);
     buffer_free(&stub->line);
+    buffer_free(&stub->image);
     stub->knows_swbreak = false;
 }

@@ -31,6 +31,7 @@ struct gdb_stub {
 
     struct gdb_wire wire;
     struct buffer line;
+    struct buffer image; /* the owner fills it: see gdb_image.h */
     bool knows_swbreak;
 
     /* Breakpoints and watchpoints, at addresses as the program has them. */
@@ -41,7 +42,7 @@ struct gdb_stub {
 /* Deals with one packet. */
 enum gdb_order gdb_stub_next(struct gdb_stub *stub);
 
-/* Takes gdb's probes out of the machine, and leaves the stub ready for another gdb. */
+/* Takes gdb's probes out of the machine, and frees all. */
 void gdb_stub_reset(struct gdb_stub *stub);
 
 /* The breakpoint or watchpoint that a hit meets, or null. */
