@@ -14,7 +14,7 @@ static bool fail(struct cpu *cpu, enum program_exception exception)
 
 static bool has_entry(const struct cpu *cpu, uint32_t address, enum access access)
 {
-    return (tlb_tag(cpu->tlb, address, access) & ~(uint32_t)TLB_WATCHED) == block_of(address);
+    return (tlb_tag(&cpu->tlb, address, access) & ~(uint32_t)TLB_WATCHED) == block_of(address);
 }
 
 static bool find_real(struct cpu *cpu, uint32_t address, uint32_t *real)
@@ -36,7 +36,7 @@ static bool find_real(struct cpu *cpu, uint32_t address, uint32_t *real)
 static bool check_block(struct cpu *cpu, uint32_t address, enum access access, uint32_t *real)
 {
     if (has_entry(cpu, address, access)) {
-        *real = cpu->tlb->real[tlb_index(address)] | (address & BLOCK_OFFSET);
+        *real = tlb_real(&cpu->tlb, address);
         return true;
     }
     if (!find_real(cpu, address, real))
@@ -115,18 +115,16 @@ static void expect_store(struct cpu *cpu, const struct span *span, const uint8_t
 /* A probe elsewhere in the block should cost little. */
 static bool only_near_probe(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
 {
-    const struct tlb *tlb = cpu->tlb;
+    const struct tlb *tlb = &cpu->tlb;
     return tlb_tag(tlb, address, access) == (block_of(address + length - 1) | TLB_WATCHED) &&
-           !watch_covers(&cpu->watch, address,
-                         tlb->real[tlb_index(address)] | (address & BLOCK_OFFSET), length,
-                         access) &&
+           !watch_covers(&cpu->watch, address, tlb_real(tlb, address), length, access) &&
            (access == ACCESS_FETCH || tlb_unmarked(tlb, address, length));
 }
 
 uint8_t *access_operand(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
 {
     if (only_near_probe(cpu, address, length, access))
-        return tlb_bytes(cpu->tlb, address);
+        return tlb_bytes(&cpu->tlb, address);
     struct span span;
     if (!check(cpu, address, length, access, &span) || !passes_probes(cpu, &span, access))
         return NULL;
@@ -211,7 +209,7 @@ bool access_instruction(struct cpu *cpu, uint32_t address, uint8_t *bytes)
         return fail(cpu, EXCEPTION_SPECIFICATION);
     if (has_entry(cpu, address, ACCESS_FETCH) &&
         block_part(address, INSTRUCTION_MOST_BYTES) == INSTRUCTION_MOST_BYTES) {
-        memcpy(bytes, tlb_bytes(cpu->tlb, address), INSTRUCTION_MOST_BYTES);
+        memcpy(bytes, tlb_bytes(&cpu->tlb, address), INSTRUCTION_MOST_BYTES);
         return true;
     }
     memset(bytes, 0, INSTRUCTION_MOST_BYTES);

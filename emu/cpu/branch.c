@@ -50,6 +50,7 @@ ALWAYS_INLINE uint32_t link_word(const struct step *step)
 {
     const struct psw *psw = &step->cpu->psw;
     uint32_t status = psw_status(psw, step->op->length, step->cc) << PSW_BASIC_STATUS_SHIFT;
+    SETTLE(status);
     return (status & ~psw->address_mask) | cpu_address_after(step->cpu, step->op);
 }
 
@@ -82,6 +83,7 @@ REGISTER_INSTRUCTION(BASR)
 ADDRESS_INSTRUCTION(BCT)
 {
     uint32_t target = indexed_address(step);
+    SETTLE(target);
     if (--*gpr1(step) != 0)
         step_branch(step, target);
 }
@@ -96,6 +98,7 @@ REGISTER_INSTRUCTION(BCTR)
 ALWAYS_INLINE void branch_on_index(struct step *step, bool if_high)
 {
     uint32_t target = based_address(step);
+    SETTLE(target);
     int32_t limit = (int32_t)step->cpu->gpr[step->op->r2 | 1];
     uint32_t sum = *gpr1(step) + *gpr2(step);
     *gpr1(step) = sum;

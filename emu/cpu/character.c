@@ -179,7 +179,7 @@ ALWAYS_INLINE struct operands translation_operands(struct step *step, uint32_t l
     uint32_t table = second_address(step);
     size_t highest = TABLE_SIZE - 1;
     *lowest = 0;
-    if (!tlb_admits(step->cpu->tlb, table, TABLE_SIZE, ACCESS_FETCH)) {
+    if (!tlb_admits(&step->cpu->tlb, table, TABLE_SIZE, ACCESS_FETCH)) {
         const uint8_t *bytes = field(step, arguments, length, ACCESS_UPDATE);
         if (!bytes)
             return (struct operands){0};

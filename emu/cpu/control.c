@@ -148,7 +148,7 @@ CONTROL_INSTRUCTION(SSK)
     if (!has_key(step, address, KEY_ADDRESS_MUST_BE_ZERO))
         return;
     real_set_key(step->cpu, address, (uint8_t)*gpr1(step));
-    step_switch(step);
+    step->outcome = OUTCOME_REVIEW;
 }
 
 CONTROL_INSTRUCTION(ISK)
@@ -167,7 +167,7 @@ CONTROL_INSTRUCTION(RRB)
     uint8_t key = real_key(step->cpu, address);
     real_set_key(step->cpu, address, key & (uint8_t)~KEY_REFERENCED);
     step->cc = condition_from_code((key & (KEY_REFERENCED | KEY_CHANGED)) / KEY_CHANGED);
-    step_switch(step);
+    step->outcome = OUTCOME_REVIEW;
 }
 
 /* Control registers and translation. */

@@ -29,7 +29,7 @@ enum {
 struct cpu {
     uint32_t gpr[GPR_COUNT + 1]; /* see NO_REGISTER */
     struct psw psw;
-    struct tlb *tlb;  /* for the PSW's key and translation mode */
+    struct tlb tlb;   /* for the PSW's key and translation mode */
     uint64_t context; /* those two, and the cache's generation: what a link's tag must match */
     uint64_t fpr[FPR_COUNT];
     uint32_t cr[CR_COUNT];
@@ -62,7 +62,7 @@ struct cpu {
     struct per per;
     struct watch watch;
     struct marking_log marking_log;
-    struct tlb *tlbs[TLB_SPACES];
+    struct tlb_table tlbs[TLB_SPACES];
     struct pending_store store;
     struct decoder decoder;
     struct cache cache;

@@ -112,7 +112,7 @@ static NEVER_INLINE void follow_afar(struct cpu *cpu, struct op *op, uint64_t le
     target->run(cpu, target, left, cc);
 }
 
-void cpu_follow(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+ALWAYS_INLINE void follow(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     const struct jump *jump = cache_jump(&cpu->cache, cpu->psw.address);
     if (UNLIKELY(jump->tag != (cpu->context | cpu->psw.address))) {
@@ -122,6 +122,11 @@ void cpu_follow(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
     op->link_tag = jump->tag;
     op->link = jump->op;
     op->link->run(cpu, op->link, left, cc);
+}
+
+void cpu_follow(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    follow(cpu, op, left, cc);
 }
 
 /* While there is a trail no link is made, so that every branch comes this way. */
@@ -140,12 +145,12 @@ static NEVER_INLINE void branch_observed(struct cpu *cpu, struct op *op, uint64_
 
 void cpu_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc, uint32_t target)
 {
-    if (UNLIKELY(left == 0 || cpu->watch.trail.on)) {
+    if (UNLIKELY(--left == 0 || cpu->watch.trail.on)) {
         branch_observed(cpu, op, left, cc, target);
         return;
     }
     cpu->psw.address = target;
-    cpu_follow(cpu, op, left, cc);
+    follow(cpu, op, left, cc);
 }
 
 void cpu_link(struct cpu *cpu, struct op *op, uint64_t left, condition cc)

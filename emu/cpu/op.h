@@ -14,6 +14,9 @@
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
 
+/* Has the compiler finish a value here, rather than hold its parts in several registers. */
+#define SETTLE(variable) __asm__("" : "+r"(variable))
+
 /*
  * The condition code is kept as whatever number an instruction has at hand, such as its result or
  * the difference of its operands. Zero is code 0, a negative number code 1, and a positive one

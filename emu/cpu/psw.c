@@ -36,8 +36,8 @@ ALWAYS_INLINE void derive_modes(struct cpu *cpu, uint64_t bits, bool extended)
     psw->unusual = invalid || per ||
                    ((bits & PSW_WAIT) | (system_mask & cpu->interruptions.admitted_by[extended]));
     cpu->context = cache_context(&cpu->cache, space);
-    cpu->tlb = cpu->tlbs[per ? TLB_ALWAYS_EMPTY : space];
-    if (UNLIKELY(!cpu->tlb))
+    cpu->tlb = cpu->tlbs[per ? TLB_ALWAYS_EMPTY : space].tlb;
+    if (UNLIKELY(!cpu->tlb.entries))
         tlb_create(cpu, per ? TLB_ALWAYS_EMPTY : space);
 }
 

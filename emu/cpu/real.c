@@ -174,7 +174,7 @@ void real_store_low(struct cpu *cpu, size_t address, uint64_t value, size_t size
 {
     uint8_t bytes[sizeof value];
     store_be64(bytes, value);
-    const struct tlb *tlb = cpu->tlbs[TLB_REAL_KEY_0];
+    const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
     if (tlb_admits(tlb, (uint32_t)address, (uint32_t)size, ACCESS_STORE)) {
         memcpy(tlb_bytes(tlb, (uint32_t)address), bytes + sizeof bytes - size, size);
         return;

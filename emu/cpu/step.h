@@ -152,7 +152,7 @@ ALWAYS_INLINE bool step_may_call(struct step *step)
 ALWAYS_INLINE uint8_t *field(struct step *step, uint32_t address, uint32_t length,
                              enum access access)
 {
-    const struct tlb *tlb = step->cpu->tlb;
+    const struct tlb *tlb = &step->cpu->tlb;
     if (tlb_admits(tlb, address, length, access))
         return tlb_bytes(tlb, address);
     if (!step_may_call(step))
@@ -180,7 +180,7 @@ ALWAYS_INLINE uint8_t *integral_field(struct step *step, uint32_t address, uint3
     if (step->manner & CAREFUL)
         return aligned_field(step, address, length, step->cpu->model == MODEL_370 ? 1 : boundary,
                              access);
-    const struct tlb *tlb = step->cpu->tlb;
+    const struct tlb *tlb = &step->cpu->tlb;
     if (tlb_admits_aligned(tlb, address, length, boundary, access))
         return tlb_bytes(tlb, address);
     step->outcome = OUTCOME_GAVE_UP;
@@ -196,7 +196,7 @@ ALWAYS_INLINE uint8_t *rx_operand(struct step *step, uint32_t size, enum access 
 ALWAYS_INLINE struct operands fields(struct step *step, uint32_t first, uint32_t first_length,
                                      enum access access, uint32_t second, uint32_t second_length)
 {
-    const struct tlb *tlb = step->cpu->tlb;
+    const struct tlb *tlb = &step->cpu->tlb;
     if (tlb_admits(tlb, first, first_length, access) &&
         tlb_admits(tlb, second, second_length, ACCESS_FETCH))
         return (struct operands){tlb_bytes(tlb, first), tlb_bytes(tlb, second)};
@@ -251,33 +251,47 @@ ALWAYS_INLINE void step_end_burst(struct step *step)
     cpu_pause(cpu, step->op + (step->outcome == OUTCOME_REVIEW), step->left - 1, step->cc);
 }
 
+ALWAYS_INLINE void step_go_on(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    op++;
+    SETTLE(op);
+    SETTLE(left);
+    if (UNLIKELY(--left == 0))
+        cpu_pause(cpu, op, left, cc);
+    else
+        op->run(cpu, op, left, cc);
+}
+
+ALWAYS_INLINE void step_take_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc,
+                                    uint32_t target)
+{
+    if (UNLIKELY(op->link_tag != (cpu->context | target)) || UNLIKELY(left == 1)) {
+        cpu_branch(cpu, op, left, cc, target);
+    } else {
+        cpu->psw.address = target;
+        op->link->run(cpu, op->link, left - 1, cc);
+    }
+}
+
 ALWAYS_INLINE void step_finish(struct step *step, handler *careful)
 {
     struct cpu *cpu = step->cpu;
     struct op *op = step->op;
-    uint64_t left = step->left - 1;
     switch (step->outcome) {
     case OUTCOME_NEXT:
         if ((step->manner & CAREFUL) && UNLIKELY(cpu->store.due))
             cpu_settle(cpu, op, step->left, step->cc);
-        else if (UNLIKELY(left == 0))
-            cpu_pause(cpu, op + 1, left, step->cc);
         else
-            op[1].run(cpu, op + 1, left, step->cc);
+            step_go_on(cpu, op, step->left, step->cc);
         break;
     case OUTCOME_BRANCH:
-        if (UNLIKELY(left == 0) || UNLIKELY(op->link_tag != (cpu->context | step->target))) {
-            cpu_branch(cpu, op, left, step->cc, step->target);
-        } else {
-            cpu->psw.address = step->target;
-            op->link->run(cpu, op->link, left, step->cc);
-        }
+        step_take_branch(cpu, op, step->left, step->cc, step->target);
         break;
     case OUTCOME_NEW_PSW:
-        if (UNLIKELY(left == 0 || cpu->psw.unusual))
-            cpu_leave(cpu, op, left, cpu->psw.cc);
+        if (UNLIKELY(step->left == 1 || cpu->psw.unusual))
+            cpu_leave(cpu, op, step->left - 1, cpu->psw.cc);
         else
-            step_go_to(cpu, op, left, cpu->psw.cc, cpu->psw.address);
+            step_go_to(cpu, op, step->left - 1, cpu->psw.cc, cpu->psw.address);
         break;
     case OUTCOME_GAVE_UP:
         careful(cpu, op, step->left, step->cc);

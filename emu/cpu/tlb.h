@@ -19,24 +19,34 @@ enum access {
 };
 
 enum {
-    TLB_ENTRIES = 512,
     TLB_REAL_KEY_0 = 0, /* spaces; this one always has a table */
     TLB_TRANSLATED = 0x10,
     TLB_ALWAYS_EMPTY = 0x20, /* for PER, which must see every store */
     TLB_SPACES,
-    TLB_WATCHED =
-        0x400, /* in a tag: good, but a probe lies in the block, so that no access matches */
+    TLB_WATCHED = 0x400, /* in a tag: good, but a probe lies in the block, so no access matches */
 };
 
 /* A tag is the address of a block, or all ones. */
+struct tlb_entry {
+    uint32_t fetch_tag;
+    uint32_t store_tag;
+    uint8_t *bytes; /* null until the entry is listed as used */
+    const uint8_t *marks;
+    uint64_t real;
+};
+
+/* What a look-up needs. */
 struct tlb {
-    uint32_t fetch_tags[TLB_ENTRIES];
-    uint32_t store_tags[TLB_ENTRIES];
-    uint8_t *bytes[TLB_ENTRIES];
-    const uint8_t *marks[TLB_ENTRIES];
-    uint32_t real[TLB_ENTRIES];
-    uint16_t used[TLB_ENTRIES]; /* the entries made since the last purge */
-    unsigned used_count;
+    struct tlb_entry *entries;
+    uint32_t mask; /* for an offset in bytes */
+};
+
+/* A table starts small, and grows while its entries keep displacing one another. */
+struct tlb_table {
+    struct tlb tlb;
+    uint16_t *used; /* the entries made since the last purge */
+    uint32_t used_count;
+    uint32_t displaced;
 };
 
 /* Makes the table of a space, and makes it the current one. */
@@ -53,19 +63,26 @@ void tlb_purge_all(struct cpu *cpu);
 void tlb_purge_translated(struct cpu *cpu);
 void tlb_purge_block(struct cpu *cpu, uint32_t real);
 
-static inline size_t tlb_index(uint32_t address)
+ALWAYS_INLINE struct tlb_entry *tlb_entry(const struct tlb *tlb, uint32_t address)
 {
-    return address / BLOCK_SIZE % TLB_ENTRIES;
+    uint32_t offset = address / (uint32_t)(BLOCK_SIZE / sizeof(struct tlb_entry)) & tlb->mask;
+    return (struct tlb_entry *)((char *)tlb->entries + offset);
 }
 
 ALWAYS_INLINE uint32_t tlb_tag(const struct tlb *tlb, uint32_t address, enum access access)
 {
-    return (access & ACCESS_STORE ? tlb->store_tags : tlb->fetch_tags)[tlb_index(address)];
+    const struct tlb_entry *entry = tlb_entry(tlb, address);
+    return access & ACCESS_STORE ? entry->store_tag : entry->fetch_tag;
+}
+
+ALWAYS_INLINE uint32_t tlb_real(const struct tlb *tlb, uint32_t address)
+{
+    return (uint32_t)tlb_entry(tlb, address)->real | (address & BLOCK_OFFSET);
 }
 
 ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
 {
-    uint8_t *bytes = tlb->bytes[tlb_index(address)] + (address & BLOCK_OFFSET);
+    uint8_t *bytes = tlb_entry(tlb, address)->bytes + (address & BLOCK_OFFSET);
     ASSUME(bytes);
     return bytes;
 }
@@ -73,7 +90,7 @@ ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
 /* True if no decoded instruction or table entry lies in the bytes. */
 ALWAYS_INLINE bool tlb_unmarked(const struct tlb *tlb, uint32_t address, uint32_t length)
 {
-    const uint8_t *marks = tlb->marks[tlb_index(address)] + (address & BLOCK_OFFSET);
+    const uint8_t *marks = tlb_entry(tlb, address)->marks + (address & BLOCK_OFFSET);
     if (__builtin_constant_p(length) && length <= sizeof(uint32_t)) {
         uint32_t few = 0;
         memcpy(&few, marks, length);
