@@ -9,6 +9,7 @@
 #include "server/cp/crew.h"
 #include "server/cp/site/devices.h"
 #include "server/cp/site/site.h"
+#include "server/spy/gdb.h"
 
 enum {
     LONGEST_UNFINISHED_LINE = 4096,
@@ -162,7 +163,8 @@ static void prompt_for_guest(struct user *user, struct vm *vm, bool idle)
         if (user->open_line && (idle || !user->open_line->coupling))
             show_unfinished(user->open_line);
         console_flush(user);
-        port->ops->status(port, idle && !user->captor ? PORT_IDLE : PORT_RUNNING, "", false);
+        bool waits_for_debugger = user->captor || gdb_drives(user->top->coupling);
+        port->ops->status(port, idle && !waits_for_debugger ? PORT_IDLE : PORT_RUNNING, "", false);
         return;
     }
     if (user->open_line != vm)
