@@ -20,7 +20,7 @@ espion_DEPENDENCIES = $(noinst_LIBRARIES)
 noinst_PROGRAMS =
 EXTRA_PROGRAMS =
 CLEANFILES =
-EXTRA_DIST = README.md quickstart docs
+EXTRA_DIST = README.md quickstart docs t/bench t/soak.py
 
 # A Check suite is one file, listed in SUITES without its ".c". A dialogue is a Python file.
 # THREADED names those of either kind that are also run under TSan.
@@ -28,7 +28,10 @@ SUITES =
 DIALOGUES =
 THREADED =
 check_LIBRARIES = libtest.a
-libtest_a_SOURCES = t/support/main.c t/support/suite.h t/support/scratch.c t/support/scratch.h
+libtest_a_SOURCES = \
+	t/support/inside.c t/support/inside.h \
+	t/support/main.c t/support/suite.h \
+	t/support/scratch.c t/support/scratch.h
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
 EXTRA_DIST += $(DIALOGUES) t/support/tap.py t/support/dialogue.py t/support/programs.py t/support/check
@@ -40,7 +43,10 @@ PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py t/support/dialogue.py t/support/programs.py t/support/check
 AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';
 
-.PHONY: check-threaded
+.PHONY: bench check-threaded
+bench: all
+	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/t/bench/all.py
+
 check-threaded:
 	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREADED)' \
 	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
@@ -58,3 +64,4 @@ include server/cp/site/Makefile.inc
 include server/cp/diagnose/Makefile.inc
 include server/spy/Makefile.inc
 include conf/Makefile.inc
+include conf/host/Makefile.inc

@@ -44,3 +44,5 @@ DIALOGUES += \
 	t/server/cp/operator_test.py
 THREADED += t/server/cp/login_test.py t/server/cp/machine_test.py t/server/cp/operator_test.py
 EXTRA_DIST += t/fixtures/machine-1
+SUITES += t/fuzz/diagnose_fuzz t/fuzz/functions_fuzz t/fuzz/saved_machine_fuzz
+EXTRA_DIST += t/fuzz/diagnose t/fuzz/functions t/fuzz/saved_machine

@@ -61,7 +61,9 @@ class Reader:
         return self.unread.decode(errors="replace").replace("\r", "")
 
     def receive(self, deadline):
-        if not select.select([self], [], [], max(deadline - time.monotonic(), 0))[0]:
+        waiting = select.poll()
+        waiting.register(self, select.POLLIN)
+        if not waiting.poll(max(deadline - time.monotonic(), 0) * 1000):
             raise AssertionError(f"nothing more came after:\n{self.text()[-1500:]}")
         try:
             more = os.read(self.fileno(), 1 << 16)

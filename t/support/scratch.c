@@ -1,18 +1,18 @@
 #include "t/support/scratch.h"
 
-#include <check.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "emu/base/buffer.h"
+#include "t/fuzz/fuzz.h"
 
 struct scratch scratch_create(void)
 {
     struct scratch scratch = {0};
     const char *parent = getenv("TMPDIR");
     snprintf(scratch.folder, sizeof scratch.folder, "%s/espion-XXXXXX", parent ? parent : "/tmp");
-    ck_assert_ptr_nonnull(mkdtemp(scratch.folder));
+    FUZZ_REQUIRE(mkdtemp(scratch.folder));
     return scratch;
 }
 
@@ -26,7 +26,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 
 void scratch_remove(struct scratch *scratch)
 {
-    ck_assert_int_eq(nftw(scratch->folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS), 0);
+    FUZZ_REQUIRE(nftw(scratch->folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS) == 0);
 }
 
 const char *scratch_path(struct scratch *scratch, const char *name)
@@ -39,10 +39,10 @@ const char *scratch_write(struct scratch *scratch, const char *name, const void 
                           size_t length)
 {
     FILE *file = fopen(scratch_path(scratch, name), "wb");
-    ck_assert_ptr_nonnull(file);
+    FUZZ_REQUIRE(file);
     if (length)
-        ck_assert_uint_eq(fwrite(bytes, 1, length, file), length);
-    ck_assert_int_eq(fclose(file), 0);
+        FUZZ_REQUIRE(fwrite(bytes, 1, length, file) == length);
+    FUZZ_REQUIRE(fclose(file) == 0);
     return scratch->path;
 }
 

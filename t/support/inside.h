@@ -1,0 +1,35 @@
+/*
+ * A whole service inside the test's own process, on a scratch site, with one terminal that is
+ * logged in as TESTER. The password of every user is SESAME.
+ */
+#pragma once
+
+#include "server/cp/crew.h"
+#include "t/support/scratch.h"
+
+struct inside {
+    struct port port;
+    struct dialogue *dialogue; /* null once it has hung up */
+    struct buffer shown;
+    enum port_status status;
+    bool ended;
+
+    struct scratch scratch;
+    struct event_base *base;
+    struct site *site;
+    struct cp *cp;
+};
+
+/* In two steps, so that files can be put in the site between them. */
+void inside_prepare(struct inside *inside, const char *directory);
+void inside_log_in(struct inside *inside);
+void inside_close(struct inside *inside);
+
+/* TESTER, whose crew is at home whenever CP prompts. */
+struct user *inside_user(const struct inside *inside);
+
+/* Types a line, and returns what is shown until the next one is wanted. */
+const char *inside_type(struct inside *inside, const char *line);
+
+/* The same for a guest that may never ask: it gets ATTN after some milliseconds. */
+void inside_type_impatiently(struct inside *inside, const char *line);
