@@ -31,4 +31,22 @@ libserver_a_SOURCES += \
 	server/spy/trace_requests.c
 
 BUILTIN_SYSTEMS += SPY=conf/lab/subsystem.asm,conf/spy/spy.asm
-BUILTIN_SOURCES += conf/spy/spy.asm
+BUILTIN_INPUTS += conf/spy/spy.asm
+BUILTIN_SYSTEMS += TASKS=conf/spy/tasks.asm
+BUILTIN_INPUTS += conf/spy/tasks.asm
+
+libtest_a_SOURCES += t/server/spy/workbench.c t/server/spy/workbench.h
+SUITES += t/server/spy/transparency_test
+EXTRA_DIST += t/server/spy/restless.asm
+DIALOGUES += \
+	t/server/spy/espionage_test.py \
+	t/server/spy/guests_test.py \
+	t/server/spy/limits_test.py \
+	t/server/spy/requests_test.py \
+	t/server/spy/thesis_test.py \
+	t/server/spy/tutorial_test.py
+EXTRA_DIST += t/fixtures/definitions-1.spy t/server/spy/loader.asm t/support/spying.py
+
+SUITES += t/fuzz/request_fuzz
+EXTRA_DIST += t/fuzz/request
+THREADED += t/server/spy/espionage_test.py

@@ -1,4 +1,5 @@
 /* X, *X and *GPR: storage in a form, or under a DSECT. */
+#include <stdio.h>
 #include <string.h>
 
 #include "emu/asm/disassemble.h"
@@ -175,6 +176,10 @@ static enum progress step_overlay(struct coupling *coupling, void *context, stru
             struct place place = place_after(overlay->place, field->value);
             place.symbol = field;
             struct showing showing = showing_of(place, form_of_symbol(field));
+            if (showing.form.count > 1) {
+                snprintf(showing.name, sizeof showing.name, "%s, 1 OF %u", field->name,
+                         field->count);
+            }
             return show_line(coupling, &showing) ? PROGRESS_MORE : PROGRESS_DONE;
         }
     }

@@ -78,7 +78,7 @@ struct form form_of_symbol(const struct symbol *symbol)
     if (!symbol || symbol->kind == SYMBOL_ABSOLUTE || symbol->length == 0) {
         return form;
     }
-    form.type = strchr("VYQ", symbol->type) ? 'A' : symbol->type;
+    form.type = (char)(strchr("VYQ", symbol->type) ? 'A' : symbol->type);
     form.length = symbol->length;
     form.count = symbol->count > 0 ? symbol->count : 1;
 

@@ -156,6 +156,9 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
 
     *place = (struct place){0};
     if (!symbolic && word_hex(term, UINT32_MAX, &number)) {
+        if (symbols_find(coupling->objet->symbols, NULL, term, NULL)) {
+            spy_say(coupling, "%s IS TAKEN AS HEXADECIMAL: THE SYMBOL IS %s.S", term, term);
+        }
         place->address = (uint32_t)number;
         return true;
     }

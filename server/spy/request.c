@@ -123,7 +123,7 @@ static void add_likely(const char *word, struct buffer *names)
     const struct request_type *type;
 
     for (size_t allowed = 1; allowed <= LIKELY_SLIPS && names->length == 0; allowed++) {
-        for (size_t i = 0; allowed < strlen(word) && (type = request_type_at(i)); i++) {
+        for (size_t i = 0; 2 * allowed < strlen(word) && (type = request_type_at(i)); i++) {
             if (slips(word, type->name) <= allowed) {
                 add_candidate(names, type->name);
             }

@@ -4,6 +4,7 @@
  */
 #include "server/spy/run.h"
 
+#include "server/spy/past.h"
 #include "server/spy/place.h"
 #include "server/spy/script.h"
 
@@ -14,6 +15,7 @@ struct run {
     bool trace_one; /* the next instruction is a privileged one that is to be traced */
     bool stop_after;
     bool stop_after_macro;
+    bool replaying; /* it began in the past, and ends at the present */
     bool returning; /* STEP OVER: until `back_at` */
     struct probe back_at;
 };
@@ -231,6 +233,9 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     if (run->stop_after_macro) {
         return halt(coupling, HALT_PROBE);
     }
+    if (run->replaying && !vm_in_past(coupling->objet)) {
+        return halt(coupling, past_report_arrival(coupling));
+    }
     if (allowance(coupling, run) == 0) {
         if (!coupling->capture && (!traces_all(coupling, run) || coupling->to_printer)) {
             report_position(coupling, "STOPPED");
@@ -272,6 +277,7 @@ static struct run *start(struct coupling *coupling, uint64_t left)
         return NULL;
     }
     run->left = left;
+    run->replaying = vm_in_past(coupling->objet);
     coupling->halt_wanted = false;
     coupling->objet_runs = true;
     coupling->objet->started = true;

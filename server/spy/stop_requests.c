@@ -82,7 +82,7 @@ bool request_opcode(struct request *request, struct probe *probe)
         return true;
     }
     const struct opcode *opcode = word ? opcode_named(word) : NULL;
-    if (!opcode && word_hex(word, UINT16_MAX, &code) && strlen(word) == 4) {
+    if (word && !opcode && word_hex(word, UINT16_MAX, &code) && strlen(word) == 4) {
         opcode = opcode_with_code((uint16_t)code);
     }
     if (!opcode) {

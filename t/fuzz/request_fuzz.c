@@ -1,0 +1,43 @@
+/* Lines typed at SPY, on a small program with symbols. The first byte chooses the model. */
+#include "server/spy/script.h"
+#include "t/fuzz/fuzz.h"
+#include "t/server/spy/workbench.h"
+
+enum {
+    SLICES = 30,
+};
+
+static const char source[] = "MAIN     START 0\n"
+                             "         USING MAIN,0\n"
+                             "         DC    A(0,LOOP)\n"
+                             "         ORG   MAIN+X'60'\n"
+                             "         DC    A(0,LOOP)\n"
+                             "LOOP     AP    TOTAL,ONE\n"
+                             "         BAL   14,AWAY\n"
+                             "         SIO   9\n"
+                             "         SVC   1\n"
+                             "AWAY     BR    14\n"
+                             "TOTAL    DC    PL4'0'\n"
+                             "ONE      DC    P'1'\n"
+                             "TABLE    DC    3F'-1'\n"
+                             "RECORD   DSECT\n"
+                             "NAME     DS    CL20\n"
+                             "RATE     DS    D\n"
+                             "         END\n";
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct reader input = reader_over(data, size);
+    enum machine_model model = (enum machine_model)(reader_byte(&input) % (MODEL_370 + 1));
+    struct workbench *bench = workbench_create(model, (const char *const[]){NULL});
+    struct buffer line = {0};
+
+    workbench_load(bench, source, NULL);
+    workbench_couple(bench);
+    while (script_next_line(&input, &line)) {
+        workbench_type(bench, buffer_text(&line), SLICES);
+    }
+    buffer_free(&line);
+    workbench_destroy(bench);
+    return 0;
+}

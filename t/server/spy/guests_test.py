@@ -1,0 +1,77 @@
+"""SPY on IBM's own systems, from $ESPION_GUESTS: coupled in mid-job, they print the same."""
+
+import re
+import shutil
+
+import guests
+from dialogue import Case
+from emulators import Espion, guest_file
+
+CALLS_BEFORE_COUPLING = 200
+
+
+def couple_in_mid_job(console, start_job):
+    """Lets the job make some supervisor calls first, and then traces all the others."""
+    console.type("#cp display 64")
+    handler = console.expect(r"000064 = ..(\w{6})")[1]
+    console.type(f"#cp set adstop {handler}")
+    start_job()
+    for _ in range(CALLS_BEFORE_COUPLING):
+        console.answer("ADDRESS STOP", f"set adstop {handler}")
+        console.type("begin")
+    console.answer("ADDRESS STOP", "spy")
+    for request in ("monitor off", "when all normal", "when svc trace", "go"):
+        console.answer("\n_", request)
+
+
+class Guests(Case):
+    maxDiff = 4000
+
+    def compare(self, run):
+        printed = []
+        for coupled in (False, True):
+            folder = self.folder / str(coupled)
+            folder.mkdir()
+            transcript = run(folder, coupled)
+            printed.append((folder / "printer").read_text())
+        self.assertGreater(len(printed[0].splitlines()), 50)
+        self.assertEqual(printed[0], printed[1])
+        self.assertGreater(len(re.findall("INTERRUPT SVC AT", transcript)), CALLS_BEFORE_COUPLING)
+
+    def run_tos(self, folder, coupled):
+        machine = guests.tos_machine(folder, "asm", "fort")
+        machine.arguments += ["--clock", "counted"]
+        with Espion(machine) as console:
+            guests.tos_ipl(console)
+            console.expect("BG")
+            if coupled:
+                couple_in_mid_job(console, lambda: console.type(""))
+            else:
+                console.type("")
+            guests.tos_await_job(console)
+            guests.tos_await_job(console)
+        return console.transcript
+
+    def test_tos_prints_the_same_while_its_supervisor_calls_are_traced(self):
+        self.compare(self.run_tos)
+
+    def run_vs1(self, folder, coupled):
+        volume = shutil.copy(self.folder / "vs1.ckd", folder)
+        machine = guests.vs1_machine(folder, volume, guests.VS1_ASSEMBLY)
+        machine.year_offset, machine.arguments = 0, ["--clock", "counted"]
+        with Espion(machine) as console:
+            guests.vs1_ipl(console)
+            if coupled:
+                couple_in_mid_job(console, lambda: console.type("s rdr,00c"))
+            else:
+                console.type("s rdr,00c")
+            console.expect("SUM OF SQUARES 338350")
+            console.answer("IEF005I", "s wtr,00e,,a")
+            console.expect("IEF868I")
+        return console.transcript
+
+    def test_vs1_prints_the_same_while_its_supervisor_calls_are_traced(self):
+        guest_file("vs1r60_starter_3330.aws")
+        self.espion("disk", "create", "vs1.ckd", "3330", "TEST01", "--sparse")
+        guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
+        self.compare(self.run_vs1)

@@ -1,0 +1,229 @@
+/* The thesis's central claim: whatever SPY does short of altering it, the OBJET does the same. */
+#include <stdio.h>
+#include <string.h>
+
+#include "emu/base/file.h"
+#include "emu/base/memory.h"
+#include "t/server/spy/workbench.h"
+#include "t/support/scratch.h"
+#include "t/support/suite.h"
+
+enum {
+    SEEDS = 12,
+    CARDS = 12,
+    LARGEST_FILE = 1 << 20,
+    MOST_SESSIONS = 100000,
+};
+
+/* Each %s stands for a label of the guest's code, %p for one of its data, and %n for a number. */
+static const char *const requests[] = {
+    "go",
+    "go",
+    "go",
+    "go",
+    "go",
+    "go",
+    "step %n",
+    "step over",
+    "monitor on",
+    "monitor off",
+    "numbinst %n",
+    "numbinst flow",
+    "trace on tail alli",
+    "trace on fast bronly",
+    "trace off",
+    "trace off",
+    "break 1 %s",
+    "break 2 %s",
+    "at %s\n",
+    "at %s\nx %p\nif r7=%n read\n",
+    "at %s\ngpr\n",
+    "stop reference %p",
+    "stop reference %p write",
+    "stop reference %s",
+    "stop inst sio",
+    "stop inst mvc",
+    "stop inst ap",
+    "clear all",
+    "when all normal",
+    "when all stop",
+    "when priv spy trace",
+    "when io trace",
+    "on all normal",
+    "on all trace",
+    "on external stop",
+    "on priv stop",
+    "collect on %n",
+    "collect",
+    "count on",
+    "blip %n",
+    "profile on",
+    "profile",
+    "profile off",
+    "x 8000 xl64",
+    "x %p",
+    "x %s 8i",
+    "*x 48 xl8",
+    "*gpr 14 2i",
+    "psw",
+    "csw",
+    "fpr",
+    "list",
+};
+
+static const char *const code[] = {"work", "patched", "flip",   "flipped", "sumcode",  "await",
+                                   "note", "iodone",  "called", "faulted", "external", "move"};
+static const char *const data[] = {"card", "total", "timer", "csw", "line", "busy", "copy"};
+
+struct trial {
+    struct scratch scratch;
+    struct workbench *bench;
+    uint64_t random;
+};
+
+static unsigned pick(struct trial *trial, size_t count)
+{
+    trial->random = trial->random * 6364136223846793005U + 1442695040888963407U;
+    return (unsigned)((trial->random >> 33) % count);
+}
+
+static struct trial start(enum machine_model model, int seed)
+{
+    struct trial trial = {.scratch = scratch_create(), .random = (uint64_t)seed};
+    struct buffer text = {0};
+    struct error error;
+    char reader[600];
+    char printer[600];
+
+    for (unsigned i = 0; i < CARDS; i++) {
+        buffer_printf(&text, "CARD %03u\n", i * 37);
+    }
+    snprintf(reader, sizeof reader, "00C:2540R:%s",
+             scratch_write(&trial.scratch, "cards", text.data, text.length));
+    snprintf(printer, sizeof printer, "00E:1403:%s", scratch_path(&trial.scratch, "lines"));
+    trial.bench = workbench_create(model, (const char *const[]){reader, printer, NULL});
+
+    char *path = source_path("t/server/spy/restless.asm");
+    buffer_truncate(&text, 0);
+    ck_assert(file_read(path, LARGEST_FILE, &text, &error));
+    workbench_load(trial.bench, buffer_text(&text), model == MODEL_370 ? "370" : "");
+    buffer_free(&text);
+    free(path);
+    return trial;
+}
+
+/* The whole machine, clocks and keys included, and then all that it printed. */
+static struct buffer finish(struct trial *trial)
+{
+    struct machine *machine = trial->bench->objet->machine;
+    struct buffer outcome = {0};
+    struct state state = state_saving(&outcome);
+    struct error error;
+
+    ck_assert_uint_eq(machine_register(machine, REGISTER_ADDRESS, 0), 0x600D);
+    machine_state(machine, &state);
+    workbench_destroy(trial->bench);
+    size_t before = outcome.length;
+    ck_assert(file_read(scratch_path(&trial->scratch, "lines"), LARGEST_FILE, &outcome, &error));
+    ck_assert_ptr_nonnull(strstr(buffer_text(&outcome) + before, "CARD 407"));
+    scratch_remove(&trial->scratch);
+    return outcome;
+}
+
+static void add_operand(struct trial *trial, char kind, struct buffer *line)
+{
+    if (kind == 'n') {
+        buffer_printf(line, "%u", 1 + pick(trial, 50));
+    } else if (kind == 's') {
+        buffer_add_text(line, code[pick(trial, COUNT_OF(code))]);
+    } else {
+        buffer_add_text(line, data[pick(trial, COUNT_OF(data))]);
+    }
+}
+
+static void type_at_random(struct trial *trial)
+{
+    const char *at = requests[pick(trial, COUNT_OF(requests))];
+    struct buffer line = {0};
+
+    do {
+        if (*at == '%') {
+            add_operand(trial, *++at, &line);
+        } else if (*at && *at != '\n') {
+            buffer_add_byte(&line, (uint8_t)*at);
+        } else {
+            workbench_type(trial->bench, buffer_text(&line), 3 + pick(trial, 40));
+            buffer_free(&line);
+        }
+    } while (*at++);
+}
+
+/* Yields the instructions that ran while it was coupled. */
+static uint64_t meddle(struct trial *trial)
+{
+    struct workbench *bench = trial->bench;
+    uint64_t before = machine_instructions(bench->objet->machine);
+
+    workbench_couple(bench);
+    workbench_type(bench, "numbinst 200", 10);
+    for (unsigned left = pick(trial, 40); left > 0; left--) {
+        type_at_random(trial);
+    }
+    ck_assert_ptr_null(strstr(buffer_text(&bench->user.outbox), "UNKNOWN REQUEST"));
+    workbench_uncouple(bench);
+    return machine_instructions(bench->objet->machine) - before;
+}
+
+START_TEST(a_watched_guest_ends_in_the_state_of_an_unwatched_one)
+{
+    enum machine_model model = (const enum machine_model[]){MODEL_360, MODEL_67, MODEL_370}[_i % 3];
+    struct trial plain = start(model, _i);
+    struct trial watched = start(model, _i);
+    uint64_t coupled = 0;
+
+    ck_assert_int_eq(workbench_run(plain.bench, UINT32_MAX), MACHINE_DISABLED_WAIT);
+    for (unsigned i = 0; workbench_run(watched.bench, 1 + pick(&watched, 300)) == MACHINE_PAUSED;
+         i++) {
+        ck_assert_uint_lt(i, MOST_SESSIONS);
+        coupled += meddle(&watched);
+    }
+    ck_assert_uint_gt(coupled, machine_instructions(plain.bench->objet->machine) / 4);
+
+    struct buffer expected = finish(&plain);
+    struct buffer actual = finish(&watched);
+    ck_assert_uint_eq(actual.length, expected.length);
+    ck_assert(memcmp(actual.data, expected.data, expected.length) == 0);
+    buffer_free(&expected);
+    buffer_free(&actual);
+}
+END_TEST
+
+/* Without this, the test above could pass on a guest that met no timer and noticed nothing. */
+START_TEST(the_guest_takes_timer_interruptions_and_notices_one_altered_byte)
+{
+    struct trial plain = start(MODEL_360, 0);
+    struct trial altered = start(MODEL_360, 0);
+
+    workbench_couple(altered.bench);
+    workbench_type(altered.bench, "store move+1 01", 10);
+    workbench_uncouple(altered.bench);
+    workbench_run(plain.bench, UINT32_MAX);
+    workbench_run(altered.bench, UINT32_MAX);
+    ck_assert_uint_ne(machine_register(plain.bench->objet->machine, REGISTER_GPR, 9),
+                      machine_register(altered.bench->objet->machine, REGISTER_GPR, 9));
+
+    workbench_couple(plain.bench);
+    workbench_type(plain.bench, "if ticks>2 and size=65536 dechex 2989", 10);
+    ck_assert_ptr_nonnull(strstr(buffer_text(&plain.bench->user.outbox), "00000BAD"));
+
+    struct buffer outcomes[] = {finish(&plain), finish(&altered)};
+    buffer_free(&outcomes[0]);
+    buffer_free(&outcomes[1]);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_watched_guest_ends_in_the_state_of_an_unwatched_one, 0, SEEDS);
+    tcase_add_test(tests, the_guest_takes_timer_interruptions_and_notices_one_altered_byte);
+}

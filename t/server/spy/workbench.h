@@ -1,0 +1,30 @@
+/*
+ * One user's machines with no event loop and no thread, so that a test decides where each slice
+ * ends. Requests go the whole way: through the ESPION's console and its DIAGNOSEs.
+ */
+#pragma once
+
+#include "server/cp/vm.h"
+
+struct workbench {
+    struct cp cp;
+    struct user user;
+    struct vm *objet;
+    atomic_bool cut;
+};
+
+/* The machine has counted clocks, a console, and the devices given as for `run`, ended by null. */
+struct workbench *workbench_create(enum machine_model model, const char *const *devices);
+void workbench_destroy(struct workbench *bench);
+
+/* Assembles a program that starts at 0 with its PSW, and loads it with its symbols. */
+void workbench_load(struct workbench *bench, const char *source, const char *sysparm);
+
+/* Runs the uncoupled machine for so many instructions, or until it stops. */
+enum machine_event workbench_run(struct workbench *bench, uint64_t instructions);
+
+void workbench_couple(struct workbench *bench);
+void workbench_uncouple(struct workbench *bench);
+
+/* Types a line at SPY, and presses ATTN if it has not prompted again within so many slices. */
+void workbench_type(struct workbench *bench, const char *line, unsigned slices);
