@@ -166,6 +166,7 @@ static void end_canvas(struct face *face)
 {
     struct typewriter *typewriter = face->state;
     ansi_leave(face->setup.out);
+    typewriter->editor.shown = false;
     canvas_free(&typewriter->shown);
     if (!face->character_mode)
         wire_request(face->wire, WIRE_OURS, OPTION_NO_GO_AHEAD, false);

@@ -10,11 +10,13 @@
 #include "emu/base/codepage.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "server/cli/tty_screen.h"
 #include "server/supplement/supplement.h"
 
 enum {
     READ_SIZE = 4096,
     LONGEST_LINE = 65536,
+    MOST_DEFERRED = 1024 * 1024,
 };
 
 struct stdio_port {
@@ -24,6 +26,7 @@ struct stdio_port {
     struct event *readable;
     struct event *feeding;
     struct event *interrupt;
+    struct tty_screen screen; /* its tty is null unless lines can be edited here */
     bool interactive;
     bool ended;
     bool broken; /* nobody reads the output any more */
@@ -53,6 +56,10 @@ static void withdraw_prompt(struct stdio_port *self)
 static void write_text(struct port *port, const char *text, size_t length)
 {
     struct stdio_port *self = (struct stdio_port *)port;
+    if (self->screen.tty) {
+        tty_screen_write(&self->screen, text, length);
+        return;
+    }
     withdraw_prompt(self);
     put(self, text, length);
 }
@@ -60,7 +67,9 @@ static void write_text(struct port *port, const char *text, size_t length)
 static void set_status(struct port *port, enum port_status status, const char *prompt, bool hidden)
 {
     struct stdio_port *self = (struct stdio_port *)port;
-    if (strcmp(prompt, buffer_text(&self->prompt)) != 0) {
+    if (self->screen.tty) {
+        tty_prompt(self->screen.tty, prompt, hidden);
+    } else if (strcmp(prompt, buffer_text(&self->prompt)) != 0) {
         withdraw_prompt(self);
         buffer_truncate(&self->prompt, 0);
         buffer_add_text(&self->prompt, prompt);
@@ -73,13 +82,14 @@ static void set_status(struct port *port, enum port_status status, const char *p
 
 static bool congested(struct port *port)
 {
-    (void)port;
-    return false; /* writing blocks instead */
+    /* Writing blocks instead, but for what waits behind a full screen. */
+    return ((struct stdio_port *)port)->screen.deferred.length > MOST_DEFERRED;
 }
 
 static void hang_up(struct port *port)
 {
     struct stdio_port *self = (struct stdio_port *)port;
+    tty_screen_drop(&self->screen);
     self->dialogue = NULL;
     event_del(self->readable);
 }
@@ -156,7 +166,7 @@ static void feed(evutil_socket_t unused, short what, void *context)
     bool wanted = self->status != PORT_RUNNING;
     if (!self->dialogue || (!wanted && !self->interactive && !self->broken))
         return;
-    while (!self->ended && !has_line(self) &&
+    while (!self->screen.tty && !self->ended && !has_line(self) &&
            poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) > 0)
         read_more(self);
 
@@ -171,7 +181,7 @@ static void feed(evutil_socket_t unused, short what, void *context)
         enter_line(self);
     else if (wanted)
         show_prompt(self);
-    if (self->dialogue && !self->ended)
+    if (self->dialogue && !self->ended && !self->screen.tty)
         event_add(self->readable, NULL);
 }
 
@@ -182,17 +192,85 @@ static void interrupted(evutil_socket_t unused, short what, void *context)
     struct stdio_port *self = context;
     if (!self->dialogue)
         return;
-    if (self->interactive) {
+    if (self->screen.owner) {
+        tty_screen_input(&self->screen, (const uint8_t *)"\003", 1);
+        return;
+    }
+    if (self->screen.tty) {
+        tty_abandon_line(self->screen.tty);
+    } else if (self->interactive) {
         put(self, "\n", 1);
         self->prompted = false;
     }
     dialogue_attention(self->dialogue);
 }
 
+static void on_line(void *context, const char *line)
+{
+    struct stdio_port *self = context;
+    buffer_printf(&self->input, "%s\n", line);
+    self->ended = false;
+    feed(-1, 0, self);
+}
+
+static void on_end(void *context)
+{
+    struct stdio_port *self = context;
+    self->ended = true;
+    feed(-1, 0, self);
+}
+
+static struct tty_screen *screen_of(struct port *port)
+{
+    return &((struct stdio_port *)port)->screen;
+}
+
+static void on_bytes(void *context, const uint8_t *bytes, size_t length)
+{
+    tty_screen_input(screen_of(context), bytes, length);
+}
+
+static void on_resize(void *context)
+{
+    tty_screen_redraw(screen_of(context));
+}
+
+static const struct tty_events tty_events = {on_line, on_end, on_bytes, on_resize};
+
+static bool has_screen(struct port *port, struct port_screen *screen)
+{
+    struct tty_size size = tty_size();
+    *screen = (struct port_screen){.rows = size.rows, .columns = size.columns};
+    return screen_of(port)->tty != NULL;
+}
+
+static bool take_screen(struct port *port, const struct port_screen_owner *owner, void *context)
+{
+    return tty_screen_take(screen_of(port), owner, context);
+}
+
+static void give_screen_back(struct port *port)
+{
+    tty_screen_give_back(screen_of(port));
+}
+
+static void paint(struct port *port, const struct canvas *canvas)
+{
+    tty_screen_paint(screen_of(port), canvas);
+}
+
 struct port *stdio_port_create(struct event_base *base)
 {
     static const struct port_ops ops = {
-        .write = write_text, .status = set_status, .congested = congested, .close = hang_up};
+        .write = write_text,
+        .status = set_status,
+        .congested = congested,
+        .close = hang_up,
+        .screen = has_screen,
+        .screen_take = take_screen,
+        .screen_give_back = give_screen_back,
+        .paint = paint,
+    };
     struct stdio_port *self = memory_new(1, sizeof *self);
     self->port = (struct port){.ops = &ops, .origin = "this terminal", .kind = "LINE"};
     self->status = PORT_RUNNING;
@@ -209,6 +287,8 @@ void stdio_port_connect(struct port *port, struct dialogue *dialogue)
     self->dialogue = dialogue;
     evsignal_add(self->interrupt, NULL);
     if (self->interactive)
+        self->screen.tty = tty_open(event_get_base(self->readable), &tty_events, self);
+    if (self->interactive && !self->screen.tty)
         event_add(self->readable, NULL);
 }
 
@@ -220,6 +300,8 @@ void stdio_port_serve(struct port *port, struct supplement *supplement)
 void stdio_port_destroy(struct port *port)
 {
     struct stdio_port *self = (struct stdio_port *)port;
+    tty_screen_give_back(&self->screen);
+    tty_close(self->screen.tty);
     event_free(self->readable);
     event_free(self->feeding);
     event_free(self->interrupt);

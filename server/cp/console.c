@@ -7,6 +7,7 @@
 
 #include "emu/io/terminal.h"
 #include "server/cp/crew.h"
+#include "server/cp/dial.h"
 #include "server/cp/site/devices.h"
 #include "server/cp/site/site.h"
 #include "server/spy/gdb.h"
@@ -74,7 +75,8 @@ static bool take_output(void *context, uint8_t command, const uint8_t *data, siz
     struct vm *vm = context;
     struct user *user = vm->user;
     if (command != CONSOLE_WRITE && command != CONSOLE_WRITE_LINE)
-        return true;
+        return screen_output(vm, command, data, length);
+    user->screen.wanted = user->screen.wanted && vm->coupling;
     if (user->open_line != vm)
         console_end_line(user);
     type_out(vm, data, length);
@@ -127,6 +129,9 @@ static void flush_log(struct user *user)
 void console_flush(struct user *user)
 {
     flush_log(user);
+    user->elsewhere = 0;
+    dial_flush(user);
+    screen_flush(user);
     struct dialogue *dialogue = user->dialogue;
     if (!dialogue) {
         buffer_free(&user->outbox);

@@ -3,6 +3,7 @@
 
 #include <event2/event.h>
 
+#include "server/cp/dial.h"
 #include "server/cp/site/devices.h"
 #include "server/spy/spy.h"
 
@@ -159,7 +160,7 @@ static bool act_for(struct user *user)
         return true;
     }
     return start_wanted_call(user) || announce_deck(user) || keyboard_take(user) ||
-           continue_call(user);
+           continue_call(user) || screen_act(user) || dial_act(user);
 }
 
 static bool act(struct user *leader)

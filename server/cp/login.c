@@ -5,8 +5,10 @@
 #include "config.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
+#include "server/cp/dial.h"
 #include "server/cp/doorkeeper.h"
 #include "server/cp/site/site.h"
+#include "server/cp/transfer.h"
 
 struct attempt {
     struct password_check check;
@@ -158,6 +160,8 @@ static const struct {
 } commands[] = {
     {"Login", "LOGON", command_login,
      "LOGIN name [HERE]   log in; HERE takes over from another terminal"},
+    {"Dial", NULL, dial_command, "DIAL name [ccu]     become a terminal of that user's machine"},
+    {"TRANSFER", NULL, transfer_command, NULL},
     {"Msg", "MESSAGE", command_message, "MSG OPERATOR text   leave a message"},
     {"LOGOUT", "LOGOFF", command_logout, "LOGOUT              hang up"},
     {"Help", "?", command_help, "HELP                this list"},

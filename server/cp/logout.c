@@ -3,6 +3,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
+#include "server/cp/dial.h"
 #include "server/cp/log.h"
 #include "server/cp/site/directory.h"
 
@@ -119,6 +120,8 @@ void user_leave(struct user *user)
     }
     if (end_a_coupling(user))
         return;
+    dial_drop_all(user);
+    user->screen.wanted = false;
     if (user->fate == USER_HIBERNATES)
         hibernate_prepare(user);
     else

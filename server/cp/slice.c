@@ -148,7 +148,7 @@ static bool has_news(const struct user *user)
         return false;
     const struct vm *open = user->open_line;
     bool reading = console_read(user_console(user)) != CONSOLE_NOT_READING;
-    return user->outbox.length || user->log_lines.length || user->awaited ||
+    return user->outbox.length || user->log_lines.length || user->elsewhere || user->awaited ||
            reading != user->reading || (open && !reading && open->shown < open->unfinished.length);
 }
 

@@ -123,6 +123,7 @@ void user_destroy(struct user *user)
 
     event_free(user->timer);
     buffer_free(&user->outbox);
+    screen_free(&user->screen);
     buffer_free(&user->log_lines);
     buffer_free(&user->dormant_couplings);
     buffer_free(&user->notices);
@@ -144,6 +145,7 @@ void user_connect(struct user *user, struct dialogue *dialogue)
 
 void user_disconnect(struct user *user, bool on_purpose)
 {
+    screen_leave(&user->screen);
     user->dialogue->user = NULL;
     user->dialogue = NULL;
     buffer_free(&user->notices);
@@ -173,9 +175,16 @@ void user_printf(struct user *user, const char *format, ...)
     va_end(arguments);
 }
 
+void user_send_soon(struct user *user, size_t length)
+{
+    user->elsewhere += length + 1;
+    if (user_outbox_full(user))
+        atomic_store(&(user->captor ? user->captor : user)->task.cut, true);
+}
+
 bool user_outbox_full(const struct user *user)
 {
-    return user->outbox.length + user->log_lines.length >= OUTBOX_FULL;
+    return user->outbox.length + user->log_lines.length + user->elsewhere >= OUTBOX_FULL;
 }
 
 static void add_harmless_line(struct buffer *out, const char *format, va_list arguments)

@@ -9,6 +9,7 @@
 
 #include "server/cp/cp.h"
 #include "server/cp/dispatcher.h"
+#include "server/cp/screen.h"
 #include "server/cp/typed.h"
 
 struct directory_entry;
@@ -62,6 +63,8 @@ struct user {
     struct call *call; /* the console function under way */
     struct buffer outbox;
     struct vm *open_line; /* whose console last left a line unfinished */
+    struct guest_screen screen;
+    size_t elsewhere; /* bytes that wait for that screen, or for those who have dialled in */
     struct buffer log_lines;
     struct buffer dormant_couplings; /* on their way to or from hibernation */
     struct vm *retired;              /* ESPIONs whose devices are still to be closed */
@@ -80,6 +83,7 @@ struct user {
     struct user *captive;      /* the user on whom this one spies */
     struct user_figures figures;
     struct buffer notices;
+    LIST_HEAD(, caller) callers; /* who have dialled in */
     STAILQ_HEAD(, errand) errands;
     struct event *timer;
     uint64_t expires_at; /* host time, after a line has dropped; else zero */
@@ -108,6 +112,9 @@ struct user {
 /* Whole lines of UTF-8 for the terminal, each with its "\n". */
 void user_write(struct user *user, const char *text, size_t length);
 void user_printf(struct user *user, const char *format, ...) PRINTF_LIKE(2);
+
+/* Notes output that does not pass through the outbox, so that the crew comes home with it. */
+void user_send_soon(struct user *user, size_t length);
 
 /* True when so much output waits that a producer should end its slice. */
 bool user_outbox_full(const struct user *user);

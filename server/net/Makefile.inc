@@ -6,3 +6,19 @@ libserver_a_SOURCES += \
 	server/net/session.c server/net/session.h \
 	server/net/session_port.c \
 	server/net/tls.c server/net/tls.h
+
+# The two ends of a line: the clients, and what CP does for terminals that are not logged in.
+libserver_a_SOURCES += \
+	server/cli/client.c server/cli/client.h \
+	server/cli/connect.c \
+	server/cli/courier.c server/cli/courier.h \
+	server/cli/gdb_relay.c server/cli/gdb_relay.h \
+	server/cli/receive.c \
+	server/cli/send.c \
+	server/cli/tty.c server/cli/tty.h \
+	server/cli/tty_screen.c server/cli/tty_screen.h \
+	server/cp/dial.c server/cp/dial.h \
+	server/cp/functions/keys.c server/cp/functions/keys.h \
+	server/cp/records.c server/cp/records.h \
+	server/cp/screen.c server/cp/screen.h \
+	server/cp/transfer.c server/cp/transfer.h

@@ -37,7 +37,6 @@ struct net {
     struct listener listeners[MOST_LISTENERS];
     size_t listener_count;
     SSL_CTX *tls; /* null if no listener needs it */
-    bool enabled;
 
     int descriptor_ceiling;
     int spare; /* given up, when no descriptor is left, to tell a caller so */
@@ -79,8 +78,6 @@ static void welcome(const struct listener *listener, int socket)
     }
     struct endpoint from = endpoint_remote(socket);
     const char *refusal = lobby_refusal(&net->sessions.lobby, &net->sessions.settings, &from);
-    if (!net->enabled)
-        refusal = "? the operator has disabled new connections; try again later";
     if (refusal)
         log_refusal(net, &from, refusal);
     session_open(&net->sessions, socket, &from, listener->tls ? net->tls : NULL, refusal);
@@ -253,7 +250,6 @@ struct net *net_start(const struct net_setup *setup, struct error *error)
     TAILQ_INIT(&net->sessions.open);
     TAILQ_INIT(&net->sessions.closing);
     net->site = memory_string(setup->site);
-    net->enabled = true;
     net->descriptor_ceiling = raise_descriptor_limit();
     net->spare = -1;
     net->resuming = evtimer_new(setup->base, on_resume, net);
@@ -296,17 +292,6 @@ bool net_reload(struct net *net, const struct settings *settings, struct error *
 {
     net->sessions.settings = *settings;
     return !net->tls || load_certificate(net, error);
-}
-
-void net_enable(struct net *net, bool enabled)
-{
-    net->enabled = enabled;
-}
-
-struct net_census net_census(const struct net *net)
-{
-    const struct lobby *lobby = &net->sessions.lobby;
-    return (struct net_census){lobby->connections, lobby->anonymous, net->enabled};
 }
 
 static void on_emptied(evutil_socket_t unused, short what, void *context)

@@ -24,12 +24,6 @@ struct net_setup {
     const char *tls_listen;
 };
 
-struct net_census {
-    size_t connections;
-    size_t anonymous; /* those of them that are not logged in */
-    bool enabled;
-};
-
 /* Binds every listener, and raises the limit on descriptors. Null on failure. */
 struct net *net_start(const struct net_setup *setup, struct error *error);
 
@@ -41,11 +35,6 @@ const char *net_address(const struct net *net);
 
 /* For SIGHUP: takes the new limits, and reads the certificate again or else keeps the old one. */
 bool net_reload(struct net *net, const struct settings *settings, struct error *error);
-
-/* While disabled, a new connection is told so and closed. Those that exist carry on. */
-void net_enable(struct net *net, bool enabled);
-
-struct net_census net_census(const struct net *net);
 
 /*
  * Stops listening, and drops the line of any dialogue that is left. Calls `stopped` from the loop

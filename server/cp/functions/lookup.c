@@ -20,13 +20,22 @@ static bool may_use(const struct user *user, const struct function *function)
     return false;
 }
 
+/* "PFnn" is spelt by PF1 or PF24, which is left for the function to read. */
+static bool is_numbered(const char *keyword, struct words *line)
+{
+    size_t stem = strcspn(keyword, "n");
+    const char *rest = words_rest(line);
+    return strcmp(keyword + stem, "nn") == 0 && strncasecmp(rest, keyword, stem) == 0 &&
+           isdigit((unsigned char)rest[stem]);
+}
+
 /* How many words of the line spell the name, if all of the name's do. */
 static size_t spelt(const char *name, struct words *line)
 {
     size_t count = 0;
     struct words keywords = words_of(name ? name : "");
     for (const char *keyword; (keyword = words_next_as_typed(&keywords)); count++)
-        if (!words_accept(line, keyword))
+        if (!is_numbered(keyword, line) && !words_accept(line, keyword))
             return 0;
     return count;
 }

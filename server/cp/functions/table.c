@@ -1,6 +1,7 @@
 /* Every console function: its spellings, who may use it, and what HELP says of it. */
 #include "emu/base/memory.h"
 #include "server/cp/functions/handlers.h"
+#include "server/cp/functions/keys.h"
 #include "server/cp/site/functions/functions.h"
 #include "server/spy/spy.h"
 
@@ -102,6 +103,9 @@ static const struct function functions[] = {
      "Taken for old scripts' sake", OWN},
     {"TERMinal", NULL, EVERYONE, function_terminal, "CHARDEL|LINEDEL|LINEND|ESCAPE c|ON|OFF",
      "Choose the editing characters", OWN},
+    {"SET PFnn", NULL, EVERYONE, function_set_pf, "[IMMED|DELAYED] text|RETRIEVE|BACKWARD|FORWARD",
+     "Define a function key", OWN},
+    {"Query PFnn", NULL, EVERYONE, function_query_pf, NULL, "One key; QUERY PF for all", OWN},
     {"Query SET", "Query TERMinal", EVERYONE, function_query_set, NULL,
      "All of those settings", OWN},
     {"PASSword", NULL, EVERYONE, function_password, NULL, "Change your password", OWN},
