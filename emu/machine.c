@@ -91,6 +91,11 @@ uint64_t machine_time(const struct machine *machine)
     return timer_now(&machine->cpu);
 }
 
+uint64_t machine_processor_time(const struct machine *machine)
+{
+    return timer_busy(&machine->cpu);
+}
+
 uint64_t machine_time_of_day(const struct machine *machine)
 {
     return timer_clock(&machine->cpu);

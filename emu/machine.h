@@ -86,8 +86,9 @@ struct machine_stop machine_run(struct machine *machine, const struct machine_li
 
 uint64_t machine_cycles(const struct machine *machine);
 uint64_t machine_instructions(const struct machine *machine);
-uint64_t machine_time(const struct machine *machine);        /* guest time since its creation */
-uint64_t machine_time_of_day(const struct machine *machine); /* the TOD clock, on any model */
+uint64_t machine_time(const struct machine *machine);           /* guest time since its creation */
+uint64_t machine_processor_time(const struct machine *machine); /* of that, not in a wait */
+uint64_t machine_time_of_day(const struct machine *machine);    /* the TOD clock, on any model */
 
 /* Looking. None of these changes anything that the guest can see. */
 

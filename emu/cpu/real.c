@@ -220,10 +220,9 @@ static uint64_t time_of_day(void *cpu)
     return timer_clock(cpu);
 }
 
-static uint64_t processor_time(void *context)
+static uint64_t processor_time(void *cpu)
 {
-    const struct cpu *cpu = context;
-    return timer_now(cpu) - cpu->timers.waited;
+    return timer_busy(cpu);
 }
 
 void real_connect(struct cpu *cpu, struct channel_bus *bus)

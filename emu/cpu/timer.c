@@ -30,6 +30,11 @@ uint64_t timer_now(const struct cpu *cpu)
     return cpu->cycles * cpu->timers.cycle_time + cpu->timers.elapsed;
 }
 
+uint64_t timer_busy(const struct cpu *cpu)
+{
+    return timer_now(cpu) - cpu->timers.waited;
+}
+
 uint64_t timer_clock(const struct cpu *cpu)
 {
     return cpu->timers.clock_at_start + timer_now(cpu);

@@ -18,6 +18,7 @@ struct timers {
 };
 
 uint64_t timer_now(const struct cpu *cpu);
+uint64_t timer_busy(const struct cpu *cpu);
 uint64_t timer_clock(const struct cpu *cpu);
 void timer_set_clock(struct cpu *cpu, uint64_t value);
 void timer_set_comparator(struct cpu *cpu, uint64_t value);
