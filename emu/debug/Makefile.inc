@@ -15,3 +15,9 @@ libserver_a_SOURCES += \
 
 SUITES += t/emu/debug/history_test
 EXTRA_DIST += t/emu/debug/restless.asm
+DIALOGUES += t/guests/history_test.py t/server/spy/gdb_test.py t/server/spy/past_test.py
+THREADED += t/server/spy/gdb_test.py
+EXTRA_DIST += t/server/spy/wild.asm t/support/travellers.py
+
+SUITES += t/fuzz/gdb_fuzz
+EXTRA_DIST += t/bench/history.py t/fuzz/gdb

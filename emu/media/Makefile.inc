@@ -19,3 +19,8 @@ libserver_a_SOURCES += server/cli/disk.c
 
 SUITES += t/emu/media/cards_test t/emu/media/tape_test t/emu/media/volume_test
 EXTRA_DIST += t/fixtures/bzip2.cckd t/fixtures/zlib.cckd t/fixtures/journal-1 t/fixtures/overlay-1
+
+SUITES += t/fuzz/cards_fuzz t/fuzz/tape_fuzz t/fuzz/volume_fuzz
+EXTRA_DIST += t/fuzz/cards t/fuzz/tape t/fuzz/volume
+
+DIALOGUES += t/server/cli/disk_test.py

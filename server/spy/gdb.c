@@ -93,6 +93,7 @@ static enum progress run_forwards(struct coupling *coupling, struct slice *slice
     }
     if (coupling->halt_wanted) {
         coupling->halt_wanted = false;
+        spy_say(coupling, "THE PROGRAM HAS ENDED OR FAILED: SEE ITS TERMINAL");
         return stop(coupling, "T05");
     }
     if (event == MACHINE_PROBED && gdb_point_met(&gdb->stub, probe_latest_hit(machine))) {

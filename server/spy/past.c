@@ -36,12 +36,10 @@ static uint64_t distance_from_present(const struct coupling *coupling)
     return history_extent(objet->history).present - machine_instructions(objet->machine);
 }
 
-bool past_record(struct vm *vm)
+void past_record(struct vm *vm)
 {
-    uint64_t quota = vm->user->cp->settings->history_quota;
-    if (!vm->history && quota > 0)
-        vm->history = history_create(vm->machine, quota);
-    return vm->history != NULL;
+    if (!vm->history)
+        vm->history = history_create(vm->machine, vm->user->cp->settings->history_quota);
 }
 
 bool past_start(struct coupling *coupling)
@@ -51,8 +49,8 @@ bool past_start(struct coupling *coupling)
         return spy_refuse(coupling,
                           "AN ESPION CANNOT BE RECORDED: TYPE LOGSPY, AND RECORD ITS OBJET");
     past_of(coupling)->started_here |= !objet->history;
-    return past_record(objet) ||
-           spy_refuse(coupling, "THIS SITE KEEPS NO HISTORY: ITS history_quota SETTING IS 0");
+    past_record(objet);
+    return true;
 }
 
 static void stop_recording(struct vm *vm)

@@ -4,9 +4,8 @@
 #include "emu/debug/history.h"
 #include "server/spy/request.h"
 
-/* Starts recording within the user's quota, unless that has begun. False if the site allows none.
- */
-bool past_record(struct vm *vm);
+/* Starts recording within the user's quota, unless that has begun. */
+void past_record(struct vm *vm);
 
 void request_record(struct request *request);
 void request_back(struct request *request);

@@ -1,0 +1,103 @@
+"""espion disk, and disks as a guest writes them."""
+
+import shutil
+import signal
+import struct
+import subprocess
+
+from dialogue import SOURCE, Case, expect
+
+HEADER, TRACK_SIZE, RECORD = 512, 7680, 7200
+DATA_AT = 29
+
+# Fills a track of a 2314 with a count, four tracks in turn, and types a line after every 16th write.
+SCRIBE = f"""\
+SCRIBE   START 0
+         USING *,0
+         DC    A(0,NEXT)
+         ORG   SCRIBE+X'400'
+NEXT     LA    3,1(3)
+         L     4,=A(DATA)
+         LA    5,{RECORD // 4}
+FILL     ST    3,0(4)
+         LA    4,4(4)
+         BCT   5,FILL
+         LA    4,3
+         NR    4,3
+         STH   4,SEEK+4
+         STH   4,COUNT+2
+         LM    1,2,=A(WRITING,X'190')
+         BAL   14,DOIO
+         LA    4,15
+         NR    4,3
+         BNZ   NEXT
+         LM    1,2,=A(TYPING,X'009')
+         BAL   14,DOIO
+         B     NEXT
+DOIO     ST    1,X'48'
+         MVC   X'78'(8),=A(0,WOKEN)
+         SIO   0(2)
+WAIT     LPSW  IDLE
+WOKEN    TM    X'44',X'02'
+         BO    FAIL
+         TM    X'44',X'04'
+         BZ    WAIT
+         BR    14
+FAIL     LPSW  FAILED
+         LTORG
+WRITING  CCW   X'07',SEEK,X'40',6
+         CCW   X'31',SEEK+2,X'40',5
+         CCW   X'08',*-8,0,1
+         CCW   X'1D',COUNT,0,{RECORD + 8}
+TYPING   CCW   X'09',TEXT,0,L'TEXT
+IDLE     DC    X'FE020000',A(0)
+FAILED   DC    X'00020000',A(X'BAD')
+SEEK     DC    XL8'00'
+TEXT     DC    CL8'WRITTEN'
+COUNT    DC    X'000000000100',H'{RECORD}'
+DATA     DS    0F
+         END
+"""
+
+
+class Disk(Case):
+    def hercules(self, *command):
+        if not shutil.which(command[0]):
+            self.skipTest("Hercules is not installed")
+        subprocess.run(command, cwd=self.folder, check=True, capture_output=True, input=b"")
+
+    def test_a_volume_is_created_and_described_and_never_replaced(self):
+        self.espion("disk", "create", "a", "3330", "work01", "--cylinders", "3", "--sparse")
+        expect(self.espion("disk", "describe", "a"), "format: CKD", "device: 3330", "cylinders: 3,",
+               "label: WORK01", "sparse: 56 tracks")
+        expect(self.espion("disk", "create", "a", "2311", status=1), "a already exists")
+        expect(self.espion("disk", "flatten", "a", "a", status=1), "a already exists")
+        expect(self.espion("disk", "describe", "missing", status=1), "missing: No such file")
+        for wrong in ["create", "b", "3380"], ["create", "b", "2311", "TOOLONG"], ["mend", "a"], []:
+            self.espion("disk", *wrong, status=2)
+
+    def test_an_overlay_on_a_compressed_image_flattens_as_hercules_expands_it(self):
+        shutil.copy(SOURCE / "t/fixtures/bzip2.cckd", self.folder / "packed")
+        self.espion("disk", "overlay", "packed", "view")
+        expect(self.espion("disk", "describe", "view"), "base: .*packed, CCKD", "label: TEST")
+        self.espion("disk", "flatten", "view", "ours")
+        self.hercules("dasdcopy", "-q", "-o", "CKD", "-cyls", "2", "packed", "theirs")
+        self.assertTrue((self.folder / "ours").read_bytes() == (self.folder / "theirs").read_bytes())
+
+    def test_a_guest_that_is_killed_loses_no_write_and_tears_no_track(self):
+        deck = self.assemble(SCRIBE)
+        for kill in range(1, 13):
+            volume = self.folder / f"{kill}.ckd"
+            self.espion("disk", "create", volume, "2314", "--cylinders", "1")
+            run = self.start("run", "--device", f"00C:2540R:{deck}", "--device", f"190:2314:{volume}",
+                             "--ipl", "00C")
+            said = run.until(f"(WRITTEN *\n){{{kill}}}")
+            if kill == 1:
+                expect(self.espion("run", "--device", f"190:2314:{volume}", status=1), "another writer")
+            run.process.send_signal(signal.SIGKILL)
+            acknowledged = 16 * (said + run.until_closed()).count("WRITTEN")
+            image = volume.read_bytes()
+            for track in range(4):
+                counts = set(struct.unpack_from(f">{RECORD // 4}I", image, HEADER + track * TRACK_SIZE + DATA_AT))
+                self.assertEqual(len(counts), 1)
+                self.assertGreater(counts.pop(), acknowledged - 4)

@@ -1,0 +1,139 @@
+"""The remote stub, driven by the real gdb and by hand."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+
+from dialogue import CP, HUNG, SPY, Case, Reader, entry, expect
+from travellers import COUNTER, SPINNER, WILD
+
+NOBODY = 65534
+
+
+class Wire(Reader):
+    """The protocol, by hand."""
+
+    def __init__(self, port):
+        super().__init__()
+        self.socket = socket.create_connection(("127.0.0.1", port), HUNG)
+
+    def fileno(self):
+        return self.socket.fileno()
+
+    def type(self, packet):
+        self.socket.sendall(f"${packet}#{sum(packet.encode()) % 256:02x}".encode())
+
+    def query(self, packet):
+        return re.findall(r"\$(.*?)#..", self.ask(packet, r"\$(OK|[^O].*?|)#..$"))[-1]
+
+
+class Gdb(Case):
+    def held(self, *arguments):
+        run = self.start("run", "--gdb", "127.0.0.1:0", *arguments)
+        run.process.stdin.close()
+        return run, int(re.search(r"127\.0\.0\.1:(\d+)", run.until(r"listening for gdb on .*\n"))[1])
+
+    def held_deck(self, source):
+        return self.held("--device", f"00C:2540R:{self.assemble(source)}", "--ipl", "00C")
+
+    def wire(self, port):
+        wire = Wire(port)
+        self.addCleanup(wire.socket.close)
+        return wire
+
+    def gdb(self, port, *steps):
+        """Each step is a command, or a command and a pattern that its reply must match."""
+        if not shutil.which("gdb-multiarch"):
+            self.skipTest("gdb-multiarch is not installed")
+        steps = [(step, "") if isinstance(step, str) else step
+                 for step in ("set architecture s390:31-bit", f"target remote 127.0.0.1:{port}", *steps)]
+        commands = [word for command, _ in steps for word in ("-ex", command, "-ex", r"echo \f")]
+        said = subprocess.run(["gdb-multiarch", "-nx", "-batch", *commands], cwd=self.folder, text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=HUNG).stdout
+        replies = said.split("\f")
+        self.assertGreater(len(replies), len(steps), said)
+        for (_, pattern), reply in zip(steps, replies):
+            expect(reply, pattern)
+
+    def test_gdb_drives_a_machine_forwards_and_backwards(self):
+        run, port = self.held_deck(COUNTER)
+        self.gdb(port, ("x/i $pc", "0x400: sr %r3,%r3"), ("stepi", "0x00000402"), "break *0x40e",
+                 "continue", "continue", "continue", ("print $r3", "= 3"),
+                 ("reverse-continue", "Breakpoint 1"), ("print $r3", "= 2"),
+                 ("reverse-stepi", "0x0000040a"), ("x/dw 0x500", ": 1"), "delete",
+                 "watch *(int *) 0x500", ("continue", "Old value = 1 New value = 2 0x0000040e"),
+                 ("reverse-continue", "Old value = 2 New value = 1 0x0000040a"),
+                 ("continue", "New value = 2"), ("monitor who 500", "LAST STORE AT 00040A"), "delete",
+                 ("reverse-continue", "No more reverse-execution history"), "stepi 2",
+                 "set $r4 = 7", "set {int} 0x504 = 0x01020304", ("monitor x 504", "01020304"),
+                 ("continue", "DISABLED WAIT"), ("print $r3", "= 7"), "detach")
+        expect(run.until_closed(), "DISABLED WAIT, PSW = 00020000 8000600D")
+        self.assertEqual(run.end(None), 0)
+
+    def test_gdb_knows_the_names_and_lines_of_a_program(self):
+        self.write("wild.asm", WILD.read_text())
+        run, port = self.held("wild.asm")
+        self.gdb(port, ("next", "4 LA 4,11"), "break WORK", ("continue", "WORK .* at wild.asm:9"),
+                 ("print TABLE", "{11, 10, 9, 8, 7, 6, 5, 4, 3, 2}"), "delete",
+                 ("continue", "FAILED(?s:.*)10 AP"), "watch TOTAL", ("reverse-continue", "5 FILL ST"),
+                 ("print $r4", "= 1"), "kill")
+        self.assertEqual(run.until_closed().count("DATA EXCEPTION"), 1)
+
+    def test_an_interrupt_stops_the_machine_and_a_request(self):
+        wire = self.wire(self.held_deck(SPINNER)[1])
+        for packet, reply in ("c", r"\$T02"), ("qRcmd," + b"go".hex(), r"\$OK"):
+            wire.ask(packet, r"\+")
+            wire.socket.sendall(b"\x03")
+            wire.until(reply)
+        self.assertRegex(wire.query("p1"), "0000040[048c]")
+
+    def test_a_malformed_packet_gets_an_error_and_the_next_an_answer(self):
+        wire = self.wire(self.held_deck(COUNTER)[1])
+        for packet in ("m", "m400", "mzz,4", "m400,4,", "M400,2:1", "M400,1:zz", "p99", "P2=1", "G12",
+                       "Z0", "Z9,400,2", "Z2,400,0", "cx", "qRcmd,6", "m" + "1" * 17 + ",1", "mf00000,4"):
+            self.assertRegex(wire.query(packet), "^E..$", packet)
+        for rubbish in b"$g#00", b"$" + b"m" * 20000 + b"#00":
+            wire.socket.sendall(rubbish)
+            wire.until("-")
+        self.assertEqual(wire.query("vFile:open:" + b"/etc/hostname".hex() + ",0,0"), "F-1,2")
+        self.assertEqual(len(wire.query("m0,fffff")), 0x4000)
+        replies = [wire.query(f"Z0,{address:x},2") for address in range(0x1000, 0x1202, 2)]
+        self.assertEqual(replies, ["OK"] * 256 + ["E1c"])
+        self.assertEqual(wire.query("m400,2"), "1b33")
+
+    def coupled(self):
+        service = self.serve(entry("ALICE"))
+        alice = self.load(service.login("alice"), COUNTER)
+        alice.ask("spy", SPY)
+        return service, alice, int(re.search(r"127\.0\.0\.1:(\d+)", alice.ask("gdb", "connect --gdb"))[1])
+
+    def test_on_a_service_spy_prompts_again_when_gdb_has_gone(self):
+        _, alice, port = self.coupled()
+        wire = self.wire(port)
+        for packet, reply in ("Z0,40e,2", "OK"), ("c", "T05"), ("bs", "T05"):
+            self.assertEqual(wire.query(packet), reply)
+        wire.socket.close()
+        expect(alice.until(SPY), "GDB HAS LEFT")
+        alice.ask("psw", SPY, "00040A")
+        alice.ask("gdb", "connect --gdb")
+        alice.attention()
+        alice.until(SPY)
+        alice.ask("logspy", CP, "DISABLED WAIT")
+
+    def test_another_account_does_not_get_in(self):
+        if os.geteuid() != 0:
+            self.skipTest("only root can be another account")
+        service, _, port = self.coupled()
+        knock = (f"import os, socket; os.setuid({NOBODY}); s = socket.socket(); "
+                 f"s.connect((b'127.0.0.1', {port})); print(s.recv(99))")
+        self.assertEqual(subprocess.check_output([sys.executable, "-c", knock], timeout=HUNG), b"b''\n")
+        self.assertEqual(self.wire(port).query("m400,2"), "1b33")
+        service.stop()
+        self.assertIn("ANOTHER ACCOUNT IS REFUSED", service.log())
+
+    def test_a_port_in_use_is_a_failure(self):
+        _, port = self.held_deck(COUNTER)
+        expect(self.espion("run", "--gdb", f"127.0.0.1:{port}", status=1), "in use")

@@ -1,0 +1,110 @@
+"""RECORD, BACK, WHO, and GO in the past."""
+
+import re
+
+from dialogue import CP, REFUSAL, SOURCE, SPY, Case, entry, expect
+from programs import PARROT, SAY
+from travellers import COPIER, COUNTER, SPINNER, WILD
+
+
+class Past(Case):
+    def recorded(self, source, *arguments):
+        spy = self.start("run", "--device", f"00C:2540R:{self.assemble(source)}", "--ipl", "00C",
+                         "--spy", *arguments)
+        spy.until(SPY)
+        spy.ask("record on", SPY)
+        return spy
+
+    def test_the_wild_store_of_the_manual_is_found(self):
+        shown = re.search(r"\$ espion run wild.asm\n(.*?)```", (SOURCE / "docs/reverse.md").read_text(), re.S)[1]
+        self.write("wild.asm", WILD.read_text())
+        typed = "".join(line[1:] + "\n" for line in shown.splitlines() if line.startswith("_"))
+        said = self.espion("run", "wild.asm", typed=typed, status=1)
+        self.assertRegex(said, ".*".join(map(re.escape, shown.split("...\n"))).join(("(?s)", "")))
+
+    def test_back_undoes_instructions_and_go_stops_at_the_present(self):
+        spy = self.recorded(COUNTER)
+        spy.ask("numbinst 302", SPY)
+        spy.ask("go", SPY, "STOPPED AT 000406")
+        spy.ask("back 31", SPY, "BACK AT 00040E", "31 INSTRUCTIONS BEFORE THE PRESENT")
+        spy.ask("x 500 f", SPY, " 90 ")
+        spy.ask("record", SPY, "302 INSTRUCTIONS KEPT", "NOW 31 BEFORE")
+        spy.ask("numbinst flow", SPY)
+        spy.ask("go", SPY, "PRESENT REACHED AT 000406")
+        spy.ask("x 500 f", SPY, " 100 ")
+        spy.ask("go", SPY, "DISABLED WAIT")
+        spy.ask("back 99999", SPY, "START OF HISTORY AT 000400")
+        spy.ask("go", SPY, "DISABLED WAIT")
+
+    def test_back_meets_each_kind_of_stop_as_go_does(self):
+        spy = self.recorded(COUNTER)
+        spy.ask("go", SPY, "DISABLED WAIT")
+        spy.ask("stop reference 500 500 write", SPY)
+        for count in 999, 998:
+            spy.ask("back", SPY, "STOP REFERENCE 000500 000503 AT 00040A")
+            spy.ask("x 500 f", SPY, f" {count} ")
+        spy.ask("go", SPY, "STOP REFERENCE")
+        spy.ask("x 500 f", SPY, " 999 ")
+        spy.ask("clear reference", SPY)
+        spy.ask("break 1 402", SPY)
+        spy.ask("back", SPY, "BREAKPOINT 01 AT 000402")
+        spy.ask("back", SPY, "START OF HISTORY")
+
+    def test_who_leaves_the_machine_at_the_stop_where_it_was(self):
+        spy = self.recorded(COUNTER)
+        spy.ask("stop instruction st", SPY)
+        for _ in range(3):
+            spy.ask("go", SPY, "STOP INSTRUCTION")
+        spy.ask("who 500 f", SPY, "LAST STORE AT 00040A ST", "OLD 1 .*NEW 2 .*3 INSTRUCTIONS AGO")
+        spy.ask("who 700", SPY, "NO CHANGE SINCE THE START OF HISTORY")
+        spy.ask("go", SPY, "STOP INSTRUCTION")
+        spy.ask("x 500 f", SPY, " 3 ")
+        spy.ask("store 700 01", SPY)
+        spy.ask("who 700 xl1 all", SPY, "FROM OUTSIDE", "OLD 00, NEW 01")
+        spy.ask("who 700 xl257", SPY, REFUSAL + " WHO WATCHES AT MOST 256")
+        spy.ask("record off", SPY)
+        spy.ask("back 1", SPY, REFUSAL + ".*RECORD ON")
+
+    def test_an_alteration_in_the_past_takes_back_the_tape_and_the_cards(self):
+        self.write("cards", "ONE\nTWO\nTHREE\nEND\n")
+        spy = self.recorded(COPIER, "--device", "00D:2540R:cards", "--device", "180:2400:reel.aws")
+        spy.ask("go", SPY, "ONE TWO THREE DISABLED WAIT")
+        whole = (self.folder / "reel.aws").read_bytes()
+        spy.ask("who 600 cl5", SPY, "BY CHANNEL, DEVICE 00D, CCW AT 000500", "OLD THREE.*NEW END")
+        spy.ask("back 99999999", SPY)
+        self.assertNotIn("ONE", spy.ask("go", SPY, "DISABLED WAIT"))
+        spy.ask("back 99999999", SPY)
+        self.assertEqual((self.folder / "reel.aws").read_bytes(), whole)
+        spy.ask("set gpr 9 1", SPY, "THIS IS NOW THE PRESENT")
+        self.assertEqual((self.folder / "reel.aws").read_bytes(), b"")
+        spy.ask("go", SPY, "ONE TWO THREE DISABLED WAIT")
+        self.assertEqual((self.folder / "reel.aws").read_bytes(), whole)
+
+    def test_another_users_past_is_looked_at_and_left_as_it_was(self):
+        service = self.serve(entry("ALICE") + entry("SPY", "OPTION SPY"))
+        alice = self.load(service.login("alice"), PARROT)
+        alice.ask("begin", SAY)
+        spy = service.login("spy")
+        spy.ask("spy alice", SPY, "SPY READY")
+        for request in "record on", "on all normal", "stop instruction mvi":
+            spy.ask(request, SPY)
+        spy.type("go")
+        alice.type("first")
+        expect(spy.until(SPY), "STOP INSTRUCTION")
+        spy.ask("back", SPY, "START OF HISTORY")
+        alice.type("second")
+        spy.ask("go", SPY, "STOP INSTRUCTION")
+        spy.ask("back 3", SPY, "BEFORE THE PRESENT")
+        spy.ask("logspy", CP)
+        self.assertEqual(re.findall(r"\((\w+)\)", alice.until(r"\(SECOND\)")), ["FIRST", "SECOND"])
+        self.assertNotIn("ALTERS", service.log())
+
+    def test_history_stays_within_the_quota(self):
+        service = self.serve(entry("ALICE"), settings="history_quota = 1M\n")
+        alice = self.load(service.login("alice"), SPINNER)
+        alice.ask("spy", SPY)
+        for request in "record on", "numbinst 80000000", "go":
+            alice.ask(request, SPY)
+        kept = re.search(r"80000000 INSTRUCTIONS KEPT IN (\d+)K OF 1024K", alice.ask("record", SPY))
+        self.assertLessEqual(int(kept[1]), 1024)
+        alice.ask("who 500", SPY, "LAST STORE AT 000400", "80000000 INSTRUCTIONS AGO", "ALL")
