@@ -20,6 +20,8 @@ libserver_a_SOURCES += \
 	server/cp/site/settings.h \
 	server/cp/site/site.c \
 	server/cp/site/site.h \
+	server/cp/site/site_text.c \
+	server/cp/site/site_text.h \
 	server/cp/site/specification.c \
 	server/cp/site/spool.c \
 	server/cp/site/spool.h \

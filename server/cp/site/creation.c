@@ -12,11 +12,15 @@
 #include "server/cp/builtin.h"
 #include "server/cp/site/folder.h"
 #include "server/cp/site/passwords.h"
+#include "server/cp/site/table.h"
+#include "server/cp/site/unit.h"
+
+#define PACK_TYPE "2314"
 
 enum {
     PRIVATE_FILE = S_IRUSR | S_IWUSR,
     NEW_DISK_CYLINDERS = 10,
-    PACK_CYLINDERS = 203, /* of a 2314 */
+    PACK_CYLINDERS = 203,
     MOST_USER_VOLUMES = 9999,
 };
 
@@ -31,6 +35,29 @@ static bool store_password(const char *folder, const struct directory_entry *ent
     return done;
 }
 
+static char *volume_file(const char *folder, const char *volser)
+{
+    char *volumes = path_format("%s/volumes", folder);
+    char *path = disk_path(volumes, volser);
+    free(volumes);
+    return path;
+}
+
+/* Should this fail, the volume is created at first use, and any fault is reported then. */
+static void create_volumes(const char *folder, const struct directory_entry *entry)
+{
+    struct volume_plan plan = {.geometry = geometry_named(PACK_TYPE)};
+    struct error ignored;
+    for (size_t i = 0; i < entry->device_count; i++) {
+        if (entry->devices[i].kind != STATEMENT_MDISK)
+            continue;
+        char *path = volume_file(folder, entry->devices[i].name);
+        if (!path_exists(path) && folder_make_for(path, &ignored))
+            volume_release(volume_create(path, &plan, &ignored));
+        free(path);
+    }
+}
+
 /* The directory is written last: until then, an interrupted site starts again as a new one. */
 static bool create_directory(const char *folder, const char *path, struct buffer *report,
                              struct error *error)
@@ -43,6 +70,7 @@ static bool create_directory(const char *folder, const char *path, struct buffer
         const struct directory_entry *entry = directory_at(directory, i);
         char password[RANDOM_PASSWORD_CAPACITY] = "";
         done = password_random(password, error) && store_password(folder, entry, password, error);
+        create_volumes(folder, entry);
         buffer_printf(&lines, "  %-8s  %s\n", entry->name, password);
     }
     done = done && file_replace(path, text->data, text->length, PRIVATE_FILE, error);
@@ -99,41 +127,45 @@ bool site_complete(const char *folder, struct buffer *report, struct error *erro
     return done;
 }
 
-/* The first cylinder beyond every use of the volume; all of them if it is not a 2314's. */
-static unsigned cylinders_used(const struct directory *directory, const char *volser)
+/* The first cylinder beyond every use of each volume, by serial. The caller frees the table. */
+static struct table cylinders_used(const struct directory *directory)
 {
-    unsigned used = 0;
+    struct table volumes = {0};
     for (size_t i = 0; i < directory_count(directory); i++) {
         const struct directory_entry *entry = directory_at(directory, i);
         for (size_t j = 0; j < entry->device_count; j++) {
             const struct device_statement *disk = &entry->devices[j];
-            if (!statement_names_volume(disk) || strcmp(disk->name, volser) != 0)
+            if (!statement_names_volume(disk))
                 continue;
-            if (disk->kind != STATEMENT_MDISK || strcmp(disk->type->name, "2314") != 0)
-                return PACK_CYLINDERS;
-            if (disk->first_cylinder + disk->cylinders > (int)used)
-                used = disk->first_cylinder + disk->cylinders;
+            if (!table_find(&volumes, disk->name))
+                table_add(&volumes, disk->name, memory_new(1, sizeof(unsigned)));
+            unsigned *used = table_find(&volumes, disk->name);
+            bool shareable = disk->kind == STATEMENT_MDISK && !strcmp(disk->type->name, PACK_TYPE);
+            unsigned end = shareable ? disk->first_cylinder + disk->cylinders : PACK_CYLINDERS;
+            if (end > *used)
+                *used = end;
         }
     }
-    return used;
+    return volumes;
 }
 
-/* A volume that exists but that no entry names may hold anything, and is left alone. */
+/* A volume that no entry names may be what a user who was removed left behind, and is not used. */
 static void add_minidisk(const char *folder, const struct directory *directory, struct buffer *text)
 {
-    for (unsigned number = 1; number <= MOST_USER_VOLUMES; number++) {
+    struct table volumes = cylinders_used(directory);
+    bool added = false;
+    for (unsigned number = 1; !added && number <= MOST_USER_VOLUMES; number++) {
         char volser[NAME_CAPACITY];
         (void)snprintf(volser, sizeof volser, number < 100 ? "USER%02u" : "US%04u", number);
-        unsigned used = cylinders_used(directory, volser);
-        char *path = path_format("%s/volumes/%s.ckd", folder, volser);
-        bool foreign = used == 0 && path_exists(path);
-        free(path);
-        if (!foreign && used + NEW_DISK_CYLINDERS <= PACK_CYLINDERS) {
-            buffer_printf(text, " MDISK 191 2314 %u %d %s MR\n", used ? used : 1,
+        const unsigned *used = table_find(&volumes, volser);
+        char *path = volume_file(folder, volser);
+        added = used ? *used + NEW_DISK_CYLINDERS <= PACK_CYLINDERS : !path_exists(path);
+        if (added)
+            buffer_printf(text, " MDISK 191 " PACK_TYPE " %u %d %s MR\n", used ? *used : 1,
                           NEW_DISK_CYLINDERS, volser);
-            return;
-        }
+        free(path);
     }
+    table_free(&volumes, free);
 }
 
 /* Yields the directory that the text becomes. */
@@ -179,6 +211,8 @@ static bool add_user(const char *folder, const char *path, const struct new_user
         done =
             store_password(folder, directory_find(directory, user->name), user->password, error) &&
             file_replace(path, text.data, text.length, status.st_mode & ACCESSPERMS, error);
+    if (done && user->password)
+        create_volumes(folder, directory_find(directory, user->name));
     directory_release(directory);
     buffer_free(&text);
     return done;

@@ -5,6 +5,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/media/text.h"
+#include "server/cp/site/site_text.h"
 #include "server/cp/site/statements.h"
 
 enum {
@@ -259,11 +260,8 @@ struct directory *directory_parse(const char *path, const void *bytes, size_t le
                                   struct error *error)
 {
     struct buffer text = {0};
-    if (!text_decode(bytes, length, &text, error)) {
-        error_prefix(error, "%s", path);
-        buffer_free(&text);
+    if (!site_text_decode(path, bytes, length, &text, error))
         return NULL;
-    }
     struct directory *directory = memory_new(1, sizeof *directory);
     directory->references = 1;
     struct directory_parser parser = {
@@ -274,6 +272,8 @@ struct directory *directory_parse(const char *path, const void *bytes, size_t le
     };
     if (parse_statements(&parser, &text) && include_profiles(&parser)) {
         settle_models(directory);
+        if (directory->count == 0)
+            parser_warn(&parser, "there is no USER statement, so nobody can log in");
     } else {
         error_prefix(error, "%s:%u", path, parser.line);
         directory_release(directory);

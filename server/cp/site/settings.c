@@ -13,6 +13,7 @@
 #include "emu/base/words.h"
 #include "emu/media/text.h"
 #include "server/cp/site/folder.h"
+#include "server/cp/site/site_text.h"
 
 #define KILO UINT64_C(1024)
 #define MEGA (KILO * KILO)
@@ -255,7 +256,11 @@ static int take_setting(void *context, const char *section, const char *name, co
 {
     struct settings_parser *parser = context;
     (void)section;
-    if (!settings_set(&parser->settings, name, value, parser->error)) {
+    size_t length = strlen(value);
+    size_t quotes = length >= 2 && strchr("\"'", *value) && value[length - 1] == *value;
+    char bare[SETTING_TEXT_CAPACITY + 1];
+    (void)snprintf(bare, sizeof bare, "%.*s", (int)(length - 2 * quotes), value + quotes);
+    if (!settings_set(&parser->settings, name, bare, parser->error)) {
         parser->failed = true;
         return true;
     }
@@ -272,11 +277,8 @@ bool settings_parse(struct settings *settings, const char *path, const void *byt
                     struct error *error)
 {
     struct buffer text = {0};
-    if (!text_decode(bytes, length, &text, error)) {
-        error_prefix(error, "%s", path);
-        buffer_free(&text);
+    if (!site_text_decode(path, bytes, length, &text, error))
         return false;
-    }
     struct settings_parser parser = {
         .settings = *settings,
         .text = reader_over(text.data, text.length),

@@ -322,12 +322,15 @@ void medium_unlink(struct medium *medium, struct link *link)
 size_t medium_users(struct medium *medium, struct buffer *out)
 {
     size_t count = 0;
+    size_t users = 0;
     pthread_mutex_lock(&medium->volumes->lock);
-    for (const struct link *link = medium->links; link; link = link->next)
-        if (++count <= MOST_USERS_NAMED)
+    for (const struct link *link = medium->links; link; link = link->next, count++) {
+        bool repeated = link->next && strcmp(link->user, link->next->user) == 0;
+        if (!repeated && ++users <= MOST_USERS_NAMED)
             buffer_printf(out, " %s", link->user);
+    }
     pthread_mutex_unlock(&medium->volumes->lock);
-    if (count > MOST_USERS_NAMED)
+    if (users > MOST_USERS_NAMED)
         buffer_add_text(out, " ...");
     return count;
 }

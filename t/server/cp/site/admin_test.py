@@ -24,6 +24,7 @@ class Admin(Case):
     def test_a_new_site_shows_its_passwords_once(self):
         passwords = dict(re.findall(r"^  (\w+) +(\w{14})$", self.at_site("init"), re.M))
         self.assertEqual(list(passwords), ["OPERATOR", "SPY", "DEMO"])
+        expect(self.at_site("check"), "3 users, 0 warnings")
         stored = self.site / "passwords"
         self.assertEqual(stored.stat().st_mode & 0o777, 0o600)
         service = self.serve(None)

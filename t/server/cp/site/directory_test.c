@@ -180,7 +180,7 @@ START_TEST(it_does_not_matter_how_the_file_was_saved)
     for (const char *at = sample; *at; at++)
         buffer_add(&wide, (uint8_t[]){(uint8_t)tolower(*at), 0}, 2);
     buffer_printf(&cards, "%-72sDIR00010\n%-72sDIR00020", "USER A * 1M", " MDISK 191 2314 1 2 V");
-    buffer_printf(&spread, "\xEF\xBB\xBFUSER A * %9000s\nMDISK 191 2314 1 2 V", "1M");
+    buffer_printf(&spread, "\xEF\xBB\xBFUSER A * %9000s\nMDISK\u00A0191 2314 1 2 V", "1M");
     expect_sample(&wide);
     expect_sample(&cards);
     expect_sample(&spread);

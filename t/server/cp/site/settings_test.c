@@ -40,7 +40,7 @@ START_TEST(values_of_every_kind_are_read_however_they_were_saved)
     buffer_printf(
         &text,
         "\xEF\xBB\xBF; %0500d\r\n[Any]\r\nLISTEN=[::1]:23\r\n  Year-Offset\t= -28 # why\r\n"
-        "\r\n\tclock = COUNTED\rcode_page: 1047\nspool_quota = 2m\nline_speed = 14.8\n"
+        "\r\n\tclock = COUNTED\rcode_page:\xC2\xA0\"1047\"\nspool_quota = 2m\nline_speed = 14.8\n"
         "tell_spied_user = On",
         0);
     ck_assert_msg(parse(&settings, buffer_text(&text), &error), "%s", error.message);
