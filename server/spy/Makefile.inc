@@ -32,8 +32,8 @@ libserver_a_SOURCES += \
 
 BUILTIN_SYSTEMS += SPY=conf/lab/subsystem.asm,conf/spy/spy.asm
 BUILTIN_INPUTS += conf/spy/spy.asm
-BUILTIN_SYSTEMS += TASKS=conf/spy/tasks.asm
-BUILTIN_INPUTS += conf/spy/tasks.asm
+BUILTIN_SYSTEMS += TURNS=conf/spy/turns.asm
+BUILTIN_INPUTS += conf/spy/turns.asm
 
 libtest_a_SOURCES += t/server/spy/workbench.c t/server/spy/workbench.h
 SUITES += t/server/spy/transparency_test
@@ -42,6 +42,7 @@ DIALOGUES += \
 	t/server/spy/espionage_test.py \
 	t/server/spy/guests_test.py \
 	t/server/spy/limits_test.py \
+	t/server/spy/panel_test.py \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py
@@ -49,4 +50,4 @@ EXTRA_DIST += t/fixtures/definitions-1.spy t/server/spy/loader.asm t/support/spy
 
 SUITES += t/fuzz/request_fuzz
 EXTRA_DIST += t/fuzz/request
-THREADED += t/server/spy/espionage_test.py
+THREADED += t/server/spy/espionage_test.py t/server/spy/panel_test.py

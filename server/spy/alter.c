@@ -241,6 +241,15 @@ static bool is_built_in(const char *name, const struct saved_system *system)
     return same;
 }
 
+/* Another user's terminal becomes the console of what is loaded, as after their own IPL. */
+static void prepare_load(struct coupling *coupling)
+{
+    run_abandon(coupling);
+    if (coupling_remote(coupling)) {
+        user_resume(coupling->objet->user);
+    }
+}
+
 /* False if the operand names no saved system. */
 static bool load_by_name(struct request *request)
 {
@@ -261,7 +270,7 @@ static bool load_by_name(struct request *request)
     bool built_in = is_built_in(name, system);
     system_release(system);
     if (coupling_may_alter(coupling, "IPLSPY %s", name)) {
-        run_abandon(coupling);
+        prepare_load(coupling);
         if (vm_load_system(coupling->objet, name, &error) != VM_LOADED) {
             spy_refuse(coupling, "%s", error.message);
         } else if (built_in && !coupling->objet->symbols) {
@@ -285,7 +294,7 @@ void request_iplspy(struct request *request)
         spy_say(coupling, "%s", obstacle);
         spy_fail(coupling);
     } else if (coupling_may_alter(coupling, "IPLSPY %03X", (unsigned)address)) {
-        run_abandon(coupling);
+        prepare_load(coupling);
         if (activity_start(coupling, &loading, 0)) {
             vm_load_from(coupling->objet, (uint16_t)address);
         }

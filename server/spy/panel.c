@@ -460,6 +460,7 @@ void panel_settle(struct coupling *coupling)
     if (!panel) {
         return;
     }
+    activities_reap(coupling);
     panel->user = coupling->espion->user;
     if (panel->wanted && panel->lost) {
         obey(coupling, &(struct binding){.command = COMMAND_QUIT});

@@ -13,6 +13,7 @@ enum {
     SIDE_WIDTH = 28,
     REGISTER_ROWS = 8,
     REGISTER_WIDTH = 13,
+    WIDEST_GAP = 8,
     LOOK_BEHIND = 32, /* bytes from which to guess where earlier instructions start */
 };
 
@@ -136,18 +137,27 @@ static bool read_code(const struct coupling *coupling, uint32_t address, uint8_t
     return place_read_instruction(machine, place_of_program(machine, address), code);
 }
 
+/* The statement at an address, or the first met in that direction across a gap of alignment. */
+static const struct source_line *statement_from(const struct coupling *coupling, uint32_t address,
+                                                int direction)
+{
+    const struct source_line *statement = NULL;
+
+    for (int gap = 0; gap < WIDEST_GAP && !statement; gap++) {
+        statement = statement_at(coupling, address + (uint32_t)(gap * direction));
+    }
+    return statement;
+}
+
 uint32_t view_next(const struct coupling *coupling, uint32_t address)
 {
     const struct source_line *statement = statement_at(coupling, address);
     uint8_t code[INSTRUCTION_MOST_BYTES];
 
     if (statement) {
-        return statement->address + statement->length;
-    }
-    for (uint32_t gap = 1; gap < sizeof(uint64_t); gap++) {
-        if (statement_at(coupling, address + gap) && statement_at(coupling, address - 1)) {
-            return address + gap;
-        }
+        uint32_t end = statement->address + statement->length;
+        statement = statement_from(coupling, end, 1);
+        return statement && statement->address > end ? statement->address : end;
     }
     read_code(coupling, address, code);
     return address + instruction_length(code[0]);
@@ -157,7 +167,7 @@ uint32_t view_next(const struct coupling *coupling, uint32_t address)
  */
 uint32_t view_previous(const struct coupling *coupling, uint32_t address)
 {
-    const struct source_line *statement = statement_at(coupling, address - 1);
+    const struct source_line *statement = statement_from(coupling, address - 1, -1);
 
     if (statement) {
         return statement->address;
@@ -206,7 +216,7 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint32_t 
     uint32_t cursor = picture->view->cursor;
     bool current = next >= address && next < end;
     unsigned line = !current && cursor >= address && cursor < end ? STYLE_UNDERLINE : 0;
-    struct pen pen = {picture->canvas, row, 0, picture->divider};
+    struct pen pen = {picture->canvas, row, 0, picture->divider - 1};
     struct inspected_instruction instruction;
     struct buffer text = {0};
 
@@ -391,8 +401,8 @@ static void draw_messages(const struct picture *picture, unsigned row, unsigned 
 static void draw_keys(const struct picture *picture, bool is_3270)
 {
     static const char *const letters[] = {
-        "s",     "step",      "o", "over",    "g", "go",   "b", "back", "r",  "reverse",
-        "space", "stop here", ":", "request", "?", "help", "q", "quit", NULL,
+        "s",     "step", "o", "over",    "g", "go",   "b", "back", "r",  "reverse",
+        "space", "stop", ":", "request", "?", "keys", "q", "quit", NULL,
     };
     static const char *const functions[] = {
         "ENTER", "step",    "3", "quit", "4",  "back", "5",     "go",   "6",  "reverse",
@@ -446,7 +456,13 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
     draw_psw(&picture);
     const struct source_line *statement = statement_at(coupling, view->cursor);
     rule(pen_at(&picture, CODE_ROW - 1, 0), "", statement ? statement->file : "CODE");
-    draw_code(&picture);
+    if (inspect_psw(picture.machine, registers_of(picture.machine).psw).wait &&
+        view->cursor == place_of_instruction(picture.machine).address) {
+        struct pen pen = pen_at(&picture, CODE_ROW + 1, 2);
+        put(&pen, STYLE_WHITE, "THE OBJET IS IN THE WAIT STATE");
+    } else {
+        draw_code(&picture);
+    }
     draw_side(&picture);
     draw_storage(&picture, CODE_ROW + picture.code_rows);
     draw_messages(&picture, CODE_ROW + picture.code_rows + 1 + view->storage_rows, message_rows);

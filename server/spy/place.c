@@ -7,7 +7,6 @@
 #include "emu/debug/inspect.h"
 
 enum {
-    PIECE_SIZE = 0x800, /* the smallest page */
     ANNOTATION_GAP = 3,
 };
 
@@ -276,7 +275,7 @@ bool place_real(const struct machine *machine, struct place place, uint32_t *rea
 
 static uint32_t piece_at(struct place place, size_t left)
 {
-    uint32_t room = PIECE_SIZE - place.address % PIECE_SIZE;
+    uint32_t room = SMALLEST_PAGE - place.address % SMALLEST_PAGE;
 
     return left < room ? (uint32_t)left : room;
 }

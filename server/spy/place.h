@@ -8,6 +8,7 @@
 enum {
     PLACE_OF_CSW = 0x40,
     PLACE_OF_CAW = 0x48,
+    SMALLEST_PAGE = 0x800,
     ADDRESS_MASK = 0xFFFFFF,
 };
 

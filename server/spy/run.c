@@ -270,8 +270,15 @@ static uint64_t limit_of_go(const struct coupling *coupling)
 
 static struct run *start(struct coupling *coupling, uint64_t left)
 {
+    struct user *owner = coupling->objet->user;
+
     run_abandon(coupling);
 
+    /* Its user keeps CP's prompt, as under SET RUN ON. */
+    if (coupling_remote(coupling) && owner->stopped) {
+        user_log(owner, "SPY: %s STARTS %s", coupling->espion->user->name, owner->name);
+        owner->stopped = false;
+    }
     struct run *run = activity_start(coupling, &run_type, sizeof *run);
     if (!run) {
         return NULL;
@@ -281,10 +288,6 @@ static struct run *start(struct coupling *coupling, uint64_t left)
     coupling->halt_wanted = false;
     coupling->objet_runs = true;
     coupling->objet->started = true;
-    if (coupling_remote(coupling) && coupling->objet->user->stopped) {
-        spy_say(coupling, "%s HAS STOPPED THE MACHINE: IT RUNS WHEN THEY TYPE BEGIN",
-                coupling->objet->user->name);
-    }
     return run;
 }
 

@@ -3,6 +3,8 @@
 #include "server/spy/place.h"
 #include "server/spy/run.h"
 
+#define PSW_WAIT_BIT (UINT64_C(1) << (63 - 14))
+
 static bool move_to(struct request *request)
 {
     struct coupling *coupling = request->coupling;
@@ -20,6 +22,10 @@ static bool move_to(struct request *request)
     }
     if (!coupling_may_alter(coupling, "GO %06X", place.address)) {
         return false;
+    }
+    uint64_t psw = machine_register(request->machine, REGISTER_PSW, 0);
+    if (psw & PSW_WAIT_BIT) {
+        machine_set_register(request->machine, REGISTER_PSW, 0, psw & ~PSW_WAIT_BIT);
     }
     return machine_set_register(request->machine, REGISTER_ADDRESS, 0, place.address);
 }
@@ -41,6 +47,7 @@ void request_go(struct request *request)
 void request_step(struct request *request)
 {
     bool over = request_accept(request, "OVER");
+    bool shown = !request->coupling->panel; /* which shows the changes in its own way */
     uint64_t count = 1;
 
     if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count)) {
@@ -50,9 +57,9 @@ void request_step(struct request *request)
         return;
     }
     if (over) {
-        run_step_over(request->coupling, true);
+        run_step_over(request->coupling, shown);
     } else {
-        run_steps(request->coupling, count, true);
+        run_steps(request->coupling, count, shown);
     }
 }
 

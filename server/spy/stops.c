@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/spy/coupling.h"
+#include "server/spy/place.h"
 
 void stops_start(struct stops *stops)
 {
@@ -82,7 +82,49 @@ static bool applies(const struct coupling *coupling, const struct stop *stop)
     return coupling->monitor || stop->kind == STOP_BREAK;
 }
 
-static bool meets(const struct probe *probe, const struct probe_hit *hit)
+struct span {
+    uint64_t first;
+    uint64_t last;
+};
+
+static bool overlap(struct span one, struct span other)
+{
+    return one.first <= other.last && other.first <= one.last;
+}
+
+/* True if any of the virtual bytes now lies among the real ones. */
+static bool maps_into(const struct machine *machine, struct span virtual, struct span real)
+{
+    for (uint64_t at = virtual.first; at <= virtual.last && at < MACHINE_MOST_STORAGE;) {
+        uint64_t last = at | (SMALLEST_PAGE - 1);
+        uint32_t first;
+
+        last = last < virtual.last ? last : virtual.last;
+        if (machine_translate(machine, (uint32_t)at, &first) &&
+            overlap((struct span){first, first + (last - at)}, real)) {
+            return true;
+        }
+        at = last + 1;
+    }
+    return false;
+}
+
+/* An operand may span pages that lie apart, and a channel knows real addresses only. */
+static bool touches(const struct machine *machine, const struct probe *probe,
+                    const struct probe_hit *hit)
+{
+    struct span watched = {probe->from, probe->to};
+    struct span named = {hit->address, (uint64_t)hit->address + hit->length - 1};
+    struct span real = {hit->real, (uint64_t)hit->real + hit->length - 1};
+
+    if (!machine_translating(machine) || probe->virtual != hit->by_channel) {
+        return overlap(watched, probe->virtual ? named : real);
+    }
+    return hit->by_channel ? maps_into(machine, watched, real) : maps_into(machine, named, watched);
+}
+
+static bool meets(const struct machine *machine, const struct probe *probe,
+                  const struct probe_hit *hit)
 {
     if (probe->kind != hit->kind) {
         return false;
@@ -93,9 +135,8 @@ static bool meets(const struct probe *probe, const struct probe_hit *hit)
     if (probe->kind == PROBE_OPCODE) {
         return probe->from == hit->opcode || probe->from == hit->opcode >> 8U;
     }
-    uint64_t first = probe->virtual ? hit->address : hit->real;
-    return first <= probe->to && first + hit->length > probe->from &&
-           (hit->store ? probe->stores || probe->fetches : probe->fetches);
+    /* A store may be the second half of an update. */
+    return (hit->store || probe->fetches) && touches(machine, probe, hit);
 }
 
 struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
@@ -103,7 +144,8 @@ struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
 {
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
-        if (stop->kind == kind && applies(coupling, stop) && meets(&stop->probe, hit)) {
+        if (stop->kind == kind && applies(coupling, stop) &&
+            meets(coupling->objet->machine, &stop->probe, hit)) {
             return stop;
         }
     }

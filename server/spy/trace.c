@@ -259,7 +259,7 @@ void trace_state(struct trace *trace, struct state *state)
     STATE_FIELD(state, trace->count);
     STATE_FIELD(state, trace->blip);
     STATE_FIELD(state, capacity);
-    if (state_require(state, capacity <= MOST_COLLECTED) && state->loading) {
+    if (state_require(state, capacity <= MOST_COLLECTED + 1) && state->loading) {
         trace_collect(trace, capacity);
     }
 }

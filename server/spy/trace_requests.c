@@ -33,12 +33,22 @@ void request_trace(struct request *request)
     request->coupling->stops.current = false;
 }
 
+/* An instruction is noted as it starts, and so before a stop at one of its operands. */
+static size_t unfinished(const struct coupling *coupling)
+{
+    const struct probe_hit *hit = &coupling->hit;
+
+    return coupling->halt == HALT_PROBE && hit->kind == PROBE_REFERENCE && !hit->by_channel &&
+           coupling->trace.collecting && coupling->trace.kept > 0 &&
+           hit->instruction == place_of_instruction(coupling->objet->machine).address;
+}
+
 /* The context is the number of instructions that are still to be shown. */
 static enum progress step_history(struct coupling *coupling, void *context, struct slice *slice)
 {
     const struct trace *trace = &coupling->trace;
     size_t *left = context;
-    size_t index = (trace->next + trace->capacity - *left) % trace->capacity;
+    size_t index = (trace->next + trace->capacity - unfinished(coupling) - *left) % trace->capacity;
     const struct executed *executed = &trace->collected[index];
     const struct opcode *opcode = opcode_of(executed->code, ON_ALL);
     uint32_t following = --*left > 0 ? trace->collected[(index + 1) % trace->capacity].address
@@ -54,7 +64,7 @@ static enum progress step_history(struct coupling *coupling, void *context, stru
 static void show_history(struct coupling *coupling, size_t most)
 {
     static const struct activity_type type = {.step = step_history};
-    size_t kept = coupling->trace.kept;
+    size_t kept = coupling->trace.kept - unfinished(coupling);
 
     if (kept == 0) {
         spy_say(coupling, "NOTHING IS COLLECTED   TYPE COLLECT ON 20, AND GO UNDER MONITOR ON");
@@ -62,6 +72,7 @@ static void show_history(struct coupling *coupling, size_t most)
     }
     size_t *left = activity_start(coupling, &type, sizeof *left);
     if (left) {
+        most = most < coupling->trace.capacity ? most : coupling->trace.capacity - 1;
         *left = kept < most ? kept : most;
     }
 }
@@ -84,7 +95,7 @@ void request_collect(struct request *request)
         return;
     }
     if (on) {
-        trace_collect(trace, count);
+        trace_collect(trace, count + 1); /* see `unfinished` */
     }
     trace->collecting = on;
 }

@@ -1,4 +1,5 @@
 /* Lines typed at SPY, on a small program with symbols. The first byte chooses the model. */
+#include "server/spy/panel.h"
 #include "server/spy/script.h"
 #include "t/fuzz/fuzz.h"
 #include "t/server/spy/workbench.h"
@@ -25,6 +26,17 @@ static const char source[] = "MAIN     START 0\n"
                              "RATE     DS    D\n"
                              "         END\n";
 
+/* The panel must be able to show whatever state the requests have left, at any size. */
+static void draw(const struct coupling *coupling, size_t seed)
+{
+    struct view view = {.cursor = place_of_instruction(coupling->objet->machine).address};
+    struct canvas canvas = canvas_new(15 + seed % 100, 65 + seed % 67);
+
+    view_mark(&view, coupling);
+    view_draw(&view, coupling, seed % 2, &canvas);
+    canvas_free(&canvas);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct reader input = reader_over(data, size);
@@ -37,6 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     while (script_next_line(&input, &line)) {
         workbench_type(bench, buffer_text(&line), SLICES);
     }
+    draw(bench->user.top->coupling, size);
     buffer_free(&line);
     workbench_destroy(bench);
     return 0;

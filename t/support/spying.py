@@ -58,11 +58,11 @@ class SpyCase(Case):
         converse(user, "spy", "iplspy 190", *steps)
         return user
 
-    def on_tasks(self, *steps):
-        """A user in SPY, before the first instruction of TASKS, which has symbols."""
+    def on_turns(self, *steps):
+        """A user in SPY, before the first instruction of TURNS, which has symbols."""
         self.service = self.serve(entry("ALICE"))
         user = self.service.login("alice")
-        converse(user, "spy", "iplspy tasks", *steps)
+        converse(user, "spy", "iplspy turns", *steps)
         return user
 
     def on_program(self, source, *statements, storage="768K"):

@@ -135,6 +135,21 @@ class Espionage(SpyCase):
         self.spy.until(r"(?s)CHANGED BY.*_ ?$")
         converse(self.spy, ("go", "BREAKPOINT 01 AT 012216"))
 
+    def test_a_machine_that_has_only_logged_in_is_loaded_and_run_from_the_other_terminal(self):
+        self.serve_loader(DIRECTORY)
+        victim, spy = self.service.login("victim"), self.service.login("spy")
+        converse(spy, "spy victim", "iplspy turns", "on all normal", "break 1 alldone")
+        self.assertNotIn("SQUARES", converse(spy, ("go", "BREAKPOINT 01")))
+        victim.until("SQUARES")
+
+    def test_a_machine_that_its_user_has_stopped_runs_for_the_spy(self):
+        self.arm()
+        self.victim.attention()
+        self.victim.until(CP)
+        converse(self.spy, ("go", "BREAKPOINT 01"))
+        self.victim.ask("display psw", CP, "00040A")
+        self.logged("SPY STARTS VICTIM")
+
     def test_the_victims_own_spy_goes_first(self):
         self.arm()
         reply = converse(self.victim, "#cp spy")

@@ -7,16 +7,16 @@ import guests
 from dialogue import Case
 from emulators import Espion, guest_file
 
-CALLS_BEFORE_COUPLING = 200
+SVC_NEW_ADDRESS, PROGRAM_NEW_ADDRESS = "000064", "00006C"
 
 
-def couple_in_mid_job(console, start_job):
-    """Lets the job make some supervisor calls first, and then traces all the others."""
-    console.type("#cp display 64")
-    handler = console.expect(r"000064 = ..(\w{6})")[1]
+def couple_in_mid_job(console, start, new_address, passages):
+    """Lets the job take so many interruptions first, and then traces its supervisor calls."""
+    console.type(f"#cp display {new_address}")
+    handler = console.expect(rf"{new_address} = ..(\w{{6}})")[1]
     console.type(f"#cp set adstop {handler}")
-    start_job()
-    for _ in range(CALLS_BEFORE_COUPLING):
+    console.type(start)
+    for _ in range(passages):
         console.answer("ADDRESS STOP", f"set adstop {handler}")
         console.type("begin")
     console.answer("ADDRESS STOP", "spy")
@@ -36,7 +36,7 @@ class Guests(Case):
             printed.append((folder / "printer").read_text())
         self.assertGreater(len(printed[0].splitlines()), 50)
         self.assertEqual(printed[0], printed[1])
-        self.assertGreater(len(re.findall("INTERRUPT SVC AT", transcript)), CALLS_BEFORE_COUPLING)
+        self.assertGreater(len(re.findall("INTERRUPT SVC AT", transcript)), 200)
 
     def run_tos(self, folder, coupled):
         machine = guests.tos_machine(folder, "asm", "fort")
@@ -45,7 +45,7 @@ class Guests(Case):
             guests.tos_ipl(console)
             console.expect("BG")
             if coupled:
-                couple_in_mid_job(console, lambda: console.type(""))
+                couple_in_mid_job(console, "", SVC_NEW_ADDRESS, 200)
             else:
                 console.type("")
             guests.tos_await_job(console)
@@ -62,7 +62,7 @@ class Guests(Case):
         with Espion(machine) as console:
             guests.vs1_ipl(console)
             if coupled:
-                couple_in_mid_job(console, lambda: console.type("s rdr,00c"))
+                couple_in_mid_job(console, "s rdr,00c", PROGRAM_NEW_ADDRESS, 50)
             else:
                 console.type("s rdr,00c")
             console.expect("SUM OF SQUARES 338350")

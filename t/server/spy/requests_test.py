@@ -181,6 +181,12 @@ class Stopping(SpyCase):
                        ("go", "^BLIP AT 012016 BLIP AT 0121F2 SPY"), ("count", "COUNT = 12"),
                        ("collect", "^0121F0 0700 BCR.* 0121F2 9C00E000 SIO.* 0121F6 4770F1EA BC .* _"))
 
+    def test_history_leaves_out_the_instruction_that_a_reference_stopped(self):
+        self.on_loader("collect on 2", "stop ref 78", "go", ("collect", "^01201A .* T 01201E .* _"))
+
+    def test_go_with_an_address_leaves_the_wait_state(self):
+        self.on_loader("on all normal", ("go", LOADED), ("go 12218", "00020000 ..000BAD"))
+
     def test_step_over_runs_a_whole_call(self):
         self.on_loader("when all normal", "monitor off", ("step 7", "^012008 ", "01201A 50100048 ST"),
                        ("step over", "^STOPPED AT 012022"), ("x 13000", "F1F1F1F1"))
@@ -200,6 +206,8 @@ class Stopping(SpyCase):
                  ("go", "BREAKPOINT 02 AT 002008"), ("go", "STOP REFERENCE 006008 00600B AT 00500C"),
                  ("step", r"\*006008 D7C1C7C5"), ("x 3008 cl4", "PAGE"), ("x 8(3) cl4", "006008 PAGE"),
                  "store 6ffe.v 0102", ("x 3ffe xl2", "0102"), ("cr 0 1", "00000800"))
+        converse(user, "clear all", "store 84c 0070", "stop ref 7000 write", "set gpr 3 5ff6",
+                 ("go 500c", "STOP REFERENCE 007000 007003 AT 00500C"))
         self.refused(user, "x 6ffe.v xl4", "007000 DOES NOT TRANSLATE")
 
 
@@ -269,13 +277,13 @@ class Nesting(SpyCase):
 
 class Symbols(SpyCase):
     def test_names_bring_their_form_and_their_source(self):
-        user = self.on_tasks(
+        user = self.on_turns(
             "on all normal", "break 1 addup", ("go", r"BREAKPOINT 01 AT 0004.. ADDUP \d+: ADDUP CVD R5,TERM"),
             ("step", r"CVD .*ADDUP CVD R5,TERM \*0004.. 00000000 0000010C TERM"),
-            ("x term", "ADDR = 0004.. 10 X'000000000000010C' TERM"), ("x tasks.current", r"A\(FIRST\)"),
+            ("x term", "ADDR = 0004.. 10 X'000000000000010C' TERM"), ("x turns.current", r"A\(FIRST\)"),
             ("x first tcb", r"A\(SECOND\) TCBNEXT", "NUMBERS .*TCBNAME"), ("x tcbname(10)", "NUMBERS"),
             ("*gpr 10 tcbtotal", " 0 X'0000000C'"), "set gpr 2 second", ("gpr 2", "SECOND"),
-            "symbols tasks", ("symbols", "TASKS .*CURRENT"), ("list symbols", "SAVED 0004.. 16FL4"),
+            "symbols turns", ("symbols", "TURNS .*CURRENT"), ("list symbols", "SAVED 0004.. 16FL4"),
             "stop ref term", ("list ref", "0004.0 0004.7|0004.8 0004.F"))
         line = re.search(r"(\d+): ADDUP", converse(user, "x addup"))[1]
         converse(user, (f"x :{line} i", "ADDUP CVD"))
@@ -283,8 +291,8 @@ class Symbols(SpyCase):
         self.refused(user, "x tcbname", "DSECT")
 
     def test_profile_charts_routines_opcodes_and_svcs(self):
-        self.on_tasks("on all normal", "profile on", "break endtask", "go",
-                      ("profile", r"BY ROUTINE SVCS 104 [\d.]+% \*{36}\n", "BY OPCODE", r"MVC D2 60 ",
+        self.on_turns("on all normal", "profile on", "break endtask", "go",
+                      ("profile", r"BY ROUTINE SVCS 104 [\d.]+% \*{36}\n", "BY OPCODE", r"MVC D2 61 ",
                        r"SVC 1 20 95.2% \*+ SVC 2 1 ", r"NEVER EXECUTED\n.*ENDTASK MVC", "AND 3 MORE"),
                       ("profile never", "SVC FINISH"), "go", ("profile", "EVERY STATEMENT WAS EXECUTED"))
 
@@ -294,7 +302,7 @@ class Symbols(SpyCase):
 
 class Language(SpyCase):
     def test_expressions(self):
-        user = self.on_tasks("set gpr 3 fffffffe", "store term 000000000000012d", "store line c1c2")
+        user = self.on_turns("set gpr 3 fffffffe", "store term 000000000000012d", "store line c1c2")
         for expression, holds in [
             ("r3=-2", True), ("r3 = x'fffffffe'", True), ("r3>0", False), ("1+2*3=7", True),
             ("(1+2)*3 eq 9", True), ("10=0a", True), ("7 mod 4=3 and 7/2=3", True), ("not 1=1 or 0", False),
@@ -328,3 +336,7 @@ class Language(SpyCase):
         path.write_bytes(later := kept[:11] + b"\2" + kept[12:])
         self.refused(user, "define other", "(?i)version")
         self.assertEqual(path.read_bytes(), later)
+
+    def test_what_spy_does_not_know_goes_to_the_subsystem(self):
+        user = self.on_loader(("time", "TIME IS"), ("cp display 112008", "05F006F0"), ("psw", "012008"))
+        self.refused(user, "nosuch", "UNKNOWN REQUEST NOSUCH")

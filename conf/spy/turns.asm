@@ -1,25 +1,25 @@
 ***********************************************************************
-* TASKS: a supervisor for two tasks, which take turns. One adds up    *
+* TURNS: a supervisor for two tasks, which take turns. One adds up    *
 * the numbers from 1 to 10, and the other their squares.              *
 *                                                                     *
 * It has one bug, on purpose. docs/tutorial.md finds it with SPY.     *
 ***********************************************************************
-TASKS    START 0
-         USING TASKS,0
+TURNS    START 0
+         USING TURNS,0
          YREGS
 YIELD    EQU   1                  SVC: let the other task run
 FINISH   EQU   2                  SVC: type my total, and end me
 CONSOLE  EQU   X'009'
 *
          DC    A(0,BEGIN)         The IPL PSW
-         ORG   TASKS+X'20'
+         ORG   TURNS+X'20'
 SVCOLD   DS    D
-         ORG   TASKS+X'48'
+         ORG   TURNS+X'48'
 CAW      DC    A(TYPECCW)
-         ORG   TASKS+X'60'
+         ORG   TURNS+X'60'
          DC    A(0,SVCS)          SVC new PSW
          DC    X'00020000',A(X'BAD') Program new PSW: give up
-         ORG   TASKS+X'400'
+         ORG   TURNS+X'400'
 *
 ***********************************************************************
 * The supervisor.      R10  the control block of the current task     *

@@ -1,0 +1,141 @@
+"""PANEL, on an ANSI terminal and on a 3270."""
+
+import re
+import shutil
+import struct
+import subprocess
+import time
+
+from dialogue import DO, HUNG, IAC, SPY, WILL, Terminal, entry
+from spying import SpyCase, converse
+
+SB, SE, ECHO, GO_AHEAD, TYPE, SIZE = 250, 240, 1, 3, 24, 31
+SETUP = ("spy", "iplspy turns", "on all normal", "record on", "break 1 addup")
+
+
+class Screen(Terminal):
+    """An xterm in character mode, as far as the panel needs one."""
+
+    def __init__(self, port):
+        super().__init__(port)
+        self.size = 80, 24
+
+    def refuse(self, command):
+        verb, option = command[0][1], command[0][2:3]
+        if verb == DO and option[0] in (TYPE, SIZE):
+            self.socket.sendall(bytes([IAC, WILL]) + option)
+            if option[0] == SIZE:
+                self.resize(*self.size)
+        elif verb == WILL and option[0] in (ECHO, GO_AHEAD):
+            self.socket.sendall(bytes([IAC, DO]) + option)
+        elif verb == SB:
+            self.socket.sendall(bytes([IAC, SB, TYPE, 0, *b"XTERM", IAC, SE]))
+        else:
+            super().refuse(command)
+        return b""
+
+    def resize(self, *size):
+        self.socket.sendall(bytes([IAC, SB, SIZE, *struct.pack(">HH", *size), IAC, SE]))
+
+    def picture(self):
+        """The screen's text. What stands out in reverse video is put between braces."""
+        cells, row, column, reverse = {}, 1, 1, False
+        for numbers, command, character in re.findall(r"\x1b\[([?\d;]*)([A-Za-z])|(.)", self.text()):
+            if command == "H":
+                row, column = map(int, (numbers or "1;1").split(";"))
+            elif command == "m":
+                reverse = "7" in numbers.split(";")
+            elif command in ("J", "K"):
+                cells = {at: cell for at, cell in cells.items()
+                         if command == "K" and (at[0] != row or at[1] < column)}
+            elif character:
+                cells[row, column] = f"{{{character}}}" if reverse else character
+                column += 1
+        return "\n".join("".join(cells.get((row, column), " ") for column in range(1, 133))
+                         .replace("}{", "").rstrip() for row in range(1, 51))
+
+    def press(self, keys, *patterns):
+        self.socket.sendall(keys.encode())
+        deadline = time.monotonic() + HUNG
+        while not all(re.search(pattern, self.picture()) for pattern in patterns):
+            try:
+                assert self.receive(deadline)
+            except AssertionError:
+                raise AssertionError(f"no {patterns} in:\n{self.picture()}") from None
+
+
+class Panel(SpyCase):
+    def on_screen(self):
+        self.service = self.serve(entry("ALICE"))
+        user = Screen(self.service.port)
+        self.service.terminals.append(user)
+        user.until("ESPION ONLINE")
+        user.ask("login alice", "PASSWORD:")
+        user.type("SESAME", *SETUP)
+        user.press("panel\r\n", r"\{>000400 +28 +BEGIN +L +R10,CURRENT", "BREAKPOINT 01 AT 000490")
+        return user
+
+    def test_keys_step_and_go_back_and_changes_stand_out(self):
+        user = self.on_screen()
+        user.press("s", r"R10 \{00000508\}", r"\{>000404", "AT INSTRUCTION 1 ")
+        user.press("gss", r"\{>00049A", r"000550 +0000\{01\}0C", "R10 00000508")
+        user.press("b", "IN THE PAST", r"\{>000494", r"000550 +0000\{00\}0C")
+        user.press("\x1b[B\x1b[B ", r"\* 00049C", "AT 00049C 00")
+        user.press(":x term\r", "ADDR = 0004B0 10")
+
+    def test_it_is_redrawn_at_a_new_size(self):
+        user = self.on_screen()
+        user.resize(120, 40)
+        user.press("", r"(?m)^.{90,}REGISTERS", "F6 0000000000000000")
+        user.resize(40, 10)
+        user.press("", "ENLARGE")
+
+    def test_the_objets_output_shows_in_it_and_again_after_it(self):
+        user = self.on_screen()
+        user.press("gg", "SQUARES 0000", "IN THE WAIT STATE")
+        user.take()
+        user.socket.sendall(b"q")
+        user.until(r"(?s)NUMBERS 0000.*SQUARES 0000.*_")
+
+    def test_attention_stops_a_run_and_a_dropped_line_ends_the_panel(self):
+        user = self.on_screen()
+        user.press(":store 400 47f00400\rg", "RUNNING")
+        user.press("\x03", "STOPPED AT INSTRUCTION", "SPY ENTERED")
+        user.press("g", "RUNNING")
+        user.close()
+        converse(self.service.login("alice", prompt=SPY), ("psw", "000400"))
+
+    def test_a_terminal_without_a_screen_is_told(self):
+        user = self.on_turns()
+        self.refused(user, "panel", "NO FULL SCREEN")
+        converse(user, ("psw", "000400"))
+
+    def test_a_3270_has_function_keys_and_an_input_line(self):
+        if not shutil.which("s3270"):
+            self.skipTest("s3270 is not installed")
+        port = self.serve(entry("ALICE")).port
+        with subprocess.Popen(["s3270", "-model", "3279-2"], stdin=subprocess.PIPE, text=True,
+                              stdout=subprocess.PIPE, errors="replace") as client:
+            def act(action):
+                print(action, file=client.stdin, flush=True)
+                lines = iter(client.stdout.readline, "")
+                return "".join(iter(lambda: re.sub(r"^(ok|error)\n", "", next(lines)), ""))
+
+            def do(action, pattern):
+                act(action)
+                deadline = time.monotonic() + HUNG
+                while not re.search(pattern, screen := act("Ascii()")):
+                    self.assertLess(time.monotonic(), deadline, screen)
+                    act("Wait(1,Output)")
+
+            do(f"Connect(127.0.0.1:{port})", "(?i)password")
+            do(r'String("alice\tSESAME\n")', "READY AT")
+            for line in SETUP:
+                do(rf'String("{line}\n")', f"(?s){line}.*SPY")
+            do(r'String("panel\n")', ">000400")
+            do("PF(5)", ">000490")
+            do("Enter()", ">000494")
+            do("PF(4)", "IN THE PAST")
+            do(r'String("x current\n")', r"A\(FIRST\)")
+            do("PF(3)", r"(?s)^(?!.*REGISTERS)")
+            client.stdin.close()
