@@ -35,3 +35,7 @@ BUILTIN_FILES += \
 	conf/examples/hello.asm \
 	conf/examples/paging.asm \
 	conf/examples/tasks.asm
+
+DIALOGUES += t/conf/lab_disk_test.py t/conf/lab_program_test.py t/conf/lab_test.py
+THREADED += t/conf/lab_program_test.py
+EXTRA_DIST += t/support/lab.py

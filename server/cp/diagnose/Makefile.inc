@@ -13,3 +13,5 @@ libserver_a_SOURCES += \
 	server/cp/diagnose/hypercall.c server/cp/diagnose/hypercall.h \
 	server/cp/diagnose/state.h \
 	server/cp/diagnose/storage.c
+
+DIALOGUES += t/guests/cms_test.py t/server/cp/diagnose/diagnose_test.py

@@ -116,7 +116,5 @@ time_t hypercall_now(const struct hypercall *request)
 
 uint64_t hypercall_microseconds_used(const struct hypercall *request)
 {
-    const struct machine *machine = request->machine;
-    return machine_instructions(machine) * machine_configuration(machine)->cycle_time /
-           CLOCK_PER_MICROSECOND;
+    return machine_processor_time(request->machine) / CLOCK_PER_MICROSECOND;
 }

@@ -8,6 +8,7 @@
 
 enum {
     ADDRESS_MASK = 0xFFFFFF,
+    WORD_SIZE = 4,
     DOUBLEWORD = 8,
     LAST_REGISTER = 15,
 };
@@ -65,5 +66,5 @@ void hypercall_stamp(const struct hypercall *request, time_t when, char separato
 /* The machine's own time of day, which is local: break it down with gmtime_r. */
 time_t hypercall_now(const struct hypercall *request);
 
-/* The processor time that the machine's instructions have taken. */
+/* The machine's time, less its waits. */
 uint64_t hypercall_microseconds_used(const struct hypercall *request);

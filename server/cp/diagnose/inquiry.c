@@ -5,7 +5,6 @@
 
 enum {
     NAME_SIZE = 8,
-    WORD_SIZE = 4,
 };
 
 enum diagnose_result diagnose_identify(const struct hypercall *request)

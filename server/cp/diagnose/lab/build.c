@@ -28,7 +28,6 @@ enum job_word {
 };
 
 enum {
-    WORD_SIZE = 4,
     SAVE_AREA_SIZE = 72,
     MOST_PROGRAMS = 16,
     ARGUMENT_REGISTER = 1,
@@ -261,8 +260,11 @@ static void call_program(const struct hypercall *request, const struct load_modu
     uint64_t psw = (uint64_t)job_get(request, JOB_PSW) << 32 | module->entry;
 
     hypercall_end(request);
-    for (unsigned gpr = 0; gpr <= LAST_REGISTER; gpr++)
-        hypercall_set(request, gpr, gprs[gpr]);
+    for (unsigned number = 0; number <= LAST_REGISTER; number++) {
+        hypercall_set(request, number, gprs[number]);
+        hypercall_store(request, LAB_CONTROL_REGISTERS + number * WORD_SIZE,
+                        (uint32_t)machine_register(request->machine, REGISTER_CR, number));
+    }
     machine_set_register(request->machine, REGISTER_PSW, 0, psw);
     machine_input(request->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
     probe_trail(request->machine, false); /* forgets the branches of the last program */

@@ -27,7 +27,8 @@ enum {
     LAB_DATA_END = 0x80C,
     LAB_RUN_FLAGS = 0x810,
     LAB_TYPED_ITEM = 0x814,
-    LAB_SECOND_EXIT = 0x866, /* where a program that has ended waits while SPY looks at it */
+    LAB_SECOND_EXIT = 0x866,       /* where a program that has ended waits while SPY looks at it */
+    LAB_CONTROL_REGISTERS = 0xFC0, /* as they were before it started */
 };
 
 enum lab_run_flag {

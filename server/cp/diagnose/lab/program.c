@@ -1,9 +1,10 @@
 /* A program under LAB's RUN or DEBUG: its escapes, the interruptions that it leaves, its end. */
+#include <ctype.h>
 #include <string.h>
 
-#include "emu/base/bytes.h"
 #include "emu/cpu/opcode.h"
-#include "server/cp/diagnose/lab/files.h"
+#include "emu/debug/history.h"
+#include "server/cp/diagnose/lab/lab.h"
 #include "server/spy/spy.h"
 #include "server/supplement/escape.h"
 #include "server/supplement/fault.h"
@@ -42,6 +43,12 @@ static enum card_result read_card(void *context, uint8_t card[ESCAPE_CARD])
     return CARD_READ;
 }
 
+static void make_capitals(const struct codepage *codepage, uint8_t card[ESCAPE_CARD])
+{
+    for (size_t i = 0; i < ESCAPE_CARD; i++)
+        card[i] = codepage->to_ebcdic[toupper(codepage->to_latin1[card[i]])];
+}
+
 /* An empty line is the end of the file, and so is the card that ends one under OS. */
 static void take_card(struct call *call)
 {
@@ -54,6 +61,8 @@ static void take_card(struct call *call)
     }
     uint8_t item[LAB_ITEM_HEADER + ESCAPE_CARD] = {LAB_RECORD_ITEM, ESCAPE_CARD};
     codepage_encode_field(&call->cp->codepage, line, item + LAB_ITEM_HEADER, ESCAPE_CARD);
+    if (!call->user->options.lower_case)
+        make_capitals(&call->cp->codepage, item + LAB_ITEM_HEADER);
     machine_write(request.machine, LAB_TYPED_ITEM, item, sizeof item);
     hypercall_store(&request, LAB_DATA_NEXT, LAB_TYPED_ITEM);
     hypercall_store(&request, LAB_DATA_END, LAB_TYPED_ITEM + sizeof item);
@@ -81,13 +90,16 @@ static struct escape_host host_of(struct hypercall *request)
     };
 }
 
-/* The reset undoes whatever the program did to control registers and channels. */
+/* It undoes whatever the program did to control registers and channels. */
 static enum diagnose_result return_to_lab(const struct hypercall *request, uint32_t code)
 {
     uint64_t psw = (uint64_t)hypercall_fetch(request, LAB_RESUME_PSW) << 32 |
-                   hypercall_fetch(request, LAB_RESUME_PSW + sizeof(uint32_t));
+                   hypercall_fetch(request, LAB_RESUME_PSW + WORD_SIZE);
     probe_trail(request->machine, false);
     machine_input(request->machine, &(struct input){.kind = INPUT_RESET});
+    for (unsigned number = 0; number <= LAST_REGISTER; number++)
+        machine_set_register(request->machine, REGISTER_CR, number,
+                             hypercall_fetch(request, LAB_CONTROL_REGISTERS + number * WORD_SIZE));
     machine_set_register(request->machine, REGISTER_PSW, 0, psw);
     hypercall_set(request, LAST_REGISTER, code);
     return DIAGNOSE_ENDED;
@@ -179,10 +191,27 @@ static void leave_spy(struct call *call)
         vm_uncouple(call->vm->espion, "the program ended", false);
 }
 
-/* The Rx field is 0 as the program returns, and 1 when SPY has let it go on from there. */
+static void stop_recording(struct call *call)
+{
+    struct hypercall request = hypercall_of_call(call);
+    if (!call->vm->espion) {
+        history_destroy(call->vm->history);
+        call->vm->history = NULL;
+    }
+    hypercall_end(&request);
+}
+
+/* The Rx field tells how far the end has come. */
 enum diagnose_result lab_finish(const struct hypercall *request)
 {
-    if (request->rx != 0 && debugged(request))
+    enum {
+        PROGRAM_RETURNS,
+        SPY_HAS_SEEN_THAT,
+        DEBUG_IS_OVER,
+    };
+    if (request->rx == DEBUG_IS_OVER)
+        return vm_call(request->vm, request->slice, stop_recording);
+    if (request->rx == SPY_HAS_SEEN_THAT && debugged(request))
         return vm_call(request->vm, request->slice, leave_spy);
     hypercall_end(request);
     return end_program(request);
