@@ -38,6 +38,7 @@ libemu_a_SOURCES += \
 	emu/asm/symbol.c \
 	emu/asm/symbol_table.h \
 	emu/asm/symbols.c emu/asm/symbols.h \
+	emu/asm/testran.c emu/asm/testran.h \
 	emu/asm/variable.c
 
 libserver_a_SOURCES += \
@@ -56,8 +57,7 @@ libserver_a_SOURCES += \
 #   BUILTIN_SYSTEMS   NAME=SOURCE,SOURCE...  assembled, linked in that order, and saved
 #   BUILTIN_INPUTS    all that those systems are made from
 BUILTIN_SYSTEMS =
-BUILTIN_SOURCES =
-BUILTIN_INPUTS = $(BUILTIN_SOURCES)
+BUILTIN_INPUTS =
 BUILTIN_FILES = \
 	conf/macros/ABEND \
 	conf/macros/CALL \

@@ -11,7 +11,6 @@
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 #include "emu/asm/source.h"
-#include "emu/media/text.h"
 
 void asm_record(struct assembly *as, const struct statement *statement)
 {
@@ -133,7 +132,7 @@ static bool prepare(struct assembly *as, struct buffer *text, struct error *erro
         return false;
     as->work_left = ASM_BASE_WORK + (int64_t)request->length * ASM_WORK_PER_SOURCE_BYTE;
     as->memory_left = ASM_BASE_MEMORY + (int64_t)request->length * ASM_MEMORY_PER_SOURCE_BYTE;
-    return text_decode(request->source, request->length, text, error);
+    return job_decode(request->source, request->length, &as->codepage, text, error);
 }
 
 bool asm_assemble(const struct asm_request *request, struct asm_result *result)

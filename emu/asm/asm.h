@@ -33,6 +33,7 @@ struct asm_request {
     const char *sysparm; /* may be null */
     time_t now;          /* for &SYSDATE and &SYSTIME */
     bool wants_listing;
+    bool any_alignment; /* no warning of operands that only a System/370 takes */
 };
 
 struct asm_result {

@@ -52,7 +52,7 @@ static struct attributes attributes_of_line(struct assembly *as, const struct li
         const char *operation;
         char type;
     } types[] = {
-        {"CSECT", 'J'}, {"DSECT", 'J'}, {"START", 'J'}, {"COM", 'J'},
+        {"CSECT", 'J'}, {"DSECT", 'J'}, {"START", 'J'}, {"COM", 'J'},  {"DXD", 'J'},
         {"EXTRN", 'T'}, {"WXTRN", '$'}, {"CCW", 'W'},   {"CNOP", 'I'},
     };
     const struct operation *operation =
@@ -79,7 +79,7 @@ static struct attributes attributes_of(struct assembly *as, const char *text)
     if (asm_is_self_defining(as, text, &number))
         return (struct attributes){.type = 'N', .length = 1};
     if (*text == '=')
-        return asm_peek_constant(as, text + 1);
+        return (struct attributes){.type = 'U', .length = asm_peek_constant(as, text + 1).length};
 
     size_t length = asm_symbol_length(text);
     if (!length || (text[length] && !strchr("+-*/(", text[length])))

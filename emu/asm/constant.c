@@ -317,12 +317,11 @@ void asm_do_ccw(struct assembly *as)
 
 void asm_do_cxd(struct assembly *as)
 {
-    static const uint8_t zeros[FULLWORD];
     asm_align(as, FULLWORD, true);
     asm_list_location(as);
     asm_define_label(
         as, &(struct attributes){.type = 'A', .declared = 'A', .length = FULLWORD, .count = 1});
     if (as->final)
         asm_punch_relocation(as, RELOCATION_CXD, NULL, FULLWORD);
-    asm_emit(as, zeros, FULLWORD);
+    asm_reserve(as, FULLWORD);
 }

@@ -1,5 +1,6 @@
 /* Describes an assembly to the debugger: its symbols, and the source of each address. */
 #include <string.h>
+#include <strings.h>
 
 #include "emu/asm/expression.h"
 #include "emu/asm/punch.h"
@@ -54,11 +55,27 @@ static void add_section(struct buffer *records, const struct section *section)
         add_member(records, member, dummy ? SYMBOL_FIELD : SYMBOL_LABEL);
 }
 
+/* A label that a macro made for itself with &SYSNDX would only hide the programmer's own. */
+static bool is_internal(const struct assembly *as, const struct definition *symbol)
+{
+    enum {
+        INDEX_DIGITS = 4
+    };
+    const struct statement *statement = &as->statements[symbol->statement];
+    if (!statement->macro || !strcasecmp(statement->origin->label, symbol->name->text))
+        return false;
+    for (const char *at = symbol->name->text; *at; at++) {
+        if (strspn(at, "0123456789") >= INDEX_DIGITS)
+            return true;
+    }
+    return false;
+}
+
 static void gather_members(const struct assembly *as)
 {
     for (struct definition *symbol = as->definitions; symbol; symbol = symbol->next) {
         struct section *section = asm_section_of(&symbol->value);
-        if (!section || symbol->name->section)
+        if (!section || symbol->name->section || is_internal(as, symbol))
             continue;
         *(section->members ? &section->last_member->next_member : &section->members) = symbol;
         section->last_member = symbol;

@@ -62,7 +62,7 @@ static void check_storage(struct assembly *as, const char *at, enum operand_use 
     if (*at == '=' && (use == USE_STORE || use == USE_UPDATE))
         asm_report(as, ASM_WARNING, at,
                    "this stores into a literal\ngive the field a DC of its own");
-    else if (boundary > 1 && address->value.count &&
+    else if (boundary > 1 && !as->request->any_alignment && address->value.count &&
              address->value.number & (int32_t)(boundary - 1))
         asm_report(as, ASM_WARNING, at,
                    "this is not on a boundary of %u bytes, which a System/360 demands", boundary);

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "emu/base/words.h"
+#include "emu/media/cards.h"
 #include "emu/media/text.h"
 
 enum {
@@ -102,6 +103,15 @@ static bool is_control(struct splitter *splitter, const char *line)
     else
         return false;
     begin_stream(splitter);
+    return true;
+}
+
+bool job_decode(const void *bytes, size_t length, const struct codepage *codepage,
+                struct buffer *text, struct error *error)
+{
+    if (!length || length % CARD_COLUMNS || cards_detect(bytes, length) != CARDS_EBCDIC)
+        return text_decode(bytes, length, text, error);
+    cards_to_text(bytes, length, codepage, text);
     return true;
 }
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "emu/base/buffer.h"
+#include "emu/base/codepage.h"
 
 struct job {
     struct buffer source;
@@ -13,6 +13,10 @@ struct job {
     bool has_data;          /* though it may be empty */
     struct buffer data_set; /* the name, if the data were left in a data set */
 };
+
+/* Like text_decode, but it also takes EBCDIC card images. */
+bool job_decode(const void *bytes, size_t length, const struct codepage *codepage,
+                struct buffer *text, struct error *error);
 
 /* Splits decoded text. A file with no job control is all source. */
 struct job job_split(const struct buffer *text);

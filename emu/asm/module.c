@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "emu/asm/records.h"
+#include "emu/asm/testran.h"
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 
@@ -53,8 +54,7 @@ static bool is_known_type(uint8_t type)
            type == ESD_WEAK;
 }
 
-static bool read_dictionary(struct module *module, const uint8_t *card,
-                            const struct codepage *codepage, struct error *error)
+static bool read_dictionary(struct module *module, const uint8_t *card, struct error *error)
 {
     size_t id = load_be16(card + CARD_ID);
     size_t count = load_be16(card + CARD_COUNT);
@@ -66,7 +66,7 @@ static bool read_dictionary(struct module *module, const uint8_t *card,
                                     .present = true,
                                     .alignment = item[ESD_FLAG] & 7,
                                     .section = load_be16(item + ESD_LENGTH + 1)};
-        module_decode_name(codepage, item, &external);
+        module_decode_name(module->codepage, item, &external);
         if (external.type != ESD_REFERENCE && external.type != ESD_WEAK) {
             external.assembled = load_be24(item + ESD_ADDRESS);
             external.length = load_be24(item + ESD_LENGTH);
@@ -113,12 +113,13 @@ bool module_read(struct module *module, const struct object_deck *deck, size_t f
 {
     const uint8_t *card = (const uint8_t *)deck->cards + first * OBJECT_CARD;
     const uint8_t *limit = (const uint8_t *)deck->cards + deck->length;
-    *module = (struct module){.name = deck->name, .cards = card, .first_number = first + 1};
+    *module = (struct module){
+        .name = deck->name, .codepage = codepage, .cards = card, .first_number = first + 1};
     for (; card < limit; card += OBJECT_CARD) {
         module->card_count++;
         if (card[0] < EBCDIC_BLANK && !is_object_card(card))
             return module_fault(module, card, "is damaged", error);
-        if (load_be32(card) == CARD_ESD && !read_dictionary(module, card, codepage, error))
+        if (load_be32(card) == CARD_ESD && !read_dictionary(module, card, error))
             return false;
         if (load_be32(card) == CARD_END) {
             take_late_length(module, card);
@@ -182,6 +183,8 @@ static bool relocate(const struct module *module, const uint8_t *card, uint32_t 
         bool total = (flags & RELOCATION_TYPE) == RELOCATION_CXD;
         if (items.overrun || !place || (!target && !total))
             return false;
+        if (total)
+            memset(place, 0, length);
         uint32_t amount = total ? pseudo_length : target->loaded - target->assembled;
         adjust(place, length, flags & RELOCATION_NEGATIVE ? -amount : amount);
     }
@@ -203,7 +206,7 @@ bool module_load(const struct module *module, uint32_t pseudo_length, struct loa
     return true;
 }
 
-static const char *shown_name(const struct external *external)
+const char *module_shown_name(const struct external *external)
 {
     if (*external->name)
         return external->name;
@@ -213,21 +216,17 @@ static const char *shown_name(const struct external *external)
 /* All that the dictionary tells, for a deck with no symbol table. */
 static void describe_dictionary(const struct module *module, struct buffer *records)
 {
-    bool named = false;
     for (unsigned id = 1; id < module->dictionary.count; id++) {
         const struct external *section = module_external(module, id);
         if (!module_is_section(section) || !section->length)
             continue;
-        if (!named)
-            records_add_program(records, shown_name(section));
-        named = true;
-        struct symbol symbol = {shown_name(section),      .kind = SYMBOL_SECTION,    .type = 'U',
-                                .value = section->loaded, .length = section->length, .count = 1};
+        struct symbol symbol = {module_shown_name(section), .kind = SYMBOL_SECTION,    .type = 'U',
+                                .value = section->loaded,   .length = section->length, .count = 1};
         records_add_symbol(records, &symbol);
         for (size_t i = 0; i < module->labels.count; i++) {
             const struct external *label = &module->labels.items[i];
-            symbol = (struct symbol){shown_name(label),      .kind = SYMBOL_LABEL, .type = 'U',
-                                     .value = label->loaded, .length = 1,          .count = 1};
+            symbol = (struct symbol){module_shown_name(label), .kind = SYMBOL_LABEL, .type = 'U',
+                                     .value = label->loaded,   .length = 1,          .count = 1};
             if (label->section == id)
                 records_add_symbol(records, &symbol);
         }
@@ -241,7 +240,7 @@ static const struct external *next_section(const struct module *module, unsigned
     while (++*id < module->dictionary.count) {
         const struct external *external = module_external(module, *id);
         if ((module_is_section(external) || (external && external->type == ESD_COMMON)) &&
-            (!name || !strcmp(shown_name(external), name)))
+            (!name || !strcmp(module_shown_name(external), name)))
             return external;
     }
     return NULL;
@@ -285,17 +284,42 @@ static void move_lines(const struct module *module, const struct symbols *table,
     }
 }
 
+static void join_symbol_cards(const struct module *module, bool ours, struct buffer *content)
+{
+    for (size_t i = 0; i < module->card_count; i++) {
+        const uint8_t *card = module->cards + i * OBJECT_CARD;
+        if (load_be32(card) == CARD_SYM &&
+            (load_be32(card + CARD_VARIANT) == CARD_OWN_SYMBOLS) == ours &&
+            load_be16(card + CARD_COUNT))
+            buffer_add(content, card + CARD_DATA, load_be16(card + CARD_COUNT));
+    }
+}
+
+static void describe_foreign(const struct module *module, struct buffer *records)
+{
+    unsigned id = 0;
+    const struct external *first = NULL;
+    do
+        first = next_section(module, &id, NULL);
+    while (first && !first->length);
+    records_add_program(records, first ? module_shown_name(first) : PRIVATE_CODE);
+
+    struct buffer entries = {0};
+    size_t before = records->length;
+    join_symbol_cards(module, false, &entries);
+    if (entries.length)
+        testran_read(module, &entries, records);
+    if (records->length == before)
+        describe_dictionary(module, records);
+    buffer_free(&entries);
+}
+
 bool module_describe(const struct module *module, struct buffer *records, struct error *error)
 {
     struct buffer packed = {0};
-    for (size_t i = 0; i < module->card_count; i++) {
-        const uint8_t *card = module->cards + i * OBJECT_CARD;
-        if (load_be32(card) == CARD_SYM && load_be32(card + CARD_VARIANT) == CARD_OWN_SYMBOLS)
-            buffer_add(&packed, card + CARD_DATA, load_be16(card + CARD_COUNT));
-    }
+    join_symbol_cards(module, true, &packed);
     if (!packed.length) {
-        buffer_free(&packed);
-        describe_dictionary(module, records);
+        describe_foreign(module, records);
         return true;
     }
     struct symbols *table = symbols_unpack(packed.data, packed.length, error);

@@ -25,6 +25,7 @@ struct externals {
 
 struct module {
     const char *name;
+    const struct codepage *codepage;
     const uint8_t *cards; /* the last is END */
     size_t card_count;
     size_t first_number;
@@ -39,6 +40,7 @@ void module_free(struct module *module);
 
 /* Null if the dictionary has no such identifier. */
 struct external *module_external(const struct module *module, unsigned id);
+const char *module_shown_name(const struct external *external);
 bool module_is_section(const struct external *external);
 
 /* These follow once every external has its loaded address. */

@@ -228,7 +228,7 @@ static bool encode_external(struct assembly *as, struct constant *constant, stru
         return false;
     size_t length = length_of(constant, 0);
     buffer_fill(out, 0, length);
-    if (as->peeking)
+    if (as->peeking || asm_section(as)->kind != SECTION_CONTROL)
         return true;
     const struct section *external = asm_external(as, name, start);
     if (constant->emitting)

@@ -103,7 +103,6 @@ bool number_to_floating(const struct decimal *number, unsigned scale, uint8_t *b
     scale_up(&n, number, 4 * POINT);
     uint8_t sign = number->negative ? SIGN_BIT : 0;
     memset(bytes, 0, length);
-    bytes[0] = sign;
     if (!n.count)
         return number->count == 0;
 

@@ -6,6 +6,7 @@
 #include "emu/asm/instruction.h"
 #include "emu/asm/records.h"
 #include "emu/asm/scan.h"
+#include "emu/asm/testran.h"
 #include "emu/base/bytes.h"
 
 enum {
@@ -254,20 +255,30 @@ static void add_relocations(const struct punch *punch, struct buffer *deck)
     }
 }
 
+static void add_symbol_cards(struct buffer *deck, struct buffer *content, bool ours)
+{
+    for (struct reader in = reader_over(content->data, content->length); in.left;) {
+        size_t part = in.left < CARD_MOST_DATA ? in.left : CARD_MOST_DATA;
+        uint8_t *card = new_card(deck, CARD_SYM);
+        if (ours)
+            store_be32(card + CARD_VARIANT, CARD_OWN_SYMBOLS);
+        reader_copy(&in, extend_card(card, part), part);
+    }
+    buffer_free(content);
+}
+
 static void add_symbols(struct assembly *as, struct buffer *deck)
 {
     struct buffer records = {0};
-    struct buffer packed = {0};
+    struct buffer content = {0};
     asm_describe(as, as->punch->extents, as->punch->extent_count, &records);
-    records_pack(records.data, records.length, &packed);
-    for (size_t done = 0; done < packed.length; done += CARD_MOST_DATA) {
-        size_t part = packed.length - done < CARD_MOST_DATA ? packed.length - done : CARD_MOST_DATA;
-        uint8_t *card = new_card(deck, CARD_SYM);
-        store_be32(card + CARD_VARIANT, CARD_OWN_SYMBOLS);
-        memcpy(extend_card(card, part), packed.data + done, part);
-    }
+    struct symbols *symbols = symbols_from_records(records.data, records.length);
+    testran_write(symbols, &as->codepage, &content);
+    add_symbol_cards(deck, &content, false);
+    symbols_pack(symbols, &content);
+    add_symbol_cards(deck, &content, true);
+    symbols_release(symbols);
     buffer_free(&records);
-    buffer_free(&packed);
 }
 
 static void add_end(const struct punch *punch, struct buffer *deck)

@@ -180,8 +180,10 @@ struct symbols *symbols_from_records(const void *records, size_t length)
     return table;
 }
 
-void records_pack(const void *records, size_t length, struct buffer *out)
+void symbols_pack(const struct symbols *symbols, struct buffer *out)
 {
+    const uint8_t *records = symbols->records->data;
+    size_t length = symbols->records->length;
     uLongf size = compressBound(length);
     uint8_t *packed = memory_resize(NULL, size, 1);
     if (compress2(packed, &size, records, length, Z_BEST_SPEED) != Z_OK)
@@ -191,11 +193,6 @@ void records_pack(const void *records, size_t length, struct buffer *out)
     buffer_add(out, packed, size);
     file_seal(out);
     free(packed);
-}
-
-void symbols_pack(const struct symbols *symbols, struct buffer *out)
-{
-    records_pack(symbols->records->data, symbols->records->length, out);
 }
 
 struct symbols *symbols_unpack(const void *bytes, size_t length, struct error *error)

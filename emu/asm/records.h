@@ -20,6 +20,5 @@ void records_add_line(struct buffer *records, const struct source_line *line);
 struct symbols *symbols_from_records(const void *records, size_t length);
 
 /* Compressed, and in the envelope of our formats. */
-void records_pack(const void *records, size_t length, struct buffer *out);
 void symbols_pack(const struct symbols *symbols, struct buffer *out);
 struct symbols *symbols_unpack(const void *bytes, size_t length, struct error *error);

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "emu/asm/job.h"
 #include "emu/asm/scan.h"
 #include "emu/media/text.h"
 
@@ -150,13 +151,23 @@ static enum ending ending_of(const struct buffer *joined, size_t *operands_end)
     return text[fields.operands_end - 1] == ',' ? ENDS_AFTER_COMMA : ENDS_IN_REMARKS;
 }
 
-static bool closes_string(struct source *source, struct card card)
+/* True if, taken as one long line, the card leaves a quote or a parenthesis open. */
+static bool stays_open(struct source *source, struct card card)
 {
     size_t length = source->joined.length;
     add_columns(source, card, source->end, card.length);
-    bool closed = !asm_find_fields(buffer_text(&source->joined)).in_string;
+    struct fields fields = asm_find_fields(buffer_text(&source->joined));
     buffer_truncate(&source->joined, length);
-    return closed;
+    return fields.in_string || fields.parentheses > 0;
+}
+
+static bool is_numbered(struct card card)
+{
+    enum {
+        DIGITS = 3
+    };
+    return card.length == CARD_COLUMNS &&
+           strspn(card.text + CARD_COLUMNS - DIGITS, "0123456789") >= DIGITS;
 }
 
 static bool is_continued(struct source *source, struct card card, enum ending ending)
@@ -166,18 +177,14 @@ static bool is_continued(struct source *source, struct card card, enum ending en
     if (column(card, source->end) == ' ' || card.length > CARD_COLUMNS || !source->resume ||
         !*source->next || indent < source->resume)
         return false;
-    bool aligned = indent == source->resume;
-    if (ending == ENDS_IN_STRING)
-        return !closes_string(source, card) ||
-               (aligned && !starts_with_operation(source->as, next.text + indent));
-    if (ending == ENDS_AFTER_COMMA || is_lone_mark(source, card))
+    if (is_numbered(card) || ending == ENDS_AFTER_COMMA)
         return true;
-    if (ending == ENDS_IN_OPERANDS && !aligned)
-        return false;
-    size_t word = strcspn(next.text + indent, " \n");
-    if (ending == ENDS_IN_OPERANDS && (card.length == source->end + 1 || word < 2))
+    if (ending == ENDS_IN_REMARKS ? is_lone_mark(source, card) : stays_open(source, card))
         return true;
-    return aligned && !starts_with_operation(source->as, next.text + indent);
+    if (ending == ENDS_IN_OPERANDS && card.length == source->end + 1 && indent == source->resume)
+        return true;
+    return (indent == source->resume || card.length == source->end + 1) &&
+           !starts_with_operation(source->as, next.text + indent);
 }
 
 /* Joins a card and its continuations. */
@@ -322,7 +329,7 @@ static bool copy_member(struct assembly *as, const char *name, unsigned depth, s
     if (found && asm_spend(as, bytes.length)) {
         struct source source = {
             .as = as, .lines = lines, .file = name, .number = 1, .depth = depth};
-        if (text_decode(bytes.data, bytes.length, &text, &error))
+        if (job_decode(bytes.data, bytes.length, &as->codepage, &text, &error))
             read_text(&source, &text);
         else
             asm_abandon(as, "member %s: %s", name, error.message);

@@ -47,7 +47,6 @@ static bool take_option(struct request *request, int option, struct error *error
         request->product = option == 'i' ? PRODUCT_IPL : PRODUCT_IMAGE;
         return true;
     case 'c':
-        request->options.codepage = &request->codepage;
         if (!word_decimal(optarg, UINT16_MAX, &number))
             return error_set(error, "--code-page takes a number, not %s", optarg);
         return codepage_load(&request->codepage, (unsigned)number, error);
@@ -115,8 +114,10 @@ int cli_asm(int argc, char **argv)
         {"code-page", required_argument, NULL, 'c'},
         COMMON_OPTIONS,
     };
-    struct request request = {0};
+    struct request request = {.options.codepage = &request.codepage};
     struct error error;
+    if (!codepage_load(&request.codepage, CODEPAGE_DEFAULT, &error))
+        return cli_failure(&error);
     for (int option; (option = getopt_long(argc, argv, ":ho:", options, NULL)) != -1;) {
         if (option < BUILD_OPTION_MACROS && strchr(":?hV", option))
             return cli_common_option(option, argv, usage);

@@ -121,6 +121,7 @@ static int take_programs(struct run *run, char *const *paths, size_t count)
         return cli_wrong_call("run", "give --spy or --no-spy, not both");
     if (count && !run->has_model)
         run->entry.model = MODEL_370;
+    run->options.build.any_alignment = run->entry.model == MODEL_370;
     if (!run->entry.storage)
         run->entry.storage = count ? SUPPLEMENT_STORAGE : USUAL_STORAGE;
     return CARRY_ON;

@@ -10,7 +10,6 @@
 #include "emu/asm/folders.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "emu/media/text.h"
 #include "server/cp/builtin.h"
 
 struct builder {
@@ -37,12 +36,13 @@ bool build_take_option(struct build_options *options, enum build_option option, 
     return true;
 }
 
-static void note_data(struct job *kept, const struct buffer *source)
+static void note_data(struct job *kept, const struct buffer *source,
+                      const struct codepage *codepage)
 {
     struct buffer text = {0};
     struct error error;
     if (!kept->has_data && !kept->data_set.length &&
-        text_decode(source->data, source->length, &text, &error)) {
+        job_decode(source->data, source->length, codepage, &text, &error)) {
         job_free(kept);
         *kept = job_split(&text);
     }
@@ -62,12 +62,13 @@ static void assemble(struct builder *builder, const char *path, struct buffer *c
         .library = asm_find_in_folders,
         .context = &folders,
         .sysparm = options->sysparm,
+        .any_alignment = options->any_alignment,
         .now = time(NULL),
         .wants_listing = options->listing != NULL,
     };
     struct asm_result result;
     if (asm_assemble(&request, &result))
-        note_data(&builder->build->job, content);
+        note_data(&builder->build->job, content, options->codepage);
     fputs(buffer_text(&result.diagnostics), stderr);
     builder->errors += result.errors;
     if (builder->listing.length)

@@ -25,7 +25,8 @@ struct build_options {
     size_t folder_count;
     const char *listing; /* a path, "-" for standard output, or null */
     const char *sysparm;
-    const struct codepage *codepage; /* null for the default */
+    bool any_alignment;
+    const struct codepage *codepage;
 };
 
 struct build {

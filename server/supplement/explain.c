@@ -165,7 +165,7 @@ static bool explain_unset_register(const struct scene *scene, struct buffer *out
     for (unsigned i = 0; i < GPR_COUNT; i++) {
         unsigned bit = 1U << i;
         if (scene->instruction.gprs_used & bit && !(scene->instruction.gprs_set & bit) &&
-            scene->gprs[i] == UNSET_WORD) {
+            scene->gprs[i] >> 8 == UNSET_WORD >> 8) {
             buffer_printf(out, "Register %u was never loaded.\n", i);
             return true;
         }

@@ -72,6 +72,22 @@ struct fault fault_of_interruption(const struct machine *machine, enum interrupt
     return fault;
 }
 
+/* These exceptions come after their instruction is complete. */
+static bool completes(unsigned exception)
+{
+    return exception == EXCEPTION_FIXED_OVERFLOW || exception == EXCEPTION_DECIMAL_OVERFLOW ||
+           (exception >= EXCEPTION_EXPONENT_OVERFLOW && exception <= EXCEPTION_SIGNIFICANCE) ||
+           exception >= EXCEPTION_MONITOR_EVENT;
+}
+
+void fault_give_back(struct machine *machine, enum interruption_class class,
+                     const struct fault *fault)
+{
+    machine_set_register(machine, REGISTER_PSW, 0, fault->psw);
+    if (class == INTERRUPTION_PROGRAM && !completes(fault->exception))
+        machine_set_register(machine, REGISTER_ADDRESS, 0, fault->instruction);
+}
+
 struct fault fault_here(const struct machine *machine, const char *title)
 {
     struct fault fault = {.instruction = (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0),

@@ -1,7 +1,7 @@
 /*
  * Tells a student what went wrong: the fault by name, the statement, its operands and their values,
- * the last branches (if probe_trail was on) and the registers. Nothing here changes the machine,
- * which must have the registers that the program left. Call it on the thread that owns that.
+ * the last branches (if probe_trail was on) and the registers. Reporting changes nothing. The
+ * machine must have the registers that the program left. Call it on the thread that owns that.
  */
 #pragma once
 
@@ -23,6 +23,10 @@ struct fault {
 
 /* An interruption that the program did not handle, from its old PSW in low storage. */
 struct fault fault_of_interruption(const struct machine *machine, enum interruption_class class);
+
+/* Gives the program its PSW back; after an exception, so that GO tries the instruction again. */
+void fault_give_back(struct machine *machine, enum interruption_class class,
+                     const struct fault *fault);
 
 /* The number of the latest SVC, and the length of the instruction that gave it. */
 unsigned fault_supervisor_call(const struct machine *machine, unsigned *length);

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "emu/base/bytes.h"
-#include "emu/cpu/architecture.h"
 #include "emu/cpu/opcode.h"
 #include "server/spy/spy.h"
 #include "server/supplement/escape.h"
@@ -192,23 +191,12 @@ static enum diagnose_result serve_escape(struct vm *vm, const uint8_t *text, str
     return conclude(vm, slice, result, instruction_length(text[0]));
 }
 
-/* These exceptions come after their instruction is complete. */
-static bool completes(unsigned exception)
-{
-    return exception == EXCEPTION_FIXED_OVERFLOW || exception == EXCEPTION_DECIMAL_OVERFLOW ||
-           (exception >= EXCEPTION_EXPONENT_OVERFLOW && exception <= EXCEPTION_SIGNIFICANCE) ||
-           exception >= EXCEPTION_MONITOR_EVENT;
-}
-
-/* The program gets its PSW back; after an exception, so that GO tries the instruction again. */
 static enum diagnose_result take_interruption(struct vm *vm, enum interruption_class class,
                                               struct slice *slice)
 {
     struct fault fault = fault_of_interruption(vm->machine, class);
     end_diagnose(vm, 0);
-    machine_set_register(vm->machine, REGISTER_PSW, 0, fault.psw);
-    if (class == INTERRUPTION_PROGRAM && !completes(fault.exception))
-        machine_set_register(vm->machine, REGISTER_ADDRESS, 0, fault.instruction);
+    fault_give_back(vm->machine, class, &fault);
     if (class != INTERRUPTION_SVC)
         return report(vm, slice, &fault);
 

@@ -14,7 +14,7 @@
 
 enum {
     SUPPLEMENT_STORAGE = 4 << 20, /* so that an address of blanks, or of F4s, lies outside */
-    SUPPLEMENT_INSTRUCTIONS = 500000000,
+    SUPPLEMENT_INSTRUCTIONS = 1000000000,
     SUPPLEMENT_LINES = 100000,
     SUPPLEMENT_MOST_PARM = 100,
 };
@@ -47,7 +47,7 @@ enum supplement_option {
     "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"      \
     "linked. It runs on model 370 with 4M, and is called with standard linkage.\n"                 \
     "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"       \
-    "  --max-instructions N   stop a runaway after N instructions (500000000)\n"                   \
+    "  --max-instructions N   stop a runaway after N instructions (1000000000)\n"                  \
     "  --max-lines N          or after N lines of output (100000)\n"                               \
     "  --no-spy               exit after the report of a fault, instead of entering SPY\n"         \
     "  --no-carriage-control  XPRNT prints its first character like the rest\n"                    \

@@ -167,6 +167,27 @@ START_TEST(a_deck_of_version_1_still_loads)
 }
 END_TEST
 
+START_TEST(ibms_symbol_cards_alone_give_names_and_types)
+{
+    struct asm_result result = sample_assemble(two_programs[0]);
+    struct buffer deck = {0};
+    for (size_t at = 0; at < result.deck.length; at += 80)
+        buffer_add(&deck, result.deck.data + at, result.deck.data[at + 4] == 0x40 ? 80 : 0);
+    struct load_module module;
+    struct error error;
+    ck_assert(loader_link(&(struct object_deck){"deck", deck.data, deck.length}, 1,
+                          &(struct loader_options){.origin = 0x1000}, &module, &error));
+    const struct symbol *total = symbols_find(module.symbols, "MAIN", "TOTAL", NULL);
+    ck_assert(total->value == 0x100C && total->type == 'P' && total->length == 4 &&
+              total->count == 2);
+    ck_assert_uint_eq(symbols_find(module.symbols, NULL, "REC", NULL)->length, 24);
+    ck_assert_ptr_null(symbols_line_at(module.symbols, 0x1000));
+    load_module_free(&module);
+    buffer_free(&deck);
+    asm_result_free(&result);
+}
+END_TEST
+
 START_TEST(a_newer_or_oversized_symbol_table_is_refused)
 {
     struct buffer packed = {0};
@@ -234,6 +255,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_link_that_cannot_work_says_why);
     tcase_add_test(tests, symbols_come_through_the_deck_and_a_saved_state);
     tcase_add_test(tests, a_deck_of_version_1_still_loads);
+    tcase_add_test(tests, ibms_symbol_cards_alone_give_names_and_types);
     tcase_add_loop_test(tests, a_newer_or_oversized_symbol_table_is_refused, 0, 2);
     tcase_add_test(tests, what_is_disassembled_assembles_to_the_same_bytes);
     tcase_add_test(tests, instructions_are_shown_by_fields_and_by_name);

@@ -53,7 +53,7 @@ static const struct sample attributes[] = {
     {TYPE_OF " M\n M 5\n M NONE\n M (A,B)\n M B\n M C\nA DS 0F\nB DS 0FL4\nC DS 0AL2",
      "D6 D5 E4 C6 C7 D9 EEEE"},
     {TYPE_OF "P CSECT\n WXTRN W\n M P\n M I\n M K\n M W\nI LR 0,0\nK M =P'1'",
-     "D1 C9 D4 5B 1800 D7"},
+     "D1 C9 D4 5B 1800 E4"},
     {MACRO(" M &A",
            "&L SETA L'&A\n&S SETA S'&A\n&I SETA I'&A\n DC AL1(&L,&S,&I)") " M P\n M H\nD DSECT\nP "
                                                                           "DC P'12.345'\nH DS HS4",
