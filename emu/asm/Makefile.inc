@@ -104,3 +104,4 @@ SUITES += \
 	t/fuzz/assembler_fuzz \
 	t/fuzz/object_deck_fuzz
 EXTRA_DIST += t/fixtures/symbols-1.obj t/fuzz/assembler t/fuzz/object_deck
+DIALOGUES += t/server/supplement/program_test.py
