@@ -380,6 +380,8 @@ static void console_key(struct face *face, uint8_t aid)
         pager_next_page(&console->pager);
         console->holding = console->timing_more = false;
         face->setup.events->set_alarm(face->setup.context, 0);
+        if (aid == AID_PA2)
+            face->setup.events->pa2(face->setup.context);
     } else if (aid == AID_ENTER) {
         replace(&console->replacement, "");
         if (console->view == VIEW_LOGON)

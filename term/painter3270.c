@@ -38,15 +38,28 @@ struct position {
     uint8_t highlight;
 };
 
-/* The codes are those of the APL set. */
+/*
+ * The codes are those of the APL set. Brackets come from it too, since terminals that claim the
+ * same code page disagree on where those are.
+ */
 static const struct box_piece {
     uint32_t character;
     uint8_t code;
     char stand_in;
 } box_pieces[] = {
-    {U'─', 0xA2, '-'}, {U'│', 0x85, '|'}, {U'┌', 0xC5, '+'}, {U'┐', 0xD5, '+'},
-    {U'└', 0xC4, '+'}, {U'┘', 0xD4, '+'}, {U'├', 0xC6, '+'}, {U'┤', 0xD6, '+'},
-    {U'┬', 0xD7, '+'}, {U'┴', 0xC7, '+'}, {U'┼', 0xD3, '+'},
+    {U'─', 0xA2, '-'},
+    {U'│', 0x85, '|'},
+    {U'┌', 0xC5, '+'},
+    {U'┐', 0xD5, '+'},
+    {U'└', 0xC4, '+'},
+    {U'┘', 0xD4, '+'},
+    {U'├', 0xC6, '+'},
+    {U'┤', 0xD6, '+'},
+    {U'┬', 0xD7, '+'},
+    {U'┴', 0xC7, '+'},
+    {U'┼', 0xD3, '+'},
+    {'[', APL_LEFT_BRACKET, '['},
+    {']', APL_RIGHT_BRACKET, ']'},
 };
 
 struct writer {
@@ -64,8 +77,7 @@ static unsigned cells_of(const struct face *face)
 /* Whatever the text, the result is never an order. */
 static struct position glyph(const struct face *face, uint32_t character)
 {
-    for (size_t at = 0; character > UINT8_MAX && at < sizeof box_pieces / sizeof *box_pieces;
-         at++) {
+    for (size_t at = 0; at < sizeof box_pieces / sizeof *box_pieces; at++) {
         if (box_pieces[at].character != character)
             continue;
         if (face->traits.box_drawing)
@@ -88,11 +100,12 @@ static uint8_t colour_of(const struct face *face, unsigned style)
 
 static struct position position_of(const struct face *face, struct cell cell)
 {
-    struct position position = glyph(face, cell.character);
-    if (face->traits.highlighting && cell.style & (STYLE_REVERSE | STYLE_UNDERLINE))
-        position.highlight = cell.style & STYLE_REVERSE ? HIGHLIGHT_REVERSE : HIGHLIGHT_UNDERLINE;
-    else if (cell.character == ' ')
+    bool lit = face->traits.highlighting && cell.style & (STYLE_REVERSE | STYLE_UNDERLINE);
+    if (cell.character == ' ' && !lit)
         return (struct position){0};
+    struct position position = glyph(face, cell.character);
+    if (lit)
+        position.highlight = cell.style & STYLE_REVERSE ? HIGHLIGHT_REVERSE : HIGHLIGHT_UNDERLINE;
     position.colour = colour_of(face, cell.style);
     return position;
 }

@@ -151,6 +151,13 @@ unsigned stream3270_function_key(uint8_t aid)
     return found ? (unsigned)(found - aids) + 1 : 0;
 }
 
+static char apl_character(uint8_t code)
+{
+    if (code == APL_LEFT_BRACKET)
+        return '[';
+    return code == APL_RIGHT_BRACKET ? ']' : '?';
+}
+
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
                        const uint8_t *to_latin1)
 {
@@ -162,8 +169,7 @@ char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
             inside = length - at > ADDRESS_SIZE && read_address(bytes + at + 1) == address;
             at += ADDRESS_SIZE;
         } else if (inside && bytes[at] == ORDER_GRAPHIC_ESCAPE) {
-            *end++ = '?';
-            at++;
+            *end++ = apl_character(++at < length ? bytes[at] : 0);
         } else if (inside && text_showable(to_latin1[bytes[at]])) {
             end += text_encode(to_latin1[bytes[at]], end);
         }

@@ -219,6 +219,7 @@ static const struct terminal_events no_events = {
     .ready = ignore,
     .line = ignore_text,
     .attention = ignore,
+    .pa2 = ignore,
     .key = ignore_key,
     .redraw = ignore,
     .record = ignore_bytes,

@@ -51,6 +51,7 @@ struct terminal_events {
 
     void (*line)(void *context, const char *line);
     void (*attention)(void *context);
+    void (*pa2)(void *context); /* on a 3270's console, which has turned the page */
     void (*key)(void *context, const struct key *key);
     void (*redraw)(void *context);
 

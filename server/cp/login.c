@@ -33,8 +33,15 @@ void login_prompt(struct dialogue *dialogue)
 
 void login_greet(struct dialogue *dialogue)
 {
-    dialogue_say(dialogue, "ESPION ONLINE");
-    dialogue_say(dialogue, "Type LOGIN and your name, or HELP.");
+    struct port *port = dialogue->port;
+    struct port_screen screen;
+    if (port->ops->screen && port->ops->screen(port, &screen) && screen.is_3270) {
+        /* The logon screen has the banner. */
+        dialogue_say(dialogue, "Fill in your name and password, or a command such as HELP.");
+    } else {
+        dialogue_say(dialogue, "ESPION ONLINE");
+        dialogue_say(dialogue, "Type LOGIN and your name, or HELP.");
+    }
     login_prompt(dialogue);
 }
 

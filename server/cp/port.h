@@ -124,6 +124,7 @@ struct dialogue *dialogue_open(struct cp *cp, struct port *port);
 
 void dialogue_line(struct dialogue *dialogue, const char *line);
 void dialogue_attention(struct dialogue *dialogue);
+void dialogue_pa2(struct dialogue *dialogue); /* that key of a 3270 */
 void dialogue_drained(struct dialogue *dialogue);
 
 /* The line has dropped. The dialogue is gone, and does not touch the port again. */

@@ -156,12 +156,29 @@ void screen_flush(struct user *user)
     }
 }
 
+void dialogue_pa2(struct dialogue *dialogue)
+{
+    if (!dialogue->user)
+        return;
+    dialogue->user->screen.pa2_pressed = true;
+    crew_schedule(dialogue->user);
+}
+
+/* DIAGNOSE 54 makes PA2 the interrupt key. */
+static bool interrupt_for_pa2(struct user *user, struct vm *vm)
+{
+    bool pressed = user->screen.pa2_pressed;
+    user->screen.pa2_pressed = false;
+    return pressed && vm->diagnose.pa2_interrupts && !user->in_cp && !vm_in_past(vm) &&
+           machine_input(vm->machine, &(struct input){.kind = INPUT_EXTERNAL});
+}
+
 bool screen_act(struct user *user)
 {
     struct buffer *input = &user->screen.input;
-    if (input->length == 0 || vm_in_past(user_console(user)))
-        return false;
     struct vm *vm = user_console(user);
+    if (input->length == 0 || vm_in_past(vm))
+        return interrupt_for_pa2(user, vm);
     machine_input(vm->machine, &(struct input){.kind = INPUT_DEVICE,
                                                .device = devices_console(vm->devices),
                                                .value = TERMINAL_RECORD,

@@ -26,6 +26,7 @@ struct guest_screen {
     struct buffer kept;
     uint8_t read; /* the command of a read that the terminal has yet to answer, or zero */
     struct buffer input;
+    bool pa2_pressed;
 };
 
 /* For the crew's owner: every command of a console but its ordinary writes. False rejects it. */
@@ -33,7 +34,7 @@ bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t l
 
 /* The loop's, with the crew at home. Flushing comes before the outbox is sent. */
 void screen_flush(struct user *user);
-bool screen_act(struct user *user); /* gives the guest a record, if one waits */
+bool screen_act(struct user *user); /* gives the guest a key, if one waits */
 
 /* The loop's, wherever the crew is: the user is parted from the terminal. */
 void screen_leave(struct guest_screen *screen);

@@ -22,3 +22,6 @@ libserver_a_SOURCES += \
 	server/cp/records.c server/cp/records.h \
 	server/cp/screen.c server/cp/screen.h \
 	server/cp/transfer.c server/cp/transfer.h
+
+BUILTIN_SYSTEMS += WALL=conf/wall/wall.asm
+BUILTIN_INPUTS += conf/wall/wall.asm

@@ -179,6 +179,12 @@ static void on_attention(void *context)
     dialogue_attention(session->dialogue);
 }
 
+static void on_pa2(void *context)
+{
+    struct session *session = context;
+    dialogue_pa2(session->dialogue);
+}
+
 static void on_key(void *context, const struct key *key)
 {
     struct session *session = context;
@@ -220,6 +226,7 @@ const struct terminal_events session_terminal_events = {
     .ready = on_ready,
     .line = on_line,
     .attention = on_attention,
+    .pa2 = on_pa2,
     .key = on_key,
     .redraw = on_redraw,
     .record = on_record,

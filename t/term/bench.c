@@ -23,6 +23,11 @@ static void on_attention(void *context)
     buffer_add_text(&((struct bench *)context)->events, "<attention>");
 }
 
+static void on_pa2(void *context)
+{
+    buffer_add_text(&((struct bench *)context)->events, "<pa2>");
+}
+
 static void on_key(void *context, const struct key *key)
 {
     buffer_printf(&((struct bench *)context)->events, "<key %d %u%s>", (int)key->code, key->value,
@@ -64,6 +69,7 @@ static const struct terminal_events events = {
     .ready = on_ready,
     .line = on_line,
     .attention = on_attention,
+    .pa2 = on_pa2,
     .key = on_key,
     .redraw = on_redraw,
     .record = on_record,
