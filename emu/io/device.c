@@ -54,6 +54,10 @@ bool device_output(struct device *device, uint8_t command, const uint8_t *data, 
     };
     device_call(device, &call);
     device_spend(device, OUTPUT_CYCLES);
+    const struct channel_bus *bus = &device->channels->bus;
+    enum device_class class = device->config.type->class;
+    if (bus->line_printed && (class == DEVICE_CONSOLE || class == DEVICE_PRINTER))
+        bus->line_printed(bus->context);
     return call.ok;
 }
 

@@ -47,6 +47,12 @@ struct channel_bus {
     /* For the pseudo-timer, in the units of the TOD clock, whatever the model. */
     uint64_t (*time_of_day)(void *context);
     uint64_t (*processor_time)(void *context);
+
+    /*
+     * A line was typed or printed. That took a real device so long that systems take the interval
+     * timer for stopped if it has not moved meanwhile, so it must now move. May be null.
+     */
+    void (*line_printed)(void *context);
 };
 
 struct channels *channels_create(enum machine_model model, const struct channel_bus *bus);

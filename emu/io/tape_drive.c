@@ -85,6 +85,10 @@ static enum tape_result move(struct drive *drive, enum tape_motion motion, struc
     drive->position = call.position;
     drive->writing = motion != TAPE_READ && motion != TAPE_READ_BACKWARD;
     drive->past_end = call.result == TAPE_END_WARNING;
+
+    /* Systems read a work tape to see whether it has a label, so new reels were given a mark. */
+    if (call.result == TAPE_BLANK && call.position == TAPE_LOAD_POINT && !protected(drive))
+        return TAPE_MARK;
     return call.result;
 }
 

@@ -89,7 +89,8 @@ class Guests(Case):
                 need_hercules()
             copy = self.empty_volume(f"{emulator.__name__}.ckd", "2314", "--cylinders", "5")
             self.assertNotEqual(copy.read_bytes(), original.read_bytes())
-            self.run_ddr(emulator, copy, tape, "input 581 3420", "output 131 2314 TEST01",
+            # On Hercules, DDR takes the unloading of a tape for an error.
+            self.run_ddr(emulator, copy, tape, "input 581 3420 (rewind", "output 131 2314 TEST01",
                          "restore 0 to 2")
             self.assertTrue(copy.read_bytes() == original.read_bytes(), f"{copy.name} differs")
 

@@ -12,7 +12,7 @@ import unittest
 from dataclasses import dataclass, field
 from pathlib import Path
 
-HUNG_AFTER_SECONDS = int(os.environ.get("ESPION_TEST_PATIENCE", 600))
+HUNG_AFTER_SECONDS = int(os.environ.get("ESPION_TEST_PATIENCE", 300))
 
 
 @dataclass
@@ -53,7 +53,8 @@ class Emulator:
             os.kill(self.process.pid, signal.SIGKILL)
         else:
             self.stop()
-            while self.receive():
+            deadline = time.monotonic() + HUNG_AFTER_SECONDS
+            while self.receive(deadline):
                 pass
         self.process.stdin.close()
         self.process.stdout.close()
@@ -61,8 +62,9 @@ class Emulator:
         self.process.returncode = os.waitstatus_to_exitcode(status)
         self.seconds = usage.ru_utime + usage.ru_stime
 
-    def receive(self):
-        if not select.select([self.process.stdout], [], [], HUNG_AFTER_SECONDS)[0]:
+    def receive(self, deadline):
+        left = deadline - time.monotonic()
+        if left < 0 or not select.select([self.process.stdout], [], [], left)[0]:
             os.kill(self.process.pid, signal.SIGKILL)
         data = self.process.stdout.read(65536)
         self.transcript += data.decode(errors="replace")
@@ -73,8 +75,9 @@ class Emulator:
     def expect(self, pattern):
         """Waits for output, later than any matched before, that matches the expression."""
         expression = re.compile(pattern)
+        deadline = time.monotonic() + HUNG_AFTER_SECONDS
         while not (match := expression.search(self.transcript, self.seen)):
-            if not self.receive():
+            if not self.receive(deadline):
                 raise AssertionError(f"no {pattern!r} in:\n{self.transcript[-3000:]}")
         self.seen = match.end()
         return match

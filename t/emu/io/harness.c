@@ -83,7 +83,7 @@ static void end_of_file(void *context)
 
 static void build_channels(struct harness *harness, enum machine_model model)
 {
-    struct channel_bus bus = {harness, fetch, store, time_of_day, processor_time};
+    struct channel_bus bus = {harness, fetch, store, time_of_day, processor_time, NULL};
     harness->channels = channels_create(model, &bus);
     struct error error;
     ck_assert_msg(channel_attach(harness->channels, &harness->config, &error), "%s", error.message);
