@@ -40,9 +40,18 @@ void dialogue_say(struct dialogue *dialogue, const char *format, ...)
     buffer_free(&line);
 }
 
+/* The queue is full behind a line that the guest was told of and has not read. */
+static bool is_jammed(const struct dialogue *dialogue)
+{
+    return dialogue->typed.size > MOST_TYPED_AHEAD &&
+           TAILQ_FIRST(&dialogue->typed.items)->announced;
+}
+
 void dialogue_regulate(struct dialogue *dialogue)
 {
-    bool full = dialogue->typed.size > MOST_TYPED_AHEAD;
+    /* Holding a jammed line for good would keep out the very ATTN that frees it. */
+    size_t size = dialogue->typed.size;
+    bool full = size > (is_jammed(dialogue) ? 2 * MOST_TYPED_AHEAD : MOST_TYPED_AHEAD);
     if (full != dialogue->holding && dialogue->port->ops->hold)
         dialogue->port->ops->hold(dialogue->port, full);
     dialogue->holding = full;
@@ -99,6 +108,13 @@ void dialogue_deliver(struct dialogue *dialogue)
 
 void dialogue_line(struct dialogue *dialogue, const char *line)
 {
+    bool dropped = line && !typed_for_cp(line) && dialogue->user && is_jammed(dialogue);
+    if (dropped && !dialogue->has_dropped)
+        user_tell(dialogue->user, "? the guest is not reading, and further lines are dropped; "
+                                  "ATTN discards those that wait");
+    dialogue->has_dropped = dropped || (dialogue->has_dropped && dialogue->typed.size);
+    if (dropped)
+        return;
     typed_add(&dialogue->typed, line);
     dialogue_deliver(dialogue);
 }

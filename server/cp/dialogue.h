@@ -36,8 +36,9 @@ struct dialogue {
     unsigned refusals;
     bool has_written; /* to the operator, before login */
     struct typed_queue typed;
-    bool holding;    /* the port takes no input, for the queue is full */
-    bool delivering; /* if it ends meanwhile, it is freed afterwards */
+    bool holding;     /* the port takes no input, for the queue is full */
+    bool has_dropped; /* lines, since the queue was last empty */
+    bool delivering;  /* if it ends meanwhile, it is freed afterwards */
     LIST_ENTRY(dialogue) link;
 };
 

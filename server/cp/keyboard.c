@@ -137,9 +137,14 @@ static void hold_for_guest(struct user *user, const struct typed *attention)
 {
     if (user->in_cp || user_console(user)->coupling)
         return;
-    struct typed *item = TAILQ_FIRST(&user->dialogue->typed.items);
-    for (; item != attention; item = TAILQ_NEXT(item, link))
+    struct typed_queue *queue = &user->dialogue->typed;
+    for (struct typed *item = TAILQ_FIRST(&queue->items), *next; item != attention; item = next) {
+        next = TAILQ_NEXT(item, link);
         item->for_guest = true;
+        if (user->dialogue->has_dropped)
+            typed_remove(queue, item); /* part of a text is of no use, and fills the queue */
+    }
+    user->dialogue->has_dropped = false;
 }
 
 static bool take_next(struct user *user)

@@ -86,8 +86,9 @@ struct user {
     LIST_HEAD(, caller) callers; /* who have dialled in */
     STAILQ_HEAD(, errand) errands;
     struct event *timer;
-    uint64_t expires_at; /* host time, after a line has dropped; else zero */
-    bool stirred;        /* something has happened that may end a wait */
+    uint64_t expires_at;          /* host time, after a line has dropped; else zero */
+    bool stirred;                 /* something has happened that may end a wait */
+    uint64_t messages_paid_until; /* host time; limits the rate of MSG */
     bool refuses_messages;
     bool refuses_warnings;
     bool hears_log;   /* an operator who has been greeted */

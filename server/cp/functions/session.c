@@ -6,6 +6,12 @@
 #include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
 
+#define MESSAGE_INTERVAL (100 * NANOSECONDS_PER_MILLISECOND)
+
+enum {
+    MESSAGE_BURST = 200,
+};
+
 void function_logout(struct call *call)
 {
     call->user->fate = words_ended(&call->words) ? USER_LOGS_OUT : USER_LOGS_OUT_AND_HOLDS;
@@ -48,8 +54,23 @@ static void tell_operators(struct call *call, const char *text)
         call_say(call, "NO OPERATOR IS LOGGED IN; THE MESSAGE IS IN THE LOG");
 }
 
+/* A guest in a loop must not drown a terminal, or push the past out of the log. */
+static bool may_write(struct call *call)
+{
+    uint64_t now = host_now();
+    uint64_t *paid_until = &call->user->messages_paid_until;
+    if (*paid_until > now + MESSAGE_BURST * MESSAGE_INTERVAL) {
+        call_refuse(call, CALL_FAILED, "too many messages; wait a second");
+        return false;
+    }
+    *paid_until = (*paid_until > now ? *paid_until : now) + MESSAGE_INTERVAL;
+    return true;
+}
+
 void function_message(struct call *call)
 {
+    if (!may_write(call))
+        return;
     if (words_accept(&call->words, "CP") || words_accept(&call->words, "OP") ||
         (!cp_find_user(call->cp, "OPERATOR") && words_accept(&call->words, "OPERATOR"))) {
         const char *text = call_text(call);

@@ -80,6 +80,10 @@ class Functions(Case):
         self.user.ask("msg cp help", CP, "IN THE LOG")
         expect(self.service.log(), "FROM ALICE: help")
 
+    def test_a_flood_of_messages_is_refused(self):
+        self.user.type(*["msg cp again"] * 1000, "query storage")
+        expect(self.user.until("STORAGE = "), r"\? too many messages")
+
     def test_sleep_receives_messages_until_attention(self):
         self.user.type("sleep")
         self.service.login("bob").ask("msg alice wake up", CP)
@@ -148,6 +152,19 @@ class Keyboard(Case):
         user.attention()
         user.until(CP)
         user.ask("display 400", CP, "58100500")
+
+    def test_attention_gets_past_more_lines_than_can_be_held(self):
+        user = self.serve(DIRECTORY).login("alice")
+        user.type(*SPINNER, "begin 400", *["x" * 99] * 3000)
+        user.until(r"\? the guest is not reading")
+        user.attention()
+        user.until(CP)
+        user.ask("display 400", CP, "58100500")
+
+    def test_a_long_paste_reaches_a_guest_that_reads(self):
+        user = self.parrot()
+        user.type(*(f"{count:070}" for count in range(1500)), "end")
+        self.assertEqual(user.until(FINISHED.replace(" ", r"\s")).count("(0000"), 1500)
 
     def test_with_run_on_the_machine_runs_beside_cp(self):
         user = self.serve(DIRECTORY).login("alice")

@@ -40,6 +40,17 @@ class Operator(Case):
         self.service.restart()
         expect(self.service.login("bob").greeting, "Exam on Friday\nRoom 4")
 
+    def test_a_log_message_cannot_grow_without_end(self):
+        self.operator.type(*["set logmsg add " + "x" * 900] * 5)
+        self.operator.until(r"\? the log message may have 4096 bytes")
+
+    def test_a_long_log_is_set_aside(self):
+        with open(self.site / "logs/operator.log", "r+b") as log:
+            log.truncate(17 << 20)
+        self.alice.ask("msg cp fresh", CP)
+        self.assertRegex(self.service.log(), r"^[-\d :]+ FROM ALICE: fresh\n$")
+        self.assertEqual((self.site / "logs/operator.log.old").stat().st_size, 17 << 20)
+
     def test_logins_stop_at_the_maximum(self):
         self.operator.ask("set max 2#query max", "MAX = 2")
         self.refused_login(r"\? the service is full")
