@@ -53,6 +53,11 @@ bool machine_include(struct machine *espion, struct machine *objet)
     return true;
 }
 
+uint64_t machine_included_stores(const struct machine *espion)
+{
+    return espion->cpu.included_stores;
+}
+
 void machine_set_recorder(struct machine *machine, const struct machine_recorder *recorder)
 {
     machine->recorder = recorder ? *recorder : (struct machine_recorder){0};

@@ -49,6 +49,9 @@ const struct machine_config *machine_configuration(const struct machine *machine
  */
 bool machine_include(struct machine *espion, struct machine *objet);
 
+/* How many stores and changes of key it has made in what it includes. No part of its state. */
+uint64_t machine_included_stores(const struct machine *espion);
+
 /* Running. */
 
 enum machine_event {

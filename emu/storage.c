@@ -46,10 +46,9 @@ void storage_clear(struct storage *storage)
     }
 }
 
-bool storage_has(const struct storage *storage, uint32_t address)
+bool storage_is_mapped(const struct storage *storage, uint32_t address)
 {
-    return address < storage->size ||
-           (address < MACHINE_MOST_STORAGE && storage_frame(storage, address).mapped);
+    return address < MACHINE_MOST_STORAGE && storage_frame(storage, address).mapped;
 }
 
 struct frame storage_frame(const struct storage *storage, uint32_t address)

@@ -52,7 +52,12 @@ static inline uint32_t block_part(uint32_t address, size_t length)
 /* Zeros every byte and key, and unmaps named segments. It then holds no memory. */
 void storage_clear(struct storage *storage);
 
-bool storage_has(const struct storage *storage, uint32_t address);
+bool storage_is_mapped(const struct storage *storage, uint32_t address);
+
+static inline bool storage_has(const struct storage *storage, uint32_t address)
+{
+    return address < storage->size || storage_is_mapped(storage, address);
+}
 
 /* The rest take addresses below 16M. A pointer to bytes is good to the end of their page. */
 

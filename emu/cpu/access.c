@@ -1,4 +1,5 @@
 #include "emu/cpu/cpu.h"
+#include "emu/cpu/field.h"
 #include "emu/cpu/opcode.h"
 #include "emu/cpu/translate.h"
 
@@ -33,17 +34,22 @@ static bool find_real(struct cpu *cpu, uint32_t address, uint32_t *real)
     return true;
 }
 
-static bool check_block(struct cpu *cpu, uint32_t address, enum access access, uint32_t *real)
+static bool check_afresh(struct cpu *cpu, uint32_t address, enum access access, uint32_t *real)
 {
-    if (has_entry(cpu, address, access)) {
-        *real = tlb_real(&cpu->tlb, address);
-        return true;
-    }
     if (!find_real(cpu, address, real))
         return false;
     if (*real >= cpu->storage.size && !real_exists(cpu, *real, 1))
         return fail(cpu, EXCEPTION_ADDRESSING);
     return real_allows(cpu, *real, psw_key(&cpu->psw), access) || fail(cpu, EXCEPTION_PROTECTION);
+}
+
+ALWAYS_INLINE bool check_block(struct cpu *cpu, uint32_t address, enum access access,
+                               uint32_t *real)
+{
+    if (!has_entry(cpu, address, access))
+        return check_afresh(cpu, address, access, real);
+    *real = tlb_real(&cpu->tlb, address);
+    return true;
 }
 
 static uint32_t address_of_rest(const struct cpu *cpu, const struct span *span)
@@ -56,8 +62,8 @@ static bool is_split(const struct span *span)
     return span->first_part < span->length;
 }
 
-static bool check(struct cpu *cpu, uint32_t address, uint32_t length, enum access access,
-                  struct span *span)
+ALWAYS_INLINE bool check(struct cpu *cpu, uint32_t address, uint32_t length, enum access access,
+                         struct span *span)
 {
     *span = (struct span){
         .address = address, .length = length, .first_part = block_part(address, length)};
@@ -65,7 +71,7 @@ static bool check(struct cpu *cpu, uint32_t address, uint32_t length, enum acces
            (!is_split(span) || check_block(cpu, address_of_rest(cpu, span), access, &span->rest));
 }
 
-static bool passes_probes(struct cpu *cpu, const struct span *span, enum access access)
+ALWAYS_INLINE bool passes_probes(struct cpu *cpu, const struct span *span, enum access access)
 {
     if (!cpu->watch.references || !watch_operand(cpu, span, access))
         return true;
@@ -73,16 +79,22 @@ static bool passes_probes(struct cpu *cpu, const struct span *span, enum access 
     return false;
 }
 
-static void touch_block(struct cpu *cpu, uint32_t address, uint32_t real, enum access access)
+static void touch_afresh(struct cpu *cpu, uint32_t address, uint32_t real, enum access access)
 {
-    if (has_entry(cpu, address, access) || !storage_has(&cpu->storage, real))
+    if (!storage_has(&cpu->storage, real))
         return;
     real_touch(cpu, real, access);
     if (!cpu->psw.per)
         tlb_enter(cpu, cpu->psw.space, address, real, access);
 }
 
-static void touch(struct cpu *cpu, const struct span *span, enum access access)
+ALWAYS_INLINE void touch_block(struct cpu *cpu, uint32_t address, uint32_t real, enum access access)
+{
+    if (!has_entry(cpu, address, access))
+        touch_afresh(cpu, address, real, access);
+}
+
+ALWAYS_INLINE void touch(struct cpu *cpu, const struct span *span, enum access access)
 {
     touch_block(cpu, span->address, span->real, access);
     if (is_split(span))
@@ -90,7 +102,7 @@ static void touch(struct cpu *cpu, const struct span *span, enum access access)
 }
 
 /* Null unless the field lies in one page of the machine's own. */
-static uint8_t *in_place(const struct cpu *cpu, const struct span *span)
+ALWAYS_INLINE uint8_t *in_place(const struct cpu *cpu, const struct span *span)
 {
     bool adjoining =
         span->rest == span->real + span->first_part && span->rest % MACHINE_PAGE_SIZE != 0;
@@ -99,11 +111,19 @@ static uint8_t *in_place(const struct cpu *cpu, const struct span *span)
     return (uint8_t *)storage_bytes(&cpu->storage, span->real);
 }
 
+static void read_part(const struct cpu *cpu, uint32_t real, uint8_t *to, uint32_t length)
+{
+    if (storage_has(&cpu->storage, real))
+        field_copy(to, storage_bytes(&cpu->storage, real), length);
+    else
+        real_read(cpu, real, to, length);
+}
+
 static uint8_t *copy_out(const struct cpu *cpu, const struct span *span, uint8_t *copy)
 {
-    real_read(cpu, span->real, copy, span->first_part);
+    read_part(cpu, span->real, copy, span->first_part);
     if (is_split(span))
-        real_read(cpu, span->rest, copy + span->first_part, span->length - span->first_part);
+        read_part(cpu, span->rest, copy + span->first_part, span->length - span->first_part);
     return copy;
 }
 
@@ -113,7 +133,8 @@ static void expect_store(struct cpu *cpu, const struct span *span, const uint8_t
 }
 
 /* A probe elsewhere in the block should cost little. */
-static bool only_near_probe(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
+ALWAYS_INLINE bool only_near_probe(struct cpu *cpu, uint32_t address, uint32_t length,
+                                   enum access access)
 {
     const struct tlb *tlb = &cpu->tlb;
     return tlb_tag(tlb, address, access) == (block_of(address + length - 1) | TLB_WATCHED) &&
@@ -175,48 +196,67 @@ struct operands access_operands(struct cpu *cpu, uint32_t first, uint32_t first_
     return operands;
 }
 
+/* The page was made private when the operand was obtained. */
+ALWAYS_INLINE void settle_part(struct cpu *cpu, uint32_t real, const uint8_t *copy, uint32_t length)
+{
+    if (copy && !storage_has(&cpu->storage, real)) {
+        real_write(cpu, real, copy, length);
+        return;
+    }
+    if (copy)
+        field_copy((uint8_t *)storage_bytes(&cpu->storage, real), copy, length);
+    cache_note_store(cpu, real, length);
+}
+
 void access_settle(struct cpu *cpu)
 {
     const struct span *span = &cpu->store.span;
     const uint8_t *copy = cpu->store.copy;
-    uint32_t rest_length = span->length - span->first_part;
     cpu->store.due = false;
-    if (copy) {
-        real_write(cpu, span->real, copy, span->first_part);
-        real_write(cpu, span->rest, copy + span->first_part, rest_length);
-    } else {
-        cache_note_store(cpu, span->real, span->first_part);
-        if (rest_length > 0)
-            cache_note_store(cpu, span->rest, rest_length);
-    }
+    settle_part(cpu, span->real, copy, span->first_part);
+    if (is_split(span))
+        settle_part(cpu, span->rest, copy ? copy + span->first_part : NULL,
+                    span->length - span->first_part);
     if (cpu->per.active)
         per_note_store(cpu, span->address, span->length);
 }
 
-static bool fetch_unseen(struct cpu *cpu, uint32_t address, uint32_t length, uint8_t *bytes)
+static NEVER_INLINE bool fetch_halfword_afresh(struct cpu *cpu, uint32_t address, uint8_t *bytes)
 {
-    struct span span;
-    if (!check(cpu, address & cpu->psw.address_mask, length, ACCESS_FETCH, &span))
+    uint32_t real;
+    if (!check_afresh(cpu, address, ACCESS_FETCH, &real))
         return false;
-    touch(cpu, &span, ACCESS_FETCH);
-    copy_out(cpu, &span, bytes);
+    touch_afresh(cpu, address, real, ACCESS_FETCH);
+    read_part(cpu, real, bytes, 2);
     return true;
 }
 
-bool access_instruction(struct cpu *cpu, uint32_t address, uint8_t *bytes)
+static NEVER_INLINE bool fetch_by_halfwords(struct cpu *cpu, uint32_t address,
+                                            instruction_text *text)
 {
     if (address % 2)
         return fail(cpu, EXCEPTION_SPECIFICATION);
-    if (has_entry(cpu, address, ACCESS_FETCH) &&
-        block_part(address, INSTRUCTION_MOST_BYTES) == INSTRUCTION_MOST_BYTES) {
-        memcpy(bytes, tlb_bytes(&cpu->tlb, address), INSTRUCTION_MOST_BYTES);
-        return true;
+    instruction_text fetched = 0;
+    for (unsigned at = 0; at < instruction_length(text_byte(fetched, 0)); at += 2) {
+        uint32_t next = (address + at) & cpu->psw.address_mask;
+        uint8_t copy[2];
+        const uint8_t *bytes = copy;
+        if (has_entry(cpu, next, ACCESS_FETCH))
+            bytes = tlb_bytes(&cpu->tlb, next);
+        else if (!fetch_halfword_afresh(cpu, next, copy))
+            return false;
+        fetched |= (instruction_text)load_be16(bytes) << (48 - 8 * at);
     }
-    memset(bytes, 0, INSTRUCTION_MOST_BYTES);
-    if (!fetch_unseen(cpu, address, 2, bytes))
-        return false;
-    unsigned rest = instruction_length(bytes[0]) - 2;
-    return rest == 0 || fetch_unseen(cpu, address + 2, rest, bytes + 2);
+    *text = fetched;
+    return true;
+}
+
+bool access_instruction(struct cpu *cpu, uint32_t address, instruction_text *text)
+{
+    if (!tlb_admits_aligned(&cpu->tlb, address, sizeof *text, 2, ACCESS_FETCH))
+        return fetch_by_halfwords(cpu, address, text);
+    *text = load_be64(tlb_bytes(&cpu->tlb, address));
+    return true;
 }
 
 bool access_locate_instruction(struct cpu *cpu, uint32_t address, uint32_t *real)

@@ -43,8 +43,8 @@ struct operands access_operands(struct cpu *cpu, uint32_t first, uint32_t first_
 
 void access_settle(struct cpu *cpu);
 
-/* Fetches the instruction at an address into six bytes. No probe sees that. */
-bool access_instruction(struct cpu *cpu, uint32_t address, uint8_t *bytes);
+/* Fetches the instruction at an address. No probe sees that. */
+bool access_instruction(struct cpu *cpu, uint32_t address, instruction_text *text);
 
 /* Only its real address, which must lie in the machine's own storage. */
 bool access_locate_instruction(struct cpu *cpu, uint32_t address, uint32_t *real);

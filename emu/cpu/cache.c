@@ -1,6 +1,7 @@
 #include "emu/base/memory.h"
 #include "emu/cpu/cpu.h"
 #include "emu/cpu/dispatch.h"
+#include "emu/cpu/field.h"
 #include "emu/cpu/opcode.h"
 
 enum {
@@ -88,10 +89,11 @@ const uint8_t *cache_marks(const struct cache *cache, uint32_t real)
     return shadow ? shadow->marks : none;
 }
 
+/* Instructions and table entries are made of whole halfwords. */
 static void mark(struct shadow *shadow, uint32_t offset, uint32_t length, enum mark kind)
 {
-    for (uint32_t i = 0; i < length; i++)
-        shadow->marks[offset + i] |= (uint8_t)kind;
+    for (uint8_t *pair = shadow->marks + offset; length > 0; length -= 2, pair += 2)
+        store_le16(pair, (uint16_t)(load_le16(pair) | kind << 8 | kind));
 }
 
 void cache_mark_table(struct cpu *cpu, uint32_t real, uint32_t length)
@@ -125,22 +127,17 @@ static bool at_end_of_chunk(const struct cache *cache)
 }
 
 /* Returns false if what follows the instruction may well be data. */
-static bool fill_op(struct cpu *cpu, struct shadow *shadow, uint32_t real, struct op *op)
+static bool fill_op(struct cpu *cpu, struct shadow *shadow, const uint8_t *block, uint32_t offset,
+                    struct op *op)
 {
-    const uint8_t *in_storage = storage_bytes(&cpu->storage, real);
-    unsigned length = instruction_length(in_storage[0]);
-    uint32_t offset = real & BLOCK_OFFSET;
-    uint32_t part = block_part(real, length);
-    uint8_t bytes[INSTRUCTION_MOST_BYTES] = {0};
-    for (uint32_t i = 0; i < part; i++)
-        bytes[i] = in_storage[i];
-
-    decode(cpu, bytes, op);
+    uint32_t room = block_part(offset, sizeof(instruction_text));
+    instruction_text text = field_load(block + offset, room) << (64 - 8 * room);
+    decode(cpu, text, op);
     op->offset = (uint16_t)offset;
-    if (part < length || (cpu->watch.instructions && watch_may_stop(cpu, offset, bytes)))
+    if (op->length > room || (cpu->watch.instructions && watch_may_stop(cpu, offset, text)))
         op->run = cpu_interpret;
-    mark(shadow, offset, part, MARK_CODE);
-    return decode_falls_through(bytes, op);
+    mark(shadow, offset, block_part(offset, op->length), MARK_CODE);
+    return decode_falls_through(text, op);
 }
 
 static void make_link(struct op *op, uint32_t offset)
@@ -152,7 +149,7 @@ static void make_link(struct op *op, uint32_t offset)
 static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t real)
 {
     struct cache *cache = &cpu->cache;
-    uint32_t block = block_of(real);
+    const uint8_t *block = storage_bytes(&cpu->storage, block_of(real));
     uint32_t offset = real & BLOCK_OFFSET;
     if (at_end_of_chunk(cache))
         new_op(cache);
@@ -160,7 +157,7 @@ static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t re
     for (unsigned count = 1;; count++) {
         struct op *op = new_op(cache);
         shadow->ops[offset / 2] = cache->op_count;
-        bool goes_on = fill_op(cpu, shadow, block + offset, op);
+        bool goes_on = fill_op(cpu, shadow, block, offset, op);
         offset += op->length;
         if (!goes_on || count == LONGEST_RUN || at_end_of_chunk(cache) || offset >= BLOCK_SIZE)
             break;
@@ -197,8 +194,9 @@ static NEVER_INLINE void renew(struct cpu *cpu, struct op *op)
     struct shadow *shadow =
         access_locate_instruction(cpu, address, &real) ? find_shadow(&cpu->cache, real) : NULL;
     if (shadow && op_at(&cpu->cache, shadow, op->offset) == op) {
-        if (instruction_length(*storage_bytes(&cpu->storage, real)) == op->length) {
-            fill_op(cpu, shadow, real, op);
+        const uint8_t *block = storage_bytes(&cpu->storage, block_of(real));
+        if (instruction_length(block[op->offset]) == op->length) {
+            fill_op(cpu, shadow, block, op->offset, op);
             return;
         }
         shadow->ops[op->offset / 2] = 0;
@@ -234,15 +232,15 @@ void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
     if (!shadow)
         return;
 
-    /* Instructions and table entries are made of whole halfwords. */
     uint32_t from = real & BLOCK_OFFSET & ~1U;
     uint32_t to = ((real & BLOCK_OFFSET) + length + 1) & ~1U;
     unsigned met = 0;
-    for (uint32_t offset = from; offset < to; offset += 2)
-        met |= shadow->marks[offset];
-    if (!met)
-        return;
-    memset(shadow->marks + from, 0, to - from);
+    for (uint8_t *pair = shadow->marks + from; pair < shadow->marks + to; pair += 2) {
+        if (*pair) {
+            met |= *pair;
+            store_le16(pair, 0);
+        }
+    }
     if (met & MARK_CODE)
         make_stale(&cpu->cache, shadow, from, to);
     if (met & MARK_TABLE)

@@ -25,7 +25,7 @@ ALWAYS_INLINE void move_ends(uint8_t *to, const uint8_t *from, size_t length, si
 ALWAYS_INLINE void move(uint8_t *to, const uint8_t *from, size_t length)
 {
     if (length > SHORT_FIELD)
-        memmove(to, from, length);
+        field_copy(to, from, length);
     else if (length >= 8)
         move_ends(to, from, length, 8);
     else if (length >= 4)
@@ -39,7 +39,7 @@ ALWAYS_INLINE void move(uint8_t *to, const uint8_t *from, size_t length)
 ALWAYS_INLINE void fill(uint8_t *to, uint8_t byte, size_t length)
 {
     if (length > SHORT_FIELD)
-        memset(to, byte, length);
+        field_fill(to, byte, length);
     else
         field_store_wide(to, length, (uint128)(byte * EACH_BYTE) << 64 | byte * EACH_BYTE);
 }

@@ -56,6 +56,7 @@ struct cpu {
 
     struct storage storage;
     struct machine *included; /* seen from segment 1 on */
+    uint64_t included_stores;
     struct channels *channels;
     struct interruptions interruptions;
     struct timers timers;

@@ -8,7 +8,8 @@ static void invalid_operation(struct cpu *cpu, struct op *op, uint64_t left, con
     if (cpu->escapes) {
         cpu->activity = CPU_DIAGNOSING;
         cpu->diagnose = (struct machine_diagnose){.escape = true};
-        memcpy(cpu->diagnose.text, op->text, instruction_length(op->text[0]));
+        for (unsigned i = 0; i < instruction_length(text_byte(op->text, 0)); i++)
+            cpu->diagnose.text[i] = text_byte(op->text, i);
         cpu->diagnose_length = op->length;
         cpu_pause(cpu, op + 1, left - 1, cc);
         return;
@@ -55,36 +56,27 @@ static unsigned refused_bits(enum operand_use use)
     }
 }
 
-static NEVER_INLINE struct decoding look_up(const struct cpu *cpu, const uint8_t *bytes)
+static struct decoding look_up(const struct cpu *cpu, const uint8_t *bytes)
 {
     static handler *const refusal[] = {invalid_operation};
     const struct opcode *opcode = opcode_of(bytes, 1U << cpu->model);
     const struct behaviour *behaviour = opcode ? behaviour_of(opcode) : NULL;
+    uint8_t length = (uint8_t)instruction_length(bytes[0]);
     if (!behaviour)
-        return (struct decoding){.handlers = refusal, .shape = SHAPE_NONE};
+        return (struct decoding){.handlers = refusal, .length = length};
 
+    enum opcode_shape shape = opcode->shape;
     unsigned first = refused_bits(opcode->first);
-    unsigned second = refused_bits(opcode->second);
-    if (opcode->shape == SHAPE_RS)
-        second = first;
+    unsigned second = shape == SHAPE_RS ? first : refused_bits(opcode->second);
     return (struct decoding){
         .handlers = behaviour->handlers,
         .variants = (uint8_t)behaviour->variants,
-        .shape = (uint8_t)opcode->shape,
+        .length = length,
         .privileged = opcode->flags & OPCODE_PRIVILEGED,
+        .indexed = shape == SHAPE_RX,
+        .r1_shift = shape == SHAPE_I || shape == SHAPE_SI || shape == SHAPE_SS ? 0 : 4,
         .refused_registers = (uint8_t)(first << 4 | second),
     };
-}
-
-ALWAYS_INLINE struct decoding decoding_of(struct cpu *cpu, const uint8_t *bytes)
-{
-    struct decoding *known = &cpu->decoder.by_first_byte[bytes[0]];
-    if (LIKELY(known->handlers))
-        return *known;
-    struct decoding decoding = look_up(cpu, bytes);
-    if (!opcode_takes_two_bytes(bytes[0]))
-        *known = decoding;
-    return decoding;
 }
 
 static uint8_t address_register(unsigned number)
@@ -92,52 +84,65 @@ static uint8_t address_register(unsigned number)
     return (uint8_t)(number ? number : NO_REGISTER);
 }
 
-static unsigned variant_of(const struct decoding *decoding, const struct op *op)
+static unsigned variant_of(const struct decoding *decoding, unsigned r1, unsigned r2)
 {
-    bool indexed = decoding->shape == SHAPE_RX && op->r2 != NO_REGISTER;
+    bool indexed = decoding->indexed & (r2 != 0);
     switch (decoding->variants) {
     case VARIANTS_BY_INDEX:
         return indexed;
     case VARIANTS_BY_MASK:
-        return indexed ? BRANCH_MASKS : op->r1;
+        return indexed ? BRANCH_MASKS : r1;
     case VARIANTS_BY_LENGTH:
-        return op->r1 >= SHORT_FIELD;
+        return r1 >= SHORT_FIELD;
     default:
         return 0;
     }
 }
 
-void decode(struct cpu *cpu, const uint8_t *bytes, struct op *op)
+ALWAYS_INLINE void decode_as(const struct decoding *decoding, instruction_text text, struct op *op)
 {
-    struct decoding decoding = decoding_of(cpu, bytes);
-    enum opcode_shape shape = decoding.shape;
-    unsigned second_byte = bytes[1];
-    unsigned first_field = load_be16(bytes + 2);
-    unsigned second_field = load_be16(bytes + 4);
-    bool whole_byte = shape == SHAPE_I || shape == SHAPE_SI || shape == SHAPE_SS;
-
-    op->r1 = (uint8_t)(whole_byte ? second_byte : second_byte >> 4);
-    op->r2 = shape == SHAPE_RX ? address_register(second_byte & 0xF) : second_byte & 0xF;
-    op->base = address_register(first_field >> 12);
-    op->displacement = first_field & 0xFFF;
-    op->base2 = address_register(second_field >> 12);
-    op->displacement2 = second_field & 0xFFF;
-    op->length = instruction_length(bytes[0]) & 7;
-    op->privileged = decoding.privileged;
+    unsigned second_byte = text_byte(text, 1);
+    unsigned r1 = second_byte >> decoding->r1_shift;
+    unsigned r2 = second_byte & 0xF;
+    bool refused = second_byte & decoding->refused_registers;
+    op->run = refused ? invalid_register : decoding->handlers[variant_of(decoding, r1, r2)];
+    op->r1 = (uint8_t)r1;
+    op->r2 = decoding->indexed ? address_register(r2) : (uint8_t)r2;
+    op->base = address_register(text_byte(text, 2) >> 4);
+    op->displacement = text >> 32 & 0xFFF;
+    op->base2 = address_register(text_byte(text, 4) >> 4);
+    op->displacement2 = text >> 16 & 0xFFF;
+    op->length = (unsigned)decoding->length % 8;
+    op->privileged = decoding->privileged;
     op->link_tag = 0;
-    op->run = decoding.handlers[variant_of(&decoding, op)];
-    if (UNLIKELY(second_byte & decoding.refused_registers))
-        op->run = invalid_register;
     if (UNLIKELY(op->run == invalid_operation))
-        memcpy(op->text, bytes, INSTRUCTION_MOST_BYTES);
+        op->text = text;
 }
 
-bool decode_falls_through(const uint8_t *bytes, const struct op *op)
+static NEVER_INLINE void decode_unknown(struct cpu *cpu, instruction_text text, struct op *op)
+{
+    uint8_t bytes[] = {text_byte(text, 0), text_byte(text, 1)};
+    struct decoding decoding = look_up(cpu, bytes);
+    if (!opcode_takes_two_bytes(bytes[0]))
+        cpu->decoder.by_first_byte[bytes[0]] = decoding;
+    decode_as(&decoding, text, op);
+}
+
+void decode(struct cpu *cpu, instruction_text text, struct op *op)
+{
+    const struct decoding *decoding = &cpu->decoder.by_first_byte[text_byte(text, 0)];
+    if (LIKELY(decoding->handlers))
+        decode_as(decoding, text, op);
+    else
+        decode_unknown(cpu, text, op);
+}
+
+bool decode_falls_through(instruction_text text, const struct op *op)
 {
     enum {
         ALWAYS = 15
     };
-    switch (bytes[0]) {
+    switch (text_byte(text, 0)) {
     case OPCODE_BCR:
         return op->r1 != ALWAYS || op->r2 == 0;
     case OPCODE_BC:

@@ -7,8 +7,10 @@
 struct decoding {
     handler *const *handlers;
     uint8_t variants;
-    uint8_t shape;
+    uint8_t length;
     bool privileged;
+    bool indexed;
+    uint8_t r1_shift;          /* zero where the second byte is one field */
     uint8_t refused_registers; /* the bits of the second byte that are a specification exception */
 };
 
@@ -16,11 +18,11 @@ struct decoder {
     struct decoding by_first_byte[256];
 };
 
-/* Takes six bytes, whatever the length. The caller sets the op's offset. */
-void decode(struct cpu *cpu, const uint8_t *bytes, struct op *op);
+/* The caller sets the op's offset. */
+void decode(struct cpu *cpu, instruction_text text, struct op *op);
 
 /* False for an instruction that seldom or never goes on to the next. */
-bool decode_falls_through(const uint8_t *bytes, const struct op *op);
+bool decode_falls_through(instruction_text text, const struct op *op);
 
 /* The families, each a list that ends with null. */
 extern const struct behaviour *const branch_behaviours[];

@@ -196,16 +196,16 @@ ALWAYS_INLINE void stand_in(struct op *pair, struct op *op)
 static NEVER_INLINE handler *prepare_interpreted(struct cpu *cpu, struct op *op)
 {
     uint32_t address = cpu_address_of(cpu, op);
-    uint8_t bytes[INSTRUCTION_MOST_BYTES];
-    if (!access_instruction(cpu, address, bytes))
+    instruction_text text;
+    if (!access_instruction(cpu, address, &text))
         return fail_to_fetch;
-    if (cpu->watch.instructions && watch_instruction(cpu, address, bytes)) {
+    if (cpu->watch.instructions && watch_instruction(cpu, address, text)) {
         cpu->fault = FAULT_PROBED;
         return cpu_fault;
     }
     if (cpu->per.active)
-        per_note_instruction(cpu, address, bytes);
-    decode(cpu, bytes, cpu->interpreted);
+        per_note_instruction(cpu, address, text);
+    decode(cpu, text, cpu->interpreted);
     stand_in(cpu->interpreted, op);
     return NULL;
 }
@@ -224,18 +224,18 @@ static NEVER_INLINE bool prepare_subject(struct cpu *cpu, struct op *op)
 {
     uint32_t address =
         (cpu->gpr[op->base] + cpu->gpr[op->r2] + op->displacement) & cpu->psw.address_mask;
-    uint8_t bytes[INSTRUCTION_MOST_BYTES];
-    if (!access_instruction(cpu, address, bytes))
+    instruction_text text;
+    if (!access_instruction(cpu, address, &text))
         return false;
-    if (bytes[0] == OPCODE_EX) {
+    if (text_byte(text, 0) == OPCODE_EX) {
         cpu->fault = EXCEPTION_EXECUTE;
         return false;
     }
     if (op->r1)
-        bytes[1] |= (uint8_t)cpu->gpr[op->r1];
+        text |= (instruction_text)(uint8_t)cpu->gpr[op->r1] << 48;
     if (UNLIKELY(cpu->per.active))
-        per_note_instruction(cpu, address, bytes);
-    decode(cpu, bytes, cpu->executed);
+        per_note_instruction(cpu, address, text);
+    decode(cpu, text, cpu->executed);
     cpu->subject_length = cpu->executed->length;
     cpu->executed->length = op->length;
     stand_in(cpu->executed, op);

@@ -150,7 +150,7 @@ ALWAYS_INLINE void edit(struct step *step, uint8_t *result, bool marking)
     uint8_t *bytes = field(step, address, length, ACCESS_UPDATE);
     if (!bytes)
         return;
-    memcpy(bytes, result, length);
+    field_copy(bytes, result, length);
     step->cpu->gpr[1] = mark;
     step->cc = !editor.nonzero ? CC_0 : editor.significant ? CC_1 : CC_2;
 }

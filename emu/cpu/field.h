@@ -53,15 +53,22 @@ ALWAYS_INLINE void field_store_wide(uint8_t *bytes, size_t length, uint128 value
     store_be64(bytes + length - 8, (uint64_t)value);
 }
 
+/* Where it knows a length to be modest, GCC would copy with string instructions that start slowly.
+ */
+ALWAYS_INLINE void field_copy(uint8_t *to, const uint8_t *from, size_t length)
+{
+    SETTLE(length);
+    memmove(to, from, length);
+}
+
+ALWAYS_INLINE void field_fill(uint8_t *to, uint8_t byte, size_t length)
+{
+    SETTLE(length);
+    memset(to, byte, length);
+}
+
 /* True if `to` begins within `from`, so that a byte would be stored before it is fetched. */
 ALWAYS_INLINE bool field_runs_into(const uint8_t *to, const uint8_t *from, size_t length)
 {
     return (uintptr_t)to - (uintptr_t)from - 1 < length - 1;
-}
-
-ALWAYS_INLINE bool fields_overlap(const uint8_t *one, size_t one_length, const uint8_t *other,
-                                  size_t other_length)
-{
-    return (uintptr_t)one < (uintptr_t)other + other_length &&
-           (uintptr_t)other < (uintptr_t)one + one_length;
 }

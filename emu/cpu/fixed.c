@@ -71,16 +71,21 @@ RX_INSTRUCTION(STH)
         store_be16(halfword, (uint16_t)*gpr1(step));
 }
 
+/* Two at a time. */
 ALWAYS_INLINE void move_words(uint32_t *registers, uint8_t *words, size_t count, enum access access)
 {
-#pragma GCC unroll 16
-    for (size_t i = 0; i < GPR_COUNT; i++) {
-        if (i == count)
+    if (count % 2 && access == ACCESS_STORE)
+        store_be32(words + 4 * (count - 1), registers[count - 1]);
+    else if (count % 2)
+        registers[count - 1] = load_be32(words + 4 * (count - 1));
+#pragma GCC unroll 8
+    for (size_t i = 0; i < GPR_COUNT; i += 2) {
+        if (i + 2 > count)
             break;
         if (access == ACCESS_STORE)
-            store_be32(words + 4 * i, registers[i]);
+            store_be64(words + 4 * i, pair_value(registers + i));
         else
-            registers[i] = load_be32(words + 4 * i);
+            pair_set(registers + i, load_be64(words + 4 * i));
     }
 }
 

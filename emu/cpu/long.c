@@ -2,6 +2,7 @@
  * MVCL and CLCL. One cycle does one unit, as far as the next block of either operand, and leaves
  * the registers ready for the next: so they can be interrupted, and no cycle takes long.
  */
+#include "emu/cpu/field.h"
 #include "emu/cpu/step.h"
 
 struct long_operand {
@@ -47,12 +48,12 @@ ALWAYS_INLINE bool move_unit(struct step *step, struct long_operand to, struct l
     if (from.length == 0) {
         uint8_t *bytes = field(step, to.address, count, ACCESS_STORE);
         if (bytes)
-            memset(bytes, padding(step), count);
+            field_fill(bytes, padding(step), count);
         return bytes;
     }
     struct operands operands = fields(step, to.address, count, ACCESS_STORE, from.address, count);
     if (operands.first)
-        memmove(operands.first, operands.second, count);
+        field_copy(operands.first, operands.second, count);
     return operands.first;
 }
 

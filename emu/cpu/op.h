@@ -40,6 +40,14 @@ static inline condition condition_from_code(unsigned code)
     return conditions[code & 3];
 }
 
+/* The bytes of an instruction from the left end of a doubleword. What follows them is ignored. */
+typedef uint64_t instruction_text;
+
+static inline uint8_t text_byte(instruction_text text, unsigned index)
+{
+    return (uint8_t)(text >> (56 - 8 * index));
+}
+
 struct cpu;
 struct op;
 
@@ -68,7 +76,7 @@ struct op {
     };
     union {
         uint64_t link_tag;
-        uint8_t text[sizeof(uint64_t)]; /* of an invalid operation, which may be an escape */
+        instruction_text text; /* of an invalid operation, which may be an escape */
     };
 };
 

@@ -11,8 +11,10 @@ static bool meets_area(const struct cpu *cpu, uint32_t address, uint32_t length)
            ((first - address) & ADDRESS_24_BITS) < length;
 }
 
-void per_note_instruction(struct cpu *cpu, uint32_t address, const uint8_t *bytes)
+void per_note_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
 {
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
     const struct opcode *opcode = opcode_of(bytes, ON_370);
     if (meets_area(cpu, address, 1))
         cpu->per.events |= PER_FETCH;

@@ -32,7 +32,7 @@ static inline bool per_selected(const uint32_t *cr)
 /* Runs one instruction, and takes the interruption for its events. */
 void per_step(struct cpu *cpu);
 
-void per_note_instruction(struct cpu *cpu, uint32_t address, const uint8_t *bytes);
+void per_note_instruction(struct cpu *cpu, uint32_t address, instruction_text text);
 void per_note_store(struct cpu *cpu, uint32_t address, uint32_t length);
 
 /* Records the events in low storage. Returns what they add to the interruption code. */

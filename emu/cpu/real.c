@@ -1,4 +1,5 @@
 #include "emu/cpu/cpu.h"
+#include "emu/cpu/field.h"
 #include "emu/io/subsystem.h"
 #include "emu/parts.h"
 
@@ -35,7 +36,7 @@ bool real_read(const struct cpu *cpu, uint32_t address, void *bytes, size_t leng
         uint32_t part = block_part(address, length);
         uint32_t inner = address;
         const struct storage *storage = locate(cpu, &inner);
-        memcpy(to, storage_bytes(storage, inner), part);
+        field_copy(to, storage_bytes(storage, inner), part);
         address += part;
         to += part;
         length -= part;
@@ -60,9 +61,11 @@ static uint8_t *writable(struct cpu *cpu, uint32_t address)
 
 static bool write_in_block(struct cpu *cpu, uint32_t address, const void *bytes, uint32_t length)
 {
-    if (is_included(cpu, address))
+    if (is_included(cpu, address)) {
+        cpu->included_stores++;
         return machine_write(cpu->included, address - MACHINE_SEGMENT_SIZE, bytes, length);
-    memcpy(writable(cpu, address), bytes, length);
+    }
+    field_copy(writable(cpu, address), bytes, length);
     cache_note_store(cpu, address, length);
     return true;
 }
@@ -94,6 +97,7 @@ bool real_set_key(struct cpu *cpu, uint32_t address, uint8_t key)
     if (is_included(cpu, address)) {
         struct input input = {
             .kind = INPUT_KEY, .address = address - MACHINE_SEGMENT_SIZE, .value = key};
+        cpu->included_stores++;
         return machine_input(cpu->included, &input);
     }
     if (!storage_has(&cpu->storage, address))
@@ -172,15 +176,15 @@ uint64_t real_fetch_low(struct cpu *cpu, size_t address, size_t size)
 
 void real_store_low(struct cpu *cpu, size_t address, uint64_t value, size_t size)
 {
-    uint8_t bytes[sizeof value];
-    store_be64(bytes, value);
     const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
     if (tlb_admits(tlb, (uint32_t)address, (uint32_t)size, ACCESS_STORE)) {
-        memcpy(tlb_bytes(tlb, (uint32_t)address), bytes + sizeof bytes - size, size);
+        field_store(tlb_bytes(tlb, (uint32_t)address), size, value);
         return;
     }
+    uint8_t bytes[sizeof value];
+    field_store(bytes, size, value);
     mark_key(cpu, (uint32_t)address, ACCESS_STORE);
-    write_in_block(cpu, (uint32_t)address, bytes + sizeof bytes - size, (uint32_t)size);
+    write_in_block(cpu, (uint32_t)address, bytes, (uint32_t)size);
 }
 
 static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_access *reference,

@@ -48,8 +48,10 @@ static bool names_opcode(const struct cpu *cpu, const struct probe *probe, const
            (probe->from >> 8 == bytes[0] && probe->from == code_of(cpu, bytes));
 }
 
-bool watch_may_stop(const struct cpu *cpu, uint32_t offset, const uint8_t *bytes)
+bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text)
 {
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
     const struct watch *watch = &cpu->watch;
     bool may = watch->observer;
     for (size_t i = 0; !may && i < watch->others.count; i++) {
@@ -117,13 +119,16 @@ static bool applies(const struct cpu *cpu, const struct probe *probe, uint32_t a
     }
 }
 
-bool watch_instruction(struct cpu *cpu, uint32_t address, const uint8_t *bytes)
+bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
 {
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
     struct watch *watch = &cpu->watch;
     if (watch->resumed == cpu->cycles)
         return false;
     uint8_t subject[2];
-    find_subject(cpu, bytes, subject);
+    if (watch->others.count > 0)
+        find_subject(cpu, bytes, subject);
     const struct probe *first = NULL;
     for (size_t i = 0; i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];

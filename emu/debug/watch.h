@@ -54,13 +54,13 @@ void watch_free(struct watch *watch);
 void watch_forget(struct watch *watch);
 
 /* For the decoder: whether an instruction at that offset in its block needs watch_instruction. */
-bool watch_may_stop(const struct cpu *cpu, uint32_t offset, const uint8_t *bytes);
+bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text);
 
 /* For the TLB: the kinds of access to a block that some probe may want. */
 unsigned watch_block(const struct cpu *cpu, uint32_t virtual, uint32_t real);
 
 /* These two return true if the instruction must stop before it begins. */
-bool watch_instruction(struct cpu *cpu, uint32_t address, const uint8_t *bytes);
+bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text);
 bool watch_operand(struct cpu *cpu, const struct span *span, enum access access);
 
 /* These two queue a hit. */
