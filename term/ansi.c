@@ -5,7 +5,6 @@
 #define CSI "\033["
 
 enum {
-    CONTROL_C = 0x03,
     ESCAPE = 0x1B,
     RUBOUT = 0x7F,
     FIRST_FINAL_BYTE = 0x40,

@@ -9,6 +9,10 @@
 
 struct evbuffer;
 
+enum {
+    CONTROL_C = 0x03,
+};
+
 /* The caller sets the first two, and leaves the rest zero. */
 struct ansi_keys {
     void (*key)(void *context, const struct key *key);

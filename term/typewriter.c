@@ -100,6 +100,14 @@ static void on_key(void *context, const struct key *key)
 static void data(struct face *face, const uint8_t *bytes, size_t length)
 {
     struct typewriter *typewriter = face->state;
+
+    /* A client that sends only whole lines needs an Enter to send a Ctrl-C. That is no line. */
+    if (length >= 2 && bytes[length - 2] == CONTROL_C && !face->character_mode &&
+        (bytes[length - 1] == '\r' || bytes[length - 1] == '\n')) {
+        ansi_decode(&typewriter->keys, bytes, length - 1);
+        typewriter->keys.after_return = bytes[length - 1] == '\r';
+        return;
+    }
     ansi_decode(&typewriter->keys, bytes, length);
     if (face->use == TERMINAL_FOR_CANVAS)
         face->setup.events->set_alarm(face->setup.context, ESCAPE_MILLISECONDS);

@@ -193,7 +193,7 @@ static void interrupted(evutil_socket_t unused, short what, void *context)
     if (!self->dialogue)
         return;
     if (self->screen.owner) {
-        tty_screen_input(&self->screen, (const uint8_t *)"\003", 1);
+        tty_screen_input(&self->screen, (const uint8_t[]){CONTROL_C}, 1);
         return;
     }
     if (self->screen.tty) {

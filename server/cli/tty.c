@@ -173,16 +173,17 @@ static void read_bytes(struct tty *tty)
         lose_terminal(tty);
 }
 
-/* In this mode libedit takes one key a call, and marks the end of input with a Ctrl-D. */
+/*
+ * In this mode libedit takes one key a call, and marks the end of input with a Ctrl-D. It reports
+ * an empty line as it does an error, so a terminal that has gone is noticed before this.
+ */
 static void edit(struct tty *tty)
 {
     int count = 0;
     const char *text = el_gets(tty->editor, &count);
-    size_t length = text ? strlen(text) : 0;
-    if (count < 0 && errno != EINTR) {
-        lose_terminal(tty);
-    } else if (length > 0 && text[length - 1] == '\n') {
-        char *line = memory_string(text);
+    size_t length = text && count > 0 ? (size_t)count : 0; /* what follows may be stale */
+    if (length > 0 && text[length - 1] == '\n') {
+        char *line = memory_copy(text, length);
         line[length - 1] = '\0';
         if (line[0])
             history(tty->history, &(HistEvent){0}, H_ENTER, line);
