@@ -1,4 +1,5 @@
 /* Checkpoints, and which of them to keep. They share every page that did not change. */
+#include <float.h>
 #include <string.h>
 
 #include "emu/base/memory.h"
@@ -10,6 +11,8 @@ enum {
     SLACK_DIVISOR = 8, /* dropping moves the whole log, so it makes this part of the quota free */
     LOG_SHARE_EIGHTHS = 6, /* past this, thinning would leave too few checkpoints to be of use */
 };
+
+#define NEGLIGIBLE_LOSS (1.0 / 16) /* so small a gap for its distance is not worth its memory */
 
 struct checkpoint checkpoint_capture(const struct history *history)
 {
@@ -129,19 +132,19 @@ void checkpoints_remove(struct history *history, size_t index)
 }
 
 /* A gap matters the less, the farther it is from where the machine stands. */
-static size_t least_missed(const struct history *history)
+static size_t least_missed(const struct history *history, double *least_loss)
 {
     uint64_t now = machine_instructions(history->machine);
     size_t best = 1;
-    double least_loss = 0;
+    *least_loss = DBL_MAX;
     for (size_t i = 1; i + 1 < history->checkpoint_count; i++) {
         uint64_t from = history->checkpoints[i - 1].moment.instructions;
         uint64_t to = history->checkpoints[i + 1].moment.instructions;
         uint64_t distance = now > to ? now - to : now < from ? from - now : 0;
         double loss = (double)(to - from) / (double)(distance + CHECKPOINT_INTERVAL);
-        if (i == 1 || loss < least_loss) {
+        if (loss < *least_loss) {
             best = i;
-            least_loss = loss;
+            *least_loss = loss;
         }
     }
     return best;
@@ -170,9 +173,13 @@ void checkpoints_trim(struct history *history)
         while (history->log.bytes > wanted && drop_oldest(history))
             continue;
     }
-    while (history->checkpoint_count > MOST_CHECKPOINTS ||
-           (history->checkpoint_count > LEAST_KEPT && exceeds(history, quota)))
-        checkpoints_remove(history, least_missed(history));
+    while (history->checkpoint_count > LEAST_KEPT) {
+        double loss;
+        size_t index = least_missed(history, &loss);
+        if (loss > NEGLIGIBLE_LOSS && !exceeds(history, quota))
+            break;
+        checkpoints_remove(history, index);
+    }
     while (exceeds(history, quota) && drop_oldest(history))
         continue;
     history->log_bytes_due = history->log.bytes + quota / LOG_STEPS + 1;

@@ -6,7 +6,6 @@
 
 enum {
     CHECKPOINT_INTERVAL = 1 << 20, /* instructions */
-    MOST_CHECKPOINTS = 1024,
     RELIC_CACHE_SIZE = 4096,
     MOST_DEFERRED = 256,
 };
@@ -84,13 +83,21 @@ struct journey {
     void *context;
     uint64_t hits;
 
+    /* The rest is for history_ask. */
     struct history_question question;
-    struct sample value;
-    struct sample at_end;
+    bool resident; /* at the origin, and then at `real` */
+    uint32_t real;
+    struct sample value;  /* as last seen */
+    struct sample at_end; /* of the stretch */
     struct history_change suspect;
     bool suspected;
     bool found;
     uint64_t replayed;
+
+    uint64_t stride;
+    struct checkpoint stride_start;
+    struct checkpoint last_differing;
+    struct moment differing_end;
 };
 
 struct history {

@@ -5,6 +5,10 @@
 #include "emu/debug/history_parts.h"
 #include "emu/parts.h"
 
+enum {
+    RUN_UP = 1 << 14, /* instructions between a seek's last checkpoint and its goal */
+};
+
 void journey_start(struct history *history, journey_step *step, bool own_probes)
 {
     history_follow_devices(history);
@@ -31,6 +35,8 @@ void journey_end(struct history *history)
     if (journey->own_probes && machine_cycles(history->machine) != journey->origin.moment.cycles)
         watch_forget(&history->machine->cpu.watch); /* what they remember is of another moment */
     checkpoint_free(&journey->origin);
+    checkpoint_free(&journey->stride_start);
+    checkpoint_free(&journey->last_differing);
     journey->step = NULL;
 }
 
@@ -116,24 +122,26 @@ static enum history_progress set_out_for_cycle(struct history *history, const at
     return go_on_with(history, run_to_cycle);
 }
 
-/* Checkpoints are laid at ever shorter distances from the goal, for the journeys that will follow.
- */
+/* Checkpoints are laid ever closer to the goal, for the second run and for later journeys. */
 static enum history_progress run_past_instruction(struct history *history, const atomic_bool *cut)
 {
     struct journey *journey = &history->journey;
+    uint64_t start = history->checkpoints[checkpoints_current(history)].moment.instructions;
+    uint64_t distance = journey->target - start;
+    uint64_t pause = journey->target + 1;
+    if (distance > 2 * RUN_UP)
+        pause = journey->target - (distance > 2 * CHECKPOINT_INTERVAL ? distance / 2 : RUN_UP);
     struct machine_limits limits = journey_limits(history, MACHINE_NEVER, cut);
-    if (limits.instructions > journey->target)
-        limits.instructions = journey->target + 1;
-    struct machine_stop stop = replay(history, &limits);
+    if (limits.instructions > pause)
+        limits.instructions = pause;
+    replay(history, &limits);
 
     uint64_t now = machine_instructions(history->machine);
     if (now > journey->target) {
         journey->target = machine_cycles(history->machine) - 1;
         return go_on_with(history, set_out_for_cycle);
     }
-    uint64_t since = now - (history->checkpoint_due - CHECKPOINT_INTERVAL);
-    if (stop.event == MACHINE_PAUSED && since >= CHECKPOINT_INTERVAL &&
-        since >= journey->target - now)
+    if (now >= pause)
         checkpoints_add(history);
     return HISTORY_TRAVELLING;
 }

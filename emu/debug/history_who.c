@@ -4,6 +4,7 @@
  * was there already does not count.
  */
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/debug/history_parts.h"
 #include "emu/debug/inspect.h"
@@ -13,6 +14,8 @@ enum {
     ASSIGNED_STORAGE = 0x200, /* below this, interruptions and I/O instructions store unasked */
     SMALLEST_PAGE = 0x800,
     INSTRUCTIONS_ALWAYS_REPLAYED = 50000000,
+    LEAST_NARROWED = 50000, /* instructions */
+    STRIDES = 64,
     EVENTS_PER_STEP = 1000,
 };
 
@@ -40,10 +43,9 @@ static void take_sample(const struct history *history, struct sample *sample)
     }
 }
 
-static bool equal_bytes(const struct journey *journey, const struct sample *a,
-                        const struct sample *b)
+static bool are_same(const struct journey *journey, const struct sample *a, const struct sample *b)
 {
-    return memcmp(a->bytes, b->bytes, journey->question.length) == 0;
+    return a->readable && b->readable && memcmp(a->bytes, b->bytes, journey->question.length) == 0;
 }
 
 static struct history_change suspect_now(const struct history *history, enum history_cause cause,
@@ -69,7 +71,7 @@ static bool has_changed(struct history *history)
     take_sample(history, &now);
     if (!now.readable)
         return false;
-    bool changed = journey->value.readable && !equal_bytes(journey, &now, &journey->value);
+    bool changed = journey->value.readable && !are_same(journey, &now, &journey->value);
     if (changed) {
         memcpy(history->answer.before, journey->value.bytes, journey->question.length);
         memcpy(history->answer.after, now.bytes, journey->question.length);
@@ -197,6 +199,87 @@ static enum history_progress watch_stretch(struct history *history, const atomic
     return HISTORY_TRAVELLING;
 }
 
+static void watch_stores(struct history *history, uint32_t address, bool virtual)
+{
+    struct probe probe = {
+        .kind = PROBE_REFERENCE,
+        .from = address,
+        .to = address + history->journey.question.length - 1,
+        .virtual = virtual,
+        .stores = true,
+    };
+    probe_add(history->machine, &probe);
+}
+
+static enum history_progress start_watching(struct history *history)
+{
+    struct journey *journey = &history->journey;
+    journey->suspected = false;
+    journey->step = watch_stretch;
+    take_sample(history, &journey->value);
+    if (journey->question.virtual)
+        watch_stores(history, journey->question.address, true);
+    if (journey->resident)
+        watch_stores(history, journey->real, false);
+    if (journey->resident && journey->real < ASSIGNED_STORAGE) {
+        probe_add(history->machine, &(struct probe){.kind = PROBE_PRIVILEGED});
+        for (uint32_t kind = 0; kind <= INTERRUPTION_IO; kind++)
+            probe_add(history->machine, &(struct probe){.kind = PROBE_INTERRUPTION, .from = kind});
+    }
+    return HISTORY_TRAVELLING;
+}
+
+static bool may_skim(const struct journey *journey)
+{
+    return !journey->question.thorough && journey->replayed > INSTRUCTIONS_ALWAYS_REPLAYED;
+}
+
+/*
+ * A probe makes each store that it meets a hundred times dearer. So a stretch that is known to hold
+ * a change is first crossed in strides without one, and watched only from the last that differs.
+ */
+static enum history_progress narrow_stretch(struct history *history, const atomic_bool *cut)
+{
+    struct journey *journey = &history->journey;
+    uint64_t goal = MIN(journey->stride_start.moment.cycles + journey->stride, journey->end.cycles);
+    struct machine_limits limits = journey_limits(history, goal, cut);
+    replay(history, &limits);
+    if (machine_cycles(history->machine) < goal)
+        return HISTORY_TRAVELLING;
+
+    struct sample before = journey->value;
+    take_sample(history, &journey->value);
+    if (!are_same(journey, &before, &journey->value)) {
+        checkpoint_free(&journey->last_differing);
+        journey->last_differing = journey->stride_start;
+        journey->stride_start = (struct checkpoint){0};
+        journey->differing_end = history_now(history);
+    }
+    checkpoint_free(&journey->stride_start);
+    if (goal < journey->end.cycles) {
+        journey->stride_start = checkpoint_capture(history);
+        return HISTORY_TRAVELLING;
+    }
+    if (may_skim(journey) && journey->differing_end.cycles < journey->end.cycles) {
+        history->answer.skimmed = true;
+        journey->end = journey->differing_end;
+    }
+    checkpoint_restore(history, &journey->last_differing);
+    return start_watching(history);
+}
+
+static enum history_progress start_narrowing(struct history *history)
+{
+    struct journey *journey = &history->journey;
+    journey->stride = (journey->end.cycles - machine_cycles(history->machine)) / STRIDES + 1;
+    journey->stride_start = checkpoint_capture(history);
+    checkpoint_free(&journey->last_differing);
+    journey->last_differing = checkpoint_capture(history);
+    journey->differing_end = journey->end;
+    journey->step = narrow_stretch;
+    return HISTORY_TRAVELLING;
+}
+
 /* Two checkpoints share a page only if nothing was stored into it between them. */
 static bool surely_untouched(const struct sample *start, const struct sample *end)
 {
@@ -208,6 +291,7 @@ static enum history_progress open_stretch(struct history *history, const atomic_
 {
     (void)cut;
     struct journey *journey = &history->journey;
+    probe_set_free(probe_swap(history->machine, NULL));
     if (!journey_open_stretch(history)) {
         journey_go_home(history);
         return HISTORY_EDGE;
@@ -215,29 +299,18 @@ static enum history_progress open_stretch(struct history *history, const atomic_
     struct sample end = journey->at_end;
     take_sample(history, &journey->value);
     journey->at_end = journey->value;
-    journey->suspected = false;
     if (surely_untouched(&journey->value, &end))
         return close_stretch(history);
 
-    journey->replayed += journey->end.instructions - machine_instructions(history->machine);
-    if (!journey->question.thorough && journey->replayed > INSTRUCTIONS_ALWAYS_REPLAYED &&
-        journey->value.readable && end.readable && equal_bytes(journey, &journey->value, &end)) {
+    uint64_t length = journey->end.instructions - machine_instructions(history->machine);
+    bool same = are_same(journey, &journey->value, &end);
+    journey->replayed += length;
+    if (same && may_skim(journey)) {
         history->answer.skimmed = true;
         return close_stretch(history);
     }
-    journey->step = watch_stretch;
-    return HISTORY_TRAVELLING;
-}
-
-static void watch_stores(struct history *history, uint32_t address, bool virtual)
-{
-    probe_add(history->machine, &(struct probe){
-                                    .kind = PROBE_REFERENCE,
-                                    .from = address,
-                                    .to = address + history->journey.question.length - 1,
-                                    .virtual = virtual,
-                                    .stores = true,
-                                });
+    bool differ = !same && journey->value.readable && end.readable && !journey->question.virtual;
+    return differ && length > LEAST_NARROWED ? start_narrowing(history) : start_watching(history);
 }
 
 void history_ask(struct history *history, const struct history_question *question)
@@ -245,20 +318,9 @@ void history_ask(struct history *history, const struct history_question *questio
     journey_start(history, open_stretch, true);
     struct journey *journey = &history->journey;
     journey->question = *question;
+    journey->resident = locate(history, 0, &journey->real);
     history->answer = (struct history_change){0};
     take_sample(history, &journey->at_end);
-
-    uint32_t real;
-    if (question->virtual)
-        watch_stores(history, question->address, true);
-    if (!locate(history, 0, &real))
-        return;
-    watch_stores(history, real, false);
-    if (real >= ASSIGNED_STORAGE)
-        return;
-    probe_add(history->machine, &(struct probe){.kind = PROBE_PRIVILEGED});
-    for (uint32_t class = 0; class <= INTERRUPTION_IO; class ++)
-        probe_add(history->machine, &(struct probe){.kind = PROBE_INTERRUPTION, .from = class});
 }
 
 const struct history_change *history_answer(const struct history *history)

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """What a history costs: recording the kernels, and BACK and WHO after a billion instructions.
 
-Recording is in CPU seconds, the best of the repeats; answers are in seconds on the wall clock.
+Times are CPU seconds; for recording, the best of the repeats.
 """
 
 import os
@@ -10,7 +10,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.dont_write_bytecode = True
@@ -63,12 +62,17 @@ def recording(home):
         print(f"{name:8} plain {plain:.2f} s, recorded {recorded:.2f} s: {recorded / plain:.2f} times")
 
 
+def seconds_of(process):
+    return sum(int(stat.read_text().split()[0])
+               for stat in Path(f"/proc/{process.pid}/task").glob("*/schedstat")) / BILLION
+
+
 def ask(spy, request):
-    began, said = time.monotonic(), b""
+    began, said = seconds_of(spy), b""
     spy.stdin.write(f"{request}\n".encode())
     while not re.search(re.escape(request).encode() + rb"\n(.*\n)*_$", said):
         said += spy.stdout.read(4096) or sys.exit(said.decode())
-    return time.monotonic() - began, said.decode().splitlines()[1]
+    return seconds_of(spy) - began, said.decode().splitlines()[1]
 
 
 def answers(home):

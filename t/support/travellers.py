@@ -21,13 +21,15 @@ DONE     DC    X'00020000',A(X'600D')
          END
 """
 
-# Stores 1 at 500, and then counts in the same page, at 504, without end.
+# Stores 1 at 500, sets and clears a byte at 508, and then counts in the same page, at 504, without end.
 SPINNER = """\
 SPINNER  START 0
          USING *,0
          DC    A(0,BEGIN)
          ORG   SPINNER+X'400'
 BEGIN    MVI   X'503',1
+         MVI   X'508',1
+         MVI   X'508',0
 LOOP     LA    3,1(3)
          ST    3,X'504'
          B     LOOP
@@ -63,5 +65,29 @@ WRITING  CCW   X'01',CARD,X'20',8
 DONE     DC    X'00020000',A(X'600D')
          ORG   COPIER+X'600'
 CARD     DS    CL80
+         END
+"""
+
+# Punches one card. Started at 420, it reads a deck to its end instead, into 600.
+PUNCHER = """\
+PUNCHER  START 0
+         USING *,0
+         DC    A(0,PUNCH)
+         ORG   PUNCHER+X'400'
+PUNCH    LM    1,2,=A(PUNCHING,X'00D')
+         B     DOIO
+         ORG   PUNCHER+X'420'
+         LM    1,2,=A(READING,X'00C')
+DOIO     ST    1,X'48'
+         SIO   0(2)
+BUSY     TIO   0(2)
+         BNZ   BUSY
+         LPSW  DONE
+         LTORG
+PUNCHING CCW   X'01',TEXT,X'20',4
+READING  CCW   X'02',X'600',X'60',80
+         CCW   X'08',READING,0,1
+DONE     DC    X'00020000',A(X'600D')
+TEXT     DC    C'CARD'
          END
 """

@@ -1,5 +1,6 @@
 """The remote stub, driven by the real gdb and by hand."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -88,7 +89,7 @@ class Gdb(Case):
             wire.ask(packet, r"\+")
             wire.socket.sendall(b"\x03")
             wire.until(reply)
-        self.assertRegex(wire.query("p1"), "0000040[048c]")
+        self.assertRegex(wire.query("p1"), "000004[01][048c]")
 
     def test_a_malformed_packet_gets_an_error_and_the_next_an_answer(self):
         wire = self.wire(self.held_deck(COUNTER)[1])
@@ -104,9 +105,9 @@ class Gdb(Case):
         self.assertEqual(replies, ["OK"] * 256 + ["E1c"])
         self.assertEqual(wire.query("m400,2"), "1b33")
 
-    def coupled(self):
+    def coupled(self, source=COUNTER):
         service = self.serve(entry("ALICE"))
-        alice = self.load(service.login("alice"), COUNTER)
+        alice = self.load(service.login("alice"), source)
         alice.ask("spy", SPY)
         return service, alice, int(re.search(r"127\.0\.0\.1:(\d+)", alice.ask("gdb", "connect --gdb"))[1])
 
@@ -122,6 +123,14 @@ class Gdb(Case):
         alice.attention()
         alice.until(SPY)
         alice.ask("logspy", CP, "DISABLED WAIT")
+
+    def test_a_gdb_that_floods_or_does_not_read_is_dropped(self):
+        _, alice, port = self.coupled(SPINNER)
+        for flood in b"$c#63" + b"$g#67" * 20000, b"$m0,fffff#c7" * 2000:
+            with contextlib.suppress(ConnectionError):
+                self.wire(port).socket.sendall(flood)
+            expect(alice.until(SPY), "GDB HAS LEFT")
+            port = int(re.search(r"127\.0\.0\.1:(\d+)", alice.ask("gdb", "connect --gdb"))[1])
 
     def test_another_account_does_not_get_in(self):
         if os.geteuid() != 0:

@@ -4,7 +4,7 @@ import re
 
 from dialogue import CP, REFUSAL, SOURCE, SPY, Case, entry, expect
 from programs import PARROT, SAY
-from travellers import COPIER, COUNTER, SPINNER, WILD
+from travellers import COPIER, COUNTER, PUNCHER, SPINNER, WILD
 
 
 class Past(Case):
@@ -99,7 +99,7 @@ class Past(Case):
         self.assertEqual(re.findall(r"\((\w+)\)", alice.until(r"\(SECOND\)")), ["FIRST", "SECOND"])
         self.assertNotIn("ALTERS", service.log())
 
-    def test_history_stays_within_the_quota(self):
+    def test_a_long_history_stays_within_the_quota_and_is_skimmed(self):
         service = self.serve(entry("ALICE"), settings="history_quota = 1M\n")
         alice = self.load(service.login("alice"), SPINNER)
         alice.ask("spy", SPY)
@@ -107,4 +107,20 @@ class Past(Case):
             alice.ask(request, SPY)
         kept = re.search(r"80000000 INSTRUCTIONS KEPT IN (\d+)K OF 1024K", alice.ask("record", SPY))
         self.assertLessEqual(int(kept[1]), 1024)
-        alice.ask("who 500", SPY, "LAST STORE AT 000400", "80000000 INSTRUCTIONS AGO", "ALL")
+        alice.ask("who 500", SPY, "LAST STORE AT 000400", "80000000 INSTRUCTIONS AGO")
+        alice.ask("who 508", SPY, "NO CHANGE", "ADD THE WORD ALL")
+        alice.ask("who 508 all", SPY, "LAST STORE AT 000408", "OLD 01000000, NEW 00000000")
+
+    def test_a_deck_goes_back_to_the_spool_when_its_reading_is_undone(self):
+        alice = self.load(self.serve(entry("ALICE")).login("alice"), PUNCHER)
+        alice.ask("spool d to *", CP)
+        alice.ask("begin", CP, "DISABLED WAIT")
+        alice.ask("close d", CP)
+        alice.ask("spy", SPY)
+        for request in "record on", "go 420":
+            alice.ask(request, SPY)
+        alice.ask("x 600 cl4", SPY, "CARD")
+        alice.ask("back 999999", SPY)
+        self.assertNotIn("CARD", alice.ask("x 600 cl4", SPY))
+        alice.ask("go 420", SPY, "NOW THE PRESENT", "DISABLED WAIT")
+        alice.ask("x 600 cl4", SPY, "CARD")
