@@ -85,10 +85,6 @@ static enum tape_result move(struct drive *drive, enum tape_motion motion, struc
     drive->position = call.position;
     drive->writing = motion != TAPE_READ && motion != TAPE_READ_BACKWARD;
     drive->past_end = call.result == TAPE_END_WARNING;
-
-    /* Systems read a work tape to see whether it has a label, so new reels were given a mark. */
-    if (call.result == TAPE_BLANK && call.position == TAPE_LOAD_POINT && !protected(drive))
-        return TAPE_MARK;
     return call.result;
 }
 
@@ -109,9 +105,20 @@ static unsigned status_after(struct drive *drive, enum tape_result result)
     }
 }
 
-static unsigned read_block(struct drive *drive, enum tape_motion motion, struct buffer *block)
+/* Systems read a work tape to see if it has a label, so operators wrote a mark on new reels. */
+static enum tape_result read_or_initialise(struct drive *drive, enum tape_motion motion,
+                                           struct buffer *block)
 {
     enum tape_result result = move(drive, motion, block);
+    if (result != TAPE_BLANK || drive->position != TAPE_LOAD_POINT || protected(drive) ||
+        drive->device.subchannel.origin == ORIGIN_IPL)
+        return result;
+    return move(drive, TAPE_WRITE_MARK, block) == TAPE_DONE ? TAPE_MARK : TAPE_FAILED;
+}
+
+static unsigned read_block(struct drive *drive, enum tape_motion motion, struct buffer *block)
+{
+    enum tape_result result = read_or_initialise(drive, motion, block);
     if (result == TAPE_DONE && motion == TAPE_READ)
         transfer_in(&drive->device, block->data, block->length);
     else if (result == TAPE_DONE)

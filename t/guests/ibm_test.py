@@ -8,18 +8,17 @@ from dialogue import Case
 from emulators import Espion, Hercules, guest_file, need_hercules
 
 CKD_HEADER, HOME_AND_RECORD_ZERO = 512, 21
-CLOCK_READING = re.compile(r"\d\d[.:/]\d\d([.:/]\d\d)?|SYS\d{5}\.T\d{6}")
+CLOCK_READING = re.compile(rb"\d\d\.\d\d\.\d\d")
+NOT_ON_THE_CHAIN = re.compile(rb"[^\r\n\f -~]")
 
 
 def printed_lines(folder):
-    """What is on the paper, without the spacing, dates and times."""
-    text = CLOCK_READING.sub("#", (folder / "printer").read_bytes().decode(errors="replace"))
-    return [line.rstrip() for line in re.split("[\r\n\f]", text) if line.strip()]
+    """What is on the paper, without the times. A code that has no type prints as a blank."""
+    text = NOT_ON_THE_CHAIN.sub(b" ", CLOCK_READING.sub(b"#", (folder / "printer").read_bytes()))
+    return re.sub(" +(?=[\r\n\f])", "", text.decode()).split("\n")
 
 
 class Guests(Case):
-    maxDiff = 4000
-
     def subfolder(self, name):
         (self.folder / name).mkdir()
         return self.folder / name
@@ -57,7 +56,10 @@ class Guests(Case):
     def test_the_jobs_of_tos_print_what_they_print_on_hercules(self):
         printed = self.run_tos(Espion)
         need_hercules()
-        self.assertEqual(printed, self.run_tos(Hercules))
+        reference = self.run_tos(Hercules)
+        for number, (ours, theirs) in enumerate(zip(printed, reference), 1):
+            self.assertEqual(ours, theirs, f"in line {number}")
+        self.assertEqual(len(printed), len(reference))
 
     def patterned_volume(self):
         """A 2314 with records of assorted sizes, keyed and not, on its first three cylinders."""
@@ -102,4 +104,4 @@ class Guests(Case):
             guests.vs1_ipl(console)
             guests.vs1_run_jobs(console)
         self.assertIn("SUM OF SQUARES 338350", console.transcript)
-        self.assertIn("NO STATEMENTS FLAGGED IN THIS ASSEMBLY", printed_lines(self.folder))
+        self.assertIn("NO STATEMENTS FLAGGED IN THIS ASSEMBLY", "\n".join(printed_lines(self.folder)))

@@ -29,7 +29,7 @@ def tos_machine(folder, *jobs):
                               for job in jobs))
     devices = [*unit_record(folder, deck), Device("180", "2400", guest_file("tos360.tap"), ("ro",))]
     for drive in range(1, 8):
-        reel = folder / f"scratch{drive}.aws"
+        reel = folder / f"scratch{drive}.aws"  # Hercules cannot read one that is quite blank
         reel.write_bytes(AWS_TAPE_MARK)
         devices.append(Device(f"18{drive}", "2400", reel))
     return Machine(folder, "360", "2M", devices, "180")

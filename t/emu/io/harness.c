@@ -53,6 +53,11 @@ static uint64_t processor_time(void *context)
     return ((struct harness *)context)->processor_time;
 }
 
+static void line_printed(void *context)
+{
+    ((struct harness *)context)->lines_printed++;
+}
+
 static bool output(void *context, uint8_t command, const uint8_t *data, size_t length)
 {
     struct harness *harness = context;
@@ -83,7 +88,7 @@ static void end_of_file(void *context)
 
 static void build_channels(struct harness *harness, enum machine_model model)
 {
-    struct channel_bus bus = {harness, fetch, store, time_of_day, processor_time, NULL};
+    struct channel_bus bus = {harness, fetch, store, time_of_day, processor_time, line_printed};
     harness->channels = channels_create(model, &bus);
     struct error error;
     ck_assert_msg(channel_attach(harness->channels, &harness->config, &error), "%s", error.message);

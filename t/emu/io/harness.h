@@ -45,6 +45,7 @@ struct harness {
     bool refusing;
     const char *const *decks; /* a card is 80 times one character; null after the last deck */
     unsigned files_ended;
+    unsigned lines_printed;
 };
 
 /* With one device at UNIT. Its volume or tape, which may be null, is released with the harness. */

@@ -99,13 +99,15 @@ START_TEST(reading_past_all_that_is_recorded_is_an_equipment_check)
 }
 
 /* TOS/360 cancels a job whose work tapes cannot be read. */
-START_TEST(a_new_work_tape_reads_as_a_tape_mark)
+START_TEST(a_new_work_tape_is_given_a_mark_when_it_is_first_read)
 {
     struct scratch scratch = scratch_create();
     struct error error;
     struct tape *reel = tape_open(scratch_path(&scratch, "new.aws"), true, &error);
     struct harness *h = harness_new(MODEL_360, "2400", reel);
     ck_assert_uint_eq(run(h, CCWS({READ, AREA, SLI, 80})), EXCEPTION);
+    order(h, REWIND);
+    ck_assert_uint_eq(order(h, FORWARD_FILE), ENDED);
     harness_free(h);
     scratch_remove(&scratch);
 }
@@ -184,7 +186,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, backing_into_the_load_point_is_a_unit_check);
     tcase_add_loop_test(tests, each_drive_has_its_own_number_of_sense_bytes, 0, 2);
     tcase_add_test(tests, reading_past_all_that_is_recorded_is_an_equipment_check);
-    tcase_add_test(tests, a_new_work_tape_reads_as_a_tape_mark);
+    tcase_add_test(tests, a_new_work_tape_is_given_a_mark_when_it_is_first_read);
     tcase_add_test(tests, a_protected_reel_rejects_writes);
     tcase_add_test(tests, writing_past_the_reflective_spot_is_a_unit_exception);
     tcase_add_test(tests, an_unloaded_drive_needs_intervention_until_it_is_made_ready);

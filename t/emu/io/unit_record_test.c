@@ -148,6 +148,15 @@ START_TEST(spacing_to_channel_12_is_a_unit_exception_on_every_page)
     harness_free(h);
 }
 
+/* TOS/360 prints no times if its timer stands still across a line of output. */
+START_TEST(the_processor_is_told_of_each_line_typed_or_printed)
+{
+    struct harness *h = harness_new(MODEL_360, _i ? "1052" : "1403", NULL);
+    ck_assert_uint_eq(run(h, CCWS({WRITE_AND_SPACE_1, AREA, 0, 1})), ENDED);
+    ck_assert_uint_eq(h->lines_printed, 1);
+    harness_free(h);
+}
+
 START_TEST(the_pseudo_timer_answers_within_the_sio_whatever_the_command)
 {
     struct harness *h = harness_new(MODEL_360, "TIMER", NULL);
@@ -177,5 +186,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_host_that_takes_no_more_needs_intervention, 0, 2);
     tcase_add_test(tests, the_printer_passes_on_lines_and_carriage_motions_alone);
     tcase_add_test(tests, spacing_to_channel_12_is_a_unit_exception_on_every_page);
+    tcase_add_loop_test(tests, the_processor_is_told_of_each_line_typed_or_printed, 0, 2);
     tcase_add_test(tests, the_pseudo_timer_answers_within_the_sio_whatever_the_command);
 }
