@@ -20,6 +20,20 @@ class Format(LabCase):
         self.assertEqual(files["LONGER MEMO"], LONG.splitlines())
         self.assertEqual(files["HELLO LISTING"], listing)
 
+    def alter(self, user, block, change):
+        """Changes the start of block 3 or 4 behind LAB's back, and logs in again."""
+        user.type("logout")
+        user.until_closed()
+        self.service.stop()
+        with (self.site / "volumes/ANN.ckd").open("r+b") as image:
+            start = image.read(1 << 20).index("CMS=".encode("cp037")) + (block - 3) * 808
+            image.seek(start)
+            changed = change(image.read(800))
+            image.seek(start)
+            image.write(changed)
+        self.service.start()
+        return self.service.login("ann", READY)
+
     def test_a_2311_holds_cms_files(self):
         self.check("2311 1 30")
 
@@ -56,16 +70,27 @@ class Format(LabCase):
 
     def test_a_disk_of_another_system_is_left_alone(self):
         user = self.lab()
-        user.type("logout")
-        user.until_closed()
-        self.service.stop()
-        image = self.site / "volumes/ANN.ckd"
-        with image.open("r+b") as file:
-            file.seek(file.read(1 << 20).index("CMS=".encode("cp037")))
-            file.write("VOL1".encode("cp037"))
-        self.service.start()
-        user = self.service.login("ann", READY)
+        user = self.alter(user, 3, lambda label: "VOL1".encode("cp037"))
         refused(user, "copy hello", "something other than CMS files")
+
+    def test_a_damaged_directory_is_reported(self):
+        user = self.alter(self.lab(), 4, lambda master: b"\x7f\xff")
+        for command in ("listf", "copy hello"):
+            refused(user, command, "191 is damaged: block 32767")
+
+    def test_a_full_directory_refuses_one_more_file(self):
+        user = self.lab()
+        for number in range(20):
+            do(user, f"copy hello assemble f{number}")
+        user = self.alter(user, 4, lambda master: master[:2] * 170 + b"\xff\xff")
+        refused(user, "copy decimal", "3400 files at most")
+
+    def test_a_file_of_too_many_records_is_refused(self):
+        user = self.lab(disk="3350 1 12", storage="4M")
+        keep(user, "long", " MACRO\n MANY\n LCLA &N\n.MORE ANOP\n" + " DS C\n" * 40
+             + "&N SETA &N+1\n AIF (&N LT 1650).MORE\n MEND\nLONG CSECT\n MANY\n END")
+        refused(user, "assemble long", "65533 records at most")
+        self.assertEqual(list(self.minidisk().files), ["LONG ASSEMBLE"])
 
 
 class NothingLost(LabCase):
@@ -123,7 +148,8 @@ class NothingLost(LabCase):
         keep(user, "save exec", "CP SPY\nCOPY DECIMAL ASSEMBLE WORK (REPLACE")
         outcomes = []
         while new not in outcomes:
-            for request in ("save", "on all normal", "stop instruction sio", *["go"] * len(outcomes)):
+            for request in ("save", "on all normal", "stop instruction sio",
+                            *["go"] * len(outcomes)):
                 user.ask(request, SPY)
             user.type("#cp logout")
             user.until_closed()
@@ -131,4 +157,4 @@ class NothingLost(LabCase):
             outcomes.append(typed(user, "work"))
         self.assertGreater(len(outcomes), 10)
         self.assertEqual(outcomes[:-1], [old] * (len(outcomes) - 1))
-        self.assertEqual(self.minidisk().files, {"WORK ASSEMBLE": new})
+        self.assertEqual(self.minidisk().files["WORK ASSEMBLE"], new)

@@ -56,7 +56,8 @@ class Course(LabCase):
 
     def test_every_example_runs_from_the_command_line(self):
         for name, output in LESSONS.items():
-            expect(self.espion("run", "--model", "67", SOURCE / f"conf/examples/{name}.asm"), *output)
+            expect(self.espion("run", "--model", "67", SOURCE / f"conf/examples/{name}.asm"),
+                   *output)
 
 
 class Student(Case):
@@ -143,6 +144,14 @@ class Programs(LabCase):
             keep(user, f"try{number}", program(*statements))
             user.ask(f"run try{number}", READY, report, "RC=255")
             do(user, "run hello", "HELLO, WORLD")
+
+    def test_endless_output_yields_to_attention(self):
+        user = self.lab()
+        keep(user, "try", program(" XPRNT =CL60' AGAIN',60", " BR 15"))
+        user.ask("run try", "AGAIN")
+        user.attention()
+        user.until("CP> $")
+        do(user, "ipl lab")
 
     def test_a_program_too_large_for_storage_is_refused(self):
         user = self.lab()

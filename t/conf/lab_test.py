@@ -138,9 +138,11 @@ class Editor(LabCase):
         enter(user, "poem memo", "ONE ONE\nTWO\nTHREE ONE\nFOUR")
         self.assertEqual(self.lines_after(user, "top", "c/ONE/1/ *"),
                          ["1 ONE", "TWO", "THREE 1", "FOUR"])
-        self.assertEqual(self.lines_after(user, "/TWO", "i  2.5", "n", "change ,E,EE, 1 g", "c//>/"),
+        self.assertEqual(self.lines_after(user, "/TWO", "i  2.5", "n", "change ,E,EE, 1 g",
+                                          "c//>/"),
                          ["1 ONE", "TWO", " 2.5", ">THREEEE 1", "FOUR"])
-        self.assertEqual(self.lines_after(user, "2", "del 2", "up", "r FIRST", "b", "d", "top", "i 0"),
+        self.assertEqual(self.lines_after(user, "2", "del 2", "up", "r FIRST", "b", "d", "top",
+                                          "i 0"),
                          ["0", "FIRST", ">THREEEE 1"])
         user.ask("next 9", EDIT, "EOF:")
         do(user, "file")
@@ -149,8 +151,8 @@ class Editor(LabCase):
     def test_a_bad_request_changes_nothing(self):
         user = self.lab()
         enter(user, "note memo", "A" * 80)
-        for request in ("zap", "c/A/BB/", "c/Q/R/", "c/A", "l/Q/", "i " + "B" * 81, "next x", "r", "=",
-                        "save a.b"):
+        for request in ("zap", "c/A/BB/", "c/Q/R/", "c/A", "l/Q/", "i " + "B" * 81, "next x", "r",
+                        "=", "save a.b"):
             user.ask(request, EDIT, r"^\? ")
         self.assertEqual(self.lines_after(user), ["A" * 80])
 

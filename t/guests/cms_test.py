@@ -12,13 +12,31 @@ HEADER, KEYS_AT, KEY_BLOCK, SCRATCH = 4096, 0xA8, 2048, 0x30000
 # With R3 an address, R4 a count, R10 this code and R12 a list of keys: sets them, and stops.
 KEY_SETTER = "4320c000 0823 41303800 41c0c001 064a 8200a018 00000000 000200000000600d"
 
+# Types a line, and writes the files OUT1 to OUT3, whose chain links CMS packs into one block.
 GREETER = """\
 HI       CSECT
-         USING HI,15
+         LR    12,15
+         USING HI,12
+         LR    11,14
          LA    1,PLIST
-         SVC   202
+         BAL   10,CALL
+         LA    2,C'1'
+AGAIN    STC   2,FILE+11
+         MVC   FILE(8),=CL8'WRBUF'
+         LA    1,FILE
+         BAL   10,CALL
+         MVC   FILE(8),=CL8'FINIS'
+         BAL   10,CALL
+         LA    2,1(,2)
+         CLI   FILE+11,C'3'
+         BNE   AGAIN
+         BR    11
+CALL     SVC   202
          DC    AL4(*+4)
-         BR    14
+         BR    10
+FILE     DS    0D
+         DC    CL8' ',CL8'OUT',CL8'MEMO',C'A1',H'0'
+         DC    A(FILE+8,4),C'V ',H'1',F'0'
 PLIST    DS    0D
          DC    CL8'TYPLIN',AL1(1),AL3(TEXT),C'B',AL3(L'TEXT)
 TEXT     DC    C'ASSEMBLED IN LAB'
@@ -67,8 +85,8 @@ class Cms(Case):
     def test_two_users_share_it_and_one_traces_it(self):
         ann, bob = self.users(ANN="2314 1 5", BOB="3330 1 3")
         do(ann, "copy hello")
-        for user in (ann, bob):
-            ipl_cms(user)
+        ipl_cms(ann)
+        bob.ask("cp ipl cms parm autocr", CMS_READY, "CMS VERSION")
         ann.ask("state hello assemble", CMS_READY, "Ready;")
         bob.ask("state hello assemble", CMS_READY, "not found", r"Ready\(00028\)")
         bob.ask("cp query names", CMS_READY, "ANN", "BOB")
@@ -86,8 +104,22 @@ class Cms(Case):
         ann.ask("logspy", CMS_READY, "Ready;")
         ann.ask("state hello assemble", CMS_READY, "not found")
 
+    def test_files_far_out_on_a_2314_are_found(self):
+        user, = self.users(ANN="2314 1 120")
+        keep(user, "f0 memo", "X\n" * 11000)
+        for number in range(1, 16):
+            do(user, f"copy f0 memo f{number}")
+        keep(user, "hi", GREETER)
+        do(user, "assemble hi")
+        ipl_cms(user)
+        user.ask("load hi", CMS_READY, "Ready;")
+        user.ask("start", CMS_READY, "ASSEMBLED IN LAB")
+        user.ask("cp ipl lab", READY)
+        self.assertEqual(typed(user, "out3 memo"), ["OUT3"])
+
     def test_it_and_lab_read_each_others_files(self):
-        disks = {"A": "2314 1 5", "B": "2314 1 60", "C": "3330 1 3", "D": "3340 1 5", "E": "3350 1 4"}
+        disks = {"A": "2314 1 5", "B": "2314 1 60", "C": "3330 1 3", "D": "3340 1 5",
+                 "E": "3350 1 4"}
         for user in self.users(**disks):
             keep(user, "long exec", "&TYPE FIRST\n" + "* FILLER\n" * 700 + "&TYPE LAST &1")
             keep(user, "hi", GREETER)
@@ -101,6 +133,9 @@ class Cms(Case):
             user.ask("cp ipl lab", READY)
             do(user, "copy load map second")
             do(user, "erase load map")
+            do(user, "erase out2 memo")
+            do(user, "copy hello")
+            self.assertEqual(typed(user, "out1 memo") + typed(user, "out3 memo"), ["OUT1", "OUT3"])
             self.assertEqual(typed(user, "second map")[0].split(), ["HI", "SD", "020000"])
             ipl_cms(user)
             user.ask("state second map", CMS_READY, "Ready;")

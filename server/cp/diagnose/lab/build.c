@@ -301,7 +301,7 @@ static void start_debugging(struct call *call)
     struct vm *vm = call->vm;
     if (call->result != CALL_DONE || !(run_flags(vm->machine) & LAB_DEBUGGED))
         return;
-    if (vm->espion) {
+    if (vm->espion && vm->espion->user == vm->user) {
         call_say(call, "The machine is under SPY already, so the program runs at once.");
         return;
     }

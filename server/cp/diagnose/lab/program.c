@@ -78,6 +78,8 @@ static void print(void *context, char control, const char *text)
     const struct hypercall *request = context;
     const char *spacing = control == '-' ? "\n\n" : control == '0' || control == '1' ? "\n" : "";
     user_printf(request->vm->user, "%s%s\n", spacing, text);
+    if (user_outbox_full(request->vm->user))
+        request->slice->needs_loop = true;
 }
 
 static struct escape_host host_of(struct hypercall *request)
@@ -169,9 +171,7 @@ enum diagnose_result lab_fault(const struct hypercall *request)
     enum interruption_class class = (enum interruption_class)request->rx;
     struct fault fault = fault_of_interruption(request->machine, class);
     hypercall_end(request);
-    machine_set_register(request->machine, REGISTER_PSW, 0, fault.psw);
-    if (class == INTERRUPTION_PROGRAM)
-        machine_set_register(request->machine, REGISTER_ADDRESS, 0, fault.instruction);
+    fault_give_back(request->machine, class, &fault);
     if (class != INTERRUPTION_SVC)
         return report(request, &fault);
 

@@ -21,8 +21,8 @@ def ccw(command, address, flags, count):
 
 
 def transfer(command, count=800, address=DATA, flags=SLI, at=CCWS):
-    return (ccw(0x07, ARGUMENT, CHAIN, 6) + ccw(0x31, ARGUMENT + 2, CHAIN, 5) + ccw(0x08, at + 8, 0, 1)
-            + ccw(command, address, flags, count))
+    return (ccw(0x07, ARGUMENT, CHAIN, 6) + ccw(0x31, ARGUMENT + 2, CHAIN, 5)
+            + ccw(0x08, at + 8, 0, 1) + ccw(command, address, flags, count))
 
 
 @dataclass
@@ -105,9 +105,11 @@ class Vm370(Machine):
     def test_no_code_reaches_beyond_storage(self):
         self.boot("OPTION ACCT", classes="CG")
         edge = BEYOND - 8
-        for code, rx, ry, ry1 in ((0x00, edge, 40, 0), (0x04, edge, 4, DATA), (0x04, DATA, 4, BEYOND),
+        for code, rx, ry, ry1 in ((0x00, edge, 40, 0), (0x04, edge, 4, DATA),
+                                  (0x04, DATA, 4, BEYOND),
                                   (0x08, edge, 9, 0), (0x0C, edge, 0, 0), (0x10, 0, BEYOND, 0),
-                                  (0x14, BEYOND, 0xC, 0), (0x4C, edge, 16, 70), (0x64, BEYOND, 12, 0),
+                                  (0x14, BEYOND, 0xC, 0), (0x4C, edge, 16, 70),
+                                  (0x64, BEYOND, 12, 0),
                                   (0x304, edge, 0, 0), (0x308, edge, 1, 1), (0x30C, edge, 0, 0),
                                   (0x310, edge, 0, 0)):
             self.assertEqual(self.diagnose(code, rx, ry, r5=ry1).exception, ADDRESSING, hex(code))
@@ -120,7 +122,8 @@ class Vm370(Machine):
                                   (0x14, DATA + 8, 0xC, 0), (0x14, DATA, 0xC, 0x24),
                                   (0x4C, DATA, 16, 71), (0x64, DATA, 16, 0), (0x30C, DATA, 0, 0),
                                   (0x310, DATA, 0, 0)):
-            self.assertEqual(self.diagnose(code, rx, ry, r5=ry1).exception, SPECIFICATION, hex(code))
+            self.assertEqual(self.diagnose(code, rx, ry, r5=ry1).exception, SPECIFICATION,
+                             hex(code))
 
     def test_the_machine_is_described(self):
         self.boot("MDISK 191 3330 1 1 ANN R")
@@ -130,7 +133,8 @@ class Vm370(Machine):
         self.assertRegex(self.fetch(DATA, 16).decode("cp037"), r"^\d\d/\d\d/\d{4}:\d\d:\d\d$")
         self.assertEqual(self.diagnose(0x60).gpr[2], BEYOND)
         for device, expected in {-1: (0, 9, 0x80000000, 0x80000082), 0xE: (2, 0xE, 0x10410000, 0),
-                                 0x191: (0, 0x191, 0x04100080, 0x041000C0), 0x192: (3, 0x192, 0, 0)}.items():
+                                 0x191: (0, 0x191, 0x04100080, 0x041000C0),
+                                 0x192: (3, 0x192, 0, 0)}.items():
             outcome = self.diagnose(0x24, device, r5=0)
             self.assertEqual((outcome.condition, outcome.gpr[2], *outcome.gpr[4:6]), expected)
         self.assertEqual(self.execute("832f0024", r0=7, r2=9).gpr[0], 7)
@@ -143,6 +147,11 @@ class Vm370(Machine):
         outcome = self.command("query storage\nquery names\nnonsense\nquery time")
         expect(outcome.said, "256K ANN")
         self.assertNotIn("TIME IS", outcome.said)
+
+    def test_a_system_that_saves_itself_resumes_after_the_diagnose(self):
+        self.boot()
+        self.command("savesys mine")
+        self.assertNotIn("SAVED", self.user.ask("ipl mine", CP, "DISABLED WAIT.*0060"))
 
     def test_a_reply_goes_to_the_buffer_as_far_as_it_fits(self):
         self.boot()
@@ -168,13 +177,15 @@ class Vm370(Machine):
             self.assertEqual(tuple(self.diagnose(0x5C, DATA, 30).gpr[2:5:2]), expected)
 
     def test_an_accounting_record_needs_the_option(self):
-        self.service = self.serve(entry("ANN", "OPTION ECMODE ACCT") + entry("BOB", "OPTION ECMODE"))
+        self.service = self.serve(entry("ANN", "OPTION ECMODE ACCT")
+                                  + entry("BOB", "OPTION ECMODE"))
         for name, condition in (("bob", 1), ("ann", 0)):
             self.user = self.service.login(name)
             self.store(DATA, ebcdic(f"BY {name}\x1b"))
             self.assertEqual(self.diagnose(0x4C, DATA, 16, r5=7).condition, condition)
         self.service.stop()
-        self.assertEqual(re.findall("ACCOUNTING RECORD (.*)", self.service.log()), ["FROM ANN: BY ann."])
+        self.assertEqual(re.findall("ACCOUNTING RECORD (.*)", self.service.log()),
+                         ["FROM ANN: BY ann."])
 
     def test_a_segment_is_found_loaded_and_purged(self):
         self.boot()
@@ -197,7 +208,8 @@ class Vm370(Machine):
         two = transfer(6, flags=CHAIN | SLI) + transfer(6, at=CCWS + 32)
         self.assertEqual(self.program(0x18, 0x191, two, r15=2), (0, 0))
         for device, ccws, expected in ((0x193, transfer(6), (1, 1)), (0x00E, transfer(6), (1, 2)),
-                                       (0x192, transfer(5), (1, 3)), (0x191, transfer(0x1D), (2, 7)),
+                                       (0x192, transfer(5), (1, 3)),
+                                       (0x191, transfer(0x1D), (2, 7)),
                                        (0x191, transfer(6, 0), (2, 8)), (0x191, two, (2, 11)),
                                        (0x191, transfer(6, 2049), (2, 9)),
                                        (0x191, transfer(6, address=BEYOND - 8), (2, 10))):
@@ -213,7 +225,8 @@ class Vm370(Machine):
         self.assertEqual(self.program(0x20, 0x191, transfer(6)), (0, 0))
         self.assertEqual(self.program(0x20, 0x191, transfer(6, 80, flags=0)), (2, 3))
         self.assertEqual(self.program(0x20, 0x193, transfer(6)), (1, 1))
-        self.assertEqual(self.program(0x20, 0x191, ccw(3, 0, CHAIN, 1) + ccw(8, CCWS, 0, 1)), (3, 13))
+        self.assertEqual(self.program(0x20, 0x191, ccw(3, 0, CHAIN, 1) + ccw(8, CCWS, 0, 1)),
+                         (3, 13))
         self.seek(0, 0, 99)
         self.store(CCWS, transfer(6))
         self.assertEqual(self.diagnose(0x20, 0x191, CCWS).gpr[4], 0x0008)
@@ -291,7 +304,8 @@ class Cp67(Machine):
         self.assertEqual(self.execute("9d0000ff").condition, 0)
         self.diagnose(0x0C, ARGUMENT)
         for address in (DATA, ARGUMENT):
-            self.assertRegex(self.fetch(address, 16).decode("cp037"), r"^\d\d/\d\d/\d{4}\.\d\d\.\d\d$")
+            self.assertRegex(self.fetch(address, 16).decode("cp037"),
+                             r"^\d\d/\d\d/\d{4}\.\d\d\.\d\d$")
 
     def test_sense_byte_3_tells_the_type_of_disk(self):
         self.boot("MDISK 191 2314 1 1 ONE W", "MDISK 192 2311 1 1 TWO W")
