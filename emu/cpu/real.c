@@ -229,6 +229,11 @@ static uint64_t processor_time(void *cpu)
     return timer_busy(cpu);
 }
 
+static void line_printed(void *cpu)
+{
+    timer_nudge(cpu);
+}
+
 void real_connect(struct cpu *cpu, struct channel_bus *bus)
 {
     *bus = (struct channel_bus){
@@ -237,5 +242,6 @@ void real_connect(struct cpu *cpu, struct channel_bus *bus)
         .store = channel_store,
         .time_of_day = time_of_day,
         .processor_time = processor_time,
+        .line_printed = line_printed,
     };
 }

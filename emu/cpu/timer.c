@@ -85,6 +85,14 @@ void timer_refine(struct cpu *cpu)
         interrupt_review(cpu);
 }
 
+void timer_nudge(struct cpu *cpu)
+{
+    uint64_t one_unit = THREE_UNITS / 3 + 1;
+    cpu->timers.elapsed += one_unit;
+    cpu->timers.waited += one_unit;
+    timer_refine(cpu);
+}
+
 /* The time until each of the 370's timers requests an interruption; zero while it does. */
 static uint64_t until_comparator(const struct cpu *cpu)
 {

@@ -34,5 +34,8 @@ uint64_t timer_review(struct cpu *cpu);
 /* The 67's timer also counts in its last byte, which is brought up to date at each interruption. */
 void timer_refine(struct cpu *cpu);
 
+/* Lets just enough time pass, as in a wait, for the interval timer's last bit to move. */
+void timer_nudge(struct cpu *cpu);
+
 /* The time until a timer would end the present wait, or MACHINE_NEVER. */
 uint64_t timer_wake_after(const struct cpu *cpu);
