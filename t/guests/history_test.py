@@ -9,7 +9,10 @@ from emulators import Espion, guest_file
 
 def ask(console, request):
     console.type(request)
-    return console.expect(rf"(?s)_{re.escape(request)}\n(.*?)(?<=\n)(?=_)")[1]
+    start = console.expect(f"_{re.escape(request)}\n").end()
+    console.seen -= 1
+    console.seen = console.expect("\n_").end() - 1
+    return console.transcript[start:console.seen]
 
 
 class History(Case):
@@ -26,7 +29,8 @@ class History(Case):
         """The state one instruction further on."""
         ask(console, "numbinst 1")
         ask(console, "go")
-        return [ask(console, request) for request in ("psw", "gpr 0 15", f"x 0.a xl{storage}")]
+        shown = "".join(ask(console, request) for request in ("psw", "gpr 0 15", f"x 0.a xl{storage}"))
+        return [line.split("*")[0] for line in shown.splitlines()]
 
     def replay_all(self, console, storage):
         """From the start, with no checkpoint's help, replay reaches the state that was lived."""
@@ -36,7 +40,8 @@ class History(Case):
         kept = int(re.search(r"START OF HISTORY.*\n(\d+)", ask(console, "back 99999999999"))[1])
         ask(console, f"numbinst {kept - 2}")
         self.assertRegex(ask(console, "go"), r"^STOPPED AT .*\n$")
-        self.assertTrue(self.look(console, storage) == lived)
+        replayed = self.look(console, storage)
+        self.assertEqual([pair for pair in zip(lived, replayed, strict=True) if pair[0] != pair[1]][:9], [])
         return kept
 
     def test_a_whole_job_of_tos_is_undone_replayed_and_run_again(self):
@@ -70,7 +75,11 @@ class History(Case):
             self.enter_spy(console)
             self.replay_all(console, 0x80000)
             ask(console, "on program stop trace")
-            for _ in range(5):
-                fault = re.search(r"PAGE.TRANSLATION.* AT (\w+)", ask(console, "back"))
-                self.assertRegex(ask(console, "who 90.a"), "BY INTERRUPT PROGRAM")
-                self.assertRegex(ask(console, "back 1"), f"BACK AT {fault[1]}.V")
+            faults = 0
+            while faults < 5:
+                said = ask(console, "back")
+                self.assertIn("STOP ON INTERRUPT PROGRAM", said)
+                if fault := re.search(r"PAGE TRANSLATION EXCEPTION AT (\w+)", said):
+                    faults += 1
+                    self.assertRegex(ask(console, "who 28.a xl8"), "BY INTERRUPT PROGRAM")
+                    self.assertRegex(ask(console, "back 1"), f"BACK AT {fault[1]}.V")

@@ -80,6 +80,7 @@ PUNCH    LM    1,2,=A(PUNCHING,X'00D')
          LM    1,2,=A(READING,X'00C')
 DOIO     ST    1,X'48'
          SIO   0(2)
+         BNZ   DOIO
 BUSY     TIO   0(2)
          BNZ   BUSY
          LPSW  DONE
