@@ -70,7 +70,7 @@ class User(threading.Thread):
     def calm_down(self):
         """From any state to the CP prompt of a machine that is not coupled."""
         while "SEGMENT" in self.ask("#cp query virtual\r\n#cp query time", "TIME IS"):
-            self.ask("#cp external\r\n#cp ipl spy\r\n#cp query storage", "STORAGE = ")
+            self.ask("#cp external\r\n#cp ipl spy", "SPY READY|SPY ENDED")
             self.ask("logspy\r\n#cp query storage", "STORAGE = ")
         self.ask("#cp reset clear", r"SYSTEM RESET\nCP> $")
 

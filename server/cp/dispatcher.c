@@ -73,9 +73,9 @@ static void run_slice(struct worker *worker, struct task *task)
     struct dispatcher *dispatcher = worker->dispatcher;
     worker->task = task;
     pthread_mutex_unlock(&dispatcher->lock);
-    uint64_t started = host_now();
-    bool wants_more = dispatcher->calls.run(task, started + SLICE_TIME);
-    uint64_t used = host_now() - started;
+    uint64_t started = thread_cpu_time();
+    bool wants_more = dispatcher->calls.run(task, host_now() + SLICE_TIME);
+    uint64_t used = thread_cpu_time() - started;
     pthread_mutex_lock(&dispatcher->lock);
     worker->task = NULL;
 

@@ -7,6 +7,9 @@
 /* A line that is typed ahead gives the guest this long to ask for it, before raising attention. */
 #define PATIENCE (3 * NANOSECONDS_PER_MILLISECOND)
 
+/* SPY is sure to ask, so a "#cp" further on waits longer before it overtakes the line. */
+#define PATIENCE_WITH_SPY (500 * NANOSECONDS_PER_MILLISECOND)
+
 static const struct user *leader_of(const struct user *user)
 {
     return user->captor ? user->captor : user;
@@ -114,8 +117,9 @@ static bool has_waited(const struct user *user, struct typed *item)
         item->timed = true;
         item->waiting_since = leader->task.cpu_time;
     }
+    uint64_t patience = user_console(user)->coupling ? PATIENCE_WITH_SPY : PATIENCE;
     return leader->blocked || leader->stopped ||
-           leader->task.cpu_time - item->waiting_since >= PATIENCE;
+           leader->task.cpu_time - item->waiting_since >= patience;
 }
 
 /* Tells the guest of a line that it has not asked for. An empty line is only that signal. */

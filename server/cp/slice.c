@@ -125,8 +125,12 @@ static void report_load_failure(struct vm *vm)
 }
 
 /* False if the event ends the slice. */
-static bool report(struct vm *vm, enum machine_event event)
+static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
 {
+    if (event == MACHINE_INTERRUPTION_LOOP && vm->overseer.looping) {
+        vm->overseer.looping(vm, slice);
+        return false;
+    }
     if (event == MACHINE_LOADED || event == MACHINE_PROBED)
         return true;
     if (event == MACHINE_DISABLED_WAIT)
@@ -164,7 +168,7 @@ bool slice_run(struct user *leader, uint64_t deadline)
     struct machine_stop stop;
     do
         stop = vm_advance(vm, &slice, MACHINE_NEVER);
-    while (report(vm, stop.event) && !user_outbox_full(leader) && !slice_over(&slice));
+    while (report(vm, &slice, stop.event) && !user_outbox_full(leader) && !slice_over(&slice));
 
     leader->blocked = stop.event == MACHINE_WAITING;
     leader->wake_at = slice.wake_at;

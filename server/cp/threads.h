@@ -14,6 +14,9 @@
 /* Nanoseconds on the host's monotonic clock. */
 uint64_t host_now(void);
 
+/* Nanoseconds for which the calling thread has run. */
+uint64_t thread_cpu_time(void);
+
 /* The cores that this process may use. */
 size_t host_cores(void);
 

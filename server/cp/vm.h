@@ -43,6 +43,10 @@ struct vm_overseer {
     uint64_t most_instructions;
     void (*overrun)(struct vm *vm, struct slice *slice);
 
+    /* If set, called in place of the message when an uncoupled machine is in an interruption loop.
+     */
+    void (*looping)(struct vm *vm, struct slice *slice);
+
     void (*release)(void *context); /* at an IPL, or when the machine goes */
 };
 
