@@ -24,11 +24,25 @@ struct coupling *coupling_create(struct vm *espion)
     return coupling;
 }
 
+/* The ESPION's own programs, and any ESPION above it, alter the OBJET without a request. */
+static void log_stores(struct coupling *coupling)
+{
+    uint64_t stores = machine_included_stores(coupling->espion->machine);
+    struct user *spy = coupling->espion->user;
+
+    if (coupling_remote(coupling) && stores != coupling->stores_logged) {
+        user_log(spy, "SPY: %s ALTERS %s: %" PRIu64 " STORES FROM THE ESPION", spy->name,
+                 coupling->objet->user->name, stores - coupling->stores_logged);
+    }
+    coupling->stores_logged = stores;
+}
+
 void coupling_destroy(struct coupling *coupling)
 {
     if (!coupling) {
         return;
     }
+    log_stores(coupling);
     activity_end_above(coupling, NULL);
     activities_reap(coupling);
     panel_destroy(coupling);
@@ -100,6 +114,7 @@ void coupling_objet_changed(struct coupling *coupling, const char *what)
 
 void coupling_settle(struct coupling *coupling)
 {
+    log_stores(coupling);
     panel_settle(coupling);
     gdb_settle(coupling);
 }

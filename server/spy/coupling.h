@@ -50,6 +50,7 @@ struct coupling {
     bool objet_runs;
     bool halt_wanted;
     bool leaving; /* LOGSPY */
+    uint64_t stores_logged;
 
     enum halt halt;
     struct probe_hit hit;

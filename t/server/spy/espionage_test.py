@@ -44,6 +44,14 @@ class Espionage(SpyCase):
         self.logged("SPY COUPLES TO VICTIM", "SPY ALTERS VICTIM: STORE 000500 00000001",
                     "SPY ALTERS VICTIM: SET GPR 7 1", "(?i)SPY ALTERS VICTIM: STORE(?! 000500)", "SPY LEAVES VICTIM")
 
+    def test_a_store_by_a_program_of_the_espion_is_logged(self):
+        self.couple()
+        converse(self.spy, "#cp store 70000 92011503 82002008 00020000 00000000",
+                 "#cp store g1 100000 70000")
+        self.spy.ask("#cp begin 70000", CP, "DISABLED WAIT")
+        self.spy.ask("display 100500", CP, "00000001")
+        self.logged("SPY ALTERS VICTIM: 1 STORES FROM THE ESPION")
+
     def test_the_site_may_have_the_victim_told(self):
         self.couple(settings="tell_spied_user = yes\n")
         self.victim.until("COUPLED TO THE ESPION OF SPY")

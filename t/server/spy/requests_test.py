@@ -2,7 +2,7 @@
 
 import re
 
-from dialogue import CP, SOURCE, SPY
+from dialogue import CP, SOURCE, SPY, expect
 from spying import LINE, LOADED, SpyCase, compose, converse
 
 EVERY_KIND = """
@@ -289,6 +289,16 @@ class Symbols(SpyCase):
         converse(user, (f"x :{line} i", "ADDUP CVD"))
         self.refused(user, "x currant", "DID YOU MEAN CURRENT")
         self.refused(user, "x tcbname", "DSECT")
+
+    def test_names_are_qualified_by_their_program(self):
+        main = self.write("main.asm", "MAIN CSECT\n USING *,15\n L 15,=V(SUB)\n BR 15\n"
+                                      "TOTAL DC F'11'\nFACE DC H'-3'\n END\n")
+        sub = self.write("sub.asm", "SUB CSECT\nHERE SR 15,15\n BR 14\nTOTAL DC PL3'22'\n END\n")
+        said = self.espion("run", "--spy", main, sub, typed=(
+            "x total\nx sub.total\nx face.s\nx face\nbreak 1 here\ngo\nx total\n"
+            "symbols main\nx total\nsymbols *\nset psw 0000000000000100\nx total\n"))
+        expect(said, r"(?s)= \w+ 11 .*= \w+ 22 .*= \w+ -3 .*THE SYMBOL IS FACE.S.*HERE SR 15,15"
+                     r".*= \w+ 22 .*= \w+ 11 .*2 PROGRAMS DEFINE TOTAL")
 
     def test_profile_charts_routines_opcodes_and_svcs(self):
         self.on_turns("on all normal", "profile on", "break endtask", "go",
