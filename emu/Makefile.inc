@@ -20,6 +20,7 @@ libemu_a_SOURCES += \
 	emu/cpu/fixed.c \
 	emu/cpu/floating.c \
 	emu/cpu/hexadecimal.h \
+	emu/cpu/identity.c \
 	emu/cpu/interrupt.c emu/cpu/interrupt.h \
 	emu/cpu/logical.c \
 	emu/cpu/long.c \

@@ -8,6 +8,7 @@ enum {
     FPR_COUNT = 4,
     CR_COUNT = 16,
     ADDRESS_24_BITS = 0xFFFFFF,
+    PREFIX_BITS = 0xFFF000,
 };
 
 enum low_storage {
@@ -26,6 +27,7 @@ enum low_storage {
     LOW_PER_ADDRESS = 0x98,
     LOW_MONITOR_CODE = 0x9C,
     LOW_IO_CODE = 0xB8,
+    LOW_END = 0x100,
 };
 
 enum program_exception {

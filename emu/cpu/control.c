@@ -2,8 +2,6 @@
 #include "emu/cpu/step.h"
 #include "emu/cpu/translate.h"
 
-#define CPU_IDENTITY UINT64_C(0xFF00000101580000) /* a virtual machine, serial 1, model 158 */
-
 enum {
     KEY_ADDRESS_MUST_BE_ZERO = 0xF,
     MONITOR_CLASSES = 16,
@@ -242,23 +240,7 @@ CONTROL_INSTRUCTION(PTLB)
     (void)step;
 }
 
-/* Identity. */
-
-CONTROL_INSTRUCTION(STIDP)
-{
-    uint8_t *bytes = aligned_field(step, based_address(step), 8, 8, ACCESS_STORE);
-    if (bytes)
-        store_be64(bytes, CPU_IDENTITY);
-}
-
-CONTROL_INSTRUCTION(STAP)
-{
-    uint8_t *bytes = aligned_field(step, based_address(step), 2, 2, ACCESS_STORE);
-    if (bytes)
-        store_be16(bytes, 0);
-}
-
 const struct behaviour *const control_behaviours[] = {
-    &SPM, &SVC, &LPSW, &SSM, &STNSM, &STOSM, &SPKA, &IPK,  &DIAG,  &MC,   &SSK,
-    &ISK, &RRB, &LCTL, &LMC, &STCTL, &STMC,  &LRA,  &PTLB, &STIDP, &STAP, NULL,
+    &SPM, &SVC, &LPSW, &SSM,  &STNSM, &STOSM, &SPKA, &IPK, &DIAG, &MC,
+    &SSK, &ISK, &RRB,  &LCTL, &LMC,   &STCTL, &STMC, &LRA, &PTLB, NULL,
 };

@@ -50,6 +50,8 @@ void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
     cpu->interruptions = (struct interruptions){.after_program = MACHINE_NEVER};
     cpu->timers.next_change = 0;
     watch_forget(&cpu->watch);
+    if (kind != RESET_PROGRAM)
+        real_set_prefix(cpu, 0);
     if (kind == RESET_CLEAR) {
         memset(cpu->gpr, 0, sizeof cpu->gpr);
         memset(cpu->fpr, 0, sizeof cpu->fpr);
@@ -108,6 +110,10 @@ static void registers_state(struct cpu *cpu, struct state *state)
         STATE_FIELD(state, cpu->cr[i]);
         state_require(state, !(cpu->cr[i] & ~assigned_bits(cpu, i)));
     }
+    STATE_FIELD(state, cpu->prefix);
+    if (!state_require(state,
+                       !(cpu->prefix & ~(uint32_t)PREFIX_BITS) && cpu->prefix < cpu->storage.size))
+        cpu->prefix = 0;
     uint64_t psw = state_integer(state, psw_value(cpu), sizeof psw);
     if (state->loading)
         psw_load(cpu, psw);

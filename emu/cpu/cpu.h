@@ -33,6 +33,7 @@ struct cpu {
     uint64_t context; /* those two, and the cache's generation: what a link's tag must match */
     uint64_t fpr[FPR_COUNT];
     uint32_t cr[CR_COUNT];
+    uint32_t prefix;
     enum machine_model model;
 
     enum cpu_activity activity;

@@ -29,7 +29,7 @@ static const struct behaviour *behaviour_of(const struct opcode *opcode)
     static const struct behaviour *const *const families[] = {
         fixed_behaviours,    logical_behaviours, branch_behaviours,     character_behaviours,
         control_behaviours,  decimal_behaviours, peripheral_behaviours, edit_behaviours,
-        floating_behaviours, long_behaviours,    extended_behaviours,
+        floating_behaviours, long_behaviours,    extended_behaviours,   identity_behaviours,
     };
     for (size_t family = 0; family < COUNT_OF(families); family++) {
         for (const struct behaviour *const *row = families[family]; *row; row++) {

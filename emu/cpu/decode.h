@@ -33,6 +33,7 @@ extern const struct behaviour *const edit_behaviours[];
 extern const struct behaviour *const extended_behaviours[];
 extern const struct behaviour *const fixed_behaviours[];
 extern const struct behaviour *const floating_behaviours[];
+extern const struct behaviour *const identity_behaviours[];
 extern const struct behaviour *const logical_behaviours[];
 extern const struct behaviour *const long_behaviours[];
 extern const struct behaviour *const peripheral_behaviours[];

@@ -91,11 +91,11 @@ void cpu_reject_psw(struct cpu *cpu)
     raise_fault(cpu, 0, 0);
 }
 
-/* The length of an instruction that cannot be fetched is unknown: the 370 reports a halfword. */
+/* The length of an instruction that cannot be fetched is unknown, and may be reported as any. */
 static void fail_to_fetch(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     cpu_pause(cpu, op, left, cc);
-    unsigned length = cpu->model == MODEL_67 && is_translation(cpu->fault) ? 0 : 2;
+    unsigned length = cpu->model == MODEL_67 && is_translation(cpu->fault) ? 0 : 4;
     raise_fault(cpu, length, length);
 }
 

@@ -157,6 +157,8 @@ static const struct opcode opcodes[] = {
      "store then and system mask"},
     {"STOSM", 0xAD, SHAPE_SI, ON_370, PRIVILEGED, USE_STORE, USE_IMMEDIATE, 1,
      "store then or system mask"},
+    {"SIGP", 0xAE, SHAPE_RS, ON_370, PRIVILEGED | SETS, USE_GPR, USE_ADDRESS, 0,
+     "signal processor"},
     {"MC", 0xAF, SHAPE_SI, ON_370, 0, USE_ADDRESS, USE_IMMEDIATE, 0, "monitor call"},
     {"STMC", 0xB0, SHAPE_RS, ON_67, PRIVILEGED, USE_CRS, USE_STORE, 0, "store multiple control"},
     {"LRA", 0xB1, SHAPE_RX, ON_LATE, PRIVILEGED | SETS, USE_GPR, USE_ADDRESS, 0,
@@ -208,6 +210,8 @@ static const struct opcode opcodes[] = {
      "set PSW key from address"},
     {"IPK", 0xB20B, SHAPE_NONE, ON_370, PRIVILEGED, USE_NONE, USE_NONE, 0, "insert PSW key"},
     {"PTLB", 0xB20D, SHAPE_NONE, ON_370, PRIVILEGED, USE_NONE, USE_NONE, 0, "purge TLB"},
+    {"SPX", 0xB210, SHAPE_S, ON_370, PRIVILEGED, USE_FETCH, USE_NONE, 4, "set prefix"},
+    {"STPX", 0xB211, SHAPE_S, ON_370, PRIVILEGED, USE_STORE, USE_NONE, 4, "store prefix"},
     {"STAP", 0xB212, SHAPE_S, ON_370, PRIVILEGED, USE_STORE, USE_NONE, 2, "store CPU address"},
     {"RRB", 0xB213, SHAPE_S, ON_370, PRIVILEGED, USE_ADDRESS, USE_NONE, 0, "reset reference bit"},
 };

@@ -121,6 +121,25 @@ void real_set_frame(struct cpu *cpu, uint32_t address, const struct frame *frame
     }
 }
 
+static void exchange_with_page_0(struct cpu *cpu, uint32_t address)
+{
+    if (address == 0)
+        return;
+    struct frame low = storage_frame(&cpu->storage, 0);
+    struct frame other = storage_frame(&cpu->storage, address);
+    blob_retain(low.page);
+    real_set_frame(cpu, 0, &other);
+    real_set_frame(cpu, address, &low);
+    blob_release(low.page);
+}
+
+void real_set_prefix(struct cpu *cpu, uint32_t prefix)
+{
+    exchange_with_page_0(cpu, cpu->prefix);
+    exchange_with_page_0(cpu, prefix);
+    cpu->prefix = prefix;
+}
+
 bool real_allows(const struct cpu *cpu, uint32_t address, uint8_t key, enum access access)
 {
     if (key == 0)
@@ -187,35 +206,48 @@ void real_store_low(struct cpu *cpu, size_t address, uint64_t value, size_t size
     write_in_block(cpu, (uint32_t)address, bytes, (uint32_t)size);
 }
 
-static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_access *reference,
-                                        enum access access)
+/* A channel's addresses are absolute, bar those of the CAW and its kin, which no CCW names. */
+static uint32_t real_address_of(const struct cpu *cpu, const struct channel_access *reference)
 {
-    if (!real_exists(cpu, reference->address, reference->length))
+    uint32_t page = reference->address & ~(uint32_t)(MACHINE_PAGE_SIZE - 1);
+    bool assigned =
+        reference->purpose == CHANNEL_CONTROL && !reference->ccw && reference->address < LOW_END;
+    return !assigned && (page == 0 || page == cpu->prefix) ? reference->address ^ cpu->prefix
+                                                           : reference->address;
+}
+
+static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_access *reference,
+                                        uint32_t real, enum access access)
+{
+    bool own = storage_has(&cpu->storage, real);
+    if (!own && !real_exists(cpu, real, reference->length))
         return CHANNEL_PROGRAM_CHECK;
-    if (!real_allows(cpu, reference->address, reference->key, access))
+    if (!real_allows(cpu, real, reference->key, access))
         return CHANNEL_PROTECTION_CHECK;
-    if (!is_included(cpu, reference->address))
-        mark_key(cpu, reference->address, access);
+    if (own)
+        mark_key(cpu, real, access);
     if (cpu->watch.references && reference->purpose == CHANNEL_DATA)
-        watch_channel(cpu, reference, access);
+        watch_channel(cpu, reference, real, access);
     return CHANNEL_NO_FAULT;
 }
 
 static enum channel_fault channel_fetch(void *cpu, const struct channel_access *reference,
                                         void *bytes)
 {
-    enum channel_fault fault = admit_channel(cpu, reference, ACCESS_FETCH);
+    uint32_t real = real_address_of(cpu, reference);
+    enum channel_fault fault = admit_channel(cpu, reference, real, ACCESS_FETCH);
     if (!fault)
-        real_read(cpu, reference->address, bytes, reference->length);
+        real_read(cpu, real, bytes, reference->length);
     return fault;
 }
 
 static enum channel_fault channel_store(void *cpu, const struct channel_access *reference,
                                         const void *bytes)
 {
-    enum channel_fault fault = admit_channel(cpu, reference, ACCESS_STORE);
+    uint32_t real = real_address_of(cpu, reference);
+    enum channel_fault fault = admit_channel(cpu, reference, real, ACCESS_STORE);
     if (!fault)
-        write_in_block(cpu, reference->address, bytes, reference->length);
+        write_in_block(cpu, real, bytes, reference->length);
     return fault;
 }
 

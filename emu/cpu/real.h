@@ -34,6 +34,9 @@ bool real_set_key(struct cpu *cpu, uint32_t address, uint8_t key);
 /* Replaces a page of the machine's own, with its keys. */
 void real_set_frame(struct cpu *cpu, uint32_t address, const struct frame *frame);
 
+/* Storage is kept in the order of real addresses, so this moves pages; the channels undo it. */
+void real_set_prefix(struct cpu *cpu, uint32_t prefix);
+
 /* Whether a program or channel with that key may make the access to the block. */
 bool real_allows(const struct cpu *cpu, uint32_t address, uint8_t key, enum access access);
 

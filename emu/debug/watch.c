@@ -194,16 +194,17 @@ static bool covers_real(const struct cpu *cpu, const struct probe *probe, uint32
     return false;
 }
 
-void watch_channel(struct cpu *cpu, const struct channel_access *reference, enum access access)
+void watch_channel(struct cpu *cpu, const struct channel_access *reference, uint32_t real,
+                   enum access access)
 {
     for (size_t i = 0; i < cpu->watch.ranges.count; i++) {
         const struct probe *probe = &cpu->watch.ranges.items[i];
         if (!(access == ACCESS_STORE ? probe->stores : probe->fetches) ||
-            !covers_real(cpu, probe, reference->address,
-                         reference->address + reference->length - 1))
+            !covers_real(cpu, probe, real, real + reference->length - 1))
             continue;
         struct probe_hit *hit = enqueue(cpu, PROBE_REFERENCE);
-        hit->address = hit->real = reference->address;
+        hit->address = reference->address;
+        hit->real = real;
         hit->length = reference->length;
         hit->store = access == ACCESS_STORE;
         hit->by_channel = true;

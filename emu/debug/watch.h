@@ -64,7 +64,8 @@ bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
 bool watch_operand(struct cpu *cpu, const struct span *span, enum access access);
 
 /* These two queue a hit. */
-void watch_channel(struct cpu *cpu, const struct channel_access *reference, enum access access);
+void watch_channel(struct cpu *cpu, const struct channel_access *reference, uint32_t real,
+                   enum access access);
 void watch_interruption(struct cpu *cpu, enum interruption_class class, uint16_t code,
                         uint64_t old_psw);
 

@@ -18,7 +18,7 @@ KERNELS = Path(__file__).resolve().parent / "kernels"
 ROUNDS = {"sieve": 800, "calls": 80, "sort": 240, "payroll": 5000, "matrix": 1200, "text": 800,
           "traps": 8000}
 
-# The stops lie in the kernel's own page, where nothing reaches them.
+# The stops lie in the kernel's page, though not in its 2K block, and nothing reaches them.
 BREAKPOINTS = "monitor off\nwhen all normal\nbreak 1 2ff0\nbreak 2 2ff8\ngo\n"
 SIMULATION = "monitor on\non all normal\nat 2ff0\n\nstop reference 2ff8 2ffc\ngo\n"
 

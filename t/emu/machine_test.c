@@ -148,6 +148,25 @@ START_TEST(a_ring_of_commands_does_not_hide_a_disabled_wait)
 }
 END_TEST
 
+START_TEST(a_prefix_moves_low_storage_for_the_processor_but_not_for_the_data_of_a_channel)
+{
+    struct volume *volume = new_pack();
+    struct machine *machine = guest_new(
+        MODEL_370,
+        "L 1,=A(X'3000'); LA 2,X'400'; LR 4,1; LR 5,2; LR 3,2; SR 2,2; MVCL 4,2; SPX =A(X'3000'); "
+        "STPX X'804';"
+        "MVI X'800',X'FF'; MVC X'48'(4),=A(C+X'3000'); SIO X'190'; X: TIO X'190'; BC 2,X; SVC 0;"
+        "C: CCW 4,X'3800',X'20',1");
+    attach_disk(machine, volume);
+    ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
+    ck_assert_uint_eq(guest_integer(machine, 0x800, 8), 0x3000);
+    ck_assert_uint_eq(guest_integer(machine, 0x44, 1), 0x0C);
+    ck_assert_uint_eq(guest_integer(machine, 0x3804, 4), 0);
+    machine_destroy(machine);
+    volume_release(volume);
+}
+END_TEST
+
 /* Saved systems. */
 
 static struct saved_system *counting_system(void)
@@ -277,6 +296,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_ring_of_commands_does_not_hide_a_disabled_wait);
     tcase_add_test(tests, machines_do_not_see_each_others_stores_into_a_saved_system);
     tcase_add_test(tests, a_saved_system_of_version_1_opens_and_is_written_the_same);
+    tcase_add_test(tests,
+                   a_prefix_moves_low_storage_for_the_processor_but_not_for_the_data_of_a_channel);
     tcase_add_test(tests, a_named_segment_may_lie_above_storage);
     tcase_add_test(tests, an_espion_sees_and_alters_the_pages_of_its_objet_without_a_trace);
     tcase_add_test(tests, an_objet_of_sixteen_segments_cannot_be_included);
