@@ -1,4 +1,6 @@
 libemu_a_SOURCES += \
+	emu/io/buffer_address.c \
+	emu/io/buffer_address.h \
 	emu/io/card_punch.c \
 	emu/io/card_reader.c \
 	emu/io/ccw.c \

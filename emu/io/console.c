@@ -14,16 +14,24 @@ static unsigned type_out(struct device *device, uint8_t command)
     return device_check(device, SENSE_INTERVENTION_REQUIRED, 0);
 }
 
+static unsigned read_screen(struct device *device, uint8_t modifier)
+{
+    if (!keyboard_has_answer(device, modifier & SCREEN_READ_MODIFIED))
+        return device_output(device, CONSOLE_SCREEN_READ, &modifier, 1) ? RESULT_WAITS
+                                                                        : device_reject(device);
+    const struct blob *record = keyboard_of(device)->record;
+    transfer_in(device, record->data, record->length);
+    keyboard_drop_record(device);
+    return RESULT_DONE;
+}
+
 static unsigned use_screen(struct device *device, uint8_t command)
 {
     uint8_t modifier = device->subchannel.modifier;
     if (device->subchannel.origin != ORIGIN_DIAGNOSE)
         return device_reject(device);
-    if (command == CONSOLE_SCREEN_READ) {
-        unsigned result =
-            keyboard_read_record(device, modifier & SCREEN_READ_MODIFIED, &modifier, 1);
-        return result ? result : device_reject(device);
-    }
+    if (command == CONSOLE_SCREEN_READ)
+        return read_screen(device, modifier);
     struct buffer text = {0};
     buffer_add_byte(&text, modifier);
     keyboard_drop_record(device);

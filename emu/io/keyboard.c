@@ -15,13 +15,6 @@ static bool hold(struct blob **held, const struct input *input)
     return true;
 }
 
-static unsigned hand_over(struct device *device, struct blob **held)
-{
-    transfer_in(device, (*held)->data, (*held)->length);
-    drop(held);
-    return RESULT_DONE;
-}
-
 bool keyboard_take_line(struct device *device, const struct input *input)
 {
     if (model_of(device)->reading(device) == CONSOLE_NOT_READING ||
@@ -46,17 +39,18 @@ bool keyboard_take_record(struct device *device, const struct input *input)
 unsigned keyboard_read_line(struct device *device)
 {
     struct keyboard *keyboard = keyboard_of(device);
-    return keyboard->line ? hand_over(device, &keyboard->line) : RESULT_WAITS;
+    if (!keyboard->line)
+        return RESULT_WAITS;
+    transfer_in(device, keyboard->line->data, keyboard->line->length);
+    drop(&keyboard->line);
+    return RESULT_DONE;
 }
 
-unsigned keyboard_read_record(struct device *device, bool modified, const uint8_t *data,
-                              size_t length)
+bool keyboard_has_answer(struct device *device, bool modified)
 {
-    struct keyboard *keyboard = keyboard_of(device);
-    if (keyboard->record && (modified || device->subchannel.resumed))
-        return hand_over(device, &keyboard->record);
-    drop(&keyboard->record);
-    return device_output(device, device->subchannel.command, data, length) ? RESULT_WAITS : 0;
+    if (!modified && !device->subchannel.resumed)
+        keyboard_drop_record(device);
+    return keyboard_of(device)->record != NULL;
 }
 
 void keyboard_drop_record(struct device *device)

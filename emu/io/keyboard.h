@@ -24,12 +24,10 @@ bool keyboard_take_record(struct device *device, const struct input *input);
 unsigned keyboard_read_line(struct device *device);
 
 /*
- * Gives the guest a 3270 record: the one that raised attention, if `modified`, or else the answer
- * to the command, which it sends to the host. It returns 0 if the host does not take that.
+ * True if `record` answers this 3270 read: a Read Modified takes the one that raised attention.
+ * If not, the device asks its host and waits.
  */
-unsigned keyboard_read_record(struct device *device, bool modified, const uint8_t *data,
-                              size_t length);
-
+bool keyboard_has_answer(struct device *device, bool modified);
 void keyboard_drop_record(struct device *device);
 
 /* Sends the host all that the program offers, after what `text` holds. It frees `text`. */

@@ -137,6 +137,21 @@ START_TEST(read_modified_takes_the_record_that_raised_attention_and_read_buffer_
     harness_free(h);
 }
 
+/* OS/VS1 reads the entry area of its console in this way. */
+START_TEST(a_read_chained_from_a_write_starts_at_the_buffer_address)
+{
+    struct harness *h = dialled("3270");
+    uint32_t to_address_4 = put(h, "\xC3\x11\x40\xC2\x1D\x60\x13x", 8);
+    run(h, CCWS({DISPLAY_WRITE, to_address_4, CC, 8},
+                {_i ? DISPLAY_READ_MODIFIED : DISPLAY_READ_BUFFER, AREA, SLI, 99}));
+    save_and_restore(h);
+    give(h, INPUT_DEVICE, TERMINAL_RECORD,
+         _i ? "'@@\x11\x40\xC3up\x11\x40\xC7on" : "'@@up\x1D\x60xon");
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_str_eq((char *)h->storage + AREA, _i ? "'@@\x11\x40\xC7on" : "'@@on");
+    harness_free(h);
+}
+
 START_TEST(a_read_ends_in_a_unit_check_when_the_user_goes)
 {
     struct harness *h = dialled(_i ? "3270" : "2702");
@@ -183,6 +198,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_display_becomes_ready_when_someone_dials_in);
     tcase_add_test(tests,
                    read_modified_takes_the_record_that_raised_attention_and_read_buffer_asks);
+    tcase_add_loop_test(tests, a_read_chained_from_a_write_starts_at_the_buffer_address, 0, 2);
     tcase_add_loop_test(tests, a_read_ends_in_a_unit_check_when_the_user_goes, 0, 2);
     tcase_add_test(tests, a_line_is_enabled_used_and_hung_up);
     tcase_add_test(tests, a_break_ends_the_read_of_a_line);
