@@ -132,20 +132,8 @@ static void expect_store(struct cpu *cpu, const struct span *span, const uint8_t
     cpu->store = (struct pending_store){.due = true, .span = *span, .copy = copy};
 }
 
-/* A probe elsewhere in the block should cost little. */
-ALWAYS_INLINE bool only_near_probe(struct cpu *cpu, uint32_t address, uint32_t length,
-                                   enum access access)
-{
-    const struct tlb *tlb = &cpu->tlb;
-    return tlb_tag(tlb, address, access) == (block_of(address + length - 1) | TLB_WATCHED) &&
-           !watch_covers(&cpu->watch, address, tlb_real(tlb, address), length, access) &&
-           (access == ACCESS_FETCH || tlb_unmarked(tlb, address, length));
-}
-
 uint8_t *access_operand(struct cpu *cpu, uint32_t address, uint32_t length, enum access access)
 {
-    if (only_near_probe(cpu, address, length, access))
-        return tlb_bytes(&cpu->tlb, address);
     struct span span;
     if (!check(cpu, address, length, access, &span) || !passes_probes(cpu, &span, access))
         return NULL;

@@ -179,7 +179,7 @@ ALWAYS_INLINE struct operands translation_operands(struct step *step, uint32_t l
     uint32_t table = second_address(step);
     size_t highest = TABLE_SIZE - 1;
     *lowest = 0;
-    if (!tlb_admits(&step->cpu->tlb, table, TABLE_SIZE, ACCESS_FETCH)) {
+    if (!at_hand(step, table, TABLE_SIZE, ACCESS_FETCH)) {
         const uint8_t *bytes = field(step, arguments, length, ACCESS_UPDATE);
         if (!bytes)
             return (struct operands){0};
@@ -216,18 +216,20 @@ ALWAYS_INLINE void note_function(struct step *step, uint32_t index, uint8_t func
 STORAGE_INSTRUCTION(TRT)
 {
     uint32_t length = first_length(step);
-    if (!(step->manner & CAREFUL)) {
-        struct operands operands = ss_operands(step, length, ACCESS_FETCH, TABLE_SIZE);
-        if (!operands.first)
-            return;
+    if (at_hand(step, based_address(step), length, ACCESS_FETCH) &&
+        at_hand(step, second_address(step), TABLE_SIZE, ACCESS_FETCH)) {
+        const uint8_t *arguments = tlb_bytes(&step->cpu->tlb, based_address(step));
+        const uint8_t *table = tlb_bytes(&step->cpu->tlb, second_address(step));
         size_t i = 0;
-        while (i < length && !operands.second[operands.first[i]])
+        while (i < length && !table[arguments[i]])
             i++;
         step->cc = CC_0;
         if (i < length)
-            note_function(step, (uint32_t)i, operands.second[operands.first[i]]);
+            note_function(step, (uint32_t)i, table[arguments[i]]);
         return;
     }
+    if (!step_may_call(step))
+        return;
 
     /* Only the bytes that are used are accessed. */
     for (uint32_t i = 0; i < length; i++) {

@@ -140,6 +140,15 @@ ALWAYS_INLINE void step_switch(struct step *step)
 
 /* Storage operands. Each yields null, and sets the outcome, if the instruction cannot go on. */
 
+/* Whether the TLB yields a field. */
+ALWAYS_INLINE bool at_hand(const struct step *step, uint32_t address, uint32_t length,
+                           enum access access)
+{
+    const struct tlb *tlb = &step->cpu->tlb;
+    return tlb_admits(tlb, address, length, access) ||
+           ((step->manner & CAREFUL) && tlb_admits_near_probe(tlb, address, length, access));
+}
+
 ALWAYS_INLINE bool step_may_call(struct step *step)
 {
     if (step->manner & CAREFUL)
@@ -153,7 +162,7 @@ ALWAYS_INLINE uint8_t *field(struct step *step, uint32_t address, uint32_t lengt
                              enum access access)
 {
     const struct tlb *tlb = &step->cpu->tlb;
-    if (tlb_admits(tlb, address, length, access))
+    if (at_hand(step, address, length, access))
         return tlb_bytes(tlb, address);
     if (!step_may_call(step))
         return NULL;
@@ -197,8 +206,8 @@ ALWAYS_INLINE struct operands fields(struct step *step, uint32_t first, uint32_t
                                      enum access access, uint32_t second, uint32_t second_length)
 {
     const struct tlb *tlb = &step->cpu->tlb;
-    if (tlb_admits(tlb, first, first_length, access) &&
-        tlb_admits(tlb, second, second_length, ACCESS_FETCH))
+    if (at_hand(step, first, first_length, access) &&
+        at_hand(step, second, second_length, ACCESS_FETCH))
         return (struct operands){tlb_bytes(tlb, first), tlb_bytes(tlb, second)};
     if (!step_may_call(step))
         return (struct operands){0};

@@ -85,7 +85,7 @@ void tlb_enter(struct cpu *cpu, unsigned space, uint32_t address, uint32_t real,
 
     struct tlb_entry *entry = tlb_entry(&table->tlb, address);
     real = block_of(real);
-    unsigned watched = cpu->watch.references ? watch_block(cpu, tag, real) : 0;
+    unsigned watched = cpu->watch.references ? watch_block(&cpu->watch, tag, real, entry) : 0;
     if (!entry->bytes)
         table->used[table->used_count++] = (uint16_t)(entry - table->tlb.entries);
     if (access & ACCESS_STORE)

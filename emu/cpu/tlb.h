@@ -32,7 +32,9 @@ struct tlb_entry {
     uint32_t store_tag;
     uint8_t *bytes; /* null until the entry is listed as used */
     const uint8_t *marks;
-    uint64_t real;
+    uint32_t real;
+    uint16_t first_watched; /* the offsets between which all its probes lie */
+    uint16_t last_watched;
 };
 
 /* What a look-up needs. */
@@ -77,7 +79,7 @@ ALWAYS_INLINE uint32_t tlb_tag(const struct tlb *tlb, uint32_t address, enum acc
 
 ALWAYS_INLINE uint32_t tlb_real(const struct tlb *tlb, uint32_t address)
 {
-    return (uint32_t)tlb_entry(tlb, address)->real | (address & BLOCK_OFFSET);
+    return tlb_entry(tlb, address)->real | (address & BLOCK_OFFSET);
 }
 
 ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
@@ -112,7 +114,18 @@ ALWAYS_INLINE bool tlb_admits(const struct tlb *tlb, uint32_t address, uint32_t 
            (!(access & ACCESS_STORE) || LIKELY(tlb_unmarked(tlb, address, length)));
 }
 
-/* The same comparison also refuses an operand that is off its boundary. */
+/* The same for a block with probes, which the field must be clear of. */
+ALWAYS_INLINE bool tlb_admits_near_probe(const struct tlb *tlb, uint32_t address, uint32_t length,
+                                         enum access access)
+{
+    const struct tlb_entry *entry = tlb_entry(tlb, address);
+    uint32_t offset = address & BLOCK_OFFSET;
+    return tlb_tag(tlb, address, access) == (block_of(address + length - 1) | TLB_WATCHED) &&
+           (offset > entry->last_watched || offset + length <= entry->first_watched) &&
+           (!(access & ACCESS_STORE) || tlb_unmarked(tlb, address, length));
+}
+
+/* One comparison also refuses an operand that is off its boundary. */
 ALWAYS_INLINE bool tlb_admits_aligned(const struct tlb *tlb, uint32_t address, uint32_t length,
                                       uint32_t boundary, enum access access)
 {

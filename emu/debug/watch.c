@@ -66,9 +66,37 @@ bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text tex
     return may;
 }
 
-unsigned watch_block(const struct cpu *cpu, uint32_t virtual, uint32_t real)
+/* The kinds of access that a probe wants to see in those bytes. */
+static unsigned wanted_by(const struct probe *probe, uint32_t virtual, uint32_t real,
+                          uint32_t length)
 {
-    return watch_covers(&cpu->watch, virtual, real, BLOCK_SIZE, ACCESS_UPDATE);
+    uint32_t first = probe->virtual ? virtual : real;
+    if (first > probe->to || first + length - 1 < probe->from)
+        return 0;
+    return (probe->fetches ? ACCESS_FETCH : 0U) | (probe->stores ? ACCESS_STORE : 0U);
+}
+
+unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,
+                     struct tlb_entry *entry)
+{
+    unsigned wanted = 0;
+    entry->first_watched = BLOCK_OFFSET;
+    entry->last_watched = 0;
+    for (size_t i = 0; i < watch->ranges.count; i++) {
+        const struct probe *probe = &watch->ranges.items[i];
+        unsigned kinds = wanted_by(probe, virtual, real, BLOCK_SIZE);
+        if (!kinds)
+            continue;
+        uint32_t block = probe->virtual ? virtual : real;
+        uint16_t first = probe->from < block ? 0 : probe->from & BLOCK_OFFSET;
+        uint16_t last = block_of(probe->to) > block ? BLOCK_OFFSET : probe->to & BLOCK_OFFSET;
+        if (first < entry->first_watched)
+            entry->first_watched = first;
+        if (last > entry->last_watched)
+            entry->last_watched = last;
+        wanted |= kinds;
+    }
+    return wanted;
 }
 
 static struct probe_hit hit_at(const struct cpu *cpu, enum probe_kind kind, uint32_t address)
@@ -154,11 +182,15 @@ bool watch_operand(struct cpu *cpu, const struct span *span, enum access access)
 {
     const struct watch *watch = &cpu->watch;
     uint32_t rest = (span->address + span->first_part) & cpu->psw.address_mask;
-    unsigned wanted = watch_covers(watch, span->address, span->real, span->first_part, access);
-    if (span->first_part < span->length)
-        wanted |= watch_covers(watch, rest, span->rest, span->length - span->first_part, access);
+    unsigned wanted = 0;
+    for (size_t i = 0; i < watch->ranges.count; i++) {
+        const struct probe *probe = &watch->ranges.items[i];
+        wanted |= wanted_by(probe, span->address, span->real, span->first_part);
+        if (span->first_part < span->length)
+            wanted |= wanted_by(probe, rest, span->rest, span->length - span->first_part);
+    }
     uint32_t instruction = cpu_address_of(cpu, cpu->op);
-    if (!wanted || has_had_turn(cpu, instruction, PROBE_REFERENCE))
+    if (!(wanted & access) || has_had_turn(cpu, instruction, PROBE_REFERENCE))
         return false;
     struct probe_hit *hit = stop(cpu, PROBE_REFERENCE, instruction);
     hit->address = span->address;

@@ -56,8 +56,9 @@ void watch_forget(struct watch *watch);
 /* For the decoder: whether an instruction at that offset in its block needs watch_instruction. */
 bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text);
 
-/* For the TLB: the kinds of access to a block that some probe may want. */
-unsigned watch_block(const struct cpu *cpu, uint32_t virtual, uint32_t real);
+/* Notes in a TLB entry where the probes of its block lie. Returns the kinds of access they want. */
+unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,
+                     struct tlb_entry *entry);
 
 /* These two return true if the instruction must stop before it begins. */
 bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text);
@@ -76,18 +77,4 @@ static inline void watch_branch(struct watch *watch, uint32_t from, uint32_t to)
 {
     watch->trail.branches[watch->trail.count++ % PROBE_TRAIL_LENGTH] =
         (struct probe_branch){from, to};
-}
-
-/* The kinds of access that probes want to see in those bytes, of the kinds given. */
-static inline unsigned watch_covers(const struct watch *watch, uint32_t virtual, uint32_t real,
-                                    uint32_t length, enum access access)
-{
-    unsigned wanted = 0;
-    for (size_t i = 0; i < watch->ranges.count; i++) {
-        const struct probe *probe = &watch->ranges.items[i];
-        uint32_t first = probe->virtual ? virtual : real;
-        if (first <= probe->to && first + length - 1 >= probe->from)
-            wanted |= (probe->fetches ? ACCESS_FETCH : 0U) | (probe->stores ? ACCESS_STORE : 0U);
-    }
-    return wanted & access;
 }
