@@ -5,7 +5,7 @@ import resource
 import signal
 
 from channel import DATA, SLI, CHAIN, UNIT_CHECK, ccw, get, perform, print_line, punch, put
-from dialogue import CP, REFUSAL, SOURCE, Case, entry, expect
+from dialogue import CP, PASSWORD, REFUSAL, SOURCE, Case, entry, expect
 
 USERS = entry("ALICE") + entry("BOB")
 
@@ -190,6 +190,23 @@ class Spool(Case):
         resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         user.ask("close d", CP, "CLOSED")
         user.ask("query punch", CP, "A 30 ")
+
+    def test_a_drained_spool_takes_and_gives_nothing_until_it_is_started(self):
+        service = self.serve(USERS + entry("OPERATOR", classes="A"))
+        operator, alice = service.login("operator"), service.login("alice")
+        print_line(alice, "HELD BACK")
+        alice.ask("close e", CP)
+        self.write("cards", "CARD\n")
+        login = ["--host", f"127.0.0.1:{service.port}", "--user", "alice"]
+        env = {"ESPION_PASSWORD": PASSWORD}
+        operator.ask("drain all", "PRT +SPOOL DRAINED")
+        expect(self.espion("send", "cards", *login, env=env, status=1), "drained")
+        expect(self.espion("receive", *login, env=env, status=1), "drained")
+        alice.ask("query files", CP, "NO RDR, 001 PRT")
+        operator.ask("start all", "PRT +SPOOL STARTED")
+        self.espion("send", "cards", *login, env=env)
+        self.espion("receive", *login, env=env)
+        alice.ask("query files", CP, "001 RDR, NO PRT")
 
 
 class StoredFiles(Case):
