@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -18,16 +19,33 @@ enum {
 
     RECORD_CHECKSUM = 0,
     RECORD_TRACK = 4,
-    RECORD_LENGTH = 8,
-    RECORD_CONTENT = 12,
+    RECORD_START = 8,
+    RECORD_LENGTH = 10,
+    RECORD_ZEROS = 12,
+    RECORD_CONTENT = 14,
 
+    GRAIN = 64,
     LEAST_BATCH = 4, /* tracks covered by one wait for the disk */
     MOST_BATCH = 256,
     MOST_SIZE = 64 << 20,
+    MOST_RECOVERED = 2 * MOST_SIZE,
     STALE_SECONDS = 60,
 };
 
 static const struct file_format journal_format = {"ESPJOURN", 1, "disk journal"};
+
+enum track_state {
+    TRACK_AT_REST,
+    TRACK_COVERED,  /* the journal durably holds a whole version */
+    TRACK_RESERVED, /* and the host has set room aside for its slot */
+};
+
+/* Bytes from `start` in a slot, and then so many zeros. */
+struct piece {
+    size_t start;
+    size_t length;
+    size_t zeros;
+};
 
 struct journal {
     struct slots slots;
@@ -36,7 +54,8 @@ struct journal {
     uint64_t size;
     uint64_t writes;
     uint64_t synced_writes;
-    bool *covered; /* by track: the journal durably holds a whole version */
+    uint8_t *states;  /* an enum track_state for each */
+    uint8_t *mapping; /* of the whole image, or null */
     unsigned batch;
     unsigned batch_end;
 };
@@ -72,13 +91,24 @@ static uint32_t record_checksum(const uint8_t *record, size_t length)
     return (uint32_t)crc32_z(0, record + RECORD_TRACK, RECORD_CONTENT - RECORD_TRACK + length);
 }
 
-static void add_record(struct buffer *out, unsigned track, const uint8_t *content, size_t length)
+static void add_record(struct buffer *out, unsigned track, const uint8_t *slot, struct piece piece)
 {
-    uint8_t *record = buffer_extend(out, RECORD_CONTENT + length);
+    uint8_t *record = buffer_extend(out, RECORD_CONTENT + piece.length);
     store_be32(record + RECORD_TRACK, track);
-    store_be32(record + RECORD_LENGTH, (uint32_t)length);
-    memcpy(record + RECORD_CONTENT, content, length);
-    store_be32(record + RECORD_CHECKSUM, record_checksum(record, length));
+    store_be16(record + RECORD_START, (uint16_t)piece.start);
+    store_be16(record + RECORD_LENGTH, (uint16_t)piece.length);
+    store_be16(record + RECORD_ZEROS, (uint16_t)piece.zeros);
+    memcpy(record + RECORD_CONTENT, slot + piece.start, piece.length);
+    store_be32(record + RECORD_CHECKSUM, record_checksum(record, piece.length));
+}
+
+static struct piece piece_of(const uint8_t *record)
+{
+    return (struct piece){
+        .start = load_be16(record + RECORD_START),
+        .length = load_be16(record + RECORD_LENGTH),
+        .zeros = load_be16(record + RECORD_ZEROS),
+    };
 }
 
 /* Recovery. */
@@ -93,37 +123,70 @@ static bool is_stale(const struct journal *journal)
            image.st_mtime > file.st_mtime + STALE_SECONDS;
 }
 
-static bool restore_track(const struct slots *slots, unsigned track, const uint8_t *content,
-                          struct error *error)
+/* Null at the first record that is not whole, which is where the crash came. */
+static const uint8_t *take_record(const struct slots *slots, struct reader *in)
+{
+    const uint8_t *record = reader_take(in, RECORD_CONTENT);
+    if (!record)
+        return NULL;
+    struct piece piece = piece_of(record);
+    bool whole = reader_take(in, piece.length) && load_be32(record + RECORD_TRACK) < slots->count &&
+                 piece.start + piece.length + piece.zeros <= slots->size &&
+                 record_checksum(record, piece.length) == load_be32(record + RECORD_CHECKSUM);
+    return whole ? record : NULL;
+}
+
+static int by_track_and_age(const void *a, const void *b)
+{
+    const uint8_t *one = *(const uint8_t *const *)a;
+    const uint8_t *other = *(const uint8_t *const *)b;
+    int order = memcmp(one + RECORD_TRACK, other + RECORD_TRACK, sizeof(uint32_t));
+    return order != 0 ? order : (one > other) - (one < other);
+}
+
+/* Applies all the records of one track, and moves past them. A track that is right is not written.
+ */
+static bool restore_track(const struct slots *slots, const uint8_t *const *records, size_t count,
+                          size_t *next, struct error *error)
 {
     uint8_t present[TRACK_MOST_SIZE];
+    uint8_t content[TRACK_MOST_SIZE];
+    unsigned track = load_be32(records[*next] + RECORD_TRACK);
     uint64_t offset = slot_offset(slots, track);
     if (image_read(slots->image, offset, present, slots->size, error) < 0)
         return false;
+    memcpy(content, present, slots->size);
+    for (; *next < count && load_be32(records[*next] + RECORD_TRACK) == track; ++*next) {
+        struct piece piece = piece_of(records[*next]);
+        memcpy(content + piece.start, records[*next] + RECORD_CONTENT, piece.length);
+        memset(content + piece.start + piece.length, 0, piece.zeros);
+    }
     return memcmp(present, content, slots->size) == 0 ||
            image_write(slots->image, offset, content, slots->size, error);
 }
 
-/* The first record that is not whole is where the crash came. */
 static bool replay_records(struct journal *journal, struct error *error)
 {
-    const struct slots *slots = &journal->slots;
-    uint8_t record[RECORD_CONTENT + TRACK_MOST_SIZE];
-    for (uint64_t offset = HEADER_SIZE;;) {
-        long got = image_read(&journal->file, offset, record, sizeof record, error);
-        if (got < 0)
-            return false;
-        unsigned track = load_be32(record + RECORD_TRACK);
-        size_t length = load_be32(record + RECORD_LENGTH);
-        if (track >= slots->count || length > slots->size ||
-            (size_t)got < RECORD_CONTENT + length ||
-            record_checksum(record, length) != load_be32(record + RECORD_CHECKSUM))
-            return true;
-        memset(record + RECORD_CONTENT + length, 0, slots->size - length);
-        if (!restore_track(slots, track, record + RECORD_CONTENT, error))
-            return false;
-        offset += RECORD_CONTENT + length;
+    size_t size = (size_t)MIN(journal->size, MOST_RECOVERED);
+    uint8_t *all = memory_new(size + 1, 1);
+    bool sound = image_read(&journal->file, 0, all, size, error) >= 0;
+    struct reader in = reader_over(all, size);
+    reader_take(&in, HEADER_SIZE);
+
+    const uint8_t **records = NULL;
+    size_t count = 0;
+    size_t capacity = 0;
+    for (const uint8_t *record; sound && (record = take_record(&journal->slots, &in));) {
+        records = memory_grow(records, count, &capacity, sizeof *records);
+        records[count++] = record;
     }
+    if (count > 0)
+        qsort(records, count, sizeof *records, by_track_and_age);
+    for (size_t next = 0; sound && next < count;)
+        sound = restore_track(&journal->slots, records, count, &next, error);
+    free(records);
+    free(all);
+    return sound;
 }
 
 static bool recover(struct journal *journal, struct error *error)
@@ -142,6 +205,18 @@ static bool recover(struct journal *journal, struct error *error)
     return !fits || is_stale(journal) || replay_records(journal, error);
 }
 
+static size_t mapping_size(const struct journal *journal)
+{
+    return (size_t)slot_offset(&journal->slots, journal->slots.count);
+}
+
+static void unmap(struct journal *journal)
+{
+    if (journal->mapping)
+        munmap(journal->mapping, mapping_size(journal));
+    journal->mapping = NULL;
+}
+
 /* Once the image itself is durable, the journal has nothing to add. */
 static bool settle(struct journal *journal, struct error *error)
 {
@@ -150,7 +225,8 @@ static bool settle(struct journal *journal, struct error *error)
     if (!image_sync(journal->slots.image, error) || !image_resize(&journal->file, 0, error))
         return false;
     journal->size = 0;
-    memset(journal->covered, 0, journal->slots.count * sizeof *journal->covered);
+    memset(journal->states, TRACK_AT_REST, journal->slots.count);
+    unmap(journal);
     return image_sync(&journal->file, error);
 }
 
@@ -158,7 +234,8 @@ static void journal_free(struct journal *journal)
 {
     image_close(&journal->file);
     pthread_mutex_destroy(&journal->lock);
-    free(journal->covered);
+    unmap(journal);
+    free(journal->states);
     free(journal);
 }
 
@@ -181,7 +258,7 @@ struct journal *journal_open(const struct slots *slots, struct error *error)
 {
     struct journal *journal = memory_new(1, sizeof *journal);
     journal->slots = *slots;
-    journal->covered = memory_new(slots->count, sizeof *journal->covered);
+    journal->states = memory_new(slots->count, 1);
     journal->batch = LEAST_BATCH;
     pthread_mutex_init(&journal->lock, NULL);
     if (open_file(journal, error) && recover(journal, error) && settle(journal, error))
@@ -219,11 +296,23 @@ static bool append(struct journal *journal, const struct buffer *records, struct
     return written;
 }
 
-static size_t without_trailing_zeros(const uint8_t *content, size_t length)
+static struct piece whole_slot(const uint8_t *content, size_t size)
 {
+    size_t length = size;
     while (length >= sizeof(uint64_t) && load_le64(content + length - sizeof(uint64_t)) == 0)
         length -= sizeof(uint64_t);
-    return length;
+    return (struct piece){.length = length, .zeros = size - length};
+}
+
+/* Slots are a whole number of grains. */
+static struct piece difference(const uint8_t *old, const uint8_t *new, size_t size)
+{
+    size_t start = 0;
+    while (start < size && memcmp(old + start, new + start, GRAIN) == 0)
+        start += GRAIN;
+    while (size > start && memcmp(old + size - GRAIN, new + size - GRAIN, GRAIN) == 0)
+        size -= GRAIN;
+    return (struct piece){.start = start, .length = size - start};
 }
 
 /* Makes the present content of a run of tracks durable. The run doubles while writes go in order.
@@ -231,11 +320,9 @@ static size_t without_trailing_zeros(const uint8_t *content, size_t length)
 static bool cover(struct journal *journal, unsigned first, struct error *error)
 {
     const struct slots *slots = &journal->slots;
-    if (first != journal->batch_end)
-        journal->batch = LEAST_BATCH;
-    else if (journal->batch < MOST_BATCH)
-        journal->batch *= 2;
-    unsigned end = first + journal->batch < slots->count ? first + journal->batch : slots->count;
+    journal->batch =
+        first == journal->batch_end ? MIN(2 * journal->batch, MOST_BATCH) : LEAST_BATCH;
+    unsigned end = MIN(first + journal->batch, slots->count);
 
     struct buffer records = {0};
     if (journal->size == 0)
@@ -243,63 +330,81 @@ static bool cover(struct journal *journal, unsigned first, struct error *error)
     bool sound = true;
     for (unsigned track = first; sound && track < end; track++) {
         uint8_t content[TRACK_MOST_SIZE];
-        if (journal->covered[track])
+        if (journal->states[track] != TRACK_AT_REST)
             continue;
         sound =
             image_read(slots->image, slot_offset(slots, track), content, slots->size, error) >= 0;
         if (sound)
-            add_record(&records, track, content, without_trailing_zeros(content, slots->size));
+            add_record(&records, track, content, whole_slot(content, slots->size));
     }
     sound = sound && append(journal, &records, error) && image_sync(&journal->file, error);
     buffer_free(&records);
     for (unsigned track = first; sound && track < end; track++)
-        journal->covered[track] = true;
+        journal->states[track] = MAX(journal->states[track], TRACK_COVERED);
     journal->batch_end = sound ? end : slots->count;
     return sound;
 }
 
-/*
- * Linux lets a fatal signal end a write() between any two pages, but not a short read() of cached
- * data into pages that are present. So the track is read from the journal into a mapping of its
- * slot, and even a program that knows nothing of the journal finds it whole after kill -9.
- */
-static bool copy_in_one_step(const struct journal *journal, uint64_t slot)
+/* A full disk must show before the first byte of the slot changes. */
+static bool reserve(struct journal *journal, unsigned track, struct error *error)
 {
-    size_t size = journal->slots.size;
-    size_t lead = slot % (size_t)sysconf(_SC_PAGESIZE);
-    uint8_t *pages = mmap(NULL, lead + size, PROT_READ | PROT_WRITE, MAP_SHARED,
-                          journal->slots.image->descriptor, (off_t)(slot - lead));
+    const struct slots *slots = &journal->slots;
+    errno = posix_fallocate(slots->image->descriptor, (off_t)slot_offset(slots, track),
+                            (off_t)slots->size);
+    if (errno != 0)
+        return image_failed(slots->image, "write", error);
+    journal->states[track] = TRACK_RESERVED;
+    return true;
+}
+
+static bool map(struct journal *journal)
+{
+    if (journal->mapping)
+        return true;
+    void *pages = mmap(NULL, mapping_size(journal), PROT_READ | PROT_WRITE, MAP_SHARED,
+                       journal->slots.image->descriptor, 0);
     if (pages == MAP_FAILED)
         return false;
-    madvise(pages, lead + size, MADV_RANDOM);
-    madvise(pages, lead + size, MADV_POPULATE_WRITE);
-    ssize_t copied =
-        pread(journal->file.descriptor, pages + lead, size, (off_t)(journal->size - size));
-    munmap(pages, lead + size);
-    return copied == (ssize_t)size;
+    madvise(pages, mapping_size(journal), MADV_RANDOM);
+    journal->mapping = pages;
+    return true;
+}
+
+/*
+ * Linux lets a fatal signal end a write() between any two pages, but not a short read() of cached
+ * data into pages that are present. So what spans pages is read from the end of the journal into a
+ * mapping of the image, and even a program that knows no journal finds it whole after kill -9.
+ */
+static bool put_in_place(struct journal *journal, uint64_t offset, const uint8_t *bytes,
+                         size_t length, struct error *error)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t lead = offset % page;
+    if (lead + length > page && map(journal)) {
+        uint8_t *place = journal->mapping + offset;
+        madvise(place - lead, lead + length, MADV_POPULATE_WRITE);
+        if (pread(journal->file.descriptor, place, length, (off_t)(journal->size - length)) ==
+            (ssize_t)length)
+            return true;
+    }
+    return image_write(journal->slots.image, offset, bytes, length, error);
 }
 
 static bool try_write(struct journal *journal, unsigned track, const uint8_t *content,
-                      struct error *error)
+                      struct piece piece, struct error *error)
 {
-    const struct slots *slots = &journal->slots;
-    uint64_t slot = slot_offset(slots, track);
-    if (!journal->covered[track] && !cover(journal, track, error))
+    if ((journal->states[track] < TRACK_COVERED && !cover(journal, track, error)) ||
+        (journal->states[track] < TRACK_RESERVED && !reserve(journal, track, error)))
         return false;
-    /* A full disk must show before the first byte of the slot changes. */
-    errno = posix_fallocate(slots->image->descriptor, (off_t)slot, (off_t)slots->size);
-    if (errno != 0)
-        return image_failed(slots->image, "write", error);
-
     uint64_t before = journal->size;
     struct buffer record = {0};
-    add_record(&record, track, content, slots->size);
+    add_record(&record, track, content, piece);
     bool logged = append(journal, &record, error);
     buffer_free(&record);
     if (!logged)
         return false;
-    if (copy_in_one_step(journal, slot) ||
-        image_write(slots->image, slot, content, slots->size, error))
+    uint64_t offset = slot_offset(&journal->slots, track) + piece.start;
+    if (put_in_place(journal, offset, content + piece.start, piece.length, error))
         return true;
     struct error ignored;
     cut_back(journal, before);
@@ -307,13 +412,16 @@ static bool try_write(struct journal *journal, unsigned track, const uint8_t *co
     return false;
 }
 
-bool journal_write(struct journal *journal, unsigned track, const uint8_t *content,
-                   struct error *error)
+bool journal_write(struct journal *journal, unsigned track, const uint8_t *old,
+                   const uint8_t *content, struct error *error)
 {
+    struct piece piece = difference(old, content, journal->slots.size);
+    if (piece.length == 0)
+        return true;
     pthread_mutex_lock(&journal->lock);
-    bool written = journal->size < MOST_SIZE && try_write(journal, track, content, error);
+    bool written = journal->size < MOST_SIZE && try_write(journal, track, content, piece, error);
     if (!written) /* an emptied journal may give back the room that was lacking */
-        written = settle(journal, error) && try_write(journal, track, content, error);
+        written = settle(journal, error) && try_write(journal, track, content, piece, error);
     journal->writes++;
     pthread_mutex_unlock(&journal->lock);
     return written;

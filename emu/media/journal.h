@@ -28,6 +28,7 @@ void journal_close(struct journal *journal);
 /* True if a writer is at work on the image, or crashed at it. */
 bool journal_is_pending(const char *image_path);
 
-bool journal_write(struct journal *journal, unsigned track, const uint8_t *content,
-                   struct error *error);
+/* `old` is what the slot now holds. Only the part that differs is written. */
+bool journal_write(struct journal *journal, unsigned track, const uint8_t *old,
+                   const uint8_t *content, struct error *error);
 bool journal_sync(struct journal *journal, struct error *error);

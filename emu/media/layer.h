@@ -32,6 +32,9 @@ struct volume {
 
     pthread_mutex_t lock; /* held for each read and write */
     struct error fault;
+    uint8_t *latest; /* what this layer has for one track; null until needed */
+    bool latest_valid;
+    unsigned latest_track;
 };
 
 static inline unsigned volume_tracks(const struct volume *volume)

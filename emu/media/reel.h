@@ -27,9 +27,16 @@ static inline uint16_t position_previous_length(uint64_t position)
     return (uint16_t)position;
 }
 
+/* The part of the file around the latest read, as blocks are small and system calls dear. */
+struct reel_window {
+    uint64_t start;
+    struct buffer bytes;
+};
+
 /* One movement. `block` is empty as a read starts; `error` is set on DAMAGED and FAILED. */
 struct reel_access {
     const struct image *image;
+    struct reel_window *window; /* may be null */
     uint64_t position;
     struct buffer *block;
     struct error *error;

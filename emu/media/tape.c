@@ -6,6 +6,7 @@
 #include "emu/media/reel.h"
 
 enum {
+    WINDOW_SIZE = 16384,
     BLOCKS_TO_INSPECT = 8,
     ROOM_PAST_THE_SPOT = 1 << 18, /* for the block in hand, and trailer labels */
 };
@@ -20,6 +21,7 @@ struct tape {
 
     pthread_mutex_t lock; /* held for each movement */
     uint64_t capacity;
+    struct reel_window window;
     struct error fault;
 };
 
@@ -30,9 +32,35 @@ enum tape_result reel_damaged(const struct reel_access *access, uint64_t offset,
     return TAPE_DAMAGED;
 }
 
+static bool window_holds(const struct reel_window *window, uint64_t offset, size_t length)
+{
+    return offset >= window->start && offset + length <= window->start + window->bytes.length;
+}
+
+/* When the tape moves backwards, half of the new window lies behind. */
+static void move_window(const struct reel_access *access, uint64_t offset)
+{
+    struct reel_window *window = access->window;
+    uint64_t behind = offset < window->start ? WINDOW_SIZE / 2 : 0;
+    window->start = offset > behind ? offset - behind : 0;
+    buffer_truncate(&window->bytes, 0);
+    long got = image_read(access->image, window->start, buffer_extend(&window->bytes, WINDOW_SIZE),
+                          WINDOW_SIZE, access->error);
+    buffer_truncate(&window->bytes, got > 0 ? (size_t)got : 0);
+}
+
 enum tape_result reel_fetch(const struct reel_access *access, uint64_t offset, void *bytes,
                             size_t length)
 {
+    const struct reel_window *window = access->window;
+    if (length == 0)
+        return TAPE_DONE;
+    if (window && length <= WINDOW_SIZE / 2 && !window_holds(window, offset, length))
+        move_window(access, offset);
+    if (window && window_holds(window, offset, length)) {
+        memcpy(bytes, window->bytes.data + (offset - window->start), length);
+        return TAPE_DONE;
+    }
     long got = image_read(access->image, offset, bytes, length, access->error);
     if (got < 0)
         return TAPE_FAILED;
@@ -126,6 +154,7 @@ void tape_release(struct tape *tape)
     struct error ignored;
     tape_sync(tape, &ignored);
     image_close(&tape->image);
+    buffer_free(&tape->window.bytes);
     pthread_mutex_destroy(&tape->lock);
     free(tape);
 }
@@ -167,6 +196,7 @@ static bool replace_rest(struct tape *tape, uint64_t offset, const uint8_t *byte
                    image_write(image, offset, bytes, length, error);
     if (!written)
         image_resize(image, offset, &ignored);
+    buffer_truncate(&tape->window.bytes, 0);
     atomic_store(&tape->unsynced, true);
     return written;
 }
@@ -205,6 +235,8 @@ static enum tape_result play(const struct tape *tape, enum tape_motion motion,
     buffer_truncate(access->block, 0);
     if (motion == TAPE_READ_BACKWARD && access->position == TAPE_LOAD_POINT)
         return TAPE_AT_LOAD_POINT;
+    if (access->position == TAPE_LOAD_POINT) /* another process may have written the reel anew */
+        buffer_truncate(&access->window->bytes, 0);
     enum tape_result result =
         (motion == TAPE_READ ? tape->format->read : tape->format->read_backward)(access);
     if (result != TAPE_DONE)
@@ -218,6 +250,7 @@ enum tape_result tape_move(struct tape *tape, enum tape_motion motion, uint64_t 
     struct error error;
     struct reel_access access = {
         .image = &tape->image,
+        .window = &tape->window,
         .position = *position,
         .block = block,
         .error = &error,

@@ -21,6 +21,7 @@ void volume_release(struct volume *volume)
     image_close(&volume->image);
     volume_release(volume->base);
     pthread_mutex_destroy(&volume->lock);
+    free(volume->latest);
     free(volume);
 }
 
@@ -64,18 +65,35 @@ static bool is_blank(const uint8_t *image, size_t size)
     return image[0] == 0 && memcmp(image, image + 1, size - 1) == 0;
 }
 
-static bool read_slot(const struct volume *volume, unsigned track, uint8_t *image,
-                      struct error *error)
+/* Fills `latest`. That is kept only of a file which no other process can be writing. */
+static bool load(struct volume *volume, unsigned track, struct error *error)
 {
-    const struct slots *slots = &volume->slots;
-    if (image_read(&volume->image, slot_offset(slots, track), image, slots->size, error) < 0)
-        return false;
-    if (!is_blank(image, slots->size))
+    size_t size = volume->geometry->track_size;
+    if (volume->latest_valid && volume->latest_track == track)
         return true;
-    if (volume->base)
+    if (!volume->latest)
+        volume->latest = memory_new(1, size);
+    bool compressed = volume->format == LAYER_CCKD;
+    bool loaded = compressed ? cckd_read_track(volume, track, volume->latest, error)
+                             : image_read(&volume->image, slot_offset(&volume->slots, track),
+                                          volume->latest, size, error) >= 0;
+    volume->latest_valid = loaded && (compressed || volume->image.writable);
+    volume->latest_track = track;
+    return loaded;
+}
+
+static bool read_slot(struct volume *volume, unsigned track, uint8_t *image, struct error *error)
+{
+    const struct disk_geometry *geometry = volume->geometry;
+    if (!load(volume, track, error))
+        return false;
+    if (volume->format == LAYER_CCKD || !is_blank(volume->latest, geometry->track_size))
+        memcpy(image, volume->latest, geometry->track_size);
+    else if (volume->base)
         return volume_read_track(volume->base, track, image, error);
-    unsigned heads = volume->geometry->heads;
-    track_format_empty(image, slots->size, track / heads, track % heads);
+    else
+        track_format_empty(image, geometry->track_size, track / geometry->heads,
+                           track % geometry->heads);
     return true;
 }
 
@@ -90,29 +108,38 @@ static bool unlock_with(struct volume *volume, bool sound, const struct error *e
 bool volume_read_track(struct volume *volume, unsigned track, uint8_t *image, struct error *error)
 {
     pthread_mutex_lock(&volume->lock);
-    bool sound =
-        has_track(volume, track, error) &&
-        (volume->format == LAYER_CCKD ? cckd_read_track : read_slot)(volume, track, image, error);
+    bool sound = has_track(volume, track, error) && read_slot(volume, track, image, error);
     if (sound && track_length(image, volume->geometry->track_size) == 0)
         sound = volume_damaged(volume, track, "its records run off the track", error);
     return unlock_with(volume, sound, error);
 }
 
-static bool write_slot(struct volume *volume, unsigned track, const uint8_t *image,
-                       struct error *error)
+static bool write_temporary(struct volume *volume, unsigned track, const uint8_t *image,
+                            struct error *error)
 {
     const struct slots *slots = &volume->slots;
-    if (!volume->image.writable)
-        return error_set(error, "%s is read-only", volume->image.path);
-    if (track_length(image, slots->size) == 0)
-        return volume_damaged(volume, track, "the records to be written do not fit", error);
-    if (volume->journal)
-        return journal_write(volume->journal, track, image, error);
     uint64_t offset = slot_offset(slots, track);
-    if (posix_fallocate(volume->image.descriptor, (off_t)offset, (off_t)slots->size) != 0)
+    if (is_blank(volume->latest, slots->size) &&
+        posix_fallocate(volume->image.descriptor, (off_t)offset, (off_t)slots->size) != 0)
         return error_set(error, "no room for temporary disk %s; free some space",
                          volume->image.path);
     return image_write(&volume->image, offset, image, slots->size, error);
+}
+
+static bool write_slot(struct volume *volume, unsigned track, const uint8_t *image,
+                       struct error *error)
+{
+    if (!volume->image.writable)
+        return error_set(error, "%s is read-only", volume->image.path);
+    if (track_length(image, volume->slots.size) == 0)
+        return volume_damaged(volume, track, "the records to be written do not fit", error);
+    if (!load(volume, track, error))
+        return false;
+    volume->latest_valid = volume->journal
+                               ? journal_write(volume->journal, track, volume->latest, image, error)
+                               : write_temporary(volume, track, image, error);
+    memcpy(volume->latest, image, volume->slots.size);
+    return volume->latest_valid;
 }
 
 bool volume_write_track(struct volume *volume, unsigned track, const uint8_t *image,

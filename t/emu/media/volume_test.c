@@ -208,7 +208,8 @@ START_TEST(damage_is_reported_with_its_place)
 {
     struct scratch scratch = scratch_create();
     const char *path = scratch_path(&scratch, "a");
-    struct volume *volume = create(path, "2311", true);
+    volume_release(create(path, "2311", true));
+    struct volume *volume = open_sound(path, false);
     patch(path, CKD_HEADER_SIZE + 13 * 4096 + TRACK_HOME_SIZE + TRACK_DATA_LENGTH, "\x7F", 1);
     struct buffer text = {0};
     struct error error;
@@ -315,7 +316,7 @@ START_TEST(after_a_power_cut_each_track_is_one_of_its_versions)
 
     struct stat status;
     stat(scratch_path(&scratch, "b.journal"), &status);
-    ck_assert_int_eq(truncate(scratch.path, status.st_size - _i * 4000), 0);
+    ck_assert_int_eq(truncate(scratch.path, status.st_size - _i * 3000), 0);
     patch(scratch_path(&scratch, "b"), CKD_HEADER_SIZE + 5 * 4096 + 1024, "half a write", 12);
     volume = open_sound(scratch.path, _i == 1);
     ck_assert_uint_eq(stamp_of(volume, 5), 3U - (unsigned)_i);
