@@ -1,6 +1,7 @@
 /* X, *X and *GPR: storage in a form, or under a DSECT. */
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/asm/disassemble.h"
 #include "emu/base/bytes.h"
@@ -56,11 +57,6 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
     }
 }
 
-static uint32_t smaller(uint32_t a, uint32_t b)
-{
-    return a < b ? a : b;
-}
-
 /* Each of these two yields the bytes that it has shown, or zero if they are not there. */
 static uint32_t add_instruction(const struct coupling *coupling, struct place place,
                                 struct buffer *line)
@@ -80,8 +76,8 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
                          struct buffer *line)
 {
     const struct form *form = &showing->form;
-    uint32_t length = smaller(form->length - showing->done,
-                              form->type == 'C' ? CHARACTERS_PER_LINE : HEX_PER_LINE);
+    uint32_t room = form->type == 'C' ? CHARACTERS_PER_LINE : HEX_PER_LINE;
+    uint32_t length = MIN(form->length - showing->done, room);
     uint8_t bytes[CHARACTERS_PER_LINE];
 
     if (!place_read(coupling->objet->machine, showing->place, bytes, length)) {

@@ -245,6 +245,16 @@ bool request_place(struct request *request, struct place *place)
     return place_parse(request->coupling, word, place);
 }
 
+bool request_place_of_code(struct request *request, struct place *place)
+{
+    if (!request_place(request, place) || !request_ended(request)) {
+        return false;
+    }
+    return place->address % 2 == 0 ||
+           spy_refuse(request->coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
+                      place->address);
+}
+
 struct place place_of_program(const struct machine *machine, uint32_t address)
 {
     return (struct place){.address = address, .virtual = machine_translating(machine)};

@@ -21,6 +21,7 @@ struct place {
 /* Each refuses, and returns false, if the word is no address. The place need not exist. */
 bool place_parse(struct coupling *coupling, const char *word, struct place *place);
 bool request_place(struct request *request, struct place *place);
+bool request_place_of_code(struct request *request, struct place *place); /* even, and last */
 
 /* NAME or PROGRAM.NAME, in the current program first. Null after a refusal. */
 const struct symbol *place_symbol(struct coupling *coupling, const char *name);

@@ -1,6 +1,7 @@
 #include "server/spy/request.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "server/spy/definitions.h"
 
@@ -93,11 +94,6 @@ void request_execute(struct coupling *coupling, const char *line)
     }
 }
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 /* The letters to add, drop or change in the word for it to become the name. */
 static size_t slips(const char *word, const char *name)
 {
@@ -111,8 +107,9 @@ static size_t slips(const char *word, const char *name)
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
             size_t changed = diagonal + (word[i] != name[j - 1]);
+            size_t shorter = MIN(row[j], row[j - 1]);
             diagonal = row[j];
-            row[j] = smaller(changed, smaller(row[j], row[j - 1]) + 1);
+            row[j] = MIN(changed, shorter + 1);
         }
     }
     return row[length];

@@ -4,6 +4,8 @@
  */
 #include "server/spy/run.h"
 
+#include <sys/param.h>
+
 #include "server/spy/past.h"
 #include "server/spy/place.h"
 #include "server/spy/script.h"
@@ -32,11 +34,6 @@ static void release_run(struct coupling *coupling, void *context)
 }
 
 static const struct activity_type run_type = {.step = step_run, .release = release_run};
-
-static uint64_t smaller(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
 
 void run_set_monitor(struct coupling *coupling, bool on)
 {
@@ -154,9 +151,9 @@ static uint64_t allowance(const struct coupling *coupling, const struct run *run
     uint64_t most = coupling->monitor || run->stepping ? run->left : MACHINE_NEVER;
 
     if (coupling->monitor && trace->blip > 0) {
-        most = smaller(most, trace->blip - trace->since_blip);
+        most = MIN(most, trace->blip - trace->since_blip);
     }
-    return traces_all(coupling, run) || run->trace_one || run->stop_after ? smaller(most, 1) : most;
+    return traces_all(coupling, run) || run->trace_one || run->stop_after ? MIN(most, 1) : most;
 }
 
 static void account(struct coupling *coupling, struct run *run, uint64_t ran)
@@ -164,7 +161,7 @@ static void account(struct coupling *coupling, struct run *run, uint64_t ran)
     struct trace *trace = &coupling->trace;
 
     if (run->left != MACHINE_NEVER && (coupling->monitor || run->stepping)) {
-        run->left -= smaller(ran, run->left);
+        run->left -= MIN(ran, run->left);
     }
     if (!coupling->monitor) {
         return;

@@ -10,12 +10,8 @@ static bool move_to(struct request *request)
     struct coupling *coupling = request->coupling;
     struct place place;
 
-    if (!request_place(request, &place) || !request_ended(request)) {
+    if (!request_place_of_code(request, &place)) {
         return false;
-    }
-    if (place.address % 2 != 0) {
-        return spy_refuse(coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
-                          place.address);
     }
     if (!machine_translating(request->machine) && !place_check(coupling, place, 2)) {
         return false;

@@ -15,12 +15,8 @@ static bool request_instruction_address(struct request *request, struct probe *p
 {
     struct place place;
 
-    if (!request_place(request, &place) || !request_ended(request)) {
+    if (!request_place_of_code(request, &place)) {
         return false;
-    }
-    if (place.address % 2 != 0) {
-        return spy_refuse(request->coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
-                          place.address);
     }
     probe->from = place.address;
     probe->to = place.address;

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 
-from dialogue import CP, HUNG, SPY, Case, Reader, entry, expect
+from dialogue import CP, HUNG, PASSWORD, SPY, Case, Reader, entry, expect
 from travellers import COUNTER, SPINNER, WILD
 
 NOBODY = 65534
@@ -123,6 +123,19 @@ class Gdb(Case):
         alice.attention()
         alice.until(SPY)
         alice.ask("logspy", CP, "DISABLED WAIT")
+
+    def test_the_client_relays_gdb_through_the_users_own_connection(self):
+        service = self.serve(entry("ALICE"))
+        self.load(service.login("alice"), COUNTER).close()
+        client = self.start("connect", "--host", f"127.0.0.1:{service.port}", "--gdb", "127.0.0.1:0")
+        port = int(re.search(r"remote 127\.0\.0\.1:(\d+)", client.until("ESPION ONLINE"))[1])
+        client.ask("login alice", "PASSWORD")
+        client.ask(PASSWORD, CP)
+        client.ask("spy", SPY)
+        client.ask("gdb", "PORT OF YOUR CLIENT")
+        self.gdb(port, "break *0x40e", "continue", "continue", ("reverse-continue", "Breakpoint 1"),
+                 ("print $r3", "= 1"), ("detach", "detached"))
+        expect(client.until(SPY), "GDB HAS LEFT")
 
     def test_a_gdb_that_floods_or_does_not_read_is_dropped(self):
         _, alice, port = self.coupled(SPINNER)

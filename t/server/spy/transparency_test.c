@@ -69,6 +69,9 @@ static const char *const requests[] = {
     "csw",
     "fpr",
     "list",
+    "record on",
+    "back %n",
+    "who %p",
 };
 
 static const char *const code[] = {"work", "patched", "flip",   "flipped", "sumcode",  "await",
