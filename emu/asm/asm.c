@@ -100,6 +100,8 @@ static void finish(struct assembly *as)
     }
     as->index = as->count;
     as->now = (struct statement){0};
+    if (as->moved && !as->result->errors)
+        asm_abandon(as, "a location changed in the last pass\ndefine symbols before they are used");
     asm_finish_listing(as);
     asm_finish_deck(as);
 }

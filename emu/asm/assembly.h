@@ -181,30 +181,30 @@ struct assembly {
     struct name **names;
     size_t name_count;
     size_t name_buckets;
-    uint32_t scopes;
     int64_t work_left;
     int64_t memory_left;
+    uint32_t scopes;
     bool abandoned;
+    bool ended;
 
     struct statement *statements;
     size_t count;
     size_t capacity;
     struct expander *expander;
-    bool ended;
 
     /* The statement at hand. */
     struct statement now;
     size_t index;
-    const char *at; /* the next character of its operands */
+    const char *at;    /* the next character of its operands */
+    struct value here; /* what "*" means */
     unsigned depth;
     bool failed;
     bool warned; /* of this already: no further warning */
     bool quiet;  /* a fault fails the statement, and is left for the final pass to report */
     bool sizing;
     bool takes_literals;
-    bool peeking;      /* at a statement that is not being assembled */
-    bool resolves;     /* addresses into base and displacement */
-    struct value here; /* what "*" means */
+    bool peeking;  /* at a statement that is not being assembled */
+    bool resolves; /* addresses into base and displacement */
     bool has_here;
     bool used_here;
 

@@ -79,7 +79,7 @@ static bool take_modifiers(struct assembly *as, struct constant *constant)
 
 static char closer(const struct constant *constant)
 {
-    return constant->type->is_address ? ')' : '\'';
+    return (char)(constant->type->is_address ? ')' : '\'');
 }
 
 static bool measure_values(struct assembly *as, struct constant *constant)
@@ -120,7 +120,7 @@ bool asm_take_constant(struct assembly *as, struct constant *constant)
         return false;
     const struct constant_type *type = constant->type;
     constant->attributes = (struct attributes){
-        .type = constant->bits ? type->modified : type->letter,
+        .type = (char)(constant->bits ? type->modified : type->letter),
         .declared = type->letter,
         .count = constant->duplication,
         .scale = constant->scale,
@@ -206,7 +206,7 @@ static bool place(struct assembly *as, struct constant *constant, struct partial
                   bool stored)
 {
     uint64_t bits = partial->bits + constant->copy_bits * constant->duplication;
-    bool fits = asm_section(as)->location + bits / 8 <= ASM_MOST_ADDRESS + 1;
+    bool fits = asm_section(as)->location + bits / 8 <= ASM_MOST_ADDRESS;
     if (stored && as->final && constant->values && fits && !as->failed)
         return emit_copies(as, constant, partial);
     partial->bits = bits % 8;
@@ -261,6 +261,7 @@ unsigned asm_take_constants(struct assembly *as, bool stored)
 
 struct attributes asm_peek_constant(struct assembly *as, const char *operands)
 {
+    asm_spend(as, strlen(operands));
     const char *at = as->at;
     bool failed = as->failed;
     bool had_here = as->has_here;

@@ -20,7 +20,7 @@ static char type_of(const struct attributes *attributes)
 {
     if (attributes->declared)
         return attributes->declared;
-    return attributes->type == 'I' || attributes->type == 'W' ? attributes->type : (char)'U';
+    return (char)(attributes->type == 'I' || attributes->type == 'W' ? attributes->type : 'U');
 }
 
 static void add_member(struct buffer *records, const struct definition *definition,

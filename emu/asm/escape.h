@@ -30,7 +30,7 @@ enum escape_shape {
 };
 
 struct escape {
-    char mnemonic[6];
+    const char *mnemonic;
     enum escape_code code;
     enum escape_shape shape;
     uint8_t usual_length; /* of an area that is given none */

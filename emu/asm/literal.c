@@ -85,6 +85,7 @@ bool asm_take_literal(struct assembly *as, struct value *value)
     literal->size = (constant.copy_bits * constant.duplication + 7) / 8;
     if (literal->statement == as->index)
         literal->here = as->here;
+    as->moved |= literal->value.unknown;
     *value = literal->value;
     value->length = constant.attributes.length;
     return literal->size || asm_error(as, sign, "a literal cannot be empty");

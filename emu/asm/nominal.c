@@ -176,7 +176,7 @@ static bool encode_decimal(struct assembly *as, struct constant *constant, struc
 
     uint8_t sign = number.negative ? MINUS_SIGN : PLUS_SIGN;
     if (packed) {
-        number.digits[number.count < NUMBER_MOST_DIGITS ? number.count++ : 0] = sign;
+        number.digits[number.count++] = sign;
         pack_right(out, length, number.digits, number.count, 4);
         return true;
     }

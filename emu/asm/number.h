@@ -17,7 +17,7 @@ struct decimal {
     bool negative;
     int exponent;
     size_t count;
-    uint8_t digits[NUMBER_MOST_DIGITS];
+    uint8_t digits[NUMBER_MOST_DIGITS + 1]; /* with room for a sign */
 };
 
 /* Each rounds to the nearest, and returns false if the number does not fit. */

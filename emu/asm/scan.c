@@ -145,19 +145,20 @@ bool asm_accept(struct assembly *as, char c)
     return true;
 }
 
-bool asm_expected(struct assembly *as, const char *what)
+void asm_report_expected(struct assembly *as, const char *what)
 {
     const struct line *line = as->now.line;
     if (*as->at == CURLY_QUOTE)
-        return asm_error(as, as->at, "this is a typographic quote\ntype the plain apostrophe, '");
-    if (*as->at)
-        return asm_error(as, as->at, "expected %s here, not \"%c\"", what, *as->at);
-    if (!*line->operands)
-        return asm_error(as, line->operation, "%s needs operands", line->operation);
-    if (*line->remarks && (as->at[-1] == ',' || strchr(",+-*/()", *line->remarks)))
-        return asm_error(as, as->at,
-                         "expected %s here\na blank ends the operands: take the blank out", what);
-    return asm_error(as, as->at, "expected %s here", what);
+        asm_error(as, as->at, "this is a typographic quote\ntype the plain apostrophe, '");
+    else if (*as->at)
+        asm_error(as, as->at, "expected %s here, not \"%c\"", what, *as->at);
+    else if (!*line->operands)
+        asm_error(as, line->operation, "%s needs operands", line->operation);
+    else if (*line->remarks && (as->at[-1] == ',' || strchr(",+-*/()", *line->remarks)))
+        asm_error(as, as->at, "expected %s here\na blank ends the operands: take the blank out",
+                  what);
+    else
+        asm_error(as, as->at, "expected %s here", what);
 }
 
 bool asm_expect(struct assembly *as, char c)

@@ -56,8 +56,14 @@ struct line *asm_new_line(struct assembly *as, const char *text, size_t length);
 bool asm_accept(struct assembly *as, char c);
 bool asm_expect(struct assembly *as, char c);
 bool asm_expect_end(struct assembly *as);
-bool asm_expected(struct assembly *as, const char *what);
+void asm_report_expected(struct assembly *as, const char *what);
 struct name *asm_take_name(struct assembly *as);
+
+static inline bool asm_expected(struct assembly *as, const char *what)
+{
+    asm_report_expected(as, what);
+    return false;
+}
 
 /* Each "(" that recurs is bracketed by these. */
 bool asm_descend(struct assembly *as);

@@ -55,7 +55,7 @@ struct value asm_location(struct assembly *as)
 bool asm_reserve(struct assembly *as, uint64_t length)
 {
     struct section *section = asm_section(as);
-    if (section->origin + section->location + length > ASM_MOST_ADDRESS + 1)
+    if (section->origin + section->location + length > ASM_MOST_ADDRESS)
         return asm_error(as, as->now.line->operands,
                          "this takes the program past 16M, the end of storage");
     section->location += (uint32_t)length;

@@ -105,7 +105,7 @@ static struct card take_card(struct source *source)
 
 static char column(struct card card, size_t index)
 {
-    return index < card.length ? card.text[index] : (char)' ';
+    return (char)(index < card.length ? card.text[index] : ' ');
 }
 
 static void add_columns(struct source *source, struct card card, size_t from, size_t to)
@@ -177,14 +177,17 @@ static bool is_continued(struct source *source, struct card card, enum ending en
     if (column(card, source->end) == ' ' || card.length > CARD_COLUMNS || !source->resume ||
         !*source->next || indent < source->resume)
         return false;
-    if (is_numbered(card) || ending == ENDS_AFTER_COMMA)
+    bool in_operands = ending == ENDS_IN_OPERANDS || ending == ENDS_IN_STRING;
+    if (is_numbered(card) || (in_operands && stays_open(source, card)))
         return true;
-    if (ending == ENDS_IN_REMARKS ? is_lone_mark(source, card) : stays_open(source, card))
-        return true;
-    if (ending == ENDS_IN_OPERANDS && card.length == source->end + 1 && indent == source->resume)
-        return true;
-    return (indent == source->resume || card.length == source->end + 1) &&
-           !starts_with_operation(source->as, next.text + indent);
+
+    /* What is left may as well be a long line before a statement that is deeply indented. */
+    bool marked = in_operands ? card.length == source->end + 1
+                              : ending == ENDS_AFTER_COMMA || is_lone_mark(source, card);
+    bool aligned = indent == source->resume;
+    if (starts_with_operation(source->as, next.text + indent))
+        return marked && aligned;
+    return aligned || (marked && !in_operands);
 }
 
 /* Joins a card and its continuations. */

@@ -181,6 +181,7 @@ static bool take_list(struct assembly *as, struct referent *referent)
         return false;
     if (position < frame->list_count)
         *referent = text_referent(frame->list[position]);
+    asm_spend(as, referent->length);
     bool taken = asm_accept(as, ',') ? take_elements(as, referent) : asm_expect(as, ')');
     count_elements(referent);
     return taken;

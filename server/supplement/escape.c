@@ -9,6 +9,8 @@
 #include "emu/debug/inspect.h"
 #include "server/supplement/codes.h"
 
+#define SIX_BYTES 0xC0000000U /* as the length code in the second word of a PSW */
+
 enum {
     KEY_BLOCK = 2048,
     MOST_DECIMAL_DIGITS = 9,
@@ -241,7 +243,7 @@ static void begin_dump(struct service *service, const char *what)
 
     struct buffer line = {0};
     buffer_printf(&line, "BEGIN XSNAP - CALL %5u AT %08X USER %s", load_be32(word),
-                  (uint32_t)machine_register(service->machine, REGISTER_PSW, 0), what);
+                  (uint32_t)machine_register(service->machine, REGISTER_PSW, 0) | SIX_BYTES, what);
     print_line(service, '0', &line);
 }
 

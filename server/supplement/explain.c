@@ -180,6 +180,14 @@ static bool is_stray(const struct scene *scene)
            (symbols_count(scene->symbols) && !symbols_near(scene->symbols, address));
 }
 
+static bool is_in_data(const struct scene *scene)
+{
+    size_t lines = 0;
+    symbols_lines(scene->symbols, &lines);
+    const struct source_line *line = symbols_line_at(scene->symbols, scene->fault->instruction);
+    return lines && (!line || !line->executable);
+}
+
 static void explain_stray(const struct scene *scene, struct buffer *out)
 {
     struct probe_branch branches[PROBE_TRAIL_LENGTH];
@@ -257,12 +265,11 @@ static const char *plain_cause(unsigned code)
 void explain_cause(const struct scene *scene, struct buffer *out)
 {
     unsigned code = scene->fault->exception;
-    const struct source_line *line = symbols_line_at(scene->symbols, scene->fault->instruction);
     if (!code)
         return;
     if (is_stray(scene))
         explain_stray(scene, out);
-    else if (line && !line->executable)
+    else if (is_in_data(scene))
         buffer_add_text(out, "The program has run into its data; a branch or a BR 14 is missing, "
                              "or a base register has changed.\n");
     else if (code == EXCEPTION_DATA)

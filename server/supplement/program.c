@@ -6,13 +6,15 @@
 #include <string.h>
 
 #include "emu/base/bytes.h"
-#include "emu/cpu/opcode.h"
+#include "emu/cpu/architecture.h"
+#include "emu/debug/inspect.h"
 #include "server/spy/spy.h"
 #include "server/supplement/escape.h"
 #include "server/supplement/fault.h"
 
 enum {
     MOST_RETURN_CODE = 4095,
+    SERVICE_COST = 200, /* in instructions */
 };
 
 static struct supplement *supplement_of(const struct vm *vm)
@@ -148,6 +150,14 @@ static enum diagnose_result stop_at_limit(struct vm *vm, struct slice *slice, ui
     return report(vm, slice, &fault);
 }
 
+/* Otherwise a loop of services, which are slow, would take hours to reach the limit. */
+static void charge_for_service(struct vm *vm)
+{
+    uint64_t *most = &vm->overseer.most_instructions;
+    uint64_t next = machine_instructions(vm->machine) + 1;
+    *most = *most > next + SERVICE_COST ? *most - SERVICE_COST : next;
+}
+
 /* The machine is past an escape or an SVC of that length, which has had this result. */
 static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
                                      struct escape_result result, unsigned length)
@@ -159,6 +169,7 @@ static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
         struct fault fault = fault_of_abend(vm->machine, result.code, length);
         return report(vm, slice, &fault);
     }
+    charge_for_service(vm);
     if (supplement->lines <= supplement->line_limit)
         return DIAGNOSE_ENDED;
     supplement->line_limit = supplement->lines + supplement->options.most_lines;
@@ -181,14 +192,35 @@ static void end_diagnose(struct vm *vm, uint32_t exception)
     machine_input(vm->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = exception});
 }
 
+/* The first exception is still in the old PSW, and is the one that tells the most. */
+static enum diagnose_result report_loop(struct vm *vm, struct slice *slice)
+{
+    struct fault fault = fault_of_interruption(vm->machine, INTERRUPTION_PROGRAM);
+    fault_give_back(vm->machine, INTERRUPTION_PROGRAM, &fault);
+    user_printf(vm->user, "THE PROGRAM NEW PSW AT 000068 WAS CHANGED, AND LEADS TO NO HANDLER\n");
+    return report(vm, slice, &fault);
+}
+
+static bool is_first_of_handler(const struct machine *machine, uint32_t address)
+{
+    uint8_t psw[sizeof(uint64_t)];
+    machine_read(machine, LOW_NEW_PSWS + sizeof psw * INTERRUPTION_PROGRAM, psw, sizeof psw);
+    return inspect_psw(machine, load_be64(psw)).address == address;
+}
+
 static enum diagnose_result serve_escape(struct vm *vm, const uint8_t *text, struct slice *slice)
 {
     struct escape_host host = host_of(supplement_of(vm));
     struct escape_result result = escape_serve(vm->machine, text, &host);
     if (result.outcome == ESCAPE_NEEDS_CARD)
         return vm_call(vm, slice, ask_for_card);
-    end_diagnose(vm, result.outcome == ESCAPE_EXCEPTION ? result.code : 0);
-    return conclude(vm, slice, result, instruction_length(text[0]));
+
+    unsigned length = instruction_length(text[0]);
+    uint32_t address = (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0) - length;
+    bool faulty = result.outcome == ESCAPE_EXCEPTION;
+    bool looping = faulty && is_first_of_handler(vm->machine, address);
+    end_diagnose(vm, faulty && !looping ? result.code : 0);
+    return looping ? report_loop(vm, slice) : conclude(vm, slice, result, length);
 }
 
 static enum diagnose_result take_interruption(struct vm *vm, enum interruption_class class,
@@ -229,6 +261,11 @@ static void overrun(struct vm *vm, struct slice *slice)
                   "INSTRUCTION", most, "--max-instructions");
 }
 
+static void looping(struct vm *vm, struct slice *slice)
+{
+    report_loop(vm, slice);
+}
+
 void supplement_oversee(struct supplement *supplement, struct vm *vm)
 {
     supplement->line_limit = supplement->options.most_lines;
@@ -238,5 +275,6 @@ void supplement_oversee(struct supplement *supplement, struct vm *vm)
         .most_instructions =
             machine_instructions(vm->machine) + supplement->options.most_instructions,
         .overrun = overrun,
+        .looping = looping,
     };
 }

@@ -147,6 +147,17 @@ static void make_low_storage(const struct supplement *supplement, uint32_t stora
     buffer_free(&parm);
 }
 
+/* What a program reads just past its end is as unset as its own gaps. */
+static void fill_beyond(const struct load_module *module, struct machine *machine)
+{
+    uint8_t unset[MACHINE_PAGE_SIZE];
+    uint32_t end = module->origin + (uint32_t)module->image.length;
+    uint32_t room = machine_configuration(machine)->storage_size - end;
+    memset(unset, FAULT_UNSET_STORAGE, sizeof unset);
+    if (room)
+        machine_write(machine, end, unset, room < sizeof unset ? room : sizeof unset);
+}
+
 static void set_registers(const struct supplement *supplement, struct machine *machine)
 {
     for (unsigned i = 0; i < GPR_COUNT; i++)
@@ -169,6 +180,7 @@ void supplement_load(struct supplement *supplement, struct user *user)
     make_low_storage(supplement, machine_configuration(vm->machine)->storage_size, low);
     machine_write(vm->machine, 0, low, sizeof low);
     machine_write(vm->machine, module->origin, module->image.data, module->image.length);
+    fill_beyond(module, vm->machine);
     set_registers(supplement, vm->machine);
     machine_input(vm->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
     probe_trail(vm->machine, true);

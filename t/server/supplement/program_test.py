@@ -131,6 +131,11 @@ class Interruptions(Programs):
             " DR 2,2", "CAUGHT WTO 'caught'", " LPSW 40", "OURS DC 0D'0',A(0,CAUGHT)", "THEIRS DS D")
         expect(said, "^caught", "FIXED-POINT DIVIDE EXCEPTION", "The divisor is zero")
 
+    def test_a_new_psw_that_was_overwritten_ends_in_a_report_too(self):
+        for damage in (" XC 0(256,0),0", " MVC 0(200,0),BLANKS"):
+            said = self.fault(damage, " AP BLANKS(1),BLANKS(1)", "BLANKS DC CL200' '")
+            expect(said, "NEW PSW AT 000068 WAS CHANGED", "DATA EXCEPTION", "BLANKS holds blanks")
+
     def test_the_services_work_in_the_problem_state(self):
         source = program(" LPSW PSW", "ON WTO 'still here'", " BR 14",
                          "PSW DC 0D'0',X'00010000',A(ON)")
@@ -170,7 +175,7 @@ class Faults(Programs):
             ((" L 1,0(,5)",), "Register 5 was never loaded"),
             ((" XDECO 1,0(,5)",), "ADDRESSING EXCEPTION"),
             ((" SR 14,14", " BR 14"), "The last branch led here"),
-            ((" LR 1,1", " DC F'0'"), "has run into its data"),
+            ((" LR 1,1", " LR 1,1", " DS F"), "has run into its data"),
             ((" LR 1,1",), "has run past its end"),
             ((" LA 3,7", " D 2,=F'2'"), "registers 2 and 3 together"),
             ((" EX 0,*+4", " CP =C'12',=P'1'"), "holds digits as characters"),
@@ -183,6 +188,9 @@ class Faults(Programs):
     def test_a_runaway_meets_a_limit(self):
         said = self.fault("LOOP B LOOP", flags=("--max-instructions", "1000"))
         expect(said, "INSTRUCTION LIMIT REACHED", "LOOP B LOOP")
+        said = self.fault("LOOP XDECO 1,MAIN+100", " LA 2,1(,2)", " B LOOP",
+                          flags=("--max-instructions", "1000"))
+        expect(said, "INSTRUCTION LIMIT REACHED", "R0-R3 F4F4F4F4 F4F4F4F4 00F4F4F9")
         said = self.fault("LOOP WTO 'more'", " B LOOP", flags=("--max-lines", "3"))
         expect(said, "^more\nmore\nmore\n\nOUTPUT LIMIT REACHED")
 
