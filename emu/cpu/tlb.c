@@ -86,15 +86,15 @@ void tlb_enter(struct cpu *cpu, unsigned space, uint32_t address, uint32_t real,
     struct tlb_entry *entry = tlb_entry(&table->tlb, address);
     real = block_of(real);
     unsigned watched = cpu->watch.references ? watch_block(&cpu->watch, tag, real, entry) : 0;
-    if (!entry->bytes)
+    if (!entry->marks)
         table->used[table->used_count++] = (uint16_t)(entry - table->tlb.entries);
     if (access & ACCESS_STORE)
         entry->store_tag = tag | (watched ? TLB_WATCHED : 0);
     else if (block_of(entry->store_tag) != tag)
         entry->store_tag = NO_TAG;
     entry->fetch_tag = tag | (watched & ACCESS_FETCH ? TLB_WATCHED : 0);
-    entry->bytes = (uint8_t *)storage_bytes(&cpu->storage, real);
-    entry->marks = cache_marks(&cpu->cache, real);
+    entry->bytes = (uintptr_t)storage_bytes(&cpu->storage, real) - tag;
+    entry->marks = (uintptr_t)cache_marks(&cpu->cache, real) - tag;
     entry->real = real;
 }
 
@@ -105,7 +105,7 @@ static void purge_from(struct cpu *cpu, unsigned first_space)
         while (table->used_count > 0) {
             struct tlb_entry *entry = &table->tlb.entries[table->used[--table->used_count]];
             drop(entry);
-            entry->bytes = NULL;
+            entry->marks = 0;
         }
     }
 }

@@ -30,8 +30,8 @@ enum {
 struct tlb_entry {
     uint32_t fetch_tag;
     uint32_t store_tag;
-    uint8_t *bytes; /* null until the entry is listed as used */
-    const uint8_t *marks;
+    uintptr_t bytes; /* add an address to either, for its place in the host */
+    uintptr_t marks; /* zero until the entry is listed as used */
     uint32_t real;
     uint16_t first_watched; /* the offsets between which all its probes lie */
     uint16_t last_watched;
@@ -84,7 +84,7 @@ ALWAYS_INLINE uint32_t tlb_real(const struct tlb *tlb, uint32_t address)
 
 ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
 {
-    uint8_t *bytes = tlb_entry(tlb, address)->bytes + (address & BLOCK_OFFSET);
+    uint8_t *bytes = (uint8_t *)(tlb_entry(tlb, address)->bytes + address);
     ASSUME(bytes);
     return bytes;
 }
@@ -92,7 +92,7 @@ ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
 /* True if no decoded instruction or table entry lies in the bytes. */
 ALWAYS_INLINE bool tlb_unmarked(const struct tlb *tlb, uint32_t address, uint32_t length)
 {
-    const uint8_t *marks = tlb_entry(tlb, address)->marks + (address & BLOCK_OFFSET);
+    const uint8_t *marks = (const uint8_t *)(tlb_entry(tlb, address)->marks + address);
     if (__builtin_constant_p(length) && length <= sizeof(uint32_t)) {
         uint32_t few = 0;
         memcpy(&few, marks, length);

@@ -100,7 +100,7 @@ static void write_storage(struct supply *supply, enum machine_model model, uint8
         store_be32(storage + SEGMENT_TABLE + 4 * segment,
                    (model == MODEL_67 ? 0x1F000000 : 0xF0000000) | PAGE_TABLE);
     for (uint32_t page = 1; page < 32; page++)
-        storage[PAGE_TABLE + 2 * page + 1] = take(supply, 1) & (page % 4 ? 0x30 : 0x38);
+        storage[PAGE_TABLE + 2 * page + 1] = (uint8_t)(take(supply, 1) & (page % 4 ? 0x30 : 0x38));
 }
 
 static void set_both(struct machine **twins, enum machine_register kind, unsigned number,
