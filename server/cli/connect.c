@@ -43,8 +43,9 @@ struct connection {
     struct gdb_relay *relay;
     enum stage stage;
     bool raw;
-    bool line_open; /* the output ends in a prompt */
-    bool refused;   /* the latest line of output was a refusal */
+    bool interrupted; /* the service will end a line that has been ended here */
+    bool line_open;   /* the output ends in a prompt */
+    bool refused;     /* the latest line of output was a refusal */
 
     struct tty *tty;     /* null if input is not edited here; then the rest is used */
     struct event *input; /* null once it has ended */
@@ -72,7 +73,9 @@ static void show(struct connection *self, const uint8_t *bytes, size_t length)
 {
     struct buffer text = {0};
     for (size_t at = 0; at < length; at++) {
-        if (self->raw || bytes[at] >= ' ' || bytes[at] == '\n')
+        if (bytes[at] == '\n' && self->interrupted)
+            self->interrupted = false;
+        else if (self->raw || bytes[at] >= ' ' || bytes[at] == '\n')
             buffer_add_byte(&text, bytes[at]);
     }
     if (text.length > 0) {
@@ -207,6 +210,7 @@ static void on_signal(evutil_socket_t number, short what, void *context)
         hang_up(self);
         return;
     }
+    self->interrupted = self->tty && !self->raw;
     if (self->tty)
         tty_abandon_line(self->tty);
     wire_command(self->client.wire, TELNET_IP);

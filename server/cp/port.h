@@ -40,7 +40,7 @@ struct port_screen_owner {
     /* Set instead by an owner that speaks the 3270 data stream: an inbound record, AID first. */
     void (*record)(void *context, const uint8_t *bytes, size_t length);
 
-    /* The port is going, and must not be called again. This comes before dialogue_dropped. */
+    /* The line or its user is going: do not call the port again. This comes before CP hears. */
     void (*gone)(void *context);
 };
 

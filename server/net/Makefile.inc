@@ -25,3 +25,13 @@ libserver_a_SOURCES += \
 
 BUILTIN_SYSTEMS += WALL=conf/wall/wall.asm
 BUILTIN_INPUTS += conf/wall/wall.asm
+
+SUITES += t/fuzz/login_fuzz
+EXTRA_DIST += t/fuzz/login t/support/clients.py
+DIALOGUES += \
+	t/server/net/clients_test.py \
+	t/server/net/dial_test.py \
+	t/server/net/door_test.py \
+	t/server/net/tls_test.py \
+	t/server/net/transfer_test.py
+THREADED += t/server/net/dial_test.py t/server/net/transfer_test.py

@@ -40,11 +40,29 @@ static void port_close(struct port *port)
     session_hang_up(session, NULL);
 }
 
+static void dismiss_owners(struct session *session)
+{
+    const struct port_screen_owner *screen_owner = session->screen_owner;
+    session->screen_owner = NULL;
+    if (screen_owner) {
+        terminal_use(session->terminal, TERMINAL_FOR_LINES);
+        screen_owner->gone(session->screen_context);
+    }
+    const struct port_relay_owner *relay_owner = session->relay_owner;
+    session->relay_owner = NULL;
+    if (relay_owner) {
+        terminal_relay(session->terminal, false);
+        relay_owner->gone(session->relay_context);
+    }
+}
+
 static void port_identify(struct port *port, const char *name)
 {
     struct session *session = woken(port);
     if (session->closing)
         return;
+    if (!name)
+        dismiss_owners(session);
     session_set_anonymous(session, !name);
     terminal_logged_in(session->terminal, name != NULL);
 }
@@ -143,16 +161,7 @@ const struct port_ops session_port_ops = {
 
 void session_drop_dialogue(struct session *session)
 {
-    const struct port_screen_owner *screen_owner = session->screen_owner;
-    session->screen_owner = NULL;
-    if (screen_owner)
-        screen_owner->gone(session->screen_context);
-
-    const struct port_relay_owner *relay_owner = session->relay_owner;
-    session->relay_owner = NULL;
-    if (relay_owner)
-        relay_owner->gone(session->relay_context);
-
+    dismiss_owners(session);
     struct dialogue *dialogue = session->dialogue;
     session->dialogue = NULL;
     if (dialogue)
