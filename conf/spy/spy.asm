@@ -41,7 +41,10 @@ SPYSTART BALR  R12,0
          USING *,R12
          USING LOWCORE,R0
          LA    R13,SAVEAREA
+         MVC   THEIRPSW,PGMNEW
+         MVC   PGMNEW,ALONEPSW    Any other machine refuses the next
          DIAG  R0,R0,SETTLE       An IPL or a run may come first
+         MVC   PGMNEW,THEIRPSW
          LA    R1,GREETCCW
          BAL   R11,TALK
 *
@@ -66,6 +69,10 @@ ASK      BAL   R11,TALK
          BZ    PROMPT
          DIAG  R2,R3,UNKNOWN      Nor one of the subsystem's
          B     PROMPT
+*
+ALONE    LA    R1,ALONECCW        This is no ESPION
+         BAL   R11,TALK
+         LPSW  ENDPSW
 *
 ***********************************************************************
 * TALK: runs a channel program on the console, to its end. The I/O    *
@@ -99,8 +106,11 @@ DEAF     LPSW  DEAFPSW            No console: nothing can be done
 WAITPSW  DC    X'80020000',A(0)   Enabled for the console's channel
 WAKEPSW  DC    A(0,WOKEN)
 DEAFPSW  DC    X'00020000',A(CONSOLE)
+ALONEPSW DC    A(0,ALONE)
+ENDPSW   DC    X'00020000',A(SETTLE)
 THEIRPSW DS    D
 GREETCCW CCW   WRITELN,GREETING,SLI,L'GREETING
+ALONECCW CCW   WRITELN,NOOBJET,SLI,L'NOOBJET
 ASKCCW   CCW   WRITE,ASKING,SLI,L'ASKING
 MORECCW  CCW   WRITE,MORE,SLI,L'MORE
 READCCW  CCW   READ,LINE,SLI,L'LINE
@@ -108,6 +118,7 @@ ASUBSYS  DC    V(SUBSYS)
 SAVEAREA DS    18F
 DEVICE   DC    AL2(CONSOLE)
 GREETING DC    C'SPY READY'
+NOOBJET  DC    C'? THIS SYSTEM RUNS IN AN ESPION: TYPE SPY ALONE'
 ASKING   DC    C'_'
 MORE     DC    C'->'
 LINE     DS    CL1024
@@ -120,6 +131,8 @@ CSWUNIT  DS    X
 CSWCHAN  DS    X
 CSWCOUNT DS    H
 CAW      DS    F
+         ORG   LOWCORE+X'68'
+PGMNEW   DS    D
          ORG   LOWCORE+X'78'
 IONEW    DS    D
          END

@@ -14,6 +14,7 @@ enum {
     SECOND_FIELD = 4,
     BRANCH_ON_CONDITION = 0x47,
     BRANCH_ON_CONDITION_REGISTER = 0x07,
+    DIAGNOSE = 0x83,
 };
 
 enum part_kind {
@@ -210,9 +211,17 @@ void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer
         write_constant(code, out);
         return;
     }
+    /* As in the thesis: a branch shows no mask, and the byte of an SI or a DIAGNOSE leads. */
+    bool branch = code[0] == BRANCH_ON_CONDITION || code[0] == BRANCH_ON_CONDITION_REGISTER;
+    bool immediate = code[0] == DIAGNOSE || decoded.parts[1].kind == PART_BYTE;
+    if (immediate) {
+        decoded.count = 0;
+        add_value(&decoded, PART_BYTE, 2, code[1]);
+        add_address(&decoded, PART_ADDRESS, 1, 0, code + FIRST_FIELD);
+    }
     buffer_printf(out, "%-*s", decoded.count ? 4 : 0, decoded.mnemonic);
     for (const struct part *part = decoded.parts; part < decoded.parts + decoded.count; part++) {
-        if (letters[part->kind])
+        if (letters[part->kind] && !(branch && part->kind == PART_MASK))
             buffer_printf(out, " %c%u=%u", letters[part->kind], part->number, part->value);
         if (part->kind < PART_ADDRESS)
             continue;
@@ -221,4 +230,6 @@ void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer
         if (gprs)
             buffer_printf(out, " (%06X)", effective(part, gprs, true));
     }
+    for (unsigned bit = 0; immediate && bit < 8; bit++)
+        buffer_printf(out, "%s%u", bit ? "" : " BIT I2=", code[1] >> (7 - bit) & 1U);
 }

@@ -10,8 +10,6 @@
 #include "server/cp/watch.h"
 #include "server/spy/spy.h"
 
-#define ESPION_SYSTEM "SPY"
-
 struct vm *vm_create_as(struct user *user, const struct machine_config *config)
 {
     struct vm *vm = memory_new(1, sizeof *vm);
@@ -110,6 +108,13 @@ static void start_afresh(struct vm *vm)
         console_end_line(vm->user);
     buffer_truncate(&vm->unfinished, 0);
     vm->shown = 0;
+}
+
+struct vm *vm_with_device(struct vm *vm, uint16_t device)
+{
+    while (vm && !channel_device(machine_channels(vm->machine), device))
+        vm = vm->objet;
+    return vm;
 }
 
 bool vm_load_from(struct vm *vm, uint16_t device)

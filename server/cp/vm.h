@@ -11,6 +11,8 @@
 #include "server/cp/diagnose/state.h"
 #include "server/cp/function.h"
 
+#define ESPION_SYSTEM "SPY"
+
 enum {
     ESPION_STORAGE = 512 * 1024,
 };
@@ -111,6 +113,9 @@ enum diagnose_result vm_call(struct vm *vm, struct slice *slice, call_step *step
 
 /* True while history is being looked at or replayed, when any input would alter the past. */
 bool vm_in_past(const struct vm *vm);
+
+/* The machine itself, or else the nearest of those it includes, that has the device; or null. */
+struct vm *vm_with_device(struct vm *vm, uint16_t device);
 
 /* Resets and clears the machine, and starts an IPL that the next vm_advance carries out. */
 bool vm_load_from(struct vm *vm, uint16_t device);

@@ -76,7 +76,7 @@ static bool request_doubleword(struct request *request, uint64_t *value)
     if (!word_hex(word, UINT32_MAX, value) || words_ended(&request->words)) {
         return request_bad_operand(request, word, "16 HEXADECIMAL DIGITS, OR TWO WORDS OF 8");
     }
-    if (!request_hex(request, UINT32_MAX, &low)) {
+    if (!request_value(request, &low)) {
         return false;
     }
     *value = *value << 32 | low;
@@ -90,21 +90,9 @@ static bool set_register(struct request *request, enum machine_register kind, un
            machine_set_register(request->machine, kind, number, value);
 }
 
-/* A number, to which no origin is added, or else a name. */
 static bool request_word(struct request *request, uint64_t *value)
 {
-    struct words ahead = request->words;
-    const char *word = words_next(&ahead);
-    struct place place;
-
-    if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value)) {
-        return request_hex(request, UINT32_MAX, value) && request_ended(request);
-    }
-    if (!request_place(request, &place)) {
-        return false;
-    }
-    *value = place.address;
-    return request_ended(request);
+    return request_value(request, value) && request_ended(request);
 }
 
 static void set_fixed(struct request *request, uint32_t address, size_t size, const char *typed)
@@ -214,6 +202,9 @@ static const char *obstacle_to_load(struct request *request, uint64_t *address)
     }
     const struct device_config *device =
         channel_device(machine_channels(request->machine), (uint16_t)*address);
+    if (!device && vm_with_device(request->coupling->espion, (uint16_t)*address)) {
+        return "UNIT NOT FOUND   THAT ONE IS THE ESPION'S OWN, AND NOT THE OBJET'S";
+    }
     if (!device) {
         return "UNIT NOT FOUND";
     }

@@ -10,7 +10,7 @@ static void sum(struct request *request, bool subtracting)
     uint64_t first;
     uint64_t second;
 
-    if (request_hex(request, UINT32_MAX, &first) && request_hex(request, UINT32_MAX, &second) &&
+    if (request_value(request, &first) && request_value(request, &second) &&
         request_ended(request)) {
         uint32_t result = (uint32_t)(subtracting ? first - second : first + second);
         spy_say(request->coupling, "%08X   DECIMAL %d", result, (int32_t)result);
@@ -44,7 +44,7 @@ void request_hexdec(struct request *request)
 {
     uint64_t value;
 
-    if (!request_hex(request, UINT32_MAX, &value) || !request_ended(request)) {
+    if (!request_value(request, &value) || !request_ended(request)) {
         return;
     }
     if (value > INT32_MAX) {

@@ -99,6 +99,23 @@ bool coupling_interrupt(struct coupling *coupling)
     return true;
 }
 
+void coupling_key_pressed(struct coupling *coupling)
+{
+    if (!run_stop_at_interruption(coupling)) {
+        coupling_interrupt(coupling);
+    }
+}
+
+void coupling_return_to_present(struct coupling *coupling)
+{
+    if (vm_in_past(coupling->objet)) {
+        history_return(coupling->objet->history);
+        coupling->halt = HALT_COUNT;
+        spy_say(coupling, "%s USED A CONSOLE FUNCTION: THE OBJET IS BACK IN THE PRESENT",
+                coupling->objet->user->name);
+    }
+}
+
 void spy_halt(struct vm *objet, struct slice *slice)
 {
     objet->espion->coupling->halt_wanted = true;

@@ -56,7 +56,7 @@ static enum progress step_dump(struct coupling *coupling, void *context, struct 
         buffer_printf(&line, "%06X  ", dump->place.address);
         form_show(coupling, 'X', bytes, length, &line);
         buffer_add_text(&line, "  *");
-        form_show(coupling, 'C', bytes, length, &line);
+        form_show_beside(coupling, bytes, length, &line);
         buffer_add_byte(&line, '*');
         if (print(coupling, &line) && left == length) {
             spy_say(coupling, "DUMP OF %06X TO %06X IS ON PRINTER 0EE   CLOSE ENDS THE FILE",
@@ -98,14 +98,30 @@ static bool print_processor(struct coupling *coupling)
                                       print_words(coupling, REGISTER_CR));
 }
 
+/* A name may stand alone, and as the last takes in its whole field or program. */
+static bool request_range(struct request *request, struct place *from, struct place *to)
+{
+    if (!request_place(request, from)) {
+        return false;
+    }
+    *to = *from;
+    if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to)) {
+        return false;
+    }
+    if (to->symbol) {
+        struct form form = form_of_symbol(to->symbol);
+        to->address += form.length * form.count - 1;
+    }
+    return request_ended(request);
+}
+
 void request_dump(struct request *request)
 {
     static const struct activity_type type = {.step = step_dump};
     struct place from = {0};
     struct place to = {.address = machine_configuration(request->machine)->storage_size - 1};
 
-    if (!words_ended(&request->words) &&
-        !(request_place(request, &from) && request_place(request, &to) && request_ended(request))) {
+    if (!words_ended(&request->words) && !request_range(request, &from, &to)) {
         return;
     }
     if (!place_check_range(request->coupling, from, to.address | 3) ||
@@ -124,7 +140,7 @@ void request_print(struct request *request)
 {
     unsigned which = 0;
 
-    if (request_keyword(request, (const char *const[]){"TERMINAL", "PRINTER", NULL}, &which) &&
+    if (request_choice(request, (const char *const[]){"TERMINAL", "PRINTER", NULL}, &which) &&
         request_ended(request)) {
         request->coupling->to_printer = which == 1;
     }

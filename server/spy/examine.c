@@ -36,7 +36,7 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
     if (type == 'X') {
         pad_to(line, length > 4 ? TEXT_COLUMN : REMARK_COLUMN);
         buffer_add_byte(line, '*');
-        form_show(coupling, 'C', bytes, length, line);
+        form_show_beside(coupling, bytes, length, line);
         buffer_add_byte(line, '*');
     } else if (type == 'A') {
         struct buffer name = {0};

@@ -222,6 +222,19 @@ void add_bits(struct buffer *out, uint64_t value, unsigned count)
     }
 }
 
+void form_show_beside(const struct coupling *coupling, const uint8_t *bytes, size_t length,
+                      struct buffer *out)
+{
+    for (size_t i = 0; i < length; i++) {
+        size_t start = out->length;
+        form_show(coupling, 'C', &bytes[i], 1, out);
+        if (out->length > start + 1) {
+            buffer_truncate(out, start);
+            buffer_add_byte(out, '.');
+        }
+    }
+}
+
 void form_show(const struct coupling *coupling, char type, const uint8_t *bytes, size_t length,
                struct buffer *out)
 {

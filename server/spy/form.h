@@ -30,6 +30,10 @@ bool request_form(struct request *request, const struct place *place, struct for
 void form_show(const struct coupling *coupling, char type, const uint8_t *bytes, size_t length,
                struct buffer *out);
 
+/* Appends the text that goes beside hexadecimal: plain characters, and dots for all the others. */
+void form_show_beside(const struct coupling *coupling, const uint8_t *bytes, size_t length,
+                      struct buffer *out);
+
 /* The item as an integer. False if it is none: too long, or invalid decimal data. */
 bool form_integer(char type, const uint8_t *bytes, size_t length, int64_t *value);
 

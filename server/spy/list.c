@@ -1,4 +1,5 @@
 /* LIST and CLEAR. */
+#include <limits.h>
 #include <string.h>
 
 #include "server/spy/definitions.h"
@@ -191,27 +192,30 @@ void request_list(struct request *request)
 /* Fills in what tells one stop of its kind from the others. */
 static bool request_which(struct request *request, struct stop *which)
 {
+    struct words ahead = request->words;
     struct place place;
     uint64_t number = 0;
 
     if (which->kind == STOP_INSTRUCTION) {
         return request_opcode(request, &which->probe);
     }
-    if (which->kind == STOP_BREAK) {
-        bool given = request_decimal(request, 0, LAST_BREAK_NUMBER, &number);
+    which->number = UINT_MAX;
+    if (which->kind == STOP_BREAK && word_decimal(words_next(&ahead), LAST_BREAK_NUMBER, &number)) {
+        request->words = ahead;
         which->number = (unsigned)number;
-        return given;
+        return true;
     }
     if (!request_place(request, &place)) {
         return false;
     }
     which->probe.from = place.address;
-    return which->kind == STOP_AT || words_ended(&request->words) || request_place(request, &place);
+    return which->kind != STOP_REFERENCE || words_ended(&request->words) ||
+           request_place(request, &place);
 }
 
 static bool is_named_by(const struct stop *stop, const struct stop *which)
 {
-    if (stop->kind == STOP_BREAK) {
+    if (which->number != UINT_MAX && stop->kind == STOP_BREAK) {
         return stop->number == which->number;
     }
     return stop->probe.from <= which->probe.from && which->probe.from <= stop->probe.to;

@@ -413,6 +413,26 @@ static void take_key(struct coupling *coupling, const struct keystroke *stroke)
     }
 }
 
+/* It ends the request under way, which may not have begun or just have ended; never the panel. */
+static void take_attention(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+
+    panel->attention = false;
+    panel->stale = true;
+    panel->view.typing = false;
+    drop_keys(panel, panel->key_count);
+    buffer_free(&panel->view.input);
+    if (panel->pending) {
+        free(panel->pending);
+        panel->pending = NULL;
+        panel->asked = true;
+        spy_say(coupling, "SPY ENTERED");
+    } else if (activity_find(coupling, NULL)->type != &panel_type) {
+        coupling_interrupt(coupling);
+    }
+}
+
 /* Keys wait for the request before them, unless that is a GO whose OBJET asks for a line. */
 static void take_keys(struct coupling *coupling)
 {
@@ -420,12 +440,7 @@ static void take_keys(struct coupling *coupling)
     size_t taken = 0;
 
     if (panel->attention) {
-        panel->attention = false;
-        panel->stale = true;
-        panel->view.typing = false;
-        drop_keys(panel, panel->key_count);
-        buffer_free(&panel->view.input);
-        coupling_interrupt(coupling);
+        take_attention(coupling);
     }
     while (panel->wanted && taken < panel->key_count &&
            (!panel->view.busy || guest_reads(coupling))) {

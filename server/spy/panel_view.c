@@ -348,7 +348,7 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
     }
     pen.column += 2;
     for (unsigned i = 0; i < sizeof bytes; i++) {
-        form_show(picture->coupling, 'C', &bytes[i], 1, &text);
+        form_show_beside(picture->coupling, &bytes[i], 1, &text);
         put(&pen, styles[i], "%s", buffer_text(&text));
         buffer_truncate(&text, 0);
     }

@@ -272,8 +272,7 @@ static void add_culprit(const struct coupling *coupling, const struct history_ch
         buffer_add_text(line, change->cause == CAUSE_DIAGNOSE ? "   (BY CP)" : "");
         break;
     case CAUSE_CHANNEL:
-        buffer_printf(line, "BY CHANNEL, DEVICE %03X, CCW AT %06X", hit->device, hit->ccw);
-        place_annotate(coupling, hit->ccw, line);
+        add_transfer(coupling, hit, line);
         break;
     case CAUSE_INTERRUPTION:
         buffer_printf(line, "BY INTERRUPT %s, OLD PSW %016" PRIX64,

@@ -21,11 +21,22 @@ struct spelling {
     unsigned base;
 };
 
-static void take_suffixes(struct spelling *spelling)
+/* In MAIN.A the letter is no suffix, if MAIN is a program that defines it. */
+static bool ends_in_qualified_name(const struct symbols *symbols, const char *text, const char *dot)
+{
+    char section[WORD_CAPACITY];
+
+    snprintf(section, sizeof section, "%.*s", (int)(dot - text), text);
+    const char *program = symbols_program(symbols, section);
+    return program && symbols_find(symbols, program, dot + 1, NULL);
+}
+
+static void take_suffixes(const struct symbols *symbols, struct spelling *spelling)
 {
     char *dot;
 
-    while ((dot = strrchr(spelling->text, '.')) && dot[1] && !dot[2] && strchr("ARSV", dot[1])) {
+    while ((dot = strrchr(spelling->text, '.')) && dot[1] && !dot[2] && strchr("ARSV", dot[1]) &&
+           !ends_in_qualified_name(symbols, spelling->text, dot)) {
         spelling->absolute |= dot[1] == 'A';
         spelling->relative |= dot[1] == 'R';
         spelling->symbolic |= dot[1] == 'S';
@@ -169,8 +180,11 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
     if (term[0] == ':') {
         return address_of_line(coupling, term + 1, &place->address);
     }
-    if (!term[0] || (isdigit((unsigned char)term[0]) && !strchr(term, '.'))) {
-        return spy_refuse(coupling, "'%s' IS NO ADDRESS: TYPE UP TO 8 HEX DIGITS, OR A NAME", term);
+    if (!term[0]) {
+        return spy_refuse(coupling, "AN ADDRESS LACKS A TERM: WRITE IT AS IN 400+1C, *-4 OR 0(3)");
+    }
+    if (isdigit((unsigned char)term[0]) && !strchr(term, '.')) {
+        return spy_refuse(coupling, "%s IS NO ADDRESS: TYPE UP TO 8 HEX DIGITS, OR A NAME", term);
     }
     place->symbol = place_symbol(coupling, term);
     place->address = place->symbol ? place->symbol->value : 0;
@@ -208,7 +222,7 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
     bool anchored = false;
 
     snprintf(spelling.text, sizeof spelling.text, "%s", word);
-    take_suffixes(&spelling);
+    take_suffixes(coupling->objet->symbols, &spelling);
     take_base(&spelling);
     *place = (struct place){0};
     if (!evaluate_terms(coupling, &spelling, place, &anchored)) {
@@ -227,6 +241,11 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
     } else if (spelling.relative || (!spelling.absolute && !anchored)) {
         place->address += coupling->origin;
     }
+    if (strchr(word, '-') && (int32_t)place->address < 0 && !spelling.virtual && !place->virtual) {
+        return spy_refuse(
+            coupling,
+            "%s IS A DIFFERENCE, AND BELOW ZERO: FOR A RANGE GIVE TWO ADDRESSES, OR A FORM", word);
+    }
     if (spelling.virtual && machine_configuration(machine)->model == MODEL_360) {
         return spy_refuse(coupling, "A MODEL 360 HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V");
     }
@@ -243,6 +262,20 @@ bool request_place(struct request *request, struct place *place)
         return request_bad_operand(request, NULL, "AN ADDRESS");
     }
     return place_parse(request->coupling, word, place);
+}
+
+bool request_value(struct request *request, uint64_t *value)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+    struct place place;
+
+    if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value)) {
+        return request_hex(request, UINT32_MAX, value);
+    }
+    bool given = request_place(request, &place);
+    *value = place.address;
+    return given;
 }
 
 bool request_place_of_code(struct request *request, struct place *place)

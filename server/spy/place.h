@@ -23,6 +23,9 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
 bool request_place(struct request *request, struct place *place);
 bool request_place_of_code(struct request *request, struct place *place); /* even, and last */
 
+/* A word in hexadecimal, to which no origin is added; or else the address of a name. */
+bool request_value(struct request *request, uint64_t *value);
+
 /* NAME or PROGRAM.NAME, in the current program first. Null after a refusal. */
 const struct symbol *place_symbol(struct coupling *coupling, const char *name);
 

@@ -271,7 +271,7 @@ void request_profile(struct request *request)
         !first ||
         (first >= '0' && first <= '9'
              ? request_decimal(request, 1, MOST_BARS, &most)
-             : request_keyword(request, (const char *const[]){"ON", "OFF", "NEVER", NULL}, &which));
+             : request_choice(request, (const char *const[]){"ON", "OFF", "NEVER", NULL}, &which));
 
     if (!given || !request_ended(request)) {
         return;

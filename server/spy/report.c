@@ -35,16 +35,26 @@ static void say_at(struct coupling *coupling, struct buffer *line, uint32_t addr
     buffer_free(line);
 }
 
+void add_transfer(const struct coupling *coupling, const struct probe_hit *hit, struct buffer *line)
+{
+    buffer_printf(line, "AT %06X   A CCW: BY CHANNEL, DEVICE %03X", hit->ccw, hit->device);
+    place_annotate(coupling, hit->ccw, line);
+}
+
 static void report_reference(struct coupling *coupling, const struct probe *probe,
                              const struct probe_hit *hit)
 {
     struct buffer line = {0};
 
     buffer_printf(&line, "STOP REFERENCE %06X %06X", probe->from, probe->to);
-    if (hit->by_channel) {
-        buffer_printf(&line, " BY CHANNEL, DEVICE %03X, CCW", hit->device);
+    if (!hit->by_channel) {
+        say_at(coupling, &line, hit->instruction, false);
+        return;
     }
-    say_at(coupling, &line, hit->by_channel ? hit->ccw : hit->instruction, false);
+    buffer_add_byte(&line, ' ');
+    add_transfer(coupling, hit, &line);
+    spy_say(coupling, "%s", buffer_text(&line));
+    buffer_free(&line);
 }
 
 void report_at(const struct coupling *coupling, const struct stop *stop, struct buffer *line)

@@ -29,6 +29,8 @@ static size_t match(const char *word, const struct request_type **found, struct 
     /* The thesis spells it both ways. */
     if (strcmp(word, "NUMINST") == 0) {
         word = "NUMBINST";
+    } else if (strcmp(word, "?") == 0) {
+        word = "HELP";
     }
     for (size_t i = 0; (type = request_type_at(i)); i++) {
         if (!begins(word, type->name)) {
@@ -134,6 +136,19 @@ static void add_likely(const char *word, struct buffer *names)
     }
 }
 
+static bool is_console_function(const char *word)
+{
+    const struct function *function;
+
+    for (size_t i = 0; (function = function_at(i)); i++) {
+        struct words name = words_of(function->name);
+        if (!function->classes && word_spells(word, words_next_as_typed(&name))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void request_refuse_unknown(struct coupling *coupling, const char *line)
 {
     struct words words = words_of(line);
@@ -144,9 +159,11 @@ void request_refuse_unknown(struct coupling *coupling, const char *line)
         return;
     }
     add_likely(word, &names);
-    spy_refuse(coupling, "UNKNOWN REQUEST %s: %s%s%sHELP LISTS THEM ALL", word,
+    spy_refuse(coupling, "UNKNOWN REQUEST %s: %s%s%s%s", word,
                names.length > 0 ? "DID YOU MEAN " : "", buffer_text(&names),
-               names.length > 0 ? "? " : "");
+               names.length > 0 ? "? " : "",
+               is_console_function(word) ? "A CONSOLE FUNCTION NEEDS #CP BEFORE IT"
+                                         : "HELP LISTS THEM ALL");
     buffer_free(&names);
 }
 
@@ -199,11 +216,32 @@ bool request_accept(struct request *request, const char *keyword)
     return true;
 }
 
+static bool keyword_follows(const struct request *request, const char *const *keywords)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+
+    while (*keywords && !begins(word, *keywords)) {
+        keywords++;
+    }
+    return *keywords != NULL;
+}
+
+bool request_choice(struct request *request, const char *const *keywords, unsigned *index)
+{
+    do {
+        if (!request_keyword(request, keywords, index)) {
+            return false;
+        }
+    } while (keyword_follows(request, keywords));
+    return true;
+}
+
 bool request_on_or_off(struct request *request, bool *on)
 {
     unsigned index = 0;
 
-    if (!request_keyword(request, (const char *const[]){"ON", "OFF", NULL}, &index)) {
+    if (!request_choice(request, (const char *const[]){"ON", "OFF", NULL}, &index)) {
         return false;
     }
     *on = index == 0;
@@ -218,8 +256,24 @@ bool request_decimal(struct request *request, uint64_t least, uint64_t most, uin
     if (word_decimal(word, most, value) && *value >= least) {
         return true;
     }
-    error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " TO %" PRIu64, least, most);
+    if (most == INT64_MAX) {
+        error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " UP", least);
+    } else {
+        error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " TO %" PRIu64, least, most);
+    }
     return request_bad_operand(request, word, wanted.message);
+}
+
+bool request_count_or(struct request *request, const char *keyword, uint64_t least, uint64_t *count)
+{
+    do {
+        *count = 0;
+        if (!request_accept(request, keyword) &&
+            !request_decimal(request, least, INT64_MAX, count)) {
+            return false;
+        }
+    } while (!words_ended(&request->words));
+    return true;
 }
 
 bool request_hex(struct request *request, uint64_t most, uint64_t *value)

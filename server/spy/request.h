@@ -41,7 +41,15 @@ bool request_bad_operand(struct request *request, const char *word, const char *
 
 /* An unambiguous beginning of one of the keywords, which end with a null. */
 bool request_keyword(struct request *request, const char *const *keywords, unsigned *index);
+
+/* One or more of such keywords, which are contrary: the last holds. */
+bool request_choice(struct request *request, const char *const *keywords, unsigned *index);
 bool request_on_or_off(struct request *request, bool *on);
+
+/* The rest of the line: a count, or the keyword that stands for zero. The last holds. */
+bool request_count_or(struct request *request, const char *keyword, uint64_t least,
+                      uint64_t *count);
+
 bool request_decimal(struct request *request, uint64_t least, uint64_t most, uint64_t *value);
 bool request_hex(struct request *request, uint64_t most, uint64_t *value);
 bool request_register(struct request *request, unsigned *number); /* 12, R12 or C */

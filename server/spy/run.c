@@ -17,8 +17,9 @@ struct run {
     bool trace_one; /* the next instruction is a privileged one that is to be traced */
     bool stop_after;
     bool stop_after_macro;
-    bool replaying; /* it began in the past, and ends at the present */
-    bool returning; /* STEP OVER: until `back_at` */
+    bool key_pressed; /* any interruption stops it, and so does the lack of one */
+    bool replaying;   /* it began in the past, and ends at the present */
+    bool returning;   /* STEP OVER: until `back_at` */
     struct probe back_at;
 };
 
@@ -110,6 +111,9 @@ static enum progress meet_condition(struct coupling *coupling, struct run *run,
     struct directive directive = stops_directive(coupling, hit);
     bool privileged = hit->kind == PROBE_PRIVILEGED;
 
+    if (run->key_pressed && !privileged) {
+        directive = (struct directive){ACTION_STOP, true};
+    }
     report_condition(coupling, hit, directive);
     if (directive.action == ACTION_SIMULATE && !coupling->monitor) {
         run_set_monitor(coupling, true);
@@ -153,7 +157,9 @@ static uint64_t allowance(const struct coupling *coupling, const struct run *run
     if (coupling->monitor && trace->blip > 0) {
         most = MIN(most, trace->blip - trace->since_blip);
     }
-    return traces_all(coupling, run) || run->trace_one || run->stop_after ? MIN(most, 1) : most;
+    bool singly =
+        traces_all(coupling, run) || run->trace_one || run->stop_after || run->key_pressed;
+    return singly ? MIN(most, 1) : most;
 }
 
 static void account(struct coupling *coupling, struct run *run, uint64_t ran)
@@ -182,16 +188,17 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
     bool traced = traces_all(coupling, run) || run->trace_one;
     uint64_t before = machine_instructions(machine);
     uint64_t most = allowance(coupling, run);
+    bool every_interruption = traced || coupling->trace.on || run->key_pressed;
 
-    if (coupling->stops.every_interruption != (traced || coupling->trace.on)) {
-        coupling->stops.every_interruption = traced || coupling->trace.on;
+    if (coupling->stops.every_interruption != every_interruption) {
+        coupling->stops.every_interruption = every_interruption;
         coupling->stops.current = false;
     }
     stops_arm(coupling);
     if (traced) {
         trace_before(coupling);
     }
-    trace_attach(coupling);
+    trace_attach(coupling, traced);
     coupling->trace.advancing = true;
     enum machine_event event =
         vm_advance(coupling->objet, slice, most == MACHINE_NEVER ? most : before + most).event;
@@ -253,6 +260,11 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     if (event != MACHINE_PAUSED && event != MACHINE_WAITING && event != MACHINE_LOADED) {
         return report_end(coupling, event);
     }
+    if (run->key_pressed && (ran > 0 || event == MACHINE_WAITING)) {
+        spy_say(coupling, "SPY ENTERED");
+        report_position(coupling, "STOPPED");
+        return halt(coupling, HALT_ATTENTION);
+    }
     if (run->stop_after && ran > 0) {
         return halt(coupling, HALT_PROBE);
     }
@@ -291,6 +303,19 @@ static struct run *start(struct coupling *coupling, uint64_t left)
 bool run_under_way(const struct coupling *coupling)
 {
     return activity_find(coupling, &run_type) != NULL;
+}
+
+bool run_stop_at_interruption(struct coupling *coupling)
+{
+    struct activity *top = activity_find(coupling, NULL);
+
+    if (!top || top->type != &run_type || vm_in_past(coupling->objet)) {
+        return false;
+    }
+    activity_end_above(coupling, activity_source(coupling));
+    top->ended = false;
+    ((struct run *)top->context)->key_pressed = true;
+    return true;
 }
 
 /* Defined requests that were typed at a READ go on; whatever led to the READ does not. */

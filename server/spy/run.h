@@ -13,6 +13,12 @@ void run_set_monitor(struct coupling *coupling, bool on);
 /* True if a GO is under way, perhaps beneath a macro. */
 bool run_under_way(const struct coupling *coupling);
 
+/*
+ * Has the GO that is running take one more interruption or instruction, and then end, with
+ * whatever led to it. False if no GO is running in the present.
+ */
+bool run_stop_at_interruption(struct coupling *coupling);
+
 /* For a request that moves the OBJET by other means: forgets the GO that a macro has suspended. */
 void run_abandon(struct coupling *coupling);
 
@@ -33,6 +39,10 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
 
 void report_failed_load(struct coupling *coupling);
 void report_interruption_loop(struct coupling *coupling);
+
+/* Appends "AT 0122C0   A CCW: BY CHANNEL, DEVICE 190", for a hit that a channel made. */
+void add_transfer(const struct coupling *coupling, const struct probe_hit *hit,
+                  struct buffer *line);
 
 /* Appends "9C (SIO )". */
 void add_opcode(struct buffer *line, uint32_t code);

@@ -63,20 +63,16 @@ void request_monitor(struct request *request)
 {
     bool on = true;
 
-    do {
-        if (!request_on_or_off(request, &on)) {
-            return;
-        }
-    } while (!words_ended(&request->words));
-    run_set_monitor(request->coupling, on);
+    if (request_on_or_off(request, &on) && request_ended(request)) {
+        run_set_monitor(request->coupling, on);
+    }
 }
 
 void request_numbinst(struct request *request)
 {
     uint64_t count = 0;
 
-    if ((request_accept(request, "FLOW") || request_decimal(request, 1, INT64_MAX, &count)) &&
-        request_ended(request)) {
+    if (request_count_or(request, "FLOW", 1, &count)) {
         request->coupling->numbinst = count;
     }
 }

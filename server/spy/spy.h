@@ -41,10 +41,16 @@ enum coupling_mode coupling_mode(const struct coupling *coupling);
 /* The rest is the loop's, with the crew at home. */
 
 /*
- * ATTN, or `#cp external`: ends a GO, a macro or a long request, so that SPY prompts again.
- * False if there was none; ATTN then enters CP.
+ * ATTN, or the ESPION's interrupt key: ends a GO, a macro or a long request, so that SPY prompts
+ * again. False if there was none; ATTN then enters CP.
  */
 bool coupling_interrupt(struct coupling *coupling);
+
+/* The OBJET's own interrupt key: the GO ends, after the interruption if the OBJET is enabled. */
+void coupling_key_pressed(struct coupling *coupling);
+
+/* For the user who is spied on, who must not see a past to which the spy has gone. */
+void coupling_return_to_present(struct coupling *coupling);
 
 /* The OBJET was reset, loaded or altered by a console function, which `what` names. */
 void coupling_objet_changed(struct coupling *coupling, const char *what);

@@ -82,7 +82,9 @@ bool request_opcode(struct request *request, struct probe *probe)
         opcode = opcode_with_code((uint16_t)code);
     }
     if (!opcode) {
-        return request_bad_operand(request, word, "A MNEMONIC, OR AN OPCODE OF TWO HEX DIGITS");
+        return spy_refuse(request->coupling,
+                          "%s%sNO OPCODE: GIVE TWO HEX DIGITS OR A MNEMONIC, AS IN 9C OR SIO",
+                          word ? word : "", word ? " IS " : "");
     }
     probe->from = probe->to = opcode->code;
     return true;

@@ -69,7 +69,7 @@ static const struct request_type table[] = {
     {"LIST", request_list, "[kind]", "Show the stops and the settings", "LIST INSTRUCTION",
      "Kinds: BREAK AT INSTRUCTION REFERENCE STOP WHEN ON DEFINE MODES SYMBOLS ALL."},
     {"CLEAR", request_clear, "kind [which]", "Remove stops", "CLEAR BREAK 1",
-     "BREAK n, AT addr, INSTRUCTION op, REFERENCE addr, WHEN kind, ON kind: that one,\n"
+     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind: that one,\n"
      "or else all of the kind. ALL: every stop. DEFINE name: a defined request."},
 
     {"TRACE", request_trace, "ON|OFF [how] [which]", "List instructions as they run",
@@ -98,7 +98,7 @@ static const struct request_type table[] = {
      "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
      "ALL replays all of a long history, for a change that was soon undone again."},
     {"GDB", request_gdb, "", "Let gdb drive, forwards and backwards", "GDB",
-     "In gdb-multiarch: set endian big, then target remote with the port. From afar,\n"
+     "In gdb-multiarch, type target remote with the port that this names. From afar,\n"
      "connect with espion connect --gdb PORT. gdb's monitor makes any request of SPY."},
     {"IF", request_if, "expression request", "Make a request only at times", "IF R3=0 PSW",
      "Values: R0 to R15, CC, PC, HITS, COUNT, a name, A(addr), [addr form], 12, X'1F',\n"

@@ -42,6 +42,11 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
     if (!trace->advancing) {
         return;
     }
+    if (!trace->has_started) {
+        trace->has_started = true;
+        trace->started.address = address;
+        memcpy(trace->started.code, instruction, instruction_length(instruction[0]));
+    }
     if (collects(coupling)) {
         struct executed *executed = &trace->collected[trace->next];
         executed->address = address;
@@ -54,9 +59,10 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
     }
 }
 
-void trace_attach(struct coupling *coupling)
+void trace_attach(struct coupling *coupling, bool traced)
 {
-    bool needed = collects(coupling) || profile_running(coupling->profile);
+    bool needed = collects(coupling) || profile_running(coupling->profile) ||
+                  (traced && vm_in_past(coupling->objet));
 
     if (needed != coupling->trace.attached) {
         probe_observe(coupling->objet->machine, needed ? observe : NULL, coupling);
@@ -78,6 +84,7 @@ void trace_before(struct coupling *coupling)
     struct trace *trace = &coupling->trace;
     uint32_t address = place_of_instruction(machine).address;
 
+    trace->has_started = false;
     trace->before = registers_of(machine);
     if (!inspect_instruction(machine, address, &trace->expected)) {
         trace->expected = (struct inspected_instruction){.address = address};
@@ -107,6 +114,16 @@ static void print_with_source(struct coupling *coupling, struct buffer *line, ui
     buffer_free(line);
 }
 
+static void add_test(const struct coupling *coupling, const uint8_t *code, bool live,
+                     struct buffer *line)
+{
+    if (live) {
+        buffer_printf(line, " TEST CONDITION CODE=%u",
+                      inspect_psw(coupling->objet->machine, coupling->trace.before.psw).condition);
+    }
+    buffer_printf(line, " M1=%u", code[1] >> 4U);
+}
+
 void trace_print(struct coupling *coupling, const struct executed *executed, bool taken, bool fast,
                  const uint32_t *gprs)
 {
@@ -120,9 +137,8 @@ void trace_print(struct coupling *coupling, const struct executed *executed, boo
     } else {
         disassemble_fields(executed->code, gprs, &line);
     }
-    if (!fast && gprs && (executed->code[0] == OPCODE_BC || executed->code[0] == OPCODE_BCR)) {
-        buffer_printf(&line, " TEST CONDITION CODE=%u",
-                      inspect_psw(coupling->objet->machine, coupling->trace.before.psw).condition);
+    if (!fast && (executed->code[0] == OPCODE_BC || executed->code[0] == OPCODE_BCR)) {
+        add_test(coupling, executed->code, gprs != NULL, &line);
     }
     print_with_source(coupling, &line, executed->address,
                       fast ? FAST_SOURCE_COLUMN : SOURCE_COLUMN);
@@ -214,6 +230,11 @@ void trace_after(struct coupling *coupling, const struct probe_hit *interruption
     bool failed = interruption && interruption->interruption == INTERRUPTION_PROGRAM;
     bool fast = trace->fast && !always;
 
+    /* A replayed IPL or alteration came first, and what it changed is not the instruction's. */
+    if (trace->has_started && trace->started.address != instruction->address) {
+        trace_print(coupling, &trace->started, false, fast, NULL);
+        return;
+    }
     if (instruction->length == 0) {
         return;
     }

@@ -44,6 +44,8 @@ struct trace {
     /* The instruction that is being traced. */
     struct registers before;
     struct inspected_instruction expected;
+    bool has_started; /* known only while the machine has the observer */
+    struct executed started;
 };
 
 struct coupling;
@@ -51,7 +53,7 @@ struct coupling;
 struct registers registers_of(const struct machine *machine);
 
 /* Has the OBJET's instructions observed, if anything needs that. stops_disarm detaches. */
-void trace_attach(struct coupling *coupling);
+void trace_attach(struct coupling *coupling, bool traced);
 void trace_detach(struct coupling *coupling);
 
 /*

@@ -118,8 +118,7 @@ void request_blip(struct request *request)
 {
     uint64_t count = 0;
 
-    if ((request_accept(request, "OFF") || request_decimal(request, 0, INT64_MAX, &count)) &&
-        request_ended(request)) {
+    if (request_count_or(request, "OFF", 0, &count)) {
         request->coupling->trace.blip = count;
         request->coupling->trace.since_blip = 0;
     }

@@ -2,9 +2,9 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "emu/debug/history.h"
 #include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
+#include "server/spy/spy.h"
 
 enum {
     USAGE_COLUMN = 36,
@@ -134,7 +134,7 @@ void function_execute(struct call *call, const char *line)
         call->vm = call->user->top;
     /* A user never sees their machine in a past to which a spy has taken it. */
     if (call->user->captor)
-        history_return(call->vm->history);
+        coupling_return_to_present(call->user->base->espion->coupling);
     call->function = function;
     function->run(call);
 }

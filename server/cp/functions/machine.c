@@ -1,4 +1,6 @@
 /* The buttons of the machine's panel: load, start, interrupt, reset, and stop at an address. */
+#include <string.h>
+
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
@@ -21,6 +23,12 @@ static void before_restart(struct call *call, const char *what)
     if (call->vm->coupling)
         coupling_interrupt(call->vm->coupling);
     vm_will_change(call->vm, call->user, what);
+}
+
+static void tell_way_back_to_spy(struct call *call)
+{
+    if (call->vm->coupling)
+        call_say(call, "THAT WAS THE ESPION, NOT THE OBJET; #CP IPL SPY BRINGS SPY BACK");
 }
 
 static void pass_parameters(struct call *call, const char *text)
@@ -68,8 +76,15 @@ static bool load(struct call *call, const char *source, bool clear)
 {
     uint64_t device;
     bool could_be_device = word_hex(source, LAST_DEVICE_ADDRESS, &device);
-    if (!could_be_device || !channel_device(machine_channels(call->vm->machine), (uint16_t)device))
+    const struct vm *holder = could_be_device ? vm_with_device(call->vm, (uint16_t)device) : NULL;
+    if (!holder)
         return load_system(call, source, could_be_device);
+    if (holder != call->vm) {
+        call_refuse(call, CALL_FAILED,
+                    "%s is the OBJET's, and IPL loads the ESPION; at SPY's prompt type IPLSPY %s",
+                    source, source);
+        return false;
+    }
     return clear ? vm_load_from(call->vm, (uint16_t)device)
                  : vm_load_over(call->vm, (uint16_t)device);
 }
@@ -90,6 +105,8 @@ static void initial_program_load(struct call *call, bool clear)
     if ((!has_parameters && !call_no_more(call)) || !load(call, source, clear))
         return;
     before_restart(call, "IPL");
+    if (strcmp(source, ESPION_SYSTEM) != 0)
+        tell_way_back_to_spy(call);
     if (has_parameters)
         pass_parameters(call, words_rest(&call->words));
     call->restarted = true;
@@ -137,6 +154,8 @@ void function_begin(struct call *call)
         machine_set_register(vm->machine, REGISTER_PSW, 0, psw & ~PSW_WAIT_BIT);
         machine_set_register(vm->machine, REGISTER_ADDRESS, 0, address);
         vm->started = call->restarted = true;
+    } else if (vm->coupling && call->user->in_cp && console_read(vm) != CONSOLE_NOT_READING) {
+        call_say(call, "SPY");
     }
     if (vm->started || vm != call->user->top)
         user_resume(call->user);
@@ -146,9 +165,12 @@ void function_begin(struct call *call)
 
 void function_external(struct call *call)
 {
-    if (!call_no_more(call) || keyboard_interrupt_spy(call->user))
+    bool typed = !call->from_guest;
+    if (!call_no_more(call) || (typed && call->vm->coupling && keyboard_interrupt_spy(call->user)))
         return;
     machine_input(call->vm->machine, &(struct input){.kind = INPUT_EXTERNAL});
+    if (typed && call->vm != call->user->top)
+        coupling_key_pressed(call->vm->espion->coupling);
     if (call->vm->started)
         user_resume(call->user);
 }
@@ -173,6 +195,7 @@ void function_reset(struct call *call)
     call->restarted = true;
     user_stop(call->user);
     call_say(call, clear ? "STORAGE CLEARED - SYSTEM RESET" : "SYSTEM RESET");
+    tell_way_back_to_spy(call);
 }
 
 void function_define_storage(struct call *call)

@@ -52,6 +52,16 @@ class Espionage(SpyCase):
         self.spy.ask("display 100500", CP, "00000001")
         self.logged("SPY ALTERS VICTIM: 1 STORES FROM THE ESPION")
 
+    def test_the_victims_devices_stay_the_victims(self):
+        self.couple()
+        self.refused(self.spy, "#cp detach 190", "belongs to VICTIM")
+
+    def test_the_spy_is_told_when_the_victim_brings_back_the_present(self):
+        self.couple()
+        converse(self.spy, "record on", "step 2", "back 1")
+        self.victim.ask("#cp display psw", "PSW =")
+        self.spy.until("BACK IN THE PRESENT")
+
     def test_the_site_may_have_the_victim_told(self):
         self.couple(settings="tell_spied_user = yes\n")
         self.victim.until("COUPLED TO THE ESPION OF SPY")

@@ -70,7 +70,7 @@ class Past(Case):
         spy = self.recorded(COPIER, "--device", "00D:2540R:cards", "--device", "180:2400:reel.aws")
         spy.ask("go", SPY, "ONE TWO THREE DISABLED WAIT")
         whole = (self.folder / "reel.aws").read_bytes()
-        spy.ask("who 600 cl5", SPY, "BY CHANNEL, DEVICE 00D, CCW AT 000500", "OLD THREE.*NEW END")
+        spy.ask("who 600 cl5", SPY, "LAST STORE AT 000500 A CCW: BY CHANNEL, DEVICE 00D", "OLD THREE.*NEW END")
         spy.ask("back 99999999", SPY)
         self.assertNotIn("ONE", spy.ask("go", SPY, "DISABLED WAIT"))
         spy.ask("back 99999999", SPY)

@@ -82,6 +82,11 @@ class Looking(SpyCase):
             "set csw 000010080c400005", ("csw", "CHANNEL END, DEVICE END, INCORRECT LENGTH"),
             "set psw 00010000 20012216", ("psw", "0001000020012216 .*PROBLEM"))
 
+    def test_of_contrary_options_the_last_holds(self):
+        self.on_loader("print printer terminal", "numbinst 5 flow", "count on off", "blip off 7",
+                       "record on off", "trace off on fast tail", "monitor on off", ("record", "OFF"),
+                       ("list modes", "MONITOR OFF, TRACE ON TAIL .*TERMINAL, NUMBINST FLOW", "COUNT OFF, BLIP 7"))
+
     def test_arithmetic(self):
         self.on_loader(("add 12008 1f2", "000121FA"), ("subtract 1 2", "FFFFFFFF"),
                        ("dechex 4096", "00001000"), ("dechex -2", "FFFFFFFE"), ("hexdec ff", "^255"))
@@ -112,7 +117,7 @@ class Looking(SpyCase):
             ("st", "AMBIGUOUS", "STORE", "STOP"), ("brake 1 2", "UNKNOWN REQUEST BRAKE", "BREAK"),
             ("x c0000", "OUTSIDE THE OBJET"), ("x bfffc xl8", "OUTSIDE"), ("x", "NEEDS AN ADDRESS"),
             ("x 0 q",), ("x 0 xl0",), ("x 0 fl9",), ("x 0 99999999999f",), ("x nowhere",), ("x 12g",),
-            ("x 0.v", "360"), ("x 0 f f",), ("x 1+",), ("cr",), ("fpr 1",), ("gpr 16",),
+            ("x 0.v", "360"), ("x 0 f f",), ("x 1+",), ("x 400-40f", "RANGE"), ("cr",), ("fpr 1",), ("gpr 16",),
             ("store bfffe 22222222", "OUTSIDE"), ("store bfffc 2222 222",), ("store bfffc",),
             ("set gpr 1 123456789",), ("set psw 1",), ("set c 1", "AMBIGUOUS"), ("set gpr 1 2 3",),
             ("break 1 12217", "ODD"), ("break 1 c0000",), ("break 1",), ("at 3", "ODD"), ("go 3", "ODD"),
@@ -149,7 +154,7 @@ class Stopping(SpyCase):
 
     def test_a_channel_is_seen_to_store(self):
         self.on_loader("on all normal", "stop reference 13050 read", "stop reference 130a0 write",
-                       ("go", "STOP REFERENCE 0130A0 0130A3 BY CHANNEL, DEVICE 190, CCW AT 0122C0"),
+                       ("go", "STOP REFERENCE 0130A0 0130A3 AT 0122C0 A CCW: BY CHANNEL, DEVICE 190"),
                        ("x 130a0", "F3F3F3F3"), "clear reference 130a0", ("go", LOADED))
 
     def test_a_macro_runs_at_each_hit_and_goes_on(self):
@@ -183,6 +188,10 @@ class Stopping(SpyCase):
 
     def test_history_leaves_out_the_instruction_that_a_reference_stopped(self):
         self.on_loader("collect on 2", "stop ref 78", "go", ("collect", "^01201A .* T 01201E .* _"))
+
+    def test_a_trace_follows_a_replayed_ipl(self):
+        self.on_loader("record on", "step", "iplspy 190", "step 2", "back 3",
+                       ("step 3", "^012008 05F0 BALR.* 012008 05F0 BALR.* 01200A 06F0"))
 
     def test_go_with_an_address_leaves_the_wait_state(self):
         self.on_loader("on all normal", ("go", LOADED), ("go 12218", "00020000 ..000BAD"))
@@ -240,6 +249,30 @@ class Attention(SpyCase):
             user.ask("#cp external", SPY, "SPY ENTERED")
             converse(user, "store 600 00")
 
+    def test_external_interrupts_a_semi_autonomous_objet_that_is_enabled(self):
+        user = self.spinning("monitor off", "when all normal", "when priv trace", "store 50 7fffffff",
+                             "store 58 0000000000000500", "store 600 82000608 00000000 01020000 00000000")
+        user.type("go 600")
+        user.until("PRIVILEGED")
+        user.ask("#cp external", SPY, "INTERRUPT EXTERNAL AT 01020040")
+        converse(user, ("psw", "000500"))
+
+    def test_console_functions_reach_the_devices_that_the_espion_includes(self):
+        user = self.on_loader("record on", "step 2", "back 1")
+        self.refused(user, "#cp ipl 190", "IPLSPY 190")
+        self.refused(user, "#cp detach 00d", "in the past")
+        self.refused(user, "query virtual", "#CP")
+        converse(user, "go", "#cp spool 00c cont", "#cp close 00e", ("#cp define 190 191", "191 DEFINED"),
+                 ("iplspy 190", "UNIT NOT FOUND"), "iplspy 191", ("psw", "0000019100012008"),
+                 ("#cp link * 190 690 rr", "LINKED"), ("iplspy 690", "UNIT NOT FOUND .*ESPION'S OWN"))
+
+    def test_an_espion_that_was_reset_comes_back_by_name_and_no_other_machine_is_one(self):
+        user = self.on_loader("break 1 12216")
+        user.ask("#cp reset", CP, "IPL SPY")
+        converse(user, ("ipl spy", "SPY READY"), ("list break", "012216"))
+        self.leave(user, LOADED)
+        self.assertNotIn("READY", user.ask("ipl spy", CP, "RUNS IN AN ESPION", "DISABLED WAIT"))
+
     def test_console_functions_act_on_a_semi_autonomous_objet(self):
         user = self.spinning("monitor off", "when priv trace", "store 600 80000608 47f00500")
         user.type("go 600")
@@ -290,14 +323,19 @@ class Symbols(SpyCase):
         self.refused(user, "x currant", "DID YOU MEAN CURRENT")
         self.refused(user, "x tcbname", "DSECT")
 
+    def test_every_request_that_takes_an_address_takes_a_name(self):
+        self.on_turns(("subtract addup+6 addup", "^00000006"), "set psw 0 addup", ("psw", "ADDUP"),
+                      "break 7 addup", "clear break addup", ("list break", "NO SUCH"),
+                      ("dump term", "DUMP OF 0004.0 TO 0004.7|DUMP OF 0004.8 TO 0004.F"))
+
     def test_names_are_qualified_by_their_program(self):
         main = self.write("main.asm", "MAIN CSECT\n USING *,15\n L 15,=V(SUB)\n BR 15\n"
-                                      "TOTAL DC F'11'\nFACE DC H'-3'\n END\n")
+                                      "TOTAL DC F'11'\nFACE DC H'-3'\nA DC H'7'\n END\n")
         sub = self.write("sub.asm", "SUB CSECT\nHERE SR 15,15\n BR 14\nTOTAL DC PL3'22'\n END\n")
         said = self.espion("run", "--spy", main, sub, typed=(
-            "x total\nx sub.total\nx face.s\nx face\nbreak 1 here\ngo\nx total\n"
+            "x main.a\nx total\nx sub.total\nx face.s\nx face\nbreak 1 here\ngo\nx total\n"
             "symbols main\nx total\nsymbols *\nset psw 0000000000000100\nx total\n"))
-        expect(said, r"(?s)= \w+ 11 .*= \w+ 22 .*= \w+ -3 .*THE SYMBOL IS FACE.S.*HERE SR 15,15"
+        expect(said, r"(?s)= \w+ 7 .*= \w+ 11 .*= \w+ 22 .*= \w+ -3 .*THE SYMBOL IS FACE.S.*HERE SR 15,15"
                      r".*= \w+ 22 .*= \w+ 11 .*2 PROGRAMS DEFINE TOTAL")
 
     def test_profile_charts_routines_opcodes_and_svcs(self):

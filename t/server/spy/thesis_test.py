@@ -13,7 +13,7 @@ class Thesis(SpyCase):
         user.ask("query virtual", CP, "SEGMENT 00 00512K", "SEGMENT 01 00768K", "00C SPOOL RDR",
                  "0EC SPOOL RDR", "0ED SPOOL PUN", "0EE SPOOL PRT", "190 2314")
         user.ask("store 100400 c1c2c3c4", CP)
-        converse(user, "begin", ("x 400 cl4", "ADDR = 000400 ABCD"), "store 404 12345678",
+        converse(user, ("begin", "^SPY _"), ("x 400 cl4", "ADDR = 000400 ABCD"), "store 404 12345678",
                  ("#cp d 100404", "100404 = 12345678"))
 
     def test_iplspy_gives_the_answers_of_1972(self):
@@ -46,7 +46,7 @@ class Thesis(SpyCase):
     def test_a_privileged_operation_starts_the_simulation(self):
         user = self.on_loader("monitor off", "when priv spy", "trace on", "numb 2")
         compose(user, "at 121fa", "x 78 xl8", "read")
-        converse(user, ("go", "^0121F2 9C00E000 SIO", "0121F6 4770F1EA BC .*TEST CONDITION CODE=0 _"),
+        converse(user, ("go", "^0121F2 9C00E000 SIO", "0121F6 4770F1EA BC .*TEST CONDITION CODE=0.* _"),
                  "monitor off", "when priv spy trace",
                  ("go", r"PRIVILEGED OPERATION IN 00000002 800121FE AT 0121FA 01 X 78 XL8 "
                         r"ADDR = 000078 00000000 000121FE .* READ _"),
@@ -67,8 +67,13 @@ class Thesis(SpyCase):
             ("go", "STOP REFERENCE 000078 00007F AT 0121EA"), ("x 78 xl8", "00000000 00000000"),
             ("go", r"STOP INSTRUCTION: 9C \(SIO\s*\) AT 0121F2"), ("go", "STOP ON INTERRUPT I/O"),
             "count on", "trace on tail bronly", "numb 7",
-            ("go", "^012202 4770F1F2 BC", "\nT 012216 07FA BCR"), ("count", "COUNT = 7"),
+            ("go", r"^012202 4770F1F2 BC X2=0 B2=15 D2=1F2 \(0121FA\) TEST CONDITION CODE=",
+             "\nT 012216 07FA BCR R2=10 TEST CONDITION CODE="), ("count", "COUNT = 7"),
             "trace on fast bronly", "numb 8", ("go", r"^T 01203C 4630F00E BCT _"))
+
+    def test_a_diagnose_is_traced_with_its_byte_in_bits(self):
+        self.on_loader("store 3694 83480028", "trace on", "numb 1",
+                       ("go 3694", r"003694 83480028 DIAG I2=72 B1=0 D1=028 \(000028\) BIT I2=01001000"))
 
     def test_spy_is_called_at_an_address_stop(self):
         user = self.serve_loader().login("archives")

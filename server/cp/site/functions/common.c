@@ -105,10 +105,26 @@ struct spool *call_spool(struct call *call)
     return spool;
 }
 
+/* An ESPION includes its OBJET's devices, so a function typed for one of them goes there. */
+static bool turn_to_holder(struct call *call, uint16_t address)
+{
+    struct vm *holder = call->from_guest ? NULL : vm_with_device(call->vm, address);
+    if (!holder || holder == call->vm)
+        return true;
+    if (holder->user != call->user)
+        call_refuse(call, CALL_FAILED, "%03X belongs to %s; ask that user, or the operator",
+                    address, holder->user->name);
+    else if (vm_in_past(holder))
+        call_refuse(call, CALL_FAILED, "the OBJET is in the past; GO to the present first");
+    else
+        call->vm = holder;
+    return call->vm == holder;
+}
+
 struct unit *call_unit(struct call *call)
 {
     uint16_t address;
-    if (!call_device_address(call, &address))
+    if (!call_device_address(call, &address) || !turn_to_holder(call, address))
         return NULL;
     struct unit *unit = devices_unit(call->vm->devices, address);
     if (!unit)

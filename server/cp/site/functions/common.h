@@ -23,7 +23,7 @@ bool call_name(struct call *call, char name[NAME_CAPACITY]);
 bool call_user_name(struct call *call, char name[NAME_CAPACITY]);
 
 struct spool *call_spool(struct call *call);
-struct unit *call_unit(struct call *call); /* by its address */
+struct unit *call_unit(struct call *call); /* by its address; call->vm becomes its machine */
 
 /* Takes the next word if it is READER, PRINTER, PUNCH or one of their short forms. */
 bool words_accept_queue(struct words *words, enum spool_queue *queue);

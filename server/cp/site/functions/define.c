@@ -94,8 +94,8 @@ static bool take_new_address(struct call *call, uint16_t *address)
 
 static void move_device(struct call *call)
 {
-    struct devices *devices = call->vm->devices;
     struct unit *unit = call_unit(call);
+    struct devices *devices = call->vm->devices;
     struct error error;
     uint16_t address;
     if (!unit || !take_new_address(call, &address) || !call_no_more(call))
