@@ -17,6 +17,7 @@ enum {
 enum command {
     COMMAND_NONE,
     COMMAND_REQUEST,
+    COMMAND_EXPLAIN,
     COMMAND_QUIT,
     COMMAND_TOGGLE,
     COMMAND_UP,
@@ -39,7 +40,7 @@ static const struct binding {
     {'g', 5, KEY_FUNCTION, COMMAND_REQUEST, "GO"},
     {'b', 4, KEY_FUNCTION, COMMAND_REQUEST, "BACK 1"},
     {'r', 6, KEY_FUNCTION, COMMAND_REQUEST, "BACK"},
-    {'?', 1, KEY_FUNCTION, COMMAND_REQUEST, "HELP PANEL"},
+    {'?', 1, KEY_FUNCTION, COMMAND_EXPLAIN, NULL},
     {'q', 3, KEY_FUNCTION, COMMAND_QUIT, NULL},
     {' ', 9, KEY_FUNCTION, COMMAND_TOGGLE, NULL},
     {'k', 11, KEY_UP, COMMAND_UP, NULL},
@@ -134,6 +135,7 @@ void request_panel(struct request *request)
 {
     struct coupling *coupling = request->coupling;
     bool pinned = !words_ended(&request->words);
+    struct place code = place_of_instruction(request->machine);
     struct place place = {0};
 
     if (pinned && !(request_place(request, &place) && request_ended(request) &&
@@ -152,6 +154,7 @@ void request_panel(struct request *request)
         coupling->panel = coupling->panel ? coupling->panel : memory_new(1, sizeof(struct panel));
         coupling->panel->wanted = coupling->panel->asked = true;
         coupling->panel->refused = false;
+        pin_storage(coupling, &code);
         coupling->capture = &coupling->panel->view.messages;
     }
     pin_storage(coupling, pinned ? &place : NULL);
@@ -365,6 +368,20 @@ static void scroll_storage(struct coupling *coupling, bool down)
     pin_storage(coupling, &place);
 }
 
+/* What the line of keys has no room to say. */
+static void explain_keys(struct coupling *coupling)
+{
+    struct port *port = coupling->panel->port;
+    struct port_screen screen;
+    bool is_3270 = port->ops->screen(port, &screen) && screen.is_3270;
+
+    spy_say(coupling, "%s move in the code, and %s sets or clears a stop there.",
+            is_3270 ? "PF11 and PF12" : "Up and Down", is_3270 ? "PF9" : "Space");
+    spy_say(coupling, "%s move in storage; the request PANEL addr shows any part of it.",
+            is_3270 ? "PF7 and PF8" : "- and +");
+    spy_say(coupling, "Over runs a whole call. Back and reverse, to a stop, need RECORD ON.");
+}
+
 static void obey(struct coupling *coupling, const struct binding *binding)
 {
     struct view *view = &coupling->panel->view;
@@ -372,6 +389,9 @@ static void obey(struct coupling *coupling, const struct binding *binding)
     switch (binding ? binding->command : COMMAND_NONE) {
     case COMMAND_REQUEST:
         submit(coupling, binding->request, false);
+        break;
+    case COMMAND_EXPLAIN:
+        explain_keys(coupling);
         break;
     case COMMAND_QUIT:
         activity_end_above(coupling, activity_find(coupling, &panel_type)->below);

@@ -1,5 +1,6 @@
 /* The panel's picture: PSW above, code beside registers and stops, then storage and the replies. */
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/asm/disassemble.h"
 #include "server/spy/form.h"
@@ -14,6 +15,7 @@ enum {
     REGISTER_ROWS = 8,
     REGISTER_WIDTH = 13,
     WIDEST_GAP = 8,
+    LONGEST_OPERAND_SHOWN = 8,
     LOOK_BEHIND = 32, /* bytes from which to guess where earlier instructions start */
 };
 
@@ -272,6 +274,10 @@ static void draw_stops(const struct picture *picture, unsigned row, unsigned row
 {
     const struct stops *stops = &picture->coupling->stops;
 
+    if (stops->count == 0) {
+        struct pen pen = pen_at(picture, row, picture->divider + 2);
+        put(&pen, INK_RULE, "NONE");
+    }
     for (unsigned i = 0; i < rows && i < stops->count; i++) {
         struct pen pen = pen_at(picture, row + i, picture->divider + 2);
         struct buffer text = {0};
@@ -367,13 +373,44 @@ static struct inspected_instruction next_instruction(const struct machine *machi
     return next;
 }
 
+/* "TOTAL = 12" for a whole field that has a name, and otherwise the address and some bytes. */
+static void draw_operand(const struct picture *picture, struct pen *pen,
+                         const struct inspected_operand *operand)
+{
+    const struct symbol *symbol = symbols_near(picture->coupling->objet->symbols, operand->address);
+    struct form form = form_of_symbol(symbol);
+    bool whole = symbol && symbol->value == operand->address && form.length == operand->length;
+    uint32_t most = whole && form.type != 'X' ? 2 * LONGEST_OPERAND_SHOWN : LONGEST_OPERAND_SHOWN;
+    uint32_t length = MIN(operand->length, most);
+    uint8_t bytes[2 * LONGEST_OPERAND_SHOWN];
+    struct buffer value = {0};
+
+    if (length == 0 || !inspect_read(picture->machine, operand->address, bytes, length)) {
+        return;
+    }
+    if (whole) {
+        put(pen, INK_LABEL, " %s = ", symbol->name);
+    } else {
+        put(pen, INK_LABEL, " %06X = ", operand->address);
+    }
+    form_show(picture->coupling, whole ? form.type : (char)'X', bytes, length, &value);
+    put(pen, INK_KEY, "%s%s ", buffer_text(&value), length < operand->length ? "..." : "");
+    put(pen, INK_RULE, "─");
+    buffer_free(&value);
+}
+
 static void draw_storage(const struct picture *picture, unsigned row)
 {
     const struct view *view = picture->view;
     struct inspected_instruction next = next_instruction(picture->machine);
+    const char *heading = view->storage.virtual ? "VIRTUAL STORAGE" : "STORAGE";
+    struct pen pen = pen_at(picture, row, sizeof "-  --" - 1 + (unsigned)strlen(heading));
 
-    rule(pen_at(picture, row, 0), "", view->storage.virtual ? "VIRTUAL STORAGE" : "STORAGE");
+    rule(pen_at(picture, row, 0), "", heading);
     canvas_fill(picture->canvas, row, picture->divider, INK_RULE, U'┴', 1);
+    for (unsigned i = 0; i < next.operand_count; i++) {
+        draw_operand(picture, &pen, &next.operands[i]);
+    }
     for (unsigned i = 0; i < view->storage_rows; i++) {
         draw_storage_row(picture, pen_at(picture, row + 1 + i, 2), i * PANEL_BYTES_PER_ROW, &next);
     }
@@ -406,7 +443,7 @@ static void draw_keys(const struct picture *picture, bool is_3270)
     };
     static const char *const functions[] = {
         "ENTER", "step",    "3", "quit", "4",  "back", "5",     "go",   "6",  "reverse",
-        "7 8",   "storage", "9", "stop", "10", "over", "11 12", "move", NULL,
+        "7/8",   "storage", "9", "stop", "10", "over", "11/12", "move", NULL,
     };
     const char *const busy[] = {is_3270 ? "PA1" : "Ctrl-C", "stop the OBJET", NULL};
     const char *const typing[] = {"Enter", "carry out", "Esc", "cancel", NULL};
@@ -415,7 +452,7 @@ static void draw_keys(const struct picture *picture, bool is_3270)
 
     for (keys = picture->view->busy ? busy : keys; *keys; keys += 2) {
         put(&pen, INK_KEY, "%s", keys[0]);
-        put(&pen, INK_LABEL, " %s%s", keys[1], is_3270 ? " " : "  ");
+        put(&pen, INK_LABEL, is_3270 ? "=%s " : " %s  ", keys[1]);
     }
 }
 
@@ -447,15 +484,15 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
         return;
     }
     unsigned rows = canvas->rows - FIXED_ROWS;
-    unsigned message_rows = (rows + 3) / 5;
-    view->storage_rows = rows / 6 < PANEL_MOST_STORAGE_ROWS ? rows / 6 : PANEL_MOST_STORAGE_ROWS;
+    unsigned message_rows = (rows + 2) / 5;
+    view->storage_rows = MIN((rows + 1) / 6, PANEL_MOST_STORAGE_ROWS);
     picture.code_rows = rows - message_rows - view->storage_rows;
     picture.divider = canvas->columns - SIDE_WIDTH;
 
     draw_title(&picture);
     draw_psw(&picture);
     const struct source_line *statement = statement_at(coupling, view->cursor);
-    rule(pen_at(&picture, CODE_ROW - 1, 0), "", statement ? statement->file : "CODE");
+    rule(pen_at(&picture, CODE_ROW - 1, 0), "", statement ? basename(statement->file) : "CODE");
     if (inspect_psw(picture.machine, registers_of(picture.machine).psw).wait &&
         view->cursor == place_of_instruction(picture.machine).address) {
         struct pen pen = pen_at(&picture, CODE_ROW + 1, 2);

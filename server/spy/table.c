@@ -88,7 +88,8 @@ static const struct request_type table[] = {
 
     {"PANEL", request_panel, "[addr]", "Take the full screen", "PANEL",
      "Keys: s step, o over, g go, b back, r back to a stop, q quit, : a request;\n"
-     "arrows move in the code, space sets a stop there, + and - move in storage."},
+     "arrows move in the code, space sets a stop there, + and - move in storage.\n"
+     "On a 3270, the last line of the screen names the PF keys."},
     {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
      "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},
     {"BACK", request_back, "[n]", "Undo n instructions, or run back to a stop", "BACK 1",

@@ -79,7 +79,7 @@ class Panel(SpyCase):
         user = self.on_screen()
         user.press("s", r"R10 \{00000508\}", r"\{>000404", "AT INSTRUCTION 1 ")
         user.press("gss", r"\{>00049A", r"000550 +0000\{01\}0C", "R10 00000508")
-        user.press("b", "IN THE PAST", r"\{>000494", r"000550 +0000\{00\}0C")
+        user.press("b", "IN THE PAST", r"\{>000494", r"000550 +0000\{00\}0C", "TERM = 10 ")
         user.press("\x1b[B\x1b[B ", r"\* 00049C", "AT 00049C 00")
         user.press(":x term\r", "ADDR = 0004B0 10")
 
