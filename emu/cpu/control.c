@@ -55,7 +55,13 @@ ALWAYS_INLINE void set_psw_field(struct step *step, unsigned shift, uint64_t mas
 
 ALWAYS_INLINE void set_system_mask(struct step *step, uint8_t mask)
 {
-    set_psw_field(step, PSW_SYSTEM_MASK_SHIFT, 0xFF, mask);
+    struct cpu *cpu = step->cpu;
+    if (cpu->psw.extended || (mask & cpu->interruptions.admitted_by[false])) {
+        set_psw_field(step, PSW_SYSTEM_MASK_SHIFT, 0xFF, mask);
+        return;
+    }
+    /* A basic PSW's mask selects no mode, and this one lets in nothing that is pending. */
+    cpu->psw.bits = cpu->psw.bits << 8 >> 8 | (uint64_t)mask << PSW_SYSTEM_MASK_SHIFT;
 }
 
 CONTROL_INSTRUCTION(SSM)

@@ -145,7 +145,7 @@ static NEVER_INLINE void branch_observed(struct cpu *cpu, struct op *op, uint64_
 
 void cpu_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc, uint32_t target)
 {
-    if (UNLIKELY(--left == 0 || cpu->watch.trail.on)) {
+    if (UNLIKELY(left == 0 || cpu->watch.trail.on)) {
         branch_observed(cpu, op, left, cc, target);
         return;
     }

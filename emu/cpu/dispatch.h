@@ -22,7 +22,7 @@ handler cpu_forward;   /* no instruction: where one lay that has been decoded el
 handler cpu_interpret; /* an instruction that is fetched each time: probed, or in two blocks */
 handler cpu_execute;   /* EX */
 
-/* A branch that ends the burst or leaves its link. */
+/* A branch that ends the burst or leaves its link. `left` no longer counts it. */
 void cpu_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc, uint32_t target);
 
 /* Takes a program interruption that no op raised, as one step. */

@@ -71,21 +71,25 @@ RX_INSTRUCTION(STH)
         store_be16(halfword, (uint16_t)*gpr1(step));
 }
 
-/* Two at a time. */
+ALWAYS_INLINE void move_word(uint32_t *gpr, uint8_t *word, enum access access)
+{
+    if (access == ACCESS_STORE)
+        store_be32(word, *gpr);
+    else
+        *gpr = load_be32(word);
+}
+
+/* A word at a time: a wider load would have to wait for the store of any one of its words. */
 ALWAYS_INLINE void move_words(uint32_t *registers, uint8_t *words, size_t count, enum access access)
 {
-    if (count % 2 && access == ACCESS_STORE)
-        store_be32(words + 4 * (count - 1), registers[count - 1]);
-    else if (count % 2)
-        registers[count - 1] = load_be32(words + 4 * (count - 1));
+    if (count % 2)
+        move_word(registers + count - 1, words + 4 * (count - 1), access);
 #pragma GCC unroll 8
     for (size_t i = 0; i < GPR_COUNT; i += 2) {
         if (i + 2 > count)
             break;
-        if (access == ACCESS_STORE)
-            store_be64(words + 4 * i, pair_value(registers + i));
-        else
-            pair_set(registers + i, load_be64(words + 4 * i));
+        move_word(registers + i, words + 4 * i, access);
+        move_word(registers + i + 1, words + 4 * i + 4, access);
     }
 }
 

@@ -71,11 +71,14 @@ ALWAYS_INLINE void add_numbers(struct step *step, uint64_t second, uint64_t prec
     struct unpacked sum = intermediate_sum(*fpr1(step) & precision, second, precision);
     if (!normalized)
         sum.fraction &= precision << 4;
-    uint64_t result;
-    if (UNLIKELY(!sum.fraction))
-        result = float_from(0, float_lose_significance(step, sum.characteristic), 0);
-    else
-        result = pack(step, normalized && !(sum.fraction & FIRST_DIGIT) ? normalize(sum) : sum);
+    if (LIKELY(sum.fraction >> FRACTION_BITS && sum.characteristic <= CHARACTERISTIC)) {
+        float_set(step, float_from(sum.sign, sum.characteristic, sum.fraction >> 4), precision);
+        step->cc = (int64_t)sum.sign | CC_2; /* negative if the sum is */
+        return;
+    }
+    uint64_t result = sum.fraction
+                          ? pack(step, normalized ? normalize(sum) : sum)
+                          : float_from(0, float_lose_significance(step, sum.characteristic), 0);
     float_set(step, result, precision);
     step->cc = float_condition(result);
 }
@@ -107,21 +110,31 @@ ALWAYS_INLINE void compare(struct step *step, uint64_t second, uint64_t precisio
     step->cc = difference.sign ? -(int64_t)difference.fraction : (int64_t)difference.fraction;
 }
 
+/* The fraction at the left end of a doubleword, normalized; zero if it is zero. */
+ALWAYS_INLINE uint64_t leading_fraction(uint64_t number, int *characteristic)
+{
+    uint64_t fraction = number << 8;
+    *characteristic += characteristic_of(number);
+    if (UNLIKELY(!(fraction >> 60)) && fraction) {
+        int digits = __builtin_clzll(fraction) / 4;
+        fraction <<= 4 * digits;
+        *characteristic -= digits;
+    }
+    return fraction;
+}
+
 /* The product is long, whatever the factors. */
 ALWAYS_INLINE void multiply(struct step *step, uint64_t second, uint64_t precision)
 {
     uint64_t first = *fpr1(step) & precision;
-    if (UNLIKELY(!(first & FLOAT_FRACTION) || !(second & FLOAT_FRACTION))) {
-        *fpr1(step) = 0;
-        return;
-    }
-    struct unpacked a = prenormalize(first);
-    struct unpacked b = prenormalize(second);
-    uint64_t fraction = (uint64_t)((uint128)(a.fraction << 4) * b.fraction >> 64);
-    bool small = !(fraction & FIRST_DIGIT);
-    int characteristic = a.characteristic + b.characteristic - EXPONENT_BIAS - small;
-    *fpr1(step) =
-        pack(step, (struct unpacked){a.sign ^ b.sign, characteristic, fraction << 4 * small});
+    uint64_t sign = (first ^ second) & FLOAT_SIGN;
+    int characteristic = -EXPONENT_BIAS;
+    uint64_t a = leading_fraction(first, &characteristic);
+    uint64_t b = leading_fraction(second, &characteristic);
+    uint64_t product = (uint64_t)((uint128)a * b >> 64);
+    bool small = !(product >> 60);
+    struct unpacked result = {sign, characteristic - small, small ? product : product >> 4};
+    *fpr1(step) = LIKELY(product) ? pack(step, result) : 0;
 }
 
 ALWAYS_INLINE void divide(struct step *step, uint64_t second, uint64_t precision)
@@ -186,13 +199,13 @@ ALWAYS_INLINE void load_negative(struct step *step, uint64_t second, uint64_t pr
     }
 
 #define STORAGE_FORMS(long_name, short_name, operation)                                            \
-    STORAGE_INSTRUCTION(long_name)                                                                 \
+    RX_INSTRUCTION(long_name)                                                                      \
     {                                                                                              \
         const uint8_t *bytes = rx_operand(step, 8, ACCESS_FETCH);                                  \
         if (bytes)                                                                                 \
             operation(step, load_be64(bytes), LONG_PRECISION);                                     \
     }                                                                                              \
-    STORAGE_INSTRUCTION(short_name)                                                                \
+    RX_INSTRUCTION(short_name)                                                                     \
     {                                                                                              \
         const uint8_t *bytes = rx_operand(step, 4, ACCESS_FETCH);                                  \
         if (bytes)                                                                                 \

@@ -17,14 +17,20 @@ enum {
     EXPONENT_BIAS = 64,
 };
 
+/* The decoder admits even numbers only, so no division is needed. */
+ALWAYS_INLINE uint64_t *fpr_numbered(struct step *step, size_t number)
+{
+    return (uint64_t *)((char *)step->cpu->fpr + number * (sizeof(uint64_t) / 2));
+}
+
 ALWAYS_INLINE uint64_t *fpr1(struct step *step)
 {
-    return &step->cpu->fpr[step->op->r1 / 2];
+    return fpr_numbered(step, step->op->r1);
 }
 
 ALWAYS_INLINE uint64_t *fpr2(struct step *step)
 {
-    return &step->cpu->fpr[step->op->r2 / 2];
+    return fpr_numbered(step, step->op->r2);
 }
 
 ALWAYS_INLINE int characteristic_of(uint64_t number)

@@ -274,11 +274,12 @@ ALWAYS_INLINE void step_go_on(struct cpu *cpu, struct op *op, uint64_t left, con
 ALWAYS_INLINE void step_take_branch(struct cpu *cpu, struct op *op, uint64_t left, condition cc,
                                     uint32_t target)
 {
-    if (UNLIKELY(op->link_tag != (cpu->context | target)) || UNLIKELY(left == 1)) {
+    SETTLE(left);
+    if (UNLIKELY(--left == 0) || UNLIKELY(op->link_tag != (cpu->context | target))) {
         cpu_branch(cpu, op, left, cc, target);
     } else {
         cpu->psw.address = target;
-        op->link->run(cpu, op->link, left - 1, cc);
+        op->link->run(cpu, op->link, left, cc);
     }
 }
 

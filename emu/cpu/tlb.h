@@ -100,10 +100,14 @@ ALWAYS_INLINE bool tlb_unmarked(const struct tlb *tlb, uint32_t address, uint32_
     }
     if (length <= sizeof(uint64_t))
         return !(load_le64(marks) << (64 - 8 * length));
-    uint64_t any = load_le64(marks + length - sizeof any);
-    for (uint32_t i = 0; i < length - sizeof any; i += sizeof any)
-        any |= load_le64(marks + i);
-    return !any;
+    typedef uint64_t lanes __attribute__((vector_size(16), aligned(1), may_alias));
+    if (length <= sizeof(lanes))
+        return !(load_le64(marks) | load_le64(marks + length - sizeof(uint64_t)));
+    const uint8_t *last = marks + length - sizeof(lanes);
+    lanes any = *(const lanes *)last;
+    for (; marks < last; marks += sizeof any)
+        any |= *(const lanes *)marks;
+    return !(any[0] | any[1]);
 }
 
 /* A field that runs into the next block has that block's tag, which belongs to another entry. */
