@@ -170,12 +170,12 @@ static int add_devices(const struct run *run, struct vm *vm)
 }
 
 /* When gdb has left, the machine runs on, unless SPY was asked for too. */
-static bool couple(const struct run *run, struct user *user, const char *device,
+static bool couple(const struct run *run, struct user *user, const char *source,
                    struct error *error)
 {
     struct buffer requests = {0};
-    if (device)
-        buffer_printf(&requests, "IPLSPY %s\n", device);
+    if (source)
+        buffer_printf(&requests, "IPLSPY %s\n", source);
     if (run->has_gdb)
         buffer_add_text(&requests, run->spy ? "GDB\n" : "GDB\nLOGSPY\n");
     bool coupled = spy_couple(user, requests.length > 0 ? buffer_text(&requests) : NULL, error);
@@ -188,21 +188,18 @@ static int start(const struct run *run, struct user *user)
     const char *source = run->entry.ipl;
     struct error error;
     bool coupled = run->spy || run->has_gdb;
-    const char *spied_device = NULL;
     uint64_t device;
     if (run->supplement) {
         supplement_load(run->supplement, user);
     } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
         if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
-        if (coupled)
-            spied_device = source;
-        else
+        if (!coupled)
             vm_load_from(user->base, (uint16_t)device);
     } else if (*source && vm_load_system(user->base, source, &error) != VM_LOADED) {
         return cli_failure(&error);
     }
-    if (coupled && !couple(run, user, spied_device, &error))
+    if (coupled && !couple(run, user, *source && !run->supplement ? source : NULL, &error))
         return cli_failure(&error);
     if (*source || run->supplement)
         user_resume(user);

@@ -1,7 +1,7 @@
 #include "server/spy/activity.h"
 
 #include "emu/base/memory.h"
-#include "server/spy/coupling.h"
+#include "server/spy/gdb.h"
 
 void *activity_start(struct coupling *coupling, const struct activity_type *type, size_t size)
 {
@@ -79,6 +79,10 @@ enum progress activities_run(struct coupling *coupling, struct slice *slice)
         if (user_outbox_full(coupling->espion->user)) {
             slice->needs_loop = true;
             return PROGRESS_MORE;
+        }
+        if (gdb_backed_up(coupling)) {
+            slice->needs_loop = true;
+            return PROGRESS_WAITING;
         }
         enum progress progress = top->type->step(coupling, top->context, slice);
         if (progress == PROGRESS_DONE) {

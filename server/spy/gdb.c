@@ -39,6 +39,13 @@ static void send_replies(struct gdb *gdb)
     buffer_truncate(&gdb->replies, 0);
 }
 
+bool gdb_backed_up(const struct coupling *coupling)
+{
+    const struct gdb *gdb = coupling->gdb;
+    return gdb && gdb->order == GDB_MONITOR && gdb->wanted && !gdb->lost &&
+           gdb->replies.length > CAPTURE_LIMIT / 2;
+}
+
 /* With a null reply, the stop is for the coupling's hit. */
 static enum progress stop(struct coupling *coupling, const char *reply)
 {
@@ -68,17 +75,6 @@ static bool precedes_access(const struct probe_hit *hit)
     return hit->kind == PROBE_REFERENCE && !hit->by_channel;
 }
 
-static enum progress meet_end(struct coupling *coupling, enum machine_event event)
-{
-    if (event == MACHINE_INTERRUPTION_LOOP)
-        report_interruption_loop(coupling);
-    else if (event == MACHINE_LOAD_FAILED)
-        report_failed_load(coupling);
-    else
-        report_position(coupling, "DISABLED WAIT");
-    return stop(coupling, "T05");
-}
-
 static enum progress run_forwards(struct coupling *coupling, struct slice *slice)
 {
     struct gdb *gdb = coupling->gdb;
@@ -103,8 +99,10 @@ static enum progress run_forwards(struct coupling *coupling, struct slice *slice
         note_access(gdb, &coupling->hit);
     }
     if (event == MACHINE_DISABLED_WAIT || event == MACHINE_INTERRUPTION_LOOP ||
-        event == MACHINE_LOAD_FAILED)
-        return meet_end(coupling, event);
+        event == MACHINE_LOAD_FAILED) {
+        report_end(coupling, event);
+        return stop(coupling, "T05");
+    }
     if (machine_instructions(machine) >= gdb->until)
         return stop(coupling, "T05");
     return event == MACHINE_WAITING ? PROGRESS_WAITING : PROGRESS_MORE;
@@ -333,15 +331,18 @@ void gdb_settle(struct coupling *coupling)
     struct gdb_wire *wire = &gdb->stub.wire;
     size_t before = wire->in.length;
     bool was_lost = gdb->lost;
+    bool was_backed_up = gdb_backed_up(coupling);
     gdb->lost |= !gdb_link_read(gdb->link, &wire->in);
     if (gdb->order == GDB_MONITOR) {
         bool busy = activity_find(coupling, NULL)->type != &gdb_type;
         if (busy && (gdb->lost || gdb_take_interrupt(wire)))
             coupling_interrupt(coupling);
-        send_replies(gdb);
+        if (gdb_link_has_room(gdb->link))
+            send_replies(gdb);
     }
     gdb_link_write(gdb->link, &wire->out);
     buffer_truncate(&wire->out, 0);
-    if (wire->in.length != before || gdb->lost != was_lost)
+    if (wire->in.length != before || gdb->lost != was_lost ||
+        was_backed_up != gdb_backed_up(coupling))
         user_wake(coupling->espion->user);
 }

@@ -6,6 +6,9 @@
 
 void request_gdb(struct request *request);
 
+/* True while the replies to a `monitor` have piled up, and the request must wait for the loop. */
+bool gdb_backed_up(const struct coupling *coupling);
+
 /* The rest is the loop's, with the crew at home. */
 
 /*

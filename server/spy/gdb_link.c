@@ -79,6 +79,13 @@ static void on_readable(struct bufferevent *socket, void *context)
     evbuffer_drain(input, length);
 }
 
+static void on_drained(struct bufferevent *socket, void *context)
+{
+    (void)socket;
+    const struct gdb_link *link = context;
+    user_wake(link->user);
+}
+
 /* One who hangs up without a word only wanted to see whether the port is open. */
 static void on_closed(struct bufferevent *socket, short events, void *context)
 {
@@ -117,7 +124,7 @@ static void on_connection(struct evconnlistener *listener, int socket, struct so
     setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     link->socket = memory_checked(
         bufferevent_socket_new(evconnlistener_get_base(listener), socket, BEV_OPT_CLOSE_ON_FREE));
-    bufferevent_setcb(link->socket, on_readable, NULL, on_closed, link);
+    bufferevent_setcb(link->socket, on_readable, on_drained, on_closed, link);
     bufferevent_enable(link->socket, EV_READ);
 }
 
@@ -158,6 +165,13 @@ bool gdb_link_read(struct gdb_link *link, struct buffer *in)
     if (more && link->gone)
         user_wake(link->user);
     return (more || !link->gone) && in->length <= GDB_MOST_UNREAD;
+}
+
+/* Behind a relay it is the terminal's congestion that holds the crew back. */
+bool gdb_link_has_room(const struct gdb_link *link)
+{
+    return !link->socket ||
+           evbuffer_get_length(bufferevent_get_output(link->socket)) < GDB_MOST_UNSENT / 4;
 }
 
 void gdb_link_write(struct gdb_link *link, const struct buffer *out)

@@ -29,6 +29,9 @@ const char *gdb_link_address(const struct gdb_link *link);
 
 /* Appends what has come. False once gdb has gone, and all that it sent has been taken. */
 bool gdb_link_read(struct gdb_link *link, struct buffer *in);
+
+/* False while gdb is behind in reading. The user is woken when it has caught up. */
+bool gdb_link_has_room(const struct gdb_link *link);
 void gdb_link_write(struct gdb_link *link, const struct buffer *out);
 
 /* Sends what the socket will take at once, and hangs up. Accepts null. */

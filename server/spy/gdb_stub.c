@@ -165,7 +165,7 @@ static const char *store(struct gdb_stub *stub, uint64_t address, const struct b
     };
     for (size_t done = 0; done < bytes->length && locate(stub, address + done, &real, &byte);) {
         size_t room = SMALLEST_PAGE - real % SMALLEST_PAGE;
-        size_t part = bytes->length - done < room ? bytes->length - done : room;
+        size_t part = MIN(bytes->length - done, room);
         machine_write(stub->machine, real, bytes->data + done, part);
         done += part;
     }

@@ -211,7 +211,7 @@ void report_position(struct coupling *coupling, const char *words)
     buffer_free(&line);
 }
 
-void report_interruption_loop(struct coupling *coupling)
+static void report_interruption_loop(struct coupling *coupling)
 {
     const struct machine *machine = coupling->objet->machine;
     struct inspected_exception first = inspect_exception(machine);
@@ -222,4 +222,17 @@ void report_interruption_loop(struct coupling *coupling)
             (uint32_t)psw);
     buffer_printf(&line, "IT BEGAN WITH %s", inspect_exception_name(first.code));
     say_at(coupling, &line, first.instruction, false);
+}
+
+void report_end(struct coupling *coupling, enum machine_event event)
+{
+    uint64_t psw = machine_register(coupling->objet->machine, REGISTER_PSW, 0);
+
+    if (event == MACHINE_DISABLED_WAIT) {
+        spy_say(coupling, "DISABLED WAIT, PSW = %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
+    } else if (event == MACHINE_LOAD_FAILED) {
+        report_failed_load(coupling);
+    } else {
+        report_interruption_loop(coupling);
+    }
 }

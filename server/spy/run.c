@@ -213,22 +213,6 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
     return event;
 }
 
-static enum progress report_end(struct coupling *coupling, enum machine_event event)
-{
-    uint64_t psw = machine_register(coupling->objet->machine, REGISTER_PSW, 0);
-
-    if (event == MACHINE_DISABLED_WAIT) {
-        spy_say(coupling, "DISABLED WAIT, PSW = %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
-        return halt(coupling, HALT_DISABLED_WAIT);
-    }
-    if (event == MACHINE_LOAD_FAILED) {
-        report_failed_load(coupling);
-    } else {
-        report_interruption_loop(coupling);
-    }
-    return halt(coupling, HALT_FAULT);
-}
-
 static enum progress step_run(struct coupling *coupling, void *context, struct slice *slice)
 {
     struct run *run = context;
@@ -258,7 +242,8 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
         return meet(coupling, run, probe_latest_hit(coupling->objet->machine));
     }
     if (event != MACHINE_PAUSED && event != MACHINE_WAITING && event != MACHINE_LOADED) {
-        return report_end(coupling, event);
+        report_end(coupling, event);
+        return halt(coupling, event == MACHINE_DISABLED_WAIT ? HALT_DISABLED_WAIT : HALT_FAULT);
     }
     if (run->key_pressed && (ran > 0 || event == MACHINE_WAITING)) {
         spy_say(coupling, "SPY ENTERED");

@@ -38,7 +38,9 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
                       struct directive directive);
 
 void report_failed_load(struct coupling *coupling);
-void report_interruption_loop(struct coupling *coupling);
+
+/* A disabled wait, an interruption loop or a failed IPL. */
+void report_end(struct coupling *coupling, enum machine_event event);
 
 /* Appends "AT 0122C0   A CCW: BY CHANNEL, DEVICE 190", for a hit that a channel made. */
 void add_transfer(const struct coupling *coupling, const struct probe_hit *hit,

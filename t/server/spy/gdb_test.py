@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 
 from dialogue import CP, HUNG, PASSWORD, SPY, Case, Reader, entry, expect
 from travellers import COUNTER, SPINNER, WILD
@@ -90,6 +91,15 @@ class Gdb(Case):
             wire.socket.sendall(b"\x03")
             wire.until(reply)
         self.assertRegex(wire.query("p1"), "000004[01][048c]")
+
+    def test_a_long_reply_to_monitor_comes_whole(self):
+        wire = self.wire(self.held("--storage", "1M", "--ipl", "turns")[1])
+        wire.type("qRcmd," + b"x 0 xl320000".hex())
+        while not wire.unread.endswith(b"$OK#9a"):
+            self.assertTrue(wire.receive(time.monotonic() + HUNG))
+        said = bytes.fromhex("".join(re.findall(r"\$O([0-9a-f]+)#", wire.take()))).decode()
+        self.assertEqual(said.count("ADDR ="), 20000)
+        self.assertIn("BEGIN", said)
 
     def test_a_malformed_packet_gets_an_error_and_the_next_an_answer(self):
         wire = self.wire(self.held_deck(COUNTER)[1])

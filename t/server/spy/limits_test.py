@@ -41,6 +41,10 @@ class Limits(SpyCase):
         self.refused(user, ("store 500 " + "00 " * 400)[:1024], "OVER 1023")
         self.refused(user, "if " + "(" * 33 + "1" + ")" * 33 + " psw", "FEWER LEVELS")
         self.refused(user, "collect on 1000001", "1 TO 1000000")
+        self.refused(user, "who 0 xl257", "AT MOST 256")
+        self.refused(user, "profile 501", "1 TO 500")
+        self.refused(user, "define " + "n" * 17, "UP TO 16")
+        self.refused(user, "x " + "0" * 300)
         compose(user, "define again", "again")
         self.refused(user, "again", "NESTED 100 DEEP")
         compose(user, "define double", "double &* &*")
@@ -69,6 +73,11 @@ class Limits(SpyCase):
         service.login("whole").ask("spy", CP, "MEMORY SIZE TOO LARGE")
         converse(service.login("large"), "spy", ("x effffc", "00000000"),
                  ("#cp spy", "MEMORY SIZE TOO LARGE"), ("x effffc", "00000000"))
+
+    def test_levels_of_nesting(self):
+        user = self.on_loader(*[("#cp spy", "SPY READY")] * 14)
+        converse(user, ("#cp spy", "MEMORY SIZE TOO LARGE"), ("x e12008", "05F006F0"), *["logspy"] * 14,
+                 ("psw", "012008"))
 
     def test_a_huge_display_yields_and_delays_nobody(self):
         service = self.serve(entry("LARGE", storage="15M") + entry("OTHER"))

@@ -108,6 +108,13 @@ class Panel(SpyCase):
         user.close()
         converse(self.service.login("alice", prompt=SPY), ("psw", "000400"))
 
+    def test_excess_keys_input_and_replies_are_dropped(self):
+        user = self.on_screen()
+        user.press(":hexdec " + "0" * 192 + "1f\r", r"(?m)^  1$")
+        user.press(":x 0 xl160000\r", "ADDR = 0270F0")
+        user.press(":store 400 47f00400\rg", "RUNNING")
+        user.press("s" * 2000 + "\x03", "SPY ENTERED")
+
     def test_a_terminal_without_a_screen_is_told(self):
         user = self.on_turns()
         self.refused(user, "panel", "NO FULL SCREEN")
