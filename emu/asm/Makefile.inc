@@ -60,7 +60,11 @@ BUILTIN_SYSTEMS =
 BUILTIN_INPUTS =
 BUILTIN_FILES = \
 	conf/macros/ABEND \
+	conf/macros/AHI \
 	conf/macros/CALL \
+	conf/macros/CHI \
+	conf/macros/CLOSE \
+	conf/macros/DCB \
 	conf/macros/DO \
 	conf/macros/DOEXIT \
 	conf/macros/ELSE \
@@ -74,8 +78,13 @@ BUILTIN_FILES = \
 	conf/macros/ESPTEST \
 	conf/macros/ESPVALUE \
 	conf/macros/FREEMAIN \
+	conf/macros/GET \
 	conf/macros/GETMAIN \
 	conf/macros/IF \
+	conf/macros/LHI \
+	conf/macros/MHI \
+	conf/macros/OPEN \
+	conf/macros/PUT \
 	conf/macros/REGEQU \
 	conf/macros/REGS \
 	conf/macros/RETURN \

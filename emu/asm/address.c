@@ -3,6 +3,7 @@
 #include "emu/asm/instruction.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/scan.h"
+#include "emu/asm/section.h"
 
 enum {
     REACH = MOST_DISPLACEMENT + 1,
@@ -26,7 +27,7 @@ static bool no_base(struct assembly *as, const char *at, struct section *section
     int length = (int)(as->at - at);
 
     /* One missing USING fails every reference, and a few messages tell it. */
-    if (section && !as->failed && section->unaddressed++ >= MOST_REPORTS)
+    if (section && !as->failed && (as->usings.faulty || section->unaddressed++ >= MOST_REPORTS))
         as->failed = true;
     if (!section)
         return asm_error(as, at,
@@ -171,13 +172,11 @@ bool asm_take_address(struct assembly *as, enum address_form form, struct storag
     return true;
 }
 
-void asm_do_using(struct assembly *as)
+static void take_using(struct assembly *as)
 {
     const char *start = as->at;
     struct value base;
-    if (!as->final && !as->section && *start == '*')
-        asm_take_expression(as, &base); /* it starts private code */
-    if (!as->final || !asm_take_expression(as, &base) || !asm_expect(as, ','))
+    if (!asm_take_expression(as, &base) || !asm_expect(as, ','))
         return;
     if (base.count && !asm_section_of(&base)) {
         asm_error(as, start, "this is not one address");
@@ -194,6 +193,16 @@ void asm_do_using(struct assembly *as)
         offset += REACH;
     } while (asm_accept(as, ','));
     asm_expect_end(as);
+}
+
+void asm_do_using(struct assembly *as)
+{
+    if (as->final) {
+        take_using(as);
+        as->usings.faulty |= as->failed && as->result->errors;
+    } else if (*as->at == '*') {
+        asm_location(as); /* it may start private code */
+    }
 }
 
 void asm_do_drop(struct assembly *as)

@@ -134,7 +134,8 @@ static bool prepare(struct assembly *as, struct buffer *text, struct error *erro
         return false;
     as->work_left = ASM_BASE_WORK + (int64_t)request->length * ASM_WORK_PER_SOURCE_BYTE;
     as->memory_left = ASM_BASE_MEMORY + (int64_t)request->length * ASM_MEMORY_PER_SOURCE_BYTE;
-    return job_decode(request->source, request->length, &as->codepage, text, error);
+    return job_decode(request->source, request->length, &as->codepage, text, error) &&
+           job_check(text, error);
 }
 
 bool asm_assemble(const struct asm_request *request, struct asm_result *result)

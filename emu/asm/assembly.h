@@ -170,6 +170,7 @@ struct usings {
         struct section *section; /* null if absolute */
         int32_t base;
     } registers[GENERAL_REGISTERS];
+    bool faulty; /* one was in error, which explains any address that none covers */
 };
 
 struct assembly {

@@ -94,6 +94,18 @@ static bool take_first(struct assembly *as, uint8_t *code)
     return true;
 }
 
+static void check_decimal_lengths(struct assembly *as, const struct opcode *opcode, uint8_t lengths)
+{
+    unsigned first = (lengths >> 4) + 1U;
+    unsigned second = (lengths & 0xFU) + 1;
+    bool restricted = !strcmp(opcode->mnemonic, "MP") || !strcmp(opcode->mnemonic, "DP");
+    if (restricted && lengths && (second >= first || second > DOUBLEWORD))
+        asm_report(as, ASM_WARNING, as->now.line->operands,
+                   "with lengths of %u and %u, %s ends in a specification exception\n"
+                   "make the second operand shorter than the first, and 8 bytes at most",
+                   first, second, opcode->mnemonic);
+}
+
 static bool take_two_fields(struct assembly *as, const struct opcode *opcode, uint8_t *code)
 {
     bool one_length = opcode->shape == SHAPE_SS;
@@ -102,6 +114,7 @@ static bool take_two_fields(struct assembly *as, const struct opcode *opcode, ui
                       FIRST_FIELD, one_length ? 0 : 4) ||
         !asm_expect(as, ',') || !take_storage(as, second, opcode->second, code, SECOND_FIELD, 0))
         return false;
+    check_decimal_lengths(as, opcode, code[1]);
     return opcode->shape != SHAPE_SRP ||
            (asm_expect(as, ',') && take_half(as, USE_IMMEDIATE, 0, code));
 }

@@ -22,6 +22,7 @@ struct splitter {
     enum stream stream;
     enum stream latest; /* what a DD statement without a name adds to */
     bool has_statements;
+    bool in_os_step;
     unsigned number;
 };
 
@@ -56,9 +57,13 @@ static void take_control(struct splitter *splitter, const char *line)
     struct words words = words_of(line);
     enum stream named = stream_named(splitter, words_next(&words) + strlen("//"));
     bool unnamed = !strcmp(words.word, "//");
-    splitter->stream = STREAM_NONE;
+    bool is_step = words_accept(&words, "EXEC");
+    splitter->in_os_step |= is_step && !unnamed;
 
-    if (unnamed && words_accept(&words, "EXEC")) {
+    /* OS takes cards that no DD statement announces for SYSIN. */
+    splitter->stream =
+        splitter->in_os_step && !splitter->has_statements ? STREAM_SOURCE : STREAM_NONE;
+    if (is_step && unnamed) {
         splitter->stream = splitter->has_statements ? STREAM_DATA : STREAM_SOURCE;
     } else if (words_accept(&words, "DD")) {
         const char *operands = words_next(&words);
@@ -81,6 +86,7 @@ static bool is_entry_card(const char *line)
 
 static void begin_stream(struct splitter *splitter)
 {
+    splitter->job.has_control = true;
     splitter->job.has_data |= splitter->stream == STREAM_DATA;
     if (!splitter->has_statements) {
         buffer_truncate(&splitter->job.source, 0);
@@ -90,8 +96,11 @@ static void begin_stream(struct splitter *splitter)
 
 static bool is_control(struct splitter *splitter, const char *line)
 {
-    if (starts(line, "//*") && splitter->stream == STREAM_NONE)
+    if (starts(line, "//*")) {
+        if (splitter->stream == STREAM_SOURCE) /* the later lines keep their numbers */
+            buffer_add_byte(&splitter->job.source, '\n');
         return true;
+    }
     if (starts(line, "//"))
         take_control(splitter, line);
     else if (starts(line, "/*") || starts(line, "/&"))
@@ -113,6 +122,20 @@ bool job_decode(const void *bytes, size_t length, const struct codepage *codepag
         return text_decode(bytes, length, text, error);
     cards_to_text(bytes, length, codepage, text);
     return true;
+}
+
+bool job_check(const struct buffer *text, struct error *error)
+{
+    const char *start = buffer_text(text);
+    if (starts(start, "{\\rtf") || starts(start, "%PDF"))
+        return error_set(error, "this is a formatted document\nsave the source as plain text");
+    const char *heading = strstr(start, " LOC  OBJECT CODE ");
+    if (!heading)
+        return true;
+    while (heading > start && strchr(" 0-1\f", heading[-1]))
+        heading--;
+    return (heading > start && heading[-1] != '\n') ||
+           error_set(error, "this is the listing of a program\ngive its source instead");
 }
 
 struct job job_split(const struct buffer *text)

@@ -1,4 +1,5 @@
 /* Every operation that the assembler knows without being told, and what to say of any other. */
+#include <stdio.h>
 #include <string.h>
 
 #include "emu/asm/constant.h"
@@ -142,6 +143,37 @@ static const char *suggest(const struct assembly *as, const char *wanted)
     return spelling.best;
 }
 
+/* For what courses on later machines and systems use most, the way to do without it. */
+static const char *substitute_for(const char *name)
+{
+    static const struct {
+        const char *names;
+        const char *remedy;
+    } substitutes[] = {
+        {" J JE JNE JH JNH JL JNL JZ JNZ JP JNP JM JNM JO JNO BRC BRCL JCT BRCT JAS BRAS BRASL ",
+         "branch with B, BE, BCT, BAL and their like"},
+        {" BAKR PR ", "use SAVE and RETURN"},
+        {" BSM BASSM ", "use BR or BALR"},
+        {" LARL LAY LAE ", "use LA"},
+        {" IPM ", "BALR r,0 leaves the condition code in bits 2 and 3"},
+        {" LT ", "use ICM r,15,address"},
+        {" MS MSR ", "use M or MR, with a pair of registers"},
+        {" LG LGR LGF LGHI LMG STG STMG AG AGR AGHI SG SGR CG CGR CGHI ",
+         "registers have 32 bits: leave out the G"},
+        {" STORAGE ", "use GETMAIN and FREEMAIN"},
+        {" XGET XPUT ", "use XREAD and XPRNT"},
+        {" XSAVE XRETURN ", "use SAVE and RETURN"},
+        {" SNAP XSNAP ", "use XDUMP"},
+    };
+    char word[ASM_MOST_NAME + 3];
+    snprintf(word, sizeof word, " %s ", name);
+    for (size_t i = 0; i < COUNT_OF(substitutes); i++) {
+        if (strcasestr(substitutes[i].names, word))
+            return substitutes[i].remedy;
+    }
+    return NULL;
+}
+
 static void explain_unknown(struct assembly *as, const struct line *line)
 {
     const char *word = line->operation;
@@ -151,6 +183,9 @@ static void explain_unknown(struct assembly *as, const struct line *line)
     } else if (!*word) {
         asm_error(as, line->label, "this label has no operation\nto name a place, write: %s DS 0H",
                   line->label);
+    } else if (substitute_for(word)) {
+        asm_error(as, word, "%s belongs to another machine or system\n%s", word,
+                  substitute_for(word));
     } else if (!*line->label && is_operation(as, line->operands) && !is_operation(as, word)) {
         asm_error(as, word, "%s is not an operation\nif it is a label, start it in column 1", word);
     } else if (is_operation(as, word)) {

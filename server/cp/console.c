@@ -76,6 +76,8 @@ static bool take_output(void *context, uint8_t command, const uint8_t *data, siz
     struct user *user = vm->user;
     if (command != CONSOLE_WRITE && command != CONSOLE_WRITE_LINE)
         return screen_output(vm, command, data, length);
+    if (vm->overseer.may_type && !vm->overseer.may_type(vm))
+        return true;
     user->screen.wanted = user->screen.wanted && vm->coupling;
     if (user->open_line != vm)
         console_end_line(user);

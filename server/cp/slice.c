@@ -142,7 +142,10 @@ static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
     else
         return false;
     vm->user->faulted |= event != MACHINE_DISABLED_WAIT;
-    user_stop(vm->user);
+    if (event == MACHINE_DISABLED_WAIT && vm->overseer.halted)
+        vm->overseer.halted(vm, slice);
+    else
+        user_stop(vm->user);
     return false;
 }
 

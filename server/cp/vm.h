@@ -49,6 +49,12 @@ struct vm_overseer {
      */
     void (*looping)(struct vm *vm, struct slice *slice);
 
+    /* If set, called in place of entering CP when an uncoupled machine loads a disabled wait. */
+    void (*halted)(struct vm *vm, struct slice *slice);
+
+    /* If set, asked before each write to the console. False drops it. */
+    bool (*may_type)(struct vm *vm);
+
     void (*release)(void *context); /* at an IPL, or when the machine goes */
 };
 

@@ -41,10 +41,12 @@ static void note_data(struct job *kept, const struct buffer *source,
 {
     struct buffer text = {0};
     struct error error;
+    bool has_control = kept->has_control;
     if (!kept->has_data && !kept->data_set.length &&
         job_decode(source->data, source->length, codepage, &text, &error)) {
         job_free(kept);
         *kept = job_split(&text);
+        kept->has_control |= has_control;
     }
     buffer_free(&text);
 }

@@ -18,6 +18,7 @@ enum {
     MOST_SCANNED = 4096, /* blanks or digits that XDECI and XHEXI pass over */
     DECIMAL_FIELD = 12,
     DUMP_ROW = 32,
+    DUMP_INDENT = 29,
     MOST_DUMPED = 64 << 10,
     WTO_HEADER = 4,
     CONDITION_FAILED = 3,
@@ -252,11 +253,27 @@ static void dump_registers(struct service *service)
     begin_dump(service, "REGISTERS");
     for (unsigned first = 0; first < GPR_COUNT; first += 8) {
         struct buffer line = {0};
-        buffer_printf(&line, "REGS %u-%-2u ", first, first + 7);
+        buffer_printf(&line, " REGS %u-%-2u ", first, first + 7);
         for (unsigned i = first; i < first + 8; i++)
-            buffer_printf(&line, "  %08X", gpr(service, i));
+            buffer_printf(&line, "    %08X", gpr(service, i));
         print_line(service, first ? ' ' : '0', &line);
     }
+}
+
+/* As under ASSIST, only capitals, digits and blanks are shown as characters. */
+static void add_dump_row(const struct service *service, uint32_t address, const uint8_t *row,
+                         struct buffer *line)
+{
+    buffer_printf(line, "%06X  ", address);
+    for (size_t i = 0; i < DUMP_ROW; i += sizeof(uint32_t))
+        buffer_printf(line, i == DUMP_ROW / 2 ? "    %08X" : " %08X", load_be32(row + i));
+    buffer_add_text(line, "   *");
+    for (size_t i = 0; i < DUMP_ROW; i++) {
+        uint8_t c = service->host->codepage->to_latin1[row[i]];
+        bool shown = c == ' ' || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
+        buffer_add_byte(line, shown ? c : '.');
+    }
+    buffer_add_byte(line, '*');
 }
 
 static void dump_storage(struct service *service, uint32_t address, uint32_t length)
@@ -267,19 +284,12 @@ static void dump_storage(struct service *service, uint32_t address, uint32_t len
     if (!fetch(service, address, row, 1))
         return;
     begin_dump(service, "STORAGE");
-    buffer_printf(&line, "CORE ADDRESSES SPECIFIED- %06X TO %06X", address, end);
+    buffer_printf(&line, "%*sCORE ADDRESSES SPECIFIED-     %06X TO %06X", DUMP_INDENT, "", address,
+                  end);
     print_line(service, '0', &line);
     for (uint32_t at = address - address % DUMP_ROW;
          at < end && inspect_read(service->machine, at, row, sizeof row); at += DUMP_ROW) {
-        buffer_printf(&line, "%06X ", at);
-        for (size_t i = 0; i < DUMP_ROW; i += sizeof(uint32_t))
-            buffer_printf(&line, i % (DUMP_ROW / 2) ? " %08X" : "  %08X", load_be32(row + i));
-        buffer_add_text(&line, "  *");
-        for (size_t i = 0; i < DUMP_ROW; i++) {
-            uint8_t c = service->host->codepage->to_latin1[row[i]];
-            buffer_add_byte(&line, c >= ' ' && c <= '~' ? c : '.');
-        }
-        buffer_add_byte(&line, '*');
+        add_dump_row(service, at, row, &line);
         print_line(service, ' ', &line);
     }
 }

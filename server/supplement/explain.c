@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "emu/asm/escape.h"
 #include "emu/base/bytes.h"
 
 #define UNSET_WORD (FAULT_UNSET_REGISTER * 0x01010101U)
@@ -188,6 +189,15 @@ static bool is_in_data(const struct scene *scene)
     return lines && (!line || !line->executable);
 }
 
+static bool is_overwritten(const struct scene *scene)
+{
+    const struct source_line *line = symbols_line_at(scene->symbols, scene->fault->instruction);
+    const struct inspected_instruction *instruction = &scene->instruction;
+    return scene->fault->exception == EXCEPTION_OPERATION && line &&
+           line->address == instruction->address && !opcode_of(instruction->bytes, ON_ALL) &&
+           !escape_of(instruction->bytes);
+}
+
 static void explain_stray(const struct scene *scene, struct buffer *out)
 {
     struct probe_branch branches[PROBE_TRAIL_LENGTH];
@@ -272,6 +282,9 @@ void explain_cause(const struct scene *scene, struct buffer *out)
     else if (is_in_data(scene))
         buffer_add_text(out, "The program has run into its data; a branch or a BR 14 is missing, "
                              "or a base register has changed.\n");
+    else if (is_overwritten(scene))
+        buffer_printf(out, "Something has stored over this statement; in SPY, WHO %X finds what.\n",
+                      scene->fault->instruction);
     else if (code == EXCEPTION_DATA)
         explain_data(scene, out);
     else if (code == EXCEPTION_SPECIFICATION)

@@ -1,6 +1,7 @@
 /* A program under way: its escapes, the interruptions that it leaves to us, and its end. */
 #include "server/supplement/program.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -37,6 +38,12 @@ static enum card_result read_card(void *context, uint8_t card[ESCAPE_CARD])
     return CARD_READ;
 }
 
+/* As in "1002" or "-----", from a program that was written for a printer without it. */
+static bool is_doubtful(char control, const char *text)
+{
+    return control == '-' ? *text == '-' : isdigit(control) && isdigit((unsigned char)*text);
+}
+
 /* A terminal cannot print over a line, so "+" gives a line of its own. */
 static void print(void *context, char control, const char *text)
 {
@@ -45,6 +52,7 @@ static void print(void *context, char control, const char *text)
                        : control == '-'                      ? "\n\n"
                        : control == '1' && supplement->lines ? "\f"
                                                              : "";
+    supplement->doubtful_control |= !supplement->is_job && is_doubtful(control, text);
     if (++supplement->lines <= supplement->line_limit)
         user_printf(supplement->user, "%s%s\n", skip, text);
 }
@@ -128,6 +136,10 @@ static enum diagnose_result finish(struct vm *vm, struct slice *slice)
     supplement_of(vm)->failed = false;
     machine_set_register(vm->machine, REGISTER_PSW, 0, PROGRAM_EXIT);
     if (!vm->espion) {
+        if (supplement_of(vm)->doubtful_control)
+            fputs("espion run: a first 0, 1 or - was taken as carriage control; if it was meant as "
+                  "text, give --no-carriage-control\n",
+                  stderr);
         if (has_code)
             fprintf(stderr, "espion run: the program ended with return code %u\n", code);
         return vm_call(vm, slice, leave);
@@ -148,6 +160,14 @@ static enum diagnose_result stop_at_limit(struct vm *vm, struct slice *slice, ui
     snprintf(fault.title, sizeof fault.title, "%s LIMIT REACHED (%s %" PRIu64 ")", what, flag,
              limit);
     return report(vm, slice, &fault);
+}
+
+static enum diagnose_result stop_output(struct vm *vm, struct slice *slice, uint32_t instruction)
+{
+    struct supplement *supplement = supplement_of(vm);
+    uint64_t most = supplement->options.most_lines;
+    supplement->line_limit = supplement->lines + most;
+    return stop_at_limit(vm, slice, instruction, "OUTPUT", most, "--max-lines");
 }
 
 /* Otherwise a loop of services, which are slow, would take hours to reach the limit. */
@@ -172,10 +192,8 @@ static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
     charge_for_service(vm);
     if (supplement->lines <= supplement->line_limit)
         return DIAGNOSE_ENDED;
-    supplement->line_limit = supplement->lines + supplement->options.most_lines;
     uint32_t next = (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0);
-    return stop_at_limit(vm, slice, next - length, "OUTPUT", supplement->options.most_lines,
-                         "--max-lines");
+    return stop_output(vm, slice, next - length);
 }
 
 static struct escape_host host_of(struct supplement *supplement)
@@ -253,12 +271,33 @@ static bool diagnose(struct vm *vm, struct machine_diagnose request, struct slic
     return true;
 }
 
+/* A channel program cannot be stopped in the middle, so the limit of instructions does that. */
+static bool may_type(struct vm *vm)
+{
+    struct supplement *supplement = supplement_of(vm);
+    if (++supplement->lines <= supplement->line_limit)
+        return true;
+    vm->overseer.most_instructions = machine_instructions(vm->machine);
+    if (vm->cut)
+        atomic_store(vm->cut, true);
+    return false;
+}
+
 static void overrun(struct vm *vm, struct slice *slice)
 {
-    uint64_t most = supplement_of(vm)->options.most_instructions;
+    const struct supplement *supplement = supplement_of(vm);
+    uint64_t most = supplement->options.most_instructions;
+    uint32_t address = (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0);
     vm->overseer.most_instructions = machine_instructions(vm->machine) + most;
-    stop_at_limit(vm, slice, (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0),
-                  "INSTRUCTION", most, "--max-instructions");
+    if (supplement->lines > supplement->line_limit)
+        stop_output(vm, slice, address);
+    else
+        stop_at_limit(vm, slice, address, "INSTRUCTION", most, "--max-instructions");
+}
+
+static void halted(struct vm *vm, struct slice *slice)
+{
+    vm_call(vm, slice, leave);
 }
 
 static void looping(struct vm *vm, struct slice *slice)
@@ -275,6 +314,8 @@ void supplement_oversee(struct supplement *supplement, struct vm *vm)
         .most_instructions =
             machine_instructions(vm->machine) + supplement->options.most_instructions,
         .overrun = overrun,
+        .may_type = may_type,
         .looping = looping,
+        .halted = supplement->options.no_spy ? halted : NULL,
     };
 }

@@ -21,6 +21,7 @@ struct supplement {
     struct codepage codepage;
     struct load_module module;
     struct buffer data_set; /* that the job names for its data */
+    bool is_job;            /* it was wrapped in job control, as for ASSIST */
 
     struct user *user;
     struct buffer cards;
@@ -28,6 +29,7 @@ struct supplement {
     bool asking;
     uint64_t lines;
     uint64_t line_limit;
+    bool doubtful_control; /* a line seemed to lose a character to carriage control */
     bool failed;
 };
 

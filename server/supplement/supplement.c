@@ -110,6 +110,7 @@ struct supplement *supplement_create(const struct supplement_options *options, c
     bool ready = build_decks(&supplement->options.build, paths, count, &build, error) &&
                  link_program(supplement, &build, storage_size, error) &&
                  read_data(supplement, &build.job, error);
+    supplement->is_job = build.job.has_control;
     build_free(&build);
     if (ready)
         return supplement;
@@ -147,7 +148,7 @@ static void make_low_storage(const struct supplement *supplement, uint32_t stora
     buffer_free(&parm);
 }
 
-/* What a program reads just past its end is as unset as its own gaps. */
+/* Under ASSIST, what lies just past a program is as unset as its own gaps. */
 static void fill_beyond(const struct load_module *module, struct machine *machine)
 {
     uint8_t unset[MACHINE_PAGE_SIZE];
@@ -180,7 +181,8 @@ void supplement_load(struct supplement *supplement, struct user *user)
     make_low_storage(supplement, machine_configuration(vm->machine)->storage_size, low);
     machine_write(vm->machine, 0, low, sizeof low);
     machine_write(vm->machine, module->origin, module->image.data, module->image.length);
-    fill_beyond(module, vm->machine);
+    if (supplement->is_job)
+        fill_beyond(module, vm->machine);
     set_registers(supplement, vm->machine);
     machine_input(vm->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
     probe_trail(vm->machine, true);

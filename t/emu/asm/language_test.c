@@ -94,6 +94,10 @@ static const struct sample layouts[] = {
     {"//J JOB\n//S EXEC PGM=ASSIST\n//SYSIN DD *\n DC X'01'\n END\n/*\n//FT05F001 DD *\n1 2\n//",
      "01"},
     {"// JOB J\n// EXEC ASSEMBLY\n DC X'01'\n END\n/*\n/&", "01"},
+    {"// JOB J\n PHASE P,*\n// EXEC ASSEMBLY\n DC X'01'\n END\n/*", "01"},
+    {"//J JOB\n//S EXEC PGM=ASSIST\n//OUT DD SYSOUT=*\n DC X'01'\n END\n//", "01"},
+    {"//SYSIN DD *\n DC X'01'\n//* A comment.\n DC X'02'\n END\n/*", "01 02"},
+    {"* LOC  OBJECT CODE  is no heading here.\n DC X'01'", "01"},
     {"$JOB ASSIST\n DC X'01'\n END\n$ENTRY\n12", "01"},
 };
 

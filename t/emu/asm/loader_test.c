@@ -211,7 +211,7 @@ START_TEST(what_is_disassembled_assembles_to_the_same_bytes)
         if (opcode->shape == SHAPE_S || opcode->shape == SHAPE_NONE)
             store_be16(code, opcode->code > 0xFF ? opcode->code : (uint16_t)(opcode->code << 8));
         else if (opcode->shape != SHAPE_R && opcode->shape != SHAPE_SHIFT)
-            code[1] = 0x44;
+            code[1] = opcode->shape == SHAPE_SS2 ? 0x42 : 0x44;
         if (opcode->shape == SHAPE_NONE)
             store_be16(code + 2, 0);
         buffer_add_byte(&source, ' ');

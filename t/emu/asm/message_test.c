@@ -16,6 +16,8 @@ static const struct sample errors[] = {
                     "      |         ^~~~\n"
                     "      = in macro TWICE, at TWICE:4\n"},
     {"//J JOB\n//SYSIN DD *\n LR 1\n END", "p.asm:3:"},
+    {"//SYSIN DD *\n DS F\n//* A comment.\n LR 1\n END", "p.asm:4:"},
+    {" bakr 14,0", "use SAVE and RETURN"},
     {" L 2,A\nA DS F", "BALR 12,0 and USING *,12"},
     {" L 2,A\nD DSECT\nA DS F", "USING D,register"},
     {" USING *,12\n L 2,A\n DS 4096X\nA DS F", "5 bytes beyond the reach"},
@@ -66,7 +68,13 @@ static const struct sample errors[] = {
     {" DC C'\033[2J'\033", "DC C'?[2J'?"},
 };
 
+static const struct sample strangers[] = {
+    {"1 ASSIST\n0  LOC  OBJECT CODE    ADDR1", "the listing of a program"},
+    {"{\\rtf1\\ansi", "as plain text"},
+};
+
 static const struct sample warnings[] = {
+    {" MP 0(8,1),0(8,2)", "lengths of 8 and 8"},
     {" MR 3,4", "even register"},
     {" USING *,12\n L 1,*+2", "boundary of 4"},
     {" USING *,12\n ST 1,=F'0'", "stores into a literal"},
@@ -90,7 +98,7 @@ static const struct excess {
     {" MACRO\n M\n M\n MEND\n M", "", 0, "", "nest 255 deep"},
     {" MACRO\n M &A\n M &A&A\n MEND\n M X", "", 0, "", "8192 characters"},
     {" MACRO\n M\n", "", 0, "", "never ends"},
-    {" OPEN", "", 0, "", "never ends"},
+    {" UNENDED", "", 0, "", "never ends"},
     {" COPY ITSELF", "", 0, "", "nest 16 deep"},
     {"&S SETC (1025)'A'", "", 0, "", "1024 characters"},
     {" LCLA &A(32768)", "", 0, "", "from 1 to 32767"},
@@ -116,6 +124,12 @@ END_TEST
 START_TEST(what_is_only_doubtful_draws_a_warning)
 {
     sample_draws(&warnings[_i], ASM_WARNING);
+}
+END_TEST
+
+START_TEST(a_file_that_is_no_source_is_named_for_what_it_is)
+{
+    sample_draws(&strangers[_i], ASM_TERMINAL);
 }
 END_TEST
 
@@ -145,10 +159,21 @@ START_TEST(one_mistake_draws_one_message)
 }
 END_TEST
 
+START_TEST(a_faulty_using_explains_the_addresses_that_it_leaves_uncovered)
+{
+    struct asm_result result = sample_assemble("P CSECT\n USING Q,12\n L 1,A\nA L 2,=F'1'");
+    ck_assert_msg(result.errors == 1, "%s", buffer_text(&result.diagnostics));
+    asm_result_free(&result);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, an_error_names_its_place_cause_and_remedy, 0, COUNT_OF(errors));
     tcase_add_loop_test(tests, what_is_only_doubtful_draws_a_warning, 0, COUNT_OF(warnings));
+    tcase_add_loop_test(tests, a_file_that_is_no_source_is_named_for_what_it_is, 0,
+                        COUNT_OF(strangers));
     tcase_add_loop_test(tests, excess_meets_a_stated_limit, 0, COUNT_OF(excesses));
     tcase_add_test(tests, one_mistake_draws_one_message);
+    tcase_add_test(tests, a_faulty_using_explains_the_addresses_that_it_leaves_uncovered);
 }

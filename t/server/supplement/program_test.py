@@ -84,6 +84,35 @@ class Services(Programs):
         self.assertEqual(self.run_source(source, "--no-carriage-control"),
                          "".join(f"{line}\n" for line in lines))
 
+    def test_a_digit_that_may_have_been_text_draws_a_note_unless_the_file_is_a_job(self):
+        source = program(" XPRNT =C'1002',4", " BR 14")
+        expect(self.run_source(source), "002", "give --no-carriage-control")
+        self.assertEqual(self.run_source(job(source, "")), "002\n")
+
+    def test_a_dump_looks_as_under_assist(self):
+        source = program(" XDUMP TEXT,4", " BR 14", "TEXT DC C'A1 a*'")
+        self.assertEqual(self.run_source(job(source, "")).splitlines()[-1],
+                         "001000   18CFE060 C00A0004 07FEC1F1 40815CF5    "
+                         "F5F5F5F5 F5F5F5F5 F5F5F5F5 F5F5F5F5   *..........A1 ..55555555555555555*")
+
+    def test_records_are_read_and_written_as_under_os(self):
+        def copier(ending, form):
+            return program(" LR 11,14", " OPEN (IN,(INPUT),OUT,(OUTPUT))", "NEXT GET IN,CARD",
+                           " LA 2,CARD", " PUT OUT,(2)", " B NEXT", "DONE CLOSE (IN,,OUT)",
+                           " BR 11", f"IN DCB DDNAME=A,MACRF=GM{ending}",
+                           f"OUT DCB MACRF=PM,LRECL=3,RECFM={form}", "CARD DS CL80")
+        cards = " one\n0two\n"
+        self.assertEqual(self.run_source(copier(",EODAD=DONE", "FBA"), typed=cards), "on\n\ntw\n")
+        expect(self.run_source(copier("", "FB"), "--no-spy", typed=cards, status=1),
+               "on\n0tw\n", "ABEND S337")
+        expect(self.fault(" OPEN A", " OPEN (B,INPUT)"), "one file to read, which is A")
+
+    def test_the_immediate_instructions_of_later_machines_have_stand_ins(self):
+        said = self.run_source(program(
+            " LHI 2,-7", " MHI 2,6", " AHI 2,2*1", " CHI 2,-40", " BNER 14", " XDECO 2,LINE+2",
+            " WTO TEXT=LINE", " BR 14", "LINE DC H'12',CL12' '"))
+        self.assertEqual(said, "         -40\n")
+
     def test_registers_and_storage_start_as_under_assist(self):
         said = self.run_source(program(" L 2,AREA+1", " ICM 3,1,=X'07'", " XDUMP", " XDUMP AREA,8",
                                        " BR 14", "AREA DS 2F"))
@@ -179,6 +208,7 @@ class Faults(Programs):
             ((" LR 1,1",), "has run past its end"),
             ((" LA 3,7", " D 2,=F'2'"), "registers 2 and 3 together"),
             ((" EX 0,*+4", " CP =C'12',=P'1'"), "holds digits as characters"),
+            ((" MVI *+4,0", " BR 14"), "stored over this statement; in SPY, WHO 1006"),
             ((" ABEND 12",), "ABEND U0012"),
             ((" GETMAIN R,LV=5000000",), "ABEND S80A"),
         ):
@@ -193,6 +223,16 @@ class Faults(Programs):
         expect(said, "INSTRUCTION LIMIT REACHED", "R0-R3 F4F4F4F4 F4F4F4F4 00F4F4F9")
         said = self.fault("LOOP WTO 'more'", " B LOOP", flags=("--max-lines", "3"))
         expect(said, "^more\nmore\nmore\n\nOUTPUT LIMIT REACHED")
+
+    def test_lines_on_the_console_count_as_output(self):
+        said = self.fault(" LA 1,CCW", " ST 1,72", "LOOP SIO 9", " TIO 9", " B LOOP",
+                          "CCW CCW 9,TEXT,0,4", "TEXT DC C'more'", flags=("--max-lines", "3"))
+        expect(said, "^more\nmore\nmore\n\nOUTPUT LIMIT REACHED")
+
+    def test_a_disabled_wait_asks_nothing_of_a_script(self):
+        source = program(" LPSW WAIT", "WAIT DC 0D'0',X'00020000',A(X'600D')")
+        said = self.run_source(source, "--no-spy", typed="display psw\n")
+        self.assertRegex(said, r"^DISABLED WAIT, PSW = 00020000 ..00600D\n$")
 
     def test_a_program_that_does_not_assemble_or_link_does_not_run(self):
         expect(self.fault(" WTO 'ran'", " L 1,NONE"), r"^p\.asm:5:6: error", "1 error in the source")
