@@ -410,6 +410,8 @@ static unsigned write_record(struct disk *disk, uint8_t command)
     count[0] &= (uint8_t)~TRACK_OVERFLOW_FLAG;
     if (command == DISK_WRITE_SPECIAL)
         count[0] |= TRACK_OVERFLOW_FLAG;
+    if (load_be32(count) == UINT32_MAX) /* in an image, that marks the end of a track */
+        return reject(disk, MESSAGE_INVALID_ARGUMENT);
     if (!disk_append(disk, count))
         return RESULT_CHECK;
     move_key(disk, write_field);

@@ -147,7 +147,7 @@ bool volume_label(struct volume *volume, unsigned cylinder, char volser[VOLSER_L
     return false;
 }
 
-static bool write_tracks(const struct image *file, const struct volume_plan *plan,
+static bool write_tracks(const struct image *file, const char *path, const struct volume_plan *plan,
                          struct volume *source, struct error *error)
 {
     const struct disk_geometry *geometry = plan->geometry;
@@ -164,6 +164,8 @@ static bool write_tracks(const struct image *file, const struct volume_plan *pla
         if ((source && !volume_read_track(source, track, image, error)) ||
             !image_write(file, slot_offset(&slots, track), image, slots.size, error))
             return false;
+        if (plan->filled)
+            watcher_tell(plan->watcher, path, geometry, track, tracks);
     }
     return image_resize(file, slot_offset(&slots, tracks), error) && image_sync(file, error);
 }
@@ -200,8 +202,8 @@ bool ckd_write_file(const char *path, const struct volume_plan *plan, struct vol
     buffer_free(&name);
     if (!opened)
         return false;
-    bool written = image_resize(&draft, 0, error) && write_tracks(&draft, plan, source, error) &&
-                   publish(&draft, path, error);
+    bool written = image_resize(&draft, 0, error) &&
+                   write_tracks(&draft, path, plan, source, error) && publish(&draft, path, error);
     unlink(draft.path);
     image_close(&draft);
     return written;

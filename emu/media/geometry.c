@@ -68,7 +68,8 @@ void track_format_empty(uint8_t *image, size_t size, unsigned cylinder, unsigned
     memset(count + TRACK_COUNT_SIZE + RECORD_ZERO_DATA, 0xFF, TRACK_END_SIZE);
 }
 
-size_t track_length(const uint8_t *image, size_t size)
+/* Up to the end of the first count that begins with a word of ones, or 0. */
+static size_t length_to_marker(const uint8_t *image, size_t size)
 {
     struct reader track = reader_over(image, size);
     reader_take(&track, TRACK_HOME_SIZE);
@@ -76,9 +77,23 @@ size_t track_length(const uint8_t *image, size_t size)
         const uint8_t *count = reader_take(&track, TRACK_COUNT_SIZE);
         if (!count)
             break;
-        if (load_be64(count) == UINT64_MAX)
+        if (load_be32(count) == UINT32_MAX)
             return size - track.left;
         reader_take(&track, (size_t)count[TRACK_KEY_LENGTH] + load_be16(count + TRACK_DATA_LENGTH));
     }
     return 0;
+}
+
+size_t track_length(const uint8_t *image, size_t size)
+{
+    size_t length = length_to_marker(image, size);
+    return length && load_be64(image + length - TRACK_END_SIZE) == UINT64_MAX ? length : 0;
+}
+
+bool track_complete(uint8_t *image, size_t size)
+{
+    size_t length = length_to_marker(image, size);
+    if (length)
+        store_be64(image + length - TRACK_END_SIZE, UINT64_MAX);
+    return length > 0;
 }

@@ -42,6 +42,15 @@ static inline unsigned volume_tracks(const struct volume *volume)
     return volume->cylinders * volume->geometry->heads;
 }
 
+static inline void watcher_tell(volume_watcher *watcher, const char *path,
+                                const struct disk_geometry *geometry, unsigned track,
+                                unsigned tracks)
+{
+    size_t size = geometry->track_size;
+    if (watcher)
+        watcher(path, track * size, (track + 1) * size, tracks * size);
+}
+
 /* Each takes a volume whose image is open, and sets its geometry and cylinders. */
 bool ckd_read_header(struct volume *volume, const uint8_t header[CKD_HEADER_SIZE],
                      struct error *error);

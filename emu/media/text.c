@@ -35,6 +35,7 @@ static const struct encoding unicode_forms[] = {
 };
 static const struct encoding *const utf8 = &unicode_forms[0];
 static const struct encoding latin1 = {.name = "Latin-1", .unit = 1};
+static const struct encoding windows_1252 = {.name = "Windows-1252", .unit = 1};
 
 static uint32_t next_unit(struct reader *in, const struct encoding *encoding)
 {
@@ -43,16 +44,16 @@ static uint32_t next_unit(struct reader *in, const struct encoding *encoding)
 }
 
 /* What is called Latin-1 mostly comes from Windows, which has letters and quotes from 80 to 9F. */
-static uint32_t from_latin1(uint8_t byte)
+static uint32_t from_windows(uint8_t byte)
 {
-    static const uint_least16_t windows[] = u"€\x81‚ƒ„\x85†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+    static const uint_least16_t windows[] = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
     return byte >= 0x80 && byte < 0xA0 ? windows[byte - 0x80] : byte;
 }
 
 static uint32_t next_character(struct reader *in, const struct encoding *encoding)
 {
-    if (encoding == &latin1)
-        return from_latin1(reader_byte(in));
+    if (encoding == &windows_1252)
+        return from_windows(reader_byte(in));
     if (encoding == utf8) {
         size_t before = in->left;
         uint32_t character = reader_utf8(in);
@@ -182,6 +183,15 @@ static struct reader without_padding(struct reader in)
     return in;
 }
 
+/* Byte 85 is an ellipsis, unless it is all that ends the lines, as in text converted from EBCDIC.
+ */
+static const struct encoding *legacy_encoding(struct reader in)
+{
+    bool converted = memchr(in.at, NEXT_LINE, in.left) && !memchr(in.at, '\n', in.left) &&
+                     !memchr(in.at, '\r', in.left);
+    return converted ? &latin1 : &windows_1252;
+}
+
 bool text_decode(const void *bytes, size_t length, struct buffer *out, struct error *error)
 {
     struct reader in = reader_over(bytes, length);
@@ -189,7 +199,7 @@ bool text_decode(const void *bytes, size_t length, struct buffer *out, struct er
     if (!encoding || encoding == utf8)
         in = without_padding(in);
     if (!encoding)
-        encoding = reads_as(in, utf8) ? utf8 : &latin1;
+        encoding = reads_as(in, utf8) ? utf8 : legacy_encoding(in);
 
     struct lines lines = {.out = out, .start = out->length, .number = 1};
     uint32_t previous = 0;

@@ -109,7 +109,7 @@ bool volume_read_track(struct volume *volume, unsigned track, uint8_t *image, st
 {
     pthread_mutex_lock(&volume->lock);
     bool sound = has_track(volume, track, error) && read_slot(volume, track, image, error);
-    if (sound && track_length(image, volume->geometry->track_size) == 0)
+    if (sound && !track_complete(image, volume->geometry->track_size))
         sound = volume_damaged(volume, track, "its records run off the track", error);
     return unlock_with(volume, sound, error);
 }
@@ -171,7 +171,8 @@ struct census {
     unsigned written; /* slots that are not blank */
 };
 
-static bool take_census(struct volume *volume, struct census *census, struct error *error)
+static bool take_census(struct volume *volume, struct census *census, volume_watcher *watcher,
+                        struct error *error)
 {
     size_t size = volume->geometry->track_size;
     uint8_t image[TRACK_MOST_SIZE];
@@ -180,6 +181,7 @@ static bool take_census(struct volume *volume, struct census *census, struct err
     for (unsigned track = 0; track < volume_tracks(volume); track++) {
         if (!volume_read_track(volume, track, image, error))
             return false;
+        watcher_tell(watcher, volume->image.path, volume->geometry, track, volume_tracks(volume));
         census->used += track_length(image, size) > empty_length;
         if (volume->format == LAYER_CCKD)
             continue;
@@ -190,7 +192,8 @@ static bool take_census(struct volume *volume, struct census *census, struct err
     return true;
 }
 
-bool volume_describe(struct volume *volume, struct buffer *out, struct error *error)
+bool volume_describe(struct volume *volume, struct buffer *out, volume_watcher *watcher,
+                     struct error *error)
 {
     static const char *const formats[] = {"CKD", "CCKD (compressed)", "overlay"};
     const struct disk_geometry *geometry = volume->geometry;
@@ -204,7 +207,7 @@ bool volume_describe(struct volume *volume, struct buffer *out, struct error *er
     buffer_printf(out, "label:     %s\n", volume_label(volume, 0, volser) ? volser : "none");
 
     struct census census = {0};
-    if (!take_census(volume, &census, error))
+    if (!take_census(volume, &census, watcher, error))
         return false;
     unsigned tracks = volume_tracks(volume);
     buffer_printf(out, "tracks:    %u, of which %u hold data\n", tracks, census.used);
@@ -216,12 +219,14 @@ bool volume_describe(struct volume *volume, struct buffer *out, struct error *er
     return true;
 }
 
-bool volume_flatten(struct volume *volume, const char *path, struct error *error)
+bool volume_flatten(struct volume *volume, const char *path, volume_watcher *watcher,
+                    struct error *error)
 {
     struct volume_plan plan = {
         .geometry = volume->geometry,
         .cylinders = volume->cylinders,
         .filled = true,
+        .watcher = watcher,
     };
     return ckd_write_file(path, &plan, volume, error);
 }

@@ -22,11 +22,16 @@ enum {
 /* A CCKD image is only read: what is written to it goes to an overlay beside it, PATH.writes. */
 struct volume *volume_open(const char *path, bool writable, struct error *error);
 
+/* Is told, in bytes, how far the work on a file has come. Wherever one is asked for, null will do.
+ */
+typedef void volume_watcher(const char *path, size_t before, size_t done, size_t all);
+
 struct volume_plan {
     const struct disk_geometry *geometry;
     unsigned cylinders; /* 0 for the whole pack, spare cylinders included */
     const char *volser; /* for a VOL1 label; null for none */
     bool filled;        /* every track is written out, as other emulators need; else sparse */
+    volume_watcher *watcher;
 };
 
 /* Creates a CKD image, which must not exist, and opens it for writing. */
@@ -66,7 +71,9 @@ bool volume_take_fault(struct volume *volume, struct error *fault);
 bool volume_label(struct volume *volume, unsigned cylinder, char volser[VOLSER_LENGTH + 1]);
 
 /* Appends lines for a user. It reads every track, and fails at the first that is damaged. */
-bool volume_describe(struct volume *volume, struct buffer *out, struct error *error);
+bool volume_describe(struct volume *volume, struct buffer *out, volume_watcher *watcher,
+                     struct error *error);
 
 /* Copies it all into a new, filled CKD image. */
-bool volume_flatten(struct volume *volume, const char *path, struct error *error);
+bool volume_flatten(struct volume *volume, const char *path, volume_watcher *watcher,
+                    struct error *error);

@@ -8,6 +8,7 @@
 
 #include "emu/base/codepage.h"
 #include "emu/base/memory.h"
+#include "server/cli/usage.h"
 #include "server/cp/transfer.h"
 #include "term/terminal.h"
 
@@ -15,7 +16,6 @@ enum {
     PATIENCE_SECONDS = 120,
     LONGEST_REPLY = 4096,
     MOST_UNSENT = 64 * 1024,
-    PROGRESS_FROM = 256 * 1024,
 };
 
 static void on_data(void *context, const uint8_t *bytes, size_t length)
@@ -136,18 +136,6 @@ void courier_close(struct courier *courier)
     buffer_free(&courier->input);
 }
 
-static void show_progress(const char *name, size_t before, size_t done, size_t size)
-{
-    if (size >= PROGRESS_FROM && done * 100 / size != before * 100 / size && isatty(STDERR_FILENO))
-        fprintf(stderr, "\r%.60s: %zu%%", name, done * 100 / size);
-}
-
-static void end_progress(size_t size)
-{
-    if (size >= PROGRESS_FROM && isatty(STDERR_FILENO))
-        fputs("\r\033[K", stderr);
-}
-
 bool courier_put(struct courier *courier, const char *name, const struct buffer *content,
                  struct error *error)
 {
@@ -156,14 +144,13 @@ bool courier_put(struct courier *courier, const char *name, const struct buffer 
         char line[TRANSFER_LINE_CAPACITY];
         size_t size = transfer_encode(content->data + done, content->length - done, line);
         client_send_line(client, "%s", line);
-        show_progress(name, done, done + size, content->length);
+        cli_progress(name, done, done + size, content->length);
         done += size;
         while (client_unsent(client) > MOST_UNSENT && !client->ended) {
             bufferevent_enable(client->socket, EV_READ); /* no answer is due yet: wait anew */
             event_base_loop(client->base, EVLOOP_ONCE);
         }
     }
-    end_progress(content->length);
     return !client->ended || courier_expect(courier, "\n", NULL, error);
 }
 
@@ -176,8 +163,7 @@ bool courier_get(struct courier *courier, const char *name, size_t size, struct 
         const char *line = read_line(courier, error);
         sound = line && ((transfer_decode(line, content) && content->length <= size) ||
                          unexpected(line, error));
-        show_progress(name, before, content->length, size);
+        cli_progress(name, before, content->length, size);
     }
-    end_progress(size);
     return sound;
 }

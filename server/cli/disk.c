@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
@@ -75,7 +76,7 @@ static int describe(struct request *request)
         struct error error;
         struct buffer text = {0};
         struct volume *volume = volume_open(request->operands[i], false, &error);
-        bool sound = volume && volume_describe(volume, &text, &error);
+        bool sound = volume && volume_describe(volume, &text, cli_progress, &error);
         printf("%s%s", i > 0 && volume ? "\n" : "", buffer_text(&text));
         fflush(stdout);
         status |= conclude(sound, &error);
@@ -88,6 +89,11 @@ static int describe(struct request *request)
 static int overlay(struct request *request)
 {
     struct error error;
+    if (access(request->operands[1], F_OK) == 0) {
+        error_format(&error, "%s already exists; remove it, or choose another name",
+                     request->operands[1]);
+        return cli_failure(&error);
+    }
     struct volume *base = volume_open(request->operands[0], false, &error);
     struct volume *view = base ? volume_overlay(base, request->operands[1], &error) : NULL;
     int status = conclude(view != NULL, &error);
@@ -100,7 +106,8 @@ static int flatten(struct request *request)
 {
     struct error error;
     struct volume *volume = volume_open(request->operands[0], false, &error);
-    int status = conclude(volume && volume_flatten(volume, request->operands[1], &error), &error);
+    int status = conclude(
+        volume && volume_flatten(volume, request->operands[1], cli_progress, &error), &error);
     volume_release(volume);
     return status;
 }
@@ -137,7 +144,7 @@ int cli_disk(int argc, char **argv)
         {"sparse", no_argument, NULL, 's'},
         COMMON_OPTIONS,
     };
-    struct request request = {.plan.filled = true};
+    struct request request = {.plan = {.filled = true, .watcher = cli_progress}};
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         uint64_t cylinders;
         switch (option) {

@@ -1,5 +1,7 @@
-/* What every subcommand says in the same way. Each returns the exit status. */
+/* What every subcommand says in the same way. An int is the exit status. */
 #pragma once
+
+#include <stddef.h>
 
 #include "emu/base/error.h"
 
@@ -20,3 +22,6 @@ int cli_common_option(int option, char **argv, const char *help);
 /* "espion COMMAND: message", and where to find help. */
 int cli_wrong_call(const char *command, const char *format, ...) PRINTF_LIKE(2);
 int cli_failure(const struct error *error);
+
+/* On a terminal, long work shows its percentage, until it is done. The sizes are in bytes. */
+void cli_progress(const char *name, size_t before, size_t done, size_t all);

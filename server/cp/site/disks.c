@@ -152,7 +152,8 @@ bool disk_open(struct unit *unit, struct error *error)
 
 bool disk_open_temporary(struct unit *unit, unsigned cylinders, struct error *error)
 {
-    struct volume_plan plan = {model_for(unit->config.type, cylinders), cylinders, NULL, false};
+    struct volume_plan plan = {.geometry = model_for(unit->config.type, cylinders),
+                               .cylinders = cylinders};
     unsigned most = plan.geometry->cylinders + plan.geometry->spare_cylinders;
     if (cylinders > most)
         return error_set(error, "a %s has at most %u cylinders; ask for fewer",

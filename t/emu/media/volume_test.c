@@ -62,7 +62,7 @@ static uint32_t stamp_of(struct volume *volume, unsigned track)
 
 static struct volume *create(const char *path, const char *type, bool filled)
 {
-    struct volume_plan plan = {geometry_named(type), 2, "TEST", filled};
+    struct volume_plan plan = {geometry_named(type), 2, "TEST", filled, NULL};
     struct error error;
     struct volume *volume = volume_create(path, &plan, &error);
     ck_assert_msg(volume, "%s", error.message);
@@ -171,7 +171,7 @@ START_TEST(overlays_are_private_and_lasting)
     volume_release(base);
 
     lasting = open_sound(scratch_path(&scratch, "view"), false);
-    ck_assert(volume_flatten(lasting, scratch_path(&scratch, "flat"), &error));
+    ck_assert(volume_flatten(lasting, scratch_path(&scratch, "flat"), NULL, &error));
     volume_release(lasting);
     unlink(scratch_path(&scratch, "base"));
     assert_refused(scratch_path(&scratch, "view"), "the base of");
@@ -204,6 +204,21 @@ START_TEST(overlays_lie_only_so_deep)
 }
 END_TEST
 
+START_TEST(the_short_end_marker_of_simh_is_filled_out)
+{
+    struct scratch scratch = scratch_create();
+    const char *path = scratch_path(&scratch, "a");
+    volume_release(create(path, "2311", true));
+    patch(path, CKD_HEADER_SIZE + 4096 + RECORD_AT + 4, "\0\0\0\0", 4);
+    struct volume *volume = open_sound(path, true);
+    ck_assert_uint_eq(stamp_of(volume, 1), 0);
+    stamp(volume, 1, 7);
+    ck_assert_uint_eq(stamp_of(volume, 1), 7);
+    volume_release(volume);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 START_TEST(damage_is_reported_with_its_place)
 {
     struct scratch scratch = scratch_create();
@@ -213,7 +228,7 @@ START_TEST(damage_is_reported_with_its_place)
     patch(path, CKD_HEADER_SIZE + 13 * 4096 + TRACK_HOME_SIZE + TRACK_DATA_LENGTH, "\x7F", 1);
     struct buffer text = {0};
     struct error error;
-    ck_assert(!volume_describe(volume, &text, &error));
+    ck_assert(!volume_describe(volume, &text, NULL, &error));
     ck_assert(volume_take_fault(volume, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "/a: cylinder 1 head 3 is damaged"));
     buffer_free(&text);
@@ -377,6 +392,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_sparse_volume_takes_no_room_and_has_one_writer);
     tcase_add_test(tests, overlays_are_private_and_lasting);
     tcase_add_test(tests, overlays_lie_only_so_deep);
+    tcase_add_test(tests, the_short_end_marker_of_simh_is_filled_out);
     tcase_add_test(tests, damage_is_reported_with_its_place);
     tcase_add_test(tests, a_full_host_fails_the_write_and_spoils_nothing);
     tcase_add_test(tests, after_kill_9_the_bare_image_has_every_write_and_no_torn_track);

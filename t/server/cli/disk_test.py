@@ -1,11 +1,13 @@
 """espion disk, and disks as a guest writes them."""
 
+import os
+import pty
 import shutil
 import signal
 import struct
 import subprocess
 
-from dialogue import SOURCE, Case, expect
+from dialogue import ESPION, SOURCE, Case, expect
 
 HEADER, TRACK_SIZE, RECORD = 512, 7680, 7200
 DATA_AT = 29
@@ -80,9 +82,22 @@ class Disk(Case):
         shutil.copy(SOURCE / "t/fixtures/bzip2.cckd", self.folder / "packed")
         self.espion("disk", "overlay", "packed", "view")
         expect(self.espion("disk", "describe", "view"), "base: .*packed, CCKD", "label: TEST")
+        expect(self.espion("disk", "overlay", "packed", "view", status=1), "view already exists")
         self.espion("disk", "flatten", "view", "ours")
         self.hercules("dasdcopy", "-q", "-o", "CKD", "-cyls", "2", "packed", "theirs")
         self.assertTrue((self.folder / "ours").read_bytes() == (self.folder / "theirs").read_bytes())
+
+    def test_flattening_shows_its_progress_on_a_terminal_alone(self):
+        self.espion("disk", "create", "a", "2311", "--cylinders", "10", "--sparse")
+        self.assertEqual(self.espion("disk", "flatten", "a", "piped"), "")
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        subprocess.run([ESPION, "disk", "flatten", "a", "flat"], cwd=self.folder, stderr=terminal, check=True)
+        self.addCleanup(os.close, terminal)
+        shown = b""
+        while not shown.endswith(b"\x1b[K"):
+            shown += os.read(screen, 4096)
+        self.assertIn(b"\rflat: 50%\r", shown)
 
     def test_a_guest_that_is_killed_loses_no_write_and_tears_no_track(self):
         deck = self.assemble(SCRIBE)
