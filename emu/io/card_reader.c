@@ -54,7 +54,7 @@ static bool load_deck(struct device *device)
 static bool reader_ready(struct device *device, uint8_t command)
 {
     bool reads = (command & READER_COMMAND_MASK) == COMMAND_READ;
-    return !reads || load_deck(device);
+    return (!reads && command != COMMAND_SENSE) || load_deck(device);
 }
 
 static unsigned read_card(struct device *device)
@@ -118,6 +118,12 @@ bool channel_reader_loaded(const struct channels *channels, uint16_t address)
 {
     struct device *device = channels_find(channels, address);
     return device && model_of(device) == &reader_model && reader_of(device)->deck;
+}
+
+bool channel_reader_spent(const struct channels *channels, uint16_t address)
+{
+    return channel_reader_loaded(channels, address) &&
+           !has_card(reader_of(channels_find(channels, address)));
 }
 
 const struct device_model reader_model = {

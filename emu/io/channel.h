@@ -103,6 +103,9 @@ enum reader_input {
 /* True if a reader has taken a deck from its host, and has not yet reported its end. */
 bool channel_reader_loaded(const struct channels *channels, uint16_t address);
 
+/* True if it has also read every card of that deck, as an IPL does. */
+bool channel_reader_spent(const struct channels *channels, uint16_t address);
+
 /* How the latest IPL or synchronous channel program ended, or INPUT_START_IO began. */
 struct channel_outcome {
     uint8_t condition; /* as SIO would set it */

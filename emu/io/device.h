@@ -49,7 +49,7 @@ struct device_model {
     bool (*accepts)(const struct device_config *config, struct error *error);
     void (*reconfigured)(struct device *device);
 
-    /* False ends the command before it starts, with intervention required. */
+    /* False ends the command before it starts, with intervention required; Sense reports that. */
     bool (*ready)(struct device *device, uint8_t command);
 
     /* Before the first command of a channel program. */

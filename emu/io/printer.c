@@ -7,6 +7,7 @@ enum {
     PRINTER_MOVE = 0x03,
     CARRIAGE_SHIFT = 3,
     CARRIAGE_SKIP = 0x10, /* plus the channel; else the number of lines to space */
+    SKIP_TO_TOP = CARRIAGE_SKIP + 1,
     MOST_SPACING = 3,
 };
 
@@ -67,6 +68,29 @@ static unsigned move_carriage(struct printer *printer, unsigned motion)
     return overflow ? RESULT_DONE | UNIT_EXCEPTION : RESULT_DONE;
 }
 
+static uint8_t command_for(unsigned kind, unsigned motion)
+{
+    return (uint8_t)(motion << CARRIAGE_SHIFT | kind);
+}
+
+/* The host knows no carriage tape: it is given a skip within the page as so many lines spaced. */
+static bool put_on_paper(struct device *device, unsigned kind, unsigned motion, const uint8_t *line,
+                         size_t length)
+{
+    if (motion <= SKIP_TO_TOP)
+        return device_output(device, command_for(kind, motion), line, length);
+    unsigned from = printer_of(device)->line;
+    unsigned to = carriage_tape[motion - CARRIAGE_SKIP];
+    bool new_page = to <= from;
+    bool taken = device_output(device, command_for(kind, new_page ? SKIP_TO_TOP : 1), line, length);
+    for (unsigned left = new_page ? to : to - from - 1; taken && left > 0;) {
+        unsigned lines = left < MOST_SPACING ? left : MOST_SPACING;
+        taken = device_output(device, command_for(PRINTER_MOVE, lines), NULL, 0);
+        left -= lines;
+    }
+    return taken;
+}
+
 static unsigned print(struct device *device, uint8_t command)
 {
     unsigned kind = command & PRINTER_KIND_MASK;
@@ -80,7 +104,7 @@ static unsigned print(struct device *device, uint8_t command)
     unsigned immediate = kind == COMMAND_WRITE ? 0 : RESULT_IMMEDIATE;
     if (transfer_failed(device))
         return RESULT_DONE;
-    if (!device_output(device, command, line, length))
+    if (!put_on_paper(device, kind, motion, line, length))
         return device_check(device, SENSE_INTERVENTION_REQUIRED, 0) | immediate;
     return move_carriage(printer_of(device), motion) | immediate;
 }

@@ -114,8 +114,11 @@ static bool chains(const struct subchannel *subchannel)
 static unsigned execute(struct device *device)
 {
     uint8_t command = device->subchannel.command;
-    if (command == COMMAND_SENSE)
+    if (command == COMMAND_SENSE) {
+        if (model_of(device)->ready && !model_of(device)->ready(device, command))
+            device->sense[0] |= SENSE_INTERVENTION_REQUIRED;
         return device_send_sense(device);
+    }
     if (command != COMMAND_NO_OPERATION)
         memset(device->sense, 0, sizeof device->sense);
     return model_of(device)->execute(device, command);

@@ -16,7 +16,6 @@ enum {
     PRINTER_MOTION_SHIFT = 3,
     PRINTER_MOST_SPACING = 3,
     PRINTER_SKIP_TO_1 = 0x11,
-    PRINTER_SKIP_TO_12 = 0x1C,
 };
 
 static bool is_ebcdic_alphanumeric(uint8_t byte)
@@ -183,6 +182,4 @@ void printer_to_text(uint8_t command, const uint8_t *data, size_t length,
         buffer_fill(out, '\n', motion);
     else if (motion == PRINTER_SKIP_TO_1)
         buffer_add_text(out, writes ? "\n\f" : "\f");
-    else if (motion > PRINTER_SKIP_TO_1 && motion <= PRINTER_SKIP_TO_12)
-        buffer_add_byte(out, '\n');
 }

@@ -35,7 +35,7 @@ void cards_to_text(const uint8_t *cards, size_t length, const struct codepage *c
 
 /*
  * Appends what one printer command puts on the paper: its line, if it writes, and then "\n" for
- * each line spaced, "\r" for none, "\f" for a skip to channel 1 and "\n" for any other skip.
+ * each line spaced, "\r" for none, and "\f" for a skip to channel 1, the only one that it is given.
  */
 void printer_to_text(uint8_t command, const uint8_t *data, size_t length,
                      const struct codepage *codepage, struct buffer *out);

@@ -8,6 +8,7 @@ enum {
     WRITE_AND_SPACE_1 = 0x09,
     WRITE_AND_SPACE_3 = 0x19,
     SKIP_TO_1 = 0x8B,
+    SKIP_TO_2 = 0x93,
     SKIP_TO_12 = 0xE3,
 };
 
@@ -36,6 +37,18 @@ START_TEST(each_deck_is_read_once_and_ends_in_unit_exception)
     ck_assert_uint_eq(start(h, CCWS({READ, AREA, 0, 80})), 1);
     ck_assert_uint_eq(csw_status(h), UNIT_CHECK << 8);
     ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    harness_free(h);
+}
+
+START_TEST(a_reader_senses_intervention_for_as_long_as_it_is_empty)
+{
+    struct harness *h = with_decks((const char *[]){NULL});
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    h->decks = (const char *[]){"a", NULL};
+    ck_assert_uint_eq(sense(h) >> 8, 0);
+    ck_assert_uint_eq(read_card(h), ENDED);
+    assert_stored(h, AREA, "a");
     harness_free(h);
 }
 
@@ -124,10 +137,18 @@ START_TEST(the_printer_passes_on_lines_and_carriage_motions_alone)
         run(h, CCWS({SKIP_TO_1, 0, CC, 1}, {0x01, text, CC, 4}, {0x03, 0, CC, 1},
                     {0xFB, AREA, CC, 240}, {0x73, 0, CC, 1}, {0x91, text, CC, 2}, {0x13, 0, 0, 1})),
         ENDED);
-    assert_output(h, "<8B><01>line<91>li<13>");
+    assert_output(h, "<8B><01>line<09>li<1B><13><13>");
     ck_assert_uint_eq(run(h, CCWS({WRITE_AND_SPACE_1, AREA, 0, 133})), ENDED | WRONG_LENGTH);
     ck_assert_uint_eq(run(h, CCWS({0x21, text, 0, 4})), CHECKED);
     ck_assert_uint_eq(sense(h) >> 8, SENSE_COMMAND_REJECT);
+    harness_free(h);
+}
+
+START_TEST(a_skip_to_a_channel_above_the_carriage_starts_a_new_page)
+{
+    struct harness *h = harness_new(MODEL_360, "1403", NULL);
+    ck_assert_uint_eq(run(h, CCWS({SKIP_TO_2, 0, CC, 1}, {SKIP_TO_2, 0, 0, 1})), ENDED);
+    assert_output(h, "<0B><1B><13><8B><1B><1B>");
     harness_free(h);
 }
 
@@ -177,6 +198,7 @@ START_TEST(the_pseudo_timer_answers_within_the_sio_whatever_the_command)
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, each_deck_is_read_once_and_ends_in_unit_exception);
+    tcase_add_test(tests, a_reader_senses_intervention_for_as_long_as_it_is_empty);
     tcase_add_test(tests, a_continuous_reader_joins_its_decks_past_any_empty_ones);
     tcase_add_test(tests, a_reset_keeps_unread_cards_and_ends_a_spent_deck);
     tcase_add_test(tests, the_owner_can_restart_or_discard_a_deck);
@@ -185,6 +207,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_short_card_is_punched_with_blanks_and_a_long_one_is_cut);
     tcase_add_loop_test(tests, a_host_that_takes_no_more_needs_intervention, 0, 2);
     tcase_add_test(tests, the_printer_passes_on_lines_and_carriage_motions_alone);
+    tcase_add_test(tests, a_skip_to_a_channel_above_the_carriage_starts_a_new_page);
     tcase_add_test(tests, spacing_to_channel_12_is_a_unit_exception_on_every_page);
     tcase_add_loop_test(tests, the_processor_is_told_of_each_line_typed_or_printed, 0, 2);
     tcase_add_test(tests, the_pseudo_timer_answers_within_the_sio_whatever_the_command);

@@ -49,6 +49,8 @@ static const char *const spellings[] = {
     "CAFÉ    DC C'¬¢[]|^'\r\n\r\n  ÇA\r\n",
     "CAFÉ    DC C'¬¢[]|^'\r\r  ÇA",
     "CAFÉ    DC C'¬¢[]|^'\xC2\x85\u2028  ÇA",
+    "CAF\xC9    DC C'\xAC\xA2[]|^'\x85\x85  \xC7"
+    "A\x85",
     "CAFÉ\tDC C'¬¢[]|^'  \t \n \n  ÇA\n\x1A",
     "CAFÉ    DC C'¬¢[]|^'\n\n  ÇA\r\n\x1A\x1A\r\n",
     "CAFE\u0301\tDC C'¬¢[]|^'\n\n  C\u0327A\n",
@@ -115,6 +117,7 @@ START_TEST(what_has_no_code_is_refused_by_line)
 {
     assert_refused(BYTES("OK\nCOST 5€\n"), "line 2, column 7: U+20AC");
     assert_refused(BYTES("OK\r\nIT\x92S\r\n"), "line 2, column 3: U+2019");
+    assert_refused(BYTES("OK\nSO\x85\n"), "line 2, column 3: U+2026");
     assert_refused(BYTES("\xFF\xFEO\0\n\0\x00\xD8K\0"), "line 2 is not valid UTF-16");
 }
 END_TEST
@@ -156,12 +159,12 @@ END_TEST
 
 START_TEST(carriage_control_becomes_line_ends)
 {
-    static const uint8_t commands[] = {0x09, 0x01, 0x11, 0x1B, 0x03, 0x89, 0x8B, 0x91, 0xFB};
+    static const uint8_t commands[] = {0x09, 0x01, 0x11, 0x1B, 0x03, 0x89, 0x8B, 0xFB};
     struct codepage page = codepage(CODEPAGE_DEFAULT);
     struct buffer paper = {0};
     for (size_t i = 0; i < sizeof commands; i++)
         printer_to_text(commands[i], (const uint8_t *)"\xC1\x40", 2, &page, &paper);
-    ck_assert_str_eq(buffer_text(&paper), "A\nA\rA\n\n\n\n\nA\n\f\fA\n");
+    ck_assert_str_eq(buffer_text(&paper), "A\nA\rA\n\n\n\n\nA\n\f\f");
     buffer_free(&paper);
 }
 END_TEST
