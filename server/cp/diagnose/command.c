@@ -10,6 +10,7 @@ enum {
     REPLY_WANTED = 0x40000000, /* in Ry */
     LAB_QUIETLY = 0x20000000,
     LAB_COMMAND_CODE = 0x300,
+    EBCDIC_ZERO = 0xF0,
 };
 
 /* CP-67's return codes, and the numbers of VM/370's messages. */
@@ -100,6 +101,24 @@ static void conclude(const struct hypercall *request, const struct operands *ope
     hypercall_condition(request, overflowed);
 }
 
+/* The operand that was read last, or the one after it if that is missing. The first is 1. */
+static unsigned operand_number(const struct call *call)
+{
+    unsigned number = call->result == CALL_MISSING_OPERAND;
+    struct words line = words_of(call->line);
+    words_next(&line);
+    while (line.rest < call->words.rest && words_next(&line) && line.rest <= call->words.rest)
+        number++;
+    return number > 0 ? number : 1;
+}
+
+/* CP-67's CMS prints the low half of register 15 after "?CPARG: ". */
+static void name_bad_operand(const struct hypercall *request, unsigned number)
+{
+    uint32_t digits = (EBCDIC_ZERO + number / 10 % 10) << 8 | (EBCDIC_ZERO + number % 10);
+    hypercall_set(request, LAST_REGISTER, digits);
+}
+
 /* While commands remain, the instruction is left unended, and so comes to its handler again. */
 static void command_finished(struct call *call)
 {
@@ -112,6 +131,9 @@ static void command_finished(struct call *call)
     }
     if (operands->captured)
         store_reply(call, operands);
+    if (!operands->vm370 && !operands->for_lab &&
+        (call->result == CALL_BAD_OPERAND || call->result == CALL_MISSING_OPERAND))
+        name_bad_operand(&request, operand_number(call));
     if (call->result != CALL_DONE || progress->taken >= operands->length)
         conclude(&request, operands, call->result);
 }

@@ -109,31 +109,53 @@ static uint8_t disk_features(const struct device_config *disk)
     return features | (large ? LARGE_MODULE : SMALL_MODULE);
 }
 
-enum diagnose_result diagnose_device_type(const struct hypercall *request)
+enum device_condition {
+    ALL_VALID = 0,
+    NO_REAL_DEVICE = 2,
+    NO_SUCH_DEVICE = 3,
+};
+
+static enum diagnose_result describe_device(const struct hypercall *request, bool real)
 {
     enum {
-        ALL_VALID = 0,
-        NO_REAL_DEVICE = 2,
-        NO_SUCH_DEVICE = 3,
+        DEDICATED = 0x0100,
         CONSOLE_LINE_LENGTH = 130,
     };
-    if (hypercall_get(request, request->rx) == UINT32_MAX)
-        hypercall_set(request, request->rx, devices_console(request->vm->devices));
     const struct device_config *device = hypercall_device(request, request->rx);
     if (!device)
         return hypercall_condition(request, NO_SUCH_DEVICE);
-
     enum device_class class = device->type->class;
     uint32_t kind = (uint32_t)device->type->vm_class << 24 | (uint32_t)device->type->vm_type << 16;
     bool disk = class == DEVICE_DISK;
-    hypercall_set(request, request->ry, kind | (disk ? disk_flags(request, device) : 0));
-    if (!disk && class != DEVICE_CONSOLE && class != DEVICE_TAPE)
+    uint32_t status = devices_dedicated(request->vm->devices, device->address) ? DEDICATED : 0;
+    hypercall_set(request, request->ry, kind | status | (disk ? disk_flags(request, device) : 0));
+    if (!real)
         return hypercall_condition(request, NO_REAL_DEVICE);
     uint8_t features = disk ? disk_features(device) : 0;
     if (request->ry != LAST_REGISTER)
         hypercall_set(request, request->ry + 1,
                       kind | (class == DEVICE_CONSOLE ? CONSOLE_LINE_LENGTH : features));
     return hypercall_condition(request, ALL_VALID);
+}
+
+/* Only the loop knows whether the user is connected. */
+static void describe_console(struct call *call)
+{
+    struct hypercall request = hypercall_of_call(call);
+    describe_device(&request, call->user->dialogue != NULL);
+}
+
+enum diagnose_result diagnose_device_type(const struct hypercall *request)
+{
+    if (hypercall_get(request, request->rx) == UINT32_MAX)
+        hypercall_set(request, request->rx, devices_console(request->vm->devices));
+    const struct device_config *device = hypercall_device(request, request->rx);
+    if (!device)
+        return hypercall_condition(request, NO_SUCH_DEVICE);
+    enum device_class class = device->type->class;
+    if (class == DEVICE_CONSOLE)
+        return vm_call(request->vm, request->slice, describe_console);
+    return describe_device(request, class == DEVICE_DISK || class == DEVICE_TAPE);
 }
 
 /* The operator's log stands in for the punch that took accounting cards. */

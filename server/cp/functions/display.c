@@ -79,6 +79,8 @@ static bool parse_range(const char *text, struct view *view, uint32_t end)
 
     uint64_t first = 0;
     uint64_t last = end;
+    if (separator && !length && !*to) /* as in "400 - 410", which would show all of storage */
+        return false;
     if (length && !parse_bound(from, view, &first))
         return false;
     if (length && !separator) {

@@ -5,7 +5,8 @@
 
 /* machine.c */
 call_step function_adstop, function_attention, function_begin, function_define_storage,
-    function_external, function_ipl, function_iplsave, function_reset, function_trace;
+    function_external, function_ipl, function_iplsave, function_reset, function_clear,
+    function_restart, function_trace;
 
 /* display.c, store.c */
 call_step function_display, function_dump, function_store;
@@ -26,13 +27,16 @@ call_step function_account, function_disable, function_enable, function_kill, fu
     function_shutdown, function_warning;
 
 /* lookup.c */
-call_step function_help;
+call_step function_cp, function_help;
 
 /* Takes the name of a user who is logged in, or "*" for the caller; else refuses. */
 struct user *call_user(struct call *call);
 
 /* Takes the rest of the line as a message; refuses if there is none. */
 const char *call_text(struct call *call);
+
+/* Counts a line for a terminal or for the log. False if the caller has written too many of late. */
+bool call_may_write(struct call *call);
 
 /* Adds whole lines to the reply, and frees them. */
 void call_say_lines(struct call *call, struct buffer *lines);

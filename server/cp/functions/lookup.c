@@ -109,6 +109,9 @@ static void refuse_class(struct call *call, const struct function *function)
     add_capitals(function->name, &name);
     call_refuse(call, CALL_UNKNOWN, "%s is for privilege class %s; ask the operator",
                 buffer_text(&name), function->classes);
+    if (call_may_write(call))
+        cp_log(call->cp, "%s REFUSED: %s IS FOR CLASS %s", call->user->name, buffer_text(&name),
+               function->classes);
     buffer_free(&name);
 }
 
@@ -137,6 +140,14 @@ void function_execute(struct call *call, const char *line)
         coupling_return_to_present(call->user->base->espion->coupling);
     call->function = function;
     function->run(call);
+}
+
+/* Those who are used to CMS type it from habit. */
+void function_cp(struct call *call)
+{
+    while (words_accept(&call->words, "CP"))
+        continue;
+    function_execute(call, words_rest(&call->words));
 }
 
 static void describe(struct call *call, const struct function *function, bool in_full)

@@ -15,6 +15,8 @@ enum {
     PARM_SIZE = 64,
     LEAST_STORAGE = 8 * 1024,
     CP67_CMS_RESTART = 0x88,
+    RESTART_NEW_PSW = 0,
+    RESTART_OLD_PSW = 8,
 };
 
 /* The machine's program is about to be swept away, and with it any GO that it has given. */
@@ -184,9 +186,8 @@ void function_attention(struct call *call)
         user_resume(call->user);
 }
 
-void function_reset(struct call *call)
+static void reset(struct call *call, bool clear)
 {
-    bool clear = words_accept(&call->words, "CLEAR");
     if (!call_no_more(call))
         return;
     before_restart(call, "RESET");
@@ -196,6 +197,36 @@ void function_reset(struct call *call)
     user_stop(call->user);
     call_say(call, clear ? "STORAGE CLEARED - SYSTEM RESET" : "SYSTEM RESET");
     tell_way_back_to_spy(call);
+}
+
+void function_reset(struct call *call)
+{
+    reset(call, words_accept(&call->words, "CLEAR"));
+}
+
+void function_clear(struct call *call)
+{
+    reset(call, true);
+}
+
+/* On a System/360 the key also resets; on a System/370 it is an interruption, with an old PSW. */
+void function_restart(struct call *call)
+{
+    struct machine *machine = call->vm->machine;
+    uint8_t psw[sizeof(uint64_t)];
+    if (!call_no_more(call))
+        return;
+    before_restart(call, "RESTART");
+    if (machine_configuration(machine)->model == MODEL_370) {
+        store_be64(psw, machine_register(machine, REGISTER_PSW, 0));
+        machine_write(machine, RESTART_OLD_PSW, psw, sizeof psw);
+    } else {
+        machine_input(machine, &(struct input){.kind = INPUT_RESET});
+    }
+    machine_read(machine, RESTART_NEW_PSW, psw, sizeof psw);
+    machine_set_register(machine, REGISTER_PSW, 0, load_be64(psw));
+    call->vm->started = call->restarted = true;
+    user_resume(call->user);
 }
 
 void function_define_storage(struct call *call)

@@ -7,6 +7,7 @@
 #include "server/cp/functions/handlers.h"
 #include "server/cp/site/devices.h"
 #include "server/cp/site/systems.h"
+#include "server/cp/site/unit.h"
 #include "server/cp/watch.h"
 
 enum {
@@ -49,8 +50,27 @@ static void say_storage(struct call *call)
         call_say(call, "SEGMENT %02u %05uK", segment++, kilobytes_of(vm));
 }
 
+static void query_device(struct call *call)
+{
+    uint16_t address;
+    if (!call_device_address(call, &address) || !call_no_more(call))
+        return;
+    for (const struct vm *vm = call->vm; vm; vm = vm->objet) {
+        const struct unit *unit = devices_unit(vm->devices, address);
+        if (unit) {
+            unit_describe(unit, &call->reply);
+            return;
+        }
+    }
+    call_refuse(call, CALL_FAILED, "there is no device %03X; QUERY VIRTUAL lists them", address);
+}
+
 void function_query_virtual(struct call *call)
 {
+    if (!words_accept(&call->words, "ALL") && !words_ended(&call->words)) {
+        query_device(call);
+        return;
+    }
     if (!call_no_more(call))
         return;
     say_storage(call);

@@ -55,22 +55,22 @@ static void tell_operators(struct call *call, const char *text)
 }
 
 /* A guest in a loop must not drown a terminal, or push the past out of the log. */
-static bool may_write(struct call *call)
+bool call_may_write(struct call *call)
 {
     uint64_t now = host_now();
     uint64_t *paid_until = &call->user->messages_paid_until;
-    if (*paid_until > now + MESSAGE_BURST * MESSAGE_INTERVAL) {
-        call_refuse(call, CALL_FAILED, "too many messages; wait a second");
+    if (*paid_until > now + MESSAGE_BURST * MESSAGE_INTERVAL)
         return false;
-    }
     *paid_until = (*paid_until > now ? *paid_until : now) + MESSAGE_INTERVAL;
     return true;
 }
 
 void function_message(struct call *call)
 {
-    if (!may_write(call))
+    if (!call_may_write(call)) {
+        call_refuse(call, CALL_FAILED, "too many messages; wait a second");
         return;
+    }
     if (words_accept(&call->words, "CP") || words_accept(&call->words, "OP") ||
         (!cp_find_user(call->cp, "OPERATOR") && words_accept(&call->words, "OPERATOR"))) {
         const char *text = call_text(call);
@@ -129,8 +129,7 @@ void function_set_linedit(struct call *call)
     }
 }
 
-/* The APL type ball changed how a 2741's codes were read; a UTF-8 terminal has nothing to change.
- */
+/* The APL type ball changed how a 2741's codes were read; UTF-8 leaves nothing to change. */
 void function_set_aplball(struct call *call)
 {
     bool on = false;

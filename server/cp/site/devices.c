@@ -86,6 +86,8 @@ static void dissolve(struct devices *devices, bool closing_files)
         return;
     while (devices->count > 0) {
         uint16_t address = devices->units[devices->count - 1]->config.address;
+        if (closing_files)
+            spooled_end_spent_deck(devices, devices->units[devices->count - 1]);
         struct unit *unit = devices_take(devices, address);
         unit_destroy(unit, closing_files || unit->kind != UNIT_SPOOLED);
     }
@@ -196,6 +198,7 @@ void devices_move(struct devices *devices, struct machine *machine)
     struct error ignored;
     for (size_t i = 0; i < devices->count; i++) {
         struct unit *unit = devices->units[i];
+        spooled_end_spent_deck(devices, unit);
         (void)channel_detach(machine_channels(devices->machine), unit->config.address);
         if (unit->config.type->class == DEVICE_READER)
             spooled_restart_deck(unit);
@@ -346,6 +349,12 @@ bool devices_temporary(const struct devices *devices, uint16_t address)
 {
     const struct unit *unit = devices_unit(devices, address);
     return unit && unit->kind == UNIT_TEMPORARY;
+}
+
+bool devices_dedicated(const struct devices *devices, uint16_t address)
+{
+    const struct unit *unit = devices_unit(devices, address);
+    return unit && (unit->kind == UNIT_DEDICATED || unit->kind == UNIT_TAPE);
 }
 
 static void describe_spooled(const struct unit *unit, struct buffer *out)

@@ -62,6 +62,7 @@ void devices_add_espion(struct devices *devices, const struct devices *objet);
 /* The address of its first console. */
 uint16_t devices_console(const struct devices *devices);
 
+bool devices_dedicated(const struct devices *devices, uint16_t address);
 bool devices_temporary(const struct devices *devices, uint16_t address);
 
 /* A line for each device, in order of address, as QUERY VIRTUAL shows them. */

@@ -20,17 +20,17 @@ static const struct {
     bool has_operand;
 } options[] = {
     {"SPY", OPTION_SPY, false},
-    {"ECmode", OPTION_ECMODE, false},
-    {"REALtimer", OPTION_REALTIMER, false},
-    {"ACCT", OPTION_ACCT, false},
+    {"Ecmode", OPTION_ECMODE, false},
+    {"Realtimer", OPTION_REALTIMER, false},
+    {"Acct", OPTION_ACCT, false},
     {"LNKNOPAS", OPTION_LNKNOPAS, false},
-    {"ISAM", 0, false},
-    {"VIRT=REAL", 0, false},
-    {"SVCOFF", 0, false},
+    {"Isam", 0, false},
+    {"Virt=real", 0, false},
+    {"Svcoff", 0, false},
     {"BMX", 0, false},
     {"STFIRST", 0, false},
     {"CPUID", 0, true},
-    {"AFFINITY", 0, true},
+    {"AFFinity", 0, true},
 };
 
 static bool take_password(struct directory_parser *parser)
@@ -182,7 +182,7 @@ static bool take_option(struct directory_parser *parser)
             continue;
         parser->entry->options |= options[i].bit;
         if (!options[i].bit)
-            parser_warn(parser, "OPTION %s has no meaning here", options[i].keyword);
+            parser_warn(parser, "OPTION %s has no meaning here", word);
         return !options[i].has_operand || words_next(&parser->words) ||
                parser_refuse(parser, NULL, "the option's value");
     }

@@ -27,6 +27,7 @@ struct held_file {
 };
 
 struct account {
+    char user[NAME_CAPACITY];
     struct held_file *held; /* in order of id */
     size_t count;
     size_t capacity;
@@ -57,6 +58,7 @@ static struct account *lock_account(struct spool *spool, const char *user)
     struct account *account = table_find(&spool->accounts, user);
     if (!account) {
         account = memory_new(1, sizeof *account);
+        (void)snprintf(account->user, sizeof account->user, "%s", user);
         table_add(&spool->accounts, user, account);
     }
     return account;
@@ -256,6 +258,29 @@ bool spool_summary(struct spool *spool, const char *owner, struct buffer *out)
     }
     buffer_add_byte(out, '\n');
     return any;
+}
+
+static int compare_users(const void *left, const void *right)
+{
+    const struct account *a = *(void *const *)left;
+    const struct account *b = *(void *const *)right;
+    return strcmp(a->user, b->user);
+}
+
+void spool_describe(struct spool *spool, struct buffer *out)
+{
+    buffer_add_text(out, "USER      HOLDS   MADE  QUOTA USED\n");
+    pthread_mutex_lock(&spool->lock);
+    void **accounts = table_values(&spool->accounts);
+    qsort((void *)accounts, spool->accounts.count, sizeof *accounts, compare_users);
+    for (size_t i = 0; i < spool->accounts.count; i++) {
+        const struct account *account = accounts[i];
+        if (account->count > 0 || account->files_made > 0)
+            buffer_printf(out, "%-8s %6zu %6zu %10" PRIu64 "K\n", account->user, account->count,
+                          account->files_made, (account->bytes_made + 1023) >> 10);
+    }
+    pthread_mutex_unlock(&spool->lock);
+    free((void *)accounts);
 }
 
 struct blob *spool_read(struct spool *spool, const char *owner, uint32_t id, struct error *error)

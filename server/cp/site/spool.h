@@ -57,6 +57,9 @@ struct spool_file *spool_list_sent(struct spool *spool, const char *origin, size
 /* "FILES: 002 RDR, NO PRT, 001 PUN", with a newline. False if there is none at all. */
 bool spool_summary(struct spool *spool, const char *owner, struct buffer *out);
 
+/* A line for each user who holds or has made a file, in order of name. */
+void spool_describe(struct spool *spool, struct buffer *out);
+
 /* These block, and fail if the user has no such file. */
 struct blob *spool_read(struct spool *spool, const char *owner, uint32_t id, struct error *error);
 bool spool_remove(struct spool *spool, const char *owner, uint32_t id);

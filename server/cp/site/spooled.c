@@ -260,6 +260,12 @@ void spooled_close_reader(struct devices *devices, struct unit *unit, bool keep)
         spool_unclaim(spool, unit->user, unit);
 }
 
+void spooled_end_spent_deck(struct devices *devices, struct unit *unit)
+{
+    if (channel_reader_spent(machine_channels(devices->machine), unit->config.address))
+        finish_deck(unit);
+}
+
 bool devices_close(struct devices *devices, uint16_t address, const char *name, struct error *error)
 {
     struct unit *unit = devices_unit(devices, address);

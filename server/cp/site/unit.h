@@ -107,6 +107,9 @@ enum spool_queue spooled_queue(const struct unit *unit);
 /* Blocks. Closes a punch's or printer's open file; `id` is 0 if no spool file came of it. */
 bool spooled_close_output(struct unit *unit, const char *name, uint32_t *id, struct error *error);
 void spooled_close_reader(struct devices *devices, struct unit *unit, bool keep); /* blocks */
+
+/* Before a reader is taken off its machine: a deck with no card left is not read again. */
+void spooled_end_spent_deck(struct devices *devices, struct unit *unit);
 void spooled_discard_output(struct unit *unit);
 void spooled_finish(struct unit *unit, bool may_block);
 

@@ -57,6 +57,20 @@ class Functions(Case):
         self.user.ask("reset clear", CP)
         self.user.ask("display 400", CP, "000400 = 00000000")
 
+    def test_restart_takes_the_psw_at_0_and_on_a_370_keeps_the_old_one(self):
+        for user, old in (self.user, "00000000"), (self.service.login("carol"), "00000400"):
+            user.ask("store 0 00020000 600d psw 0 400", CP)
+            user.ask("system restart", CP, "DISABLED WAIT, PSW = 00020000 .000600D")
+            user.ask("display c", CP, old)
+            user.ask("system clear", CP, "STORAGE CLEARED")
+
+    def test_habits_from_other_systems_are_understood(self):
+        self.user.ask("cp q v 00e", CP, "^00E SPOOL PRT\n")
+        self.user.ask("q v all", CP, "CORE - 00768K")
+        self.user.ask("q v 191", CP, REFUSAL, "no device 191")
+        self.user.ask("q l", CP, "NO LOG MESSAGE")
+        self.user.ask("display 400 - 410", CP, REFUSAL, "bad operand -")
+
     def test_storage_is_redefined_within_the_directorys_limit(self):
         self.user.ask("define storage 2m", CP, "STORAGE = 02048K")
         self.user.ask("display 1ffffc", CP, "1FFFFC = 00000000")

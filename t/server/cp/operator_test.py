@@ -28,6 +28,12 @@ class Operator(Case):
         self.assertNotIn("127.0.0.1", self.alice.ask("query users", CP, "002 USERS"))
         self.operator.ask("set priority alice 7#query user alice", r"K +7 LINE")
 
+    def test_a_function_of_another_class_is_refused_on_the_operators_terminal_too(self):
+        self.alice.ask("cp shutdown", CP, REFUSAL)
+        self.operator.until("ALICE REFUSED: SHUTDOWN IS FOR CLASS A")
+        self.alice.ask("\r\n".join(["kill bob"] * 1000 + ["query storage"]), "STORAGE = ")
+        self.assertLess(self.service.log().count("REFUSED"), 1000)
+
     def test_a_warning_reaches_a_user_who_takes_no_messages(self):
         self.operator.ask("msg all tea", "FROM OPERATOR: tea")
         self.alice.until("FROM OPERATOR: tea\nCP> ")

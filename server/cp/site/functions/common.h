@@ -29,4 +29,4 @@ struct unit *call_unit(struct call *call); /* by its address; call->vm becomes i
 bool words_accept_queue(struct words *words, enum spool_queue *queue);
 
 /* In define.c: takes the unit off that machine, and has a chore destroy it. It ends the call. */
-bool call_detach(struct call *call, struct vm *vm, const struct unit *unit);
+bool call_detach(struct call *call, struct vm *vm, struct unit *unit);

@@ -102,6 +102,7 @@ static void move_device(struct call *call)
         return;
     vm_will_change(call->vm, call->user, "DEFINE");
     uint16_t old_address = unit->config.address;
+    spooled_end_spent_deck(devices, unit);
     (void)devices_take(devices, old_address);
     if (unit->kind == UNIT_SPOOLED)
         spooled_restart_deck(unit);
@@ -135,17 +136,18 @@ static void destroy_unit(struct call *call)
     unit_destroy(call->context, true);
 }
 
-bool call_detach(struct call *call, struct vm *vm, const struct unit *unit)
+bool call_detach(struct call *call, struct vm *vm, struct unit *unit)
 {
     uint16_t address = unit->config.address;
     if (address == devices_console(vm->devices)) {
         call_refuse(call, CALL_FAILED, "%03X is the machine's console; DEFINE moves it", address);
         return false;
     }
-    vm_will_change(vm, call->user, "DETACH");
+    vm_will_change(vm, vm->user, "DETACH");
     if (call->release)
         call->release(call->context);
     call->release = NULL;
+    spooled_end_spent_deck(vm->devices, unit);
     call->context = devices_take(vm->devices, address);
     call_say(call, "DEV %03X DETACHED", address);
     call_chore(call, destroy_unit, NULL);
@@ -157,11 +159,12 @@ void function_detach(struct call *call)
     struct words ahead = call->words;
     uint64_t address;
     if (word_hex(words_next(&ahead), LAST_DEVICE_ADDRESS, &address) &&
-        words_accept(&ahead, "FROM")) {
+        (words_accept(&ahead, "FROM") ||
+         (!words_ended(&ahead) && user_has_class(call->user, 'A')))) {
         call_instead(call, "DETACH FROM %s %03X", words_rest(&ahead), (unsigned)address);
         return;
     }
-    const struct unit *unit = call_unit(call);
+    struct unit *unit = call_unit(call);
     if (unit && call_no_more(call))
         (void)call_detach(call, call->vm, unit);
 }

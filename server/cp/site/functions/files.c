@@ -1,4 +1,4 @@
-/* QUERY FILES and its kin, PEEK, PURGE and TRANSFER: the user's closed spool files. */
+/* QUERY FILES and its kin, PEEK, PURGE and TRANSFER: closed spool files. */
 #include <inttypes.h>
 #include <string.h>
 #include <time.h>
@@ -28,7 +28,8 @@ static void selection_free(void *context)
     free(selection);
 }
 
-static struct selection *select_files(struct call *call, unsigned queue, bool sent)
+static struct selection *select_files(struct call *call, const char *user, unsigned queue,
+                                      bool sent)
 {
     struct spool *spool = call_spool(call);
     if (!spool)
@@ -36,7 +37,7 @@ static struct selection *select_files(struct call *call, unsigned queue, bool se
     struct selection *selection = call_new_context(call, sizeof *selection, selection_free);
     size_t count;
     selection->spool = spool;
-    selection->files = (sent ? spool_list_sent : spool_list)(spool, call->user->name, &count);
+    selection->files = (sent ? spool_list_sent : spool_list)(spool, user, &count);
     for (size_t i = 0; i < count; i++)
         if (queue == ALL_QUEUES || selection->files[i].queue == queue)
             selection->files[selection->count++] = selection->files[i];
@@ -71,12 +72,12 @@ static bool operands_ended(struct call *call)
 }
 
 /* [READER|PRINTER|PUNCH|SENT] [ALL|number...], of which at least one must be there. */
-static struct selection *take_selection(struct call *call, bool may_be_sent)
+static struct selection *take_selection(struct call *call, const char *user, bool may_be_sent)
 {
     enum spool_queue queue = SPOOL_QUEUES;
     bool sent = may_be_sent && words_accept(&call->words, "SENT");
     bool named = sent || words_accept_queue(&call->words, &queue);
-    struct selection *selection = select_files(call, queue, sent);
+    struct selection *selection = select_files(call, user, queue, sent);
     if (!selection || words_accept(&call->words, "ALL") || (named && operands_ended(call)))
         return selection;
     size_t kept = 0;
@@ -116,7 +117,7 @@ static void show_text(struct call *call)
 static void query(struct call *call, unsigned queue, bool sent)
 {
     (void)words_accept(&call->words, "ALL");
-    if (call_no_more(call) && select_files(call, queue, sent))
+    if (call_no_more(call) && select_files(call, call->user->name, queue, sent))
         call_chore(call, list_files, show_text);
 }
 
@@ -170,9 +171,9 @@ static void read_latest(struct call *call)
 
 void function_peek(struct call *call)
 {
-    const struct selection *selection = words_ended(&call->words)
-                                            ? select_files(call, ALL_QUEUES, false)
-                                            : take_selection(call, false);
+    const struct selection *selection =
+        words_ended(&call->words) ? select_files(call, call->user->name, ALL_QUEUES, false)
+                                  : take_selection(call, call->user->name, false);
     if (!selection || !call_no_more(call))
         return;
     if (selection->count == 0)
@@ -227,8 +228,26 @@ static void purge_files(struct call *call)
 
 void function_purge(struct call *call)
 {
-    if (take_selection(call, true) && call_no_more(call))
+    if (take_selection(call, call->user->name, true) && call_no_more(call))
         begin_removing(call, purge_files, "PURGE");
+}
+
+void function_query_files_of(struct call *call)
+{
+    char user[NAME_CAPACITY];
+    if (call_name(call, user) && call_no_more(call) && select_files(call, user, ALL_QUEUES, false))
+        call_chore(call, list_files, show_text);
+}
+
+/* The user need not be in the directory any longer. A deck that they are reading is read to its
+ * end. */
+void function_purge_from(struct call *call)
+{
+    char user[NAME_CAPACITY];
+    if (!call_name(call, user) || !take_selection(call, user, true) || !call_no_more(call))
+        return;
+    cp_log(call->cp, "%s: %s", call->user->name, call->line);
+    begin_removing(call, purge_files, "PURGE");
 }
 
 /* The copy is safe before the original goes. */
@@ -262,7 +281,7 @@ static void transfer_files(struct call *call)
 
 void function_transfer(struct call *call)
 {
-    struct selection *selection = take_selection(call, false);
+    struct selection *selection = take_selection(call, call->user->name, false);
     if (!selection)
         return;
     (void)words_accept(&call->words, "TO");

@@ -18,6 +18,8 @@ call_step function_query_sent;
 call_step function_peek;
 call_step function_purge;
 call_step function_transfer;
+call_step function_query_files_of;
+call_step function_purge_from;
 
 /* link.c */
 call_step function_link;
@@ -29,6 +31,7 @@ call_step function_ready;
 
 /* tapes.c */
 call_step function_mount;
+call_step function_rewind;
 call_step function_query_tapes;
 call_step function_purge_tape;
 
@@ -47,3 +50,4 @@ call_step function_detach_from;
 call_step function_drain;
 call_step function_start;
 call_step function_query_volumes;
+call_step function_query_spool;

@@ -2,9 +2,12 @@
 #include <openssl/crypto.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/site/functions/common.h"
+
+#define PASSWORD_KEYWORD "PASS="
 
 enum {
     MOST_WRONG_SHARE_PASSWORDS = 10, /* in one login */
@@ -131,7 +134,9 @@ static bool take_operands(struct call *call, struct link_request *request)
         call_bad_operand(call, mode);
         return false;
     }
-    (void)(words_accept(words, "(NOPASS)") || words_accept(words, "PASS="));
+    (void)words_accept(words, "(NOPASS)");
+    if (strncasecmp(words_rest(words), PASSWORD_KEYWORD, strlen(PASSWORD_KEYWORD)) == 0)
+        *words = words_of(words_rest(words) + strlen(PASSWORD_KEYWORD));
     return true;
 }
 

@@ -86,7 +86,7 @@ static void hand_over(struct call *call)
     if (!host_present(call, handover->user))
         return;
     struct vm *vm = call->visited->base;
-    vm_will_change(vm, call->user, "ATTACH");
+    vm_will_change(vm, vm->user, "ATTACH");
     struct unit *old_drive = devices_change_reel(vm->devices, handover->unit);
     if (!old_drive &&
         !call_conclude(call, devices_attach(vm->devices, handover->unit, &error), &error))
@@ -132,7 +132,7 @@ static void take_back(struct call *call)
     if (!host_present(call, handover.user))
         return;
     struct vm *vm = call->visited->base;
-    const struct unit *unit = devices_unit(vm->devices, handover.address);
+    struct unit *unit = devices_unit(vm->devices, handover.address);
     if (!unit) {
         call_refuse(call, CALL_FAILED, "%s has no device %03X; check the address", handover.user,
                     handover.address);
@@ -200,13 +200,28 @@ static void drain_medium(struct call *call)
     free(folder);
 }
 
+/* The real reader, punch and printer are where a machine room would have them. */
+static bool accept_real_device(struct words *words, enum spool_queue *queue)
+{
+    static const char *const addresses[SPOOL_QUEUES] = {
+        [SPOOL_READER] = "00C", [SPOOL_PUNCH] = "00D", [SPOOL_PRINTER] = "00E"};
+    for (enum spool_queue tried = 0; tried < SPOOL_QUEUES; tried++) {
+        if (words_accept(words, addresses[tried])) {
+            *queue = tried;
+            return true;
+        }
+    }
+    return words_accept_queue(words, queue);
+}
+
 static void drain(struct call *call, bool drained)
 {
     struct spool *spool = call_spool(call);
     enum spool_queue named = SPOOL_QUEUES;
     if (!spool)
         return;
-    if (!words_accept(&call->words, "ALL") && !words_accept_queue(&call->words, &named)) {
+    if (!words_ended(&call->words) && !words_accept(&call->words, "ALL") &&
+        !accept_real_device(&call->words, &named)) {
         struct draining *draining = call_new_context(call, sizeof *draining, free);
         draining->drained = drained;
         if (call_name(call, draining->name) && call_no_more(call))
@@ -267,4 +282,14 @@ void function_query_volumes(struct call *call)
 {
     if (call_spool(call) && call_no_more(call))
         call_chore(call, list_volumes, NULL);
+}
+
+void function_query_spool(struct call *call)
+{
+    struct spool *spool = call_spool(call);
+    if (!spool || !call_no_more(call))
+        return;
+    struct buffer text = {0};
+    spool_describe(spool, &text);
+    call_show(call, &text);
 }

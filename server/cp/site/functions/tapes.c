@@ -1,4 +1,4 @@
-/* MOUNT, QUERY TAPES and PURGE TAPE. */
+/* MOUNT, REWIND, QUERY TAPES and PURGE TAPE. */
 #include <string.h>
 
 #include "emu/base/memory.h"
@@ -47,16 +47,35 @@ static bool take_reel(struct call *call, struct mounting *mounting)
     return true;
 }
 
-void function_mount(struct call *call)
+static const struct unit *take_drive(struct call *call)
 {
     const struct unit *drive = call_unit(call);
-    if (!drive)
+    if (!drive || drive->kind == UNIT_TAPE)
+        return drive;
+    call_refuse(call, CALL_FAILED, "%03X is no tape drive; DEFINE TAPE ccu makes one",
+                drive->config.address);
+    return NULL;
+}
+
+void function_rewind(struct call *call)
+{
+    const struct unit *drive = take_drive(call);
+    if (!drive || !call_no_more(call))
         return;
-    if (drive->kind != UNIT_TAPE) {
-        call_refuse(call, CALL_FAILED, "%03X is no tape drive; DEFINE TAPE ccu makes one",
-                    drive->config.address);
+    if (!drive->medium) {
+        call_refuse(call, CALL_FAILED, "%03X has no reel; MOUNT loads one", drive->config.address);
         return;
     }
+    vm_will_change(call->vm, call->user, "REWIND");
+    (void)channel_reconfigure(machine_channels(call->vm->machine), &drive->config);
+    call_say(call, "REWIND COMPLETE");
+}
+
+void function_mount(struct call *call)
+{
+    const struct unit *drive = take_drive(call);
+    if (!drive)
+        return;
     struct mounting *mounting = call_new_context(call, sizeof *mounting, free);
     mounting->address = drive->config.address;
     if (!take_reel(call, mounting) || !call_no_more(call))

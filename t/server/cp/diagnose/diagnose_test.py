@@ -126,7 +126,7 @@ class Vm370(Machine):
                              hex(code))
 
     def test_the_machine_is_described(self):
-        self.boot("MDISK 191 3330 1 1 ANN R")
+        self.boot("MDISK 191 3330 1 1 ANN R", "TAPE 181")
         self.assertEqual(self.diagnose(0x00, DATA, 48).gpr[4], 8)
         self.assertRegex(self.fetch(DATA, 24).decode("cp037"), "(?s)^VM/370  .{8}ANN     $")
         self.diagnose(0x0C, DATA)
@@ -134,10 +134,19 @@ class Vm370(Machine):
         self.assertEqual(self.diagnose(0x60).gpr[2], BEYOND)
         for device, expected in {-1: (0, 9, 0x80000000, 0x80000082), 0xE: (2, 0xE, 0x10410000, 0),
                                  0x191: (0, 0x191, 0x04100080, 0x041000C0),
-                                 0x192: (3, 0x192, 0, 0)}.items():
+                                 0x181: (0, 0x181, 0x08100100, 0x08100000), 0x192: (3, 0x192, 0, 0)}.items():
             outcome = self.diagnose(0x24, device, r5=0)
             self.assertEqual((outcome.condition, outcome.gpr[2], *outcome.gpr[4:6]), expected)
         self.assertEqual(self.execute("832f0024", r0=7, r2=9).gpr[0], 7)
+
+    def test_a_disconnected_console_has_no_real_device(self):
+        """The program goes round until it gets condition code 2, and then tells the operator."""
+        self.service = self.serve(entry("ANN", "OPTION ECMODE") + entry("OPERATOR", classes="A"))
+        operator, self.user = self.service.login("operator"), self.service.login("ann")
+        self.store(DATA, ebcdic("MSG CP ALONE"))
+        self.store(0x400, bytes.fromhex("83240024 47d00400 83670008 82000410 00020000 00000000"))
+        self.user.type(f"store g2 9 g6 {DATA:x} c psw 0 400", "disconn")
+        operator.until("FROM ANN: ALONE")
 
     def test_commands_yield_message_numbers_and_stop_at_the_first_failure(self):
         self.boot()
@@ -286,6 +295,8 @@ class Cp67(Machine):
                            "nonsense": 4, "display q": 8}.items():
             outcome = self.command(text)
             self.assertEqual((outcome.gpr[4], "?" in outcome.said), (code, False), text)
+        for text, number in {"close zz": "01", "set msg": "02", "spool 00c cont bad": "03"}.items():
+            self.assertEqual(self.command(text).gpr[15].to_bytes(2, "big"), ebcdic(number), text)
 
     def test_disk_io_ignores_register_15_and_may_end_with_a_no_op(self):
         self.boot_with_disks()

@@ -41,6 +41,11 @@ class Minidisks(Case):
                "193 NOT ATTACHED: the directory has no minidisk", "194 NOT ATTACHED: there is no volume",
                "195 NOT ATTACHED")
 
+    def test_a_script_gives_the_password_on_the_line(self):
+        alice = self.serve(OWNER + OTHERS).login("alice")
+        for address, password in enumerate(("readpw", "pass= readpw", "PASS=READPW"), 291):
+            alice.ask(f"link to owner 191 as {address} rr {password}", CP, "LINKED R/O")
+
     def test_link_asks_for_the_password_of_the_mode(self):
         service = self.serve(OWNER + OTHERS)
         owner, alice = service.login("owner"), service.login("alice")
@@ -183,7 +188,8 @@ class Tapes(Case):
         service.restart()
         bob = service.login("bob")
         put(bob, 0x181, "TWO")
-        bob.ask("mount 181 work", CP)
+        bob.ask("rewind 181", CP, "REWIND COMPLETE")
+        bob.ask("rewind 00e", CP, REFUSAL, "no tape drive")
         self.assertEqual([get(bob, 0x181), get(bob, 0x181)], ["ONE", "TWO"])
 
 
@@ -206,7 +212,8 @@ class Operator(Case):
         bob.ask("link owner 193", CP, REFUSAL, "attached elsewhere")
         operator.ask("detach 350 from alice", "ALICE DETACHED|DETACHED 350 FROM ALICE")
         alice.until("DEV 350 DETACHED BY OPERATOR")
-        expect(service.log(), "OPERATOR ATTACHED PACK TO ALICE")
+        operator.ask("detach 180 alice", "DETACHED 180 FROM ALICE")
+        self.assertNotIn("SPY", expect(service.log(), "OPERATOR ATTACHED PACK TO ALICE"))
 
     def test_a_drained_volume_takes_no_new_links(self):
         service = self.serve(OWNER + OTHERS)

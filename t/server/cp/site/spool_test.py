@@ -66,6 +66,28 @@ class Spool(Case):
         bob.until(r"DISABLED WAIT[\s\S]*CP> $")
         bob.ask("display 38-47", CP, "8002000C", "00000000 0400")
 
+    def test_a_deck_whose_last_card_was_read_does_not_come_back(self):
+        service = self.serve(USERS)
+        alice, bob = service.login("alice"), service.login("bob")
+        for leaving in "define storage 512k", "define c 1c#define 1c c", "detach c#define reader c", "logout hold":
+            send(alice, "bob", "ONLY")
+            bob.until(r"FROM ALICE[\s\S]*CP> $")
+            self.assertEqual(get(bob), "ONLY")
+            bob.ask(f"{leaving}\r\nhelp logout", "(?i)hang up|keeps the line")
+            alice.ask("query sent", CP, "NO FILES")
+
+    def test_the_operator_sees_and_purges_what_a_user_has_left(self):
+        service = self.serve(USERS + entry("OPERATOR", classes="A"))
+        alice = service.login("alice")
+        send(alice, "bob", "ONE")
+        send(alice, "bob", "TWO")
+        operator = service.login("operator")
+        operator.ask("query spool", CP, "ALICE 0 2 1K\nBOB 2 0 0K")
+        operator.ask("query files of bob", CP, "0001 RDR BOB ALICE", "0002 RDR")
+        operator.ask("purge from bob 1", "001 FILE PURGED")
+        alice.ask("query sent", CP, r"NAME\n0002 RDR")
+        expect(service.log(), "OPERATOR: purge from bob 1")
+
     def test_cont_reads_all_decks_as_one(self):
         user = self.serve(USERS).login("alice")
         send(user, "alice", "ONE")
@@ -199,11 +221,11 @@ class Spool(Case):
         self.write("cards", "CARD\n")
         login = ["--host", f"127.0.0.1:{service.port}", "--user", "alice"]
         env = {"ESPION_PASSWORD": PASSWORD}
-        operator.ask("drain all", "PRT +SPOOL DRAINED")
+        operator.ask("drain 00c#drain 00e", "PRT +SPOOL DRAINED")
         expect(self.espion("send", "cards", *login, env=env, status=1), "drained")
         expect(self.espion("receive", *login, env=env, status=1), "drained")
         alice.ask("query files", CP, "NO RDR, 001 PRT")
-        operator.ask("start all", "PRT +SPOOL STARTED")
+        operator.ask("start", "PRT +SPOOL STARTED")
         self.espion("send", "cards", *login, env=env)
         self.espion("receive", *login, env=env)
         alice.ask("query files", CP, "001 RDR, NO PRT")
