@@ -30,7 +30,7 @@ static const char source[] = "MAIN     START 0\n"
 static void draw(const struct coupling *coupling, size_t seed)
 {
     struct view view = {.cursor = place_of_instruction(coupling->objet->machine).address};
-    struct canvas canvas = canvas_new(15 + seed % 100, 65 + seed % 67);
+    struct canvas canvas = canvas_new((unsigned)(15 + seed % 100), (unsigned)(65 + seed % 67));
 
     view_mark(&view, coupling);
     view_draw(&view, coupling, seed % 2, &canvas);
