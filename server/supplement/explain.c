@@ -189,13 +189,21 @@ static bool is_in_data(const struct scene *scene)
     return lines && (!line || !line->executable);
 }
 
-static bool is_overwritten(const struct scene *scene)
+static void explain_operation(const struct scene *scene, struct buffer *out)
 {
-    const struct source_line *line = symbols_line_at(scene->symbols, scene->fault->instruction);
     const struct inspected_instruction *instruction = &scene->instruction;
-    return scene->fault->exception == EXCEPTION_OPERATION && line &&
-           line->address == instruction->address && !opcode_of(instruction->bytes, ON_ALL) &&
-           !escape_of(instruction->bytes);
+    const struct source_line *line = symbols_line_at(scene->symbols, instruction->address);
+    const struct opcode *elsewhere = opcode_of(instruction->bytes, ON_ALL);
+    if (elsewhere)
+        buffer_printf(out,
+                      "This model has no %s. It needs --model %s, or OPTION MODEL in the "
+                      "directory.\n",
+                      elsewhere->mnemonic, elsewhere->models & ON_370 ? "370" : "67");
+    else if (line && line->address == instruction->address && !escape_of(instruction->bytes))
+        buffer_printf(out, "Something has stored over this statement; in SPY, WHO %X finds what.\n",
+                      instruction->address);
+    else
+        buffer_add_text(out, "This machine has no such instruction, or it was overwritten.\n");
 }
 
 static void explain_stray(const struct scene *scene, struct buffer *out)
@@ -223,7 +231,8 @@ static void explain_specification(const struct scene *scene, struct buffer *out)
                              "most.\n");
     else if (instruction->operand_count && opcode->size > 1 &&
              instruction->operands[0].address % opcode->size)
-        buffer_printf(out, "The operand must lie on a boundary of %u bytes.\n", opcode->size);
+        buffer_printf(out, "The operand must lie on a boundary of %u bytes, except on model 370.\n",
+                      opcode->size);
 }
 
 static void explain_fixed_divide(const struct scene *scene, struct buffer *out)
@@ -249,8 +258,6 @@ static void explain_fixed_divide(const struct scene *scene, struct buffer *out)
 static const char *plain_cause(unsigned code)
 {
     switch (code) {
-    case EXCEPTION_OPERATION:
-        return "This machine has no such instruction, or it was overwritten.\n";
     case EXCEPTION_PRIVILEGED_OPERATION:
         return "Only the supervisor state may use this instruction.\n";
     case EXCEPTION_EXECUTE:
@@ -282,9 +289,8 @@ void explain_cause(const struct scene *scene, struct buffer *out)
     else if (is_in_data(scene))
         buffer_add_text(out, "The program has run into its data; a branch or a BR 14 is missing, "
                              "or a base register has changed.\n");
-    else if (is_overwritten(scene))
-        buffer_printf(out, "Something has stored over this statement; in SPY, WHO %X finds what.\n",
-                      scene->fault->instruction);
+    else if (code == EXCEPTION_OPERATION)
+        explain_operation(scene, out);
     else if (code == EXCEPTION_DATA)
         explain_data(scene, out);
     else if (code == EXCEPTION_SPECIFICATION)

@@ -46,7 +46,8 @@ class Commands(LabCase):
                             "type hello assemble 1 z": "Z stands where a number",
                             "run" + " x" * 16: "15 operands", "q" * 300: "too long",
                             "erase hello assemble": "is an example", "readcard x": "is empty",
-                            "rename hello assemble hi": "is an example"}.items():
+                            "rename hello assemble hi": "is an example", "x total": "request of SPY",
+                            "print hello listing": "ASSEMBLE makes a listing"}.items():
             with self.subTest(line):
                 refused(user, line, reply)
 

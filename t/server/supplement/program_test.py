@@ -215,6 +215,10 @@ class Faults(Programs):
             with self.subTest(explanation):
                 expect(self.fault(*statements), explanation)
 
+    def test_what_only_a_later_model_can_do_is_explained(self):
+        expect(self.fault(" ICM 1,1,0", flags=("--model", "360")), "has no ICM", "--model 370")
+        expect(self.fault(" L 1,2", flags=("--model", "360")), "4 bytes, except on model 370")
+
     def test_a_runaway_meets_a_limit(self):
         said = self.fault("LOOP B LOOP", flags=("--max-instructions", "1000"))
         expect(said, "INSTRUCTION LIMIT REACHED", "LOOP B LOOP")
