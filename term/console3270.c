@@ -185,7 +185,10 @@ static void flush(struct face *face)
 static void write_text(struct face *face, const char *text, size_t length)
 {
     struct console *console = face->state;
-    pager_add(&console->pager, STYLE_PLAIN, text, length);
+
+    /* An answer to a password that comes before the login is a refusal. */
+    pager_add(&console->pager, console->verifying ? STYLE_YELLOW | STYLE_BRIGHT : STYLE_PLAIN, text,
+              length);
     replace(&console->prompt, "");
     console->verifying = false;
     console->changed = true;

@@ -58,12 +58,12 @@ static size_t print(struct editor *editor, size_t column, const char *text, size
 /* Where that typed character is, in columns from the start of the line, however it wraps. */
 static size_t place_of(const struct editor *editor, size_t index)
 {
-    size_t place = editor->margin;
-    struct text_reader prompt = text_reader_of(editor->prompt ? editor->prompt : "");
-    while (prompt.left > 0)
-        place += text_width(text_next(&prompt));
-    for (size_t at = 0; at < index && !editor->hidden; at++)
-        place += text_width(editor->typed[at]);
+    size_t place = editor->margin + editor->prompt_width;
+    if (editor->hidden)
+        return place;
+    place += editor->width;
+    for (size_t at = index; at < editor->length; at++)
+        place -= text_width(editor->typed[at]);
     return place;
 }
 
@@ -135,6 +135,7 @@ void editor_set_prompt(struct editor *editor, const char *prompt)
 {
     free(editor->prompt);
     editor->prompt = prompt[0] ? term_string(prompt) : NULL;
+    editor->prompt_width = text_columns(text_reader_of(prompt));
 }
 
 static void move_to(struct editor *editor, size_t index)
@@ -155,6 +156,8 @@ static void erase(struct editor *editor, size_t from, size_t to)
         return;
     size_t old_end = place_of(editor, editor->length);
     move_to(editor, from);
+    for (size_t at = from; at < to; at++)
+        editor->width -= text_width(editor->typed[at]);
     memmove(editor->typed + from, editor->typed + to,
             (editor->length - to) * sizeof *editor->typed);
     editor->length -= to - from;
@@ -174,6 +177,7 @@ static bool insert(struct editor *editor, uint32_t character)
     memmove(at + 1, at, (editor->length - editor->cursor) * sizeof *at);
     *at = character;
     editor->length++;
+    editor->width += text_width(character);
     editor->cursor++;
     if (echoes(editor))
         draw(editor, editor->cursor - 1, 0);

@@ -6,12 +6,14 @@
 struct editor {
     struct face *face;
     char *prompt; /* null for none */
+    size_t prompt_width;
     bool hidden;
 
     uint32_t *typed;
     size_t length;
     size_t capacity;
     size_t cursor;
+    size_t width; /* in columns */
 
     bool shown;    /* the prompt and the typed text are on the paper */
     size_t margin; /* where the prompt starts: the width of an unfinished line of output */

@@ -15,7 +15,7 @@ enum {
     LONGEST_DEVICE_NAME = 8,
 };
 
-/* The words of a TN3270E subnegotiation, and two reasons for REJECT. */
+/* The words of a TN3270E subnegotiation, and three reasons for REJECT. */
 enum {
     TN3270E_ASSOCIATE,
     TN3270E_CONNECT,
@@ -27,6 +27,7 @@ enum {
     TN3270E_REQUEST,
     TN3270E_SEND,
 
+    TN3270E_INVALID_ASSOCIATE = 2,
     TN3270E_INVALID_NAME = 3,
     TN3270E_INVALID_DEVICE_TYPE = 4,
 };
@@ -85,6 +86,12 @@ static void request_both_ways(struct wire *wire, enum wire_option option, bool o
 {
     wire_request(wire, WIRE_THEIRS, option, on);
     wire_request(wire, WIRE_OURS, option, on);
+}
+
+static void request_records(struct wire *wire)
+{
+    request_both_ways(wire, OPTION_END_OF_RECORD, true);
+    request_both_ways(wire, OPTION_BINARY, true);
 }
 
 static bool on_both_ways(const struct wire *wire, enum wire_option option)
@@ -155,8 +162,7 @@ static void ask_tn3270(struct negotiation *negotiation)
     struct wire *wire = negotiation->face->wire;
     await(negotiation, ASKING_TN3270);
     wire_request(wire, WIRE_THEIRS, OPTION_TN3270E, false);
-    request_both_ways(wire, OPTION_END_OF_RECORD, true);
-    request_both_ways(wire, OPTION_BINARY, true);
+    request_records(wire);
     check_tn3270(negotiation);
 }
 
@@ -205,8 +211,9 @@ static void take_device(struct negotiation *negotiation, const uint8_t *bytes, s
 
     if (!read_3270_type(type, &(struct terminal_traits){0})) {
         reject_device(negotiation, TN3270E_INVALID_DEVICE_TYPE);
-    } else if (name[0] == '\0' || strlen(name) > LONGEST_DEVICE_NAME ||
-               (end < length && bytes[end] == TN3270E_ASSOCIATE)) {
+    } else if (end < length && bytes[end] == TN3270E_ASSOCIATE) { /* which is for printers */
+        reject_device(negotiation, TN3270E_INVALID_ASSOCIATE);
+    } else if (name[0] == '\0' || strlen(name) > LONGEST_DEVICE_NAME) {
         reject_device(negotiation, TN3270E_INVALID_NAME);
     } else {
         char reply[WIRE_LONGEST_SUBNEGOTIATION];
@@ -302,6 +309,9 @@ void negotiation_option(struct negotiation *negotiation, enum wire_side side,
         wire_subnegotiate(face->wire, OPTION_TN3270E, request, sizeof request);
     } else if (option == OPTION_TN3270E && stage == ASKING_TN3270E) {
         ask_tn3270(negotiation);
+    } else if (option == OPTION_TN3270E && !on && negotiation->device_agreed &&
+               face->traits.kind != TERMINAL_TYPEWRITER) {
+        request_records(face->wire); /* a client may leave TN3270E, which implied them */
     } else if ((option == OPTION_BINARY || option == OPTION_END_OF_RECORD) &&
                stage == ASKING_TN3270) {
         if (on)
@@ -347,6 +357,8 @@ bool negotiation_end_of_record(struct negotiation *negotiation)
     if (stream3270_unwrap(face->wire, negotiation->reply))
         stream3270_read_features(evbuffer_pullup(negotiation->reply, -1),
                                  evbuffer_get_length(negotiation->reply), &face->traits);
+    if (face->traits.colour) /* TN3270E has every display call itself a 3278 */
+        face->traits.name[strlen("327")] = '9';
     negotiation_free(negotiation);
     return true;
 }

@@ -11,6 +11,7 @@ enum {
     FIELD_MODIFIED = 0x01,
     FIELD_BRIGHT = 0x08,
     FIELD_HIDDEN = 0x0C,
+    FIELD_PROTECTED = 0x20,
     FIELD_SKIPPED = 0x30, /* protected, and the cursor jumps over it */
 
     ATTRIBUTE_HIGHLIGHTING = 0x41,
@@ -82,6 +83,8 @@ static struct position glyph(const struct face *face, uint32_t character)
             continue;
         if (face->traits.box_drawing)
             return (struct position){.role = ROLE_BOX, .code = box_pieces[at].code};
+        if (character <= UINT8_MAX && stream3270_moves_brackets(face->setup.to_latin1))
+            return (struct position){.role = ROLE_TEXT, .code = box_pieces[at].code};
         character = (uint8_t)box_pieces[at].stand_in;
     }
     uint8_t code = character <= UINT8_MAX ? face->setup.to_ebcdic[character] : 0;
@@ -133,14 +136,16 @@ static void mark_bright_text(const struct canvas *canvas, struct position *buffe
         struct position *before = &buffer[at - 1];
         bool spare = same(*before, (struct position){0}) || before->role == ROLE_FIELD;
         if (wanted != bright && spare) {
-            *before = field_start(FIELD_SKIPPED | (wanted ? FIELD_BRIGHT : 0));
+            uint8_t guard =
+                before->role == ROLE_FIELD ? before->code & FIELD_SKIPPED : FIELD_SKIPPED;
+            *before = field_start(guard | (wanted ? FIELD_BRIGHT : 0));
             bright = wanted;
         }
     }
 }
 
 /* A field is always marked as modified, so that writing its attribute again loses no input. */
-static void place_field(const struct face *face, const struct input_field *field,
+static void place_field(const struct face *face, const struct input_field *field, bool alone,
                         struct position *buffer)
 {
     unsigned cells = cells_of(face);
@@ -151,7 +156,10 @@ static void place_field(const struct face *face, const struct input_field *field
         start->highlight = HIGHLIGHT_UNDERLINE;
     for (unsigned at = 0; at < field->width; at++)
         buffer[(field->address + at) % cells] = (struct position){.role = ROLE_INPUT};
-    buffer[(field->address + field->width) % cells] = field_start(FIELD_SKIPPED);
+
+    /* Skipping from the only field would lead back to its start, and type over that. */
+    buffer[(field->address + field->width) % cells] =
+        field_start(alone ? FIELD_PROTECTED : FIELD_SKIPPED);
 }
 
 static struct position *compose(const struct face *face, const struct form *form)
@@ -161,7 +169,7 @@ static struct position *compose(const struct face *face, const struct form *form
     for (unsigned at = 0; at < cells; at++)
         buffer[at] = position_of(face, form->canvas->cells[at]);
     for (unsigned at = 0; at < form->field_count; at++)
-        place_field(face, &form->fields[at], buffer);
+        place_field(face, &form->fields[at], form->field_count == 1, buffer);
     if (form->field_count == 0) /* a screen with no field at all can be typed on anywhere */
         buffer[cells - 1] = field_start(FIELD_SKIPPED);
     if (!face->traits.colour)

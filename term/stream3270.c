@@ -23,6 +23,8 @@ enum {
     REPLY_HIGHLIGHTING = 0x87,
     HAS_GRAPHIC_ESCAPE = 0x80,
 
+    LEFT_BRACKET_IN_037 = 0xBA,
+
     FEWEST_ROWS = 24,
     FEWEST_COLUMNS = 80,
 };
@@ -158,6 +160,18 @@ static char apl_character(uint8_t code)
     return code == APL_RIGHT_BRACKET ? ']' : '?';
 }
 
+bool stream3270_moves_brackets(const uint8_t *to_latin1)
+{
+    return to_latin1[LEFT_BRACKET_IN_037] == '[';
+}
+
+static uint8_t typed_character(uint8_t code, const uint8_t *to_latin1)
+{
+    bool bracket = code == APL_LEFT_BRACKET || code == APL_RIGHT_BRACKET;
+    return bracket && stream3270_moves_brackets(to_latin1) ? (uint8_t)apl_character(code)
+                                                           : to_latin1[code];
+}
+
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
                        const uint8_t *to_latin1)
 {
@@ -171,7 +185,7 @@ char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
         } else if (inside && bytes[at] == ORDER_GRAPHIC_ESCAPE) {
             *end++ = apl_character(++at < length ? bytes[at] : 0);
         } else if (inside && text_showable(to_latin1[bytes[at]])) {
-            end += text_encode(to_latin1[bytes[at]], end);
+            end += text_encode(typed_character(bytes[at], to_latin1), end);
         }
     }
     while (end > text && end[-1] == ' ')

@@ -53,6 +53,9 @@ void stream3270_read_features(const uint8_t *bytes, size_t length, struct termin
 /* 1 to 24, or 0 if the AID is no PF key's. */
 unsigned stream3270_function_key(uint8_t aid);
 
+/* True for code page 037, where most emulators keep brackets at their codes in the APL set. */
+bool stream3270_moves_brackets(const uint8_t *to_latin1);
+
 /* The field of an inbound record that starts at that address, as UTF-8 that the caller frees. */
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
                        const uint8_t *to_latin1);

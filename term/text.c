@@ -75,6 +75,14 @@ unsigned text_width(uint32_t character)
     return among(wide, character) ? 2 : 1;
 }
 
+size_t text_columns(struct text_reader text)
+{
+    size_t columns = 0;
+    while (text.left > 0)
+        columns += text_width(text_next(&text));
+    return columns;
+}
+
 size_t text_encode(uint32_t character, char bytes[TEXT_UTF8_MOST])
 {
     static const uint8_t marks[TEXT_UTF8_MOST] = {0x00, 0xC0, 0xE0, 0xF0};

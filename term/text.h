@@ -29,6 +29,7 @@ bool text_showable(uint32_t character);
 
 /* Columns taken: 0, 1 or 2. A character that cannot be shown takes none. */
 unsigned text_width(uint32_t character);
+size_t text_columns(struct text_reader text);
 
 /* Returns the number of bytes. */
 size_t text_encode(uint32_t character, char bytes[TEXT_UTF8_MOST]);

@@ -7,6 +7,7 @@
 #include <event2/event.h>
 #include <getopt.h>
 #include <netinet/tcp.h>
+#include <openssl/err.h>
 #include <openssl/x509v3.h>
 #include <signal.h>
 #include <unistd.h>
@@ -16,6 +17,7 @@
 
 enum {
     CONNECT_SECONDS = 30,
+    MOST_UNSENT = 64 * 1024,
     FINGERPRINT_DIGITS = 64,
     LONGEST_USER_NAME = 8,
 };
@@ -56,8 +58,9 @@ bool client_options_finish(struct client_options *options, struct error *error)
 {
     options->host = given_or_environment(options->host, "ESPION_HOST");
     options->user = given_or_environment(options->user, "ESPION_USER");
-    if (options->tls && !options->ca_file)
+    if (!options->ca_file)
         options->fingerprint = given_or_environment(options->fingerprint, "ESPION_FINGERPRINT");
+    options->tls = options->tls || options->fingerprint;
 
     const char *user = options->user;
     if (user && (user[0] == '\0' || strlen(user) > LONGEST_USER_NAME || strpbrk(user, " \t\r\n")))
@@ -158,9 +161,11 @@ static SSL *start_tls(int line, const struct client_options *options, struct err
     SSL *tls = new_tls(options, error);
     if (!tls)
         return NULL;
+    ERR_clear_error();
     if (!expect_name(tls, options->address.host) || !SSL_set_fd(tls, line) || SSL_connect(tls) != 1)
         error_format(error, "no TLS with %s, port %u: %s; check that this is the TLS port",
-                     options->address.host, options->address.port, tls_reason());
+                     options->address.host, options->address.port,
+                     SSL_want_read(tls) && errno == EAGAIN ? "it does not answer" : tls_reason());
     else if (verify(tls, options, error))
         return tls;
     SSL_free(tls);
@@ -215,10 +220,17 @@ static void on_readable(struct bufferevent *socket, void *context)
     struct evbuffer *input = bufferevent_get_input(socket);
     size_t length = evbuffer_get_length(input);
     const uint8_t *bytes = evbuffer_pullup(input, -1);
-    client->heard = client->heard || (length > 0 && bytes[0] == TELNET_IAC);
     for (size_t at = 0; at < length;)
         at += wire_receive(client->wire, bytes + at, length - at);
     evbuffer_drain(input, length);
+}
+
+static void on_sent(struct bufferevent *socket, void *context)
+{
+    (void)socket;
+    struct client *client = context;
+    if (client->events->drained)
+        client->events->drained(client->context);
 }
 
 static void on_end(struct bufferevent *socket, short what, void *context)
@@ -229,8 +241,6 @@ static void on_end(struct bufferevent *socket, short what, void *context)
         return;
     if (what & BEV_EVENT_TIMEOUT)
         error_format(&client->end, "the service does not answer; try again later");
-    else if (!client->heard)
-        error_format(&client->end, "the service hung up at once; if its port needs TLS, add --tls");
     else
         error_format(&client->end, "the connection was lost; try again");
     client->ended = true;
@@ -256,7 +266,8 @@ bool client_open(struct client *client, const struct client_options *options, st
                                              BEV_OPT_CLOSE_ON_FREE)
             : bufferevent_socket_new(client->base, line, BEV_OPT_CLOSE_ON_FREE));
     client->wire = wire_new(&events, client, bufferevent_get_output(client->socket));
-    bufferevent_setcb(client->socket, on_readable, NULL, on_end, client);
+    bufferevent_setcb(client->socket, on_readable, on_sent, on_end, client);
+    client_set_patience(client, CONNECT_SECONDS);
     bufferevent_enable(client->socket, EV_READ | EV_WRITE);
 
     /* We speak first, and enough for a TLS port to see that this is no handshake. */
@@ -287,7 +298,13 @@ void client_send_line(struct client *client, const char *format, ...)
     buffer_free(&line);
 }
 
-size_t client_unsent(const struct client *client)
+bool client_congested(const struct client *client)
 {
-    return evbuffer_get_length(bufferevent_get_output(client->socket));
+    return evbuffer_get_length(bufferevent_get_output(client->socket)) > MOST_UNSENT;
+}
+
+void client_set_patience(struct client *client, int seconds)
+{
+    const struct timeval *patience = seconds > 0 ? &(struct timeval){seconds, 0} : NULL;
+    bufferevent_set_timeouts(client->socket, patience, patience);
 }

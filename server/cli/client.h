@@ -40,6 +40,7 @@ struct client_events {
     void (*data)(void *context, const uint8_t *bytes, size_t length);
     void (*option)(void *context, enum wire_side side, enum wire_option option, bool on);
     void (*relay)(void *context, const uint8_t *bytes, size_t length);
+    void (*drained)(void *context); /* all has been sent */
 };
 
 struct client {
@@ -51,7 +52,6 @@ struct client {
 
     struct bufferevent *socket;
     struct wire *wire;
-    bool heard; /* something has come from the service */
     bool ended;
     struct error end; /* why */
 };
@@ -61,4 +61,9 @@ bool client_open(struct client *client, const struct client_options *options, st
 void client_close(struct client *client);
 
 void client_send_line(struct client *client, const char *format, ...) PRINTF_LIKE(2);
-size_t client_unsent(const struct client *client);
+
+/* True while so much is unsent that the caller should wait. */
+bool client_congested(const struct client *client);
+
+/* The line ends if the service neither sends nor takes anything for so long. 0 is for ever. */
+void client_set_patience(struct client *client, int seconds);

@@ -29,6 +29,10 @@ enum {
     INPUT_AT_ONCE = 4096,
     SILENCE_AT_PROMPT_SECONDS = 1,
     SILENCE_SECONDS = 10,
+
+    /* UTF-8 has the controls 80 to 9F as C2 and that byte. */
+    UTF8_CONTROL_LEAD = 0xC2,
+    NO_BREAK_SPACE = 0xA0,
 };
 
 enum stage {
@@ -44,8 +48,12 @@ struct connection {
     enum stage stage;
     bool raw;
     bool interrupted; /* the service will end a line that has been ended here */
-    bool line_open;   /* the output ends in a prompt */
-    bool refused;     /* the latest line of output was a refusal */
+    bool logging_in;  /* for --user, and not yet admitted */
+
+    char line[sizeof "LOGIN INCORRECT"]; /* how the output's unfinished line starts */
+    uint8_t latest;                      /* byte of output */
+    bool refused;                        /* the latest whole line was a refusal */
+    bool unwritable;
 
     struct tty *tty;     /* null if input is not edited here; then the rest is used */
     struct event *input; /* null once it has ended */
@@ -53,12 +61,23 @@ struct connection {
     bool input_open; /* its last line has no end yet */
 };
 
+static void hang_up(void *context)
+{
+    struct connection *self = context;
+    event_base_loopbreak(self->client.base);
+}
+
+static bool ends_in_prompt(const struct connection *self)
+{
+    return self->line[0] != '\0';
+}
+
 static void await_silence(struct connection *self)
 {
     if (!self->tty && !self->input)
-        event_add(
-            self->silence,
-            &(struct timeval){self->line_open ? SILENCE_AT_PROMPT_SECONDS : SILENCE_SECONDS, 0});
+        event_add(self->silence,
+                  &(struct timeval){
+                      ends_in_prompt(self) ? SILENCE_AT_PROMPT_SECONDS : SILENCE_SECONDS, 0});
 }
 
 static void converse(struct connection *self)
@@ -68,25 +87,50 @@ static void converse(struct connection *self)
         event_add(self->input, NULL);
 }
 
+/* A script would go on typing to nobody after a login that has failed. */
+static void judge_line(struct connection *self)
+{
+    bool incorrect = strcmp(self->line, "LOGIN INCORRECT") == 0;
+    self->refused = incorrect || self->line[0] == '?';
+    if (incorrect && self->logging_in && !isatty(STDIN_FILENO))
+        hang_up(self);
+    if (strncmp(self->line, "READY AT", strlen("READY AT")) == 0)
+        self->logging_in = false;
+    memset(self->line, 0, sizeof self->line);
+}
+
 /* Outside a full screen, not even the service may send this terminal a control character. */
+static void add_harmless(struct connection *self, uint8_t byte, struct buffer *text)
+{
+    if (self->latest == UTF8_CONTROL_LEAD && byte < NO_BREAK_SPACE)
+        byte = NO_BREAK_SPACE;
+    if (byte < ' ' && byte != '\n')
+        return;
+    self->latest = byte;
+    size_t length = strlen(self->line);
+    if (byte == '\n')
+        judge_line(self);
+    else if (length + 1 < sizeof self->line)
+        self->line[length] = (char)byte;
+    if (byte == '\n' && self->interrupted)
+        self->interrupted = false;
+    else
+        buffer_add_byte(text, byte);
+}
+
 static void show(struct connection *self, const uint8_t *bytes, size_t length)
 {
     struct buffer text = {0};
-    for (size_t at = 0; at < length; at++) {
-        if (bytes[at] == '\n' && self->interrupted)
-            self->interrupted = false;
-        else if (self->raw || bytes[at] >= ' ' || bytes[at] == '\n')
-            buffer_add_byte(&text, bytes[at]);
-    }
-    if (text.length > 0) {
-        self->refused = self->line_open ? self->refused : text.data[0] == '?';
-        self->line_open = text.data[text.length - 1] != '\n';
-    }
-    if (self->tty) {
+    if (self->raw)
+        buffer_add(&text, bytes, length);
+    for (size_t at = 0; at < length && !self->raw; at++)
+        add_harmless(self, bytes[at], &text);
+    if (self->tty)
         tty_write(self->tty, buffer_text(&text), text.length);
-    } else if (fputs(buffer_text(&text), stdout) == EOF || fflush(stdout) != 0) {
-        event_base_loopbreak(self->client.base);
-    }
+    else if (fputs(buffer_text(&text), stdout) == EOF || fflush(stdout) != 0)
+        self->unwritable = true;
+    if (self->unwritable)
+        hang_up(self);
     buffer_free(&text);
 }
 
@@ -94,7 +138,10 @@ static void on_output(void *context, const uint8_t *bytes, size_t length)
 {
     struct connection *self = context;
     show(self, bytes, length);
+    if (self->stage == AWAITING_BANNER)
+        client_set_patience(&self->client, 0);
     if (self->stage == AWAITING_BANNER && self->options.user) {
+        self->logging_in = true;
         client_send_line(&self->client, "login %s", self->options.user);
         self->stage = AWAITING_PASSWORD_PROMPT;
     } else if (self->stage == AWAITING_BANNER || self->refused) {
@@ -171,12 +218,6 @@ static void on_keys(void *context, const uint8_t *bytes, size_t length)
     wire_send(self->client.wire, bytes, length);
 }
 
-static void hang_up(void *context)
-{
-    struct connection *self = context;
-    event_base_loopbreak(self->client.base);
-}
-
 static void on_silence(evutil_socket_t unused, short what, void *context)
 {
     (void)unused;
@@ -193,6 +234,8 @@ static void on_input(evutil_socket_t input, short what, void *context)
     if (got > 0) {
         wire_send(self->client.wire, bytes, (size_t)got);
         self->input_open = bytes[got - 1] != '\n';
+        if (client_congested(&self->client))
+            event_del(self->input);
     } else if (got == 0 || (errno != EINTR && errno != EAGAIN)) {
         if (self->input_open)
             on_line(self, "");
@@ -200,6 +243,13 @@ static void on_input(evutil_socket_t input, short what, void *context)
         self->input = NULL;
         await_silence(self);
     }
+}
+
+static void on_drained(void *context)
+{
+    struct connection *self = context;
+    if (self->stage == CONVERSING)
+        converse(self);
 }
 
 static void on_signal(evutil_socket_t number, short what, void *context)
@@ -247,7 +297,7 @@ static void run_terminal(struct connection *self)
         leave_screen(self);
     if (!self->tty)
         echo_plain_terminal(true);
-    if (!self->tty && self->line_open)
+    if (!self->tty && ends_in_prompt(self))
         putchar('\n');
     tty_close(self->tty);
     if (self->input)
@@ -270,9 +320,16 @@ static bool call(struct connection *self, const struct address *gdb, struct erro
         fflush(stdout);
     }
     run_terminal(self);
-    if (self->client.ended && self->refused)
+    if (self->unwritable)
+        return error_set(error, "cannot write the output; check where it goes");
+    if (self->logging_in && self->refused)
+        return error_set(error, "the login was refused");
+    if (self->client.ended && self->refused && !ends_in_prompt(self))
         return error_set(error, "the service has closed the line");
-    if (self->client.ended && self->stage == AWAITING_BANNER) {
+
+    /* A service that means to hang up ends its last line. */
+    if (self->client.ended &&
+        (self->stage == AWAITING_BANNER || ends_in_prompt(self) || self->raw)) {
         *error = self->client.end;
         return false;
     }
@@ -283,7 +340,7 @@ int cli_connect(int argc, char **argv)
 {
     static const struct option options[] = {
         CLIENT_OPTIONS, {"gdb", required_argument, NULL, 'g'}, COMMON_OPTIONS};
-    static const struct client_events events = {on_output, on_option, on_relay};
+    static const struct client_events events = {on_output, on_option, on_relay, on_drained};
     struct connection self = {.client = {.events = &events, .context = &self}};
     const char *gdb = NULL;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {

@@ -1,6 +1,5 @@
 #include "server/cli/courier.h"
 
-#include <event2/bufferevent.h>
 #include <event2/event.h>
 #include <stdio.h>
 #include <string.h>
@@ -15,7 +14,6 @@
 enum {
     PATIENCE_SECONDS = 120,
     LONGEST_REPLY = 4096,
-    MOST_UNSENT = 64 * 1024,
 };
 
 static void on_data(void *context, const uint8_t *bytes, size_t length)
@@ -120,10 +118,9 @@ bool courier_open(struct courier *courier, const struct client_options *options,
                                            .terminal_type = TERMINAL_TYPE_FILES}};
     if (!client_open(&courier->client, options, error))
         return false;
-    const struct timeval patience = {PATIENCE_SECONDS, 0};
-    bufferevent_set_timeouts(courier->client.socket, &patience, &patience);
     if (!courier_expect(courier, "ESPION ONLINE", NULL, error))
         return false;
+    client_set_patience(&courier->client, PATIENCE_SECONDS);
     client_send_line(&courier->client, "TRANSFER %d %s", TRANSFER_VERSION, options->user);
     return await_password_prompt(courier, error) && give_password(courier, options->user, error) &&
            courier_expect(courier, "TRANSFER READY", NULL, error);
@@ -146,8 +143,8 @@ bool courier_put(struct courier *courier, const char *name, const struct buffer 
         client_send_line(client, "%s", line);
         cli_progress(name, done, done + size, content->length);
         done += size;
-        while (client_unsent(client) > MOST_UNSENT && !client->ended) {
-            bufferevent_enable(client->socket, EV_READ); /* no answer is due yet: wait anew */
+        while (client_congested(client) && !client->ended) {
+            client_set_patience(client, PATIENCE_SECONDS); /* no answer is due yet: wait anew */
             event_base_loop(client->base, EVLOOP_ONCE);
         }
     }

@@ -56,6 +56,7 @@ static void apply_again(void *context)
                    net_reload(service->net, &reloading->settings, &reloading->error);
     if (applied) {
         cp_log(service->cp, "RELOADED ON SIGHUP");
+        net_show_fingerprint(service->net, stdout);
         printf("%sreloaded\n", buffer_text(&reloading->warnings));
         fflush(stdout);
     } else if (service->net) {

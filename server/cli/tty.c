@@ -67,10 +67,7 @@ static char *prompt_of(EditLine *editor)
 
 static size_t width_of(const char *text, size_t length)
 {
-    size_t width = 0;
-    for (struct text_reader reader = {(const uint8_t *)text, length}; reader.left > 0;)
-        width += text_width(text_next(&reader));
-    return width;
+    return text_columns((struct text_reader){(const uint8_t *)text, length});
 }
 
 static void withdraw(struct tty *tty)

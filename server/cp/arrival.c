@@ -131,7 +131,8 @@ void arrival_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? the operator has disabled logins; try again later");
     } else if (!user) {
         start_user(dialogue, directory, entry);
-    } else if (user->dialogue && user->fate == USER_STAYS && !take_over) {
+    } else if (user->dialogue && !user->dialogue->port->ebbing && user->fate == USER_STAYS &&
+               !take_over) {
         cp_log(cp, "LOGIN REFUSED FOR %s: ALREADY LOGGED IN", entry->name);
         dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",
                      entry->name, entry->name);

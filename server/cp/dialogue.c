@@ -124,6 +124,11 @@ void dialogue_attention(struct dialogue *dialogue)
     dialogue_line(dialogue, NULL);
 }
 
+bool dialogue_owes_answer(const struct dialogue *dialogue)
+{
+    return dialogue->typed.size > 0 || (dialogue->user && dialogue->user->fate != USER_STAYS);
+}
+
 void dialogue_drained(struct dialogue *dialogue)
 {
     const struct diversion *diversion = dialogue->diversion;

@@ -1,10 +1,11 @@
 /*
- * Checks passwords away from the loop. An address that has lately sent many wrong ones is served by
- * a single thread of its own, so guessing delays only the guesser and locks nobody out.
+ * Checks passwords away from the loop. Addresses take turns, and those that have lately sent many
+ * wrong ones share a single thread of their own. So guessing delays only the guesser's address,
+ * and locks nobody out. All of these calls are the loop's.
  */
 #pragma once
 
-#include <stdatomic.h>
+#include <sys/queue.h>
 
 #include "server/cp/site/passwords.h"
 
@@ -19,14 +20,20 @@ struct password_check {
     const struct directory_entry *entry; /* null for an unknown name */
     char *password;
     char origin[64];
-    atomic_bool abandoned; /* nobody waits for the answer any more */
     bool right;
     void (*done)(struct password_check *check); /* on the loop */
 
-    struct doorkeeper *doorkeeper;
+    /* The doorkeeper's own. */
+    struct source *source;
+    struct lane *lane; /* null while it waits */
+    TAILQ_ENTRY(password_check) link;
 };
 
-/* All three are the loop's. The check must stay in place until it is done. */
 struct doorkeeper *doorkeeper_create(struct event_base *base, struct passwords *passwords);
-void doorkeeper_destroy(struct doorkeeper *doorkeeper);
+void doorkeeper_destroy(struct doorkeeper *doorkeeper); /* once no check waits */
+
+/* The check must stay in place until it is done, or withdrawn. */
 void doorkeeper_check(struct doorkeeper *doorkeeper, struct password_check *check);
+
+/* False if it is too late for that: `done` will be called. */
+bool doorkeeper_withdraw(struct password_check *check);

@@ -19,6 +19,8 @@ struct attempt {
     bool take_over;
 };
 
+static const char needs_tls[] = "? this site takes no password in the clear; connect with TLS";
+
 void login_prompt(struct dialogue *dialogue)
 {
     if (!dialogue->port || dialogue->user || dialogue->diversion)
@@ -35,13 +37,15 @@ void login_greet(struct dialogue *dialogue)
 {
     struct port *port = dialogue->port;
     struct port_screen screen;
-    if (port->ops->screen && port->ops->screen(port, &screen) && screen.is_3270) {
-        /* The logon screen has the banner. */
-        dialogue_say(dialogue, "Fill in your name and password, or a command such as HELP.");
-    } else {
+    bool is_3270 = port->ops->screen && port->ops->screen(port, &screen) && screen.is_3270;
+    if (!is_3270) /* whose logon screen has the banner */
         dialogue_say(dialogue, "ESPION ONLINE");
+    if (port->refuses_passwords) /* said before a 3270 sends one along with the name */
+        dialogue_say(dialogue, "%s", needs_tls);
+    else if (is_3270)
+        dialogue_say(dialogue, "Fill in your name and password, or a command such as HELP.");
+    else
         dialogue_say(dialogue, "Type LOGIN and your name, or HELP.");
-    }
     login_prompt(dialogue);
 }
 
@@ -59,12 +63,10 @@ void login_abandon(struct dialogue *dialogue)
     arrival_abandon(dialogue);
     struct attempt *attempt = dialogue->attempt;
     dialogue->attempt = NULL;
-    if (attempt && attempt->check.password) {
+    if (attempt && attempt->check.password && !doorkeeper_withdraw(&attempt->check))
         attempt->dialogue = NULL;
-        attempt->check.abandoned = true;
-    } else if (attempt) {
+    else if (attempt)
         free_attempt(attempt);
-    }
 }
 
 static void refuse(struct dialogue *dialogue, const struct directory_entry *entry)
@@ -104,7 +106,7 @@ static void checked(struct password_check *check)
 void dialogue_authenticate(struct dialogue *dialogue, const char *name, dialogue_admitted *admitted)
 {
     if (dialogue->port->refuses_passwords) {
-        dialogue_say(dialogue, "? this site takes no password in the clear; connect with TLS");
+        dialogue_say(dialogue, "%s", needs_tls);
         return;
     }
     struct attempt *attempt = memory_new(1, sizeof *attempt);

@@ -117,6 +117,9 @@ struct port {
 
     /* The line is in the clear, and the site forbids passwords there: do not ask for one. */
     bool refuses_passwords;
+
+    /* The client has sent all that it will, and may be gone. A new login takes its machine. */
+    bool ebbing;
 };
 
 /* Greets the terminal and asks for a login. */
@@ -126,6 +129,9 @@ void dialogue_line(struct dialogue *dialogue, const char *line);
 void dialogue_attention(struct dialogue *dialogue);
 void dialogue_pa2(struct dialogue *dialogue); /* that key of a 3270 */
 void dialogue_drained(struct dialogue *dialogue);
+
+/* True while something that was typed has yet to be taken, or a logout to be answered. */
+bool dialogue_owes_answer(const struct dialogue *dialogue);
 
 /* The line has dropped. The dialogue is gone, and does not touch the port again. */
 void dialogue_dropped(struct dialogue *dialogue);

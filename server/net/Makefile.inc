@@ -4,6 +4,7 @@ libserver_a_SOURCES += \
 	server/net/net.c server/net/net.h \
 	server/net/peer.c server/net/peer.h \
 	server/net/session.c server/net/session.h \
+	server/net/session_input.c \
 	server/net/session_port.c \
 	server/net/tls.c server/net/tls.h
 
@@ -26,7 +27,7 @@ libserver_a_SOURCES += \
 BUILTIN_SYSTEMS += WALL=conf/wall/wall.asm
 BUILTIN_INPUTS += conf/wall/wall.asm
 
-SUITES += t/fuzz/login_fuzz
+SUITES += t/fuzz/login_fuzz t/server/net/session_test
 EXTRA_DIST += t/fuzz/login t/support/clients.py
 DIALOGUES += \
 	t/server/net/clients_test.py \

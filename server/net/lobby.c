@@ -36,6 +36,24 @@ static struct origin *find(const struct lobby *lobby, const struct endpoint *fro
     return node ? *node : NULL;
 }
 
+static size_t waiting_from(const struct lobby *lobby, const struct endpoint *from)
+{
+    const struct origin *origin = find(lobby, from);
+    return origin ? origin->anonymous : 0;
+}
+
+bool lobby_owes_room(const struct lobby *lobby, const struct settings *settings,
+                     const struct endpoint *from)
+{
+    return lobby->anonymous >= settings->most_anonymous &&
+           (waiting_from(lobby, from) + 1) * lobby->origin_count < lobby->anonymous;
+}
+
+bool lobby_has_share(const struct lobby *lobby, const struct endpoint *from)
+{
+    return waiting_from(lobby, from) * lobby->origin_count >= lobby->anonymous;
+}
+
 const char *lobby_refusal(const struct lobby *lobby, const struct settings *settings,
                           const struct endpoint *from)
 {
@@ -43,8 +61,7 @@ const char *lobby_refusal(const struct lobby *lobby, const struct settings *sett
         return "? too many connections: all lines are busy; try again later";
     if (lobby->anonymous >= settings->most_anonymous)
         return "? too many connections are waiting to log in; try again in a minute";
-    const struct origin *origin = find(lobby, from);
-    if (origin && origin->anonymous >= settings->most_anonymous_per_address)
+    if (waiting_from(lobby, from) >= settings->most_anonymous_per_address)
         return "? too many connections from your address; log in on one, or close some";
     return NULL;
 }
@@ -55,8 +72,8 @@ void lobby_enter(struct lobby *lobby, const struct endpoint *from)
     if (!origin) {
         origin = memory_new(1, sizeof *origin);
         *origin = origin_of(from);
-        if (!tsearch(origin, &lobby->origins, compare))
-            abort();
+        memory_checked(tsearch(origin, &lobby->origins, compare));
+        lobby->origin_count++;
     }
     origin->anonymous++;
     lobby->anonymous++;
@@ -69,5 +86,6 @@ void lobby_leave(struct lobby *lobby, const struct endpoint *from)
     if (origin && --origin->anonymous == 0) {
         tdelete(origin, &lobby->origins, compare);
         free(origin);
+        lobby->origin_count--;
     }
 }

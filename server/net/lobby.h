@@ -12,11 +12,19 @@ struct lobby {
     size_t connections;
     size_t anonymous; /* those of them that are not logged in */
     void *origins;    /* a tree: how many of these each address has */
+    size_t origin_count;
 };
 
 /* The line with which to turn a newcomer away, or null if there is room. */
 const char *lobby_refusal(const struct lobby *lobby, const struct settings *settings,
                           const struct endpoint *from);
+
+/* True if the lobby is full, and that address would still have less of it than the average. */
+bool lobby_owes_room(const struct lobby *lobby, const struct settings *settings,
+                     const struct endpoint *from);
+
+/* True if it has at least the average. */
+bool lobby_has_share(const struct lobby *lobby, const struct endpoint *from);
 
 /* Counts one more or one fewer anonymous connection. */
 void lobby_enter(struct lobby *lobby, const struct endpoint *from);

@@ -64,9 +64,27 @@ static void turn_away(const struct listener *listener, int socket)
 {
     struct endpoint from = endpoint_remote(socket);
     if (!listener->tls)
-        dprintf(socket, "%s\r\n", no_descriptors);
+        session_say_last_line(socket, no_descriptors);
     close(socket);
     log_refusal(listener->net, &from, no_descriptors);
+}
+
+/* A few addresses are not to fill the lobby and keep everyone else out. */
+static void make_room(struct net *net, const struct endpoint *from)
+{
+    struct sessions *sessions = &net->sessions;
+    if (!lobby_owes_room(&sessions->lobby, &sessions->settings, from))
+        return;
+    struct session *oldest;
+    TAILQ_FOREACH (oldest, &sessions->open, link) {
+        if (oldest->anonymous && lobby_has_share(&sessions->lobby, &oldest->from)) {
+            static const char refusal[] =
+                "? too many connections from your address are waiting; try again in a minute";
+            log_refusal(net, &oldest->from, refusal);
+            session_hang_up(oldest, refusal);
+            return;
+        }
+    }
 }
 
 static void welcome(const struct listener *listener, int socket)
@@ -77,6 +95,7 @@ static void welcome(const struct listener *listener, int socket)
         return;
     }
     struct endpoint from = endpoint_remote(socket);
+    make_room(net, &from);
     const char *refusal = lobby_refusal(&net->sessions.lobby, &net->sessions.settings, &from);
     if (refusal)
         log_refusal(net, &from, refusal);
@@ -156,10 +175,8 @@ static bool add_listener(struct net *net, const char *text, bool tls, struct err
     struct listener *listener = &net->listeners[net->listener_count++];
     *listener = (struct listener){.net = net, .endpoint = endpoint_local(socket), .tls = tls};
     endpoint_text(&listener->endpoint, listener->text);
-    listener->event =
-        event_new(net->sessions.base, socket, EV_READ | EV_PERSIST, on_caller, listener);
-    if (!listener->event)
-        abort();
+    listener->event = memory_checked(
+        event_new(net->sessions.base, socket, EV_READ | EV_PERSIST, on_caller, listener));
     return true;
 }
 
@@ -194,9 +211,8 @@ static char *path_in_site(const struct net *net, const char *name)
 }
 
 /* Connections that exist keep the old context, which OpenSSL frees after the last of them. */
-static bool load_certificate(struct net *net, struct error *error)
+static bool load_certificate(struct net *net, const struct settings *settings, struct error *error)
 {
-    const struct settings *settings = &net->sessions.settings;
     bool own = settings->tls_certificate[0] == '\0';
     if (own && settings->tls_key[0])
         return error_set(error, "tls_key is set without tls_certificate; set both or neither");
@@ -238,7 +254,7 @@ static bool open_doors(struct net *net, const struct net_setup *setup, struct er
         return false;
     if (net->listener_count == 0)
         return error_set(error, "there is no address to listen on; set listen or tls_listen");
-    return net->listener_count == clear || load_certificate(net, error);
+    return net->listener_count == clear || load_certificate(net, settings, error);
 }
 
 struct net *net_start(const struct net_setup *setup, struct error *error)
@@ -247,14 +263,11 @@ struct net *net_start(const struct net_setup *setup, struct error *error)
     net->sessions.base = setup->base;
     net->sessions.cp = setup->cp;
     net->sessions.settings = *setup->settings;
-    TAILQ_INIT(&net->sessions.open);
-    TAILQ_INIT(&net->sessions.closing);
+    sessions_start(&net->sessions);
     net->site = memory_string(setup->site);
     net->descriptor_ceiling = raise_descriptor_limit();
     net->spare = -1;
-    net->resuming = evtimer_new(setup->base, on_resume, net);
-    if (!net->resuming)
-        abort();
+    net->resuming = memory_checked(evtimer_new(setup->base, on_resume, net));
     if (!open_doors(net, setup, error)) {
         net_free(net);
         return NULL;
@@ -264,13 +277,18 @@ struct net *net_start(const struct net_setup *setup, struct error *error)
     return net;
 }
 
+void net_show_fingerprint(const struct net *net, FILE *out)
+{
+    if (!net->tls)
+        return;
+    char fingerprint[TLS_FINGERPRINT_CAPACITY];
+    tls_fingerprint(SSL_CTX_get0_certificate(net->tls), fingerprint);
+    fprintf(out, "certificate fingerprint (SHA-256): %s\n", fingerprint);
+}
+
 void net_announce(const struct net *net, FILE *out)
 {
-    if (net->tls) {
-        char fingerprint[TLS_FINGERPRINT_CAPACITY];
-        tls_fingerprint(SSL_CTX_get0_certificate(net->tls), fingerprint);
-        fprintf(out, "certificate fingerprint (SHA-256): %s\n", fingerprint);
-    }
+    net_show_fingerprint(net, out);
     for (size_t at = 0; at < net->listener_count; at++) {
         const struct listener *listener = &net->listeners[at];
         if (!listener->tls && !endpoint_is_loopback(&listener->endpoint))
@@ -290,8 +308,10 @@ const char *net_address(const struct net *net)
 
 bool net_reload(struct net *net, const struct settings *settings, struct error *error)
 {
+    if (net->tls && !load_certificate(net, settings, error))
+        return false;
     net->sessions.settings = *settings;
-    return !net->tls || load_certificate(net, error);
+    return true;
 }
 
 static void on_emptied(evutil_socket_t unused, short what, void *context)
@@ -310,9 +330,7 @@ void net_stop(struct net *net, void (*stopped)(void *context), void *context)
     close_listeners(net);
     net->stopped = stopped;
     net->stopped_context = context;
-    sessions->emptied = evtimer_new(sessions->base, on_emptied, net);
-    if (!sessions->emptied)
-        abort();
+    sessions->emptied = memory_checked(evtimer_new(sessions->base, on_emptied, net));
     while (!TAILQ_EMPTY(&sessions->open))
         session_hang_up(TAILQ_FIRST(&sessions->open), "? the service is stopping; try again later");
     if (sessions->closing_count == 0)
@@ -326,14 +344,8 @@ void net_free(struct net *net)
 {
     if (!net)
         return;
-    struct sessions *sessions = &net->sessions;
     close_listeners(net);
-    while (!TAILQ_EMPTY(&sessions->open))
-        session_destroy(TAILQ_FIRST(&sessions->open));
-    while (!TAILQ_EMPTY(&sessions->closing))
-        session_destroy(TAILQ_FIRST(&sessions->closing));
-    if (sessions->emptied)
-        event_free(sessions->emptied);
+    sessions_end(&net->sessions);
     if (net->spare >= 0)
         close(net->spare);
     event_free(net->resuming);

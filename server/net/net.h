@@ -29,11 +29,12 @@ struct net *net_start(const struct net_setup *setup, struct error *error);
 
 /* Prints and flushes the "listening on" lines, the certificate's fingerprint and any warning. */
 void net_announce(const struct net *net, FILE *out);
+void net_show_fingerprint(const struct net *net, FILE *out); /* if there is TLS */
 
 /* Where the first listener in the clear is bound, as ADDR:PORT, or null if there is none. */
 const char *net_address(const struct net *net);
 
-/* For SIGHUP: takes the new limits, and reads the certificate again or else keeps the old one. */
+/* For SIGHUP: takes the new limits and reads the certificate again, or else changes nothing. */
 bool net_reload(struct net *net, const struct settings *settings, struct error *error);
 
 /*

@@ -9,10 +9,9 @@
 #include <unistd.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/dialogue.h"
+#include "server/cp/cp.h"
 
 enum {
-    INPUT_AT_ONCE = 16 * 1024,
     CONGESTION = 16 * 1024,
     PACED_CONGESTION = 128,
     UNSENT_IN_KERNEL = 32 * 1024, /* more would only delay the answer to ATTN */
@@ -60,7 +59,7 @@ void session_set_anonymous(struct session *session, bool anonymous)
         lobby_enter(&sessions->lobby, &session->from);
     else
         lobby_leave(&sessions->lobby, &session->from);
-    if (!session->ebbing)
+    if (!session->port.ebbing)
         set_timer(session->deadline, anonymous ? sessions->settings.login_seconds * 1000ULL : 0);
 }
 
@@ -119,6 +118,16 @@ static void on_pace(evutil_socket_t unused, short what, void *context)
     session_wake(session);
 }
 
+/* It is copied: a buffer that is moved keeps its kilobyte, even for one echoed character. */
+void session_hurry(struct session *session)
+{
+    size_t length = evbuffer_get_length(session->out);
+    if (length > 0 &&
+        bufferevent_write(session->socket, evbuffer_pullup(session->out, -1), length) != 0)
+        session->overflowed = true;
+    evbuffer_drain(session->out, length);
+}
+
 static void send_output(struct session *session)
 {
     if (evbuffer_get_length(session->out) == 0)
@@ -135,7 +144,7 @@ static void send_output(struct session *session)
     struct evbuffer *queue = bufferevent_get_output(session->socket);
     if (evbuffer_get_length(queue) == 0 && !bufferevent_openssl_get_ssl(session->socket))
         evbuffer_write(session->out, bufferevent_getfd(session->socket));
-    evbuffer_add_buffer(queue, session->out);
+    session_hurry(session);
 }
 
 /* Closing. */
@@ -144,6 +153,7 @@ static void begin_closing(struct session *session)
 {
     struct sessions *sessions = session->sessions;
     session->closing = true;
+    session_leave_queue(session);
     session_drop_dialogue(session);
     session_set_anonymous(session, false);
     sessions->lobby.connections--;
@@ -187,10 +197,17 @@ void session_destroy(struct session *session)
 }
 
 /* Closing with input unread would reset the connection, and might lose our last words. */
+void session_say_last_line(int socket, const char *line)
+{
+    char unread[4096];
+    recv(socket, unread, sizeof unread, MSG_DONTWAIT);
+    dprintf(socket, "%s\r\n", line);
+}
+
+/* Likewise, but for as long as the client goes on sending. */
 static void linger(struct session *session)
 {
-    struct evbuffer *input = bufferevent_get_input(session->socket);
-    evbuffer_drain(input, evbuffer_get_length(input));
+    session_discard_input(session);
     send_output(session);
     if (unsent(session) > 0)
         return;
@@ -200,7 +217,7 @@ static void linger(struct session *session)
     if (!session->shut)
         shutdown(bufferevent_getfd(session->socket), SHUT_WR);
     session->shut = true;
-    if (session->ebbing || session->sessions->emptied)
+    if (session->port.ebbing || session->sessions->emptied)
         session_destroy(session);
 }
 
@@ -213,24 +230,22 @@ static void on_deadline(evutil_socket_t unused, short what, void *context)
         session_destroy(session);
     else
         session_hang_up(session,
-                        session->ebbing ? NULL : "? the time to log in is up; connect again");
+                        session->port.ebbing ? NULL : "? the time to log in is up; connect again");
 }
 
 /* Events. */
 
-static void take_input(struct session *session)
+static bool owes_answer(const struct session *session)
 {
-    struct evbuffer *input = bufferevent_get_input(session->socket);
-    size_t length = evbuffer_get_length(input);
-    if (length > 0)
-        evbuffer_drain(input,
-                       terminal_receive(session->terminal, evbuffer_pullup(input, -1), length));
+    return session_untaken(session) > 0 ||
+           (session->dialogue && dialogue_owes_answer(session->dialogue));
 }
 
 static void await_ebb(struct session *session)
 {
-    bool busy = session->dialogue && (session->dialogue->typed.size > 0 || session->anonymous);
-    set_timer(session->deadline, busy ? EBB_BUSY_MILLISECONDS : EBB_IDLE_MILLISECONDS);
+    uint64_t patience = session->anonymous ? session->sessions->settings.login_seconds * 1000ULL
+                                           : EBB_BUSY_MILLISECONDS;
+    set_timer(session->deadline, owes_answer(session) ? patience : EBB_IDLE_MILLISECONDS);
 }
 
 static void on_settle(evutil_socket_t unused, short what, void *context)
@@ -239,9 +254,8 @@ static void on_settle(evutil_socket_t unused, short what, void *context)
     (void)what;
     struct session *session = context;
     if (session->terminal && !session->closing) {
-        take_input(session);
-        terminal_flush(session->terminal);
-        if (session->ebbing && !session->closing && evbuffer_get_length(session->out) > 0)
+        session_take_input(session);
+        if (session->port.ebbing && !session->closing && evbuffer_get_length(session->out) > 0)
             await_ebb(session);
         send_output(session);
         if (!session_has_room(session))
@@ -285,22 +299,31 @@ static void start_terminal(struct session *session)
     session_wake(session);
 }
 
-/* A script that is piped in ends long before its login does. Its answers are still sent. */
+/* A script that is piped in ends long before it has been carried out. Its answers are sent. */
 static void on_end_of_input(struct session *session)
 {
     if (session->terminal && !session->closing)
-        take_input(session);
-    session->ebbing = true;
-    if (session->anonymous && session->dialogue && session->dialogue->typed.size > 0)
+        session_take_input(session);
+    session->port.ebbing = true;
+    if (!session->closing && owes_answer(session))
         await_ebb(session);
     else
         session_hang_up(session, NULL);
     session_wake(session);
 }
 
+/* Whether a handshake failed because what came was no TLS record at all. */
+static bool spoke_in_the_clear(struct bufferevent *socket)
+{
+    for (unsigned long code; (code = bufferevent_get_openssl_error(socket)) != 0;) {
+        if (ERR_GET_REASON(code) == SSL_R_WRONG_VERSION_NUMBER)
+            return true;
+    }
+    return false;
+}
+
 static void on_event(struct bufferevent *socket, short what, void *context)
 {
-    (void)socket;
     struct session *session = context;
     if (what & BEV_EVENT_CONNECTED) {
         if (!session->closing)
@@ -308,6 +331,10 @@ static void on_event(struct bufferevent *socket, short what, void *context)
     } else if (what & BEV_EVENT_EOF && session->terminal) {
         on_end_of_input(session);
     } else {
+        if (!session->terminal && spoke_in_the_clear(socket))
+            session_say_last_line(
+                bufferevent_getfd(socket),
+                "\r\n? this port needs TLS; with espion connect, send or receive, add --tls");
         ERR_clear_error();
         session_destroy(session);
     }
@@ -341,16 +368,13 @@ static struct bufferevent *wrap(struct event_base *base, int socket, SSL_CTX *tl
 static void create_events(struct session *session)
 {
     struct event_base *base = session->sessions->base;
-    session->out = evbuffer_new();
-    session->settling = evtimer_new(base, on_settle, session);
-    session->alarm = evtimer_new(base, on_alarm, session);
-    session->deadline = evtimer_new(base, on_deadline, session);
-    if (!session->out || !session->settling || !session->alarm || !session->deadline)
-        abort();
+    session->out = memory_checked(evbuffer_new());
+    session->settling = memory_checked(evtimer_new(base, on_settle, session));
+    session->alarm = memory_checked(evtimer_new(base, on_alarm, session));
+    session->deadline = memory_checked(evtimer_new(base, on_deadline, session));
     if (session->sessions->settings.line_speed_tenths > 0)
-        session->pacing = event_new(base, -1, EV_PERSIST, on_pace, session);
+        session->pacing = memory_checked(event_new(base, -1, EV_PERSIST, on_pace, session));
     bufferevent_setcb(session->socket, on_traffic, on_traffic, on_event, session);
-    bufferevent_setwatermark(session->socket, EV_READ, 0, INPUT_AT_ONCE);
 }
 
 void session_open(struct sessions *sessions, int socket, const struct endpoint *from, SSL_CTX *tls,
@@ -385,4 +409,24 @@ void session_open(struct sessions *sessions, int socket, const struct endpoint *
         session_hang_up(session, refusal);
     else if (!tls)
         start_terminal(session);
+}
+
+void sessions_start(struct sessions *sessions)
+{
+    TAILQ_INIT(&sessions->open);
+    TAILQ_INIT(&sessions->closing);
+    input_queue_init(&sessions->busy_users, sessions->base);
+    input_queue_init(&sessions->busy_strangers, sessions->base);
+}
+
+void sessions_end(struct sessions *sessions)
+{
+    while (!TAILQ_EMPTY(&sessions->open))
+        session_destroy(TAILQ_FIRST(&sessions->open));
+    while (!TAILQ_EMPTY(&sessions->closing))
+        session_destroy(TAILQ_FIRST(&sessions->closing));
+    if (sessions->emptied)
+        event_free(sessions->emptied);
+    event_free(sessions->busy_users.serving);
+    event_free(sessions->busy_strangers.serving);
 }

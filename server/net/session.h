@@ -1,6 +1,7 @@
 /*
  * Inside server/net: one connection, from accept to close. session.c minds its socket and its
- * timers; session_port.c joins its terminal to CP. All of this runs on the event loop.
+ * timers, session_input.c feeds its terminal, and session_port.c joins that to CP. All of this runs
+ * on the event loop.
  */
 #pragma once
 
@@ -17,6 +18,12 @@ enum {
     SESSIONS_MOST_CLOSING = 256,
 };
 
+/* Sessions that wait for another turn at input. */
+struct input_queue {
+    TAILQ_HEAD(, session) sessions;
+    struct event *serving;
+};
+
 /* What all sessions share. */
 struct sessions {
     struct event_base *base;
@@ -26,6 +33,8 @@ struct sessions {
     TAILQ_HEAD(, session) open;
     TAILQ_HEAD(, session) closing; /* the oldest first */
     size_t closing_count;
+    struct input_queue busy_users;
+    struct input_queue busy_strangers;
     struct event *emptied; /* if set, it is made active when the last session has gone */
 };
 
@@ -33,6 +42,8 @@ struct session {
     struct port port; /* first, so that a port is its session */
     struct sessions *sessions;
     TAILQ_ENTRY(session) link;
+    struct input_queue *queue; /* null unless it waits in one */
+    TAILQ_ENTRY(session) in_queue;
     struct endpoint from;
     struct bufferevent *socket;
     struct evbuffer *out;      /* from the terminal, on its way to the socket */
@@ -52,10 +63,14 @@ struct session {
     bool anonymous;
     bool congested; /* the dialogue was told so, and waits */
     bool overflowed;
-    bool ebbing; /* the client has sent all that it will, but may still be reading */
+    bool full; /* so much input is untaken that the socket is not read */
     bool closing;
     bool shut; /* our end of the stream has been sent */
 };
+
+/* The caller sets the first three members, and leaves the rest zero. */
+void sessions_start(struct sessions *sessions);
+void sessions_end(struct sessions *sessions); /* closes what is left, at once */
 
 /* Takes the socket. `tls` may be null. Given a refusal, the session only says that and closes. */
 void session_open(struct sessions *sessions, int socket, const struct endpoint *from, SSL_CTX *tls,
@@ -63,6 +78,9 @@ void session_open(struct sessions *sessions, int socket, const struct endpoint *
 
 /* Drops the dialogue, and sends what is left and then the message, which may be null. */
 void session_hang_up(struct session *session, const char *message);
+
+/* For a bare socket that is about to be closed. */
+void session_say_last_line(int socket, const char *line);
 
 /* Closes at once. Not for use within an event of the session's terminal. */
 void session_destroy(struct session *session);
@@ -76,6 +94,15 @@ void session_set_alarm(struct session *session, unsigned milliseconds);
 /* False if so much output waits that the line is about to be closed. */
 bool session_has_room(struct session *session);
 bool session_congested(const struct session *session);
+
+/* Sends at once what a paced line has yet to type. */
+void session_hurry(struct session *session);
+
+void input_queue_init(struct input_queue *queue, struct event_base *base);
+void session_take_input(struct session *session); /* for one turn; then paints the screen */
+void session_discard_input(struct session *session);
+size_t session_untaken(const struct session *session);
+void session_leave_queue(struct session *session);
 
 /* Tells the owners of the screen and the relay, and the dialogue, that the line has gone. */
 void session_drop_dialogue(struct session *session);

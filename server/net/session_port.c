@@ -185,6 +185,7 @@ static void on_line(void *context, const char *line)
 static void on_attention(void *context)
 {
     struct session *session = context;
+    session_hurry(session); /* at 14.8 characters a second, the answer could be minutes away */
     dialogue_attention(session->dialogue);
 }
 

@@ -20,11 +20,11 @@ static const char directory[] = "USER TESTER SESAME 64K 64K G\n"
                                 " SPECIAL 030 2703 IBM\n"
                                 "USER OTHER SESAME 64K 64K G\n";
 
-static bool is_being_admitted(const struct sessions *sessions)
+static bool is_busy(const struct sessions *sessions)
 {
     const struct session *session = TAILQ_FIRST(&sessions->open);
-    return session && session->dialogue && session->dialogue->attempt &&
-           session->dialogue->typed.size > 0;
+    const struct dialogue *dialogue = session ? session->dialogue : NULL;
+    return dialogue && (session->queue || (dialogue->attempt && dialogue->typed.size > 0));
 }
 
 static void converse(struct sessions *sessions, int line, const uint8_t *data, size_t size)
@@ -32,7 +32,7 @@ static void converse(struct sessions *sessions, int line, const uint8_t *data, s
     for (size_t at = 0; at < size && at < PIECE * MOST_PIECES; at += PIECE) {
         send(line, data + at, size - at < PIECE ? size - at : PIECE, MSG_NOSIGNAL);
         event_base_loop(sessions->base, EVLOOP_NONBLOCK);
-        while (is_being_admitted(sessions))
+        while (is_busy(sessions))
             event_base_loop(sessions->base, EVLOOP_ONCE);
         char reply[4096];
         while (read(line, reply, sizeof reply) > 0)
@@ -53,18 +53,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     inside_log_in(&inside);
     struct sessions sessions = {
         .base = inside.base, .cp = inside.cp, .settings = *inside.cp->settings};
-    TAILQ_INIT(&sessions.open);
-    TAILQ_INIT(&sessions.closing);
+    sessions_start(&sessions);
     int ends[2];
     FUZZ_REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
     session_open(&sessions, ends[0], &(struct endpoint){0}, NULL, NULL);
 
     converse(&sessions, ends[1], data, size);
 
-    if (!TAILQ_EMPTY(&sessions.open))
-        session_destroy(TAILQ_FIRST(&sessions.open));
-    if (!TAILQ_EMPTY(&sessions.closing))
-        session_destroy(TAILQ_FIRST(&sessions.closing));
+    sessions_end(&sessions);
     close(ends[1]);
     FUZZ_REQUIRE(sessions.lobby.connections == 0 && sessions.lobby.anonymous == 0);
     FUZZ_REQUIRE(!inside.dialogue || strstr(inside_type(&inside, "query storage"), "64K"));

@@ -99,9 +99,9 @@ class Reader:
 class Terminal(Reader):
     """A line terminal that refuses every telnet option."""
 
-    def __init__(self, port):
+    def __init__(self, port, source=None):
         super().__init__()
-        self.socket = socket.create_connection(("127.0.0.1", port), HUNG)
+        self.socket = socket.create_connection(("127.0.0.1", port), HUNG, source and (source, 0))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.greeting = ""
 

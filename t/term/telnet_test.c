@@ -159,6 +159,8 @@ START_TEST(tn3270e_agrees_on_a_display_and_on_no_functions)
     ck_assert(SENT(&bench, "\xFF\xFA\x28\x08\x02\xFF\xF0"));
     BENCH_FEED(&bench, "\xFF\xFA\x28\x02\x07IBM-3287-1\xFF\xF0");
     ck_assert(SENT(&bench, "\xFF\xFA\x28\x02\x06\x05\x04\xFF\xF0"));
+    BENCH_FEED(&bench, "\xFF\xFA\x28\x02\x07IBM-3278-5\x00MINE\xFF\xF0");
+    ck_assert(SENT(&bench, "\xFF\xFA\x28\x02\x06\x05\x02\xFF\xF0"));
     BENCH_FEED(&bench, "\xFF\xFA\x28\x02\x07IBM-3278-5\x01MINE\xFF\xF0");
     ck_assert(SENT(&bench, "\xFF\xFA\x28\x02\x04IBM-3278-5\x01MINE\xFF\xF0"));
     BENCH_FEED(&bench, "\xFF\xFA\x28\x03\x07\x00\x02\x04\xFF\xF0");
@@ -166,6 +168,9 @@ START_TEST(tn3270e_agrees_on_a_display_and_on_no_functions)
     BENCH_FEED(&bench, "\xFF\xFA\x28\x03\x04\xFF\xF0");
     ck_assert_mem_eq(bench_sent(&bench)->data, "\0\0\0\0\0\x7E", 6);
     ck_assert_str_eq(bench_events(&bench), "<ready 3278-5>");
+
+    BENCH_FEED(&bench, "\xFF\xFC\x28"); /* and it may go back to TN3270 */
+    ck_assert(SENT(&bench, "\xFF\xFE\x28\xFF\xFD\x19\xFF\xFB\x19\xFF\xFD\x00\xFF\xFB\x00"));
     bench_close(&bench);
 }
 END_TEST

@@ -70,7 +70,7 @@ class Run(Case):
 class Commands(Case):
     def test_every_command_has_help_and_a_version(self):
         commands = re.findall(r"^  (\w+) ", self.espion("--help"), re.MULTILINE)
-        self.assertGreaterEqual(len(commands), 8)
+        self.assertEqual(len(commands), 11)
         for command in commands:
             with self.subTest(command):
                 expect(self.espion(command, "--help"), f"(?i)usage: espion {command}")

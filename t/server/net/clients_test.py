@@ -1,6 +1,7 @@
 """Real clients, each through login, IPL, SPY and logout."""
 
 import re
+import signal
 import subprocess
 
 from clients import OnTty, S3270, need
@@ -122,6 +123,23 @@ class OwnTerminal(Case):
                            typed="query storage\nlogout", env={"ESPION_PASSWORD": PASSWORD})
         expect(said, "768K", "LOGOUT AT")
 
+    def test_a_script_fails_with_its_login(self):
+        said = self.espion("connect", "--host", self.serve(DIRECTORY).port, "--user", "bob",
+                           typed="query storage\n", env={"ESPION_PASSWORD": "wrong"}, status=1)
+        expect(said, "LOGIN INCORRECT\n", "espion: the login was refused")
+
+    def test_a_script_may_be_longer_than_any_buffer(self):
+        said = self.espion("connect", "--host", self.serve(DIRECTORY).port, "--user", "bob",
+                           typed=f"{'query storage':1000}\n" * 1000 + "logout\n",
+                           env={"ESPION_PASSWORD": PASSWORD})
+        self.assertEqual(expect(said, "LOGOUT AT").count("768K"), 1000)
+
+    def test_connect_reports_a_line_that_is_lost(self):
+        user = self.connect()
+        self.service.stop(signal.SIGKILL)
+        user.until("the connection was lost")
+        self.assertEqual(user.end(), 1)
+
     def test_connect_relays_gdb(self):
         need("gdb-multiarch")
         user = self.connect("--gdb", 0)
@@ -167,6 +185,18 @@ class Screens(Case):
         self.assertNotIn("wrong", user.do("Ascii()"))
         user.press("Enter()", "LOGIN INCORRECT")
         user.login("alice")
+
+    def test_brackets_go_both_ways_whichever_codes_the_terminal_gives_them(self):
+        port = self.serve(DIRECTORY).port
+        for host, page in (("", "bracket"), ("", "cp037"), ("S:", "bracket")):
+            user = S3270(self, f"{host}127.0.0.1:{port}", "-codepage", page).login("alice")
+            user.ask("msg alice [é]", r"FROM ALICE: \[é\]")
+            user.ask("logout", "LOGOUT AT")
+
+    def test_typing_past_the_input_line_does_not_type_over_its_start(self):
+        user = S3270(self, f"127.0.0.1:{self.serve(DIRECTORY).port}").login("alice")
+        user.do(f'String("start{"x" * 140}")', may_fail=True)
+        self.assertIn("startx", user.do("Ascii()"))
 
     def test_pf_keys_are_set_and_leave_with_the_user(self):
         user = S3270(self, f"127.0.0.1:{self.serve(DIRECTORY).port}").login("alice")

@@ -7,10 +7,13 @@ import resource
 import signal
 import socket
 import threading
+import time
 
 from dialogue import CP, HUNG, PASSWORD, Case, Terminal, entry, expect
+from programs import SPINNER
 
 DIRECTORY = entry("ALICE") + entry("BOB")
+XTERM = b"\xff\xfb\x18\xff\xfa\x18\x00XTERM\xff\xf0\xff\xfd\x01\xff\xfd\x03"
 
 
 def has_ipv6():
@@ -27,12 +30,29 @@ def greeted(service):
     return terminal
 
 
+def call_from(case, service, host):
+    """Linux has all of 127/8 on loopback."""
+    terminal = Terminal(service.port, source=host)
+    case.addCleanup(terminal.close)
+    return terminal
+
+
+def loop_sleeps(service):
+    with open(f"/proc/{service.process.pid}/stat") as status:
+        return status.read().rpartition(")")[2].split()[0] == "S"
+
+
+def deaf_line(port):
+    line = socket.socket()
+    line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+    line.settimeout(HUNG)
+    line.connect(("127.0.0.1", port))
+    return line
+
+
 def send_until_closed(port, first, piece):
     """Reads nothing. Returns once the service has cut the line."""
-    with socket.socket() as line:
-        line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        line.settimeout(HUNG)
-        line.connect(("127.0.0.1", port))
+    with deaf_line(port) as line:
         try:
             line.sendall(first)
             while True:
@@ -92,6 +112,27 @@ class Limits(Case):
             greeted(service)
             service.close()
 
+    def test_one_address_cannot_fill_the_lobby_against_another(self):
+        service = self.serve(DIRECTORY, settings="most_anonymous = 4\n")
+        crowd = [greeted(service) for _ in range(4)]
+        self.refused(service, "too many connections are waiting")
+        call_from(self, service, "127.0.0.2").login("alice")
+        expect(crowd[0].until_closed(), r"\? too many connections from your address")
+        crowd[1].ask("help", "this list")
+
+    def test_guesses_from_one_address_do_not_go_before_a_login_from_another(self):
+        service = self.serve(DIRECTORY)
+        guessers = [greeted(service) for _ in range(200)]
+        user = call_from(self, service, "127.0.0.2")
+        user.ask("login alice", "PASSWORD:")
+        for guesser in guessers:
+            guesser.ask("login alice\r\nwrong", "PASSWORD:")
+        user.ask(PASSWORD, CP, "READY AT")
+        self.assertLess(service.log().partition("ALICE LOGGED IN")[0].count("REFUSED"), 150)
+        for guesser in guessers:
+            guesser.close()
+        service.login("bob")
+
     def test_the_time_to_log_in_does_not_bind_a_user(self):
         service = self.serve(DIRECTORY, settings="login_seconds = 2\n")
         user = service.connect()
@@ -122,6 +163,12 @@ class Limits(Case):
             terminal.take_in(terminal.socket.recv(4096))
             pieces += 1
         self.assertGreater(pieces, 5)
+
+    def test_attention_is_not_kept_waiting_behind_a_slow_line(self):
+        terminal = self.serve(DIRECTORY, settings="line_speed = 0.1\n").connect()
+        terminal.type("help")
+        terminal.attention()
+        terminal.until("this list")
 
     def test_a_class_logs_in_at_once_from_one_address(self):
         service = self.serve("".join(f"USER U{n} {PASSWORD}\n" for n in range(300)))
@@ -167,6 +214,7 @@ class BadManners(Case):
             (b"", b"\xff\xfb\x63" * 1000),
             (b"", b"help\r\n" * 1000),
             (b"", b"x" * 4096),
+            (XTERM + b"x" * 1000 + b"\r", b"\x1b[A" * 1000),
             (b"", random.Random(1).randbytes(65536)),
             (f"login bob\n{PASSWORD}\n".encode(), b"\xff\xf6" * 4096),
         ]
@@ -180,6 +228,36 @@ class BadManners(Case):
             thread.join()
         self.assertEqual(cut, [True] * len(floods))
         user.ask("query storage", CP, "768K")
+
+    def test_the_loop_rests_while_a_user_types_on_and_reads_nothing(self):
+        service = self.serve(DIRECTORY)
+        with deaf_line(service.port) as line:
+            line.sendall(f"login bob\n{PASSWORD}\n".encode())
+            line.setblocking(False)
+            deadline, rests = time.monotonic() + HUNG, 0
+            while rests < 1000:
+                self.assertLess(time.monotonic(), deadline)
+                try:
+                    line.send(b"help\n" * 10000)
+                    rests = 0
+                except BlockingIOError:
+                    rests = rests + 1 if loop_sleeps(service) else 0
+            service.login("alice")
+
+    def test_a_script_that_ends_its_input_after_the_login_is_answered(self):
+        user = self.serve(DIRECTORY).login("alice")
+        user.type(*["query storage"] * 500, "logout")
+        user.socket.shutdown(socket.SHUT_WR)
+        self.assertEqual(expect(user.until_closed(), "LOGOUT AT").count("768K"), 500)
+
+    def test_a_line_that_drops_with_input_unread_does_not_keep_its_user_out(self):
+        service = self.serve(DIRECTORY)
+        user = service.login("alice")
+        for line in SPINNER:
+            user.ask(line, CP)
+        user.type("begin 400", "never read")
+        user.socket.shutdown(socket.SHUT_WR)
+        service.login("alice", "RECONNECTED")
 
     def test_long_output_waits_for_a_slow_reader_and_all_of_it_comes(self):
         user = self.serve(DIRECTORY, settings="output_backlog = 128K\n").login("alice")

@@ -8,7 +8,7 @@ import subprocess
 import warnings
 
 from clients import S3270, need
-from dialogue import HUNG, PASSWORD, Case, entry, expect
+from dialogue import HUNG, PASSWORD, Case, Terminal, entry, expect
 
 NOTHING = "no printed or punched file"
 
@@ -49,7 +49,7 @@ class Tls(Case):
         expect(self.receive("--fingerprint", "00" * 32, status=1), "another fingerprint")
         expect(self.receive("--fingerprint", "00", status=2), "64 hex digits")
         expect(self.receive("--fingerprint", self.fingerprint.replace(":", "").lower()), NOTHING)
-        expect(self.receive("--tls", ESPION_FINGERPRINT=self.fingerprint), NOTHING)
+        expect(self.receive(ESPION_FINGERPRINT=self.fingerprint), NOTHING)
         self.service.stop()
         self.assertEqual(self.service.log().count("ALICE TRANSFERS"), 2)
 
@@ -68,7 +68,7 @@ class Tls(Case):
         new = self.certify("new", "-addext", "subjectAltName=IP:127.0.0.1")
         for key, said, flags in (("tls-key.pem", "not reloaded.*tls_key must name",
                                   ("--fingerprint", self.fingerprint)),
-                                 ("new.key", "(?m)^reloaded", ("--ca-file", new))):
+                                 ("new.key", "fingerprint.*\n(.*\n)*reloaded", ("--ca-file", new))):
             self.write("site/espion.conf", f"tls_certificate = new.pem\ntls_key = {key}\n")
             self.service.process.send_signal(signal.SIGHUP)
             self.service.server.until(said)
@@ -77,6 +77,9 @@ class Tls(Case):
     def test_the_wrong_kind_of_port_is_named(self):
         self.secure()
         expect(self.receive(status=1), "add --tls")
+        terminal = Terminal(self.port)
+        self.addCleanup(terminal.close)
+        terminal.ask("login alice", r"\? this port needs TLS")
         expect(self.receive("--tls", port=self.service.port, status=1), "this is the TLS port")
 
     def test_versions_before_1_2_are_refused(self):
