@@ -41,27 +41,28 @@ SPYSTART BALR  R12,0
          USING *,R12
          USING LOWCORE,R0
          LA    R13,SAVEAREA
+         LA    R2,LINE
          MVC   THEIRPSW,PGMNEW
          MVC   PGMNEW,ALONEPSW    Any other machine refuses the next
-         DIAG  R0,R0,SETTLE       An IPL or a run may come first
+         DIAG  R2,R3,SETTLE       An IPL or a run may come first
          MVC   PGMNEW,THEIRPSW
          LA    R1,GREETCCW
          BAL   R11,TALK
 *
 PROMPT   LA    R1,ASKCCW
-         DIAG  R0,R0,SETTLE
+         DIAG  R2,R3,SETTLE
+         BO    HANDOVER           A macro has a line for the subsystem
          BZ    ASK
          LA    R1,MORECCW         A macro is being typed
 ASK      BAL   R11,TALK
          LA    R1,READCCW
          BAL   R11,TALK
-         LA    R2,LINE
          LA    R3,L'LINE
          SH    R3,CSWCOUNT        Less what was not filled
          DIAG  R2,R3,REQUEST
          BNO   PROMPT             Condition 3: not one of SPY's
 *
-         LR    R1,R2
+HANDOVER LR    R1,R2
          LR    R0,R3
          L     R15,ASUBSYS
          BALR  R14,R15

@@ -12,7 +12,7 @@ libserver_a_SOURCES += \
 	server/spy/function.c \
 	server/spy/handlers.h \
 	server/spy/list.c \
-	server/spy/operations.c \
+	server/spy/operations.c server/spy/operations.h \
 	server/spy/panel.c server/spy/panel.h \
 	server/spy/panel_view.c \
 	server/spy/place.c server/spy/place.h \

@@ -83,6 +83,20 @@ static bool request_doubleword(struct request *request, uint64_t *value)
     return request_ended(request);
 }
 
+/* Eight digits alone are a short number, which fills the left half. */
+static bool request_floating(struct request *request, uint64_t *value)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+
+    if (word_hex(word, UINT32_MAX, value) && strlen(word) == 2 * sizeof(uint32_t) &&
+        words_ended(&ahead)) {
+        *value <<= 32;
+        return true;
+    }
+    return request_doubleword(request, value);
+}
+
 static bool set_register(struct request *request, enum machine_register kind, unsigned number,
                          uint64_t value, const char *typed)
 {
@@ -138,7 +152,7 @@ void request_set(struct request *request)
         }
     } else if (which == FPR) {
         if (request_register(request, &number) && request_is_floating(request, number) &&
-            request_doubleword(request, &value)) {
+            request_floating(request, &value)) {
             set_register(request, REGISTER_FPR, number, value, typed);
         }
     } else if ((which == GPR || request_has_control_registers(request)) &&
@@ -176,6 +190,10 @@ static enum progress step_loading(struct coupling *coupling, void *context, stru
     }
     report_failed_load(coupling);
     spy_fail(coupling);
+    coupling->objet->started = false;
+    if (coupling_remote(coupling)) {
+        user_stop(coupling->objet->user);
+    }
     return PROGRESS_DONE;
 }
 

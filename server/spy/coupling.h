@@ -49,7 +49,8 @@ struct coupling {
     struct buffer *capture; /* if set, takes the replies in place of the terminal */
     bool objet_runs;
     bool halt_wanted;
-    bool leaving; /* LOGSPY */
+    bool leaving;      /* LOGSPY */
+    bool in_subsystem; /* the requests come from there, and cannot be handed back to it */
     uint64_t stores_logged;
 
     enum halt halt;

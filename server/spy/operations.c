@@ -1,4 +1,6 @@
 /* The further instructions of an ESPION's processor, by which conf/spy hands over its requests. */
+#include "server/spy/operations.h"
+
 #include "server/spy/place.h"
 #include "server/spy/script.h"
 
@@ -37,20 +39,80 @@ static unsigned fetch_line(const struct vm *espion, struct machine_diagnose diag
     return 0;
 }
 
-static void take_request(struct coupling *coupling, const char *line, size_t length)
+static void log_handover(const struct coupling *coupling, const char *line)
 {
     struct user *user = coupling->espion->user;
 
+    if (coupling_remote(coupling)) {
+        user_log(user, "SPY: %s SHOWS %s TO THE SUBSYSTEM: %s", user->name,
+                 coupling->objet->user->name, line);
+    }
+}
+
+/* A line of a macro that is the subsystem's. The macro waits beneath it until the next SETTLE. */
+struct handover {
+    struct buffer ebcdic;
+    bool delivered;
+};
+
+static enum progress step_handover(struct coupling *coupling, void *context, struct slice *slice)
+{
+    (void)coupling;
+    (void)context;
+    (void)slice;
+    return PROGRESS_READ;
+}
+
+static void release_handover(struct coupling *coupling, void *context)
+{
+    (void)coupling;
+    buffer_free(&((struct handover *)context)->ebcdic);
+}
+
+static const struct activity_type handover_type = {.step = step_handover,
+                                                   .release = release_handover};
+
+void operations_hand_over(struct coupling *coupling, const char *line)
+{
+    struct handover *handover = activity_start(coupling, &handover_type, sizeof *handover);
+
+    if (!handover) {
+        return;
+    }
+    if (codepage_encode(&coupling->espion->user->cp->codepage, line, &handover->ebcdic) &&
+        handover->ebcdic.length < LONGEST_REQUEST) {
+        log_handover(coupling, line);
+    } else {
+        request_refuse_unknown(coupling, line);
+    }
+}
+
+/* Puts a line that waits for the subsystem at Rx, and its length in Ry. False if none waits. */
+static bool deliver_handover(struct vm *espion, struct machine_diagnose diagnose)
+{
+    struct activity *top = activity_find(espion->coupling, NULL);
+    struct handover *handover = top && top->type == &handover_type ? top->context : NULL;
+    uint64_t address = machine_register(espion->machine, REGISTER_GPR, diagnose.rx) & ADDRESS_MASK;
+
+    if (!handover || handover->delivered) {
+        return false;
+    }
+    handover->delivered = true;
+    machine_write(espion->machine, (uint32_t)address, handover->ebcdic.data,
+                  handover->ebcdic.length);
+    machine_set_register(espion->machine, REGISTER_GPR, diagnose.ry, handover->ebcdic.length);
+    return true;
+}
+
+static void take_request(struct coupling *coupling, const char *line, size_t length)
+{
     if (length >= LONGEST_REQUEST) {
         spy_refuse(coupling, "THE LINE HAS OVER %d CHARACTERS: SPLIT IT", LONGEST_REQUEST - 1);
     } else if (coupling->draft) {
         draft_take(coupling, line);
     } else if (!request_try(coupling, line)) {
         coupling->outcome = OUTCOME_UNKNOWN;
-        if (coupling_remote(coupling)) {
-            user_log(user, "SPY: %s SHOWS %s TO THE SUBSYSTEM: %s", user->name,
-                     coupling->objet->user->name, line);
-        }
+        log_handover(coupling, line);
     }
 }
 
@@ -60,6 +122,11 @@ static unsigned begin(struct vm *espion, struct machine_diagnose diagnose)
 
     espion->coupling->outcome = OUTCOME_DONE;
     if (diagnose.code == OPERATION_SETTLE) {
+        struct activity *served = activity_find(espion->coupling, &handover_type);
+        espion->coupling->in_subsystem = false;
+        if (served) {
+            activity_end_above(espion->coupling, served->below);
+        }
         return 0;
     }
     if (diagnose.code != OPERATION_REQUEST && diagnose.code != OPERATION_UNKNOWN) {
@@ -104,8 +171,12 @@ enum diagnose_result spy_diagnose(struct vm *espion, struct machine_diagnose dia
     if (coupling->leaving) {
         return vm_call(espion, slice, leave);
     }
-    bool drafting = coupling->draft != NULL;
-    machine_set_register(espion->machine, REGISTER_CONDITION, 0,
-                         diagnose.code == OPERATION_SETTLE ? drafting : coupling->outcome);
+    unsigned condition =
+        diagnose.code == OPERATION_SETTLE ? coupling->draft != NULL : coupling->outcome;
+    if (deliver_handover(espion, diagnose)) {
+        condition = OUTCOME_UNKNOWN;
+    }
+    coupling->in_subsystem |= condition == OUTCOME_UNKNOWN;
+    machine_set_register(espion->machine, REGISTER_CONDITION, 0, condition);
     return end(espion, 0);
 }

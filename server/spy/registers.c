@@ -22,7 +22,11 @@ void request_psw(struct request *request)
 
     if (request_ended(request)) {
         registers_add_psw(request->machine, &line);
-        place_annotate(request->coupling, place_of_instruction(request->machine).address, &line);
+        struct inspected_psw psw =
+            inspect_psw(request->machine, machine_register(request->machine, REGISTER_PSW, 0));
+        if (!psw.wait) {
+            place_annotate(request->coupling, psw.address, &line);
+        }
         spy_say(request->coupling, "%s", buffer_text(&line));
         buffer_free(&line);
     }

@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "server/spy/definitions.h"
+#include "server/spy/operations.h"
 
 enum {
     LONGEST_COMPARED = 16,
@@ -91,8 +92,13 @@ bool request_try(struct coupling *coupling, const char *line)
 
 void request_execute(struct coupling *coupling, const char *line)
 {
-    if (!request_try(coupling, line)) {
+    if (request_try(coupling, line)) {
+        return;
+    }
+    if (coupling->capture || coupling->in_subsystem) {
         request_refuse_unknown(coupling, line);
+    } else {
+        operations_hand_over(coupling, line);
     }
 }
 

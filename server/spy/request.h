@@ -24,7 +24,7 @@ struct request_type {
 
 const struct request_type *request_type_at(size_t index); /* null past the last */
 
-/* Carries out a line, and refuses a request that it does not know. */
+/* Carries out a line. One that it does not know goes to the subsystem, if that is free. */
 void request_execute(struct coupling *coupling, const char *line);
 
 /* The same, but returns false for an unknown one, having said nothing. */

@@ -142,14 +142,20 @@ static bool meets(const struct machine *machine, const struct probe *probe,
 struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
                        const struct probe_hit *hit)
 {
+    struct stop *of_reads = NULL; /* for a store, only if no stop there watches stores */
+
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
-        if (stop->kind == kind && applies(coupling, stop) &&
-            meets(coupling->objet->machine, &stop->probe, hit)) {
+        if (stop->kind != kind || !applies(coupling, stop) ||
+            !meets(coupling->objet->machine, &stop->probe, hit)) {
+            continue;
+        }
+        if (kind != STOP_REFERENCE || !hit->store || stop->probe.stores) {
             return stop;
         }
+        of_reads = of_reads ? of_reads : stop;
     }
-    return NULL;
+    return of_reads;
 }
 
 static const struct directive *directives(const struct coupling *coupling)

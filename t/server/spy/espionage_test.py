@@ -160,6 +160,12 @@ class Espionage(SpyCase):
         self.assertNotIn("SQUARES", converse(spy, ("go", "BREAKPOINT 01")))
         victim.until("SQUARES")
 
+    def test_a_failed_load_leaves_the_victim_in_cp(self):
+        self.couple()
+        converse(self.spy, ("iplspy 00c", "IPL UNIT ERROR"))
+        self.victim.until(CP)
+        converse(self.spy, "iplspy 190", "on all normal", ("go", LOADED))
+
     def test_a_machine_that_its_user_has_stopped_runs_for_the_spy(self):
         self.arm()
         self.victim.attention()

@@ -78,6 +78,7 @@ class Looking(SpyCase):
         self.on_loader(
             "set gpr 15 2a", "set gpr 0 7", ("gpr 15", "0000002A"), ("gpr f 0", "0000002A 00000007"),
             "set fpr 2 c1180000 00000000", ("fpr 2", r"C118000000000000 FPR 2 = -1\.5"),
+            "set fpr 4 41200000", ("fpr 4", "4120000000000000 FPR 4 = 2"),
             "set caw 30001000", ("caw", "30001000 KEY 3, CCW AT 001000"),
             "set csw 000010080c400005", ("csw", "CHANNEL END, DEVICE END, INCORRECT LENGTH"),
             "set psw 00010000 20012216", ("psw", "0001000020012216 .*PROBLEM"))
@@ -156,6 +157,9 @@ class Stopping(SpyCase):
         self.on_loader("on all normal", "stop reference 13050 read", "stop reference 130a0 write",
                        ("go", "STOP REFERENCE 0130A0 0130A3 AT 0122C0 A CCW: BY CHANNEL, DEVICE 190"),
                        ("x 130a0", "F3F3F3F3"), "clear reference 130a0", ("go", LOADED))
+
+    def test_a_store_is_reported_by_the_stop_that_watches_stores(self):
+        self.on_loader("stop ref 78 read", "stop ref 7c write", ("go", "REFERENCE 00007C 00007F AT 0121EA"))
 
     def test_a_macro_runs_at_each_hit_and_goes_on(self):
         user = self.on_loader("on all normal")
@@ -384,6 +388,13 @@ class Language(SpyCase):
         path.write_bytes(later := kept[:11] + b"\2" + kept[12:])
         self.refused(user, "define other", "(?i)version")
         self.assertEqual(path.read_bytes(), later)
+
+    def test_a_macro_may_call_the_subsystem(self):
+        user = self.on_loader("on all normal")
+        compose(user, "at 12216", "cp display 113000", "if hits=2 time", "if hits=3 nosuch", "gpr 3")
+        user.ask("go", SPY, r"(?s)01 CP DISPLAY 113000 113000 = F1F1F1F1 GPR 3 00000004 .*"
+                            r"AT 012216 02 .*TIME IS.*00000003 .*AT 012216 03 .*UNKNOWN REQUEST NOSUCH[^\n]*\n_")
+        converse(user, ("psw", "012216"), "clear all", ("go", LOADED))
 
     def test_what_spy_does_not_know_goes_to_the_subsystem(self):
         user = self.on_loader(("time", "TIME IS"), ("cp display 112008", "05F006F0"), ("psw", "012008"))

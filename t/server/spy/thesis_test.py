@@ -25,6 +25,11 @@ class Thesis(SpyCase):
                  ("iplspy 191", "BAD IPL FUNCTION"), "iplspy 190", ("psw", "0000019000012008"),
                  ("x 0 xl8", "ADDR = 000000 00000190 00012008"))
 
+    def test_after_a_failed_iplspy_nothing_is_loaded(self):
+        user = self.on_loader(("iplspy 00c", "IPL UNIT ERROR"))
+        self.refused(user, "go", "NO PROGRAM")
+        self.assertNotIn("LOOP", self.leave(user))
+
     def test_one_instruction_is_traced_and_the_objet_runs_on(self):
         user = self.on_loader("monitor on", "trace on tail all", "numinst 1",
                               ("go", r"012008 05F0 BALR R1=15 R2=0 \*R15 4001200A _"))
