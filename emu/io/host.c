@@ -4,7 +4,8 @@
 
 void host_perform(const struct device_host *host, struct host_call *call)
 {
-    struct error error; /* the volume keeps the message for the log */
+    struct error error;
+    bool sound = true;
     switch (call->request) {
     case HOST_OUTPUT:
         call->ok =
@@ -18,13 +19,17 @@ void host_perform(const struct device_host *host, struct host_call *call)
             host->end_of_file(host->context);
         break;
     case HOST_READ_TRACK:
-        call->ok = volume_read_track(host->volume, call->track, call->image, &error);
+        sound = call->ok = volume_read_track(host->volume, call->track, call->image, &error);
         break;
     case HOST_WRITE_TRACK:
-        call->ok = volume_write_track(host->volume, call->track, call->image, &error);
+        sound = call->ok = volume_write_track(host->volume, call->track, call->image, &error);
         break;
     case HOST_MOVE_TAPE:
         call->result = tape_move(host->tape, call->motion, &call->position, call->block);
+        if (call->result == TAPE_DAMAGED || call->result == TAPE_FAILED)
+            sound = !tape_take_fault(host->tape, &error);
         break;
     }
+    if (!sound && host->fault)
+        host->fault(host->context, error.message);
 }

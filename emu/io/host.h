@@ -32,6 +32,9 @@ struct device_host {
     /* Readers: next_deck is to give this deck again, first. For whoever turns time back. */
     void (*unread_deck)(void *context, struct blob *deck);
 
+    /* Disks and tape drives: why the image has failed a command, naming the file and the place. */
+    void (*fault)(void *context, const char *message);
+
     struct volume *volume; /* disks */
     struct tape *tape;     /* tape drives; null if no reel is mounted */
 };

@@ -50,6 +50,25 @@ bool image_open(struct image *image, const char *path, enum image_access access,
     return false;
 }
 
+bool image_is_unpacked(const struct image *image, struct error *error)
+{
+    static const struct {
+        const char *magic;
+        const char *tool;
+    } archives[] = {{"\x1F\x8B\x08", "gunzip"},
+                    {"PK\x03\x04", "unzip"},
+                    {"BZh", "bunzip2"},
+                    {"\3757zXZ", "unxz"}};
+    char start[8];
+    if (image_read(image, 0, start, sizeof start, error) < 0)
+        return false;
+    for (size_t i = 0; i < COUNT_OF(archives); i++)
+        if (memcmp(start, archives[i].magic, strlen(archives[i].magic)) == 0)
+            return error_set(error, "%s is an archive, not an image; unpack it with %s",
+                             image->path, archives[i].tool);
+    return true;
+}
+
 bool image_open_temporary(struct image *image, struct error *error)
 {
     const char *folder = getenv("TMPDIR");

@@ -48,3 +48,6 @@ enum compression {
 /* False if the data is damaged, or holds more than `*length` bytes. */
 bool image_expand(unsigned compression, const uint8_t *from, size_t from_length, uint8_t *to,
                   size_t *length);
+
+/* For a file of no known format: false, with the remedy, if it is a gzip, zip, bzip2 or xz file. */
+bool image_is_unpacked(const struct image *image, struct error *error);

@@ -31,8 +31,7 @@ struct volume {
     uint8_t null_format;     /* CCKD: what a track that is in no table holds */
 
     pthread_mutex_t lock; /* held for each read and write */
-    struct error fault;
-    uint8_t *latest; /* what this layer has for one track; null until needed */
+    uint8_t *latest;      /* what this layer has for one track; null until needed */
     bool latest_valid;
     unsigned latest_track;
 };

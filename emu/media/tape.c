@@ -124,10 +124,12 @@ struct tape *tape_open(const char *path, bool writable, struct error *error)
         return NULL;
     const struct reel_format *format = tell_format(&image);
     if (!format) {
-        error_format(error,
-                     "%s is not a tape image, or is damaged: byte 0 starts no whole AWS, HET or "
-                     "TAP block",
-                     path);
+        if (image_is_unpacked(&image, error))
+            error_format(
+                error,
+                "%s is not a tape image, or is damaged: byte 0 starts no whole AWS, HET or "
+                "TAP block",
+                path);
         image_close(&image);
         return NULL;
     }

@@ -52,8 +52,10 @@ enum tape_result {
 enum tape_result tape_move(struct tape *tape, enum tape_motion motion, uint64_t *position,
                            struct buffer *block);
 
-/* As volume_sync and volume_take_fault. */
+/* As volume_sync. */
 bool tape_sync(struct tape *tape, struct error *error);
+
+/* Takes the message of the latest movement that was DAMAGED or FAILED. False if there is none. */
 bool tape_take_fault(struct tape *tape, struct error *fault);
 
 /* To undo a write: all that it would erase, or null if that exceeds `most` bytes; and back. */

@@ -97,21 +97,14 @@ static bool read_slot(struct volume *volume, unsigned track, uint8_t *image, str
     return true;
 }
 
-static bool unlock_with(struct volume *volume, bool sound, const struct error *error)
-{
-    if (!sound)
-        volume->fault = *error;
-    pthread_mutex_unlock(&volume->lock);
-    return sound;
-}
-
 bool volume_read_track(struct volume *volume, unsigned track, uint8_t *image, struct error *error)
 {
     pthread_mutex_lock(&volume->lock);
     bool sound = has_track(volume, track, error) && read_slot(volume, track, image, error);
     if (sound && !track_complete(image, volume->geometry->track_size))
         sound = volume_damaged(volume, track, "its records run off the track", error);
-    return unlock_with(volume, sound, error);
+    pthread_mutex_unlock(&volume->lock);
+    return sound;
 }
 
 static bool write_temporary(struct volume *volume, unsigned track, const uint8_t *image,
@@ -147,23 +140,13 @@ bool volume_write_track(struct volume *volume, unsigned track, const uint8_t *im
 {
     pthread_mutex_lock(&volume->lock);
     bool sound = has_track(volume, track, error) && write_slot(volume, track, image, error);
-    return unlock_with(volume, sound, error);
+    pthread_mutex_unlock(&volume->lock);
+    return sound;
 }
 
 bool volume_sync(struct volume *volume, struct error *error)
 {
     return !volume->journal || journal_sync(volume->journal, error);
-}
-
-bool volume_take_fault(struct volume *volume, struct error *fault)
-{
-    /* A caller that polls must not wait behind a write. */
-    if (pthread_mutex_trylock(&volume->lock) != 0)
-        return false;
-    *fault = volume->fault;
-    volume->fault.message[0] = '\0';
-    pthread_mutex_unlock(&volume->lock);
-    return fault->message[0] != '\0';
 }
 
 struct census {

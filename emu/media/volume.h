@@ -64,9 +64,6 @@ bool volume_write_track(struct volume *volume, unsigned track, const uint8_t *im
 /* To be called about once a second. It blocks its caller, and costs nothing on an idle volume. */
 bool volume_sync(struct volume *volume, struct error *error);
 
-/* Takes the message of the latest failed read or write, for the log. False if there is none. */
-bool volume_take_fault(struct volume *volume, struct error *fault);
-
 /* The serial number in the VOL1 label of that cylinder, without trailing blanks, if it has one. */
 bool volume_label(struct volume *volume, unsigned cylinder, char volser[VOLSER_LENGTH + 1]);
 

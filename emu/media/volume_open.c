@@ -141,7 +141,8 @@ static bool tell_format(struct volume *volume, const uint8_t *header, struct err
     else if (!strncmp(magic, "CKD_C064", CKD_MAGIC_SIZE))
         return error_set(error, "%s is a CCKD64 image; convert it with dasdcopy64 -o CCKD", path);
     else
-        return error_set(error,
+        return image_is_unpacked(&volume->image, error) &&
+               error_set(error,
                          "%s is not a disk image: byte 0 starts no CKD, CCKD or overlay header; "
                          "\"espion disk create\" makes one",
                          path);

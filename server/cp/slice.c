@@ -10,6 +10,7 @@ enum {
     CYCLES_AT_A_TIME = 1 << 17, /* between two looks at the host's clock */
     UNIT_CHECK_IN_CSW = 25,     /* bit number, from the right */
     SENSE_INTERVENTION = 0x40,
+    SENSE_UNREADABLE = 0x08,
 };
 
 static const struct machine_stop paused = {.event = MACHINE_PAUSED};
@@ -118,6 +119,8 @@ static void report_load_failure(struct vm *vm)
         cause = device && device->type->class == DEVICE_READER
                     ? "the reader is empty; send it a deck first"
                     : "the device is not ready; mount something first";
+    else if (outcome->csw >> UNIT_CHECK_IN_CSW & 1 && outcome->sense[0] & SENSE_UNREADABLE)
+        cause = "its image is damaged; restore that from a copy";
     user_printf(vm->user, "? IPL from %03X failed (CSW=%08X %08X, SENSE=%02X): %s\n",
                 vm->loading_from, (uint32_t)(outcome->csw >> 32), (uint32_t)outcome->csw,
                 outcome->sense[0], cause);

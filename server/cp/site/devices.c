@@ -10,6 +10,7 @@
 
 enum {
     USER_DISK = 0x191,
+    SECONDS_BETWEEN_FAULTS = 10,
 };
 
 /* Displays and lines have nobody behind them until a user dials in. */
@@ -20,6 +21,17 @@ static bool refuse_output(void *context, uint8_t command, const uint8_t *data, s
     (void)data;
     (void)length;
     return false;
+}
+
+static void report_fault(void *context, const char *message)
+{
+    struct unit *unit = context;
+    time_t now = time(NULL);
+    if (now < unit->quiet_until)
+        return;
+    unit->quiet_until = now + SECONDS_BETWEEN_FAULTS;
+    site_tell(unit->site, unit->user, "? DEV %03X: %s", unit->config.address, message);
+    site_log(unit->site, "%s DEV %03X: %s", unit->user, unit->config.address, message);
 }
 
 enum unit_kind unit_kind_of(const struct device_type *type)
@@ -49,6 +61,7 @@ struct unit *unit_create(struct site *site, const char *user, enum unit_kind kin
     unit->kind = kind;
     unit->config.address = address;
     unit->config.type = type;
+    unit->config.host = (struct device_host){.context = unit, .fault = report_fault};
     unit->link.user = unit->user;
     if (kind == UNIT_SPECIAL)
         unit->config.host.output = refuse_output;

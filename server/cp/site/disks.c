@@ -185,6 +185,7 @@ struct unit *disk_view(const struct unit *disk, const char *user, uint16_t addre
     struct unit *unit = unit_create(disk->site, user, disk->kind, address, disk->config.type);
     unit->config = disk->config;
     unit->config.address = address;
+    unit->config.host.context = unit;
     unit->config.read_only = true;
     memcpy(unit->name, disk->name, sizeof unit->name);
     memcpy(unit->owner, disk->owner, sizeof unit->owner);

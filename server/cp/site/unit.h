@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <time.h>
+
 #include "server/cp/site/devices.h"
 #include "server/cp/site/spool.h"
 #include "server/cp/site/volumes.h"
@@ -52,7 +54,8 @@ struct unit {
     char name[NAME_CAPACITY];  /* of the volume or reel */
     char owner[NAME_CAPACITY]; /* of the minidisk, overlay or reel; empty for a library reel */
     uint16_t owner_address;
-    bool view; /* an ESPION's look at its OBJET's disk, which counts as no link */
+    time_t quiet_until; /* no further fault of its image is reported before then */
+    bool view;          /* an ESPION's look at its OBJET's disk, which counts as no link */
 };
 
 struct devices {

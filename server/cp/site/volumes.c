@@ -82,9 +82,6 @@ static void sync_medium(struct medium *medium, struct buffer *faults)
     struct error error;
     if (medium->tape ? !tape_sync(medium->tape, &error) : !volume_sync(medium->volume, &error))
         buffer_add(faults, error.message, strlen(error.message) + 1);
-    if (medium->tape ? tape_take_fault(medium->tape, &error)
-                     : volume_take_fault(medium->volume, &error))
-        buffer_add(faults, error.message, strlen(error.message) + 1);
 }
 
 void volumes_sync(struct volumes *volumes)

@@ -229,7 +229,6 @@ START_TEST(damage_is_reported_with_its_place)
     struct buffer text = {0};
     struct error error;
     ck_assert(!volume_describe(volume, &text, NULL, &error));
-    ck_assert(volume_take_fault(volume, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "/a: cylinder 1 head 3 is damaged"));
     buffer_free(&text);
     volume_release(volume);

@@ -1,5 +1,6 @@
 """espion disk, and disks as a guest writes them."""
 
+import gzip
 import os
 import pty
 import shutil
@@ -86,6 +87,18 @@ class Disk(Case):
         self.espion("disk", "flatten", "view", "ours")
         self.hercules("dasdcopy", "-q", "-o", "CKD", "-cyls", "2", "packed", "theirs")
         self.assertTrue((self.folder / "ours").read_bytes() == (self.folder / "theirs").read_bytes())
+
+    def test_a_damaged_or_packed_image_is_named_with_the_place_or_the_remedy(self):
+        self.espion("disk", "create", "a", "2311", "A", "--cylinders", "1")
+        image = bytearray((self.folder / "a").read_bytes())
+        self.write("a.gz", gzip.compress(image))
+        image[HEADER + 11] = 0x7F
+        self.write("a", image)
+        self.write("reel", bytes.fromhex("1800 0000 a000") + bytes(8) + bytes.fromhex("02000100 20000050") + bytes(8) + b"rubbish")
+        for device, message in (("2311:a", "DEV 190: a: cylinder 0 head 0 is damaged"),
+                                ("3420:reel", "DEV 190: reel is damaged at byte 30"),
+                                ("2311:a.gz", "gunzip"), ("3420:a.gz", "gunzip")):
+            expect(self.espion("run", "--device", f"190:{device}", "--ipl", "190", status=1), message)
 
     def test_flattening_shows_its_progress_on_a_terminal_alone(self):
         self.espion("disk", "create", "a", "2311", "--cylinders", "10", "--sparse")
