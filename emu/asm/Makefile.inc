@@ -85,10 +85,12 @@ BUILTIN_FILES = \
 	conf/macros/MHI \
 	conf/macros/OPEN \
 	conf/macros/PUT \
+	conf/macros/RDD \
 	conf/macros/REGEQU \
 	conf/macros/REGS \
 	conf/macros/RETURN \
 	conf/macros/SAVE \
+	conf/macros/WRD \
 	conf/macros/WTO \
 	conf/macros/YREGS
 
@@ -113,4 +115,4 @@ SUITES += \
 	t/fuzz/assembler_fuzz \
 	t/fuzz/object_deck_fuzz
 EXTRA_DIST += t/fixtures/symbols-1.obj t/fuzz/assembler t/fuzz/object_deck
-DIALOGUES += t/server/supplement/program_test.py
+DIALOGUES += t/guests/assembler_test.py t/server/supplement/program_test.py

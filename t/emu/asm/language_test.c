@@ -5,6 +5,7 @@
 #include "t/support/suite.h"
 
 static const struct sample instructions[] = {
+    {" WRD 1(2),3\n RDD 4,5", "84032001 85050004"},
     {" LR 1,2\n SPM 3\n SVC 202\n BR 14\n NOPR 0\n BNER 5", "1812 0430 0ACA 07FE 0700 0775"},
     {" L 1,2(3,4)\n L 1,2(,4)\n L 1,2(3)\n LA 1,4095", "58134002 58104002 58130002 41100FFF"},
     {" STM 14,12,12(13)\n SRDA 2,32\n ICM 1,B'0110',0(2)", "90ECD00C 8E200020 BF162000"},

@@ -1,9 +1,15 @@
 #include <string.h>
+#include <sys/resource.h>
 
 #include "emu/asm/limits.h"
 #include "emu/base/memory.h"
 #include "t/emu/asm/sample.h"
 #include "t/support/suite.h"
+
+enum {
+    CAP_SECONDS = 120,       /* of processor time; both caps leave room for the sanitizers */
+    CAP_KILOBYTES = 1 << 20, /* resident */
+};
 
 static const struct sample errors[] = {
     {" USING *,12\n L 2,TOTL\nTOTAL DS F", "p.asm:2:6: error: TOTL is not defined\n"
@@ -108,6 +114,7 @@ static const struct excess {
     {"&A SETA ", "(", ASM_MOST_PARENTHESES + 1, "1", "nest 64 levels"},
     {"", "A", ASM_MOST_NAME + 1, " DS F", "63 characters"},
     {" DC C'", "A", ASM_MOST_STATEMENT, "'", "8192 characters"},
+    {" EXTRN A,B,C,D,E\n DC A(A+B+C+D+E)", "", 0, "", "4 unpaired addresses"},
     {" DC F'", "1", 101, "'", "100 digits"},
     {"", " PUSH USING\n", ASM_MOST_PUSHES + 1, "", "nest 16 deep"},
     {"", " LR\n", ASM_MOST_MESSAGES + 1, "", "only the first 200"},
@@ -136,6 +143,7 @@ END_TEST
 START_TEST(excess_meets_a_stated_limit)
 {
     const struct excess *excess = &excesses[_i];
+    setrlimit(RLIMIT_CPU, &(struct rlimit){CAP_SECONDS, CAP_SECONDS});
     struct buffer source = {0};
     buffer_add_text(&source, excess->start);
     for (unsigned i = 0; i < excess->times; i++)
@@ -145,6 +153,9 @@ START_TEST(excess_meets_a_stated_limit)
     const char *said = buffer_text(&result.diagnostics);
     ck_assert_msg(strstr(said, excess->expected), "no %s in %.500s", excess->expected, said);
     ck_assert_uint_ge(result.severity, ASM_ERROR);
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    ck_assert_int_lt(usage.ru_maxrss, CAP_KILOBYTES);
     asm_result_free(&result);
     buffer_free(&source);
 }

@@ -267,6 +267,11 @@ class Assembling(Case):
                     "--image")
         self.assertEqual((self.folder / "src/p.bin").read_bytes(), b"\xad\x07")
 
+    def test_a_file_that_is_too_large_is_not_read(self):
+        with self.write("huge.obj", "").open("wb") as file:
+            file.truncate((64 << 20) + 1)
+        expect(self.espion("run", "huge.obj", status=1), "huge.obj", "64 ?M|67108864")
+
     def test_a_wrong_call_loses_nothing(self):
         source = self.write("pay.asm", PAYROLL)
         expect(self.espion("asm", "pay.asm", "-o", "./pay.asm", status=1), "is an input")
