@@ -13,8 +13,8 @@
 
 extern const struct dispatcher_calls crew_dispatching;
 
-/* The callback of cp->settling. */
-void crew_settle_all(int unused, short what, void *cp);
+/* The callback of cp->settling, whose context is the cp. */
+void crew_settle_all(int unused, short what, void *context);
 
 /* Wherever the crew is: has it settled soon, without ending a wait as user_wake does. */
 void crew_schedule(struct user *user);
