@@ -43,7 +43,8 @@ class LineClients(Case):
         self.visit("plink", "-telnet", "-P", "{port}", "127.0.0.1").end()
 
     def test_plink_raw(self):
-        self.visit("plink", "-raw", "-P", "{port}", "127.0.0.1", attention="\x16\x03\r", hides=False)
+        self.visit("plink", "-raw", "-P", "{port}", "127.0.0.1", attention="\x16\x03\r",
+                   hides=False)
 
     def test_nc(self):
         self.visit("nc", "127.0.0.1", "{port}", attention="\x16\x03\r", hides=False)
@@ -81,8 +82,8 @@ class LineClients(Case):
 class OwnTerminal(Case):
     def connect(self, *flags):
         self.service = self.serve(DIRECTORY)
-        user = OnTty(self, ESPION, "connect", "--host", self.service.port, "--user", "alice", *flags,
-                     env={"ESPION_PASSWORD": PASSWORD})
+        user = OnTty(self, ESPION, "connect", "--host", self.service.port, "--user", "alice",
+                     *flags, env={"ESPION_PASSWORD": PASSWORD})
         self.greeting = user.until(CP)
         return user
 

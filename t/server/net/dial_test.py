@@ -73,10 +73,77 @@ TEXT     DC    C'ON LINE FIVE'
          END
 """
 
+# Writes on line 030 without end, in one channel program.
+TORRENT = """
+TORRENT  START 0
+         USING TORRENT,0
+         DC    A(0,BEGIN)
+         ORG   TORRENT+X'48'
+         DC    A(ENABLE)
+         ORG   TORRENT+X'200'
+BEGIN    SIO   X'30'
+         LPSW  WAIT
+         DS    0D
+WAIT     DC    X'02020000',A(0)
+ENABLE   CCW   X'27',0,X'60',1
+WRITE    CCW   X'01',TEXT,X'60',4000
+         CCW   X'08',WRITE,0,1
+TEXT     DC    4000C'X'
+         END
+"""
+
+# Takes the whole screen, and writes on it 100 times 1K without erasing. Then it writes LAST.
+SCRIBBLER = """
+SCRIBBLE START 0
+         USING SCRIBBLE,0
+         DC    A(0,BEGIN)
+         ORG   SCRIBBLE+X'200'
+BEGIN    LA    1,ERASE
+         BAL   14,SHOW
+         LA    3,100
+MORE     LA    1,FILL
+         BAL   14,SHOW
+         BCT   3,MORE
+         LA    1,LAST
+         BAL   14,SHOW
+         LPSW  WAIT
+SHOW     LA    2,9
+         DIAG  1,2,X'58'
+BUSY     TIO   9
+         BC    2,BUSY
+         BR    14
+         DS    0D
+WAIT     DC    X'02020000',A(0)
+ERASE    DC    X'29',AL3(DOTS),X'2080',Y(1)
+FILL     DC    X'29',AL3(DOTS),X'2000',Y(1024)
+LAST     DC    X'29',AL3(WORD),X'2000',Y(5)
+WORD     DC    X'C2',C'LAST'
+DOTS     DC    X'C2',1023C'.'
+         END
+"""
+
+# Has CP send a message to the operator, with an escape sequence and two 3270 orders in it.
+MESSAGE = """
+MESSAGE  START 0
+         USING MESSAGE,0
+         DC    A(0,BEGIN)
+         ORG   MESSAGE+X'200'
+BEGIN    LA    1,TEXT
+         LA    2,LENGTH
+         DIAG  1,2,8
+         LPSW  DONE
+         DS    0D
+DONE     DC    X'00020000',A(0)
+TEXT     DC    C'MSG CP BEFORE',X'27BA',C'2J',X'1D4C0D2F3B',C'AFTER'
+LENGTH   EQU   *-TEXT
+         END
+"""
+
 
 class Dial(Case):
     def host(self, source, *statements):
-        self.service = self.serve(entry("HOST", *statements))
+        self.service = self.serve(entry("HOST", *statements) + entry("OP", classes="AG")
+                                  + entry("OP2", classes="AG"), settings="output_backlog = 128K\n")
         self.espion("send", self.assemble(source), "--host", self.service.port, "--user", "host",
                     env={"ESPION_PASSWORD": "SESAME"})
 
@@ -114,7 +181,8 @@ class Dial(Case):
     def test_callers_are_dropped_with_their_device_or_machine(self):
         self.service = self.serve(entry("HOST", "SPECIAL 030 2703 IBM", "SPECIAL 031 2702 TELE"))
         owner = self.service.login("host")
-        for command, line in (("detach 30", "030"), ("define storage 64k", "031"), ("logout", "031")):
+        for command, line in (("detach 30", "030"), ("define storage 64k", "031"),
+                              ("logout", "031")):
             caller = self.call(reply=f"DIALED TO HOST {line}")
             owner.type(command)
             caller.until(f"DROPPED FROM HOST {line}")
@@ -126,6 +194,29 @@ class Dial(Case):
         caller.type(*["x" * 1000] * 70)
         caller.until(r"\? too much is typed ahead")
         owner.ask("query storage", CP, "768K")
+
+    def test_a_caller_who_reads_nothing_is_cut_off_and_holds_nobody_up(self):
+        self.host(TORRENT, "SPECIAL 030 2703 IBM")
+        operator, owner = self.service.login("op"), self.service.login("host")
+        owner.type("ipl c")
+        self.call()
+        operator.until("LINE 030 OF HOST DROPPED")
+        owner.ask("#cp query storage", "768K")
+
+    def test_a_screen_that_comes_back_lacks_the_writes_past_the_limit(self):
+        self.host(SCRIBBLER, "OPTION MODEL 370")
+        owner = S3270(self, f"127.0.0.1:{self.service.port}").login("host")
+        owner.ask("ipl c", "LAST")
+        owner.press("PA(1)", "CP READ")
+        self.assertNotIn("LAST", owner.ask("begin", r"\.{80}"))
+
+    def test_a_guests_controls_reach_other_terminals_and_the_log_as_text(self):
+        self.host(MESSAGE, "OPTION MODEL 370")
+        line = self.service.login("op")
+        screen = S3270(self, f"127.0.0.1:{self.service.port}").login("op2")
+        self.service.login("host").ask("ipl c", "DISABLED WAIT")
+        for text in (line.until("AFTER"), screen.until("AFTER"), self.service.log()):
+            self.assertRegex(text, r"BEFORE[ -~]\[2J[ -~]{5}AFTER")
 
     def test_the_wall_is_shared_by_displays_and_the_console(self):
         self.service = self.serve(entry("HOST", "OPTION MODEL 370", "SPECIAL 020 3270",

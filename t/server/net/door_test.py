@@ -8,6 +8,7 @@ import signal
 import socket
 import threading
 import time
+from pathlib import Path
 
 from dialogue import CP, HUNG, PASSWORD, Case, Terminal, entry, expect
 from programs import SPINNER
@@ -35,6 +36,14 @@ def call_from(case, service, host):
     terminal = Terminal(service.port, source=host)
     case.addCleanup(terminal.close)
     return terminal
+
+
+def peak_megabytes(service):
+    """Zero under AddressSanitizer, which keeps what is freed."""
+    process = Path(f"/proc/{service.process.pid}")
+    if "asan" in (process / "maps").read_text():
+        return 0
+    return int(re.search(r"VmHWM:\s*(\d+)", (process / "status").read_text())[1]) // 1024
 
 
 def loop_sleeps(service):
@@ -219,14 +228,18 @@ class BadManners(Case):
             (f"login bob\n{PASSWORD}\n".encode(), b"\xff\xf6" * 4096),
         ]
         cut = []
-        threads = [threading.Thread(target=lambda f=f: cut.append(send_until_closed(service.port, *f)))
-                   for f in floods]
+
+        def flood(first, piece):
+            cut.append(send_until_closed(service.port, first, piece))
+
+        threads = [threading.Thread(target=flood, args=each) for each in floods]
         for thread in threads:
             thread.start()
         for thread in threads:
             user.ask("query storage", CP, "768K")
             thread.join()
         self.assertEqual(cut, [True] * len(floods))
+        self.assertLess(peak_megabytes(service), 64)
         user.ask("query storage", CP, "768K")
 
     def test_the_loop_rests_while_a_user_types_on_and_reads_nothing(self):

@@ -88,20 +88,23 @@ class Tls(Case):
         context.set_ciphers("DEFAULT:@SECLEVEL=0")
 
         def shake_hands(version):
-            with warnings.catch_warnings(), socket.create_connection(("127.0.0.1", self.port), HUNG) as line:
+            place = ("127.0.0.1", self.port)
+            with warnings.catch_warnings(), socket.create_connection(place, HUNG) as line:
                 warnings.simplefilter("ignore")
                 context.minimum_version = context.maximum_version = version
                 with context.wrap_socket(line, server_hostname="localhost") as wrapped:
                     return wrapped.version()
 
         self.assertEqual(shake_hands(ssl.TLSVersion.TLSv1_2), "TLSv1.2")
-        self.assertRaisesRegex(ssl.SSLError, "PROTOCOL_VERSION", shake_hands, ssl.TLSVersion.TLSv1_1)
+        with self.assertRaisesRegex(ssl.SSLError, "PROTOCOL_VERSION"):
+            shake_hands(ssl.TLSVersion.TLSv1_1)
 
     def test_a_3270_and_a_large_deck_pass_over_tls(self):
         self.secure()
         certificate = self.site / "tls-certificate.pem"
-        said = self.espion("send", self.write("deck", "CARD\n" * 60000), "--user", "alice", "--host",
-                           self.port, "--ca-file", certificate, env={"ESPION_PASSWORD": PASSWORD})
+        said = self.espion("send", self.write("deck", "CARD\n" * 60000), "--user", "alice",
+                           "--host", self.port, "--ca-file", certificate,
+                           env={"ESPION_PASSWORD": PASSWORD})
         expect(said, "60000 cards")
         user = S3270(self, f"L:127.0.0.1:{self.port}", "-cafile", certificate, "-accepthostname",
                      "localhost")

@@ -92,7 +92,8 @@ class Transfer(Case):
         self.write("obstacle", "")
         expect(self.client("receive", "-o", "obstacle", status=1), "obstacle")
         expect(self.client("receive", user="bob"), "no printed or punched file")
-        self.assertEqual(self.received("--keep", "--ebcdic")["deck"], "CARD".ljust(80).encode("cp037"))
+        self.assertEqual(self.received("--keep", "--ebcdic")["deck"],
+                         "CARD".ljust(80).encode("cp037"))
         self.assertEqual(len(self.received()), 2)
         self.assertEqual(len(list(self.folder.glob("*.txt"))), 2)
 
