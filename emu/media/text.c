@@ -35,6 +35,7 @@ static const struct encoding unicode_forms[] = {
 };
 static const struct encoding *const utf8 = &unicode_forms[0];
 static const struct encoding latin1 = {.name = "Latin-1", .unit = 1};
+static const struct encoding mixed = {.name = "UTF-8", .unit = 1}; /* with stray Windows bytes */
 static const struct encoding windows_1252 = {.name = "Windows-1252", .unit = 1};
 
 static uint32_t next_unit(struct reader *in, const struct encoding *encoding)
@@ -54,11 +55,12 @@ static uint32_t next_character(struct reader *in, const struct encoding *encodin
 {
     if (encoding == &windows_1252)
         return from_windows(reader_byte(in));
-    if (encoding == utf8) {
-        size_t before = in->left;
+    if (encoding == utf8 || encoding == &mixed) {
+        const uint8_t *first = in->at;
         uint32_t character = reader_utf8(in);
-        bool broken = character == REPLACEMENT_CHARACTER && before - in->left == 1;
-        return broken ? NOT_A_CHARACTER : character;
+        if (character != REPLACEMENT_CHARACTER || in->at - first > 1)
+            return character;
+        return encoding == utf8 ? NOT_A_CHARACTER : from_windows(*first);
     }
     if (in->left == 1 && in->at[0] == CONTROL_Z)
         return reader_byte(in);
@@ -183,6 +185,17 @@ static struct reader without_padding(struct reader in)
     return in;
 }
 
+/* As when a line from an old file has been pasted into a new one. */
+static bool is_mostly_utf8(struct reader in)
+{
+    long balance = 0;
+    while (in.left) {
+        uint32_t character = next_character(&in, utf8);
+        balance += character == NOT_A_CHARACTER ? -1 : character > '\x7F';
+    }
+    return balance > 0;
+}
+
 /* Byte 85 is an ellipsis, unless it is all that ends the lines, as in text converted from EBCDIC.
  */
 static const struct encoding *legacy_encoding(struct reader in)
@@ -199,7 +212,7 @@ bool text_decode(const void *bytes, size_t length, struct buffer *out, struct er
     if (!encoding || encoding == utf8)
         in = without_padding(in);
     if (!encoding)
-        encoding = reads_as(in, utf8) ? utf8 : legacy_encoding(in);
+        encoding = reads_as(in, utf8) ? utf8 : is_mostly_utf8(in) ? &mixed : legacy_encoding(in);
 
     struct lines lines = {.out = out, .start = out->length, .number = 1};
     uint32_t previous = 0;

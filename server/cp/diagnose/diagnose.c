@@ -17,6 +17,13 @@ struct service {
     diagnose_handler *run;
 };
 
+/* It concerns a part of VM/370 that has no like here. Other classes are refused as they were there.
+ */
+static enum diagnose_result not_offered(const struct hypercall *request)
+{
+    return hypercall_fault(request, FAULT_SPECIFICATION);
+}
+
 static const struct service services[] = {
     {0x000, VM370, NULL, diagnose_identify},
     {0x004, BOTH, "CE", diagnose_examine},
@@ -30,8 +37,15 @@ static const struct service services[] = {
     {0x020, CP67, "CF", hypercall_end}, /* likewise */
     {0x020, VM370, NULL, diagnose_general_io},
     {0x024, VM370, NULL, diagnose_device_type},
+    {0x028, VM370, NULL, diagnose_ccw_altered},
+    {0x02C, VM370, "CEF", not_offered}, /* with 30, the error log */
+    {0x030, VM370, "CEF", not_offered},
+    {0x034, VM370, "CE", not_offered}, /* with 38, dumps of CP */
+    {0x038, VM370, "CE", not_offered},
+    {0x03C, VM370, "ABC", not_offered},  /* with 84, the directory on disk */
     {0x040, VM370, NULL, hypercall_end}, /* reserved, as are 44, 6C and 70 */
     {0x044, VM370, NULL, hypercall_end},
+    {0x048, VM370, NULL, hypercall_end}, /* says that the guest is itself a CP */
     {0x04C, VM370, NULL, diagnose_account},
     {0x054, VM370, NULL, diagnose_pa2},
     {0x058, VM370, NULL, diagnose_display},
@@ -41,6 +55,7 @@ static const struct service services[] = {
     {0x068, VM370, NULL, hypercall_end}, /* CMS withdraws from VMCF after every abend */
     {0x06C, VM370, NULL, hypercall_end},
     {0x070, VM370, NULL, hypercall_end},
+    {0x084, VM370, "B", not_offered},
     {0x300, BOTH, NULL, diagnose_command},
     {0x304, BOTH, NULL, lab_survey},
     {0x308, BOTH, NULL, lab_example},

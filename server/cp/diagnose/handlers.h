@@ -19,6 +19,7 @@ diagnose_handler diagnose_edit_message;
 diagnose_handler diagnose_disk_cp67;
 diagnose_handler diagnose_disk_vm370;
 diagnose_handler diagnose_general_io;
+diagnose_handler diagnose_ccw_altered;
 diagnose_handler diagnose_display;
 
 /* reader.c */

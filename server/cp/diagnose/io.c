@@ -1,4 +1,5 @@
-/* The codes that run a channel program: 18 in both its forms, 20 and 58. */
+/* The codes that run a channel program: 18 in both its forms, 20 and 58; and 28, which alters one.
+ */
 #include "emu/base/bytes.h"
 #include "emu/io/channel.h"
 #include "server/cp/diagnose/handlers.h"
@@ -295,4 +296,20 @@ enum diagnose_result diagnose_display(const struct hypercall *request)
     };
     machine_input(request->machine, &start);
     return hypercall_end(request);
+}
+
+/* The channel fetches each CCW when it reaches it, so there is no copy to bring up to date. */
+enum diagnose_result diagnose_ccw_altered(const struct hypercall *request)
+{
+    enum {
+        CODE_ABSENT = 2,
+        CODE_BAD_ADDRESS = 3,
+        CODE_MISALIGNED = 4,
+    };
+    uint32_t ccw = hypercall_address(request, request->rx);
+    if (!hypercall_device(request, request->ry))
+        return answer(request, 1, CODE_ABSENT);
+    if (!hypercall_reaches(request, ccw, DOUBLEWORD))
+        return answer(request, 1, CODE_BAD_ADDRESS);
+    return ccw % DOUBLEWORD ? answer(request, 1, CODE_MISALIGNED) : answer(request, 0, 0);
 }

@@ -51,6 +51,7 @@ static const char *const spellings[] = {
     "CAFÉ    DC C'¬¢[]|^'\xC2\x85\u2028  ÇA",
     "CAF\xC9    DC C'\xAC\xA2[]|^'\x85\x85  \xC7"
     "A\x85",
+    "CAF\xC9    DC C'¬¢[]|^'\n\n  ÇA\n",
     "CAFÉ\tDC C'¬¢[]|^'  \t \n \n  ÇA\n\x1A",
     "CAFÉ    DC C'¬¢[]|^'\n\n  ÇA\r\n\x1A\x1A\r\n",
     "CAFE\u0301\tDC C'¬¢[]|^'\n\n  C\u0327A\n",

@@ -118,6 +118,45 @@ START_TEST(split_blocks_are_joined_and_rubbish_is_a_data_check)
 }
 END_TEST
 
+START_TEST(a_block_that_is_too_long_or_in_too_many_pieces_is_a_data_check)
+{
+    static const struct {
+        uint8_t length;
+        unsigned count;
+        const char *words;
+    } cases[] = {{255, 258, "longer than 65535"}, {1, 4097, "lacks its beginning or its end"}};
+    struct buffer image = {0};
+    buffer_add(&image, BYTES("\1\0\0\0\xA0\0X"));
+    for (unsigned piece = 1; piece <= cases[_i].count; piece++) {
+        uint8_t flags = piece == 1 ? 0x80 : piece == cases[_i].count ? 0x20 : 0;
+        buffer_add(&image, (uint8_t[]){cases[_i].length, 0, 0, 0, flags, 0}, 6);
+        buffer_fill(&image, 'Y', cases[_i].length);
+    }
+    struct drive drive = mount("a", image.data, image.length);
+    struct error fault;
+    assert_block(&drive, TAPE_READ, 'X', 1);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_DAMAGED);
+    ck_assert(tape_take_fault(drive.tape, &fault));
+    ck_assert_msg(strstr(fault.message, cases[_i].words), "%s", fault.message);
+    buffer_free(&image);
+    unload(&drive);
+}
+END_TEST
+
+START_TEST(an_endless_gap_is_a_data_check)
+{
+    struct buffer image = {0};
+    buffer_add(&image, BYTES("\2\0\0\0XX\2\0\0\0"));
+    for (unsigned word = 0; word <= 16384; word++)
+        buffer_add(&image, BYTES("\xFE\xFF\xFF\xFF"));
+    struct drive drive = mount("a", image.data, image.length);
+    assert_block(&drive, TAPE_READ, 'X', 2);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_DAMAGED);
+    buffer_free(&image);
+    unload(&drive);
+}
+END_TEST
+
 START_TEST(tap_gaps_bad_blocks_and_unpadded_blocks_are_passed)
 {
     struct drive drive = mount("a", BYTES("\1\0\0\0X\1\0\0\0\xFE\xFF\xFF\xFF\2\0\0\x80YY\2\0\0\x80"
@@ -181,6 +220,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, what_is_written_reads_both_ways_under_any_name, 0, COUNT_OF(names));
     tcase_add_loop_test(tests, a_write_erases_the_rest_which_can_be_put_back, 0, COUNT_OF(names));
     tcase_add_test(tests, split_blocks_are_joined_and_rubbish_is_a_data_check);
+    tcase_add_loop_test(tests, a_block_that_is_too_long_or_in_too_many_pieces_is_a_data_check, 0,
+                        2);
+    tcase_add_test(tests, an_endless_gap_is_a_data_check);
     tcase_add_test(tests, tap_gaps_bad_blocks_and_unpadded_blocks_are_passed);
     tcase_add_test(tests, a_second_writer_and_a_file_of_another_kind_are_refused);
     tcase_add_test(tests, a_reel_warns_of_its_end_and_then_fails);

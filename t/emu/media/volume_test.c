@@ -233,6 +233,8 @@ START_TEST(damage_is_reported_with_its_place)
     buffer_free(&text);
     volume_release(volume);
 
+    ck_assert_int_eq(truncate(path, CKD_HEADER_SIZE + (VOLUME_MOST_CYLINDERS + 1) * 40960L), 0);
+    assert_refused(path, "more than the limit of 2000 cylinders");
     ck_assert_int_eq(truncate(path, 50000), 0);
     assert_refused(path, "ends at byte 50000, in cylinder 1 head 2");
     patch(path, 12, "\xFF\xFF\xFF\x7F", 4);
@@ -314,6 +316,52 @@ START_TEST(after_kill_9_the_bare_image_has_every_write_and_no_torn_track)
 END_TEST
 
 /* A power cut keeps any of the image's sectors, and of the journal at least what was synced. */
+static void change_a_part(struct volume *volume, unsigned track, uint8_t *image, unsigned *seed)
+{
+    size_t room = volume_geometry(volume)->largest_record & ~3U;
+    size_t start = (size_t)rand_r(seed) % room;
+    size_t length = (size_t)rand_r(seed) % (room - start) >> rand_r(seed) % 8;
+    struct error error;
+    ck_assert(volume_read_track(volume, track, image, &error));
+    memset(image + DATA_AT + start, rand_r(seed) % 3, length);
+    ck_assert(volume_write_track(volume, track, image, &error));
+}
+
+/* The journal has only what each write changed, and the image is taken to have lost everything. */
+START_TEST(the_journal_alone_rebuilds_tracks_that_were_changed_in_part)
+{
+    enum {
+        TRACKS = 3,
+        SLOT = 4096
+    };
+    static const uint8_t rubbish[TRACKS * SLOT] = {1, 2, 3};
+    struct scratch scratch = scratch_create();
+    struct volume *volume = create(scratch_path(&scratch, "a"), "2311", _i);
+    uint8_t expected[TRACKS][TRACK_MOST_SIZE];
+    unsigned seed = 1972;
+    for (unsigned track = 0; track < TRACKS; track++)
+        stamp(volume, track, 1);
+    for (unsigned write = 0; write < 600; write++)
+        change_a_part(volume, write / 2 % TRACKS, expected[write / 2 % TRACKS], &seed);
+    copy_file(scratch_path(&scratch, "a"), &scratch, "b");
+    copy_file(scratch_path(&scratch, "a.journal"), &scratch, "b.journal");
+    volume_release(volume);
+    patch(scratch_path(&scratch, "b"), CKD_HEADER_SIZE, rubbish, sizeof rubbish);
+
+    for (const char *name = "ab"; *name; name++) {
+        volume = open_sound(scratch_path(&scratch, (char[]){*name, 0}), false);
+        for (unsigned track = 0; track < TRACKS; track++) {
+            uint8_t image[TRACK_MOST_SIZE];
+            struct error error;
+            ck_assert(volume_read_track(volume, track, image, &error));
+            ck_assert_mem_eq(image, expected[track], SLOT);
+        }
+        volume_release(volume);
+    }
+    scratch_remove(&scratch);
+}
+END_TEST
+
 START_TEST(after_a_power_cut_each_track_is_one_of_its_versions)
 {
     struct scratch scratch = scratch_create();
@@ -395,6 +443,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, damage_is_reported_with_its_place);
     tcase_add_test(tests, a_full_host_fails_the_write_and_spoils_nothing);
     tcase_add_test(tests, after_kill_9_the_bare_image_has_every_write_and_no_torn_track);
+    tcase_add_loop_test(tests, the_journal_alone_rebuilds_tracks_that_were_changed_in_part, 0, 2);
     tcase_add_loop_test(tests, after_a_power_cut_each_track_is_one_of_its_versions, 0, 3);
     tcase_add_loop_test(tests, writes_to_a_compressed_image_go_beside_it, 0, COUNT_OF(compressed));
     tcase_add_test(tests, an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not);

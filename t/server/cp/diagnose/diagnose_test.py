@@ -95,7 +95,7 @@ class Machine(Case):
 class Vm370(Machine):
     def test_unknown_and_forbidden_codes_are_exceptions(self):
         self.boot()
-        for code in (0x02, 0x28, 0x100, 0x104, 0x200, 0x3FC):
+        for code in (0x02, 0x80, 0x100, 0x104, 0x200, 0x3FC):
             self.assertIn(self.diagnose(code).exception,
                           (SPECIFICATION, PRIVILEGED) if code >> 8 == 1 else (SPECIFICATION,))
         for code in (0x04, 0x1C):
@@ -239,6 +239,13 @@ class Vm370(Machine):
         self.seek(0, 0, 99)
         self.store(CCWS, transfer(6))
         self.assertEqual(self.diagnose(0x20, 0x191, CCWS).gpr[4], 0x0008)
+
+    def test_an_altered_ccw_needs_no_more_than_checking(self):
+        self.boot()
+        for address, device, expected in (CCWS, 9, (0, 0)), (CCWS, 8, (1, 2)), (BEYOND, 9, (1, 3)), (4, 9, (1, 4)):
+            outcome = self.diagnose(0x28, address, device)
+            self.assertEqual((outcome.condition, outcome.gpr[15]), expected)
+        self.assertEqual(self.diagnose(0x3C).exception, PRIVILEGED)
 
     def test_a_display_write_needs_a_console(self):
         self.boot()

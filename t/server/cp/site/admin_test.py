@@ -117,6 +117,11 @@ class Admin(Case):
         for name, password in acknowledged:
             service.login(name, password=password)
 
+    def test_an_endless_file_of_passwords_is_refused(self):
+        self.write("site/directory", "USER ANN *\n")
+        os.truncate(self.write("site/passwords", ""), 1 << 32)
+        expect(self.espion("check", "--site", "site", status=1), "passwords is larger than the limit")
+
     def test_passwords_of_version_1_work_and_a_newer_file_is_left_alone(self):
         first = (SOURCE / "t/fixtures/site/passwords").read_text()
         service = self.serve("USER ALICE *\n", files={"passwords": first})

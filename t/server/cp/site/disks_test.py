@@ -41,6 +41,11 @@ class Minidisks(Case):
                "193 NOT ATTACHED: the directory has no minidisk", "194 NOT ATTACHED: there is no volume",
                "195 NOT ATTACHED")
 
+    def test_a_chain_of_links_has_an_end(self):
+        links = (f"LINK * {address - 1} {address} RR" for address in range(101, 110))
+        alice = self.serve(entry("ALICE", "MDISK 100 2314 1 1 PACK RR", *links)).login("alice")
+        self.assertEqual(re.findall("DEV (...) NOT ATTACHED", alice.greeting), ["109"])
+
     def test_a_script_gives_the_password_on_the_line(self):
         alice = self.serve(OWNER + OTHERS).login("alice")
         for address, password in enumerate(("readpw", "pass= readpw", "PASS=READPW"), 291):

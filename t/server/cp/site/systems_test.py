@@ -1,7 +1,9 @@
 """SAVESYS and IPL by name."""
 
+import os
+
 from channel import WAITED
-from dialogue import CP, REFUSAL, Case, entry, expect
+from dialogue import CP, REFUSAL, SOURCE, Case, entry, expect
 
 USERS = entry("ALICE") + entry("BOB", storage="64K") + entry("ADMIN", classes="B")
 
@@ -62,6 +64,15 @@ class Systems(Case):
             alice.ask(f"store {page}000 12345678", CP)
         save(alice, "two", "0002", REFUSAL, "quota")
         alice.ask("ipl two", WAITED, "0001\n")
+
+    def test_a_system_of_a_later_version_or_of_no_possible_size_is_refused_and_left_alone(self):
+        later = bytearray((SOURCE / "t/fixtures/system-1").read_bytes())
+        later[11] = 2
+        os.truncate(self.write("site/systems/HUGE.system", ""), 1 << 32)
+        alice = self.serve(USERS, files={"systems/LATER.system": later}).login("alice")
+        alice.ask("ipl later", CP, REFUSAL, "saved system has version 2")
+        alice.ask("ipl huge", CP, REFUSAL, "larger than the limit")
+        self.assertEqual((self.site / "systems/LATER.system").read_bytes(), later)
 
     def test_a_damaged_spy_is_not_replaced_by_the_built_in_one(self):
         service = self.serve(USERS, files={"systems/SPY.system": "rubbish"})
