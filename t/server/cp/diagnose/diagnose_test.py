@@ -316,6 +316,43 @@ class Cp67(Machine):
         self.seek(0, 0, 99)
         self.assertEqual(self.program(0x18, 0x191, transfer(6))[0], 2)
 
+    def test_one_chain_formats_and_checks_a_pair_of_tracks_and_record_8_spans_them(self):
+        """As CMS's FORMAT does it: each count is data-chained to its record, and checks skip the data."""
+        data_chain, skip = 0x80, 0x10
+        self.boot("MDISK 191 2314 7 2 ANN")
+        arguments, program = bytearray(), bytearray()
+
+        def add(command, argument, flags=CHAIN):
+            program.extend(ccw(command, ARGUMENT + len(arguments), flags, len(argument)))
+            arguments.extend(argument)
+
+        tracks = [[(n, 829) for n in range(1, 8)] + [(8, 414)], [(8, 415)] + [(n, 829) for n in range(9, 16)]]
+        for head, records in enumerate(tracks):
+            add(0x07, struct.pack(">2xHH", 1, head))
+            if head == 0:
+                add(0x1F, b"\xc0")
+            add(0x19, struct.pack(">xHH", 1, head))
+            add(0x15, struct.pack(">HHxxH8x", 1, head, 8))
+            for number, length in records:
+                add(0x01 if length == 414 else 0x1D, struct.pack(">HHBxH", 1, head, number, length), data_chain)
+                program += ccw(0, DATA, CHAIN | SLI, length)
+        for head, numbers in enumerate((range(1, 9), range(9, 16))):
+            add(0x07, struct.pack(">2xHH", 1, head))
+            for number in numbers:
+                add(0x31, struct.pack(">HHB", 1, head, number))
+                program += ccw(0x08, CCWS + len(program) - 8, 0, 0) + ccw(0x06, DATA, CHAIN | skip, 829)
+        self.store(ARGUMENT, arguments)
+        self.start_io(0x191, program + ccw(0x03, 0, SLI, 1))
+        self.drain(0x191)
+        self.assertEqual(self.fetch(0x44, 2), b"\x0c\0")
+
+        block = bytes(range(200)) * 4
+        self.store(DATA, block)
+        self.seek(1, 0, 8)
+        self.assertEqual(self.program(0x18, 0x191, transfer(0x05))[0], 0)
+        self.assertEqual(self.program(0x18, 0x191, transfer(0x06, address=DATA + 0x400))[0], 0)
+        self.assertEqual(self.fetch(DATA + 0x400, 800), block)
+
     def test_the_timer_answers_command_00_at_once(self):
         self.boot()
         self.assertEqual(self.start_io(0xFF, ccw(0, DATA, 0, 24)), 0)
