@@ -249,6 +249,8 @@ static void send_off(struct user *leader)
     }
     bool held = leader->stopped || leader->call || leader->congested || on_a_visit(leader);
     set_timer(leader, leader->blocked && !held ? leader->wake_at : MACHINE_NEVER);
+    if (!leader->dialogue && (held || (leader->blocked && leader->wake_at == MACHINE_NEVER)))
+        machine_trim(leader->base->machine); /* it may lie so for days */
     if (held || leader->blocked)
         return;
     bool captive_typed = captive && take_flag(&captive->interactive);

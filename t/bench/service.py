@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Measure a service: IPL by name and SPY, two machines on two cores, and crowds in LAB.
+"""Measure a service: IPL by name and SPY, two machines on two cores, hostile guests, crowds, spool.
 
-Usage: service.py [USERS...]; the crowds are of 100, 1,000 and 10,000 users unless others are named.
+Usage: service.py [USERS...]; by default there are 100, 1,000 and 10,000 users, and as many files.
 """
 
 import os
@@ -107,13 +107,51 @@ def crowd(count):
               f"{median(delays):.1f} ms, 99th percentile {delays[count * 99 // 100]:.1f} ms")
 
 
+# One rewrites its next instruction, and one plants and calls a return in every 32 bytes of 16M.
+REWRITER = "store 400 97010405 41100000 47f00400"
+SWEEPER = "store 400 41200800 d2012000 041c05e2 41202020 12224770 040447f0 04000000 07fe0000"
+
+
+def hostile_guests() -> None:
+    programs = {"SPIN1": "store 400 47f00400", "SPIN2": "store 400 47f00400", "REWRITER": REWRITER,
+                "SWEEPER": SWEEPER}
+    directory = "".join(entry(name, storage="16M") for name in programs)
+    with serving(directory) as service:
+        empty = kilobytes(service.process.pid)
+        users = {name: service.login(name) for name in programs}
+        for name, user in users.items():
+            user.ask(programs[name], CP)
+            user.type("begin 400")
+        time.sleep(5)
+        grown = (kilobytes(service.process.pid) - empty) >> 10
+        times = {name: user.ask("#cp query time", r"TOTCPU= \S+\n").split()[-1] for name, user in users.items()}
+    print("CPU time of", ", ".join(f"{name} {used}" for name, used in times.items()), f"; {grown} MB in all")
+
+
+def spool(count: int) -> None:
+    with serving(entry("ONE")) as service:
+        user = service.login("one")
+        closing = median(milliseconds(user, "dump 0-4#close 00e#query storage", "STORAGE = .*\nCP> $")
+                         for _ in range(count))
+        listing = milliseconds(user, "query printer", CP)
+        user.ask("logout", "LOGOUT AT")
+        started = time.perf_counter()
+        service.restart()
+        restart = (time.perf_counter() - started) * 1000
+        purging = milliseconds(service.login("one"), "purge printer", CP)
+    print(f"{count:6} spool files: {closing:.2f} ms to make one; {listing:.0f} ms to list them, "
+          f"{restart:.0f} to restart, {purging:.0f} to purge them")
+
+
 def main(counts):
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     loading()
     two_cores()
-    for count in counts:
-        crowd(count)
+    hostile_guests()
+    for measure in crowd, spool:
+        for count in counts:
+            measure(count)
 
 
 if __name__ == "__main__":

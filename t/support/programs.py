@@ -60,6 +60,8 @@ CHATTER  START 0
          ORG   CHATTER+X'200'
 AGAIN    MVC   X'48'(4),=A(WRITING)
          SIO   X'009'
+BUSY     TIO   X'009'
+         BNZ   BUSY
          B     AGAIN
 WRITING  CCW   X'09',TEXT,X'20',L'TEXT
 TEXT     DC    CL100'CHATTER'

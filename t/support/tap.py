@@ -4,9 +4,21 @@ Usage: tap.py FILE [PART-OF-A-TEST-NAME...]. The file can import the modules of 
 """
 
 import importlib.util
+import re
+import resource
 import sys
 import unittest
 from pathlib import Path
+
+from dialogue import ESPION
+
+MOST_MEMORY = 1 << 30
+
+
+def cap_memory():
+    """For each process that a test starts. A sanitizer reserves terabytes, and can bear no cap."""
+    if not re.search(rb"__[at]san_init", Path(ESPION).read_bytes()):
+        resource.setrlimit(resource.RLIMIT_DATA, (MOST_MEMORY, MOST_MEMORY))
 
 
 def cases(suite):
@@ -15,6 +27,7 @@ def cases(suite):
 
 
 def main(path, *wanted):
+    cap_memory()
     spec = importlib.util.spec_from_file_location(Path(path).stem, path)
     module = importlib.util.module_from_spec(spec)
     sys.modules[spec.name] = module

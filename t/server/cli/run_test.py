@@ -29,6 +29,11 @@ class Run(Case):
         said = self.run_deck(PARROT, typed="one\r\nrest\ntwo\nend\ndisplay psw")
         expect(said, rf"(?s)SAY:one\n\(ONE\).*\(REST\).*\(TWO\).*{FINISHED}\nCP> display psw\nPSW = ")
 
+    def test_a_piped_line_that_never_ends_is_taken_in_pieces(self):
+        said = self.espion("run", typed="x" * 300_000 + "\nquery storage\n")
+        self.assertGreater(said.count("\n?"), 1)
+        expect(said, "STORAGE = ")
+
     def test_the_run_ends_at_a_read_when_input_has_ended(self):
         self.assertEqual(self.run_deck(PARROT, typed="one\n"), "SAY:one\n(ONE)\n")
 

@@ -206,6 +206,10 @@ class Keyboard(Case):
         talker.attention()
         talker.until(CP)
 
+    def test_a_line_that_never_ends_is_broken(self):
+        user = self.load(self.serve(DIRECTORY).login("alice"), CHATTERBOX.replace("X'09',TEXT", "X'01',TEXT"))
+        self.assertEqual(len(user.ask("begin", r"CHATTER.*\n").split("\n")[0]), 4096)
+
     def test_a_ring_of_ccws_yields_to_attention(self):
         user = self.serve(DIRECTORY).login("alice")
         for line in ("store 48 600", "store 600 03000000 60000001 08000600 0",
