@@ -20,7 +20,7 @@ enum state {
 };
 
 static const struct sequence {
-    char final;
+    uint8_t final;
     uint8_t parameter; /* matters only before a tilde */
     enum key_code code;
     uint8_t value;

@@ -69,10 +69,9 @@ static bool read_3270_type(const char *type, struct terminal_traits *traits)
 
 static void keep_type(char type[LONGEST_TERMINAL_TYPE + 1], const uint8_t *bytes, size_t length)
 {
-    size_t at = 0;
-    for (; at < length && at < LONGEST_TERMINAL_TYPE; at++)
+    memset(type, 0, LONGEST_TERMINAL_TYPE + 1);
+    for (size_t at = 0; at < length && at < LONGEST_TERMINAL_TYPE; at++)
         type[at] = (char)(bytes[at] > ' ' && bytes[at] <= '~' ? toupper(bytes[at]) : '?');
-    type[at] = '\0';
 }
 
 static void await(struct negotiation *negotiation, enum negotiation_stage stage)

@@ -1,5 +1,6 @@
 #include "term/painter3270.h"
 
+#include <assert.h>
 #include <event2/buffer.h>
 #include <stdlib.h>
 #include <string.h>
@@ -72,7 +73,9 @@ struct writer {
 
 static unsigned cells_of(const struct face *face)
 {
-    return face->traits.rows * face->traits.columns;
+    unsigned cells = face->traits.rows * face->traits.columns;
+    assert(cells > 0);
+    return cells;
 }
 
 /* Whatever the text, the result is never an order. */

@@ -120,7 +120,7 @@ static void carry_out(struct guest_screen *screen, struct port *port, const stru
     } else if (record->code == CONSOLE_SCREEN_READ) {
         screen->read = modifier & READ_MODIFIED ? DISPLAY_READ_MODIFIED : DISPLAY_READ_BUFFER;
         if (screen->port)
-            port->ops->write_record(port, &screen->read, 1);
+            screen->port->ops->write_record(screen->port, &screen->read, 1);
     } else if (record->code == CONSOLE_WRITE && port) {
         port->ops->write(port, (const char *)record->bytes, record->length);
     } else if (screen->is_3270 && port) {

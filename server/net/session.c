@@ -422,9 +422,12 @@ void sessions_start(struct sessions *sessions)
 void sessions_end(struct sessions *sessions)
 {
     while (!TAILQ_EMPTY(&sessions->open))
-        session_destroy(TAILQ_FIRST(&sessions->open));
-    while (!TAILQ_EMPTY(&sessions->closing))
-        session_destroy(TAILQ_FIRST(&sessions->closing));
+        begin_closing(TAILQ_FIRST(&sessions->open));
+    for (struct session *session = TAILQ_FIRST(&sessions->closing), *next; session;
+         session = next) {
+        next = TAILQ_NEXT(session, link);
+        session_destroy(session);
+    }
     if (sessions->emptied)
         event_free(sessions->emptied);
     event_free(sessions->busy_users.serving);

@@ -41,7 +41,7 @@ def call_from(case, service, host):
 def peak_megabytes(service):
     """Zero under AddressSanitizer, which keeps what is freed."""
     process = Path(f"/proc/{service.process.pid}")
-    if "asan" in (process / "maps").read_text():
+    if b"__asan_init" in (process / "exe").read_bytes():
         return 0
     return int(re.search(r"VmHWM:\s*(\d+)", (process / "status").read_text())[1]) // 1024
 

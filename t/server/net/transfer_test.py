@@ -48,7 +48,7 @@ CARD     DS    CL80
 
 class Transfer(Case):
     def open(self, settings=""):
-        self.service = self.serve(entry("ALICE", classes="ABG") + entry("BOB"), settings=settings)
+        self.service = self.serve(entry("ALICE") + entry("BOB", classes="AG"), settings=settings)
 
     def client(self, *arguments, user="alice", password=PASSWORD, **options):
         return self.espion(*arguments, "--host", self.service.port, "--user", user,
@@ -105,9 +105,10 @@ class Transfer(Case):
         expect(self.client("send", "absent", status=1), "absent")
         expect(self.client("send", "deck", password="wrong", status=1), "LOGIN INCORRECT")
         expect(self.client("send", status=2), "name the file")
-        user = self.service.login("alice")
-        user.ask("query files", CP, "NO RDR")
-        user.ask("drain rdr", CP)
+        self.service.login("alice").ask("query files", CP, "NO RDR")
+        operator = self.service.login("bob")
+        operator.type("drain rdr")
+        operator.ask("query storage", "768K")
         expect(self.client("send", "-", typed="card\n", status=1), "drained the reader")
         self.service.stop()
         expect(self.client("receive", status=1), "cannot connect.*check --host")
