@@ -1,6 +1,7 @@
 libemu_a_SOURCES += \
 	emu/input.c \
 	emu/machine.c emu/machine.h \
+	emu/model.c emu/model.h \
 	emu/parts.h \
 	emu/storage.c emu/storage.h \
 	emu/system.c emu/system.h \

@@ -13,12 +13,7 @@
 #include <stdatomic.h>
 
 #include "emu/base/state.h"
-
-enum machine_model {
-    MODEL_360,
-    MODEL_67,
-    MODEL_370,
-};
+#include "emu/model.h"
 
 enum {
     MACHINE_PAGE_SIZE = 0x1000,

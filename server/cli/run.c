@@ -57,16 +57,6 @@ struct run {
     struct supplement *supplement;
 };
 
-static bool take_model(const char *text, enum machine_model *model)
-{
-    static const char *const names[] = {
-        [MODEL_360] = "360", [MODEL_67] = "67", [MODEL_370] = "370"};
-    for (*model = 0; *model < COUNT_OF(names); ++*model)
-        if (strcmp(text, names[*model]) == 0)
-            return true;
-    return false;
-}
-
 static bool take_storage(const char *text, uint32_t *storage)
 {
     uint64_t size;
@@ -81,8 +71,8 @@ static bool take_option(struct run *run, int option, struct error *error)
     switch (option) {
     case 'm':
         run->has_model = true;
-        return take_model(optarg, &run->entry.model) ||
-               error_set(error, "--model %s is unknown: use 360, 67 or 370", optarg);
+        return model_named(optarg, &run->entry.model) ||
+               error_set(error, "--model %s is unknown: use " MODEL_NAMES, optarg);
     case 's':
         return take_storage(optarg, &run->entry.storage) ||
                error_set(error, "--storage %s is no size from 8K to 16M", optarg);

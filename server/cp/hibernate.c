@@ -49,7 +49,7 @@ static bool config_state(struct machine_config *config, struct state *state)
     STATE_FIELD(state, config->storage_size);
     STATE_FIELD(state, config->cycle_time);
     uint32_t size = config->storage_size;
-    return state_require(state, config->model <= MODEL_370 && size &&
+    return state_require(state, config->model < MODEL_COUNT && size &&
                                     size <= MACHINE_MOST_STORAGE && size % MACHINE_PAGE_SIZE == 0 &&
                                     config->cycle_time &&
                                     config->cycle_time <= CLOCK_PER_MICROSECOND);

@@ -87,8 +87,6 @@ static void rule(struct pen pen, const char *start, const char *heading)
 
 static void draw_title(const struct picture *picture)
 {
-    static const char *const models[] = {
-        [MODEL_360] = "SYSTEM/360", [MODEL_67] = "360/67", [MODEL_370] = "SYSTEM/370"};
     const struct vm *objet = picture->coupling->objet;
     struct pen pen = pen_at(picture, 0, 0);
     struct buffer right = {0};
@@ -98,7 +96,7 @@ static void draw_title(const struct picture *picture)
         state = picture->view->guest_reads ? "READING" : "RUNNING";
     }
     put(&pen, INK_TITLE, " SPY  %s  %s  %s", objet->user->name,
-        models[machine_configuration(picture->machine)->model],
+        model_title(machine_configuration(picture->machine)->model),
         picture->coupling->monitor ? "SIMULATION" : "SEMI-AUTONOMOUS");
     fill(&pen, INK_TITLE, ' ');
     buffer_printf(&right, "  %s AT INSTRUCTION %" PRIu64 " ", state,

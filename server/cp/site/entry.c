@@ -160,14 +160,9 @@ bool statement_account(struct directory_parser *parser)
 
 static bool take_model(struct directory_parser *parser)
 {
-    if (words_accept(&parser->words, "360"))
-        parser->entry->model = MODEL_360;
-    else if (words_accept(&parser->words, "67"))
-        parser->entry->model = MODEL_67;
-    else if (words_accept(&parser->words, "370"))
-        parser->entry->model = MODEL_370;
-    else
-        return parser_refuse(parser, words_next(&parser->words), "a model: 360, 67 or 370");
+    const char *name = words_next(&parser->words);
+    if (!name || !model_named(name, &parser->entry->model))
+        return parser_refuse(parser, name, "a model: " MODEL_NAMES);
     parser->entry->options |= OPTION_MODEL;
     return true;
 }
