@@ -40,10 +40,14 @@ def entry(name, *statements, storage="768K", most=None, classes="G"):
             + "".join(f" {line}\n" for line in lines))
 
 
+def matches(text, pattern):
+    """A blank in the pattern matches any spacing."""
+    return re.search(pattern.replace(" ", r"\s+"), text)
+
+
 def expect(text, *patterns):
-    """Each pattern must match. A blank in it matches any spacing."""
     for pattern in patterns:
-        if not re.search(pattern.replace(" ", r"\s+"), text):
+        if not matches(text, pattern):
             raise AssertionError(f"expected {pattern!r} in:\n{text[-1500:]}")
     return text
 
@@ -91,9 +95,18 @@ class Reader:
         return self.take()
 
     def ask(self, line, prompt, *expected):
-        """Type a line. The reply, up to the prompt, must match each pattern."""
+        """Type a line. The reply, up to a prompt, must match each pattern.
+
+        A message that comes unasked brings a prompt of its own, so the first may not be the reply's.
+        """
         self.type(line)
-        return expect(self.until(prompt), *expected)
+        reply = self.until(prompt)
+        while missing := [pattern for pattern in expected if not matches(reply, pattern)]:
+            try:
+                reply += self.until(prompt)
+            except AssertionError:
+                expect(reply, *missing)
+        return reply
 
 
 class Terminal(Reader):

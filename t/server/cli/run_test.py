@@ -3,7 +3,7 @@
 import re
 
 from dialogue import CP, SPY, Case, expect
-from programs import FINISHED, PARROT, SAY, SPINNER
+from programs import FINISHED, PARROT, SPINNER
 
 CLOCK_READER = """\
 CLOCK    START 0

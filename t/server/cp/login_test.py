@@ -40,6 +40,13 @@ class Login(Case):
         terminal.ask("shutdown", r"\? you are not logged in")
         terminal.ask("help", "HELP +this list", "LOGIN name")
 
+    def test_a_stranger_may_leave_the_operator_one_message(self):
+        service = self.serve(DIRECTORY)
+        watcher, stranger = service.login("operator"), service.connect()
+        stranger.ask("msg operator I forgot it", "MESSAGE LEFT")
+        stranger.ask("msg operator and again", REFUSAL + " one message")
+        self.assertNotIn("again", watcher.ask("query storage", "(?s)I forgot it.*STORAGE = "))
+
     def test_lines_typed_ahead_are_taken_in_order(self):
         terminal = self.serve(DIRECTORY).connect()
         terminal.type("login alice", PASSWORD, *SPINNER, "store 500 1", "begin 400", "display 500", "logout")
