@@ -64,8 +64,8 @@ static bool start_journal(struct volume *volume, struct error *error)
 static bool fits_base(const struct volume *volume, struct error *error)
 {
     const struct volume *base = volume->base;
-    unsigned layers = 1;
-    for (const struct volume *layer = base; layer; layer = layer->base)
+    unsigned layers = 2;
+    for (const struct volume *layer = base->base; layer; layer = layer->base)
         layers++;
     if (layers > VOLUME_MOST_LAYERS)
         return error_set(error, "%s lies on more than %d layers; flatten one of them",

@@ -14,9 +14,9 @@ static void open_as(struct inside *inside, const char *but_classes, const char *
 {
     struct buffer directory = {0};
     buffer_add_text(&directory, "USER TESTER SESAME 256K 256K ");
-    for (char class = 'A'; class <= 'H'; class ++)
-        if (!strchr(but_classes, class))
-            buffer_add_byte(&directory, (uint8_t) class);
+    for (int letter = 'A'; letter <= 'H'; letter++)
+        if (!strchr(but_classes, letter))
+            buffer_add_byte(&directory, (uint8_t)letter);
     buffer_printf(&directory, "\n OPTION MODEL %s\n", model);
     inside_prepare(inside, buffer_text(&directory));
     inside_log_in(inside);
