@@ -391,7 +391,7 @@ static void draw_operand(const struct picture *picture, struct pen *pen,
     } else {
         put(pen, INK_LABEL, " %06X = ", operand->address);
     }
-    form_show(picture->coupling, whole ? form.type : (char)'X', bytes, length, &value);
+    form_show(picture->coupling, (char)(whole ? form.type : 'X'), bytes, length, &value);
     put(pen, INK_KEY, "%s%s ", buffer_text(&value), length < operand->length ? "..." : "");
     put(pen, INK_RULE, "─");
     buffer_free(&value);

@@ -328,7 +328,8 @@ static enum progress step_who(struct coupling *coupling, void *context, struct s
     if (progress == HISTORY_ARRIVED)
         report_change(coupling, context, change);
     else
-        spy_say(coupling, "NO CHANGE SINCE THE %s", edge_name(coupling));
+        spy_say(coupling, "NO CHANGE %sSINCE THE %s", change->skimmed ? "WAS SEEN " : "",
+                edge_name(coupling));
     if (change->skimmed)
         spy_say(coupling, "(TO FIND AN OLD CHANGE THAT WAS SOON UNDONE, ADD THE WORD ALL)");
     return PROGRESS_DONE;
