@@ -10,9 +10,9 @@ struct constant_type {
     char modified;  /* T' when there is a length modifier */
     uint8_t length; /* zero if the value decides */
     uint8_t alignment;
+    bool is_address; /* its values are in parentheses */
     uint8_t shortest;
     uint16_t longest;
-    bool is_address; /* its values are in parentheses */
 
     /* Takes one nominal value, and appends its bytes. */
     bool (*encode)(struct assembly *as, struct constant *constant, struct buffer *out);

@@ -259,21 +259,21 @@ static bool encode_offset(struct assembly *as, struct constant *constant, struct
 const struct constant_type *asm_constant_type(char letter)
 {
     static const struct constant_type types[] = {
-        {'C', 'C', 0, 1, 1, UINT16_MAX, false, encode_characters},
-        {'X', 'X', 0, 1, 1, UINT16_MAX, false, encode_digits},
-        {'B', 'B', 0, 1, 1, 256, false, encode_digits},
-        {'F', 'G', 4, 4, 1, 8, false, encode_fixed},
-        {'H', 'G', 2, 2, 1, 8, false, encode_fixed},
-        {'E', 'K', 4, 4, 1, 8, false, encode_floating},
-        {'D', 'K', 8, 8, 1, 8, false, encode_floating},
-        {'L', 'K', 16, 8, 1, 16, false, encode_floating},
-        {'P', 'P', 0, 1, 1, MOST_DECIMAL_BYTES, false, encode_decimal},
-        {'Z', 'Z', 0, 1, 1, MOST_DECIMAL_BYTES, false, encode_decimal},
-        {'A', 'R', 4, 4, 1, 4, true, encode_address},
-        {'Y', 'R', 2, 2, 1, 2, true, encode_address},
-        {'S', 'R', 2, 2, 2, 2, true, encode_base_displacement},
-        {'V', 'R', 4, 4, 3, 4, true, encode_external},
-        {'Q', 'R', 4, 4, 1, 4, true, encode_offset},
+        {'C', 'C', 0, 1, false, 1, UINT16_MAX, encode_characters},
+        {'X', 'X', 0, 1, false, 1, UINT16_MAX, encode_digits},
+        {'B', 'B', 0, 1, false, 1, 256, encode_digits},
+        {'F', 'G', 4, 4, false, 1, 8, encode_fixed},
+        {'H', 'G', 2, 2, false, 1, 8, encode_fixed},
+        {'E', 'K', 4, 4, false, 1, 8, encode_floating},
+        {'D', 'K', 8, 8, false, 1, 8, encode_floating},
+        {'L', 'K', 16, 8, false, 1, 16, encode_floating},
+        {'P', 'P', 0, 1, false, 1, MOST_DECIMAL_BYTES, encode_decimal},
+        {'Z', 'Z', 0, 1, false, 1, MOST_DECIMAL_BYTES, encode_decimal},
+        {'A', 'R', 4, 4, true, 1, 4, encode_address},
+        {'Y', 'R', 2, 2, true, 1, 2, encode_address},
+        {'S', 'R', 2, 2, true, 2, 2, encode_base_displacement},
+        {'V', 'R', 4, 4, true, 3, 4, encode_external},
+        {'Q', 'R', 4, 4, true, 1, 4, encode_offset},
     };
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (types[i].letter == asm_upper(letter))
