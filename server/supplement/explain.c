@@ -167,7 +167,8 @@ static bool explain_unset_register(const struct scene *scene, struct buffer *out
         unsigned bit = 1U << i;
         if (scene->instruction.gprs_used & bit && !(scene->instruction.gprs_set & bit) &&
             scene->gprs[i] >> 8 == UNSET_WORD >> 8) {
-            buffer_printf(out, "Register %u was never loaded.\n", i);
+            buffer_printf(out, "Register %u was never loaded%s.\n", i,
+                          i == 1 ? "; for a parameter list there, give --parm" : "");
             return true;
         }
     }

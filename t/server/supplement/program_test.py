@@ -202,6 +202,7 @@ class Faults(Programs):
     def test_each_usual_mistake_has_its_explanation(self):
         for statements, explanation in (
             ((" L 1,0(,5)",), "Register 5 was never loaded"),
+            ((" L 2,0(,1)",), "for a parameter list there, give --parm"),
             ((" XDECO 1,0(,5)",), "ADDRESSING EXCEPTION"),
             ((" SR 14,14", " BR 14"), "The last branch led here"),
             ((" LR 1,1", " LR 1,1", " DS F"), "has run into its data"),
