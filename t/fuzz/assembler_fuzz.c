@@ -25,7 +25,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct asm_result result;
     bool assembled = asm_assemble(&request, &result);
     FUZZ_REQUIRE(assembled ? result.deck.length : result.diagnostics.length);
-    FUZZ_REQUIRE(!strstr(buffer_text(&result.diagnostics), "error: a location changed"));
+    const char *unsettled = "a location changed"; /* unless it is quoted from the source */
+    FUZZ_REQUIRE(!strstr(buffer_text(&result.diagnostics), unsettled) ||
+                 memmem(data, size, unsettled, strlen(unsettled)));
     FUZZ_REQUIRE(!has_control_character(&result.diagnostics));
     FUZZ_REQUIRE(!has_control_character(&result.listing));
 
