@@ -23,29 +23,24 @@ void *activity_start(struct coupling *coupling, const struct activity_type *type
 
 struct activity *activity_find(const struct coupling *coupling, const struct activity_type *type)
 {
-    for (struct activity *each = coupling->activities.top; each; each = each->below) {
-        if (!each->ended && (!type || each->type == type)) {
+    for (struct activity *each = coupling->activities.top; each; each = each->below)
+        if (!each->ended && (!type || each->type == type))
             return each;
-        }
-    }
     return NULL;
 }
 
 struct activity *activity_source(const struct coupling *coupling)
 {
-    for (struct activity *each = coupling->activities.top; each; each = each->below) {
-        if (!each->ended && each->type->takes_requests) {
+    for (struct activity *each = coupling->activities.top; each; each = each->below)
+        if (!each->ended && each->type->takes_requests)
             return each;
-        }
-    }
     return NULL;
 }
 
 void activity_end_above(struct coupling *coupling, const struct activity *kept)
 {
-    for (struct activity *each = coupling->activities.top; each != kept; each = each->below) {
+    for (struct activity *each = coupling->activities.top; each != kept; each = each->below)
         each->ended = true;
-    }
 }
 
 void activities_reap(struct coupling *coupling)
@@ -60,9 +55,8 @@ void activities_reap(struct coupling *coupling)
         }
         *link = activity->below;
         coupling->activities.count--;
-        if (activity->type->release) {
+        if (activity->type->release)
             activity->type->release(coupling, activity->context);
-        }
         free(activity->context);
         free(activity);
     }
@@ -73,9 +67,8 @@ enum progress activities_run(struct coupling *coupling, struct slice *slice)
     for (;;) {
         activities_reap(coupling);
         struct activity *top = coupling->activities.top;
-        if (!top) {
+        if (!top)
             return PROGRESS_DONE;
-        }
         if (user_outbox_full(coupling->espion->user)) {
             slice->needs_loop = true;
             return PROGRESS_MORE;
@@ -85,10 +78,9 @@ enum progress activities_run(struct coupling *coupling, struct slice *slice)
             return PROGRESS_WAITING;
         }
         enum progress progress = top->type->step(coupling, top->context, slice);
-        if (progress == PROGRESS_DONE) {
+        if (progress == PROGRESS_DONE)
             top->ended = true;
-        } else if (progress != PROGRESS_MORE || slice->needs_loop || slice_over(slice)) {
+        else if (progress != PROGRESS_MORE || slice->needs_loop || slice_over(slice))
             return progress;
-        }
     }
 }

@@ -20,9 +20,8 @@ static bool add_hex_bytes(const char *word, struct buffer *bytes)
 
     for (size_t i = 0; i < length; i += 2) {
         uint64_t byte;
-        if (!word[i + 1] || !word_hex((char[]){word[i], word[i + 1], '\0'}, UINT8_MAX, &byte)) {
+        if (!word[i + 1] || !word_hex((char[]){word[i], word[i + 1], '\0'}, UINT8_MAX, &byte))
             return false;
-        }
         buffer_add_byte(bytes, (uint8_t)byte);
     }
     return true;
@@ -32,9 +31,8 @@ static bool request_bytes(struct request *request, struct buffer *bytes)
 {
     do {
         const char *word = words_next(&request->words);
-        if (!word || !add_hex_bytes(word, bytes)) {
+        if (!word || !add_hex_bytes(word, bytes))
             return request_bad_operand(request, word, "HEXADECIMAL DATA, TWO DIGITS A BYTE");
-        }
     } while (!words_ended(&request->words));
     return true;
 }
@@ -44,9 +42,8 @@ static void store(struct request *request, struct place place, const struct buff
 {
     if (place_check(request->coupling, place, (uint32_t)bytes->length) &&
         coupling_may_alter(request->coupling, "STORE %06X%s %s", place.address,
-                           place.virtual ? ".V" : "", typed)) {
+                           place.virtual ? ".V" : "", typed))
         place_write(request->machine, place, bytes->data, bytes->length);
-    }
 }
 
 void request_store(struct request *request)
@@ -54,13 +51,11 @@ void request_store(struct request *request)
     struct buffer bytes = {0};
     struct place place;
 
-    if (!request_place(request, &place)) {
+    if (!request_place(request, &place))
         return;
-    }
     const char *typed = words_rest(&request->words);
-    if (request_bytes(request, &bytes)) {
+    if (request_bytes(request, &bytes))
         store(request, place, &bytes, typed);
-    }
     buffer_free(&bytes);
 }
 
@@ -70,15 +65,12 @@ static bool request_doubleword(struct request *request, uint64_t *value)
     const char *word = words_next(&request->words);
     uint64_t low;
 
-    if (word && strlen(word) == 2 * sizeof *value && word_hex(word, UINT64_MAX, value)) {
+    if (word && strlen(word) == 2 * sizeof *value && word_hex(word, UINT64_MAX, value))
         return request_ended(request);
-    }
-    if (!word_hex(word, UINT32_MAX, value) || words_ended(&request->words)) {
+    if (!word_hex(word, UINT32_MAX, value) || words_ended(&request->words))
         return request_bad_operand(request, word, "16 HEXADECIMAL DIGITS, OR TWO WORDS OF 8");
-    }
-    if (!request_value(request, &low)) {
+    if (!request_value(request, &low))
         return false;
-    }
     *value = *value << 32 | low;
     return request_ended(request);
 }
@@ -138,23 +130,20 @@ void request_set(struct request *request)
     unsigned number = 0;
     uint64_t value = 0;
 
-    if (!request_keyword(request, names, &which)) {
+    if (!request_keyword(request, names, &which))
         return;
-    }
     if (which == CAW) {
         set_fixed(request, PLACE_OF_CAW, sizeof(uint32_t), typed);
     } else if (which == CSW) {
         set_fixed(request, PLACE_OF_CSW, sizeof(uint64_t), typed);
     } else if (which == PSW) {
         if (request_doubleword(request, &value) &&
-            set_register(request, REGISTER_PSW, 0, value, typed)) {
+            set_register(request, REGISTER_PSW, 0, value, typed))
             request->coupling->objet->started = true;
-        }
     } else if (which == FPR) {
         if (request_register(request, &number) && request_is_floating(request, number) &&
-            request_floating(request, &value)) {
+            request_floating(request, &value))
             set_register(request, REGISTER_FPR, number, value, typed);
-        }
     } else if ((which == GPR || request_has_control_registers(request)) &&
                request_register(request, &number) && request_word(request, &value)) {
         set_register(request, which == GPR ? REGISTER_GPR : REGISTER_CR, number, value, typed);
@@ -181,9 +170,8 @@ static enum progress step_loading(struct coupling *coupling, void *context, stru
     case MACHINE_WAITING:
         return PROGRESS_WAITING;
     case MACHINE_LOADED:
-        if (psw_is_meaningful(coupling->objet->machine)) {
+        if (psw_is_meaningful(coupling->objet->machine))
             return PROGRESS_DONE;
-        }
         break;
     default:
         break;
@@ -191,9 +179,8 @@ static enum progress step_loading(struct coupling *coupling, void *context, stru
     report_failed_load(coupling);
     spy_fail(coupling);
     coupling->objet->started = false;
-    if (coupling_remote(coupling)) {
+    if (coupling_remote(coupling))
         user_stop(coupling->objet->user);
-    }
     return PROGRESS_DONE;
 }
 
@@ -215,21 +202,17 @@ void report_failed_load(struct coupling *coupling)
 static const char *obstacle_to_load(struct request *request, uint64_t *address)
 {
     if (!word_hex(words_next(&request->words), LAST_DEVICE_ADDRESS, address) ||
-        !words_ended(&request->words)) {
+        !words_ended(&request->words))
         return "INVALID IPLSPY   GIVE THE ADDRESS OF ONE DEVICE, AS IN: IPLSPY 190";
-    }
     const struct device_config *device =
         channel_device(machine_channels(request->machine), (uint16_t)*address);
-    if (!device && vm_with_device(request->coupling->espion, (uint16_t)*address)) {
+    if (!device && vm_with_device(request->coupling->espion, (uint16_t)*address))
         return "UNIT NOT FOUND   THAT ONE IS THE ESPION'S OWN, AND NOT THE OBJET'S";
-    }
-    if (!device) {
+    if (!device)
         return "UNIT NOT FOUND";
-    }
     enum device_class class = device->type->class;
-    if (class != DEVICE_READER && class != DEVICE_DISK && class != DEVICE_TAPE) {
+    if (class != DEVICE_READER && class != DEVICE_DISK && class != DEVICE_TAPE)
         return "IPL SIO ERROR   ONLY A READER, A DISK OR A TAPE CAN LOAD";
-    }
     return NULL;
 }
 
@@ -241,9 +224,8 @@ static bool is_built_in(const char *name, const struct saved_system *system)
     buffer_printf(&text, "systems/%s", name);
     const struct builtin *builtin = builtin_find(buffer_text(&text));
     buffer_truncate(&text, 0);
-    if (builtin) {
+    if (builtin)
         system_encode(system, &text);
-    }
     bool same = builtin && text.length == builtin->length &&
                 memcmp(buffer_text(&text), builtin->data, text.length) == 0;
     buffer_free(&text);
@@ -254,9 +236,8 @@ static bool is_built_in(const char *name, const struct saved_system *system)
 static void prepare_load(struct coupling *coupling)
 {
     run_abandon(coupling);
-    if (coupling_remote(coupling)) {
+    if (coupling_remote(coupling))
         user_resume(coupling->objet->user);
-    }
 }
 
 /* False if the operand names no saved system. */
@@ -273,18 +254,16 @@ static bool load_by_name(struct request *request)
     if (!name_take(words_next(&ahead), name) || !words_ended(&ahead) ||
         word_hex(name, LAST_DEVICE_ADDRESS, &address) ||
         systems_find(site_systems(owner->cp->site), owner->name, name, &system, &error) !=
-            SYSTEM_FOUND) {
+            SYSTEM_FOUND)
         return false;
-    }
     bool built_in = is_built_in(name, system);
     system_release(system);
     if (coupling_may_alter(coupling, "IPLSPY %s", name)) {
         prepare_load(coupling);
-        if (vm_load_system(coupling->objet, name, &error) != VM_LOADED) {
+        if (vm_load_system(coupling->objet, name, &error) != VM_LOADED)
             spy_refuse(coupling, "%s", error.message);
-        } else if (built_in && !coupling->objet->symbols) {
+        else if (built_in && !coupling->objet->symbols)
             coupling->objet->symbols = builtin_symbols(name);
-        }
     }
     return true;
 }
@@ -295,17 +274,15 @@ void request_iplspy(struct request *request)
     struct coupling *coupling = request->coupling;
     uint64_t address = 0;
 
-    if (load_by_name(request)) {
+    if (load_by_name(request))
         return;
-    }
     const char *obstacle = obstacle_to_load(request, &address);
     if (obstacle) {
         spy_say(coupling, "%s", obstacle);
         spy_fail(coupling);
     } else if (coupling_may_alter(coupling, "IPLSPY %03X", (unsigned)address)) {
         prepare_load(coupling);
-        if (activity_start(coupling, &loading, 0)) {
+        if (activity_start(coupling, &loading, 0))
             vm_load_from(coupling->objet, (uint16_t)address);
-        }
     }
 }

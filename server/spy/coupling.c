@@ -39,9 +39,8 @@ static void log_stores(struct coupling *coupling)
 
 void coupling_destroy(struct coupling *coupling)
 {
-    if (!coupling) {
+    if (!coupling)
         return;
-    }
     log_stores(coupling);
     activity_end_above(coupling, NULL);
     activities_reap(coupling);
@@ -64,17 +63,15 @@ bool coupling_remote(const struct coupling *coupling)
 
 enum coupling_mode coupling_mode(const struct coupling *coupling)
 {
-    if (!coupling || !coupling->objet_runs) {
+    if (!coupling || !coupling->objet_runs)
         return COUPLING_CONVERSING;
-    }
     return coupling->monitor ? COUPLING_SIMULATING : COUPLING_SEMI_AUTONOMOUS;
 }
 
 void coupling_freeze(struct coupling *coupling)
 {
-    for (struct vm *vm = coupling->objet; vm; vm = vm->objet) {
+    for (struct vm *vm = coupling->objet; vm; vm = vm->objet)
         vm_freeze(vm);
-    }
 }
 
 bool coupling_interrupt(struct coupling *coupling)
@@ -82,9 +79,8 @@ bool coupling_interrupt(struct coupling *coupling)
     struct activity *top = activity_find(coupling, NULL);
     struct activity *source = activity_source(coupling);
 
-    if (!top || script_reading(coupling)) {
+    if (!top || script_reading(coupling))
         return false;
-    }
     bool ran = coupling->objet_runs;
     activity_end_above(coupling, top == source ? top->below : source);
     activities_reap(coupling);
@@ -93,17 +89,15 @@ bool coupling_interrupt(struct coupling *coupling)
     coupling->outcome = OUTCOME_INTERRUPTED;
     coupling->halt = HALT_ATTENTION;
     spy_say(coupling, "SPY ENTERED");
-    if (ran) {
+    if (ran)
         report_position(coupling, "STOPPED");
-    }
     return true;
 }
 
 void coupling_key_pressed(struct coupling *coupling)
 {
-    if (!run_stop_at_interruption(coupling)) {
+    if (!run_stop_at_interruption(coupling))
         coupling_interrupt(coupling);
-    }
 }
 
 void coupling_return_to_present(struct coupling *coupling)
@@ -124,9 +118,8 @@ void spy_halt(struct vm *objet, struct slice *slice)
 
 void coupling_objet_changed(struct coupling *coupling, const char *what)
 {
-    if (coupling_remote(coupling)) {
+    if (coupling_remote(coupling))
         spy_say(coupling, "THE OBJET WAS CHANGED BY %s", what);
-    }
 }
 
 void coupling_settle(struct coupling *coupling)
@@ -141,12 +134,10 @@ bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
     struct buffer what = {0};
     va_list arguments;
 
-    if (!past_may_alter(coupling)) {
+    if (!past_may_alter(coupling))
         return false;
-    }
-    if (!coupling_remote(coupling)) {
+    if (!coupling_remote(coupling))
         return true;
-    }
     va_start(arguments, format);
     buffer_vprintf(&what, format, arguments);
     va_end(arguments);
@@ -162,9 +153,8 @@ static void compose(struct buffer *line, const char *format, va_list arguments)
     struct buffer raw = {0};
 
     buffer_vprintf(&raw, format, arguments);
-    while (raw.length > 0 && raw.data[raw.length - 1] == ' ') {
+    while (raw.length > 0 && raw.data[raw.length - 1] == ' ')
         buffer_truncate(&raw, raw.length - 1);
-    }
     text_add_harmless(line, buffer_text(&raw));
     buffer_free(&raw);
 }
@@ -201,9 +191,8 @@ bool spy_print_on_printer(struct coupling *coupling, const char *line)
 {
     struct error error;
 
-    if (devices_print(coupling->espion->devices, ESPION_PRINTER, line, &error)) {
+    if (devices_print(coupling->espion->devices, ESPION_PRINTER, line, &error))
         return true;
-    }
     coupling->to_printer = false;
     return spy_refuse(coupling, "PRINTER 0EE: %s", error.message);
 }
@@ -216,11 +205,10 @@ void spy_print(struct coupling *coupling, const char *format, ...)
     va_start(arguments, format);
     compose(&line, format, arguments);
     va_end(arguments);
-    if (coupling->to_printer) {
+    if (coupling->to_printer)
         spy_print_on_printer(coupling, buffer_text(&line));
-    } else {
+    else
         deliver(coupling, &line);
-    }
     buffer_free(&line);
 }
 
@@ -248,9 +236,8 @@ void spy_fail(struct coupling *coupling)
 /* Of what was under way, only a GO is taken up again. */
 void coupling_state(struct vm *espion, struct state *state)
 {
-    if (state->loading) {
+    if (state->loading)
         espion->coupling = coupling_create(espion);
-    }
     struct coupling *coupling = espion->coupling;
     bool running = coupling->objet_runs && !coupling->capture;
 
@@ -265,7 +252,6 @@ void coupling_state(struct vm *espion, struct state *state)
     stops_state(&coupling->stops, state);
     trace_state(&coupling->trace, state);
     draft_state(coupling, state);
-    if (state->loading && running && state_sound(state)) {
+    if (state->loading && running && state_sound(state))
         run_go(coupling);
-    }
 }

@@ -27,9 +27,8 @@ struct definitions {
 
 void definitions_free(struct definitions *definitions)
 {
-    for (size_t i = 0; definitions && i < MOST_DEFINITIONS; i++) {
+    for (size_t i = 0; definitions && i < MOST_DEFINITIONS; i++)
         blob_release(definitions->items[i].lines);
-    }
     free(definitions);
 }
 
@@ -77,9 +76,8 @@ static bool read_file(struct definitions *definitions, const char *path, struct 
 /* Another level of SPY may have changed the file, so it is read `afresh` before it is written. */
 static struct definitions *definitions_of(struct coupling *coupling, bool afresh)
 {
-    if (coupling->definitions && !afresh) {
+    if (coupling->definitions && !afresh)
         return coupling->definitions;
-    }
     char *path = path_of(coupling);
     if (path || !coupling->definitions) {
         definitions_free(coupling->definitions);
@@ -103,11 +101,9 @@ static bool readable(struct coupling *coupling, const struct definitions *defini
 
 static struct definition *find(struct definitions *definitions, const char *name)
 {
-    for (size_t i = 0; i < definitions->count; i++) {
-        if (strcmp(definitions->items[i].name, name) == 0) {
+    for (size_t i = 0; i < definitions->count; i++)
+        if (strcmp(definitions->items[i].name, name) == 0)
             return &definitions->items[i];
-        }
-    }
     return NULL;
 }
 
@@ -124,11 +120,10 @@ static bool call_abbreviated(struct coupling *coupling, const char *word, const 
             lines = definitions->items[i].lines;
         }
     }
-    if (count == 1) {
+    if (count == 1)
         script_start_defined(coupling, lines, arguments);
-    } else if (count > 1) {
+    else if (count > 1)
         spy_refuse(coupling, "%s IS AMBIGUOUS: TYPE MORE OF %s", word, buffer_text(&names));
-    }
     buffer_free(&names);
     return count > 0;
 }
@@ -136,13 +131,11 @@ static bool call_abbreviated(struct coupling *coupling, const char *word, const 
 bool definitions_call(struct coupling *coupling, const char *word, bool abbreviated,
                       const char *arguments)
 {
-    if (abbreviated) {
+    if (abbreviated)
         return call_abbreviated(coupling, word, arguments);
-    }
     const struct definition *definition = find(definitions_of(coupling, false), word);
-    if (definition) {
+    if (definition)
         script_start_defined(coupling, definition->lines, arguments);
-    }
     return definition != NULL;
 }
 
@@ -183,9 +176,8 @@ void definitions_set(struct coupling *coupling, const char *name, struct blob *l
     struct definitions *definitions = definitions_of(coupling, true);
     struct definition *old = name ? find(definitions, name) : NULL;
 
-    if (!readable(coupling, definitions)) {
+    if (!readable(coupling, definitions))
         return;
-    }
     if (name && !old && !lines) {
         spy_refuse(coupling, "%s IS NOT DEFINED: LIST DEFINE SHOWS WHAT IS", name);
         return;
@@ -194,12 +186,10 @@ void definitions_set(struct coupling *coupling, const char *name, struct blob *l
         spy_refuse(coupling, "%d REQUESTS ARE DEFINED ALREADY: CLEAR SOME", MOST_DEFINITIONS);
         return;
     }
-    while (!name && definitions->count > 0) {
+    while (!name && definitions->count > 0)
         forget(definitions, definitions->items);
-    }
-    if (old) {
+    if (old)
         forget(definitions, old);
-    }
     if (name && lines) {
         struct definition *definition = &definitions->items[definitions->count++];
         snprintf(definition->name, sizeof definition->name, "%s", name);
@@ -213,9 +203,8 @@ size_t definitions_list(struct coupling *coupling, const char *name)
     struct definitions *definitions = definitions_of(coupling, false);
     size_t listed = 0;
 
-    if (!readable(coupling, definitions)) {
+    if (!readable(coupling, definitions))
         return 1;
-    }
     for (size_t i = 0; i < definitions->count; i++) {
         if (!name || strcmp(name, definitions->items[i].name) == 0) {
             spy_say(coupling, "DEFINE %s", definitions->items[i].name);
@@ -245,9 +234,8 @@ void request_define(struct request *request)
     }
     const struct request_type *type = request_type_named(word);
     snprintf(name, sizeof name, "%s", word);
-    if (type && strcmp(type->name, name) == 0) {
+    if (type && strcmp(type->name, name) == 0)
         spy_refuse(coupling, "%s IS ONE OF SPY'S OWN REQUESTS: CHOOSE ANOTHER NAME", name);
-    } else if (request_ended(request) && readable(coupling, definitions_of(coupling, true))) {
+    else if (request_ended(request) && readable(coupling, definitions_of(coupling, true)))
         draft_definition(coupling, name);
-    }
 }

@@ -55,9 +55,8 @@ static void finish(struct coupling *coupling)
     struct blob *lines = draft->count > 0 ? blob_new(draft->lines.data, draft->lines.length) : NULL;
 
     if (draft->name[0]) {
-        if (lines) {
+        if (lines)
             definitions_set(coupling, draft->name, lines);
-        }
         blob_release(lines);
     } else {
         struct stop stop = draft->stop;
@@ -94,12 +93,10 @@ void draft_state(struct coupling *coupling, struct state *state)
 {
     bool drafting = coupling->draft != NULL;
 
-    if (!STATE_FIELD(state, drafting)) {
+    if (!STATE_FIELD(state, drafting))
         return;
-    }
-    if (!coupling->draft) {
+    if (!coupling->draft)
         coupling->draft = memory_new(1, sizeof *coupling->draft);
-    }
     stop_state(&coupling->draft->stop, state);
     state_text(state, coupling->draft->name, sizeof coupling->draft->name);
     state_buffer(state, &coupling->draft->lines);

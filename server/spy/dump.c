@@ -30,9 +30,8 @@ static bool print_repeats(struct coupling *coupling, struct dump *dump)
 {
     struct buffer line = {0};
 
-    if (dump->repeats == 0) {
+    if (dump->repeats == 0)
         return true;
-    }
     buffer_printf(&line, "%06X TO %06X SAME AS ABOVE",
                   dump->place.address - dump->repeats * DUMP_LINE, dump->place.address - 1);
     dump->repeats = 0;
@@ -73,9 +72,8 @@ static bool print_words(struct coupling *coupling, enum machine_register kind)
     for (unsigned first = 0; first < GENERAL_REGISTERS; first += REGISTERS_PER_LINE) {
         struct buffer line = {0};
         registers_add_general(coupling->objet->machine, kind, first, REGISTERS_PER_LINE, &line);
-        if (!print(coupling, &line)) {
+        if (!print(coupling, &line))
             return false;
-        }
     }
     return true;
 }
@@ -87,12 +85,10 @@ static bool print_processor(struct coupling *coupling)
 
     buffer_add_text(&line, "PSW = ");
     registers_add_psw(machine, &line);
-    if (!print(coupling, &line) || !print_words(coupling, REGISTER_GPR)) {
+    if (!print(coupling, &line) || !print_words(coupling, REGISTER_GPR))
         return false;
-    }
-    for (unsigned n = 0; n < FLOATING_REGISTERS; n++) {
+    for (unsigned n = 0; n < FLOATING_REGISTERS; n++)
         buffer_printf(&line, "%016" PRIX64 " ", machine_register(machine, REGISTER_FPR, 2 * n));
-    }
     buffer_add_text(&line, "  FPR 0-6");
     return print(coupling, &line) && (machine_configuration(machine)->model == MODEL_360 ||
                                       print_words(coupling, REGISTER_CR));
@@ -101,13 +97,11 @@ static bool print_processor(struct coupling *coupling)
 /* A name may stand alone, and as the last takes in its whole field or program. */
 static bool request_range(struct request *request, struct place *from, struct place *to)
 {
-    if (!request_place(request, from)) {
+    if (!request_place(request, from))
         return false;
-    }
     *to = *from;
-    if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to)) {
+    if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to))
         return false;
-    }
     if (to->symbol) {
         struct form form = form_of_symbol(to->symbol);
         to->address += form.length * form.count - 1;
@@ -121,13 +115,11 @@ void request_dump(struct request *request)
     struct place from = {0};
     struct place to = {.address = machine_configuration(request->machine)->storage_size - 1};
 
-    if (!words_ended(&request->words) && !request_range(request, &from, &to)) {
+    if (!words_ended(&request->words) && !request_range(request, &from, &to))
         return;
-    }
     if (!place_check_range(request->coupling, from, to.address | 3) ||
-        !print_processor(request->coupling)) {
+        !print_processor(request->coupling))
         return;
-    }
     struct dump *dump = activity_start(request->coupling, &type, sizeof *dump);
     if (dump) {
         dump->place = (struct place){.address = from.address & ~3U, .virtual = from.virtual};
@@ -141,9 +133,8 @@ void request_print(struct request *request)
     unsigned which = 0;
 
     if (request_choice(request, (const char *const[]){"TERMINAL", "PRINTER", NULL}, &which) &&
-        request_ended(request)) {
+        request_ended(request))
         request->coupling->to_printer = which == 1;
-    }
 }
 
 void request_close(struct request *request)
@@ -152,7 +143,6 @@ void request_close(struct request *request)
     struct error error;
 
     if (request_ended(request) && !(devices_close(devices, ESPION_PRINTER, "SPY", &error) &&
-                                    devices_close(devices, ESPION_PUNCH, "SPY", &error))) {
+                                    devices_close(devices, ESPION_PUNCH, "SPY", &error)))
         spy_refuse(request->coupling, "%s", error.message);
-    }
 }

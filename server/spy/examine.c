@@ -50,9 +50,8 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
     } else if (length <= HEX_PER_LINE) {
         pad_to(line, REMARK_COLUMN);
         buffer_add_text(line, "X'");
-        for (size_t i = 0; i < length; i++) {
+        for (size_t i = 0; i < length; i++)
             buffer_printf(line, "%02X", bytes[i]);
-        }
         buffer_add_byte(line, '\'');
     }
 }
@@ -63,9 +62,8 @@ static uint32_t add_instruction(const struct coupling *coupling, struct place pl
 {
     uint8_t code[INSTRUCTION_MOST_BYTES];
 
-    if (!place_read_instruction(coupling->objet->machine, place, code)) {
+    if (!place_read_instruction(coupling->objet->machine, place, code))
         return 0;
-    }
     add_code(line, code);
     disassemble(code, line);
     place_annotate(coupling, place.address, line);
@@ -80,9 +78,8 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
     uint32_t length = MIN(form->length - showing->done, room);
     uint8_t bytes[CHARACTERS_PER_LINE];
 
-    if (!place_read(coupling->objet->machine, showing->place, bytes, length)) {
+    if (!place_read(coupling->objet->machine, showing->place, bytes, length))
         return 0;
-    }
     add_item(coupling, form->type, bytes, length, line);
     if (showing->named) {
         buffer_printf(line, "   %s", showing->name);
@@ -101,11 +98,10 @@ static bool show_line(struct coupling *coupling, struct showing *showing)
     buffer_printf(&line, "ADDR = %06X ", showing->place.address);
     uint32_t shown = code ? add_instruction(coupling, showing->place, &line)
                           : add_data(coupling, showing, &line);
-    if (shown > 0) {
+    if (shown > 0)
         spy_say(coupling, "%s", buffer_text(&line));
-    } else {
+    else
         place_check(coupling, showing->place, code ? INSTRUCTION_MOST_BYTES : showing->form.length);
-    }
     buffer_free(&line);
     showing->named = false;
     showing->place = place_after(showing->place, shown);
@@ -129,12 +125,10 @@ static struct showing showing_of(struct place place, struct form form)
 {
     struct showing showing = {.place = place_after(place, 0), .form = form, .named = place.symbol};
 
-    if (place.symbol) {
+    if (place.symbol)
         strncat(showing.name, place.symbol->name, sizeof showing.name - 1);
-    }
-    if (form.type == 'X') {
+    if (form.type == 'X')
         showing.form = (struct form){'X', form.length * form.count, 1};
-    }
     return showing;
 }
 
@@ -145,9 +139,8 @@ static void show(struct coupling *coupling, struct place place, struct form form
 
     if (place_check(coupling, place, length)) {
         struct showing *showing = activity_start(coupling, &type, sizeof *showing);
-        if (showing) {
+        if (showing)
             *showing = showing_of(place, form);
-        }
     }
 }
 
@@ -200,9 +193,8 @@ static void show_under(struct coupling *coupling, struct place place, const stru
         show(coupling, place, form_of_symbol(symbol));
     } else if (place_check(coupling, place, symbol->length)) {
         struct overlay *overlay = activity_start(coupling, &type, sizeof *overlay);
-        if (overlay) {
+        if (overlay)
             *overlay = (struct overlay){symbols_retain(coupling->objet->symbols), place, symbol, 0};
-        }
     }
 }
 
@@ -212,13 +204,11 @@ static const char *symbol_for_form(const struct request *request, struct words *
     const char *word = words_next(ahead);
     struct form form;
 
-    if (!word || form_parse(word, &form)) {
+    if (!word || form_parse(word, &form))
         return NULL;
-    }
     size_t length = strlen(word);
-    if (length > 2 && strcmp(word + length - 2, ".S") == 0) {
+    if (length > 2 && strcmp(word + length - 2, ".S") == 0)
         ahead->word[length - 2] = '\0';
-    }
     bool known = symbols_find(request->coupling->objet->symbols, NULL, word, NULL);
     return known || strchr(word, '.') ? word : NULL;
 }
@@ -232,9 +222,8 @@ static void show_at(struct request *request, struct place place)
     if (name) {
         const struct symbol *symbol = place_symbol(request->coupling, name);
         request->words = ahead;
-        if (symbol && request_ended(request)) {
+        if (symbol && request_ended(request))
             show_under(request->coupling, place, symbol);
-        }
     } else if (request_form(request, &place, &form) && request_ended(request)) {
         show(request->coupling, place, form);
     }
@@ -244,14 +233,12 @@ void request_x(struct request *request)
 {
     struct place place;
 
-    if (!request_place(request, &place)) {
+    if (!request_place(request, &place))
         return;
-    }
-    if (place.symbol && place.symbol->kind == SYMBOL_DSECT && words_ended(&request->words)) {
+    if (place.symbol && place.symbol->kind == SYMBOL_DSECT && words_ended(&request->words))
         show_under(request->coupling, place, place.symbol);
-    } else {
+    else
         show_at(request, place);
-    }
 }
 
 void request_x_indirect(struct request *request)

@@ -106,9 +106,8 @@ static bool take(struct parser *parser, const char *text)
 
     parser->at += strspn(parser->at, " ");
     if (strncasecmp(parser->at, text, length) != 0 ||
-        (in_name(text[length - 1]) && in_name(parser->at[length]))) {
+        (in_name(text[length - 1]) && in_name(parser->at[length])))
         return false;
-    }
     parser->at += length;
     return true;
 }
@@ -118,9 +117,8 @@ static bool take_until(struct parser *parser, char closing, char text[WORD_CAPAC
 {
     const char *end = strchr(parser->at, closing);
 
-    if (!end || end - parser->at >= WORD_CAPACITY) {
+    if (!end || end - parser->at >= WORD_CAPACITY)
         return false;
-    }
     snprintf(text, WORD_CAPACITY, "%.*s", (int)(end - parser->at), parser->at);
     parser->at = end + 1;
     return true;
@@ -138,12 +136,10 @@ static int64_t contents(struct parser *parser, struct place place, const char *f
     struct form form;
     int64_t value = 0;
 
-    if (!form_for_place(parser->machine, form_word, &place, &form) || form.length > sizeof bytes) {
+    if (!form_for_place(parser->machine, form_word, &place, &form) || form.length > sizeof bytes)
         return fail(parser, "A FORM SUCH AS F, H, XL1 OR PL3");
-    }
-    if (parser->idle) {
+    if (parser->idle)
         return 0;
-    }
     parser->failed = !place_check(parser->coupling, place, form.length) ||
                      !place_read(parser->machine, place, bytes, form.length);
     if (!parser->failed && !form_integer(form.type, bytes, form.length, &value)) {
@@ -160,14 +156,12 @@ static int64_t parse_storage(struct parser *parser, char closing)
     char text[WORD_CAPACITY];
     struct place place;
 
-    if (!take_until(parser, closing, text)) {
+    if (!take_until(parser, closing, text))
         return fail(parser, closing == ']' ? "A CLOSING ]" : "A CLOSING )");
-    }
     struct words words = words_of(text);
     const char *word = words_next(&words);
-    if (!word) {
+    if (!word)
         return fail(parser, "AN ADDRESS");
-    }
     if (!place_parse(parser->coupling, word, &place)) {
         parser->failed = true;
         return 0;
@@ -182,12 +176,10 @@ static int64_t parse_quoted(struct parser *parser, char type)
     uint64_t bits = 0;
     int64_t value = 0;
 
-    if (!take_until(parser, '\'', text)) {
+    if (!take_until(parser, '\'', text))
         return fail(parser, "A CLOSING QUOTE");
-    }
-    if (type == 'X') {
+    if (type == 'X')
         return word_hex(text, UINT64_MAX, &bits) ? of_hex(bits) : fail(parser, "HEX DIGITS BEFORE");
-    }
     bool fits = codepage_encode(&parser->coupling->espion->user->cp->codepage, text, &ebcdic) &&
                 ebcdic.length > 0 && form_integer('C', ebcdic.data, ebcdic.length, &value);
     buffer_free(&ebcdic);
@@ -198,12 +190,10 @@ static int64_t of_number(struct parser *parser, const char *word)
 {
     uint64_t value;
 
-    if (word[0] != '0' && word_decimal(word, INT64_MAX, &value)) {
+    if (word[0] != '0' && word_decimal(word, INT64_MAX, &value))
         return (int64_t)value;
-    }
-    if (word[0] == '0' && word_hex(word[1] == 'X' ? word + 2 : word, UINT64_MAX, &value)) {
+    if (word[0] == '0' && word_hex(word[1] == 'X' ? word + 2 : word, UINT64_MAX, &value))
         return of_hex(value);
-    }
     parser->at -= strlen(word);
     return fail(parser, "A DECIMAL NUMBER, OR HEX THAT STARTS WITH 0,");
 }
@@ -215,22 +205,17 @@ static int64_t of_name(struct parser *parser, const char *word)
     uint64_t number;
     struct place place;
 
-    if (prefix > 0 && word_decimal(word + prefix, GENERAL_REGISTERS - 1, &number)) {
+    if (prefix > 0 && word_decimal(word + prefix, GENERAL_REGISTERS - 1, &number))
         return (int32_t)machine_register(parser->machine, REGISTER_GPR, (unsigned)number);
-    }
-    if (strcmp(word, "HITS") == 0) {
+    if (strcmp(word, "HITS") == 0)
         return (int64_t)parser->coupling->hits;
-    }
     if (strcmp(word, "COUNT") == 0 &&
-        !symbols_find(parser->coupling->objet->symbols, NULL, word, NULL)) {
+        !symbols_find(parser->coupling->objet->symbols, NULL, word, NULL))
         return (int64_t)parser->coupling->trace.count;
-    }
-    if (strcmp(word, "CC") == 0) {
+    if (strcmp(word, "CC") == 0)
         return inspect_psw(parser->machine, psw).condition;
-    }
-    if (strcmp(word, "PC") == 0) {
+    if (strcmp(word, "PC") == 0)
         return inspect_psw(parser->machine, psw).address;
-    }
     place = (struct place){.symbol = place_symbol(parser->coupling, word)};
     if (!place.symbol) {
         parser->failed = true;
@@ -246,13 +231,11 @@ static int64_t parse_word(struct parser *parser)
     char word[WORD_CAPACITY];
     size_t length = 0;
 
-    while (in_name(*parser->at) && length + 1 < sizeof word) {
+    while (in_name(*parser->at) && length + 1 < sizeof word)
         word[length++] = (char)toupper((unsigned char)*parser->at++);
-    }
     word[length] = '\0';
-    if (length == 0) {
+    if (length == 0)
         return fail(parser, "A NUMBER, A REGISTER, A NAME OR [ADDRESS]");
-    }
     return isdigit((unsigned char)word[0]) ? of_number(parser, word) : of_name(parser, word);
 }
 
@@ -262,29 +245,23 @@ static int64_t parse_operand(struct parser *parser)
         int64_t value = parse_from(parser, LEVEL_OR);
         return take(parser, ")") ? value : fail(parser, "A CLOSING )");
     }
-    if (take(parser, "-")) {
+    if (take(parser, "-"))
         return (int64_t) - (uint64_t)parse_from(parser, LEVEL_SIGN);
-    }
-    if (take(parser, "NOT")) {
+    if (take(parser, "NOT"))
         return !parse_from(parser, LEVEL_COMPARISON);
-    }
-    if (take(parser, "[") || take(parser, "A(")) {
+    if (take(parser, "[") || take(parser, "A("))
         return parse_storage(parser, parser->at[-1] == '[' ? ']' : ')');
-    }
-    if (take(parser, "X'") || take(parser, "C'")) {
+    if (take(parser, "X'") || take(parser, "C'"))
         return parse_quoted(parser, (char)toupper((unsigned char)parser->at[-2]));
-    }
     return parse_word(parser);
 }
 
 static int64_t divide(struct parser *parser, enum operation operation, int64_t a, int64_t b)
 {
-    if (b == 0) {
+    if (b == 0)
         return parser->idle ? 0 : fail(parser, "A DIVISOR THAT IS NOT ZERO BEFORE");
-    }
-    if (b == -1) {
+    if (b == -1)
         return operation == QUOTIENT ? (int64_t) - (uint64_t)a : 0;
-    }
     return operation == QUOTIENT ? a / b : a % b;
 }
 
@@ -314,14 +291,11 @@ static const struct sign *take_sign(struct parser *parser, enum level level)
     struct parser ahead = *parser;
 
     /* These are requests, and not products. */
-    if (take(&ahead, "*X ") || take(&ahead, "*GPR ")) {
+    if (take(&ahead, "*X ") || take(&ahead, "*GPR "))
         return NULL;
-    }
-    for (size_t i = 0; i < COUNT_OF(signs); i++) {
-        if (signs[i].level >= level && take(parser, signs[i].text)) {
+    for (size_t i = 0; i < COUNT_OF(signs); i++)
+        if (signs[i].level >= level && take(parser, signs[i].text))
             return &signs[i];
-        }
-    }
     return NULL;
 }
 
@@ -329,9 +303,8 @@ static int64_t parse_from(struct parser *parser, enum level level)
 {
     const struct sign *sign;
 
-    if (++parser->depth > MOST_PARENTHESES) {
+    if (++parser->depth > MOST_PARENTHESES)
         return fail(parser, "FEWER LEVELS OF PARENTHESES");
-    }
     int64_t value = parse_operand(parser);
     while (!parser->failed && (sign = take_sign(parser, level))) {
         bool was_idle = parser->idle;
@@ -355,9 +328,8 @@ void request_if(struct request *request)
         take(&parser, "THEN");
     } while (!parser.failed && take(&parser, "IF"));
 
-    if (!parser.failed && !*parser.at) {
+    if (!parser.failed && !*parser.at)
         fail(&parser, "A REQUEST");
-    }
     if (!parser.failed && holds) {
         script_echo(request->coupling);
         request_execute(request->coupling, parser.at);

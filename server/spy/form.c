@@ -31,11 +31,9 @@ static const struct form_type {
 
 static const struct form_type *form_type_of(char type)
 {
-    for (const struct form_type *each = form_types; each->type; each++) {
-        if (each->type == type) {
+    for (const struct form_type *each = form_types; each->type; each++)
+        if (each->type == type)
             return each;
-        }
-    }
     return NULL;
 }
 
@@ -43,9 +41,8 @@ static bool take_number(const char **at, uint32_t most, uint32_t *value)
 {
     uint64_t number = 0;
 
-    while (isdigit((unsigned char)**at) && number <= most) {
+    while (isdigit((unsigned char)**at) && number <= most)
         number = number * 10 + (uint64_t)(*(*at)++ - '0');
-    }
     *value = (uint32_t)number;
     return number > 0 && number <= most;
 }
@@ -53,20 +50,17 @@ static bool take_number(const char **at, uint32_t most, uint32_t *value)
 bool form_parse(const char *word, struct form *form)
 {
     *form = (struct form){.count = 1};
-    if (isdigit((unsigned char)*word) && !take_number(&word, MACHINE_MOST_STORAGE, &form->count)) {
+    if (isdigit((unsigned char)*word) && !take_number(&word, MACHINE_MOST_STORAGE, &form->count))
         return false;
-    }
     const struct form_type *type = form_type_of(*word++);
-    if (!type) {
+    if (!type)
         return false;
-    }
     form->type = type->type;
     form->length = type->usual;
     if (*word == 'L') {
         word++;
-        if (!take_number(&word, type->longest, &form->length)) {
+        if (!take_number(&word, type->longest, &form->length))
             return false;
-        }
     }
     return !*word && (uint64_t)form->count * form->length <= MACHINE_MOST_STORAGE;
 }
@@ -75,20 +69,17 @@ struct form form_of_symbol(const struct symbol *symbol)
 {
     struct form form = {'X', 4, 1};
 
-    if (!symbol || symbol->kind == SYMBOL_ABSOLUTE || symbol->length == 0) {
+    if (!symbol || symbol->kind == SYMBOL_ABSOLUTE || symbol->length == 0)
         return form;
-    }
     form.type = (char)(strchr("VYQ", symbol->type) ? 'A' : symbol->type);
     form.length = symbol->length;
     form.count = symbol->count > 0 ? symbol->count : 1;
 
     const struct form_type *type = form_type_of(form.type);
-    if (!type || form.length > type->longest) {
+    if (!type || form.length > type->longest)
         form.type = 'X';
-    }
-    if ((uint64_t)form.count * form.length > MACHINE_MOST_STORAGE) {
+    if ((uint64_t)form.count * form.length > MACHINE_MOST_STORAGE)
         form.count = 1;
-    }
     return form;
 }
 
@@ -102,11 +93,9 @@ static uint32_t packed_length(const struct machine *machine, struct place place)
 {
     uint8_t byte;
 
-    for (uint32_t i = 0; i < LONGEST_DECIMAL; i++) {
-        if (place_read(machine, place_after(place, i), &byte, 1) && is_sign(byte & 0xFU)) {
+    for (uint32_t i = 0; i < LONGEST_DECIMAL; i++)
+        if (place_read(machine, place_after(place, i), &byte, 1) && is_sign(byte & 0xFU))
             return i + 1;
-        }
-    }
     return 1;
 }
 
@@ -117,17 +106,15 @@ bool form_for_place(const struct machine *machine, const char *word, const struc
         *form = form_of_symbol(place->symbol);
         return true;
     }
-    if (!form_parse(word, form)) {
+    if (!form_parse(word, form))
         return false;
-    }
     bool any_length = strchr("XCPZ", form->type) && !strchr(word, 'L');
     if (any_length && place->symbol && form->count == 1) {
         uint32_t declared = form_of_symbol(place->symbol).length;
         form->length = declared <= form_type_of(form->type)->longest ? declared : form->length;
     }
-    if (form->length == 0) {
+    if (form->length == 0)
         form->length = packed_length(machine, *place);
-    }
     return true;
 }
 
@@ -155,9 +142,8 @@ static bool add_decimal(char type, const uint8_t *bytes, size_t length, struct b
     size_t start = out->length;
     bool significant = false;
 
-    if (sign == 0xB || sign == 0xD) {
+    if (sign == 0xB || sign == 0xD)
         buffer_add_byte(out, '-');
-    }
     for (size_t i = 0; i < digits; i++) {
         unsigned digit = (packed ? bytes[i / 2] >> (i % 2 ? 0 : 4) : bytes[i]) & 0xFU;
         if (is_sign(digit) || !is_sign(sign)) {
@@ -165,9 +151,8 @@ static bool add_decimal(char type, const uint8_t *bytes, size_t length, struct b
             return false;
         }
         significant |= digit != 0 || i + 1 == digits;
-        if (significant) {
+        if (significant)
             buffer_add_byte(out, (uint8_t)('0' + digit));
-        }
     }
     return true;
 }
@@ -187,16 +172,13 @@ static bool decimal_integer(char type, const uint8_t *bytes, size_t length, int6
 
 bool form_integer(char type, const uint8_t *bytes, size_t length, int64_t *value)
 {
-    if (type == 'P' || type == 'Z') {
+    if (type == 'P' || type == 'Z')
         return decimal_integer(type, bytes, length, value);
-    }
-    if (length > LONGEST_INTEGER) {
+    if (length > LONGEST_INTEGER)
         return false;
-    }
     uint64_t bits = unsigned_value(bytes, length);
-    if ((type == 'F' || type == 'H') && length < LONGEST_INTEGER && (bytes[0] & SIGN_BIT)) {
+    if ((type == 'F' || type == 'H') && length < LONGEST_INTEGER && (bytes[0] & SIGN_BIT))
         bits |= UINT64_MAX << (8 * length);
-    }
     *value = (int64_t)bits;
     return true;
 }
@@ -206,20 +188,17 @@ static void add_floating(const uint8_t *bytes, size_t length, struct buffer *out
     long double value = (long double)unsigned_value(bytes + 1, length - 1);
     int exponent = (bytes[0] & ~SIGN_BIT) - EXPONENT_BIAS - 2 * (int)(length - 1);
 
-    for (; exponent > 0; exponent--) {
+    for (; exponent > 0; exponent--)
         value *= 16;
-    }
-    for (; exponent < 0; exponent++) {
+    for (; exponent < 0; exponent++)
         value /= 16;
-    }
     buffer_printf(out, "%.*LG", length > 4 ? 16 : 7, bytes[0] & SIGN_BIT ? -value : value);
 }
 
 void add_bits(struct buffer *out, uint64_t value, unsigned count)
 {
-    while (count-- > 0) {
+    while (count-- > 0)
         buffer_add_byte(out, (value >> count) & 1 ? '1' : '0');
-    }
 }
 
 void form_show_beside(const struct coupling *coupling, const uint8_t *bytes, size_t length,
@@ -251,9 +230,8 @@ void form_show(const struct coupling *coupling, char type, const uint8_t *bytes,
         break;
     case 'P':
     case 'Z':
-        if (!add_decimal(type, bytes, length, out)) {
+        if (!add_decimal(type, bytes, length, out))
             buffer_printf(out, "INVALID %s DECIMAL", type == 'P' ? "PACKED" : "ZONED");
-        }
         break;
     case 'D':
     case 'E':
@@ -263,8 +241,7 @@ void form_show(const struct coupling *coupling, char type, const uint8_t *bytes,
         add_bits(out, unsigned_value(bytes, length), 8 * (unsigned)length);
         break;
     default:
-        for (size_t i = 0; i < length; i++) {
+        for (size_t i = 0; i < length; i++)
             buffer_printf(out, "%s%02X", i > 0 && i % 4 == 0 ? " " : "", bytes[i]);
-        }
     }
 }

@@ -11,17 +11,14 @@ static bool couple(struct user *user, struct vm *objet, const char *requests, st
 {
     struct vm *espion = vm_couple(user, objet, error);
 
-    if (!espion) {
+    if (!espion)
         return false;
-    }
-    if (objet->coupling && !objet->symbols) {
+    if (objet->coupling && !objet->symbols)
         objet->symbols = builtin_symbols("SPY");
-    }
     espion->coupling = coupling_create(espion);
     coupling_freeze(espion->coupling);
-    if (requests) {
+    if (requests)
         script_start(espion->coupling, requests);
-    }
     user_resume(user);
     return true;
 }
@@ -63,29 +60,23 @@ static bool privileged(const struct user *user)
 /* None of these depends on the name, so that nothing can be learnt by trying. */
 static const char *obstacle_in_caller(const struct call *call)
 {
-    if (!privileged(call->user)) {
+    if (!privileged(call->user))
         return "ONLY A MACHINE WITH OPTION SPY MAY NAME A USER: TYPE SPY ALONE TO DEBUG YOUR OWN";
-    }
-    if (call->from_guest) {
+    if (call->from_guest)
         return "A PROGRAM MAY NOT SPY ON A USER: TYPE THE FUNCTION AT THE TERMINAL";
-    }
-    if (call->user->top != call->user->base) {
+    if (call->user->top != call->user->base)
         return "AN ESPION MAY NOT SPY ON A USER: TYPE LOGSPY FIRST";
-    }
     return NULL;
 }
 
 static const char *obstacle_in_target(const struct user *spy, const struct user *target)
 {
-    if (target == spy) {
+    if (target == spy)
         return "THAT IS YOUR OWN MACHINE: TYPE SPY ALONE TO DEBUG IT";
-    }
-    if (target->captor) {
+    if (target->captor)
         return "THAT MACHINE HAS A SPY ALREADY: TRY AGAIN WHEN IT HAS LEFT";
-    }
-    if (target->top != target->base) {
+    if (target->top != target->base)
         return "THAT USER IS IN SPY: TRY AGAIN AFTER THEIR LOGSPY";
-    }
     return NULL;
 }
 
@@ -120,9 +111,8 @@ static void couple_to_visited(struct call *call)
         return;
     }
     user_log(spy, "SPY: %s COUPLES TO %s", spy->name, name);
-    if (call->cp->settings->tell_spied_user) {
+    if (call->cp->settings->tell_spied_user)
         user_tell(target, "YOUR MACHINE IS COUPLED TO THE ESPION OF %s", spy->name);
-    }
 }
 
 void function_spy(struct call *call)
@@ -132,15 +122,13 @@ void function_spy(struct call *call)
     struct error error;
 
     if (!word) {
-        if (!spy_couple(call->user, NULL, &error)) {
+        if (!spy_couple(call->user, NULL, &error))
             fail(call, error.message);
-        }
         return;
     }
     const char *obstacle = obstacle_in_caller(call);
-    if (!obstacle && (!name_take(word, name) || !words_ended(&call->words))) {
+    if (!obstacle && (!name_take(word, name) || !words_ended(&call->words)))
         obstacle = "THAT IS NO USER'S NAME: TYPE SPY AND ONE USERID";
-    }
     if (obstacle) {
         refuse_attempt(call, name_take(word, name) ? name : "?", obstacle);
         return;

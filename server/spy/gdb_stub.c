@@ -89,10 +89,9 @@ static enum gdb_order put_registers(struct gdb_stub *stub, struct reader *packet
     buffer_free(&bytes);
     if (!sound || count == 0 || in.left > 0 || in.overrun)
         return answer(stub, malformed);
-    for (unsigned i = 0; i < count; i++) {
+    for (unsigned i = 0; i < count; i++)
         if (!put_register(stub, first + i, old[i], values[i]))
             return answer(stub, not_permitted);
-    }
     return answer(stub, "OK");
 }
 
@@ -152,10 +151,9 @@ static const char *store(struct gdb_stub *stub, uint64_t address, const struct b
 {
     uint32_t real;
     uint8_t byte;
-    for (size_t i = 0; i < bytes->length; i++) {
+    for (size_t i = 0; i < bytes->length; i++)
         if (!locate(stub, address + i, &real, &byte))
             return no_such_place;
-    }
     char what[64];
     snprintf(what, sizeof what, "%zu BYTES AT %06X", bytes->length, effective(stub, address));
     if (bytes->length > 0 && !stub->may_alter(stub->context, what))

@@ -25,14 +25,12 @@ static bool request_kind(struct request *request, unsigned *kind)
                                         "STOP",  "WHEN",  "ON",          "DEFINE",
                                         "ALL",   "MODES", "SYMBOLS",     NULL};
 
-    if (!request_keyword(request, kinds, kind)) {
+    if (!request_keyword(request, kinds, kind))
         return false;
-    }
-    if (*kind == KIND_STOP && request_accept(request, "INSTRUCTION")) {
+    if (*kind == KIND_STOP && request_accept(request, "INSTRUCTION"))
         *kind = STOP_INSTRUCTION;
-    } else if (*kind == KIND_STOP && request_accept(request, "REFERENCE")) {
+    else if (*kind == KIND_STOP && request_accept(request, "REFERENCE"))
         *kind = STOP_REFERENCE;
-    }
     return true;
 }
 
@@ -82,17 +80,15 @@ static enum progress step_stops(struct coupling *coupling, void *context, struct
 
     (void)slice;
     if (listing->next >= coupling->stops.count) {
-        if (listing->listed == 0) {
+        if (listing->listed == 0)
             spy_say(coupling, "NO %sSTOP IS SET", listing->kind == KIND_ALL ? "" : "SUCH ");
-        }
         return PROGRESS_DONE;
     }
     const struct stop *stop = &coupling->stops.items[listing->next++];
     if (is_of_kind(stop, listing->kind)) {
         stop_describe(coupling, stop, &line);
-        if (stop->kind == STOP_INSTRUCTION && listing->after_instruction) {
+        if (stop->kind == STOP_INSTRUCTION && listing->after_instruction)
             memset(line.data, ' ', strcspn(buffer_text(&line), ":") + 1);
-        }
         spy_say(coupling, "%s", buffer_text(&line));
         script_list(coupling, stop->macro);
         buffer_free(&line);
@@ -109,9 +105,8 @@ static enum progress step_symbols(struct coupling *coupling, void *context, stru
 
     (void)slice;
     if (listing->next >= symbols_count(symbols)) {
-        if (listing->next == 0) {
+        if (listing->next == 0)
             spy_say(coupling, "THE OBJET HAS NO SYMBOLS");
-        }
         return PROGRESS_DONE;
     }
     const struct symbol *symbol = symbols_item(symbols, listing->next++);
@@ -165,27 +160,22 @@ void request_list(struct request *request)
     struct coupling *coupling = request->coupling;
     unsigned kind = KIND_ALL;
 
-    if (!words_ended(&request->words) &&
-        !(request_kind(request, &kind) && request_ended(request))) {
+    if (!words_ended(&request->words) && !(request_kind(request, &kind) && request_ended(request)))
         return;
-    }
-    if (kind == KIND_ALL || kind == KIND_MODES) {
+    if (kind == KIND_ALL || kind == KIND_MODES)
         list_modes(coupling);
-    }
     if (kind == KIND_WHEN) {
         list_directives(coupling, "WHEN", coupling->stops.when);
     } else if (kind == KIND_ON) {
         list_directives(coupling, "ON", coupling->stops.on);
     } else if (kind == KIND_DEFINE) {
-        if (definitions_list(coupling, NULL) == 0) {
+        if (definitions_list(coupling, NULL) == 0)
             spy_say(coupling, "NO REQUEST IS DEFINED");
-        }
     } else if (kind != KIND_MODES) {
         struct listing *listing =
             activity_start(coupling, kind == KIND_SYMBOLS ? &symbols : &stops, sizeof *listing);
-        if (listing) {
+        if (listing)
             listing->kind = kind;
-        }
     }
 }
 
@@ -196,18 +186,16 @@ static bool request_which(struct request *request, struct stop *which)
     struct place place;
     uint64_t number = 0;
 
-    if (which->kind == STOP_INSTRUCTION) {
+    if (which->kind == STOP_INSTRUCTION)
         return request_opcode(request, &which->probe);
-    }
     which->number = UINT_MAX;
     if (which->kind == STOP_BREAK && word_decimal(words_next(&ahead), LAST_BREAK_NUMBER, &number)) {
         request->words = ahead;
         which->number = (unsigned)number;
         return true;
     }
-    if (!request_place(request, &place)) {
+    if (!request_place(request, &place))
         return false;
-    }
     which->probe.from = place.address;
     return which->kind != STOP_REFERENCE || words_ended(&request->words) ||
            request_place(request, &place);
@@ -215,9 +203,8 @@ static bool request_which(struct request *request, struct stop *which)
 
 static bool is_named_by(const struct stop *stop, const struct stop *which)
 {
-    if (which->number != UINT_MAX && stop->kind == STOP_BREAK) {
+    if (which->number != UINT_MAX && stop->kind == STOP_BREAK)
         return stop->number == which->number;
-    }
     return stop->probe.from <= which->probe.from && which->probe.from <= stop->probe.to;
 }
 
@@ -229,18 +216,15 @@ static void clear_stops(struct request *request, unsigned kind)
     struct stop which = {.kind = (enum stop_kind)kind};
     size_t before = coupling->stops.count;
 
-    if (!(all || request_which(request, &which)) || !request_ended(request)) {
+    if (!(all || request_which(request, &which)) || !request_ended(request))
         return;
-    }
     for (size_t i = before; i-- > 0;) {
         struct stop *stop = &coupling->stops.items[i];
-        if (is_of_kind(stop, kind) && (all || is_named_by(stop, &which))) {
+        if (is_of_kind(stop, kind) && (all || is_named_by(stop, &which)))
             stops_remove(coupling, stop);
-        }
     }
-    if (!all && coupling->stops.count == before) {
+    if (!all && coupling->stops.count == before)
         spy_refuse(coupling, "THERE IS NO SUCH STOP: LIST SHOWS THOSE THAT ARE SET");
-    }
 }
 
 static void clear_directives(struct request *request, struct directive *directives)
@@ -250,9 +234,8 @@ static void clear_directives(struct request *request, struct directive *directiv
 
     if (words_ended(&request->words) ||
         (request_conditions(request, &first, &last) && request_ended(request))) {
-        for (unsigned i = first; i <= last; i++) {
+        for (unsigned i = first; i <= last; i++)
             directives[i] = (struct directive){ACTION_GO_ON, false};
-        }
         request->coupling->stops.current = false;
     }
 }
@@ -274,16 +257,14 @@ void request_clear(struct request *request)
     struct stops *stops = &request->coupling->stops;
     unsigned kind = KIND_ALL;
 
-    if (!request_kind(request, &kind)) {
+    if (!request_kind(request, &kind))
         return;
-    }
-    if (kind == KIND_WHEN || kind == KIND_ON) {
+    if (kind == KIND_WHEN || kind == KIND_ON)
         clear_directives(request, kind == KIND_WHEN ? stops->when : stops->on);
-    } else if (kind == KIND_DEFINE) {
+    else if (kind == KIND_DEFINE)
         clear_definition(request);
-    } else if (kind <= KIND_ALL) {
+    else if (kind <= KIND_ALL)
         clear_stops(request, kind);
-    } else {
+    else
         spy_refuse(request->coupling, "THAT CAN ONLY BE LISTED: SEE HELP CLEAR");
-    }
 }

@@ -29,12 +29,10 @@ static unsigned fetch_line(const struct vm *espion, struct machine_diagnose diag
     uint64_t length = machine_register(espion->machine, REGISTER_GPR, diagnose.ry);
     uint8_t ebcdic[LONGEST_REQUEST];
 
-    if (length > sizeof ebcdic) {
+    if (length > sizeof ebcdic)
         return SPECIFICATION_EXCEPTION;
-    }
-    if (length > 0 && !machine_read(espion->machine, (uint32_t)address, ebcdic, length)) {
+    if (length > 0 && !machine_read(espion->machine, (uint32_t)address, ebcdic, length))
         return ADDRESSING_EXCEPTION;
-    }
     codepage_decode(&espion->user->cp->codepage, ebcdic, length, ' ', line);
     return 0;
 }
@@ -76,15 +74,13 @@ void operations_hand_over(struct coupling *coupling, const char *line)
 {
     struct handover *handover = activity_start(coupling, &handover_type, sizeof *handover);
 
-    if (!handover) {
+    if (!handover)
         return;
-    }
     if (codepage_encode(&coupling->espion->user->cp->codepage, line, &handover->ebcdic) &&
-        handover->ebcdic.length < LONGEST_REQUEST) {
+        handover->ebcdic.length < LONGEST_REQUEST)
         log_handover(coupling, line);
-    } else {
+    else
         request_refuse_unknown(coupling, line);
-    }
 }
 
 /* Puts a line that waits for the subsystem at Rx, and its length in Ry. False if none waits. */
@@ -94,9 +90,8 @@ static bool deliver_handover(struct vm *espion, struct machine_diagnose diagnose
     struct handover *handover = top && top->type == &handover_type ? top->context : NULL;
     uint64_t address = machine_register(espion->machine, REGISTER_GPR, diagnose.rx) & ADDRESS_MASK;
 
-    if (!handover || handover->delivered) {
+    if (!handover || handover->delivered)
         return false;
-    }
     handover->delivered = true;
     machine_write(espion->machine, (uint32_t)address, handover->ebcdic.data,
                   handover->ebcdic.length);
@@ -124,20 +119,17 @@ static unsigned begin(struct vm *espion, struct machine_diagnose diagnose)
     if (diagnose.code == OPERATION_SETTLE) {
         struct activity *served = activity_find(espion->coupling, &handover_type);
         espion->coupling->in_subsystem = false;
-        if (served) {
+        if (served)
             activity_end_above(espion->coupling, served->below);
-        }
         return 0;
     }
-    if (diagnose.code != OPERATION_REQUEST && diagnose.code != OPERATION_UNKNOWN) {
+    if (diagnose.code != OPERATION_REQUEST && diagnose.code != OPERATION_UNKNOWN)
         return SPECIFICATION_EXCEPTION;
-    }
     unsigned exception = fetch_line(espion, diagnose, &line);
-    if (exception == 0 && diagnose.code == OPERATION_REQUEST) {
+    if (exception == 0 && diagnose.code == OPERATION_REQUEST)
         take_request(espion->coupling, buffer_text(&line), line.length);
-    } else if (exception == 0) {
+    else if (exception == 0)
         request_refuse_unknown(espion->coupling, buffer_text(&line));
-    }
     buffer_free(&line);
     return exception;
 }
@@ -155,27 +147,22 @@ enum diagnose_result spy_diagnose(struct vm *espion, struct machine_diagnose dia
     if (coupling->request_at != machine_instructions(espion->machine)) {
         coupling->request_at = machine_instructions(espion->machine);
         unsigned exception = begin(espion, diagnose);
-        if (exception != 0) {
+        if (exception != 0)
             return end(espion, exception);
-        }
     }
     enum progress progress = activities_run(coupling, slice);
-    if (progress == PROGRESS_MORE) {
+    if (progress == PROGRESS_MORE)
         return DIAGNOSE_AGAIN;
-    }
-    if (progress == PROGRESS_WAITING) {
+    if (progress == PROGRESS_WAITING)
         return DIAGNOSE_WAITING;
-    }
     coupling->objet_runs = false;
     coupling_freeze(coupling);
-    if (coupling->leaving) {
+    if (coupling->leaving)
         return vm_call(espion, slice, leave);
-    }
     unsigned condition =
         diagnose.code == OPERATION_SETTLE ? coupling->draft != NULL : coupling->outcome;
-    if (deliver_handover(espion, diagnose)) {
+    if (deliver_handover(espion, diagnose))
         condition = OUTCOME_UNKNOWN;
-    }
     coupling->in_subsystem |= condition == OUTCOME_UNKNOWN;
     machine_set_register(espion->machine, REGISTER_CONDITION, 0, condition);
     return end(espion, 0);

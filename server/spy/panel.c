@@ -125,9 +125,8 @@ static void pin_storage(struct coupling *coupling, const struct place *place)
     struct view *view = &coupling->panel->view;
 
     view->storage_pinned = place != NULL;
-    if (place) {
+    if (place)
         view->storage = place_after(*place, -(place->address % PANEL_BYTES_PER_ROW));
-    }
     view_mark(view, coupling);
 }
 
@@ -139,18 +138,16 @@ void request_panel(struct request *request)
     struct place place = {0};
 
     if (pinned && !(request_place(request, &place) && request_ended(request) &&
-                    place_check(coupling, place, 1))) {
+                    place_check(coupling, place, 1)))
         return;
-    }
     if (!activity_find(coupling, &panel_type)) {
         if (coupling->capture) {
             spy_refuse(coupling, "THE PANEL NEEDS THE TERMINAL: TYPE IT AT SPY'S PROMPT");
             return;
         }
         run_abandon(coupling);
-        if (!activity_start(coupling, &panel_type, 0)) {
+        if (!activity_start(coupling, &panel_type, 0))
             return;
-        }
         coupling->panel = coupling->panel ? coupling->panel : memory_new(1, sizeof(struct panel));
         coupling->panel->wanted = coupling->panel->asked = true;
         coupling->panel->refused = false;
@@ -185,9 +182,8 @@ static void on_redraw(void *context)
 
 static void drop_keys(struct panel *panel, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         free(panel->keys[i].text);
-    }
     panel->key_count -= count;
     memmove(panel->keys, panel->keys + count, panel->key_count * sizeof *panel->keys);
 }
@@ -215,9 +211,8 @@ static bool take_screen(struct panel *panel)
     struct port_screen screen;
 
     if (!port || !port->ops->screen || !port->ops->screen(port, &screen) ||
-        !port->ops->screen_take(port, &owner, panel)) {
+        !port->ops->screen_take(port, &owner, panel))
         return false;
-    }
     panel->port = port;
     panel->diversion = (struct diversion){.context = panel, .ended = on_gone};
     dialogue_divert(dialogue, &panel->diversion);
@@ -232,9 +227,8 @@ static void give_back(struct panel *panel)
         panel->port->ops->screen_give_back(panel->port);
         panel->port = NULL;
     }
-    if (dialogue && dialogue->diversion == &panel->diversion) {
+    if (dialogue && dialogue->diversion == &panel->diversion)
         dialogue_divert(dialogue, NULL);
-    }
     buffer_add(&panel->guest_output, panel->user->outbox.data, panel->user->outbox.length);
     buffer_free(&panel->user->outbox);
     panel->user->outbox = panel->guest_output;
@@ -282,9 +276,8 @@ static void submit(struct coupling *coupling, const char *request, bool echoed)
 {
     struct panel *panel = coupling->panel;
 
-    if (echoed) {
+    if (echoed)
         spy_say(coupling, "_%s", request);
-    }
     view_mark(&panel->view, coupling);
     panel->pending = memory_string(request);
     panel->view.busy = true;
@@ -315,14 +308,12 @@ static void edit(struct coupling *coupling, const struct key *key)
         buffer_add_utf8(input, key->value);
     } else if (key->code == KEY_BACKSPACE && input->length > 0) {
         size_t length = input->length - 1;
-        while (length > 0 && (input->data[length] & 0xC0) == 0x80) {
+        while (length > 0 && (input->data[length] & 0xC0) == 0x80)
             length--;
-        }
         buffer_truncate(input, length);
     } else if (key->code == KEY_ENTER || key->code == KEY_ESCAPE || key->code == KEY_BACKSPACE) {
-        if (key->code == KEY_ENTER) {
+        if (key->code == KEY_ENTER)
             enter(coupling, buffer_text(input));
-        }
         buffer_free(input);
         view->typing = false;
     }
@@ -335,9 +326,8 @@ static const struct binding *binding_of(const struct key *key)
         bool letter = key->value <= CHAR_MAX && tolower((int)key->value) == binding->letter;
         if (key->code == KEY_CHARACTER  ? letter
             : key->code == KEY_FUNCTION ? key->value == binding->function_key
-                                        : key->code == binding->code) {
+                                        : key->code == binding->code)
             return binding;
-        }
     }
     return NULL;
 }
@@ -351,11 +341,10 @@ static void toggle_stop(struct coupling *coupling)
     stop.probe.from = stop.probe.to = place.address;
     stop.probe.virtual = place.virtual;
     struct stop *old = stops_find(coupling, &stop);
-    if (old) {
+    if (old)
         stops_remove(coupling, old);
-    } else if (stops_add(coupling, &stop) && !coupling->monitor) {
+    else if (stops_add(coupling, &stop) && !coupling->monitor)
         spy_say(coupling, "THAT STOP APPLIES UNDER MONITOR ON");
-    }
 }
 
 static void scroll_storage(struct coupling *coupling, bool down)
@@ -459,18 +448,16 @@ static void take_keys(struct coupling *coupling)
     struct panel *panel = coupling->panel;
     size_t taken = 0;
 
-    if (panel->attention) {
+    if (panel->attention)
         take_attention(coupling);
-    }
     while (panel->wanted && taken < panel->key_count &&
            (!panel->view.busy || guest_reads(coupling))) {
         take_key(coupling, &panel->keys[taken++]);
         panel->stale = true;
     }
     drop_keys(panel, taken);
-    if (taken > 0) {
+    if (taken > 0)
         user_wake(panel->user);
-    }
 }
 
 static void paint(struct coupling *coupling)
@@ -492,9 +479,8 @@ void panel_settle(struct coupling *coupling)
 {
     struct panel *panel = coupling->panel;
 
-    if (!panel) {
+    if (!panel)
         return;
-    }
     activities_reap(coupling);
     panel->user = coupling->espion->user;
     if (panel->wanted && panel->lost) {
@@ -514,8 +500,7 @@ void panel_settle(struct coupling *coupling)
         bool reads = guest_reads(coupling);
         panel->stale |= reads != panel->view.guest_reads;
         panel->view.guest_reads = reads;
-        if (panel->stale || panel->resized) {
+        if (panel->stale || panel->resized)
             paint(coupling);
-        }
     }
 }

@@ -64,9 +64,8 @@ static void put(struct pen *pen, unsigned style, const char *format, ...)
     buffer_vprintf(&text, format, arguments);
     va_end(arguments);
     struct reader rest = reader_over(text.data, text.length);
-    while (rest.left > 0 && pen->column < pen->limit) {
+    while (rest.left > 0 && pen->column < pen->limit)
         canvas_fill(pen->canvas, pen->row, pen->column++, style, reader_utf8(&rest), 1);
-    }
     buffer_free(&text);
 }
 
@@ -92,9 +91,8 @@ static void draw_title(const struct picture *picture)
     struct buffer right = {0};
     const char *state = vm_in_past(objet) ? "IN THE PAST" : "STOPPED";
 
-    if (picture->view->busy) {
+    if (picture->view->busy)
         state = picture->view->guest_reads ? "READING" : "RUNNING";
-    }
     put(&pen, INK_TITLE, " SPY  %s  %s  %s", objet->user->name,
         model_title(machine_configuration(picture->machine)->model),
         picture->coupling->monitor ? "SIMULATION" : "SEMI-AUTONOMOUS");
@@ -143,9 +141,8 @@ static const struct source_line *statement_from(const struct coupling *coupling,
 {
     const struct source_line *statement = NULL;
 
-    for (int gap = 0; gap < WIDEST_GAP && !statement; gap++) {
+    for (int gap = 0; gap < WIDEST_GAP && !statement; gap++)
         statement = statement_at(coupling, address + (uint32_t)(gap * direction));
-    }
     return statement;
 }
 
@@ -169,16 +166,14 @@ uint32_t view_previous(const struct coupling *coupling, uint32_t address)
 {
     const struct source_line *statement = statement_from(coupling, address - 1, -1);
 
-    if (statement) {
+    if (statement)
         return statement->address;
-    }
     for (uint32_t back = address < LOOK_BEHIND ? address & ~1U : LOOK_BEHIND; back > 0; back -= 2) {
         uint8_t code[INSTRUCTION_MOST_BYTES];
         uint32_t at = address - back;
         while (at < address && read_code(coupling, at, code) && opcode_of(code, ON_ALL)) {
-            if (at + instruction_length(code[0]) == address) {
+            if (at + instruction_length(code[0]) == address)
                 return at;
-            }
             at += instruction_length(code[0]);
         }
     }
@@ -189,9 +184,8 @@ static bool stop_between(const struct coupling *coupling, uint32_t from, uint32_
 {
     for (size_t i = 0; i < coupling->stops.count; i++) {
         const struct probe *probe = &coupling->stops.items[i].probe;
-        if (probe->kind == PROBE_ADDRESS && probe->from >= from && probe->from < end) {
+        if (probe->kind == PROBE_ADDRESS && probe->from >= from && probe->from < end)
             return true;
-        }
     }
     return false;
 }
@@ -223,11 +217,10 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint32_t 
     describe_code(picture->coupling, address, &text);
     if (current && !statement_at(picture->coupling, address) &&
         inspect_instruction(picture->machine, next, &instruction)) {
-        if (instruction.branches) {
+        if (instruction.branches)
             buffer_printf(&text, "  TO %06X", instruction.target);
-        } else if (instruction.operand_count > 0) {
+        else if (instruction.operand_count > 0)
             buffer_printf(&text, "  (%06X)", instruction.operands[0].address);
-        }
     }
     put(&pen, INK_STOP, "%s", stop_between(picture->coupling, address, end) ? "*" : " ");
     put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%06X ", current ? ">" : " ", address);
@@ -254,9 +247,8 @@ static void draw_code(const struct picture *picture)
         view->code_top = statement ? statement->address : view->cursor;
         for (unsigned i = 0; i < picture->code_rows / 3; i++) {
             uint32_t previous = view_previous(picture->coupling, view->code_top);
-            if (statement && !statement_at(picture->coupling, previous)) {
+            if (statement && !statement_at(picture->coupling, previous))
                 break;
-            }
             view->code_top = previous;
         }
     }
@@ -280,11 +272,10 @@ static void draw_stops(const struct picture *picture, unsigned row, unsigned row
         struct pen pen = pen_at(picture, row + i, picture->divider + 2);
         struct buffer text = {0};
 
-        if (i + 1 == rows && stops->count > rows) {
+        if (i + 1 == rows && stops->count > rows)
             buffer_printf(&text, "%zu MORE: TYPE LIST", stops->count - i);
-        } else {
+        else
             stop_describe(picture->coupling, &stops->items[i], &text);
-        }
         const char *words = buffer_text(&text);
         put(&pen, STYLE_PINK, "%s", strncmp(words, "STOP ", 5) == 0 ? words + 5 : words);
         buffer_free(&text);
@@ -297,9 +288,8 @@ static void draw_side(const struct picture *picture)
     unsigned row = CODE_ROW + REGISTER_ROWS;
     unsigned end = CODE_ROW + picture->code_rows;
 
-    for (unsigned i = CODE_ROW; i < end; i++) {
+    for (unsigned i = CODE_ROW; i < end; i++)
         canvas_fill(picture->canvas, i, picture->divider, INK_RULE, U'│', 1);
-    }
     rule(pen_at(picture, CODE_ROW - 1, picture->divider), "┬", "REGISTERS");
     for (unsigned n = 0; n < GENERAL_REGISTERS; n++) {
         struct pen pen = pen_at(picture, CODE_ROW + n % REGISTER_ROWS,
@@ -322,11 +312,9 @@ static void draw_side(const struct picture *picture)
 
 static bool is_operand(const struct inspected_instruction *next, uint32_t address)
 {
-    for (unsigned i = 0; i < next->operand_count; i++) {
-        if (address - next->operands[i].address < next->operands[i].length) {
+    for (unsigned i = 0; i < next->operand_count; i++)
+        if (address - next->operands[i].address < next->operands[i].length)
             return true;
-        }
-    }
     return false;
 }
 
@@ -365,9 +353,8 @@ static struct inspected_instruction next_instruction(const struct machine *machi
 {
     struct inspected_instruction next;
 
-    if (!inspect_instruction(machine, place_of_instruction(machine).address, &next)) {
+    if (!inspect_instruction(machine, place_of_instruction(machine).address, &next))
         next.operand_count = 0;
-    }
     return next;
 }
 
@@ -383,14 +370,12 @@ static void draw_operand(const struct picture *picture, struct pen *pen,
     uint8_t bytes[2 * LONGEST_OPERAND_SHOWN];
     struct buffer value = {0};
 
-    if (length == 0 || !inspect_read(picture->machine, operand->address, bytes, length)) {
+    if (length == 0 || !inspect_read(picture->machine, operand->address, bytes, length))
         return;
-    }
-    if (whole) {
+    if (whole)
         put(pen, INK_LABEL, " %s = ", symbol->name);
-    } else {
+    else
         put(pen, INK_LABEL, " %06X = ", operand->address);
-    }
     form_show(picture->coupling, (char)(whole ? form.type : 'X'), bytes, length, &value);
     put(pen, INK_KEY, "%s%s ", buffer_text(&value), length < operand->length ? "..." : "");
     put(pen, INK_RULE, "─");
@@ -406,12 +391,10 @@ static void draw_storage(const struct picture *picture, unsigned row)
 
     rule(pen_at(picture, row, 0), "", heading);
     canvas_fill(picture->canvas, row, picture->divider, INK_RULE, U'┴', 1);
-    for (unsigned i = 0; i < next.operand_count; i++) {
+    for (unsigned i = 0; i < next.operand_count; i++)
         draw_operand(picture, &pen, &next.operands[i]);
-    }
-    for (unsigned i = 0; i < view->storage_rows; i++) {
+    for (unsigned i = 0; i < view->storage_rows; i++)
         draw_storage_row(picture, pen_at(picture, row + 1 + i, 2), i * PANEL_BYTES_PER_ROW, &next);
-    }
 }
 
 static void draw_messages(const struct picture *picture, unsigned row, unsigned rows)
@@ -466,9 +449,8 @@ static void draw_input(const struct picture *picture, bool is_3270)
     put(&pen, INK_KEY, "%s", view->input.length > room ? text + view->input.length - room : text);
     canvas->cursor_row = pen.row;
     canvas->cursor_column = pen.column;
-    if (is_3270 || view->typing || view->guest_reads) {
+    if (is_3270 || view->typing || view->guest_reads)
         canvas->input_width = canvas->columns - pen.column - 1;
-    }
 }
 
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
@@ -514,9 +496,8 @@ void view_mark(struct view *view, const struct coupling *coupling)
     for (unsigned i = next.operand_count; i-- > 0 && !view->storage_pinned;) {
         uint32_t address = next.operands[i].address;
         if (next.operands[i].length > 0 &&
-            address - view->storage.address >= view->storage_rows * PANEL_BYTES_PER_ROW) {
+            address - view->storage.address >= view->storage_rows * PANEL_BYTES_PER_ROW)
             view->storage = place_of_program(machine, address - address % PANEL_BYTES_PER_ROW);
-        }
     }
     view->before = registers_of(machine);
     for (unsigned offset = 0; offset < PANEL_MOST_STORAGE; offset += PANEL_BYTES_PER_ROW) {

@@ -50,15 +50,13 @@ static void take_base(struct spelling *spelling)
     char *open = strchr(spelling->text, '(');
     char *close = strchr(spelling->text, ')');
 
-    if (!open || !close || close < open || close[1]) {
+    if (!open || !close || close < open || close[1])
         return;
-    }
     *close = '\0';
     spelling->based = register_named(open + 1, &spelling->base);
     *close = ')';
-    if (spelling->based) {
+    if (spelling->based)
         *open = '\0';
-    }
 }
 
 static void refuse_name(struct coupling *coupling, const char *name)
@@ -89,18 +87,16 @@ static const struct symbol *qualified_symbol(struct coupling *coupling, const ch
         return NULL;
     }
     const struct symbol *symbol = symbols_find(coupling->objet->symbols, program, dot + 1, NULL);
-    if (!symbol) {
+    if (!symbol)
         refuse_name(coupling, name);
-    }
     return symbol;
 }
 
 /* The program that SYMBOLS chose, or else the one that is running. */
 static const char *current_program(const struct coupling *coupling)
 {
-    if (coupling->program[0]) {
+    if (coupling->program[0])
         return coupling->program;
-    }
     uint32_t address = place_of_instruction(coupling->objet->machine).address;
     const struct symbol *near = symbols_near(coupling->objet->symbols, address);
     return near ? near->program : NULL;
@@ -113,13 +109,11 @@ const struct symbol *place_symbol(struct coupling *coupling, const char *name)
     const char *program = current_program(coupling);
     size_t matches = 0;
 
-    if (dot) {
+    if (dot)
         return qualified_symbol(coupling, name, dot);
-    }
     const struct symbol *symbol = program ? symbols_find(symbols, program, name, NULL) : NULL;
-    if (symbol) {
+    if (symbol)
         return symbol;
-    }
     symbol = symbols_find(symbols, NULL, name, &matches);
     if (!symbol) {
         refuse_name(coupling, name);
@@ -143,17 +137,14 @@ static bool address_of_line(struct coupling *coupling, const char *digits, uint3
     bool is_number = word_decimal(digits, UINT32_MAX, &number);
 
     for (size_t i = 0; is_number && i < count; i++) {
-        if (lines[i].number < number || (best && lines[i].number >= best->number)) {
+        if (lines[i].number < number || (best && lines[i].number >= best->number))
             continue;
-        }
         const struct symbol *near = symbols_near(symbols, lines[i].address);
-        if (!program || (near && strcmp(near->program, program) == 0)) {
+        if (!program || (near && strcmp(near->program, program) == 0))
             best = &lines[i];
-        }
     }
-    if (!best) {
+    if (!best)
         return spy_refuse(coupling, "NO SOURCE IS KNOWN FOR LINE %s: GIVE AN ADDRESS", digits);
-    }
     *address = best->address;
     return true;
 }
@@ -166,9 +157,8 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
 
     *place = (struct place){0};
     if (!symbolic && word_hex(term, UINT32_MAX, &number)) {
-        if (symbols_find(coupling->objet->symbols, NULL, term, NULL)) {
+        if (symbols_find(coupling->objet->symbols, NULL, term, NULL))
             spy_say(coupling, "%s IS TAKEN AS HEXADECIMAL: THE SYMBOL IS %s.S", term, term);
-        }
         place->address = (uint32_t)number;
         return true;
     }
@@ -177,15 +167,12 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
         *place = place_of_instruction(coupling->objet->machine);
         return true;
     }
-    if (term[0] == ':') {
+    if (term[0] == ':')
         return address_of_line(coupling, term + 1, &place->address);
-    }
-    if (!term[0]) {
+    if (!term[0])
         return spy_refuse(coupling, "AN ADDRESS LACKS A TERM: WRITE IT AS IN 400+1C, *-4 OR 0(3)");
-    }
-    if (isdigit((unsigned char)term[0]) && !strchr(term, '.')) {
+    if (isdigit((unsigned char)term[0]) && !strchr(term, '.'))
         return spy_refuse(coupling, "%s IS NO ADDRESS: TYPE UP TO 8 HEX DIGITS, OR A NAME", term);
-    }
     place->symbol = place_symbol(coupling, term);
     place->address = place->symbol ? place->symbol->value : 0;
     return place->symbol != NULL;
@@ -203,9 +190,8 @@ static bool evaluate_terms(struct coupling *coupling, struct spelling *spelling,
         struct place value;
 
         term[length] = '\0';
-        if (!evaluate_term(coupling, term, first && spelling->symbolic, &value, anchored)) {
+        if (!evaluate_term(coupling, term, first && spelling->symbolic, &value, anchored))
             return false;
-        }
         place->address += sign == '+' ? value.address : -value.address;
         place->virtual |= value.virtual;
         place->symbol = first ? value.symbol : NULL;
@@ -225,9 +211,8 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
     take_suffixes(coupling->objet->symbols, &spelling);
     take_base(&spelling);
     *place = (struct place){0};
-    if (!evaluate_terms(coupling, &spelling, place, &anchored)) {
+    if (!evaluate_terms(coupling, &spelling, place, &anchored))
         return false;
-    }
     if (spelling.based) {
         uint32_t base = (uint32_t)machine_register(machine, REGISTER_GPR, spelling.base);
         place->address = place_wrap(machine, place->address + base);
@@ -246,9 +231,8 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
             coupling,
             "%s IS A DIFFERENCE, AND BELOW ZERO: FOR A RANGE GIVE TWO ADDRESSES, OR A FORM", word);
     }
-    if (spelling.virtual && machine_configuration(machine)->model == MODEL_360) {
+    if (spelling.virtual && machine_configuration(machine)->model == MODEL_360)
         return spy_refuse(coupling, "A MODEL 360 HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V");
-    }
     place->virtual = spelling.virtual || (place->virtual && !spelling.absolute);
     return true;
 }
@@ -258,9 +242,8 @@ bool request_place(struct request *request, struct place *place)
     const char *word = words_next(&request->words);
 
     *place = (struct place){0};
-    if (!word) {
+    if (!word)
         return request_bad_operand(request, NULL, "AN ADDRESS");
-    }
     return place_parse(request->coupling, word, place);
 }
 
@@ -270,9 +253,8 @@ bool request_value(struct request *request, uint64_t *value)
     const char *word = words_next(&ahead);
     struct place place;
 
-    if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value)) {
+    if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value))
         return request_hex(request, UINT32_MAX, value);
-    }
     bool given = request_place(request, &place);
     *value = place.address;
     return given;
@@ -280,9 +262,8 @@ bool request_value(struct request *request, uint64_t *value)
 
 bool request_place_of_code(struct request *request, struct place *place)
 {
-    if (!request_place(request, place) || !request_ended(request)) {
+    if (!request_place(request, place) || !request_ended(request))
         return false;
-    }
     return place->address % 2 == 0 ||
            spy_refuse(request->coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
                       place->address);
@@ -365,9 +346,8 @@ bool place_read(const struct machine *machine, struct place place, void *bytes, 
         uint32_t real;
 
         if (!place_real(machine, place, &real) ||
-            !machine_read(machine, real, (uint8_t *)bytes + done, piece)) {
+            !machine_read(machine, real, (uint8_t *)bytes + done, piece))
             return false;
-        }
         place = place_after(place, piece);
         done += piece;
     }
@@ -387,9 +367,8 @@ void place_write(struct machine *machine, struct place place, const void *bytes,
         uint32_t piece = piece_at(place, length - done);
         uint32_t real;
 
-        if (place_real(machine, place, &real)) {
+        if (place_real(machine, place, &real))
             machine_write(machine, real, (const uint8_t *)bytes + done, piece);
-        }
         place = place_after(place, piece);
         done += piece;
     }
@@ -398,11 +377,9 @@ void place_write(struct machine *machine, struct place place, const void *bytes,
 void source_add(const struct source_line *source, struct buffer *line)
 {
     buffer_printf(line, "%u: ", source->number);
-    for (const char *at = source->text + strspn(source->text, " "); *at; at++) {
-        if (at[0] != ' ' || at[1] != ' ') {
+    for (const char *at = source->text + strspn(source->text, " "); *at; at++)
+        if (at[0] != ' ' || at[1] != ' ')
             buffer_add_byte(line, (uint8_t)*at);
-        }
-    }
 }
 
 void place_annotate(const struct coupling *coupling, uint32_t address, struct buffer *line)

@@ -36,9 +36,8 @@ bool profile_running(const struct profile *profile)
 
 void profile_free(struct profile *profile)
 {
-    for (size_t i = 0; profile && i < PAGES; i++) {
+    for (size_t i = 0; profile && i < PAGES; i++)
         free(profile->pages[i]);
-    }
     free(profile);
 }
 
@@ -49,18 +48,16 @@ void profile_note(struct profile *profile, uint32_t address, const uint8_t *inst
     profile->total++;
     profile->opcodes[instruction[0] == OPCODE_PREFIX ? BYTE_VALUES + instruction[1]
                                                      : instruction[0]]++;
-    if (instruction[0] == OPCODE_SVC) {
+    if (instruction[0] == OPCODE_SVC)
         profile->svcs[instruction[1]]++;
-    }
     if (page < PAGES && !profile->pages[page] && profile->page_count < PROFILE_MOST_PAGES) {
         profile->pages[page] = memory_new(HALFWORDS, sizeof(uint64_t));
         profile->page_count++;
     }
-    if (page < PAGES && profile->pages[page]) {
+    if (page < PAGES && profile->pages[page])
         profile->pages[page][address % MACHINE_PAGE_SIZE / 2]++;
-    } else {
+    else
         profile->elsewhere++;
-    }
 }
 
 static uint64_t count_at(const struct profile *profile, uint32_t address)
@@ -89,12 +86,10 @@ static void offer(struct chart *chart, uint64_t count, const char *format, ...)
     va_list arguments;
 
     chart->total += count;
-    while (place > 0 && chart->bars[place - 1].count < count) {
+    while (place > 0 && chart->bars[place - 1].count < count)
         place--;
-    }
-    if (count == 0 || place == chart->most) {
+    if (count == 0 || place == chart->most)
         return;
-    }
     chart->count += chart->count < chart->most;
     struct bar *bar = &chart->bars[place];
     memmove(bar + 1, bar, (chart->count - 1 - place) * sizeof *bar);
@@ -107,9 +102,8 @@ static void offer(struct chart *chart, uint64_t count, const char *format, ...)
 /* Leaves the chart empty. */
 static void draw(struct coupling *coupling, struct chart *chart, const char *title)
 {
-    if (chart->count > 0) {
+    if (chart->count > 0)
         spy_print(coupling, "BY %s", title);
-    }
     for (size_t i = 0; i < chart->count; i++) {
         const struct bar *bar = &chart->bars[i];
         double share = (double)bar->count / (double)chart->bars[0].count;
@@ -135,13 +129,12 @@ struct stretch {
 
 static void offer_stretch(struct chart *chart, const struct stretch *stretch)
 {
-    if (stretch->label) {
+    if (stretch->label)
         offer(chart, stretch->count, "%s", stretch->label->name);
-    } else if (stretch->first == stretch->last) {
+    else if (stretch->first == stretch->last)
         offer(chart, stretch->count, "%06X", stretch->first);
-    } else {
+    else
         offer(chart, stretch->count, "%06X-%06X", stretch->first, stretch->last);
-    }
 }
 
 static void chart_addresses(const struct coupling *coupling, struct chart *chart)
@@ -155,9 +148,8 @@ static void chart_addresses(const struct coupling *coupling, struct chart *chart
             continue;
         }
         uint64_t count = count_at(profile, address);
-        if (count == 0) {
+        if (count == 0)
             continue;
-        }
         const struct symbol *label = symbols_near(coupling->objet->symbols, address);
         bool follows = count == stretch.each && address - stretch.last <= INSTRUCTION_MOST_BYTES;
         if (label != stretch.label || (!label && !follows)) {
@@ -182,11 +174,9 @@ static void chart_opcodes(const struct profile *profile, struct chart *chart)
 
 static bool never_executed(const struct profile *profile, const struct source_line *line)
 {
-    for (uint32_t offset = 0; line->executable && offset < line->length; offset += 2) {
-        if (count_at(profile, line->address + offset) > 0) {
+    for (uint32_t offset = 0; line->executable && offset < line->length; offset += 2)
+        if (count_at(profile, line->address + offset) > 0)
             return false;
-        }
-    }
     return line->executable;
 }
 
@@ -215,9 +205,8 @@ static enum progress step_unused(struct coupling *coupling, void *context, struc
     }
     const struct source_line *line = &lines[unused->next++];
     if (never_executed(coupling->profile, line) && ++unused->found <= unused->most) {
-        if (unused->found == 1) {
+        if (unused->found == 1)
             spy_print(coupling, "NEVER EXECUTED");
-        }
         source_add(line, &text);
         spy_print(coupling, "  %06X   %s", line->address, buffer_text(&text));
         buffer_free(&text);
@@ -230,9 +219,8 @@ static void list_unused(struct coupling *coupling, size_t most)
     static const struct activity_type type = {.step = step_unused};
     struct unused *unused = activity_start(coupling, &type, sizeof *unused);
 
-    if (unused) {
+    if (unused)
         unused->most = most;
-    }
 }
 
 static void show(struct coupling *coupling, size_t most)
@@ -245,14 +233,12 @@ static void show(struct coupling *coupling, size_t most)
     draw(coupling, &chart, coupling->objet->symbols ? "ROUTINE" : "ADDRESS");
     chart_opcodes(profile, &chart);
     draw(coupling, &chart, "OPCODE");
-    for (unsigned i = 0; i < BYTE_VALUES; i++) {
+    for (unsigned i = 0; i < BYTE_VALUES; i++)
         offer(&chart, profile->svcs[i], "SVC %u", i);
-    }
     draw(coupling, &chart, "SVC");
     free(chart.bars);
-    if (coupling->objet->symbols) {
+    if (coupling->objet->symbols)
         list_unused(coupling, most);
-    }
 }
 
 void request_profile(struct request *request)
@@ -273,17 +259,15 @@ void request_profile(struct request *request)
              ? request_decimal(request, 1, MOST_BARS, &most)
              : request_choice(request, (const char *const[]){"ON", "OFF", "NEVER", NULL}, &which));
 
-    if (!given || !request_ended(request)) {
+    if (!given || !request_ended(request))
         return;
-    }
     if (which == ON) {
         profile_free(coupling->profile);
         coupling->profile = memory_new(1, sizeof *coupling->profile);
         coupling->profile->running = true;
     } else if (which == OFF) {
-        if (coupling->profile) {
+        if (coupling->profile)
             coupling->profile->running = false;
-        }
     } else if (!coupling->profile) {
         spy_refuse(coupling, "THERE IS NO PROFILE: TYPE PROFILE ON, AND THEN GO");
     } else if (which == NEVER) {

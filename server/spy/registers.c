@@ -24,9 +24,8 @@ void request_psw(struct request *request)
         registers_add_psw(request->machine, &line);
         struct inspected_psw psw =
             inspect_psw(request->machine, machine_register(request->machine, REGISTER_PSW, 0));
-        if (!psw.wait) {
+        if (!psw.wait)
             place_annotate(request->coupling, psw.address, &line);
-        }
         spy_say(request->coupling, "%s", buffer_text(&line));
         buffer_free(&line);
     }
@@ -63,11 +62,9 @@ static void add_status(struct buffer *line, unsigned status)
         "CHAINING CHECK",
     };
 
-    for (unsigned bit = 0; bit < STATUS_BITS; bit++) {
-        if (status & (0x8000U >> bit)) {
+    for (unsigned bit = 0; bit < STATUS_BITS; bit++)
+        if (status & (0x8000U >> bit))
             buffer_printf(line, "%s, ", names[bit]);
-        }
-    }
 }
 
 void request_csw(struct request *request)
@@ -92,9 +89,8 @@ void registers_add_general(const struct machine *machine, enum machine_register 
         buffer_printf(line, "%08X ", (uint32_t)value);
     }
     buffer_printf(line, "  %s %u", kind == REGISTER_CR ? "CR" : "GPR", first);
-    if (count > 1) {
+    if (count > 1)
         buffer_printf(line, "-%u", (first + count - 1) % GENERAL_REGISTERS);
-    }
 }
 
 /* None for all, one, or the first and the last, which may wrap as in STM. */
@@ -104,16 +100,13 @@ static bool request_range(struct request *request, unsigned *first, unsigned *co
 
     *first = 0;
     *count = GENERAL_REGISTERS;
-    if (words_ended(&request->words)) {
+    if (words_ended(&request->words))
         return true;
-    }
-    if (!request_register(request, first)) {
+    if (!request_register(request, first))
         return false;
-    }
     last = *first;
-    if (!words_ended(&request->words) && !request_register(request, &last)) {
+    if (!words_ended(&request->words) && !request_register(request, &last))
         return false;
-    }
     *count = (last - *first) % GENERAL_REGISTERS + 1;
     return request_ended(request);
 }
@@ -123,9 +116,8 @@ static void show_words(struct request *request, enum machine_register kind)
     unsigned first;
     unsigned count;
 
-    if (!request_range(request, &first, &count)) {
+    if (!request_range(request, &first, &count))
         return;
-    }
     for (unsigned done = 0; done < count; done += REGISTERS_PER_LINE) {
         struct buffer line = {0};
         unsigned left = count - done;
@@ -159,9 +151,8 @@ bool request_has_control_registers(struct request *request)
 
 void request_cr(struct request *request)
 {
-    if (request_has_control_registers(request)) {
+    if (request_has_control_registers(request))
         show_words(request, REGISTER_CR);
-    }
 }
 
 bool request_is_floating(struct request *request, unsigned number)
@@ -175,9 +166,8 @@ void request_fpr(struct request *request)
     unsigned first;
     unsigned count;
 
-    if (!request_range(request, &first, &count) || !request_is_floating(request, first)) {
+    if (!request_range(request, &first, &count) || !request_is_floating(request, first))
         return;
-    }
     for (unsigned n = first; n < first + count && n < 2 * FLOATING_REGISTERS; n += 2) {
         struct buffer value = {0};
         uint8_t bytes[8];

@@ -163,20 +163,17 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
         trace_psw_changes(coupling, hit->old_psw,
                           machine_register(coupling->objet->machine, REGISTER_PSW, 0));
     }
-    if (stops && interruption && coupling->monitor) {
+    if (stops && interruption && coupling->monitor)
         spy_say(coupling, "STOP ON INTERRUPT %s", condition_name(hit->interruption));
-    } else if (stops && (!directive.trace || coupling->to_printer)) {
+    else if (stops && (!directive.trace || coupling->to_printer))
         spy_say(coupling, "SPY ENTERED");
-    }
 }
 
 bool run_stops_at(const struct coupling *coupling, const struct probe_hit *hit)
 {
-    for (enum stop_kind kind = STOP_BREAK; kind <= STOP_REFERENCE; kind++) {
-        if (stops_met(coupling, kind, hit)) {
+    for (enum stop_kind kind = STOP_BREAK; kind <= STOP_REFERENCE; kind++)
+        if (stops_met(coupling, kind, hit))
             return true;
-        }
-    }
     return stops_directive(coupling, hit).action == ACTION_STOP;
 }
 
@@ -184,9 +181,8 @@ void report_hit(struct coupling *coupling, const struct probe_hit *hit)
 {
     for (enum stop_kind kind = STOP_BREAK; kind <= STOP_REFERENCE; kind++) {
         const struct stop *stop = stops_met(coupling, kind, hit);
-        if (stop) {
+        if (stop)
             report_stop(coupling, stop, hit);
-        }
     }
     report_condition(coupling, hit, stops_directive(coupling, hit));
 }
@@ -228,11 +224,10 @@ void report_end(struct coupling *coupling, enum machine_event event)
 {
     uint64_t psw = machine_register(coupling->objet->machine, REGISTER_PSW, 0);
 
-    if (event == MACHINE_DISABLED_WAIT) {
+    if (event == MACHINE_DISABLED_WAIT)
         spy_say(coupling, "DISABLED WAIT, PSW = %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
-    } else if (event == MACHINE_LOAD_FAILED) {
+    else if (event == MACHINE_LOAD_FAILED)
         report_failed_load(coupling);
-    } else {
+    else
         report_interruption_loop(coupling);
-    }
 }

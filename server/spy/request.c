@@ -28,23 +28,19 @@ static size_t match(const char *word, const struct request_type **found, struct 
     size_t count = 0;
 
     /* The thesis spells it both ways. */
-    if (strcmp(word, "NUMINST") == 0) {
+    if (strcmp(word, "NUMINST") == 0)
         word = "NUMBINST";
-    } else if (strcmp(word, "?") == 0) {
+    else if (strcmp(word, "?") == 0)
         word = "HELP";
-    }
     for (size_t i = 0; (type = request_type_at(i)); i++) {
-        if (!begins(word, type->name)) {
+        if (!begins(word, type->name))
             continue;
-        }
         *found = type;
-        if (strcmp(word, type->name) == 0) {
+        if (strcmp(word, type->name) == 0)
             return 1;
-        }
         count++;
-        if (names) {
+        if (names)
             add_candidate(names, type->name);
-        }
     }
     return count;
 }
@@ -62,9 +58,8 @@ static bool refuse_ambiguous(struct coupling *coupling, const char *word)
     struct buffer names = {0};
     bool ambiguous = match(word, &type, &names) > 1;
 
-    if (ambiguous) {
+    if (ambiguous)
         spy_refuse(coupling, "%s IS AMBIGUOUS: TYPE MORE OF %s", word, buffer_text(&names));
-    }
     buffer_free(&names);
     return ambiguous;
 }
@@ -74,14 +69,12 @@ bool request_try(struct coupling *coupling, const char *line)
     struct request request = {coupling, coupling->objet->machine, NULL, words_of(line)};
     const char *word = words_next(&request.words);
 
-    if (!word || strcmp(word, "*") == 0) {
+    if (!word || strcmp(word, "*") == 0)
         return true;
-    }
     request.type = request_type_named(word);
     bool in_full = request.type && strcmp(word, request.type->name) == 0;
-    if (!in_full && definitions_call(coupling, word, false, words_rest(&request.words))) {
+    if (!in_full && definitions_call(coupling, word, false, words_rest(&request.words)))
         return true;
-    }
     if (request.type) {
         request.type->run(&request);
         return true;
@@ -92,14 +85,12 @@ bool request_try(struct coupling *coupling, const char *line)
 
 void request_execute(struct coupling *coupling, const char *line)
 {
-    if (request_try(coupling, line)) {
+    if (request_try(coupling, line))
         return;
-    }
-    if (coupling->capture || coupling->in_subsystem) {
+    if (coupling->capture || coupling->in_subsystem)
         request_refuse_unknown(coupling, line);
-    } else {
+    else
         operations_hand_over(coupling, line);
-    }
 }
 
 /* The letters to add, drop or change in the word for it to become the name. */
@@ -108,9 +99,8 @@ static size_t slips(const char *word, const char *name)
     size_t row[LONGEST_COMPARED + 1];
     size_t length = strnlen(name, LONGEST_COMPARED);
 
-    for (size_t j = 0; j <= length; j++) {
+    for (size_t j = 0; j <= length; j++)
         row[j] = j;
-    }
     for (size_t i = 0; word[i]; i++) {
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
@@ -128,18 +118,14 @@ static void add_likely(const char *word, struct buffer *names)
     const struct request_type *type;
 
     for (size_t allowed = 1; allowed <= LIKELY_SLIPS && names->length == 0; allowed++) {
-        for (size_t i = 0; 2 * allowed < strlen(word) && (type = request_type_at(i)); i++) {
-            if (slips(word, type->name) <= allowed) {
+        for (size_t i = 0; 2 * allowed < strlen(word) && (type = request_type_at(i)); i++)
+            if (slips(word, type->name) <= allowed)
                 add_candidate(names, type->name);
-            }
-        }
     }
     bool none = names->length == 0;
-    for (size_t i = 0; none && (type = request_type_at(i)); i++) {
-        if (type->name[0] == word[0]) {
+    for (size_t i = 0; none && (type = request_type_at(i)); i++)
+        if (type->name[0] == word[0])
             add_candidate(names, type->name);
-        }
-    }
 }
 
 static bool is_console_function(const char *word)
@@ -148,9 +134,8 @@ static bool is_console_function(const char *word)
 
     for (size_t i = 0; (function = function_at(i)); i++) {
         struct words name = words_of(function->name);
-        if (!function->classes && word_spells(word, words_next_as_typed(&name))) {
+        if (!function->classes && word_spells(word, words_next_as_typed(&name)))
             return true;
-        }
     }
     return false;
 }
@@ -161,9 +146,8 @@ void request_refuse_unknown(struct coupling *coupling, const char *line)
     const char *word = words_next(&words);
     struct buffer names = {0};
 
-    if (!word || refuse_ambiguous(coupling, word)) {
+    if (!word || refuse_ambiguous(coupling, word))
         return;
-    }
     add_likely(word, &names);
     spy_refuse(coupling, "UNKNOWN REQUEST %s: %s%s%s%s", word,
                names.length > 0 ? "DID YOU MEAN " : "", buffer_text(&names),
@@ -215,9 +199,8 @@ bool request_accept(struct request *request, const char *keyword)
 {
     struct words ahead = request->words;
 
-    if (!begins(words_next(&ahead), keyword)) {
+    if (!begins(words_next(&ahead), keyword))
         return false;
-    }
     request->words = ahead;
     return true;
 }
@@ -227,18 +210,16 @@ static bool keyword_follows(const struct request *request, const char *const *ke
     struct words ahead = request->words;
     const char *word = words_next(&ahead);
 
-    while (*keywords && !begins(word, *keywords)) {
+    while (*keywords && !begins(word, *keywords))
         keywords++;
-    }
     return *keywords != NULL;
 }
 
 bool request_choice(struct request *request, const char *const *keywords, unsigned *index)
 {
     do {
-        if (!request_keyword(request, keywords, index)) {
+        if (!request_keyword(request, keywords, index))
             return false;
-        }
     } while (keyword_follows(request, keywords));
     return true;
 }
@@ -247,9 +228,8 @@ bool request_on_or_off(struct request *request, bool *on)
 {
     unsigned index = 0;
 
-    if (!request_choice(request, (const char *const[]){"ON", "OFF", NULL}, &index)) {
+    if (!request_choice(request, (const char *const[]){"ON", "OFF", NULL}, &index))
         return false;
-    }
     *on = index == 0;
     return true;
 }
@@ -259,14 +239,12 @@ bool request_decimal(struct request *request, uint64_t least, uint64_t most, uin
     const char *word = words_next(&request->words);
     struct error wanted;
 
-    if (word_decimal(word, most, value) && *value >= least) {
+    if (word_decimal(word, most, value) && *value >= least)
         return true;
-    }
-    if (most == INT64_MAX) {
+    if (most == INT64_MAX)
         error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " UP", least);
-    } else {
+    else
         error_format(&wanted, "A DECIMAL NUMBER FROM %" PRIu64 " TO %" PRIu64, least, most);
-    }
     return request_bad_operand(request, word, wanted.message);
 }
 
@@ -274,10 +252,8 @@ bool request_count_or(struct request *request, const char *keyword, uint64_t lea
 {
     do {
         *count = 0;
-        if (!request_accept(request, keyword) &&
-            !request_decimal(request, least, INT64_MAX, count)) {
+        if (!request_accept(request, keyword) && !request_decimal(request, least, INT64_MAX, count))
             return false;
-        }
     } while (!words_ended(&request->words));
     return true;
 }
@@ -287,9 +263,8 @@ bool request_hex(struct request *request, uint64_t most, uint64_t *value)
     const char *word = words_next(&request->words);
     struct error wanted;
 
-    if (word_hex(word, most, value)) {
+    if (word_hex(word, most, value))
         return true;
-    }
     error_format(&wanted, "A HEXADECIMAL NUMBER UP TO %" PRIX64, most);
     return request_bad_operand(request, word, wanted.message);
 }
@@ -298,13 +273,11 @@ bool register_named(const char *word, unsigned *number)
 {
     uint64_t value;
 
-    if (word && word[0] == 'R') {
+    if (word && word[0] == 'R')
         word++;
-    }
     if (!word_decimal(word, GENERAL_REGISTERS - 1, &value) &&
-        !word_hex(word, GENERAL_REGISTERS - 1, &value)) {
+        !word_hex(word, GENERAL_REGISTERS - 1, &value))
         return false;
-    }
     *number = (unsigned)value;
     return true;
 }

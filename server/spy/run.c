@@ -29,9 +29,8 @@ static void release_run(struct coupling *coupling, void *context)
 {
     struct run *run = context;
 
-    if (run->returning) {
+    if (run->returning)
         probe_remove(coupling->objet->machine, &run->back_at);
-    }
 }
 
 static const struct activity_type run_type = {.step = step_run, .release = release_run};
@@ -62,9 +61,8 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         stops = true;
     }
     stop = stops_met(coupling, STOP_AT, hit);
-    if (stop) {
+    if (stop)
         coupling->hits = ++stop->hits;
-    }
     if (stop && !stop->macro) {
         report_stop(coupling, stop, hit);
         stops = true;
@@ -87,9 +85,8 @@ static enum progress meet_stop(struct coupling *coupling, enum stop_kind kind,
 {
     const struct stop *stop = stops_met(coupling, kind, hit);
 
-    if (!stop) {
+    if (!stop)
         return PROGRESS_MORE;
-    }
     report_stop(coupling, stop, hit);
     return halt(coupling, HALT_PROBE);
 }
@@ -98,9 +95,8 @@ static enum progress meet_stop(struct coupling *coupling, enum stop_kind kind,
 static enum progress simulate_from(struct coupling *coupling, struct run *run, struct probe_hit hit)
 {
     hit.kind = PROBE_OPCODE;
-    if (stops_met(coupling, STOP_INSTRUCTION, &hit)) {
+    if (stops_met(coupling, STOP_INSTRUCTION, &hit))
         return meet_stop(coupling, STOP_INSTRUCTION, &hit);
-    }
     hit.kind = PROBE_ADDRESS;
     return meet_address(coupling, run, &hit);
 }
@@ -111,9 +107,8 @@ static enum progress meet_condition(struct coupling *coupling, struct run *run,
     struct directive directive = stops_directive(coupling, hit);
     bool privileged = hit->kind == PROBE_PRIVILEGED;
 
-    if (run->key_pressed && !privileged) {
+    if (run->key_pressed && !privileged)
         directive = (struct directive){ACTION_STOP, true};
-    }
     report_condition(coupling, hit, directive);
     if (directive.action == ACTION_SIMULATE && !coupling->monitor) {
         run_set_monitor(coupling, true);
@@ -154,9 +149,8 @@ static uint64_t allowance(const struct coupling *coupling, const struct run *run
     const struct trace *trace = &coupling->trace;
     uint64_t most = coupling->monitor || run->stepping ? run->left : MACHINE_NEVER;
 
-    if (coupling->monitor && trace->blip > 0) {
+    if (coupling->monitor && trace->blip > 0)
         most = MIN(most, trace->blip - trace->since_blip);
-    }
     bool singly =
         traces_all(coupling, run) || run->trace_one || run->stop_after || run->key_pressed;
     return singly ? MIN(most, 1) : most;
@@ -166,12 +160,10 @@ static void account(struct coupling *coupling, struct run *run, uint64_t ran)
 {
     struct trace *trace = &coupling->trace;
 
-    if (run->left != MACHINE_NEVER && (coupling->monitor || run->stepping)) {
+    if (run->left != MACHINE_NEVER && (coupling->monitor || run->stepping))
         run->left -= MIN(ran, run->left);
-    }
-    if (!coupling->monitor) {
+    if (!coupling->monitor)
         return;
-    }
     trace->count += trace->counting ? ran : 0;
     trace->since_blip += trace->blip > 0 ? ran : 0;
     if (trace->blip > 0 && trace->since_blip >= trace->blip) {
@@ -195,9 +187,8 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
         coupling->stops.current = false;
     }
     stops_arm(coupling);
-    if (traced) {
+    if (traced)
         trace_before(coupling);
-    }
     trace_attach(coupling, traced);
     coupling->trace.advancing = true;
     enum machine_event event =
@@ -218,16 +209,13 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     struct run *run = context;
     uint64_t ran = 0;
 
-    if (run->stop_after_macro) {
+    if (run->stop_after_macro)
         return halt(coupling, HALT_PROBE);
-    }
-    if (run->replaying && !vm_in_past(coupling->objet)) {
+    if (run->replaying && !vm_in_past(coupling->objet))
         return halt(coupling, past_report_arrival(coupling));
-    }
     if (allowance(coupling, run) == 0) {
-        if (!coupling->capture && (!traces_all(coupling, run) || coupling->to_printer)) {
+        if (!coupling->capture && (!traces_all(coupling, run) || coupling->to_printer))
             report_position(coupling, "STOPPED");
-        }
         return halt(coupling, HALT_COUNT);
     }
     coupling->objet_runs = true;
@@ -238,9 +226,8 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
         coupling->halt_wanted = false;
         return halt(coupling, HALT_FAULT);
     }
-    if (event == MACHINE_PROBED) {
+    if (event == MACHINE_PROBED)
         return meet(coupling, run, probe_latest_hit(coupling->objet->machine));
-    }
     if (event != MACHINE_PAUSED && event != MACHINE_WAITING && event != MACHINE_LOADED) {
         report_end(coupling, event);
         return halt(coupling, event == MACHINE_DISABLED_WAIT ? HALT_DISABLED_WAIT : HALT_FAULT);
@@ -250,9 +237,8 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
         report_position(coupling, "STOPPED");
         return halt(coupling, HALT_ATTENTION);
     }
-    if (run->stop_after && ran > 0) {
+    if (run->stop_after && ran > 0)
         return halt(coupling, HALT_PROBE);
-    }
     bool waits = event == MACHINE_WAITING && (ran == 0 || allowance(coupling, run) > 0);
     return waits ? PROGRESS_WAITING : PROGRESS_MORE;
 }
@@ -274,9 +260,8 @@ static struct run *start(struct coupling *coupling, uint64_t left)
         owner->stopped = false;
     }
     struct run *run = activity_start(coupling, &run_type, sizeof *run);
-    if (!run) {
+    if (!run)
         return NULL;
-    }
     run->left = left;
     run->replaying = vm_in_past(coupling->objet);
     coupling->halt_wanted = false;
@@ -294,9 +279,8 @@ bool run_stop_at_interruption(struct coupling *coupling)
 {
     struct activity *top = activity_find(coupling, NULL);
 
-    if (!top || top->type != &run_type || vm_in_past(coupling->objet)) {
+    if (!top || top->type != &run_type || vm_in_past(coupling->objet))
         return false;
-    }
     activity_end_above(coupling, activity_source(coupling));
     top->ended = false;
     ((struct run *)top->context)->key_pressed = true;
@@ -306,16 +290,13 @@ bool run_stop_at_interruption(struct coupling *coupling)
 /* Defined requests that were typed at a READ go on; whatever led to the READ does not. */
 void run_abandon(struct coupling *coupling)
 {
-    if (!run_under_way(coupling)) {
+    if (!run_under_way(coupling))
         return;
-    }
-    for (struct activity *each = script_first_read(coupling); each; each = each->below) {
+    for (struct activity *each = script_first_read(coupling); each; each = each->below)
         each->ended = true;
-    }
     struct activity *run = activity_find(coupling, &run_type);
-    if (run) {
+    if (run)
         activity_end_above(coupling, run->below);
-    }
 }
 
 void run_go(struct coupling *coupling)
@@ -348,9 +329,8 @@ static bool is_call(const struct inspected_instruction *next)
 {
     const struct opcode *opcode = next->opcode;
 
-    if (opcode && opcode->shape == SHAPE_I) {
+    if (opcode && opcode->shape == SHAPE_I)
         return true;
-    }
     return opcode && next->branches && (opcode->flags & OPCODE_SETS_R1) &&
            opcode->mnemonic[1] == 'A';
 }

@@ -10,19 +10,15 @@ static bool move_to(struct request *request)
     struct coupling *coupling = request->coupling;
     struct place place;
 
-    if (!request_place_of_code(request, &place)) {
+    if (!request_place_of_code(request, &place))
         return false;
-    }
-    if (!machine_translating(request->machine) && !place_check(coupling, place, 2)) {
+    if (!machine_translating(request->machine) && !place_check(coupling, place, 2))
         return false;
-    }
-    if (!coupling_may_alter(coupling, "GO %06X", place.address)) {
+    if (!coupling_may_alter(coupling, "GO %06X", place.address))
         return false;
-    }
     uint64_t psw = machine_register(request->machine, REGISTER_PSW, 0);
-    if (psw & PSW_WAIT_BIT) {
+    if (psw & PSW_WAIT_BIT)
         machine_set_register(request->machine, REGISTER_PSW, 0, psw & ~PSW_WAIT_BIT);
-    }
     return machine_set_register(request->machine, REGISTER_ADDRESS, 0, place.address);
 }
 
@@ -35,9 +31,8 @@ static bool has_program(struct request *request)
 
 void request_go(struct request *request)
 {
-    if (words_ended(&request->words) ? has_program(request) : move_to(request)) {
+    if (words_ended(&request->words) ? has_program(request) : move_to(request))
         run_go(request->coupling);
-    }
 }
 
 void request_step(struct request *request)
@@ -46,35 +41,30 @@ void request_step(struct request *request)
     bool shown = !request->coupling->panel; /* which shows the changes in its own way */
     uint64_t count = 1;
 
-    if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count)) {
+    if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count))
         return;
-    }
-    if (!request_ended(request) || !has_program(request)) {
+    if (!request_ended(request) || !has_program(request))
         return;
-    }
-    if (over) {
+    if (over)
         run_step_over(request->coupling, shown);
-    } else {
+    else
         run_steps(request->coupling, count, shown);
-    }
 }
 
 void request_monitor(struct request *request)
 {
     bool on = true;
 
-    if (request_on_or_off(request, &on) && request_ended(request)) {
+    if (request_on_or_off(request, &on) && request_ended(request))
         run_set_monitor(request->coupling, on);
-    }
 }
 
 void request_numbinst(struct request *request)
 {
     uint64_t count = 0;
 
-    if (request_count_or(request, "FLOW", 1, &count)) {
+    if (request_count_or(request, "FLOW", 1, &count))
         request->coupling->numbinst = count;
-    }
 }
 
 void request_logspy(struct request *request)

@@ -20,13 +20,11 @@ struct script {
 
 bool script_next_line(struct reader *rest, struct buffer *line)
 {
-    if (rest->left == 0) {
+    if (rest->left == 0)
         return false;
-    }
     buffer_truncate(line, 0);
-    for (uint8_t byte; (byte = reader_byte(rest)) != '\n' && !rest->overrun;) {
+    for (uint8_t byte; (byte = reader_byte(rest)) != '\n' && !rest->overrun;)
         buffer_add_byte(line, byte);
-    }
     return true;
 }
 
@@ -35,9 +33,8 @@ void script_list(struct coupling *coupling, const struct blob *lines)
     struct reader rest = reader_over(lines ? lines->data : NULL, lines ? lines->length : 0);
     struct buffer line = {0};
 
-    while (script_next_line(&rest, &line)) {
+    while (script_next_line(&rest, &line))
         spy_say(coupling, "    %s", buffer_text(&line));
-    }
     buffer_free(&line);
 }
 
@@ -46,9 +43,8 @@ static void add_argument(struct buffer *out, const char *arguments, char which)
     struct words words = words_of(arguments);
     const char *word = NULL;
 
-    for (char n = '1'; n <= which; n++) {
+    for (char n = '1'; n <= which; n++)
         word = words_next_as_typed(&words);
-    }
     buffer_add_text(out, which == '*' ? arguments : word ? word : "");
 }
 
@@ -56,14 +52,11 @@ static bool expand(struct script *script)
 {
     struct buffer out = {0};
 
-    for (const char *at = buffer_text(&script->line); *at && out.length <= LONGEST_EXPANSION;
-         at++) {
-        if (at[0] == '&' && (at[1] == '*' || (at[1] >= '1' && at[1] <= '9'))) {
+    for (const char *at = buffer_text(&script->line); *at && out.length <= LONGEST_EXPANSION; at++)
+        if (at[0] == '&' && (at[1] == '*' || (at[1] >= '1' && at[1] <= '9')))
             add_argument(&out, script->arguments, *++at);
-        } else {
+        else
             buffer_add_byte(&out, (uint8_t)*at);
-        }
-    }
     buffer_free(&script->line);
     script->line = out;
     return out.length <= LONGEST_EXPANSION;
@@ -94,18 +87,16 @@ static enum progress step_script(struct coupling *coupling, void *context, struc
     struct script *script = context;
 
     (void)slice;
-    if (!script_next_line(&script->rest, &script->line)) {
+    if (!script_next_line(&script->rest, &script->line))
         return PROGRESS_DONE;
-    }
     if (script->arguments && !expand(script)) {
         spy_refuse(coupling, "A LINE GROWS PAST %d CHARACTERS: SHORTEN THE ARGUMENTS",
                    LONGEST_EXPANSION);
         return PROGRESS_DONE;
     }
     script->line_shown = false;
-    if (!is_condition(buffer_text(&script->line))) {
+    if (!is_condition(buffer_text(&script->line)))
         echo(coupling, script);
-    }
     request_execute(coupling, buffer_text(&script->line));
     return PROGRESS_MORE;
 }
@@ -146,9 +137,8 @@ void script_start_defined(struct coupling *coupling, struct blob *lines, const c
 {
     struct script *script = start(coupling, lines);
 
-    if (script) {
+    if (script)
         script->arguments = memory_string(arguments);
-    }
 }
 
 void script_start_macro(struct coupling *coupling, const struct stop *stop)
@@ -165,9 +155,8 @@ void script_echo(struct coupling *coupling)
 {
     struct activity *top = activity_find(coupling, NULL);
 
-    if (top && top->type == &script_type) {
+    if (top && top->type == &script_type)
         echo(coupling, top->context);
-    }
 }
 
 static enum progress step_read(struct coupling *coupling, void *context, struct slice *slice)
@@ -196,9 +185,8 @@ void request_read(struct request *request)
 {
     struct coupling *coupling = request->coupling;
 
-    if (!request_ended(request)) {
+    if (!request_ended(request))
         return;
-    }
     if (!run_under_way(coupling) || script_first_read(coupling)) {
         spy_refuse(coupling, "READ BELONGS IN THE MACRO OF AN AT: SEE HELP AT");
     } else if (activity_source(coupling)) {

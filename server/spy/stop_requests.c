@@ -15,9 +15,8 @@ static bool request_instruction_address(struct request *request, struct probe *p
 {
     struct place place;
 
-    if (!request_place_of_code(request, &place)) {
+    if (!request_place_of_code(request, &place))
         return false;
-    }
     probe->from = place.address;
     probe->to = place.address;
     probe->virtual = place.virtual;
@@ -26,9 +25,8 @@ static bool request_instruction_address(struct request *request, struct probe *p
 
 static void warn_unless_simulating(struct coupling *coupling)
 {
-    if (!coupling->monitor && !activity_find(coupling, NULL)) {
+    if (!coupling->monitor && !activity_find(coupling, NULL))
         spy_say(coupling, "THAT STOP APPLIES UNDER MONITOR ON");
-    }
 }
 
 void request_break(struct request *request)
@@ -38,30 +36,26 @@ void request_break(struct request *request)
     uint64_t number = 1;
     bool numbered = !words_next(&ahead) || !words_ended(&ahead);
 
-    if (numbered && !request_decimal(request, 0, LAST_BREAK_NUMBER, &number)) {
+    if (numbered && !request_decimal(request, 0, LAST_BREAK_NUMBER, &number))
         return;
-    }
     stop.number = (unsigned)number;
     if (!numbered && strlen(ahead.word) <= 2 && word_decimal(ahead.word, UINT8_MAX, &number)) {
         request_bad_operand(request, NULL, "AN ADDRESS AFTER ITS NUMBER");
         return;
     }
-    while (!numbered && stop.number < LAST_BREAK_NUMBER && stops_find(request->coupling, &stop)) {
+    while (!numbered && stop.number < LAST_BREAK_NUMBER && stops_find(request->coupling, &stop))
         stop.number++;
-    }
     if (request_instruction_address(request, &stop.probe) && stops_add(request->coupling, &stop) &&
-        !numbered) {
+        !numbered)
         spy_say(request->coupling, "BREAK %02u %06X", stop.number, stop.probe.from);
-    }
 }
 
 void request_at(struct request *request)
 {
     struct stop stop = stop_of_kind(STOP_AT);
 
-    if (request_instruction_address(request, &stop.probe)) {
+    if (request_instruction_address(request, &stop.probe))
         draft_macro(request->coupling, &stop);
-    }
 }
 
 /* Two hex digits are a code, also where they spell a mnemonic: BC.S is the instruction. */
@@ -78,9 +72,8 @@ bool request_opcode(struct request *request, struct probe *probe)
         return true;
     }
     const struct opcode *opcode = word ? opcode_named(word) : NULL;
-    if (word && !opcode && word_hex(word, UINT16_MAX, &code) && strlen(word) == 4) {
+    if (word && !opcode && word_hex(word, UINT16_MAX, &code) && strlen(word) == 4)
         opcode = opcode_with_code((uint16_t)code);
-    }
     if (!opcode) {
         return spy_refuse(request->coupling,
                           "%s%sNO OPCODE: GIVE TWO HEX DIGITS OR A MNEMONIC, AS IN 9C OR SIO",
@@ -108,14 +101,12 @@ static bool request_reference(struct request *request, struct probe *probe)
     struct place from;
 
     probe->fetches = probe->stores = true;
-    if (!request_place(request, &from)) {
+    if (!request_place(request, &from))
         return false;
-    }
     struct place to = from;
     take_accesses(request, probe);
-    if (!words_ended(&request->words) && !request_place(request, &to)) {
+    if (!words_ended(&request->words) && !request_place(request, &to))
         return false;
-    }
     take_accesses(request, probe);
 
     struct form last = form_of_symbol(to.symbol);
@@ -130,16 +121,13 @@ void request_stop(struct request *request)
 {
     unsigned which = 0;
 
-    if (!request_keyword(request, (const char *const[]){"REFERENCE", "INSTRUCTION", NULL},
-                         &which)) {
+    if (!request_keyword(request, (const char *const[]){"REFERENCE", "INSTRUCTION", NULL}, &which))
         return;
-    }
     struct stop stop = stop_of_kind(which == 0 ? STOP_REFERENCE : STOP_INSTRUCTION);
     bool given =
         which == 0 ? request_reference(request, &stop.probe) : request_opcode(request, &stop.probe);
-    if (given && request_ended(request) && stops_add(request->coupling, &stop)) {
+    if (given && request_ended(request) && stops_add(request->coupling, &stop))
         warn_unless_simulating(request->coupling);
-    }
 }
 
 bool request_conditions(struct request *request, unsigned *first, unsigned *last)
@@ -180,12 +168,10 @@ static bool request_directive(struct request *request, struct directive *directi
         (struct directive){words_ended(&request->words) ? ACTION_STOP : ACTION_GO_ON, false};
     for (bool first = true; !words_ended(&request->words); first = false) {
         unsigned which = 0;
-        if (!request_keyword(request, names, &which)) {
+        if (!request_keyword(request, names, &which))
             return false;
-        }
-        if (which == NORMAL && !(first && words_ended(&request->words))) {
+        if (which == NORMAL && !(first && words_ended(&request->words)))
             return spy_refuse(request->coupling, "NORMAL STANDS ALONE: LEAVE IT OUT, OR THE REST");
-        }
         if (which == TRACE || which == NOTRACE) {
             directive->trace = which == TRACE;
             told = true;
@@ -204,17 +190,14 @@ static void direct(struct request *request, struct directive *table)
     unsigned first = 0;
     unsigned last = 0;
 
-    if (!request_conditions(request, &first, &last) || !request_directive(request, &directive)) {
+    if (!request_conditions(request, &first, &last) || !request_directive(request, &directive))
         return;
-    }
     /* ON is for interruptions: ON ALL may silence PRIVOP, but does not enlist it. */
     if (table == stops->on && first != last &&
-        (directive.action != ACTION_GO_ON || directive.trace)) {
+        (directive.action != ACTION_GO_ON || directive.trace))
         last = INTERRUPTION_IO;
-    }
-    for (unsigned i = first; i <= last; i++) {
+    for (unsigned i = first; i <= last; i++)
         table[i] = directive;
-    }
     stops->current = false;
 }
 

@@ -16,32 +16,27 @@ void stops_start(struct stops *stops)
 
 void stops_free(struct stops *stops)
 {
-    for (size_t i = 0; i < stops->count; i++) {
+    for (size_t i = 0; i < stops->count; i++)
         blob_release(stops->items[i].macro);
-    }
     free(stops->items);
     free(stops->armed);
 }
 
 static bool repeats(const struct stop *one, const struct stop *other)
 {
-    if (one->kind != other->kind) {
+    if (one->kind != other->kind)
         return false;
-    }
-    if (one->kind == STOP_BREAK) {
+    if (one->kind == STOP_BREAK)
         return one->number == other->number;
-    }
     return one->probe.from == other->probe.from && one->probe.to == other->probe.to &&
            one->probe.virtual == other->probe.virtual;
 }
 
 struct stop *stops_find(const struct coupling *coupling, const struct stop *like)
 {
-    for (size_t i = 0; i < coupling->stops.count; i++) {
-        if (repeats(&coupling->stops.items[i], like)) {
+    for (size_t i = 0; i < coupling->stops.count; i++)
+        if (repeats(&coupling->stops.items[i], like))
             return &coupling->stops.items[i];
-        }
-    }
     return NULL;
 }
 
@@ -101,9 +96,8 @@ static bool maps_into(const struct machine *machine, struct span virtual, struct
 
         last = last < virtual.last ? last : virtual.last;
         if (machine_translate(machine, (uint32_t)at, &first) &&
-            overlap((struct span){first, first + (last - at)}, real)) {
+            overlap((struct span){first, first + (last - at)}, real))
             return true;
-        }
         at = last + 1;
     }
     return false;
@@ -117,24 +111,20 @@ static bool touches(const struct machine *machine, const struct probe *probe,
     struct span named = {hit->address, (uint64_t)hit->address + hit->length - 1};
     struct span real = {hit->real, (uint64_t)hit->real + hit->length - 1};
 
-    if (!machine_translating(machine) || probe->virtual != hit->by_channel) {
+    if (!machine_translating(machine) || probe->virtual != hit->by_channel)
         return overlap(watched, probe->virtual ? named : real);
-    }
     return hit->by_channel ? maps_into(machine, watched, real) : maps_into(machine, named, watched);
 }
 
 static bool meets(const struct machine *machine, const struct probe *probe,
                   const struct probe_hit *hit)
 {
-    if (probe->kind != hit->kind) {
+    if (probe->kind != hit->kind)
         return false;
-    }
-    if (probe->kind == PROBE_ADDRESS) {
+    if (probe->kind == PROBE_ADDRESS)
         return probe->from == (probe->virtual ? hit->instruction : hit->real_instruction);
-    }
-    if (probe->kind == PROBE_OPCODE) {
+    if (probe->kind == PROBE_OPCODE)
         return probe->from == hit->opcode || probe->from == hit->opcode >> 8U;
-    }
     /* A store may be the second half of an update. */
     return (hit->store || probe->fetches) && touches(machine, probe, hit);
 }
@@ -147,12 +137,10 @@ struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
         if (stop->kind != kind || !applies(coupling, stop) ||
-            !meets(coupling->objet->machine, &stop->probe, hit)) {
+            !meets(coupling->objet->machine, &stop->probe, hit))
             continue;
-        }
-        if (kind != STOP_REFERENCE || !hit->store || stop->probe.stores) {
+        if (kind != STOP_REFERENCE || !hit->store || stop->probe.stores)
             return stop;
-        }
         of_reads = of_reads ? of_reads : stop;
     }
     return of_reads;
@@ -165,12 +153,10 @@ static const struct directive *directives(const struct coupling *coupling)
 
 struct directive stops_directive(const struct coupling *coupling, const struct probe_hit *hit)
 {
-    if (hit->kind == PROBE_INTERRUPTION) {
+    if (hit->kind == PROBE_INTERRUPTION)
         return directives(coupling)[hit->interruption];
-    }
-    if (hit->kind == PROBE_PRIVILEGED) {
+    if (hit->kind == PROBE_PRIVILEGED)
         return directives(coupling)[CONDITION_PRIVOP];
-    }
     return (struct directive){ACTION_GO_ON, false};
 }
 
@@ -188,9 +174,8 @@ static bool watched(const struct coupling *coupling, unsigned condition)
 {
     struct directive directive = directives(coupling)[condition];
 
-    if (directive.action != ACTION_GO_ON || directive.trace) {
+    if (directive.action != ACTION_GO_ON || directive.trace)
         return true;
-    }
     return condition == CONDITION_PRIVOP && coupling->trace.on && !coupling->monitor;
 }
 
@@ -198,23 +183,17 @@ void stops_arm(struct coupling *coupling)
 {
     struct stops *stops = &coupling->stops;
 
-    if (stops->current) {
+    if (stops->current)
         return;
-    }
     stops_disarm(coupling);
-    for (size_t i = 0; i < stops->count; i++) {
-        if (applies(coupling, &stops->items[i])) {
+    for (size_t i = 0; i < stops->count; i++)
+        if (applies(coupling, &stops->items[i]))
             arm(coupling, stops->items[i].probe);
-        }
-    }
-    for (unsigned class = 0; class < CONDITION_PRIVOP; class ++) {
-        if (watched(coupling, class) || stops->every_interruption) {
+    for (unsigned class = 0; class < CONDITION_PRIVOP; class ++)
+        if (watched(coupling, class) || stops->every_interruption)
             arm(coupling, (struct probe){.kind = PROBE_INTERRUPTION, .from = class});
-        }
-    }
-    if (watched(coupling, CONDITION_PRIVOP)) {
+    if (watched(coupling, CONDITION_PRIVOP))
         arm(coupling, (struct probe){.kind = PROBE_PRIVILEGED});
-    }
     stops->current = true;
 }
 
@@ -223,9 +202,8 @@ void stops_disarm(struct coupling *coupling)
     struct stops *stops = &coupling->stops;
 
     trace_detach(coupling);
-    while (stops->armed_count > 0) {
+    while (stops->armed_count > 0)
         probe_remove(coupling->objet->machine, &stops->armed[--stops->armed_count]);
-    }
     stops->current = false;
 }
 
@@ -244,9 +222,8 @@ struct stop stop_of_kind(enum stop_kind kind)
 void stop_state(struct stop *stop, struct state *state)
 {
     STATE_FIELD(state, stop->kind);
-    if (!state_require(state, stop->kind <= STOP_REFERENCE)) {
+    if (!state_require(state, stop->kind <= STOP_REFERENCE))
         stop->kind = STOP_BREAK;
-    }
     stop->probe.kind = stop_of_kind(stop->kind).probe.kind;
     STATE_FIELD(state, stop->probe.from);
     STATE_FIELD(state, stop->probe.to);
@@ -274,7 +251,6 @@ void stops_state(struct stops *stops, struct state *state)
         directive_state(&stops->on[i], state);
     }
     STATE_FIELD(state, count);
-    for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++) {
+    for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++)
         stop_state(state->loading ? append(stops) : &stops->items[i], state);
-    }
 }

@@ -151,9 +151,8 @@ static void request_help(struct request *request)
     if (type) {
         explain(coupling, type);
     } else if (!word) {
-        for (size_t i = 0; i < COUNT_OF(table); i++) {
+        for (size_t i = 0; i < COUNT_OF(table); i++)
             summarise(coupling, &table[i]);
-        }
         spy_say(coupling,
                 "Any unambiguous beginning will do. HELP with a request gives an example.");
     } else if (definitions_list(coupling, word) == 0) {

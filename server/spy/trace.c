@@ -23,9 +23,8 @@ struct registers registers_of(const struct machine *machine)
         registers.general[n] = (uint32_t)machine_register(machine, REGISTER_GPR, n);
         registers.control[n] = (uint32_t)machine_register(machine, REGISTER_CR, n);
     }
-    for (unsigned n = 0; n < FLOATING_REGISTERS; n++) {
+    for (unsigned n = 0; n < FLOATING_REGISTERS; n++)
         registers.floating[n] = machine_register(machine, REGISTER_FPR, 2 * n);
-    }
     return registers;
 }
 
@@ -39,9 +38,8 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
     struct coupling *coupling = context;
     struct trace *trace = &coupling->trace;
 
-    if (!trace->advancing) {
+    if (!trace->advancing)
         return;
-    }
     if (!trace->has_started) {
         trace->has_started = true;
         trace->started.address = address;
@@ -54,9 +52,8 @@ static void observe(void *context, uint32_t address, const uint8_t *instruction)
         trace->next = trace->next + 1 < trace->capacity ? trace->next + 1 : 0;
         trace->kept += trace->kept < trace->capacity;
     }
-    if (profile_running(coupling->profile)) {
+    if (profile_running(coupling->profile))
         profile_note(coupling->profile, address, instruction);
-    }
 }
 
 void trace_attach(struct coupling *coupling, bool traced)
@@ -86,18 +83,16 @@ void trace_before(struct coupling *coupling)
 
     trace->has_started = false;
     trace->before = registers_of(machine);
-    if (!inspect_instruction(machine, address, &trace->expected)) {
+    if (!inspect_instruction(machine, address, &trace->expected))
         trace->expected = (struct inspected_instruction){.address = address};
-    }
 }
 
 void add_code(struct buffer *line, const uint8_t *code)
 {
     unsigned length = instruction_length(code[0]);
 
-    for (unsigned i = 0; i < length; i++) {
+    for (unsigned i = 0; i < length; i++)
         buffer_printf(line, "%02X", code[i]);
-    }
     buffer_fill(line, ' ', 2 * (INSTRUCTION_MOST_BYTES - length) + 1);
 }
 
@@ -132,14 +127,12 @@ void trace_print(struct coupling *coupling, const struct executed *executed, boo
 
     buffer_printf(&line, taken ? "T %06X " : "%06X   ", executed->address);
     add_code(&line, executed->code);
-    if (fast) {
+    if (fast)
         buffer_add_text(&line, opcode ? opcode->mnemonic : "?");
-    } else {
+    else
         disassemble_fields(executed->code, gprs, &line);
-    }
-    if (!fast && (executed->code[0] == OPCODE_BC || executed->code[0] == OPCODE_BCR)) {
+    if (!fast && (executed->code[0] == OPCODE_BC || executed->code[0] == OPCODE_BCR))
         add_test(coupling, executed->code, gprs != NULL, &line);
-    }
     print_with_source(coupling, &line, executed->address,
                       fast ? FAST_SOURCE_COLUMN : SOURCE_COLUMN);
 }
@@ -148,21 +141,15 @@ static void print_register_changes(struct coupling *coupling, const struct regis
 {
     const struct registers *before = &coupling->trace.before;
 
-    for (unsigned n = 0; n < GENERAL_REGISTERS; n++) {
-        if (after->general[n] != before->general[n]) {
+    for (unsigned n = 0; n < GENERAL_REGISTERS; n++)
+        if (after->general[n] != before->general[n])
             spy_print(coupling, CHANGE_INDENT "*R%u %08X", n, after->general[n]);
-        }
-    }
-    for (unsigned n = 0; n < FLOATING_REGISTERS; n++) {
-        if (after->floating[n] != before->floating[n]) {
+    for (unsigned n = 0; n < FLOATING_REGISTERS; n++)
+        if (after->floating[n] != before->floating[n])
             spy_print(coupling, CHANGE_INDENT "*F%u %016" PRIX64, 2 * n, after->floating[n]);
-        }
-    }
-    for (unsigned n = 0; n < GENERAL_REGISTERS; n++) {
-        if (after->control[n] != before->control[n]) {
+    for (unsigned n = 0; n < GENERAL_REGISTERS; n++)
+        if (after->control[n] != before->control[n])
             spy_print(coupling, CHANGE_INDENT "*C%u %08X", n, after->control[n]);
-        }
-    }
 }
 
 static void print_stores(struct coupling *coupling)
@@ -192,15 +179,13 @@ static void print_stores(struct coupling *coupling)
 static void add_field(struct buffer *line, const char *name, unsigned before, unsigned after,
                       unsigned bits)
 {
-    if (before == after) {
+    if (before == after)
         return;
-    }
     buffer_printf(line, " %s=", name);
-    if (bits > 0) {
+    if (bits > 0)
         add_bits(line, after, bits);
-    } else {
+    else
         buffer_printf(line, "%X", after);
-    }
 }
 
 void trace_psw_changes(struct coupling *coupling, uint64_t before, uint64_t after)
@@ -214,9 +199,8 @@ void trace_psw_changes(struct coupling *coupling, uint64_t before, uint64_t afte
     add_field(&line, "AMWP", old.amwp, new.amwp, 4);
     add_field(&line, "CONDITION CODE", old.condition, new.condition, 0);
     add_field(&line, "PROGRAM MASK", old.program_mask, new.program_mask, 4);
-    if (line.length > 0) {
+    if (line.length > 0)
         spy_print(coupling, "***PSW CHANGES***%s", buffer_text(&line));
-    }
     buffer_free(&line);
 }
 
@@ -235,26 +219,22 @@ void trace_after(struct coupling *coupling, const struct probe_hit *interruption
         trace_print(coupling, &trace->started, false, fast, NULL);
         return;
     }
-    if (instruction->length == 0) {
+    if (instruction->length == 0)
         return;
-    }
     after.psw = interruption ? interruption->old_psw : after.psw;
     bool moved = inspect_psw(machine, after.psw).address != executed.address + instruction->length;
     bool taken =
         !failed && (instruction->branches || (instruction->bytes[0] == OPCODE_EX && moved));
     bool branch = taken || (instruction->opcode && (instruction->opcode->flags & OPCODE_BRANCH));
-    if (trace->branches_only && coupling->monitor && !branch && !always) {
+    if (trace->branches_only && coupling->monitor && !branch && !always)
         return;
-    }
     memcpy(executed.code, instruction->bytes, sizeof executed.code);
     trace_print(coupling, &executed, taken, fast, trace->before.general);
-    if (fast) {
+    if (fast)
         return;
-    }
     print_register_changes(coupling, &after);
-    if (!failed) {
+    if (!failed)
         print_stores(coupling);
-    }
     trace_psw_changes(coupling, trace->before.psw, after.psw);
 }
 
@@ -280,7 +260,6 @@ void trace_state(struct trace *trace, struct state *state)
     STATE_FIELD(state, trace->count);
     STATE_FIELD(state, trace->blip);
     STATE_FIELD(state, capacity);
-    if (state_require(state, capacity <= MOST_COLLECTED + 1) && state->loading) {
+    if (state_require(state, capacity <= MOST_COLLECTED + 1) && state->loading)
         trace_collect(trace, capacity);
-    }
 }

@@ -18,16 +18,14 @@ void request_trace(struct request *request)
     trace.on = true;
     do {
         unsigned which = 0;
-        if (!request_keyword(request, names, &which)) {
+        if (!request_keyword(request, names, &which))
             return;
-        }
-        if (which <= OFF) {
+        if (which <= OFF)
             trace.on = which == ON;
-        } else if (which <= FAST) {
+        else if (which <= FAST)
             trace.fast = which == FAST;
-        } else {
+        else
             trace.branches_only = which == BRONLY;
-        }
     } while (!words_ended(&request->words));
     request->coupling->trace = trace;
     request->coupling->stops.current = false;
@@ -85,18 +83,15 @@ void request_collect(struct request *request)
     bool on = false;
 
     if (!first || (first >= '0' && first <= '9')) {
-        if (!first || (request_decimal(request, 1, count, &count) && request_ended(request))) {
+        if (!first || (request_decimal(request, 1, count, &count) && request_ended(request)))
             show_history(request->coupling, count);
-        }
         return;
     }
     if (!request_on_or_off(request, &on) || (on && !request_decimal(request, 1, count, &count)) ||
-        !request_ended(request)) {
+        !request_ended(request))
         return;
-    }
-    if (on) {
+    if (on)
         trace_collect(trace, count + 1); /* see `unfinished` */
-    }
     trace->collecting = on;
 }
 

@@ -46,9 +46,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     workbench_load(bench, source, NULL);
     workbench_couple(bench);
-    while (script_next_line(&input, &line)) {
+    while (script_next_line(&input, &line))
         workbench_type(bench, buffer_text(&line), SLICES);
-    }
     draw(bench->user.top->coupling, size);
     buffer_free(&line);
     workbench_destroy(bench);

@@ -98,9 +98,8 @@ static struct trial start(enum machine_model model, int seed)
     char reader[600];
     char printer[600];
 
-    for (unsigned i = 0; i < CARDS; i++) {
+    for (unsigned i = 0; i < CARDS; i++)
         buffer_printf(&text, "CARD %03u\n", i * 37);
-    }
     snprintf(reader, sizeof reader, "00C:2540R:%s",
              scratch_write(&trial.scratch, "cards", text.data, text.length));
     snprintf(printer, sizeof printer, "00E:1403:%s", scratch_path(&trial.scratch, "lines"));
@@ -135,13 +134,12 @@ static struct buffer finish(struct trial *trial)
 
 static void add_operand(struct trial *trial, char kind, struct buffer *line)
 {
-    if (kind == 'n') {
+    if (kind == 'n')
         buffer_printf(line, "%u", 1 + pick(trial, 50));
-    } else if (kind == 's') {
+    else if (kind == 's')
         buffer_add_text(line, code[pick(trial, COUNT_OF(code))]);
-    } else {
+    else
         buffer_add_text(line, data[pick(trial, COUNT_OF(data))]);
-    }
 }
 
 static void type_at_random(struct trial *trial)
@@ -169,9 +167,8 @@ static uint64_t meddle(struct trial *trial)
 
     workbench_couple(bench);
     workbench_type(bench, "numbinst 200", 10);
-    for (unsigned left = pick(trial, 40); left > 0; left--) {
+    for (unsigned left = pick(trial, 40); left > 0; left--)
         type_at_random(trial);
-    }
     ck_assert_ptr_null(strstr(buffer_text(&bench->user.outbox), "UNKNOWN REQUEST"));
     workbench_uncouple(bench);
     return machine_instructions(bench->objet->machine) - before;

@@ -49,9 +49,8 @@ struct workbench *workbench_create(enum machine_model model, const char *const *
 
 void workbench_destroy(struct workbench *bench)
 {
-    while (bench->user.top != bench->objet) {
+    while (bench->user.top != bench->objet)
         workbench_uncouple(bench);
-    }
     vm_destroy(bench->objet);
     buffer_free(&bench->user.outbox);
     buffer_free(&bench->user.log_lines);
@@ -88,9 +87,8 @@ static enum machine_event slice(struct workbench *bench, uint64_t instructions)
     struct slice slice = {.cut = &bench->cut, .now = host_now(), .wake_at = MACHINE_NEVER};
 
     atomic_store(&bench->cut, false);
-    if (user_outbox_full(&bench->user)) {
+    if (user_outbox_full(&bench->user))
         buffer_free(&bench->user.outbox);
-    }
     return vm_advance(bench->user.top, &slice, instructions).event;
 }
 
@@ -99,9 +97,8 @@ enum machine_event workbench_run(struct workbench *bench, uint64_t instructions)
     uint64_t end = machine_instructions(bench->objet->machine) + instructions;
     enum machine_event event = MACHINE_PAUSED;
 
-    while (event == MACHINE_PAUSED && machine_instructions(bench->objet->machine) < end) {
+    while (event == MACHINE_PAUSED && machine_instructions(bench->objet->machine) < end)
         event = slice(bench, end);
-    }
     return event;
 }
 
@@ -110,9 +107,8 @@ static bool await_prompt(struct workbench *bench, unsigned slices)
     struct vm *espion = bench->user.top;
 
     while (console_read(espion) == CONSOLE_NOT_READING && !espion->wanted_call) {
-        if (slices-- == 0) {
+        if (slices-- == 0)
             return false;
-        }
         slice(bench, MACHINE_NEVER);
     }
     return true;
@@ -139,9 +135,8 @@ void workbench_uncouple(struct workbench *bench)
     machine_include(espion->machine, NULL);
     bench->user.top = espion->objet;
     bench->user.top->espion = NULL;
-    if (bench->user.open_line == espion) {
+    if (bench->user.open_line == espion)
         bench->user.open_line = NULL;
-    }
     vm_destroy(espion);
 }
 
@@ -152,9 +147,8 @@ void workbench_type(struct workbench *bench, const char *line, unsigned slices)
     };
     struct vm *espion = bench->user.top;
 
-    if (console_read(espion) == CONSOLE_NOT_READING) {
+    if (console_read(espion) == CONSOLE_NOT_READING)
         return;
-    }
     console_enter(espion, line);
     for (unsigned left = SLICES_TO_PROMPT; !await_prompt(bench, slices) && left > 0; left--) {
         coupling_interrupt(espion->coupling);
