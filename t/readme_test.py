@@ -3,6 +3,7 @@
 import re
 
 from dialogue import SOURCE, Case
+from travellers import WILD
 
 README = (SOURCE / "README.md").read_text()
 TRANSCRIPTS = re.findall(r"(?ms)^```console\n(.*?)^```", README)
@@ -28,6 +29,18 @@ class Readme(Case):
             self.assertEqual(timeless(shown), timeless(expected))
             if typed:
                 terminal.type(typed)
+
+    def test_the_wild_store_is_found(self):
+        shown = re.search(r"(?s)\$ espion run wild.asm\n(.*?)```", README)[1]
+        self.write("wild.asm", WILD.read_text())
+        typed = "".join(line[1:] + "\n" for line in shown.splitlines() if line.startswith("_"))
+        said = self.espion("run", "wild.asm", typed=typed, status=1)
+        self.assertRegex(said, "(?s)" + ".*".join(map(re.escape, shown.split("...\n"))))
+
+    def test_every_limit_names_a_test_that_exists(self):
+        named = re.findall(r"\bt/[\w/.]+", (SOURCE / "docs/limits.md").read_text())
+        self.assertGreater(len(named), 100)
+        self.assertEqual([name for name in named if not (SOURCE / name).exists()], [])
 
     def test_every_link_leads_to_a_file_and_every_page_is_listed(self):
         pages = sorted((SOURCE / "docs").glob("*.md"))

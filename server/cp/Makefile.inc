@@ -38,6 +38,7 @@ libserver_a_SOURCES += \
 
 SUITES += t/server/cp/classes_test
 DIALOGUES += \
+	t/readme_test.py \
 	t/server/cli/run_test.py \
 	t/server/cp/login_test.py \
 	t/server/cp/machine_test.py \

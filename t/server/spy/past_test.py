@@ -2,9 +2,9 @@
 
 import re
 
-from dialogue import CP, REFUSAL, SOURCE, SPY, Case, entry, expect
+from dialogue import CP, REFUSAL, SPY, Case, entry, expect
 from programs import PARROT, SAY
-from travellers import COPIER, COUNTER, PUNCHER, SPINNER, WILD
+from travellers import COPIER, COUNTER, PUNCHER, SPINNER
 
 
 class Past(Case):
@@ -14,13 +14,6 @@ class Past(Case):
         spy.until(SPY)
         spy.ask("record on", SPY)
         return spy
-
-    def test_the_wild_store_of_the_manual_is_found(self):
-        shown = re.search(r"\$ espion run wild.asm\n(.*?)```", (SOURCE / "docs/reverse.md").read_text(), re.S)[1]
-        self.write("wild.asm", WILD.read_text())
-        typed = "".join(line[1:] + "\n" for line in shown.splitlines() if line.startswith("_"))
-        said = self.espion("run", "wild.asm", typed=typed, status=1)
-        self.assertRegex(said, ".*".join(map(re.escape, shown.split("...\n"))).join(("(?s)", "")))
 
     def test_back_undoes_instructions_and_go_stops_at_the_present(self):
         spy = self.recorded(COUNTER)
