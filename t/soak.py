@@ -70,7 +70,8 @@ class User(threading.Thread):
     def calm_down(self):
         """From any state to the CP prompt of a machine that is not coupled."""
         while "SEGMENT" in self.ask("#cp query virtual\r\n#cp query time", "TIME IS"):
-            self.ask("#cp external\r\n#cp ipl spy", "SPY READY|SPY ENDED")
+            # Another user's logout may end the coupling at any moment, also just before this.
+            self.ask("#cp external\r\n#cp ipl spy", "SPY READY|SPY ENDED|RUNS IN AN ESPION")
             self.ask("logspy\r\n#cp query storage", "STORAGE = ")
         self.ask("#cp reset clear", r"SYSTEM RESET\nCP> $")
 
