@@ -1,5 +1,14 @@
-BUILTIN_SYSTEMS += LAB=conf/lab/lab.asm
-BUILTIN_INPUTS += \
+# What goes into the program itself; see server/cp/builtin.h.
+
+# NAME=SOURCE,SOURCE...: assembled, linked in that order, and saved.
+BUILTIN_SYSTEMS = \
+	LAB=conf/lab/lab.asm \
+	SPY=conf/lab/subsystem.asm,conf/spy/spy.asm \
+	TURNS=conf/spy/turns.asm \
+	WALL=conf/wall/wall.asm
+
+# All that those systems are made from.
+BUILTIN_INPUTS = \
 	conf/lab/area.copy \
 	conf/lab/catalog.copy \
 	conf/lab/command.copy \
@@ -25,17 +34,63 @@ BUILTIN_INPUTS += \
 	conf/lab/spool.copy \
 	conf/lab/startup.copy \
 	conf/lab/subsystem.asm \
-	conf/lab/writing.copy
+	conf/lab/writing.copy \
+	conf/spy/spy.asm \
+	conf/spy/turns.asm \
+	conf/wall/wall.asm
 
-# LAB offers these as its files of mode S.
-BUILTIN_FILES += \
+# Kept as they are. LAB offers the examples as its files of mode S.
+BUILTIN_FILES = \
+	conf/directory \
+	conf/espion.conf \
 	conf/examples/channel.asm \
 	conf/examples/decimal.asm \
 	conf/examples/handler.asm \
 	conf/examples/hello.asm \
 	conf/examples/paging.asm \
-	conf/examples/tasks.asm
+	conf/examples/tasks.asm \
+	conf/macros/ABEND \
+	conf/macros/AHI \
+	conf/macros/CALL \
+	conf/macros/CHI \
+	conf/macros/CLOSE \
+	conf/macros/DCB \
+	conf/macros/DO \
+	conf/macros/DOEXIT \
+	conf/macros/ELSE \
+	conf/macros/ELSEIF \
+	conf/macros/ENDDO \
+	conf/macros/ENDIF \
+	conf/macros/EQUREGS \
+	conf/macros/ESPLOAD \
+	conf/macros/ESPMASK \
+	conf/macros/ESPTERM \
+	conf/macros/ESPTEST \
+	conf/macros/ESPVALUE \
+	conf/macros/FREEMAIN \
+	conf/macros/GET \
+	conf/macros/GETMAIN \
+	conf/macros/IF \
+	conf/macros/LHI \
+	conf/macros/MHI \
+	conf/macros/OPEN \
+	conf/macros/PUT \
+	conf/macros/RDD \
+	conf/macros/REGEQU \
+	conf/macros/REGS \
+	conf/macros/RETURN \
+	conf/macros/SAVE \
+	conf/macros/WRD \
+	conf/macros/WTO \
+	conf/macros/YREGS
 
-DIALOGUES += t/conf/lab_disk_test.py t/conf/lab_program_test.py t/conf/lab_test.py
-THREADED += t/conf/lab_program_test.py
-EXTRA_DIST += t/support/lab.py
+noinst_PROGRAMS = embed
+embed_SOURCES = server/cp/embed.c
+embed_LDADD = libemu.a $(DEPS_LIBS)
+embed_DEPENDENCIES = libemu.a
+
+nodist_libserver_a_SOURCES = builtin_files.c
+builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_INPUTS) Makefile
+	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
+CLEANFILES += builtin_files.c
+EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_INPUTS)

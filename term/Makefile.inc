@@ -1,4 +1,4 @@
-libterm_a_SOURCES += \
+libterm_a_SOURCES = \
 	term/ansi.c term/ansi.h \
 	term/canvas.c term/canvas.h \
 	term/console3270.c \
@@ -16,11 +16,3 @@ libterm_a_SOURCES += \
 	term/text.c term/text.h \
 	term/typewriter.c \
 	term/wire.c term/wire.h
-
-libtest_a_SOURCES += \
-	t/fuzz/fuzz.h t/fuzz/replay.c \
-	t/term/bench.c t/term/bench.h \
-	t/term/tube.c t/term/tube.h
-SUITES += t/term/console_test t/term/telnet_test t/term/typewriter_test
-SUITES += t/fuzz/screen3270_fuzz t/fuzz/telnet_fuzz t/fuzz/tn3270_fuzz
-EXTRA_DIST += t/fuzz/run t/fuzz/screen3270 t/fuzz/telnet t/fuzz/tn3270

@@ -25,4 +25,3 @@ uninstall-local:
 
 EXTRA_DIST += conf/host/espion.service.in debian
 CLEANFILES += conf/host/espion.service
-DIALOGUES += t/conf/host_test.py

@@ -1,0 +1,178 @@
+# A Check suite or a fuzz target is one file, named here without its ".c".
+SUITES = \
+	t/emu/machine_test \
+	t/emu/asm/language_test \
+	t/emu/asm/loader_test \
+	t/emu/asm/macro_test \
+	t/emu/asm/message_test \
+	t/emu/base/base_test \
+	t/emu/cpu/instruction_test \
+	t/emu/cpu/interrupt_test \
+	t/emu/cpu/translate_test \
+	t/emu/debug/history_test \
+	t/emu/debug/probe_test \
+	t/emu/io/channel_test \
+	t/emu/io/disk_test \
+	t/emu/io/tape_drive_test \
+	t/emu/io/terminal_test \
+	t/emu/io/unit_record_test \
+	t/emu/media/cards_test \
+	t/emu/media/tape_test \
+	t/emu/media/volume_test \
+	t/fuzz/assembler_fuzz \
+	t/fuzz/cards_fuzz \
+	t/fuzz/channel_fuzz \
+	t/fuzz/devices_fuzz \
+	t/fuzz/diagnose_fuzz \
+	t/fuzz/directory_fuzz \
+	t/fuzz/functions_fuzz \
+	t/fuzz/gdb_fuzz \
+	t/fuzz/guest_fuzz \
+	t/fuzz/login_fuzz \
+	t/fuzz/object_deck_fuzz \
+	t/fuzz/request_fuzz \
+	t/fuzz/saved_machine_fuzz \
+	t/fuzz/screen3270_fuzz \
+	t/fuzz/settings_fuzz \
+	t/fuzz/spool_file_fuzz \
+	t/fuzz/state_fuzz \
+	t/fuzz/tape_fuzz \
+	t/fuzz/telnet_fuzz \
+	t/fuzz/tn3270_fuzz \
+	t/fuzz/volume_fuzz \
+	t/server/cp/classes_test \
+	t/server/cp/site/directory_test \
+	t/server/cp/site/settings_test \
+	t/server/net/session_test \
+	t/server/spy/transparency_test \
+	t/term/console_test \
+	t/term/telnet_test \
+	t/term/typewriter_test
+
+DIALOGUES = \
+	t/readme_test.py \
+	t/conf/host_test.py \
+	t/conf/lab_disk_test.py \
+	t/conf/lab_program_test.py \
+	t/conf/lab_test.py \
+	t/guests/assembler_test.py \
+	t/guests/cms_test.py \
+	t/guests/history_test.py \
+	t/guests/ibm_test.py \
+	t/server/cli/disk_test.py \
+	t/server/cli/run_test.py \
+	t/server/cp/login_test.py \
+	t/server/cp/machine_test.py \
+	t/server/cp/operator_test.py \
+	t/server/cp/diagnose/diagnose_test.py \
+	t/server/cp/site/admin_test.py \
+	t/server/cp/site/disks_test.py \
+	t/server/cp/site/spool_test.py \
+	t/server/cp/site/systems_test.py \
+	t/server/net/clients_test.py \
+	t/server/net/dial_test.py \
+	t/server/net/door_test.py \
+	t/server/net/tls_test.py \
+	t/server/net/transfer_test.py \
+	t/server/spy/espionage_test.py \
+	t/server/spy/gdb_test.py \
+	t/server/spy/guests_test.py \
+	t/server/spy/limits_test.py \
+	t/server/spy/panel_test.py \
+	t/server/spy/past_test.py \
+	t/server/spy/requests_test.py \
+	t/server/spy/thesis_test.py \
+	t/server/spy/tutorial_test.py \
+	t/server/supplement/program_test.py
+
+# Those of either kind that are also run under TSan.
+THREADED = \
+	t/conf/lab_program_test.py \
+	t/server/cp/login_test.py \
+	t/server/cp/machine_test.py \
+	t/server/cp/operator_test.py \
+	t/server/cp/site/disks_test.py \
+	t/server/cp/site/spool_test.py \
+	t/server/net/dial_test.py \
+	t/server/net/transfer_test.py \
+	t/server/spy/espionage_test.py \
+	t/server/spy/gdb_test.py \
+	t/server/spy/panel_test.py
+
+check_LIBRARIES = libtest.a
+libtest_a_SOURCES = \
+	t/emu/asm/sample.c t/emu/asm/sample.h \
+	t/emu/cpu/guest.c t/emu/cpu/guest.h \
+	t/emu/io/harness.c t/emu/io/harness.h \
+	t/fuzz/fuzz.h \
+	t/fuzz/replay.c \
+	t/server/spy/workbench.c t/server/spy/workbench.h \
+	t/support/inside.c t/support/inside.h \
+	t/support/main.c \
+	t/support/scratch.c t/support/scratch.h \
+	t/support/suite.h \
+	t/term/bench.c t/term/bench.h \
+	t/term/tube.c t/term/tube.h
+
+EXTRA_DIST += $(DIALOGUES)
+EXTRA_DIST += \
+	t/bench \
+	t/fixtures \
+	t/soak.py \
+	t/emu/cpu/busy.asm \
+	t/emu/cpu/pager.asm \
+	t/emu/debug/restless.asm \
+	t/fuzz/assembler \
+	t/fuzz/cards \
+	t/fuzz/channel \
+	t/fuzz/devices \
+	t/fuzz/diagnose \
+	t/fuzz/directory \
+	t/fuzz/functions \
+	t/fuzz/gdb \
+	t/fuzz/guest \
+	t/fuzz/login \
+	t/fuzz/object_deck \
+	t/fuzz/request \
+	t/fuzz/run \
+	t/fuzz/saved_machine \
+	t/fuzz/screen3270 \
+	t/fuzz/settings \
+	t/fuzz/spool_file \
+	t/fuzz/state \
+	t/fuzz/tape \
+	t/fuzz/telnet \
+	t/fuzz/tn3270 \
+	t/fuzz/volume \
+	t/server/spy/loader.asm \
+	t/server/spy/restless.asm \
+	t/server/spy/wild.asm \
+	t/support/channel.py \
+	t/support/check \
+	t/support/clients.py \
+	t/support/dialogue.py \
+	t/support/emulators.py \
+	t/support/guests.py \
+	t/support/lab.py \
+	t/support/programs.py \
+	t/support/spying.py \
+	t/support/tap.py \
+	t/support/travellers.py
+
+check_PROGRAMS = $(SUITES)
+LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
+
+TESTS = $(DIALOGUES) $(SUITES)
+TEST_EXTENSIONS = .py
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/aux/tap-driver.sh
+PY_LOG_DRIVER = $(LOG_DRIVER)
+PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py
+AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';
+
+.PHONY: bench check-threaded
+bench: all
+	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/t/bench/all.py
+
+check-threaded:
+	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREADED)' \
+	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
