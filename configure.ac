@@ -1,6 +1,6 @@
 AC_INIT([Espion], [1.0], [], [espion])
 AC_CONFIG_SRCDIR([server/cli/main.c])
-AC_CONFIG_AUX_DIR([aux])
+AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])
 AC_REQUIRE_AUX_FILE([tap-driver.sh])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
