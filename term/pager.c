@@ -5,6 +5,10 @@
 
 #include "term/text.h"
 
+enum {
+    STYLE_REFUSAL = STYLE_YELLOW | STYLE_BRIGHT,
+};
+
 static size_t least(size_t one, size_t other)
 {
     return one < other ? one : other;
@@ -49,6 +53,17 @@ static struct pager_row *new_row(struct pager *pager, unsigned style)
     return row;
 }
 
+/* The last word of a full row goes on in the next. */
+static void carry_word(struct pager_row *full, struct pager_row *next)
+{
+    char *blank = strrchr(full->text, ' ');
+    if (blank) {
+        memcpy(next->text, blank + 1, strlen(blank + 1));
+        memset(blank, 0, strlen(blank));
+    }
+}
+
+/* A refusal is prose, and breaks between words. Other output keeps its columns. */
 static void add_character(struct pager *pager, unsigned style, uint32_t character)
 {
     struct pager_row *row = pager->open ? &pager->rows[pager->count - 1] : new_row(pager, style);
@@ -58,10 +73,14 @@ static void add_character(struct pager *pager, unsigned style, uint32_t characte
     size_t length = strlen(row->text);
     if (length == pager->width) {
         row = new_row(pager, row->style);
-        length = 0;
+        if (row->style == STYLE_REFUSAL && character == ' ')
+            return;
+        if (row->style == STYLE_REFUSAL)
+            carry_word(row - 1, row);
+        length = strlen(row->text);
+    } else if (length == 0 && character == '?' && style == STYLE_PLAIN) {
+        row->style = STYLE_REFUSAL;
     }
-    if (length == 0 && character == '?' && style == STYLE_PLAIN)
-        row->style = STYLE_YELLOW | STYLE_BRIGHT;
     if (!text_showable(character))
         character = ' ';
     row->text[length] = (char)(character <= UINT8_MAX ? character : '?');

@@ -145,6 +145,10 @@ static void mark_bright_text(const struct canvas *canvas, struct position *buffe
             bright = wanted;
         }
     }
+
+    /* The last field goes on at the top of the screen. */
+    if (bright && same(buffer[cells - 1], (struct position){0}))
+        buffer[cells - 1] = field_start(FIELD_SKIPPED);
 }
 
 /* A field is always marked as modified, so that writing its attribute again loses no input. */

@@ -257,6 +257,38 @@ START_TEST(orders_in_text_are_shown_as_blanks)
 }
 END_TEST
 
+START_TEST(a_refusal_breaks_between_words_and_other_output_at_the_edge)
+{
+    struct desk desk;
+    char text[200];
+    open_desk(&desk, "IBM-3278-2");
+    int length = snprintf(text, sizeof text, "? %070d try later\n%076d columns\n", 1, 2);
+    terminal_write(desk.bench.terminal, text, (size_t)length);
+    ck_assert(shows(&desk, "1 try\nlater\n") && shows(&desk, "2 col\numns\n"));
+    bench_close(&desk.bench);
+}
+END_TEST
+
+START_TEST(without_colour_bright_text_at_the_bottom_does_not_brighten_the_top)
+{
+    struct desk desk;
+    struct canvas canvas = canvas_new(24, 80);
+    open_desk(&desk, "IBM-3278-2");
+    canvas_text(&canvas, 0, 1, STYLE_PLAIN, "DIM");
+    canvas_text(&canvas, 23, 1, STYLE_BRIGHT, "BRIGHT");
+    canvas.cursor_row = canvas.cursor_column = canvas.input_width = 10;
+    terminal_use(desk.bench.terminal, TERMINAL_FOR_CANVAS);
+    terminal_paint(desk.bench.terminal, &canvas);
+    ck_assert(shows(&desk, "BRIGHT"));
+    unsigned last = (24 * 80) - 1;
+    while (!desk.tube.fields[last])
+        last--;
+    ck_assert_uint_eq(desk.tube.fields[last] & 0x0C, 0);
+    canvas_free(&canvas);
+    bench_close(&desk.bench);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, each_model_fills_its_whole_screen_before_more, 0, 4);
@@ -271,4 +303,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_large_record_of_ff_is_doubled);
     tcase_add_test(tests, a_record_past_the_limit_is_a_fault);
     tcase_add_test(tests, orders_in_text_are_shown_as_blanks);
+    tcase_add_test(tests, a_refusal_breaks_between_words_and_other_output_at_the_edge);
+    tcase_add_test(tests, without_colour_bright_text_at_the_bottom_does_not_brighten_the_top);
 }
