@@ -132,13 +132,16 @@ static void watch_inputs(struct history *history)
     }
 }
 
-static bool is_timer(const struct history_question *question)
+/* True if the latest change lies wholly within the interval timer. */
+static bool only_timer_changed(const struct history *history)
 {
-    enum {
-        TIMER = 0x50,
-        TIMER_END = 0x54
-    };
-    return question->address < TIMER_END && question->address + question->length > TIMER;
+    const struct journey *journey = &history->journey;
+    for (uint32_t i = 0; i < journey->question.length; i++) {
+        bool in_timer = journey->resident && journey->real + i - LOW_TIMER < sizeof(uint32_t);
+        if (!in_timer && history->answer.before[i] != history->answer.after[i])
+            return false;
+    }
+    return true;
 }
 
 /* A hit before an instruction makes it the suspect, and the next burst is that one instruction. */
@@ -154,12 +157,16 @@ static void watch_burst(struct history *history, struct machine_limits limits)
     bool interruption = probed && hit.kind == PROBE_INTERRUPTION;
 
     if (has_changed(history)) {
-        if (channel || interruption)
+        /* A tick meets no probe, so it is noticed at whatever ends the burst. */
+        bool stored = journey->suspected && journey->suspect.hit.kind == PROBE_REFERENCE;
+        if (!channel && !stored && only_timer_changed(history))
+            blame_now(history, CAUSE_TIMER, &hit);
+        else if (channel || interruption)
             blame_now(history, channel ? CAUSE_CHANNEL : CAUSE_INTERRUPTION, &hit);
         else if (journey->suspected)
             blame(history, &journey->suspect);
         else
-            blame_now(history, is_timer(&journey->question) ? CAUSE_TIMER : CAUSE_OUTSIDE, &hit);
+            blame_now(history, CAUSE_OUTSIDE, &hit);
     }
     if (machine_cycles(history->machine) != cycles)
         journey->suspected = false;
