@@ -65,11 +65,11 @@ const struct probe_hit *probe_latest_hit(const struct machine *machine)
     return &machine->cpu.watch.latest;
 }
 
-void probe_pass(struct machine *machine)
+void probe_pass(struct machine *machine, enum probe_kind last)
 {
     struct cpu *cpu = &machine->cpu;
     cpu->watch.reported = (struct watch_moment){true, cpu->cycles, cpu->psw.address};
-    cpu->watch.reported_kind = PROBE_REFERENCE;
+    cpu->watch.reported_kind = last;
 }
 
 void probe_observe(struct machine *machine, probe_observer *observer, void *context)

@@ -59,8 +59,8 @@ struct probe_hit {
 
 const struct probe_hit *probe_latest_hit(const struct machine *machine);
 
-/* Lets the next instruction run without any stop before it. */
-void probe_pass(struct machine *machine);
+/* Takes the stops before the next instruction as met, up to those of that kind. */
+void probe_pass(struct machine *machine, enum probe_kind last);
 
 /* Called for every instruction as it starts, until set to null. It must not touch the machine. */
 typedef void probe_observer(void *context, uint32_t address, const uint8_t *instruction);

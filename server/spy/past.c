@@ -93,7 +93,7 @@ enum halt past_report_arrival(struct coupling *coupling)
     if (stops) {
         coupling->hit = past->hit;
         report_hit(coupling, &past->hit);
-        probe_pass(machine);
+        probe_pass(machine, past->hit.kind);
     }
     report_position(coupling, "PRESENT REACHED");
     return stops ? HALT_PROBE : HALT_COUNT;

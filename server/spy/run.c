@@ -73,6 +73,7 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
     }
     if (stop && stop->macro) {
         run->stop_after_macro = stops;
+        coupling->halt = HALT_PROBE; /* as far as the macro's requests can tell */
         coupling_freeze(coupling);
         script_start_macro(coupling, stop);
         return PROGRESS_MORE;

@@ -108,7 +108,7 @@ START_TEST(probes_that_are_swapped_out_do_not_stop_the_machine)
     struct probe_set *set = probe_swap(machine, NULL);
     ck_assert_int_eq(guest_run_to(machine, 10), MACHINE_PAUSED);
     probe_set_free(probe_swap(machine, set));
-    probe_pass(machine);
+    probe_pass(machine, PROBE_REFERENCE);
     next_hit(machine, PROBE_ADDRESS);
     ck_assert_uint_eq(machine_cycles(machine), 11);
     machine_destroy(machine);

@@ -4,7 +4,24 @@ import re
 
 from dialogue import CP, REFUSAL, SPY, Case, entry, expect
 from programs import PARROT, SAY
+from spying import compose
 from travellers import COPIER, COUNTER, PUNCHER, SPINNER
+
+TICKING = """\
+TICKING  START 0
+         USING TICKING,0
+         DC    A(0,BEGIN)
+         ORG   TICKING+X'60'
+         DC    A(0,CALLED)
+         ORG   TICKING+X'400'
+BEGIN    L     1,TURNS
+SPIN     SVC   1
+         BCT   1,SPIN
+         ST    1,X'50'
+CALLED   LPSW  X'20'
+TURNS    DC    F'500000'
+         END
+"""
 
 
 class Past(Case):
@@ -42,6 +59,34 @@ class Past(Case):
         spy.ask("break 1 402", SPY)
         spy.ask("back", SPY, "BREAKPOINT 01 AT 000402")
         spy.ask("back", SPY, "START OF HISTORY")
+
+    def test_a_stop_whose_macro_reads_is_not_met_again_after_a_return_to_the_present(self):
+        spy = self.recorded(COUNTER)
+        compose(spy, "at 40a", "read")
+        spy.ask("go", SPY, "AT 00040A 01")
+        spy.ask("back 1", SPY)
+        spy.ask("go", SPY, "PRESENT REACHED AT 00040A")
+        spy.ask("go", SPY, "AT 00040A 02")
+        self.assertIn("X'00000001'", spy.ask("x 500 f", SPY))
+
+    def test_the_other_stops_of_an_instruction_are_still_met_after_a_return_to_the_present(self):
+        spy = self.recorded(COUNTER)
+        compose(spy, "at 40a")
+        spy.ask("stop instruction st", SPY)
+        spy.ask("go", SPY, "AT 00040A 01")
+        spy.ask("back 1", SPY)
+        spy.ask("go", SPY, "PRESENT REACHED AT 00040A")
+        self.assertIn("STOP INSTRUCTION", spy.ask("go", SPY))
+
+    def test_who_tells_a_tick_of_the_timer_from_what_came_next(self):
+        spy = self.recorded(TICKING, "--model", "67")
+        spy.ask("on svc normal", SPY)
+        spy.ask("break 1 40a", SPY)
+        spy.ask("go", SPY, "BREAKPOINT 01")
+        spy.ask("who 50", SPY, "LAST STORE BY THE INTERVAL TIMER")
+        spy.ask("who 20 xl8", SPY, "LAST STORE BY INTERRUPT SVC")
+        spy.ask("step", SPY)
+        spy.ask("who 50", SPY, "LAST STORE AT 00040A ST")
 
     def test_who_leaves_the_machine_at_the_stop_where_it_was(self):
         spy = self.recorded(COUNTER)
