@@ -12,6 +12,10 @@
 #include "server/spy/run.h"
 #include "server/spy/script.h"
 
+enum {
+    FOLD_INDENT = 9,
+};
+
 struct coupling *coupling_create(struct vm *espion)
 {
     struct coupling *coupling = memory_new(1, sizeof *coupling);
@@ -122,8 +126,17 @@ void coupling_objet_changed(struct coupling *coupling, const char *what)
         spy_say(coupling, "THE OBJET WAS CHANGED BY %s", what);
 }
 
+static unsigned columns_of(const struct user *user)
+{
+    struct port *port = user->dialogue ? user->dialogue->port : NULL;
+    struct port_screen screen;
+
+    return port && port->ops->screen && port->ops->screen(port, &screen) ? screen.columns : 0;
+}
+
 void coupling_settle(struct coupling *coupling)
 {
+    coupling->columns = columns_of(coupling->espion->user);
     log_stores(coupling);
     panel_settle(coupling);
     gdb_settle(coupling);
@@ -148,15 +161,38 @@ bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
 }
 
 /* Replies may quote what a user or a guest wrote. */
-static void compose(struct buffer *line, const char *format, va_list arguments)
+static void add_trimmed(struct buffer *line, const char *text, size_t length)
+{
+    struct buffer part = {0};
+
+    while (length > 0 && text[length - 1] == ' ')
+        length--;
+    buffer_add(&part, text, length);
+    text_add_harmless(line, buffer_text(&part));
+    buffer_free(&part);
+}
+
+/* With no columns, nothing is folded. */
+static void compose(struct buffer *line, unsigned columns, const char *format, va_list arguments)
 {
     struct buffer raw = {0};
 
     buffer_vprintf(&raw, format, arguments);
-    while (raw.length > 0 && raw.data[raw.length - 1] == ' ')
-        buffer_truncate(&raw, raw.length - 1);
-    text_add_harmless(line, buffer_text(&raw));
+    const char *rest = buffer_text(&raw);
+    const char *fold = columns > 0 && raw.length > columns ? strchr(rest, '\t') : NULL;
+    if (fold) {
+        add_trimmed(line, rest, (size_t)(fold - rest));
+        buffer_add_byte(line, '\n');
+        buffer_fill(line, ' ', FOLD_INDENT);
+        rest = fold + 1;
+    }
+    add_trimmed(line, rest, strlen(rest));
     buffer_free(&raw);
+}
+
+static unsigned reply_columns(const struct coupling *coupling)
+{
+    return coupling->capture ? 0 : coupling->columns;
 }
 
 static void deliver(struct coupling *coupling, struct buffer *line)
@@ -168,6 +204,7 @@ static void deliver(struct coupling *coupling, struct buffer *line)
         user_write(coupling->espion->user, buffer_text(line), line->length);
         return;
     }
+    panel_take_output(coupling);
     if (capture->length > CAPTURE_LIMIT) {
         const char *middle = buffer_text(capture) + capture->length / 2;
         buffer_drop_front(capture, capture->length / 2 + strcspn(middle, "\n") + 1);
@@ -181,7 +218,7 @@ void spy_say(struct coupling *coupling, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    compose(&line, format, arguments);
+    compose(&line, reply_columns(coupling), format, arguments);
     va_end(arguments);
     deliver(coupling, &line);
     buffer_free(&line);
@@ -203,7 +240,7 @@ void spy_print(struct coupling *coupling, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    compose(&line, format, arguments);
+    compose(&line, coupling->to_printer ? 0 : reply_columns(coupling), format, arguments);
     va_end(arguments);
     if (coupling->to_printer)
         spy_print_on_printer(coupling, buffer_text(&line));
@@ -219,7 +256,7 @@ bool spy_refuse(struct coupling *coupling, const char *format, ...)
 
     buffer_add_text(&line, "? ");
     va_start(arguments, format);
-    compose(&line, format, arguments);
+    compose(&line, 0, format, arguments);
     va_end(arguments);
     deliver(coupling, &line);
     buffer_free(&line);

@@ -47,6 +47,7 @@ struct coupling {
     enum outcome outcome;
     struct draft *draft;    /* the macro or definition that is being typed */
     struct buffer *capture; /* if set, takes the replies in place of the terminal */
+    unsigned columns;       /* of the terminal; zero if it has not told */
     bool objet_runs;
     bool halt_wanted;
     bool leaving;      /* LOGSPY */
@@ -83,7 +84,8 @@ void coupling_freeze(struct coupling *coupling);
  */
 bool coupling_may_alter(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 
-/* One line of reply. */
+/* One line of reply. A tab shows as a blank, and is where a line too wide for the terminal folds.
+ */
 void spy_say(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 
 /* One line of trace or history, which goes where PRINT says. */

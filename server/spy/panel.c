@@ -258,16 +258,15 @@ static void keep_last(struct buffer *kept, const struct buffer *more, size_t mos
     }
 }
 
-/* What the OBJET writes on its console appears among the replies. */
-static void take_guest_output(struct panel *panel)
+void panel_take_output(struct coupling *coupling)
 {
-    struct buffer *outbox = &panel->user->outbox;
+    struct panel *panel = coupling->panel;
+    struct buffer *outbox = &coupling->espion->user->outbox;
 
-    if (outbox->length > 0) {
+    if (panel && coupling->capture == &panel->view.messages && outbox->length > 0) {
         keep_last(&panel->view.messages, outbox, CAPTURE_LIMIT);
         keep_last(&panel->guest_output, outbox, KEPT_OUTPUT);
         buffer_free(outbox);
-        panel->user->congested = false;
         panel->stale = true;
     }
 }
@@ -281,6 +280,7 @@ static void submit(struct coupling *coupling, const char *request, bool echoed)
     view_mark(&panel->view, coupling);
     panel->pending = memory_string(request);
     panel->view.busy = true;
+    panel->view.answering = echoed;
 }
 
 static bool guest_reads(const struct coupling *coupling)
@@ -375,6 +375,7 @@ static void obey(struct coupling *coupling, const struct binding *binding)
 {
     struct view *view = &coupling->panel->view;
 
+    view->answering = view->answering && binding && binding->command == COMMAND_TYPE;
     switch (binding ? binding->command : COMMAND_NONE) {
     case COMMAND_REQUEST:
         submit(coupling, binding->request, false);
@@ -490,7 +491,8 @@ void panel_settle(struct coupling *coupling)
         user_wake(panel->user);
     }
     if (panel->wanted && panel->port) {
-        take_guest_output(panel);
+        panel_take_output(coupling);
+        panel->user->congested = false;
         take_keys(coupling);
     }
     if (!panel->wanted) {

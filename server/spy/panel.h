@@ -28,13 +28,18 @@ struct view {
     struct buffer messages;
     struct buffer input;
     bool typing;
-    bool busy; /* a request is under way */
+    bool answering;        /* the latest key entered a request, whose reply may need more room */
+    uint64_t instructions; /* at that key */
+    bool busy;             /* a request is under way */
     bool guest_reads;
 };
 
 /* The loop's, with the crew at home. Both do nothing if there is no panel. */
 void panel_settle(struct coupling *coupling);
 void panel_destroy(struct coupling *coupling);
+
+/* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
+void panel_take_output(struct coupling *coupling);
 
 /* panel_view.c */
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,

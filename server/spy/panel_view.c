@@ -15,6 +15,7 @@ enum {
     REGISTER_ROWS = 8,
     REGISTER_WIDTH = 13,
     WIDEST_GAP = 8,
+    ROOMY_COLUMNS = 80,
     LONGEST_OPERAND_SHOWN = 8,
     LOOK_BEHIND = 32, /* bytes from which to guess where earlier instructions start */
 };
@@ -67,6 +68,16 @@ static void put(struct pen *pen, unsigned style, const char *format, ...)
     while (rest.left > 0 && pen->column < pen->limit)
         canvas_fill(pen->canvas, pen->row, pen->column++, style, reader_utf8(&rest), 1);
     buffer_free(&text);
+}
+
+/* Leaves out a word that does not fit whole: FIRST+4 is not FIRST+48. */
+static void put_words(struct pen *pen, unsigned style, const char *text)
+{
+    size_t length = MIN(strlen(text), pen->limit - MIN(pen->column, pen->limit));
+
+    while (length > 0 && text[length] != '\0' && text[length] != ' ')
+        length--;
+    put(pen, style, "%.*s", (int)length, text);
 }
 
 static void fill(struct pen *pen, unsigned style, uint32_t character)
@@ -190,17 +201,37 @@ static bool stop_between(const struct coupling *coupling, uint32_t from, uint32_
     return false;
 }
 
-static void describe_code(const struct coupling *coupling, uint32_t address, struct buffer *text)
+/* What follows the name, the operation and the operands. */
+static const char *remark_of(const char *statement)
+{
+    const char *at = statement + strcspn(statement, " ");
+
+    for (int field = 0; field < 2; field++) {
+        at += strspn(at, " ");
+        for (bool quoted = false; *at && (quoted || *at != ' '); at++)
+            quoted ^= *at == '\'' && (quoted || at[-1] != 'L');
+    }
+    return at;
+}
+
+/* Returns the remark, which is left out of the text. */
+static const char *describe_code(const struct coupling *coupling, uint32_t address,
+                                 struct buffer *text)
 {
     const struct source_line *statement = statement_at(coupling, address);
     uint8_t code[INSTRUCTION_MOST_BYTES];
 
     if (statement) {
-        buffer_printf(text, "%4u  %s", statement->number, statement->text);
-    } else if (read_code(coupling, address, code)) {
+        const char *remark = remark_of(statement->text);
+        buffer_printf(text, "%4u  %.*s", statement->number, (int)(remark - statement->text),
+                      statement->text);
+        return remark;
+    }
+    if (read_code(coupling, address, code)) {
         add_code(text, code);
         disassemble(code, text);
     }
+    return "";
 }
 
 static void draw_code_row(const struct picture *picture, unsigned row, uint32_t address,
@@ -214,7 +245,7 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint32_t 
     struct inspected_instruction instruction;
     struct buffer text = {0};
 
-    describe_code(picture->coupling, address, &text);
+    const char *remark = describe_code(picture->coupling, address, &text);
     if (current && !statement_at(picture->coupling, address) &&
         inspect_instruction(picture->machine, next, &instruction)) {
         if (instruction.branches)
@@ -225,6 +256,7 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint32_t 
     put(&pen, INK_STOP, "%s", stop_between(picture->coupling, address, end) ? "*" : " ");
     put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%06X ", current ? ">" : " ", address);
     put(&pen, current ? INK_CURRENT : INK_VALUE | line, "%s", buffer_text(&text));
+    put_words(&pen, current ? INK_CURRENT : INK_VALUE | line, remark);
     fill(&pen, current ? INK_CURRENT : line, ' ');
     buffer_free(&text);
 }
@@ -277,7 +309,7 @@ static void draw_stops(const struct picture *picture, unsigned row, unsigned row
         else
             stop_describe(picture->coupling, &stops->items[i], &text);
         const char *words = buffer_text(&text);
-        put(&pen, STYLE_PINK, "%s", strncmp(words, "STOP ", 5) == 0 ? words + 5 : words);
+        put_words(&pen, STYLE_PINK, strncmp(words, "STOP ", 5) == 0 ? words + 5 : words);
         buffer_free(&text);
     }
 }
@@ -345,7 +377,8 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
         buffer_truncate(&text, 0);
     }
     symbols_describe(picture->coupling->objet->symbols, place.address, &text);
-    put(&pen, INK_LABEL, "  %s", buffer_text(&text));
+    pen.column += 2;
+    put_words(&pen, INK_LABEL, buffer_text(&text));
     buffer_free(&text);
 }
 
@@ -397,16 +430,47 @@ static void draw_storage(const struct picture *picture, unsigned row)
         draw_storage_row(picture, pen_at(picture, row + 1 + i, 2), i * PANEL_BYTES_PER_ROW, &next);
 }
 
-static void draw_messages(const struct picture *picture, unsigned row, unsigned rows)
+static const char *line_before(const char *first, const char *at)
 {
+    const char *end = memrchr(first, '\n', (size_t)(at - first - 1));
+
+    return end ? end + 1 : first;
+}
+
+/* The lines of a typed request and its reply. One that moves the machine must not hide it. */
+static unsigned answer_lines(const struct picture *picture)
+{
+    const struct view *view = picture->view;
+    const char *first = buffer_text(&view->messages);
+    const char *at = first + view->messages.length;
+    unsigned lines = 0;
+
+    if (!view->answering || view->instructions != machine_instructions(picture->machine))
+        return 0;
+    for (; at > first && *at != '_'; lines++)
+        at = line_before(first, at);
+    return lines;
+}
+
+/* They end above the input line. A long answer covers the storage and then the code. */
+static void draw_messages(const struct picture *picture, unsigned usual_rows)
+{
+    struct canvas *canvas = picture->canvas;
     const char *first = buffer_text(&picture->view->messages);
     const char *at = first + picture->view->messages.length;
+    unsigned end = canvas->rows - 2;
+    unsigned wanted = MAX(usual_rows, answer_lines(picture));
+    unsigned rows = MIN(wanted, end - CODE_ROW);
+    unsigned row = end - rows - 1;
 
-    rule(pen_at(picture, row, 0), "", "CONSOLE");
-    for (unsigned lines = 0; at > first && lines < rows; lines++) {
-        const char *end = memrchr(first, '\n', (size_t)(at - first - 1));
-        at = end ? end + 1 : first;
-    }
+    rule(pen_at(picture, row, 0), "",
+         rows < wanted ? "CONSOLE: LEAVE THE PANEL AND ASK AGAIN TO SEE IT ALL" : "CONSOLE");
+    if (row >= CODE_ROW && row <= CODE_ROW + picture->code_rows)
+        canvas_fill(canvas, row, picture->divider, INK_RULE, U'┴', 1);
+    for (unsigned i = row + 1; i < end; i++)
+        canvas_fill(canvas, i, 0, STYLE_PLAIN, ' ', canvas->columns);
+    for (unsigned lines = 0; at > first && lines < rows; lines++)
+        at = line_before(first, at);
     while (*at) {
         struct pen pen = pen_at(picture, ++row, 2);
         size_t length = strcspn(at, "\n");
@@ -433,7 +497,8 @@ static void draw_keys(const struct picture *picture, bool is_3270)
 
     for (keys = picture->view->busy ? busy : keys; *keys; keys += 2) {
         put(&pen, INK_KEY, "%s", keys[0]);
-        put(&pen, INK_LABEL, is_3270 ? "=%s " : " %s  ", keys[1]);
+        put(&pen, INK_LABEL, is_3270 ? "=%s " : " %s ", keys[1]);
+        pen.column += !is_3270 && pen.limit >= ROOMY_COLUMNS;
     }
 }
 
@@ -482,7 +547,7 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
     }
     draw_side(&picture);
     draw_storage(&picture, CODE_ROW + picture.code_rows);
-    draw_messages(&picture, CODE_ROW + picture.code_rows + 1 + view->storage_rows, message_rows);
+    draw_messages(&picture, message_rows);
     draw_input(&picture, is_3270);
     draw_keys(&picture, is_3270);
 }
@@ -500,6 +565,7 @@ void view_mark(struct view *view, const struct coupling *coupling)
             view->storage = place_of_program(machine, address - address % PANEL_BYTES_PER_ROW);
     }
     view->before = registers_of(machine);
+    view->instructions = machine_instructions(machine);
     for (unsigned offset = 0; offset < PANEL_MOST_STORAGE; offset += PANEL_BYTES_PER_ROW) {
         place_read(machine, place_after(view->storage, offset), view->storage_before + offset,
                    PANEL_BYTES_PER_ROW);

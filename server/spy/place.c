@@ -253,6 +253,11 @@ bool request_value(struct request *request, uint64_t *value)
     const char *word = words_next(&ahead);
     struct place place;
 
+    if (word && word[0] == '-' && word_hex(word + 1, (uint64_t)INT32_MAX + 1, value)) {
+        request->words = ahead;
+        *value = (uint32_t)(0 - *value);
+        return true;
+    }
     if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value))
         return request_hex(request, UINT32_MAX, value);
     bool given = request_place(request, &place);
@@ -392,7 +397,8 @@ void place_annotate(const struct coupling *coupling, uint32_t address, struct bu
         symbols_describe(symbols, address, line);
     }
     if (source) {
-        buffer_fill(line, ' ', ANNOTATION_GAP);
+        buffer_fill(line, ' ', ANNOTATION_GAP - 1);
+        buffer_add_byte(line, '\t');
         source_add(source, line);
     }
 }

@@ -102,7 +102,8 @@ static void print_with_source(struct coupling *coupling, struct buffer *line, ui
     const struct source_line *source = symbols_line_at(coupling->objet->symbols, address);
 
     if (source) {
-        buffer_fill(line, ' ', line->length < column ? column - line->length : 2);
+        buffer_fill(line, ' ', line->length < column ? column - line->length - 1 : 1);
+        buffer_add_byte(line, '\t');
         source_add(source, line);
     }
     spy_print(coupling, "%s", buffer_text(line));

@@ -90,9 +90,34 @@ class Panel(SpyCase):
         user.resize(40, 10)
         user.press("", "ENLARGE")
 
+    def test_a_narrow_screen_has_every_key_and_no_part_of_a_name_or_remark(self):
+        user = self.on_screen()
+        user.resize(72, 20)
+        user.press(":panel 550\r", "q quit", r"(?m)^  000550 .*NUMBERS \.{4}$")
+        user.resize(80, 24)
+        user.press(":break 456\r:clear break 1\rg", r">000456 +49 +C +R10,TCBNEXT +\}", r"FIRST\+48")
+        user.resize(120, 24)
+        user.press("", r"R10,TCBNEXT +Was that the last task\?")
+
+    def test_a_long_reply_has_room_until_the_next_key(self):
+        user = self.on_screen()
+        user.press(":list when\r", r"(?s)_list when\s+WHEN EXTERNAL.*WHEN PRIVOP", ">000400")
+        user.press("j", "─ STORAGE", r"CONSOLE ─+\s+WHEN MACHECK")
+        user.press(":help\r", "LEAVE THE PANEL", "LOGSPY")
+        user.press(":trace on\r:go\r", "STOPPED AT INSTRUCTION 8 ", ">000490", "─ STORAGE")
+
+    def test_outside_it_a_statement_goes_below_a_line_too_wide_for_the_terminal(self):
+        user = self.on_screen()
+        user.press("gq")
+        user.until(r"\x1b\[\?1049l")
+        user.ask("step", r"\*0004B0", r"\(0004B0\)\n[\x20]{9}73: ADDUP CVD R5,TERM\n")
+        user.resize(132, 24)
+        user.ask("back 1", "BEFORE THE PRESENT")
+        user.ask("step", r"\*0004B0", r"\(0004B0\)[\x20]{3}73: ADDUP CVD R5,TERM\n")
+
     def test_the_objets_output_shows_in_it_and_again_after_it(self):
         user = self.on_screen()
-        user.press("gg", "SQUARES 0000", "IN THE WAIT STATE")
+        user.press("gg", r"NUMBERS 0000\s+SQUARES 0000\s+DISABLED WAIT", "IN THE WAIT STATE")
         user.take()
         user.socket.sendall(b"q")
         user.until(r"(?s)NUMBERS 0000.*SQUARES 0000.*_")
