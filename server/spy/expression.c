@@ -87,9 +87,11 @@ static int64_t parse_from(struct parser *parser, enum level level);
 
 static int64_t fail(struct parser *parser, const char *wanted)
 {
+    const char *rest = parser->at + strspn(parser->at, " ");
+
     if (!parser->failed) {
         spy_refuse(parser->coupling, "IF NEEDS %s %s%.20s: SEE HELP IF", wanted,
-                   *parser->at ? "AT " : "AT THE END", parser->at);
+                   *rest ? "BEFORE " : "AT THE END", rest);
     }
     parser->failed = true;
     return 0;
@@ -259,7 +261,7 @@ static int64_t parse_operand(struct parser *parser)
 static int64_t divide(struct parser *parser, enum operation operation, int64_t a, int64_t b)
 {
     if (b == 0)
-        return parser->idle ? 0 : fail(parser, "A DIVISOR THAT IS NOT ZERO BEFORE");
+        return parser->idle ? 0 : fail(parser, "A DIVISOR THAT IS NOT ZERO");
     if (b == -1)
         return operation == QUOTIENT ? (int64_t) - (uint64_t)a : 0;
     return operation == QUOTIENT ? a / b : a % b;

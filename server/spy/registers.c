@@ -127,7 +127,8 @@ static void show_words(struct request *request, enum machine_register kind)
         if (count == 1 && kind == REGISTER_GPR) {
             uint32_t value = (uint32_t)machine_register(request->machine, kind, first);
             buffer_printf(&line, " = %d", (int32_t)value);
-            if (symbols_near(request->coupling->objet->symbols, value & ADDRESS_MASK)) {
+            if (value != 0 &&
+                symbols_near(request->coupling->objet->symbols, value & ADDRESS_MASK)) {
                 buffer_add_text(&line, ", OR ");
                 symbols_describe(request->coupling->objet->symbols, value & ADDRESS_MASK, &line);
             }

@@ -61,7 +61,7 @@ static const struct request_type table[] = {
     {"STOP", request_stop, "REFERENCE|INSTRUCTION...", "Stop at an operand or at an opcode",
      "STOP REFERENCE 78 7C WRITE",
      "STOP REFERENCE from [to] [READ|WRITE] watches those words, or a name's field.\n"
-     "STOP INSTRUCTION takes a code or a mnemonic: 9C, SIO, or BC.S if it looks hex."},
+     "STOP INSTRUCTION takes a code or a mnemonic: 9C, SIO, or DE.S if it looks hex."},
     {"WHEN", request_when, "kind directive...", "Watch interruptions, under MONITOR OFF",
      "WHEN SVC TRACE", DIRECTIVES},
     {"ON", request_on, "kind directive...", "Watch interruptions, under MONITOR ON",
@@ -69,8 +69,8 @@ static const struct request_type table[] = {
     {"LIST", request_list, "[kind]", "Show the stops and the settings", "LIST INSTRUCTION",
      "Kinds: BREAK AT INSTRUCTION REFERENCE STOP WHEN ON DEFINE MODES SYMBOLS ALL."},
     {"CLEAR", request_clear, "kind [which]", "Remove stops", "CLEAR BREAK 1",
-     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind: that one,\n"
-     "or else all of the kind. ALL: every stop. DEFINE name: a defined request."},
+     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind: that\n"
+     "one, or else all of the kind. ALL: every stop. DEFINE name: a defined request."},
 
     {"TRACE", request_trace, "ON|OFF [how] [which]", "List instructions as they run",
      "TRACE ON TAIL BRONLY",
@@ -93,8 +93,8 @@ static const struct request_type table[] = {
     {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
      "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},
     {"BACK", request_back, "[n]", "Undo n instructions, or run back to a stop", "BACK 1",
-     "GO and STEP then replay, repeating no output, up to the present. An alteration in\n"
-     "the past discards the old future, writes to disks and tapes included."},
+     "GO and STEP then replay, repeating no output, up to the present. An alteration\n"
+     "in the past discards the old future, writes to disks and tapes included."},
     {"WHO", request_who, "addr [form] [ALL]", "Find the latest store that changed it", "WHO 78 XL8",
      "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
      "ALL replays all of a long history, for a change that was soon undone again."},

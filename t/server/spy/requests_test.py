@@ -77,6 +77,7 @@ class Looking(SpyCase):
     def test_registers_are_set_and_shown(self):
         self.on_loader(
             "set gpr 15 2a", "set gpr 0 7", ("gpr 15", "0000002A"), ("gpr f 0", "0000002A 00000007"),
+            "set gpr 1 -1f", ("gpr 1", "FFFFFFE1 GPR 1 = -31"),
             "set fpr 2 c1180000 00000000", ("fpr 2", r"C118000000000000 FPR 2 = -1\.5"),
             "set fpr 4 41200000", ("fpr 4", "4120000000000000 FPR 4 = 2"),
             "set caw 30001000", ("caw", "30001000 KEY 3, CCW AT 001000"),
@@ -106,7 +107,9 @@ class Looking(SpyCase):
         names = re.findall(r"(?m)^(\*?[A-Z]+) ", user.ask("help", SPY))
         self.assertGreater(len(names), 40)
         for name in names:
-            example = re.search("Example: (.*)", converse(user, f"help {name}"))[1]
+            text = converse(user, f"help {name}")
+            self.assertLessEqual(max(map(len, text.splitlines())), 80, text)
+            example = re.search("Example: (.*)", text)[1]
             self.assertIn(name, example.split())
             if name not in ("AT", "DEFINE", "LOGSPY", "GDB", "PANEL"):
                 self.assertNotRegex(user.ask(example, SPY), "UNKNOWN|EXAMPLE|TOO MANY|NEEDS")
@@ -126,7 +129,7 @@ class Looking(SpyCase):
             ("when svc normal trace", "ALONE"), ("when pr stop", "PROGRAM", "PRIVOP"), ("when io s",),
             ("trace on loud",), ("numbinst 0",), ("monitor o",), ("collect on",), ("read",),
             ("clear break 7",), ("clear",), ("dump 10",), ("dump 0 c0000",), ("origin c0000",),
-            ("profile",), ("symbols none",), ("define x",), ("if 1",), ("if (1 psw",), ("if 1/0 psw",),
+            ("profile",), ("symbols none",), ("define x",), ("if 1",), ("if (1 psw",), ("if 1/0 psw", "NOT ZERO BEFORE PSW"),
         ]:
             with self.subTest(line):
                 self.refused(user, line, *expected)
