@@ -21,7 +21,10 @@ START_TEST(a_stranger_cannot_turn_on_compression)
     ck_assert_int_eq(compress(packed, &length, (const uint8_t *)"inflated\r\n", 10), Z_OK);
     struct bench bench;
     bench_open_plain(&bench);
-    BENCH_FEED(&bench, "\xFF\xFB\x56\xFF\xFA\x56\xFF\xF0");
+    BENCH_FEED(&bench, "\xFF\xFB\x56\xFF\xFA\x56");
+    if (_i == 1) /* an empty subnegotiation is dropped whatever its option */
+        BENCH_FEED(&bench, "x");
+    BENCH_FEED(&bench, "\xFF\xF0");
     ck_assert(SENT(&bench, "\xFF\xFE\x56"));
     bench_feed(&bench, packed, length);
     ck_assert_ptr_null(strstr(bench_events(&bench), "inflated"));
@@ -188,7 +191,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_test(tests, a_stranger_cannot_turn_on_compression);
+    tcase_add_loop_test(tests, a_stranger_cannot_turn_on_compression, 0, 2);
     tcase_add_loop_test(tests, unwanted_and_long_subnegotiations_vanish_whole, 0, 4);
     tcase_add_test(tests, endless_options_get_bounded_replies_and_a_fault);
     tcase_add_test(tests, a_state_that_holds_already_is_not_acknowledged);
