@@ -231,7 +231,8 @@ static void uncouple_top(struct vm *espion, const char *reason, bool tell)
         console_end_line(user);
     if (tell)
         user_printf(user, "SPY ENDED: %s\n", reason);
-    user_log(user, "SPY: %s LEAVES %s: %s", user->name, objet->user->name, reason);
+    if (objet->user != user)
+        user_log(user, "SPY: %s LEAVES %s: %s", user->name, objet->user->name, reason);
 
     machine_include(espion->machine, NULL);
     objet->espion = NULL;

@@ -44,6 +44,13 @@ class Espionage(SpyCase):
         self.logged("SPY COUPLES TO VICTIM", "SPY ALTERS VICTIM: STORE 000500 00000001",
                     "SPY ALTERS VICTIM: SET GPR 7 1", "(?i)SPY ALTERS VICTIM: STORE(?! 000500)", "SPY LEAVES VICTIM")
 
+    def test_debugging_ones_own_machine_is_not_espionage(self):
+        self.begin()
+        converse(self.spy, ("spy", "SPY READY"), "store 500 01")
+        self.leave(self.spy)
+        self.service.stop()
+        self.assertNotIn("SPY: ", self.service.log())
+
     def test_a_store_by_a_program_of_the_espion_is_logged(self):
         self.couple()
         converse(self.spy, "#cp store 70000 92011503 82002008 00020000 00000000",
