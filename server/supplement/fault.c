@@ -225,7 +225,8 @@ static void add_branches(const struct scene *scene, struct buffer *out)
         }
         times[runs - 1]++;
     }
-    buffer_add_text(out, runs ? "LAST BRANCHES, OLDEST FIRST\n" : "LAST BRANCHES: NONE\n");
+    if (runs > 0) /* an empty trail proves nothing: going back in time clears it */
+        buffer_add_text(out, "LAST BRANCHES, OLDEST FIRST\n");
     for (size_t i = runs > BRANCHES_SHOWN ? runs - BRANCHES_SHOWN : 0; i < runs; i++)
         add_branch(scene, branches[i], times[i], out);
 }
