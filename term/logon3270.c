@@ -93,5 +93,5 @@ void logon_draw(struct canvas *canvas, const struct terminal_traits *traits,
     draw_messages(canvas, top_of(traits) + MESSAGE_ROW, pager, prompt);
     canvas_fill(canvas, canvas->rows - 2, 0, STYLE_BLUE, U'─', canvas->columns);
     canvas_text(canvas, canvas->rows - 1, 1, STYLE_BLUE,
-                "PA1 Attention  PA2 Next page  PF7/8 Scroll  PF12 Recall");
+                "Once logged in:  PA1 Attention  PA2 Next page  PF7/8 Scroll  PF12 Recall");
 }
