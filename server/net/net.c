@@ -286,16 +286,24 @@ void net_show_fingerprint(const struct net *net, FILE *out)
     fprintf(out, "certificate fingerprint (SHA-256): %s\n", fingerprint);
 }
 
+const char *net_advice_in_the_clear(const struct endpoint *bound, const struct settings *settings)
+{
+    if (endpoint_is_loopback(bound))
+        return NULL;
+    return settings->clear_passwords
+               ? "to protect passwords, use --tls-listen and set clear_passwords = no"
+               : "passwords from them are refused";
+}
+
 void net_announce(const struct net *net, FILE *out)
 {
     net_show_fingerprint(net, out);
     for (size_t at = 0; at < net->listener_count; at++) {
         const struct listener *listener = &net->listeners[at];
-        if (!listener->tls && !endpoint_is_loopback(&listener->endpoint))
+        const char *advice = net_advice_in_the_clear(&listener->endpoint, &net->sessions.settings);
+        if (!listener->tls && advice)
             fprintf(out, "warning: %s is open to other hosts, in the clear; %s\n", listener->text,
-                    net->sessions.settings.clear_passwords
-                        ? "to protect passwords, use --tls-listen and set clear_passwords = no"
-                        : "passwords from them are refused");
+                    advice);
         fprintf(out, "listening %son %s\n", listener->tls ? "with TLS " : "", listener->text);
     }
     fflush(out);

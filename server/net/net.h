@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 #include "emu/base/error.h"
+#include "server/net/address.h"
 
 struct cp;
 struct event_base;
@@ -30,6 +31,9 @@ struct net *net_start(const struct net_setup *setup, struct error *error);
 /* Prints and flushes the "listening on" lines, the certificate's fingerprint and any warning. */
 void net_announce(const struct net *net, FILE *out);
 void net_show_fingerprint(const struct net *net, FILE *out); /* if there is TLS */
+
+/* What that warning tells of a listener without TLS, or null if it calls for none. */
+const char *net_advice_in_the_clear(const struct endpoint *bound, const struct settings *settings);
 
 /* Where the first listener in the clear is bound, as ADDR:PORT, or null if there is none. */
 const char *net_address(const struct net *net);

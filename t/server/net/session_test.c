@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "emu/base/memory.h"
+#include "server/net/net.h"
 #include "server/net/session.h"
 #include "t/support/inside.h"
 #include "t/support/suite.h"
@@ -92,6 +93,18 @@ START_TEST(a_setting_refuses_passwords_in_the_clear_from_beyond_loopback)
 }
 END_TEST
 
+START_TEST(listening_in_the_clear_beyond_loopback_calls_for_a_warning)
+{
+    struct settings settings = settings_default();
+    struct endpoint everywhere = endpoint_named("::ffff:0.0.0.0");
+    struct endpoint loopback = endpoint_named("::ffff:127.0.0.1");
+    ck_assert_ptr_null(net_advice_in_the_clear(&loopback, &settings));
+    ck_assert_ptr_nonnull(strstr(net_advice_in_the_clear(&everywhere, &settings), "--tls-listen"));
+    settings.clear_passwords = false;
+    ck_assert_ptr_nonnull(strstr(net_advice_in_the_clear(&everywhere, &settings), "refused"));
+}
+END_TEST
+
 START_TEST(an_ipv6_network_counts_as_one_address)
 {
     struct settings settings = settings_default();
@@ -151,6 +164,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_setting_refuses_passwords_in_the_clear_from_beyond_loopback, 0,
                         COUNT_OF(callers));
+    tcase_add_test(tests, listening_in_the_clear_beyond_loopback_calls_for_a_warning);
     tcase_add_test(tests, an_ipv6_network_counts_as_one_address);
     tcase_add_test(tests, unread_echoes_are_packed_together);
     tcase_add_test(tests, a_flood_waits_while_others_are_served);
