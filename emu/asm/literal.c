@@ -5,6 +5,7 @@
 #include "emu/asm/constant.h"
 #include "emu/asm/expression.h"
 #include "emu/asm/listing.h"
+#include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 
@@ -95,6 +96,7 @@ static void place(struct assembly *as, struct literal *literal)
 {
     struct statement pool_statement = as->now;
     literal->value = asm_location(as);
+    uint32_t start = as->section->location;
     as->now = as->statements[literal->statement];
     as->at = literal->text;
     as->here = literal->here;
@@ -110,6 +112,7 @@ static void place(struct assembly *as, struct literal *literal)
     if (taken)
         asm_emit_constant(as, &constant);
     as->now = pool_statement;
+    asm_punch_literal(as, literal->text - 1, literal->text_length + 1, start);
 }
 
 /* Those whose lengths are multiples of 8 come first, then of 4 and 2, so that all are aligned. */

@@ -160,6 +160,15 @@ void asm_punch_line_start(struct assembly *as)
     as->punch->line_start = as->section->location;
 }
 
+static void add_extent(struct assembly *as, struct extent extent)
+{
+    struct punch *punch = as->punch;
+    punch->extents =
+        memory_grow(punch->extents, punch->extent_count, &punch->extent_capacity, sizeof extent);
+    punch->extents[punch->extent_count++] = extent;
+    asm_hold(as, strlen(extent.line->text));
+}
+
 void asm_punch_line_end(struct assembly *as)
 {
     struct punch *punch = as->punch;
@@ -177,10 +186,20 @@ void asm_punch_line_end(struct assembly *as)
         last->executable |= extent.executable;
         return;
     }
-    punch->extents =
-        memory_grow(punch->extents, punch->extent_count, &punch->extent_capacity, sizeof extent);
-    punch->extents[punch->extent_count++] = extent;
-    asm_hold(as, strlen(extent.line->text));
+    add_extent(as, extent);
+}
+
+void asm_punch_literal(struct assembly *as, const char *text, size_t length, uint32_t start)
+{
+    const struct section *section = as->section;
+    if (!as->final || section->kind != SECTION_CONTROL || section->location <= start)
+        return;
+    as->punch->line_section = NULL; /* the LTORG itself covers nothing */
+    struct line *line = asm_allocate(as, sizeof *line);
+    *line = *as->now.origin;
+    line->text = asm_copy(as, text, length);
+    add_extent(as,
+               (struct extent){line, section->origin + start, section->location - start, false});
 }
 
 static uint8_t *new_item(const struct assembly *as, struct buffer *cards, const char *name,

@@ -40,6 +40,9 @@ void asm_punch_card(struct assembly *as, const char *at, const char *text);
 void asm_punch_line_start(struct assembly *as);
 void asm_punch_line_end(struct assembly *as);
 
+/* A literal, from `start` to the location counter, is a line with the number of its pool's. */
+void asm_punch_literal(struct assembly *as, const char *text, size_t length, uint32_t start);
+
 /* Appends the records of the symbol table (describe.c). */
 void asm_describe(struct assembly *as, const struct extent *extents, size_t count,
                   struct buffer *records);

@@ -88,6 +88,12 @@ static bool is_text(const struct scene *scene, const struct field *field)
     return true;
 }
 
+const char *explain_literal_at(const struct scene *scene, uint32_t address)
+{
+    const struct source_line *line = symbols_line_at(scene->symbols, address);
+    return line && line->address == address && *line->text == '=' ? line->text : NULL;
+}
+
 void explain_operand(const struct scene *scene, const struct inspected_operand *operand,
                      struct buffer *out)
 {
@@ -144,7 +150,10 @@ static void explain_data(const struct scene *scene, struct buffer *out)
             is_packed(&field))
             continue;
         const struct symbol *symbol = symbols_near(scene->symbols, operand->address);
-        if (symbol && symbol->value == operand->address)
+        const char *literal = explain_literal_at(scene, operand->address);
+        if (literal)
+            buffer_add_text(out, literal);
+        else if (symbol && symbol->value == operand->address)
             buffer_add_text(out, symbol->name);
         else
             buffer_printf(out, "Operand %u", operand->number);

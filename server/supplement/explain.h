@@ -15,6 +15,9 @@ struct scene {
     struct inspected_instruction instruction; /* under EX, its subject */
 };
 
+/* The literal that starts at the address, as it was written; or null. */
+const char *explain_literal_at(const struct scene *scene, uint32_t address);
+
 /* Appends the operand's bytes and what they mean. */
 void explain_operand(const struct scene *scene, const struct inspected_operand *operand,
                      struct buffer *out);

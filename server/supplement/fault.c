@@ -113,8 +113,11 @@ struct fault fault_of_abend(const struct machine *machine, uint32_t code, unsign
 
 static void add_address(const struct scene *scene, uint32_t address, struct buffer *out)
 {
+    const char *literal = explain_literal_at(scene, address);
     buffer_printf(out, "%06X ", address);
-    if (!symbols_describe(scene->symbols, address, out))
+    if (literal)
+        buffer_add_text(out, literal);
+    else if (!symbols_describe(scene->symbols, address, out))
         buffer_truncate(out, out->length - 1);
 }
 

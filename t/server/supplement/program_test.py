@@ -187,6 +187,12 @@ class Faults(Programs):
                "PRICE was never given a value", "001004 AGAIN TO 001004 AGAIN 4: AGAIN BCT",
                "R0-R3 F4F4F4F4 F4F4F4F4 F4F4F4F4 00000000", "SPY READY")
 
+    def test_a_literal_is_called_by_its_text_and_not_after_the_label_before_it(self):
+        for pool in ((), (" LTORG", "AFTER DS F")):
+            expect(self.fault(" CP =P'14',=C'123'", "BEFORE DS F", *pool),
+                   r"OPERAND 1 \w+ =P'14' X'014C'", r"OPERAND 2 \w+ =C'123' X'F1F2F3'",
+                   "=C'123' holds digits as characters")
+
     def test_the_student_mends_the_intact_machine_and_goes_on(self):
         student = self.start("run", self.write("p.asm", PAYROLL))
         student.until(SPY)
