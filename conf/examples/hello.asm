@@ -2,7 +2,7 @@
 * Lesson 1: a first program.  In LAB:                                 *
 *                                                                     *
 *    RUN HELLO      assembles and runs it                             *
-*    DEBUG HELLO    does so under SPY: try NUMBINST 1, GO, GPR 3      *
+*    DEBUG HELLO    does so under SPY: try NUMBINST 2, GO, GPR 3      *
 *    EDIT HELLO     changes it; FILE keeps your own copy              *
 *                                                                     *
 * A program is called with its own address in register 15, and the    *
