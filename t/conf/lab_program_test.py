@@ -1,5 +1,7 @@
 """Programs under LAB: the course, ASSEMBLE, RUN and DEBUG, and a student's first hour."""
 
+import time
+
 from dialogue import PASSWORD, SOURCE, SPY, Case, expect
 from lab import EDIT, FINE, QUESTION, READY, LabCase, do, keep, refused, student, typed
 
@@ -135,6 +137,13 @@ class Programs(LabCase):
         do(user, "run job", "GOT WRAPPED")
         keep(user, "echo data", "ONE\nTWO")
         do(user, "run echo", "GOT ONE GOT TWO")
+
+    def test_the_wait_for_a_typed_card_is_not_processor_time(self):
+        user = self.lab()
+        keep(user, "echo", ECHO)
+        user.ask("echo", "XREAD> $")
+        time.sleep(1)
+        user.ask("/*", READY, r"R; T=0\.")
 
     def test_lab_outlives_whatever_a_program_does(self):
         user = self.lab(model="67")

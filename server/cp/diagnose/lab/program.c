@@ -5,6 +5,7 @@
 #include "emu/cpu/opcode.h"
 #include "emu/debug/history.h"
 #include "server/cp/diagnose/lab/lab.h"
+#include "server/cp/threads.h"
 #include "server/spy/spy.h"
 #include "server/supplement/escape.h"
 #include "server/supplement/fault.h"
@@ -68,8 +69,13 @@ static void take_card(struct call *call)
     hypercall_store(&request, LAB_DATA_END, LAB_TYPED_ITEM + sizeof item);
 }
 
+/* The machine is in no wait state, so the typing would count as its processor time. */
 static void ask_for_card(struct call *call)
 {
+    struct vm *vm = call->vm;
+    if (vm->clock.running && !vm->espion)
+        vm->clock.stopped_at = host_now();
+    vm_freeze(vm);
     call_ask(call, "XREAD> ", false, take_card);
 }
 
