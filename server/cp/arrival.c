@@ -126,7 +126,9 @@ void arrival_begin(struct dialogue *dialogue, struct directory *directory,
 {
     struct cp *cp = dialogue->cp;
     struct user *user = cp_find_user(cp, entry->name);
-    if (cp->disabled && !(entry->classes & CLASS_BIT('A'))) {
+    if (cp->shutting_down) { /* which waits until the last user has gone */
+        dialogue_say(dialogue, "? the service is stopping; try again later");
+    } else if (cp->disabled && !(entry->classes & CLASS_BIT('A'))) {
         cp_log(cp, "LOGIN REFUSED FOR %s: THE LINES ARE DISABLED", entry->name);
         dialogue_say(dialogue, "? the operator has disabled logins; try again later");
     } else if (!user) {

@@ -105,6 +105,19 @@ START_TEST(listening_in_the_clear_beyond_loopback_calls_for_a_warning)
 }
 END_TEST
 
+START_TEST(nobody_logs_in_while_machines_are_saved_for_a_shutdown)
+{
+    static const char typed[] = "login tester\nSESAME\n";
+    struct door door;
+    open_door(&door);
+    cp_shut_down(door.inside.cp);
+    int line = call(&door, "::1", typed, sizeof typed - 1);
+    await(&door, line, "? the service is stopping");
+    close(line);
+    close_door(&door);
+}
+END_TEST
+
 START_TEST(an_ipv6_network_counts_as_one_address)
 {
     struct settings settings = settings_default();
@@ -165,6 +178,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_setting_refuses_passwords_in_the_clear_from_beyond_loopback, 0,
                         COUNT_OF(callers));
     tcase_add_test(tests, listening_in_the_clear_beyond_loopback_calls_for_a_warning);
+    tcase_add_test(tests, nobody_logs_in_while_machines_are_saved_for_a_shutdown);
     tcase_add_test(tests, an_ipv6_network_counts_as_one_address);
     tcase_add_test(tests, unread_echoes_are_packed_together);
     tcase_add_test(tests, a_flood_waits_while_others_are_served);
