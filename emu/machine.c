@@ -63,11 +63,6 @@ void machine_set_recorder(struct machine *machine, const struct machine_recorder
     machine->recorder = recorder ? *recorder : (struct machine_recorder){0};
 }
 
-const struct machine_recorder *machine_recorder(const struct machine *machine)
-{
-    return machine->recorder.run ? &machine->recorder : NULL;
-}
-
 struct machine_stop machine_run(struct machine *machine, const struct machine_limits *limits)
 {
     if (machine->recorder.run)

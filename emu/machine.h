@@ -168,7 +168,6 @@ struct machine_recorder {
 
 /* It is copied. Null stands for none. */
 void machine_set_recorder(struct machine *machine, const struct machine_recorder *recorder);
-const struct machine_recorder *machine_recorder(const struct machine *machine);
 
 struct machine_stop machine_run_directly(struct machine *machine,
                                          const struct machine_limits *limits);

@@ -20,11 +20,6 @@ static const struct disk_geometry geometries[] = {
     {"3350", "3350", 0x50, 555, 5, 30, 19069, 19254, 185, 82, 0, 24, 128, 19456},
 };
 
-const struct disk_geometry *geometry_at(size_t index)
-{
-    return index < COUNT_OF(geometries) ? &geometries[index] : NULL;
-}
-
 const struct disk_geometry *geometry_named(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(geometries); i++) {

@@ -24,7 +24,6 @@ struct disk_geometry {
 
 /* A bare type names its smallest model. Null if there is none such. */
 const struct disk_geometry *geometry_named(const char *name);
-const struct disk_geometry *geometry_at(size_t index); /* null past the last */
 
 /* The smallest model of the type that has so many cylinders, or else its largest. */
 const struct disk_geometry *geometry_of_image(uint8_t code, unsigned cylinders);

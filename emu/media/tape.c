@@ -14,7 +14,6 @@ enum {
 #define DEFAULT_CAPACITY (UINT64_C(1) << 32)
 
 struct tape {
-    atomic_size_t references;
     atomic_bool unsynced;
     struct image image;
     const struct reel_format *format;
@@ -134,7 +133,6 @@ struct tape *tape_open(const char *path, bool writable, struct error *error)
         return NULL;
     }
     struct tape *tape = memory_new(1, sizeof *tape);
-    atomic_init(&tape->references, 1);
     tape->image = image;
     tape->format = format;
     tape->capacity = DEFAULT_CAPACITY;
@@ -142,16 +140,9 @@ struct tape *tape_open(const char *path, bool writable, struct error *error)
     return tape;
 }
 
-struct tape *tape_retain(struct tape *tape)
+void tape_close(struct tape *tape)
 {
-    if (tape)
-        atomic_fetch_add(&tape->references, 1);
-    return tape;
-}
-
-void tape_release(struct tape *tape)
-{
-    if (!tape || atomic_fetch_sub(&tape->references, 1) > 1)
+    if (!tape)
         return;
     struct error ignored;
     tape_sync(tape, &ignored);

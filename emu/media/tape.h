@@ -18,9 +18,8 @@ enum {
 /* A missing file is created if `writable`. An empty one takes its format from its suffix. */
 struct tape *tape_open(const char *path, bool writable, struct error *error);
 
-/* Both accept null. The last release syncs and closes, and so may block. */
-struct tape *tape_retain(struct tape *tape);
-void tape_release(struct tape *tape);
+/* Accepts null. It syncs first, and so may block. */
+void tape_close(struct tape *tape);
 
 bool tape_writable(const struct tape *tape);
 const char *tape_path(const struct tape *tape);

@@ -257,17 +257,3 @@ bool text_next_line(struct reader *text, struct buffer *line)
     reader_take(text, end ? length + 1 : length);
     return true;
 }
-
-void text_expand_tabs(const char *line, struct buffer *out)
-{
-    size_t column = 0;
-    for (struct reader in = reader_over(line, strlen(line)); in.left;) {
-        uint32_t character = reader_utf8(&in);
-        size_t width = character == '\t' ? TEXT_TAB_WIDTH - column % TEXT_TAB_WIDTH : 1;
-        if (character == '\t')
-            buffer_fill(out, ' ', width);
-        else
-            buffer_add_utf8(out, character);
-        column += width;
-    }
-}

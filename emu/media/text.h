@@ -25,6 +25,3 @@ bool text_read_file(const char *path, size_t most, struct buffer *out, struct er
 
 /* Replaces `line` by the next line of decoded text, without its "\n". False at the end. */
 bool text_next_line(struct reader *text, struct buffer *line);
-
-/* Appends one decoded line with its tabs turned into blanks. */
-void text_expand_tabs(const char *line, struct buffer *out);

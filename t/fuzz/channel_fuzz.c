@@ -106,6 +106,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     machine_destroy(machine);
     volume_release(config.host.volume);
-    tape_release(config.host.tape);
+    tape_close(config.host.tape);
     return 0;
 }

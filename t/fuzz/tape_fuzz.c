@@ -33,7 +33,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         wind(tape, TAPE_READ, &position);
         wind(tape, TAPE_READ_BACKWARD, &position);
     }
-    tape_release(tape);
+    tape_close(tape);
     close(file);
     return 0;
 }

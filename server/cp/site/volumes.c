@@ -46,7 +46,7 @@ static void medium_free(void *value)
 {
     struct medium *medium = value;
     volume_release(medium->volume);
-    tape_release(medium->tape);
+    tape_close(medium->tape);
     free(medium->key);
     free(medium);
 }

@@ -115,7 +115,7 @@ static void world_free(struct world *world)
     history_destroy(world->history);
     machine_destroy(world->machine);
     volume_release(world->volume);
-    tape_release(world->tape);
+    tape_close(world->tape);
     scratch_remove(&world->scratch);
     free(world);
 }

@@ -118,7 +118,7 @@ void harness_free(struct harness *harness)
 {
     channels_destroy(harness->channels);
     volume_release(harness->config.host.volume);
-    tape_release(harness->config.host.tape);
+    tape_close(harness->config.host.tape);
     buffer_free(&harness->output);
     free(harness);
 }

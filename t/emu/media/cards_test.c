@@ -170,15 +170,6 @@ START_TEST(carriage_control_becomes_line_ends)
 }
 END_TEST
 
-START_TEST(tabs_stop_every_eight_characters)
-{
-    struct buffer line = {0};
-    text_expand_tabs("é\tA\t\tB", &line);
-    ck_assert_str_eq(buffer_text(&line), "é       A               B");
-    buffer_free(&line);
-}
-END_TEST
-
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_deck_is_the_same_however_it_was_typed, 0, COUNT_OF(spellings));
@@ -190,5 +181,4 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_deck_has_a_limit);
     tcase_add_loop_test(tests, punched_text_reads_back_as_it_was, 0, COUNT_OF(pages));
     tcase_add_test(tests, carriage_control_becomes_line_ends);
-    tcase_add_test(tests, tabs_stop_every_eight_characters);
 }

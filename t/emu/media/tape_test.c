@@ -29,7 +29,7 @@ static struct drive mount(const char *name, const void *bytes, size_t length)
 
 static void unload(struct drive *drive)
 {
-    tape_release(drive->tape);
+    tape_close(drive->tape);
     buffer_free(&drive->block);
     scratch_remove(&drive->scratch);
 }
