@@ -5,7 +5,7 @@
 * unavailable, and are kept in a "drum" in storage.  A reference to   *
 * one is a page fault: the handler swaps it in, and tries again.      *
 *                                                                     *
-* It needs a model 67: OPTION MODEL 67 in your directory entry, or    *
+* It needs a model 67: type CP DEFINE MODEL 67 and IPL LAB, or use    *
 * espion run --model 67 paging.asm.                                   *
 ***********************************************************************
 PAGING   CSECT

@@ -71,15 +71,13 @@ void vm_destroy_all(struct user *user)
     user->base = user->open_line = NULL;
 }
 
-void vm_resize(struct vm *vm, uint32_t storage_size)
+void vm_rebuild(struct vm *vm, const struct machine_config *config)
 {
     forget_program(vm);
     vm_forget_history(vm);
     watch_clear(vm);
     struct machine *old = vm->machine;
-    struct machine_config config = *machine_configuration(old);
-    config.storage_size = storage_size;
-    vm->machine = machine_create(&config);
+    vm->machine = machine_create(config);
     devices_move(vm->devices, vm->machine);
     machine_destroy(old);
     vm->started = false;

@@ -136,8 +136,8 @@ void vm_set_clock(struct vm *vm);
 struct vm *vm_create(struct user *user, enum machine_model model, uint32_t storage_size);
 void vm_destroy(struct vm *vm);
 
-/* Gives it a new machine of that size, with the same devices. It is not coupled. */
-void vm_resize(struct vm *vm, uint32_t storage_size);
+/* Gives it a new machine of that kind, with the same devices. It is not coupled. */
+void vm_rebuild(struct vm *vm, const struct machine_config *config);
 
 /* Call before a console function of `actor` changes it, so that SPY and the log get to know. */
 void vm_will_change(struct vm *vm, struct user *actor, const char *what);

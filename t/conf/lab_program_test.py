@@ -2,7 +2,7 @@
 
 import time
 
-from dialogue import PASSWORD, SOURCE, SPY, Case, expect
+from dialogue import CP, PASSWORD, SOURCE, SPY, Case, expect
 from lab import EDIT, FINE, QUESTION, READY, LabCase, do, keep, refused, student, typed
 
 LESSONS = {
@@ -55,6 +55,12 @@ class Course(LabCase):
             for name, output in LESSONS.items():
                 unfit = name == "paging" and model != "67"
                 do(user, f"run {name}", *(["NEEDS A MODEL 67"] if unfit else output))
+
+    def test_a_student_changes_model_for_the_lesson_on_paging(self):
+        user = self.serve(student()).login("ann", READY)
+        user.ask("cp define model 67", CP, "MODEL = 360/67")
+        user.ask("ipl lab", READY)
+        do(user, "run paging", *LESSONS["paging"])
 
     def test_every_example_runs_from_the_command_line(self):
         for name, output in LESSONS.items():

@@ -229,6 +229,31 @@ void function_restart(struct call *call)
     user_resume(call->user);
 }
 
+static bool redefine(struct call *call, const struct machine_config *config, const char *what)
+{
+    struct user *user = call->user;
+    if (user->top != user->base) {
+        call_refuse(call, CALL_FAILED, "%s cannot change under SPY; LOGSPY first", what);
+        return false;
+    }
+    if (user->captor)
+        vm_uncouple(user->base->espion, "THE OBJET HAS BEEN REDEFINED", true);
+    vm_rebuild(user->base, config);
+    call->restarted = true;
+    user_stop(user);
+    return true;
+}
+
+void function_define_model(struct call *call)
+{
+    struct machine_config config = *machine_configuration(call->user->base->machine);
+    const char *word = words_next(&call->words);
+    if (!word || !model_named(word, &config.model))
+        call_bad_operand(call, word);
+    else if (call_no_more(call) && redefine(call, &config, "the model"))
+        call_say(call, "MODEL = %s; STORAGE IS CLEAR, SO IPL NEXT", model_title(config.model));
+}
+
 void function_define_storage(struct call *call)
 {
     struct user *user = call->user;
@@ -247,16 +272,10 @@ void function_define_storage(struct call *call)
                     user->entry->most_storage / 1024);
         return;
     }
-    if (user->top != user->base) {
-        call_refuse(call, CALL_FAILED, "storage cannot change under SPY; LOGSPY first");
-        return;
-    }
-    if (user->captor)
-        vm_uncouple(user->base->espion, "THE OBJET HAS BEEN REDEFINED", true);
-    vm_resize(user->base, (uint32_t)size);
-    call->restarted = true;
-    user_stop(user);
-    call_say(call, "STORAGE = %05uK", (unsigned)(size / 1024));
+    struct machine_config config = *machine_configuration(user->base->machine);
+    config.storage_size = (uint32_t)size;
+    if (redefine(call, &config, "storage"))
+        call_say(call, "STORAGE = %05uK", (unsigned)(size / 1024));
 }
 
 void function_adstop(struct call *call)

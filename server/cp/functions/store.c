@@ -100,7 +100,7 @@ static void set(struct storing *storing, enum machine_register kind, unsigned nu
         return;
     vm_will_change(call->vm, call->user, kind == REGISTER_PSW ? "STORE PSW" : "STORE REGISTER");
     if (!machine_set_register(call->vm->machine, kind, number, value))
-        call_refuse(call, CALL_FAILED, "this model has no such register; see OPTION MODEL");
+        call_refuse(call, CALL_FAILED, "this model has no such register; see HELP DEFINE MODEL");
     call->vm->started |= kind == REGISTER_PSW;
     call->restarted |= kind == REGISTER_PSW;
 }

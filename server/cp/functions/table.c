@@ -36,6 +36,8 @@ static const struct function functions[] = {
      "SVC|IO|PROG|EXT|SIO|PRIV|BRANCH|INST|ALL... [PRINTER|OFF]", "List events as they happen", OWN},
     {"DEFine STORage", "DEFine CORE", EVERYONE, function_define_storage, "size",
      "Resize storage, which clears it", OWN},
+    {"DEFine MODel", NULL, EVERYONE, function_define_model, "360|67|370",
+     "Change the processor, which clears storage", OWN},
     {"Query Virtual", NULL, EVERYONE, function_query_virtual, "[ccu]",
      "Storage and devices, or one device", ANY},
     {"Query STORage", "Query CORE", EVERYONE, function_query_storage, NULL,

@@ -1,6 +1,6 @@
 """The console functions that act on a machine, and who gets what is typed."""
 
-from dialogue import CP, REFUSAL, Case, entry, expect
+from dialogue import CP, REFUSAL, SPY, Case, entry, expect
 from programs import CHATTERBOX, FINISHED, PARROT, SAY, SPINNER
 
 DIRECTORY = entry("ALICE", most="2M") + entry("BOB") + entry("CAROL", "OPTION MODEL 370")
@@ -76,6 +76,16 @@ class Functions(Case):
         self.user.ask("display 1ffffc", CP, "1FFFFC = 00000000")
         self.user.ask("query virtual", CP, "CORE - 02048K", "00E SPOOL PRT")
         self.user.ask("define storage 3m", CP, r"\? .*2048K")
+
+    def test_the_model_is_redefined_with_the_same_storage_and_devices(self):
+        self.user.ask("define storage 2m", CP)
+        self.user.ask("store x1 5", CP, "no such register")
+        self.user.ask("define model 390", CP, r"\? .*360\|67\|370")
+        self.user.ask("define model 370", CP, "MODEL = SYSTEM/370")
+        self.user.ask("store x1 5#display x1", CP, "00000005")
+        self.user.ask("query virtual", CP, "CORE - 02048K", "00E SPOOL PRT")
+        self.user.ask("spy", SPY)
+        self.user.ask("#cp define model 67", SPY, "LOGSPY first")
 
     def test_dump_goes_to_the_printer(self):
         self.user.ask("dump 0-end psw", CP, "DUMP IS ON 00E")
