@@ -27,7 +27,9 @@ static bool failed(const char *action, const char *path, struct error *error)
 
 static bool read_to_end(int descriptor, size_t most, struct buffer *out)
 {
-    for (size_t total = 0; total <= most;) {
+    struct stat status;
+    bool may_fit = fstat(descriptor, &status) != 0 || (uint64_t)status.st_size <= most;
+    for (size_t total = 0; may_fit && total <= most;) {
         size_t before = out->length;
         ssize_t got = read(descriptor, buffer_extend(out, READ_SIZE), READ_SIZE);
         buffer_truncate(out, before + (got > 0 ? (size_t)got : 0));
@@ -46,7 +48,8 @@ bool file_read(const char *path, size_t most, struct buffer *out, struct error *
         return failed("open", path, error);
     bool whole = read_to_end(descriptor, most, out);
     if (!whole && errno == EFBIG)
-        error_format(error, "%s is larger than the limit of %zu bytes", path, most);
+        error_format(error, "%s is larger than the limit of %zu bytes; is it the right file?", path,
+                     most);
     else if (!whole)
         failed("read", path, error);
     close(descriptor);

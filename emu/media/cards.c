@@ -6,7 +6,7 @@
 #include "emu/media/text.h"
 
 enum {
-    MOST_FILE_SIZE = CARDS_MOST * (CARD_COLUMNS + 2) * 2, /* full cards in UTF-16, with CR LF */
+    MOST_FILE_SIZE = 256 << 20,
     CONTROL_WEIGHT = 4,
     CONTROL_Z = 0x1A,
 
@@ -71,11 +71,6 @@ static bool punch_line(const char *line, size_t number, const struct codepage *c
     return true;
 }
 
-static bool too_many_cards(struct error *error)
-{
-    return error_set(error, "the deck has more than %d cards; split it, or use a tape", CARDS_MOST);
-}
-
 static struct blob *from_text(const void *bytes, size_t length, const struct codepage *codepage,
                               struct error *error)
 {
@@ -85,8 +80,9 @@ static struct blob *from_text(const void *bytes, size_t length, const struct cod
     bool sound = text_decode(bytes, length, &text, error);
     struct reader lines = reader_over(text.data, text.length);
     for (size_t number = 1; sound && text_next_line(&lines, &line); number++) {
-        if (number > CARDS_MOST)
-            sound = too_many_cards(error);
+        if (number > CARDS_MOST_LINES)
+            sound = error_set(error, "the text has more than %d lines; split it, or use a tape",
+                              CARDS_MOST_LINES);
         else
             sound = punch_line(buffer_text(&line), number, codepage,
                                buffer_extend(&cards, CARD_COLUMNS), error);
@@ -100,8 +96,6 @@ static struct blob *from_text(const void *bytes, size_t length, const struct cod
 
 static bool are_whole_cards(size_t length, struct error *error)
 {
-    if (length / CARD_COLUMNS > CARDS_MOST)
-        return too_many_cards(error);
     if (length % CARD_COLUMNS != 0)
         return error_set(error,
                          "card %zu of this EBCDIC deck has only %zu of its %d bytes; copy the file "

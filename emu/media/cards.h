@@ -6,7 +6,7 @@
 
 enum {
     CARD_COLUMNS = 80,
-    CARDS_MOST = 400000, /* in one deck */
+    CARDS_MOST_LINES = 400000, /* in a text deck, where one byte can stand for a whole card */
 };
 
 enum cards_format {

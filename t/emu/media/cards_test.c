@@ -1,9 +1,11 @@
 #include <iconv.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "emu/base/memory.h"
 #include "emu/media/cards.h"
 #include "emu/media/text.h"
+#include "t/support/scratch.h"
 #include "t/support/suite.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1
@@ -130,12 +132,29 @@ START_TEST(a_binary_deck_must_be_whole_cards)
 }
 END_TEST
 
-START_TEST(a_deck_has_a_limit)
+START_TEST(a_text_deck_has_a_limit)
 {
     struct buffer text = {0};
-    buffer_fill(&text, '\n', CARDS_MOST + 1);
-    assert_refused(text.data, text.length, "more than 400000 cards");
+    buffer_fill(&text, '\n', CARDS_MOST_LINES + 1);
+    assert_refused(text.data, text.length, "more than 400000 lines");
     buffer_free(&text);
+}
+END_TEST
+
+START_TEST(an_ebcdic_deck_is_limited_only_by_the_size_of_its_file)
+{
+    struct codepage page = codepage(CODEPAGE_DEFAULT);
+    struct scratch scratch = scratch_create();
+    const char *path = scratch_write(&scratch, "deck", "", 0);
+    struct error error;
+    ck_assert_int_eq(truncate(path, 1000000L * CARD_COLUMNS), 0);
+    struct blob *deck = cards_read_file(path, CARDS_EBCDIC, &page, &error);
+    ck_assert_uint_eq(deck->length / CARD_COLUMNS, 1000000);
+    blob_release(deck);
+    ck_assert_int_eq(truncate(path, 1L << 40), 0);
+    ck_assert_ptr_null(cards_read_file(path, CARDS_EBCDIC, &page, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "larger than the limit"));
+    scratch_remove(&scratch);
 }
 END_TEST
 
@@ -178,7 +197,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, column_80_is_the_last_but_for_blanks);
     tcase_add_test(tests, what_has_no_code_is_refused_by_line);
     tcase_add_test(tests, a_binary_deck_must_be_whole_cards);
-    tcase_add_test(tests, a_deck_has_a_limit);
+    tcase_add_test(tests, a_text_deck_has_a_limit);
+    tcase_add_test(tests, an_ebcdic_deck_is_limited_only_by_the_size_of_its_file);
     tcase_add_loop_test(tests, punched_text_reads_back_as_it_was, 0, COUNT_OF(pages));
     tcase_add_test(tests, carriage_control_becomes_line_ends);
 }
