@@ -166,6 +166,14 @@ class Hercules(Emulator):
     def ipl(self, address):
         self.command("stop")
         self.command(f"ipl {address}")
+        self.expect(f"ipl {address}\n")
+
+    def attention(self):
+        """One that comes during the IPL is lost, so wait until the status line shows a wait."""
+        seen = self.seen
+        self.expect(r"STATUS=.* \.\.W")
+        self.seen = seen
+        super().attention()
 
     def stop(self):
         self.command("quit")
