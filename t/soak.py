@@ -17,6 +17,7 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections import Counter
 from pathlib import Path
 
@@ -107,7 +108,8 @@ class User(threading.Thread):
         for line in (*DISK_PROGRAMS, f"store 48 {program} l688 {value:x}"):
             self.ask(line)
         self.ask("begin 400", "DISABLED WAIT.*\nCP> $")
-        reply = self.ask("display 44 688")
+        # Word of a write that the host refused may come first, with a prompt of its own.
+        reply = self.ask("display 44 688", r"(?s)000688 = .*CP> $")
         return "000044 = 0C00" in reply, int(re.search(r"000688 = (\w+)", reply)[1], 16)
 
     def use_disk(self):
@@ -154,8 +156,8 @@ class User(threading.Thread):
                 if self.terminal:
                     self.terminal.close()
                 self.terminal = None
-            except AssertionError as error:
-                self.soak.faults.append(str(error))
+            except Exception:
+                self.soak.faults.append(traceback.format_exc())
                 self.soak.ending.set()
 
 
