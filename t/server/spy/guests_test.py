@@ -33,7 +33,8 @@ class Guests(Case):
             folder = self.folder / str(coupled)
             folder.mkdir()
             transcript = run(folder, coupled)
-            printed.append((folder / "printer").read_text())
+            # VS1 names its work files after the second in which the operator's line was typed.
+            printed.append(re.sub(r"\.T\d{6}\.", ".T.", (folder / "printer").read_text()))
         self.assertGreater(len(printed[0].splitlines()), 50)
         self.assertEqual(printed[0], printed[1])
         self.assertGreater(len(re.findall("INTERRUPT SVC AT", transcript)), 200)
