@@ -19,7 +19,7 @@ enum mark {
 
 struct shadow {
     uint8_t marks[MARKS_SIZE];
-    bool has_code;
+    uint32_t entered; /* the last generation in which a link may have been made to an op here */
     uint32_t ops[BLOCK_SIZE / 2]; /* for each halfword, the number of its op plus one */
 };
 
@@ -153,7 +153,6 @@ static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t re
     uint32_t offset = real & BLOCK_OFFSET;
     if (at_end_of_chunk(cache))
         new_op(cache);
-    shadow->has_code = true;
     for (unsigned count = 1;; count++) {
         struct op *op = new_op(cache);
         shadow->ops[offset / 2] = cache->op_count;
@@ -179,6 +178,7 @@ struct op *cache_find(struct cpu *cpu)
     if (cpu->cache.full || !access_locate_instruction(cpu, address, &real))
         return NULL;
     struct shadow *shadow = make_shadow(cpu, real);
+    shadow->entered = cpu->cache.generation;
     struct op *op = op_at(&cpu->cache, shadow, real & BLOCK_OFFSET);
     *jump = (struct jump){cpu->context | address, op ? op : decode_run(cpu, shadow, real)};
     return jump->op;
@@ -226,6 +226,22 @@ static void make_stale(struct cache *cache, struct shadow *shadow, uint32_t from
     }
 }
 
+/* Returns the kinds of mark that there were. */
+static unsigned unmark(uint8_t *marks, const uint8_t *end)
+{
+    uint64_t met = 0;
+    for (; marks + sizeof met <= end; marks += sizeof met) {
+        met |= load_le64(marks);
+        store_be64(marks, 0);
+    }
+    for (; marks < end; marks += 2) {
+        met |= *marks;
+        store_le16(marks, 0);
+    }
+    return (met & MARK_CODE * EACH_BYTE ? MARK_CODE : 0U) |
+           (met & MARK_TABLE * EACH_BYTE ? MARK_TABLE : 0U);
+}
+
 void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
 {
     struct shadow *shadow = find_shadow(&cpu->cache, real);
@@ -234,13 +250,7 @@ void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
 
     uint32_t from = real & BLOCK_OFFSET & ~1U;
     uint32_t to = ((real & BLOCK_OFFSET) + length + 1) & ~1U;
-    unsigned met = 0;
-    for (uint8_t *pair = shadow->marks + from; pair < shadow->marks + to; pair += 2) {
-        if (*pair) {
-            met |= *pair;
-            store_le16(pair, 0);
-        }
-    }
+    unsigned met = unmark(shadow->marks + from, shadow->marks + to);
     if (met & MARK_CODE)
         make_stale(&cpu->cache, shadow, from, to);
     if (met & MARK_TABLE)
@@ -250,6 +260,6 @@ void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
 void cache_note_key(struct cpu *cpu, uint32_t real)
 {
     const struct shadow *shadow = find_shadow(&cpu->cache, real);
-    if (shadow && shadow->has_code)
+    if (shadow && shadow->entered == cpu->cache.generation)
         cache_unlink(cpu);
 }

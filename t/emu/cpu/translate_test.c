@@ -130,6 +130,17 @@ START_TEST(code_and_data_follow_a_change_of_the_page_table)
 }
 END_TEST
 
+START_TEST(a_branch_taken_before_sets_the_reference_bit_again)
+{
+    struct machine *machine = guest_new(
+        MODEL_370, PAGED("LM 4,5,=A(X'1000',X'8000'); MVC 0(2,4),=X'07FE'; LA 6,5; SR 2,2;"
+                         "X: RRB 0(5); BALR 14,4; ISK 7,5; N 7,=F'4'; AR 2,7; BCT 6,X; SVC 0"));
+    ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
+    ck_assert_uint_eq(guest_gpr(machine, 2), 20);
+    machine_destroy(machine);
+}
+END_TEST
+
 START_TEST(reference_and_change_bits_are_set_again_after_a_reset)
 {
     struct machine *machine = guest_new(
@@ -173,6 +184,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_page_fault_nullifies_the_instruction);
     tcase_add_test(tests, a_table_may_border_on_an_invalid_page);
     tcase_add_test(tests, code_and_data_follow_a_change_of_the_page_table);
+    tcase_add_test(tests, a_branch_taken_before_sets_the_reference_bit_again);
     tcase_add_test(tests, reference_and_change_bits_are_set_again_after_a_reset);
     tcase_add_test(tests, probes_and_the_inspector_follow_translation);
 }
