@@ -72,10 +72,15 @@ def counting(users):
 
 
 def two_cores():
-    with serving(entry("ONE") + entry("TWO")) as service:
-        users = [service.login("one"), service.login("two")]
-        one, two = (min(counting(users[:count]) for _ in range(3)) for count in (1, 2))
-    print(f"two busy machines do {2 * one / two:.2f} times the work of one")
+    """Two machines in separate services share nothing, and so show what the host can give."""
+    directory = entry("ONE") + entry("TWO")
+    with serving(directory) as service, serving(directory) as other:
+        first = service.login("one")
+        teams = [first], [first, service.login("two")], [first, other.login("two")]
+        rounds = [[counting(team) for team in teams] for _ in range(7)]
+    one, two, apart = map(min, zip(*rounds))
+    print(f"two busy machines do {2 * one / two:.2f} times the work of one; "
+          f"in separate services, {2 * one / apart:.2f}")
 
 
 def kilobytes(pid):

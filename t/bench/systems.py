@@ -4,6 +4,7 @@
 It needs $ESPION_GUESTS. Times are CPU seconds of the whole process, the best of the repeats.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -17,7 +18,7 @@ import guests  # noqa: E402
 from dialogue import ESPION  # noqa: E402
 from emulators import Emulator, Espion, Hercules  # noqa: E402
 
-REPEATS = 3
+REPEATS = 7
 TOS_ROUNDS = 4
 VS1_JOBS = 20
 
@@ -34,6 +35,7 @@ def tos(emulator: type[Emulator], folder: Path, _restored: Path) -> float:
 
 def vs1(emulator: type[Emulator], folder: Path, restored: Path) -> float:
     volume = Path(shutil.copy(restored, folder))
+    os.sync()  # or an emulator that syncs its own writes is charged for writing the copy out
     with emulator(guests.vs1_machine(folder, volume, guests.VS1_ASSEMBLY * VS1_JOBS)) as console:
         guests.vs1_ipl(console)
         console.type("s rdr,00c")
