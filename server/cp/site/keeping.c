@@ -38,11 +38,11 @@ static void spooling_state(struct state *state, struct unit *unit)
     state_blob(state, &spooling->deck);
     uint64_t count = state_integer(state, spooling->ahead.count, sizeof(uint32_t));
     for (size_t i = 0; i < count && state_sound(state); i++) {
-        if (state->loading)
-            spooled_push_deck(unit, NULL);
-        state_blob(state, &spooling->ahead.items[i]);
-        if (!state_require(state, spooling->ahead.items[i] != NULL))
-            spooling->ahead.count--;
+        struct blob *deck = state->loading ? NULL : spooling->ahead.items[i];
+        state_blob(state, &deck);
+        state_require(state, deck != NULL);
+        if (state->loading && deck)
+            spooled_push_deck(unit, deck);
     }
     unit->config.continuous = spooling->continuous;
 }
