@@ -55,6 +55,9 @@ struct device_type {
 const struct device_type *device_type_named(const char *name);
 const struct device_type *device_type_at(size_t index); /* null past the last */
 
+/* The smallest pack that a type of disk takes. Not every one has packs of its own name. */
+const struct disk_geometry *device_type_geometry(const struct device_type *type);
+
 struct device_config {
     uint16_t address;
     const struct device_type *type;

@@ -76,8 +76,7 @@ static bool disk_accepts(const struct device_config *config, struct error *error
     if (!volume)
         return true;
     const char *type = volume_geometry(volume)->type;
-    const struct device_type *proper = device_type_named(type);
-    if (!proper || proper->vm_type != config->type->vm_type)
+    if (volume_geometry(volume)->code != device_type_geometry(config->type)->code)
         return error_set(error, "%s holds a %s, not a %s; give the device that type",
                          volume_path(volume), type, config->type->name);
     unsigned end = config->first_cylinder + (config->cylinders ? config->cylinders : 1U);

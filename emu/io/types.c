@@ -3,6 +3,7 @@
 
 #include "emu/base/memory.h"
 #include "emu/io/device.h"
+#include "emu/media/geometry.h"
 
 /* VM/370's classes of device. */
 enum {
@@ -53,4 +54,13 @@ const struct device_type *device_type_named(const char *name)
         if (strcasecmp(types[i].name, name) == 0)
             return &types[i];
     return NULL;
+}
+
+const struct disk_geometry *device_type_geometry(const struct device_type *type)
+{
+    const struct disk_geometry *geometry = NULL;
+    for (size_t i = 0; i < COUNT_OF(types) && !geometry; i++)
+        if (types[i].class == type->class && types[i].vm_type == type->vm_type)
+            geometry = geometry_named(types[i].name);
+    return geometry;
 }

@@ -57,7 +57,7 @@ static struct demand demand_for(struct site *site, const char *volser)
 
 static const struct disk_geometry *model_for(const struct device_type *type, unsigned cylinders)
 {
-    return geometry_of_image(geometry_named(type->name)->code, cylinders);
+    return geometry_of_image(device_type_geometry(type)->code, cylinders);
 }
 
 static struct medium *open_closed_volume(const struct unit *unit, const char *path, bool writable,
@@ -121,7 +121,7 @@ bool disk_use(struct unit *unit, struct medium *medium, struct error *error)
     const char *name = unit->name[0] ? unit->name : volume_path(volume);
     if (!config->type)
         config->type = device_type_named(type);
-    if (config->type != device_type_named(type))
+    if (volume_geometry(volume)->code != device_type_geometry(config->type)->code)
         return error_set(error, "volume %s is a %s, not a %s; name the right type", name, type,
                          config->type->name);
     if (config->cylinders == 0)

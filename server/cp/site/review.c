@@ -141,7 +141,7 @@ static bool covers_pack(const struct use *use)
 {
     return use->disk->kind == STATEMENT_DEDICATE ||
            (use->disk->first_cylinder == 0 &&
-            use->disk->cylinders >= geometry_named(use->disk->type->name)->cylinders);
+            use->disk->cylinders >= device_type_geometry(use->disk->type)->cylinders);
 }
 
 static void warn_of_overlap(struct reviewer *reviewer, const struct use *use,
@@ -215,7 +215,7 @@ static void review_missing(struct reviewer *reviewer, const struct use *uses, si
     if (!type)
         return;
     const struct disk_geometry *largest =
-        geometry_of_image(geometry_named(type->name)->code, VOLUME_MOST_CYLINDERS);
+        geometry_of_image(device_type_geometry(type)->code, VOLUME_MOST_CYLINDERS);
     for (size_t i = 0; i < count; i++)
         review_fit(reviewer, &uses[i], type->name, largest->cylinders + largest->spare_cylinders);
 }

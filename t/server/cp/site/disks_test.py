@@ -145,6 +145,24 @@ class Defining(Case):
                      "define t2311 200 2001", "define tape 1000", "detach 20 from bob"):
             self.assertRegex(user.ask(line, CP), r"^\s*\? .*\nCP> $", line)
 
+    def test_every_type_of_device_can_be_defined_and_outlasts_a_restart(self):
+        types = re.search("one of ([^;]*)", self.espion("run", "--device", "200:X", status=2))[1].split()
+        self.assertIn("2319", types)
+        service = self.serve(OTHERS)
+        user = service.login("alice")
+        disks = []
+        for address, name in enumerate(types, 0x200):
+            if "?" in user.ask(f"define {name} {address:x}", CP):
+                user.ask(f"define {name} {address:x} 1", CP, "DEFINED")
+                write_record(user, address, name)
+                disks.append((address, name))
+        self.assertEqual(len(disks), 6)
+        service.restart()
+        user = service.login("alice")
+        user.ask("query virtual", CP, *(f"{0x200 + n:X} " for n in range(len(types))))
+        for address, name in disks:
+            self.assertEqual(read_record(user, address), name)
+
     def test_a_machine_has_at_most_1024_devices(self):
         many = [f"SPOOL {address:X} 1403" for address in range(0x100, 0x100 + 1019)]
         self.serve(entry("ALICE", *many)).login("alice").ask("define prt 20", CP, "at most 1024 devices")
