@@ -44,12 +44,13 @@ def vs1(emulator: type[Emulator], folder: Path, restored: Path) -> float:
     return console.seconds
 
 
-def best(work: Callable[..., float], emulator: type[Emulator], restored: Path) -> float:
+def best(work: Callable[..., float], emulators: list[type[Emulator]], restored: Path) -> list[float]:
+    """They take turns, so that a slow spell of the host does not fall on one alone."""
     times = []
-    for _ in range(REPEATS):
+    for emulator in emulators * REPEATS:
         with tempfile.TemporaryDirectory() as folder:
             times.append(work(emulator, Path(folder), restored))
-    return min(times)
+    return [min(times[n::len(emulators)]) for n in range(len(emulators))]
 
 
 def main(home: Path) -> None:
@@ -59,10 +60,9 @@ def main(home: Path) -> None:
     guests.vs1_restore(Espion, home, restored)
     for title, work in ((f"TOS/360, its five jobs {TOS_ROUNDS} times", tos),
                         (f"OS/VS1, IPL and {VS1_JOBS} assemblies", vs1)):
-        ours = best(work, Espion, restored)
+        ours, *others = best(work, [Espion, Hercules] if shutil.which("hercules") else [Espion], restored)
         line = f"{title:36} {ours:6.2f} s"
-        if shutil.which("hercules"):
-            theirs = best(work, Hercules, restored)
+        for theirs in others:
             line += f"   Hercules {theirs:6.2f} s   {theirs / ours:.2f}x"
         print(line, flush=True)
 
