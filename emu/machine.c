@@ -165,9 +165,9 @@ void machine_trim(struct machine *machine)
 void machine_state(struct machine *machine, struct state *state)
 {
     struct machine_config config = machine->config;
-    STATE_FIELD(state, config.model);
-    STATE_FIELD(state, config.storage_size);
-    STATE_FIELD(state, config.cycle_time);
+    STATE_FIELD(state, config.model, 4);
+    STATE_FIELD(state, config.storage_size, 4);
+    STATE_FIELD(state, config.cycle_time, 4);
     state_require(state, config.model == machine->config.model &&
                              config.storage_size == machine->config.storage_size &&
                              config.cycle_time == machine->config.cycle_time);

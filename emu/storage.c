@@ -119,25 +119,25 @@ static void save_frames(struct storage *storage, struct state *state)
         struct frame *frame = find_frame(storage, address);
         if (frame &&
             (frame->mapped || frame->keys[0] || frame->keys[1] || !is_blank(frame->page))) {
-            state_integer(state, address, sizeof address);
-            STATE_FIELD(state, frame->mapped);
+            state_integer(state, address, 4);
+            STATE_FIELD(state, frame->mapped, 1);
             frame_state(frame, state);
         }
     }
-    state_integer(state, END_OF_FRAMES, sizeof(uint32_t));
+    state_integer(state, END_OF_FRAMES, 4);
 }
 
 static void load_frames(struct storage *storage, struct state *state)
 {
     storage_clear(storage);
     for (uint32_t lowest = 0;;) {
-        uint32_t address = (uint32_t)state_integer(state, 0, sizeof address);
+        uint32_t address = (uint32_t)state_integer(state, 0, 4);
         bool in_order = address >= lowest && address <= END_OF_FRAMES;
         if (!state_require(state, in_order && address % MACHINE_PAGE_SIZE == 0) ||
             address == END_OF_FRAMES)
             return;
         struct frame *frame = make_frame(storage, address);
-        STATE_FIELD(state, frame->mapped);
+        STATE_FIELD(state, frame->mapped, 1);
         state_require(state, frame->mapped || address < storage->size);
         frame_state(frame, state);
         lowest = address + MACHINE_PAGE_SIZE;

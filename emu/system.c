@@ -115,16 +115,16 @@ bool system_mapped(const struct machine *machine, const struct saved_system *sys
 
 static void system_state(struct saved_system *system, struct state *state)
 {
-    STATE_FIELD(state, system->model);
-    STATE_FIELD(state, system->psw);
+    STATE_FIELD(state, system->model, 4);
+    STATE_FIELD(state, system->psw, 8);
     for (unsigned i = 0; i < GPR_COUNT; i++)
-        STATE_FIELD(state, system->gpr[i]);
+        STATE_FIELD(state, system->gpr[i], 4);
     for (unsigned i = 0; i < FPR_COUNT; i++)
-        STATE_FIELD(state, system->fpr[i]);
+        STATE_FIELD(state, system->fpr[i], 8);
     for (unsigned i = 0; i < CR_COUNT; i++)
-        STATE_FIELD(state, system->cr[i]);
-    STATE_FIELD(state, system->first);
-    STATE_FIELD(state, system->page_count);
+        STATE_FIELD(state, system->cr[i], 4);
+    STATE_FIELD(state, system->first, 4);
+    STATE_FIELD(state, system->page_count, 4);
     uint64_t end = system->first + (uint64_t)system->page_count * MACHINE_PAGE_SIZE;
     if (!state_require(state, system->model <= MODEL_370 &&
                                   system->first % MACHINE_PAGE_SIZE == 0 &&

@@ -1,6 +1,6 @@
 /*
  * Saving and restoring. A module describes its state once, as a run of state_... calls that
- * either write each field or read it back. Integers are big-endian, in their declared size.
+ * either write each field or read it back. Integers are big-endian.
  * What is read may be damaged: check each value with state_require before relying on it.
  */
 #pragma once
@@ -36,9 +36,12 @@ bool state_require(struct state *state, bool condition);
 /* Writes `value` and returns it, or returns what is read. */
 uint64_t state_integer(struct state *state, uint64_t value, size_t size);
 
-/* Any integer, enumeration or bool lvalue. */
-#define STATE_FIELD(state, field)                                                                  \
-    ((field) = (__typeof__(field))state_integer(state, (uint64_t)(field), sizeof(field)))
+/*
+ * Any integer, enumeration or bool lvalue. The width, in bytes, belongs to the format: write it as
+ * a number, so that a wider C type changes no file.
+ */
+#define STATE_FIELD(state, field, width)                                                           \
+    ((field) = (__typeof__(field))state_integer(state, (uint64_t)(field), width))
 
 void state_bytes(struct state *state, void *bytes, size_t length);
 void state_text(struct state *state, char *text, size_t capacity);

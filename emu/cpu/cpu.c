@@ -103,36 +103,36 @@ void cpu_set_control(struct cpu *cpu, unsigned number, uint32_t value)
 static void registers_state(struct cpu *cpu, struct state *state)
 {
     for (unsigned i = 0; i < GPR_COUNT; i++)
-        STATE_FIELD(state, cpu->gpr[i]);
+        STATE_FIELD(state, cpu->gpr[i], 4);
     for (unsigned i = 0; i < FPR_COUNT; i++)
-        STATE_FIELD(state, cpu->fpr[i]);
+        STATE_FIELD(state, cpu->fpr[i], 8);
     for (unsigned i = 0; i < CR_COUNT; i++) {
-        STATE_FIELD(state, cpu->cr[i]);
+        STATE_FIELD(state, cpu->cr[i], 4);
         state_require(state, !(cpu->cr[i] & ~assigned_bits(cpu, i)));
     }
-    STATE_FIELD(state, cpu->prefix);
+    STATE_FIELD(state, cpu->prefix, 4);
     if (!state_require(state,
                        !(cpu->prefix & ~(uint32_t)PREFIX_BITS) && cpu->prefix < cpu->storage.size))
         cpu->prefix = 0;
-    uint64_t psw = state_integer(state, psw_value(cpu), sizeof psw);
+    uint64_t psw = state_integer(state, psw_value(cpu), 8);
     if (state->loading)
         psw_load(cpu, psw);
 }
 
 static void activity_state(struct cpu *cpu, struct state *state)
 {
-    STATE_FIELD(state, cpu->activity);
-    STATE_FIELD(state, cpu->load_device);
-    STATE_FIELD(state, cpu->escapes);
-    STATE_FIELD(state, cpu->diagnose.code);
-    STATE_FIELD(state, cpu->diagnose.rx);
-    STATE_FIELD(state, cpu->diagnose.ry);
-    STATE_FIELD(state, cpu->diagnose.escape);
+    STATE_FIELD(state, cpu->activity, 4);
+    STATE_FIELD(state, cpu->load_device, 2);
+    STATE_FIELD(state, cpu->escapes, 1);
+    STATE_FIELD(state, cpu->diagnose.code, 2);
+    STATE_FIELD(state, cpu->diagnose.rx, 1);
+    STATE_FIELD(state, cpu->diagnose.ry, 1);
+    STATE_FIELD(state, cpu->diagnose.escape, 1);
     state_bytes(state, cpu->diagnose.text, sizeof cpu->diagnose.text);
-    STATE_FIELD(state, cpu->diagnose_length);
-    STATE_FIELD(state, cpu->late_events);
-    STATE_FIELD(state, cpu->interruptions.external);
-    STATE_FIELD(state, cpu->interruptions.after_program);
+    STATE_FIELD(state, cpu->diagnose_length, 1);
+    STATE_FIELD(state, cpu->late_events, 4);
+    STATE_FIELD(state, cpu->interruptions.external, 2);
+    STATE_FIELD(state, cpu->interruptions.after_program, 8);
     state_require(state, cpu->activity <= CPU_LOADING && cpu->diagnose.rx < GPR_COUNT &&
                              cpu->diagnose.ry < GPR_COUNT &&
                              cpu->diagnose_length <= INSTRUCTION_MOST_BYTES);
@@ -141,14 +141,14 @@ static void activity_state(struct cpu *cpu, struct state *state)
 static void time_state(struct cpu *cpu, struct state *state)
 {
     struct timers *timers = &cpu->timers;
-    STATE_FIELD(state, cpu->cycles);
-    STATE_FIELD(state, cpu->other_cycles);
-    STATE_FIELD(state, timers->elapsed);
-    STATE_FIELD(state, timers->waited);
-    STATE_FIELD(state, timers->counted);
-    STATE_FIELD(state, timers->clock_at_start);
-    STATE_FIELD(state, timers->comparator);
-    STATE_FIELD(state, timers->cpu_timer_zero);
+    STATE_FIELD(state, cpu->cycles, 8);
+    STATE_FIELD(state, cpu->other_cycles, 8);
+    STATE_FIELD(state, timers->elapsed, 8);
+    STATE_FIELD(state, timers->waited, 8);
+    STATE_FIELD(state, timers->counted, 8);
+    STATE_FIELD(state, timers->clock_at_start, 8);
+    STATE_FIELD(state, timers->comparator, 8);
+    STATE_FIELD(state, timers->cpu_timer_zero, 8);
     if (!state->loading)
         return;
     timers->next_change = 0;

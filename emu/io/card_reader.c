@@ -109,7 +109,7 @@ static void reader_state(struct device *device, struct state *state)
 {
     struct card_reader *reader = reader_of(device);
     state_blob(state, &reader->deck);
-    STATE_FIELD(state, reader->next);
+    STATE_FIELD(state, reader->next, 4);
     if (!state_require(state, reader->next <= (reader->deck ? reader->deck->length : 0)))
         reader->next = 0;
 }

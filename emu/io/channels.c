@@ -196,10 +196,10 @@ static void device_state(struct device *device, struct state *state)
     const struct device_config *config = &device->config;
     uint32_t identity = (uint32_t)config->address << 16 | (uint32_t)config->type->vm_class << 8 |
                         config->type->vm_type;
-    if (!state_require(state, state_integer(state, identity, sizeof identity) == identity))
+    if (!state_require(state, state_integer(state, identity, 4) == identity))
         return;
     subchannel_state(&device->subchannel, state);
-    STATE_FIELD(state, device->unsolicited);
+    STATE_FIELD(state, device->unsolicited, 1);
     state_bytes(state, device->sense, sizeof device->sense);
     if (model_of(device)->state)
         model_of(device)->state(device, state);
@@ -207,9 +207,9 @@ static void device_state(struct device *device, struct state *state)
 
 void channels_state(struct channels *channels, struct state *state)
 {
-    STATE_FIELD(state, channels->load_abandoned);
-    STATE_FIELD(state, channels->outcome.condition);
-    STATE_FIELD(state, channels->outcome.csw);
+    STATE_FIELD(state, channels->load_abandoned, 8);
+    STATE_FIELD(state, channels->outcome.condition, 1);
+    STATE_FIELD(state, channels->outcome.csw, 8);
     state_bytes(state, channels->outcome.sense, sizeof channels->outcome.sense);
     state_require(state, state_integer(state, channels->count, 2) == channels->count);
     for (size_t i = 0; i < channels->count && state_sound(state); i++)

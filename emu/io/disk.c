@@ -102,15 +102,15 @@ static void disk_reset(struct device *device)
 static void disk_state(struct device *device, struct state *state)
 {
     struct disk *disk = (struct disk *)device;
-    STATE_FIELD(state, disk->cylinder);
-    STATE_FIELD(state, disk->head);
+    STATE_FIELD(state, disk->cylinder, 2);
+    STATE_FIELD(state, disk->head, 2);
     disk->orientation = (enum orientation)state_integer(state, disk->orientation, 1);
-    STATE_FIELD(state, disk->record);
-    STATE_FIELD(state, disk->file_mask);
-    STATE_FIELD(state, disk->file_mask_set);
-    STATE_FIELD(state, disk->index_passed);
-    STATE_FIELD(state, disk->prelude);
-    STATE_FIELD(state, disk->message);
+    STATE_FIELD(state, disk->record, 2);
+    STATE_FIELD(state, disk->file_mask, 1);
+    STATE_FIELD(state, disk->file_mask_set, 1);
+    STATE_FIELD(state, disk->index_passed, 1);
+    STATE_FIELD(state, disk->prelude, 1);
+    STATE_FIELD(state, disk->message, 1);
     if (!state_require(state, arm_within_disk(disk) && disk->orientation <= AFTER_DATA) &&
         state->loading)
         disk_reset(device);

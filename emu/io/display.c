@@ -120,7 +120,7 @@ static bool display_input(struct device *device, const struct input *input)
 static void display_state(struct device *device, struct state *state)
 {
     keyboard_state(device, state);
-    STATE_FIELD(state, display_of(device)->address);
+    STATE_FIELD(state, display_of(device)->address, 2);
 }
 
 const struct device_model display_model = {

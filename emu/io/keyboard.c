@@ -78,5 +78,5 @@ void keyboard_state(struct device *device, struct state *state)
     struct keyboard *keyboard = keyboard_of(device);
     state_blob(state, &keyboard->line);
     state_blob(state, &keyboard->record);
-    STATE_FIELD(state, keyboard->connected);
+    STATE_FIELD(state, keyboard->connected, 1);
 }

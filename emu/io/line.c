@@ -120,7 +120,7 @@ static bool line_input(struct device *device, const struct input *input)
 static void line_state(struct device *device, struct state *state)
 {
     keyboard_state(device, state);
-    STATE_FIELD(state, line_of(device)->broken_in);
+    STATE_FIELD(state, line_of(device)->broken_in, 1);
 }
 
 const struct device_model line_model = {

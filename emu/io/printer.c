@@ -147,7 +147,7 @@ static void printer_close(struct device *device)
 static void printer_state(struct device *device, struct state *state)
 {
     struct printer *printer = printer_of(device);
-    STATE_FIELD(state, printer->line);
+    STATE_FIELD(state, printer->line, 1);
     state_require(state, printer->line < LINES_PER_PAGE);
 }
 

@@ -213,18 +213,18 @@ void subchannel_state(struct subchannel *subchannel, struct state *state)
         return;
     }
     subchannel->origin = (enum origin)state_integer(state, subchannel->origin, 1);
-    STATE_FIELD(state, subchannel->due);
-    STATE_FIELD(state, subchannel->key);
-    STATE_FIELD(state, subchannel->next_ccw);
-    STATE_FIELD(state, subchannel->command);
-    STATE_FIELD(state, subchannel->flags);
-    STATE_FIELD(state, subchannel->modifier);
-    STATE_FIELD(state, subchannel->data_address);
-    STATE_FIELD(state, subchannel->count);
-    STATE_FIELD(state, subchannel->unit_status);
-    STATE_FIELD(state, subchannel->channel_status);
-    STATE_FIELD(state, subchannel->pci_pending);
-    STATE_FIELD(state, subchannel->immediate);
+    STATE_FIELD(state, subchannel->due, 8);
+    STATE_FIELD(state, subchannel->key, 1);
+    STATE_FIELD(state, subchannel->next_ccw, 4);
+    STATE_FIELD(state, subchannel->command, 1);
+    STATE_FIELD(state, subchannel->flags, 1);
+    STATE_FIELD(state, subchannel->modifier, 1);
+    STATE_FIELD(state, subchannel->data_address, 4);
+    STATE_FIELD(state, subchannel->count, 2);
+    STATE_FIELD(state, subchannel->unit_status, 1);
+    STATE_FIELD(state, subchannel->channel_status, 1);
+    STATE_FIELD(state, subchannel->pci_pending, 1);
+    STATE_FIELD(state, subchannel->immediate, 1);
 
     bool timeless = subchannel->phase == PHASE_WAITING || subchannel->phase == PHASE_PENDING;
     bool sound = subchannel->phase <= PHASE_PENDING && subchannel->origin <= ORIGIN_IPL &&

@@ -258,10 +258,10 @@ static bool drive_input(struct device *device, const struct input *input)
 static void drive_state(struct device *device, struct state *state)
 {
     struct drive *drive = drive_of(device);
-    STATE_FIELD(state, drive->position);
-    STATE_FIELD(state, drive->unloaded);
-    STATE_FIELD(state, drive->writing);
-    STATE_FIELD(state, drive->past_end);
+    STATE_FIELD(state, drive->position, 8);
+    STATE_FIELD(state, drive->unloaded, 1);
+    STATE_FIELD(state, drive->writing, 1);
+    STATE_FIELD(state, drive->past_end, 1);
 }
 
 const struct device_model tape_2400_model = {

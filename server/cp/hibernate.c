@@ -26,28 +26,28 @@ static const struct file_format format = {"ESPIMACH", 1, "saved machine"};
 static void options_state(struct user *user, struct state *state)
 {
     struct user_options *options = &user->options;
-    STATE_FIELD(state, options->messages);
-    STATE_FIELD(state, options->warnings);
-    STATE_FIELD(state, options->run);
-    STATE_FIELD(state, options->lower_case);
-    STATE_FIELD(state, options->line_editing);
-    STATE_FIELD(state, options->guest_editing);
-    STATE_FIELD(state, options->error_messages);
+    STATE_FIELD(state, options->messages, 1);
+    STATE_FIELD(state, options->warnings, 1);
+    STATE_FIELD(state, options->run, 1);
+    STATE_FIELD(state, options->lower_case, 1);
+    STATE_FIELD(state, options->line_editing, 1);
+    STATE_FIELD(state, options->guest_editing, 1);
+    STATE_FIELD(state, options->error_messages, 4);
     state_require(state, options->error_messages <= EMSG_OFF);
-    STATE_FIELD(state, options->editing.line_end);
-    STATE_FIELD(state, options->editing.line_delete);
-    STATE_FIELD(state, options->editing.character_delete);
-    STATE_FIELD(state, options->editing.escape);
-    STATE_FIELD(state, user->stopped);
-    STATE_FIELD(state, user->in_cp);
+    STATE_FIELD(state, options->editing.line_end, 1);
+    STATE_FIELD(state, options->editing.line_delete, 1);
+    STATE_FIELD(state, options->editing.character_delete, 1);
+    STATE_FIELD(state, options->editing.escape, 1);
+    STATE_FIELD(state, user->stopped, 1);
+    STATE_FIELD(state, user->in_cp, 1);
     state_buffer(state, &user->dormant_couplings);
 }
 
 static bool config_state(struct machine_config *config, struct state *state)
 {
-    STATE_FIELD(state, config->model);
-    STATE_FIELD(state, config->storage_size);
-    STATE_FIELD(state, config->cycle_time);
+    STATE_FIELD(state, config->model, 4);
+    STATE_FIELD(state, config->storage_size, 4);
+    STATE_FIELD(state, config->cycle_time, 4);
     uint32_t size = config->storage_size;
     return state_require(state, config->model < MODEL_COUNT && size &&
                                     size <= MACHINE_MOST_STORAGE && size % MACHINE_PAGE_SIZE == 0 &&
@@ -58,17 +58,17 @@ static bool config_state(struct machine_config *config, struct state *state)
 static void vm_state(struct vm *vm, struct state *state)
 {
     machine_state(vm->machine, state);
-    STATE_FIELD(state, vm->started);
-    STATE_FIELD(state, vm->loading_from);
+    STATE_FIELD(state, vm->started, 1);
+    STATE_FIELD(state, vm->loading_from, 2);
     state_buffer(state, &vm->unfinished);
     diagnose_state(state, &vm->diagnose);
     symbols_state(state, &vm->symbols);
 
     struct watch_orders orders = watch_orders(vm);
-    STATE_FIELD(state, orders.stopping);
-    STATE_FIELD(state, orders.address);
-    STATE_FIELD(state, orders.traced);
-    STATE_FIELD(state, orders.on_printer);
+    STATE_FIELD(state, orders.stopping, 1);
+    STATE_FIELD(state, orders.address, 4);
+    STATE_FIELD(state, orders.traced, 4);
+    STATE_FIELD(state, orders.on_printer, 1);
     if (state->loading && state_sound(state))
         watch_set(vm, orders);
 }

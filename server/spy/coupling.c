@@ -278,13 +278,13 @@ void coupling_state(struct vm *espion, struct state *state)
     struct coupling *coupling = espion->coupling;
     bool running = coupling->objet_runs && !coupling->capture;
 
-    STATE_FIELD(state, running);
-    STATE_FIELD(state, coupling->monitor);
-    STATE_FIELD(state, coupling->origin);
-    STATE_FIELD(state, coupling->numbinst);
-    STATE_FIELD(state, coupling->to_printer);
-    STATE_FIELD(state, coupling->request_at);
-    STATE_FIELD(state, coupling->leaving);
+    STATE_FIELD(state, running, 1);
+    STATE_FIELD(state, coupling->monitor, 1);
+    STATE_FIELD(state, coupling->origin, 4);
+    STATE_FIELD(state, coupling->numbinst, 8);
+    STATE_FIELD(state, coupling->to_printer, 1);
+    STATE_FIELD(state, coupling->request_at, 8);
+    STATE_FIELD(state, coupling->leaving, 1);
     state_text(state, coupling->program, sizeof coupling->program);
     stops_state(&coupling->stops, state);
     trace_state(&coupling->trace, state);

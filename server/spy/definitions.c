@@ -34,7 +34,7 @@ void definitions_free(struct definitions *definitions)
 
 static void definitions_state(struct definitions *definitions, struct state *state)
 {
-    STATE_FIELD(state, definitions->count);
+    STATE_FIELD(state, definitions->count, 4);
     state_require(state, definitions->count <= MOST_DEFINITIONS);
     for (size_t i = 0; i < definitions->count && state_sound(state); i++) {
         struct definition *definition = &definitions->items[i];

@@ -93,12 +93,12 @@ void draft_state(struct coupling *coupling, struct state *state)
 {
     bool drafting = coupling->draft != NULL;
 
-    if (!STATE_FIELD(state, drafting))
+    if (!STATE_FIELD(state, drafting, 1))
         return;
     if (!coupling->draft)
         coupling->draft = memory_new(1, sizeof *coupling->draft);
     stop_state(&coupling->draft->stop, state);
     state_text(state, coupling->draft->name, sizeof coupling->draft->name);
     state_buffer(state, &coupling->draft->lines);
-    STATE_FIELD(state, coupling->draft->count);
+    STATE_FIELD(state, coupling->draft->count, 4);
 }

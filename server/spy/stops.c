@@ -221,24 +221,24 @@ struct stop stop_of_kind(enum stop_kind kind)
 
 void stop_state(struct stop *stop, struct state *state)
 {
-    STATE_FIELD(state, stop->kind);
+    STATE_FIELD(state, stop->kind, 4);
     if (!state_require(state, stop->kind <= STOP_REFERENCE))
         stop->kind = STOP_BREAK;
     stop->probe.kind = stop_of_kind(stop->kind).probe.kind;
-    STATE_FIELD(state, stop->probe.from);
-    STATE_FIELD(state, stop->probe.to);
-    STATE_FIELD(state, stop->probe.virtual);
-    STATE_FIELD(state, stop->probe.fetches);
-    STATE_FIELD(state, stop->probe.stores);
-    STATE_FIELD(state, stop->number);
-    STATE_FIELD(state, stop->hits);
+    STATE_FIELD(state, stop->probe.from, 4);
+    STATE_FIELD(state, stop->probe.to, 4);
+    STATE_FIELD(state, stop->probe.virtual, 1);
+    STATE_FIELD(state, stop->probe.fetches, 1);
+    STATE_FIELD(state, stop->probe.stores, 1);
+    STATE_FIELD(state, stop->number, 4);
+    STATE_FIELD(state, stop->hits, 8);
     state_blob(state, &stop->macro);
 }
 
 static void directive_state(struct directive *directive, struct state *state)
 {
-    STATE_FIELD(state, directive->action);
-    STATE_FIELD(state, directive->trace);
+    STATE_FIELD(state, directive->action, 4);
+    STATE_FIELD(state, directive->trace, 1);
     state_require(state, directive->action <= ACTION_STOP);
 }
 
@@ -250,7 +250,7 @@ void stops_state(struct stops *stops, struct state *state)
         directive_state(&stops->when[i], state);
         directive_state(&stops->on[i], state);
     }
-    STATE_FIELD(state, count);
+    STATE_FIELD(state, count, 4);
     for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++)
         stop_state(state->loading ? append(stops) : &stops->items[i], state);
 }

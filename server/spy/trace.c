@@ -254,13 +254,13 @@ void trace_state(struct trace *trace, struct state *state)
 {
     uint32_t capacity = trace->collecting ? (uint32_t)trace->capacity : 0;
 
-    STATE_FIELD(state, trace->on);
-    STATE_FIELD(state, trace->fast);
-    STATE_FIELD(state, trace->branches_only);
-    STATE_FIELD(state, trace->counting);
-    STATE_FIELD(state, trace->count);
-    STATE_FIELD(state, trace->blip);
-    STATE_FIELD(state, capacity);
+    STATE_FIELD(state, trace->on, 1);
+    STATE_FIELD(state, trace->fast, 1);
+    STATE_FIELD(state, trace->branches_only, 1);
+    STATE_FIELD(state, trace->counting, 1);
+    STATE_FIELD(state, trace->count, 8);
+    STATE_FIELD(state, trace->blip, 8);
+    STATE_FIELD(state, capacity, 4);
     if (state_require(state, capacity <= MOST_COLLECTED + 1) && state->loading)
         trace_collect(trace, capacity);
 }

@@ -107,12 +107,12 @@ enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnos
 
 void diagnose_state(struct state *state, struct diagnose_state *diagnose)
 {
-    STATE_FIELD(state, diagnose->command.instruction);
-    STATE_FIELD(state, diagnose->command.taken);
-    STATE_FIELD(state, diagnose->command.replied);
-    STATE_FIELD(state, diagnose->spool.active);
-    STATE_FIELD(state, diagnose->spool.block);
-    STATE_FIELD(state, diagnose->spool.selected);
-    STATE_FIELD(state, diagnose->spool.described);
-    STATE_FIELD(state, diagnose->pa2_interrupts);
+    STATE_FIELD(state, diagnose->command.instruction, 8);
+    STATE_FIELD(state, diagnose->command.taken, 4);
+    STATE_FIELD(state, diagnose->command.replied, 4);
+    STATE_FIELD(state, diagnose->spool.active, 4);
+    STATE_FIELD(state, diagnose->spool.block, 4);
+    STATE_FIELD(state, diagnose->spool.selected, 4);
+    STATE_FIELD(state, diagnose->spool.described, 4);
+    STATE_FIELD(state, diagnose->pa2_interrupts, 1);
 }

@@ -29,14 +29,14 @@ static void name_state(struct state *state, char name[NAME_CAPACITY])
 static void spooling_state(struct state *state, struct unit *unit)
 {
     struct spooling *spooling = &unit->spooling;
-    STATE_FIELD(state, spooling->class);
+    STATE_FIELD(state, spooling->class, 1);
     name_state(state, spooling->to);
-    STATE_FIELD(state, spooling->keeps);
-    STATE_FIELD(state, spooling->continuous);
-    STATE_FIELD(state, spooling->reading);
+    STATE_FIELD(state, spooling->keeps, 1);
+    STATE_FIELD(state, spooling->continuous, 1);
+    STATE_FIELD(state, spooling->reading, 4);
     state_buffer(state, &spooling->output);
     state_blob(state, &spooling->deck);
-    uint64_t count = state_integer(state, spooling->ahead.count, sizeof(uint32_t));
+    uint64_t count = state_integer(state, spooling->ahead.count, 4);
     for (size_t i = 0; i < count && state_sound(state); i++) {
         struct blob *deck = state->loading ? NULL : spooling->ahead.items[i];
         state_blob(state, &deck);
@@ -51,10 +51,10 @@ static void medium_state(struct state *state, struct unit *unit)
 {
     name_state(state, unit->name);
     name_state(state, unit->owner);
-    STATE_FIELD(state, unit->owner_address);
-    STATE_FIELD(state, unit->config.first_cylinder);
-    STATE_FIELD(state, unit->config.cylinders);
-    STATE_FIELD(state, unit->view);
+    STATE_FIELD(state, unit->owner_address, 2);
+    STATE_FIELD(state, unit->config.first_cylinder, 2);
+    STATE_FIELD(state, unit->config.cylinders, 2);
+    STATE_FIELD(state, unit->view, 1);
     /* Other threads read a granted link, so saving must not store into it. */
     uint64_t mode = state_integer(state, unit->link.mode, 1);
     bool writes = state_integer(state, unit->link.writes, 1);
@@ -76,19 +76,19 @@ static void save_tracks(struct state *state, struct volume *volume)
             memcmp(image, empty, sizeof empty) == 0)
             continue;
         size_t length = track_length(image, geometry->track_size);
-        state_integer(state, track, sizeof(uint32_t));
-        state_integer(state, length, sizeof(uint16_t));
+        state_integer(state, track, 4);
+        state_integer(state, length, 2);
         state_bytes(state, image, length);
     }
-    state_integer(state, NO_MORE_TRACKS, sizeof(uint32_t));
+    state_integer(state, NO_MORE_TRACKS, 4);
 }
 
 static bool restore_tracks(struct state *state, struct volume *volume, struct error *error)
 {
     const struct disk_geometry *geometry = volume_geometry(volume);
-    for (uint64_t track; (track = state_integer(state, 0, sizeof(uint32_t))) != NO_MORE_TRACKS;) {
+    for (uint64_t track; (track = state_integer(state, 0, 4)) != NO_MORE_TRACKS;) {
         uint8_t image[TRACK_MOST_SIZE] = {0};
-        size_t length = state_integer(state, 0, sizeof(uint16_t));
+        size_t length = state_integer(state, 0, 2);
         if (!state_require(state, track < volume_cylinders(volume) * geometry->heads &&
                                       length <= geometry->track_size))
             return damaged(error);
@@ -104,13 +104,13 @@ static bool restore_tracks(struct state *state, struct volume *volume, struct er
 void devices_save(struct devices *devices, struct state *state)
 {
     state_integer(state, devices->holds_systems, 1);
-    state_integer(state, devices->count, sizeof(uint16_t));
+    state_integer(state, devices->count, 2);
     for (size_t i = 0; i < devices->count; i++) {
         struct unit *unit = devices->units[i];
         char type[TYPE_NAME_CAPACITY] = "";
         (void)snprintf(type, sizeof type, "%s", unit->config.type->name);
         state_integer(state, unit->kind, 1);
-        state_integer(state, unit->config.address, sizeof(uint16_t));
+        state_integer(state, unit->config.address, 2);
         state_text(state, type, sizeof type);
         if (unit->kind == UNIT_SPOOLED)
             spooling_state(state, unit);
@@ -185,10 +185,10 @@ bool devices_restore(struct devices *devices, struct state *state, struct error 
     devices->holds_systems = state_integer(state, 0, 1);
     if (devices->holds_systems)
         systems_hold(site_systems(devices->site), devices->user);
-    for (uint64_t left = state_integer(state, 0, sizeof(uint16_t)); left > 0; left--) {
+    for (uint64_t left = state_integer(state, 0, 2); left > 0; left--) {
         char name[TYPE_NAME_CAPACITY] = "";
         uint64_t kind = state_integer(state, 0, 1);
-        uint16_t address = (uint16_t)state_integer(state, 0, sizeof address);
+        uint16_t address = (uint16_t)state_integer(state, 0, 2);
         state_text(state, name, sizeof name);
         const struct device_type *type = device_type_named(name);
         if (!state_require(state, type && kind_fits(kind, type) && address <= LAST_DEVICE_ADDRESS))

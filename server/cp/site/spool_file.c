@@ -31,14 +31,14 @@ void spool_name(struct spool_file *file, const char *text)
 static void heading_state(struct state *state, struct spool_file *file, uint32_t *checksum)
 {
     file->queue = (enum spool_queue)state_integer(state, file->queue, 1);
-    STATE_FIELD(state, file->class);
+    STATE_FIELD(state, file->class, 1);
     state_bytes(state, file->owner, NAME_CAPACITY - 1);
     state_bytes(state, file->origin, NAME_CAPACITY - 1);
     state_bytes(state, file->name, SPOOL_NAME_CAPACITY - 1);
-    STATE_FIELD(state, file->records);
-    STATE_FIELD(state, file->size);
-    STATE_FIELD(state, file->closed_at);
-    STATE_FIELD(state, *checksum);
+    STATE_FIELD(state, file->records, 4);
+    STATE_FIELD(state, file->size, 4);
+    STATE_FIELD(state, file->closed_at, 8);
+    STATE_FIELD(state, *checksum, 4);
 }
 
 static uint32_t checksum_of(const void *bytes, size_t length)

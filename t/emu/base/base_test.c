@@ -54,12 +54,12 @@ START_TEST(state_comes_back_whole_or_is_called_damaged)
     int32_t number = -5;
     char name[9] = "ESPION";
     struct state state = state_saving(&saved);
-    STATE_FIELD(&state, number);
+    STATE_FIELD(&state, number, 4);
     state_text(&state, name, sizeof name);
 
     for (size_t length = 0; length <= saved.length; length++) {
         state = state_loading(saved.data, length);
-        STATE_FIELD(&state, number);
+        STATE_FIELD(&state, number, 4);
         state_text(&state, name, sizeof name);
         ck_assert(state_sound(&state) == (length == saved.length));
     }
