@@ -1,4 +1,4 @@
-# What goes into the program itself; see server/cp/builtin.h.
+# What goes into the program itself; see server/host/builtin.h.
 
 # NAME=SOURCE,SOURCE...: assembled, linked in that order, and saved.
 BUILTIN_SYSTEMS = \
@@ -85,7 +85,7 @@ BUILTIN_FILES = \
 	conf/macros/YREGS
 
 noinst_PROGRAMS = embed
-embed_SOURCES = server/cp/embed.c
+embed_SOURCES = server/cli/embed.c
 embed_LDADD = libemu.a $(DEPS_LIBS)
 embed_DEPENDENCIES = libemu.a
 

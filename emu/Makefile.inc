@@ -1,11 +1,12 @@
 libemu_a_SOURCES = \
-	emu/input.c \
+	emu/device_host.c emu/device_host.h \
 	emu/machine.c emu/machine.h \
 	emu/model.c emu/model.h \
 	emu/parts.h \
+	emu/probe.h \
 	emu/storage.c emu/storage.h \
 	emu/system.c emu/system.h \
-	emu/asm/address.c \
+	emu/terminal.h \
 	emu/asm/asm.c emu/asm/asm.h \
 	emu/asm/assembly.h \
 	emu/asm/attribute.c \
@@ -13,13 +14,9 @@ libemu_a_SOURCES = \
 	emu/asm/constant.c emu/asm/constant.h \
 	emu/asm/describe.c \
 	emu/asm/directive.c emu/asm/directive.h \
-	emu/asm/disassemble.c emu/asm/disassemble.h \
-	emu/asm/escape.c emu/asm/escape.h \
 	emu/asm/expand.c \
 	emu/asm/expression.c emu/asm/expression.h \
 	emu/asm/folders.c emu/asm/folders.h \
-	emu/asm/instruction.c emu/asm/instruction.h \
-	emu/asm/ipl.c \
 	emu/asm/job.c emu/asm/job.h \
 	emu/asm/limits.h \
 	emu/asm/listing.c emu/asm/listing.h \
@@ -27,7 +24,6 @@ libemu_a_SOURCES = \
 	emu/asm/loader.c emu/asm/loader.h \
 	emu/asm/macro.c emu/asm/macro.h \
 	emu/asm/message.c \
-	emu/asm/mnemonic.c emu/asm/mnemonic.h \
 	emu/asm/module.c emu/asm/module.h \
 	emu/asm/names.c \
 	emu/asm/nominal.c \
@@ -56,72 +52,12 @@ libemu_a_SOURCES = \
 	emu/base/reader.c emu/base/reader.h \
 	emu/base/state.c emu/base/state.h \
 	emu/base/words.c emu/base/words.h \
-	emu/cpu/access.c emu/cpu/access.h \
-	emu/cpu/architecture.h \
-	emu/cpu/branch.c \
-	emu/cpu/cache.c emu/cpu/cache.h \
-	emu/cpu/character.c \
-	emu/cpu/control.c \
-	emu/cpu/cpu.c emu/cpu/cpu.h \
-	emu/cpu/decimal.c \
-	emu/cpu/decode.c emu/cpu/decode.h \
-	emu/cpu/dispatch.c emu/cpu/dispatch.h \
-	emu/cpu/edit.c \
-	emu/cpu/extended.c \
-	emu/cpu/field.h \
-	emu/cpu/fixed.c \
-	emu/cpu/floating.c \
-	emu/cpu/hexadecimal.h \
-	emu/cpu/identity.c \
-	emu/cpu/interrupt.c emu/cpu/interrupt.h \
-	emu/cpu/logical.c \
-	emu/cpu/long.c \
-	emu/cpu/op.h \
-	emu/cpu/opcode.c emu/cpu/opcode.h \
-	emu/cpu/packed.h \
-	emu/cpu/per.c emu/cpu/per.h \
-	emu/cpu/peripheral.c \
-	emu/cpu/psw.c emu/cpu/psw.h \
-	emu/cpu/real.c emu/cpu/real.h \
-	emu/cpu/run.c \
-	emu/cpu/step.h \
-	emu/cpu/timer.c emu/cpu/timer.h \
-	emu/cpu/tlb.c emu/cpu/tlb.h \
-	emu/cpu/translate.c emu/cpu/translate.h \
-	emu/debug/history.c emu/debug/history.h \
-	emu/debug/history_checkpoints.c \
-	emu/debug/history_log.c \
-	emu/debug/history_parts.h \
-	emu/debug/history_travel.c \
-	emu/debug/history_who.c \
-	emu/debug/inspect.c emu/debug/inspect.h \
-	emu/debug/probe.c emu/debug/probe.h \
-	emu/debug/watch.c emu/debug/watch.h \
-	emu/io/buffer_address.c emu/io/buffer_address.h \
-	emu/io/card_punch.c \
-	emu/io/card_reader.c \
-	emu/io/ccw.c \
-	emu/io/channel.h \
-	emu/io/channels.c emu/io/channels.h \
-	emu/io/console.c \
-	emu/io/device.c emu/io/device.h \
-	emu/io/disk.c emu/io/disk.h \
-	emu/io/disk_commands.c \
-	emu/io/disk_track.c \
-	emu/io/display.c \
-	emu/io/events.c \
-	emu/io/host.c emu/io/host.h \
-	emu/io/instructions.c \
-	emu/io/keyboard.c emu/io/keyboard.h \
-	emu/io/line.c \
-	emu/io/printer.c \
-	emu/io/pseudo_timer.c \
-	emu/io/subchannel.c emu/io/subchannel.h \
-	emu/io/subsystem.h \
-	emu/io/tape_drive.c \
-	emu/io/terminal.h \
-	emu/io/transfer.c \
-	emu/io/types.c \
+	emu/history/checkpoints.c \
+	emu/history/history.c emu/history/history.h \
+	emu/history/log.c \
+	emu/history/parts.h \
+	emu/history/travel.c \
+	emu/history/who.c \
 	emu/media/aws.c \
 	emu/media/cards.c emu/media/cards.h \
 	emu/media/cckd.c \
@@ -136,4 +72,69 @@ libemu_a_SOURCES = \
 	emu/media/tape.c emu/media/tape.h \
 	emu/media/text.c emu/media/text.h \
 	emu/media/volume.c emu/media/volume.h \
-	emu/media/volume_open.c
+	emu/media/volume_open.c \
+	emu/s360/input.c \
+	emu/s360/numbers.h \
+	emu/s360/asm/address.c \
+	emu/s360/asm/disassemble.c emu/s360/asm/disassemble.h \
+	emu/s360/asm/escape.c emu/s360/asm/escape.h \
+	emu/s360/asm/instruction.c emu/s360/asm/instruction.h \
+	emu/s360/asm/ipl.c \
+	emu/s360/asm/mnemonic.c emu/s360/asm/mnemonic.h \
+	emu/s360/cpu/access.c emu/s360/cpu/access.h \
+	emu/s360/cpu/branch.c \
+	emu/s360/cpu/cache.c emu/s360/cpu/cache.h \
+	emu/s360/cpu/character.c \
+	emu/s360/cpu/control.c \
+	emu/s360/cpu/cpu.c emu/s360/cpu/cpu.h \
+	emu/s360/cpu/decimal.c \
+	emu/s360/cpu/decode.c emu/s360/cpu/decode.h \
+	emu/s360/cpu/dispatch.c emu/s360/cpu/dispatch.h \
+	emu/s360/cpu/edit.c \
+	emu/s360/cpu/extended.c \
+	emu/s360/cpu/field.h \
+	emu/s360/cpu/fixed.c \
+	emu/s360/cpu/floating.c \
+	emu/s360/cpu/hexadecimal.h \
+	emu/s360/cpu/identity.c \
+	emu/s360/cpu/interrupt.c emu/s360/cpu/interrupt.h \
+	emu/s360/cpu/logical.c \
+	emu/s360/cpu/long.c \
+	emu/s360/cpu/op.h \
+	emu/s360/cpu/opcode.c emu/s360/cpu/opcode.h \
+	emu/s360/cpu/packed.h \
+	emu/s360/cpu/per.c emu/s360/cpu/per.h \
+	emu/s360/cpu/peripheral.c \
+	emu/s360/cpu/psw.c emu/s360/cpu/psw.h \
+	emu/s360/cpu/real.c emu/s360/cpu/real.h \
+	emu/s360/cpu/run.c \
+	emu/s360/cpu/step.h \
+	emu/s360/cpu/timer.c emu/s360/cpu/timer.h \
+	emu/s360/cpu/tlb.c emu/s360/cpu/tlb.h \
+	emu/s360/cpu/translate.c emu/s360/cpu/translate.h \
+	emu/s360/cpu/watch.c emu/s360/cpu/watch.h \
+	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
+	emu/s360/debug/probe.c \
+	emu/s360/io/buffer_address.c emu/s360/io/buffer_address.h \
+	emu/s360/io/card_punch.c \
+	emu/s360/io/card_reader.c \
+	emu/s360/io/ccw.c \
+	emu/s360/io/channel.h \
+	emu/s360/io/channels.c emu/s360/io/channels.h \
+	emu/s360/io/console.c \
+	emu/s360/io/device.c emu/s360/io/device.h \
+	emu/s360/io/disk.c emu/s360/io/disk.h \
+	emu/s360/io/disk_commands.c \
+	emu/s360/io/disk_track.c \
+	emu/s360/io/display.c \
+	emu/s360/io/events.c \
+	emu/s360/io/instructions.c \
+	emu/s360/io/keyboard.c emu/s360/io/keyboard.h \
+	emu/s360/io/line.c \
+	emu/s360/io/printer.c \
+	emu/s360/io/pseudo_timer.c \
+	emu/s360/io/subchannel.c emu/s360/io/subchannel.h \
+	emu/s360/io/subsystem.h \
+	emu/s360/io/tape_drive.c \
+	emu/s360/io/transfer.c \
+	emu/s360/io/types.c

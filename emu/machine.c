@@ -1,6 +1,6 @@
 #include "emu/base/memory.h"
-#include "emu/cpu/translate.h"
 #include "emu/parts.h"
+#include "emu/s360/cpu/translate.h"
 
 struct machine *machine_create(const struct machine_config *config)
 {

@@ -57,7 +57,7 @@ enum machine_event {
     MACHINE_DIAGNOSE,          /* reported by every run, until INPUT_END_DIAGNOSE */
     MACHINE_LOADED,            /* an IPL ended well; no instruction has run yet */
     MACHINE_LOAD_FAILED,       /* channel_outcome tells how, unless the PSW was invalid */
-    MACHINE_PROBED,            /* probe_latest_hit tells which; see emu/debug/probe.h */
+    MACHINE_PROBED,            /* probe_latest_hit tells which; see emu/probe.h */
 };
 
 struct machine_stop {
@@ -188,5 +188,5 @@ bool machine_set_register(struct machine *machine, enum machine_register kind, u
  */
 void machine_state(struct machine *machine, struct state *state);
 
-/* Its devices; see emu/io/channel.h. */
+/* Its devices; see emu/s360/io/channel.h. */
 struct channels *machine_channels(const struct machine *machine);

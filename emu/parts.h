@@ -1,7 +1,7 @@
 /* What a machine is made of. Private to emu/. */
 #pragma once
 
-#include "emu/cpu/cpu.h"
+#include "emu/s360/cpu/cpu.h"
 
 struct machine {
     struct cpu cpu;

@@ -6,16 +6,16 @@ SUITES = \
 	t/emu/asm/macro_test \
 	t/emu/asm/message_test \
 	t/emu/base/base_test \
-	t/emu/cpu/instruction_test \
-	t/emu/cpu/interrupt_test \
-	t/emu/cpu/translate_test \
-	t/emu/debug/history_test \
-	t/emu/debug/probe_test \
-	t/emu/io/channel_test \
-	t/emu/io/disk_test \
-	t/emu/io/tape_drive_test \
-	t/emu/io/terminal_test \
-	t/emu/io/unit_record_test \
+	t/emu/s360/cpu/instruction_test \
+	t/emu/s360/cpu/interrupt_test \
+	t/emu/s360/cpu/translate_test \
+	t/emu/history/history_test \
+	t/emu/s360/debug/probe_test \
+	t/emu/s360/io/channel_test \
+	t/emu/s360/io/disk_test \
+	t/emu/s360/io/tape_drive_test \
+	t/emu/s360/io/terminal_test \
+	t/emu/s360/io/unit_record_test \
 	t/emu/media/cards_test \
 	t/emu/media/tape_test \
 	t/emu/media/volume_test \
@@ -41,8 +41,8 @@ SUITES = \
 	t/fuzz/tn3270_fuzz \
 	t/fuzz/volume_fuzz \
 	t/server/cp/classes_test \
-	t/server/cp/site/directory_test \
-	t/server/cp/site/settings_test \
+	t/server/site/directory_test \
+	t/server/site/settings_test \
 	t/server/net/session_test \
 	t/server/spy/transparency_test \
 	t/term/console_test \
@@ -64,11 +64,11 @@ DIALOGUES = \
 	t/server/cp/login_test.py \
 	t/server/cp/machine_test.py \
 	t/server/cp/operator_test.py \
-	t/server/cp/diagnose/diagnose_test.py \
-	t/server/cp/site/admin_test.py \
-	t/server/cp/site/disks_test.py \
-	t/server/cp/site/spool_test.py \
-	t/server/cp/site/systems_test.py \
+	t/server/s360/diagnose_test.py \
+	t/server/site/admin_test.py \
+	t/server/cp/devices/disks_test.py \
+	t/server/site/spool_test.py \
+	t/server/site/systems_test.py \
 	t/server/net/clients_test.py \
 	t/server/net/dial_test.py \
 	t/server/net/door_test.py \
@@ -83,7 +83,7 @@ DIALOGUES = \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py \
-	t/server/supplement/program_test.py
+	t/server/runner/program_test.py
 
 # Those of either kind that are also run under TSan.
 THREADED = \
@@ -91,8 +91,8 @@ THREADED = \
 	t/server/cp/login_test.py \
 	t/server/cp/machine_test.py \
 	t/server/cp/operator_test.py \
-	t/server/cp/site/disks_test.py \
-	t/server/cp/site/spool_test.py \
+	t/server/cp/devices/disks_test.py \
+	t/server/site/spool_test.py \
 	t/server/net/dial_test.py \
 	t/server/net/transfer_test.py \
 	t/server/spy/espionage_test.py \
@@ -102,8 +102,8 @@ THREADED = \
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = \
 	t/emu/asm/sample.c t/emu/asm/sample.h \
-	t/emu/cpu/guest.c t/emu/cpu/guest.h \
-	t/emu/io/harness.c t/emu/io/harness.h \
+	t/emu/s360/cpu/guest.c t/emu/s360/cpu/guest.h \
+	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \
 	t/server/spy/workbench.c t/server/spy/workbench.h \
@@ -119,9 +119,9 @@ EXTRA_DIST += \
 	t/bench \
 	t/fixtures \
 	t/soak.py \
-	t/emu/cpu/busy.asm \
-	t/emu/cpu/pager.asm \
-	t/emu/debug/restless.asm \
+	t/emu/s360/cpu/busy.asm \
+	t/emu/s360/cpu/pager.asm \
+	t/emu/history/restless.asm \
 	t/fuzz/assembler \
 	t/fuzz/cards \
 	t/fuzz/channel \

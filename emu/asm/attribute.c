@@ -7,7 +7,7 @@
 #include "emu/asm/expression.h"
 #include "emu/asm/macro.h"
 #include "emu/asm/scan.h"
-#include "emu/cpu/opcode.h"
+#include "emu/s360/cpu/opcode.h"
 
 bool asm_starts_attribute(const char *text)
 {

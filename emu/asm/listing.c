@@ -4,10 +4,10 @@
 
 #include "emu/asm/directive.h"
 #include "emu/asm/expression.h"
-#include "emu/asm/instruction.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
+#include "emu/s360/asm/instruction.h"
 
 enum {
     PAGE_LINES = 56,

@@ -3,11 +3,11 @@
 
 #include "emu/asm/constant.h"
 #include "emu/asm/expression.h"
-#include "emu/asm/instruction.h"
 #include "emu/asm/number.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
+#include "emu/s360/asm/instruction.h"
 
 enum {
     PLUS_SIGN = 0xC,

@@ -4,16 +4,16 @@
 
 #include "emu/asm/constant.h"
 #include "emu/asm/directive.h"
-#include "emu/asm/escape.h"
 #include "emu/asm/expression.h"
-#include "emu/asm/instruction.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/macro.h"
-#include "emu/asm/mnemonic.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 #include "emu/asm/spelling.h"
-#include "emu/cpu/opcode.h"
+#include "emu/s360/asm/escape.h"
+#include "emu/s360/asm/instruction.h"
+#include "emu/s360/asm/mnemonic.h"
+#include "emu/s360/cpu/opcode.h"
 
 #define ORDINARY(word, function, which)                                                            \
     {                                                                                              \

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "emu/asm/expression.h"
-#include "emu/asm/instruction.h"
 #include "emu/asm/records.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/testran.h"
 #include "emu/base/bytes.h"
+#include "emu/s360/asm/instruction.h"
 
 enum {
     RLD_IDS = 4,

@@ -9,10 +9,10 @@
 #include "emu/base/words.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
-#include "server/cp/site/creation.h"
-#include "server/cp/site/passwords.h"
-#include "server/cp/site/review.h"
-#include "server/cp/site/site.h"
+#include "server/site/check.h"
+#include "server/site/creation.h"
+#include "server/site/passwords.h"
+#include "server/site/site.h"
 
 #define SITE_HELP "  --site DIR      the site; by default $ESPION_SITE, or ~/.local/share/espion\n"
 #define PASSWORD_HELP                                                                              \

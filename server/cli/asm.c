@@ -6,7 +6,7 @@
 #include "emu/base/words.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
-#include "server/supplement/build.h"
+#include "server/runner/build.h"
 
 static const char usage[] =
     "Usage: espion asm SOURCE... [-o FILE] [--listing FILE] [--ipl | --image]\n"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emu/base/buffer.h"
-#include "server/net/address.h"
+#include "server/host/address.h"
 #include "term/wire.h"
 
 /* Rows for a table of long options, and their lines of help. */

@@ -14,7 +14,7 @@
 #include "server/cli/gdb_relay.h"
 #include "server/cli/tty.h"
 #include "server/cli/usage.h"
-#include "server/cp/threads.h"
+#include "server/host/threads.h"
 #include "term/ansi.h"
 #include "term/terminal.h"
 

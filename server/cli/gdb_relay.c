@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "emu/base/memory.h"
-#include "server/net/peer.h"
+#include "server/host/peer.h"
 
 struct gdb_relay {
     struct client *client;

@@ -9,9 +9,9 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cli/commands.h"
-#include "server/cli/courier.h"
+#include "server/cli/transfer_client.h"
 #include "server/cli/usage.h"
-#include "server/cp/site/spool.h"
+#include "server/site/spool.h"
 
 static const char help[] =
     "Usage: espion receive --user NAME [--host ADDR:PORT] [--tls] [-o DIR]\n"

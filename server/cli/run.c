@@ -10,9 +10,9 @@
 #include "server/cli/stdio_port.h"
 #include "server/cli/usage.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/devices.h"
-#include "server/spy/gdb.h"
-#include "server/supplement/supplement.h"
+#include "server/cp/devices/devices.h"
+#include "server/runner/supplement.h"
+#include "server/spy/gdb/gdb.h"
 
 enum {
     USUAL_STORAGE = 1 << 20,

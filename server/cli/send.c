@@ -7,10 +7,10 @@
 
 #include "emu/base/file.h"
 #include "server/cli/commands.h"
-#include "server/cli/courier.h"
+#include "server/cli/transfer_client.h"
 #include "server/cli/usage.h"
-#include "server/cp/site/spool.h"
-#include "server/cp/transfer.h"
+#include "server/cp/terminal/transfer.h"
+#include "server/site/spool.h"
 
 static const char help[] =
     "Usage: espion send FILE... --user NAME [--host ADDR:PORT] [--tls]\n"

@@ -8,10 +8,10 @@
 #include "emu/base/memory.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
-#include "server/cp/chores.h"
 #include "server/cp/cp.h"
-#include "server/cp/site/site.h"
+#include "server/host/chores.h"
 #include "server/net/net.h"
+#include "server/site/site.h"
 
 static const char help[] =
     "Usage: espion serve [--site DIR] [--listen ADDR:PORT] [--tls-listen ADDR:PORT]\n"

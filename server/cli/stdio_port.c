@@ -11,7 +11,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cli/tty_screen.h"
-#include "server/supplement/supplement.h"
+#include "server/runner/supplement.h"
 
 enum {
     READ_SIZE = 4096,

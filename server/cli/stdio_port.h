@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "server/cp/port.h"
+#include "server/cp/terminal/port.h"
 
 struct event_base;
 struct supplement;

@@ -3,7 +3,7 @@
 
 #include "emu/base/buffer.h"
 #include "server/cli/tty.h"
-#include "server/cp/port.h"
+#include "server/cp/terminal/port.h"
 #include "term/ansi.h"
 
 /* The caller sets `tty`, and leaves the rest zero. */

@@ -3,7 +3,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/directory.h"
+#include "server/site/directory.h"
 
 static void add_line(struct call *call, const char *lead, const char *format, va_list arguments)
 {

@@ -1,6 +1,6 @@
 #include "server/cp/clock.h"
 
-#include "server/cp/site/settings.h"
+#include "server/site/settings.h"
 
 #define SECONDS_FROM_1900_TO_1970 INT64_C(2208988800)
 

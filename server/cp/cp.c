@@ -7,9 +7,9 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
-#include "server/cp/doorkeeper.h"
-#include "server/cp/log.h"
-#include "server/cp/site/site.h"
+#include "server/cp/password_check.h"
+#include "server/host/log.h"
+#include "server/site/site.h"
 
 enum {
     CHORE_THREADS = 8, /* they mostly wait for the disk */

@@ -9,7 +9,7 @@
 #include <time.h>
 
 #include "emu/base/codepage.h"
-#include "server/cp/threads.h"
+#include "server/host/threads.h"
 
 struct event;
 struct event_base;

@@ -3,8 +3,8 @@
 
 #include <event2/event.h>
 
-#include "server/cp/dial.h"
-#include "server/cp/site/devices.h"
+#include "server/cp/devices/devices.h"
+#include "server/cp/terminal/dial.h"
 #include "server/spy/spy.h"
 
 enum {

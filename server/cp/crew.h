@@ -4,10 +4,10 @@
  */
 #pragma once
 
-#include "emu/io/channel.h"
-#include "server/cp/chores.h"
-#include "server/cp/dialogue.h"
+#include "emu/s360/io/channel.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/cp/vm.h"
+#include "server/host/chores.h"
 
 /* crew.c */
 

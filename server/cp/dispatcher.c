@@ -3,7 +3,7 @@
 #include <event2/event.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/threads.h"
+#include "server/host/threads.h"
 
 #define SLICE_TIME (4 * NANOSECONDS_PER_MILLISECOND)
 

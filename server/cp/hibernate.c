@@ -9,10 +9,10 @@
 #include "emu/asm/symbols.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "emu/debug/history.h"
+#include "emu/history/history.h"
 #include "server/cp/clock.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/devices.h"
+#include "server/cp/devices/devices.h"
 #include "server/cp/watch.h"
 #include "server/spy/spy.h"
 

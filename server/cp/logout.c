@@ -3,9 +3,9 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
-#include "server/cp/dial.h"
-#include "server/cp/log.h"
-#include "server/cp/site/directory.h"
+#include "server/cp/terminal/dial.h"
+#include "server/host/log.h"
+#include "server/site/directory.h"
 
 struct departure {
     struct user *user;

@@ -1,9 +1,9 @@
 /* A crew's turn on a worker. */
-#include "emu/debug/history.h"
+#include "emu/history/history.h"
 #include "server/cp/clock.h"
 #include "server/cp/crew.h"
-#include "server/cp/diagnose/diagnose.h"
 #include "server/cp/watch.h"
+#include "server/s360/diagnose/diagnose.h"
 #include "server/spy/spy.h"
 
 enum {

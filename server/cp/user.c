@@ -4,7 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/site.h"
+#include "server/site/site.h"
 #include "server/spy/spy.h"
 
 enum {

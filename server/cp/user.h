@@ -9,8 +9,8 @@
 
 #include "server/cp/cp.h"
 #include "server/cp/dispatcher.h"
-#include "server/cp/screen.h"
-#include "server/cp/typed.h"
+#include "server/cp/terminal/screen.h"
+#include "server/cp/terminal/typed.h"
 
 struct directory_entry;
 

@@ -3,11 +3,11 @@
 
 #include "emu/asm/symbols.h"
 #include "emu/base/memory.h"
-#include "emu/debug/history.h"
+#include "emu/history/history.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/devices.h"
-#include "server/cp/site/systems.h"
+#include "server/cp/devices/devices.h"
 #include "server/cp/watch.h"
+#include "server/site/systems.h"
 #include "server/spy/spy.h"
 
 struct vm *vm_create_as(struct user *user, const struct machine_config *config)

@@ -8,8 +8,8 @@
 #pragma once
 
 #include "emu/machine.h"
-#include "server/cp/diagnose/state.h"
 #include "server/cp/function.h"
+#include "server/s360/diagnose/state.h"
 
 #define ESPION_SYSTEM "SPY"
 

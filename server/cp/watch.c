@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "emu/asm/disassemble.h"
 #include "emu/base/memory.h"
-#include "emu/cpu/opcode.h"
-#include "emu/debug/inspect.h"
-#include "emu/debug/probe.h"
-#include "server/cp/site/devices.h"
+#include "emu/probe.h"
+#include "emu/s360/asm/disassemble.h"
+#include "emu/s360/cpu/opcode.h"
+#include "emu/s360/debug/inspect.h"
+#include "server/cp/devices/devices.h"
 
 enum {
     LONGEST_INSTRUCTION = 6,

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/site/settings.h"
+#include "server/site/settings.h"
 
 enum {
     NETWORK_BYTES = 8,

@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "server/net/address.h"
+#include "server/host/address.h"
 
 struct settings;
 

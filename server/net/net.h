@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 #include "emu/base/error.h"
-#include "server/net/address.h"
+#include "server/host/address.h"
 
 struct cp;
 struct event_base;

@@ -8,9 +8,9 @@
 #include <openssl/types.h>
 #include <sys/queue.h>
 
-#include "server/cp/port.h"
-#include "server/cp/site/settings.h"
+#include "server/cp/terminal/port.h"
 #include "server/net/lobby.h"
+#include "server/site/settings.h"
 #include "term/terminal.h"
 
 enum {

@@ -7,7 +7,7 @@
 #include <event2/event.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/threads.h"
+#include "server/host/threads.h"
 #include "server/net/session.h"
 
 enum {

@@ -1,7 +1,7 @@
 #include "server/spy/activity.h"
 
 #include "emu/base/memory.h"
-#include "server/spy/gdb.h"
+#include "server/spy/gdb/gdb.h"
 
 void *activity_start(struct coupling *coupling, const struct activity_type *type, size_t size)
 {

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/site/devices.h"
+#include "server/cp/devices/devices.h"
 #include "server/spy/definitions.h"
-#include "server/spy/gdb.h"
-#include "server/spy/panel.h"
+#include "server/spy/gdb/gdb.h"
+#include "server/spy/panel/panel.h"
 #include "server/spy/past.h"
 #include "server/spy/profile.h"
 #include "server/spy/run.h"

@@ -7,8 +7,8 @@
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "server/cp/site/site.h"
-#include "server/spy/handlers.h"
+#include "server/site/site.h"
+#include "server/spy/requests/handlers.h"
 #include "server/spy/script.h"
 
 static const struct file_format format = {"ESPNDEFS", 1, "file of defined requests"};

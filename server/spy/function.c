@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/builtin.h"
-#include "server/cp/site/site.h"
+#include "server/host/builtin.h"
+#include "server/site/site.h"
 #include "server/spy/script.h"
 
 static bool couple(struct user *user, struct vm *objet, const char *requests, struct error *error)

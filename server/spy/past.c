@@ -2,10 +2,10 @@
 
 #include <inttypes.h>
 
-#include "emu/asm/disassemble.h"
 #include "emu/base/memory.h"
-#include "emu/debug/inspect.h"
-#include "server/cp/site/settings.h"
+#include "emu/s360/asm/disassemble.h"
+#include "emu/s360/debug/inspect.h"
+#include "server/site/settings.h"
 #include "server/spy/form.h"
 #include "server/spy/run.h"
 

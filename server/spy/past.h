@@ -1,7 +1,7 @@
 /* SPY's side of a machine's history: RECORD, BACK and WHO. It goes with the crew. */
 #pragma once
 
-#include "emu/debug/history.h"
+#include "emu/history/history.h"
 #include "server/spy/request.h"
 
 /* Starts recording within the user's quota, unless that has begun. */

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "emu/debug/inspect.h"
+#include "emu/s360/debug/inspect.h"
 
 enum {
     ANNOTATION_GAP = 3,

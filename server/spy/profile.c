@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/spy/handlers.h"
 #include "server/spy/place.h"
+#include "server/spy/requests/handlers.h"
 
 enum {
     PAGES = MACHINE_MOST_STORAGE / MACHINE_PAGE_SIZE,

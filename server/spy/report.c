@@ -1,5 +1,5 @@
 /* The words in which SPY tells why the OBJET stopped. */
-#include "emu/asm/disassemble.h"
+#include "emu/s360/asm/disassemble.h"
 #include "server/spy/place.h"
 #include "server/spy/run.h"
 

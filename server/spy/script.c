@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/spy/handlers.h"
+#include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
 
 struct script {

@@ -1,7 +1,7 @@
 /* Where the OBJET is to stop, and the probes that stand for that. Part of a coupling. */
 #pragma once
 
-#include "emu/debug/probe.h"
+#include "emu/probe.h"
 
 enum {
     MOST_STOPS = 1000,

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "emu/asm/disassemble.h"
 #include "emu/base/memory.h"
+#include "emu/s360/asm/disassemble.h"
 #include "server/spy/form.h"
 #include "server/spy/profile.h"
 

@@ -1,8 +1,8 @@
 /* What is noted of instructions as they run: TRACE, COLLECT, COUNT and BLIP. Part of a coupling. */
 #pragma once
 
-#include "emu/debug/inspect.h"
-#include "emu/debug/probe.h"
+#include "emu/probe.h"
+#include "emu/s360/debug/inspect.h"
 
 enum {
     MOST_COLLECTED = 1000000,

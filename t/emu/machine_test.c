@@ -2,11 +2,11 @@
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "emu/cpu/cache.h"
-#include "emu/io/channel.h"
 #include "emu/media/volume.h"
+#include "emu/s360/cpu/cache.h"
+#include "emu/s360/io/channel.h"
 #include "emu/system.h"
-#include "t/emu/cpu/guest.h"
+#include "t/emu/s360/cpu/guest.h"
 #include "t/support/scratch.h"
 
 static struct volume *new_pack(void)
@@ -44,8 +44,8 @@ START_TEST(slices_and_restores_make_no_difference_to_a_guest_with_disk_and_timer
         ROUNDS = 0x104
     };
     struct volume *volumes[] = {new_pack(), new_pack()};
-    struct machine *whole = guest_from_file(_i, "t/emu/cpu/busy.asm");
-    struct machine *sliced = guest_from_file(_i, "t/emu/cpu/busy.asm");
+    struct machine *whole = guest_from_file(_i, "t/emu/s360/cpu/busy.asm");
+    struct machine *sliced = guest_from_file(_i, "t/emu/s360/cpu/busy.asm");
     attach_disk(whole, volumes[0]);
     attach_disk(sliced, volumes[1]);
     ck_assert_uint_eq(guest_finish(whole), 0x600D);

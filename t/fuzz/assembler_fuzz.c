@@ -3,7 +3,7 @@
 
 #include "emu/asm/asm.h"
 #include "emu/asm/loader.h"
-#include "server/cp/builtin.h"
+#include "server/host/builtin.h"
 #include "t/fuzz/fuzz.h"
 
 static bool has_control_character(const struct buffer *text)

@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "emu/base/memory.h"
-#include "emu/io/channel.h"
-#include "emu/io/terminal.h"
 #include "emu/machine.h"
 #include "emu/media/volume.h"
+#include "emu/s360/io/channel.h"
+#include "emu/terminal.h"
 #include "t/fuzz/fuzz.h"
 
 enum {

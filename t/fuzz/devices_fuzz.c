@@ -1,7 +1,7 @@
 /* Any bytes as the devices of a hibernated machine. What is restored can be saved and restored. */
 #include <string.h>
 
-#include "server/cp/site/devices.h"
+#include "server/cp/devices/devices.h"
 #include "t/fuzz/fuzz.h"
 #include "t/support/scratch.h"
 

@@ -1,7 +1,7 @@
 /* Any bytes as a directory: a refusal that names the file, or entries that keep their promises. */
 #include <string.h>
 
-#include "server/cp/site/directory.h"
+#include "server/site/directory.h"
 #include "t/fuzz/fuzz.h"
 
 static void check_entry(const struct directory *directory, const struct directory_entry *entry)

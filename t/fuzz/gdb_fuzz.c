@@ -1,7 +1,7 @@
 /* Any bytes from gdb: as they are, and then each line as a packet with a right checksum. */
 #include "emu/media/text.h"
-#include "server/spy/gdb_image.h"
-#include "server/spy/gdb_stub.h"
+#include "server/spy/gdb/image.h"
+#include "server/spy/gdb/stub.h"
 #include "t/fuzz/fuzz.h"
 
 static bool allow(void *context, const char *what)

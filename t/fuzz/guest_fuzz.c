@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "emu/base/bytes.h"
-#include "emu/debug/inspect.h"
-#include "emu/debug/probe.h"
-#include "emu/io/channel.h"
+#include "emu/probe.h"
+#include "emu/s360/debug/inspect.h"
+#include "emu/s360/io/channel.h"
 #include "t/fuzz/fuzz.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* Lines typed at SPY, on a small program with symbols. The first byte chooses the model. */
-#include "server/spy/panel.h"
+#include "server/spy/panel/panel.h"
 #include "server/spy/script.h"
 #include "t/fuzz/fuzz.h"
 #include "t/server/spy/workbench.h"

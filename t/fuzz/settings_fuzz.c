@@ -1,7 +1,7 @@
 /* Any bytes as espion.conf: a refusal that names the file, or values within their bounds. */
 #include <string.h>
 
-#include "server/cp/site/settings.h"
+#include "server/site/settings.h"
 #include "t/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

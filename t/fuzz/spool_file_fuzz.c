@@ -1,6 +1,6 @@
 /* Any bytes as a spool file. The heading is sealed afresh, so that its fields are reached. */
 #include "emu/base/file.h"
-#include "server/cp/site/spool_file.h"
+#include "server/site/spool_file.h"
 #include "t/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

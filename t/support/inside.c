@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "server/cp/site/site.h"
+#include "server/site/site.h"
 #include "t/fuzz/fuzz.h"
 
 enum {

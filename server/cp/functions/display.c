@@ -5,8 +5,8 @@
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "server/cp/devices/devices.h"
 #include "server/cp/functions/handlers.h"
-#include "server/cp/site/devices.h"
 
 enum {
     CSW_ADDRESS = 0x40,

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/dialogue.h"
+#include "server/cp/terminal/dialogue.h"
 
 enum {
     LONGEST_KEY_TEXT = 130,

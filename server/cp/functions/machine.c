@@ -5,8 +5,8 @@
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
-#include "server/cp/site/directory.h"
 #include "server/cp/watch.h"
+#include "server/site/directory.h"
 #include "server/spy/spy.h"
 
 #define PSW_WAIT_BIT (UINT64_C(1) << 49)

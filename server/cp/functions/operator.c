@@ -5,7 +5,7 @@
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
-#include "server/cp/site/site.h"
+#include "server/site/site.h"
 
 enum {
     WORST_PRIORITY = 99,

@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "server/cp/crew.h"
+#include "server/cp/devices/devices.h"
+#include "server/cp/devices/unit.h"
 #include "server/cp/functions/handlers.h"
-#include "server/cp/site/devices.h"
-#include "server/cp/site/systems.h"
-#include "server/cp/site/unit.h"
 #include "server/cp/watch.h"
+#include "server/site/systems.h"
 
 enum {
     NAMES_ON_A_LINE = 4,

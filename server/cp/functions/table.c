@@ -1,8 +1,8 @@
 /* Every console function: its spellings, who may use it, and what HELP says of it. */
 #include "emu/base/memory.h"
+#include "server/cp/functions/device_handlers.h"
 #include "server/cp/functions/handlers.h"
 #include "server/cp/functions/keys.h"
-#include "server/cp/site/functions/functions.h"
 #include "server/spy/spy.h"
 
 #define EVERYONE NULL

@@ -1,10 +1,10 @@
 #include <string.h>
 
-#include "emu/asm/disassemble.h"
 #include "emu/asm/records.h"
 #include "emu/base/bytes.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/s360/asm/disassemble.h"
 #include "t/emu/asm/sample.h"
 #include "t/support/scratch.h"
 #include "t/support/suite.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/builtin.h"
+#include "server/host/builtin.h"
 
 enum {
     MOST_SOURCES = 4,

@@ -7,9 +7,9 @@
 #include "emu/asm/loader.h"
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
-#include "server/cp/builtin.h"
 #include "server/cp/crew.h"
-#include "server/cp/site/devices.h"
+#include "server/cp/devices/devices.h"
+#include "server/host/builtin.h"
 #include "server/spy/coupling.h"
 
 enum {

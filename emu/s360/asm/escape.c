@@ -1,0 +1,32 @@
+#include "emu/s360/asm/escape.h"
+
+#include "emu/base/memory.h"
+
+static const struct escape escapes[] = {
+    {"XDECO", ESCAPE_XDECO, ESCAPE_SHAPE_RX, 12},
+    {"XDECI", ESCAPE_XDECI, ESCAPE_SHAPE_RX, 0},
+    {"XHEXI", ESCAPE_XHEXI, ESCAPE_SHAPE_RX, 0},
+    {"XHEXO", ESCAPE_XHEXO, ESCAPE_SHAPE_RX, 8},
+    {"XREAD", ESCAPE_XREAD, ESCAPE_SHAPE_AREA, 80},
+    {"XSVC", ESCAPE_XSVC, ESCAPE_SHAPE_NUMBER, 0},
+    {"XPRNT", ESCAPE_XPRNT, ESCAPE_SHAPE_AREA, 133},
+    {"XPNCH", ESCAPE_XPNCH, ESCAPE_SHAPE_AREA, 80},
+    {"XDUMP", ESCAPE_XDUMP, ESCAPE_SHAPE_AREA, 4},
+    {"XLIMD", ESCAPE_XLIMD, ESCAPE_SHAPE_AREA, 1},
+    {"XDUMP", ESCAPE_XDUMP_REGISTERS, ESCAPE_SHAPE_NONE, 0},
+};
+
+const struct escape *escape_at(size_t index)
+{
+    return index < COUNT_OF(escapes) ? &escapes[index] : NULL;
+}
+
+const struct escape *escape_of(const uint8_t *instruction)
+{
+    for (size_t i = 0; i < COUNT_OF(escapes); i++) {
+        unsigned variant = escapes[i].shape == ESCAPE_SHAPE_RX ? 0 : instruction[1] >> 4;
+        if (escapes[i].code == ((unsigned)instruction[0] << 4 | variant))
+            return &escapes[i];
+    }
+    return NULL;
+}

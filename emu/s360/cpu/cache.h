@@ -1,0 +1,64 @@
+/*
+ * The decoded instructions. They belong to real storage, so they outlive any change of mapping.
+ *
+ * A block that holds some has a shadow, with a mark for each byte that an op or a TLB entry was
+ * made from. A store that meets no mark costs nothing more, and one that does makes stale only the
+ * instructions that it overlaps: data may lie next to code, and code may patch itself.
+ *
+ * A branch remembers its target op together with a tag, the address and cpu->context. A new
+ * generation changes the context, and so cuts every such link at once.
+ */
+#pragma once
+
+#include "emu/s360/cpu/op.h"
+#include "emu/storage.h"
+
+enum {
+    CACHE_JUMPS = 512,
+    CACHE_MOST_OPS = 0x40000, /* past either of these, it starts afresh */
+    CACHE_MOST_SHADOWS = 1024,
+    CACHE_SPACE_BITS = 5,
+};
+
+struct jump {
+    uint64_t tag;
+    struct op *op;
+};
+
+struct cache {
+    uint32_t generation;
+    bool full;
+    struct shadow **shadows[MOST_SEGMENTS]; /* a table for each segment, made when needed */
+    unsigned shadow_count;
+    struct op **chunks;
+    size_t chunk_capacity;
+    uint32_t op_count;
+    struct jump jumps[CACHE_JUMPS]; /* recent targets, for a branch that goes to several */
+};
+
+static inline uint64_t cache_context(const struct cache *cache, unsigned space)
+{
+    return (uint64_t)(cache->generation << CACHE_SPACE_BITS | space) << 32;
+}
+
+static inline struct jump *cache_jump(struct cache *cache, uint32_t address)
+{
+    return &cache->jumps[address / 2 % CACHE_JUMPS];
+}
+
+/* Frees everything, and purges the TLBs. Not within a burst. */
+void cache_clear(struct cpu *cpu);
+
+size_t cache_private_bytes(const struct cache *cache);
+
+/* The op for the PSW's address. Null if it cannot be fetched or kept: cpu_interpret deals with
+ * that. */
+struct op *cache_find(struct cpu *cpu);
+
+/* A byte for each of the block's, and a doubleword more. */
+const uint8_t *cache_marks(const struct cache *cache, uint32_t real);
+
+void cache_mark_table(struct cpu *cpu, uint32_t real, uint32_t length);
+void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length); /* within one block */
+void cache_note_key(struct cpu *cpu, uint32_t real);
+void cache_unlink(struct cpu *cpu);

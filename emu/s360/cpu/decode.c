@@ -1,0 +1,155 @@
+#include "emu/base/memory.h"
+#include "emu/s360/cpu/cpu.h"
+#include "emu/s360/cpu/dispatch.h"
+#include "emu/s360/cpu/opcode.h"
+
+static void invalid_operation(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    if (cpu->escapes) {
+        cpu->activity = CPU_DIAGNOSING;
+        cpu->diagnose = (struct machine_diagnose){.escape = true};
+        for (unsigned i = 0; i < instruction_length(text_byte(op->text, 0)); i++)
+            cpu->diagnose.text[i] = text_byte(op->text, i);
+        cpu->diagnose_length = op->length;
+        cpu_pause(cpu, op + 1, left - 1, cc);
+        return;
+    }
+    cpu->fault = EXCEPTION_OPERATION;
+    cpu_fault(cpu, op, left, cc);
+}
+
+static void invalid_register(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    cpu->fault = EXCEPTION_SPECIFICATION;
+    cpu_fault(cpu, op, left, cc);
+}
+
+static const struct behaviour *behaviour_of(const struct opcode *opcode)
+{
+    static const struct behaviour *const *const families[] = {
+        fixed_behaviours,    logical_behaviours, branch_behaviours,     character_behaviours,
+        control_behaviours,  decimal_behaviours, peripheral_behaviours, edit_behaviours,
+        floating_behaviours, long_behaviours,    extended_behaviours,   identity_behaviours,
+    };
+    for (size_t family = 0; family < COUNT_OF(families); family++) {
+        for (const struct behaviour *const *row = families[family]; *row; row++) {
+            const char *mnemonic = (*row)->mnemonic;
+            if (mnemonic[0] == opcode->mnemonic[0] && strcmp(mnemonic, opcode->mnemonic) == 0)
+                return *row;
+        }
+    }
+    return NULL;
+}
+
+static unsigned refused_bits(enum operand_use use)
+{
+    switch (use) {
+    case USE_PAIR:
+        return 0x1;
+    case USE_SHORT:
+    case USE_LONG:
+        return 0x9;
+    case USE_EXTENDED:
+        return 0xB;
+    default:
+        return 0;
+    }
+}
+
+static struct decoding look_up(const struct cpu *cpu, const uint8_t *bytes)
+{
+    static handler *const refusal[] = {invalid_operation};
+    const struct opcode *opcode = opcode_of(bytes, 1U << cpu->model);
+    const struct behaviour *behaviour = opcode ? behaviour_of(opcode) : NULL;
+    uint8_t length = (uint8_t)instruction_length(bytes[0]);
+    if (!behaviour)
+        return (struct decoding){.handlers = refusal, .length = length};
+
+    enum opcode_shape shape = opcode->shape;
+    unsigned first = refused_bits(opcode->first);
+    unsigned second = shape == SHAPE_RS ? first : refused_bits(opcode->second);
+    return (struct decoding){
+        .handlers = behaviour->handlers,
+        .variants = (uint8_t)behaviour->variants,
+        .length = length,
+        .privileged = opcode->flags & OPCODE_PRIVILEGED,
+        .indexed = shape == SHAPE_RX,
+        .r1_shift = shape == SHAPE_I || shape == SHAPE_SI || shape == SHAPE_SS ? 0 : 4,
+        .refused_registers = (uint8_t)(first << 4 | second),
+    };
+}
+
+static uint8_t address_register(unsigned number)
+{
+    return (uint8_t)(number ? number : NO_REGISTER);
+}
+
+static unsigned variant_of(const struct decoding *decoding, unsigned r1, unsigned r2)
+{
+    bool indexed = decoding->indexed & (r2 != 0);
+    switch (decoding->variants) {
+    case VARIANTS_BY_INDEX:
+        return indexed;
+    case VARIANTS_BY_MASK:
+        return indexed ? BRANCH_MASKS : r1;
+    case VARIANTS_BY_LENGTH:
+        return r1 >= SHORT_FIELD;
+    default:
+        return 0;
+    }
+}
+
+ALWAYS_INLINE void decode_as(const struct decoding *decoding, instruction_text text, struct op *op)
+{
+    unsigned second_byte = text_byte(text, 1);
+    unsigned r1 = second_byte >> decoding->r1_shift;
+    unsigned r2 = second_byte & 0xF;
+    bool refused = second_byte & decoding->refused_registers;
+    op->run = refused ? invalid_register : decoding->handlers[variant_of(decoding, r1, r2)];
+    op->r1 = (uint8_t)r1;
+    op->r2 = decoding->indexed ? address_register(r2) : (uint8_t)r2;
+    op->base = address_register(text_byte(text, 2) >> 4);
+    op->displacement = text >> 32 & 0xFFF;
+    op->base2 = address_register(text_byte(text, 4) >> 4);
+    op->displacement2 = text >> 16 & 0xFFF;
+    op->length = (unsigned)decoding->length % 8;
+    op->privileged = decoding->privileged;
+    op->link_tag = 0;
+    if (UNLIKELY(op->run == invalid_operation))
+        op->text = text;
+}
+
+static NEVER_INLINE void decode_unknown(struct cpu *cpu, instruction_text text, struct op *op)
+{
+    uint8_t bytes[] = {text_byte(text, 0), text_byte(text, 1)};
+    struct decoding decoding = look_up(cpu, bytes);
+    if (!opcode_takes_two_bytes(bytes[0]))
+        cpu->decoder.by_first_byte[bytes[0]] = decoding;
+    decode_as(&decoding, text, op);
+}
+
+void decode(struct cpu *cpu, instruction_text text, struct op *op)
+{
+    const struct decoding *decoding = &cpu->decoder.by_first_byte[text_byte(text, 0)];
+    if (LIKELY(decoding->handlers))
+        decode_as(decoding, text, op);
+    else
+        decode_unknown(cpu, text, op);
+}
+
+bool decode_falls_through(instruction_text text, const struct op *op)
+{
+    enum {
+        ALWAYS = 15
+    };
+    switch (text_byte(text, 0)) {
+    case OPCODE_BCR:
+        return op->r1 != ALWAYS || op->r2 == 0;
+    case OPCODE_BC:
+        return op->r1 != ALWAYS;
+    case OPCODE_LPSW:
+        return false;
+    default:
+        return op->run != invalid_operation;
+    }
+}

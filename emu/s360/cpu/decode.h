@@ -1,0 +1,39 @@
+/* From the bytes of an instruction to its op, by way of the opcode table. */
+#pragma once
+
+#include "emu/s360/cpu/op.h"
+
+/* What this model does for a first byte. Filled in when the byte is first met. */
+struct decoding {
+    handler *const *handlers;
+    uint8_t variants;
+    uint8_t length;
+    bool privileged;
+    bool indexed;
+    uint8_t r1_shift;          /* zero where the second byte is one field */
+    uint8_t refused_registers; /* the bits of the second byte that are a specification exception */
+};
+
+struct decoder {
+    struct decoding by_first_byte[256];
+};
+
+/* The caller sets the op's offset. */
+void decode(struct cpu *cpu, instruction_text text, struct op *op);
+
+/* False for an instruction that seldom or never goes on to the next. */
+bool decode_falls_through(instruction_text text, const struct op *op);
+
+/* The families, each a list that ends with null. */
+extern const struct behaviour *const branch_behaviours[];
+extern const struct behaviour *const character_behaviours[];
+extern const struct behaviour *const control_behaviours[];
+extern const struct behaviour *const decimal_behaviours[];
+extern const struct behaviour *const edit_behaviours[];
+extern const struct behaviour *const extended_behaviours[];
+extern const struct behaviour *const fixed_behaviours[];
+extern const struct behaviour *const floating_behaviours[];
+extern const struct behaviour *const identity_behaviours[];
+extern const struct behaviour *const logical_behaviours[];
+extern const struct behaviour *const long_behaviours[];
+extern const struct behaviour *const peripheral_behaviours[];

@@ -1,0 +1,279 @@
+#include "emu/parts.h"
+#include "emu/s360/cpu/cpu.h"
+#include "emu/s360/cpu/field.h"
+#include "emu/s360/io/subsystem.h"
+
+static bool is_included(const struct cpu *cpu, uint32_t address)
+{
+    return cpu->included && address >= MACHINE_SEGMENT_SIZE && !storage_has(&cpu->storage, address);
+}
+
+/* The storage in which an address lies, or null. The address becomes one of that storage. */
+static const struct storage *locate(const struct cpu *cpu, uint32_t *address)
+{
+    for (; is_included(cpu, *address); *address -= MACHINE_SEGMENT_SIZE)
+        cpu = &cpu->included->cpu;
+    return storage_has(&cpu->storage, *address) ? &cpu->storage : NULL;
+}
+
+bool real_exists(const struct cpu *cpu, uint32_t address, size_t length)
+{
+    if (address > MACHINE_MOST_STORAGE || length > MACHINE_MOST_STORAGE - address)
+        return false;
+    for (size_t end = address + length; address < end; address = block_of(address) + BLOCK_SIZE) {
+        uint32_t inner = address;
+        if (!locate(cpu, &inner))
+            return false;
+    }
+    return true;
+}
+
+bool real_read(const struct cpu *cpu, uint32_t address, void *bytes, size_t length)
+{
+    if (!real_exists(cpu, address, length))
+        return false;
+    for (uint8_t *to = bytes; length > 0;) {
+        uint32_t part = block_part(address, length);
+        uint32_t inner = address;
+        const struct storage *storage = locate(cpu, &inner);
+        field_copy(to, storage_bytes(storage, inner), part);
+        address += part;
+        to += part;
+        length -= part;
+    }
+    return true;
+}
+
+static void purge_page(struct cpu *cpu, uint32_t address)
+{
+    tlb_purge_block(cpu, address);
+    tlb_purge_block(cpu, address ^ BLOCK_SIZE);
+}
+
+static uint8_t *writable(struct cpu *cpu, uint32_t address)
+{
+    uintptr_t before = (uintptr_t)storage_bytes(&cpu->storage, address);
+    uint8_t *bytes = storage_writable_bytes(&cpu->storage, address);
+    if ((uintptr_t)bytes != before)
+        purge_page(cpu, address);
+    return bytes;
+}
+
+static bool write_in_block(struct cpu *cpu, uint32_t address, const void *bytes, uint32_t length)
+{
+    if (is_included(cpu, address)) {
+        cpu->included_stores++;
+        return machine_write(cpu->included, address - MACHINE_SEGMENT_SIZE, bytes, length);
+    }
+    field_copy(writable(cpu, address), bytes, length);
+    cache_note_store(cpu, address, length);
+    return true;
+}
+
+bool real_write(struct cpu *cpu, uint32_t address, const void *bytes, size_t length)
+{
+    if (!real_exists(cpu, address, length))
+        return false;
+    for (const uint8_t *from = bytes; length > 0;) {
+        uint32_t part = block_part(address, length);
+        if (!write_in_block(cpu, address, from, part))
+            return false;
+        address += part;
+        from += part;
+        length -= part;
+    }
+    return true;
+}
+
+uint8_t real_key(const struct cpu *cpu, uint32_t address)
+{
+    const struct storage *storage = locate(cpu, &address);
+    return storage ? storage_frame(storage, address).keys[address / BLOCK_SIZE % BLOCKS_PER_PAGE]
+                   : 0;
+}
+
+bool real_set_key(struct cpu *cpu, uint32_t address, uint8_t key)
+{
+    if (is_included(cpu, address)) {
+        struct input input = {
+            .kind = INPUT_KEY, .address = address - MACHINE_SEGMENT_SIZE, .value = key};
+        cpu->included_stores++;
+        return machine_input(cpu->included, &input);
+    }
+    if (!storage_has(&cpu->storage, address))
+        return false;
+    uint8_t *place = storage_key(&cpu->storage, address);
+    if (*place != (key & KEY_BITS)) {
+        *place = key & KEY_BITS;
+        tlb_purge_block(cpu, address);
+        cache_note_key(cpu, address);
+    }
+    return true;
+}
+
+void real_set_frame(struct cpu *cpu, uint32_t address, const struct frame *frame)
+{
+    storage_set_frame(&cpu->storage, address, frame);
+    purge_page(cpu, address);
+    for (uint32_t block = address; block < address + MACHINE_PAGE_SIZE; block += BLOCK_SIZE) {
+        cache_note_store(cpu, block, BLOCK_SIZE);
+        cache_note_key(cpu, block);
+    }
+}
+
+static void exchange_with_page_0(struct cpu *cpu, uint32_t address)
+{
+    if (address == 0)
+        return;
+    struct frame low = storage_frame(&cpu->storage, 0);
+    struct frame other = storage_frame(&cpu->storage, address);
+    blob_retain(low.page);
+    real_set_frame(cpu, 0, &other);
+    real_set_frame(cpu, address, &low);
+    blob_release(low.page);
+}
+
+void real_set_prefix(struct cpu *cpu, uint32_t prefix)
+{
+    exchange_with_page_0(cpu, cpu->prefix);
+    exchange_with_page_0(cpu, prefix);
+    cpu->prefix = prefix;
+}
+
+bool real_allows(const struct cpu *cpu, uint32_t address, uint8_t key, enum access access)
+{
+    if (key == 0)
+        return true;
+    uint8_t lock = real_key(cpu, address);
+    return lock >> 4 == key || (access == ACCESS_FETCH && !(lock & KEY_FETCH_PROTECTED));
+}
+
+static void mark_key(struct cpu *cpu, uint32_t address, enum access access)
+{
+    *storage_key(&cpu->storage, address) |=
+        KEY_REFERENCED | (access & ACCESS_STORE ? KEY_CHANGED : 0);
+}
+
+static void log_marking(struct cpu *cpu, uint32_t address, uint8_t key)
+{
+    struct marking_log *log = &cpu->marking_log;
+    if (log->cycle != cpu->cycles) {
+        log->cycle = cpu->cycles;
+        log->count = 0;
+    }
+    if (log->count < MARKING_LOG_SIZE) {
+        log->entries[log->count].address = address;
+        log->entries[log->count++].key = key;
+    }
+}
+
+void real_touch(struct cpu *cpu, uint32_t address, enum access access)
+{
+    const uint8_t *key = storage_key(&cpu->storage, address);
+    uint8_t before = *key;
+    mark_key(cpu, address, access);
+    if (*key != before)
+        log_marking(cpu, address, before);
+    if (access & ACCESS_STORE)
+        writable(cpu, address);
+}
+
+void real_untouch(struct cpu *cpu)
+{
+    struct marking_log *log = &cpu->marking_log;
+    while (log->cycle == cpu->cycles && log->count > 0) {
+        log->count--;
+        real_set_key(cpu, log->entries[log->count].address, log->entries[log->count].key);
+    }
+}
+
+uint64_t real_fetch_low(struct cpu *cpu, size_t address, size_t size)
+{
+    mark_key(cpu, (uint32_t)address, ACCESS_FETCH);
+    return load_be64(storage_bytes(&cpu->storage, (uint32_t)address)) >> (64 - 8 * size);
+}
+
+void real_store_low(struct cpu *cpu, size_t address, uint64_t value, size_t size)
+{
+    const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
+    if (tlb_admits(tlb, (uint32_t)address, (uint32_t)size, ACCESS_STORE)) {
+        field_store(tlb_bytes(tlb, (uint32_t)address), size, value);
+        return;
+    }
+    uint8_t bytes[sizeof value];
+    field_store(bytes, size, value);
+    mark_key(cpu, (uint32_t)address, ACCESS_STORE);
+    write_in_block(cpu, (uint32_t)address, bytes, (uint32_t)size);
+}
+
+/* A channel's addresses are absolute, bar those of the CAW and its kin, which no CCW names. */
+static uint32_t real_address_of(const struct cpu *cpu, const struct channel_access *reference)
+{
+    uint32_t page = reference->address & ~(uint32_t)(MACHINE_PAGE_SIZE - 1);
+    bool assigned =
+        reference->purpose == CHANNEL_CONTROL && !reference->ccw && reference->address < LOW_END;
+    return !assigned && (page == 0 || page == cpu->prefix) ? reference->address ^ cpu->prefix
+                                                           : reference->address;
+}
+
+static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_access *reference,
+                                        uint32_t real, enum access access)
+{
+    bool own = storage_has(&cpu->storage, real);
+    if (!own && !real_exists(cpu, real, reference->length))
+        return CHANNEL_PROGRAM_CHECK;
+    if (!real_allows(cpu, real, reference->key, access))
+        return CHANNEL_PROTECTION_CHECK;
+    if (own)
+        mark_key(cpu, real, access);
+    if (cpu->watch.references && reference->purpose == CHANNEL_DATA)
+        watch_channel(cpu, reference, real, access);
+    return CHANNEL_NO_FAULT;
+}
+
+static enum channel_fault channel_fetch(void *cpu, const struct channel_access *reference,
+                                        void *bytes)
+{
+    uint32_t real = real_address_of(cpu, reference);
+    enum channel_fault fault = admit_channel(cpu, reference, real, ACCESS_FETCH);
+    if (!fault)
+        real_read(cpu, real, bytes, reference->length);
+    return fault;
+}
+
+static enum channel_fault channel_store(void *cpu, const struct channel_access *reference,
+                                        const void *bytes)
+{
+    uint32_t real = real_address_of(cpu, reference);
+    enum channel_fault fault = admit_channel(cpu, reference, real, ACCESS_STORE);
+    if (!fault)
+        write_in_block(cpu, real, bytes, reference->length);
+    return fault;
+}
+
+static uint64_t time_of_day(void *cpu)
+{
+    return timer_clock(cpu);
+}
+
+static uint64_t processor_time(void *cpu)
+{
+    return timer_busy(cpu);
+}
+
+static void line_printed(void *cpu)
+{
+    timer_nudge(cpu);
+}
+
+void real_connect(struct cpu *cpu, struct channel_bus *bus)
+{
+    *bus = (struct channel_bus){
+        .context = cpu,
+        .fetch = channel_fetch,
+        .store = channel_store,
+        .time_of_day = time_of_day,
+        .processor_time = processor_time,
+        .line_printed = line_printed,
+    };
+}

@@ -1,0 +1,159 @@
+#include "emu/base/bytes.h"
+#include "emu/s360/cpu/cpu.h"
+
+enum {
+    /* The interval timer counts 76,800 units a second: three in this much time. */
+    THREE_UNITS = 160000,
+    UNITS_PER_TICK = 256,
+};
+
+static uint64_t units_at(uint64_t time)
+{
+    return time / THREE_UNITS * 3 + time % THREE_UNITS * 3 / THREE_UNITS;
+}
+
+/* When the first tick comes that brings the count to `units` or beyond. */
+static uint64_t time_of_tick(uint64_t units)
+{
+    uint64_t ticks = (units + UNITS_PER_TICK - 1) / UNITS_PER_TICK;
+    return ticks / 3 * UNITS_PER_TICK * THREE_UNITS +
+           (ticks % 3 * UNITS_PER_TICK * THREE_UNITS + 2) / 3;
+}
+
+static uint64_t least(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+uint64_t timer_now(const struct cpu *cpu)
+{
+    return cpu->cycles * cpu->timers.cycle_time + cpu->timers.elapsed;
+}
+
+uint64_t timer_busy(const struct cpu *cpu)
+{
+    return timer_now(cpu) - cpu->timers.waited;
+}
+
+uint64_t timer_clock(const struct cpu *cpu)
+{
+    return cpu->timers.clock_at_start + timer_now(cpu);
+}
+
+void timer_set_clock(struct cpu *cpu, uint64_t value)
+{
+    cpu->timers.clock_at_start = value - timer_now(cpu);
+    cpu->timers.next_change = 0;
+}
+
+void timer_set_comparator(struct cpu *cpu, uint64_t value)
+{
+    cpu->timers.comparator = value;
+    cpu->timers.next_change = 0;
+}
+
+uint64_t timer_cpu_timer(const struct cpu *cpu)
+{
+    return cpu->timers.cpu_timer_zero - timer_now(cpu);
+}
+
+void timer_set_cpu_timer(struct cpu *cpu, uint64_t value)
+{
+    cpu->timers.cpu_timer_zero = timer_now(cpu) + value;
+    cpu->timers.next_change = 0;
+}
+
+static void count_down(struct cpu *cpu, uint64_t units)
+{
+    if (units <= cpu->timers.counted)
+        return;
+    uint64_t step = units - cpu->timers.counted;
+    cpu->timers.counted = units;
+    if (cpu->activity == CPU_LOADING)
+        return;
+    uint64_t value = real_fetch_low(cpu, LOW_TIMER, sizeof(uint32_t));
+    real_store_low(cpu, LOW_TIMER, value - step, sizeof(uint32_t));
+    if (step > value)
+        cpu->interruptions.external |= EXTERNAL_INTERVAL_TIMER;
+}
+
+void timer_refine(struct cpu *cpu)
+{
+    uint16_t before = cpu->interruptions.external;
+    count_down(cpu, units_at(timer_now(cpu)));
+    if (cpu->interruptions.external != before)
+        interrupt_review(cpu);
+}
+
+void timer_nudge(struct cpu *cpu)
+{
+    uint64_t one_unit = THREE_UNITS / 3 + 1;
+    cpu->timers.elapsed += one_unit;
+    cpu->timers.waited += one_unit;
+    timer_refine(cpu);
+}
+
+/* The time until each of the 370's timers requests an interruption; zero while it does. */
+static uint64_t until_comparator(const struct cpu *cpu)
+{
+    uint64_t clock = timer_clock(cpu);
+    if (clock > cpu->timers.comparator)
+        return 0;
+    return least(cpu->timers.comparator - clock, MACHINE_NEVER - 1) + 1;
+}
+
+static uint64_t until_cpu_timer(const struct cpu *cpu)
+{
+    uint64_t value = timer_cpu_timer(cpu);
+    return (int64_t)value < 0 ? 0 : value + 1;
+}
+
+/* Returns the time until the request next changes. */
+static uint64_t request(struct cpu *cpu, enum external_source source, uint64_t until)
+{
+    cpu->interruptions.external &= (uint16_t)~source;
+    if (until > 0)
+        return until;
+    cpu->interruptions.external |= (uint16_t)source;
+    return MACHINE_NEVER;
+}
+
+static void note_changes(struct cpu *cpu, uint64_t now)
+{
+    uint64_t units = units_at(now);
+    count_down(cpu, units - units % UNITS_PER_TICK);
+    uint64_t until = time_of_tick(units + 1) - now;
+    if (cpu->model == MODEL_370) {
+        /* A request also lapses when its counter wraps. */
+        until = least(until, request(cpu, EXTERNAL_COMPARATOR, until_comparator(cpu)));
+        until = least(until, request(cpu, EXTERNAL_CPU_TIMER, until_cpu_timer(cpu)));
+        until = least(until - 1, ~timer_clock(cpu)) + 1;
+        until = least(until - 1, timer_cpu_timer(cpu) & INT64_MAX) + 1;
+    }
+    cpu->timers.next_change = now + until;
+}
+
+uint64_t timer_review(struct cpu *cpu)
+{
+    uint64_t now = timer_now(cpu);
+    if (now >= cpu->timers.next_change)
+        note_changes(cpu, now);
+    return cpu->cycles + (cpu->timers.next_change - now - 1) / cpu->timers.cycle_time + 1;
+}
+
+uint64_t timer_wake_after(const struct cpu *cpu)
+{
+    uint64_t until = MACHINE_NEVER;
+    if (!(psw_system_mask(&cpu->psw) & SYSTEM_EXTERNAL))
+        return until;
+    uint16_t sources = interrupt_external_mask(cpu, cpu->psw.extended);
+    if (sources & EXTERNAL_INTERVAL_TIMER) {
+        uint32_t value = load_be32(storage_bytes(&cpu->storage, LOW_TIMER));
+        until = time_of_tick(cpu->timers.counted + value + 1) - timer_now(cpu);
+    }
+    if (sources & EXTERNAL_COMPARATOR)
+        until = least(until, until_comparator(cpu));
+    if (sources & EXTERNAL_CPU_TIMER)
+        until = least(until, until_cpu_timer(cpu));
+    return until;
+}

@@ -1,0 +1,262 @@
+#include "emu/base/memory.h"
+#include "emu/s360/cpu/cpu.h"
+#include "emu/s360/cpu/opcode.h"
+#include "emu/s360/cpu/translate.h"
+#include "emu/s360/io/subsystem.h"
+
+void watch_free(struct watch *watch)
+{
+    free(watch->ranges.items);
+    free(watch->others.items);
+}
+
+void watch_forget(struct watch *watch)
+{
+    watch->queued = 0;
+    watch->observed.set = false;
+    watch->reported.set = false;
+    watch->trail.count = 0;
+}
+
+static bool is_now(const struct cpu *cpu, const struct watch_moment *moment, uint32_t address)
+{
+    return moment->set && moment->cycle == cpu->cycles && moment->address == address;
+}
+
+static bool has_had_turn(const struct cpu *cpu, uint32_t address, enum probe_kind kind)
+{
+    return is_now(cpu, &cpu->watch.reported, address) && kind <= cpu->watch.reported_kind;
+}
+
+/* The whole code if the model has the instruction, or else its first byte. */
+static uint16_t code_of(const struct cpu *cpu, const uint8_t *bytes)
+{
+    const struct opcode *opcode = opcode_of(bytes, 1U << cpu->model);
+    return opcode ? opcode->code : bytes[0];
+}
+
+static bool is_privileged(const struct cpu *cpu, const uint8_t *bytes)
+{
+    const struct opcode *opcode = opcode_of(bytes, 1U << cpu->model);
+    return opcode && (opcode->flags & OPCODE_PRIVILEGED);
+}
+
+/* A probe of one byte stands for every code that begins with it. */
+static bool names_opcode(const struct cpu *cpu, const struct probe *probe, const uint8_t *bytes)
+{
+    return probe->from == bytes[0] ||
+           (probe->from >> 8 == bytes[0] && probe->from == code_of(cpu, bytes));
+}
+
+bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text)
+{
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
+    const struct watch *watch = &cpu->watch;
+    bool may = watch->observer;
+    for (size_t i = 0; !may && i < watch->others.count; i++) {
+        const struct probe *probe = &watch->others.items[i];
+        if (probe->kind == PROBE_ADDRESS)
+            may = (probe->from & BLOCK_OFFSET) == offset;
+        else if (probe->kind == PROBE_OPCODE)
+            may = bytes[0] == OPCODE_EX || names_opcode(cpu, probe, bytes);
+        else if (probe->kind == PROBE_PRIVILEGED)
+            may = bytes[0] == OPCODE_EX || is_privileged(cpu, bytes);
+    }
+    return may;
+}
+
+/* The kinds of access that a probe wants to see in those bytes. */
+static unsigned wanted_by(const struct probe *probe, uint32_t virtual, uint32_t real,
+                          uint32_t length)
+{
+    uint32_t first = probe->virtual ? virtual : real;
+    if (first > probe->to || first + length - 1 < probe->from)
+        return 0;
+    return (probe->fetches ? ACCESS_FETCH : 0U) | (probe->stores ? ACCESS_STORE : 0U);
+}
+
+unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,
+                     struct tlb_entry *entry)
+{
+    unsigned wanted = 0;
+    entry->first_watched = BLOCK_OFFSET;
+    entry->last_watched = 0;
+    for (size_t i = 0; i < watch->ranges.count; i++) {
+        const struct probe *probe = &watch->ranges.items[i];
+        unsigned kinds = wanted_by(probe, virtual, real, BLOCK_SIZE);
+        if (!kinds)
+            continue;
+        uint32_t block = probe->virtual ? virtual : real;
+        uint16_t first = probe->from < block ? 0 : probe->from & BLOCK_OFFSET;
+        uint16_t last = block_of(probe->to) > block ? BLOCK_OFFSET : probe->to & BLOCK_OFFSET;
+        if (first < entry->first_watched)
+            entry->first_watched = first;
+        if (last > entry->last_watched)
+            entry->last_watched = last;
+        wanted |= kinds;
+    }
+    return wanted;
+}
+
+static struct probe_hit hit_at(const struct cpu *cpu, enum probe_kind kind, uint32_t address)
+{
+    struct probe_hit hit = {.kind = kind, .instruction = address};
+    uint8_t bytes[2];
+    translate_as_psw(cpu, address, &hit.real_instruction);
+    if (translate_and_read(cpu, address, bytes, sizeof bytes))
+        hit.opcode = code_of(cpu, bytes);
+    return hit;
+}
+
+static struct probe_hit *stop(struct cpu *cpu, enum probe_kind kind, uint32_t address)
+{
+    struct watch *watch = &cpu->watch;
+    watch->reported = (struct watch_moment){true, cpu->cycles, address};
+    watch->reported_kind = kind;
+    watch->latest = hit_at(cpu, kind, address);
+    return &watch->latest;
+}
+
+/* The first two bytes of what will really be executed. */
+static void find_subject(const struct cpu *cpu, const uint8_t *bytes, uint8_t *subject)
+{
+    unsigned modifier = bytes[1] >> 4;
+    uint32_t address = cpu_field_address(cpu, bytes + 2, bytes[1] & 0xFU);
+    if (bytes[0] != OPCODE_EX || address % 2 || !translate_and_read(cpu, address, subject, 2))
+        memcpy(subject, bytes, 2);
+    else if (modifier)
+        subject[1] |= (uint8_t)cpu->gpr[modifier];
+}
+
+static bool applies(const struct cpu *cpu, const struct probe *probe, uint32_t address,
+                    const uint8_t *bytes, const uint8_t *subject)
+{
+    uint32_t real;
+    switch (probe->kind) {
+    case PROBE_ADDRESS:
+        if (probe->virtual || (probe->from ^ address) & BLOCK_OFFSET)
+            return probe->from == address;
+        return translate_as_psw(cpu, address, &real) && probe->from == real;
+    case PROBE_OPCODE:
+        return names_opcode(cpu, probe, bytes) || names_opcode(cpu, probe, subject);
+    case PROBE_PRIVILEGED:
+        return !(cpu->psw.bits & PSW_PROBLEM) && is_privileged(cpu, subject);
+    default:
+        return false;
+    }
+}
+
+bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
+{
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
+    struct watch *watch = &cpu->watch;
+    if (watch->resumed == cpu->cycles)
+        return false;
+    uint8_t subject[2];
+    if (watch->others.count > 0)
+        find_subject(cpu, bytes, subject);
+    const struct probe *first = NULL;
+    for (size_t i = 0; i < watch->others.count; i++) {
+        const struct probe *probe = &watch->others.items[i];
+        if (applies(cpu, probe, address, bytes, subject) &&
+            !has_had_turn(cpu, address, probe->kind) && (!first || probe->kind < first->kind))
+            first = probe;
+    }
+    if (first) {
+        struct probe_hit *hit = stop(cpu, first->kind, address);
+        if (first->kind != PROBE_ADDRESS &&
+            !(first->kind == PROBE_OPCODE && first->from == OPCODE_EX))
+            hit->opcode = code_of(cpu, subject);
+        return true;
+    }
+    if (watch->observer && !is_now(cpu, &watch->observed, address)) {
+        watch->observed = (struct watch_moment){true, cpu->cycles, address};
+        watch->observer(watch->observer_context, address, bytes);
+    }
+    return false;
+}
+
+bool watch_operand(struct cpu *cpu, const struct span *span, enum access access)
+{
+    const struct watch *watch = &cpu->watch;
+    uint32_t rest = (span->address + span->first_part) & cpu->psw.address_mask;
+    unsigned wanted = 0;
+    for (size_t i = 0; i < watch->ranges.count; i++) {
+        const struct probe *probe = &watch->ranges.items[i];
+        wanted |= wanted_by(probe, span->address, span->real, span->first_part);
+        if (span->first_part < span->length)
+            wanted |= wanted_by(probe, rest, span->rest, span->length - span->first_part);
+    }
+    uint32_t instruction = cpu_address_of(cpu, cpu->op);
+    if (!(wanted & access) || has_had_turn(cpu, instruction, PROBE_REFERENCE))
+        return false;
+    struct probe_hit *hit = stop(cpu, PROBE_REFERENCE, instruction);
+    hit->address = span->address;
+    hit->real = span->real;
+    hit->length = span->length;
+    hit->store = access & ACCESS_STORE;
+    return true;
+}
+
+static struct probe_hit *enqueue(struct cpu *cpu, enum probe_kind kind)
+{
+    struct watch *watch = &cpu->watch;
+    if (watch->queued < WATCH_MOST_QUEUED)
+        watch->queued++;
+    struct probe_hit *hit = &watch->queue[watch->queued - 1];
+    *hit = hit_at(cpu, kind, cpu->psw.address);
+    return hit;
+}
+
+/* A virtual probe covers the real bytes that the tables now give it. */
+static bool covers_real(const struct cpu *cpu, const struct probe *probe, uint32_t first,
+                        uint32_t last)
+{
+    if (!probe->virtual || !(cpu->psw.space & TLB_TRANSLATED))
+        return first <= probe->to && last >= probe->from;
+    for (uint64_t from = probe->from; from <= probe->to && from < MACHINE_MOST_STORAGE;) {
+        uint32_t part = block_part((uint32_t)from, probe->to - from + 1);
+        uint32_t real;
+        if (translate_as_psw(cpu, (uint32_t)from, &real) && first < real + part && last >= real)
+            return true;
+        from += part;
+    }
+    return false;
+}
+
+void watch_channel(struct cpu *cpu, const struct channel_access *reference, uint32_t real,
+                   enum access access)
+{
+    for (size_t i = 0; i < cpu->watch.ranges.count; i++) {
+        const struct probe *probe = &cpu->watch.ranges.items[i];
+        if (!(access == ACCESS_STORE ? probe->stores : probe->fetches) ||
+            !covers_real(cpu, probe, real, real + reference->length - 1))
+            continue;
+        struct probe_hit *hit = enqueue(cpu, PROBE_REFERENCE);
+        hit->address = reference->address;
+        hit->real = real;
+        hit->length = reference->length;
+        hit->store = access == ACCESS_STORE;
+        hit->by_channel = true;
+        hit->device = reference->device;
+        hit->ccw = reference->ccw;
+        return;
+    }
+}
+
+void watch_interruption(struct cpu *cpu, enum interruption_class class, uint16_t code,
+                        uint64_t old_psw)
+{
+    struct probe_hit *hit = enqueue(cpu, PROBE_INTERRUPTION);
+    hit->interruption = class;
+    hit->code = code;
+    hit->old_psw = old_psw;
+}
+
+void watch_report_queued(struct watch *watch)
+{
+    watch->latest = watch->queue[0];
+    memmove(watch->queue, watch->queue + 1, --watch->queued * sizeof *watch->queue);
+}

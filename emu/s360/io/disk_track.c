@@ -1,0 +1,273 @@
+#include "emu/base/memory.h"
+#include "emu/media/volume.h"
+#include "emu/s360/io/disk.h"
+
+enum {
+    TRACK_READ_CYCLES = 150,
+    TRACK_WRITE_CYCLES = 400,
+    RECORDS_PER_CYCLE = 2, /* when a track is walked */
+    STANDARD_RECORD_ZERO = 8,
+};
+
+/* IBM's formula for a record's sector: (lead + the cost of the records before it) / size. */
+static const struct sectoring {
+    uint16_t capacity; /* tells the device */
+    uint16_t lead;
+    uint16_t size;
+} sectorings[] = {
+    {13165, 237, 105}, /* 3330 */
+    {8535, 353, 140},  /* 3340 */
+    {19254, 389, 156}, /* 3350 */
+};
+
+const struct disk_geometry *disk_geometry(const struct disk *disk)
+{
+    return volume_geometry(disk->device.config.host.volume);
+}
+
+unsigned disk_cylinders(const struct disk *disk)
+{
+    const struct device_config *config = &disk->device.config;
+    if (config->cylinders)
+        return config->cylinders;
+    return volume_cylinders(config->host.volume) - config->first_cylinder;
+}
+
+bool disk_fail(struct disk *disk, uint8_t sense0, uint8_t sense1)
+{
+    device_check(&disk->device, sense0, sense1);
+    return false;
+}
+
+static unsigned real_cylinder(const struct disk *disk)
+{
+    return (unsigned)disk->device.config.first_cylinder + disk->cylinder;
+}
+
+static bool move_image(struct disk *disk, enum host_request request)
+{
+    const struct disk_geometry *geometry = disk_geometry(disk);
+    struct host_call call = {
+        .request = request,
+        .track = real_cylinder(disk) * geometry->heads + disk->head,
+        .image = disk->image,
+        .length = geometry->track_size,
+    };
+    device_call(&disk->device, &call);
+    device_spend(&disk->device,
+                 request == HOST_READ_TRACK ? TRACK_READ_CYCLES : TRACK_WRITE_CYCLES);
+    return call.ok;
+}
+
+static bool on_record(const struct disk *disk)
+{
+    return disk->orientation >= AFTER_COUNT;
+}
+
+static bool ends_at(const struct disk *disk, size_t offset)
+{
+    return load_be64(disk->image + offset) == UINT64_MAX;
+}
+
+static size_t after(const struct disk *disk, size_t offset)
+{
+    return offset + count_record_size(disk->image + offset);
+}
+
+static size_t next_offset(const struct disk *disk)
+{
+    return on_record(disk) ? after(disk, disk->offset) : TRACK_HOME_SIZE;
+}
+
+/* Another machine may have rewritten the track since the last step. */
+static void find_record(struct disk *disk)
+{
+    disk->offset = TRACK_HOME_SIZE;
+    if (!on_record(disk))
+        return;
+    for (unsigned i = 0; i < disk->record && !ends_at(disk, disk->offset); i++)
+        disk->offset = after(disk, disk->offset);
+    if (ends_at(disk, disk->offset)) {
+        disk->orientation = AFTER_INDEX;
+        disk->prelude = 0;
+    }
+}
+
+bool disk_load(struct disk *disk)
+{
+    if (disk->loaded)
+        return true;
+    size_t size = disk_geometry(disk)->track_size;
+    if (!disk->image)
+        disk->image = memory_resize(NULL, size, 1);
+    if (!move_image(disk, HOST_READ_TRACK) || track_length(disk->image, size) == 0)
+        return disk_fail(disk, SENSE_DATA_CHECK, SENSE_PERMANENT_ERROR);
+    disk->loaded = true;
+    find_record(disk);
+    return true;
+}
+
+static bool unload(struct disk *disk)
+{
+    bool written = !disk->changed || move_image(disk, HOST_WRITE_TRACK);
+    disk->loaded = false;
+    disk->changed = false;
+    return written || disk_fail(disk, SENSE_EQUIPMENT_CHECK, 0);
+}
+
+bool disk_settle(struct device *device)
+{
+    struct disk *disk = (struct disk *)device;
+    bool written = unload(disk);
+    free(disk->image);
+    disk->image = NULL;
+    return written;
+}
+
+bool disk_seek(struct disk *disk, unsigned cylinder, unsigned head)
+{
+    if ((cylinder != disk->cylinder || head != disk->head) && !unload(disk))
+        return false;
+    disk->cylinder = (uint16_t)cylinder;
+    disk->head = (uint16_t)head;
+    disk->orientation = AFTER_INDEX;
+    disk->index_passed = false;
+    return true;
+}
+
+bool disk_next_head(struct disk *disk)
+{
+    if ((disk->file_mask & MASK_SEEKS) == MASK_NO_SEEKS)
+        return disk_fail(disk, 0, SENSE_FILE_PROTECTED);
+    if (disk->head + 1 >= disk_geometry(disk)->heads)
+        return disk_fail(disk, 0, SENSE_END_OF_CYLINDER);
+    return disk_seek(disk, disk->cylinder, disk->head + 1U) && disk_load(disk);
+}
+
+static bool pass_index(struct disk *disk)
+{
+    disk->orientation = AFTER_INDEX;
+    if (disk->index_passed)
+        return disk_fail(disk, 0, SENSE_NO_RECORD_FOUND);
+    disk->index_passed = true;
+    return true;
+}
+
+bool disk_at_last_record(const struct disk *disk)
+{
+    return ends_at(disk, next_offset(disk));
+}
+
+static void step_to_count(struct disk *disk)
+{
+    disk->record = on_record(disk) ? (uint16_t)(disk->record + 1) : 0;
+    disk->offset = next_offset(disk);
+    disk->orientation = AFTER_COUNT;
+}
+
+bool disk_next_record(struct disk *disk, bool multitrack, bool record_zero_too)
+{
+    for (;;) {
+        if (!disk_at_last_record(disk)) {
+            step_to_count(disk);
+            if (disk->record > 0 || record_zero_too)
+                return true;
+        } else if (!(multitrack ? disk_next_head(disk) : pass_index(disk))) {
+            return false;
+        }
+    }
+}
+
+uint8_t *disk_record(const struct disk *disk)
+{
+    return disk->image + disk->offset;
+}
+
+/* Until its guest formats it, a minidisk's record 0 names the cylinder of the whole volume. */
+void disk_count(const struct disk *disk, uint8_t count[TRACK_COUNT_SIZE])
+{
+    memcpy(count, disk_record(disk), TRACK_COUNT_SIZE);
+    count[0] &= (uint8_t)~TRACK_OVERFLOW_FLAG;
+    if (disk->record == 0 && load_be16(count) == real_cylinder(disk))
+        store_be16(count, disk->cylinder);
+}
+
+void disk_erase(struct disk *disk)
+{
+    size_t end = next_offset(disk);
+    size_t old_end = end;
+    while (!ends_at(disk, old_end))
+        old_end = after(disk, old_end);
+    memset(disk->image + end + TRACK_END_SIZE, 0, old_end - end);
+    store_be64(disk->image + end, UINT64_MAX);
+    disk->changed = true;
+}
+
+static unsigned record_cost(const struct disk *disk, const uint8_t *count, bool last)
+{
+    return geometry_record_cost(disk_geometry(disk), (unsigned)count_key_length(count),
+                                (unsigned)count_data_length(count), last);
+}
+
+/* What the records from offset `from` up to offset `to` cost, when others follow them. */
+static unsigned cost_between(const struct disk *disk, size_t from, size_t to)
+{
+    unsigned cost = 0;
+    for (size_t offset = from; offset < to; offset = after(disk, offset))
+        cost += record_cost(disk, disk->image + offset, false);
+    return cost;
+}
+
+bool disk_append(struct disk *disk, const uint8_t count[TRACK_COUNT_SIZE])
+{
+    const struct disk_geometry *geometry = disk_geometry(disk);
+    disk_erase(disk);
+    size_t start = next_offset(disk);
+    size_t end = start + count_record_size(count);
+    unsigned capacity =
+        geometry->capacity + geometry_record_cost(geometry, 0, STANDARD_RECORD_ZERO, false);
+    device_spend(&disk->device, disk->record / RECORDS_PER_CYCLE);
+    if (cost_between(disk, TRACK_HOME_SIZE, start) + record_cost(disk, count, true) > capacity ||
+        end + TRACK_END_SIZE > geometry->track_size)
+        return disk_fail(disk, 0, SENSE_TRACK_OVERRUN);
+    memset(disk->image + start, 0, end - start);
+    memcpy(disk->image + start, count, TRACK_COUNT_SIZE);
+    store_be64(disk->image + end, UINT64_MAX);
+    step_to_count(disk);
+    return true;
+}
+
+static unsigned sector_after(const struct disk *disk, unsigned cost)
+{
+    const struct disk_geometry *geometry = disk_geometry(disk);
+    for (size_t i = 0; i < COUNT_OF(sectorings); i++) {
+        if (sectorings[i].capacity != geometry->capacity)
+            continue;
+        unsigned sector = (sectorings[i].lead + cost) / sectorings[i].size;
+        return sector < geometry->sectors ? sector : geometry->sectors - 1U;
+    }
+    return 0;
+}
+
+unsigned disk_sector(const struct disk *disk)
+{
+    if (!on_record(disk) || disk->record == 0)
+        return 0;
+    return sector_after(disk, cost_between(disk, after(disk, TRACK_HOME_SIZE), disk->offset));
+}
+
+void disk_turn_to(struct disk *disk, unsigned sector)
+{
+    disk->orientation = AFTER_INDEX;
+    unsigned cost = 0;
+    while (sector > 0 && !disk_at_last_record(disk)) {
+        if (on_record(disk)) {
+            if (sector_after(disk, cost) >= sector)
+                break;
+            cost += record_cost(disk, disk->image + next_offset(disk), false);
+        }
+        step_to_count(disk);
+        disk->orientation = AFTER_DATA;
+    }
+    device_spend(&disk->device, disk->record / RECORDS_PER_CYCLE);
+}

@@ -1,0 +1,136 @@
+/* A 3270 on a local control unit. The screen itself is in the terminal of whoever dials in. */
+#include "emu/s360/io/buffer_address.h"
+#include "emu/s360/io/keyboard.h"
+
+enum {
+    DISPLAY_SELECT = 0x0B,
+};
+
+struct display {
+    struct keyboard keyboard;
+    uint16_t address; /* where the writes of this channel program have left the buffer address */
+};
+
+static struct display *display_of(struct device *device)
+{
+    return (struct display *)device;
+}
+
+static unsigned not_there(struct device *device)
+{
+    return device_check(device, SENSE_INTERVENTION_REQUIRED, 0);
+}
+
+static bool display_ready(struct device *device, uint8_t command)
+{
+    (void)command;
+    return keyboard_of(device)->connected;
+}
+
+static void display_begin(struct device *device)
+{
+    display_of(device)->address = 0;
+}
+
+static unsigned write_screen(struct device *device, uint8_t command)
+{
+    struct display *display = display_of(device);
+    struct buffer data = {0};
+    if (command != DISPLAY_ERASE_UNPROTECTED)
+        transfer_out_all(device, &data);
+    if (command != DISPLAY_WRITE)
+        display->address = 0;
+    if (command != DISPLAY_WRITE_STRUCTURED)
+        display->address = buffer_address_after(data.data, data.length, display->address);
+    keyboard_drop_record(device);
+    bool taken = transfer_failed(device) || device_output(device, command, data.data, data.length);
+    buffer_free(&data);
+    return taken ? RESULT_DONE : not_there(device);
+}
+
+static unsigned read_screen(struct device *device, bool modified)
+{
+    struct display *display = display_of(device);
+    if (!keyboard_has_answer(device, modified))
+        return device_output(device, device->subchannel.command, NULL, 0) ? RESULT_WAITS
+                                                                          : not_there(device);
+    const struct blob *record = display->keyboard.record;
+    size_t from = 0;
+    if (display->address > 0 && record->length > RECORD_HEADER_SIZE) {
+        transfer_in(device, record->data, RECORD_HEADER_SIZE);
+        from = buffer_address_offset(record->data, record->length, modified, display->address);
+    }
+    transfer_in(device, record->data + from, record->length - from);
+    keyboard_drop_record(device);
+    display->address = 0;
+    return RESULT_DONE;
+}
+
+static unsigned display_execute(struct device *device, uint8_t command)
+{
+    switch (command) {
+    case DISPLAY_WRITE:
+    case DISPLAY_ERASE_WRITE:
+    case DISPLAY_ERASE_WRITE_ALTERNATE:
+    case DISPLAY_WRITE_STRUCTURED:
+        return write_screen(device, command);
+    case DISPLAY_ERASE_UNPROTECTED:
+        return write_screen(device, command) | RESULT_IMMEDIATE;
+    case DISPLAY_READ_BUFFER:
+    case DISPLAY_READ_MODIFIED:
+        return read_screen(device, command == DISPLAY_READ_MODIFIED);
+    case DISPLAY_SELECT:
+    case COMMAND_NO_OPERATION:
+        return RESULT_DONE | RESULT_IMMEDIATE;
+    default:
+        return device_reject(device);
+    }
+}
+
+static size_t display_sense(const struct device *device, uint8_t *sense)
+{
+    if (!((const struct keyboard *)device)->connected)
+        sense[0] |= SENSE_INTERVENTION_REQUIRED;
+    return 1;
+}
+
+static bool display_input(struct device *device, const struct input *input)
+{
+    struct keyboard *keyboard = keyboard_of(device);
+    if (input->kind != INPUT_DEVICE)
+        return device_signal(device, input);
+    switch (input->value) {
+    case TERMINAL_RECORD:
+        return keyboard->connected && keyboard_take_record(device, input);
+    case TERMINAL_CONNECT:
+        keyboard->connected = true;
+        device->unsolicited = UNIT_DEVICE_END;
+        return true;
+    case TERMINAL_DISCONNECT:
+        keyboard->connected = false;
+        device->unsolicited = 0;
+        keyboard_clear(device);
+        device_resume(device);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void display_state(struct device *device, struct state *state)
+{
+    keyboard_state(device, state);
+    STATE_FIELD(state, display_of(device)->address, 2);
+}
+
+const struct device_model display_model = {
+    .size = sizeof(struct display),
+    .begin = display_begin,
+    .ready = display_ready,
+    .execute = display_execute,
+    .sense = display_sense,
+    .input = display_input,
+    .reset = keyboard_clear,
+    .state = display_state,
+    .release = keyboard_clear,
+};

@@ -1,0 +1,104 @@
+/* What moves the channels on besides instructions: time, and inputs from outside the machine. */
+#include "emu/s360/io/channels.h"
+
+/* Ends a program whose status is for the machine's owner, and not for the guest. */
+static void record_outcome(struct channels *channels, struct device *device,
+                           enum condition condition)
+{
+    channels->outcome = (struct channel_outcome){
+        .condition = (uint8_t)condition,
+        .csw = subchannel_csw(&device->subchannel),
+    };
+    device_sense(device, channels->outcome.sense);
+    subchannel_clear(&device->subchannel);
+}
+
+static enum channel_news follow_load(struct channels *channels, struct device *device)
+{
+    const struct subchannel *subchannel = &device->subchannel;
+    if (subchannel->phase == PHASE_WAITING)
+        subchannel_halt(device, STATUS_CONTROL_CHECK);
+    if (subchannel->phase != PHASE_PENDING)
+        return CHANNEL_NO_NEWS;
+    bool loaded = (subchannel->unit_status & ~UNIT_STATUS_MODIFIER) == RESULT_DONE &&
+                  subchannel->channel_status == 0;
+    bool started = subchannel->next_ccw != 0;
+    record_outcome(channels, device, started ? CONDITION_STARTED : CONDITION_CSW_STORED);
+    return loaded ? CHANNEL_LOADED : CHANNEL_LOAD_FAILED;
+}
+
+enum channel_news channels_advance(struct channels *channels, uint64_t now)
+{
+    enum channel_news news = CHANNEL_NO_NEWS;
+    channels->now = now;
+    if (channels->load_abandoned <= now) {
+        channels->load_abandoned = MACHINE_NEVER;
+        channels->outcome = (struct channel_outcome){.condition = CONDITION_NOT_OPERATIONAL};
+        news = CHANNEL_LOAD_FAILED;
+    }
+    for (size_t i = 0; i < channels->count; i++) {
+        struct device *device = channels->devices[i];
+        if (device->subchannel.due > now)
+            continue;
+        subchannel_step(device);
+        if (device->subchannel.origin == ORIGIN_IPL)
+            news = follow_load(channels, device);
+    }
+    channels_survey(channels);
+    return news;
+}
+
+static void run_synchronously(struct channels *channels, struct device *device, uint32_t caw)
+{
+    struct subchannel *subchannel = &device->subchannel;
+    if (!subchannel_available(subchannel)) {
+        channels->outcome = (struct channel_outcome){.condition = CONDITION_BUSY};
+        return;
+    }
+    bool started = subchannel_start(device, caw, ORIGIN_SYNCHRONOUS);
+    for (uint64_t spent = 0; subchannel_working(subchannel); spent += subchannel->spent) {
+        if (subchannel->phase == PHASE_WAITING || spent > SYNCHRONOUS_MOST_CYCLES)
+            subchannel_halt(device, STATUS_CONTROL_CHECK);
+        subchannel_step(device);
+    }
+    record_outcome(channels, device, started ? CONDITION_STARTED : CONDITION_CSW_STORED);
+}
+
+static bool deliver(struct channels *channels, struct device *device, const struct input *input)
+{
+    switch (input->kind) {
+    case INPUT_IPL:
+        channels_reset(channels);
+        subchannel_start_load(device);
+        return true;
+    case INPUT_SYNCHRONOUS:
+        run_synchronously(channels, device, input->address);
+        return true;
+    case INPUT_START_IO:
+        channels->outcome = (struct channel_outcome){
+            .condition = (uint8_t)channels_start(channels, device, input->address, ORIGIN_DIAGNOSE),
+        };
+        return true;
+    case INPUT_ATTENTION:
+    case INPUT_READY:
+    case INPUT_DEVICE:
+        return (model_of(device)->input ? model_of(device)->input : device_signal)(device, input);
+    default:
+        return false;
+    }
+}
+
+bool channels_input(struct channels *channels, const struct input *input, uint64_t now)
+{
+    channels->now = now;
+    struct device *device = channels_find(channels, input->device);
+    if (device) {
+        bool delivered = deliver(channels, device, input);
+        channels_survey(channels);
+        return delivered;
+    }
+    if (input->kind != INPUT_SYNCHRONOUS && input->kind != INPUT_START_IO)
+        return false;
+    channels->outcome = (struct channel_outcome){.condition = CONDITION_NOT_OPERATIONAL};
+    return true;
+}

@@ -1,0 +1,96 @@
+/*
+ * The devices of one virtual machine, and what stands behind them on the site: volumes, tapes and
+ * open spool files. A set belongs to whoever owns its machine, on any thread. Only the calls that
+ * say so block. Devices at work block their worker briefly, as when a spool file closes.
+ */
+#pragma once
+
+#include "emu/base/state.h"
+#include "server/site/site.h"
+
+enum {
+    CONSOLE_ADDRESS = 0x009,
+    TIMER_ADDRESS = 0x0FF,
+    ESPION_READER = 0x0EC,
+    ESPION_PUNCH = 0x0ED,
+    ESPION_PRINTER = 0x0EE,
+    ESPION_DISK = 0x691,
+};
+
+struct devices;
+
+/* An empty set. `console` stands behind each console that is added. */
+struct devices *devices_create(struct site *site, const char *user, struct machine *machine,
+                               const struct device_host *console);
+
+/*
+ * Closes open spool files, gives up links and erases temporary disks. The machine still exists.
+ * Blocks, unless devices_quiet: that holds for an ESPION that has left nothing open.
+ */
+void devices_destroy(struct devices *devices);
+bool devices_quiet(const struct devices *devices);
+
+/* Three ways to fill a set. */
+
+/*
+ * Blocks. All that the entry gives, the pseudo-timer, and a console if it names none. A device
+ * that cannot be had, or only read-only, gets a line for the user in `notes`.
+ */
+void devices_add_entry(struct devices *devices, const struct directory_entry *entry,
+                       struct buffer *notes);
+
+/* Blocks. CCU:TYPE[:FILE[:OPTION...]], on host files; output is in its file at once. */
+enum specification_outcome {
+    SPECIFICATION_ADDED,
+    SPECIFICATION_WRONG,  /* a wrong call */
+    SPECIFICATION_FAILED, /* a file is missing or damaged */
+};
+enum specification_outcome devices_add_specification(struct devices *devices, const char *text,
+                                                     struct error *error);
+
+/* After the last specification: a console at 009 if there is none, and the pseudo-timer. */
+void devices_add_defaults(struct devices *devices);
+
+/*
+ * Console 009, timer, 0EC, 0ED, 0EE, and the OBJET's 191 (or 691) read-only at 691. The OBJET's
+ * set may be null, and is read by its owner. On a bare site 0EE prints to espion-0EE.txt.
+ */
+void devices_add_espion(struct devices *devices, const struct devices *objet);
+
+/* Use. */
+
+/* The address of its first console. */
+uint16_t devices_console(const struct devices *devices);
+
+bool devices_dedicated(const struct devices *devices, uint16_t address);
+bool devices_temporary(const struct devices *devices, uint16_t address);
+
+/* A line for each device, in order of address, as QUERY VIRTUAL shows them. */
+void devices_describe(const struct devices *devices, struct buffer *out);
+
+/* Presents device end on each idle reader that now has a deck. True if there was one. */
+bool devices_deck_arrived(struct devices *devices);
+
+/* One line of UTF-8 on that printer, as for DUMP. */
+bool devices_print(struct devices *devices, uint16_t address, const char *line,
+                   struct error *error);
+
+/* The address of its first device of a class; false if it has none. */
+bool devices_first(const struct devices *devices, enum device_class class, uint16_t *address);
+
+/* Blocks. Finishes the file that is open on a reader, punch or printer. The name may be null. */
+bool devices_close(struct devices *devices, uint16_t address, const char *name,
+                   struct error *error);
+
+/* Attaches all the devices to another machine, as when storage is redefined. Both exist. */
+void devices_move(struct devices *devices, struct machine *machine);
+
+/*
+ * Hibernation; both block. Save or restore the set before machine_state. After a save that was
+ * written safely, devices_hibernate takes the place of devices_destroy: it leaves open spool files
+ * and temporary disks to the restored set. Restoring fills an empty set, and fails with a reason
+ * if a volume or tape is no longer to be had; destroying that set then closes its spool files.
+ */
+void devices_save(struct devices *devices, struct state *state);
+bool devices_restore(struct devices *devices, struct state *state, struct error *error);
+void devices_hibernate(struct devices *devices);

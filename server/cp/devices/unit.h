@@ -1,0 +1,159 @@
+/*
+ * A unit is one device and what stands behind it. It belongs to its set of devices, or, while it
+ * is in none, to whoever made it or took it out. For the files of this folder only.
+ */
+#pragma once
+
+#include <time.h>
+
+#include "server/cp/devices/devices.h"
+#include "server/site/spool.h"
+#include "server/site/volumes.h"
+
+/* These numbers are stored in hibernated machines. */
+enum unit_kind {
+    UNIT_CONSOLE,
+    UNIT_SPECIAL,
+    UNIT_SPOOLED,
+    UNIT_MINIDISK,
+    UNIT_DEDICATED,
+    UNIT_OVERLAY,
+    UNIT_TEMPORARY,
+    UNIT_TAPE,
+    UNIT_FILE, /* a disk that `espion run` was given */
+};
+
+/* A reader, punch or printer. */
+struct spooling {
+    char class;
+    char to[NAME_CAPACITY]; /* who gets its closed files, if not its own user */
+    bool keeps;             /* a deck that has been read stays in the reader */
+    bool continuous;
+
+    struct buffer output;   /* the open file, which is reserved unless empty */
+    bool complained;        /* the user knows that the open file can grow no more */
+    uint32_t reading;       /* the id of the open deck, if the spool has it */
+    struct blob *deck;      /* the open deck */
+    struct blob_list ahead; /* decks to read before the spool's, the next one last */
+
+    char *path; /* with no spool: the host file that gets its output */
+    int descriptor;
+    bool as_text;
+};
+
+struct unit {
+    struct site *site;
+    char user[NAME_CAPACITY];
+    enum unit_kind kind;
+    struct device_config config;
+
+    struct spooling spooling;
+
+    struct medium *medium;
+    struct link link;
+    char name[NAME_CAPACITY];  /* of the volume or reel */
+    char owner[NAME_CAPACITY]; /* of the minidisk, overlay or reel; empty for a library reel */
+    uint16_t owner_address;
+    time_t quiet_until; /* no further fault of its image is reported before then */
+    bool view;          /* an ESPION's look at its OBJET's disk, which counts as no link */
+};
+
+struct devices {
+    struct site *site;
+    char user[NAME_CAPACITY];
+    struct machine *machine;
+    struct device_host console;
+    struct unit **units; /* in order of address */
+    size_t count;
+    bool holds_systems;
+    unsigned wrong_share_passwords;
+};
+
+/* devices.c */
+
+/* What a device of that type is, if nothing more is said. */
+enum unit_kind unit_kind_of(const struct device_type *type);
+
+struct unit *unit_create(struct site *site, const char *user, enum unit_kind kind, uint16_t address,
+                         const struct device_type *type);
+
+/* Accepts null. Unless it may block, an open spool file is given up. */
+void unit_destroy(struct unit *unit, bool may_block);
+
+/* These do not block. A unit that cannot be attached stays the caller's. */
+bool devices_attach(struct devices *devices, struct unit *unit, struct error *error);
+struct unit *devices_take(struct devices *devices, uint16_t address); /* null if there is none */
+struct unit *devices_unit(const struct devices *devices, uint16_t address);
+
+/* Puts a tape unit in the place of the drive at its address, which it yields; or null if none. */
+struct unit *devices_change_reel(struct devices *devices, struct unit *unit);
+
+bool devices_vacant(const struct devices *devices, uint16_t address, struct error *error);
+
+/* Attaches the unit or destroys it, and so may block. A null unit is a failure, already told. */
+bool devices_adopt(struct devices *devices, struct unit *unit, struct error *error);
+
+/* Blocks. A statement of the entry's, as at login. */
+struct unit *unit_from_statement(struct site *site, const char *user,
+                                 const struct device_statement *statement, struct error *error);
+
+void unit_describe(const struct unit *unit, struct buffer *out);
+
+/* spooled.c */
+
+void spooled_prepare(struct unit *unit);
+bool spooled_open_file(struct unit *unit, const char *path, struct error *error); /* blocks */
+void spooled_push_deck(struct unit *unit, struct blob *deck); /* takes the reference */
+void spooled_restart_deck(struct unit *unit); /* the open deck is to be read again */
+enum spool_queue spooled_queue(const struct unit *unit);
+
+/* Blocks. Closes a punch's or printer's open file; `id` is 0 if no spool file came of it. */
+bool spooled_close_output(struct unit *unit, const char *name, uint32_t *id, struct error *error);
+void spooled_close_reader(struct devices *devices, struct unit *unit, bool keep); /* blocks */
+
+/* Before a reader is taken off its machine: a deck with no card left is not read again. */
+void spooled_end_spent_deck(struct devices *devices, struct unit *unit);
+void spooled_discard_output(struct unit *unit);
+void spooled_finish(struct unit *unit, bool may_block);
+
+/* disks.c; all block but disk_view. Each fills a unit that unit_create made. */
+
+/* The path of a site's volume, whether or not it exists. The caller frees it. */
+char *disk_path(const char *folder, const char *volser);
+
+/* Opens the volume that the unit's kind, name, owner and link ask for. */
+bool disk_open(struct unit *unit, struct error *error);
+bool disk_open_temporary(struct unit *unit, unsigned cylinders, struct error *error);
+
+/* Takes the reference to the medium, and checks it against the unit's type and cylinders. */
+bool disk_use(struct unit *unit, struct medium *medium, struct error *error);
+
+struct unit *disk_link(struct site *site, const char *user, const char *owner,
+                       const struct device_statement *minidisk, uint16_t address,
+                       enum link_mode mode, struct error *error);
+struct unit *disk_view(const struct unit *disk, const char *user, uint16_t address);
+
+/* The MDISK statement behind a user's address, through their LINK statements; or null. */
+const struct device_statement *disk_find(const struct directory *directory,
+                                         const struct directory_entry **owner, uint16_t address);
+
+/* reels.c; all block. */
+
+enum reel_wish {
+    REEL_AS_ALLOWED, /* a library reel read-only, or the user's own for writing */
+    REEL_READ_ONLY,
+    REEL_ANY, /* as allowed; failing that, a new one of their own */
+    REEL_OWN, /* the user's own, made blank if there is none such */
+    REEL_LIBRARY_WRITABLE,
+};
+
+/* The path of the reel in that folder, which the caller frees; or null. */
+char *reel_path(const char *folder, const char *name);
+
+/* Puts a reel on a drive that has none. */
+bool reel_mount(struct unit *unit, const char *name, enum reel_wish wish, struct error *error);
+bool reel_use(struct unit *unit, const char *path, bool writable, struct error *error);
+bool reel_erase(struct site *site, const char *user, const char *name, struct error *error);
+
+/* Fills `names` with the reels of a folder, NAME_CAPACITY bytes each. Yields their number. */
+size_t reel_names(const char *folder, struct buffer *names);

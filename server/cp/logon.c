@@ -1,0 +1,154 @@
+/* From the right password to the first prompt: a new machine, a restored one, or a running one. */
+#include "emu/base/memory.h"
+#include "server/cp/crew.h"
+#include "server/cp/devices/devices.h"
+#include "server/site/spool.h"
+
+struct arrival {
+    struct dialogue *dialogue; /* null once it has gone */
+    struct directory *directory;
+    const struct directory_entry *entry;
+};
+
+struct outfitting {
+    struct user *user;
+    struct buffer notes;
+    bool restored;
+};
+
+static void greet(struct user *user, const char *notes, const char *word)
+{
+    struct buffer text = {0};
+    buffer_add_text(&text, buffer_text(&user->cp->log_message));
+    buffer_add_text(&text, notes);
+    struct buffer files = {0};
+    if (spool_summary(site_spool(user->cp->site), user->name, &files))
+        buffer_add_text(&text, buffer_text(&files));
+    if (word)
+        buffer_printf(&text, "%s\n", word);
+    buffer_add_text(&text, "READY AT ");
+    cp_add_time(&text, time(NULL));
+    user_printf(user, "%s\n", buffer_text(&text));
+    buffer_free(&files);
+    buffer_free(&text);
+    user->hears_log = true;
+}
+
+static void outfit(void *context)
+{
+    struct outfitting *outfitting = context;
+    struct user *user = outfitting->user;
+    outfitting->restored = hibernate_restore(user, &outfitting->notes);
+    if (outfitting->restored)
+        return;
+    user->base = user->top = vm_create(user, user->entry->model, user->entry->storage);
+    devices_add_entry(user->base->devices, user->entry, &outfitting->notes);
+}
+
+static void load_default_system(struct user *user)
+{
+    const struct directory_entry *entry = user->entry;
+    struct buffer line = {0};
+    buffer_printf(&line, "IPL %s", entry->ipl);
+    if (*entry->ipl_parm)
+        buffer_printf(&line, " PARM %s", entry->ipl_parm);
+    call_typed(user, buffer_text(&line));
+    buffer_free(&line);
+}
+
+static void outfitted(void *context)
+{
+    struct outfitting *outfitting = context;
+    struct user *user = outfitting->user;
+    crew_chore_ended(user);
+    user->interactive = true;
+    greet(user, buffer_text(&outfitting->notes),
+          outfitting->restored ? "YOUR MACHINE IS AS THE SHUTDOWN LEFT IT" : NULL);
+    if (outfitting->restored)
+        hibernate_wake(user);
+    else if (*user->entry->ipl)
+        load_default_system(user);
+    buffer_free(&outfitting->notes);
+    free(outfitting);
+}
+
+static void start_user(struct dialogue *dialogue, struct directory *directory,
+                       const struct directory_entry *entry)
+{
+    struct cp *cp = dialogue->cp;
+    bool is_operator = entry->classes & CLASS_BIT('A');
+    if (!is_operator && cp->most_users && cp->user_count >= cp->most_users) {
+        cp_log(cp, "LOGIN REFUSED FOR %s: TOO MANY USERS", entry->name);
+        dialogue_say(dialogue, "? the service is full, with %zu users; try again later",
+                     cp->user_count);
+        return;
+    }
+    struct user *user = user_create(cp, directory_retain(directory), entry);
+    user_connect(user, dialogue);
+    cp_log(cp, "%s LOGGED IN FROM %s", user->name, dialogue->port->origin);
+    struct outfitting *outfitting = memory_new(1, sizeof *outfitting);
+    outfitting->user = user;
+    crew_chore(user, outfit, outfitted, outfitting);
+}
+
+static void reconnect(struct user *user, struct dialogue *dialogue)
+{
+    if (user->dialogue) {
+        user_printf(user, "YOUR MACHINE HAS BEEN TAKEN OVER FROM %s\n", dialogue->port->origin);
+        user_hang_up(user, false);
+    }
+    console_flush(user); /* what was meant for the old line is not for this one */
+    user_connect(user, dialogue);
+    cp_log(user->cp, "%s RECONNECTED FROM %s", user->name, dialogue->port->origin);
+    user->sleeping = false;
+    greet(user, "", "RECONNECTED");
+}
+
+static void meet(struct user *user, void *context)
+{
+    struct arrival *arrival = context;
+    struct dialogue *dialogue = arrival->dialogue;
+    if (dialogue) {
+        dialogue->arrival = NULL;
+        if (user)
+            reconnect(user, dialogue);
+        else
+            arrival_begin(dialogue, arrival->directory, arrival->entry, false);
+        login_prompt(dialogue);
+        dialogue_deliver(dialogue);
+    }
+    directory_release(arrival->directory);
+    free(arrival);
+}
+
+void arrival_begin(struct dialogue *dialogue, struct directory *directory,
+                   const struct directory_entry *entry, bool take_over)
+{
+    struct cp *cp = dialogue->cp;
+    struct user *user = cp_find_user(cp, entry->name);
+    if (cp->shutting_down) { /* which waits until the last user has gone */
+        dialogue_say(dialogue, "? the service is stopping; try again later");
+    } else if (cp->disabled && !(entry->classes & CLASS_BIT('A'))) {
+        cp_log(cp, "LOGIN REFUSED FOR %s: THE LINES ARE DISABLED", entry->name);
+        dialogue_say(dialogue, "? the operator has disabled logins; try again later");
+    } else if (!user) {
+        start_user(dialogue, directory, entry);
+    } else if (user->dialogue && !user->dialogue->port->ebbing && user->fate == USER_STAYS &&
+               !take_over) {
+        cp_log(cp, "LOGIN REFUSED FOR %s: ALREADY LOGGED IN", entry->name);
+        dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",
+                     entry->name, entry->name);
+    } else {
+        struct arrival *arrival = memory_new(1, sizeof *arrival);
+        *arrival = (struct arrival){dialogue, directory_retain(directory), entry};
+        dialogue->arrival = arrival;
+        user_errand(user, meet, arrival);
+    }
+}
+
+void arrival_abandon(struct dialogue *dialogue)
+{
+    if (dialogue->arrival)
+        dialogue->arrival->dialogue = NULL;
+    dialogue->arrival = NULL;
+}

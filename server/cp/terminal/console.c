@@ -1,0 +1,208 @@
+/*
+ * The consoles of a user's machines, which all share one terminal. Whole lines go to the outbox.
+ * An unfinished line stays with its machine: if a read follows, it is that read's prompt, and so
+ * comes back after whatever else is shown meanwhile.
+ */
+#include <string.h>
+
+#include "emu/terminal.h"
+#include "server/cp/crew.h"
+#include "server/cp/devices/devices.h"
+#include "server/cp/terminal/dial.h"
+#include "server/site/site.h"
+#include "server/spy/gdb/gdb.h"
+
+enum {
+    LONGEST_UNFINISHED_LINE = 4096,
+    EBCDIC_LINE_FEED = 0x25,
+};
+
+enum console_read console_read(const struct vm *vm)
+{
+    return channel_console_read(machine_channels(vm->machine), devices_console(vm->devices));
+}
+
+static void show_unfinished(struct vm *vm)
+{
+    buffer_add_text(&vm->user->outbox, buffer_text(&vm->unfinished) + vm->shown);
+    vm->shown = vm->unfinished.length;
+}
+
+static void forget_unfinished(struct vm *vm)
+{
+    buffer_truncate(&vm->unfinished, 0);
+    vm->shown = 0;
+    if (vm->user->open_line == vm)
+        vm->user->open_line = NULL;
+}
+
+static void finish_line(struct vm *vm)
+{
+    show_unfinished(vm);
+    buffer_add_byte(&vm->user->outbox, '\n');
+    forget_unfinished(vm);
+}
+
+void console_end_line(struct user *user)
+{
+    struct vm *vm = user->open_line;
+    if (!vm)
+        return;
+    if (console_read(vm) == CONSOLE_NOT_READING) {
+        finish_line(vm);
+        return;
+    }
+    if (vm->shown)
+        buffer_add_byte(&user->outbox, '\n');
+    vm->shown = 0;
+    user->open_line = NULL;
+}
+
+static void type_out(struct vm *vm, const uint8_t *data, size_t length)
+{
+    const struct codepage *codepage = &vm->user->cp->codepage;
+    for (size_t i = 0; i < length; i++) {
+        bool ends_line = data[i] == EBCDIC_NEW_LINE || data[i] == EBCDIC_LINE_FEED;
+        if (ends_line || vm->unfinished.length >= LONGEST_UNFINISHED_LINE)
+            finish_line(vm);
+        if (!ends_line)
+            codepage_decode(codepage, data + i, 1, ' ', &vm->unfinished);
+    }
+}
+
+static bool take_output(void *context, uint8_t command, const uint8_t *data, size_t length)
+{
+    struct vm *vm = context;
+    struct user *user = vm->user;
+    if (command != CONSOLE_WRITE && command != CONSOLE_WRITE_LINE)
+        return screen_output(vm, command, data, length);
+    if (vm->overseer.may_type && !vm->overseer.may_type(vm))
+        return true;
+    user->screen.wanted = user->screen.wanted && vm->coupling;
+    if (user->open_line != vm)
+        console_end_line(user);
+    type_out(vm, data, length);
+    if (command == CONSOLE_WRITE_LINE)
+        finish_line(vm);
+    user->open_line = vm->unfinished.length ? vm : NULL;
+    if (user_outbox_full(user) && vm->cut)
+        atomic_store(vm->cut, true);
+    return true;
+}
+
+struct device_host console_host(struct vm *vm)
+{
+    return (struct device_host){.context = vm, .output = take_output};
+}
+
+void console_enter(struct vm *vm, const char *line)
+{
+    struct buffer text = {0};
+    struct buffer ebcdic = {0};
+    buffer_add_text(&text, line);
+    for (size_t i = 0; i < text.length && !vm->user->options.lower_case; i++)
+        if (text.data[i] >= 'a' && text.data[i] <= 'z')
+            text.data[i] = (uint8_t)(text.data[i] - 'a' + 'A');
+    codepage_encode(&vm->user->cp->codepage, buffer_text(&text), &ebcdic);
+    machine_input(vm->machine, &(struct input){.kind = INPUT_DEVICE,
+                                               .device = devices_console(vm->devices),
+                                               .value = TERMINAL_LINE,
+                                               .data = buffer_text(&ebcdic),
+                                               .length = ebcdic.length});
+    buffer_free(&text);
+    buffer_free(&ebcdic);
+    forget_unfinished(vm);
+}
+
+void console_raise_attention(struct vm *vm)
+{
+    machine_input(vm->machine,
+                  &(struct input){.kind = INPUT_ATTENTION, .device = devices_console(vm->devices)});
+}
+
+static void flush_log(struct user *user)
+{
+    const char *line = buffer_text(&user->log_lines);
+    for (const char *end; (end = strchr(line, '\n')); line = end + 1)
+        cp_log(user->cp, "%.*s", (int)(end - line), line);
+    buffer_free(&user->log_lines);
+}
+
+void console_flush(struct user *user)
+{
+    flush_log(user);
+    user->elsewhere = 0;
+    dial_flush(user);
+    screen_flush(user);
+    struct dialogue *dialogue = user->dialogue;
+    if (!dialogue) {
+        buffer_free(&user->outbox);
+        if (user->open_line)
+            user->open_line->shown = 0;
+        user->congested = false;
+        return;
+    }
+    struct port *port = dialogue->port;
+    if (dialogue->diversion) {
+        user->congested = user_outbox_full(user);
+        return;
+    }
+    if (user->notices.length && !port->ops->congested(port)) {
+        user_write(user, buffer_text(&user->notices), user->notices.length);
+        buffer_free(&user->notices);
+    }
+    if (user->outbox.length)
+        port->ops->write(port, buffer_text(&user->outbox), user->outbox.length);
+    buffer_free(&user->outbox);
+
+    bool was_congested = user->congested;
+    user->congested = port->ops->congested(port);
+    if (was_congested && !user->congested)
+        user_wake(user);
+}
+
+static void prompt_for_guest(struct user *user, struct vm *vm, bool idle)
+{
+    struct port *port = user->dialogue->port;
+    enum console_read read = console_read(vm);
+    if (read == CONSOLE_NOT_READING || vm_in_past(vm)) {
+        /* What a busy machine has left unfinished may yet turn out to be a prompt. */
+        if (user->open_line && (idle || !user->open_line->coupling))
+            show_unfinished(user->open_line);
+        console_flush(user);
+        bool waits_for_debugger = user->captor || gdb_drives(user->top->coupling);
+        port->ops->status(port, idle && !waits_for_debugger ? PORT_IDLE : PORT_RUNNING, "", false);
+        return;
+    }
+    if (user->open_line != vm)
+        console_end_line(user);
+    console_flush(user);
+    port->ops->status(port, vm->coupling ? PORT_SPY_READ : PORT_VM_READ,
+                      buffer_text(&vm->unfinished) + vm->shown, read == CONSOLE_READING_HIDDEN);
+}
+
+static void prompt_for_cp(struct user *user, const char *prompt, bool hidden)
+{
+    console_end_line(user);
+    console_flush(user);
+    user->dialogue->port->ops->status(user->dialogue->port, PORT_CP_READ, prompt, hidden);
+}
+
+void console_prompt(struct user *user, bool idle)
+{
+    struct vm *vm = user_console(user);
+    user->reading = console_read(vm) != CONSOLE_NOT_READING;
+    if (!user->dialogue || user->dialogue->diversion)
+        return;
+    struct port *port = user->dialogue->port;
+    if (user->call && user->call->state == CALL_ASKING)
+        prompt_for_cp(user, user->call->prompt, user->call->hidden);
+    else if (user->call)
+        port->ops->status(port, PORT_RUNNING, "", false);
+    else if (user->sleeping)
+        port->ops->status(port, PORT_IDLE, "", false);
+    else if (user->in_cp)
+        prompt_for_cp(user, "CP> ", false);
+    else
+        prompt_for_guest(user, vm, idle);
+}

@@ -1,0 +1,341 @@
+#include "server/cp/terminal/dial.h"
+
+#include "emu/base/memory.h"
+#include "emu/terminal.h"
+#include "server/cp/crew.h"
+#include "server/cp/terminal/records.h"
+
+enum {
+    TYPED_ATTENTION = 0xFF, /* beside TERMINAL_LINE and TERMINAL_RECORD */
+    EBCDIC_LINE_FEED = 0x25,
+};
+
+struct caller {
+    struct user *user;
+    LIST_ENTRY(caller) link;
+
+    /* These belong to the loop. */
+    struct diversion diversion;
+    struct dialogue *dialogue; /* null once the terminal has left */
+    struct buffer input;
+    bool has_screen;
+    bool wants_address;
+
+    /* These go with the crew. */
+    bool connected;
+    uint16_t address;
+    struct device_host vacant; /* the device's host before the call */
+    struct buffer output;
+};
+
+/* The machine's side. */
+
+static bool take_output(void *context, uint8_t command, const uint8_t *data, size_t length)
+{
+    struct caller *caller = context;
+    if (caller->output.length > DIAL_MOST_WAITING_OUTPUT)
+        return false;
+    records_add(&caller->output, command, data, length);
+    user_send_soon(caller->user, length);
+    return true;
+}
+
+static struct channels *channels_of(const struct user *user)
+{
+    return machine_channels(user->base->machine);
+}
+
+/* Null if it has been detached, or its machine replaced. */
+static const struct device_config *device_of(const struct caller *caller)
+{
+    const struct device_config *device = channel_device(channels_of(caller->user), caller->address);
+    return device && device->host.context == caller ? device : NULL;
+}
+
+static void set_host(struct caller *caller, const struct device_config *device,
+                     struct device_host host)
+{
+    struct device_config config = *device;
+    config.host = host;
+    channel_reconfigure(channels_of(caller->user), &config);
+}
+
+static void give(struct caller *caller, uint8_t code, const uint8_t *data, size_t length)
+{
+    machine_input(caller->user->base->machine,
+                  &(struct input){.kind = code == TYPED_ATTENTION ? INPUT_ATTENTION : INPUT_DEVICE,
+                                  .device = caller->address,
+                                  .value = code,
+                                  .data = data,
+                                  .length = length});
+}
+
+static const struct device_config *free_device(const struct caller *caller, enum device_class class)
+{
+    const struct device_config *device = NULL;
+    for (size_t at = 0; (device = channel_device_at(channels_of(caller->user), at)); at++) {
+        if (device->type->class == class && device->host.output != take_output &&
+            (!caller->wants_address || device->address == caller->address))
+            break;
+    }
+    return device;
+}
+
+/* The terminal's side. */
+
+static void queue_input(struct caller *caller, uint8_t code, const uint8_t *data, size_t length)
+{
+    struct port *port = caller->dialogue->port;
+    if (caller->input.length <= DIAL_MOST_WAITING_INPUT)
+        records_add(&caller->input, code, data, length);
+    else if (!caller->has_screen && !port->ops->congested(port))
+        dialogue_say(caller->dialogue, "? too much is typed ahead; that line is lost");
+    caller->user->interactive = true;
+    user_wake(caller->user);
+}
+
+static void on_line(void *context, const char *line)
+{
+    struct caller *caller = context;
+    struct buffer ebcdic = {0};
+    codepage_encode(&caller->user->cp->codepage, line, &ebcdic);
+    queue_input(caller, TERMINAL_LINE, ebcdic.data, ebcdic.length);
+    buffer_free(&ebcdic);
+}
+
+static void on_attention(void *context)
+{
+    struct caller *caller = context;
+    if (caller->has_screen)
+        return;
+    buffer_free(&caller->input);
+    queue_input(caller, TYPED_ATTENTION, NULL, 0);
+}
+
+static void on_record(void *context, const uint8_t *bytes, size_t length)
+{
+    queue_input(context, TERMINAL_RECORD, bytes, length);
+}
+
+static void on_screen_gone(void *context)
+{
+    struct caller *caller = context;
+    caller->has_screen = false;
+}
+
+static void leave_screen(struct caller *caller)
+{
+    struct port *port = caller->dialogue->port;
+    if (caller->has_screen)
+        port->ops->screen_give_back(port);
+    caller->has_screen = false;
+}
+
+static void on_ended(void *context)
+{
+    struct caller *caller = context;
+    leave_screen(caller);
+    caller->dialogue = NULL;
+    user_wake(caller->user);
+}
+
+/* Connecting and parting. */
+
+static void forget(struct caller *caller)
+{
+    LIST_REMOVE(caller, link);
+    buffer_free(&caller->input);
+    buffer_free(&caller->output);
+    free(caller);
+}
+
+/* A stranger is not told whether the user exists, or is logged in. */
+static void refuse(struct dialogue *dialogue)
+{
+    dialogue_say(dialogue, "? that user has no free line for this terminal; check the name, or try "
+                           "again later");
+}
+
+static void drop(struct caller *caller)
+{
+    struct user *user = caller->user;
+    const struct device_config *device = caller->connected ? device_of(caller) : NULL;
+    if (device) {
+        set_host(caller, device, caller->vacant);
+        give(caller, TERMINAL_DISCONNECT, NULL, 0);
+    }
+    struct dialogue *dialogue = caller->dialogue;
+    if (dialogue && caller->connected) {
+        leave_screen(caller);
+        dialogue_divert(dialogue, NULL);
+        dialogue_say(dialogue, "\nDROPPED FROM %s %03X", user->name, caller->address);
+        dialogue_restart(dialogue);
+    } else if (dialogue) {
+        refuse(dialogue);
+        dialogue_divert(dialogue, NULL);
+    }
+    if (caller->connected)
+        cp_log(user->cp, "LINE %03X OF %s DROPPED", caller->address, user->name);
+    forget(caller);
+}
+
+static void greet(const struct caller *caller)
+{
+    struct port *port = caller->dialogue->port;
+    struct buffer text = {0};
+    buffer_printf(&text, "DIALED TO %s %03X", caller->user->name, caller->address);
+    if (caller->has_screen) {
+        struct buffer record = {0};
+        buffer_add(&record, (const uint8_t[]){DISPLAY_ERASE_WRITE, SCREEN_UNLOCK}, 2);
+        codepage_encode(&caller->user->cp->codepage, buffer_text(&text), &record);
+        port->ops->write_record(port, record.data, record.length);
+        buffer_free(&record);
+    } else {
+        dialogue_say(caller->dialogue, "%s", buffer_text(&text));
+    }
+    buffer_free(&text);
+}
+
+static bool put_through(struct caller *caller)
+{
+    static const struct port_screen_owner owner = {.record = on_record, .gone = on_screen_gone};
+    struct port *port = caller->dialogue->port;
+    const struct device_config *device = free_device(caller, DEVICE_DISPLAY);
+    caller->has_screen =
+        device && port->ops->screen_take && port->ops->screen_take(port, &owner, caller);
+    if (!caller->has_screen)
+        device = free_device(caller, DEVICE_LINE);
+    if (!device)
+        return false;
+
+    caller->connected = true;
+    caller->address = device->address;
+    caller->vacant = device->host;
+    set_host(caller, device, (struct device_host){.context = caller, .output = take_output});
+    give(caller, TERMINAL_CONNECT, NULL, 0);
+
+    const char *name = caller->user->name;
+    if (port->ops->identify)
+        port->ops->identify(port, name);
+    cp_log(caller->user->cp, "LINE %03X OF %s DIALED FROM %s", caller->address, name, port->origin);
+    greet(caller);
+    return true;
+}
+
+static bool is_reading(const struct caller *caller)
+{
+    return channel_console_read(channels_of(caller->user), caller->address) != CONSOLE_NOT_READING;
+}
+
+static bool act(struct caller *caller)
+{
+    if (!caller->dialogue || (caller->connected ? !device_of(caller) : !put_through(caller))) {
+        drop(caller);
+        return true;
+    }
+    struct record record;
+    if (!records_first(&caller->input, &record) ||
+        (record.code == TERMINAL_LINE && !is_reading(caller)))
+        return false;
+    give(caller, record.code, record.bytes, record.length);
+    records_drop_first(&caller->input);
+    return true;
+}
+
+bool dial_act(struct user *user)
+{
+    /* Any input would alter the past, so those who are connected wait for the present. */
+    bool in_past = !LIST_EMPTY(&user->callers) && vm_in_past(user->base);
+    struct caller *caller;
+    LIST_FOREACH (caller, &user->callers, link) {
+        bool was_connected = caller->connected;
+        if (in_past && !was_connected) {
+            drop(caller);
+            return true;
+        }
+        if (!in_past && (act(caller) || !was_connected))
+            return true;
+    }
+    return false;
+}
+
+static void type_out(struct caller *caller, const struct record *record)
+{
+    struct buffer text = {0};
+    for (size_t at = 0; at < record->length; at++) {
+        uint8_t code = record->bytes[at];
+        if (code == EBCDIC_NEW_LINE || code == EBCDIC_LINE_FEED)
+            buffer_add_byte(&text, '\n');
+        else if (code >= EBCDIC_BLANK) /* the rest are idles and the like, for the carriage */
+            codepage_decode(&caller->user->cp->codepage, &code, 1, ' ', &text);
+    }
+    struct port *port = caller->dialogue->port;
+    port->ops->write(port, buffer_text(&text), text.length);
+    buffer_free(&text);
+}
+
+static void flush(struct caller *caller)
+{
+    struct port *port = caller->dialogue->port;
+    struct reader output = reader_over(caller->output.data, caller->output.length);
+    for (struct record record; records_next(&output, &record);) {
+        if (caller->has_screen) {
+            port->ops->write_record(port, record.bytes - 1, record.length + 1);
+        } else if (record.code == LINE_HANG_UP) {
+            drop(caller);
+            return;
+        } else {
+            type_out(caller, &record);
+        }
+    }
+    buffer_free(&caller->output);
+    if (!caller->has_screen)
+        port->ops->status(port, is_reading(caller) ? PORT_VM_READ : PORT_RUNNING, "", false);
+}
+
+void dial_flush(struct user *user)
+{
+    for (struct caller *caller = LIST_FIRST(&user->callers), *next; caller; caller = next) {
+        next = LIST_NEXT(caller, link);
+        if (caller->connected && caller->dialogue)
+            flush(caller);
+    }
+}
+
+void dial_drop_all(struct user *user)
+{
+    dial_flush(user);
+    for (struct caller *caller = LIST_FIRST(&user->callers), *next; caller; caller = next) {
+        next = LIST_NEXT(caller, link);
+        drop(caller);
+    }
+}
+
+void dial_command(struct dialogue *dialogue, struct words *operands)
+{
+    const char *name = words_next(operands);
+    struct user *user = name ? cp_find_user(dialogue->cp, name) : NULL;
+    bool wants_address = !words_ended(operands);
+    uint64_t address = 0;
+    if (!name ||
+        (wants_address && !word_hex(words_next(operands), DEVICE_LAST_ADDRESS, &address)) ||
+        !words_ended(operands)) {
+        dialogue_say(dialogue, "? use DIAL userid, or DIAL userid ccu for one line of theirs");
+        return;
+    }
+    if (!user || user->fate != USER_STAYS || dialogue->cp->disabled) {
+        refuse(dialogue);
+        return;
+    }
+    struct caller *caller = memory_new(1, sizeof *caller);
+    *caller = (struct caller){
+        .user = user,
+        .diversion = {caller, on_line, on_attention, NULL, on_ended},
+        .dialogue = dialogue,
+        .wants_address = wants_address,
+        .address = (uint16_t)address,
+    };
+    LIST_INSERT_HEAD(&user->callers, caller, link);
+    dialogue_divert(dialogue, &caller->diversion);
+    user_wake(user);
+}

@@ -1,0 +1,156 @@
+#include "server/runner/build.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "emu/asm/folders.h"
+#include "emu/base/file.h"
+#include "emu/base/memory.h"
+#include "server/host/builtin.h"
+
+struct builder {
+    const struct build_options *options;
+    struct build *build;
+    struct buffer listing;
+    unsigned errors;
+};
+
+bool build_take_option(struct build_options *options, enum build_option option, const char *value,
+                       struct error *error)
+{
+    struct stat status;
+    if (option == BUILD_OPTION_LISTING)
+        options->listing = value;
+    else if (option == BUILD_OPTION_SYSPARM)
+        options->sysparm = value;
+    else if (stat(value, &status) != 0 || !S_ISDIR(status.st_mode))
+        return error_set(error, "--macros takes a folder, and %s is none", value);
+    else if (options->folder_count == BUILD_MOST_FOLDERS)
+        return error_set(error, "--macros may be given %d times at most", BUILD_MOST_FOLDERS);
+    else
+        options->folders[options->folder_count++] = value;
+    return true;
+}
+
+static void note_data(struct job *kept, const struct buffer *source,
+                      const struct codepage *codepage)
+{
+    struct buffer text = {0};
+    struct error error;
+    bool has_control = kept->has_control;
+    if (!kept->has_data && !kept->data_set.length &&
+        job_decode(source->data, source->length, codepage, &text, &error)) {
+        job_free(kept);
+        *kept = job_split(&text);
+        kept->has_control |= has_control;
+    }
+    buffer_free(&text);
+}
+
+/* Replaces the source by its deck. */
+static void assemble(struct builder *builder, const char *path, struct buffer *content)
+{
+    const struct build_options *options = builder->options;
+    struct asm_folders folders = {path, options->folders, options->folder_count, builtin_macro};
+    struct asm_request request = {
+        .name = path,
+        .source = content->data,
+        .length = content->length,
+        .codepage = options->codepage,
+        .library = asm_find_in_folders,
+        .context = &folders,
+        .sysparm = options->sysparm,
+        .any_alignment = options->any_alignment,
+        .now = time(NULL),
+        .wants_listing = options->listing != NULL,
+    };
+    struct asm_result result;
+    if (asm_assemble(&request, &result))
+        note_data(&builder->build->job, content, options->codepage);
+    fputs(buffer_text(&result.diagnostics), stderr);
+    builder->errors += result.errors;
+    if (builder->listing.length)
+        buffer_add_byte(&builder->listing, '\f');
+    buffer_add(&builder->listing, result.listing.data, result.listing.length);
+
+    struct buffer source = *content;
+    *content = result.deck;
+    result.deck = source;
+    asm_result_free(&result);
+}
+
+static bool add_file(struct builder *builder, const char *path, struct error *error)
+{
+    enum {
+        OBJECT_MARK = 0x02
+    };
+    struct buffer content = {0};
+    bool read = file_read(path, BUILD_MOST_FILE, &content, error);
+    bool is_deck = content.length && (content.data[0] == OBJECT_MARK ||
+                                      loader_recognises(content.data, content.length));
+    if (read && !is_deck)
+        assemble(builder, path, &content);
+    builder->build->decks[builder->build->count++] =
+        (struct object_deck){path, content.data, content.length};
+    return read;
+}
+
+bool build_decks(const struct build_options *options, char *const *paths, size_t count,
+                 struct build *build, struct error *error)
+{
+    *build = (struct build){.decks = memory_new(count, sizeof *build->decks)};
+    struct builder builder = {.options = options, .build = build};
+    bool done = true;
+    for (size_t i = 0; done && i < count; i++)
+        done = add_file(&builder, paths[i], error);
+    if (done && options->listing)
+        done = build_write(options->listing, &builder.listing, paths, count, error);
+    buffer_free(&builder.listing);
+    if (done && builder.errors)
+        return error_set(error, "%u error%s in the source", builder.errors,
+                         builder.errors == 1 ? "" : "s");
+    return done;
+}
+
+void build_free(struct build *build)
+{
+    for (size_t i = 0; i < build->count; i++)
+        free((void *)build->decks[i].cards);
+    free(build->decks);
+    job_free(&build->job);
+}
+
+static bool write_stream(int descriptor, const char *path, const struct buffer *content,
+                         struct error *error)
+{
+    return (descriptor >= 0 && file_write_all(descriptor, content->data, content->length)) ||
+           error_set(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
+                 struct error *error)
+{
+    if (!strcmp(path, "-"))
+        return write_stream(STDOUT_FILENO, "standard output", content, error);
+    struct stat target;
+    bool exists = stat(path, &target) == 0;
+    for (size_t i = 0; exists && i < count; i++) {
+        struct stat input;
+        if (stat(inputs[i], &input) == 0 && input.st_dev == target.st_dev &&
+            input.st_ino == target.st_ino)
+            return error_set(error, "%s is an input; name another file for the output", path);
+    }
+    if (lstat(path, &target) != 0 || S_ISREG(target.st_mode))
+        return file_replace(path, content->data, content->length, 0644, error);
+
+    /* A device, a pipe or a link is written through, and not replaced. */
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    bool written = write_stream(descriptor, path, content, error);
+    if (descriptor >= 0)
+        close(descriptor);
+    return written;
+}

@@ -1,0 +1,323 @@
+/* LAB's ASSEMBLE, and the linking and loading with which RUN and DEBUG begin. Both are chores. */
+#include "emu/asm/job.h"
+#include "emu/asm/loader.h"
+#include "emu/base/bytes.h"
+#include "emu/base/memory.h"
+#include "emu/device_host.h"
+#include "emu/probe.h"
+#include "server/runner/escape.h"
+#include "server/runner/fault.h"
+#include "server/s360/lab/files.h"
+#include "server/spy/past.h"
+#include "server/spy/spy.h"
+
+/* The words of the block at Rx. */
+enum job_word {
+    JOB_ITEMS,
+    JOB_ITEMS_END,
+    JOB_TOP,
+    JOB_WANTS_DECK,
+    JOB_PASSED,
+    JOB_RESULT_END,
+    JOB_MORE,
+    JOB_SEVERITY,
+    JOB_PSW,
+    JOB_ARGUMENTS,
+    JOB_EXIT,
+    JOB_WORDS,
+};
+
+enum {
+    SAVE_AREA_SIZE = 72,
+    MOST_PROGRAMS = 16,
+    ARGUMENT_REGISTER = 1,
+    SAVE_REGISTER = 13,
+    RETURN_REGISTER = 14,
+    ENTRY_REGISTER = 15,
+};
+
+static uint32_t job_get(const struct hypercall *request, enum job_word word)
+{
+    return hypercall_fetch(request, hypercall_address(request, request->rx) + word * WORD_SIZE);
+}
+
+static void job_set(const struct hypercall *request, enum job_word word, size_t value)
+{
+    hypercall_store(request, hypercall_address(request, request->rx) + word * WORD_SIZE,
+                    (uint32_t)value);
+}
+
+static enum hypercall_fault check_job(const struct hypercall *request)
+{
+    if (!hypercall_reaches(request, hypercall_address(request, request->rx),
+                           (size_t)JOB_WORDS * WORD_SIZE))
+        return FAULT_ADDRESSING;
+    uint32_t start = job_get(request, JOB_ITEMS);
+    uint32_t end = job_get(request, JOB_ITEMS_END);
+    uint32_t top = job_get(request, JOB_TOP);
+    if (start == 0 || start > end || end > top || start == top || (start | top) % MACHINE_PAGE_SIZE)
+        return FAULT_SPECIFICATION;
+    return top > machine_configuration(request->machine)->storage_size ? FAULT_ADDRESSING
+                                                                       : FAULT_NONE;
+}
+
+/* The guest's storage may have been altered since its DIAGNOSE came, so a chore checks it. */
+static bool take_job(const struct hypercall *request, struct lab_files *files)
+{
+    enum hypercall_fault fault = check_job(request);
+    if (fault != FAULT_NONE) {
+        hypercall_fault(request, fault);
+        return false;
+    }
+    *files = lab_files_take(request, job_get(request, JOB_ITEMS), job_get(request, JOB_ITEMS_END));
+    if (files->count > 0)
+        return true;
+    hypercall_fault(request, FAULT_SPECIFICATION);
+    return false;
+}
+
+static void show(const struct call *call, const struct buffer *lines)
+{
+    if (lines->length > 0)
+        user_write(call->user, buffer_text(lines), lines->length);
+}
+
+/* With `spaced`, each record starts with the carriage control of a listing. */
+static void add_lines(const struct codepage *codepage, char *text, bool spaced,
+                      struct buffer *items)
+{
+    struct buffer record = {0};
+    for (char *line = strsep(&text, "\n"); text || *line; line = strsep(&text, "\n")) {
+        buffer_truncate(&record, 0);
+        if (spaced)
+            codepage_encode(codepage, *line == '\f' ? "1" : " ", &record);
+        codepage_encode(codepage, line + (*line == '\f'), &record);
+        lab_add_item(items, (const uint8_t *)buffer_text(&record), record.length);
+        if (!text)
+            break;
+    }
+    buffer_free(&record);
+}
+
+/* Stores the items that the guest has not had yet, as far as they fit. False if none does. */
+static bool deliver_items(const struct hypercall *request, const struct buffer *items)
+{
+    uint32_t destination = job_get(request, JOB_ITEMS_END);
+    uint32_t room = job_get(request, JOB_TOP) - destination;
+    uint32_t passed = job_get(request, JOB_PASSED);
+    size_t start = 0;
+    for (uint32_t i = 0; i < passed && start < items->length; i++)
+        start += LAB_ITEM_HEADER + (size_t)items->data[start + 1];
+    size_t end = start;
+    for (; end < items->length; passed++) {
+        size_t next = end + LAB_ITEM_HEADER + items->data[end + 1];
+        if (next - start > room)
+            break;
+        end = next;
+    }
+    if (end > start)
+        machine_write(request->machine, destination, items->data + start, end - start);
+    job_set(request, JOB_PASSED, passed);
+    job_set(request, JOB_RESULT_END, destination + (end - start));
+    job_set(request, JOB_MORE, end < items->length);
+    return end > start || end == items->length;
+}
+
+static void assemble(struct call *call)
+{
+    struct hypercall request = hypercall_of_call(call);
+    struct lab_files files;
+    if (!take_job(&request, &files))
+        return;
+    bool wants_deck = job_get(&request, JOB_WANTS_DECK);
+    struct asm_result result;
+    lab_files_assemble(&files, &files.items[0], hypercall_now(&request), !wants_deck, &result);
+    struct buffer items = {0};
+    if (wants_deck) {
+        for (size_t at = 0; at < result.deck.length; at += CARD_SIZE)
+            lab_add_item(&items, result.deck.data + at, CARD_SIZE);
+    } else {
+        if (job_get(&request, JOB_PASSED) == 0)
+            show(call, &result.diagnostics);
+        char *listing = buffer_take(&result.listing);
+        add_lines(files.codepage, listing, true, &items);
+        free(listing);
+    }
+    bool delivered = deliver_items(&request, &items);
+    job_set(&request, JOB_SEVERITY, result.severity);
+    hypercall_condition(&request, !delivered);
+    buffer_free(&items);
+    asm_result_free(&result);
+    lab_files_free(&files);
+}
+
+static void start_assembling(struct call *call)
+{
+    call_chore(call, assemble, NULL);
+}
+
+enum diagnose_result lab_assemble(const struct hypercall *request)
+{
+    return vm_call(request->vm, request->slice, start_assembling);
+}
+
+/* A source becomes its object deck. Its job's data, if it is the first to have any, are kept. */
+static bool turn_into_deck(struct call *call, struct lab_files *files, struct lab_file *file,
+                           struct buffer *data)
+{
+    struct hypercall request = hypercall_of_call(call);
+    struct job job = job_split(&file->content);
+    if (job.data.length > 0 && data->length == 0)
+        add_lines(files->codepage, (char *)job.data.data, false, data);
+    job_free(&job);
+
+    struct asm_result result;
+    bool assembled = lab_files_assemble(files, file, hypercall_now(&request), false, &result);
+    show(call, &result.diagnostics);
+    buffer_free(&file->content);
+    file->content = result.deck;
+    result.deck = (struct buffer){0};
+    asm_result_free(&result);
+    return assembled;
+}
+
+static bool link_files(struct call *call, struct lab_files *files, struct buffer *data,
+                       struct load_module *module)
+{
+    struct hypercall request = hypercall_of_call(call);
+    struct object_deck decks[MOST_PROGRAMS];
+    size_t count = 0;
+    for (; count < files->count && count < MOST_PROGRAMS; count++) {
+        struct lab_file *file = &files->items[count];
+        if (file->kind == LAB_MEMBER)
+            break;
+        if (file->kind == LAB_SOURCE && !turn_into_deck(call, files, file, data))
+            return false;
+        decks[count] =
+            (struct object_deck){file->title, buffer_text(&file->content), file->content.length};
+    }
+    struct loader_options options = {
+        .origin = job_get(&request, JOB_ITEMS),
+        .end = job_get(&request, JOB_TOP) - SAVE_AREA_SIZE,
+        .fill = FAULT_UNSET_STORAGE,
+    };
+    struct error error;
+    if (!loader_link(decks, count, &options, module, &error)) {
+        call_refuse(call, CALL_FAILED, "%s", error.message);
+        return false;
+    }
+    if (module->origin + module->image.length + data->length <= options.end)
+        return true;
+    call_refuse(call, CALL_FAILED,
+                "The program and its data do not fit in storage. CP DEFINE STORAGE may give more.");
+    load_module_free(module);
+    return false;
+}
+
+static uint8_t run_flags(const struct machine *machine)
+{
+    uint8_t flags = 0;
+    machine_read(machine, LAB_RUN_FLAGS, &flags, 1);
+    return flags;
+}
+
+/* From the bottom of the area: the program, free storage, its job's data and a save area. */
+static void load_storage(const struct hypercall *request, const struct load_module *module,
+                         const struct buffer *data)
+{
+    struct machine *machine = request->machine;
+    uint32_t top = job_get(request, JOB_TOP);
+    uint32_t free_end = top - SAVE_AREA_SIZE;
+    struct input release = {.kind = INPUT_RELEASE, .address = job_get(request, JOB_ITEMS)};
+    release.length = top - release.address;
+    machine_input(machine, &release);
+    machine_write(machine, module->origin, buffer_text(&module->image), module->image.length);
+
+    uint8_t flags = run_flags(machine);
+    if (data->length > 0 && (flags & LAB_DATA_FROM_USER)) {
+        flags &= (uint8_t)~LAB_DATA_FROM_USER;
+        machine_write(machine, LAB_RUN_FLAGS, &flags, 1);
+        hypercall_store(request, LAB_DATA_END, free_end);
+        free_end -= (uint32_t)data->length;
+        hypercall_store(request, LAB_DATA_NEXT, free_end);
+        machine_write(machine, free_end, data->data, data->length);
+    }
+    uint32_t program_end = module->origin + (uint32_t)module->image.length;
+    hypercall_store(request, ESCAPE_FREE_START,
+                    (program_end + DOUBLEWORD - 1) & -(uint32_t)DOUBLEWORD);
+    hypercall_store(request, ESCAPE_FREE_END, free_end & -(uint32_t)DOUBLEWORD);
+    hypercall_store(request, ESCAPE_DUMP_COUNT, 0);
+}
+
+static void call_program(const struct hypercall *request, const struct load_module *module)
+{
+    uint32_t gprs[LAST_REGISTER + 1];
+    memset(gprs, FAULT_UNSET_REGISTER, sizeof gprs);
+    gprs[ARGUMENT_REGISTER] = job_get(request, JOB_ARGUMENTS);
+    gprs[SAVE_REGISTER] = job_get(request, JOB_TOP) - SAVE_AREA_SIZE;
+    gprs[RETURN_REGISTER] = job_get(request, JOB_EXIT);
+    gprs[ENTRY_REGISTER] = module->entry;
+    uint64_t psw = (uint64_t)job_get(request, JOB_PSW) << 32 | module->entry;
+
+    hypercall_end(request);
+    for (unsigned number = 0; number <= LAST_REGISTER; number++) {
+        hypercall_set(request, number, gprs[number]);
+        hypercall_store(request, LAB_CONTROL_REGISTERS + number * WORD_SIZE,
+                        (uint32_t)machine_register(request->machine, REGISTER_CR, number));
+    }
+    machine_set_register(request->machine, REGISTER_PSW, 0, psw);
+    machine_input(request->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
+    probe_trail(request->machine, false); /* forgets the branches of the last program */
+    probe_trail(request->machine, true);
+    symbols_release(request->vm->symbols);
+    request->vm->symbols = symbols_retain(module->symbols);
+}
+
+static void load_program(struct call *call)
+{
+    struct hypercall request = hypercall_of_call(call);
+    struct lab_files files;
+    if (!take_job(&request, &files)) {
+        call->result = CALL_FAILED;
+        return;
+    }
+    struct buffer data = {0};
+    struct load_module module;
+    if (link_files(call, &files, &data, &module)) {
+        load_storage(&request, &module, &data);
+        call_program(&request, &module);
+        load_module_free(&module);
+    } else {
+        call->result = CALL_FAILED;
+        hypercall_condition(&request, 1);
+    }
+    buffer_free(&data);
+    lab_files_free(&files);
+}
+
+/* SPY is to pass over interruptions: those that the program leaves come to LAB's report. */
+static void start_debugging(struct call *call)
+{
+    struct vm *vm = call->vm;
+    if (call->result != CALL_DONE || !(run_flags(vm->machine) & LAB_DEBUGGED))
+        return;
+    if (vm->espion && vm->espion->user == vm->user) {
+        call_say(call, "The machine is under SPY already, so the program runs at once.");
+        return;
+    }
+    call_say(call, "The program is about to start. GO runs it, and LOGSPY leaves SPY.");
+    past_record(vm);
+    struct error error;
+    if (!spy_couple(call->user, "WHEN ALL NORMAL\nON ALL NORMAL\n", &error))
+        call_say(call, "%s", error.message);
+}
+
+static void start_loading(struct call *call)
+{
+    call_chore(call, load_program, start_debugging);
+}
+
+enum diagnose_result lab_start(const struct hypercall *request)
+{
+    return vm_call(request->vm, request->slice, start_loading);
+}

@@ -1,0 +1,119 @@
+#include "server/s360/lab/files.h"
+
+#include <string.h>
+
+#include "emu/base/memory.h"
+#include "emu/device_host.h"
+#include "server/host/builtin.h"
+
+static char *decode_name(const struct codepage *codepage, const uint8_t *field)
+{
+    size_t length = LAB_NAME_SIZE;
+    while (length > 0 && field[length - 1] == EBCDIC_BLANK)
+        length--;
+    struct buffer name = {0};
+    codepage_decode(codepage, field, length, '?', &name);
+    return buffer_take(&name);
+}
+
+static void start_file(struct lab_files *files, const uint8_t *identifier)
+{
+    char *name = decode_name(files->codepage, identifier);
+    char *type = decode_name(files->codepage, identifier + LAB_NAME_SIZE);
+    struct buffer title = {0};
+    buffer_printf(&title, "%s %s", name, type);
+    bool member = strcmp(type, "MACRO") == 0 || strcmp(type, "COPY") == 0;
+    enum lab_file_kind program = strcmp(type, "TEXT") == 0 ? LAB_DECK : LAB_SOURCE;
+    files->items = memory_grow(files->items, files->count, &files->capacity, sizeof *files->items);
+    files->items[files->count++] = (struct lab_file){
+        .kind = member ? LAB_MEMBER : program,
+        .name = name,
+        .title = buffer_take(&title),
+    };
+    free(type);
+}
+
+static void add_record(const struct codepage *codepage, struct lab_file *file,
+                       const uint8_t *record, size_t length)
+{
+    if (file->kind != LAB_DECK) {
+        codepage_decode(codepage, record, length, ' ', &file->content);
+        buffer_add_byte(&file->content, '\n');
+    } else if (length > 0) {
+        length = length < CARD_SIZE ? length : CARD_SIZE;
+        buffer_add(&file->content, record, length);
+        buffer_fill(&file->content, EBCDIC_BLANK, CARD_SIZE - length);
+    }
+}
+
+struct lab_files lab_files_take(const struct hypercall *request, uint32_t start, uint32_t end)
+{
+    struct lab_files files = {.codepage = &request->vm->user->cp->codepage};
+    size_t taken = 0;
+    while (end - start >= LAB_ITEM_HEADER && taken < ASM_MOST_SOURCE) {
+        uint8_t header[LAB_ITEM_HEADER];
+        uint8_t text[LAB_MOST_ITEM];
+        machine_read(request->machine, start, header, sizeof header);
+        start += LAB_ITEM_HEADER;
+        size_t length = header[1];
+        if (length > end - start)
+            break;
+        machine_read(request->machine, start, text, length);
+        start += (uint32_t)length;
+        if (header[0] == LAB_RECORD_ITEM && files.count > 0)
+            add_record(files.codepage, &files.items[files.count - 1], text, length);
+        else if (length == (size_t)2 * LAB_NAME_SIZE && files.count < LAB_MOST_FILES)
+            start_file(&files, text);
+        else
+            break;
+        taken += CARD_SIZE; /* so that short items cannot grow into a great many cards */
+    }
+    return files;
+}
+
+void lab_files_free(struct lab_files *files)
+{
+    for (size_t i = 0; i < files->count; i++) {
+        free(files->items[i].name);
+        free(files->items[i].title);
+        buffer_free(&files->items[i].content);
+    }
+    free(files->items);
+}
+
+static bool find_member(void *context, const char *name, struct buffer *text)
+{
+    const struct lab_files *files = context;
+    for (size_t i = 0; i < files->count; i++) {
+        const struct lab_file *file = &files->items[i];
+        if (file->kind == LAB_MEMBER && strcmp(file->name, name) == 0) {
+            buffer_add_text(text, buffer_text(&file->content));
+            return true;
+        }
+    }
+    return builtin_macro(NULL, name, text);
+}
+
+bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, time_t now,
+                        bool wants_listing, struct asm_result *result)
+{
+    struct asm_request request = {
+        .name = source->title,
+        .source = buffer_text(&source->content),
+        .length = source->content.length,
+        .codepage = files->codepage,
+        .library = find_member,
+        .context = files,
+        .now = now,
+        .wants_listing = wants_listing,
+    };
+    return asm_assemble(&request, result);
+}
+
+void lab_add_item(struct buffer *items, const uint8_t *record, size_t length)
+{
+    length = length < LAB_MOST_ITEM ? length : LAB_MOST_ITEM;
+    buffer_add_byte(items, LAB_RECORD_ITEM);
+    buffer_add_byte(items, (uint8_t)length);
+    buffer_add(items, record, length);
+}

@@ -1,0 +1,141 @@
+/*
+ * The user directory: who has what. Once loaded it never changes, and any thread may hold a
+ * reference. An entry lives as long as its directory. Names are kept in capitals.
+ */
+#pragma once
+
+#include "emu/base/buffer.h"
+#include "emu/machine.h"
+#include "emu/s360/io/channel.h"
+
+enum {
+    NAME_CAPACITY = 9, /* of a user, volume, tape or saved system: 8 characters */
+    PASSWORD_CAPACITY = 129,
+    IPL_PARM_CAPACITY = 65,
+    ENTRY_LEAST_STORAGE = 8 << 10,
+    MOST_DEVICES = 1024, /* of one machine */
+    DIRECTORY_MOST_BYTES = 32 << 20,
+    LAST_DEVICE_ADDRESS = 0xFFF,
+};
+
+#define CLASS_BIT(letter) (1U << ((letter) - 'A'))
+
+enum directory_option {
+    OPTION_SPY = 1 << 0,
+    OPTION_ECMODE = 1 << 1,
+    OPTION_REALTIMER = 1 << 2,
+    OPTION_ACCT = 1 << 3,
+    OPTION_LNKNOPAS = 1 << 4, /* links without share passwords */
+    OPTION_MODEL = 1 << 5,    /* the entry names its model */
+};
+
+enum editing_character {
+    EDIT_LINE_END,
+    EDIT_LINE_DELETE,
+    EDIT_CHARACTER_DELETE,
+    EDIT_ESCAPE,
+    EDIT_CHARACTERS,
+};
+
+enum link_mode {
+    LINK_R,
+    LINK_RR,
+    LINK_W,
+    LINK_WR,
+    LINK_M,
+    LINK_MR,
+    LINK_MW
+};
+
+enum share_password {
+    SHARE_READ,
+    SHARE_WRITE,
+    SHARE_MULTIPLE,
+    SHARE_PASSWORDS
+};
+
+enum statement_kind {
+    STATEMENT_CONSOLE,
+    STATEMENT_SPOOL,
+    STATEMENT_SPECIAL,
+    STATEMENT_MDISK,
+    STATEMENT_TDISK,
+    STATEMENT_LINK,
+    STATEMENT_DEDICATE,
+    STATEMENT_OVERLAY,
+    STATEMENT_TAPE,
+};
+
+struct device_statement {
+    enum statement_kind kind;
+    unsigned line;
+    const struct device_type *type; /* null for LINK and DEDICATE */
+    uint16_t address;
+    uint16_t linked_address;
+    uint16_t first_cylinder;
+    uint16_t cylinders;
+    enum link_mode mode;
+    char spool_class;
+    char name[NAME_CAPACITY]; /* of the volume, the tape, or the user linked to */
+    char passwords[SHARE_PASSWORDS][NAME_CAPACITY];
+};
+
+enum password_kind {
+    PASSWORD_STORED, /* "*" */
+    PASSWORD_CLEAR,
+    PASSWORD_NOLOG,
+};
+
+struct directory_entry {
+    char name[NAME_CAPACITY];
+    unsigned line;
+    enum password_kind password_kind;
+    char password[PASSWORD_CAPACITY];
+    bool lower_case; /* the whole USER statement is, so the password may have been folded */
+    uint32_t storage;
+    uint32_t most_storage;
+    uint32_t classes;                 /* CLASS_BITs */
+    unsigned priority;                /* 1, the best, to 99 */
+    uint8_t editing[EDIT_CHARACTERS]; /* Latin-1; zero for OFF */
+    char account[NAME_CAPACITY];
+    char distribution[NAME_CAPACITY];
+    unsigned options;
+    enum machine_model model;
+    char ipl[NAME_CAPACITY]; /* a system's name, a device address, or empty */
+    char ipl_parm[IPL_PARM_CAPACITY];
+    struct device_statement *devices;
+    size_t device_count;
+};
+
+struct directory;
+
+/* From a file's content, in any usual encoding. Null on any fault; errors start "path:line". */
+struct directory *directory_parse(const char *path, const void *bytes, size_t length,
+                                  struct error *error);
+struct directory *directory_load(const char *path, struct error *error); /* blocks */
+
+struct directory *directory_retain(struct directory *directory);
+void directory_release(struct directory *directory);
+
+/* By a name in either case; null if there is none. */
+const struct directory_entry *directory_find(const struct directory *directory, const char *name);
+const struct directory_entry *directory_at(const struct directory *directory, size_t index);
+size_t directory_count(const struct directory *directory);
+
+/* What was passed over as having no meaning here: a line for each, ending in a newline. */
+const char *directory_warnings(const struct directory *directory);
+
+const struct device_statement *directory_device(const struct directory_entry *entry,
+                                                uint16_t address);
+
+/* True of MDISK, DEDICATE and OVERLAY. */
+bool statement_names_volume(const struct device_statement *statement);
+
+/* In either case. */
+bool link_mode_named(const char *word, enum link_mode *mode);
+
+/*
+ * Copies a word in capitals if it is a name: 1 to 8 letters, digits or any of "$#@_-+". Only such
+ * names ever become part of a host path. The word may be null.
+ */
+bool name_take(const char *word, char name[NAME_CAPACITY]);

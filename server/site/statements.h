@@ -1,0 +1,47 @@
+/* The directory's parser, shared by directory.c (users, profiles) and statements.c (devices). */
+#pragma once
+
+#include "emu/base/codepage.h"
+#include "emu/base/words.h"
+#include "server/site/directory.h"
+#include "server/site/table.h"
+
+struct directory_parser {
+    const char *path;
+    unsigned line;
+    const char *text; /* of the whole statement */
+    struct words words;
+    struct error *error;
+    struct directory *directory;
+    struct buffer *warnings;
+    struct directory_entry *entry; /* the user or profile that is being read */
+    bool in_profile;
+    struct codepage codepage; /* loaded when first needed */
+    struct table profiles;
+    struct inclusion *inclusions;
+    size_t inclusion_count;
+    size_t inclusion_capacity;
+};
+
+void parser_warn(struct directory_parser *parser, const char *format, ...) PRINTF_LIKE(2);
+
+/* Says that the word, which may be null, is not what was `expected`. Yields false. */
+bool parser_refuse(struct directory_parser *parser, const char *word, const char *expected);
+
+bool parser_add_device(struct directory_parser *parser, const struct device_statement *device);
+
+/* Each parses the operands of one statement into the current entry. */
+bool statement_console(struct directory_parser *parser);
+bool statement_spool(struct directory_parser *parser);
+bool statement_special(struct directory_parser *parser);
+bool statement_mdisk(struct directory_parser *parser);
+bool statement_link(struct directory_parser *parser);
+bool statement_dedicate(struct directory_parser *parser);
+bool statement_overlay(struct directory_parser *parser);
+bool statement_tape(struct directory_parser *parser);
+
+/* These are in entry.c. statement_user starts after the name. */
+bool statement_user(struct directory_parser *parser);
+bool statement_account(struct directory_parser *parser);
+bool statement_option(struct directory_parser *parser);
+bool statement_ipl(struct directory_parser *parser);

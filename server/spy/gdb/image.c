@@ -1,0 +1,332 @@
+#include "server/spy/gdb/image.h"
+
+#include <elf.h>
+#include <string.h>
+
+#include "emu/base/bytes.h"
+#include "emu/base/memory.h"
+
+/* What is used of DWARF 2, under the standard's names. */
+enum {
+    DWARF_VERSION = 2,
+    ADDRESS_SIZE = 4,
+    DW_TAG_array_type = 0x01,
+    DW_TAG_compile_unit = 0x11,
+    DW_TAG_subrange_type = 0x21,
+    DW_TAG_base_type = 0x24,
+    DW_TAG_variable = 0x34,
+    DW_AT_location = 0x02,
+    DW_AT_name = 0x03,
+    DW_AT_byte_size = 0x0B,
+    DW_AT_stmt_list = 0x10,
+    DW_AT_low_pc = 0x11,
+    DW_AT_high_pc = 0x12,
+    DW_AT_language = 0x13,
+    DW_AT_count = 0x37,
+    DW_AT_encoding = 0x3E,
+    DW_AT_type = 0x49,
+    DW_FORM_addr = 0x01,
+    DW_FORM_data2 = 0x05,
+    DW_FORM_data4 = 0x06,
+    DW_FORM_string = 0x08,
+    DW_FORM_block1 = 0x0A,
+    DW_FORM_data1 = 0x0B,
+    DW_FORM_ref4 = 0x13,
+    DW_LANG_assembler = 0x8001,
+    DW_ATE_signed = 0x05,
+    DW_ATE_unsigned = 0x07,
+    DW_OP_addr = 0x03,
+    DW_LNS_copy = 1,
+    DW_LNS_advance_pc = 2,
+    DW_LNS_advance_line = 3,
+    DW_LNS_set_file = 4,
+    DW_LNE_end_sequence = 1,
+    DW_LNE_set_address = 2,
+    DW_CFA_undefined = 0x07,
+    DW_CFA_def_cfa = 0x0C,
+    RETURN_REGISTER = 14,
+};
+
+enum abbreviation {
+    ENTRY_END,
+    ENTRY_UNIT,
+    ENTRY_BASE_TYPE,
+    ENTRY_ARRAY,
+    ENTRY_BOUNDS,
+    ENTRY_VARIABLE,
+};
+
+enum section {
+    SECTION_NONE,
+    SECTION_STORAGE,
+    SECTION_SYMBOLS,
+    SECTION_NAMES,
+    SECTION_FRAMES,
+    SECTION_ABBREVIATIONS,
+    SECTION_ENTRIES,
+    SECTION_LINES,
+    SECTIONS,
+};
+
+#define ALL_ADDRESSES 0x7FFFFFFFU
+
+static void put(struct buffer *out, uint64_t value, size_t size)
+{
+    while (size-- > 0)
+        buffer_add_byte(out, (uint8_t)(value >> 8 * size));
+}
+
+/* Seven bits a byte. One that is not negative reads the same as signed and as unsigned. */
+static void put_leb128(struct buffer *out, int64_t value)
+{
+    for (; value < -0x40 || value >= 0x40; value >>= 7)
+        buffer_add_byte(out, (uint8_t)(value | 0x80));
+    buffer_add_byte(out, (uint8_t)(value & 0x7F));
+}
+
+static uint32_t put_string(struct buffer *out, const char *text)
+{
+    uint32_t at = (uint32_t)out->length;
+    buffer_add(out, text, strlen(text) + 1);
+    return at;
+}
+
+/* A length that counts what follows it, up to close_length. */
+static size_t open_length(struct buffer *out)
+{
+    put(out, 0, 4);
+    return out->length;
+}
+
+static void close_length(struct buffer *out, size_t start)
+{
+    store_be32(out->data + start - 4, (uint32_t)(out->length - start));
+}
+
+/* One rule for all of storage: there is no caller. Without it gdb seeks one, and fails to step. */
+static void put_frames(struct buffer *out)
+{
+    static const uint8_t common[] = {
+        1, 0, 1, 1, RETURN_REGISTER, DW_CFA_def_cfa, 0, 0, DW_CFA_undefined, RETURN_REGISTER, 0, 0,
+    };
+    size_t start = open_length(out);
+    put(out, UINT32_MAX, 4);
+    buffer_add(out, common, sizeof common);
+    close_length(out, start);
+    start = open_length(out);
+    put(out, 0, 4);
+    put(out, 0, ADDRESS_SIZE);
+    put(out, ALL_ADDRESSES, ADDRESS_SIZE);
+    close_length(out, start);
+}
+
+static bool is_data(const struct symbol *symbol)
+{
+    return symbol->kind == SYMBOL_LABEL && symbol->type != 'I' && symbol->type != 'U' &&
+           symbol->count > 0;
+}
+
+static void put_symbols(const struct symbols *symbols, struct buffer *out, struct buffer *names)
+{
+    buffer_fill(out, 0, sizeof(Elf32_Sym));
+    for (size_t i = 0; i < symbols_count(symbols); i++) {
+        const struct symbol *symbol = symbols_item(symbols, i);
+        if (symbol->kind != SYMBOL_SECTION && symbol->kind != SYMBOL_LABEL)
+            continue;
+        put(out, put_string(names, symbol->name), 4);
+        put(out, symbol->value, 4);
+        put(out, 0, 4);
+        put(out, ELF32_ST_INFO(STB_GLOBAL, is_data(symbol) ? STT_OBJECT : STT_FUNC), 1);
+        put(out, STV_DEFAULT, 1);
+        put(out, SECTION_STORAGE, 2);
+    }
+}
+
+static void put_abbreviations(struct buffer *out)
+{
+    /* clang-format off */
+    static const uint8_t table[] = {
+        ENTRY_UNIT, DW_TAG_compile_unit, true, DW_AT_name, DW_FORM_string,
+            DW_AT_language, DW_FORM_data2, DW_AT_stmt_list, DW_FORM_data4,
+            DW_AT_low_pc, DW_FORM_addr, DW_AT_high_pc, DW_FORM_addr, 0, 0,
+        ENTRY_BASE_TYPE, DW_TAG_base_type, false, DW_AT_name, DW_FORM_string,
+            DW_AT_byte_size, DW_FORM_data1, DW_AT_encoding, DW_FORM_data1, 0, 0,
+        ENTRY_ARRAY, DW_TAG_array_type, true, DW_AT_type, DW_FORM_ref4, 0, 0,
+        ENTRY_BOUNDS, DW_TAG_subrange_type, false, DW_AT_count, DW_FORM_data4, 0, 0,
+        ENTRY_VARIABLE, DW_TAG_variable, false, DW_AT_name, DW_FORM_string,
+            DW_AT_type, DW_FORM_ref4, DW_AT_location, DW_FORM_block1, 0, 0,
+        ENTRY_END,
+    };
+    /* clang-format on */
+    buffer_add(out, table, sizeof table);
+}
+
+/* Binary integers and addresses keep their kind. Any other datum is an array of bytes. */
+static uint32_t put_type(const struct symbol *symbol, struct buffer *out)
+{
+    bool integer = strchr("FHAVY", symbol->type) && (symbol->length == 2 || symbol->length == 4);
+    uint32_t type = (uint32_t)out->length;
+    put(out, ENTRY_BASE_TYPE, 1);
+    put_string(out, !integer ? "byte" : symbol->length == 2 ? "halfword" : "fullword");
+    put(out, integer ? symbol->length : 1, 1);
+    put(out, integer && strchr("FH", symbol->type) ? DW_ATE_signed : DW_ATE_unsigned, 1);
+
+    uint64_t count = (uint64_t)symbol->count * (integer ? 1 : symbol->length);
+    if (count == 1)
+        return type;
+    uint32_t array = (uint32_t)out->length;
+    put(out, ENTRY_ARRAY, 1);
+    put(out, type, 4);
+    put(out, ENTRY_BOUNDS, 1);
+    put(out, count, 4);
+    put(out, ENTRY_END, 1);
+    return array;
+}
+
+static void put_entries(const struct symbols *symbols, const struct source_line *lines,
+                        size_t count, struct buffer *out)
+{
+    size_t start = open_length(out);
+    put(out, DWARF_VERSION, 2);
+    put(out, 0, 4);
+    put(out, ADDRESS_SIZE, 1);
+    put(out, ENTRY_UNIT, 1);
+    put_string(out, lines[0].file);
+    put(out, DW_LANG_assembler, 2);
+    put(out, 0, 4);
+    put(out, lines[0].address, ADDRESS_SIZE);
+    put(out, lines[count - 1].address + lines[count - 1].length, ADDRESS_SIZE);
+    for (size_t i = 0; i < symbols_count(symbols); i++) {
+        const struct symbol *symbol = symbols_item(symbols, i);
+        if (!is_data(symbol))
+            continue;
+        uint32_t type = put_type(symbol, out);
+        put(out, ENTRY_VARIABLE, 1);
+        put_string(out, symbol->name);
+        put(out, type, 4);
+        put(out, 1 + ADDRESS_SIZE, 1);
+        put(out, DW_OP_addr, 1);
+        put(out, symbol->value, ADDRESS_SIZE);
+    }
+    put(out, ENTRY_END, 1);
+    close_length(out, start);
+}
+
+static bool starts_file(const struct source_line *lines, size_t i)
+{
+    return i == 0 || strcmp(lines[i].file, lines[i - 1].file) != 0;
+}
+
+static void put_line_header(const struct source_line *lines, size_t count, struct buffer *out)
+{
+    /* Bytes an instruction, is_stmt, line base and range, and the operands of the four opcodes. */
+    static const uint8_t rules[] = {1, true, 0, 1, DW_LNS_set_file + 1, 0, 1, 1, 1};
+    put(out, DWARF_VERSION, 2);
+    size_t start = open_length(out);
+    buffer_add(out, rules, sizeof rules);
+    put_string(out, ""); /* no folders */
+    for (size_t i = 0; i < count; i++) {
+        if (starts_file(lines, i)) {
+            put_string(out, *lines[i].file ? lines[i].file : "?");
+            buffer_fill(out, 0, 3); /* its folder, time and size */
+        }
+    }
+    put_string(out, "");
+    close_length(out, start);
+}
+
+static void put_lines(const struct source_line *lines, size_t count, struct buffer *out)
+{
+    static const uint8_t set_address[] = {0, 1 + ADDRESS_SIZE, DW_LNE_set_address};
+    static const uint8_t end_sequence[] = {0, 1, DW_LNE_end_sequence};
+    size_t start = open_length(out);
+    put_line_header(lines, count, out);
+    int64_t file = 0;
+    int64_t number = 1;
+    for (size_t i = 0; i < count; i++) {
+        if (starts_file(lines, i)) {
+            put(out, DW_LNS_set_file, 1);
+            put_leb128(out, ++file);
+        }
+        buffer_add(out, set_address, sizeof set_address);
+        put(out, lines[i].address, ADDRESS_SIZE);
+        put(out, DW_LNS_advance_line, 1);
+        put_leb128(out, lines[i].number - number);
+        put(out, DW_LNS_copy, 1);
+        number = lines[i].number;
+    }
+    put(out, DW_LNS_advance_pc, 1);
+    put_leb128(out, lines[count - 1].length);
+    buffer_add(out, end_sequence, sizeof end_sequence);
+    close_length(out, start);
+}
+
+static void put_file_header(struct buffer *out)
+{
+    Elf32_Ehdr header = {
+        .e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS32, ELFDATA2MSB, EV_CURRENT},
+        .e_type = htobe16(ET_EXEC),
+        .e_machine = htobe16(EM_S390),
+        .e_version = htobe32(EV_CURRENT),
+        .e_shoff = htobe32(sizeof header),
+        .e_ehsize = htobe16(sizeof header),
+        .e_shentsize = htobe16(sizeof(Elf32_Shdr)),
+        .e_shnum = htobe16(SECTIONS),
+        .e_shstrndx = htobe16(SECTION_NAMES),
+    };
+    buffer_add(out, &header, sizeof header);
+}
+
+static void put_section_headers(struct buffer contents[SECTIONS], struct buffer *out)
+{
+    static const struct {
+        const char *name;
+        uint32_t type;
+    } kinds[SECTIONS] = {
+        {"", SHT_NULL},
+        {".text", SHT_NOBITS},
+        {".symtab", SHT_SYMTAB},
+        {".strtab", SHT_STRTAB},
+        {".debug_frame", SHT_PROGBITS},
+        {".debug_abbrev", SHT_PROGBITS},
+        {".debug_info", SHT_PROGBITS},
+        {".debug_line", SHT_PROGBITS},
+    };
+    Elf32_Shdr headers[SECTIONS] = {0};
+    for (size_t i = 1; i < SECTIONS; i++)
+        headers[i].sh_name = htobe32(put_string(&contents[SECTION_NAMES], kinds[i].name));
+    size_t offset = sizeof(Elf32_Ehdr) + sizeof headers;
+    for (size_t i = 1; i < SECTIONS; i++) {
+        headers[i].sh_type = htobe32(kinds[i].type);
+        headers[i].sh_offset = htobe32((uint32_t)offset);
+        headers[i].sh_size = htobe32((uint32_t)contents[i].length);
+        offset += contents[i].length;
+    }
+    headers[SECTION_STORAGE].sh_flags = htobe32(SHF_ALLOC | SHF_WRITE | SHF_EXECINSTR);
+    headers[SECTION_STORAGE].sh_size = htobe32(ALL_ADDRESSES);
+    headers[SECTION_SYMBOLS].sh_link = htobe32(SECTION_NAMES);
+    headers[SECTION_SYMBOLS].sh_info = htobe32(1);
+    headers[SECTION_SYMBOLS].sh_entsize = htobe32(sizeof(Elf32_Sym));
+    buffer_add(out, headers, sizeof headers);
+}
+
+void gdb_build_image(const struct symbols *symbols, struct buffer *out)
+{
+    struct buffer contents[SECTIONS] = {0};
+    put_string(&contents[SECTION_NAMES], "");
+    put_symbols(symbols, &contents[SECTION_SYMBOLS], &contents[SECTION_NAMES]);
+    put_frames(&contents[SECTION_FRAMES]);
+    size_t count = 0;
+    const struct source_line *lines = symbols_lines(symbols, &count);
+    if (count > 0) {
+        put_abbreviations(&contents[SECTION_ABBREVIATIONS]);
+        put_entries(symbols, lines, count, &contents[SECTION_ENTRIES]);
+        put_lines(lines, count, &contents[SECTION_LINES]);
+    }
+    put_file_header(out);
+    put_section_headers(contents, out);
+    for (size_t i = 0; i < COUNT_OF(contents); i++) {
+        buffer_add(out, contents[i].data, contents[i].length);
+        buffer_free(&contents[i]);
+    }
+}

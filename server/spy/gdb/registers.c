@@ -1,0 +1,127 @@
+#include "server/spy/gdb/registers.h"
+
+#include "emu/base/memory.h"
+#include "emu/s360/debug/inspect.h"
+
+enum {
+    PSWM = 0,
+    PSWA = 1,
+    R0 = 2,
+    ACR0 = 18,
+    FPC = 34,
+    F0 = 35,
+    PSW = 51,
+    CR0 = 52,
+
+    LAST_FLOATING = 6,
+    STATE_BITS = 16,        /* of a PSW's first word, the part that both modes have alike */
+    BASIC_CONDITION = 24,   /* where the condition code and program mask lie in the second word */
+    EXTENDED_CONDITION = 8, /* and in the first */
+    CONDITION_AND_MASK = 0x3F,
+};
+
+static const struct group {
+    const char *feature; /* null to go on with the one before */
+    const char *name;
+    unsigned first;
+    unsigned count;
+    unsigned bits;
+    const char *shown_with;
+} groups[] = {
+    {"org.gnu.gdb.s390.core", "pswm", PSWM, 1, 32, "psw"},
+    {NULL, "pswa", PSWA, 1, 32, "psw"},
+    {NULL, "r", R0, 16, 32, "general"},
+    {"org.gnu.gdb.s390.acr", "acr", ACR0, 16, 32, "access"},
+    {"org.gnu.gdb.s390.fpr", "fpc", FPC, 1, 32, "float"},
+    {NULL, "f", F0, 16, 64, "float"},
+    {"espion.system", "psw", PSW, 1, 64, "general"},
+    {NULL, "cr", CR0, 16, 32, "system"},
+};
+
+size_t gdb_register_size(unsigned number)
+{
+    return number >= F0 && number <= PSW ? sizeof(uint64_t) : sizeof(uint32_t);
+}
+
+bool gdb_register_exists(const struct machine *machine, unsigned number)
+{
+    if (number >= CR0)
+        return machine_configuration(machine)->model != MODEL_360;
+    if (number >= F0 && number < PSW)
+        return number - F0 <= LAST_FLOATING && (number - F0) % 2 == 0;
+    return number < ACR0 || number == PSW;
+}
+
+/* gdb takes $cc from where an extended PSW has it, so a basic one is shown in that form. */
+static uint64_t mask_of(const struct machine *machine)
+{
+    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
+    if (inspect_psw(machine, psw).extended)
+        return psw >> 32;
+    return psw >> (32 + STATE_BITS) << STATE_BITS | (psw >> BASIC_CONDITION & CONDITION_AND_MASK)
+                                                        << EXTENDED_CONDITION;
+}
+
+static uint64_t psw_with_mask(const struct machine *machine, uint64_t mask)
+{
+    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
+    if (inspect_psw(machine, psw).extended)
+        return mask << 32 | (uint32_t)psw;
+    psw &= UINT64_MAX >> STATE_BITS & ~((uint64_t)CONDITION_AND_MASK << BASIC_CONDITION);
+    return psw | mask >> STATE_BITS << (32 + STATE_BITS) |
+           (mask >> EXTENDED_CONDITION & CONDITION_AND_MASK) << BASIC_CONDITION;
+}
+
+static struct input input_for(unsigned number)
+{
+    struct input input = {.kind = INPUT_REGISTER, .kind_of_register = REGISTER_PSW};
+    if (number == PSWA) {
+        input.kind_of_register = REGISTER_ADDRESS;
+    } else if (number >= R0 && number < ACR0) {
+        input.kind_of_register = REGISTER_GPR;
+        input.address = number - R0;
+    } else if (number >= F0 && number < PSW) {
+        input.kind_of_register = REGISTER_FPR;
+        input.address = number - F0;
+    } else if (number >= CR0) {
+        input.kind_of_register = REGISTER_CR;
+        input.address = number - CR0;
+    }
+    return input;
+}
+
+uint64_t gdb_register(const struct machine *machine, unsigned number)
+{
+    if (!gdb_register_exists(machine, number))
+        return 0;
+    struct input place = input_for(number);
+    return number == PSWM ? mask_of(machine)
+                          : machine_register(machine, place.kind_of_register, place.address);
+}
+
+bool gdb_set_register(struct machine *machine, unsigned number, uint64_t value)
+{
+    struct input input = input_for(number);
+    input.value = number == PSWM ? psw_with_mask(machine, value) : value;
+    return gdb_register_exists(machine, number) && machine_input(machine, &input);
+}
+
+void gdb_describe_registers(struct buffer *out)
+{
+    buffer_add_text(out, "<?xml version=\"1.0\"?><!DOCTYPE target SYSTEM \"gdb-target.dtd\">"
+                         "<target><architecture>s390:31-bit</architecture>");
+    for (size_t i = 0; i < COUNT_OF(groups); i++) {
+        const struct group *group = &groups[i];
+        if (group->feature)
+            buffer_printf(out, "%s<feature name=\"%s\">", i > 0 ? "</feature>" : "",
+                          group->feature);
+        for (unsigned n = 0; n < group->count; n++) {
+            buffer_printf(out, "<reg name=\"%s", group->name);
+            if (group->count > 1)
+                buffer_printf(out, "%u", n);
+            buffer_printf(out, "\" regnum=\"%u\" bitsize=\"%u\" type=\"uint%u\" group=\"%s\"/>",
+                          group->first + n, group->bits, group->bits, group->shown_with);
+        }
+    }
+    buffer_add_text(out, "</feature></target>");
+}

@@ -1,0 +1,462 @@
+#include "server/spy/gdb/stub.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "emu/s360/debug/inspect.h"
+#include "server/spy/gdb/registers.h"
+
+enum {
+    POINT_WRITE = 2, /* the types below are breakpoints */
+    POINT_READ = 3,
+    POINT_ACCESS = 4,
+    ADDRESS_BITS = 0xFFFFFF,
+    GDB_PC = 1,
+};
+
+static const char malformed[] = "E01";
+static const char no_such_place[] = "E0e";
+static const char not_permitted[] = "E0d";
+static const char no_room[] = "E1c";
+static const char no_such_file[] = "F-1,2";
+
+static const char image_name[] = "/OBJET";
+
+static enum gdb_order answer(struct gdb_stub *stub, const char *text)
+{
+    gdb_send(&stub->wire, "%s", text);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order answer_and_free(struct gdb_stub *stub, struct buffer *text)
+{
+    answer(stub, buffer_text(text));
+    buffer_free(text);
+    return GDB_ANSWERED;
+}
+
+/* Registers. */
+
+static void add_register(const struct gdb_stub *stub, unsigned number, struct buffer *out)
+{
+    buffer_printf(out, "%0*llx", 2 * (int)gdb_register_size(number),
+                  (unsigned long long)gdb_register(stub->machine, number));
+}
+
+static enum gdb_order read_registers(struct gdb_stub *stub, struct reader *packet)
+{
+    struct buffer hex = {0};
+    if (packet->left > 0)
+        return answer(stub, malformed);
+    for (unsigned number = 0; number < GDB_REGISTER_COUNT; number++)
+        add_register(stub, number, &hex);
+    return answer_and_free(stub, &hex);
+}
+
+static enum gdb_order read_register(struct gdb_stub *stub, struct reader *packet)
+{
+    struct buffer hex = {0};
+    uint64_t number;
+    if (!gdb_take_number(packet, &number) || packet->left > 0 || number >= GDB_REGISTER_COUNT)
+        return answer(stub, malformed);
+    add_register(stub, (unsigned)number, &hex);
+    return answer_and_free(stub, &hex);
+}
+
+/* Writing what is there already alters nothing, and so keeps the future. */
+static bool put_register(struct gdb_stub *stub, unsigned number, uint64_t old, uint64_t value)
+{
+    return value == old || (gdb_register_exists(stub->machine, number) &&
+                            stub->may_alter(stub->context, "A REGISTER") &&
+                            gdb_set_register(stub->machine, number, value));
+}
+
+/* Registers from `first` on, as many as the rest of the packet holds, which is 1 to `most`. */
+static enum gdb_order put_registers(struct gdb_stub *stub, struct reader *packet, unsigned first,
+                                    unsigned most)
+{
+    uint64_t old[GDB_REGISTER_COUNT];
+    uint64_t values[GDB_REGISTER_COUNT];
+    struct buffer bytes = {0};
+    bool sound = gdb_take_hex(packet, &bytes);
+    struct reader in = reader_over(bytes.data, bytes.length);
+    unsigned count = 0;
+    for (; in.left > 0 && count < most; count++) {
+        old[count] = gdb_register(stub->machine, first + count);
+        values[count] = reader_big_endian(&in, gdb_register_size(first + count));
+    }
+    buffer_free(&bytes);
+    if (!sound || count == 0 || in.left > 0 || in.overrun)
+        return answer(stub, malformed);
+    for (unsigned i = 0; i < count; i++)
+        if (!put_register(stub, first + i, old[i], values[i]))
+            return answer(stub, not_permitted);
+    return answer(stub, "OK");
+}
+
+static enum gdb_order write_registers(struct gdb_stub *stub, struct reader *packet)
+{
+    return put_registers(stub, packet, 0, GDB_REGISTER_COUNT);
+}
+
+static enum gdb_order write_register(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t number;
+    if (!gdb_take_number(packet, &number) || !gdb_take_text(packet, "=") ||
+        number >= GDB_REGISTER_COUNT)
+        return answer(stub, malformed);
+    return put_registers(stub, packet, (unsigned)number, 1);
+}
+
+/* Storage. */
+
+/* The machine ignores the first byte of an address, where a return address has its flags. */
+static uint32_t effective(const struct gdb_stub *stub, uint64_t address)
+{
+    uint64_t psw = machine_register(stub->machine, REGISTER_PSW, 0);
+    return (uint32_t)(inspect_psw(stub->machine, psw).wide ? address : address & ADDRESS_BITS);
+}
+
+static bool take_range(struct reader *packet, uint64_t *address, uint64_t *length)
+{
+    return gdb_take_number(packet, address) && gdb_take_text(packet, ",") &&
+           gdb_take_number(packet, length) && *address <= UINT32_MAX && *length <= UINT32_MAX;
+}
+
+static bool locate(const struct gdb_stub *stub, uint64_t address, uint32_t *real, uint8_t *byte)
+{
+    *real = effective(stub, address);
+    return (!machine_translating(stub->machine) || machine_translate(stub->machine, *real, real)) &&
+           machine_read(stub->machine, *real, byte, 1);
+}
+
+/* Gives as much as exists, and fits in a packet. */
+static enum gdb_order read_storage(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t address;
+    uint64_t length;
+    if (!take_range(packet, &address, &length) || packet->left > 0)
+        return answer(stub, malformed);
+    struct buffer hex = {0};
+    uint32_t real;
+    uint8_t byte;
+    for (uint64_t i = 0;
+         i < length && hex.length < GDB_MOST_PACKET && locate(stub, address + i, &real, &byte); i++)
+        gdb_add_hex(&hex, &byte, 1);
+    return hex.length > 0 ? answer_and_free(stub, &hex) : answer(stub, no_such_place);
+}
+
+static const char *store(struct gdb_stub *stub, uint64_t address, const struct buffer *bytes)
+{
+    uint32_t real;
+    uint8_t byte;
+    for (size_t i = 0; i < bytes->length; i++)
+        if (!locate(stub, address + i, &real, &byte))
+            return no_such_place;
+    char what[64];
+    snprintf(what, sizeof what, "%zu BYTES AT %06X", bytes->length, effective(stub, address));
+    if (bytes->length > 0 && !stub->may_alter(stub->context, what))
+        return not_permitted;
+    enum {
+        SMALLEST_PAGE = 0x800
+    };
+    for (size_t done = 0; done < bytes->length && locate(stub, address + done, &real, &byte);) {
+        size_t room = SMALLEST_PAGE - real % SMALLEST_PAGE;
+        size_t part = MIN(bytes->length - done, room);
+        machine_write(stub->machine, real, bytes->data + done, part);
+        done += part;
+    }
+    return "OK";
+}
+
+static enum gdb_order write_storage(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t address;
+    uint64_t length;
+    struct buffer bytes = {0};
+    bool sound = take_range(packet, &address, &length) && gdb_take_text(packet, ":") &&
+                 gdb_take_hex(packet, &bytes) && bytes.length == length;
+    answer(stub, sound ? store(stub, address, &bytes) : malformed);
+    buffer_free(&bytes);
+    return GDB_ANSWERED;
+}
+
+/* Breakpoints and watchpoints. */
+
+static bool take_point(const struct gdb_stub *stub, struct reader *packet, struct probe *point)
+{
+    uint64_t type;
+    uint64_t address;
+    uint64_t length;
+    if (!gdb_take_number(packet, &type) || type > POINT_ACCESS || !gdb_take_text(packet, ",") ||
+        !take_range(packet, &address, &length) || packet->left > 0)
+        return false;
+    uint32_t from = effective(stub, address);
+    *point = (struct probe){.kind = PROBE_ADDRESS, .from = from, .to = from, .virtual = true};
+    if (type < POINT_WRITE)
+        return true;
+    point->kind = PROBE_REFERENCE;
+    point->to = (uint32_t)(from + length - 1);
+    point->stores = type != POINT_READ;
+    point->fetches = type != POINT_WRITE;
+    return length > 0 && point->to >= from;
+}
+
+static size_t find_point(const struct gdb_stub *stub, const struct probe *like)
+{
+    size_t i = 0;
+    for (; i < stub->point_count; i++) {
+        const struct probe *point = &stub->points[i];
+        if (point->kind == like->kind && point->from == like->from && point->to == like->to &&
+            point->stores == like->stores && point->fetches == like->fetches)
+            break;
+    }
+    return i;
+}
+
+static enum gdb_order insert_point(struct gdb_stub *stub, struct reader *packet)
+{
+    struct probe point;
+    if (!take_point(stub, packet, &point))
+        return answer(stub, malformed);
+    if (find_point(stub, &point) < stub->point_count)
+        return answer(stub, "OK");
+    if (stub->point_count == GDB_MOST_POINTS)
+        return answer(stub, no_room);
+    stub->points[stub->point_count++] = point;
+    probe_add(stub->machine, &point);
+    return answer(stub, "OK");
+}
+
+static enum gdb_order remove_point(struct gdb_stub *stub, struct reader *packet)
+{
+    struct probe point;
+    if (!take_point(stub, packet, &point))
+        return answer(stub, malformed);
+    size_t index = find_point(stub, &point);
+    if (index < stub->point_count) {
+        stub->points[index] = stub->points[--stub->point_count];
+        probe_remove(stub->machine, &point);
+    }
+    return answer(stub, "OK");
+}
+
+const struct probe *gdb_point_met(const struct gdb_stub *stub, const struct probe_hit *hit)
+{
+    for (size_t i = 0; i < stub->point_count; i++) {
+        const struct probe *point = &stub->points[i];
+        if (point->kind != hit->kind)
+            continue;
+        if (point->kind == PROBE_ADDRESS
+                ? point->from == hit->instruction
+                : hit->address <= point->to && (uint64_t)hit->address + hit->length > point->from &&
+                      (hit->store ? point->stores : point->fetches))
+            return point;
+    }
+    return NULL;
+}
+
+void gdb_report_hit(struct gdb_stub *stub, const struct probe_hit *hit)
+{
+    const struct probe *point = gdb_point_met(stub, hit);
+    if (!point || point->kind == PROBE_ADDRESS) {
+        answer(stub, point && stub->knows_swbreak ? "T05swbreak:;" : "T05");
+        return;
+    }
+    const char *kind = !point->fetches ? "" : point->stores ? "a" : "r";
+    gdb_send(&stub->wire, "T05%swatch:%x;", kind,
+             hit->address > point->from ? hit->address : point->from);
+}
+
+/* Running. */
+
+static enum gdb_order resume_at(struct gdb_stub *stub, struct reader *packet, enum gdb_order order)
+{
+    uint64_t address;
+    if (packet->left == 0)
+        return order;
+    if (!gdb_take_number(packet, &address) || packet->left > 0)
+        return answer(stub, malformed);
+    bool set =
+        put_register(stub, GDB_PC, gdb_register(stub->machine, GDB_PC), effective(stub, address));
+    return set ? order : answer(stub, not_permitted);
+}
+
+/* A machine has no signals, so the one that gdb would pass is dropped. */
+static enum gdb_order resume_with_signal(struct gdb_stub *stub, struct reader *packet,
+                                         enum gdb_order order)
+{
+    uint64_t signal;
+    if (!gdb_take_number(packet, &signal) || (packet->left > 0 && !gdb_take_text(packet, ";")))
+        return answer(stub, malformed);
+    return resume_at(stub, packet, order);
+}
+
+static enum gdb_order go(struct gdb_stub *stub, struct reader *packet)
+{
+    return resume_at(stub, packet, GDB_CONTINUE);
+}
+
+static enum gdb_order step(struct gdb_stub *stub, struct reader *packet)
+{
+    return resume_at(stub, packet, GDB_STEP);
+}
+
+static enum gdb_order go_with_signal(struct gdb_stub *stub, struct reader *packet)
+{
+    return resume_with_signal(stub, packet, GDB_CONTINUE);
+}
+
+static enum gdb_order step_with_signal(struct gdb_stub *stub, struct reader *packet)
+{
+    return resume_with_signal(stub, packet, GDB_STEP);
+}
+
+/* Queries. */
+
+static enum gdb_order tell_features(struct gdb_stub *stub, struct reader *packet)
+{
+    stub->knows_swbreak = memmem(packet->at, packet->left, "swbreak+", strlen("swbreak+")) != NULL;
+    gdb_send(&stub->wire,
+             "PacketSize=%x;qXfer:features:read+;qXfer:exec-file:read+;QStartNoAckMode+;swbreak+;"
+             "ReverseStep+;"
+             "ReverseContinue+",
+             GDB_MOST_PACKET);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order stop_acknowledging(struct gdb_stub *stub, struct reader *packet)
+{
+    (void)packet;
+    stub->wire.no_acks = true;
+    return answer(stub, "OK");
+}
+
+/* The part of a document that the rest of the packet asks for. */
+static enum gdb_order transfer(struct gdb_stub *stub, struct reader *packet, const char *text)
+{
+    uint64_t offset;
+    uint64_t length;
+    if (!take_range(packet, &offset, &length) || packet->left > 0)
+        return answer(stub, malformed);
+    const char *rest = text + strnlen(text, offset);
+    size_t part = strnlen(rest, length);
+    gdb_send(&stub->wire, "%c%.*s", rest[part] ? 'm' : 'l', (int)part, rest);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order read_description(struct gdb_stub *stub, struct reader *packet)
+{
+    struct buffer text = {0};
+    gdb_describe_registers(&text);
+    transfer(stub, packet, buffer_text(&text));
+    buffer_free(&text);
+    return GDB_ANSWERED;
+}
+
+/* The image is the one file there is. No name that gdb gives comes near the host's files. */
+
+static enum gdb_order name_image(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t process;
+    gdb_take_number(packet, &process);
+    return gdb_take_text(packet, ":") ? transfer(stub, packet, image_name)
+                                      : answer(stub, malformed);
+}
+
+static enum gdb_order open_image(struct gdb_stub *stub, struct reader *packet)
+{
+    struct buffer name = {0};
+    gdb_take_hex(packet, &name);
+    answer(stub, strcmp(buffer_text(&name), image_name) == 0 ? "F1" : no_such_file);
+    buffer_free(&name);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order read_image(struct gdb_stub *stub, struct reader *packet)
+{
+    uint64_t length;
+    uint64_t offset;
+    if (!take_range(packet, &length, &offset) || packet->left > 0)
+        return answer(stub, malformed);
+    struct reader image = reader_over(stub->image.data, stub->image.length);
+    reader_take(&image, offset);
+    length = MIN(MIN(length, image.left), GDB_MOST_PACKET / 4);
+    char prefix[32];
+    snprintf(prefix, sizeof prefix, "F%x;", (unsigned)length);
+    gdb_send_binary(&stub->wire, prefix, image.at, length);
+    return GDB_ANSWERED;
+}
+
+static enum gdb_order monitor(struct gdb_stub *stub, struct reader *packet)
+{
+    buffer_truncate(&stub->line, 0);
+    return gdb_take_hex(packet, &stub->line) ? GDB_MONITOR : answer(stub, malformed);
+}
+
+/* A command has a handler, or else an order and perhaps a constant reply. */
+static const struct command {
+    const char *start;
+    enum gdb_order (*run)(struct gdb_stub *stub, struct reader *packet);
+    enum gdb_order order;
+    const char *reply;
+} commands[] = {
+    {"g", .run = read_registers},
+    {"G", .run = write_registers},
+    {"p", .run = read_register},
+    {"P", .run = write_register},
+    {"m", .run = read_storage},
+    {"M", .run = write_storage},
+    {"Z", .run = insert_point},
+    {"z", .run = remove_point},
+    {"c", .run = go},
+    {"s", .run = step},
+    {"C", .run = go_with_signal},
+    {"S", .run = step_with_signal},
+    {"qSupported", .run = tell_features},
+    {"QStartNoAckMode", .run = stop_acknowledging},
+    {"qXfer:features:read:target.xml:", .run = read_description},
+    {"qXfer:exec-file:read:", .run = name_image},
+    {"vFile:open:", .run = open_image},
+    {"vFile:pread:1,", .run = read_image},
+    {"vFile:close:", .order = GDB_ANSWERED, .reply = "F0"},
+    {"qRcmd,", .run = monitor},
+    {"bs", .order = GDB_STEP_BACK},
+    {"bc", .order = GDB_CONTINUE_BACK},
+    {"k", .order = GDB_KILL},
+    {"vKill", .order = GDB_KILL, .reply = "OK"},
+    {"D", .order = GDB_DETACH, .reply = "OK"},
+    {"?", .order = GDB_ANSWERED, .reply = "T05"},
+    {"H", .order = GDB_ANSWERED, .reply = "OK"},
+    {"T", .order = GDB_ANSWERED, .reply = "OK"},
+    {"qAttached", .order = GDB_ANSWERED, .reply = "1"},
+    {"", .order = GDB_ANSWERED, .reply = ""}, /* the protocol's "not supported" */
+};
+
+enum gdb_order gdb_stub_next(struct gdb_stub *stub)
+{
+    struct buffer data = {0};
+    enum gdb_order order = GDB_NO_PACKET;
+    if (gdb_receive(&stub->wire, &data)) {
+        struct reader packet = reader_over(data.data, data.length);
+        const struct command *command = commands;
+        while (!gdb_take_text(&packet, command->start))
+            command++;
+        order = command->run ? command->run(stub, &packet) : command->order;
+        if (command->reply)
+            answer(stub, command->reply);
+    }
+    buffer_free(&data);
+    return order;
+}
+
+void gdb_stub_reset(struct gdb_stub *stub)
+{
+    while (stub->point_count > 0)
+        probe_remove(stub->machine, &stub->points[--stub->point_count]);
+    gdb_wire_free(&stub->wire);
+    buffer_free(&stub->line);
+    buffer_free(&stub->image);
+    stub->knows_swbreak = false;
+}

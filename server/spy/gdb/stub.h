@@ -1,0 +1,52 @@
+/*
+ * The commands of gdb's remote protocol, on one machine. It answers those that look or alter, and
+ * leaves to its owner all that takes time. It knows no socket, and has the machine's owner.
+ */
+#pragma once
+
+#include "emu/probe.h"
+#include "server/spy/gdb/packet.h"
+
+enum {
+    GDB_MOST_POINTS = 256,
+};
+
+/* gdb then waits for a stop reply; after GDB_MONITOR, for output and "OK". */
+enum gdb_order {
+    GDB_NO_PACKET,
+    GDB_ANSWERED,
+    GDB_STEP,
+    GDB_CONTINUE,
+    GDB_STEP_BACK,
+    GDB_CONTINUE_BACK,
+    GDB_MONITOR, /* `line` has the request */
+    GDB_DETACH,  /* these two have been answered */
+    GDB_KILL,
+};
+
+struct gdb_stub {
+    struct machine *machine;
+    void *context;
+    bool (*may_alter)(void *context, const char *what);
+
+    struct gdb_wire wire;
+    struct buffer line;
+    struct buffer image; /* the owner fills it: see gdb_image.h */
+    bool knows_swbreak;
+
+    /* Breakpoints and watchpoints, at addresses as the program has them. */
+    struct probe points[GDB_MOST_POINTS];
+    size_t point_count;
+};
+
+/* Deals with one packet. */
+enum gdb_order gdb_stub_next(struct gdb_stub *stub);
+
+/* Takes gdb's probes out of the machine, and frees all. */
+void gdb_stub_reset(struct gdb_stub *stub);
+
+/* The breakpoint or watchpoint that a hit meets, or null. */
+const struct probe *gdb_point_met(const struct gdb_stub *stub, const struct probe_hit *hit);
+
+/* The stop reply for a hit that meets one. */
+void gdb_report_hit(struct gdb_stub *stub, const struct probe_hit *hit);

@@ -1,0 +1,508 @@
+#include "server/spy/panel/panel.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <string.h>
+
+#include "emu/base/memory.h"
+#include "server/cp/crew.h"
+#include "server/spy/requests/handlers.h"
+#include "server/spy/run.h"
+
+enum {
+    LONGEST_INPUT = 200,
+    KEPT_OUTPUT = 65536, /* of the guest's, to be shown again when the panel is left */
+};
+
+enum command {
+    COMMAND_NONE,
+    COMMAND_REQUEST,
+    COMMAND_EXPLAIN,
+    COMMAND_QUIT,
+    COMMAND_TOGGLE,
+    COMMAND_UP,
+    COMMAND_DOWN,
+    COMMAND_STORAGE_UP,
+    COMMAND_STORAGE_DOWN,
+    COMMAND_TYPE,
+};
+
+/* A 3270 sends no letters, so each command has a function key too. */
+static const struct binding {
+    char letter;
+    unsigned function_key;
+    enum key_code code;
+    enum command command;
+    const char *request;
+} bindings[] = {
+    {'s', 2, KEY_ENTER, COMMAND_REQUEST, "STEP"},
+    {'o', 10, KEY_FUNCTION, COMMAND_REQUEST, "STEP OVER"},
+    {'g', 5, KEY_FUNCTION, COMMAND_REQUEST, "GO"},
+    {'b', 4, KEY_FUNCTION, COMMAND_REQUEST, "BACK 1"},
+    {'r', 6, KEY_FUNCTION, COMMAND_REQUEST, "BACK"},
+    {'?', 1, KEY_FUNCTION, COMMAND_EXPLAIN, NULL},
+    {'q', 3, KEY_FUNCTION, COMMAND_QUIT, NULL},
+    {' ', 9, KEY_FUNCTION, COMMAND_TOGGLE, NULL},
+    {'k', 11, KEY_UP, COMMAND_UP, NULL},
+    {'j', 12, KEY_DOWN, COMMAND_DOWN, NULL},
+    {'-', 7, KEY_PAGE_UP, COMMAND_STORAGE_UP, NULL},
+    {'+', 8, KEY_PAGE_DOWN, COMMAND_STORAGE_DOWN, NULL},
+    {':', 0, KEY_TAB, COMMAND_TYPE, NULL},
+    {'_', 0, KEY_TAB, COMMAND_TYPE, NULL},
+};
+
+struct keystroke {
+    struct key key;
+    char *text; /* stands in for the key's */
+};
+
+struct panel {
+    /* These go with the crew. */
+    struct view view;
+    bool wanted; /* its activity is on the stack */
+    bool refused;
+    bool stale;
+    bool asked; /* a request of its own is under way */
+    char *pending;
+    struct buffer guest_output;
+
+    /* These belong to the loop. */
+    struct user *user;
+    struct port *port; /* null unless the panel has the screen */
+    struct diversion diversion;
+    struct keystroke keys[PANEL_MOST_KEYS];
+    size_t key_count;
+    bool attention;
+    bool resized;
+    bool lost;
+};
+
+static enum progress step_panel(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct panel *panel = coupling->panel;
+    char *line = panel->pending;
+
+    (void)context;
+    if (panel->refused) {
+        coupling->capture = NULL;
+        spy_refuse(coupling, "THIS TERMINAL HAS NO FULL SCREEN: USE A 3270, OR AN ANSI TERMINAL");
+        return PROGRESS_DONE;
+    }
+    if (line) {
+        panel->pending = NULL;
+        panel->asked = true;
+        request_execute(coupling, line);
+        free(line);
+        return PROGRESS_MORE;
+    }
+    if (panel->asked) {
+        panel->asked = false;
+        panel->stale = true;
+        panel->view.busy = false;
+        panel->view.cursor = place_of_instruction(coupling->objet->machine).address;
+        coupling->objet_runs = false;
+        coupling_freeze(coupling);
+        slice->needs_loop = true;
+    }
+    return PROGRESS_WAITING;
+}
+
+static void release_panel(struct coupling *coupling, void *context)
+{
+    (void)context;
+    coupling->panel->wanted = false;
+    coupling->capture = NULL;
+}
+
+static const struct activity_type panel_type = {
+    .step = step_panel,
+    .release = release_panel,
+    .takes_requests = true,
+};
+
+static void pin_storage(struct coupling *coupling, const struct place *place)
+{
+    struct view *view = &coupling->panel->view;
+
+    view->storage_pinned = place != NULL;
+    if (place)
+        view->storage = place_after(*place, -(place->address % PANEL_BYTES_PER_ROW));
+    view_mark(view, coupling);
+}
+
+void request_panel(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    bool pinned = !words_ended(&request->words);
+    struct place code = place_of_instruction(request->machine);
+    struct place place = {0};
+
+    if (pinned && !(request_place(request, &place) && request_ended(request) &&
+                    place_check(coupling, place, 1)))
+        return;
+    if (!activity_find(coupling, &panel_type)) {
+        if (coupling->capture) {
+            spy_refuse(coupling, "THE PANEL NEEDS THE TERMINAL: TYPE IT AT SPY'S PROMPT");
+            return;
+        }
+        run_abandon(coupling);
+        if (!activity_start(coupling, &panel_type, 0))
+            return;
+        coupling->panel = coupling->panel ? coupling->panel : memory_new(1, sizeof(struct panel));
+        coupling->panel->wanted = coupling->panel->asked = true;
+        coupling->panel->refused = false;
+        pin_storage(coupling, &code);
+        coupling->capture = &coupling->panel->view.messages;
+    }
+    pin_storage(coupling, pinned ? &place : NULL);
+}
+
+/* The port's calls, for which the crew may be away. */
+
+static void on_key(void *context, const struct key *key)
+{
+    struct panel *panel = context;
+
+    if (key->code == KEY_ATTENTION) {
+        panel->attention = true;
+    } else if (panel->key_count < PANEL_MOST_KEYS) {
+        panel->keys[panel->key_count++] =
+            (struct keystroke){*key, key->text ? memory_string(key->text) : NULL};
+    }
+    user_wake(panel->user);
+}
+
+static void on_redraw(void *context)
+{
+    struct panel *panel = context;
+
+    panel->resized = true;
+    user_wake(panel->user);
+}
+
+static void drop_keys(struct panel *panel, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        free(panel->keys[i].text);
+    panel->key_count -= count;
+    memmove(panel->keys, panel->keys + count, panel->key_count * sizeof *panel->keys);
+}
+
+static void on_gone(void *context)
+{
+    struct panel *panel = context;
+
+    panel->port = NULL;
+    panel->lost = true;
+    user_wake(panel->user);
+}
+
+/* The rest is called with the crew at home. */
+
+static bool take_screen(struct panel *panel)
+{
+    static const struct port_screen_owner owner = {
+        .key = on_key,
+        .redraw = on_redraw,
+        .gone = on_gone,
+    };
+    struct dialogue *dialogue = panel->user->dialogue;
+    struct port *port = dialogue && !dialogue->diversion ? dialogue->port : NULL;
+    struct port_screen screen;
+
+    if (!port || !port->ops->screen || !port->ops->screen(port, &screen) ||
+        !port->ops->screen_take(port, &owner, panel))
+        return false;
+    panel->port = port;
+    panel->diversion = (struct diversion){.context = panel, .ended = on_gone};
+    dialogue_divert(dialogue, &panel->diversion);
+    return true;
+}
+
+static void give_back(struct panel *panel)
+{
+    struct dialogue *dialogue = panel->user->dialogue;
+
+    if (panel->port) {
+        panel->port->ops->screen_give_back(panel->port);
+        panel->port = NULL;
+    }
+    if (dialogue && dialogue->diversion == &panel->diversion)
+        dialogue_divert(dialogue, NULL);
+    buffer_add(&panel->guest_output, panel->user->outbox.data, panel->user->outbox.length);
+    buffer_free(&panel->user->outbox);
+    panel->user->outbox = panel->guest_output;
+    drop_keys(panel, panel->key_count);
+    buffer_free(&panel->view.messages);
+    buffer_free(&panel->view.input);
+    free(panel->pending);
+}
+
+void panel_destroy(struct coupling *coupling)
+{
+    if (coupling->panel) {
+        coupling->panel->user = coupling->espion->user;
+        give_back(coupling->panel);
+        free(coupling->panel);
+        coupling->panel = NULL;
+    }
+}
+
+static void keep_last(struct buffer *kept, const struct buffer *more, size_t most)
+{
+    buffer_add(kept, more->data, more->length);
+    if (kept->length > most) {
+        size_t excess = kept->length - most;
+        excess += strcspn(buffer_text(kept) + excess, "\n");
+        buffer_drop_front(kept, excess + (excess < kept->length));
+    }
+}
+
+void panel_take_output(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+    struct buffer *outbox = &coupling->espion->user->outbox;
+
+    if (panel && coupling->capture == &panel->view.messages && outbox->length > 0) {
+        keep_last(&panel->view.messages, outbox, CAPTURE_LIMIT);
+        keep_last(&panel->guest_output, outbox, KEPT_OUTPUT);
+        buffer_free(outbox);
+        panel->stale = true;
+    }
+}
+
+static void submit(struct coupling *coupling, const char *request, bool echoed)
+{
+    struct panel *panel = coupling->panel;
+
+    if (echoed)
+        spy_say(coupling, "_%s", request);
+    view_mark(&panel->view, coupling);
+    panel->pending = memory_string(request);
+    panel->view.busy = true;
+    panel->view.answering = echoed;
+}
+
+static bool guest_reads(const struct coupling *coupling)
+{
+    return coupling->objet_runs && !coupling_remote(coupling) &&
+           console_read(coupling->objet) != CONSOLE_NOT_READING && !vm_in_past(coupling->objet);
+}
+
+static void enter(struct coupling *coupling, const char *text)
+{
+    if (coupling->panel->view.busy) {
+        spy_say(coupling, "%s%s", buffer_text(&coupling->objet->unfinished), text);
+        console_enter(coupling->objet, text);
+    } else if (text[strspn(text, " ")]) {
+        submit(coupling, text, true);
+    }
+}
+
+static void edit(struct coupling *coupling, const struct key *key)
+{
+    struct view *view = &coupling->panel->view;
+    struct buffer *input = &view->input;
+
+    if (key->code == KEY_CHARACTER && input->length < LONGEST_INPUT) {
+        buffer_add_utf8(input, key->value);
+    } else if (key->code == KEY_BACKSPACE && input->length > 0) {
+        size_t length = input->length - 1;
+        while (length > 0 && (input->data[length] & 0xC0) == 0x80)
+            length--;
+        buffer_truncate(input, length);
+    } else if (key->code == KEY_ENTER || key->code == KEY_ESCAPE || key->code == KEY_BACKSPACE) {
+        if (key->code == KEY_ENTER)
+            enter(coupling, buffer_text(input));
+        buffer_free(input);
+        view->typing = false;
+    }
+}
+
+static const struct binding *binding_of(const struct key *key)
+{
+    for (size_t i = 0; i < COUNT_OF(bindings); i++) {
+        const struct binding *binding = &bindings[i];
+        bool letter = key->value <= CHAR_MAX && tolower((int)key->value) == binding->letter;
+        if (key->code == KEY_CHARACTER  ? letter
+            : key->code == KEY_FUNCTION ? key->value == binding->function_key
+                                        : key->code == binding->code)
+            return binding;
+    }
+    return NULL;
+}
+
+/* A lasting stop at the cursor, which needs the simulation mode. */
+static void toggle_stop(struct coupling *coupling)
+{
+    struct place place = place_of_program(coupling->objet->machine, coupling->panel->view.cursor);
+    struct stop stop = stop_of_kind(STOP_AT);
+
+    stop.probe.from = stop.probe.to = place.address;
+    stop.probe.virtual = place.virtual;
+    struct stop *old = stops_find(coupling, &stop);
+    if (old)
+        stops_remove(coupling, old);
+    else if (stops_add(coupling, &stop) && !coupling->monitor)
+        spy_say(coupling, "THAT STOP APPLIES UNDER MONITOR ON");
+}
+
+static void scroll_storage(struct coupling *coupling, bool down)
+{
+    struct view *view = &coupling->panel->view;
+    uint32_t size = view->storage_rows * PANEL_BYTES_PER_ROW;
+    uint32_t back = view->storage.address < size ? view->storage.address : size;
+    struct place place = place_after(view->storage, down ? size : -back);
+
+    pin_storage(coupling, &place);
+}
+
+/* What the line of keys has no room to say. */
+static void explain_keys(struct coupling *coupling)
+{
+    struct port *port = coupling->panel->port;
+    struct port_screen screen;
+    bool is_3270 = port->ops->screen(port, &screen) && screen.is_3270;
+
+    spy_say(coupling, "%s move in the code, and %s sets or clears a stop there.",
+            is_3270 ? "PF11 and PF12" : "Up and Down", is_3270 ? "PF9" : "Space");
+    spy_say(coupling, "%s move in storage; the request PANEL addr shows any part of it.",
+            is_3270 ? "PF7 and PF8" : "- and +");
+    spy_say(coupling, "Over runs a whole call. Back and reverse, to a stop, need RECORD ON.");
+}
+
+static void obey(struct coupling *coupling, const struct binding *binding)
+{
+    struct view *view = &coupling->panel->view;
+
+    view->answering = view->answering && binding && binding->command == COMMAND_TYPE;
+    switch (binding ? binding->command : COMMAND_NONE) {
+    case COMMAND_REQUEST:
+        submit(coupling, binding->request, false);
+        break;
+    case COMMAND_EXPLAIN:
+        explain_keys(coupling);
+        break;
+    case COMMAND_QUIT:
+        activity_end_above(coupling, activity_find(coupling, &panel_type)->below);
+        activities_reap(coupling);
+        break;
+    case COMMAND_TOGGLE:
+        toggle_stop(coupling);
+        break;
+    case COMMAND_UP:
+        view->cursor = view_previous(coupling, view->cursor);
+        break;
+    case COMMAND_DOWN:
+        view->cursor = view_next(coupling, view->cursor);
+        break;
+    case COMMAND_STORAGE_UP:
+    case COMMAND_STORAGE_DOWN:
+        scroll_storage(coupling, binding->command == COMMAND_STORAGE_DOWN);
+        break;
+    case COMMAND_TYPE:
+        view->typing = true;
+        break;
+    case COMMAND_NONE:
+        break;
+    }
+}
+
+static void take_key(struct coupling *coupling, const struct keystroke *stroke)
+{
+    struct view *view = &coupling->panel->view;
+    const struct key *key = &stroke->key;
+
+    if (key->code == KEY_ENTER && stroke->text && (stroke->text[0] || view->busy)) {
+        enter(coupling, stroke->text);
+    } else if (view->typing || view->busy) {
+        view->typing = true;
+        edit(coupling, key);
+    } else {
+        obey(coupling, binding_of(key));
+    }
+}
+
+/* It ends the request under way, which may not have begun or just have ended; never the panel. */
+static void take_attention(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+
+    panel->attention = false;
+    panel->stale = true;
+    panel->view.typing = false;
+    drop_keys(panel, panel->key_count);
+    buffer_free(&panel->view.input);
+    if (panel->pending) {
+        free(panel->pending);
+        panel->pending = NULL;
+        panel->asked = true;
+        spy_say(coupling, "SPY ENTERED");
+    } else if (activity_find(coupling, NULL)->type != &panel_type) {
+        coupling_interrupt(coupling);
+    }
+}
+
+/* Keys wait for the request before them, unless that is a GO whose OBJET asks for a line. */
+static void take_keys(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+    size_t taken = 0;
+
+    if (panel->attention)
+        take_attention(coupling);
+    while (panel->wanted && taken < panel->key_count &&
+           (!panel->view.busy || guest_reads(coupling))) {
+        take_key(coupling, &panel->keys[taken++]);
+        panel->stale = true;
+    }
+    drop_keys(panel, taken);
+    if (taken > 0)
+        user_wake(panel->user);
+}
+
+static void paint(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+    struct port_screen screen;
+
+    if (panel->port->ops->screen(panel->port, &screen)) {
+        struct canvas canvas = canvas_new(screen.rows, screen.columns);
+        view_draw(&panel->view, coupling, screen.is_3270, &canvas);
+        panel->port->ops->paint(panel->port, &canvas);
+        canvas_free(&canvas);
+    }
+    panel->stale = false;
+    panel->resized = false;
+}
+
+void panel_settle(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+
+    if (!panel)
+        return;
+    activities_reap(coupling);
+    panel->user = coupling->espion->user;
+    if (panel->wanted && panel->lost) {
+        obey(coupling, &(struct binding){.command = COMMAND_QUIT});
+    } else if (panel->wanted && !panel->port && !panel->refused && !take_screen(panel)) {
+        panel->refused = true;
+        user_wake(panel->user);
+    }
+    if (panel->wanted && panel->port) {
+        panel_take_output(coupling);
+        panel->user->congested = false;
+        take_keys(coupling);
+    }
+    if (!panel->wanted) {
+        panel_destroy(coupling);
+        user_wake(coupling->espion->user);
+    } else if (panel->port) {
+        bool reads = guest_reads(coupling);
+        panel->stale |= reads != panel->view.guest_reads;
+        panel->view.guest_reads = reads;
+        if (panel->stale || panel->resized)
+            paint(coupling);
+    }
+}

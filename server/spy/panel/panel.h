@@ -1,0 +1,53 @@
+/*
+ * PANEL: SPY as a full screen. Keys arrive on the loop, wherever the crew is, and wait in a queue.
+ * Once the crew is at home they become requests, which the panel's activity makes on the worker.
+ */
+#pragma once
+
+#include "server/cp/terminal/dialogue.h"
+#include "server/spy/place.h"
+
+enum {
+    PANEL_MOST_KEYS = 256, /* typed ahead; further ones are lost */
+    PANEL_BYTES_PER_ROW = 16,
+    PANEL_MOST_STORAGE_ROWS = 16,
+    PANEL_MOST_STORAGE = PANEL_BYTES_PER_ROW * PANEL_MOST_STORAGE_ROWS,
+};
+
+/* What the screen shows beyond the machine itself. It goes with the crew. */
+struct view {
+    struct registers before; /* as they were at the latest key, for highlighting */
+    uint8_t storage_before[PANEL_MOST_STORAGE];
+    struct place storage;
+    bool storage_pinned;
+    unsigned storage_rows; /* as last drawn */
+
+    uint32_t code_top;
+    uint32_t cursor;
+
+    struct buffer messages;
+    struct buffer input;
+    bool typing;
+    bool answering;        /* the latest key entered a request, whose reply may need more room */
+    uint64_t instructions; /* at that key */
+    bool busy;             /* a request is under way */
+    bool guest_reads;
+};
+
+/* The loop's, with the crew at home. Both do nothing if there is no panel. */
+void panel_settle(struct coupling *coupling);
+void panel_destroy(struct coupling *coupling);
+
+/* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
+void panel_take_output(struct coupling *coupling);
+
+/* panel_view.c */
+void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
+               struct canvas *canvas);
+
+/* Notes the machine as it is, so that what changes from now on stands out. */
+void view_mark(struct view *view, const struct coupling *coupling);
+
+/* The statement or instruction on either side of an address. */
+uint32_t view_next(const struct coupling *coupling, uint32_t address);
+uint32_t view_previous(const struct coupling *coupling, uint32_t address);

@@ -1,0 +1,288 @@
+/* STORE, SET and IPLSPY. Each checks all its operands before it changes anything. */
+#include <string.h>
+
+#include "emu/base/bytes.h"
+#include "emu/s360/io/channel.h"
+#include "server/host/builtin.h"
+#include "server/site/site.h"
+#include "server/site/systems.h"
+#include "server/spy/place.h"
+#include "server/spy/requests/handlers.h"
+#include "server/spy/run.h"
+
+enum {
+    ERRORS_IN_CSW = 0x033F0000, /* unit check, unit exception, and the channel's checks */
+};
+
+static bool add_hex_bytes(const char *word, struct buffer *bytes)
+{
+    size_t length = strlen(word);
+
+    for (size_t i = 0; i < length; i += 2) {
+        uint64_t byte;
+        if (!word[i + 1] || !word_hex((char[]){word[i], word[i + 1], '\0'}, UINT8_MAX, &byte))
+            return false;
+        buffer_add_byte(bytes, (uint8_t)byte);
+    }
+    return true;
+}
+
+static bool request_bytes(struct request *request, struct buffer *bytes)
+{
+    do {
+        const char *word = words_next(&request->words);
+        if (!word || !add_hex_bytes(word, bytes))
+            return request_bad_operand(request, word, "HEXADECIMAL DATA, TWO DIGITS A BYTE");
+    } while (!words_ended(&request->words));
+    return true;
+}
+
+static void store(struct request *request, struct place place, const struct buffer *bytes,
+                  const char *typed)
+{
+    if (place_check(request->coupling, place, (uint32_t)bytes->length) &&
+        coupling_may_alter(request->coupling, "STORE %06X%s %s", place.address,
+                           place.virtual ? ".V" : "", typed))
+        place_write(request->machine, place, bytes->data, bytes->length);
+}
+
+void request_store(struct request *request)
+{
+    struct buffer bytes = {0};
+    struct place place;
+
+    if (!request_place(request, &place))
+        return;
+    const char *typed = words_rest(&request->words);
+    if (request_bytes(request, &bytes))
+        store(request, place, &bytes, typed);
+    buffer_free(&bytes);
+}
+
+/* Sixteen digits, or two words. */
+static bool request_doubleword(struct request *request, uint64_t *value)
+{
+    const char *word = words_next(&request->words);
+    uint64_t low;
+
+    if (word && strlen(word) == 2 * sizeof *value && word_hex(word, UINT64_MAX, value))
+        return request_ended(request);
+    if (!word_hex(word, UINT32_MAX, value) || words_ended(&request->words))
+        return request_bad_operand(request, word, "16 HEXADECIMAL DIGITS, OR TWO WORDS OF 8");
+    if (!request_value(request, &low))
+        return false;
+    *value = *value << 32 | low;
+    return request_ended(request);
+}
+
+/* Eight digits alone are a short number, which fills the left half. */
+static bool request_floating(struct request *request, uint64_t *value)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+
+    if (word_hex(word, UINT32_MAX, value) && strlen(word) == 2 * sizeof(uint32_t) &&
+        words_ended(&ahead)) {
+        *value <<= 32;
+        return true;
+    }
+    return request_doubleword(request, value);
+}
+
+static bool set_register(struct request *request, enum machine_register kind, unsigned number,
+                         uint64_t value, const char *typed)
+{
+    return coupling_may_alter(request->coupling, "SET %s", typed) &&
+           machine_set_register(request->machine, kind, number, value);
+}
+
+static bool request_word(struct request *request, uint64_t *value)
+{
+    return request_value(request, value) && request_ended(request);
+}
+
+static void set_fixed(struct request *request, uint32_t address, size_t size, const char *typed)
+{
+    uint8_t bytes[sizeof(uint64_t)];
+    uint64_t value = 0;
+    bool given =
+        size == sizeof bytes ? request_doubleword(request, &value) : request_word(request, &value);
+
+    if (given && coupling_may_alter(request->coupling, "SET %s", typed)) {
+        store_be64(bytes, value);
+        machine_write(request->machine, address, bytes + sizeof bytes - size, size);
+    }
+}
+
+void request_set(struct request *request)
+{
+    enum {
+        GPR,
+        PSW,
+        CAW,
+        CSW,
+        FPR,
+        CR
+    };
+    static const char *const names[] = {"GPR", "PSW", "CAW", "CSW", "FPR", "CR", NULL};
+    const char *typed = words_rest(&request->words);
+    unsigned which = 0;
+    unsigned number = 0;
+    uint64_t value = 0;
+
+    if (!request_keyword(request, names, &which))
+        return;
+    if (which == CAW) {
+        set_fixed(request, PLACE_OF_CAW, sizeof(uint32_t), typed);
+    } else if (which == CSW) {
+        set_fixed(request, PLACE_OF_CSW, sizeof(uint64_t), typed);
+    } else if (which == PSW) {
+        if (request_doubleword(request, &value) &&
+            set_register(request, REGISTER_PSW, 0, value, typed))
+            request->coupling->objet->started = true;
+    } else if (which == FPR) {
+        if (request_register(request, &number) && request_is_floating(request, number) &&
+            request_floating(request, &value))
+            set_register(request, REGISTER_FPR, number, value, typed);
+    } else if ((which == GPR || request_has_control_registers(request)) &&
+               request_register(request, &number) && request_word(request, &value)) {
+        set_register(request, which == GPR ? REGISTER_GPR : REGISTER_CR, number, value, typed);
+    }
+}
+
+/* Nothing that an IPL loads can mean to start at an odd address, or at its own PSW. */
+static bool psw_is_meaningful(const struct machine *machine)
+{
+    struct inspected_psw psw = inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0));
+
+    return psw.wait || (psw.address != 0 && psw.address % 2 == 0 &&
+                        psw.address < machine_configuration(machine)->storage_size);
+}
+
+static enum progress step_loading(struct coupling *coupling, void *context, struct slice *slice)
+{
+    (void)context;
+    stops_disarm(coupling);
+    switch (vm_advance(coupling->objet, slice, MACHINE_NEVER).event) {
+    case MACHINE_PAUSED:
+    case MACHINE_PROBED:
+        return PROGRESS_MORE;
+    case MACHINE_WAITING:
+        return PROGRESS_WAITING;
+    case MACHINE_LOADED:
+        if (psw_is_meaningful(coupling->objet->machine))
+            return PROGRESS_DONE;
+        break;
+    default:
+        break;
+    }
+    report_failed_load(coupling);
+    spy_fail(coupling);
+    coupling->objet->started = false;
+    if (coupling_remote(coupling))
+        user_stop(coupling->objet->user);
+    return PROGRESS_DONE;
+}
+
+void report_failed_load(struct coupling *coupling)
+{
+    const struct channel_outcome *outcome =
+        channel_outcome(machine_channels(coupling->objet->machine));
+
+    if (outcome->csw & ERRORS_IN_CSW) {
+        spy_say(coupling, "IPL UNIT ERROR, CSW=%08X %08X, SENSE=%02X",
+                (uint32_t)(outcome->csw >> 32), (uint32_t)outcome->csw, outcome->sense[0]);
+    } else if (outcome->condition > 1) {
+        spy_say(coupling, "IPL SIO ERROR");
+    } else {
+        spy_say(coupling, "BAD IPL FUNCTION   THE FIRST RECORD HOLDS NO USABLE PSW");
+    }
+}
+
+static const char *obstacle_to_load(struct request *request, uint64_t *address)
+{
+    if (!word_hex(words_next(&request->words), LAST_DEVICE_ADDRESS, address) ||
+        !words_ended(&request->words))
+        return "INVALID IPLSPY   GIVE THE ADDRESS OF ONE DEVICE, AS IN: IPLSPY 190";
+    const struct device_config *device =
+        channel_device(machine_channels(request->machine), (uint16_t)*address);
+    if (!device && vm_with_device(request->coupling->espion, (uint16_t)*address))
+        return "UNIT NOT FOUND   THAT ONE IS THE ESPION'S OWN, AND NOT THE OBJET'S";
+    if (!device)
+        return "UNIT NOT FOUND";
+    enum device_class class = device->type->class;
+    if (class != DEVICE_READER && class != DEVICE_DISK && class != DEVICE_TAPE)
+        return "IPL SIO ERROR   ONLY A READER, A DISK OR A TAPE CAN LOAD";
+    return NULL;
+}
+
+/* A site may have saved a system of its own under that name, which our symbols would not fit. */
+static bool is_built_in(const char *name, const struct saved_system *system)
+{
+    struct buffer text = {0};
+
+    buffer_printf(&text, "systems/%s", name);
+    const struct builtin *builtin = builtin_find(buffer_text(&text));
+    buffer_truncate(&text, 0);
+    if (builtin)
+        system_encode(system, &text);
+    bool same = builtin && text.length == builtin->length &&
+                memcmp(buffer_text(&text), builtin->data, text.length) == 0;
+    buffer_free(&text);
+    return same;
+}
+
+/* Another user's terminal becomes the console of what is loaded, as after their own IPL. */
+static void prepare_load(struct coupling *coupling)
+{
+    run_abandon(coupling);
+    if (coupling_remote(coupling))
+        user_resume(coupling->objet->user);
+}
+
+/* False if the operand names no saved system. */
+static bool load_by_name(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    struct user *owner = coupling->objet->user;
+    struct words ahead = request->words;
+    struct saved_system *system = NULL;
+    char name[NAME_CAPACITY];
+    struct error error;
+    uint64_t address;
+
+    if (!name_take(words_next(&ahead), name) || !words_ended(&ahead) ||
+        word_hex(name, LAST_DEVICE_ADDRESS, &address) ||
+        systems_find(site_systems(owner->cp->site), owner->name, name, &system, &error) !=
+            SYSTEM_FOUND)
+        return false;
+    bool built_in = is_built_in(name, system);
+    system_release(system);
+    if (coupling_may_alter(coupling, "IPLSPY %s", name)) {
+        prepare_load(coupling);
+        if (vm_load_system(coupling->objet, name, &error) != VM_LOADED)
+            spy_refuse(coupling, "%s", error.message);
+        else if (built_in && !coupling->objet->symbols)
+            coupling->objet->symbols = builtin_symbols(name);
+    }
+    return true;
+}
+
+void request_iplspy(struct request *request)
+{
+    static const struct activity_type loading = {.step = step_loading};
+    struct coupling *coupling = request->coupling;
+    uint64_t address = 0;
+
+    if (load_by_name(request))
+        return;
+    const char *obstacle = obstacle_to_load(request, &address);
+    if (obstacle) {
+        spy_say(coupling, "%s", obstacle);
+        spy_fail(coupling);
+    } else if (coupling_may_alter(coupling, "IPLSPY %03X", (unsigned)address)) {
+        prepare_load(coupling);
+        if (activity_start(coupling, &loading, 0))
+            vm_load_from(coupling->objet, (uint16_t)address);
+    }
+}

@@ -1,0 +1,105 @@
+/* The desk calculator, and what addresses are counted from: ORIGIN and SYMBOLS. */
+#include <stdio.h>
+#include <string.h>
+
+#include "server/spy/place.h"
+#include "server/spy/requests/handlers.h"
+
+static void sum(struct request *request, bool subtracting)
+{
+    uint64_t first;
+    uint64_t second;
+
+    if (request_value(request, &first) && request_value(request, &second) &&
+        request_ended(request)) {
+        uint32_t result = (uint32_t)(subtracting ? first - second : first + second);
+        spy_say(request->coupling, "%08X   DECIMAL %d", result, (int32_t)result);
+    }
+}
+
+void request_add(struct request *request)
+{
+    sum(request, false);
+}
+
+void request_subtract(struct request *request)
+{
+    sum(request, true);
+}
+
+void request_dechex(struct request *request)
+{
+    const char *word = words_next(&request->words);
+    bool negative = word && word[0] == '-';
+    uint64_t value;
+
+    if (!word_decimal(negative ? word + 1 : word, negative ? 1U << 31 : UINT32_MAX, &value))
+        request_bad_operand(request, word, "A DECIMAL NUMBER THAT FITS A WORD");
+    else if (request_ended(request))
+        spy_say(request->coupling, "%08X", (uint32_t)(negative ? -value : value));
+}
+
+void request_hexdec(struct request *request)
+{
+    uint64_t value;
+
+    if (!request_value(request, &value) || !request_ended(request))
+        return;
+    if (value > INT32_MAX)
+        spy_say(request->coupling, "%u   SIGNED %d", (uint32_t)value, (int32_t)value);
+    else
+        spy_say(request->coupling, "%u", (uint32_t)value);
+}
+
+void request_origin(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    const char *word = words_next(&request->words);
+    struct place place = {0};
+    uint64_t number;
+
+    if (!word) {
+        spy_say(coupling, "ORIGIN = %06X", coupling->origin);
+        return;
+    }
+    if (word_hex(word, UINT32_MAX, &number))
+        place.address = (uint32_t)number;
+    else if (!place_parse(coupling, word, &place))
+        return;
+    bool may_be_virtual = machine_configuration(request->machine)->model != MODEL_360 &&
+                          place.address <= ADDRESS_MASK;
+    if (request_ended(request) && (may_be_virtual || place_check(coupling, place, 1)))
+        coupling->origin = place.address;
+}
+
+static void list_programs(struct coupling *coupling)
+{
+    const struct symbols *symbols = coupling->objet->symbols;
+
+    if (symbols_count(symbols) == 0)
+        spy_say(coupling, "THE OBJET HAS NO SYMBOLS");
+    for (size_t i = 0; i < symbols_count(symbols); i++) {
+        const struct symbol *symbol = symbols_item(symbols, i);
+        if (symbol->kind == SYMBOL_SECTION) {
+            spy_say(coupling, "%-8s AT %06X LENGTH %06X%s", symbol->name, symbol->value,
+                    symbol->length, strcmp(symbol->name, coupling->program) == 0 ? " CURRENT" : "");
+        }
+    }
+}
+
+void request_symbols(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    const char *word = words_next(&request->words);
+
+    if (!word) {
+        list_programs(coupling);
+        return;
+    }
+    const char *program =
+        strcmp(word, "*") == 0 ? "" : symbols_program(coupling->objet->symbols, word);
+    if (!program)
+        spy_refuse(coupling, "THERE IS NO PROGRAM %s: SYMBOLS ALONE LISTS THEM", word);
+    else if (request_ended(request))
+        snprintf(coupling->program, sizeof coupling->program, "%s", program);
+}

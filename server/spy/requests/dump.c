@@ -1,0 +1,148 @@
+/* The ESPION's printer: DUMP, PRINT and CLOSE. */
+#include <string.h>
+
+#include "server/cp/devices/devices.h"
+#include "server/spy/form.h"
+#include "server/spy/requests/handlers.h"
+
+enum {
+    DUMP_LINE = 32,
+    REGISTERS_PER_LINE = 8,
+};
+
+struct dump {
+    struct place place;
+    uint32_t first;
+    uint32_t last;
+    uint8_t above[DUMP_LINE];
+    uint32_t repeats; /* lines like the one above that have been left out */
+};
+
+static bool print(struct coupling *coupling, struct buffer *line)
+{
+    bool printed = spy_print_on_printer(coupling, buffer_text(line));
+
+    buffer_free(line);
+    return printed;
+}
+
+static bool print_repeats(struct coupling *coupling, struct dump *dump)
+{
+    struct buffer line = {0};
+
+    if (dump->repeats == 0)
+        return true;
+    buffer_printf(&line, "%06X TO %06X SAME AS ABOVE",
+                  dump->place.address - dump->repeats * DUMP_LINE, dump->place.address - 1);
+    dump->repeats = 0;
+    return print(coupling, &line);
+}
+
+static enum progress step_dump(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct dump *dump = context;
+    uint32_t left = dump->last - dump->place.address + 1;
+    uint32_t length = left < DUMP_LINE ? left : DUMP_LINE;
+    uint8_t bytes[DUMP_LINE] = {0};
+    struct buffer line = {0};
+
+    (void)slice;
+    place_read(coupling->objet->machine, dump->place, bytes, length);
+    if (dump->place.address != dump->first && left > DUMP_LINE &&
+        memcmp(bytes, dump->above, DUMP_LINE) == 0) {
+        dump->repeats++;
+    } else if (print_repeats(coupling, dump)) {
+        buffer_printf(&line, "%06X  ", dump->place.address);
+        form_show(coupling, 'X', bytes, length, &line);
+        buffer_add_text(&line, "  *");
+        form_show_beside(coupling, bytes, length, &line);
+        buffer_add_byte(&line, '*');
+        if (print(coupling, &line) && left == length) {
+            spy_say(coupling, "DUMP OF %06X TO %06X IS ON PRINTER 0EE   CLOSE ENDS THE FILE",
+                    dump->first, dump->last);
+        }
+    }
+    memcpy(dump->above, bytes, DUMP_LINE);
+    dump->place = place_after(dump->place, length);
+    return left == length ? PROGRESS_DONE : PROGRESS_MORE;
+}
+
+static bool print_words(struct coupling *coupling, enum machine_register kind)
+{
+    for (unsigned first = 0; first < GENERAL_REGISTERS; first += REGISTERS_PER_LINE) {
+        struct buffer line = {0};
+        registers_add_general(coupling->objet->machine, kind, first, REGISTERS_PER_LINE, &line);
+        if (!print(coupling, &line))
+            return false;
+    }
+    return true;
+}
+
+static bool print_processor(struct coupling *coupling)
+{
+    const struct machine *machine = coupling->objet->machine;
+    struct buffer line = {0};
+
+    buffer_add_text(&line, "PSW = ");
+    registers_add_psw(machine, &line);
+    if (!print(coupling, &line) || !print_words(coupling, REGISTER_GPR))
+        return false;
+    for (unsigned n = 0; n < FLOATING_REGISTERS; n++)
+        buffer_printf(&line, "%016" PRIX64 " ", machine_register(machine, REGISTER_FPR, 2 * n));
+    buffer_add_text(&line, "  FPR 0-6");
+    return print(coupling, &line) && (machine_configuration(machine)->model == MODEL_360 ||
+                                      print_words(coupling, REGISTER_CR));
+}
+
+/* A name may stand alone, and as the last takes in its whole field or program. */
+static bool request_range(struct request *request, struct place *from, struct place *to)
+{
+    if (!request_place(request, from))
+        return false;
+    *to = *from;
+    if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to))
+        return false;
+    if (to->symbol) {
+        struct form form = form_of_symbol(to->symbol);
+        to->address += form.length * form.count - 1;
+    }
+    return request_ended(request);
+}
+
+void request_dump(struct request *request)
+{
+    static const struct activity_type type = {.step = step_dump};
+    struct place from = {0};
+    struct place to = {.address = machine_configuration(request->machine)->storage_size - 1};
+
+    if (!words_ended(&request->words) && !request_range(request, &from, &to))
+        return;
+    if (!place_check_range(request->coupling, from, to.address | 3) ||
+        !print_processor(request->coupling))
+        return;
+    struct dump *dump = activity_start(request->coupling, &type, sizeof *dump);
+    if (dump) {
+        dump->place = (struct place){.address = from.address & ~3U, .virtual = from.virtual};
+        dump->first = dump->place.address;
+        dump->last = to.address | 3;
+    }
+}
+
+void request_print(struct request *request)
+{
+    unsigned which = 0;
+
+    if (request_choice(request, (const char *const[]){"TERMINAL", "PRINTER", NULL}, &which) &&
+        request_ended(request))
+        request->coupling->to_printer = which == 1;
+}
+
+void request_close(struct request *request)
+{
+    struct devices *devices = request->coupling->espion->devices;
+    struct error error;
+
+    if (request_ended(request) && !(devices_close(devices, ESPION_PRINTER, "SPY", &error) &&
+                                    devices_close(devices, ESPION_PUNCH, "SPY", &error)))
+        spy_refuse(request->coupling, "%s", error.message);
+}

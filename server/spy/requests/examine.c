@@ -1,0 +1,264 @@
+/* X, *X and *GPR: storage in a form, or under a DSECT. */
+#include <stdio.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "emu/base/bytes.h"
+#include "emu/s360/asm/disassemble.h"
+#include "server/spy/form.h"
+#include "server/spy/requests/handlers.h"
+
+enum {
+    HEX_PER_LINE = 16,
+    CHARACTERS_PER_LINE = 48,
+    REMARK_COLUMN = 26,
+    TEXT_COLUMN = 52,
+};
+
+struct showing {
+    struct place place;
+    struct form form; /* the count is of the items that are left */
+    uint32_t done;    /* bytes of the present item */
+    bool named;       /* the place is a symbol's, whose name is yet to be shown */
+    char name[WORD_CAPACITY];
+};
+
+static void pad_to(struct buffer *line, size_t column)
+{
+    buffer_fill(line, ' ', line->length + 2 < column ? column - line->length : 2);
+}
+
+/* The value, and to its right the same bytes in another light. */
+static void add_item(const struct coupling *coupling, char type, const uint8_t *bytes,
+                     size_t length, struct buffer *line)
+{
+    form_show(coupling, type, bytes, length, line);
+    if (type == 'X') {
+        pad_to(line, length > 4 ? TEXT_COLUMN : REMARK_COLUMN);
+        buffer_add_byte(line, '*');
+        form_show_beside(coupling, bytes, length, line);
+        buffer_add_byte(line, '*');
+    } else if (type == 'A') {
+        struct buffer name = {0};
+        int64_t address = 0;
+        form_integer(type, bytes, length, &address);
+        if (symbols_describe(coupling->objet->symbols, (uint32_t)address & ADDRESS_MASK, &name)) {
+            pad_to(line, REMARK_COLUMN);
+            buffer_printf(line, "A(%s)", buffer_text(&name));
+        }
+        buffer_free(&name);
+    } else if (length <= HEX_PER_LINE) {
+        pad_to(line, REMARK_COLUMN);
+        buffer_add_text(line, "X'");
+        for (size_t i = 0; i < length; i++)
+            buffer_printf(line, "%02X", bytes[i]);
+        buffer_add_byte(line, '\'');
+    }
+}
+
+/* Each of these two yields the bytes that it has shown, or zero if they are not there. */
+static uint32_t add_instruction(const struct coupling *coupling, struct place place,
+                                struct buffer *line)
+{
+    uint8_t code[INSTRUCTION_MOST_BYTES];
+
+    if (!place_read_instruction(coupling->objet->machine, place, code))
+        return 0;
+    add_code(line, code);
+    disassemble(code, line);
+    place_annotate(coupling, place.address, line);
+    return instruction_length(code[0]);
+}
+
+static uint32_t add_data(const struct coupling *coupling, const struct showing *showing,
+                         struct buffer *line)
+{
+    const struct form *form = &showing->form;
+    uint32_t room = form->type == 'C' ? CHARACTERS_PER_LINE : HEX_PER_LINE;
+    uint32_t length = MIN(form->length - showing->done, room);
+    uint8_t bytes[CHARACTERS_PER_LINE];
+
+    if (!place_read(coupling->objet->machine, showing->place, bytes, length))
+        return 0;
+    add_item(coupling, form->type, bytes, length, line);
+    if (showing->named) {
+        buffer_printf(line, "   %s", showing->name);
+    } else if (symbols_near(coupling->objet->symbols, showing->place.address)) {
+        buffer_add_text(line, "   ");
+        symbols_describe(coupling->objet->symbols, showing->place.address, line);
+    }
+    return length;
+}
+
+static bool show_line(struct coupling *coupling, struct showing *showing)
+{
+    struct buffer line = {0};
+    bool code = showing->form.type == 'I';
+
+    buffer_printf(&line, "ADDR = %06X ", showing->place.address);
+    uint32_t shown = code ? add_instruction(coupling, showing->place, &line)
+                          : add_data(coupling, showing, &line);
+    if (shown > 0)
+        spy_say(coupling, "%s", buffer_text(&line));
+    else
+        place_check(coupling, showing->place, code ? INSTRUCTION_MOST_BYTES : showing->form.length);
+    buffer_free(&line);
+    showing->named = false;
+    showing->place = place_after(showing->place, shown);
+    showing->done += shown;
+    if (showing->done >= showing->form.length) {
+        showing->done = 0;
+        showing->form.count--;
+    }
+    return shown > 0;
+}
+
+static enum progress step_showing(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct showing *showing = context;
+
+    (void)slice;
+    return show_line(coupling, showing) && showing->form.count > 0 ? PROGRESS_MORE : PROGRESS_DONE;
+}
+
+static struct showing showing_of(struct place place, struct form form)
+{
+    struct showing showing = {.place = place_after(place, 0), .form = form, .named = place.symbol};
+
+    if (place.symbol)
+        strncat(showing.name, place.symbol->name, sizeof showing.name - 1);
+    if (form.type == 'X')
+        showing.form = (struct form){'X', form.length * form.count, 1};
+    return showing;
+}
+
+static void show(struct coupling *coupling, struct place place, struct form form)
+{
+    static const struct activity_type type = {.step = step_showing};
+    uint32_t length = form.type == 'I' ? 2 : form.length * form.count;
+
+    if (place_check(coupling, place, length)) {
+        struct showing *showing = activity_start(coupling, &type, sizeof *showing);
+        if (showing)
+            *showing = showing_of(place, form);
+    }
+}
+
+struct overlay {
+    struct symbols *symbols;
+    struct place place;
+    const struct symbol *dsect;
+    size_t next;
+};
+
+/* A line for each field, however long it is. */
+static enum progress step_overlay(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct overlay *overlay = context;
+
+    (void)slice;
+    while (overlay->next < symbols_count(overlay->symbols)) {
+        const struct symbol *field = symbols_item(overlay->symbols, overlay->next++);
+        if (field->kind == SYMBOL_FIELD && field->value < overlay->dsect->length &&
+            strcmp(field->section, overlay->dsect->name) == 0 &&
+            strcmp(field->program, overlay->dsect->program) == 0) {
+            struct place place = place_after(overlay->place, field->value);
+            place.symbol = field;
+            struct showing showing = showing_of(place, form_of_symbol(field));
+            if (showing.form.count > 1) {
+                snprintf(showing.name, sizeof showing.name, "%s, 1 OF %u", field->name,
+                         field->count);
+            }
+            return show_line(coupling, &showing) ? PROGRESS_MORE : PROGRESS_DONE;
+        }
+    }
+    return PROGRESS_DONE;
+}
+
+static void release_overlay(struct coupling *coupling, void *context)
+{
+    (void)coupling;
+    symbols_release(((struct overlay *)context)->symbols);
+}
+
+static void show_under(struct coupling *coupling, struct place place, const struct symbol *symbol)
+{
+    static const struct activity_type type = {.step = step_overlay, .release = release_overlay};
+
+    if (symbol->kind == SYMBOL_FIELD) {
+        place = place_after(place, symbol->value);
+        place.symbol = symbol;
+    }
+    if (symbol->kind != SYMBOL_DSECT) {
+        show(coupling, place, form_of_symbol(symbol));
+    } else if (place_check(coupling, place, symbol->length)) {
+        struct overlay *overlay = activity_start(coupling, &type, sizeof *overlay);
+        if (overlay)
+            *overlay = (struct overlay){symbols_retain(coupling->objet->symbols), place, symbol, 0};
+    }
+}
+
+/* The symbol that the next word names in place of a form, or null. A form goes before a name. */
+static const char *symbol_for_form(const struct request *request, struct words *ahead)
+{
+    const char *word = words_next(ahead);
+    struct form form;
+
+    if (!word || form_parse(word, &form))
+        return NULL;
+    size_t length = strlen(word);
+    if (length > 2 && strcmp(word + length - 2, ".S") == 0)
+        ahead->word[length - 2] = '\0';
+    bool known = symbols_find(request->coupling->objet->symbols, NULL, word, NULL);
+    return known || strchr(word, '.') ? word : NULL;
+}
+
+static void show_at(struct request *request, struct place place)
+{
+    struct words ahead = request->words;
+    const char *name = symbol_for_form(request, &ahead);
+    struct form form;
+
+    if (name) {
+        const struct symbol *symbol = place_symbol(request->coupling, name);
+        request->words = ahead;
+        if (symbol && request_ended(request))
+            show_under(request->coupling, place, symbol);
+    } else if (request_form(request, &place, &form) && request_ended(request)) {
+        show(request->coupling, place, form);
+    }
+}
+
+void request_x(struct request *request)
+{
+    struct place place;
+
+    if (!request_place(request, &place))
+        return;
+    if (place.symbol && place.symbol->kind == SYMBOL_DSECT && words_ended(&request->words))
+        show_under(request->coupling, place, place.symbol);
+    else
+        show_at(request, place);
+}
+
+void request_x_indirect(struct request *request)
+{
+    struct place place;
+    uint8_t word[4];
+
+    if (request_place(request, &place) && place_check(request->coupling, place, sizeof word) &&
+        place_read(request->machine, place, word, sizeof word)) {
+        uint32_t address = place_wrap(request->machine, load_be32(word));
+        show_at(request, (struct place){.address = address, .virtual = place.virtual});
+    }
+}
+
+void request_gpr_indirect(struct request *request)
+{
+    unsigned number;
+
+    if (request_register(request, &number)) {
+        uint32_t value = (uint32_t)machine_register(request->machine, REGISTER_GPR, number);
+        show_at(request, place_of_program(request->machine, place_wrap(request->machine, value)));
+    }
+}

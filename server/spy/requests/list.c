@@ -1,0 +1,270 @@
+/* LIST and CLEAR. */
+#include <limits.h>
+#include <string.h>
+
+#include "server/spy/definitions.h"
+#include "server/spy/form.h"
+#include "server/spy/requests/handlers.h"
+#include "server/spy/run.h"
+#include "server/spy/script.h"
+
+/* The first four are those of enum stop_kind. */
+enum kind {
+    KIND_STOP = STOP_REFERENCE + 1,
+    KIND_WHEN,
+    KIND_ON,
+    KIND_DEFINE,
+    KIND_ALL,
+    KIND_MODES,
+    KIND_SYMBOLS,
+};
+
+static bool request_kind(struct request *request, unsigned *kind)
+{
+    static const char *const kinds[] = {"BREAK", "AT",    "INSTRUCTION", "REFERENCE",
+                                        "STOP",  "WHEN",  "ON",          "DEFINE",
+                                        "ALL",   "MODES", "SYMBOLS",     NULL};
+
+    if (!request_keyword(request, kinds, kind))
+        return false;
+    if (*kind == KIND_STOP && request_accept(request, "INSTRUCTION"))
+        *kind = STOP_INSTRUCTION;
+    else if (*kind == KIND_STOP && request_accept(request, "REFERENCE"))
+        *kind = STOP_REFERENCE;
+    return true;
+}
+
+static bool is_of_kind(const struct stop *stop, unsigned kind)
+{
+    return kind == KIND_ALL || kind == stop->kind ||
+           (kind == KIND_STOP && stop->kind >= STOP_INSTRUCTION);
+}
+
+void stop_describe(const struct coupling *coupling, const struct stop *stop, struct buffer *line)
+{
+    const struct probe *probe = &stop->probe;
+    const char *suffix = probe->virtual ? ".V" : "";
+
+    if (stop->kind == STOP_INSTRUCTION) {
+        buffer_add_text(line, "STOP INSTRUCTION: ");
+        add_opcode(line, probe->from);
+        return;
+    }
+    if (stop->kind == STOP_BREAK) {
+        buffer_printf(line, "BREAKPOINT %02u AT %06X%s", stop->number, probe->from, suffix);
+    } else if (stop->kind == STOP_AT) {
+        buffer_printf(line, "AT %06X%s %02" PRIu64, probe->from, suffix, stop->hits);
+    } else {
+        const char *access = probe->stores ? " WRITE" : " READ";
+        buffer_printf(line, "STOP REFERENCE %06X %06X%s%s", probe->from, probe->to, suffix,
+                      probe->fetches == probe->stores ? "" : access);
+    }
+    if (symbols_near(coupling->objet->symbols, probe->from)) {
+        buffer_add_text(line, "   ");
+        symbols_describe(coupling->objet->symbols, probe->from, line);
+    }
+}
+
+struct listing {
+    unsigned kind;
+    size_t next;
+    size_t listed;
+    bool after_instruction;
+};
+
+/* Opcodes that follow one another stand under one heading, as in the thesis. */
+static enum progress step_stops(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct listing *listing = context;
+    struct buffer line = {0};
+
+    (void)slice;
+    if (listing->next >= coupling->stops.count) {
+        if (listing->listed == 0)
+            spy_say(coupling, "NO %sSTOP IS SET", listing->kind == KIND_ALL ? "" : "SUCH ");
+        return PROGRESS_DONE;
+    }
+    const struct stop *stop = &coupling->stops.items[listing->next++];
+    if (is_of_kind(stop, listing->kind)) {
+        stop_describe(coupling, stop, &line);
+        if (stop->kind == STOP_INSTRUCTION && listing->after_instruction)
+            memset(line.data, ' ', strcspn(buffer_text(&line), ":") + 1);
+        spy_say(coupling, "%s", buffer_text(&line));
+        script_list(coupling, stop->macro);
+        buffer_free(&line);
+        listing->after_instruction = stop->kind == STOP_INSTRUCTION;
+        listing->listed++;
+    }
+    return PROGRESS_MORE;
+}
+
+static enum progress step_symbols(struct coupling *coupling, void *context, struct slice *slice)
+{
+    struct listing *listing = context;
+    const struct symbols *symbols = coupling->objet->symbols;
+
+    (void)slice;
+    if (listing->next >= symbols_count(symbols)) {
+        if (listing->next == 0)
+            spy_say(coupling, "THE OBJET HAS NO SYMBOLS");
+        return PROGRESS_DONE;
+    }
+    const struct symbol *symbol = symbols_item(symbols, listing->next++);
+    struct form form = form_of_symbol(symbol);
+    if (symbol->kind != SYMBOL_ABSOLUTE &&
+        (!coupling->program[0] || strcmp(symbol->program, coupling->program) == 0)) {
+        spy_say(coupling, "%-8s %06X %.0u%cL%u IN %s", symbol->name, symbol->value,
+                form.count > 1 ? form.count : 0, form.type, form.length, symbol->section);
+    }
+    return PROGRESS_MORE;
+}
+
+static void list_directives(struct coupling *coupling, const char *name,
+                            const struct directive *directives)
+{
+    static const char *const actions[] = {"", " SPY", " STOP"};
+
+    for (unsigned i = 0; i < CONDITIONS; i++) {
+        struct directive directive = directives[i];
+        const char *quiet = directive.action == ACTION_GO_ON ? "NORMAL" : "NOTRACE";
+        spy_say(coupling, "%s %s%s %s", name, condition_name(i), actions[directive.action],
+                directive.trace ? "TRACE" : quiet);
+    }
+}
+
+static const char *on_or_off(bool on)
+{
+    return on ? "ON" : "OFF";
+}
+
+static void list_modes(struct coupling *coupling)
+{
+    const struct trace *trace = &coupling->trace;
+    struct buffer line = {0};
+
+    buffer_printf(&line, "MONITOR %s, TRACE %s %s %s, PRINT %s, NUMBINST ",
+                  on_or_off(coupling->monitor), on_or_off(trace->on), trace->fast ? "FAST" : "TAIL",
+                  trace->branches_only ? "BRONLY" : "ALLI",
+                  coupling->to_printer ? "PRINTER" : "TERMINAL");
+    buffer_printf(&line, "%.0" PRIu64 "%s", coupling->numbinst, coupling->numbinst ? "" : "FLOW");
+    spy_say(coupling, "%s", buffer_text(&line));
+    spy_say(coupling, "ORIGIN %06X, COLLECT %s, COUNT %s, BLIP %" PRIu64, coupling->origin,
+            on_or_off(trace->collecting), on_or_off(trace->counting), trace->blip);
+    buffer_free(&line);
+}
+
+void request_list(struct request *request)
+{
+    static const struct activity_type stops = {.step = step_stops};
+    static const struct activity_type symbols = {.step = step_symbols};
+    struct coupling *coupling = request->coupling;
+    unsigned kind = KIND_ALL;
+
+    if (!words_ended(&request->words) && !(request_kind(request, &kind) && request_ended(request)))
+        return;
+    if (kind == KIND_ALL || kind == KIND_MODES)
+        list_modes(coupling);
+    if (kind == KIND_WHEN) {
+        list_directives(coupling, "WHEN", coupling->stops.when);
+    } else if (kind == KIND_ON) {
+        list_directives(coupling, "ON", coupling->stops.on);
+    } else if (kind == KIND_DEFINE) {
+        if (definitions_list(coupling, NULL) == 0)
+            spy_say(coupling, "NO REQUEST IS DEFINED");
+    } else if (kind != KIND_MODES) {
+        struct listing *listing =
+            activity_start(coupling, kind == KIND_SYMBOLS ? &symbols : &stops, sizeof *listing);
+        if (listing)
+            listing->kind = kind;
+    }
+}
+
+/* Fills in what tells one stop of its kind from the others. */
+static bool request_which(struct request *request, struct stop *which)
+{
+    struct words ahead = request->words;
+    struct place place;
+    uint64_t number = 0;
+
+    if (which->kind == STOP_INSTRUCTION)
+        return request_opcode(request, &which->probe);
+    which->number = UINT_MAX;
+    if (which->kind == STOP_BREAK && word_decimal(words_next(&ahead), LAST_BREAK_NUMBER, &number)) {
+        request->words = ahead;
+        which->number = (unsigned)number;
+        return true;
+    }
+    if (!request_place(request, &place))
+        return false;
+    which->probe.from = place.address;
+    return which->kind != STOP_REFERENCE || words_ended(&request->words) ||
+           request_place(request, &place);
+}
+
+static bool is_named_by(const struct stop *stop, const struct stop *which)
+{
+    if (which->number != UINT_MAX && stop->kind == STOP_BREAK)
+        return stop->number == which->number;
+    return stop->probe.from <= which->probe.from && which->probe.from <= stop->probe.to;
+}
+
+static void clear_stops(struct request *request, unsigned kind)
+{
+    struct coupling *coupling = request->coupling;
+    bool all =
+        kind >= KIND_STOP || words_ended(&request->words) || words_accept(&request->words, "ALL");
+    struct stop which = {.kind = (enum stop_kind)kind};
+    size_t before = coupling->stops.count;
+
+    if (!(all || request_which(request, &which)) || !request_ended(request))
+        return;
+    for (size_t i = before; i-- > 0;) {
+        struct stop *stop = &coupling->stops.items[i];
+        if (is_of_kind(stop, kind) && (all || is_named_by(stop, &which)))
+            stops_remove(coupling, stop);
+    }
+    if (!all && coupling->stops.count == before)
+        spy_refuse(coupling, "THERE IS NO SUCH STOP: LIST SHOWS THOSE THAT ARE SET");
+}
+
+static void clear_directives(struct request *request, struct directive *directives)
+{
+    unsigned first = 0;
+    unsigned last = CONDITIONS - 1;
+
+    if (words_ended(&request->words) ||
+        (request_conditions(request, &first, &last) && request_ended(request))) {
+        for (unsigned i = first; i <= last; i++)
+            directives[i] = (struct directive){ACTION_GO_ON, false};
+        request->coupling->stops.current = false;
+    }
+}
+
+static void clear_definition(struct request *request)
+{
+    struct words name = request->words;
+
+    if (!words_next(&request->words)) {
+        request_bad_operand(request, NULL, "THE NAME OF A DEFINED REQUEST, OR *");
+    } else if (request_ended(request)) {
+        const char *word = words_next(&name);
+        definitions_set(request->coupling, strcmp(word, "*") == 0 ? NULL : word, NULL);
+    }
+}
+
+void request_clear(struct request *request)
+{
+    struct stops *stops = &request->coupling->stops;
+    unsigned kind = KIND_ALL;
+
+    if (!request_kind(request, &kind))
+        return;
+    if (kind == KIND_WHEN || kind == KIND_ON)
+        clear_directives(request, kind == KIND_WHEN ? stops->when : stops->on);
+    else if (kind == KIND_DEFINE)
+        clear_definition(request);
+    else if (kind <= KIND_ALL)
+        clear_stops(request, kind);
+    else
+        spy_refuse(request->coupling, "THAT CAN ONLY BE LISTED: SEE HELP CLEAR");
+}

@@ -1,0 +1,76 @@
+/* GO, STEP, MONITOR, NUMBINST and LOGSPY. */
+#include "server/spy/place.h"
+#include "server/spy/requests/handlers.h"
+#include "server/spy/run.h"
+
+#define PSW_WAIT_BIT (UINT64_C(1) << (63 - 14))
+
+static bool move_to(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    struct place place;
+
+    if (!request_place_of_code(request, &place))
+        return false;
+    if (!machine_translating(request->machine) && !place_check(coupling, place, 2))
+        return false;
+    if (!coupling_may_alter(coupling, "GO %06X", place.address))
+        return false;
+    uint64_t psw = machine_register(request->machine, REGISTER_PSW, 0);
+    if (psw & PSW_WAIT_BIT)
+        machine_set_register(request->machine, REGISTER_PSW, 0, psw & ~PSW_WAIT_BIT);
+    return machine_set_register(request->machine, REGISTER_ADDRESS, 0, place.address);
+}
+
+static bool has_program(struct request *request)
+{
+    return request->coupling->objet->started ||
+           machine_register(request->machine, REGISTER_PSW, 0) != 0 ||
+           spy_refuse(request->coupling, "THE OBJET HAS NO PROGRAM: TYPE IPLSPY, OR GO AN ADDRESS");
+}
+
+void request_go(struct request *request)
+{
+    if (words_ended(&request->words) ? has_program(request) : move_to(request))
+        run_go(request->coupling);
+}
+
+void request_step(struct request *request)
+{
+    bool over = request_accept(request, "OVER");
+    bool shown = !request->coupling->panel; /* which shows the changes in its own way */
+    uint64_t count = 1;
+
+    if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count))
+        return;
+    if (!request_ended(request) || !has_program(request))
+        return;
+    if (over)
+        run_step_over(request->coupling, shown);
+    else
+        run_steps(request->coupling, count, shown);
+}
+
+void request_monitor(struct request *request)
+{
+    bool on = true;
+
+    if (request_on_or_off(request, &on) && request_ended(request))
+        run_set_monitor(request->coupling, on);
+}
+
+void request_numbinst(struct request *request)
+{
+    uint64_t count = 0;
+
+    if (request_count_or(request, "FLOW", 1, &count))
+        request->coupling->numbinst = count;
+}
+
+void request_logspy(struct request *request)
+{
+    if (request_ended(request)) {
+        request->coupling->leaving = true;
+        activity_end_above(request->coupling, NULL);
+    }
+}

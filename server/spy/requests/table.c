@@ -1,0 +1,161 @@
+/* The table of requests, and HELP, which is read from it. */
+#include <string.h>
+
+#include "emu/base/memory.h"
+#include "server/spy/definitions.h"
+#include "server/spy/gdb/gdb.h"
+#include "server/spy/past.h"
+#include "server/spy/requests/handlers.h"
+
+static request_handler request_help;
+
+#define ADDRESSES                                                                                  \
+    "An address is hexadecimal, plus ORIGIN; or a name, PROGRAM.NAME, :line, * for\n"              \
+    "the next instruction, or 8(13) from a register. Join terms with + and -.\n"                   \
+    "Suffixes: .A absolute, .R from the origin, .S a symbol, .V virtual."
+
+#define FORMS                                                                                      \
+    "Forms are as in a DC: X C F H P Z D E A B, and I for instructions, as in XL8,\n"              \
+    "CL20, 4F, 10I. A name brings its own form; a DSECT's is laid over the address.\n"
+
+#define DIRECTIVES                                                                                 \
+    "Kinds: EXTERNAL SVC PROGRAM MACHECK IO PRIVOP ALL. Directives: NORMAL ignores\n"              \
+    "it, TRACE reports it, NOTRACE does not, SPY goes on in simulation, STOP stops.\n"             \
+    "At first it is STOP TRACE."
+
+static const struct request_type table[] = {
+    {"X", request_x, "addr [form]", "Show storage", "X 78 XL8", FORMS ADDRESSES},
+    {"*X", request_x_indirect, "addr [form]", "Show where a word points", "*X 48 XL8", NULL},
+    {"*GPR", request_gpr_indirect, "r [form]", "Show where a register points", "*GPR 1 CL20", NULL},
+    {"PSW", request_psw, "", "Show the program status word", "PSW", NULL},
+    {"CAW", request_caw, "", "Show the channel address word", "CAW", NULL},
+    {"CSW", request_csw, "", "Show the channel status word", "CSW", NULL},
+    {"GPR", request_gpr, "[r [r]]", "Show general registers", "GPR 0 15", NULL},
+    {"FPR", request_fpr, "[r [r]]", "Show floating-point registers", "FPR 0", NULL},
+    {"CR", request_cr, "[r [r]]", "Show control registers", "CR 0 1", NULL},
+    {"STORE", request_store, "addr hex...", "Alter storage", "STORE 400 47F00400", ADDRESSES},
+    {"SET", request_set, "what [r] value", "Alter a register, PSW, CAW or CSW", "SET GPR 1 2A",
+     "SET GPR r, CR r and CAW take a word; PSW, CSW and FPR r take 16 digits."},
+    {"DUMP", request_dump, "[from to]", "Print registers and storage on 0EE", "DUMP 0 FFF", NULL},
+    {"PRINT", request_print, "TERMINAL|PRINTER", "Choose where traces and history go",
+     "PRINT PRINTER", NULL},
+    {"CLOSE", request_close, "", "End the file on printer 0EE", "CLOSE", NULL},
+
+    {"IPLSPY", request_iplspy, "ccu|system", "Load, and stop before the first instruction",
+     "IPLSPY 190", NULL},
+    {"GO", request_go, "[addr]", "Let the OBJET run", "GO", "ATTN brings SPY back."},
+    {"STEP", request_step, "[n|OVER]", "Run and trace n instructions, or a call", "STEP 3",
+     "OVER runs a BAL, BALR, BAS, BASR or SVC until it has returned."},
+    {"MONITOR", request_monitor, "ON|OFF", "Choose simulation or semi-autonomous mode",
+     "MONITOR OFF",
+     "ON: BREAK, STOP, AT, ON, TRACE, COLLECT, COUNT, BLIP and NUMBINST apply.\n"
+     "OFF: BREAK and WHEN apply, and TRACE lists privileged instructions only."},
+    {"NUMBINST", request_numbinst, "n|FLOW", "Limit each GO to n instructions", "NUMBINST 20",
+     NULL},
+    {"BREAK", request_break, "[n] addr", "Stop once, before an instruction", "BREAK 1 12216",
+     ADDRESSES},
+    {"AT", request_at, "addr", "Stop, or run a macro, at each passage", "AT 121FA",
+     "The lines that follow, up to an empty one, are run at each hit. The OBJET then\n"
+     "goes on, unless there are none or one is READ. With IF it stops only at times."},
+    {"READ", request_read, "", "In a macro: take requests until GO", "IF R3=0 READ", NULL},
+    {"STOP", request_stop, "REFERENCE|INSTRUCTION...", "Stop at an operand or at an opcode",
+     "STOP REFERENCE 78 7C WRITE",
+     "STOP REFERENCE from [to] [READ|WRITE] watches those words, or a name's field.\n"
+     "STOP INSTRUCTION takes a code or a mnemonic: 9C, SIO, or DE.S if it looks hex."},
+    {"WHEN", request_when, "kind directive...", "Watch interruptions, under MONITOR OFF",
+     "WHEN SVC TRACE", DIRECTIVES},
+    {"ON", request_on, "kind directive...", "Watch interruptions, under MONITOR ON",
+     "ON PROGRAM STOP TRACE", DIRECTIVES " PRIVOP counts only if it is named."},
+    {"LIST", request_list, "[kind]", "Show the stops and the settings", "LIST INSTRUCTION",
+     "Kinds: BREAK AT INSTRUCTION REFERENCE STOP WHEN ON DEFINE MODES SYMBOLS ALL."},
+    {"CLEAR", request_clear, "kind [which]", "Remove stops", "CLEAR BREAK 1",
+     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind: that\n"
+     "one, or else all of the kind. ALL: every stop. DEFINE name: a defined request."},
+
+    {"TRACE", request_trace, "ON|OFF [how] [which]", "List instructions as they run",
+     "TRACE ON TAIL BRONLY",
+     "How: TAIL with operands and changes, or FAST. Which: ALLI, or BRONLY for\n"
+     "branches only. T marks a branch taken."},
+    {"COLLECT", request_collect, "[ON n|OFF|n]", "Keep the last n instructions; show them",
+     "COLLECT ON 20", NULL},
+    {"COUNT", request_count, "[ON|OFF]", "Count instructions; show the count", "COUNT ON", NULL},
+    {"BLIP", request_blip, "n|OFF", "Give a sign of life every n instructions", "BLIP 1000000",
+     NULL},
+    {"PROFILE", request_profile, "[ON|OFF|NEVER|n]", "Chart where the instructions are spent",
+     "PROFILE ON",
+     "ON starts counting from zero. Alone, or with the number of bars, it draws the\n"
+     "charts. NEVER lists all the statements that were not executed."},
+
+    {"PANEL", request_panel, "[addr]", "Take the full screen", "PANEL",
+     "Keys: s step, o over, g go, b back, r back to a stop, q quit, : a request;\n"
+     "arrows move in the code, space sets a stop there, + and - move in storage.\n"
+     "On a 3270, the last line of the screen names the PF keys."},
+    {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
+     "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},
+    {"BACK", request_back, "[n]", "Undo n instructions, or run back to a stop", "BACK 1",
+     "GO and STEP then replay, repeating no output, up to the present. An alteration\n"
+     "in the past discards the old future, writes to disks and tapes included."},
+    {"WHO", request_who, "addr [form] [ALL]", "Find the latest store that changed it", "WHO 78 XL8",
+     "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
+     "ALL replays all of a long history, for a change that was soon undone again."},
+    {"GDB", request_gdb, "", "Let gdb drive, forwards and backwards", "GDB",
+     "In gdb-multiarch, type target remote with the port that this names. From afar,\n"
+     "connect with espion connect --gdb PORT. gdb's monitor makes any request of SPY."},
+    {"IF", request_if, "expression request", "Make a request only at times", "IF R3=0 PSW",
+     "Values: R0 to R15, CC, PC, HITS, COUNT, a name, A(addr), [addr form], 12, X'1F',\n"
+     "01F, C'AB'. Operators: * / MOD + - & | = <> < > <= >= NOT AND OR, parentheses."},
+    {"DEFINE", request_define, "name", "Make a new request out of others", "DEFINE LOOK",
+     "The lines that follow, up to an empty one, are its body. &1 to &9 stand for its\n"
+     "arguments, and &* for all. It is kept for your next login."},
+    {"SYMBOLS", request_symbols, "[name|*]", "List the programs; choose the current one", "SYMBOLS",
+     "A name is looked for in the current program first. With *, as at the start, that\n"
+     "is the one that is running."},
+    {"ORIGIN", request_origin, "[addr]", "Set what is added to addresses", "ORIGIN 12000", NULL},
+    {"ADD", request_add, "hex hex", "Add", "ADD 12008 1F2", NULL},
+    {"SUBTRACT", request_subtract, "hex hex", "Subtract", "SUBTRACT 121FA 12008", NULL},
+    {"DECHEX", request_dechex, "n", "Turn decimal into hexadecimal", "DECHEX 4096", NULL},
+    {"HEXDEC", request_hexdec, "hex", "Turn hexadecimal into decimal", "HEXDEC 1000", NULL},
+    {"HELP", request_help, "[request]", "Explain", "HELP BREAK", NULL},
+    {"LOGSPY", request_logspy, "", "Destroy the ESPION; the OBJET runs on", "LOGSPY", NULL},
+};
+
+const struct request_type *request_type_at(size_t index)
+{
+    return index < COUNT_OF(table) ? &table[index] : NULL;
+}
+
+static void summarise(struct coupling *coupling, const struct request_type *type)
+{
+    int room = 29 - (int)strlen(type->name);
+
+    spy_say(coupling, "%s %-*s %s", type->name, room, type->operands, type->summary);
+}
+
+static void explain(struct coupling *coupling, const struct request_type *type)
+{
+    summarise(coupling, type);
+    for (const char *at = type->details; at && *at;) {
+        size_t length = strcspn(at, "\n");
+        spy_say(coupling, "%.*s", (int)length, at);
+        at += length + (at[length] == '\n');
+    }
+    spy_say(coupling, "Example: %s", type->example);
+}
+
+static void request_help(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    const char *word = words_next(&request->words);
+    const struct request_type *type = word ? request_type_named(word) : NULL;
+
+    if (type) {
+        explain(coupling, type);
+    } else if (!word) {
+        for (size_t i = 0; i < COUNT_OF(table); i++)
+            summarise(coupling, &table[i]);
+        spy_say(coupling,
+                "Any unambiguous beginning will do. HELP with a request gives an example.");
+    } else if (definitions_list(coupling, word) == 0) {
+        request_refuse_unknown(coupling, word);
+    }
+}

@@ -1,0 +1,205 @@
+#include "emu/base/memory.h"
+#include "emu/s360/io/device.h"
+#include "emu/terminal.h"
+#include "t/emu/s360/io/harness.h"
+
+enum {
+    CONSOLE_READ = 0x0A,
+    CONSOLE_READ_HIDDEN = 0x0E,
+    LINE_READ = 0x02,
+    LINE_PREPARE = 0x06,
+    LINE_ENABLE = 0x27,
+    ATTENTION = UNIT_ATTENTION << 8,
+};
+
+static struct harness *dialled(const char *type)
+{
+    struct harness *h = harness_new(MODEL_370, type, NULL);
+    ck_assert(give(h, INPUT_DEVICE, TERMINAL_CONNECT, NULL));
+    await(h);
+    return h;
+}
+
+START_TEST(a_console_read_waits_for_a_line_at_no_cost)
+{
+    struct harness *h = harness_new(MODEL_360, "1052", NULL);
+    ck_assert(!give(h, INPUT_DEVICE, TERMINAL_LINE, "early"));
+    ck_assert_uint_eq(
+        run(h, CCWS({CONSOLE_WRITE, put(h, "?", 1), CC, 1}, {CONSOLE_READ, AREA, SLI, 10})), 0);
+    save_and_restore(h);
+    ck_assert_int_eq(channel_console_read(h->channels, UNIT), CONSOLE_READING);
+    ck_assert(give(h, INPUT_DEVICE, TERMINAL_LINE, "yes"));
+    ck_assert_int_eq(channel_console_read(h->channels, UNIT), CONSOLE_NOT_READING);
+    save_and_restore(h);
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_uint_eq(csw_count(h), 7);
+    assert_stored(h, AREA, "yes\0");
+    assert_output(h, "<01>?");
+    harness_free(h);
+}
+
+START_TEST(a_line_may_be_empty_or_too_long_for_the_read)
+{
+    struct harness *h = harness_new(MODEL_370, "3215", NULL);
+    start(h, CCWS({CONSOLE_READ_HIDDEN, AREA, 0, 2}));
+    ck_assert_int_eq(channel_console_read(h->channels, UNIT), CONSOLE_READING_HIDDEN);
+    char *endless = memory_new(TERMINAL_LONGEST_INPUT + 2, 1);
+    memset(endless, 'x', TERMINAL_LONGEST_INPUT + 1);
+    ck_assert(!give(h, INPUT_DEVICE, TERMINAL_LINE, endless));
+    free(endless);
+    give(h, INPUT_DEVICE, TERMINAL_LINE, "long");
+    ck_assert_uint_eq(await(h), ENDED | WRONG_LENGTH);
+    assert_stored(h, AREA, "lo\0");
+
+    start(h, CCWS({CONSOLE_READ, AREA, SLI, 2}));
+    give(h, INPUT_DEVICE, TERMINAL_LINE, NULL);
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_uint_eq(csw_count(h), 2);
+    harness_free(h);
+}
+
+START_TEST(attention_waits_for_the_operation_and_turns_an_sio_away)
+{
+    struct harness *h = harness_new(MODEL_360, "1052", NULL);
+    start(h, CCWS({CONSOLE_ALARM, 0, 0, 1}));
+    give(h, INPUT_ATTENTION, 0, NULL);
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_uint_eq(instruct(h, IO_START), 1);
+    ck_assert_uint_eq(csw_status(h), (UNIT_ATTENTION | UNIT_BUSY) << 8);
+    ck_assert_uint_eq(await(h), 0);
+    harness_free(h);
+}
+
+START_TEST(a_halted_read_ends_with_its_whole_count)
+{
+    struct harness *h = harness_new(MODEL_360, "1052", NULL);
+    run(h, CCWS({CONSOLE_READ, AREA, 0, 10}));
+    ck_assert_uint_eq(instruct(h, IO_HALT), 1);
+    ck_assert_int_eq(channel_console_read(h->channels, UNIT), CONSOLE_NOT_READING);
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_uint_eq(csw_count(h), 10);
+    harness_free(h);
+}
+
+START_TEST(screen_commands_work_only_through_diagnose)
+{
+    struct harness *h = harness_new(MODEL_370, "3215", NULL);
+    ck_assert_uint_eq(run(h, CCWS({CONSOLE_SCREEN_WRITE, put(h, "text", 4), 0, 4})), CHECKED);
+    h->storage[PROGRAM + 5] = 0x80;
+    give(h, INPUT_START_IO, 0, NULL);
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_output(h, "<29>\x80text");
+
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "keys");
+    ck_assert_uint_eq(await(h), ATTENTION);
+    load_program(h, CCWS({CONSOLE_SCREEN_READ, AREA, SLI, 10}));
+    h->storage[PROGRAM + 5] = 0x80;
+    give(h, INPUT_START_IO, 0, NULL);
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "keys");
+
+    h->refusing = true;
+    give(h, INPUT_START_IO, 0, NULL);
+    ck_assert_uint_eq(await(h), CHECKED);
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_COMMAND_REJECT);
+    harness_free(h);
+}
+
+START_TEST(a_display_becomes_ready_when_someone_dials_in)
+{
+    struct harness *h = harness_new(MODEL_370, "3270", NULL);
+    uint32_t text = put(h, "Chi", 3);
+    ck_assert_uint_eq(run(h, CCWS({DISPLAY_ERASE_WRITE, text, 0, 3})), UNIT_CHECK << 8);
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    give(h, INPUT_DEVICE, TERMINAL_CONNECT, NULL);
+    ck_assert_uint_eq(await(h), UNIT_DEVICE_END << 8);
+    ck_assert_uint_eq(run(h, CCWS({0x0B, 0, CC, 1}, {DISPLAY_ERASE_WRITE, text, 0, 3})), ENDED);
+    assert_output(h, "<05>Chi");
+    harness_free(h);
+}
+
+START_TEST(read_modified_takes_the_record_that_raised_attention_and_read_buffer_asks)
+{
+    struct harness *h = dialled("3270");
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "'field");
+    ck_assert_uint_eq(await(h), ATTENTION);
+    save_and_restore(h);
+    ck_assert_uint_eq(run(h, CCWS({DISPLAY_READ_MODIFIED, AREA, SLI, 99})), ENDED);
+    assert_stored(h, AREA, "'field");
+    assert_output(h, "");
+
+    ck_assert_uint_eq(run(h, CCWS({DISPLAY_READ_BUFFER, AREA, SLI, 99})), 0);
+    assert_output(h, "<02>");
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "-whole screen");
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "-whole screen");
+    ck_assert_uint_eq(await(h), 0);
+    harness_free(h);
+}
+
+/* OS/VS1 reads the entry area of its console in this way. */
+START_TEST(a_read_chained_from_a_write_starts_at_the_buffer_address)
+{
+    struct harness *h = dialled("3270");
+    uint32_t to_address_4 = put(h, "\xC3\x11\x40\xC2\x1D\x60\x13x", 8);
+    run(h, CCWS({DISPLAY_WRITE, to_address_4, CC, 8},
+                {_i ? DISPLAY_READ_MODIFIED : DISPLAY_READ_BUFFER, AREA, SLI, 99}));
+    save_and_restore(h);
+    give(h, INPUT_DEVICE, TERMINAL_RECORD,
+         _i ? "'@@\x11\x40\xC3up\x11\x40\xC7on" : "'@@up\x1D\x60xon");
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_str_eq((char *)h->storage + AREA, _i ? "'@@\x11\x40\xC7on" : "'@@on");
+    harness_free(h);
+}
+
+START_TEST(a_read_ends_in_a_unit_check_when_the_user_goes)
+{
+    struct harness *h = dialled(_i ? "3270" : "2702");
+    ck_assert_uint_eq(run(h, CCWS({0x02, AREA, SLI, 99})), 0);
+    give(h, INPUT_DEVICE, TERMINAL_DISCONNECT, NULL);
+    ck_assert_uint_ne(await(h) & UNIT_CHECK << 8, 0);
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    harness_free(h);
+}
+
+START_TEST(a_line_is_enabled_used_and_hung_up)
+{
+    struct harness *h = harness_new(MODEL_360, "2702", NULL);
+    ck_assert_uint_eq(run(h, CCWS({0x13, 0, CC, 1}, {LINE_ENABLE, 0, CC, 1},
+                                  {0x01, put(h, "who?", 4), CC, 4}, {LINE_PREPARE, 0, CC, 1},
+                                  {LINE_READ, AREA, CC | SLI, 10}, {LINE_HANG_UP, 0, 0, 1})),
+                      0);
+    give(h, INPUT_DEVICE, TERMINAL_CONNECT, NULL);
+    ck_assert_uint_eq(await(h), 0);
+    ck_assert(give(h, INPUT_DEVICE, TERMINAL_LINE, "me"));
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "me");
+    assert_output(h, "<01>who?<2F>");
+    harness_free(h);
+}
+
+START_TEST(a_break_ends_the_read_of_a_line)
+{
+    struct harness *h = dialled("2703");
+    run(h, CCWS({LINE_READ, AREA, SLI, 10}));
+    give(h, INPUT_ATTENTION, 0, NULL);
+    ck_assert_uint_eq(await(h), CHECKED);
+    ck_assert_uint_eq(run(h, CCWS({0x01, AREA, 0, 1})), ENDED);
+    harness_free(h);
+}
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, a_console_read_waits_for_a_line_at_no_cost);
+    tcase_add_test(tests, a_line_may_be_empty_or_too_long_for_the_read);
+    tcase_add_test(tests, attention_waits_for_the_operation_and_turns_an_sio_away);
+    tcase_add_test(tests, a_halted_read_ends_with_its_whole_count);
+    tcase_add_test(tests, screen_commands_work_only_through_diagnose);
+    tcase_add_test(tests, a_display_becomes_ready_when_someone_dials_in);
+    tcase_add_test(tests,
+                   read_modified_takes_the_record_that_raised_attention_and_read_buffer_asks);
+    tcase_add_loop_test(tests, a_read_chained_from_a_write_starts_at_the_buffer_address, 0, 2);
+    tcase_add_loop_test(tests, a_read_ends_in_a_unit_check_when_the_user_goes, 0, 2);
+    tcase_add_test(tests, a_line_is_enabled_used_and_hung_up);
+    tcase_add_test(tests, a_break_ends_the_read_of_a_line);
+}
