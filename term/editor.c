@@ -81,7 +81,7 @@ static void move_back(struct editor *editor, size_t from, size_t to)
 }
 
 /* A screen leaves its cursor on the last column until one more character comes. */
-static void settle_wrap(struct editor *editor, size_t place)
+static void force_wrap(struct editor *editor, size_t place)
 {
     const struct terminal_traits *traits = &editor->face->traits;
     if (traits->full_screen && place > 0 && place % traits->columns == 0)
@@ -97,7 +97,7 @@ static void draw(struct editor *editor, size_t index, size_t old_end)
     for (; place < old_end; place++)
         put(editor, " ");
     if (place > place_of(editor, index))
-        settle_wrap(editor, place);
+        force_wrap(editor, place);
     move_back(editor, place, place_of(editor, editor->cursor));
 }
 

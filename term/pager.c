@@ -34,7 +34,7 @@ void pager_forget(struct pager *pager, size_t first_kept)
 }
 
 /* Scrolls as far as is needed and allowed, which leaves a row for the prompt if it can. */
-static void settle(struct pager *pager)
+static void scroll(struct pager *pager)
 {
     size_t top = least(less_by(pager->count + !pager->open, pager->height), pager->read);
     if (top > pager->top)
@@ -90,13 +90,13 @@ void pager_add(struct pager *pager, unsigned style, const char *text, size_t len
 {
     for (struct text_reader reader = {(const uint8_t *)text, length}; reader.left > 0;)
         add_character(pager, style, text_next(&reader));
-    settle(pager);
+    scroll(pager);
 }
 
 void pager_end_line(struct pager *pager)
 {
     pager->open = false;
-    settle(pager);
+    scroll(pager);
 }
 
 void pager_put(struct pager *pager, unsigned row, const char *latin1)
@@ -120,7 +120,7 @@ void pager_mark_read(struct pager *pager)
 {
     pager->back = 0;
     pager->read = least(pager->count, pager->top + pager->height);
-    settle(pager);
+    scroll(pager);
 }
 
 void pager_next_page(struct pager *pager)
@@ -128,14 +128,14 @@ void pager_next_page(struct pager *pager)
     pager->back = 0;
     pager->top = pager->read = least(pager->count, pager->top + pager->height);
     pager->open = pager->open && pager->top < pager->count;
-    settle(pager);
+    scroll(pager);
 }
 
 void pager_skip_to_end(struct pager *pager)
 {
     pager->back = 0;
     pager->read = pager->count;
-    settle(pager);
+    scroll(pager);
 }
 
 void pager_look_back(struct pager *pager)

@@ -58,7 +58,7 @@ static void begin_pass(struct assembly *as)
     asm_rewind_literals(as);
 }
 
-static void settle(struct assembly *as)
+static void resolve_locations(struct assembly *as)
 {
     as->quiet = true;
     while (as->looked_forward && as->moved && !as->abandoned) {
@@ -115,7 +115,7 @@ static void assemble(struct assembly *as, const struct buffer *text)
 
     begin_pass(as);
     asm_expand(as, &open_code);
-    settle(as);
+    resolve_locations(as);
     finish(as);
     free(open_code.items);
     if (as->result->errors > ASM_MOST_MESSAGES || as->result->warnings > ASM_MOST_MESSAGES)

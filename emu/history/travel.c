@@ -45,7 +45,7 @@ void journey_go_home(struct history *history)
     checkpoint_restore(history, &history->journey.origin);
 }
 
-static void settle(struct history *history)
+static void finish_journey(struct history *history)
 {
     journey_end(history);
     history_check_arrival(history);
@@ -57,7 +57,7 @@ void history_cancel(struct history *history)
     if (!history->journey.step || history_follow_devices(history))
         return;
     journey_go_home(history);
-    settle(history);
+    finish_journey(history);
 }
 
 enum history_progress history_travel(struct history *history, const atomic_bool *cut)
@@ -68,7 +68,7 @@ enum history_progress history_travel(struct history *history, const atomic_bool 
     if (history->astray)
         progress = HISTORY_LOST;
     if (progress != HISTORY_TRAVELLING)
-        settle(history);
+        finish_journey(history);
     return progress;
 }
 

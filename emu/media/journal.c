@@ -218,7 +218,7 @@ static void unmap(struct journal *journal)
 }
 
 /* Once the image itself is durable, the journal has nothing to add. */
-static bool settle(struct journal *journal, struct error *error)
+static bool empty_journal(struct journal *journal, struct error *error)
 {
     if (journal->size == 0)
         return true;
@@ -261,7 +261,7 @@ struct journal *journal_open(const struct slots *slots, struct error *error)
     journal->states = memory_new(slots->count, 1);
     journal->batch = LEAST_BATCH;
     pthread_mutex_init(&journal->lock, NULL);
-    if (open_file(journal, error) && recover(journal, error) && settle(journal, error))
+    if (open_file(journal, error) && recover(journal, error) && empty_journal(journal, error))
         return journal;
     journal_free(journal);
     return NULL;
@@ -270,7 +270,7 @@ struct journal *journal_open(const struct slots *slots, struct error *error)
 void journal_close(struct journal *journal)
 {
     struct error error;
-    if (settle(journal, &error))
+    if (empty_journal(journal, &error))
         unlink(journal->file.path);
     journal_free(journal);
 }
@@ -421,7 +421,7 @@ bool journal_write(struct journal *journal, unsigned track, const uint8_t *old,
     pthread_mutex_lock(&journal->lock);
     bool written = journal->size < MOST_SIZE && try_write(journal, track, content, piece, error);
     if (!written) /* an emptied journal may give back the room that was lacking */
-        written = settle(journal, error) && try_write(journal, track, content, piece, error);
+        written = empty_journal(journal, error) && try_write(journal, track, content, piece, error);
     journal->writes++;
     pthread_mutex_unlock(&journal->lock);
     return written;
@@ -444,7 +444,7 @@ bool journal_sync(struct journal *journal, struct error *error)
         return false;
 
     pthread_mutex_lock(&journal->lock);
-    bool sound = writes != journal->writes || settle(journal, error);
+    bool sound = writes != journal->writes || empty_journal(journal, error);
     pthread_mutex_unlock(&journal->lock);
     return sound;
 }

@@ -113,14 +113,14 @@ static const char *plural(size_t count)
 
 static int check(struct request *request)
 {
-    struct review review = {0};
-    site_review(request->site, &review);
-    (void)fputs(buffer_text(&review.findings), stderr);
-    buffer_free(&review.findings);
-    if (review.errors > 0)
+    struct check_report report = {0};
+    site_check(request->site, &report);
+    (void)fputs(buffer_text(&report.findings), stderr);
+    buffer_free(&report.findings);
+    if (report.errors > 0)
         return EXIT_FAILURE;
-    printf("The site in %s can start: %zu user%s, %zu warning%s.\n", request->site, review.users,
-           plural(review.users), review.warnings, plural(review.warnings));
+    printf("The site in %s can start: %zu user%s, %zu warning%s.\n", request->site, report.users,
+           plural(report.users), report.warnings, plural(report.warnings));
     return EXIT_SUCCESS;
 }
 

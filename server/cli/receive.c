@@ -27,7 +27,7 @@ struct collection {
     const char *folder;
     bool keep;
     bool ebcdic;
-    struct courier courier;
+    struct transfer_client transfer;
     struct spool_file *files;
     size_t count;
 };
@@ -42,14 +42,14 @@ static bool list_files(struct collection *self, struct error *error)
 {
     struct words reply;
     uint64_t count = 0;
-    client_send_line(&self->courier.client, "LIST");
-    if (!courier_expect(&self->courier, "FILES", &reply, error))
+    client_send_line(&self->transfer.client, "LIST");
+    if (!transfer_client_expect(&self->transfer, "FILES", &reply, error))
         return false;
     if (!word_decimal(words_next(&reply), UINT32_MAX, &count))
         return garbled(error);
     for (size_t capacity = 0; self->count < count;) {
         uint64_t id = 0;
-        if (!courier_expect(&self->courier, "FILE ", &reply, error))
+        if (!transfer_client_expect(&self->transfer, "FILE ", &reply, error))
             return false;
         if (!word_decimal(words_next(&reply), UINT32_MAX, &id))
             return garbled(error);
@@ -82,12 +82,12 @@ static void find_free_path(const struct collection *self, const struct spool_fil
 
 static bool fetch(struct collection *self, const struct spool_file *file, struct error *error)
 {
-    struct courier *courier = &self->courier;
+    struct transfer_client *transfer = &self->transfer;
     struct words reply;
     uint64_t size = 0;
-    client_send_line(&courier->client, "GET %" PRIu32 " %s", file->id,
+    client_send_line(&transfer->client, "GET %" PRIu32 " %s", file->id,
                      self->ebcdic ? "EBCDIC" : "ANY");
-    if (!courier_expect(courier, "DATA", &reply, error))
+    if (!transfer_client_expect(transfer, "DATA", &reply, error))
         return false;
     if (!word_decimal(words_next(&reply), UINT32_MAX, &size))
         return garbled(error);
@@ -98,7 +98,7 @@ static bool fetch(struct collection *self, const struct spool_file *file, struct
     find_free_path(self, file, file->queue == SPOOL_PRINTER ? ".txt" : punched, &path);
     mode_t mask = umask(0);
     umask(mask);
-    bool saved = courier_get(courier, buffer_text(&path), size, &content, error) &&
+    bool saved = transfer_client_get(transfer, buffer_text(&path), size, &content, error) &&
                  file_replace(buffer_text(&path), buffer_text(&content), size, 0666 & ~mask, error);
     if (saved)
         puts(buffer_text(&path));
@@ -106,13 +106,13 @@ static bool fetch(struct collection *self, const struct spool_file *file, struct
     buffer_free(&path);
     if (!saved || self->keep)
         return saved;
-    client_send_line(&courier->client, "PURGE %" PRIu32, file->id);
-    return courier_expect(courier, "PURGED", NULL, error);
+    client_send_line(&transfer->client, "PURGE %" PRIu32, file->id);
+    return transfer_client_expect(transfer, "PURGED", NULL, error);
 }
 
 static bool collect(struct collection *self, struct error *error)
 {
-    if (!courier_open(&self->courier, &self->options, error) || !list_files(self, error))
+    if (!transfer_client_open(&self->transfer, &self->options, error) || !list_files(self, error))
         return false;
     if (self->count == 0)
         fputs("no printed or punched file is waiting; CLOSE ends one that is still open\n", stderr);
@@ -154,7 +154,7 @@ int cli_receive(int argc, char **argv)
         return cli_wrong_call(argv[0], "say whose files, with --user NAME");
 
     bool collected = collect(&self, &error);
-    courier_close(&self.courier);
+    transfer_client_close(&self.transfer);
     free(self.files);
     return collected ? EXIT_SUCCESS : cli_failure(&error);
 }

@@ -20,26 +20,26 @@ static const char help[] =
 struct errand {
     struct client_options options;
     const char *format;
-    struct courier courier;
+    struct transfer_client transfer;
     bool connected;
 };
 
 static bool deliver(struct errand *errand, const char *path, const struct buffer *content,
                     struct error *error)
 {
-    struct courier *courier = &errand->courier;
+    struct transfer_client *transfer = &errand->transfer;
     const char *slash = strrchr(path, '/');
     struct spool_file file = {0};
     spool_name(&file, strcmp(path, "-") == 0 ? "" : slash ? slash + 1 : path);
-    client_send_line(&courier->client, "SEND %zu %s %s", content->length, errand->format,
+    client_send_line(&transfer->client, "SEND %zu %s %s", content->length, errand->format,
                      file.name);
 
     struct words reply;
     uint64_t id = 0;
     uint64_t cards = 0;
-    if (!courier_expect(courier, "GO", NULL, error) ||
-        !courier_put(courier, path, content, error) ||
-        !courier_expect(courier, "SPOOLED", &reply, error)) {
+    if (!transfer_client_expect(transfer, "GO", NULL, error) ||
+        !transfer_client_put(transfer, path, content, error) ||
+        !transfer_client_expect(transfer, "SPOOLED", &reply, error)) {
         error_prefix(error, "%s", path);
         return false;
     }
@@ -58,7 +58,7 @@ static bool send_file(struct errand *errand, const char *path, struct error *err
                           &content, error);
     if (sent && !errand->connected) {
         errand->connected = true;
-        sent = courier_open(&errand->courier, &errand->options, error);
+        sent = transfer_client_open(&errand->transfer, &errand->options, error);
     }
     sent = sent && deliver(errand, path, &content, error);
     buffer_free(&content);
@@ -90,6 +90,6 @@ int cli_send(int argc, char **argv)
     for (int at = optind; sent && at < argc; at++)
         sent = send_file(&errand, argv[at], &error);
     if (errand.connected)
-        courier_close(&errand.courier);
+        transfer_client_close(&errand.transfer);
     return sent ? EXIT_SUCCESS : cli_failure(&error);
 }

@@ -18,40 +18,40 @@ enum {
 
 static void on_data(void *context, const uint8_t *bytes, size_t length)
 {
-    struct courier *courier = context;
-    buffer_add(&courier->input, bytes, length);
+    struct transfer_client *transfer = context;
+    buffer_add(&transfer->input, bytes, length);
 }
 
-static char *end_of_line(const struct courier *courier)
+static char *end_of_line(const struct transfer_client *transfer)
 {
-    return memchr(buffer_text(&courier->input) + courier->taken, '\n',
-                  courier->input.length - courier->taken);
+    return memchr(buffer_text(&transfer->input) + transfer->taken, '\n',
+                  transfer->input.length - transfer->taken);
 }
 
 /* The next line that is not empty, or null. */
-static const char *read_line(struct courier *courier, struct error *error)
+static const char *read_line(struct transfer_client *transfer, struct error *error)
 {
     for (;;) {
-        char *end = end_of_line(courier);
+        char *end = end_of_line(transfer);
         if (end) {
-            char *line = (char *)courier->input.data + courier->taken;
-            courier->taken += (size_t)(end - line) + 1;
+            char *line = (char *)transfer->input.data + transfer->taken;
+            transfer->taken += (size_t)(end - line) + 1;
             line[strcspn(line, "\r\n")] = '\0';
             if (line[0])
                 return line;
             continue;
         }
-        buffer_drop_front(&courier->input, courier->taken);
-        courier->taken = 0;
-        if (courier->input.length > LONGEST_REPLY) {
+        buffer_drop_front(&transfer->input, transfer->taken);
+        transfer->taken = 0;
+        if (transfer->input.length > LONGEST_REPLY) {
             error_format(error, "that is no Espion service; check --host");
             return NULL;
         }
-        if (courier->client.ended) {
-            *error = courier->client.end;
+        if (transfer->client.ended) {
+            *error = transfer->client.end;
             return NULL;
         }
-        event_base_loop(courier->client.base, EVLOOP_ONCE);
+        event_base_loop(transfer->client.base, EVLOOP_ONCE);
     }
 }
 
@@ -69,10 +69,10 @@ static bool unexpected(const char *line, struct error *error)
     return false;
 }
 
-bool courier_expect(struct courier *courier, const char *keyword, struct words *rest,
-                    struct error *error)
+bool transfer_client_expect(struct transfer_client *transfer, const char *keyword,
+                            struct words *rest, struct error *error)
 {
-    const char *line = read_line(courier, error);
+    const char *line = read_line(transfer, error);
     if (!line)
         return false;
     if (strncmp(line, keyword, strlen(keyword)) != 0)
@@ -82,9 +82,9 @@ bool courier_expect(struct courier *courier, const char *keyword, struct words *
     return true;
 }
 
-static bool await_password_prompt(struct courier *courier, struct error *error)
+static bool await_password_prompt(struct transfer_client *transfer, struct error *error)
 {
-    for (const char *line; (line = read_line(courier, error));) {
+    for (const char *line; (line = read_line(transfer, error));) {
         if (strcmp(line, "ENTER PASSWORD:") == 0)
             return true;
         if (line[0] == '?')
@@ -93,7 +93,7 @@ static bool await_password_prompt(struct courier *courier, struct error *error)
     return false;
 }
 
-static bool give_password(struct courier *courier, const char *user, struct error *error)
+static bool give_password(struct transfer_client *transfer, const char *user, struct error *error)
 {
     char prompt[64];
     snprintf(prompt, sizeof prompt, "Password for %s: ", user);
@@ -102,41 +102,42 @@ static bool give_password(struct courier *courier, const char *user, struct erro
     const char *password = given ? given : typed;
     if (!password || password[0] == '\0' || strpbrk(password, "\r\n"))
         return error_set(error, "no password was given; type it, or set ESPION_PASSWORD");
-    client_send_line(&courier->client, "%s", password);
+    client_send_line(&transfer->client, "%s", password);
     if (typed)
         explicit_bzero(typed, strlen(typed));
     return true;
 }
 
-bool courier_open(struct courier *courier, const struct client_options *options,
-                  struct error *error)
+bool transfer_client_open(struct transfer_client *transfer, const struct client_options *options,
+                          struct error *error)
 {
     static const struct client_events events = {.data = on_data};
-    *courier = (struct courier){.client = {.base = memory_checked(event_base_new()),
-                                           .events = &events,
-                                           .context = courier,
-                                           .terminal_type = TERMINAL_TYPE_FILES}};
-    if (!client_open(&courier->client, options, error))
+    *transfer = (struct transfer_client){.client = {.base = memory_checked(event_base_new()),
+                                                    .events = &events,
+                                                    .context = transfer,
+                                                    .terminal_type = TERMINAL_TYPE_FILES}};
+    if (!client_open(&transfer->client, options, error))
         return false;
-    if (!courier_expect(courier, "ESPION ONLINE", NULL, error))
+    if (!transfer_client_expect(transfer, "ESPION ONLINE", NULL, error))
         return false;
-    client_set_patience(&courier->client, PATIENCE_SECONDS);
-    client_send_line(&courier->client, "TRANSFER %d %s", TRANSFER_VERSION, options->user);
-    return await_password_prompt(courier, error) && give_password(courier, options->user, error) &&
-           courier_expect(courier, "TRANSFER READY", NULL, error);
+    client_set_patience(&transfer->client, PATIENCE_SECONDS);
+    client_send_line(&transfer->client, "TRANSFER %d %s", TRANSFER_VERSION, options->user);
+    return await_password_prompt(transfer, error) &&
+           give_password(transfer, options->user, error) &&
+           transfer_client_expect(transfer, "TRANSFER READY", NULL, error);
 }
 
-void courier_close(struct courier *courier)
+void transfer_client_close(struct transfer_client *transfer)
 {
-    client_close(&courier->client);
-    event_base_free(courier->client.base);
-    buffer_free(&courier->input);
+    client_close(&transfer->client);
+    event_base_free(transfer->client.base);
+    buffer_free(&transfer->input);
 }
 
-bool courier_put(struct courier *courier, const char *name, const struct buffer *content,
-                 struct error *error)
+bool transfer_client_put(struct transfer_client *transfer, const char *name,
+                         const struct buffer *content, struct error *error)
 {
-    struct client *client = &courier->client;
+    struct client *client = &transfer->client;
     for (size_t done = 0; done < content->length && !client->ended;) {
         char line[TRANSFER_LINE_CAPACITY];
         size_t size = transfer_encode(content->data + done, content->length - done, line);
@@ -148,16 +149,16 @@ bool courier_put(struct courier *courier, const char *name, const struct buffer 
             event_base_loop(client->base, EVLOOP_ONCE);
         }
     }
-    return !client->ended || courier_expect(courier, "\n", NULL, error);
+    return !client->ended || transfer_client_expect(transfer, "\n", NULL, error);
 }
 
-bool courier_get(struct courier *courier, const char *name, size_t size, struct buffer *content,
-                 struct error *error)
+bool transfer_client_get(struct transfer_client *transfer, const char *name, size_t size,
+                         struct buffer *content, struct error *error)
 {
     bool sound = true;
     while (sound && content->length < size) {
         size_t before = content->length;
-        const char *line = read_line(courier, error);
+        const char *line = read_line(transfer, error);
         sound = line && ((transfer_decode(line, content) && content->length <= size) ||
                          unexpected(line, error));
         cli_progress(name, before, content->length, size);

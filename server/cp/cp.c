@@ -137,10 +137,10 @@ struct cp *cp_create(struct event_base *base, struct site *site, const struct cp
     cp->alone = alone;
     cp->most_users = cp->settings->most_users;
     TAILQ_INIT(&cp->users);
-    TAILQ_INIT(&cp->unsettled);
+    TAILQ_INIT(&cp->scheduled);
     cp->chores = chores_create(base, CHORE_THREADS);
-    cp->doorkeeper = doorkeeper_create(base, site_passwords(site));
-    cp->settling = memory_checked(evtimer_new(base, crew_settle_all, cp));
+    cp->password_checker = password_checker_create(base, site_passwords(site));
+    cp->serve_event = memory_checked(evtimer_new(base, crew_serve_all, cp));
     cp->syncing = memory_checked(event_new(base, -1, EV_PERSIST, each_second, cp));
     event_add(cp->syncing, &(struct timeval){.tv_sec = 1});
     site_listen(site, &(struct site_events){.context = cp,
@@ -187,11 +187,11 @@ void cp_destroy(struct cp *cp)
 {
     if (cp->dispatcher)
         dispatcher_destroy(cp->dispatcher);
-    doorkeeper_destroy(cp->doorkeeper);
+    password_checker_destroy(cp->password_checker);
     chores_destroy(cp->chores);
     site_listen(cp->site, &(struct site_events){0});
     event_free(cp->syncing);
-    event_free(cp->settling);
+    event_free(cp->serve_event);
     log_close(cp->log);
     log_close(cp->accounts);
     buffer_free(&cp->log_message);

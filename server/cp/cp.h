@@ -38,8 +38,8 @@ struct cp {
     bool alone; /* under `espion run`: one user, no login, nothing kept */
 
     struct dispatcher *dispatcher;
-    struct chores *chores;         /* for work that blocks */
-    struct doorkeeper *doorkeeper; /* checks passwords */
+    struct chores *chores; /* for work that blocks */
+    struct password_checker *password_checker;
 
     TAILQ_HEAD(, user) users;
     LIST_HEAD(, user) buckets[USER_BUCKETS];
@@ -49,12 +49,12 @@ struct cp {
     size_t most_users;
     struct buffer log_message;
 
-    TAILQ_HEAD(, user) unsettled;
-    size_t unsettled_count;
-    struct event *settling;
+    TAILQ_HEAD(, user) scheduled;
+    size_t scheduled_count;
+    struct event *serve_event;
     LIST_HEAD(, call) visits;
 
-    bool in_settling;
+    bool serving;
 
     struct log *log;
     struct log *accounts;

@@ -1,4 +1,4 @@
-/* Settling: all that the loop does for a crew between two of its turns on a worker. */
+/* Serving a crew: all that the loop does for it between two of its turns on a worker. */
 #include "server/cp/crew.h"
 
 #include <event2/event.h>
@@ -13,7 +13,7 @@ enum {
 
 static struct user *leader_of(struct user *user)
 {
-    return user->captor ? user->captor : user;
+    return user->spied_by ? user->spied_by : user;
 }
 
 static struct user *user_of(struct task *task)
@@ -37,24 +37,24 @@ void crew_schedule(struct user *user)
 {
     static const struct timeval after_the_sockets = {0};
     struct cp *cp = user->cp;
-    if (user->unsettled)
+    if (user->scheduled)
         return;
-    user->unsettled = true;
-    TAILQ_INSERT_TAIL(&cp->unsettled, user, in_unsettled);
-    cp->unsettled_count++;
-    if (cp->in_settling)
-        event_add(cp->settling, &after_the_sockets);
+    user->scheduled = true;
+    TAILQ_INSERT_TAIL(&cp->scheduled, user, in_scheduled);
+    cp->scheduled_count++;
+    if (cp->serving)
+        event_add(cp->serve_event, &after_the_sockets);
     else
-        event_active(cp->settling, 0, 0);
+        event_active(cp->serve_event, 0, 0);
 }
 
 void crew_unschedule(struct user *user)
 {
-    if (!user->unsettled)
+    if (!user->scheduled)
         return;
-    user->unsettled = false;
-    TAILQ_REMOVE(&user->cp->unsettled, user, in_unsettled);
-    user->cp->unsettled_count--;
+    user->scheduled = false;
+    TAILQ_REMOVE(&user->cp->scheduled, user, in_scheduled);
+    user->cp->scheduled_count--;
 }
 
 void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context)
@@ -71,7 +71,7 @@ void crew_chore_ended(struct user *user)
 
 static bool in_chore(const struct user *leader)
 {
-    return leader->in_chore || (leader->captive && leader->captive->in_chore);
+    return leader->in_chore || (leader->spying_on && leader->spying_on->in_chore);
 }
 
 static bool is_visiting(const struct user *user)
@@ -81,7 +81,7 @@ static bool is_visiting(const struct user *user)
 
 static bool on_a_visit(const struct user *leader)
 {
-    return is_visiting(leader) || is_visiting(leader->captive);
+    return is_visiting(leader) || is_visiting(leader->spying_on);
 }
 
 static void destroy_retired(void *context)
@@ -111,9 +111,9 @@ static bool clear_away(struct user *user)
 /* Espionage needs the spy at a terminal. */
 static bool end_orphaned_espionage(struct user *user)
 {
-    if (!user->captive || user->dialogue)
+    if (!user->spying_on || user->dialogue)
         return false;
-    vm_uncouple(user->captive->top->espion, "THE SPY'S LINE HAS GONE", false);
+    vm_uncouple(user->spying_on->top->espion, "THE SPY'S LINE HAS GONE", false);
     return true;
 }
 
@@ -165,20 +165,20 @@ static bool act_for(struct user *user)
 
 static bool act(struct user *leader)
 {
-    struct user *captive = leader->captive;
+    struct user *spying_on = leader->spying_on;
     /* Visits are received even during a visit, or two users could wait for each other. */
-    if (call_receive_visit(leader) || (captive && call_receive_visit(captive)))
+    if (call_receive_visit(leader) || (spying_on && call_receive_visit(spying_on)))
         return true;
     if (on_a_visit(leader))
         return false;
-    return act_for(leader) || (captive && act_for(captive));
+    return act_for(leader) || (spying_on && act_for(spying_on));
 }
 
-static void settle_couplings(struct user *leader)
+static void serve_couplings(struct user *leader)
 {
     for (struct vm *vm = leader->top; vm->objet; vm = vm->objet)
         if (vm->coupling)
-            coupling_settle(vm->coupling);
+            coupling_serve(vm->coupling);
 }
 
 static const char *activity_of(const struct user *user, bool waiting)
@@ -230,22 +230,22 @@ static bool take_flag(bool *flag)
     return was;
 }
 
-static void take_stirrings(struct user *leader)
+static void take_wakes(struct user *leader)
 {
-    bool captive_stirred = leader->captive && take_flag(&leader->captive->stirred);
-    if (take_flag(&leader->stirred) || captive_stirred)
+    bool other_woken = leader->spying_on && take_flag(&leader->spying_on->wake_pending);
+    if (take_flag(&leader->wake_pending) || other_woken)
         leader->blocked = false;
 }
 
 static void send_off(struct user *leader)
 {
-    struct user *captive = leader->captive;
+    struct user *spying_on = leader->spying_on;
     crew_unschedule(leader);
     present(leader, leader);
-    if (captive) {
-        crew_unschedule(captive);
-        present(captive, leader);
-        set_timer(captive, MACHINE_NEVER);
+    if (spying_on) {
+        crew_unschedule(spying_on);
+        present(spying_on, leader);
+        set_timer(spying_on, MACHINE_NEVER);
     }
     bool held = leader->stopped || leader->call || leader->congested || on_a_visit(leader);
     set_timer(leader, leader->blocked && !held ? leader->wake_at : MACHINE_NEVER);
@@ -253,25 +253,25 @@ static void send_off(struct user *leader)
         machine_trim(leader->base->machine); /* it may lie so for days */
     if (held || leader->blocked)
         return;
-    bool captive_typed = captive && take_flag(&captive->interactive);
+    bool other_typed = spying_on && take_flag(&spying_on->interactive);
     dispatcher_submit(leader->cp->dispatcher, &leader->task,
-                      take_flag(&leader->interactive) || captive_typed);
+                      take_flag(&leader->interactive) || other_typed);
 }
 
-static void settle(struct user *user)
+static void serve(struct user *user)
 {
     struct user *leader = leader_of(user);
     if (in_chore(leader) || !dispatcher_recall(user->cp->dispatcher, &leader->task))
         return;
     console_flush(leader);
-    if (leader->captive)
-        console_flush(leader->captive);
-    settle_couplings(leader);
+    if (leader->spying_on)
+        console_flush(leader->spying_on);
+    serve_couplings(leader);
     for (int acts = 0;; acts++) {
         leader = leader_of(user);
         if (in_chore(leader))
             return;
-        take_stirrings(leader);
+        take_wakes(leader);
         if (acts == MOST_ACTS_AT_ONCE) {
             crew_schedule(user);
             return;
@@ -283,16 +283,16 @@ static void settle(struct user *user)
     send_off(leader);
 }
 
-void crew_settle_all(int unused, short what, void *context)
+void crew_serve_all(int unused, short what, void *context)
 {
     (void)unused;
     (void)what;
     struct cp *cp = context;
-    cp->in_settling = true;
-    for (size_t left = cp->unsettled_count; left && cp->unsettled_count; left--) {
-        struct user *user = TAILQ_FIRST(&cp->unsettled);
+    cp->serving = true;
+    for (size_t left = cp->scheduled_count; left && cp->scheduled_count; left--) {
+        struct user *user = TAILQ_FIRST(&cp->scheduled);
         crew_unschedule(user);
-        settle(user);
+        serve(user);
     }
-    cp->in_settling = false;
+    cp->serving = false;
 }

@@ -1,5 +1,5 @@
 /*
- * The inside of CP's core: how a crew is settled when it comes home, and the parts that this calls
+ * The inside of CP's core: how a crew is served when it comes home, and the parts that this calls
  * upon. Unless it says otherwise, each call is the loop's, with the crew at home.
  */
 #pragma once
@@ -13,10 +13,10 @@
 
 extern const struct dispatcher_calls crew_dispatching;
 
-/* The callback of cp->settling, whose context is the cp. */
-void crew_settle_all(int unused, short what, void *context);
+/* The callback of cp->serve_event, whose context is the cp. */
+void crew_serve_all(int unused, short what, void *context);
 
-/* Wherever the crew is: has it settled soon, without ending a wait as user_wake does. */
+/* Wherever the crew is: has it served soon, without ending a wait as user_wake does. */
 void crew_schedule(struct user *user);
 void crew_unschedule(struct user *user);
 
@@ -43,13 +43,13 @@ void user_publish_options(struct user *user);
 void user_connect(struct user *user, struct dialogue *dialogue);
 void user_disconnect(struct user *user, bool on_purpose);
 
-/* arrival.c, wherever crews are */
+/* logon.c, wherever crews are */
 
 /* Gives a terminal whose password was right its user: a new one, or the one who is there. */
-void arrival_begin(struct dialogue *dialogue, struct directory *directory,
-                   const struct directory_entry *entry, bool take_over);
+void logon_begin(struct dialogue *dialogue, struct directory *directory,
+                 const struct directory_entry *entry, bool take_over);
 
-void arrival_abandon(struct dialogue *dialogue);
+void logon_abandon(struct dialogue *dialogue);
 
 /* logout.c */
 

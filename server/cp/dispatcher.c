@@ -25,7 +25,7 @@ struct dispatcher {
 
     pthread_mutex_t lock;
     pthread_cond_t wanted;
-    struct task_queue interactive; /* in order of arrival */
+    struct task_queue interactive; /* in order of logon */
     struct task_queue computing;   /* by weighted time */
     struct task_queue returned;
     uint64_t fair_time; /* the weighted time that computing tasks have reached */

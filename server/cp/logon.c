@@ -4,7 +4,7 @@
 #include "server/cp/devices/devices.h"
 #include "server/site/spool.h"
 
-struct arrival {
+struct logon {
     struct dialogue *dialogue; /* null once it has gone */
     struct directory *directory;
     const struct directory_entry *entry;
@@ -106,23 +106,23 @@ static void reconnect(struct user *user, struct dialogue *dialogue)
 
 static void meet(struct user *user, void *context)
 {
-    struct arrival *arrival = context;
-    struct dialogue *dialogue = arrival->dialogue;
+    struct logon *logon = context;
+    struct dialogue *dialogue = logon->dialogue;
     if (dialogue) {
-        dialogue->arrival = NULL;
+        dialogue->logon = NULL;
         if (user)
             reconnect(user, dialogue);
         else
-            arrival_begin(dialogue, arrival->directory, arrival->entry, false);
+            logon_begin(dialogue, logon->directory, logon->entry, false);
         login_prompt(dialogue);
         dialogue_deliver(dialogue);
     }
-    directory_release(arrival->directory);
-    free(arrival);
+    directory_release(logon->directory);
+    free(logon);
 }
 
-void arrival_begin(struct dialogue *dialogue, struct directory *directory,
-                   const struct directory_entry *entry, bool take_over)
+void logon_begin(struct dialogue *dialogue, struct directory *directory,
+                 const struct directory_entry *entry, bool take_over)
 {
     struct cp *cp = dialogue->cp;
     struct user *user = cp_find_user(cp, entry->name);
@@ -133,22 +133,22 @@ void arrival_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? the operator has disabled logins; try again later");
     } else if (!user) {
         start_user(dialogue, directory, entry);
-    } else if (user->dialogue && !user->dialogue->port->ebbing && user->fate == USER_STAYS &&
+    } else if (user->dialogue && !user->dialogue->port->half_closed && user->fate == USER_STAYS &&
                !take_over) {
         cp_log(cp, "LOGIN REFUSED FOR %s: ALREADY LOGGED IN", entry->name);
         dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",
                      entry->name, entry->name);
     } else {
-        struct arrival *arrival = memory_new(1, sizeof *arrival);
-        *arrival = (struct arrival){dialogue, directory_retain(directory), entry};
-        dialogue->arrival = arrival;
-        user_errand(user, meet, arrival);
+        struct logon *logon = memory_new(1, sizeof *logon);
+        *logon = (struct logon){dialogue, directory_retain(directory), entry};
+        dialogue->logon = logon;
+        user_errand(user, meet, logon);
     }
 }
 
-void arrival_abandon(struct dialogue *dialogue)
+void logon_abandon(struct dialogue *dialogue)
 {
-    if (dialogue->arrival)
-        dialogue->arrival->dialogue = NULL;
-    dialogue->arrival = NULL;
+    if (dialogue->logon)
+        dialogue->logon->dialogue = NULL;
+    dialogue->logon = NULL;
 }

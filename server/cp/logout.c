@@ -98,13 +98,13 @@ static void dismantled(void *context)
 /* False if there is no coupling left that has to end. */
 static bool end_a_coupling(struct user *user)
 {
-    if (user->captor)
+    if (user->spied_by)
         vm_uncouple(user->top->espion,
                     user->fate == USER_HIBERNATES ? "THE SYSTEM IS SHUTTING DOWN"
                                                   : "THE OBJET HAS LOGGED OUT",
                     true);
-    else if (user->captive)
-        vm_uncouple(user->captive->top->espion, "THE SPY HAS LOGGED OUT", false);
+    else if (user->spying_on)
+        vm_uncouple(user->spying_on->top->espion, "THE SPY HAS LOGGED OUT", false);
     else if (user->base->espion && user->fate != USER_HIBERNATES)
         vm_uncouple(user->base->espion, "LOGOUT", false);
     else

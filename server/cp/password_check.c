@@ -25,64 +25,65 @@ struct source {
 
 /* Some threads, and the sources that wait for them. */
 struct lane {
-    struct doorkeeper *doorkeeper;
+    struct password_checker *checker;
     struct chores *chores;
     size_t free_threads;
     STAILQ_HEAD(, source) turns;
 };
 
-struct doorkeeper {
+struct password_checker {
     struct passwords *passwords;
     struct lane usual;
     struct lane suspects;
     struct source sources[SOURCES];
 };
 
-static void open_lane(struct doorkeeper *doorkeeper, struct lane *lane, struct event_base *base,
+static void open_lane(struct password_checker *checker, struct lane *lane, struct event_base *base,
                       size_t threads)
 {
-    lane->doorkeeper = doorkeeper;
+    lane->checker = checker;
     lane->chores = chores_create(base, threads);
     lane->free_threads = threads;
     STAILQ_INIT(&lane->turns);
 }
 
-struct doorkeeper *doorkeeper_create(struct event_base *base, struct passwords *passwords)
+struct password_checker *password_checker_create(struct event_base *base,
+                                                 struct passwords *passwords)
 {
-    struct doorkeeper *doorkeeper = memory_new(1, sizeof *doorkeeper);
-    doorkeeper->passwords = passwords;
-    open_lane(doorkeeper, &doorkeeper->usual, base, host_cores());
-    open_lane(doorkeeper, &doorkeeper->suspects, base, 1);
+    struct password_checker *checker = memory_new(1, sizeof *checker);
+    checker->passwords = passwords;
+    open_lane(checker, &checker->usual, base, host_cores());
+    open_lane(checker, &checker->suspects, base, 1);
     for (size_t at = 0; at < SOURCES; at++)
-        TAILQ_INIT(&doorkeeper->sources[at].waiting);
-    return doorkeeper;
+        TAILQ_INIT(&checker->sources[at].waiting);
+    return checker;
 }
 
-void doorkeeper_destroy(struct doorkeeper *doorkeeper)
+void password_checker_destroy(struct password_checker *checker)
 {
-    chores_destroy(doorkeeper->usual.chores);
-    chores_destroy(doorkeeper->suspects.chores);
-    free(doorkeeper);
+    chores_destroy(checker->usual.chores);
+    chores_destroy(checker->suspects.chores);
+    free(checker);
 }
 
 /* Whoever has one IPv6 address has its whole /64. */
-static struct source *source_of(struct doorkeeper *doorkeeper, const char *origin)
+static struct source *source_of(struct password_checker *checker, const char *origin)
 {
     struct in6_addr six;
     uLong hash = inet_pton(AF_INET6, origin, &six) == 1
                      ? crc32_z(0, six.s6_addr, IPV6_NETWORK_BYTES)
                      : crc32_z(0, (const Bytef *)origin, strlen(origin));
-    return &doorkeeper->sources[hash % SOURCES];
+    return &checker->sources[hash % SOURCES];
 }
 
-static void line_up(struct doorkeeper *doorkeeper, struct source *source)
+static void line_up(struct password_checker *checker, struct source *source)
 {
     if (host_now() - source->latest > FORGIVEN_AFTER)
         source->wrong = 0;
     if (source->in_lane || TAILQ_EMPTY(&source->waiting))
         return;
     bool suspect = source->wrong >= WRONG_PASSWORDS_BEFORE_SUSPICION;
-    struct lane *lane = suspect ? &doorkeeper->suspects : &doorkeeper->usual;
+    struct lane *lane = suspect ? &checker->suspects : &checker->usual;
     source->in_lane = true;
     STAILQ_INSERT_TAIL(&lane->turns, source, link);
 }
@@ -90,8 +91,7 @@ static void line_up(struct doorkeeper *doorkeeper, struct source *source)
 static void hash(void *context)
 {
     struct password_check *check = context;
-    check->right =
-        passwords_check(check->lane->doorkeeper->passwords, check->entry, check->password);
+    check->right = passwords_check(check->lane->checker->passwords, check->entry, check->password);
 }
 
 static chore_step hashed;
@@ -110,14 +110,14 @@ static bool give_turn(struct lane *lane)
         check->lane = lane;
         lane->free_threads--;
         chores_add(lane->chores, hash, hashed, check);
-        line_up(lane->doorkeeper, source);
+        line_up(lane->checker, source);
     }
     return true;
 }
 
-static void give_turns(struct doorkeeper *doorkeeper)
+static void give_turns(struct password_checker *checker)
 {
-    while (give_turn(&doorkeeper->usual) || give_turn(&doorkeeper->suspects))
+    while (give_turn(&checker->usual) || give_turn(&checker->suspects))
         continue;
 }
 
@@ -129,20 +129,20 @@ static void hashed(void *context)
         check->source->latest = host_now();
     }
     check->lane->free_threads++;
-    give_turns(check->lane->doorkeeper);
+    give_turns(check->lane->checker);
     check->done(check);
 }
 
-void doorkeeper_check(struct doorkeeper *doorkeeper, struct password_check *check)
+void password_checker_add(struct password_checker *checker, struct password_check *check)
 {
-    check->source = source_of(doorkeeper, check->origin);
+    check->source = source_of(checker, check->origin);
     check->lane = NULL;
     TAILQ_INSERT_TAIL(&check->source->waiting, check, link);
-    line_up(doorkeeper, check->source);
-    give_turns(doorkeeper);
+    line_up(checker, check->source);
+    give_turns(checker);
 }
 
-bool doorkeeper_withdraw(struct password_check *check)
+bool password_checker_withdraw(struct password_check *check)
 {
     if (check->lane)
         return false;

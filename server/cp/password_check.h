@@ -9,7 +9,7 @@
 
 #include "server/site/passwords.h"
 
-struct doorkeeper;
+struct password_checker;
 struct event_base;
 
 enum {
@@ -23,17 +23,18 @@ struct password_check {
     bool right;
     void (*done)(struct password_check *check); /* on the loop */
 
-    /* The doorkeeper's own. */
+    /* The checker's own. */
     struct source *source;
     struct lane *lane; /* null while it waits */
     TAILQ_ENTRY(password_check) link;
 };
 
-struct doorkeeper *doorkeeper_create(struct event_base *base, struct passwords *passwords);
-void doorkeeper_destroy(struct doorkeeper *doorkeeper); /* once no check waits */
+struct password_checker *password_checker_create(struct event_base *base,
+                                                 struct passwords *passwords);
+void password_checker_destroy(struct password_checker *checker); /* once no check waits */
 
 /* The check must stay in place until it is done, or withdrawn. */
-void doorkeeper_check(struct doorkeeper *doorkeeper, struct password_check *check);
+void password_checker_add(struct password_checker *checker, struct password_check *check);
 
 /* False if it is too late for that: `done` will be called. */
-bool doorkeeper_withdraw(struct password_check *check);
+bool password_checker_withdraw(struct password_check *check);

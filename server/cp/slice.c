@@ -180,5 +180,5 @@ bool slice_run(struct user *leader, uint64_t deadline)
     leader->wake_at = slice.wake_at;
     bool tired = slice.now - leader->presented_at > NANOSECONDS_PER_SECOND;
     return stop.event == MACHINE_PAUSED && !slice.needs_loop && !tired && !has_news(leader) &&
-           !has_news(leader->captive);
+           !has_news(leader->spying_on);
 }

@@ -179,7 +179,7 @@ void user_send_soon(struct user *user, size_t length)
 {
     user->elsewhere += length + 1;
     if (user_outbox_full(user))
-        atomic_store(&(user->captor ? user->captor : user)->task.cut, true);
+        atomic_store(&(user->spied_by ? user->spied_by : user)->task.cut, true);
 }
 
 bool user_outbox_full(const struct user *user)
@@ -255,7 +255,7 @@ bool user_has_class(const struct user *user, char class)
 
 void user_wake(struct user *user)
 {
-    user->stirred = true;
+    user->wake_pending = true;
     crew_schedule(user);
 }
 

@@ -3,7 +3,7 @@
  *
  * The unit of ownership is the crew: one user, or a spy together with the user spied upon. A crew
  * is either at home, where the event loop may touch it, or away on a worker or a chore thread.
- * Console functions, errands and coupling_settle are called with the crew at home.
+ * Console functions, errands and coupling_serve are called with the crew at home.
  */
 #pragma once
 
@@ -79,15 +79,15 @@ struct user {
     /* These belong to the loop. */
     struct task task;
     struct dialogue *dialogue; /* null when disconnected */
-    struct user *captor;       /* the user who spies on this one */
-    struct user *captive;      /* the user on whom this one spies */
+    struct user *spied_by;     /* the user who spies on this one */
+    struct user *spying_on;    /* the user on whom this one spies */
     struct user_figures figures;
     struct buffer notices;
     LIST_HEAD(, caller) callers; /* who have dialled in */
     STAILQ_HEAD(, errand) errands;
     struct event *timer;
     uint64_t expires_at;          /* host time, after a line has dropped; else zero */
-    bool stirred;                 /* something has happened that may end a wait */
+    bool wake_pending;            /* something has happened that may end a wait */
     uint64_t messages_paid_until; /* host time; limits the rate of MSG */
     bool refuses_messages;
     bool refuses_warnings;
@@ -95,7 +95,7 @@ struct user {
     bool deck_waits;  /* the readers are still to be told of one */
     bool interactive; /* has just had terminal input */
     bool in_chore;
-    bool unsettled;
+    bool scheduled;
     enum user_fate {
         USER_STAYS,
         USER_LOGS_OUT,
@@ -103,7 +103,7 @@ struct user {
         USER_HIBERNATES,
     } fate;
     TAILQ_ENTRY(user) in_order;
-    TAILQ_ENTRY(user) in_unsettled;
+    TAILQ_ENTRY(user) in_scheduled;
     LIST_ENTRY(user) in_bucket;
     LIST_ENTRY(user) in_operators;
 };

@@ -186,8 +186,8 @@ struct vm *vm_couple(struct user *user, struct vm *objet, struct error *error)
     vm_freeze(objet);
     espion->was_running = !user->stopped;
     if (objet->user != user) {
-        user->captive = objet->user;
-        objet->user->captor = user;
+        user->spying_on = objet->user;
+        objet->user->spied_by = user;
         vm_freeze(user->base);
     }
     user_resume(user);
@@ -209,12 +209,12 @@ static void abandon_call(struct vm *espion)
 static void part_crews(struct vm *espion)
 {
     struct user *spy = espion->user;
-    struct user *captive = spy->captive;
-    spy->captive = captive->captor = NULL;
+    struct user *spying_on = spy->spying_on;
+    spy->spying_on = spying_on->spied_by = NULL;
     spy->top = spy->base;
     if (!espion->was_running)
         user_stop(spy);
-    user_wake(captive);
+    user_wake(spying_on);
 }
 
 static void uncouple_top(struct vm *espion, const char *reason, bool tell)

@@ -23,7 +23,7 @@ struct slice {
     uint64_t now; /* host_now, as last read */
     uint64_t deadline;
     uint64_t wake_at; /* the earliest host time at which a waiting machine has a timer due */
-    bool needs_loop;  /* set it to have the crew go home, and coupling_settle called */
+    bool needs_loop;  /* set it to have the crew go home, and coupling_serve called */
 };
 
 /* What a DIAGNOSE handler tells vm_advance. Until it is ended, the handler is called again. */

@@ -18,8 +18,8 @@ enum {
     KEEPALIVE_SECONDS = 300,
 
     LINGER_MILLISECONDS = 3000,
-    EBB_BUSY_MILLISECONDS = 10000,
-    EBB_IDLE_MILLISECONDS = 1000,
+    HALF_CLOSED_BUSY_MILLISECONDS = 10000,
+    HALF_CLOSED_IDLE_MILLISECONDS = 1000,
 
     MICROSECONDS = 1000000,
     FASTEST_TICK_TENTHS = 1000, /* a paced line sends at most 100 times a second */
@@ -46,7 +46,7 @@ void session_set_alarm(struct session *session, unsigned milliseconds)
 
 void session_wake(struct session *session)
 {
-    event_active(session->settling, 0, 0);
+    event_active(session->updating, 0, 0);
 }
 
 void session_set_anonymous(struct session *session, bool anonymous)
@@ -59,7 +59,7 @@ void session_set_anonymous(struct session *session, bool anonymous)
         lobby_enter(&sessions->lobby, &session->from);
     else
         lobby_leave(&sessions->lobby, &session->from);
-    if (!session->port.ebbing)
+    if (!session->port.half_closed)
         set_timer(session->deadline, anonymous ? sessions->settings.login_seconds * 1000ULL : 0);
 }
 
@@ -188,7 +188,7 @@ void session_destroy(struct session *session)
         event_free(session->pacing);
     event_free(session->deadline);
     event_free(session->alarm);
-    event_free(session->settling);
+    event_free(session->updating);
     evbuffer_free(session->out);
     bufferevent_free(session->socket);
     free(session);
@@ -217,7 +217,7 @@ static void linger(struct session *session)
     if (!session->shut)
         shutdown(bufferevent_getfd(session->socket), SHUT_WR);
     session->shut = true;
-    if (session->port.ebbing || session->sessions->emptied)
+    if (session->port.half_closed || session->sessions->emptied)
         session_destroy(session);
 }
 
@@ -229,8 +229,9 @@ static void on_deadline(evutil_socket_t unused, short what, void *context)
     if (session->closing || !session->terminal)
         session_destroy(session);
     else
-        session_hang_up(session,
-                        session->port.ebbing ? NULL : "? the time to log in is up; connect again");
+        session_hang_up(session, session->port.half_closed
+                                     ? NULL
+                                     : "? the time to log in is up; connect again");
 }
 
 /* Events. */
@@ -241,22 +242,22 @@ static bool owes_answer(const struct session *session)
            (session->dialogue && dialogue_owes_answer(session->dialogue));
 }
 
-static void await_ebb(struct session *session)
+static void limit_half_closed(struct session *session)
 {
     uint64_t patience = session->anonymous ? session->sessions->settings.login_seconds * 1000ULL
-                                           : EBB_BUSY_MILLISECONDS;
-    set_timer(session->deadline, owes_answer(session) ? patience : EBB_IDLE_MILLISECONDS);
+                                           : HALF_CLOSED_BUSY_MILLISECONDS;
+    set_timer(session->deadline, owes_answer(session) ? patience : HALF_CLOSED_IDLE_MILLISECONDS);
 }
 
-static void on_settle(evutil_socket_t unused, short what, void *context)
+static void on_update(evutil_socket_t unused, short what, void *context)
 {
     (void)unused;
     (void)what;
     struct session *session = context;
     if (session->terminal && !session->closing) {
         session_take_input(session);
-        if (session->port.ebbing && !session->closing && evbuffer_get_length(session->out) > 0)
-            await_ebb(session);
+        if (session->port.half_closed && !session->closing && evbuffer_get_length(session->out) > 0)
+            limit_half_closed(session);
         send_output(session);
         if (!session_has_room(session))
             session_hang_up(session, "? too much output was left unread; connect again");
@@ -304,9 +305,9 @@ static void on_end_of_input(struct session *session)
 {
     if (session->terminal && !session->closing)
         session_take_input(session);
-    session->port.ebbing = true;
+    session->port.half_closed = true;
     if (!session->closing && owes_answer(session))
-        await_ebb(session);
+        limit_half_closed(session);
     else
         session_hang_up(session, NULL);
     session_wake(session);
@@ -369,7 +370,7 @@ static void create_events(struct session *session)
 {
     struct event_base *base = session->sessions->base;
     session->out = memory_checked(evbuffer_new());
-    session->settling = memory_checked(evtimer_new(base, on_settle, session));
+    session->updating = memory_checked(evtimer_new(base, on_update, session));
     session->alarm = memory_checked(evtimer_new(base, on_alarm, session));
     session->deadline = memory_checked(evtimer_new(base, on_deadline, session));
     if (session->sessions->settings.line_speed_tenths > 0)

@@ -50,7 +50,7 @@ struct session {
     struct terminal *terminal; /* null until TLS is set up */
     struct dialogue *dialogue; /* null until the kind of terminal is known, and when closing */
 
-    struct event *settling; /* made active by whatever may have changed something */
+    struct event *updating; /* made active by whatever may have changed something */
     struct event *alarm;    /* the terminal's */
     struct event *deadline; /* to log in, or to be gone */
     struct event *pacing;   /* null at full speed */

@@ -81,7 +81,7 @@ static bool take_piece(struct session *session)
 static void regulate(struct session *session)
 {
     bool full = session_untaken(session) >= MOST_UNTAKEN;
-    if (full != session->full && !session->port.ebbing)
+    if (full != session->full && !session->port.half_closed)
         (full ? bufferevent_disable : bufferevent_enable)(session->socket, EV_READ);
     session->full = full;
 }

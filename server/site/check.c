@@ -15,8 +15,8 @@ struct use {
     const struct device_statement *disk;
 };
 
-struct reviewer {
-    struct review *review;
+struct checker {
+    struct check_report *report;
     const char *folder;
     char *path; /* of the directory */
     struct directory *directory;
@@ -25,98 +25,98 @@ struct reviewer {
     size_t use_capacity;
 };
 
-static void add_error(struct review *review, const struct error *error)
+static void add_error(struct check_report *report, const struct error *error)
 {
-    buffer_printf(&review->findings, "%s\n", error->message);
-    review->errors++;
+    buffer_printf(&report->findings, "%s\n", error->message);
+    report->errors++;
 }
 
-static void warn(struct reviewer *reviewer, unsigned line, const char *format, ...) PRINTF_LIKE(3);
+static void warn(struct checker *checker, unsigned line, const char *format, ...) PRINTF_LIKE(3);
 
-static void warn(struct reviewer *reviewer, unsigned line, const char *format, ...)
+static void warn(struct checker *checker, unsigned line, const char *format, ...)
 {
-    struct buffer *findings = &reviewer->review->findings;
+    struct buffer *findings = &checker->report->findings;
     va_list arguments;
     va_start(arguments, format);
-    buffer_printf(findings, "%s:%u: warning: ", reviewer->path, line);
+    buffer_printf(findings, "%s:%u: warning: ", checker->path, line);
     buffer_vprintf(findings, format, arguments);
     buffer_add_byte(findings, '\n');
     va_end(arguments);
 }
 
-static void review_password(struct reviewer *reviewer, const struct directory_entry *entry,
-                            struct passwords *passwords)
+static void check_password(struct checker *checker, const struct directory_entry *entry,
+                           struct passwords *passwords)
 {
     if (entry->password_kind == PASSWORD_CLEAR)
-        warn(reviewer, entry->line,
+        warn(checker, entry->line,
              "%s has a password in the clear; put * in its place, and run \"espion passwd %s\"",
              entry->name, entry->name);
     else if (entry->password_kind == PASSWORD_STORED && passwords &&
              !passwords_known(passwords, entry))
-        warn(reviewer, entry->line, "%s has no password yet; run \"espion passwd %s\"", entry->name,
+        warn(checker, entry->line, "%s has no password yet; run \"espion passwd %s\"", entry->name,
              entry->name);
 }
 
-static void review_ipl(struct reviewer *reviewer, const struct directory_entry *entry)
+static void check_ipl(struct checker *checker, const struct directory_entry *entry)
 {
     uint64_t address;
     if (!entry->ipl[0])
         return;
     if (word_hex(entry->ipl, LAST_DEVICE_ADDRESS, &address)) {
         if (!directory_device(entry, (uint16_t)address))
-            warn(reviewer, entry->line, "%s is to IPL %s, and has no such device", entry->name,
+            warn(checker, entry->line, "%s is to IPL %s, and has no such device", entry->name,
                  entry->ipl);
-    } else if (!systems_stored(reviewer->folder, entry->name, entry->ipl)) {
-        warn(reviewer, entry->line, "%s is to IPL the system %s, which SAVESYS has not made yet",
+    } else if (!systems_stored(checker->folder, entry->name, entry->ipl)) {
+        warn(checker, entry->line, "%s is to IPL the system %s, which SAVESYS has not made yet",
              entry->name, entry->ipl);
     }
 }
 
-static void review_tape(struct reviewer *reviewer, const struct directory_entry *entry,
-                        const struct device_statement *tape)
+static void check_tape(struct checker *checker, const struct directory_entry *entry,
+                       const struct device_statement *tape)
 {
-    char *library = path_format("%s/tapes", reviewer->folder);
-    char *own = path_format("%s/users/%s", reviewer->folder, entry->name);
-    char *path = reel_path(library, tape->name);
+    char *library = path_format("%s/tapes", checker->folder);
+    char *own = path_format("%s/users/%s", checker->folder, entry->name);
+    char *path = tapes_path(library, tape->name);
     if (!path)
-        path = reel_path(own, tape->name);
+        path = tapes_path(own, tape->name);
     if (!path)
-        warn(reviewer, tape->line, "tape %s is missing from %s; %s will get a blank one",
-             tape->name, library, entry->name);
+        warn(checker, tape->line, "tape %s is missing from %s; %s will get a blank one", tape->name,
+             library, entry->name);
     free(path);
     free(own);
     free(library);
 }
 
-static void review_device(struct reviewer *reviewer, const struct directory_entry *entry,
-                          const struct device_statement *device)
+static void check_device(struct checker *checker, const struct directory_entry *entry,
+                         const struct device_statement *device)
 {
     const struct directory_entry *owner = entry;
-    if (device->kind == STATEMENT_LINK && !disk_find(reviewer->directory, &owner, device->address))
-        warn(reviewer, device->line, "%s links to %s %03X, which is no minidisk", entry->name,
+    if (device->kind == STATEMENT_LINK && !disk_find(checker->directory, &owner, device->address))
+        warn(checker, device->line, "%s links to %s %03X, which is no minidisk", entry->name,
              device->name, device->linked_address);
     if (device->kind == STATEMENT_TAPE && device->name[0])
-        review_tape(reviewer, entry, device);
+        check_tape(checker, entry, device);
     if (statement_names_volume(device)) {
-        reviewer->uses = memory_grow(reviewer->uses, reviewer->use_count, &reviewer->use_capacity,
-                                     sizeof *reviewer->uses);
-        reviewer->uses[reviewer->use_count++] = (struct use){entry, device};
+        checker->uses = memory_grow(checker->uses, checker->use_count, &checker->use_capacity,
+                                    sizeof *checker->uses);
+        checker->uses[checker->use_count++] = (struct use){entry, device};
     }
 }
 
-static void review_entries(struct reviewer *reviewer)
+static void check_entries(struct checker *checker)
 {
     struct error error;
-    char *path = path_format("%s/passwords", reviewer->folder);
+    char *path = path_format("%s/passwords", checker->folder);
     struct passwords *passwords = passwords_open(path, &error);
     if (!passwords)
-        add_error(reviewer->review, &error);
+        add_error(checker->report, &error);
     const struct directory_entry *entry;
-    for (size_t i = 0; (entry = directory_at(reviewer->directory, i)); i++) {
-        review_password(reviewer, entry, passwords);
-        review_ipl(reviewer, entry);
+    for (size_t i = 0; (entry = directory_at(checker->directory, i)); i++) {
+        check_password(checker, entry, passwords);
+        check_ipl(checker, entry);
         for (size_t j = 0; j < entry->device_count; j++)
-            review_device(reviewer, entry, &entry->devices[j]);
+            check_device(checker, entry, &entry->devices[j]);
     }
     passwords_close(passwords);
     free(path);
@@ -144,17 +144,16 @@ static bool covers_pack(const struct use *use)
             use->disk->cylinders >= device_type_geometry(use->disk->type)->cylinders);
 }
 
-static void warn_of_overlap(struct reviewer *reviewer, const struct use *use,
-                            const struct use *other)
+static void warn_of_overlap(struct checker *checker, const struct use *use, const struct use *other)
 {
-    warn(reviewer, use->disk->line,
+    warn(checker, use->disk->line,
          "minidisk %s %03X overlaps %s %03X (line %u) on volume %s; move one, or share it by LINK",
          use->entry->name, use->disk->address, other->entry->name, other->disk->address,
          other->disk->line, use->disk->name);
 }
 
 /* A disk over a whole pack is reported once, so that it hides no overlap among the others. */
-static void review_overlaps(struct reviewer *reviewer, const struct use *uses, size_t count)
+static void check_overlaps(struct checker *checker, const struct use *uses, size_t count)
 {
     const struct use *furthest = NULL;
     const struct use *pack = NULL;
@@ -163,20 +162,20 @@ static void review_overlaps(struct reviewer *reviewer, const struct use *uses, s
             continue;
         if (covers_pack(use)) {
             if (pack)
-                warn_of_overlap(reviewer, use, pack);
+                warn_of_overlap(checker, use, pack);
             pack = use;
             continue;
         }
         if (furthest && use->disk->first_cylinder < end_of(furthest))
-            warn_of_overlap(reviewer, use, furthest);
+            warn_of_overlap(checker, use, furthest);
         if (!furthest || end_of(use) > end_of(furthest))
             furthest = use;
     }
     if (pack && furthest)
-        warn_of_overlap(reviewer, pack, furthest);
+        warn_of_overlap(checker, pack, furthest);
 }
 
-static void review_base(struct reviewer *reviewer, const struct use *uses, size_t count)
+static void check_base(struct checker *checker, const struct use *uses, size_t count)
 {
     const struct use *overlay = NULL;
     const struct use *writer = NULL;
@@ -187,107 +186,107 @@ static void review_base(struct reviewer *reviewer, const struct use *uses, size_
             writer = use;
     }
     if (overlay && writer)
-        warn(reviewer, writer->disk->line,
+        warn(checker, writer->disk->line,
              "%s can write volume %s, which would spoil the overlay on line %u; make it mode RR",
              writer->entry->name, writer->disk->name, overlay->disk->line);
 }
 
-static void review_fit(struct reviewer *reviewer, const struct use *use, const char *type,
-                       unsigned cylinders)
+static void check_fit(struct checker *checker, const struct use *use, const char *type,
+                      unsigned cylinders)
 {
     const struct device_statement *disk = use->disk;
     if (disk->type && strcmp(disk->type->name, type) != 0)
-        warn(reviewer, disk->line, "volume %s is a %s, not a %s; name the right type", disk->name,
+        warn(checker, disk->line, "volume %s is a %s, not a %s; name the right type", disk->name,
              type, disk->type->name);
     else if (end_of(use) > cylinders)
-        warn(reviewer, disk->line, "volume %s has %u cylinders, and the minidisk needs %u",
+        warn(checker, disk->line, "volume %s has %u cylinders, and the minidisk needs %u",
              disk->name, cylinders, end_of(use));
 }
 
-static void review_missing(struct reviewer *reviewer, const struct use *uses, size_t count,
-                           const char *path)
+static void check_missing(struct checker *checker, const struct use *uses, size_t count,
+                          const char *path)
 {
     const struct device_type *type = NULL;
     for (size_t i = 0; i < count && !type; i++)
         type = uses[i].disk->type;
-    warn(reviewer, uses->disk->line, "volume %s is missing; %s %s", uses->disk->name,
+    warn(checker, uses->disk->line, "volume %s is missing; %s %s", uses->disk->name,
          type ? "at first use an empty one will be created as" : "put its image at", path);
     if (!type)
         return;
     const struct disk_geometry *largest =
         geometry_of_image(device_type_geometry(type)->code, VOLUME_MOST_CYLINDERS);
     for (size_t i = 0; i < count; i++)
-        review_fit(reviewer, &uses[i], type->name, largest->cylinders + largest->spare_cylinders);
+        check_fit(checker, &uses[i], type->name, largest->cylinders + largest->spare_cylinders);
 }
 
-static void review_volume(struct reviewer *reviewer, const struct use *uses, size_t count)
+static void check_volume(struct checker *checker, const struct use *uses, size_t count)
 {
     struct error error;
-    char *folder = path_format("%s/volumes", reviewer->folder);
+    char *folder = path_format("%s/volumes", checker->folder);
     char *path = disk_path(folder, uses->disk->name);
     struct volume *volume = NULL;
     if (!path_exists(path))
-        review_missing(reviewer, uses, count, path);
+        check_missing(checker, uses, count, path);
     else if (!(volume = volume_open(path, false, &error)))
-        add_error(reviewer->review, &error);
+        add_error(checker->report, &error);
     for (size_t i = 0; volume && i < count; i++)
-        review_fit(reviewer, &uses[i], volume_geometry(volume)->type, volume_cylinders(volume));
-    review_overlaps(reviewer, uses, count);
-    review_base(reviewer, uses, count);
+        check_fit(checker, &uses[i], volume_geometry(volume)->type, volume_cylinders(volume));
+    check_overlaps(checker, uses, count);
+    check_base(checker, uses, count);
     volume_release(volume);
     free(path);
     free(folder);
 }
 
-static void review_volumes(struct reviewer *reviewer)
+static void check_volumes(struct checker *checker)
 {
-    const struct use *uses = reviewer->uses;
+    const struct use *uses = checker->uses;
     if (!uses)
         return;
-    qsort(reviewer->uses, reviewer->use_count, sizeof *uses, compare_uses);
-    for (size_t first = 0, end = 0; first < reviewer->use_count; first = end) {
-        while (end < reviewer->use_count &&
+    qsort(checker->uses, checker->use_count, sizeof *uses, compare_uses);
+    for (size_t first = 0, end = 0; first < checker->use_count; first = end) {
+        while (end < checker->use_count &&
                strcmp(uses[end].disk->name, uses[first].disk->name) == 0)
             end++;
-        review_volume(reviewer, uses + first, end - first);
+        check_volume(checker, uses + first, end - first);
     }
 }
 
-static void review_settings(const char *folder, struct review *review)
+static void check_settings(const char *folder, struct check_report *report)
 {
     struct settings settings = settings_default();
     struct error error;
     char *path = path_format("%s/espion.conf", folder);
     if (!settings_load(&settings, path, &error))
-        add_error(review, &error);
+        add_error(report, &error);
     struct systems *systems = systems_open(folder, &settings, &error);
     if (systems)
-        systems_reload(systems, &review->findings);
+        systems_reload(systems, &report->findings);
     systems_close(systems);
     free(path);
 }
 
-void site_review(const char *folder, struct review *review)
+void site_check(const char *folder, struct check_report *report)
 {
-    struct reviewer reviewer = {review, folder, .path = path_format("%s/directory", folder)};
+    struct checker checker = {report, folder, .path = path_format("%s/directory", folder)};
     struct error error;
-    review_settings(folder, review);
-    if (path_exists(reviewer.path))
-        reviewer.directory = directory_load(reviewer.path, &error);
+    check_settings(folder, report);
+    if (path_exists(checker.path))
+        checker.directory = directory_load(checker.path, &error);
     else
-        error_format(&error, "%s does not exist; \"espion init\" creates a site", reviewer.path);
-    if (reviewer.directory) {
-        review->users = directory_count(reviewer.directory);
-        buffer_add_text(&review->findings, directory_warnings(reviewer.directory));
-        review_entries(&reviewer);
-        review_volumes(&reviewer);
+        error_format(&error, "%s does not exist; \"espion init\" creates a site", checker.path);
+    if (checker.directory) {
+        report->users = directory_count(checker.directory);
+        buffer_add_text(&report->findings, directory_warnings(checker.directory));
+        check_entries(&checker);
+        check_volumes(&checker);
     } else {
-        add_error(review, &error);
+        add_error(report, &error);
     }
-    for (size_t i = 0; i < review->findings.length; i++)
-        review->warnings += review->findings.data[i] == '\n';
-    review->warnings -= review->errors;
-    directory_release(reviewer.directory);
-    free(reviewer.uses);
-    free(reviewer.path);
+    for (size_t i = 0; i < report->findings.length; i++)
+        report->warnings += report->findings.data[i] == '\n';
+    report->warnings -= report->errors;
+    directory_release(checker.directory);
+    free(checker.uses);
+    free(checker.path);
 }

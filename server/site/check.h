@@ -3,11 +3,11 @@
 
 #include "emu/base/buffer.h"
 
-struct review {
+struct check_report {
     struct buffer findings; /* lines of the form "path:line: warning: text", or without "warning" */
     size_t users;
     size_t warnings;
     size_t errors; /* what would keep the service from starting, or a volume from opening */
 };
 
-void site_review(const char *folder, struct review *review);
+void site_check(const char *folder, struct check_report *report);

@@ -247,7 +247,7 @@ static bool include_profiles(struct directory_parser *parser)
     return true;
 }
 
-static void settle_models(struct directory *directory)
+static void choose_models(struct directory *directory)
 {
     for (size_t i = 0; i < directory->count; i++) {
         struct directory_entry *entry = directory->entries[i];
@@ -271,7 +271,7 @@ struct directory *directory_parse(const char *path, const void *bytes, size_t le
         .warnings = &directory->warnings,
     };
     if (parse_statements(&parser, &text) && include_profiles(&parser)) {
-        settle_models(directory);
+        choose_models(directory);
         if (directory->count == 0)
             parser_warn(&parser, "there is no USER statement, so nobody can log in");
     } else {

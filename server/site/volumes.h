@@ -41,7 +41,7 @@ void medium_release(struct medium *medium, bool may_block);
 struct volume *medium_volume(const struct medium *medium);
 struct tape *medium_tape(const struct medium *medium);
 
-/* One user's hold on a minidisk, which is known by its first cylinder; or on a reel. */
+/* One user's hold on a minidisk, which is known by its first cylinder; or on a tape. */
 struct link {
     const char *user;
     uint16_t first_cylinder;

@@ -134,12 +134,12 @@ static unsigned columns_of(const struct user *user)
     return port && port->ops->screen && port->ops->screen(port, &screen) ? screen.columns : 0;
 }
 
-void coupling_settle(struct coupling *coupling)
+void coupling_serve(struct coupling *coupling)
 {
     coupling->columns = columns_of(coupling->espion->user);
     log_stores(coupling);
-    panel_settle(coupling);
-    gdb_settle(coupling);
+    panel_serve(coupling);
+    gdb_serve(coupling);
 }
 
 bool coupling_may_alter(struct coupling *coupling, const char *format, ...)

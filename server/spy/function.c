@@ -28,7 +28,7 @@ static void shake_off_spy(struct user *user)
 {
     char reason[64];
 
-    if (user->captor) {
+    if (user->spied_by) {
         snprintf(reason, sizeof reason, "%s CALLED SPY", user->name);
         vm_uncouple(user->base->espion, reason, true);
     }
@@ -73,7 +73,7 @@ static const char *obstacle_in_target(const struct user *spy, const struct user 
 {
     if (target == spy)
         return "THAT IS YOUR OWN MACHINE: TYPE SPY ALONE TO DEBUG IT";
-    if (target->captor)
+    if (target->spied_by)
         return "THAT MACHINE HAS A SPY ALREADY: TRY AGAIN WHEN IT HAS LEFT";
     if (target->top != target->base)
         return "THAT USER IS IN SPY: TRY AGAIN AFTER THEIR LOGSPY";

@@ -5,7 +5,7 @@
 #include "server/spy/script.h"
 
 enum {
-    OPERATION_SETTLE = 0x100,
+    OPERATION_FINISH = 0x100,
     OPERATION_REQUEST = 0x104,
     OPERATION_UNKNOWN = 0x108,
 
@@ -47,7 +47,7 @@ static void log_handover(const struct coupling *coupling, const char *line)
     }
 }
 
-/* A line of a macro that is the subsystem's. The macro waits beneath it until the next SETTLE. */
+/* A line of a macro that is the subsystem's. The macro waits beneath it until the next FINISH. */
 struct handover {
     struct buffer ebcdic;
     bool delivered;
@@ -116,7 +116,7 @@ static unsigned begin(struct vm *espion, struct machine_diagnose diagnose)
     struct buffer line = {0};
 
     espion->coupling->outcome = OUTCOME_DONE;
-    if (diagnose.code == OPERATION_SETTLE) {
+    if (diagnose.code == OPERATION_FINISH) {
         struct activity *served = activity_find(espion->coupling, &handover_type);
         espion->coupling->in_subsystem = false;
         if (served)
@@ -160,7 +160,7 @@ enum diagnose_result spy_diagnose(struct vm *espion, struct machine_diagnose dia
     if (coupling->leaving)
         return vm_call(espion, slice, leave);
     unsigned condition =
-        diagnose.code == OPERATION_SETTLE ? coupling->draft != NULL : coupling->outcome;
+        diagnose.code == OPERATION_FINISH ? coupling->draft != NULL : coupling->outcome;
     if (deliver_handover(espion, diagnose))
         condition = OUTCOME_UNKNOWN;
     coupling->in_subsystem |= condition == OUTCOME_UNKNOWN;

@@ -56,7 +56,7 @@ void coupling_return_to_present(struct coupling *coupling);
 void coupling_objet_changed(struct coupling *coupling, const char *what);
 
 /* Called whenever the crew has come home, for what SPY has to do on the loop. */
-void coupling_settle(struct coupling *coupling);
+void coupling_serve(struct coupling *coupling);
 
 /* Frees the OBJET of every stop, and brings it back to the present. */
 void coupling_destroy(struct coupling *coupling);

@@ -59,7 +59,7 @@ struct device_model {
     unsigned (*execute)(struct device *device, uint8_t command);
 
     /* After each step: hands the host all that it was owed. False is an equipment check. */
-    bool (*settle)(struct device *device);
+    bool (*flush)(struct device *device);
 
     /* Adds to the first two sense bytes, and returns how many there are; by default, one. */
     size_t (*sense)(const struct device *device, uint8_t *sense);

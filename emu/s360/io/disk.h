@@ -101,7 +101,7 @@ bool disk_fail(struct disk *disk, uint8_t sense0, uint8_t sense1);
 bool disk_load(struct disk *disk);
 
 /* Writes the track if it was changed, and lets go of its image. */
-bool disk_settle(struct device *device);
+bool disk_flush(struct device *device);
 
 bool disk_seek(struct disk *disk, unsigned cylinder, unsigned head);
 bool disk_next_head(struct disk *disk);

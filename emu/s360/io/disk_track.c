@@ -115,7 +115,7 @@ static bool unload(struct disk *disk)
     return written || disk_fail(disk, SENSE_EQUIPMENT_CHECK, 0);
 }
 
-bool disk_settle(struct device *device)
+bool disk_flush(struct device *device)
 {
     struct disk *disk = (struct disk *)device;
     bool written = unload(disk);

@@ -170,7 +170,7 @@ void subchannel_step(struct device *device)
     while (subchannel->phase == PHASE_CHAINING && subchannel->spent < STEP_CYCLES &&
            !subchannel->pci_raised);
 
-    if (model_of(device)->settle && !model_of(device)->settle(device)) {
+    if (model_of(device)->flush && !model_of(device)->flush(device)) {
         subchannel->unit_status = (uint8_t)device_check(device, SENSE_EQUIPMENT_CHECK, 0);
         subchannel->phase = PHASE_ENDING;
     }

@@ -184,7 +184,7 @@ struct unit *devices_take(struct devices *devices, uint16_t address)
     return unit;
 }
 
-struct unit *devices_change_reel(struct devices *devices, struct unit *unit)
+struct unit *devices_change_tape(struct devices *devices, struct unit *unit)
 {
     uint16_t address = unit->config.address;
     struct unit *old = devices_unit(devices, address);
@@ -254,7 +254,7 @@ static bool fill_unit(struct unit *unit, const struct device_statement *statemen
         unit->link.mode = unit->kind == UNIT_OVERLAY ? LINK_W : statement->mode;
         return disk_open(unit, error);
     case UNIT_TAPE:
-        return !statement->name[0] || reel_mount(unit, statement->name, REEL_ANY, error);
+        return !statement->name[0] || drive_mount(unit, statement->name, MOUNT_ANY, error);
     default:
         return true;
     }

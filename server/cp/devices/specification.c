@@ -151,7 +151,7 @@ static bool open_unit(struct unit *unit, const struct specification *specificati
     case UNIT_TEMPORARY:
         return disk_open_temporary(unit, 0, error);
     case UNIT_TAPE:
-        return !specification->file || reel_use(unit, specification->file, writable, error);
+        return !specification->file || drive_use(unit, specification->file, writable, error);
     default:
         return true;
     }

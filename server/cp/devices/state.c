@@ -168,9 +168,9 @@ static bool restore_medium(struct state *state, struct unit *unit, struct error 
     if (unit->kind != UNIT_TAPE)
         return (unit->kind != UNIT_MINIDISK || still_in_directory(unit, error)) &&
                disk_open(unit, error);
-    enum reel_wish for_writing = unit->owner[0] ? REEL_OWN : REEL_LIBRARY_WRITABLE;
+    enum mount_wish for_writing = unit->owner[0] ? MOUNT_OWN : MOUNT_LIBRARY_WRITABLE;
     return !unit->name[0] ||
-           reel_mount(unit, unit->name, unit->link.writes ? for_writing : REEL_READ_ONLY, error);
+           drive_mount(unit, unit->name, unit->link.writes ? for_writing : MOUNT_READ_ONLY, error);
 }
 
 static bool kind_fits(uint64_t kind, const struct device_type *type)

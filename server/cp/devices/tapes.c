@@ -1,4 +1,4 @@
-/* What stands behind a tape drive: a reel of the site's library, or one of the user's own. */
+/* What stands behind a tape drive: a tape of the site's library, or one of the user's own. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 
 static const char *const suffixes[] = {"aws", "het", "tap", NULL};
 
-char *reel_path(const char *folder, const char *name)
+char *tapes_path(const char *folder, const char *name)
 {
     return path_find(folder, name, suffixes);
 }
@@ -22,7 +22,7 @@ static void add_name(void *names, const char *path, const char *stem)
         buffer_add(names, name, sizeof name);
 }
 
-size_t reel_names(const char *folder, struct buffer *names)
+size_t tapes_names(const char *folder, struct buffer *names)
 {
     for (size_t i = 0; suffixes[i]; i++) {
         char *suffix = path_format(".%s", suffixes[i]);
@@ -32,7 +32,7 @@ size_t reel_names(const char *folder, struct buffer *names)
     return names->length / NAME_CAPACITY;
 }
 
-bool reel_use(struct unit *unit, const char *path, bool writable, struct error *error)
+bool drive_use(struct unit *unit, const char *path, bool writable, struct error *error)
 {
     struct medium_request request = {.path = path, .tape = true, .writable = writable};
     struct medium *medium = medium_open(site_volumes(unit->site), &request, error);
@@ -51,11 +51,11 @@ bool reel_use(struct unit *unit, const char *path, bool writable, struct error *
     return true;
 }
 
-static char *new_reel_path(struct site *site, const char *folder, const char *name,
+static char *new_tape_path(struct site *site, const char *folder, const char *name,
                            struct error *error)
 {
     struct buffer names = {0};
-    size_t count = reel_names(folder, &names);
+    size_t count = tapes_names(folder, &names);
     buffer_free(&names);
     if (count >= site_settings(site)->most_tapes) {
         error_format(error, "your quota of %u tapes is used up; erase one with PURGE TAPE",
@@ -65,13 +65,13 @@ static char *new_reel_path(struct site *site, const char *folder, const char *na
     return folder_make(folder, error) ? path_format("%s/%s.%s", folder, name, suffixes[0]) : NULL;
 }
 
-static char *own_reel_path(const struct unit *unit, const char *name, enum reel_wish wish,
+static char *own_tape_path(const struct unit *unit, const char *name, enum mount_wish wish,
                            struct error *error)
 {
     char *folder = site_path(unit->site, "users/%s", unit->user);
-    char *path = wish == REEL_LIBRARY_WRITABLE ? NULL : reel_path(folder, name);
-    if (!path && (wish == REEL_OWN || wish == REEL_ANY))
-        path = new_reel_path(unit->site, folder, name, error);
+    char *path = wish == MOUNT_LIBRARY_WRITABLE ? NULL : tapes_path(folder, name);
+    if (!path && (wish == MOUNT_OWN || wish == MOUNT_ANY))
+        path = new_tape_path(unit->site, folder, name, error);
     else if (!path)
         error_format(error,
                      "there is no tape %s; QUERY TAPES lists them, and MOUNT %03X %s NEW "
@@ -81,22 +81,22 @@ static char *own_reel_path(const struct unit *unit, const char *name, enum reel_
     return path;
 }
 
-bool reel_mount(struct unit *unit, const char *name, enum reel_wish wish, struct error *error)
+bool drive_mount(struct unit *unit, const char *name, enum mount_wish wish, struct error *error)
 {
     char *library = site_path(unit->site, "tapes");
     if (!library)
         return error_set(error, "there is no tape library here; give a tape with --device");
-    char *path = wish == REEL_OWN ? NULL : reel_path(library, name);
+    char *path = wish == MOUNT_OWN ? NULL : tapes_path(library, name);
     bool own = !path;
     free(library);
     if (own)
-        path = own_reel_path(unit, name, wish, error);
-    bool writable = own ? wish != REEL_READ_ONLY : wish == REEL_LIBRARY_WRITABLE;
+        path = own_tape_path(unit, name, wish, error);
+    bool writable = own ? wish != MOUNT_READ_ONLY : wish == MOUNT_LIBRARY_WRITABLE;
     bool mounted = false;
     if (!own && volumes_drained(site_volumes(unit->site), name))
         error_format(error, "the operator has drained tape %s; try again later", name);
     else if (path)
-        mounted = reel_use(unit, path, writable, error);
+        mounted = drive_use(unit, path, writable, error);
     free(path);
     if (!mounted)
         return false;
@@ -108,10 +108,10 @@ bool reel_mount(struct unit *unit, const char *name, enum reel_wish wish, struct
     return true;
 }
 
-bool reel_erase(struct site *site, const char *user, const char *name, struct error *error)
+bool tapes_erase(struct site *site, const char *user, const char *name, struct error *error)
 {
     char *folder = site_path(site, "users/%s", user);
-    char *path = folder ? reel_path(folder, name) : NULL;
+    char *path = folder ? tapes_path(folder, name) : NULL;
     struct medium *mounted = medium_find(site_volumes(site), path);
     bool erased = false;
     if (!path)

@@ -51,8 +51,8 @@ struct unit {
 
     struct medium *medium;
     struct link link;
-    char name[NAME_CAPACITY];  /* of the volume or reel */
-    char owner[NAME_CAPACITY]; /* of the minidisk, overlay or reel; empty for a library reel */
+    char name[NAME_CAPACITY];  /* of the volume or tape */
+    char owner[NAME_CAPACITY]; /* of the minidisk, overlay or tape; empty for a library tape */
     uint16_t owner_address;
     time_t quiet_until; /* no further fault of its image is reported before then */
     bool view;          /* an ESPION's look at its OBJET's disk, which counts as no link */
@@ -86,7 +86,7 @@ struct unit *devices_take(struct devices *devices, uint16_t address); /* null if
 struct unit *devices_unit(const struct devices *devices, uint16_t address);
 
 /* Puts a tape unit in the place of the drive at its address, which it yields; or null if none. */
-struct unit *devices_change_reel(struct devices *devices, struct unit *unit);
+struct unit *devices_change_tape(struct devices *devices, struct unit *unit);
 
 bool devices_vacant(const struct devices *devices, uint16_t address, struct error *error);
 
@@ -137,23 +137,23 @@ struct unit *disk_view(const struct unit *disk, const char *user, uint16_t addre
 const struct device_statement *disk_find(const struct directory *directory,
                                          const struct directory_entry **owner, uint16_t address);
 
-/* reels.c; all block. */
+/* tapes.c; all block. */
 
-enum reel_wish {
-    REEL_AS_ALLOWED, /* a library reel read-only, or the user's own for writing */
-    REEL_READ_ONLY,
-    REEL_ANY, /* as allowed; failing that, a new one of their own */
-    REEL_OWN, /* the user's own, made blank if there is none such */
-    REEL_LIBRARY_WRITABLE,
+enum mount_wish {
+    MOUNT_AS_ALLOWED, /* a library tape read-only, or the user's own for writing */
+    MOUNT_READ_ONLY,
+    MOUNT_ANY, /* as allowed; failing that, a new one of their own */
+    MOUNT_OWN, /* the user's own, made blank if there is none such */
+    MOUNT_LIBRARY_WRITABLE,
 };
 
-/* The path of the reel in that folder, which the caller frees; or null. */
-char *reel_path(const char *folder, const char *name);
+/* The path of the tape in that folder, which the caller frees; or null. */
+char *tapes_path(const char *folder, const char *name);
 
-/* Puts a reel on a drive that has none. */
-bool reel_mount(struct unit *unit, const char *name, enum reel_wish wish, struct error *error);
-bool reel_use(struct unit *unit, const char *path, bool writable, struct error *error);
-bool reel_erase(struct site *site, const char *user, const char *name, struct error *error);
+/* Puts a tape on a drive that has none. */
+bool drive_mount(struct unit *unit, const char *name, enum mount_wish wish, struct error *error);
+bool drive_use(struct unit *unit, const char *path, bool writable, struct error *error);
+bool tapes_erase(struct site *site, const char *user, const char *name, struct error *error);
 
-/* Fills `names` with the reels of a folder, NAME_CAPACITY bytes each. Yields their number. */
-size_t reel_names(const char *folder, struct buffer *names);
+/* Fills `names` with the tapes of a folder, NAME_CAPACITY bytes each. Yields their number. */
+size_t tapes_names(const char *folder, struct buffer *names);

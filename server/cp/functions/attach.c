@@ -38,7 +38,7 @@ static bool is_volume(const struct site *site, const char *name)
 static bool is_library_tape(const struct site *site, const char *name)
 {
     char *folder = site_path(site, "tapes");
-    char *path = folder ? reel_path(folder, name) : NULL;
+    char *path = folder ? tapes_path(folder, name) : NULL;
     bool exists = path != NULL;
     free(path);
     free(folder);
@@ -74,8 +74,8 @@ static void open_medium(struct call *call)
     handover->unit = unit;
     memcpy(unit->name, handover->name, sizeof unit->name);
     unit->link.mode = writable ? LINK_W : LINK_RR;
-    enum reel_wish wish = writable ? REEL_LIBRARY_WRITABLE : REEL_READ_ONLY;
-    if (!(tape ? reel_mount(unit, handover->name, wish, &error) : disk_open(unit, &error)))
+    enum mount_wish wish = writable ? MOUNT_LIBRARY_WRITABLE : MOUNT_READ_ONLY;
+    if (!(tape ? drive_mount(unit, handover->name, wish, &error) : disk_open(unit, &error)))
         call_refuse(call, CALL_FAILED, "%s is not attached: %s", handover->name, error.message);
 }
 
@@ -87,7 +87,7 @@ static void hand_over(struct call *call)
         return;
     struct vm *vm = call->visited->base;
     vm_will_change(vm, vm->user, "ATTACH");
-    struct unit *old_drive = devices_change_reel(vm->devices, handover->unit);
+    struct unit *old_drive = devices_change_tape(vm->devices, handover->unit);
     if (!old_drive &&
         !call_conclude(call, devices_attach(vm->devices, handover->unit, &error), &error))
         return;
@@ -194,7 +194,7 @@ static void drain_medium(struct call *call)
     site_log(site, "%s %s %s", call->user->name, draining->drained ? "DRAINED" : "STARTED",
              draining->name);
     char *folder = site_path(site, volume ? "volumes" : "tapes");
-    char *path = (volume ? disk_path : reel_path)(folder, draining->name);
+    char *path = (volume ? disk_path : tapes_path)(folder, draining->name);
     say_state(call, draining->name, path, volume ? "DISK " : "TAPE ");
     free(path);
     free(folder);
@@ -265,9 +265,9 @@ static void list_volumes(struct call *call)
     struct buffer names = {0};
     folder_visit(volumes, ".ckd", say_volume, call);
     folder_visit(volumes, ".cckd", say_volume, call);
-    for (size_t i = 0, count = reel_names(tapes, &names); i < count; i++) {
+    for (size_t i = 0, count = tapes_names(tapes, &names); i < count; i++) {
         const char *name = buffer_text(&names) + i * NAME_CAPACITY;
-        char *path = reel_path(tapes, name);
+        char *path = tapes_path(tapes, name);
         say_state(call, name, path, "TAPE ");
         free(path);
     }

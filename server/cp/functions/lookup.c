@@ -136,7 +136,7 @@ void function_execute(struct call *call, const char *line)
     if (call->vm->user != call->user && !function->reaches_others)
         call->vm = call->user->top;
     /* A user never sees their machine in a past to which a spy has taken it. */
-    if (call->user->captor)
+    if (call->user->spied_by)
         coupling_return_to_present(call->user->base->espion->coupling);
     call->function = function;
     function->run(call);

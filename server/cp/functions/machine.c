@@ -236,7 +236,7 @@ static bool redefine(struct call *call, const struct machine_config *config, con
         call_refuse(call, CALL_FAILED, "%s cannot change under SPY; LOGSPY first", what);
         return false;
     }
-    if (user->captor)
+    if (user->spied_by)
         vm_uncouple(user->base->espion, "THE OBJET HAS BEEN REDEFINED", true);
     vm_rebuild(user->base, config);
     call->restarted = true;

@@ -184,8 +184,8 @@ static void say_figures(struct call *call, const struct user *user)
     call_say(call, "%-8s %-10s %7.2fs %7uK %6zuK %3u %s %s%s%s", user->name, figures->activity,
              (double)user->task.cpu_time / NANOSECONDS_PER_SECOND, figures->storage_size / 1024,
              figures->private_bytes / 1024, user->task.priority, line_of(user),
-             user->dialogue ? user->dialogue->port->origin : "", user->captive ? ", SPIES ON " : "",
-             user->captive ? user->captive->name : "");
+             user->dialogue ? user->dialogue->port->origin : "",
+             user->spying_on ? ", SPIES ON " : "", user->spying_on ? user->spying_on->name : "");
 }
 
 static void query_user(struct call *call)

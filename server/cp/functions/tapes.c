@@ -7,18 +7,18 @@
 struct mounting {
     uint16_t address;
     char name[NAME_CAPACITY]; /* empty to unload */
-    enum reel_wish wish;
+    enum mount_wish wish;
 };
 
-static void change_reel(struct call *call, const char *name)
+static void change_tape(struct call *call, const char *name)
 {
     const struct mounting *mounting = call->context;
     struct devices *devices = call->vm->devices;
     struct error error;
     struct unit *unit =
         unit_create(devices->site, devices->user, UNIT_TAPE, mounting->address, NULL);
-    if (!*name || call_conclude(call, reel_mount(unit, name, mounting->wish, &error), &error))
-        unit = devices_change_reel(devices, unit);
+    if (!*name || call_conclude(call, drive_mount(unit, name, mounting->wish, &error), &error))
+        unit = devices_change_tape(devices, unit);
     unit_destroy(unit, true);
 }
 
@@ -27,23 +27,23 @@ static void mount(struct call *call)
     const struct mounting *mounting = call->context;
     struct devices *devices = call->vm->devices;
     if (strcmp(devices_unit(devices, mounting->address)->name, mounting->name) == 0)
-        change_reel(call, "");
-    change_reel(call, mounting->name);
+        change_tape(call, "");
+    change_tape(call, mounting->name);
     if (call->result == CALL_DONE)
         unit_describe(devices_unit(devices, mounting->address), &call->reply);
 }
 
-static bool take_reel(struct call *call, struct mounting *mounting)
+static bool take_tape(struct call *call, struct mounting *mounting)
 {
     if (words_accept(&call->words, "OFF"))
         return true;
     if (!call_name(call, mounting->name))
         return false;
     if (words_accept(&call->words, "R/O") || words_accept(&call->words, "Ro"))
-        mounting->wish = REEL_READ_ONLY;
+        mounting->wish = MOUNT_READ_ONLY;
     else if (words_accept(&call->words, "NEW") || words_accept(&call->words, "R/W") ||
              words_accept(&call->words, "RW") || words_accept(&call->words, "W"))
-        mounting->wish = REEL_OWN;
+        mounting->wish = MOUNT_OWN;
     return true;
 }
 
@@ -78,7 +78,7 @@ void function_mount(struct call *call)
         return;
     struct mounting *mounting = call_new_context(call, sizeof *mounting, free);
     mounting->address = drive->config.address;
-    if (!take_reel(call, mounting) || !call_no_more(call))
+    if (!take_tape(call, mounting) || !call_no_more(call))
         return;
     vm_will_change(call->vm, call->user, "MOUNT");
     call_chore(call, mount, NULL);
@@ -88,7 +88,7 @@ void function_mount(struct call *call)
 static size_t list_folder(struct call *call, char *folder, const char *kind)
 {
     struct buffer names = {0};
-    size_t count = folder ? reel_names(folder, &names) : 0;
+    size_t count = folder ? tapes_names(folder, &names) : 0;
     for (size_t i = 0; i < count; i++)
         call_say(call, "%-8s %s", buffer_text(&names) + i * NAME_CAPACITY, kind);
     buffer_free(&names);
@@ -115,7 +115,7 @@ static void erase(struct call *call)
 {
     const char *name = call->context;
     struct error error;
-    if (call_conclude(call, reel_erase(call->cp->site, call->user->name, name, &error), &error))
+    if (call_conclude(call, tapes_erase(call->cp->site, call->user->name, name, &error), &error))
         call_say(call, "TAPE %s PURGED", name);
 }
 

@@ -170,7 +170,7 @@ static void prompt_for_guest(struct user *user, struct vm *vm, bool idle)
         if (user->open_line && (idle || !user->open_line->coupling))
             show_unfinished(user->open_line);
         console_flush(user);
-        bool waits_for_debugger = user->captor || gdb_drives(user->top->coupling);
+        bool waits_for_debugger = user->spied_by || gdb_drives(user->top->coupling);
         port->ops->status(port, idle && !waits_for_debugger ? PORT_IDLE : PORT_RUNNING, "", false);
         return;
     }

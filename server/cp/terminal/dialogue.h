@@ -32,7 +32,7 @@ struct dialogue {
     struct user *user;
     const struct diversion *diversion;
     struct attempt *attempt; /* a password that is being asked for or checked */
-    struct arrival *arrival; /* a login that waits for the same user's logout to end */
+    struct logon *logon;     /* a login that waits for the same user's logout to end */
     unsigned refusals;
     bool has_written; /* to the operator, before login */
     struct typed_queue typed;

@@ -12,7 +12,7 @@
 
 static const struct user *leader_of(const struct user *user)
 {
-    return user->captor ? user->captor : user;
+    return user->spied_by ? user->spied_by : user;
 }
 
 bool keyboard_interrupt_spy(struct user *user)

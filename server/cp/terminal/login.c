@@ -27,7 +27,7 @@ void login_prompt(struct dialogue *dialogue)
         return;
     const struct attempt *attempt = dialogue->attempt;
     struct port *port = dialogue->port;
-    if (dialogue->arrival || (attempt && attempt->check.password))
+    if (dialogue->logon || (attempt && attempt->check.password))
         port->ops->status(port, PORT_RUNNING, "", false);
     else
         port->ops->status(port, PORT_LOGIN, "", attempt != NULL);
@@ -60,10 +60,10 @@ static void free_attempt(struct attempt *attempt)
 
 void login_abandon(struct dialogue *dialogue)
 {
-    arrival_abandon(dialogue);
+    logon_abandon(dialogue);
     struct attempt *attempt = dialogue->attempt;
     dialogue->attempt = NULL;
-    if (attempt && attempt->check.password && !doorkeeper_withdraw(&attempt->check))
+    if (attempt && attempt->check.password && !password_checker_withdraw(&attempt->check))
         attempt->dialogue = NULL;
     else if (attempt)
         free_attempt(attempt);
@@ -93,7 +93,7 @@ static void checked(struct password_check *check)
         else if (attempt->admitted)
             attempt->admitted(dialogue, check->entry);
         else
-            arrival_begin(dialogue, attempt->directory, check->entry, attempt->take_over);
+            logon_begin(dialogue, attempt->directory, check->entry, attempt->take_over);
         login_prompt(dialogue);
         dialogue->delivering = false;
         dialogue_deliver(dialogue);
@@ -204,7 +204,7 @@ static void run_command(struct dialogue *dialogue, const char *line)
 bool login_take(struct dialogue *dialogue, struct typed *item)
 {
     struct attempt *attempt = dialogue->attempt;
-    if (dialogue->arrival || (attempt && attempt->check.password))
+    if (dialogue->logon || (attempt && attempt->check.password))
         return false;
     bool attention = item->attention;
     struct buffer line = {0};
@@ -213,7 +213,7 @@ bool login_take(struct dialogue *dialogue, struct typed *item)
         login_abandon(dialogue);
     } else if (attempt) {
         attempt->check.password = buffer_take(&line);
-        doorkeeper_check(dialogue->cp->doorkeeper, &attempt->check);
+        password_checker_add(dialogue->cp->password_checker, &attempt->check);
     } else {
         run_command(dialogue, buffer_text(&line));
     }

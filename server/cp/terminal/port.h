@@ -119,7 +119,7 @@ struct port {
     bool refuses_passwords;
 
     /* The client has sent all that it will, and may be gone. A new login takes its machine. */
-    bool ebbing;
+    bool half_closed;
 };
 
 /* Greets the terminal and asks for a login. */

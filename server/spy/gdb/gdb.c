@@ -316,7 +316,7 @@ void gdb_destroy(struct coupling *coupling)
     coupling->gdb = NULL;
 }
 
-void gdb_settle(struct coupling *coupling)
+void gdb_serve(struct coupling *coupling)
 {
     struct gdb *gdb = coupling->gdb;
     if (gdb && gdb->ended)

@@ -20,5 +20,5 @@ bool gdb_listen(struct coupling *coupling, const struct address *address, struct
 /* True while a gdb is attached or awaited. The coupling may be null. */
 bool gdb_drives(const struct coupling *coupling);
 
-void gdb_settle(struct coupling *coupling);
+void gdb_serve(struct coupling *coupling);
 void gdb_destroy(struct coupling *coupling);

@@ -476,7 +476,7 @@ static void paint(struct coupling *coupling)
     panel->resized = false;
 }
 
-void panel_settle(struct coupling *coupling)
+void panel_serve(struct coupling *coupling)
 {
     struct panel *panel = coupling->panel;
 

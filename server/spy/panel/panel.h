@@ -35,7 +35,7 @@ struct view {
 };
 
 /* The loop's, with the crew at home. Both do nothing if there is no panel. */
-void panel_settle(struct coupling *coupling);
+void panel_serve(struct coupling *coupling);
 void panel_destroy(struct coupling *coupling);
 
 /* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
