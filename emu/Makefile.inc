@@ -17,6 +17,7 @@ libemu_a_SOURCES = \
 	emu/asm/expand.c \
 	emu/asm/expression.c emu/asm/expression.h \
 	emu/asm/folders.c emu/asm/folders.h \
+	emu/asm/instruction_set.h \
 	emu/asm/job.c emu/asm/job.h \
 	emu/asm/limits.h \
 	emu/asm/listing.c emu/asm/listing.h \
@@ -79,6 +80,7 @@ libemu_a_SOURCES = \
 	emu/s360/asm/disassemble.c emu/s360/asm/disassemble.h \
 	emu/s360/asm/escape.c emu/s360/asm/escape.h \
 	emu/s360/asm/instruction.c emu/s360/asm/instruction.h \
+	emu/s360/asm/instruction_set.c emu/s360/asm/instruction_set.h \
 	emu/s360/asm/ipl.c \
 	emu/s360/asm/mnemonic.c emu/s360/asm/mnemonic.h \
 	emu/s360/cpu/access.c emu/s360/cpu/access.h \

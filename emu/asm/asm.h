@@ -24,9 +24,10 @@ enum {
 typedef bool asm_library(void *context, const char *name, struct buffer *text);
 
 struct asm_request {
-    const char *name;                /* what messages and symbols call the source */
-    const void *source;              /* in any usual encoding, and perhaps wrapped in JCL */
-    size_t length;                   /* in bytes */
+    const char *name;   /* what messages and symbols call the source */
+    const void *source; /* in any usual encoding, and perhaps wrapped in JCL */
+    size_t length;      /* in bytes */
+    const struct instruction_set *instructions;
     const struct codepage *codepage; /* for character constants; null for the default */
     asm_library *library;            /* may be null */
     void *context;

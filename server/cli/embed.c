@@ -15,6 +15,7 @@
 #include "emu/base/bytes.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "emu/system.h"
 
 enum {
@@ -64,8 +65,12 @@ static bool assemble(const char *root, const char *name, struct buffer *decks, s
     if (done) {
         const char *folder = buffer_text(&macros);
         struct asm_folders folders = {buffer_text(&path), &folder, 1, NULL};
-        struct asm_request request = {name, source.data, source.length,
-                                      .library = asm_find_in_folders, .context = &folders};
+        struct asm_request request = {name,
+                                      source.data,
+                                      source.length,
+                                      .instructions = &s360_instruction_set,
+                                      .library = asm_find_in_folders,
+                                      .context = &folders};
         struct asm_result result;
         done = (asm_assemble(&request, &result) && !result.warnings) ||
                error_set(error, "%s does not assemble cleanly", name);

@@ -10,6 +10,7 @@
 #include "emu/asm/folders.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "server/host/builtin.h"
 
 struct builder {
@@ -60,6 +61,7 @@ static void assemble(struct builder *builder, const char *path, struct buffer *c
         .name = path,
         .source = content->data,
         .length = content->length,
+        .instructions = &s360_instruction_set,
         .codepage = options->codepage,
         .library = asm_find_in_folders,
         .context = &folders,

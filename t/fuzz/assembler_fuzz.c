@@ -3,6 +3,7 @@
 
 #include "emu/asm/asm.h"
 #include "emu/asm/loader.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "server/host/builtin.h"
 #include "t/fuzz/fuzz.h"
 
@@ -20,6 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct asm_request request = {.name = "fuzz",
                                   .source = data,
                                   .length = size,
+                                  .instructions = &s360_instruction_set,
                                   .library = builtin_macro,
                                   .wants_listing = true};
     struct asm_result result;

@@ -4,6 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "emu/device_host.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "server/host/builtin.h"
 
 static char *decode_name(const struct codepage *codepage, const uint8_t *field)
@@ -101,6 +102,7 @@ bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, 
         .name = source->title,
         .source = buffer_text(&source->content),
         .length = source->content.length,
+        .instructions = &s360_instruction_set,
         .codepage = files->codepage,
         .library = find_member,
         .context = files,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "server/host/builtin.h"
 
 enum {
@@ -37,6 +38,7 @@ struct asm_result sample_assemble(const char *source)
     struct asm_request request = {.name = "p.asm",
                                   .source = text.data,
                                   .length = text.length,
+                                  .instructions = &s360_instruction_set,
                                   .library = library,
                                   .sysparm = "7",
                                   .wants_listing = true};

@@ -7,6 +7,7 @@
 #include "emu/asm/loader.h"
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
 #include "server/host/builtin.h"
@@ -63,6 +64,7 @@ void workbench_load(struct workbench *bench, const char *source, const char *sys
     struct asm_request request = {.name = "guest.asm",
                                   .source = source,
                                   .length = strlen(source),
+                                  .instructions = &s360_instruction_set,
                                   .library = builtin_macro,
                                   .sysparm = sysparm};
     struct asm_result result;

@@ -6,6 +6,7 @@
 #include "emu/asm/asm.h"
 #include "emu/asm/loader.h"
 #include "emu/base/file.h"
+#include "emu/s360/asm/instruction_set.h"
 #include "t/support/scratch.h"
 
 static const char prologue[] = "LOW START 0\n"
@@ -20,8 +21,10 @@ static const char prologue[] = "LOW START 0\n"
 
 static struct machine *load(enum machine_model model, uint32_t size, struct buffer *source)
 {
-    struct asm_request request = {
-        .name = "guest", .source = source->data, .length = source->length};
+    struct asm_request request = {.name = "guest",
+                                  .source = source->data,
+                                  .length = source->length,
+                                  .instructions = &s360_instruction_set};
     struct asm_result result;
     bool assembled = asm_assemble(&request, &result);
     ck_assert_msg(assembled, "%s", buffer_text(&result.diagnostics));
