@@ -77,11 +77,13 @@ libemu_a_SOURCES = \
 	emu/s360/input.c \
 	emu/s360/numbers.h \
 	emu/s360/asm/address.c \
+	emu/s360/asm/advice.c emu/s360/asm/advice.h \
+	emu/s360/asm/directive.c \
 	emu/s360/asm/disassemble.c emu/s360/asm/disassemble.h \
 	emu/s360/asm/escape.c emu/s360/asm/escape.h \
 	emu/s360/asm/instruction.c emu/s360/asm/instruction.h \
 	emu/s360/asm/instruction_set.c emu/s360/asm/instruction_set.h \
-	emu/s360/asm/ipl.c \
+	emu/s360/asm/ipl.c emu/s360/asm/ipl.h \
 	emu/s360/asm/mnemonic.c emu/s360/asm/mnemonic.h \
 	emu/s360/cpu/access.c emu/s360/cpu/access.h \
 	emu/s360/cpu/branch.c \

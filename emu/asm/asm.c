@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "emu/asm/constant.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/job.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/macro.h"
@@ -42,7 +43,7 @@ void asm_perform(struct assembly *as)
     as->at = as->now.line->operands;
     as->depth = 0;
     as->failed = as->abandoned;
-    as->has_here = as->takes_literals = as->resolves = false;
+    as->has_here = as->takes_literals = false;
     if (!as->now.operation)
         return;
     if (as->final)
@@ -143,7 +144,10 @@ bool asm_assemble(const struct asm_request *request, struct asm_result *result)
     *result = (struct asm_result){0};
     struct assembly *as = memory_new(1, sizeof *as);
     as->request = request;
+    as->set = request->instructions;
     as->result = result;
+    as->usings = memory_new(1, as->set->usings_size);
+    as->pushed_usings = memory_new(ASM_MOST_PUSHES, as->set->usings_size);
     as->last_definition = &as->definitions;
     as->last_section = &as->sections;
 
@@ -156,6 +160,8 @@ bool asm_assemble(const struct asm_request *request, struct asm_result *result)
 
     buffer_free(&text);
     free(as->statements);
+    free(as->usings);
+    free(as->pushed_usings);
     asm_free_arena(as);
     free(as);
     if (result->errors)

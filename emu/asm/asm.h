@@ -1,5 +1,6 @@
 /*
- * The assembler: the language of IBM's Assemblers F and XF, macros included.
+ * The assembler: the language of IBM's Assemblers F and XF, macros included. The instructions come
+ * from an architecture, as the table in emu/asm/instruction_set.h.
  *
  * An assembly touches no file and shares nothing with another, so any thread may run one. Its time
  * and memory are bounded by emu/asm/limits.h, whatever the source holds.
@@ -34,7 +35,7 @@ struct asm_request {
     const char *sysparm; /* may be null */
     time_t now;          /* for &SYSDATE and &SYSTIME */
     bool wants_listing;
-    bool any_alignment; /* no warning of operands that only a System/370 takes */
+    bool any_alignment; /* do not warn of operands that are not aligned */
 };
 
 struct asm_result {

@@ -1,5 +1,5 @@
 /*
- * One assembly in progress: private to emu/asm.
+ * One assembly in progress: private to emu/asm and the instruction sets.
  *
  * The first pass expands macros. It records each statement that results and lays it out at once,
  * so that later macros can ask about its symbols. If a length depended on a symbol further on,
@@ -15,7 +15,6 @@
 #include "emu/base/memory.h"
 
 enum {
-    GENERAL_REGISTERS = 16,
     MOST_TERMS = 4,           /* unpaired relocatable terms in a value */
     CURLY_QUOTE = 0x19,       /* stands for a word processor's quotation marks */
     FOREIGN_CHARACTER = 0x1A, /* and for any other character that EBCDIC lacks */
@@ -69,11 +68,11 @@ struct section {
     uint16_t id; /* in the deck's dictionary */
     bool in_q_constant;
     uint8_t alignment;    /* of a pseudo register */
-    unsigned unaddressed; /* references to it that found no USING */
+    unsigned unaddressed; /* references that the instruction set could not address */
     uint32_t origin;
     uint32_t location; /* like all values, an offset from the origin */
     uint32_t length;
-    struct definition *members; /* gathered at the very end */
+    struct definition *members; /* its symbols, gathered after the final pass */
     struct definition *last_member;
     struct section *next;
 };
@@ -112,7 +111,7 @@ struct definition {
     struct definition *next_member;
 };
 
-/* A spelling, and all that it stands for. */
+/* A name, with each meaning that it has: as a symbol, a section, an operation and so on. */
 struct name {
     struct name *next;
     uint32_t hash;
@@ -135,7 +134,8 @@ struct name {
 };
 
 enum operation_class {
-    OPERATION_ORDINARY,
+    OPERATION_DIRECTIVE,
+    OPERATION_INSTRUCTION,
     OPERATION_CONDITIONAL, /* done as macros are expanded, with no substitution */
     OPERATION_MACRO,
 };
@@ -144,9 +144,15 @@ struct operation {
     const char *name;
     void (*perform)(struct assembly *as);
     enum operation_class class;
-    int variant;
-    const struct opcode *opcode;
-    const struct macro *macro;
+    int variant; /* tells apart the operations that share a function */
+    union {
+        const void *opcode; /* a row in the instruction set's own table */
+        const struct macro *macro;
+    };
+
+    /* T' and L' of its label, for a macro that asks ahead of the statement. Zero means U and 1. */
+    char label_type;
+    uint8_t label_length;
 };
 
 struct statement {
@@ -164,17 +170,9 @@ struct statement {
     } * messages;
 };
 
-struct usings {
-    struct using_entry {
-        bool active;
-        struct section *section; /* null if absolute */
-        int32_t base;
-    } registers[GENERAL_REGISTERS];
-    bool faulty; /* one was in error, which explains any address that none covers */
-};
-
 struct assembly {
     const struct asm_request *request;
+    const struct instruction_set *set;
     struct asm_result *result;
     struct codepage codepage;
 
@@ -200,12 +198,11 @@ struct assembly {
     struct value here; /* what "*" means */
     unsigned depth;
     bool failed;
-    bool warned; /* of this already: no further warning */
+    bool warned; /* a warning has been given, so further ones are dropped */
     bool quiet;  /* a fault fails the statement, and is left for the final pass to report */
     bool sizing;
     bool takes_literals;
-    bool peeking;  /* at a statement that is not being assembled */
-    bool resolves; /* addresses into base and displacement */
+    bool peeking; /* at a statement that is not being assembled */
     bool has_here;
     bool used_here;
 
@@ -222,8 +219,8 @@ struct assembly {
     size_t section_count;
     struct pool *pools;
     struct pool *pool;
-    struct usings usings;
-    struct usings pushed[ASM_MOST_PUSHES];
+    void *usings;           /* only the instruction set knows what this holds */
+    uint8_t *pushed_usings; /* room for ASM_MOST_PUSHES copies of it */
     size_t push_count;
 
     struct punch *punch;
@@ -272,3 +269,4 @@ void asm_perform(struct assembly *as);
 
 const struct operation *asm_find_operation(struct assembly *as, struct name *name);
 void asm_unknown_operation(struct assembly *as);
+bool asm_is_instruction(const struct operation *operation); /* which may be null */

@@ -7,7 +7,6 @@
 #include "emu/asm/expression.h"
 #include "emu/asm/macro.h"
 #include "emu/asm/scan.h"
-#include "emu/s360/cpu/opcode.h"
 
 bool asm_starts_attribute(const char *text)
 {
@@ -48,26 +47,15 @@ static void look_ahead(struct assembly *as)
 
 static struct attributes attributes_of_line(struct assembly *as, const struct line *line)
 {
-    static const struct {
-        const char *operation;
-        char type;
-    } types[] = {
-        {"CSECT", 'J'}, {"DSECT", 'J'}, {"START", 'J'}, {"COM", 'J'},  {"DXD", 'J'},
-        {"EXTRN", 'T'}, {"WXTRN", '$'}, {"CCW", 'W'},   {"CNOP", 'I'},
-    };
     const struct operation *operation =
         asm_find_operation(as, asm_name(as, line->operation, strlen(line->operation)));
     if (!operation || operation->class == OPERATION_MACRO)
         return (struct attributes){.type = 'M'};
-    if (operation->opcode)
-        return (struct attributes){.type = 'I', .length = opcode_length(operation->opcode)};
     if (operation->perform == asm_do_constant)
         return asm_peek_constant(as, line->operands);
-    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
-        if (!strcmp(operation->name, types[i].operation))
-            return (struct attributes){.type = types[i].type,
-                                       .length = types[i].type == 'W' ? 8 : 1};
-    }
+    if (operation->label_type)
+        return (struct attributes){.type = operation->label_type,
+                                   .length = operation->label_length};
     return (struct attributes){.type = 'U', .length = 1};
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/number.h"
 #include "emu/asm/punch.h"
@@ -53,7 +54,7 @@ static bool take_length(struct assembly *as, struct constant *constant)
 {
     const struct constant_type *type = constant->type;
     int32_t length = 0;
-    constant->in_bits = !strchr("SVQ", type->letter) && asm_accept(as, '.');
+    constant->in_bits = type->takes_bits && asm_accept(as, '.');
     if (constant->in_bits ? !take_modifier(as, "a length in bits", 1, 8 * type->longest, &length)
                           : !take_modifier(as, "a length", type->shortest, type->longest, &length))
         return false;
@@ -103,10 +104,11 @@ static bool take_type(struct assembly *as, struct constant *constant)
 {
     int32_t duplication = 1;
     if ((asm_is_digit(*as->at) || *as->at == '(') &&
-        !take_modifier(as, "a duplication factor", 0, ASM_MOST_ADDRESS, &duplication))
+        !take_modifier(as, "a duplication factor", 0, (int32_t)as->set->highest_address,
+                       &duplication))
         return false;
     constant->duplication = (uint32_t)duplication;
-    constant->type = asm_constant_type(*as->at);
+    constant->type = asm_constant_type(as, *as->at);
     if (!constant->type)
         return asm_expected(as, "a type of constant (C, X, F, H, P, A...)");
     as->at++;
@@ -206,7 +208,7 @@ static bool place(struct assembly *as, struct constant *constant, struct partial
                   bool stored)
 {
     uint64_t bits = partial->bits + constant->copy_bits * constant->duplication;
-    bool fits = asm_section(as)->location + bits / 8 <= ASM_MOST_ADDRESS;
+    bool fits = asm_section(as)->location + bits / 8 <= as->set->highest_address;
     if (stored && as->final && constant->values && fits && !as->failed)
         return emit_copies(as, constant, partial);
     partial->bits = bits % 8;
@@ -281,39 +283,6 @@ struct attributes asm_peek_constant(struct assembly *as, const char *operands)
 void asm_do_constant(struct assembly *as)
 {
     asm_take_constants(as, as->now.operation->variant);
-}
-
-void asm_do_ccw(struct assembly *as)
-{
-    enum {
-        ADDRESS_BYTES = 3
-    };
-    asm_align(as, DOUBLEWORD, true);
-    asm_list_location(as);
-    asm_define_label(as, &(struct attributes){.type = 'W', .length = DOUBLEWORD, .count = 1});
-    as->here = asm_location(as);
-    as->has_here = as->takes_literals = true;
-
-    int32_t command = 0;
-    int32_t flags = 0;
-    int32_t count = 0;
-    struct value data = {0};
-    const char *start = NULL;
-    if (asm_take_absolute(as, "a command", 0, UINT8_MAX, &command) && asm_expect(as, ',') &&
-        (start = as->at, asm_take_expression(as, &data)) && asm_expect(as, ',') &&
-        asm_take_absolute(as, "the flags", 0, UINT8_MAX, &flags) && asm_expect(as, ',') &&
-        asm_take_absolute(as, "a count", 0, UINT16_MAX, &count))
-        asm_expect_end(as);
-
-    uint32_t address = asm_address_of(&data);
-    const uint8_t ccw[DOUBLEWORD] = {(uint8_t)command,        (uint8_t)(address >> 16),
-                                     (uint8_t)(address >> 8), (uint8_t)address,
-                                     (uint8_t)flags,          0,
-                                     (uint8_t)(count >> 8),   (uint8_t)count};
-    asm_emit(as, ccw, 1);
-    if (as->final)
-        asm_relocate(as, start, &data, ADDRESS_BYTES);
-    asm_emit(as, ccw + 1, sizeof ccw - 1);
 }
 
 void asm_do_cxd(struct assembly *as)

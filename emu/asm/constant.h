@@ -1,4 +1,4 @@
-/* DC, DS and literals: private to emu/asm. */
+/* DC, DS and literals: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"
@@ -11,6 +11,7 @@ struct constant_type {
     uint8_t length; /* zero if the value decides */
     uint8_t alignment;
     bool is_address; /* its values are in parentheses */
+    bool takes_bits; /* its length may be given in bits */
     uint8_t shortest;
     uint16_t longest;
 
@@ -30,12 +31,13 @@ struct constant {
     const char *end;
     uint64_t copy_bits; /* in all the values, once */
     struct attributes attributes;
-    bool emitting; /* values count, and are not only being measured */
+    bool emitting; /* false while the values are only being measured */
 };
 
 /* nominal.c */
 
-const struct constant_type *asm_constant_type(char letter);
+/* Of the language or the instruction set; null if neither has it. */
+const struct constant_type *asm_constant_type(const struct assembly *as, char letter);
 
 /* constant.c */
 
@@ -52,7 +54,6 @@ unsigned asm_take_constants(struct assembly *as, bool stored);
 struct attributes asm_peek_constant(struct assembly *as, const char *operands);
 
 void asm_do_constant(struct assembly *as);
-void asm_do_ccw(struct assembly *as);
 void asm_do_cxd(struct assembly *as);
 
 /* literal.c */

@@ -4,6 +4,7 @@
 
 #include "emu/asm/constant.h"
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
@@ -19,27 +20,6 @@ static bool has_operand(const struct assembly *as)
 void asm_do_nothing(struct assembly *as)
 {
     (void)as;
-}
-
-void asm_do_cnop(struct assembly *as)
-{
-    static const uint8_t no_operation[] = {0x07, 0x00};
-    int32_t byte = 0;
-    int32_t word = FULLWORD;
-    asm_align(as, HALFWORD, true);
-    asm_list_location(as);
-    asm_define_label(as, &(struct attributes){.type = 'I', .length = 1});
-    if (!asm_take_size(as, "a byte", 0, DOUBLEWORD - HALFWORD, &byte) || !asm_expect(as, ',') ||
-        !asm_take_size(as, "a boundary", FULLWORD, DOUBLEWORD, &word) || !asm_expect_end(as))
-        return;
-    if (byte % HALFWORD || word % FULLWORD || byte >= word) {
-        asm_error(as, as->now.line->operands, "CNOP takes 0,4 2,4 0,8 2,8 4,8 or 6,8");
-        return;
-    }
-    while (as->section->location % (uint32_t)word != (uint32_t)byte) {
-        if (!asm_emit(as, no_operation, sizeof no_operation))
-            return;
-    }
 }
 
 static void take_entry_point(struct assembly *as)
@@ -80,7 +60,7 @@ static bool take_equ_attributes(struct assembly *as, struct attributes *attribut
         if (!asm_take_size(as, "a type", 0, UINT8_MAX, &number))
             return false;
         attributes->type = (char)as->codepage.to_latin1[number];
-        if (asm_constant_type(attributes->type))
+        if (asm_constant_type(as, attributes->type))
             attributes->declared = asm_upper(attributes->type);
     }
     return asm_expect_end(as);
@@ -175,10 +155,11 @@ static bool push_or_pop_usings(struct assembly *as, bool push)
 {
     if (as->push_count == (push ? ASM_MOST_PUSHES : 0))
         return false;
+    size_t size = as->set->usings_size;
     if (push)
-        as->pushed[as->push_count++] = as->usings;
+        memcpy(as->pushed_usings + size * as->push_count++, as->usings, size);
     else
-        as->usings = as->pushed[--as->push_count];
+        memcpy(as->usings, as->pushed_usings + size * --as->push_count, size);
     return true;
 }
 

@@ -1,9 +1,8 @@
-/* The assembler's instructions that belong to no larger family: private to emu/asm. */
+/* The directives that have no file of their own: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"
 
-void asm_do_cnop(struct assembly *as);
 void asm_do_end(struct assembly *as);
 void asm_do_equ(struct assembly *as);
 void asm_do_ltorg(struct assembly *as);

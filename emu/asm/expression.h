@@ -1,4 +1,4 @@
-/* Ordinary symbols, and the expressions made of them: private to emu/asm. */
+/* Ordinary symbols, and the expressions made of them: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"

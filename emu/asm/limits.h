@@ -2,20 +2,19 @@
 #pragma once
 
 enum {
-    ASM_MOST_NAME = 63,          /* characters in a symbol */
-    ASM_MOST_EXTERNAL_NAME = 8,  /* and in one that the loader sees */
-    ASM_MOST_STATEMENT = 8192,   /* characters, with continuations or after substitution */
-    ASM_MOST_STRING = 1024,      /* characters in a SETC value */
-    ASM_MOST_DIMENSION = 32767,  /* elements of a SET symbol */
-    ASM_MOST_PARENTHESES = 64,   /* levels in an expression */
-    ASM_MOST_MACRO_DEPTH = 255,  /* macros that call macros */
-    ASM_MOST_COPY_DEPTH = 16,    /* members that copy members */
-    ASM_MOST_PUSHES = 16,        /* of USING, and of PRINT */
-    ASM_MOST_PASSES = 32,        /* to settle lengths that depend on later symbols */
-    ASM_MOST_MESSAGES = 200,     /* that are shown; the rest are only counted */
-    ASM_MOST_EXTERNALS = 32767,  /* sections and external names */
-    ASM_MOST_ADDRESS = 0xFFFFFF, /* of the location counter */
-    ASM_USUAL_BRANCHES = 4096,   /* AIF and AGO in one macro call, unless ACTR says otherwise */
+    ASM_MOST_NAME = 63,         /* characters in a symbol */
+    ASM_MOST_EXTERNAL_NAME = 8, /* and in one that the loader sees */
+    ASM_MOST_STATEMENT = 8192,  /* characters, with continuations or after substitution */
+    ASM_MOST_STRING = 1024,     /* characters in a SETC value */
+    ASM_MOST_DIMENSION = 32767, /* elements of a SET symbol */
+    ASM_MOST_PARENTHESES = 64,  /* levels in an expression */
+    ASM_MOST_MACRO_DEPTH = 255, /* macros that call macros */
+    ASM_MOST_COPY_DEPTH = 16,   /* members that copy members */
+    ASM_MOST_PUSHES = 16,       /* of USING, and of PRINT */
+    ASM_MOST_PASSES = 32,       /* to work out lengths that depend on later symbols */
+    ASM_MOST_MESSAGES = 200,    /* that are shown; the rest are only counted */
+    ASM_MOST_EXTERNALS = 32767, /* sections and external names */
+    ASM_USUAL_BRANCHES = 4096,  /* AIF and AGO in one macro call, unless ACTR says otherwise */
 
     /* Work is counted in characters handled. Both allowances grow with the size of the source. */
     ASM_BASE_WORK = 150000000,

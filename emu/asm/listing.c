@@ -4,10 +4,10 @@
 
 #include "emu/asm/directive.h"
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
-#include "emu/s360/asm/instruction.h"
 
 enum {
     PAGE_LINES = 56,
@@ -16,6 +16,8 @@ enum {
     CODE_COLUMN = 7,
     ADDRESS_COLUMN = 22,
     ADDRESS_WIDTH = 7,
+    ADDRESS_DIGITS = 6,
+    VALUE_DIGITS = 8, /* for an EQU or USING that needs more */
     NUMBER_COLUMN = 36,
     SOURCE_COLUMN = 43,
     PAGE_COLUMN = 100,
@@ -130,14 +132,15 @@ void asm_finish_listing(struct assembly *as)
     buffer_free(&printer->line);
 }
 
-static void add_code(struct printer *printer, size_t first, bool in_halfwords)
+/* With a blank after each `group` bytes. */
+static void add_code(struct printer *printer, size_t first, size_t group)
 {
     const struct entry *entry = &printer->entry;
     if (entry->located)
-        add_hex(&printer->line, entry->location + (uint32_t)first, 6);
+        add_hex(&printer->line, entry->location + (uint32_t)first, ADDRESS_DIGITS);
     pad_to(&printer->line, CODE_COLUMN);
     for (size_t i = first; i < entry->code.length && i < first + CODE_PER_LINE; i++) {
-        if (in_halfwords && i && i % 2 == 0)
+        if (i > first && i % group == 0)
             buffer_add_byte(&printer->line, ' ');
         add_hex(&printer->line, entry->code.data[i], 2);
     }
@@ -149,9 +152,9 @@ static void add_addresses(struct printer *printer)
         uint32_t address = printer->entry.addresses[i];
         if (!printer->entry.has_address[i])
             continue;
-        bool wide = address > ASM_MOST_ADDRESS;
-        pad_to(&printer->line, ADDRESS_COLUMN + i * ADDRESS_WIDTH - (wide ? 2 : 0));
-        add_hex(&printer->line, address, wide ? 8 : 6);
+        unsigned digits = address >> 4 * ADDRESS_DIGITS ? VALUE_DIGITS : ADDRESS_DIGITS;
+        pad_to(&printer->line, ADDRESS_COLUMN + i * ADDRESS_WIDTH - (digits - ADDRESS_DIGITS));
+        add_hex(&printer->line, address, digits);
     }
 }
 
@@ -190,7 +193,8 @@ static void print_entry(struct assembly *as)
     const struct statement *statement = &as->statements[as->index];
     const struct operation *operation = statement->operation;
     if (entry->literal ? printer->options.on : is_shown(printer, statement)) {
-        add_code(printer, 0, asm_is_instruction(operation));
+        add_code(printer, 0,
+                 asm_is_instruction(operation) ? as->set->listing_group : CODE_PER_LINE);
         add_addresses(printer);
         if (entry->literal) {
             pad_to(&printer->line, SOURCE_COLUMN + strlen("         "));
@@ -200,7 +204,7 @@ static void print_entry(struct assembly *as)
             print_source(as, statement);
         }
         for (size_t i = CODE_PER_LINE; i < entry->code.length; i += CODE_PER_LINE) {
-            add_code(printer, i, false);
+            add_code(printer, i, CODE_PER_LINE);
             asm_list_text(as, &printer->line);
         }
     }

@@ -1,6 +1,6 @@
 /*
- * The listing: private to emu/asm. Only the final pass prints; in the others these do nothing.
- * Between asm_list_begin and asm_list_end a statement tells what belongs on its line.
+ * The listing: private to the assembler. Only the final pass prints; in the others these do
+ * nothing. Between asm_list_begin and asm_list_end a statement tells what belongs on its line.
  */
 #pragma once
 

@@ -9,7 +9,7 @@
 #include "emu/base/memory.h"
 
 enum {
-    ADDRESS_SPACE = 1 << 24,
+    ADDRESS_SPACE = 1 << 24, /* an address on a card has three bytes */
     SECTION_ALIGNMENT = 8,
     MOST_MODULES = 4096,
     MOST_SYMBOL_BYTES = 64 << 20,

@@ -34,9 +34,3 @@ void load_module_free(struct load_module *module);
 
 /* True if the bytes start as an object deck does. */
 bool loader_recognises(const void *bytes, size_t length);
-
-/*
- * Appends cards that load the module by IPL from a reader. If the module has a PSW at address 0,
- * that starts it; otherwise it starts at its entry, disabled and in the supervisor state.
- */
-bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, struct error *error);

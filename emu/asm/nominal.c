@@ -3,11 +3,11 @@
 
 #include "emu/asm/constant.h"
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/number.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
-#include "emu/s360/asm/instruction.h"
 
 enum {
     PLUS_SIGN = 0xC,
@@ -208,18 +208,6 @@ static bool encode_address(struct assembly *as, struct constant *constant, struc
     return true;
 }
 
-static bool encode_base_displacement(struct assembly *as, struct constant *constant,
-                                     struct buffer *out)
-{
-    struct storage_address address = {0};
-    bool resolves = as->resolves;
-    as->resolves = constant->emitting;
-    bool taken = asm_take_address(as, ADDRESS_PLAIN, &address);
-    as->resolves = resolves;
-    add_integer(out, address.base << DISPLACEMENT_BITS | address.displacement, HALFWORD);
-    return taken;
-}
-
 static bool encode_external(struct assembly *as, struct constant *constant, struct buffer *out)
 {
     const char *start = as->at;
@@ -256,28 +244,34 @@ static bool encode_offset(struct assembly *as, struct constant *constant, struct
     return true;
 }
 
-const struct constant_type *asm_constant_type(char letter)
+static const struct constant_type *type_among(const struct constant_type *types, size_t count,
+                                              char letter)
 {
-    static const struct constant_type types[] = {
-        {'C', 'C', 0, 1, false, 1, UINT16_MAX, encode_characters},
-        {'X', 'X', 0, 1, false, 1, UINT16_MAX, encode_digits},
-        {'B', 'B', 0, 1, false, 1, 256, encode_digits},
-        {'F', 'G', 4, 4, false, 1, 8, encode_fixed},
-        {'H', 'G', 2, 2, false, 1, 8, encode_fixed},
-        {'E', 'K', 4, 4, false, 1, 8, encode_floating},
-        {'D', 'K', 8, 8, false, 1, 8, encode_floating},
-        {'L', 'K', 16, 8, false, 1, 16, encode_floating},
-        {'P', 'P', 0, 1, false, 1, MOST_DECIMAL_BYTES, encode_decimal},
-        {'Z', 'Z', 0, 1, false, 1, MOST_DECIMAL_BYTES, encode_decimal},
-        {'A', 'R', 4, 4, true, 1, 4, encode_address},
-        {'Y', 'R', 2, 2, true, 1, 2, encode_address},
-        {'S', 'R', 2, 2, true, 2, 2, encode_base_displacement},
-        {'V', 'R', 4, 4, true, 3, 4, encode_external},
-        {'Q', 'R', 4, 4, true, 1, 4, encode_offset},
-    };
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
+    for (size_t i = 0; i < count; i++) {
         if (types[i].letter == asm_upper(letter))
             return &types[i];
     }
     return NULL;
+}
+
+const struct constant_type *asm_constant_type(const struct assembly *as, char letter)
+{
+    static const struct constant_type types[] = {
+        {'C', 'C', 0, 1, false, true, 1, UINT16_MAX, encode_characters},
+        {'X', 'X', 0, 1, false, true, 1, UINT16_MAX, encode_digits},
+        {'B', 'B', 0, 1, false, true, 1, 256, encode_digits},
+        {'F', 'G', 4, 4, false, true, 1, 8, encode_fixed},
+        {'H', 'G', 2, 2, false, true, 1, 8, encode_fixed},
+        {'E', 'K', 4, 4, false, true, 1, 8, encode_floating},
+        {'D', 'K', 8, 8, false, true, 1, 8, encode_floating},
+        {'L', 'K', 16, 8, false, true, 1, 16, encode_floating},
+        {'P', 'P', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal},
+        {'Z', 'Z', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal},
+        {'A', 'R', 4, 4, true, true, 1, 4, encode_address},
+        {'Y', 'R', 2, 2, true, true, 1, 2, encode_address},
+        {'V', 'R', 4, 4, true, false, 3, 4, encode_external},
+        {'Q', 'R', 4, 4, true, false, 1, 4, encode_offset},
+    };
+    const struct constant_type *type = type_among(types, COUNT_OF(types), letter);
+    return type ? type : type_among(as->set->constant_types, as->set->constant_type_count, letter);
 }

@@ -1,4 +1,4 @@
-/* The cards of an object deck, as OS/360 lays them out: private to emu/asm. */
+/* The cards of an object deck, as OS/360 lays them out: private to the assembler. */
 #pragma once
 
 #include <stdint.h>

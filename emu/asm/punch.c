@@ -7,7 +7,6 @@
 #include "emu/asm/scan.h"
 #include "emu/asm/testran.h"
 #include "emu/base/bytes.h"
-#include "emu/s360/asm/instruction.h"
 
 enum {
     RLD_IDS = 4,

@@ -1,4 +1,4 @@
-/* Makes the object deck during the final pass: private to emu/asm. */
+/* Makes the object deck during the final pass: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"

@@ -1,4 +1,4 @@
-/* The characters and fields of a statement: private to emu/asm. */
+/* The characters and fields of a statement: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"

@@ -4,6 +4,7 @@
 
 #include "emu/asm/constant.h"
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
@@ -52,12 +53,20 @@ struct value asm_location(struct assembly *as)
     return asm_value_in(section, section->location);
 }
 
+static bool past_the_end(struct assembly *as)
+{
+    uint32_t kilobytes = (as->set->highest_address + 1) / 1024;
+    bool megabytes = kilobytes % 1024 == 0;
+    return asm_error(as, as->now.line->operands,
+                     "this takes the program past %u%c, the end of storage",
+                     megabytes ? kilobytes / 1024 : kilobytes, megabytes ? 'M' : 'K');
+}
+
 bool asm_reserve(struct assembly *as, uint64_t length)
 {
     struct section *section = asm_section(as);
-    if (section->origin + section->location + length > ASM_MOST_ADDRESS)
-        return asm_error(as, as->now.line->operands,
-                         "this takes the program past 16M, the end of storage");
+    if (section->origin + section->location + length > as->set->highest_address)
+        return past_the_end(as);
     section->location += (uint32_t)length;
     if (section->location > section->length)
         section->length = section->location;
@@ -107,8 +116,8 @@ void asm_place_sections(struct assembly *as)
         if (section->origin < next)
             section->origin = next;
         next = (section->origin + section->length + DOUBLEWORD - 1) & ~(DOUBLEWORD - 1U);
-        if (next > ASM_MOST_ADDRESS)
-            next = ASM_MOST_ADDRESS + 1;
+        if (next > as->set->highest_address)
+            next = as->set->highest_address + 1;
     }
 }
 
@@ -179,7 +188,8 @@ static bool has_code(struct assembly *as)
 void asm_do_start(struct assembly *as)
 {
     int32_t origin = 0;
-    if (*as->at && *as->at != ',' && asm_take_size(as, "an origin", 0, ASM_MOST_ADDRESS, &origin))
+    int32_t highest = (int32_t)as->set->highest_address;
+    if (*as->at && *as->at != ',' && asm_take_size(as, "an origin", 0, highest, &origin))
         asm_expect_end(as);
     if (has_code(as))
         asm_error(as, as->now.line->operation,

@@ -1,4 +1,4 @@
-/* Sections, their location counters, and the names that link them: private to emu/asm. */
+/* Sections, their location counters, and the names that link them: private to the assembler. */
 #pragma once
 
 #include "emu/asm/assembly.h"

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 #include "emu/asm/spelling.h"
@@ -51,12 +52,6 @@ void asm_define_label(struct assembly *as, const struct attributes *attributes)
     }
 }
 
-static bool names_a_register(const char *name)
-{
-    return name[0] == 'R' && asm_is_digit(name[1]) &&
-           (!name[2] || (name[1] == '1' && name[2] >= '0' && name[2] <= '5' && !name[3]));
-}
-
 static const char *suggest(struct assembly *as, const char *name)
 {
     struct spelling spelling = spelling_of(name);
@@ -75,13 +70,15 @@ static void report_undefined(struct assembly *as, struct name *name, const char 
         return;
     }
     name->reported = !as->failed;
-    const char *like = names_a_register(text) ? NULL : suggest(as, text);
+    const char *advice =
+        as->set->advise_on_undefined_symbol ? as->set->advise_on_undefined_symbol(text) : NULL;
+    const char *like = advice ? NULL : suggest(as, text);
     if (*as->at == CURLY_QUOTE)
         asm_expected(as, "a quote");
     else if (as->at[0] == '\'' && strlen(text) <= 4)
         asm_error(as, at, "a constant cannot stand here\nwrite it as a literal, with \"=\" first");
-    else if (names_a_register(text))
-        asm_error(as, at, "%s is not defined\nadd the macro YREGS, which defines R0 to R15", text);
+    else if (advice)
+        asm_error(as, at, "%s is not defined\n%s", text, advice);
     else if (like)
         asm_error(as, at, "%s is not defined\ndid you mean %s?", text, like);
     else

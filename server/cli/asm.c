@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "emu/base/words.h"
+#include "emu/s360/asm/ipl.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
 #include "server/runner/build.h"

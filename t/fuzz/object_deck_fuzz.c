@@ -1,6 +1,7 @@
 /* Any bytes as object cards and, since a checksum guards those on SYM cards, as symbol records. */
 #include "emu/asm/loader.h"
 #include "emu/asm/records.h"
+#include "emu/s360/asm/ipl.h"
 #include "t/fuzz/fuzz.h"
 
 static void look_through(const struct symbols *symbols)

@@ -3,6 +3,7 @@
 #include "emu/asm/listing.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
+#include "emu/base/bytes.h"
 #include "emu/s360/asm/instruction.h"
 
 enum {
@@ -11,10 +12,15 @@ enum {
     LONGEST_SHORT = 16,
 };
 
-bool asm_take_register(struct assembly *as, unsigned *number)
+static struct usings *usings_of(const struct assembly *as)
+{
+    return as->usings;
+}
+
+bool s360_take_register(struct assembly *as, unsigned *number)
 {
     int32_t value = 0;
-    bool taken = asm_take_absolute(as, "a register", 0, GENERAL_REGISTERS - 1, &value);
+    bool taken = asm_take_absolute(as, "a register", 0, GPR_COUNT - 1, &value);
     *number = (unsigned)value;
     return taken;
 }
@@ -26,8 +32,8 @@ static bool no_base(struct assembly *as, const char *at, struct section *section
     };
     int length = (int)(as->at - at);
 
-    /* One missing USING fails every reference, and a few messages tell it. */
-    if (section && !as->failed && (as->usings.faulty || section->unaddressed++ >= MOST_REPORTS))
+    /* A missing USING fails every reference to the section. Only the first few are reported. */
+    if (section && !as->failed && (usings_of(as)->faulty || section->unaddressed++ >= MOST_REPORTS))
         as->failed = true;
     if (!section)
         return asm_error(as, at,
@@ -69,9 +75,10 @@ static bool out_of_reach(struct assembly *as, const char *at, unsigned base, int
                      *at == '=' ? "put LTORG before the large areas" : "put large areas last");
 }
 
-static int64_t miss(int64_t displacement)
+/* Ranks a displacement: the lower the better, and any negative one is worse than the rest. */
+static int64_t rank(int64_t displacement)
 {
-    return displacement < 0 ? ASM_MOST_ADDRESS - displacement : displacement;
+    return displacement < 0 ? ADDRESS_24_BITS - displacement : displacement;
 }
 
 /* The smallest displacement wins, and then the highest register. */
@@ -79,18 +86,18 @@ static bool resolve(struct assembly *as, const char *at, struct storage_address 
 {
     const struct value *value = &address->value;
     struct section *section = asm_section_of(value);
-    if (!as->resolves || value->unknown)
+    if (value->unknown)
         return true;
     if (value->count && !section)
         return asm_error(as, at, "this is not one address\naddresses can be subtracted, not added");
 
     bool found = !section && value->number >= 0 && value->number < REACH;
     int64_t best = value->number;
-    for (unsigned i = 0; i < GENERAL_REGISTERS; i++) {
-        const struct using_entry *using = &as->usings.registers[i];
+    for (unsigned i = 0; i < GPR_COUNT; i++) {
+        const struct using_entry *using = &usings_of(as)->registers[i];
         int64_t displacement = (int64_t)value->number - using->base;
         if (using->active && using->section == section &&
-            (!found || miss(displacement) <= miss(best))) {
+            (!found || rank(displacement) <= rank(best))) {
             found = true;
             best = displacement;
             address->base = i;
@@ -107,7 +114,7 @@ static bool resolve(struct assembly *as, const char *at, struct storage_address 
 static bool take_extra(struct assembly *as, enum address_form form, unsigned *extra)
 {
     if (form == ADDRESS_INDEXED)
-        return asm_take_register(as, extra);
+        return s360_take_register(as, extra);
     int32_t length = 0;
     bool taken = asm_take_absolute(as, "a length", 0,
                                    form == ADDRESS_LENGTH ? LONGEST : LONGEST_SHORT, &length);
@@ -139,7 +146,8 @@ static bool set_displacement(struct assembly *as, const char *at, struct storage
     return asm_check_absolute(as, at, &address->value, "a displacement", 0, MOST_DISPLACEMENT);
 }
 
-bool asm_take_address(struct assembly *as, enum address_form form, struct storage_address *address)
+bool s360_take_address(struct assembly *as, enum address_form form, bool resolves,
+                       struct storage_address *address)
 {
     const char *start = as->at;
     *address = (struct storage_address){.implicit = true};
@@ -155,21 +163,30 @@ bool asm_take_address(struct assembly *as, enum address_form form, struct storag
         address->implicit = form != ADDRESS_PLAIN && !asm_accept(as, ',');
         if (form == ADDRESS_PLAIN && *asm_operand_end(as->at) == ',')
             return asm_error(as, as->at, "this operand takes no index or length\nwrite D(B)");
-        if ((!address->implicit && !asm_take_register(as, &address->base)) || !asm_expect(as, ')'))
+        if ((!address->implicit && !s360_take_register(as, &address->base)) || !asm_expect(as, ')'))
             return false;
     }
 
-    /* What follows is sound in form, so parsing goes on and finds the later literals. */
+    /* An error from here on is not one of syntax, so parsing goes on to find later literals. */
     const char *after = as->at;
     as->at = end;
     if (form >= ADDRESS_LENGTH && !has_extra)
         imply_length(as, start, form, address);
-    if (address->implicit)
-        resolve(as, start, address);
-    else
+    if (!address->implicit)
         set_displacement(as, start, address);
+    else if (resolves)
+        resolve(as, start, address);
     as->at = after;
     return true;
+}
+
+bool s360_encode_address(struct assembly *as, struct constant *constant, struct buffer *out)
+{
+    struct storage_address address;
+    bool taken = s360_take_address(as, ADDRESS_PLAIN, constant->emitting, &address);
+    store_be16(buffer_extend(out, HALFWORD),
+               (uint16_t)(address.base << DISPLACEMENT_BITS | address.displacement));
+    return taken;
 }
 
 static void take_using(struct assembly *as)
@@ -186,42 +203,42 @@ static void take_using(struct assembly *as)
     uint32_t offset = (uint32_t)base.number;
     do {
         unsigned number = 0;
-        if (!asm_take_register(as, &number))
+        if (!s360_take_register(as, &number))
             return;
-        as->usings.registers[number] = (struct using_entry){
+        usings_of(as)->registers[number] = (struct using_entry){
             .active = true, .section = asm_section_of(&base), .base = (int32_t)offset};
         offset += REACH;
     } while (asm_accept(as, ','));
     asm_expect_end(as);
 }
 
-void asm_do_using(struct assembly *as)
+void s360_do_using(struct assembly *as)
 {
     if (as->final) {
         take_using(as);
-        as->usings.faulty |= as->failed && as->result->errors;
+        usings_of(as)->faulty |= as->failed && as->result->errors;
     } else if (*as->at == '*') {
         asm_location(as); /* it may start private code */
     }
 }
 
-void asm_do_drop(struct assembly *as)
+void s360_do_drop(struct assembly *as)
 {
     asm_define_label(as, &(struct attributes){.type = 'U', .length = 1});
     if (!as->final)
         return;
     if (!*as->at || *as->at == ',') {
-        as->usings = (struct usings){0};
+        *usings_of(as) = (struct usings){0};
         return;
     }
     do {
         const char *start = as->at;
         unsigned number = 0;
-        if (!asm_take_register(as, &number))
+        if (!s360_take_register(as, &number))
             return;
-        if (!as->usings.registers[number].active)
+        if (!usings_of(as)->registers[number].active)
             asm_report(as, ASM_WARNING, start, "no USING is in force for register %u", number);
-        as->usings.registers[number].active = false;
+        usings_of(as)->registers[number].active = false;
     } while (asm_accept(as, ','));
     asm_expect_end(as);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
@@ -73,7 +74,7 @@ static bool take_storage(struct assembly *as, enum address_form form, enum opera
 {
     const char *start = as->at;
     struct storage_address address;
-    if (!asm_take_address(as, form, &address))
+    if (!s360_take_address(as, form, as->final, &address))
         return false;
     store_be16(code + field, (uint16_t)(address.base << DISPLACEMENT_BITS | address.displacement));
     code[1] |= (uint8_t)(address.extra << shift);
@@ -88,8 +89,9 @@ static bool take_storage(struct assembly *as, enum address_form form, enum opera
 static bool take_first(struct assembly *as, uint8_t *code)
 {
     const struct operation *operation = as->now.operation;
+    const struct opcode *opcode = operation->opcode;
     if (operation->variant == NO_MASK)
-        return take_half(as, operation->opcode->first, 4, code) && asm_expect(as, ',');
+        return take_half(as, opcode->first, 4, code) && asm_expect(as, ',');
     code[1] = (uint8_t)(operation->variant << 4);
     return true;
 }
@@ -152,25 +154,12 @@ static bool take_operands(struct assembly *as, const struct opcode *opcode, uint
     }
 }
 
-/* Before the final pass, operands matter only for the literals in them. */
-static bool begin(struct assembly *as, unsigned length)
-{
-    asm_align(as, HALFWORD, true);
-    asm_list_location(as);
-    asm_define_label(as, &(struct attributes){.type = 'I', .length = length, .count = 1});
-    as->here = asm_location(as);
-    as->here.length = length;
-    as->has_here = as->takes_literals = true;
-    as->resolves = as->final;
-    return as->final || strchr(as->at, '=');
-}
-
-void asm_do_instruction(struct assembly *as)
+void s360_do_instruction(struct assembly *as)
 {
     const struct opcode *opcode = as->now.operation->opcode;
     uint8_t code[INSTRUCTION_MOST_BYTES] = {0};
     store_be16(code, opcode->code > UINT8_MAX ? opcode->code : (uint16_t)(opcode->code << 8));
-    if (begin(as, opcode_length(opcode)) && take_operands(as, opcode, code))
+    if (asm_begin_instruction(as, opcode_length(opcode)) && take_operands(as, opcode, code))
         asm_expect_end(as);
     asm_emit(as, code, opcode_length(opcode));
 }
@@ -183,7 +172,7 @@ static bool take_area_part(struct assembly *as, enum address_form form, uint8_t 
         return take_storage(as, form, USE_NONE, code, field, 0);
     const char *start = as->at++;
     unsigned number = 0;
-    if (!asm_take_register(as, &number) || !asm_expect(as, ')'))
+    if (!s360_take_register(as, &number) || !asm_expect(as, ')'))
         return false;
     code[field] = (uint8_t)(number << 4);
     return number || as->failed || asm_error(as, start, "register 0 cannot serve here");
@@ -209,18 +198,13 @@ static bool take_escape_operands(struct assembly *as, const struct escape *escap
     return true;
 }
 
-void asm_do_escape(struct assembly *as)
+void s360_do_escape(struct assembly *as)
 {
     const struct escape *escape = escape_at((size_t)as->now.operation->variant);
     uint8_t code[INSTRUCTION_MOST_BYTES] = {0};
     store_be16(code, (uint16_t)(escape->code << 4));
     unsigned length = instruction_length(code[0]);
-    if (begin(as, length) && take_escape_operands(as, escape, code))
+    if (asm_begin_instruction(as, length) && take_escape_operands(as, escape, code))
         asm_expect_end(as);
     asm_emit(as, code, length);
-}
-
-bool asm_is_instruction(const struct operation *operation)
-{
-    return operation && (operation->opcode || operation->perform == asm_do_escape);
 }

@@ -1,7 +1,8 @@
-/* Machine instructions, and the base registers through which they address: private to emu/asm. */
+/* The System/360's operations and operands: private to emu/s360/asm. */
 #pragma once
 
-#include "emu/asm/assembly.h"
+#include "emu/asm/constant.h"
+#include "emu/s360/numbers.h"
 
 enum {
     DISPLACEMENT_BITS = 12,
@@ -24,15 +25,35 @@ struct storage_address {
     bool implicit;
 };
 
+/* What `as->usings` points to. */
+struct usings {
+    struct using_entry {
+        bool active;
+        struct section *section; /* null if absolute */
+        int32_t base;
+    } registers[GPR_COUNT];
+    bool faulty; /* a USING was in error, so addresses that none covers are not reported */
+};
+
 /* address.c */
 
-bool asm_take_address(struct assembly *as, enum address_form form, struct storage_address *address);
-bool asm_take_register(struct assembly *as, unsigned *number);
-void asm_do_using(struct assembly *as);
-void asm_do_drop(struct assembly *as);
+/* Only if `resolves` is an implicit address given a base and a displacement. */
+bool s360_take_address(struct assembly *as, enum address_form form, bool resolves,
+                       struct storage_address *address);
+bool s360_take_register(struct assembly *as, unsigned *number);
+
+/* A value of an S-type constant. */
+bool s360_encode_address(struct assembly *as, struct constant *constant, struct buffer *out);
+
+void s360_do_using(struct assembly *as);
+void s360_do_drop(struct assembly *as);
+
+/* directive.c */
+
+void s360_do_ccw(struct assembly *as);
+void s360_do_cnop(struct assembly *as);
 
 /* instruction.c */
 
-bool asm_is_instruction(const struct operation *operation);
-void asm_do_instruction(struct assembly *as);
-void asm_do_escape(struct assembly *as);
+void s360_do_instruction(struct assembly *as);
+void s360_do_escape(struct assembly *as);

@@ -3,11 +3,13 @@
  * Each control card has the CCWs for up to eight cards of the image, and two more that read the
  * next control card and go on in it. The control cards take turns in two buffers beside the image.
  */
+#include "emu/s360/asm/ipl.h"
+
 #include <string.h>
 
-#include "emu/asm/loader.h"
 #include "emu/asm/object.h"
 #include "emu/base/bytes.h"
+#include "emu/s360/numbers.h"
 
 enum {
     PSW_BYTES = 8,
@@ -15,13 +17,11 @@ enum {
     READS_PER_CARD = 8,
     BUFFERS_SIZE = 2 * OBJECT_CARD,
     FIRST_FREE = 0x200, /* past the assigned locations of every model */
-    ADDRESS_SPACE = 1 << 24,
 
     READ = 0x02,
     TRANSFER_IN_CHANNEL = 0x08,
     CHAIN_COMMAND = 0x40,
     SUPPRESS_LENGTH = 0x20,
-    PSW_WAIT = 0x02, /* in its second byte */
 };
 
 static uint8_t *add_ccw(uint8_t *at, uint32_t command, uint32_t address, uint32_t flags,
@@ -49,7 +49,7 @@ static bool starts_with_psw(const struct load_module *module)
     if (module->origin || module->image.length < PSW_BYTES)
         return false;
     uint32_t address = load_be24(psw + PSW_BYTES - 3);
-    return psw[1] & PSW_WAIT ||
+    return load_be64(psw) & PSW_WAIT ||
            (address >= PSW_BYTES && address < module->image.length && address % 2 == 0);
 }
 
@@ -98,7 +98,7 @@ bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, st
     uint32_t end = (module->origin + (uint32_t)module->image.length + CCW_BYTES - 1) & -8U;
     uint32_t buffers =
         module->origin >= FIRST_FREE + BUFFERS_SIZE || end < FIRST_FREE ? FIRST_FREE : end;
-    if (buffers + BUFFERS_SIZE > ADDRESS_SPACE)
+    if (buffers + BUFFERS_SIZE > ADDRESS_24_BITS + 1)
         return error_set(error, "the program leaves no room to be loaded; make it smaller");
 
     size_t first = cards->length;
