@@ -2,6 +2,9 @@
 
 #include <event2/buffer.h>
 
+#include "emu/base/memory.h"
+#include "term/text.h"
+
 #define CSI "\033["
 
 enum {
@@ -47,7 +50,7 @@ static void end_sequence(struct ansi_keys *keys, uint8_t final)
 {
     keys->state = PLAIN;
     unsigned parameter = final == '~' ? keys->parameter : 0;
-    for (size_t at = 0; at < sizeof sequences / sizeof *sequences; at++) {
+    for (size_t at = 0; at < COUNT_OF(sequences); at++) {
         if (sequences[at].final == final && sequences[at].parameter == parameter)
             emit(keys, sequences[at].code, sequences[at].value);
     }
@@ -83,7 +86,7 @@ static bool continue_sequence(struct ansi_keys *keys, uint8_t byte)
     return true;
 }
 
-/* Likewise for a UTF-8 character. */
+/* False if the byte is no part of the UTF-8 character, whose bytes then count as Latin-1. */
 static bool continue_character(struct ansi_keys *keys, uint8_t byte)
 {
     uint8_t length = keys->length;
@@ -94,10 +97,12 @@ static bool continue_character(struct ansi_keys *keys, uint8_t byte)
         return false;
     }
     keys->bytes[length++] = byte;
-    if (length <= text_trailing_bytes(keys->bytes[0]))
+    if (length <= utf8_trailing_bytes(keys->bytes[0])) {
         keys->length = length;
-    else
-        emit(keys, KEY_CHARACTER, text_next(&(struct text_reader){keys->bytes, length}));
+        return true;
+    }
+    struct reader whole = reader_over(keys->bytes, length);
+    emit(keys, KEY_CHARACTER, reader_loose_utf8(&whole));
     return true;
 }
 
@@ -117,7 +122,7 @@ static void decode_plain(struct ansi_keys *keys, uint8_t byte, bool after_return
         keys->state = AFTER_ESCAPE;
     else if (byte < ' ')
         emit(keys, KEY_CONTROL, byte + (uint32_t)'@');
-    else if (text_trailing_bytes(byte) > 0)
+    else if (utf8_trailing_bytes(byte) > 0)
         keys->bytes[keys->length++] = byte;
     else
         emit(keys, KEY_CHARACTER, byte);

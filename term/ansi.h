@@ -3,9 +3,9 @@
 
 #include <stddef.h>
 
+#include "emu/base/buffer.h"
 #include "term/canvas.h"
 #include "term/key.h"
-#include "term/text.h"
 
 struct evbuffer;
 
@@ -21,7 +21,7 @@ struct ansi_keys {
     uint8_t state;
     bool after_return;
     uint8_t length; /* of an unfinished UTF-8 character */
-    uint8_t bytes[TEXT_UTF8_MOST];
+    uint8_t bytes[UTF8_MOST_BYTES];
     unsigned parameter;
 };
 

@@ -2,12 +2,13 @@
 
 #include <stdlib.h>
 
+#include "emu/base/memory.h"
 #include "term/text.h"
 
 struct canvas canvas_new(unsigned rows, unsigned columns)
 {
     struct canvas canvas = {.rows = rows, .columns = columns};
-    canvas.cells = term_allocate((size_t)rows * columns, sizeof *canvas.cells);
+    canvas.cells = memory_new((size_t)rows * columns, sizeof *canvas.cells);
     for (unsigned row = 0; row < rows; row++)
         canvas_fill(&canvas, row, 0, STYLE_PLAIN, ' ', columns);
     return canvas;
@@ -22,9 +23,9 @@ void canvas_free(struct canvas *canvas)
 unsigned canvas_text(struct canvas *canvas, unsigned row, unsigned column, unsigned style,
                      const char *text)
 {
-    struct text_reader reader = text_reader_of(text);
+    struct reader reader = reader_over_text(text);
     while (reader.left > 0)
-        column = canvas_fill(canvas, row, column, style, text_next(&reader), 1);
+        column = canvas_fill(canvas, row, column, style, reader_loose_utf8(&reader), 1);
     return column;
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/memory.h"
 #include "term/logon3270.h"
 #include "term/negotiation.h"
 #include "term/stream3270.h"
@@ -45,7 +46,7 @@ struct console {
 
 static void replace(char **text, const char *replacement)
 {
-    char *copy = replacement ? term_string(replacement) : NULL;
+    char *copy = replacement ? memory_string(replacement) : NULL;
     if (*text)
         explicit_bzero(*text, strlen(*text));
     free(*text);
@@ -80,8 +81,8 @@ static void draw_status(const struct console *console, struct canvas *canvas)
 static unsigned characters_in(const char *text)
 {
     unsigned count = 0;
-    for (struct text_reader reader = text_reader_of(text); reader.left > 0; count++)
-        text_next(&reader);
+    for (struct reader reader = reader_over_text(text); reader.left > 0; count++)
+        reader_loose_utf8(&reader);
     return count;
 }
 
@@ -337,7 +338,7 @@ static void function_key(struct face *face, unsigned number)
     char text[64];
     switch (key.action) {
     case FUNCTION_KEY_IMMEDIATE: {
-        char *line = term_string(key.text); /* the line may set this very key */
+        char *line = memory_string(key.text); /* the line may set this very key */
         enter_line(face, line);
         free(line);
         break;
@@ -470,12 +471,12 @@ static void alarm_rang(struct face *face)
 
 static void open_console(struct face *face)
 {
-    struct console *console = term_allocate(1, sizeof *console);
-    console->record = term_buffer();
+    struct console *console = memory_new(1, sizeof *console);
+    console->record = memory_checked(evbuffer_new());
     console->pager.height = face->traits.rows - INPUT_ROWS;
     console->pager.width = face->traits.columns;
     console->status = "";
-    console->prompt = term_string("");
+    console->prompt = memory_string("");
     console->changed = console->locked = true;
     face->state = console;
 }

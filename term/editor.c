@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/buffer.h"
+#include "emu/base/memory.h"
 #include "term/text.h"
 
 enum {
@@ -31,18 +33,17 @@ static void new_line(struct editor *editor)
 static size_t print(struct editor *editor, size_t column, const char *text, size_t length)
 {
     struct evbuffer *out = editor->face->setup.out;
-    struct text_reader reader = {(const uint8_t *)text, length};
+    struct reader reader = reader_over(text, length);
     while (reader.left > 0) {
         size_t plain = 0;
         while (plain < reader.left && reader.at[plain] >= ' ' && reader.at[plain] <= '~')
             plain++;
-        evbuffer_add(out, reader.at, plain);
-        reader = (struct text_reader){reader.at + plain, reader.left - plain};
+        evbuffer_add(out, reader_take(&reader, plain), plain);
         column += plain;
         if (reader.left == 0)
             break;
 
-        uint32_t character = text_next(&reader);
+        uint32_t character = reader_loose_utf8(&reader);
         if (character == '\n') {
             put(editor, "\r\n");
             column = 0;
@@ -134,8 +135,8 @@ void editor_print(struct editor *editor, const char *text, size_t length)
 void editor_set_prompt(struct editor *editor, const char *prompt)
 {
     free(editor->prompt);
-    editor->prompt = prompt[0] ? term_string(prompt) : NULL;
-    editor->prompt_width = text_columns(text_reader_of(prompt));
+    editor->prompt = prompt[0] ? memory_string(prompt) : NULL;
+    editor->prompt_width = text_columns(reader_over_text(prompt));
 }
 
 static void move_to(struct editor *editor, size_t index)
@@ -171,7 +172,7 @@ static bool insert(struct editor *editor, uint32_t character)
         return false;
     if (editor->length == editor->capacity) {
         editor->capacity = editor->capacity ? 2 * editor->capacity : FIRST_CAPACITY;
-        editor->typed = term_resize(editor->typed, editor->capacity, sizeof *editor->typed);
+        editor->typed = memory_resize(editor->typed, editor->capacity, sizeof *editor->typed);
     }
     uint32_t *at = editor->typed + editor->cursor;
     memmove(at + 1, at, (editor->length - editor->cursor) * sizeof *at);
@@ -196,8 +197,8 @@ bool editor_replace(struct editor *editor, const char *text)
 {
     editor_show(editor);
     erase(editor, 0, editor->length);
-    for (struct text_reader reader = text_reader_of(text); reader.left > 0;) {
-        uint32_t character = text_next(&reader);
+    for (struct reader reader = reader_over_text(text); reader.left > 0;) {
+        uint32_t character = reader_loose_utf8(&reader);
         if (text_showable(character) && !insert(editor, character))
             return false;
     }
@@ -274,10 +275,11 @@ char *editor_take(struct editor *editor)
         new_line(editor);
     editor->margin = 0;
 
-    char *line = term_allocate(editor->length + 1, TEXT_UTF8_MOST);
+    /* It may be a password, and a buffer that grew would leave copies of it behind. */
+    char *line = memory_new(editor->length + 1, UTF8_MOST_BYTES);
     char *end = line;
     for (size_t at = 0; at < editor->length; at++)
-        end += text_encode(editor->typed[at], end);
+        end += utf8_encode(editor->typed[at], end);
     editor_free(editor);
     return line;
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "term/text.h"
+#include "emu/base/memory.h"
 
 enum {
     KEYS_IN_ROW = 12,
@@ -34,8 +34,8 @@ void function_keys_set(struct function_keys *keys, unsigned number, struct funct
     if (!exists(number))
         return;
     if (!keys->changed)
-        keys->changed = term_allocate(FUNCTION_KEY_COUNT, sizeof *keys->changed);
-    key.text = term_string(key.text);
+        keys->changed = memory_new(FUNCTION_KEY_COUNT, sizeof *keys->changed);
+    key.text = memory_string(key.text);
     free((char *)keys->changed[number - 1].text);
     keys->changed[number - 1] = key;
 }

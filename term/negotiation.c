@@ -5,8 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "emu/base/bytes.h"
+#include "emu/base/memory.h"
 #include "term/stream3270.h"
-#include "term/text.h"
 
 enum {
     USUAL_ROWS = 24,
@@ -44,7 +45,7 @@ static bool starts_with(const char *text, const char *start)
 
 static bool is_ansi(const char *type)
 {
-    for (size_t at = 0; at < sizeof ansi_types / sizeof *ansi_types; at++) {
+    for (size_t at = 0; at < COUNT_OF(ansi_types); at++) {
         if (starts_with(type, ansi_types[at]))
             return true;
     }
@@ -145,7 +146,7 @@ static void ask_features(struct negotiation *negotiation)
         return;
     }
     await(negotiation, ASKING_FEATURES);
-    negotiation->reply = term_buffer();
+    negotiation->reply = memory_checked(evbuffer_new());
     stream3270_query(negotiation->face->wire);
 }
 
@@ -244,8 +245,8 @@ static void take_functions(struct negotiation *negotiation, uint8_t verb, size_t
 
 static void take_window_size(struct face *face, const uint8_t *bytes)
 {
-    unsigned columns = (unsigned)bytes[0] << 8 | bytes[1];
-    unsigned rows = (unsigned)bytes[2] << 8 | bytes[3];
+    unsigned columns = load_be16(bytes);
+    unsigned rows = load_be16(bytes + 2);
     if (face->traits.kind == TERMINAL_3270 || rows == 0 || columns == 0)
         return;
     face->traits.rows = rows < MOST_ROWS ? rows : MOST_ROWS;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/memory.h"
 #include "term/text.h"
 
 enum {
@@ -44,12 +45,9 @@ static void scroll(struct pager *pager)
 
 static struct pager_row *new_row(struct pager *pager, unsigned style)
 {
-    if (pager->count == pager->capacity) {
-        pager->capacity = (2 * pager->capacity) + pager->height;
-        pager->rows = term_resize(pager->rows, pager->capacity, sizeof *pager->rows);
-    }
+    pager->rows = memory_grow(pager->rows, pager->count, &pager->capacity, sizeof *pager->rows);
     struct pager_row *row = &pager->rows[pager->count++];
-    *row = (struct pager_row){term_allocate(pager->width + 1, 1), (uint8_t)style};
+    *row = (struct pager_row){memory_new(pager->width + 1, 1), (uint8_t)style};
     return row;
 }
 
@@ -88,8 +86,8 @@ static void add_character(struct pager *pager, unsigned style, uint32_t characte
 
 void pager_add(struct pager *pager, unsigned style, const char *text, size_t length)
 {
-    for (struct text_reader reader = {(const uint8_t *)text, length}; reader.left > 0;)
-        add_character(pager, style, text_next(&reader));
+    for (struct reader reader = reader_over(text, length); reader.left > 0;)
+        add_character(pager, style, reader_loose_utf8(&reader));
     scroll(pager);
 }
 

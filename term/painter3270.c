@@ -1,10 +1,10 @@
 #include "term/painter3270.h"
 
 #include <assert.h>
-#include <event2/buffer.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/memory.h"
 #include "term/stream3270.h"
 #include "term/text.h"
 
@@ -65,7 +65,7 @@ static const struct box_piece {
 };
 
 struct writer {
-    struct evbuffer *record;
+    struct buffer record;
     unsigned cells;
     unsigned address; /* `cells` until it has been set */
     struct position attributes;
@@ -81,7 +81,7 @@ static unsigned cells_of(const struct face *face)
 /* Whatever the text, the result is never an order. */
 static struct position glyph(const struct face *face, uint32_t character)
 {
-    for (size_t at = 0; at < sizeof box_pieces / sizeof *box_pieces; at++) {
+    for (size_t at = 0; at < COUNT_OF(box_pieces); at++) {
         if (box_pieces[at].character != character)
             continue;
         if (face->traits.box_drawing)
@@ -172,7 +172,7 @@ static void place_field(const struct face *face, const struct input_field *field
 static struct position *compose(const struct face *face, const struct form *form)
 {
     unsigned cells = cells_of(face);
-    struct position *buffer = term_allocate(cells, sizeof *buffer);
+    struct position *buffer = memory_new(cells, sizeof *buffer);
     for (unsigned at = 0; at < cells; at++)
         buffer[at] = position_of(face, form->canvas->cells[at]);
     for (unsigned at = 0; at < form->field_count; at++)
@@ -186,7 +186,7 @@ static struct position *compose(const struct face *face, const struct form *form
 
 static void add(struct writer *writer, uint8_t byte)
 {
-    evbuffer_add(writer->record, &byte, 1);
+    buffer_add_byte(&writer->record, byte);
 }
 
 static void add_pair(struct writer *writer, uint8_t first, uint8_t second)
@@ -199,7 +199,7 @@ static void go_to(struct writer *writer, unsigned address)
 {
     if (writer->address != address) {
         add(writer, ORDER_SET_BUFFER_ADDRESS);
-        stream3270_add_address(writer->record, address, writer->cells);
+        stream3270_add_address(&writer->record, address, writer->cells);
     }
     writer->address = address;
 }
@@ -242,7 +242,7 @@ static void add_run(struct writer *writer, unsigned address, struct position pos
         set_attributes(writer, position);
     if (position.role != ROLE_FIELD && count >= SHORTEST_REPEAT) {
         add(writer, ORDER_REPEAT_TO_ADDRESS);
-        stream3270_add_address(writer->record, writer->address, writer->cells);
+        stream3270_add_address(&writer->record, writer->address, writer->cells);
         count = 1;
     }
     for (; count > 0; count--) {
@@ -282,10 +282,11 @@ static void add_changes(struct writer *writer, const struct position *old,
 static void add_input(struct writer *writer, const struct face *face,
                       const struct input_field *field)
 {
-    struct text_reader text = text_reader_of(field->text);
+    struct reader text = reader_over_text(field->text);
     unsigned used = 0;
     for (; used < field->width && text.left > 0; used++)
-        add_run(writer, (field->address + used) % writer->cells, glyph(face, text_next(&text)), 1);
+        add_run(writer, (field->address + used) % writer->cells,
+                glyph(face, reader_loose_utf8(&text)), 1);
     if (used < field->width)
         add_run(writer, (field->address + used) % writer->cells, (struct position){0},
                 field->width - used);
@@ -294,15 +295,15 @@ static void add_input(struct writer *writer, const struct face *face,
 void painter_paint(struct painter *painter, struct face *face, const struct form *form)
 {
     bool anew = !painter->shown;
-    struct writer writer = {term_buffer(), cells_of(face), cells_of(face), {0}};
+    struct writer writer = {.cells = cells_of(face), .address = cells_of(face)};
     if (anew)
-        painter->shown = term_allocate(writer.cells, sizeof *painter->shown);
+        painter->shown = memory_new(writer.cells, sizeof *painter->shown);
 
     bool usual_size = face->traits.rows == 24 && face->traits.columns == 80;
     uint8_t erase = usual_size ? COMMAND_ERASE_WRITE : COMMAND_ERASE_WRITE_ALTERNATE;
     add_pair(&writer, anew ? erase : COMMAND_WRITE,
              stream3270_code(form->unlock ? WCC_RESTORE_KEYBOARD : 0));
-    size_t empty = evbuffer_get_length(writer.record);
+    size_t empty = writer.record.length;
 
     struct position *buffer = compose(face, form);
     add_changes(&writer, painter->shown, buffer);
@@ -320,10 +321,9 @@ void painter_paint(struct painter *painter, struct face *face, const struct form
         go_to(&writer, form->cursor % writer.cells);
         add(&writer, ORDER_INSERT_CURSOR);
     }
-    size_t length = evbuffer_get_length(writer.record);
-    if (length > empty || form->unlock)
-        stream3270_send(face->wire, evbuffer_pullup(writer.record, -1), length);
-    evbuffer_free(writer.record);
+    if (writer.record.length > empty || form->unlock)
+        stream3270_send(face->wire, writer.record.data, writer.record.length);
+    buffer_free(&writer.record);
 }
 
 void painter_forget(struct painter *painter)

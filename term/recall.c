@@ -1,9 +1,10 @@
 #include "term/recall.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "term/text.h"
+#include "emu/base/memory.h"
 
 void recall_add(struct recall *recall, const char *line)
 {
@@ -13,7 +14,7 @@ void recall_add(struct recall *recall, const char *line)
     free(recall->lines[RECALL_DEPTH - 1]);
     for (unsigned at = RECALL_DEPTH - 1; at > 0; at--)
         recall->lines[at] = recall->lines[at - 1];
-    recall->lines[0] = term_string(line);
+    recall->lines[0] = memory_string(line);
 }
 
 static const char *current(const struct recall *recall)

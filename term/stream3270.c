@@ -3,6 +3,8 @@
 #include <event2/buffer.h>
 #include <string.h>
 
+#include "emu/base/bytes.h"
+#include "emu/base/memory.h"
 #include "term/negotiation.h"
 #include "term/text.h"
 
@@ -38,25 +40,20 @@ uint8_t stream3270_code(unsigned bits)
     return (uint8_t)((alphanumeric ? 0xC0 : 0x40) | (bits & SIX_BITS));
 }
 
-void stream3270_add_address(struct evbuffer *record, unsigned address, unsigned cells)
+void stream3270_add_address(struct buffer *record, unsigned address, unsigned cells)
 {
     uint8_t bytes[ADDRESS_SIZE] = {(uint8_t)(address >> 8), (uint8_t)address};
     if (cells <= MOST_12_BIT_CELLS) {
         bytes[0] = stream3270_code(address >> 6);
         bytes[1] = stream3270_code(address);
     }
-    evbuffer_add(record, bytes, sizeof bytes);
-}
-
-static unsigned halfword(const uint8_t *bytes)
-{
-    return (unsigned)bytes[0] << 8 | bytes[1];
+    buffer_add(record, bytes, sizeof bytes);
 }
 
 static unsigned read_address(const uint8_t *bytes)
 {
     if (bytes[0] <= SIX_BITS)
-        return halfword(bytes);
+        return load_be16(bytes);
     return (bytes[0] & (unsigned)SIX_BITS) << 6 | (bytes[1] & SIX_BITS);
 }
 
@@ -102,8 +99,8 @@ void stream3270_query(struct wire *wire)
 
 static void read_usable_area(const uint8_t *fields, struct terminal_traits *traits)
 {
-    unsigned columns = halfword(fields + 2);
-    unsigned rows = halfword(fields + 4);
+    unsigned columns = load_be16(fields + 2);
+    unsigned rows = load_be16(fields + 4);
     if (rows < FEWEST_ROWS || rows > MOST_ROWS || columns < FEWEST_COLUMNS ||
         columns > MOST_COLUMNS || rows * columns > MOST_14_BIT_CELLS)
         return;
@@ -126,7 +123,7 @@ void stream3270_read_features(const uint8_t *bytes, size_t length, struct termin
     if (bytes[0] != AID_STRUCTURED_FIELD)
         return;
     for (size_t at = 1, size = 0; length - at >= REPLY_HEADER_SIZE; at += size) {
-        size = halfword(bytes + at) ? halfword(bytes + at) : length - at;
+        size = load_be16(bytes + at) ? load_be16(bytes + at) : length - at;
         if (size < REPLY_HEADER_SIZE || size > length - at || bytes[at + 2] != QUERY_REPLY)
             return;
         uint8_t kind = bytes[at + 3];
@@ -175,7 +172,7 @@ static uint8_t typed_character(uint8_t code, const uint8_t *to_latin1)
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
                        const uint8_t *to_latin1)
 {
-    char *text = term_allocate(length + TEXT_UTF8_MOST, 2);
+    char *text = memory_new(length + UTF8_MOST_BYTES, 2);
     char *end = text;
     bool inside = false;
     for (size_t at = READ_HEADER_SIZE; at < length; at++) {
@@ -185,7 +182,7 @@ char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
         } else if (inside && bytes[at] == ORDER_GRAPHIC_ESCAPE) {
             *end++ = apl_character(++at < length ? bytes[at] : 0);
         } else if (inside && text_showable(to_latin1[bytes[at]])) {
-            end += text_encode(typed_character(bytes[at], to_latin1), end);
+            end += utf8_encode(typed_character(bytes[at], to_latin1), end);
         }
     }
     while (end > text && end[-1] == ' ')

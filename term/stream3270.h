@@ -1,6 +1,7 @@
 /* Inside term/: the 3270 data stream (IBM GA23-0059), as records on a telnet connection. */
 #pragma once
 
+#include "emu/base/buffer.h"
 #include "term/terminal.h"
 #include "term/wire.h"
 
@@ -38,7 +39,7 @@ enum {
 /* Six bits as the graphic that stands for them in a WCC, an attribute or an address. */
 uint8_t stream3270_code(unsigned bits);
 
-void stream3270_add_address(struct evbuffer *record, unsigned address, unsigned cells);
+void stream3270_add_address(struct buffer *record, unsigned address, unsigned cells);
 
 /* Sends one record. The command may be given as on a channel: 05 for F5. */
 void stream3270_send(struct wire *wire, const uint8_t *bytes, size_t length);

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "emu/base/memory.h"
 #include "term/negotiation.h"
-#include "term/text.h"
 
 struct terminal {
     struct face face;
@@ -124,7 +124,7 @@ static const struct wire_events wire_events = {
 
 struct terminal *terminal_new(const struct terminal_setup *setup)
 {
-    struct terminal *terminal = term_allocate(1, sizeof *terminal);
+    struct terminal *terminal = memory_new(1, sizeof *terminal);
     terminal->face.ops = &unknown_ops;
     terminal->face.setup = *setup;
     terminal->face.wire = wire_new(&wire_events, terminal, setup->out);

@@ -1,7 +1,8 @@
 /*
  * One telnet client, of whatever kind: bytes in, lines and screens out. It knows no socket and no
  * clock, and belongs to one thread. Events come only from terminal_receive, terminal_flush and
- * terminal_alarm, bar `set_alarm`. An event may call anything here but those and terminal_free.
+ * terminal_alarm, except that `set_alarm` may come from any call. An event's handler may call any
+ * function here except those three and terminal_free.
  */
 #pragma once
 
@@ -46,7 +47,8 @@ struct terminal_traits {
 };
 
 struct terminal_events {
-    /* The kind is known. If a slow client belies it before any input, this comes once more. */
+    /* The kind is known. This comes again if, before any input, a slow client proves to be of
+     * another kind. */
     void (*ready)(void *context);
 
     void (*line)(void *context, const char *line);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/memory.h"
 #include "term/ansi.h"
 #include "term/editor.h"
 
@@ -165,7 +166,7 @@ static void begin_canvas(struct face *face)
 {
     struct typewriter *typewriter = face->state;
     editor_withdraw(&typewriter->editor);
-    typewriter->deferred = term_buffer();
+    typewriter->deferred = memory_checked(evbuffer_new());
     request_modes(face);
     ansi_enter(face->setup.out);
 }
@@ -230,7 +231,7 @@ static void finish(struct face *face, const char *message)
 
 static void open_typewriter(struct face *face)
 {
-    struct typewriter *typewriter = term_allocate(1, sizeof *typewriter);
+    struct typewriter *typewriter = memory_new(1, sizeof *typewriter);
     typewriter->editor.face = face;
     typewriter->keys = (struct ansi_keys){.key = on_key, .context = face};
     face->state = typewriter;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "term/text.h"
+#include "emu/base/memory.h"
 
 static const uint8_t known_options[] = {
     OPTION_BINARY,        OPTION_ECHO,        OPTION_NO_GO_AHEAD, OPTION_TERMINAL_TYPE,
@@ -267,13 +267,11 @@ void wire_relay(struct wire *wire, enum relay_message message, const uint8_t *da
 
 struct wire *wire_new(const struct wire_events *events, void *context, struct evbuffer *out)
 {
-    struct wire *wire = term_allocate(1, sizeof *wire);
+    struct wire *wire = memory_new(1, sizeof *wire);
     wire->events = events;
     wire->context = context;
     wire->out = out;
-    wire->library = telnet_init(NULL, on_library_event, TELNET_FLAG_PROXY, wire);
-    if (!wire->library)
-        abort();
+    wire->library = memory_checked(telnet_init(NULL, on_library_event, TELNET_FLAG_PROXY, wire));
     return wire;
 }
 

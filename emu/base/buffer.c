@@ -56,13 +56,22 @@ void buffer_add_text(struct buffer *buffer, const char *text)
     buffer_add(buffer, text, strlen(text));
 }
 
-void buffer_add_utf8(struct buffer *buffer, uint32_t character)
+size_t utf8_encode(uint32_t character, char bytes[UTF8_MOST_BYTES])
 {
     static const uint8_t lead[] = {0x00, 0xC0, 0xE0, 0xF0};
-    int more = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
-    buffer_add_byte(buffer, (uint8_t)(lead[more] | character >> 6 * more));
-    while (more--)
-        buffer_add_byte(buffer, (uint8_t)(0x80 | (character >> 6 * more & 0x3F)));
+    size_t trailing = (size_t)(character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
+    for (size_t at = trailing; at > 0; at--) {
+        bytes[at] = (char)(0x80 | (character & 0x3F));
+        character >>= 6;
+    }
+    bytes[0] = (char)(lead[trailing] | character);
+    return trailing + 1;
+}
+
+void buffer_add_utf8(struct buffer *buffer, uint32_t character)
+{
+    char bytes[UTF8_MOST_BYTES];
+    buffer_add(buffer, bytes, utf8_encode(character, bytes));
 }
 
 void buffer_fill(struct buffer *buffer, uint8_t byte, size_t count)

@@ -7,6 +7,10 @@
 
 #include "emu/base/error.h"
 
+enum {
+    UTF8_MOST_BYTES = 4, /* in one character */
+};
+
 struct buffer {
     uint8_t *data; /* followed by a NUL, unless null */
     size_t length;
@@ -33,3 +37,6 @@ const char *buffer_text(const struct buffer *buffer);
 
 /* The content as a string that the caller frees. The buffer is left empty. */
 char *buffer_take(struct buffer *buffer);
+
+/* For a character that goes elsewhere than into a buffer. Returns the number of bytes. */
+size_t utf8_encode(uint32_t character, char bytes[UTF8_MOST_BYTES]);

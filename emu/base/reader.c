@@ -7,6 +7,11 @@ struct reader reader_over(const void *bytes, size_t length)
     return (struct reader){.at = bytes ? bytes : "", .left = length};
 }
 
+struct reader reader_over_text(const char *text)
+{
+    return reader_over(text, strlen(text));
+}
+
 const uint8_t *reader_take(struct reader *reader, size_t length)
 {
     if (length > reader->left) {
@@ -51,27 +56,48 @@ uint64_t reader_little_endian(struct reader *reader, size_t size)
     return value;
 }
 
+unsigned utf8_trailing_bytes(uint8_t first)
+{
+    if (first < 0xC2 || first > 0xF4)
+        return 0;
+    return 1U + (first >= 0xE0) + (first >= 0xF0);
+}
+
+/* The number that a sequence spells. It is 0 if the sequence is cut short, or `first` starts none.
+ */
+static uint32_t take_sequence(struct reader *reader, uint8_t first)
+{
+    unsigned trailing = utf8_trailing_bytes(first);
+    uint32_t number = trailing ? first & 0x3FU >> trailing : 0;
+    for (; trailing > 0; trailing--) {
+        if (!reader->left || (*reader->at & 0xC0) != 0x80)
+            return 0;
+        number = number << 6 | (reader_byte(reader) & 0x3FU);
+    }
+    return number;
+}
+
 uint32_t reader_utf8(struct reader *reader)
 {
-    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
-    uint8_t lead = reader_byte(reader);
-    if (lead < 0x80)
-        return lead;
-    if (lead < 0xC0 || lead > 0xF4)
-        return REPLACEMENT_CHARACTER;
+    static const uint32_t least[] = {0x80, 0x80, 0x800, 0x10000};
+    uint8_t first = reader_byte(reader);
+    if (first < 0x80)
+        return first;
 
-    int more = 1 + (lead >= 0xE0) + (lead >= 0xF0);
-    uint32_t character = lead & 0x3FU >> more;
     struct reader ahead = *reader;
-    for (int i = 0; i < more; i++) {
-        uint8_t next = reader_byte(&ahead);
-        if ((next & 0xC0) != 0x80)
-            return REPLACEMENT_CHARACTER;
-        character = character << 6 | (next & 0x3FU);
-    }
+    uint32_t character = take_sequence(&ahead, first);
     bool surrogate = character >= 0xD800 && character <= 0xDFFF;
-    if (character < least[more] || character > 0x10FFFF || surrogate)
+    if (character < least[utf8_trailing_bytes(first)] || character > 0x10FFFF || surrogate)
         return REPLACEMENT_CHARACTER;
     *reader = ahead;
     return character;
+}
+
+uint32_t reader_loose_utf8(struct reader *reader)
+{
+    uint8_t first = reader_byte(reader);
+    if (first < 0x80)
+        return first;
+    uint32_t number = take_sequence(reader, first);
+    return number < 0x80 ? '?' : number;
 }

@@ -13,6 +13,7 @@
 #include "emu/base/buffer.h"
 #include "emu/base/memory.h"
 #include "term/ansi.h"
+#include "term/text.h"
 
 enum {
     HISTORY_LINES = 1000,
@@ -67,7 +68,7 @@ static char *prompt_of(EditLine *editor)
 
 static size_t width_of(const char *text, size_t length)
 {
-    return text_columns((struct text_reader){(const uint8_t *)text, length});
+    return text_columns(reader_over(text, length));
 }
 
 static void withdraw(struct tty *tty)

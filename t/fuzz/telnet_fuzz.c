@@ -13,8 +13,8 @@ enum {
 /* A little CP, whose answer depends on the line's first character. */
 static void answer(struct bench *bench, const char *line)
 {
-    for (struct text_reader reader = text_reader_of(line); reader.left > 0;)
-        FUZZ_REQUIRE(text_showable(text_next(&reader)));
+    for (struct reader reader = reader_over_text(line); reader.left > 0;)
+        FUZZ_REQUIRE(text_showable(reader_loose_utf8(&reader)));
     const struct terminal_traits *traits = terminal_traits(bench->terminal);
     terminal_write(bench->terminal, line, strlen(line));
     terminal_prompt(bench->terminal, "CP READ", line[0] == 'e' ? "" : "CP> ", line[0] == 'l');

@@ -8,8 +8,8 @@
 
 static void answer(struct bench *bench, const char *line)
 {
-    for (struct text_reader reader = text_reader_of(line); reader.left > 0;)
-        FUZZ_REQUIRE(text_showable(text_next(&reader)));
+    for (struct reader reader = reader_over_text(line); reader.left > 0;)
+        FUZZ_REQUIRE(text_showable(reader_loose_utf8(&reader)));
     for (unsigned count = (uint8_t)line[0] % 32; count > 0; count--) {
         terminal_write(bench->terminal, line, strlen(line));
         terminal_write(bench->terminal, "\n", 1);

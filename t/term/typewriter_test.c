@@ -125,6 +125,28 @@ START_TEST(a_client_in_line_mode_loses_its_echo_for_each_password)
 }
 END_TEST
 
+static const char *const broken[][2] = {
+    {"a\x80z", "a?z"},                    /* a stray byte */
+    {"a\xF0\x9F\x98z", "a?z"},            /* cut short by a letter */
+    {"a\xE2\x82", "a?"},                  /* and by the end */
+    {"a\xC0\x9Bz", "a??z"},               /* Escape in two bytes */
+    {"a\xE0\x80\x9Bz", "a?z"},            /* and in three */
+    {"a\xE0\x83\xA9z", "aéz"},            /* overlong, but not ASCII */
+    {"a\xED\xA0\x80z", "a z"},            /* a surrogate */
+    {"a\xF4\x90\x80\x80z", "a z"},        /* past the last character */
+    {"a\xEF\xBF\xBDz", "a\xEF\xBF\xBDz"}, /* the replacement character itself */
+};
+
+START_TEST(broken_utf8_is_shown_as_valid_text)
+{
+    struct bench bench;
+    bench_open_plain(&bench);
+    say(&bench, broken[_i][0]);
+    ck_assert_str_eq(shown(&bench), broken[_i][1]);
+    bench_close(&bench);
+}
+END_TEST
+
 START_TEST(no_control_character_reaches_the_terminal)
 {
     struct bench bench;
@@ -215,6 +237,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, output_goes_above_a_half_typed_line);
     tcase_add_test(tests, a_password_is_neither_echoed_nor_recalled);
     tcase_add_test(tests, a_client_in_line_mode_loses_its_echo_for_each_password);
+    tcase_add_loop_test(tests, broken_utf8_is_shown_as_valid_text, 0, COUNT_OF(broken));
     tcase_add_test(tests, no_control_character_reaches_the_terminal);
     tcase_add_test(tests, a_line_past_the_limit_is_a_fault);
     tcase_add_test(tests, recall_keeps_only_the_latest_lines);
