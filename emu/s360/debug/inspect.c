@@ -14,6 +14,11 @@ bool inspect_read(const struct machine *machine, uint32_t address, void *bytes, 
            translate_and_read(&machine->cpu, address, bytes, length);
 }
 
+bool inspect_has_escapes(const struct machine *machine)
+{
+    return machine->cpu.escapes;
+}
+
 /* Instructions. */
 
 static bool is(const struct inspected_instruction *instruction, const char *mnemonic)
@@ -306,4 +311,9 @@ struct inspected_exception inspect_exception(const struct machine *machine)
         psw.length = 4;
     uint32_t instruction = (psw.address - psw.length) & (psw.wide ? UINT32_MAX : ADDRESS_24_BITS);
     return (struct inspected_exception){psw.code, old_psw, instruction};
+}
+
+uint16_t inspect_looping_exception(const struct machine *machine)
+{
+    return machine->cpu.fault;
 }

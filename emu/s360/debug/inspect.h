@@ -9,6 +9,9 @@
 /* Storage as the program now addresses it: translated if the PSW says so. */
 bool inspect_read(const struct machine *machine, uint32_t address, void *bytes, size_t length);
 
+/* True from INPUT_ESCAPES until the next reset. */
+bool inspect_has_escapes(const struct machine *machine);
+
 /* Instructions. */
 
 /* An operand that is an address. */
@@ -88,3 +91,6 @@ struct inspected_exception {
 
 /* The latest program interruption, from what it left in low storage. */
 struct inspected_exception inspect_exception(const struct machine *machine);
+
+/* Just after MACHINE_INTERRUPTION_LOOP: the exception that the new PSW leads to. */
+uint16_t inspect_looping_exception(const struct machine *machine);
