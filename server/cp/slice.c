@@ -88,6 +88,9 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
         if (stop.event == MACHINE_DIAGNOSE) {
             if (diagnose(vm, stop.diagnose, slice) == DIAGNOSE_WAITING)
                 return waiting;
+        } else if (stop.event == MACHINE_INTERRUPTION_LOOP && vm->overseer.looping) {
+            if (!vm->overseer.looping(vm, slice))
+                return stop;
         } else if (stop.event != MACHINE_PAUSED) {
             return stop;
         } else if (has_overrun(vm)) {
@@ -130,10 +133,6 @@ static void report_load_failure(struct vm *vm)
 /* False if the event ends the slice. */
 static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
 {
-    if (event == MACHINE_INTERRUPTION_LOOP && vm->overseer.looping) {
-        vm->overseer.looping(vm, slice);
-        return false;
-    }
     if (event == MACHINE_LOADED || event == MACHINE_PROBED)
         return true;
     if (event == MACHINE_DISABLED_WAIT)

@@ -33,7 +33,7 @@ enum diagnose_result {
     DIAGNOSE_WAITING, /* call again after any input, user_wake, or at slice->wake_at */
 };
 
-/* Whoever runs a program on the machine and serves it, as the supplement does. */
+/* Whoever runs a program on the machine and serves it, as the runner does. */
 struct vm_overseer {
     void *context;
 
@@ -45,9 +45,8 @@ struct vm_overseer {
     uint64_t most_instructions;
     void (*overrun)(struct vm *vm, struct slice *slice);
 
-    /* If set, called in place of the message when an uncoupled machine is in an interruption loop.
-     */
-    void (*looping)(struct vm *vm, struct slice *slice);
+    /* If set, called at an interruption loop. False leaves it to CP or SPY to report. */
+    bool (*looping)(struct vm *vm, struct slice *slice);
 
     /* If set, called in place of entering CP when an uncoupled machine loads a disabled wait. */
     void (*halted)(struct vm *vm, struct slice *slice);

@@ -300,9 +300,10 @@ static void halted(struct vm *vm, struct slice *slice)
     vm_call(vm, slice, leave);
 }
 
-static void looping(struct vm *vm, struct slice *slice)
+static bool looping(struct vm *vm, struct slice *slice)
 {
     report_loop(vm, slice);
+    return true;
 }
 
 void supplement_oversee(struct supplement *supplement, struct vm *vm)
