@@ -1,6 +1,6 @@
 libserver_a_SOURCES = \
 	server/cli/admin.c \
-	server/cli/asm.c \
+	server/cli/asm.c server/cli/asm.h \
 	server/cli/client.c server/cli/client.h \
 	server/cli/commands.h \
 	server/cli/connect.c \
@@ -8,6 +8,7 @@ libserver_a_SOURCES = \
 	server/cli/gdb_relay.c server/cli/gdb_relay.h \
 	server/cli/receive.c \
 	server/cli/run.c \
+	server/cli/run_program.c server/cli/run_program.h \
 	server/cli/send.c \
 	server/cli/serve.c \
 	server/cli/stdio_port.c server/cli/stdio_port.h \
@@ -78,13 +79,19 @@ libserver_a_SOURCES = \
 	server/net/session_input.c \
 	server/net/session_port.c \
 	server/net/tls.c server/net/tls.h \
+	server/runner/bare.c server/runner/bare.h \
 	server/runner/build.c server/runner/build.h \
 	server/runner/codes.h \
+	server/runner/ending.c \
 	server/runner/escape.c server/runner/escape.h \
 	server/runner/explain.c server/runner/explain.h \
 	server/runner/fault.c server/runner/fault.h \
-	server/runner/program.c server/runner/program.h \
-	server/runner/supplement.c server/runner/supplement.h \
+	server/runner/handover.c \
+	server/runner/laps.c server/runner/laps.h \
+	server/runner/limits.c \
+	server/runner/private.h \
+	server/runner/runner.c server/runner/runner.h \
+	server/runner/start.c \
 	server/s360/diagnose/command.c \
 	server/s360/diagnose/diagnose.c server/s360/diagnose/diagnose.h \
 	server/s360/diagnose/handlers.h \

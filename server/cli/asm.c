@@ -1,13 +1,15 @@
 /* espion asm: sources to an object deck, or to a deck that loads itself. */
+#include "server/cli/asm.h"
+
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "emu/base/words.h"
 #include "emu/s360/asm/ipl.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
-#include "server/runner/build.h"
 
 static const char usage[] =
     "Usage: espion asm SOURCE... [-o FILE] [--listing FILE] [--ipl | --image]\n"
@@ -36,6 +38,23 @@ struct request {
     const char *output;
 };
 
+bool asm_take_option(struct build_options *options, enum asm_option option, const char *value,
+                     struct error *error)
+{
+    struct stat status;
+    if (option == ASM_OPTION_LISTING)
+        options->listing = value;
+    else if (option == ASM_OPTION_SYSPARM)
+        options->sysparm = value;
+    else if (stat(value, &status) != 0 || !S_ISDIR(status.st_mode))
+        return error_set(error, "--macros takes a folder, and %s is none", value);
+    else if (options->folder_count == BUILD_MOST_FOLDERS)
+        return error_set(error, "--macros may be given %d times at most", BUILD_MOST_FOLDERS);
+    else
+        options->folders[options->folder_count++] = value;
+    return true;
+}
+
 static bool take_option(struct request *request, int option, struct error *error)
 {
     uint64_t number = 0;
@@ -52,7 +71,7 @@ static bool take_option(struct request *request, int option, struct error *error
             return error_set(error, "--code-page takes a number, not %s", optarg);
         return codepage_load(&request->codepage, (unsigned)number, error);
     default:
-        return build_take_option(&request->options, (enum build_option)option, optarg, error);
+        return asm_take_option(&request->options, (enum asm_option)option, optarg, error);
     }
 }
 
@@ -107,11 +126,11 @@ int cli_asm(int argc, char **argv)
 {
     static const struct option options[] = {
         {"output", required_argument, NULL, 'o'},
-        {"listing", required_argument, NULL, BUILD_OPTION_LISTING},
+        {"listing", required_argument, NULL, ASM_OPTION_LISTING},
         {"ipl", no_argument, NULL, 'i'},
         {"image", no_argument, NULL, 'm'},
-        {"macros", required_argument, NULL, BUILD_OPTION_MACROS},
-        {"sysparm", required_argument, NULL, BUILD_OPTION_SYSPARM},
+        {"macros", required_argument, NULL, ASM_OPTION_MACROS},
+        {"sysparm", required_argument, NULL, ASM_OPTION_SYSPARM},
         {"code-page", required_argument, NULL, 'c'},
         COMMON_OPTIONS,
     };
@@ -120,7 +139,7 @@ int cli_asm(int argc, char **argv)
     if (!codepage_load(&request.codepage, CODEPAGE_DEFAULT, &error))
         return cli_failure(&error);
     for (int option; (option = getopt_long(argc, argv, ":ho:", options, NULL)) != -1;) {
-        if (option < BUILD_OPTION_MACROS && strchr(":?hV", option))
+        if (option < ASM_OPTION_MACROS && strchr(":?hV", option))
             return cli_common_option(option, argv, usage);
         if (!take_option(&request, option, &error))
             return cli_wrong_call(argv[0], "%s", error.message);

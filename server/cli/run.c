@@ -6,19 +6,34 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "server/cli/asm.h"
 #include "server/cli/commands.h"
+#include "server/cli/run_program.h"
 #include "server/cli/stdio_port.h"
 #include "server/cli/usage.h"
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
-#include "server/runner/supplement.h"
+#include "server/runner/runner.h"
 #include "server/spy/gdb/gdb.h"
 
 enum {
     USUAL_STORAGE = 1 << 20,
+    PROGRAM_STORAGE = 4 << 20, /* so that an address of blanks, or of F4s, lies outside */
+    USUAL_INSTRUCTIONS = 1000000000,
+    USUAL_LINES = 100000,
     LEAST_STORAGE = 8 * 1024,
     GDB_USUAL_PORT = 1234,
     CARRY_ON = -1, /* in place of an exit status */
+};
+
+/* Values for getopt_long. Like those of asm.h, they need a program. */
+enum program_option {
+    OPTION_DATA = ASM_OPTION_SYSPARM + 1,
+    OPTION_INSTRUCTIONS,
+    OPTION_LINES,
+    OPTION_NO_SPY,
+    OPTION_PLAIN,
+    OPTION_PARM,
 };
 
 static const char help[] =
@@ -36,7 +51,16 @@ static const char help[] =
     "  --code-page N        037, 297, 500 or 1047 (037)\n"
     "  --year-offset N      move the machine's calendar by N years, such as -28\n"
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
-    "exactly\n\n" SUPPLEMENT_HELP
+    "exactly\n\n"
+    "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"
+    "linked. It runs on model 370 with 4M, and is called with standard linkage.\n"
+    "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"
+    "  --max-instructions N   stop a runaway after N instructions (1000000000)\n"
+    "  --max-lines N          or after N lines of output (100000)\n"
+    "  --no-spy               exit after the report of a fault, instead of entering SPY\n"
+    "  --no-carriage-control  XPRNT prints its first character like the rest\n"
+    "  --parm TEXT            a parameter, to which register 1 leads as under OS\n"
+    "  --listing FILE, --macros FOLDER, --sysparm TEXT   as for espion asm\n\n"
     "Ctrl-C is ATTN. A piped line is taken when one is called for. When input ends, the machine\n"
     "runs on until then. Exit status: 0, or 1 for a failure, or 2 for a wrong call.\n";
 
@@ -50,11 +74,11 @@ struct run {
     struct address gdb;
     bool has_model;
 
-    char *const *programs;
-    size_t program_count;
-    struct supplement_options options;
+    char *const *paths;
+    size_t path_count;
+    struct program_options options;
     const char *program_option; /* the name of one that was given */
-    struct supplement *supplement;
+    struct program *program;
 };
 
 static bool take_storage(const char *text, uint32_t *storage)
@@ -64,6 +88,37 @@ static bool take_storage(const char *text, uint32_t *storage)
         return false;
     *storage = (uint32_t)(size + MACHINE_PAGE_SIZE - 1) / MACHINE_PAGE_SIZE * MACHINE_PAGE_SIZE;
     return true;
+}
+
+static bool take_limit(struct runner_limit *limit, struct error *error)
+{
+    return (word_decimal(optarg, UINT64_C(1) << 62, &limit->most) && limit->most) ||
+           error_set(error, "%s takes a number above zero, not %s", limit->name, optarg);
+}
+
+static bool take_program_option(struct program_options *options, int option, struct error *error)
+{
+    switch (option) {
+    case OPTION_DATA:
+        options->data = optarg;
+        return true;
+    case OPTION_INSTRUCTIONS:
+        return take_limit(&options->instructions, error);
+    case OPTION_LINES:
+        return take_limit(&options->lines, error);
+    case OPTION_NO_SPY:
+        options->no_spy = true;
+        return true;
+    case OPTION_PLAIN:
+        options->plain = true;
+        return true;
+    case OPTION_PARM:
+        options->parm = optarg;
+        return strlen(optarg) <= BARE_MOST_PARM ||
+               error_set(error, "--parm takes %d characters at most", BARE_MOST_PARM);
+    default:
+        return asm_take_option(&options->build, (enum asm_option)option, optarg, error);
+    }
 }
 
 static bool take_option(struct run *run, int option, struct error *error)
@@ -95,14 +150,14 @@ static bool take_option(struct run *run, int option, struct error *error)
     case 'c':
         return settings_set(&run->settings, "clock", optarg, error);
     default:
-        return supplement_take_option(&run->options, option, optarg, error);
+        return take_program_option(&run->options, option, error);
     }
 }
 
 static int take_programs(struct run *run, char *const *paths, size_t count)
 {
-    run->programs = paths;
-    run->program_count = count;
+    run->paths = paths;
+    run->path_count = count;
     if (count && *run->entry.ipl)
         return cli_wrong_call("run", "give --ipl or a program such as %s, not both", paths[0]);
     if (!count && run->program_option)
@@ -113,7 +168,7 @@ static int take_programs(struct run *run, char *const *paths, size_t count)
         run->entry.model = MODEL_370;
     run->options.build.any_alignment = run->entry.model == MODEL_370;
     if (!run->entry.storage)
-        run->entry.storage = count ? SUPPLEMENT_STORAGE : USUAL_STORAGE;
+        run->entry.storage = count ? PROGRAM_STORAGE : USUAL_STORAGE;
     return CARRY_ON;
 }
 
@@ -129,12 +184,20 @@ static int take_options(struct run *run, int argc, char **argv)
         {"code-page", required_argument, NULL, 'p'},
         {"year-offset", required_argument, NULL, 'y'},
         {"clock", required_argument, NULL, 'c'},
-        SUPPLEMENT_OPTIONS,
+        {"data", required_argument, NULL, OPTION_DATA},
+        {"max-instructions", required_argument, NULL, OPTION_INSTRUCTIONS},
+        {"max-lines", required_argument, NULL, OPTION_LINES},
+        {"no-spy", no_argument, NULL, OPTION_NO_SPY},
+        {"no-carriage-control", no_argument, NULL, OPTION_PLAIN},
+        {"parm", required_argument, NULL, OPTION_PARM},
+        {"listing", required_argument, NULL, ASM_OPTION_LISTING},
+        {"macros", required_argument, NULL, ASM_OPTION_MACROS},
+        {"sysparm", required_argument, NULL, ASM_OPTION_SYSPARM},
         COMMON_OPTIONS,
     };
     struct error error;
     for (int option, row = 0; (option = getopt_long(argc, argv, ":h", options, &row)) != -1;) {
-        if (option >= BUILD_OPTION_MACROS)
+        if (option >= ASM_OPTION_MACROS)
             run->program_option = options[row].name;
         else if (strchr(":?hV", option))
             return cli_common_option(option, argv, help);
@@ -168,7 +231,9 @@ static bool couple(const struct run *run, struct user *user, const char *source,
         buffer_printf(&requests, "IPLSPY %s\n", source);
     if (run->has_gdb)
         buffer_add_text(&requests, run->spy ? "GDB\n" : "GDB\nLOGSPY\n");
-    bool coupled = spy_couple(user, requests.length > 0 ? buffer_text(&requests) : NULL, error);
+    const char *text = requests.length > 0 ? buffer_text(&requests) : NULL;
+    bool coupled =
+        run->program ? runner_enter_spy(user, text, error) : spy_couple(user, text, error);
     buffer_free(&requests);
     return coupled && (!run->has_gdb || gdb_listen(user->top->coupling, &run->gdb, error));
 }
@@ -179,8 +244,8 @@ static int start(const struct run *run, struct user *user)
     struct error error;
     bool coupled = run->spy || run->has_gdb;
     uint64_t device;
-    if (run->supplement) {
-        supplement_load(run->supplement, user);
+    if (run->program) {
+        program_load(run->program, user);
     } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
         if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
@@ -189,9 +254,9 @@ static int start(const struct run *run, struct user *user)
     } else if (*source && vm_load_system(user->base, source, &error) != VM_LOADED) {
         return cli_failure(&error);
     }
-    if (coupled && !couple(run, user, *source && !run->supplement ? source : NULL, &error))
+    if (coupled && !couple(run, user, *source && !run->program ? source : NULL, &error))
         return cli_failure(&error);
-    if (*source || run->supplement)
+    if (*source || run->program)
         user_resume(user);
     return CARRY_ON;
 }
@@ -212,7 +277,7 @@ static int run_user(const struct run *run, struct cp *cp)
     struct port *port = stdio_port_create(cp->base);
     struct dialogue *dialogue = dialogue_attach(cp, port);
     stdio_port_connect(port, dialogue);
-    stdio_port_serve(port, run->supplement);
+    stdio_port_serve(port, run->program);
     user_connect(user, dialogue);
 
     int status = add_devices(run, user->base);
@@ -227,7 +292,7 @@ static int run_user(const struct run *run, struct cp *cp)
     stdio_port_destroy(port);
     if (status != CARRY_ON)
         return status;
-    return cp->failed || supplement_failed(run->supplement) ? EXIT_FAILURE : EXIT_SUCCESS;
+    return cp->failed || program_failed(run->program) ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static void stopped(void *base)
@@ -258,9 +323,9 @@ static int prepare_program(struct run *run)
     struct codepage codepage;
     struct error error;
     if (codepage_load(&codepage, run->settings.code_page, &error))
-        run->supplement = supplement_create(&run->options, run->programs, run->program_count,
-                                            run->entry.storage, &codepage, &error);
-    return run->supplement ? CARRY_ON : cli_failure(&error);
+        run->program = program_create(&run->options, run->paths, run->path_count,
+                                      run->entry.storage, &codepage, &error);
+    return run->program ? CARRY_ON : cli_failure(&error);
 }
 
 int cli_run(int argc, char **argv)
@@ -271,14 +336,16 @@ int cli_run(int argc, char **argv)
                   .most_storage = MACHINE_MOST_STORAGE,
                   .classes = CLASS_BIT('G'),
                   .priority = TASK_USUAL_PRIORITY},
+        .options = {.instructions = {USUAL_INSTRUCTIONS, "--max-instructions"},
+                    .lines = {USUAL_LINES, "--max-lines"}},
         .devices = memory_new((size_t)argc, sizeof *run.devices),
     };
     int status = take_options(&run, argc, argv);
-    if (status == CARRY_ON && run.program_count)
+    if (status == CARRY_ON && run.path_count)
         status = prepare_program(&run);
     if (status == CARRY_ON)
         status = run_alone(&run);
-    supplement_destroy(run.supplement);
+    program_destroy(run.program);
     free(run.devices);
     return status;
 }

@@ -10,8 +10,8 @@
 #include "emu/base/codepage.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "server/cli/run_program.h"
 #include "server/cli/tty_screen.h"
-#include "server/runner/supplement.h"
 
 enum {
     READ_SIZE = 4096,
@@ -22,7 +22,7 @@ enum {
 struct stdio_port {
     struct port port;
     struct dialogue *dialogue;
-    struct supplement *supplement;
+    struct program *program;
     struct event *readable;
     struct event *feeding;
     struct event *interrupt;
@@ -127,7 +127,7 @@ static void enter_line(struct stdio_port *self)
     buffer_add(&line, text, length - (length && text[length - 1] == '\r'));
     buffer_drop_front(&self->input, length + 1);
 
-    if (!self->interactive && !supplement_wants_card(self->supplement)) {
+    if (!self->interactive && !program_wants_card(self->program)) {
         struct buffer echo = {0};
         text_add_harmless(&echo, self->hidden ? "" : buffer_text(&line));
         buffer_add_byte(&echo, '\n');
@@ -154,7 +154,7 @@ static void end_cards(struct stdio_port *self)
 {
     self->ended = !self->interactive;
     self->status = PORT_RUNNING;
-    supplement_end_cards(self->supplement);
+    program_end_cards(self->program);
     dialogue_line(self->dialogue, "");
 }
 
@@ -171,7 +171,7 @@ static void feed(evutil_socket_t unused, short what, void *context)
         read_more(self);
 
     bool exhausted = wanted && self->ended && !has_line(self);
-    if (self->broken || (exhausted && !supplement_wants_card(self->supplement))) {
+    if (self->broken || (exhausted && !program_wants_card(self->program))) {
         drop(self);
         return;
     }
@@ -292,9 +292,9 @@ void stdio_port_connect(struct port *port, struct dialogue *dialogue)
         event_add(self->readable, NULL);
 }
 
-void stdio_port_serve(struct port *port, struct supplement *supplement)
+void stdio_port_serve(struct port *port, struct program *program)
 {
-    ((struct stdio_port *)port)->supplement = supplement;
+    ((struct stdio_port *)port)->program = program;
 }
 
 void stdio_port_destroy(struct port *port)

@@ -8,12 +8,12 @@
 #include "server/cp/terminal/port.h"
 
 struct event_base;
-struct supplement;
+struct program;
 
 /* The loop must be able to watch plain files. */
 struct port *stdio_port_create(struct event_base *base);
 void stdio_port_connect(struct port *port, struct dialogue *dialogue);
 
 /* While XREAD asks, a piped line is a card and is not shown, and the end of input is the file's. */
-void stdio_port_serve(struct port *port, struct supplement *supplement);
+void stdio_port_serve(struct port *port, struct program *program);
 void stdio_port_destroy(struct port *port);

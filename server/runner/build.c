@@ -20,23 +20,6 @@ struct builder {
     unsigned errors;
 };
 
-bool build_take_option(struct build_options *options, enum build_option option, const char *value,
-                       struct error *error)
-{
-    struct stat status;
-    if (option == BUILD_OPTION_LISTING)
-        options->listing = value;
-    else if (option == BUILD_OPTION_SYSPARM)
-        options->sysparm = value;
-    else if (stat(value, &status) != 0 || !S_ISDIR(status.st_mode))
-        return error_set(error, "--macros takes a folder, and %s is none", value);
-    else if (options->folder_count == BUILD_MOST_FOLDERS)
-        return error_set(error, "--macros may be given %d times at most", BUILD_MOST_FOLDERS);
-    else
-        options->folders[options->folder_count++] = value;
-    return true;
-}
-
 static void note_data(struct job *kept, const struct buffer *source,
                       const struct codepage *codepage)
 {

@@ -13,13 +13,6 @@ enum {
     BUILD_MOST_FILE = 64 << 20,
 };
 
-/* Values for getopt_long, clear of any letter. */
-enum build_option {
-    BUILD_OPTION_MACROS = 0x200,
-    BUILD_OPTION_LISTING,
-    BUILD_OPTION_SYSPARM,
-};
-
 struct build_options {
     const char *folders[BUILD_MOST_FOLDERS];
     size_t folder_count;
@@ -34,10 +27,6 @@ struct build {
     size_t count;
     struct job job; /* of the first source that has data, or names a data set */
 };
-
-/* Takes one of the options above. */
-bool build_take_option(struct build_options *options, enum build_option option, const char *value,
-                       struct error *error);
 
 /* Each file is a source or an object deck. Free the build in any case. */
 bool build_decks(const struct build_options *options, char *const *paths, size_t count,

@@ -24,13 +24,6 @@ enum {
     CONDITION_FAILED = 3,
 };
 
-enum supervisor_call {
-    SVC_EXIT = 3,
-    SVC_STORAGE = 10,
-    SVC_ABEND = 13,
-    SVC_WTO = 35,
-};
-
 /* One escape under way. The first exception ends it. */
 struct service {
     struct machine *machine;

@@ -1,7 +1,8 @@
 /*
  * The host's services to a program under test: XREAD, XPRNT and the other escapes of
- * emu/s360/asm/escape.h. They keep no state but in the machine, so `espion run` and LAB share them,
- * and history may replay them. Call them on the thread that owns the machine.
+ * emu/s360/asm/escape.h. They keep no state but in the machine, so that it
+ * is saved with the machine and history may replay them. Call them on the thread that owns the
+ * machine.
  */
 #pragma once
 
@@ -12,8 +13,7 @@ enum {
     ESCAPE_CARD = 80,
     ESCAPE_MOST_LINE = 256, /* bytes that one XPRNT, XPNCH or WTO writes */
 
-    /* Two words of low storage bound what GETMAIN may give out. Whoever loads a program sets them.
-     */
+    /* Two words of low storage bound what GETMAIN may give out. runner_start sets them. */
     ESCAPE_FREE_START = 0x3F8,
     ESCAPE_FREE_END = 0x3FC,
     ESCAPE_DUMP_COUNT = 0x3F4, /* a third counts the calls of XDUMP */

@@ -1,4 +1,4 @@
-/* The parts of a fault report that judge values: private to the supplement. */
+/* The parts of a fault report that judge values: private to server/runner. */
 #pragma once
 
 #include "emu/s360/debug/inspect.h"

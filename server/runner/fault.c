@@ -72,6 +72,20 @@ struct fault fault_of_interruption(const struct machine *machine, enum interrupt
     return fault;
 }
 
+bool fault_was_taken(const struct machine *machine, enum interruption_class class)
+{
+    return read_doubleword(machine, LOW_OLD_PSWS + 8 * class) != 0;
+}
+
+bool fault_starts_handler(const struct machine *machine, enum interruption_class class,
+                          uint32_t address)
+{
+    uint64_t new_psw = read_doubleword(machine, LOW_NEW_PSWS + 8 * class);
+    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
+    return fault_was_taken(machine, class) && inspect_psw(machine, new_psw).address == address &&
+           new_psw >> PSW_AMWP_SHIFT == psw >> PSW_AMWP_SHIFT;
+}
+
 /* These exceptions come after their instruction is complete. */
 static bool completes(unsigned exception)
 {

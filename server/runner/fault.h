@@ -1,7 +1,7 @@
 /*
  * Tells a student what went wrong: the fault by name, the statement, its operands and their values,
  * the last branches (if probe_trail was on) and the registers. Reporting changes nothing. The
- * machine must have the registers that the program left. Call it on the thread that owns that.
+ * machine must have the registers that the program left. Only its owner's thread may call these.
  */
 #pragma once
 
@@ -23,6 +23,16 @@ struct fault {
 
 /* An interruption that the program did not handle, from its old PSW in low storage. */
 struct fault fault_of_interruption(const struct machine *machine, enum interruption_class class);
+
+/* True if the old PSW of that class is no longer zero, as it is when a program starts. */
+bool fault_was_taken(const struct machine *machine, enum interruption_class class);
+
+/*
+ * True if an interruption of that class has been taken, and its new PSW has this address and the
+ * masks, key and mode of the current one.
+ */
+bool fault_starts_handler(const struct machine *machine, enum interruption_class class,
+                          uint32_t address);
 
 /* Gives the program its PSW back; after an exception, so that GO tries the instruction again. */
 void fault_give_back(struct machine *machine, enum interruption_class class,

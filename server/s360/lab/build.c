@@ -4,12 +4,8 @@
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/device_host.h"
-#include "emu/probe.h"
-#include "server/runner/escape.h"
-#include "server/runner/fault.h"
+#include "server/runner/runner.h"
 #include "server/s360/lab/files.h"
-#include "server/spy/past.h"
-#include "server/spy/spy.h"
 
 /* The words of the block at Rx. */
 enum job_word {
@@ -28,12 +24,14 @@ enum job_word {
 };
 
 enum {
-    SAVE_AREA_SIZE = 72,
     MOST_PROGRAMS = 16,
-    ARGUMENT_REGISTER = 1,
-    SAVE_REGISTER = 13,
-    RETURN_REGISTER = 14,
-    ENTRY_REGISTER = 15,
+};
+
+/* What the job control around the sources has given. */
+struct job_control {
+    bool is_job;
+    bool has_data;
+    struct buffer data; /* as items */
 };
 
 static uint32_t job_get(const struct hypercall *request, enum job_word word)
@@ -61,7 +59,7 @@ static enum hypercall_fault check_job(const struct hypercall *request)
                                                                        : FAULT_NONE;
 }
 
-/* The guest's storage may have been altered since its DIAGNOSE came, so a chore checks it. */
+/* The block is checked here, in the chore, as it may have been altered since the DIAGNOSE came. */
 static bool take_job(const struct hypercall *request, struct lab_files *files)
 {
     enum hypercall_fault fault = check_job(request);
@@ -163,12 +161,14 @@ enum diagnose_result lab_assemble(const struct hypercall *request)
 
 /* A source becomes its object deck. Its job's data, if it is the first to have any, are kept. */
 static bool turn_into_deck(struct call *call, struct lab_files *files, struct lab_file *file,
-                           struct buffer *data)
+                           struct job_control *control)
 {
     struct hypercall request = hypercall_of_call(call);
     struct job job = job_split(&file->content);
-    if (job.data.length > 0 && data->length == 0)
-        add_lines(files->codepage, (char *)job.data.data, false, data);
+    if (job.data.length > 0 && !control->has_data)
+        add_lines(files->codepage, (char *)job.data.data, false, &control->data);
+    control->has_data |= job.has_data;
+    control->is_job |= job.has_control;
     job_free(&job);
 
     struct asm_result result;
@@ -181,7 +181,7 @@ static bool turn_into_deck(struct call *call, struct lab_files *files, struct la
     return assembled;
 }
 
-static bool link_files(struct call *call, struct lab_files *files, struct buffer *data,
+static bool link_files(struct call *call, struct lab_files *files, struct job_control *control,
                        struct load_module *module)
 {
     struct hypercall request = hypercall_of_call(call);
@@ -191,14 +191,14 @@ static bool link_files(struct call *call, struct lab_files *files, struct buffer
         struct lab_file *file = &files->items[count];
         if (file->kind == LAB_MEMBER)
             break;
-        if (file->kind == LAB_SOURCE && !turn_into_deck(call, files, file, data))
+        if (file->kind == LAB_SOURCE && !turn_into_deck(call, files, file, control))
             return false;
         decks[count] =
             (struct object_deck){file->title, buffer_text(&file->content), file->content.length};
     }
     struct loader_options options = {
         .origin = job_get(&request, JOB_ITEMS),
-        .end = job_get(&request, JOB_TOP) - SAVE_AREA_SIZE,
+        .end = job_get(&request, JOB_TOP) - RUNNER_SAVE_AREA_SIZE,
         .fill = FAULT_UNSET_STORAGE,
     };
     struct error error;
@@ -206,7 +206,7 @@ static bool link_files(struct call *call, struct lab_files *files, struct buffer
         call_refuse(call, CALL_FAILED, "%s", error.message);
         return false;
     }
-    if (module->origin + module->image.length + data->length <= options.end)
+    if (module->origin + module->image.length + control->data.length <= options.end)
         return true;
     call_refuse(call, CALL_FAILED,
                 "The program and its data do not fit in storage. CP DEFINE STORAGE may give more.");
@@ -214,63 +214,39 @@ static bool link_files(struct call *call, struct lab_files *files, struct buffer
     return false;
 }
 
-static uint8_t run_flags(const struct machine *machine)
+/* Puts the job's data just below `end`, unless a DATA file comes first. Returns the new end. */
+static uint32_t load_data(const struct hypercall *request, const struct job_control *control,
+                          uint32_t end)
 {
-    uint8_t flags = 0;
-    machine_read(machine, LAB_RUN_FLAGS, &flags, 1);
-    return flags;
+    if (!control->has_data || !lab_has_flag(request->vm, LAB_DATA_FROM_USER))
+        return end;
+    uint32_t start = end - (uint32_t)control->data.length;
+    lab_clear_flag(request->vm, LAB_DATA_FROM_USER);
+    hypercall_store(request, LAB_DATA_NEXT, start);
+    hypercall_store(request, LAB_DATA_END, end);
+    machine_write(request->machine, start, buffer_text(&control->data), control->data.length);
+    return start;
 }
 
 /* From the bottom of the area: the program, free storage, its job's data and a save area. */
-static void load_storage(const struct hypercall *request, const struct load_module *module,
-                         const struct buffer *data)
+static void start_program(const struct hypercall *request, const struct load_module *module,
+                          const struct job_control *control)
 {
-    struct machine *machine = request->machine;
     uint32_t top = job_get(request, JOB_TOP);
-    uint32_t free_end = top - SAVE_AREA_SIZE;
+    struct runner_program program = {
+        .module = module,
+        .is_job = control->is_job,
+        .psw_bits = job_get(request, JOB_PSW),
+        .has_arguments = true,
+        .arguments = job_get(request, JOB_ARGUMENTS),
+        .save_area = top - RUNNER_SAVE_AREA_SIZE,
+        .exit = job_get(request, JOB_EXIT),
+    };
     struct input release = {.kind = INPUT_RELEASE, .address = job_get(request, JOB_ITEMS)};
     release.length = top - release.address;
-    machine_input(machine, &release);
-    machine_write(machine, module->origin, buffer_text(&module->image), module->image.length);
-
-    uint8_t flags = run_flags(machine);
-    if (data->length > 0 && (flags & LAB_DATA_FROM_USER)) {
-        flags &= (uint8_t)~LAB_DATA_FROM_USER;
-        machine_write(machine, LAB_RUN_FLAGS, &flags, 1);
-        hypercall_store(request, LAB_DATA_END, free_end);
-        free_end -= (uint32_t)data->length;
-        hypercall_store(request, LAB_DATA_NEXT, free_end);
-        machine_write(machine, free_end, data->data, data->length);
-    }
-    uint32_t program_end = module->origin + (uint32_t)module->image.length;
-    hypercall_store(request, ESCAPE_FREE_START,
-                    (program_end + DOUBLEWORD - 1) & -(uint32_t)DOUBLEWORD);
-    hypercall_store(request, ESCAPE_FREE_END, free_end & -(uint32_t)DOUBLEWORD);
-    hypercall_store(request, ESCAPE_DUMP_COUNT, 0);
-}
-
-static void call_program(const struct hypercall *request, const struct load_module *module)
-{
-    uint32_t gprs[LAST_REGISTER + 1];
-    memset(gprs, FAULT_UNSET_REGISTER, sizeof gprs);
-    gprs[ARGUMENT_REGISTER] = job_get(request, JOB_ARGUMENTS);
-    gprs[SAVE_REGISTER] = job_get(request, JOB_TOP) - SAVE_AREA_SIZE;
-    gprs[RETURN_REGISTER] = job_get(request, JOB_EXIT);
-    gprs[ENTRY_REGISTER] = module->entry;
-    uint64_t psw = (uint64_t)job_get(request, JOB_PSW) << 32 | module->entry;
-
-    hypercall_end(request);
-    for (unsigned number = 0; number <= LAST_REGISTER; number++) {
-        hypercall_set(request, number, gprs[number]);
-        hypercall_store(request, LAB_CONTROL_REGISTERS + number * WORD_SIZE,
-                        (uint32_t)machine_register(request->machine, REGISTER_CR, number));
-    }
-    machine_set_register(request->machine, REGISTER_PSW, 0, psw);
-    machine_input(request->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
-    probe_trail(request->machine, false); /* forgets the branches of the last program */
-    probe_trail(request->machine, true);
-    symbols_release(request->vm->symbols);
-    request->vm->symbols = symbols_retain(module->symbols);
+    machine_input(request->machine, &release);
+    program.free_end = load_data(request, control, program.save_area);
+    lab_run(request, &program);
 }
 
 static void load_program(struct call *call)
@@ -281,34 +257,32 @@ static void load_program(struct call *call)
         call->result = CALL_FAILED;
         return;
     }
-    struct buffer data = {0};
+    struct job_control control = {0};
     struct load_module module;
-    if (link_files(call, &files, &data, &module)) {
-        load_storage(&request, &module, &data);
-        call_program(&request, &module);
+    if (link_files(call, &files, &control, &module)) {
+        start_program(&request, &module, &control);
         load_module_free(&module);
     } else {
         call->result = CALL_FAILED;
         hypercall_condition(&request, 1);
     }
-    buffer_free(&data);
+    buffer_free(&control.data);
     lab_files_free(&files);
 }
 
-/* SPY is to pass over interruptions: those that the program leaves come to LAB's report. */
 static void start_debugging(struct call *call)
 {
     struct vm *vm = call->vm;
-    if (call->result != CALL_DONE || !(run_flags(vm->machine) & LAB_DEBUGGED))
+    if (call->result != CALL_DONE || !lab_has_flag(vm, LAB_DEBUGGED))
         return;
     if (vm->espion && vm->espion->user == vm->user) {
         call_say(call, "The machine is under SPY already, so the program runs at once.");
         return;
     }
     call_say(call, "The program is about to start. GO runs it, and LOGSPY leaves SPY.");
-    past_record(vm);
+    runner_record(vm);
     struct error error;
-    if (!spy_couple(call->user, "WHEN ALL NORMAL\nON ALL NORMAL\n", &error))
+    if (!runner_enter_spy(call->user, NULL, &error))
         call_say(call, "%s", error.message);
 }
 

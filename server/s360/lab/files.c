@@ -49,7 +49,10 @@ static void add_record(const struct codepage *codepage, struct lab_file *file,
 
 struct lab_files lab_files_take(const struct hypercall *request, uint32_t start, uint32_t end)
 {
-    struct lab_files files = {.codepage = &request->vm->user->cp->codepage};
+    struct lab_files files = {
+        .codepage = &request->vm->user->cp->codepage,
+        .any_alignment = machine_configuration(request->machine)->model == MODEL_370,
+    };
     size_t taken = 0;
     while (end - start >= LAB_ITEM_HEADER && taken < ASM_MOST_SOURCE) {
         uint8_t header[LAB_ITEM_HEADER];
@@ -106,6 +109,7 @@ bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, 
         .codepage = files->codepage,
         .library = find_member,
         .context = files,
+        .any_alignment = files->any_alignment,
         .now = now,
         .wants_listing = wants_listing,
     };

@@ -28,6 +28,7 @@ enum {
     LAB_RUN_FLAGS = 0x810,
     LAB_TYPED_ITEM = 0x814,
     LAB_SECOND_EXIT = 0x866,       /* where a program that has ended waits while SPY looks at it */
+    LAB_EXIT = 0xFB0,              /* the runner's code for a program to return to */
     LAB_CONTROL_REGISTERS = 0xFC0, /* as they were before it started */
 };
 
@@ -35,6 +36,17 @@ enum lab_run_flag {
     LAB_DATA_FROM_USER = 0x80,
     LAB_DEBUGGED = 0x40,
 };
+
+/* program.c */
+struct runner_program;
+bool lab_has_flag(const struct vm *vm, enum lab_run_flag flag);
+void lab_clear_flag(struct vm *vm, enum lab_run_flag flag);
+
+/* Ends the DIAGNOSE by starting the program. */
+void lab_run(const struct hypercall *request, const struct runner_program *program);
+
+/* For a machine that has just been restored: takes up the program that it was running, if any. */
+void lab_resume(struct vm *vm);
 
 enum {
     LAB_MOST_ITEM = 255,

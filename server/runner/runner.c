@@ -1,0 +1,152 @@
+/* A program under way: its escapes, and the interruptions that it leaves to us. */
+#include "emu/base/memory.h"
+#include "emu/s360/debug/inspect.h"
+#include "server/host/threads.h"
+#include "server/runner/private.h"
+
+static const struct runner_front *front_of(const struct vm *vm)
+{
+    return runner_of(vm)->options.front;
+}
+
+static enum card_result read_card(void *context, uint8_t card[ESCAPE_CARD])
+{
+    return front_of(context)->read_card(context, card);
+}
+
+/* The machine is in no wait state, so the typing would count as its processor time. */
+static void ask_for_card(struct call *call)
+{
+    struct vm *vm = call->vm;
+    const struct runner_front *front = front_of(vm);
+    if (vm->clock.running && !vm->espion)
+        vm->clock.stopped_at = host_now();
+    vm_freeze(vm);
+    if (front->will_ask)
+        front->will_ask(call);
+    call_ask(call, front->card_prompt, false, front->take_card);
+}
+
+/* A terminal cannot print over a line, so "+" gives a line of its own. */
+static void print(void *context, char control, const char *text)
+{
+    struct vm *vm = context;
+    const struct runner_front *front = front_of(vm);
+    const char *skip = control == '0'                           ? "\n"
+                       : control == '-'                         ? "\n\n"
+                       : control == '1' && runner_of(vm)->lines ? front->new_page
+                                                                : "";
+    if (front->will_print)
+        front->will_print(vm, control, text);
+    if (limits_count_line(vm))
+        user_printf(vm->user, "%s%s\n", skip, text);
+}
+
+static struct escape_host host_of(struct vm *vm)
+{
+    return (struct escape_host){.context = vm,
+                                .codepage = &vm->user->cp->codepage,
+                                .plain = runner_of(vm)->options.plain,
+                                .read_card = read_card,
+                                .print = print};
+}
+
+static uint32_t next_address(const struct vm *vm)
+{
+    return (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0);
+}
+
+static void end_diagnose(struct vm *vm, uint32_t exception)
+{
+    machine_input(vm->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = exception});
+}
+
+/* The machine is past an escape or an SVC of that length, which has had this result. */
+static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
+                                     struct escape_result result, unsigned length)
+{
+    if (result.outcome == ESCAPE_EXIT)
+        return ending_return(vm, slice);
+    if (result.outcome != ESCAPE_ABEND)
+        return limits_after_service(vm, slice, next_address(vm) - length);
+    struct fault fault = fault_of_abend(vm->machine, result.code, length);
+    return ending_fault(vm, slice, "", &fault);
+}
+
+enum diagnose_result runner_escape(struct vm *vm, const uint8_t *text, struct slice *slice)
+{
+    struct escape_host host = host_of(vm);
+    struct escape_result result = escape_serve(vm->machine, text, &host);
+    if (result.outcome == ESCAPE_NEEDS_CARD)
+        return vm_call(vm, slice, ask_for_card);
+
+    /* The processor notices an interruption loop only in instructions that it carries out. */
+    unsigned length = instruction_length(text[0]);
+    uint32_t address = next_address(vm) - length;
+    bool faulty = result.outcome == ESCAPE_EXCEPTION;
+    bool looping = faulty && fault_starts_handler(vm->machine, INTERRUPTION_PROGRAM, address);
+    end_diagnose(vm, faulty && !looping ? result.code : 0);
+    return looping ? ending_loop(vm, slice, (uint16_t)result.code, address)
+                   : conclude(vm, slice, result, length);
+}
+
+enum diagnose_result runner_interruption(struct vm *vm, enum interruption_class class,
+                                         struct slice *slice)
+{
+    struct fault fault = fault_of_interruption(vm->machine, class);
+    end_diagnose(vm, 0);
+    fault_give_back(vm->machine, class, &fault);
+    if (class != INTERRUPTION_SVC)
+        return ending_fault(vm, slice, "", &fault);
+
+    unsigned length = 0;
+    unsigned number = fault_supervisor_call(vm->machine, &length);
+    struct escape_host host = host_of(vm);
+    struct escape_result result = escape_serve_call(vm->machine, number, &host);
+    return result.outcome == ESCAPE_EXCEPTION ? ending_fault(vm, slice, "", &fault)
+                                              : conclude(vm, slice, result, length);
+}
+
+enum diagnose_result runner_return(struct vm *vm, struct slice *slice)
+{
+    end_diagnose(vm, 0);
+    return ending_return(vm, slice);
+}
+
+static bool looping(struct vm *vm, struct slice *slice)
+{
+    if (!runner_under_way(vm))
+        return false;
+    ending_loop(vm, slice, inspect_looping_exception(vm->machine), next_address(vm));
+    return true;
+}
+
+static void halted(struct vm *vm, struct slice *slice)
+{
+    runner_then_leave(vm, slice);
+}
+
+void runner_attach(struct vm *vm, const struct runner_options *options)
+{
+    if (runner_of(vm))
+        return;
+    struct runner *runner = memory_new(1, sizeof *runner);
+    runner->options = *options;
+    vm->overseer = (struct vm_overseer){
+        .context = runner,
+        .diagnose = options->front->diagnose,
+        .overrun = limits_overrun,
+        .may_type = limits_may_type,
+        .looping = looping,
+        .halted = options->leaves_at_wait ? halted : NULL,
+        .release = free,
+    };
+    limits_start(vm);
+    if (runner_under_way(vm))
+        probe_trail(vm->machine, true);
+}
+
+void *runner_context(const struct vm *vm)
+{
+    return runner_of(vm)->options.context;
+}
