@@ -14,6 +14,7 @@
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/watch.h"
+#include "server/s360/lab/lab.h"
 #include "server/spy/spy.h"
 
 enum {
@@ -143,6 +144,7 @@ static bool restore_level(struct user *user, struct state *state, struct error *
     if (!devices_restore(vm->devices, state, error))
         return false;
     vm_state(vm, state);
+    lab_resume(vm);
     return state_sound(state);
 }
 
