@@ -84,6 +84,7 @@ DIALOGUES = \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py \
+	t/server/runner/alike_test.py \
 	t/server/runner/program_test.py
 
 # Those of either kind that are also run under TSan.
