@@ -1,12 +1,15 @@
 libemu_a_SOURCES = \
+	emu/architecture.c emu/architecture.h \
+	emu/describe.c emu/describe.h \
+	emu/device.c emu/device.h \
 	emu/device_host.c emu/device_host.h \
 	emu/machine.c emu/machine.h \
-	emu/model.c emu/model.h \
-	emu/parts.h \
-	emu/probe.h \
+	emu/probe.c emu/probe.h \
+	emu/registers.c emu/registers.h \
 	emu/storage.c emu/storage.h \
 	emu/system.c emu/system.h \
 	emu/terminal.h \
+	emu/watch.c emu/watch.h \
 	emu/asm/asm.c emu/asm/asm.h \
 	emu/asm/assembly.h \
 	emu/asm/attribute.c \
@@ -50,6 +53,7 @@ libemu_a_SOURCES = \
 	emu/base/error.c emu/base/error.h \
 	emu/base/file.c emu/base/file.h \
 	emu/base/memory.c emu/base/memory.h \
+	emu/base/phrase.c emu/base/phrase.h \
 	emu/base/reader.c emu/base/reader.h \
 	emu/base/state.c emu/base/state.h \
 	emu/base/words.c emu/base/words.h \
@@ -74,8 +78,9 @@ libemu_a_SOURCES = \
 	emu/media/text.c emu/media/text.h \
 	emu/media/volume.c emu/media/volume.h \
 	emu/media/volume_open.c \
-	emu/s360/input.c \
+	emu/s360/devices.c emu/s360/devices.h \
 	emu/s360/numbers.h \
+	emu/s360/s360.c emu/s360/s360.h \
 	emu/s360/asm/address.c \
 	emu/s360/asm/advice.c emu/s360/asm/advice.h \
 	emu/s360/asm/directive.c \
@@ -101,6 +106,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/floating.c \
 	emu/s360/cpu/hexadecimal.h \
 	emu/s360/cpu/identity.c \
+	emu/s360/cpu/input.c \
 	emu/s360/cpu/interrupt.c emu/s360/cpu/interrupt.h \
 	emu/s360/cpu/logical.c \
 	emu/s360/cpu/long.c \
@@ -113,12 +119,14 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/real.c emu/s360/cpu/real.h \
 	emu/s360/cpu/run.c \
 	emu/s360/cpu/step.h \
+	emu/s360/cpu/system.c \
 	emu/s360/cpu/timer.c emu/s360/cpu/timer.h \
 	emu/s360/cpu/tlb.c emu/s360/cpu/tlb.h \
 	emu/s360/cpu/translate.c emu/s360/cpu/translate.h \
 	emu/s360/cpu/watch.c emu/s360/cpu/watch.h \
 	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
-	emu/s360/debug/probe.c \
+	emu/s360/debug/instructions.c emu/s360/debug/instructions.h \
+	emu/s360/debug/status.c emu/s360/debug/status.h \
 	emu/s360/io/buffer_address.c emu/s360/io/buffer_address.h \
 	emu/s360/io/card_punch.c \
 	emu/s360/io/card_reader.c \

@@ -19,7 +19,8 @@ struct device_host {
 
     /*
      * Consoles, printers, punches, displays and lines: one write or control command, with its
-     * EBCDIC data. False if it cannot be taken, which the guest sees as a unit check.
+     * data in the machine's code. False if it cannot be taken, which the guest sees as a unit
+     * check.
      */
     bool (*output)(void *context, uint8_t command, const uint8_t *data, size_t length);
 

@@ -1,14 +1,19 @@
-#include "emu/base/memory.h"
-#include "emu/parts.h"
-#include "emu/s360/cpu/translate.h"
+#include "emu/machine.h"
+
+#include <string.h>
+
+#include "emu/architecture.h"
+#include "emu/base/bytes.h"
+#include "emu/storage.h"
 
 struct machine *machine_create(const struct machine_config *config)
 {
-    struct machine *machine = memory_new(1, sizeof *machine);
-    machine->config = *config;
-    if (config->cycle_time == 0)
-        machine->config.cycle_time = 1;
-    cpu_init(&machine->cpu, &machine->config);
+    struct machine_config own = *config;
+    if (own.cycle_time == 0)
+        own.cycle_time = 1;
+    struct machine *machine = own.model->architecture->create(&own);
+    machine->architecture = own.model->architecture;
+    machine->config = own;
     return machine;
 }
 
@@ -21,8 +26,7 @@ void machine_destroy(struct machine *machine)
     if (machine->includer)
         machine_include(machine->includer, NULL);
     machine_include(machine, NULL);
-    cpu_free(&machine->cpu);
-    free(machine);
+    machine->architecture->destroy(machine);
 }
 
 const struct machine_config *machine_configuration(const struct machine *machine)
@@ -30,10 +34,15 @@ const struct machine_config *machine_configuration(const struct machine *machine
     return &machine->config;
 }
 
+const struct architecture *machine_architecture(const struct machine *machine)
+{
+    return machine->architecture;
+}
+
 static uint32_t segments_of(const struct machine *machine)
 {
     uint32_t segments = 0;
-    for (; machine->cpu.included; machine = machine->cpu.included)
+    for (; machine->included; machine = machine->included)
         segments++;
     return segments +
            (machine->config.storage_size + MACHINE_SEGMENT_SIZE - 1) / MACHINE_SEGMENT_SIZE;
@@ -43,11 +52,11 @@ bool machine_include(struct machine *espion, struct machine *objet)
 {
     if (objet && segments_of(objet) >= MOST_SEGMENTS)
         return false;
-    if (espion->cpu.included)
-        espion->cpu.included->includer = NULL;
+    if (espion->included)
+        espion->included->includer = NULL;
     if (objet && objet->includer)
-        objet->includer->cpu.included = NULL;
-    espion->cpu.included = objet;
+        objet->includer->included = NULL;
+    espion->included = objet;
     if (objet)
         objet->includer = espion;
     return true;
@@ -55,8 +64,10 @@ bool machine_include(struct machine *espion, struct machine *objet)
 
 uint64_t machine_included_stores(const struct machine *espion)
 {
-    return espion->cpu.included_stores;
+    return espion->included_stores;
 }
+
+/* Running. */
 
 void machine_set_recorder(struct machine *machine, const struct machine_recorder *recorder)
 {
@@ -73,108 +84,185 @@ struct machine_stop machine_run(struct machine *machine, const struct machine_li
 struct machine_stop machine_run_directly(struct machine *machine,
                                          const struct machine_limits *limits)
 {
-    return cpu_run(&machine->cpu, limits);
+    return machine->architecture->run(machine, limits);
 }
 
 uint64_t machine_cycles(const struct machine *machine)
 {
-    return machine->cpu.cycles;
+    return machine->architecture->cycles(machine);
 }
 
 uint64_t machine_instructions(const struct machine *machine)
 {
-    return machine->cpu.cycles - machine->cpu.other_cycles;
+    return machine->architecture->instructions(machine);
 }
 
 uint64_t machine_time(const struct machine *machine)
 {
-    return timer_now(&machine->cpu);
+    return machine->architecture->time(machine);
 }
 
-uint64_t machine_processor_time(const struct machine *machine)
+/* Looking. */
+
+struct machine_status machine_status(const struct machine *machine)
 {
-    return timer_busy(&machine->cpu);
+    return machine->architecture->status(machine);
 }
 
-uint64_t machine_time_of_day(const struct machine *machine)
+uint64_t machine_register(const struct machine *machine, unsigned set, unsigned number)
 {
-    return timer_clock(&machine->cpu);
+    const struct register_set *row = &machine->architecture->registers[set];
+    if (row->role != ROLE_STORED)
+        return machine->architecture->read_register(machine, set, number);
+    uint8_t bytes[sizeof(uint64_t)] = {0};
+    machine_read(machine, row->address, bytes + sizeof bytes - row->bits / 8, row->bits / 8);
+    return load_be64(bytes);
 }
 
-uint64_t machine_register(const struct machine *machine, enum machine_register kind,
-                          unsigned number)
+/* The storage in which an address lies, or null. The address becomes one of that storage. */
+static const struct storage *storage_with(const struct machine *machine, uint32_t *address)
 {
-    const struct cpu *cpu = &machine->cpu;
-    switch (kind) {
-    case REGISTER_GPR:
-        return cpu->gpr[number % GPR_COUNT];
-    case REGISTER_FPR:
-        return cpu->fpr[number / 2 % FPR_COUNT];
-    case REGISTER_CR:
-        return cpu->cr[number % CR_COUNT];
-    case REGISTER_PSW:
-        return psw_value(cpu);
-    case REGISTER_ADDRESS:
-        return cpu->psw.address;
-    case REGISTER_CONDITION:
-        return condition_code(cpu->psw.cc);
+    while (!storage_has(machine->storage, *address)) {
+        if (!machine->included || *address < MACHINE_SEGMENT_SIZE)
+            return NULL;
+        machine = machine->included;
+        *address -= MACHINE_SEGMENT_SIZE;
     }
-    return 0;
+    return machine->storage;
 }
 
-bool machine_read(const struct machine *machine, uint32_t address, void *bytes, size_t length)
+bool machine_has(const struct machine *machine, uint64_t address, size_t length)
 {
-    return real_read(&machine->cpu, address, bytes, length);
-}
-
-uint8_t machine_key(const struct machine *machine, uint32_t address)
-{
-    return real_key(&machine->cpu, address);
-}
-
-bool machine_translating(const struct machine *machine)
-{
-    return machine->cpu.psw.space & TLB_TRANSLATED;
-}
-
-bool machine_translate(const struct machine *machine, uint32_t virtual, uint32_t *real)
-{
-    if (machine->cpu.model == MODEL_360)
+    if (address > MACHINE_MOST_STORAGE || length > MACHINE_MOST_STORAGE - address)
         return false;
-    struct translation translation = translate(&machine->cpu, virtual);
-    *real = translation.real;
-    return !translation.exception;
+    for (uint32_t at = (uint32_t)address; at < address + length; at = block_of(at) + BLOCK_SIZE) {
+        uint32_t inner = at;
+        if (!storage_with(machine, &inner))
+            return false;
+    }
+    return true;
+}
+
+bool machine_read(const struct machine *machine, uint64_t address, void *bytes, size_t length)
+{
+    if (!machine_has(machine, address, length))
+        return false;
+    for (size_t done = 0; done < length;) {
+        uint32_t inner = (uint32_t)(address + done);
+        uint32_t part = block_part(inner, length - done);
+        const struct storage *storage = storage_with(machine, &inner);
+        memcpy((uint8_t *)bytes + done, storage_bytes(storage, inner), part);
+        done += part;
+    }
+    return true;
+}
+
+uint8_t machine_key(const struct machine *machine, uint64_t address)
+{
+    uint32_t inner = (uint32_t)address;
+    const struct storage *storage =
+        address < MACHINE_MOST_STORAGE ? storage_with(machine, &inner) : NULL;
+    return storage ? storage_frame(storage, inner).keys[inner / BLOCK_SIZE % BLOCKS_PER_PAGE] : 0;
+}
+
+bool machine_translate(const struct machine *machine, uint64_t virtual, uint64_t *real)
+{
+    return machine->config.model->translates &&
+           machine->architecture->translate(machine, virtual, real);
+}
+
+bool machine_locate(const struct machine *machine, uint64_t address, bool virtual, uint64_t *real)
+{
+    *real = address;
+    return !virtual || machine_translate(machine, address, real);
+}
+
+size_t machine_page_part(const struct machine *machine, uint64_t address, size_t length)
+{
+    size_t room = machine->architecture->page_size - address % machine->architecture->page_size;
+    return length < room ? length : room;
+}
+
+bool machine_fetch(const struct machine *machine, uint64_t address, bool virtual, void *bytes,
+                   size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        size_t part = machine_page_part(machine, address + done, length - done);
+        uint64_t real;
+        if (!machine_locate(machine, address + done, virtual, &real) ||
+            !machine_read(machine, real, (uint8_t *)bytes + done, part))
+            return false;
+        done += part;
+    }
+    return true;
 }
 
 size_t machine_private_bytes(const struct machine *machine)
 {
-    const struct cpu *cpu = &machine->cpu;
-    return sizeof *machine + storage_private_bytes(&cpu->storage) + tlb_private_bytes(cpu) +
-           cache_private_bytes(&cpu->cache);
+    return machine->architecture->own_bytes(machine) + storage_private_bytes(machine->storage);
 }
 
 void machine_trim(struct machine *machine)
 {
-    struct cpu *cpu = &machine->cpu;
-    cache_clear(cpu);
-    tlb_free_all(cpu);
-    tlb_create(cpu, TLB_REAL_KEY_0);
-    psw_review(cpu);
+    if (machine->architecture->trim)
+        machine->architecture->trim(machine);
+}
+
+/* Inputs. */
+
+bool machine_input_directly(struct machine *machine, const struct input *input)
+{
+    return machine->architecture->input(machine, input);
+}
+
+bool machine_input(struct machine *machine, const struct input *input)
+{
+    if (machine->recorder.input)
+        return machine->recorder.input(machine->recorder.context, input);
+    return machine_input_directly(machine, input);
+}
+
+bool machine_write(struct machine *machine, uint64_t address, const void *bytes, size_t length)
+{
+    struct input input = {.kind = INPUT_STORE, .address = address, .data = bytes, .length = length};
+    return machine_input(machine, &input);
+}
+
+bool machine_set_register(struct machine *machine, unsigned set, unsigned number, uint64_t value)
+{
+    const struct register_set *row = &machine->architecture->registers[set];
+    if (row->role == ROLE_STORED) {
+        uint8_t bytes[sizeof value];
+        store_be64(bytes, value);
+        return machine_write(machine, row->address, bytes + sizeof bytes - row->bits / 8,
+                             row->bits / 8);
+    }
+    struct input input = {.kind = INPUT_REGISTER, .set = set, .address = number, .value = value};
+    return register_set_has(row, number) && machine_has_registers(machine, set) &&
+           machine_input(machine, &input);
+}
+
+bool machine_jump(struct machine *machine, uint64_t address)
+{
+    return machine_input(machine, &(struct input){.kind = INPUT_JUMP, .address = address});
+}
+
+/* Saving. */
+
+static void require_same(struct state *state, uint32_t value)
+{
+    state_require(state, state_integer(state, value, 4) == value);
 }
 
 void machine_state(struct machine *machine, struct state *state)
 {
-    struct machine_config config = machine->config;
-    STATE_FIELD(state, config.model, 4);
-    STATE_FIELD(state, config.storage_size, 4);
-    STATE_FIELD(state, config.cycle_time, 4);
-    state_require(state, config.model == machine->config.model &&
-                             config.storage_size == machine->config.storage_size &&
-                             config.cycle_time == machine->config.cycle_time);
-    cpu_state(&machine->cpu, state);
+    require_same(state, machine->config.model->number);
+    require_same(state, machine->config.storage_size);
+    require_same(state, machine->config.cycle_time);
+    machine->architecture->state(machine, state);
 }
 
-struct channels *machine_channels(const struct machine *machine)
+void machine_address_state(const struct machine *machine, uint64_t *address, struct state *state)
 {
-    return machine->cpu.channels;
+    *address = state_integer(state, *address, machine->architecture->address_size);
 }

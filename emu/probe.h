@@ -11,24 +11,26 @@
 
 enum probe_kind {
     PROBE_ADDRESS,      /* before the instruction at `from` */
-    PROBE_OPCODE,       /* before an instruction with opcode `from` (B205 for STCK), also by EX */
+    PROBE_OPCODE,       /* before an instruction whose opcode or family is `from` */
     PROBE_PRIVILEGED,   /* before a privileged instruction in the supervisor state */
-    PROBE_REFERENCE,    /* before an operand access to `from`..`to`; after a channel's */
-    PROBE_INTERRUPTION, /* after the PSWs of class `from` were exchanged */
+    PROBE_REFERENCE,    /* before an operand access to `from`..`to`; after a device's */
+    PROBE_INTERRUPTION, /* after an interruption of class `from` was taken */
 };
 
+/* By cause. Each architecture has names of its own for them, and need not have them all. */
 enum interruption_class {
     INTERRUPTION_EXTERNAL,
     INTERRUPTION_SVC,
     INTERRUPTION_PROGRAM,
     INTERRUPTION_MACHINE_CHECK,
     INTERRUPTION_IO,
+    INTERRUPTION_CLASSES,
 };
 
 struct probe {
     enum probe_kind kind;
-    uint32_t from;
-    uint32_t to;
+    uint64_t from;
+    uint64_t to;
     bool virtual; /* the addresses are those before translation */
     bool fetches; /* REFERENCE */
     bool stores;
@@ -40,21 +42,22 @@ void probe_remove(struct machine *machine, const struct probe *probe);
 
 struct probe_hit {
     enum probe_kind kind;
-    uint32_t instruction;      /* its address as the PSW has it */
-    uint32_t real_instruction; /* and in real storage */
+    uint64_t instruction;      /* its address as the program has it */
+    uint64_t real_instruction; /* and in real storage */
     uint16_t opcode;
+    uint16_t family; /* a shorter code that stands for it too, as B2 does for B205; or the same */
 
-    uint32_t address; /* REFERENCE: the operand as the program named it, and in real storage */
-    uint32_t real;
+    uint64_t address; /* REFERENCE: the operand as the program named it, and in real storage */
+    uint64_t real;
     uint32_t length;
     bool store;
-    bool by_channel;
-    uint16_t device; /* by a channel: the device, and the address of its CCW */
-    uint32_t ccw;
+    bool by_device;
+    uint16_t device; /* if so, which, and the address of the command that it obeyed */
+    uint64_t command;
 
     enum interruption_class interruption;
     uint16_t code;
-    uint64_t old_psw;
+    struct machine_status old_status;
 };
 
 const struct probe_hit *probe_latest_hit(const struct machine *machine);
@@ -62,8 +65,11 @@ const struct probe_hit *probe_latest_hit(const struct machine *machine);
 /* Takes the stops before the next instruction as met, up to those of that kind. */
 void probe_pass(struct machine *machine, enum probe_kind last);
 
+/* Forgets which stops were reported, and the trail: the machine has been moved in time. */
+void probe_forget(struct machine *machine);
+
 /* Called for every instruction as it starts, until set to null. It must not touch the machine. */
-typedef void probe_observer(void *context, uint32_t address, const uint8_t *instruction);
+typedef void probe_observer(void *context, uint64_t address, const uint8_t *instruction);
 void probe_observe(struct machine *machine, probe_observer *observer, void *context);
 
 /* While the trail is on, the latest branches taken are kept, at some cost in speed. */
@@ -72,8 +78,8 @@ enum {
 };
 
 struct probe_branch {
-    uint32_t from;
-    uint32_t to;
+    uint64_t from;
+    uint64_t to;
 };
 
 void probe_trail(struct machine *machine, bool on);

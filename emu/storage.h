@@ -3,8 +3,8 @@
  * memory. Any other is a blob, which saved systems, checkpoints and other machines may share: it is
  * copied before a store unless this storage holds the only reference.
  *
- * This module knows no processor. The rest of emu/ alters storage through emu/s360/cpu/real.h,
- * which keeps the processor's caches true.
+ * This module knows no processor. Only a machine's own architecture alters its storage, so that it
+ * can keep its caches true.
  */
 #pragma once
 

@@ -1,14 +1,22 @@
 /*
  * What passes between a guest's terminals and their host: consoles, 3270 displays and 2702 or 2703
  * lines. Output goes through device_host.output, with the commands below. Input is an INPUT_DEVICE
- * whose `value` is a terminal_input. All data is EBCDIC.
+ * whose `value` is a terminal_input. A console's text is in its machine's code; the
+ * others' is EBCDIC.
  */
 #pragma once
+
+/* What a console's host is given. */
+enum console_command {
+    CONSOLE_WRITE = 0x01,
+    CONSOLE_WRITE_LINE = 0x09,
+    CONSOLE_ALARM = 0x0B,
+};
 
 enum terminal_input {
     /*
      * Consoles: ends the waiting read, and is refused if there is none. No line end is included.
-     * Lines: likewise; channel_console_read tells whether a console or a line is reading.
+     * Lines: likewise; machine_console_read tells whether a console or a line is reading.
      */
     TERMINAL_LINE,
 

@@ -12,24 +12,28 @@ libserver_a_SOURCES = \
 	server/cli/send.c \
 	server/cli/serve.c \
 	server/cli/stdio_port.c server/cli/stdio_port.h \
+	server/cli/tables.c server/cli/tables.h \
 	server/cli/transfer_client.c server/cli/transfer_client.h \
 	server/cli/tty.c server/cli/tty.h \
 	server/cli/tty_screen.c server/cli/tty_screen.h \
 	server/cli/usage.c server/cli/usage.h \
-	server/cp/call.c \
+	server/cp/call.c server/cp/call.h \
 	server/cp/clock.c server/cp/clock.h \
 	server/cp/cp.c server/cp/cp.h \
 	server/cp/crew.c server/cp/crew.h \
+	server/cp/debugger.h \
 	server/cp/dispatcher.c server/cp/dispatcher.h \
+	server/cp/extension.h \
 	server/cp/function.h \
-	server/cp/hibernate.c \
-	server/cp/logon.c \
-	server/cp/logout.c \
+	server/cp/hibernate.c server/cp/hibernate.h \
+	server/cp/logon.c server/cp/logon.h \
+	server/cp/logout.c server/cp/logout.h \
 	server/cp/password_check.c server/cp/password_check.h \
-	server/cp/slice.c \
+	server/cp/slice.c server/cp/slice.h \
+	server/cp/tracer.c server/cp/tracer.h \
 	server/cp/user.c server/cp/user.h \
+	server/cp/user_private.h \
 	server/cp/vm.c server/cp/vm.h \
-	server/cp/watch.c server/cp/watch.h \
 	server/cp/devices/devices.c server/cp/devices/devices.h \
 	server/cp/devices/disks.c \
 	server/cp/devices/specification.c \
@@ -57,11 +61,12 @@ libserver_a_SOURCES = \
 	server/cp/functions/store.c \
 	server/cp/functions/table.c \
 	server/cp/functions/tapes.c \
-	server/cp/terminal/console.c \
+	server/cp/terminal/console.c server/cp/terminal/console.h \
 	server/cp/terminal/dial.c server/cp/terminal/dial.h \
 	server/cp/terminal/dialogue.c server/cp/terminal/dialogue.h \
-	server/cp/terminal/keyboard.c \
-	server/cp/terminal/login.c \
+	server/cp/terminal/keyboard.c server/cp/terminal/keyboard.h \
+	server/cp/terminal/login.c server/cp/terminal/login.h \
+	server/cp/terminal/output.c \
 	server/cp/terminal/port.h \
 	server/cp/terminal/records.c server/cp/terminal/records.h \
 	server/cp/terminal/screen.c server/cp/terminal/screen.h \
@@ -92,8 +97,10 @@ libserver_a_SOURCES = \
 	server/runner/private.h \
 	server/runner/runner.c server/runner/runner.h \
 	server/runner/start.c \
+	server/s360/extension.c server/s360/extension.h \
 	server/s360/diagnose/command.c \
 	server/s360/diagnose/diagnose.c server/s360/diagnose/diagnose.h \
+	server/s360/diagnose/espion.c \
 	server/s360/diagnose/handlers.h \
 	server/s360/diagnose/hypercall.c server/s360/diagnose/hypercall.h \
 	server/s360/diagnose/inquiry.c \
@@ -106,6 +113,10 @@ libserver_a_SOURCES = \
 	server/s360/lab/lab.h \
 	server/s360/lab/program.c \
 	server/s360/lab/survey.c \
+	server/s360/spy/forms.c \
+	server/s360/spy/gdb.c \
+	server/s360/spy/requests.c \
+	server/s360/spy/tables.h \
 	server/site/check.c server/site/check.h \
 	server/site/creation.c server/site/creation.h \
 	server/site/directory.c server/site/directory.h \
@@ -125,6 +136,7 @@ libserver_a_SOURCES = \
 	server/spy/coupling.c server/spy/coupling.h \
 	server/spy/definitions.c server/spy/definitions.h \
 	server/spy/draft.c \
+	server/spy/extension.h \
 	server/spy/form.c server/spy/form.h \
 	server/spy/function.c \
 	server/spy/operations.c server/spy/operations.h \
@@ -142,8 +154,8 @@ libserver_a_SOURCES = \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
 	server/spy/gdb/link.c server/spy/gdb/link.h \
 	server/spy/gdb/packet.c server/spy/gdb/packet.h \
-	server/spy/gdb/registers.c server/spy/gdb/registers.h \
 	server/spy/gdb/stub.c server/spy/gdb/stub.h \
+	server/spy/gdb/target.h \
 	server/spy/panel/panel.c server/spy/panel/panel.h \
 	server/spy/panel/view.c \
 	server/spy/requests/alter.c \

@@ -47,7 +47,7 @@ void records_add_symbol(struct buffer *records, const struct symbol *symbol)
     buffer_add_byte(records, RECORD_SYMBOL);
     buffer_add_byte(records, (uint8_t)symbol->kind);
     buffer_add_byte(records, (uint8_t)symbol->type);
-    add_word(records, symbol->value);
+    add_word(records, (uint32_t)symbol->value);
     add_word(records, symbol->length);
     add_word(records, symbol->count);
     add_string(records, symbol->name);
@@ -67,7 +67,7 @@ void records_add_line(struct buffer *records, const struct source_line *line)
 {
     buffer_add_byte(records, RECORD_LINE);
     add_word(records, line->number);
-    add_word(records, line->address);
+    add_word(records, (uint32_t)line->address);
     add_word(records, line->length);
     buffer_add_byte(records, line->executable);
     add_string(records, line->text);

@@ -1,5 +1,6 @@
 #include "emu/asm/symbols.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
@@ -70,7 +71,7 @@ static int by_place(const void *a, const void *b)
     return order ? order : compare((uintptr_t)first, (uintptr_t)second);
 }
 
-static bool holds(const struct symbol *section, uint32_t address)
+static bool holds(const struct symbol *section, uint64_t address)
 {
     return address - section->value < section->length;
 }
@@ -137,19 +138,19 @@ const char *symbols_suggest(const struct symbols *symbols, const char *name)
     return spelling.best;
 }
 
-static uint32_t place_address(const struct symbols *symbols, size_t index)
+static uint64_t place_address(const struct symbols *symbols, size_t index)
 {
     return symbols->places[index].symbol->value;
 }
 
-static uint32_t line_address(const struct symbols *symbols, size_t index)
+static uint64_t line_address(const struct symbols *symbols, size_t index)
 {
     return symbols->lines[index].address;
 }
 
 /* How many items lie at or before the address. */
 static size_t count_up_to(const struct symbols *symbols, size_t count,
-                          uint32_t (*address_of)(const struct symbols *, size_t), uint32_t address)
+                          uint64_t (*address_of)(const struct symbols *, size_t), uint64_t address)
 {
     size_t low = 0;
     while (low < count) {
@@ -162,25 +163,26 @@ static size_t count_up_to(const struct symbols *symbols, size_t count,
     return low;
 }
 
-const struct symbol *symbols_near(const struct symbols *symbols, uint32_t address)
+const struct symbol *symbols_near(const struct symbols *symbols, uint64_t address)
 {
     size_t count = symbols ? count_up_to(symbols, symbols->place_count, place_address, address) : 0;
     const struct place *place = count ? &symbols->places[count - 1] : NULL;
     return place && holds(place->section, address) ? place->symbol : NULL;
 }
 
-bool symbols_describe(const struct symbols *symbols, uint32_t address, struct buffer *out)
+bool symbols_describe(const struct symbols *symbols, uint64_t address, unsigned unit,
+                      struct buffer *out)
 {
     const struct symbol *symbol = symbols_near(symbols, address);
     if (!symbol)
         return false;
     buffer_add_text(out, symbol->name);
     if (address != symbol->value)
-        buffer_printf(out, "+%X", address - symbol->value);
+        buffer_printf(out, "+%" PRIX64, (address - symbol->value) / unit);
     return true;
 }
 
-const struct source_line *symbols_line_at(const struct symbols *symbols, uint32_t address)
+const struct source_line *symbols_line_at(const struct symbols *symbols, uint64_t address)
 {
     size_t count = symbols ? count_up_to(symbols, symbols->line_count, line_address, address) : 0;
     for (size_t back = 1; back <= count && back <= OVERLAPS_SEARCHED; back++) {

@@ -25,7 +25,7 @@ struct symbol {
     const char *section; /* empty if absolute */
     enum symbol_kind kind;
     char type;       /* as in DC: A B C D E F H L P Q S V X Y Z; I instruction, W CCW, U unknown */
-    uint32_t value;  /* the address as loaded, an offset, or a number */
+    uint64_t value;  /* the address as loaded, an offset, or a number */
     uint32_t length; /* of one item */
     uint32_t count;  /* the duplication factor, which may be zero */
 };
@@ -35,7 +35,7 @@ struct source_line {
     const char *file;
     const char *text; /* UTF-8 that is safe to show, without sequence field or trailing blanks */
     uint32_t number;
-    uint32_t address;
+    uint64_t address;
     uint32_t length;
     bool executable; /* it produced a machine instruction */
 };
@@ -66,13 +66,17 @@ const struct symbol *symbols_find(const struct symbols *symbols, const char *pro
 const char *symbols_suggest(const struct symbols *symbols, const char *name);
 
 /* The last label or section at or before the address, in the section that holds it; or null. */
-const struct symbol *symbols_near(const struct symbols *symbols, uint32_t address);
+const struct symbol *symbols_near(const struct symbols *symbols, uint64_t address);
 
-/* Appends "LOOP" or "LOOP+1C". False, with nothing added, if no section holds the address. */
-bool symbols_describe(const struct symbols *symbols, uint32_t address, struct buffer *out);
+/*
+ * Appends "LOOP" or "LOOP+1C", where the offset counts units of that many bytes. False, with
+ * nothing added, if no section holds the address.
+ */
+bool symbols_describe(const struct symbols *symbols, uint64_t address, unsigned unit,
+                      struct buffer *out);
 
 /* The statement that covers the address, or null. */
-const struct source_line *symbols_line_at(const struct symbols *symbols, uint32_t address);
+const struct source_line *symbols_line_at(const struct symbols *symbols, uint64_t address);
 
 /* All statements, in the order of their addresses. Those that symbols_line_at gives are here. */
 const struct source_line *symbols_lines(const struct symbols *symbols, size_t *count);

@@ -84,10 +84,10 @@ void testran_write(const struct symbols *symbols, const struct codepage *codepag
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         const struct symbol *symbol = symbols_item(symbols, i);
         if (symbol->kind == SYMBOL_SECTION || symbol->kind == SYMBOL_DSECT) {
-            origin = symbol->value;
+            origin = (uint32_t)symbol->value;
             add_section(entries, symbol, codepage);
         } else if (symbol->kind != SYMBOL_ABSOLUTE && strlen(symbol->name) <= ESD_NAME) {
-            add_member(entries, symbol, symbol->value - origin, codepage);
+            add_member(entries, symbol, (uint32_t)symbol->value - origin, codepage);
         }
     }
 }
@@ -178,7 +178,7 @@ static struct gathered *enter(struct gathering *gathering, const struct entry *e
 static void gather(struct gathered *section, struct entry *entry)
 {
     struct symbol *symbol = &entry->symbol;
-    uint32_t end = symbol->value + symbol->length * symbol->count;
+    uint32_t end = (uint32_t)symbol->value + symbol->length * symbol->count;
     if (entry->kind == ENTRY_DATA && end > section->length)
         section->length = end;
     symbol->name = entry->named.name;

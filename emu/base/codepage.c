@@ -39,6 +39,14 @@ bool codepage_load(struct codepage *codepage, unsigned number, struct error *err
     return true;
 }
 
+struct codepage codepage_for_ascii(void)
+{
+    struct codepage codepage = {0};
+    for (size_t code = 0; code < 256; code++)
+        codepage.to_latin1[code] = codepage.to_ebcdic[code] = (uint8_t)code;
+    return codepage;
+}
+
 bool codepage_encode(const struct codepage *codepage, const char *text, struct buffer *out)
 {
     bool exact = true;

@@ -19,6 +19,9 @@ struct codepage {
 /* Numbers 37, 297, 500 and 1047. */
 bool codepage_load(struct codepage *codepage, unsigned number, struct error *error);
 
+/* For a machine whose text is ASCII: here each character is its own code. */
+struct codepage codepage_for_ascii(void);
+
 /* Appends UTF-8 text as EBCDIC. A character that has no code becomes "?", and yields false. */
 bool codepage_encode(const struct codepage *codepage, const char *text, struct buffer *out);
 

@@ -86,7 +86,7 @@ static bool admit(void *context, const struct input *input)
     history_follow_devices(history);
     if (history->in_past) {
         struct error ignored;
-        enum input_kind kind = input->kind;
+        unsigned kind = input->kind;
         if (moves_clock(input))
             return true;
         if (kind == INPUT_EXTERNAL || kind == INPUT_ATTENTION || kind == INPUT_READY ||
@@ -248,7 +248,7 @@ static void forget_all(struct history *history)
 /* A checkpoint fits only the devices that it was taken with, so none can be restored any more. */
 bool history_follow_devices(struct history *history)
 {
-    unsigned generation = channel_generation(machine_channels(history->machine));
+    unsigned generation = machine_device_generation(history->machine);
     if (generation == history->generation)
         return false;
     history->generation = generation;
@@ -272,11 +272,11 @@ struct history *history_create(struct machine *machine, size_t quota)
     struct history *history = memory_new(1, sizeof *history);
     history->machine = machine;
     history->quota = quota;
-    history->generation = channel_generation(machine_channels(machine));
+    history->generation = machine_device_generation(machine);
     checkpoints_add(history);
     machine_set_recorder(
         machine, &(struct machine_recorder){.context = history, .run = run, .input = admit});
-    channel_interpose(machine_channels(machine), history_host_call, history);
+    machine_interpose(machine, history_host_call, history);
     return history;
 }
 
@@ -286,7 +286,7 @@ void history_destroy(struct history *history)
         return;
     history_return(history);
     machine_set_recorder(history->machine, NULL);
-    channel_interpose(machine_channels(history->machine), NULL, NULL);
+    machine_interpose(history->machine, NULL, NULL);
     forget_all(history);
     free(history->checkpoints);
     free(history->log.inputs);

@@ -1,6 +1,6 @@
 /*
  * The history of a machine: checkpoints, and a log of all that came from outside, from which any
- * moment since can be reached again. It has the machine's owner.
+ * moment since can be reached again. Only the thread that owns the machine may call these.
  *
  * It stands in as the machine's recorder, and between the devices and their hosts, so nobody who
  * runs the machine or gives it inputs need know of it. In the past the hosts are never called:
@@ -15,6 +15,7 @@
 #pragma once
 
 #include "emu/base/error.h"
+#include "emu/describe.h"
 #include "emu/probe.h"
 
 struct history;
@@ -32,7 +33,7 @@ void history_destroy(struct history *history);
  */
 struct machine_stop history_run(struct history *history, const struct machine_limits *limits);
 
-/* False for null. */
+/* Null stands for no history, which is never in the past. */
 bool history_in_past(const struct history *history);
 
 /* To the present, at once. Any journey is given up. Accepts null. */
@@ -75,7 +76,7 @@ enum {
 };
 
 struct history_question {
-    uint32_t address;
+    uint64_t address;
     uint32_t length;
     bool virtual;
     bool thorough; /* replay everything, however long that takes; see `skimmed` */
@@ -99,7 +100,7 @@ void history_cancel(struct history *history);
 
 enum history_cause {
     CAUSE_INSTRUCTION,
-    CAUSE_CHANNEL,
+    CAUSE_DEVICE,
     CAUSE_INTERRUPTION,
     CAUSE_DIAGNOSE, /* the control program, on behalf of the instruction */
     CAUSE_OUTSIDE,  /* a console function, a debugger, a reset or a saved system */
@@ -108,9 +109,9 @@ enum history_cause {
 
 struct history_change {
     enum history_cause cause;
-    struct probe_hit hit;  /* the instruction, the device and CCW, or the interruption */
-    uint8_t code[6];       /* the instruction as it then was */
-    uint64_t instructions; /* the count just before */
+    struct probe_hit hit; /* the instruction, the device and its command, or the interruption */
+    uint8_t code[LONGEST_INSTRUCTION]; /* the instruction as it then was */
+    uint64_t instructions;             /* the count just before */
     uint8_t before[HISTORY_MOST_WATCHED];
     uint8_t after[HISTORY_MOST_WATCHED];
 

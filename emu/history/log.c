@@ -303,9 +303,9 @@ static void undo_call(const struct logbook *log, size_t index, const struct devi
 void history_undo_calls(struct history *history)
 {
     const struct logbook *log = &history->log;
-    const struct channels *channels = machine_channels(history->machine);
     for (size_t end = log->call_count; end > log->next_call - log->first_call; end--) {
-        const struct device_config *device = channel_device(channels, log->calls[end - 1].device);
+        const struct device_config *device =
+            machine_device(history->machine, log->calls[end - 1].device);
         if (device)
             undo_call(log, end - 1, device);
     }

@@ -1,8 +1,8 @@
 /* The inside of a history, shared by the files of this folder alone. */
 #pragma once
 
+#include "emu/device.h"
 #include "emu/history/history.h"
-#include "emu/s360/io/channel.h"
 
 enum {
     CHECKPOINT_INTERVAL = 1 << 20, /* instructions */
@@ -86,7 +86,7 @@ struct journey {
     /* The rest is for history_ask. */
     struct history_question question;
     bool resident; /* at the origin, and then at `real` */
-    uint32_t real;
+    uint64_t real;
     struct sample value;  /* as last seen */
     struct sample at_end; /* of the stretch */
     struct history_change suspect;

@@ -3,7 +3,6 @@
  * once to learn where its goal is, and once more to stop there.
  */
 #include "emu/history/parts.h"
-#include "emu/parts.h"
 
 enum {
     RUN_UP = 1 << 14, /* instructions between a seek's last checkpoint and its goal */
@@ -33,7 +32,7 @@ void journey_end(struct history *history)
     if (journey->own_probes)
         probe_set_free(probe_swap(history->machine, journey->set_aside));
     if (journey->own_probes && machine_cycles(history->machine) != journey->origin.moment.cycles)
-        watch_forget(&history->machine->cpu.watch); /* what they remember is of another moment */
+        probe_forget(history->machine); /* what they remember is of another moment */
     checkpoint_free(&journey->origin);
     checkpoint_free(&journey->stride_start);
     checkpoint_free(&journey->last_differing);

@@ -6,40 +6,37 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "emu/architecture.h"
 #include "emu/history/parts.h"
-#include "emu/parts.h"
-#include "emu/s360/debug/inspect.h"
+#include "emu/storage.h"
 
 enum {
-    ASSIGNED_STORAGE = 0x200, /* below this, interruptions and I/O instructions store unasked */
-    SMALLEST_PAGE = 0x800,
     INSTRUCTIONS_ALWAYS_REPLAYED = 50000000,
     LEAST_NARROWED = 50000, /* instructions */
     STRIDES = 64,
     EVENTS_PER_STEP = 1000,
 };
 
-static bool locate(const struct history *history, uint32_t offset, uint32_t *real)
+static bool locate(const struct history *history, uint32_t offset, uint64_t *real)
 {
     const struct history_question *question = &history->journey.question;
-    *real = question->address + offset;
-    return !question->virtual || machine_translate(history->machine, *real, real);
+    return machine_locate(history->machine, question->address + offset, question->virtual, real);
 }
 
 static void take_sample(const struct history *history, struct sample *sample)
 {
     const struct history_question *question = &history->journey.question;
-    uint32_t room = SMALLEST_PAGE - question->address % SMALLEST_PAGE;
-    uint32_t bounds[] = {0, question->length < room ? question->length : room, question->length};
+    size_t first_part = machine_page_part(history->machine, question->address, question->length);
+    uint32_t bounds[] = {0, (uint32_t)first_part, question->length};
     sample->readable = true;
     for (size_t part = 0; part < 2; part++) {
         uint32_t length = bounds[part + 1] - bounds[part];
         uint32_t offset = length > 0 ? bounds[part] : 0;
-        uint32_t real;
+        uint64_t real;
         sample->readable = sample->readable && locate(history, offset, &real) &&
                            machine_read(history->machine, real, sample->bytes + offset, length);
         sample->pages[part] =
-            sample->readable ? storage_frame(&history->machine->cpu.storage, real).page : NULL;
+            sample->readable ? storage_frame(history->machine->storage, (uint32_t)real).page : NULL;
     }
 }
 
@@ -57,8 +54,8 @@ static struct history_change suspect_now(const struct history *history, enum his
         .instructions = machine_instructions(history->machine),
     };
     if (cause == CAUSE_INSTRUCTION || cause == CAUSE_DIAGNOSE) {
-        for (uint32_t i = 0; i < sizeof change.code; i += 2)
-            inspect_read(history->machine, hit->instruction + i, change.code + i, 2);
+        instruction_fetch(history->machine, hit->instruction,
+                          machine_status(history->machine).translating, change.code);
     }
     return change;
 }
@@ -112,9 +109,7 @@ static bool serves_diagnose(const struct history *history)
 
 static void watch_inputs(struct history *history)
 {
-    enum {
-        DIAGNOSE_LENGTH = 4
-    };
+    const struct machine *machine = history->machine;
     while (history->log.next_input < history->journey.end.input) {
         const struct input *input = replay_input(history);
         if (!input)
@@ -126,7 +121,7 @@ static void watch_inputs(struct history *history)
         if (cause == CAUSE_OUTSIDE && serves_diagnose(history)) {
             cause = CAUSE_DIAGNOSE;
             hit.instruction =
-                (uint32_t)machine_register(history->machine, REGISTER_ADDRESS, 0) - DIAGNOSE_LENGTH;
+                machine_status(machine).address - machine->architecture->diagnose_length;
         }
         blame_now(history, cause, &hit);
     }
@@ -136,8 +131,10 @@ static void watch_inputs(struct history *history)
 static bool only_timer_changed(const struct history *history)
 {
     const struct journey *journey = &history->journey;
+    const struct architecture *architecture = history->machine->architecture;
     for (uint32_t i = 0; i < journey->question.length; i++) {
-        bool in_timer = journey->resident && journey->real + i - LOW_TIMER < sizeof(uint32_t);
+        bool in_timer = journey->resident &&
+                        journey->real + i - architecture->timer_address < architecture->timer_size;
         if (!in_timer && history->answer.before[i] != history->answer.after[i])
             return false;
     }
@@ -153,16 +150,16 @@ static void watch_burst(struct history *history, struct machine_limits limits)
         limits.cycles = cycles + 1;
     bool probed = replay_burst(history, &limits).event == MACHINE_PROBED;
     struct probe_hit hit = probed ? *probe_latest_hit(history->machine) : (struct probe_hit){0};
-    bool channel = probed && hit.kind == PROBE_REFERENCE && hit.by_channel;
+    bool device = probed && hit.kind == PROBE_REFERENCE && hit.by_device;
     bool interruption = probed && hit.kind == PROBE_INTERRUPTION;
 
     if (has_changed(history)) {
         /* A tick meets no probe, so it is noticed at whatever ends the burst. */
         bool stored = journey->suspected && journey->suspect.hit.kind == PROBE_REFERENCE;
-        if (!channel && !stored && only_timer_changed(history))
+        if (!device && !stored && only_timer_changed(history))
             blame_now(history, CAUSE_TIMER, &hit);
-        else if (channel || interruption)
-            blame_now(history, channel ? CAUSE_CHANNEL : CAUSE_INTERRUPTION, &hit);
+        else if (device || interruption)
+            blame_now(history, device ? CAUSE_DEVICE : CAUSE_INTERRUPTION, &hit);
         else if (journey->suspected)
             blame(history, &journey->suspect);
         else
@@ -170,7 +167,7 @@ static void watch_burst(struct history *history, struct machine_limits limits)
     }
     if (machine_cycles(history->machine) != cycles)
         journey->suspected = false;
-    if (probed && !channel && !interruption) {
+    if (probed && !device && !interruption) {
         journey->suspect = suspect_now(history, CAUSE_INSTRUCTION, &hit);
         journey->suspected = true;
     }
@@ -206,7 +203,7 @@ static enum history_progress watch_stretch(struct history *history, const atomic
     return HISTORY_TRAVELLING;
 }
 
-static void watch_stores(struct history *history, uint32_t address, bool virtual)
+static void watch_stores(struct history *history, uint64_t address, bool virtual)
 {
     struct probe probe = {
         .kind = PROBE_REFERENCE,
@@ -228,9 +225,9 @@ static enum history_progress start_watching(struct history *history)
         watch_stores(history, journey->question.address, true);
     if (journey->resident)
         watch_stores(history, journey->real, false);
-    if (journey->resident && journey->real < ASSIGNED_STORAGE) {
+    if (journey->resident && journey->real < history->machine->architecture->assigned_storage) {
         probe_add(history->machine, &(struct probe){.kind = PROBE_PRIVILEGED});
-        for (uint32_t kind = 0; kind <= INTERRUPTION_IO; kind++)
+        for (uint32_t kind = 0; kind < INTERRUPTION_CLASSES; kind++)
             probe_add(history->machine, &(struct probe){.kind = PROBE_INTERRUPTION, .from = kind});
     }
     return HISTORY_TRAVELLING;

@@ -16,6 +16,8 @@ enum low_storage {
     LOW_IPL_DEVICE = 0x02,
     LOW_CODES_67 = 0x0E, /* extended mode: a halfword for each class of interruption */
     LOW_OLD_PSWS = 0x18, /* a doubleword for each class */
+    LOW_CSW = 0x40,
+    LOW_CAW = 0x48,
     LOW_TIMER = 0x50,
     LOW_NEW_PSWS = 0x58,
     LOW_EXTERNAL_CODE = 0x84, /* these and the rest are the 370's */
@@ -28,6 +30,7 @@ enum low_storage {
     LOW_MONITOR_CODE = 0x9C,
     LOW_IO_CODE = 0xB8,
     LOW_END = 0x100,
+    LOW_ASSIGNED_END = 0x200, /* with the areas for logouts and saved registers */
 };
 
 enum program_exception {

@@ -8,6 +8,7 @@
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
 #include "server/cli/commands.h"
+#include "server/cli/tables.h"
 #include "server/cli/usage.h"
 #include "server/site/check.h"
 #include "server/site/creation.h"
@@ -88,7 +89,7 @@ static int init(struct request *request)
 {
     struct buffer report = {0};
     struct error error;
-    bool done = site_complete(request->site, &report, &error);
+    bool done = site_complete(all_architectures, request->site, &report, &error);
     (void)fputs(buffer_text(&report), stdout);
     if (done && report.length == 0)
         printf("The site in %s is complete; its users and passwords were kept.\n", request->site);
@@ -114,7 +115,7 @@ static const char *plural(size_t count)
 static int check(struct request *request)
 {
     struct check_report report = {0};
-    site_check(request->site, &report);
+    site_check(all_architectures, request->site, &report);
     (void)fputs(buffer_text(&report.findings), stderr);
     buffer_free(&report.findings);
     if (report.errors > 0)
@@ -187,11 +188,11 @@ static int add_user(struct request *request)
     int status = check_new_user(request, name);
     if (status != GO_ON)
         return status;
-    if (!site_add_user(request->site, &request->user, &error) ||
+    if (!site_add_user(all_architectures, request->site, &request->user, &error) ||
         !choose_password(request, true, &error))
         return cli_failure(&error);
     request->user.password = request->password;
-    if (!site_add_user(request->site, &request->user, &error))
+    if (!site_add_user(all_architectures, request->site, &request->user, &error))
         return cli_failure(&error);
     printf("Added %s%s%s\n", name, request->random ? ", with the password " : ".",
            request->random ? request->password : "");
@@ -213,9 +214,10 @@ int cli_adduser(int argc, char **argv)
 static int set_password(struct request *request)
 {
     struct error error;
-    if (!site_set_password(request->site, request->user.name, NULL, &error) ||
+    if (!site_set_password(all_architectures, request->site, request->user.name, NULL, &error) ||
         !choose_password(request, false, &error) ||
-        !site_set_password(request->site, request->user.name, request->password, &error))
+        !site_set_password(all_architectures, request->site, request->user.name, request->password,
+                           &error))
         return cli_failure(&error);
     printf("The password of %s is %s\n", request->user.name,
            request->random ? request->password : "changed.");

@@ -16,6 +16,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/s360/asm/instruction_set.h"
+#include "emu/s360/s360.h"
 #include "emu/system.h"
 
 enum {
@@ -89,8 +90,8 @@ static bool save(const struct load_module *module, struct buffer *out, struct er
     if (module->origin || module->image.length < sizeof(uint64_t))
         return error_set(error, "a system must start at address 0, with its PSW");
     uint32_t last = ((uint32_t)module->image.length - 1) | (MACHINE_PAGE_SIZE - 1);
-    struct machine *machine =
-        machine_create(&(struct machine_config){.model = MODEL_360, .storage_size = last + 1});
+    struct machine *machine = machine_create(
+        &(struct machine_config){.model = S360_MODEL(MODEL_360), .storage_size = last + 1});
     machine_write(machine, 0, module->image.data, module->image.length);
     machine_set_register(machine, REGISTER_PSW, 0, load_be64(module->image.data));
     struct saved_system *system = system_capture(machine, 0, last);

@@ -6,13 +6,16 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "emu/s360/s360.h"
 #include "server/cli/asm.h"
 #include "server/cli/commands.h"
 #include "server/cli/run_program.h"
 #include "server/cli/stdio_port.h"
+#include "server/cli/tables.h"
 #include "server/cli/usage.h"
-#include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/dispatcher.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/runner/runner.h"
 #include "server/spy/gdb/gdb.h"
 
@@ -126,8 +129,9 @@ static bool take_option(struct run *run, int option, struct error *error)
     switch (option) {
     case 'm':
         run->has_model = true;
-        return model_named(optarg, &run->entry.model) ||
-               error_set(error, "--model %s is unknown: use " MODEL_NAMES, optarg);
+        run->entry.model = model_named(all_architectures, optarg);
+        return run->entry.model || error_set(error, "--model %s is unknown: use %s", optarg,
+                                             model_names(all_architectures, ", ", " or ").text);
     case 's':
         return take_storage(optarg, &run->entry.storage) ||
                error_set(error, "--storage %s is no size from 8K to 16M", optarg);
@@ -165,8 +169,8 @@ static int take_programs(struct run *run, char *const *paths, size_t count)
     if (run->spy && run->options.no_spy)
         return cli_wrong_call("run", "give --spy or --no-spy, not both");
     if (count && !run->has_model)
-        run->entry.model = MODEL_370;
-    run->options.build.any_alignment = run->entry.model == MODEL_370;
+        run->entry.model = S360_MODEL(MODEL_370);
+    run->options.build.any_alignment = run->entry.model == S360_MODEL(MODEL_370);
     if (!run->entry.storage)
         run->entry.storage = count ? PROGRAM_STORAGE : USUAL_STORAGE;
     return CARRY_ON;
@@ -247,7 +251,7 @@ static int start(const struct run *run, struct user *user)
     if (run->program) {
         program_load(run->program, user);
     } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
-        if (!channel_device(machine_channels(user->base->machine), (uint16_t)device))
+        if (!machine_device(user->base->machine, (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
         if (!coupled)
             vm_load_from(user->base, (uint16_t)device);
@@ -273,7 +277,7 @@ static int run_user(const struct run *run, struct cp *cp)
     struct user *user = user_create(cp, NULL, &run->entry);
     user->options.editing = (struct editing)USUAL_EDITING;
     user->options.guest_editing = false;
-    user->base = user->top = vm_create(user, run->entry.model, run->entry.storage);
+    user_give_machine(user);
     struct port *port = stdio_port_create(cp->base);
     struct dialogue *dialogue = dialogue_attach(cp, port);
     stdio_port_connect(port, dialogue);
@@ -284,7 +288,7 @@ static int run_user(const struct run *run, struct cp *cp)
     if (status == CARRY_ON)
         status = start(run, user);
     if (status != CARRY_ON)
-        user->fate = USER_LOGS_OUT;
+        user_dismiss(user, USER_LOGS_OUT);
     struct event *termination = memory_checked(evsignal_new(cp->base, SIGTERM, terminated, cp));
     evsignal_add(termination, NULL);
     event_base_dispatch(cp->base);
@@ -304,10 +308,10 @@ static int run_alone(const struct run *run)
 {
     signal(SIGPIPE, SIG_IGN);
     struct error error;
-    struct site *site = site_open_bare(&run->settings, &error);
+    struct site *site = site_open_bare(all_architectures, &run->settings, &error);
     struct event_base *base = site ? loop_create(true, &error) : NULL;
     struct cp_host host = {.context = base, .stopped = stopped};
-    struct cp *cp = base ? cp_create(base, site, &host, true, &error) : NULL;
+    struct cp *cp = base ? cp_create(base, &all_tables, site, &host, true, &error) : NULL;
     int status = cp ? run_user(run, cp) : cli_failure(&error);
     if (cp)
         cp_destroy(cp);
@@ -335,6 +339,7 @@ int cli_run(int argc, char **argv)
         .entry = {.name = "USER",
                   .most_storage = MACHINE_MOST_STORAGE,
                   .classes = CLASS_BIT('G'),
+                  .model = model_at(all_architectures, 0),
                   .priority = TASK_USUAL_PRIORITY},
         .options = {.instructions = {USUAL_INSTRUCTIONS, "--max-instructions"},
                     .lines = {USUAL_LINES, "--max-lines"}},

@@ -7,6 +7,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cli/commands.h"
+#include "server/cli/tables.h"
 #include "server/cli/usage.h"
 #include "server/cp/cp.h"
 #include "server/host/chores.h"
@@ -124,7 +125,7 @@ static void run_loop(struct service *service)
 static bool serve_site(struct service *service, struct error *error)
 {
     struct cp_host host = {.context = service, .stopped = cp_stopped};
-    service->cp = cp_create(service->setup.base, service->site, &host, false, error);
+    service->cp = cp_create(service->setup.base, &all_tables, service->site, &host, false, error);
     if (!service->cp)
         return false;
     service->setup.cp = service->cp;
@@ -147,7 +148,7 @@ static int serve(struct service *service)
     signal(SIGPIPE, SIG_IGN);
     struct error error;
     struct buffer report = {0};
-    service->site = site_open(service->setup.site, &report, &error);
+    service->site = site_open(all_architectures, service->setup.site, &report, &error);
     fputs(buffer_text(&report), stdout);
     fflush(stdout);
     buffer_free(&report);

@@ -1,8 +1,11 @@
+#include "server/cp/call.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/site/directory.h"
 
 static void add_line(struct call *call, const char *lead, const char *format, va_list arguments)
@@ -249,7 +252,7 @@ static bool take_visit(struct cp *cp, const char *name, struct user *host)
 
 bool call_receive_visit(struct user *user)
 {
-    return take_visit(user->cp, user->name, user->fate == USER_STAYS ? user : NULL);
+    return take_visit(user->cp, user->name, !user_is_leaving(user) ? user : NULL);
 }
 
 void call_miss_visits(struct cp *cp, const char *name)

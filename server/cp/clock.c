@@ -26,7 +26,7 @@ static bool is_counted(const struct vm *vm)
     return machine_configuration(vm->machine)->cycle_time == CLOCK_PER_MICROSECOND;
 }
 
-static void give(struct vm *vm, enum input_kind kind, uint64_t value)
+static void give(struct vm *vm, unsigned kind, uint64_t value)
 {
     machine_input(vm->machine, &(struct input){.kind = kind, .value = value});
 }

@@ -7,7 +7,11 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
+#include "server/cp/extension.h"
 #include "server/cp/password_check.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/user_private.h"
+#include "server/host/chores.h"
 #include "server/host/log.h"
 #include "server/site/site.h"
 
@@ -47,7 +51,7 @@ static void deliver_deck(void *context)
     struct news *news = context;
     struct user *user = cp_find_user(news->cp, news->user);
     if (user) {
-        user->deck_waits = true;
+        private_of(user)->deck_waits = true;
         user_wake(user);
     }
     free(news);
@@ -125,14 +129,17 @@ static bool start_workers(struct cp *cp, struct error *error)
            error_set(error, "cannot start a thread; raise the limit on processes (ulimit -u)");
 }
 
-struct cp *cp_create(struct event_base *base, struct site *site, const struct cp_host *host,
-                     bool alone, struct error *error)
+struct cp *cp_create(struct event_base *base, const struct cp_tables *tables, struct site *site,
+                     const struct cp_host *host, bool alone, struct error *error)
 {
     struct cp *cp = memory_new(1, sizeof *cp);
     cp->base = base;
+    cp->tables = tables;
     cp->site = site;
+    cp->functions = function_tables_create(cp);
     cp->settings = site_settings(site);
     cp->codepage = *site_codepage(site);
+    cp->ascii = codepage_for_ascii();
     cp->host = *host;
     cp->alone = alone;
     cp->most_users = cp->settings->most_users;
@@ -155,6 +162,21 @@ struct cp *cp_create(struct event_base *base, struct site *site, const struct cp
     return NULL;
 }
 
+const struct cp_extension *cp_extension_of(const struct cp *cp,
+                                           const struct architecture *architecture)
+{
+    static const struct cp_extension none = {0};
+    for (const struct cp_extension *const *each = cp->tables->extensions; *each; each++)
+        if ((*each)->architecture == architecture)
+            return *each;
+    return &none;
+}
+
+const struct model *cp_espion_model(const struct cp *cp)
+{
+    return model_named(site_architectures(cp->site), cp->tables->espion_model);
+}
+
 void cp_user_gone(struct cp *cp)
 {
     if (!cp->user_count && (cp->shutting_down || cp->alone))
@@ -174,12 +196,8 @@ void cp_shut_down(struct cp *cp)
             dialogue_close(dialogue);
         }
     }
-    struct user *user;
-    TAILQ_FOREACH (user, &cp->users, in_order) {
-        if (user->fate == USER_STAYS)
-            user->fate = cp->alone ? USER_LOGS_OUT : USER_HIBERNATES;
-        user_wake(user);
-    }
+    for (struct user *user = NULL; (user = cp_next_user(cp, user));)
+        user_dismiss(user, cp->alone ? USER_LOGS_OUT : USER_HIBERNATES);
     cp_user_gone(cp);
 }
 
@@ -195,6 +213,7 @@ void cp_destroy(struct cp *cp)
     log_close(cp->log);
     log_close(cp->accounts);
     buffer_free(&cp->log_message);
+    function_tables_destroy(cp->functions);
     free(cp);
 }
 
@@ -211,6 +230,15 @@ void cp_add_time(struct buffer *out, time_t when)
     add_time(out, when, "%H.%M.%S ON %m/%d/%y");
 }
 
+bool cp_has_operator(const struct cp *cp)
+{
+    struct user_private *each;
+    LIST_FOREACH (each, &cp->operators, in_operators)
+        if (each->user.dialogue)
+            return true;
+    return false;
+}
+
 void cp_log(struct cp *cp, const char *format, ...)
 {
     struct buffer text = {0};
@@ -224,10 +252,10 @@ void cp_log(struct cp *cp, const char *format, ...)
 
     buffer_truncate(&text, 0);
     add_time(&text, time(NULL), "%H.%M.%S");
-    struct user *listener;
+    struct user_private *listener;
     LIST_FOREACH (listener, &cp->operators, in_operators)
         if (listener->hears_log)
-            user_tell(listener, "%s %s", buffer_text(&text), buffer_text(&line));
+            user_tell(&listener->user, "%s %s", buffer_text(&text), buffer_text(&line));
     buffer_free(&text);
     buffer_free(&line);
 }

@@ -1,7 +1,7 @@
 /*
  * The control program: one site, the users who are logged in, and the threads that serve them.
- * It belongs to the event loop. Other threads may read the fields that never change: `site`,
- * `settings` and `codepage`.
+ * It belongs to the event loop. Other threads may read the fields that never change: `tables`,
+ * `functions`, `site`, `settings` and the code pages.
  */
 #pragma once
 
@@ -11,6 +11,7 @@
 #include "emu/base/codepage.h"
 #include "server/host/threads.h"
 
+struct architecture;
 struct event;
 struct event_base;
 struct site;
@@ -29,11 +30,21 @@ struct cp_host {
     void (*stopped)(void *context);
 };
 
+/* What CP may call but must not know. It lasts as long as CP. */
+struct cp_tables {
+    const struct cp_extension *const *extensions; /* ended by null; see extension.h */
+    const struct debugger *debugger;              /* see debugger.h */
+    const char *espion_model;                     /* on which the system SPY runs */
+};
+
 struct cp {
     struct event_base *base;
+    const struct cp_tables *tables;
+    struct function_tables *functions;
     struct site *site;
     const struct settings *settings;
     struct codepage codepage;
+    struct codepage ascii;
     struct cp_host host;
     bool alone; /* under `espion run`: one user, no login, nothing kept */
 
@@ -41,15 +52,15 @@ struct cp {
     struct chores *chores; /* for work that blocks */
     struct password_checker *password_checker;
 
-    TAILQ_HEAD(, user) users;
-    LIST_HEAD(, user) buckets[USER_BUCKETS];
-    LIST_HEAD(, user) operators;
+    TAILQ_HEAD(, user_private) users;
+    LIST_HEAD(, user_private) buckets[USER_BUCKETS];
+    LIST_HEAD(, user_private) operators;
     LIST_HEAD(, dialogue) dialogues;
     size_t user_count;
     size_t most_users;
     struct buffer log_message;
 
-    TAILQ_HEAD(, user) scheduled;
+    TAILQ_HEAD(, user_private) scheduled;
     size_t scheduled_count;
     struct event *serve_event;
     LIST_HEAD(, call) visits;
@@ -65,8 +76,8 @@ struct cp {
     bool failed; /* a machine could not be saved or, when alone, loaded */
 };
 
-struct cp *cp_create(struct event_base *base, struct site *site, const struct cp_host *host,
-                     bool alone, struct error *error);
+struct cp *cp_create(struct event_base *base, const struct cp_tables *tables, struct site *site,
+                     const struct cp_host *host, bool alone, struct error *error);
 
 /* Saves every machine, hangs up every terminal, and then calls the host's `stopped`. */
 void cp_shut_down(struct cp *cp);
@@ -75,6 +86,21 @@ void cp_shut_down(struct cp *cp);
 void cp_destroy(struct cp *cp);
 
 struct user *cp_find_user(const struct cp *cp, const char *name);
+
+/* In the order in which they logged in: the first with null, and null after the last. */
+struct user *cp_next_user(const struct cp *cp, const struct user *user);
+
+/* Never null: an architecture that has none gets an empty one. */
+const struct cp_extension *cp_extension_of(const struct cp *cp,
+                                           const struct architecture *architecture);
+
+/* True if an operator is at a terminal. */
+bool cp_has_operator(const struct cp *cp);
+
+const struct model *cp_espion_model(const struct cp *cp);
+
+/* "hh.mm.ss ON mm/dd/yy" */
+void cp_add_time(struct buffer *out, time_t when);
 
 /* A line for the log file and the operators' consoles. Control characters are made harmless. */
 void cp_log(struct cp *cp, const char *format, ...) PRINTF_LIKE(2);

@@ -1,24 +1,31 @@
-/* Serving a crew: all that the loop does for it between two of its turns on a worker. */
+
 #include "server/cp/crew.h"
 
 #include <event2/event.h>
 
+#include "server/cp/call.h"
+#include "server/cp/debugger.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/logout.h"
+#include "server/cp/slice.h"
 #include "server/cp/terminal/dial.h"
-#include "server/spy/spy.h"
+#include "server/cp/terminal/keyboard.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
+#include "server/host/chores.h"
 
 enum {
     MOST_ACTS_AT_ONCE = 32, /* then the other crews and the sockets get their turn */
 };
 
-static struct user *leader_of(struct user *user)
+static struct user *leader_of(const struct user *user)
 {
-    return user->spied_by ? user->spied_by : user;
+    return user->spied_by ? user->spied_by : &private_of(user)->user;
 }
 
 static struct user *user_of(struct task *task)
 {
-    return (struct user *)((char *)task - offsetof(struct user, task));
+    return (struct user *)((char *)task - offsetof(struct user_private, task));
 }
 
 static bool run_task(struct task *task, uint64_t deadline)
@@ -37,10 +44,10 @@ void crew_schedule(struct user *user)
 {
     static const struct timeval after_the_sockets = {0};
     struct cp *cp = user->cp;
-    if (user->scheduled)
+    if (private_of(user)->scheduled)
         return;
-    user->scheduled = true;
-    TAILQ_INSERT_TAIL(&cp->scheduled, user, in_scheduled);
+    private_of(user)->scheduled = true;
+    TAILQ_INSERT_TAIL(&cp->scheduled, private_of(user), in_scheduled);
     cp->scheduled_count++;
     if (cp->serving)
         event_add(cp->serve_event, &after_the_sockets);
@@ -50,28 +57,55 @@ void crew_schedule(struct user *user)
 
 void crew_unschedule(struct user *user)
 {
-    if (!user->scheduled)
+    if (!private_of(user)->scheduled)
         return;
-    user->scheduled = false;
-    TAILQ_REMOVE(&user->cp->scheduled, user, in_scheduled);
+    private_of(user)->scheduled = false;
+    TAILQ_REMOVE(&user->cp->scheduled, private_of(user), in_scheduled);
     user->cp->scheduled_count--;
 }
 
 void crew_chore(struct user *user, chore_step *work, chore_step *done, void *context)
 {
-    user->in_chore = true;
+    private_of(user)->in_chore = true;
     chores_add(user->cp->chores, work, done, context);
 }
 
 void crew_chore_ended(struct user *user)
 {
-    user->in_chore = false;
+    private_of(user)->in_chore = false;
     user_wake(user);
+}
+
+void crew_note_input(struct user *user)
+{
+    private_of(user)->interactive = true;
+}
+
+void crew_await(struct user *user, bool awaited)
+{
+    private_of(user)->awaited = awaited;
+}
+
+bool crew_is_idle(const struct user *user)
+{
+    const struct user *leader = leader_of(user);
+    return private_of(leader)->blocked || leader->stopped;
+}
+
+uint64_t crew_cpu_time(const struct user *user)
+{
+    return private_of(leader_of(user))->task.cpu_time;
+}
+
+void crew_cut_turn(struct user *user)
+{
+    atomic_store(&private_of(leader_of(user))->task.cut, true);
 }
 
 static bool in_chore(const struct user *leader)
 {
-    return leader->in_chore || (leader->spying_on && leader->spying_on->in_chore);
+    return private_of(leader)->in_chore ||
+           (leader->spying_on && private_of(leader->spying_on)->in_chore);
 }
 
 static bool is_visiting(const struct user *user)
@@ -87,8 +121,8 @@ static bool on_a_visit(const struct user *leader)
 static void destroy_retired(void *context)
 {
     struct user *user = context;
-    struct vm *vm = user->retired;
-    user->retired = vm->next_retired;
+    struct vm *vm = private_of(user)->retired;
+    private_of(user)->retired = vm->next_retired;
     vm_destroy(vm);
 }
 
@@ -99,9 +133,9 @@ static void retired_destroyed(void *user)
 
 static bool clear_away(struct user *user)
 {
-    if (!user->retired)
+    if (!private_of(user)->retired)
         return false;
-    if (devices_quiet(user->retired->devices))
+    if (devices_quiet(private_of(user)->retired->devices))
         destroy_retired(user);
     else
         crew_chore(user, destroy_retired, retired_destroyed, user);
@@ -119,9 +153,9 @@ static bool end_orphaned_espionage(struct user *user)
 
 static bool announce_deck(struct user *user)
 {
-    if (!user->deck_waits || vm_in_past(user->base))
+    if (!private_of(user)->deck_waits || vm_in_past(user->base))
         return false;
-    user->deck_waits = false;
+    private_of(user)->deck_waits = false;
     devices_deck_arrived(user->base->devices);
     return true;
 }
@@ -144,7 +178,7 @@ static bool continue_call(struct user *user)
     if (!user->call || user->call->state != CALL_CONTINUING)
         return false;
     console_flush(user);
-    if (user->congested)
+    if (user->terminal.congested)
         return false;
     call_resume(user->call);
     return true;
@@ -155,7 +189,7 @@ static bool act_for(struct user *user)
 {
     if (clear_away(user) || end_orphaned_espionage(user) || user_run_errand(user))
         return true;
-    if (user->fate != USER_STAYS) {
+    if (private_of(user)->fate != USER_STAYS) {
         user_leave(user);
         return true;
     }
@@ -178,7 +212,7 @@ static void serve_couplings(struct user *leader)
 {
     for (struct vm *vm = leader->top; vm->objet; vm = vm->objet)
         if (vm->coupling)
-            coupling_serve(vm->coupling);
+            debugger_of(leader)->serve(vm->coupling);
 }
 
 static const char *activity_of(const struct user *user, bool waiting)
@@ -189,7 +223,7 @@ static const char *activity_of(const struct user *user, bool waiting)
         return "CP READ";
     if (user_console(user)->coupling)
         return "SPY";
-    if (user->reading)
+    if (user->terminal.reading)
         return "VM READ";
     return waiting ? "WAITING" : "RUNNING";
 }
@@ -197,11 +231,11 @@ static const char *activity_of(const struct user *user, bool waiting)
 static void present(struct user *user, const struct user *leader)
 {
     console_flush(user);
-    console_prompt(user, leader->blocked);
-    user->presented_at = host_now();
+    console_prompt(user, private_of(leader)->blocked);
+    private_of(user)->presented_at = host_now();
     const struct machine *machine = user->base->machine;
-    user->figures = (struct user_figures){
-        .activity = activity_of(user, leader->blocked),
+    private_of(user)->figures = (struct user_figures){
+        .activity = activity_of(user, private_of(leader)->blocked),
         .private_bytes = machine_private_bytes(machine),
         .storage_size = machine_configuration(machine)->storage_size,
         .instructions = machine_instructions(machine),
@@ -210,17 +244,17 @@ static void present(struct user *user, const struct user *leader)
 
 static void set_timer(struct user *user, uint64_t wake_at)
 {
-    if (user->expires_at && user->expires_at < wake_at)
-        wake_at = user->expires_at;
+    if (private_of(user)->expires_at && private_of(user)->expires_at < wake_at)
+        wake_at = private_of(user)->expires_at;
     if (wake_at == MACHINE_NEVER) {
-        event_del(user->timer);
+        event_del(private_of(user)->timer);
         return;
     }
     uint64_t now = host_now();
     uint64_t microseconds = wake_at > now ? (wake_at - now + 999) / 1000 : 0;
     struct timeval delay = {.tv_sec = (time_t)(microseconds / 1000000),
                             .tv_usec = (suseconds_t)(microseconds % 1000000)};
-    event_add(user->timer, &delay);
+    event_add(private_of(user)->timer, &delay);
 }
 
 static bool take_flag(bool *flag)
@@ -232,9 +266,9 @@ static bool take_flag(bool *flag)
 
 static void take_wakes(struct user *leader)
 {
-    bool other_woken = leader->spying_on && take_flag(&leader->spying_on->wake_pending);
-    if (take_flag(&leader->wake_pending) || other_woken)
-        leader->blocked = false;
+    bool other_woken = leader->spying_on && take_flag(&private_of(leader->spying_on)->wake_pending);
+    if (take_flag(&private_of(leader)->wake_pending) || other_woken)
+        private_of(leader)->blocked = false;
 }
 
 static void send_off(struct user *leader)
@@ -247,21 +281,23 @@ static void send_off(struct user *leader)
         present(spying_on, leader);
         set_timer(spying_on, MACHINE_NEVER);
     }
-    bool held = leader->stopped || leader->call || leader->congested || on_a_visit(leader);
-    set_timer(leader, leader->blocked && !held ? leader->wake_at : MACHINE_NEVER);
-    if (!leader->dialogue && (held || (leader->blocked && leader->wake_at == MACHINE_NEVER)))
+    bool held = leader->stopped || leader->call || leader->terminal.congested || on_a_visit(leader);
+    set_timer(leader,
+              private_of(leader)->blocked && !held ? private_of(leader)->wake_at : MACHINE_NEVER);
+    if (!leader->dialogue &&
+        (held || (private_of(leader)->blocked && private_of(leader)->wake_at == MACHINE_NEVER)))
         machine_trim(leader->base->machine); /* it may lie so for days */
-    if (held || leader->blocked)
+    if (held || private_of(leader)->blocked)
         return;
-    bool other_typed = spying_on && take_flag(&spying_on->interactive);
-    dispatcher_submit(leader->cp->dispatcher, &leader->task,
-                      take_flag(&leader->interactive) || other_typed);
+    bool other_typed = spying_on && take_flag(&private_of(spying_on)->interactive);
+    dispatcher_submit(leader->cp->dispatcher, &private_of(leader)->task,
+                      take_flag(&private_of(leader)->interactive) || other_typed);
 }
 
 static void serve(struct user *user)
 {
     struct user *leader = leader_of(user);
-    if (in_chore(leader) || !dispatcher_recall(user->cp->dispatcher, &leader->task))
+    if (in_chore(leader) || !dispatcher_recall(user->cp->dispatcher, &private_of(leader)->task))
         return;
     console_flush(leader);
     if (leader->spying_on)
@@ -278,7 +314,7 @@ static void serve(struct user *user)
         }
         if (!act(leader))
             break;
-        leader->blocked = false;
+        private_of(leader)->blocked = false;
     }
     send_off(leader);
 }
@@ -290,7 +326,7 @@ void crew_serve_all(int unused, short what, void *context)
     struct cp *cp = context;
     cp->serving = true;
     for (size_t left = cp->scheduled_count; left && cp->scheduled_count; left--) {
-        struct user *user = TAILQ_FIRST(&cp->scheduled);
+        struct user *user = &TAILQ_FIRST(&cp->scheduled)->user;
         crew_unschedule(user);
         serve(user);
     }

@@ -1,6 +1,6 @@
 /*
- * Console functions. Each is a row of the table in functions/table.c, and runs on the loop as a
- * call, with its user's crew at home and the user's machines standing still.
+ * Console functions. Each is a row of functions/table.c or of an architecture's extension, and runs
+ * on the loop as a call, with its user's crew at home and the user's machines standing still.
  *
  * A call ends when a step returns without having asked for another by call_chore, call_ask,
  * call_continue or call_visit. It may also be dropped between steps, by ATTN or a logout; a chore
@@ -110,7 +110,15 @@ struct function {
     bool reaches_others; /* may act on another user's machine, when that is the caller's OBJET */
 };
 
-const struct function *function_at(size_t index); /* null past the last */
+/* The functions that apply to a machine, with those of its architecture. Null past the last. */
+const struct function *function_at(const struct vm *vm, size_t index);
+
+/* For CP: the table as each architecture has it. */
+struct function_tables *function_tables_create(const struct cp *cp);
+void function_tables_destroy(struct function_tables *tables);
+
+/* Before a function sweeps the machine's program away, and with it any GO that it has given. */
+void call_before_restart(struct call *call, const char *what);
 
 /* Appends "DISPLAY address...", as refusals and HELP show it. */
 void function_add_usage(const struct function *function, struct buffer *out);

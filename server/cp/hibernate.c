@@ -1,7 +1,5 @@
-/*
- * A user's machines across a restart: saved at SHUTDOWN, and restored at the next login. The file
- * goes as soon as it is restored, for the disks move on and it would no longer match them.
- */
+#include "server/cp/hibernate.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -11,11 +9,12 @@
 #include "emu/base/memory.h"
 #include "emu/history/history.h"
 #include "server/cp/clock.h"
-#include "server/cp/crew.h"
+#include "server/cp/debugger.h"
 #include "server/cp/devices/devices.h"
-#include "server/cp/watch.h"
-#include "server/s360/lab/lab.h"
-#include "server/spy/spy.h"
+#include "server/cp/extension.h"
+#include "server/cp/tracer.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
 
 enum {
     MOST_LEVELS = MACHINE_MOST_STORAGE / MACHINE_SEGMENT_SIZE,
@@ -41,18 +40,19 @@ static void options_state(struct user *user, struct state *state)
     STATE_FIELD(state, options->editing.escape, 1);
     STATE_FIELD(state, user->stopped, 1);
     STATE_FIELD(state, user->in_cp, 1);
-    state_buffer(state, &user->dormant_couplings);
+    state_buffer(state, &private_of(user)->dormant_couplings);
 }
 
-static bool config_state(struct machine_config *config, struct state *state)
+static bool config_state(const struct user *user, struct machine_config *config,
+                         struct state *state)
 {
-    STATE_FIELD(state, config->model, 4);
+    uint64_t number = state_integer(state, config->model ? config->model->number : 0, 4);
+    config->model = model_numbered(site_architectures(user->cp->site), number);
     STATE_FIELD(state, config->storage_size, 4);
     STATE_FIELD(state, config->cycle_time, 4);
     uint32_t size = config->storage_size;
-    return state_require(state, config->model < MODEL_COUNT && size &&
-                                    size <= MACHINE_MOST_STORAGE && size % MACHINE_PAGE_SIZE == 0 &&
-                                    config->cycle_time &&
+    return state_require(state, config->model && size && size <= MACHINE_MOST_STORAGE &&
+                                    size % MACHINE_PAGE_SIZE == 0 && config->cycle_time &&
                                     config->cycle_time <= CLOCK_PER_MICROSECOND);
 }
 
@@ -62,27 +62,29 @@ static void vm_state(struct vm *vm, struct state *state)
     STATE_FIELD(state, vm->started, 1);
     STATE_FIELD(state, vm->loading_from, 2);
     state_buffer(state, &vm->unfinished);
-    diagnose_state(state, &vm->diagnose);
+    if (vm->extension->state)
+        vm->extension->state(vm, state);
+    STATE_FIELD(state, vm->pa2_interrupts, 1);
     symbols_state(state, &vm->symbols);
 
-    struct watch_orders orders = watch_orders(vm);
+    struct tracer_orders orders = tracer_orders(vm);
     STATE_FIELD(state, orders.stopping, 1);
-    STATE_FIELD(state, orders.address, 4);
+    machine_address_state(vm->machine, &orders.address, state);
     STATE_FIELD(state, orders.traced, 4);
     STATE_FIELD(state, orders.on_printer, 1);
     if (state->loading && state_sound(state))
-        watch_set(vm, orders);
+        tracer_set(vm, orders);
 }
 
 void hibernate_prepare(struct user *user)
 {
     for (struct vm *vm = user->base; vm; vm = vm->espion)
         history_return(vm->history);
-    struct state state = state_saving(&user->dormant_couplings);
+    struct state state = state_saving(&private_of(user)->dormant_couplings);
     for (struct vm *vm = user->base->espion; vm; vm = vm->espion)
-        coupling_state(vm, &state);
+        debugger_of(user)->state(vm, &state);
     for (struct vm *vm = user->top; vm->objet; vm = vm->objet) {
-        coupling_destroy(vm->coupling);
+        debugger_of(user)->destroy(vm->coupling);
         vm->coupling = NULL;
     }
 }
@@ -93,7 +95,7 @@ static void save_machines(struct user *user, struct state *state)
     options_state(user, state);
     for (struct vm *vm = user->base; vm; vm = vm->espion) {
         struct machine_config config = *machine_configuration(vm->machine);
-        config_state(&config, state);
+        config_state(user, &config, state);
         devices_save(vm->devices, state);
         vm_state(vm, state);
         state_integer(state, vm->espion != NULL, 1);
@@ -132,19 +134,22 @@ bool hibernate_save(struct user *user, struct error *error)
 static bool restore_level(struct user *user, struct state *state, struct error *error)
 {
     struct machine_config config = {0};
-    if (!config_state(&config, state))
+    if (!config_state(user, &config, state))
         return false;
     struct vm *vm = vm_create_as(user, &config);
     if (!user->base) {
         user->base = user->top = vm;
-    } else if (!state_require(state, vm_link(vm, user->top))) {
+    } else if (!state_require(state, config.model->architecture ==
+                                             cp_espion_model(user->cp)->architecture &&
+                                         vm_link(vm, user->top))) {
         vm_destroy(vm);
         return false;
     }
     if (!devices_restore(vm->devices, state, error))
         return false;
     vm_state(vm, state);
-    lab_resume(vm);
+    if (vm->extension->restored)
+        vm->extension->restored(vm);
     return state_sound(state);
 }
 
@@ -179,7 +184,7 @@ static bool restore_file(struct user *user, const char *path, struct reader cont
         return true;
     }
     vm_destroy_all(user);
-    buffer_free(&user->dormant_couplings);
+    buffer_free(&private_of(user)->dormant_couplings);
     user->options = options;
     user->stopped = user->in_cp = true;
     set_aside(path);
@@ -206,16 +211,16 @@ bool hibernate_restore(struct user *user, struct buffer *notes)
 
 void hibernate_wake(struct user *user)
 {
-    struct state state =
-        state_loading(user->dormant_couplings.data, user->dormant_couplings.length);
+    struct state state = state_loading(private_of(user)->dormant_couplings.data,
+                                       private_of(user)->dormant_couplings.length);
     for (struct vm *vm = user->base->espion; vm; vm = vm->espion) {
-        coupling_state(vm, &state);
+        debugger_of(user)->state(vm, &state);
         if (!state_sound(&state) || !vm->coupling) {
             vm_uncouple(vm, "ITS SAVED STATE IS DAMAGED", true);
             break;
         }
     }
-    buffer_free(&user->dormant_couplings);
+    buffer_free(&private_of(user)->dormant_couplings);
     user_publish_options(user);
-    user->deck_waits = true;
+    private_of(user)->deck_waits = true;
 }

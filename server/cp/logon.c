@@ -1,7 +1,15 @@
-/* From the right password to the first prompt: a new machine, a restored one, or a running one. */
+#include "server/cp/logon.h"
+
 #include "emu/base/memory.h"
+#include "server/cp/call.h"
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/hibernate.h"
+#include "server/cp/logout.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/login.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
 #include "server/site/spool.h"
 
 struct logon {
@@ -31,7 +39,7 @@ static void greet(struct user *user, const char *notes, const char *word)
     user_printf(user, "%s\n", buffer_text(&text));
     buffer_free(&files);
     buffer_free(&text);
-    user->hears_log = true;
+    private_of(user)->hears_log = true;
 }
 
 static void outfit(void *context)
@@ -41,7 +49,7 @@ static void outfit(void *context)
     outfitting->restored = hibernate_restore(user, &outfitting->notes);
     if (outfitting->restored)
         return;
-    user->base = user->top = vm_create(user, user->entry->model, user->entry->storage);
+    user_give_machine(user);
     devices_add_entry(user->base->devices, user->entry, &outfitting->notes);
 }
 
@@ -61,7 +69,7 @@ static void outfitted(void *context)
     struct outfitting *outfitting = context;
     struct user *user = outfitting->user;
     crew_chore_ended(user);
-    user->interactive = true;
+    private_of(user)->interactive = true;
     greet(user, buffer_text(&outfitting->notes),
           outfitting->restored ? "YOUR MACHINE IS AS THE SHUTDOWN LEFT IT" : NULL);
     if (outfitting->restored)
@@ -100,7 +108,7 @@ static void reconnect(struct user *user, struct dialogue *dialogue)
     console_flush(user); /* what was meant for the old line is not for this one */
     user_connect(user, dialogue);
     cp_log(user->cp, "%s RECONNECTED FROM %s", user->name, dialogue->port->origin);
-    user->sleeping = false;
+    user_end_sleep(user);
     greet(user, "", "RECONNECTED");
 }
 
@@ -133,7 +141,7 @@ void logon_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? the operator has disabled logins; try again later");
     } else if (!user) {
         start_user(dialogue, directory, entry);
-    } else if (user->dialogue && !user->dialogue->port->half_closed && user->fate == USER_STAYS &&
+    } else if (user->dialogue && !user->dialogue->port->half_closed && !user_is_leaving(user) &&
                !take_over) {
         cp_log(cp, "LOGIN REFUSED FOR %s: ALREADY LOGGED IN", entry->name);
         dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",

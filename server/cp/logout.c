@@ -1,9 +1,15 @@
-/* The end of a user: by LOGOUT, KILL, a line that stays down, or SHUTDOWN. */
+#include "server/cp/logout.h"
+
 #include <inttypes.h>
 
 #include "emu/base/memory.h"
+#include "server/cp/call.h"
 #include "server/cp/crew.h"
+#include "server/cp/hibernate.h"
 #include "server/cp/terminal/dial.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
 #include "server/host/log.h"
 #include "server/site/directory.h"
 
@@ -21,7 +27,7 @@ void user_add_times(const struct user *user, struct buffer *out)
                   connected % 60);
 
     /* CP's own work for a machine is done in its slices, so the two times are the same. */
-    uint64_t used = user->task.cpu_time / (10 * NANOSECONDS_PER_MILLISECOND);
+    uint64_t used = private_of(user)->task.cpu_time / (10 * NANOSECONDS_PER_MILLISECOND);
     for (int total = 0; total < 2; total++)
         buffer_printf(out, " %s= %03" PRIu64 ".%02" PRIu64 ".%02" PRIu64,
                       total ? "TOTCPU" : "VIRTCPU", used / 6000, used / 100 % 60, used % 100);
@@ -33,7 +39,8 @@ void user_account(const struct user *user, const char *occasion)
     buffer_printf(&line, "%-8s %-8s %-8s connect=%lld cpu=%.3f instructions=%" PRIu64, user->name,
                   *user->entry->account ? user->entry->account : "-", occasion,
                   (long long)(time(NULL) - user->logged_in_at),
-                  (double)user->task.cpu_time / NANOSECONDS_PER_SECOND, user->figures.instructions);
+                  (double)private_of(user)->task.cpu_time / NANOSECONDS_PER_SECOND,
+                  private_of(user)->figures.instructions);
     log_add(user->cp->accounts, buffer_text(&line));
     buffer_free(&line);
 }
@@ -78,7 +85,7 @@ static void say_farewell(struct user *user, const struct departure *departure)
         cp_add_time(&text, time(NULL));
         user_printf(user, "%s\n", buffer_text(&text));
         buffer_free(&text);
-        user->hears_log = false;
+        private_of(user)->hears_log = false;
         cp_log(user->cp, "%s LOGGED OUT", user->name);
     }
 }
@@ -87,7 +94,7 @@ static void dismantled(void *context)
 {
     struct departure *departure = context;
     struct user *user = departure->user;
-    user->cp->failed |= user->cp->alone && user->faulted;
+    user->cp->failed |= user->cp->alone && private_of(user)->faulted;
     say_farewell(user, departure);
     user_account(user, departure->fate == USER_HIBERNATES ? "SHUTDOWN" : "LOGOUT");
     user_hang_up(user, departure->fate == USER_LOGS_OUT_AND_HOLDS);
@@ -100,12 +107,12 @@ static bool end_a_coupling(struct user *user)
 {
     if (user->spied_by)
         vm_uncouple(user->top->espion,
-                    user->fate == USER_HIBERNATES ? "THE SYSTEM IS SHUTTING DOWN"
-                                                  : "THE OBJET HAS LOGGED OUT",
+                    private_of(user)->fate == USER_HIBERNATES ? "THE SYSTEM IS SHUTTING DOWN"
+                                                              : "THE OBJET HAS LOGGED OUT",
                     true);
     else if (user->spying_on)
         vm_uncouple(user->spying_on->top->espion, "THE SPY HAS LOGGED OUT", false);
-    else if (user->base->espion && user->fate != USER_HIBERNATES)
+    else if (user->base->espion && private_of(user)->fate != USER_HIBERNATES)
         vm_uncouple(user->base->espion, "LOGOUT", false);
     else
         return false;
@@ -121,17 +128,17 @@ void user_leave(struct user *user)
     if (end_a_coupling(user))
         return;
     dial_drop_all(user);
-    user->screen.wanted = false;
-    if (user->fate == USER_HIBERNATES)
+    screen_give_up(user);
+    if (private_of(user)->fate == USER_HIBERNATES)
         hibernate_prepare(user);
     else
         console_end_line(user);
     console_flush(user);
-    user->open_line = NULL;
-    user->figures.activity = "LEAVING";
-    user->figures.instructions = machine_instructions(user->base->machine);
+    console_leave_line_open(user);
+    private_of(user)->figures.activity = "LEAVING";
+    private_of(user)->figures.instructions = machine_instructions(user->base->machine);
     struct departure *departure = memory_new(1, sizeof *departure);
     departure->user = user;
-    departure->fate = user->fate;
+    departure->fate = private_of(user)->fate;
     crew_chore(user, dismantle, dismantled, departure);
 }

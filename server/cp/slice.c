@@ -1,16 +1,14 @@
-/* A crew's turn on a worker. */
+#include "server/cp/slice.h"
+
 #include "emu/history/history.h"
 #include "server/cp/clock.h"
-#include "server/cp/crew.h"
-#include "server/cp/watch.h"
-#include "server/s360/diagnose/diagnose.h"
-#include "server/spy/spy.h"
+#include "server/cp/extension.h"
+#include "server/cp/tracer.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
 
 enum {
     CYCLES_AT_A_TIME = 1 << 17, /* between two looks at the host's clock */
-    UNIT_CHECK_IN_CSW = 25,     /* bit number, from the right */
-    SENSE_INTERVENTION = 0x40,
-    SENSE_UNREADABLE = 0x08,
 };
 
 static const struct machine_stop paused = {.event = MACHINE_PAUSED};
@@ -29,15 +27,12 @@ enum diagnose_result vm_call(struct vm *vm, struct slice *slice, call_step *step
     return DIAGNOSE_AGAIN;
 }
 
-static enum diagnose_result diagnose(struct vm *vm, struct machine_diagnose request,
-                                     struct slice *slice)
+static enum diagnose_result diagnose(struct vm *vm, struct slice *slice)
 {
     enum diagnose_result result;
-    if (vm->overseer.diagnose && vm->overseer.diagnose(vm, request, slice, &result))
+    if (vm->overseer.diagnose && vm->overseer.diagnose(vm, slice, &result))
         return result;
-    if (vm->coupling && request.code >= SPY_FIRST_DIAGNOSE && request.code <= SPY_LAST_DIAGNOSE)
-        return spy_diagnose(vm, request, slice);
-    return diagnose_run(vm, request, slice);
+    return vm->extension->diagnose(vm, slice);
 }
 
 static struct machine_stop run(struct vm *vm, struct slice *slice, uint64_t instructions)
@@ -50,20 +45,20 @@ static struct machine_stop run(struct vm *vm, struct slice *slice, uint64_t inst
     uint64_t most = vm->overseer.most_instructions;
     if (most && most < limits.instructions && !vm_in_past(vm))
         limits.instructions = most;
-    if (vm->watch)
-        watch_before(vm, &limits);
+    if (vm->tracer)
+        tracer_before(vm, &limits);
     vm->cut = slice->cut;
     struct machine_stop stop =
         vm->history ? history_run(vm->history, &limits) : machine_run(vm->machine, &limits);
-    if (vm->watch)
-        watch_after(vm, stop.event);
+    if (vm->tracer)
+        tracer_after(vm, stop.event);
     return stop;
 }
 
 static bool is_held(const struct vm *vm)
 {
     const struct user *user = vm->user;
-    return user->stopped || user->congested || user->call || vm->wanted_call;
+    return user->stopped || user->terminal.congested || user->call || vm->wanted_call;
 }
 
 static bool has_overrun(const struct vm *vm)
@@ -86,7 +81,7 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
             return stop;
         }
         if (stop.event == MACHINE_DIAGNOSE) {
-            if (diagnose(vm, stop.diagnose, slice) == DIAGNOSE_WAITING)
+            if (diagnose(vm, slice) == DIAGNOSE_WAITING)
                 return waiting;
         } else if (stop.event == MACHINE_INTERRUPTION_LOOP && vm->overseer.looping) {
             if (!vm->overseer.looping(vm, slice))
@@ -106,27 +101,24 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
     return waiting;
 }
 
-static void report_psw(struct vm *vm, const char *what)
+static void report_status(struct vm *vm, const char *what)
 {
-    uint64_t psw = machine_register(vm->machine, REGISTER_PSW, 0);
-    user_printf(vm->user, "%s, PSW = %08X %08X\n", what, (uint32_t)(psw >> 32), (uint32_t)psw);
+    user_printf(vm->user, "%s, %s\n", what, status_now(vm->machine).text);
 }
 
 static void report_load_failure(struct vm *vm)
 {
-    struct channels *channels = machine_channels(vm->machine);
-    const struct channel_outcome *outcome = channel_outcome(channels);
-    const struct device_config *device = channel_device(channels, vm->loading_from);
+    struct load_failure failure = machine_load_failure(vm->machine);
+    const struct device_config *device = machine_device(vm->machine, vm->loading_from);
     const char *cause = "what it holds is no system that can be loaded";
-    if (outcome->csw >> UNIT_CHECK_IN_CSW & 1 && outcome->sense[0] & SENSE_INTERVENTION)
+    if (failure.cause == LOAD_NOT_READY)
         cause = device && device->type->class == DEVICE_READER
                     ? "the reader is empty; send it a deck first"
                     : "the device is not ready; mount something first";
-    else if (outcome->csw >> UNIT_CHECK_IN_CSW & 1 && outcome->sense[0] & SENSE_UNREADABLE)
+    else if (failure.cause == LOAD_UNREADABLE)
         cause = "its image is damaged; restore that from a copy";
-    user_printf(vm->user, "? IPL from %03X failed (CSW=%08X %08X, SENSE=%02X): %s\n",
-                vm->loading_from, (uint32_t)(outcome->csw >> 32), (uint32_t)outcome->csw,
-                outcome->sense[0], cause);
+    user_printf(vm->user, "? IPL from %03X failed (%s): %s\n", vm->loading_from,
+                failure.detail.text, cause);
     vm->started = false;
 }
 
@@ -136,14 +128,14 @@ static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
     if (event == MACHINE_LOADED || event == MACHINE_PROBED)
         return true;
     if (event == MACHINE_DISABLED_WAIT)
-        report_psw(vm, "DISABLED WAIT");
+        report_status(vm, "DISABLED WAIT");
     else if (event == MACHINE_INTERRUPTION_LOOP)
-        report_psw(vm, "PROGRAM INTERRUPTION LOOP");
+        report_status(vm, "PROGRAM INTERRUPTION LOOP");
     else if (event == MACHINE_LOAD_FAILED)
         report_load_failure(vm);
     else
         return false;
-    vm->user->faulted |= event != MACHINE_DISABLED_WAIT;
+    private_of(vm->user)->faulted |= event != MACHINE_DISABLED_WAIT;
     if (event == MACHINE_DISABLED_WAIT && vm->overseer.halted)
         vm->overseer.halted(vm, slice);
     else
@@ -153,18 +145,13 @@ static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
 
 static bool has_news(const struct user *user)
 {
-    if (!user)
-        return false;
-    const struct vm *open = user->open_line;
-    bool reading = console_read(user_console(user)) != CONSOLE_NOT_READING;
-    return user->outbox.length || user->log_lines.length || user->elsewhere || user->awaited ||
-           reading != user->reading || (open && !reading && open->shown < open->unfinished.length);
+    return user && (private_of(user)->awaited || console_has_news(user));
 }
 
 bool slice_run(struct user *leader, uint64_t deadline)
 {
     struct slice slice = {
-        .cut = &leader->task.cut,
+        .cut = &private_of(leader)->task.cut,
         .now = host_now(),
         .deadline = deadline,
         .wake_at = MACHINE_NEVER,
@@ -175,9 +162,9 @@ bool slice_run(struct user *leader, uint64_t deadline)
         stop = vm_advance(vm, &slice, MACHINE_NEVER);
     while (report(vm, &slice, stop.event) && !user_outbox_full(leader) && !slice_over(&slice));
 
-    leader->blocked = stop.event == MACHINE_WAITING;
-    leader->wake_at = slice.wake_at;
-    bool tired = slice.now - leader->presented_at > NANOSECONDS_PER_SECOND;
+    private_of(leader)->blocked = stop.event == MACHINE_WAITING;
+    private_of(leader)->wake_at = slice.wake_at;
+    bool tired = slice.now - private_of(leader)->presented_at > NANOSECONDS_PER_SECOND;
     return stop.event == MACHINE_PAUSED && !slice.needs_loop && !tired && !has_news(leader) &&
            !has_news(leader->spying_on);
 }

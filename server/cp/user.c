@@ -3,13 +3,18 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "server/cp/call.h"
 #include "server/cp/crew.h"
+#include "server/cp/debugger.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/user_private.h"
+#include "server/cp/vm.h"
 #include "server/site/site.h"
-#include "server/spy/spy.h"
+
+#define MESSAGE_INTERVAL (100 * NANOSECONDS_PER_MILLISECOND)
 
 enum {
-    OUTBOX_FULL = 16 * 1024,
-    MOST_NOTICE_BYTES = 64 * 1024,
+    MESSAGE_BURST = 200,
 };
 
 struct errand {
@@ -28,11 +33,18 @@ static size_t bucket_of(const char *name)
 
 struct user *cp_find_user(const struct cp *cp, const char *name)
 {
-    struct user *user;
-    LIST_FOREACH (user, &cp->buckets[bucket_of(name)], in_bucket)
-        if (strcmp(user->name, name) == 0)
-            break;
-    return user;
+    struct user_private *each;
+    LIST_FOREACH (each, &cp->buckets[bucket_of(name)], in_bucket)
+        if (strcmp(each->user.name, name) == 0)
+            return &each->user;
+    return NULL;
+}
+
+struct user *cp_next_user(const struct cp *cp, const struct user *user)
+{
+    struct user_private *next =
+        user ? TAILQ_NEXT(private_of(user), in_order) : TAILQ_FIRST(&cp->users);
+    return next ? &next->user : NULL;
 }
 
 static void timer_ran_out(evutil_socket_t unused, short what, void *context)
@@ -40,9 +52,10 @@ static void timer_ran_out(evutil_socket_t unused, short what, void *context)
     (void)unused;
     (void)what;
     struct user *user = context;
-    if (user->expires_at && host_now() >= user->expires_at && user->fate == USER_STAYS) {
+    if (private_of(user)->expires_at && host_now() >= private_of(user)->expires_at &&
+        private_of(user)->fate == USER_STAYS) {
         cp_log(user->cp, "%s DID NOT COME BACK IN TIME", user->name);
-        user->fate = USER_LOGS_OUT;
+        private_of(user)->fate = USER_LOGS_OUT;
     }
     user_wake(user);
 }
@@ -53,7 +66,7 @@ static struct user_options options_for(const struct directory_entry *entry)
         .messages = true,
         .warnings = true,
         .line_editing = true,
-        .guest_editing = entry->model == MODEL_370,
+        .guest_editing = entry->model->wants_edited_lines,
         .editing = {.line_end = entry->editing[EDIT_LINE_END],
                     .line_delete = entry->editing[EDIT_LINE_DELETE],
                     .character_delete = entry->editing[EDIT_CHARACTER_DELETE],
@@ -64,39 +77,91 @@ static struct user_options options_for(const struct directory_entry *entry)
 struct user *user_create(struct cp *cp, struct directory *directory,
                          const struct directory_entry *entry)
 {
-    struct user *user = memory_new(1, sizeof *user);
+    struct user_private *whole = memory_new(1, sizeof *whole);
+    struct user *user = &whole->user;
     user->cp = cp;
     snprintf(user->name, sizeof user->name, "%s", entry->name);
     user->entry = entry;
-    user->directory = directory;
+    whole->directory = directory;
     user->logged_in_at = time(NULL);
     user->options = options_for(entry);
     user->stopped = user->in_cp = true;
-    user->task.priority = entry->priority;
-    user->figures.activity = "LOGGING IN";
-    user->timer = memory_checked(evtimer_new(cp->base, timer_ran_out, user));
-    STAILQ_INIT(&user->errands);
+    whole->task.priority = entry->priority;
+    whole->figures.activity = "LOGGING IN";
+    whole->timer = memory_checked(evtimer_new(cp->base, timer_ran_out, user));
+    STAILQ_INIT(&whole->errands);
 
-    TAILQ_INSERT_TAIL(&cp->users, user, in_order);
-    LIST_INSERT_HEAD(&cp->buckets[bucket_of(user->name)], user, in_bucket);
+    TAILQ_INSERT_TAIL(&cp->users, whole, in_order);
+    LIST_INSERT_HEAD(&cp->buckets[bucket_of(user->name)], whole, in_bucket);
     if (user_has_class(user, 'A'))
-        LIST_INSERT_HEAD(&cp->operators, user, in_operators);
+        LIST_INSERT_HEAD(&cp->operators, whole, in_operators);
     cp->user_count++;
     return user;
 }
 
+void user_give_machine(struct user *user)
+{
+    user->base = user->top = vm_create(user, user->entry->model, user->entry->storage);
+}
+
+void user_dismiss(struct user *user, enum user_fate fate)
+{
+    if (!user_is_leaving(user))
+        private_of(user)->fate = fate;
+    user_wake(user);
+}
+
+bool user_is_leaving(const struct user *user)
+{
+    return private_of(user)->fate != USER_STAYS;
+}
+
+struct user_figures user_figures(const struct user *user)
+{
+    struct user_figures figures = private_of(user)->figures;
+    figures.cpu_time = private_of(user)->task.cpu_time;
+    figures.priority = private_of(user)->task.priority;
+    return figures;
+}
+
+void user_set_priority(struct user *user, unsigned priority)
+{
+    private_of(user)->task.priority = priority;
+}
+
+bool user_takes_messages(const struct user *user)
+{
+    return !private_of(user)->refuses_messages;
+}
+
+bool user_takes_warnings(const struct user *user)
+{
+    return !private_of(user)->refuses_warnings;
+}
+
+/* A guest in a loop must not drown a terminal, or push the past out of the log. */
+bool user_may_write(struct user *user)
+{
+    uint64_t now = host_now();
+    uint64_t *paid_until = &private_of(user)->messages_paid_until;
+    if (*paid_until > now + MESSAGE_BURST * MESSAGE_INTERVAL)
+        return false;
+    *paid_until = (*paid_until > now ? *paid_until : now) + MESSAGE_INTERVAL;
+    return true;
+}
+
 void user_publish_options(struct user *user)
 {
-    user->refuses_messages = !user->options.messages;
-    user->refuses_warnings = !user->options.warnings;
+    private_of(user)->refuses_messages = !user->options.messages;
+    private_of(user)->refuses_warnings = !user->options.warnings;
 }
 
 static bool run_errand(struct user *user, struct user *shown)
 {
-    struct errand *errand = STAILQ_FIRST(&user->errands);
+    struct errand *errand = STAILQ_FIRST(&private_of(user)->errands);
     if (!errand)
         return false;
-    STAILQ_REMOVE_HEAD(&user->errands, link);
+    STAILQ_REMOVE_HEAD(&private_of(user)->errands, link);
     errand->run(shown, errand->context);
     free(errand);
     return true;
@@ -105,38 +170,36 @@ static bool run_errand(struct user *user, struct user *shown)
 bool user_run_errand(struct user *user)
 {
     /* What comes for a user who is leaving waits until they have gone. */
-    return user->fate == USER_STAYS && run_errand(user, user);
+    return private_of(user)->fate == USER_STAYS && run_errand(user, user);
 }
 
 void user_destroy(struct user *user)
 {
     struct cp *cp = user->cp;
-    TAILQ_REMOVE(&cp->users, user, in_order);
-    LIST_REMOVE(user, in_bucket);
+    struct user_private *whole = private_of(user);
+    TAILQ_REMOVE(&cp->users, whole, in_order);
+    LIST_REMOVE(whole, in_bucket);
     if (user_has_class(user, 'A'))
-        LIST_REMOVE(user, in_operators);
+        LIST_REMOVE(whole, in_operators);
     crew_unschedule(user);
     cp->user_count--;
     call_miss_visits(cp, user->name);
     while (run_errand(user, NULL))
         continue;
 
-    event_free(user->timer);
-    buffer_free(&user->outbox);
-    screen_free(&user->screen);
-    buffer_free(&user->log_lines);
-    buffer_free(&user->dormant_couplings);
-    buffer_free(&user->notices);
-    if (user->directory)
-        directory_release(user->directory);
-    free(user);
+    event_free(whole->timer);
+    user_free_output(user);
+    buffer_free(&whole->dormant_couplings);
+    if (whole->directory)
+        directory_release(whole->directory);
+    free(whole);
     cp_user_gone(cp);
 }
 
 void user_connect(struct user *user, struct dialogue *dialogue)
 {
     user->dialogue = dialogue;
-    user->expires_at = 0;
+    private_of(user)->expires_at = 0;
     dialogue->user = user;
     if (dialogue->port->ops->identify)
         dialogue->port->ops->identify(dialogue->port, user->name);
@@ -145,75 +208,18 @@ void user_connect(struct user *user, struct dialogue *dialogue)
 
 void user_disconnect(struct user *user, bool on_purpose)
 {
-    screen_leave(&user->screen);
+    user_forget_terminal(user);
     user->dialogue->user = NULL;
     user->dialogue = NULL;
-    buffer_free(&user->notices);
-    if (user->fate != USER_STAYS)
+    if (private_of(user)->fate != USER_STAYS)
         return;
     if (user->cp->alone)
-        user->fate = USER_LOGS_OUT;
+        private_of(user)->fate = USER_LOGS_OUT;
     else if (!on_purpose)
-        user->expires_at =
+        private_of(user)->expires_at =
             host_now() + user->cp->settings->disconnect_seconds * NANOSECONDS_PER_SECOND;
     cp_log(user->cp, "%s DISCONNECTED%s", user->name, on_purpose ? "" : ": THE LINE DROPPED");
     user_wake(user);
-}
-
-void user_write(struct user *user, const char *text, size_t length)
-{
-    console_end_line(user);
-    buffer_add(&user->outbox, text, length);
-}
-
-void user_printf(struct user *user, const char *format, ...)
-{
-    console_end_line(user);
-    va_list arguments;
-    va_start(arguments, format);
-    buffer_vprintf(&user->outbox, format, arguments);
-    va_end(arguments);
-}
-
-void user_send_soon(struct user *user, size_t length)
-{
-    user->elsewhere += length + 1;
-    if (user_outbox_full(user))
-        atomic_store(&(user->spied_by ? user->spied_by : user)->task.cut, true);
-}
-
-bool user_outbox_full(const struct user *user)
-{
-    return user->outbox.length + user->log_lines.length + user->elsewhere >= OUTBOX_FULL;
-}
-
-static void add_harmless_line(struct buffer *out, const char *format, va_list arguments)
-{
-    struct buffer line = {0};
-    buffer_vprintf(&line, format, arguments);
-    text_add_harmless(out, buffer_text(&line));
-    buffer_add_byte(out, '\n');
-    buffer_free(&line);
-}
-
-void user_log(struct user *user, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    add_harmless_line(&user->log_lines, format, arguments);
-    va_end(arguments);
-}
-
-bool user_tell(struct user *user, const char *format, ...)
-{
-    if (!user->dialogue || user->notices.length > MOST_NOTICE_BYTES)
-        return false;
-    va_list arguments;
-    va_start(arguments, format);
-    add_harmless_line(&user->notices, format, arguments);
-    va_end(arguments);
-    crew_schedule(user);
-    return true;
 }
 
 void user_stop(struct user *user)
@@ -231,10 +237,31 @@ void user_resume(struct user *user)
     user->stopped = user->in_cp = user->sleeping = false;
 }
 
+void user_enter_cp(struct user *user)
+{
+    user->in_cp = true;
+}
+
+void user_let_run(struct user *user)
+{
+    user->stopped = false;
+}
+
+void user_sleep(struct user *user)
+{
+    user_stop(user);
+    user->sleeping = true;
+}
+
+void user_end_sleep(struct user *user)
+{
+    user->sleeping = false;
+}
+
 struct vm *user_target(const struct user *user)
 {
     struct vm *vm = user->top;
-    while (vm->coupling && coupling_mode(vm->coupling) == COUPLING_SEMI_AUTONOMOUS)
+    while (vm->coupling && debugger_of(user)->mode(vm->coupling) == COUPLING_SEMI_AUTONOMOUS)
         vm = vm->objet;
     return vm;
 }
@@ -242,7 +269,7 @@ struct vm *user_target(const struct user *user)
 struct vm *user_console(const struct user *user)
 {
     struct vm *vm = user->top;
-    while (vm->coupling && coupling_mode(vm->coupling) != COUPLING_CONVERSING &&
+    while (vm->coupling && debugger_of(user)->mode(vm->coupling) != COUPLING_CONVERSING &&
            vm->objet->user == user)
         vm = vm->objet;
     return vm;
@@ -255,7 +282,7 @@ bool user_has_class(const struct user *user, char class)
 
 void user_wake(struct user *user)
 {
-    user->wake_pending = true;
+    private_of(user)->wake_pending = true;
     crew_schedule(user);
 }
 
@@ -263,6 +290,6 @@ void user_errand(struct user *user, errand_step *run, void *context)
 {
     struct errand *errand = memory_new(1, sizeof *errand);
     *errand = (struct errand){.run = run, .context = context};
-    STAILQ_INSERT_TAIL(&user->errands, errand, link);
+    STAILQ_INSERT_TAIL(&private_of(user)->errands, errand, link);
     user_wake(user);
 }

@@ -3,15 +3,15 @@
  *
  * The unit of ownership is the crew: one user, or a spy together with the user spied upon. A crew
  * is either at home, where the event loop may touch it, or away on a worker or a chore thread.
- * Console functions, errands and coupling_serve are called with the crew at home.
+ * Console functions, errands and the debugger's `serve` are called with the crew at home.
  */
 #pragma once
 
 #include "server/cp/cp.h"
-#include "server/cp/dispatcher.h"
-#include "server/cp/terminal/screen.h"
+#include "server/cp/terminal/console.h"
 #include "server/cp/terminal/typed.h"
 
+struct directory;
 struct directory_entry;
 
 enum {
@@ -43,91 +43,60 @@ struct user_figures {
     size_t private_bytes;
     uint32_t storage_size;
     uint64_t instructions;
+    uint64_t cpu_time; /* nanoseconds */
+    unsigned priority;
 };
 
+enum user_fate {
+    USER_STAYS,
+    USER_LOGS_OUT,
+    USER_LOGS_OUT_AND_HOLDS, /* the line stays up */
+    USER_HIBERNATES,
+};
+
+/* What anyone may read. The loop's own bookkeeping is in user_private.h. */
 struct user {
     /* These never change. */
     struct cp *cp;
     char name[USER_NAME_SIZE];
     const struct directory_entry *entry;
-    struct directory *directory; /* keeps the entry alive across a reload */
     time_t logged_in_at;
 
-    /* These go with the crew. */
-    struct vm *base; /* the machine that the directory gives */
-    struct vm *top;  /* the outermost ESPION, or else the base */
-    struct user_options options;
+    /* These go with the crew. Only the files of server/cp itself change them. */
+    struct vm *base;   /* the machine that the directory gives */
+    struct vm *top;    /* the outermost ESPION, or else the base */
     bool stopped;      /* by ATTN or a disabled wait; no machine of this user runs */
     bool in_cp;        /* the terminal talks to CP */
     bool sleeping;     /* SLEEP */
     struct call *call; /* the console function under way */
-    struct buffer outbox;
-    struct vm *open_line; /* whose console last left a line unfinished */
-    struct guest_screen screen;
-    size_t elsewhere; /* bytes that wait for that screen, or for those who have dialled in */
-    struct buffer log_lines;
-    struct buffer dormant_couplings; /* on their way to or from hibernation */
-    struct vm *retired;              /* ESPIONs whose devices are still to be closed */
-    bool congested;                  /* the terminal must catch up before the machines run on */
-    bool reading;                    /* the loop has seen the console's read */
-    bool awaited;                    /* the loop wants the crew back after one slice */
-    bool blocked;                    /* the latest slice ended in a wait */
-    bool faulted;          /* an IPL failed, or a machine was stopped in an interruption loop */
-    uint64_t presented_at; /* host time when `figures` was last brought up to date */
-    uint64_t wake_at;      /* host time */
 
-    /* These belong to the loop. */
-    struct task task;
+    /* These go with the crew too. SET and TERMINAL change the first, and terminal/ the second. */
+    struct user_options options;
+    struct user_terminal terminal;
+
+    /* The loop changes these, with the crew at home or, for the first, wherever it is. */
     struct dialogue *dialogue; /* null when disconnected */
-    struct user *spied_by;     /* the user who spies on this one */
-    struct user *spying_on;    /* the user on whom this one spies */
-    struct user_figures figures;
-    struct buffer notices;
-    LIST_HEAD(, caller) callers; /* who have dialled in */
-    STAILQ_HEAD(, errand) errands;
-    struct event *timer;
-    uint64_t expires_at;          /* host time, after a line has dropped; else zero */
-    bool wake_pending;            /* something has happened that may end a wait */
-    uint64_t messages_paid_until; /* host time; limits the rate of MSG */
-    bool refuses_messages;
-    bool refuses_warnings;
-    bool hears_log;   /* an operator who has been greeted */
-    bool deck_waits;  /* the readers are still to be told of one */
-    bool interactive; /* has just had terminal input */
-    bool in_chore;
-    bool scheduled;
-    enum user_fate {
-        USER_STAYS,
-        USER_LOGS_OUT,
-        USER_LOGS_OUT_AND_HOLDS, /* the line stays up */
-        USER_HIBERNATES,
-    } fate;
-    TAILQ_ENTRY(user) in_order;
-    TAILQ_ENTRY(user) in_scheduled;
-    LIST_ENTRY(user) in_bucket;
-    LIST_ENTRY(user) in_operators;
+    struct user *spied_by;
+    struct user *spying_on;
 };
 
-/* For the crew's owner, on any thread. */
-
-/* Whole lines of UTF-8 for the terminal, each with its "\n". */
-void user_write(struct user *user, const char *text, size_t length);
-void user_printf(struct user *user, const char *format, ...) PRINTF_LIKE(2);
-
-/* Notes output that does not pass through the outbox, so that the crew comes home with it. */
-void user_send_soon(struct user *user, size_t length);
-
-/* True when so much output waits that a producer should end its slice. */
-bool user_outbox_full(const struct user *user);
-
-/* One line for cp_log. */
-void user_log(struct user *user, const char *format, ...) PRINTF_LIKE(2);
+/* For the thread that has the crew. */
 
 /* Stops the user's machines and gives the terminal to CP. */
 void user_stop(struct user *user);
 
 /* Leaves CP, and lets the machines run. */
 void user_resume(struct user *user);
+
+/* Gives the terminal to CP, and leaves the machines as they are. */
+void user_enter_cp(struct user *user);
+
+/* Lets the machines run, and leaves the terminal where it is. */
+void user_let_run(struct user *user);
+
+/* SLEEP stops the user too; its end leaves them stopped. */
+void user_sleep(struct user *user);
+void user_end_sleep(struct user *user);
 
 /* The machine that console functions act on: the top one, or its OBJET while semi-autonomous. */
 struct vm *user_target(const struct user *user);
@@ -147,5 +116,28 @@ void user_wake(struct user *user);
 typedef void errand_step(struct user *user, void *context);
 void user_errand(struct user *user, errand_step *run, void *context);
 
-/* A line from elsewhere, made harmless. False if the user has no terminal, or it does not read. */
-bool user_tell(struct user *user, const char *format, ...) PRINTF_LIKE(2);
+/* Has the user leave as soon as the crew is at home, unless they are leaving already. */
+void user_dismiss(struct user *user, enum user_fate fate);
+bool user_is_leaving(const struct user *user);
+
+struct user_figures user_figures(const struct user *user);
+void user_set_priority(struct user *user, unsigned priority);
+
+/* Copies to the loop's side the options that the two calls after it report. The crew is at home. */
+void user_publish_options(struct user *user);
+bool user_takes_messages(const struct user *user);
+bool user_takes_warnings(const struct user *user);
+
+/* Counts a line for another's terminal or for the log. False if there have been too many of late.
+ */
+bool user_may_write(struct user *user);
+
+/* A user who is in CP, with no machine and no terminal yet. It takes over the reference. */
+struct user *user_create(struct cp *cp, struct directory *directory,
+                         const struct directory_entry *entry);
+
+/* Gives a new user the machine of their entry, with no devices yet. */
+void user_give_machine(struct user *user);
+
+void user_connect(struct user *user, struct dialogue *dialogue);
+void user_disconnect(struct user *user, bool on_purpose);

@@ -4,24 +4,38 @@
 #include "emu/asm/symbols.h"
 #include "emu/base/memory.h"
 #include "emu/history/history.h"
-#include "server/cp/crew.h"
+#include "server/cp/call.h"
+#include "server/cp/debugger.h"
 #include "server/cp/devices/devices.h"
-#include "server/cp/watch.h"
+#include "server/cp/extension.h"
+#include "server/cp/tracer.h"
+#include "server/cp/user_private.h"
 #include "server/site/systems.h"
-#include "server/spy/spy.h"
+
+static void take_extension(struct vm *vm)
+{
+    const struct cp_extension *extension =
+        cp_extension_of(vm->user->cp, machine_architecture(vm->machine));
+    if (extension == vm->extension)
+        return;
+    free(vm->own);
+    vm->extension = extension;
+    vm->own = extension->own_size ? memory_new(1, extension->own_size) : NULL;
+}
 
 struct vm *vm_create_as(struct user *user, const struct machine_config *config)
 {
     struct vm *vm = memory_new(1, sizeof *vm);
     vm->user = user;
     vm->machine = machine_create(config);
+    take_extension(vm);
     struct device_host console = console_host(vm);
     vm->devices = devices_create(user->cp->site, user->name, vm->machine, &console);
     vm_set_clock(vm);
     return vm;
 }
 
-struct vm *vm_create(struct user *user, enum machine_model model, uint32_t storage_size)
+struct vm *vm_create(struct user *user, const struct model *model, uint32_t storage_size)
 {
     /* A cycle is either quicker than any host, or takes a microsecond as on a real 360. */
     bool counted = user->cp->settings->clock == CLOCK_KIND_COUNTED;
@@ -52,11 +66,12 @@ void vm_destroy(struct vm *vm)
 {
     forget_program(vm);
     vm_forget_history(vm);
-    watch_clear(vm);
+    tracer_clear(vm);
     if (vm->devices)
         devices_destroy(vm->devices);
     machine_destroy(vm->machine);
     buffer_free(&vm->unfinished);
+    free(vm->own);
     free(vm);
 }
 
@@ -66,22 +81,30 @@ void vm_destroy_all(struct user *user)
         struct vm *vm = user->top;
         user->top = vm->objet;
         machine_include(vm->machine, NULL);
+        console_forget_line(vm);
         vm_destroy(vm);
     }
-    user->base = user->open_line = NULL;
+    user->base = NULL;
 }
 
 void vm_rebuild(struct vm *vm, const struct machine_config *config)
 {
     forget_program(vm);
     vm_forget_history(vm);
-    watch_clear(vm);
+    tracer_clear(vm);
     struct machine *old = vm->machine;
     vm->machine = machine_create(config);
+    take_extension(vm);
     devices_move(vm->devices, vm->machine);
     machine_destroy(old);
     vm->started = false;
     vm_set_clock(vm);
+}
+
+const struct codepage *vm_codepage(const struct vm *vm)
+{
+    const struct cp *cp = vm->user->cp;
+    return machine_architecture(vm->machine)->ascii ? &cp->ascii : &cp->codepage;
 }
 
 bool vm_in_past(const struct vm *vm)
@@ -94,7 +117,7 @@ void vm_will_change(struct vm *vm, struct user *actor, const char *what)
     if (vm->user != actor)
         user_log(actor, "SPY: %s ALTERS %s: %s", actor->name, vm->user->name, what);
     if (vm->espion && vm->espion->coupling)
-        coupling_objet_changed(vm->espion->coupling, what);
+        debugger_of(actor)->objet_changed(vm->espion->coupling, what);
 }
 
 static void start_afresh(struct vm *vm)
@@ -102,22 +125,21 @@ static void start_afresh(struct vm *vm)
     forget_program(vm);
     vm_set_clock(vm);
     vm->started = true;
-    if (vm->user->open_line == vm)
+    if (vm->user->terminal.open_line == vm)
         console_end_line(vm->user);
-    buffer_truncate(&vm->unfinished, 0);
-    vm->shown = 0;
+    console_forget_line(vm);
 }
 
 struct vm *vm_with_device(struct vm *vm, uint16_t device)
 {
-    while (vm && !channel_device(machine_channels(vm->machine), device))
+    while (vm && !machine_device(vm->machine, device))
         vm = vm->objet;
     return vm;
 }
 
 bool vm_load_from(struct vm *vm, uint16_t device)
 {
-    if (!channel_device(machine_channels(vm->machine), device))
+    if (!machine_device(vm->machine, device))
         return false;
     machine_input(vm->machine, &(struct input){.kind = INPUT_RESET, .value = true});
     return vm_load_over(vm, device);
@@ -132,6 +154,19 @@ bool vm_load_over(struct vm *vm, uint16_t device)
     return true;
 }
 
+static bool check_fit(const struct vm *vm, const char *name, const struct saved_system *system,
+                      struct error *error)
+{
+    const struct model *model = system_model(system);
+    if (model->architecture != machine_architecture(vm->machine))
+        return error_set(error, "system %s is for a %s; use DEFINE MODEL %s", name, model->title,
+                         model->name);
+    return system_fits(system, vm->machine) ||
+           error_set(error, "system %s needs %uK and the machine has %uK; use DEFINE STORAGE", name,
+                     (system_last(system) + 1) / 1024,
+                     machine_configuration(vm->machine)->storage_size / 1024);
+}
+
 enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error *error)
 {
     struct saved_system *system;
@@ -140,16 +175,12 @@ enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error
     if (found != SYSTEM_FOUND)
         return found == SYSTEM_UNKNOWN ? VM_NO_SUCH_SYSTEM : VM_SYSTEM_UNFIT;
 
-    uint32_t needed = system_last(system) + 1;
-    uint32_t size = machine_configuration(vm->machine)->storage_size;
-    bool loaded = needed <= size && machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM,
-                                                                               .system = system});
+    bool fits = check_fit(vm, name, system, error);
+    if (fits)
+        machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM, .system = system});
     system_release(system);
-    if (!loaded) {
-        error_format(error, "system %s needs %uK and the machine has %uK; use DEFINE STORAGE", name,
-                     needed / 1024, size / 1024);
+    if (!fits)
         return VM_SYSTEM_UNFIT;
-    }
     start_afresh(vm);
     return VM_LOADED;
 }
@@ -177,7 +208,7 @@ static bool equip(struct vm *espion, struct vm *objet, struct error *error)
 
 struct vm *vm_couple(struct user *user, struct vm *objet, struct error *error)
 {
-    struct vm *espion = vm_create(user, MODEL_370, ESPION_STORAGE);
+    struct vm *espion = vm_create(user, cp_espion_model(user->cp), ESPION_STORAGE);
     if (!equip(espion, objet, error)) {
         vm_destroy(espion);
         return NULL;
@@ -222,10 +253,10 @@ static void uncouple_top(struct vm *espion, const char *reason, bool tell)
     struct user *user = espion->user;
     struct vm *objet = espion->objet;
     if (espion->coupling)
-        coupling_destroy(espion->coupling);
+        debugger_of(user)->destroy(espion->coupling);
     espion->coupling = NULL;
     abandon_call(espion);
-    if (user->open_line == espion)
+    if (user->terminal.open_line == espion)
         console_end_line(user);
     if (tell)
         user_printf(user, "SPY ENDED: %s\n", reason);
@@ -240,8 +271,8 @@ static void uncouple_top(struct vm *espion, const char *reason, bool tell)
     else if (!objet->started)
         user_stop(user);
     espion->objet = NULL;
-    espion->next_retired = user->retired;
-    user->retired = espion;
+    espion->next_retired = private_of(user)->retired;
+    private_of(user)->retired = espion;
     user_wake(user);
 }
 

@@ -7,9 +7,8 @@
  */
 #pragma once
 
-#include "emu/machine.h"
+#include "emu/architecture.h"
 #include "server/cp/function.h"
-#include "server/s360/diagnose/state.h"
 
 #define ESPION_SYSTEM "SPY"
 
@@ -23,7 +22,7 @@ struct slice {
     uint64_t now; /* host_now, as last read */
     uint64_t deadline;
     uint64_t wake_at; /* the earliest host time at which a waiting machine has a timer due */
-    bool needs_loop;  /* set it to have the crew go home, and coupling_serve called */
+    bool needs_loop;  /* set it to have the crew go home, and the debugger serve it */
 };
 
 /* What a DIAGNOSE handler tells vm_advance. Until it is ended, the handler is called again. */
@@ -38,8 +37,7 @@ struct vm_overseer {
     void *context;
 
     /* Sees every DIAGNOSE first. False passes it on. */
-    bool (*diagnose)(struct vm *vm, struct machine_diagnose diagnose, struct slice *slice,
-                     enum diagnose_result *result);
+    bool (*diagnose)(struct vm *vm, struct slice *slice, enum diagnose_result *result);
 
     /* If not zero, `overrun` is called at that count, and must raise or lift the limit. */
     uint64_t most_instructions;
@@ -60,6 +58,8 @@ struct vm_overseer {
 struct vm {
     struct user *user;
     struct machine *machine;
+    const struct cp_extension *extension; /* of its architecture */
+    void *own;                            /* the extension's */
     struct devices *devices;
     bool started; /* has had an IPL or a BEGIN; whoever else starts it sets this */
 
@@ -72,7 +72,7 @@ struct vm {
     struct history *history;
     struct symbols *symbols; /* of what is loaded, for SPY; dropped by IPL */
     struct vm_overseer overseer;
-    struct diagnose_state diagnose;
+    bool pa2_interrupts; /* the key PA2 of a 3270 console gives an external interruption */
 
     struct vm_clock {
         bool running;
@@ -86,7 +86,7 @@ struct vm {
 
     struct buffer unfinished; /* console output since the last line end */
     size_t shown;             /* how much of that the terminal's present line holds */
-    struct watch *watch;      /* SET ADSTOP and SET TRACE */
+    struct tracer *tracer;    /* SET ADSTOP and SET TRACE */
     atomic_bool *cut;         /* of the slice that it runs in */
     call_step *wanted_call;
     uint16_t loading_from;
@@ -116,6 +116,9 @@ void vm_freeze(struct vm *vm);
  */
 enum diagnose_result vm_call(struct vm *vm, struct slice *slice, call_step *step);
 
+/* The code in which the machine has its text. */
+const struct codepage *vm_codepage(const struct vm *vm);
+
 /* True while history is being looked at or replayed, when any input would alter the past. */
 bool vm_in_past(const struct vm *vm);
 
@@ -132,8 +135,16 @@ void vm_set_clock(struct vm *vm);
 /* The loop's, with the crew at home. */
 
 /* A machine with an empty set of devices. Destroying one blocks, unless its devices are quiet. */
-struct vm *vm_create(struct user *user, enum machine_model model, uint32_t storage_size);
+struct vm *vm_create(struct user *user, const struct model *model, uint32_t storage_size);
+struct vm *vm_create_as(struct user *user, const struct machine_config *config);
 void vm_destroy(struct vm *vm);
+void vm_forget_history(struct vm *vm);
+
+/* Blocks. Destroys all of the user's machines, of which none has a coupling any more. */
+void vm_destroy_all(struct user *user);
+
+/* Makes the ESPION the user's top machine, with the OBJET included. False if that is too large. */
+bool vm_link(struct vm *espion, struct vm *objet);
 
 /* Gives it a new machine of that kind, with the same devices. It is not coupled. */
 void vm_rebuild(struct vm *vm, const struct machine_config *config);
@@ -158,7 +169,7 @@ enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error
 struct vm *vm_couple(struct user *user, struct vm *objet, struct error *error);
 
 /*
- * Destroys the ESPION, and any above it, with coupling_destroy first. The OBJET runs on. The
+ * Destroys the ESPION, and any above it, and their couplings first. The OBJET runs on. The
  * reason goes to the log and, if `tell` is set, to the ESPION's user.
  */
 void vm_uncouple(struct vm *espion, const char *reason, bool tell);

@@ -4,6 +4,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/s360/numbers.h"
+#include "emu/s360/s360.h"
 #include "server/runner/codes.h"
 
 #define LAST_IN_LIST 0x80000000U
@@ -76,9 +77,9 @@ void bare_start(struct vm *vm, const struct load_module *module, bool is_job, co
     runner_start(vm, &program);
 }
 
-bool bare_diagnose(struct vm *vm, struct machine_diagnose diagnose, struct slice *slice,
-                   enum diagnose_result *result)
+bool bare_diagnose(struct vm *vm, struct slice *slice, enum diagnose_result *result)
 {
+    struct diagnose diagnose = s360_diagnose(vm->machine);
     unsigned class = (diagnose.code - (unsigned)FIRST_DIAGNOSE) / 4;
     if (diagnose.escape)
         *result = runner_escape(vm, diagnose.text, slice);

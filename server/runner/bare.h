@@ -20,8 +20,7 @@ bool bare_link(const struct build *build, uint32_t storage_size, struct load_mod
 void bare_start(struct vm *vm, const struct load_module *module, bool is_job, const char *parm);
 
 /* For the front end's `diagnose`. */
-bool bare_diagnose(struct vm *vm, struct machine_diagnose diagnose, struct slice *slice,
-                   enum diagnose_result *result);
+bool bare_diagnose(struct vm *vm, struct slice *slice, enum diagnose_result *result);
 
 /* Takes the next of these cards. False if the program has read them all. */
 bool bare_next_card(struct machine *machine, const struct buffer *cards, uint8_t card[ESCAPE_CARD]);

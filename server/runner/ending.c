@@ -74,7 +74,7 @@ enum diagnose_result ending_loop(struct vm *vm, struct slice *slice, uint16_t ex
                   "THE PROGRAM NEW PSW AT 000068 WAS CHANGED, AND LEADS TO NO HANDLER\n"
                   "IT LEADS TO A SECOND FAULT: %s AT %06X ",
                   inspect_exception_name(exception), address);
-    if (!symbols_describe(vm->symbols, address, &heading))
+    if (!symbols_describe(vm->symbols, address, 1, &heading))
         buffer_truncate(&heading, heading.length - 1);
     buffer_add_byte(&heading, '\n');
     enum diagnose_result result =
@@ -94,7 +94,7 @@ enum diagnose_result ending_endless(struct vm *vm, struct slice *slice,
     struct fault fault = fault_of_interruption(vm->machine, class);
     snprintf(fault.title, sizeof fault.title, "SVC %u", number);
     fault_give_back(vm->machine, class, &fault);
-    machine_set_register(vm->machine, REGISTER_ADDRESS, 0, fault.instruction);
+    s360_set_address(vm->machine, fault.instruction);
     return ending_fault(vm, slice, "THE PROGRAM'S HANDLER LEADS TO THIS CALL AGAIN AND AGAIN\n",
                         &fault);
 }

@@ -43,7 +43,7 @@ static void set_gpr(struct service *service, unsigned number, uint32_t value)
 
 static void set_condition(struct service *service, unsigned code)
 {
-    machine_set_register(service->machine, REGISTER_CONDITION, 0, code);
+    s360_set_condition(service->machine, code);
 }
 
 static bool end_with(struct service *service, enum escape_outcome outcome, uint32_t code)
@@ -69,10 +69,12 @@ static bool fetch(struct service *service, uint32_t address, void *bytes, size_t
 static bool locate(struct service *service, uint32_t address, uint32_t *real)
 {
     const struct machine *machine = service->machine;
-    uint8_t byte;
-    *real = address & ADDRESS_24_BITS;
-    if ((machine_translating(machine) && !machine_translate(machine, *real, real)) ||
-        !machine_read(machine, *real, &byte, 1))
+    uint64_t found = 0;
+    bool exists = machine_locate(machine, address & ADDRESS_24_BITS,
+                                 machine_status(machine).translating, &found) &&
+                  machine_has(machine, found, 1);
+    *real = (uint32_t)found;
+    if (!exists)
         return end_with(service, ESCAPE_EXCEPTION, EXCEPTION_ADDRESSING);
     unsigned key = inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0)).key;
     return !key || key == machine_key(machine, *real) >> 4 ||

@@ -6,6 +6,8 @@
 #include "emu/base/bytes.h"
 #include "emu/s360/asm/disassemble.h"
 #include "emu/s360/asm/escape.h"
+#include "emu/s360/debug/status.h"
+#include "emu/s360/s360.h"
 #include "server/runner/codes.h"
 #include "server/runner/explain.h"
 
@@ -43,7 +45,7 @@ unsigned fault_supervisor_call(const struct machine *machine, unsigned *length)
     *length = psw.length;
     if (!psw.extended)
         return psw.code;
-    if (machine_configuration(machine)->model == MODEL_67)
+    if (s360_model(machine) == MODEL_67)
         return (unsigned)(read_doubleword(machine, LOW_CODES_67 + 2 * INTERRUPTION_SVC) >> 48);
     uint32_t word = (uint32_t)(read_doubleword(machine, LOW_SVC_CODE) >> 32);
     *length = word >> 16 & 6;
@@ -99,12 +101,12 @@ void fault_give_back(struct machine *machine, enum interruption_class class,
 {
     machine_set_register(machine, REGISTER_PSW, 0, fault->psw);
     if (class == INTERRUPTION_PROGRAM && !completes(fault->exception))
-        machine_set_register(machine, REGISTER_ADDRESS, 0, fault->instruction);
+        s360_set_address(machine, fault->instruction);
 }
 
 struct fault fault_here(const struct machine *machine, const char *title)
 {
-    struct fault fault = {.instruction = (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0),
+    struct fault fault = {.instruction = (uint32_t)machine_status(machine).address,
                           .psw = machine_register(machine, REGISTER_PSW, 0)};
     snprintf(fault.title, sizeof fault.title, "%s", title);
     return fault;
@@ -131,7 +133,7 @@ static void add_address(const struct scene *scene, uint32_t address, struct buff
     buffer_printf(out, "%06X ", address);
     if (literal)
         buffer_add_text(out, literal);
-    else if (!symbols_describe(scene->symbols, address, out))
+    else if (!symbols_describe(scene->symbols, address, 1, out))
         buffer_truncate(out, out->length - 1);
 }
 
@@ -214,9 +216,9 @@ static void add_branch(const struct scene *scene, struct probe_branch branch, si
 {
     size_t start = out->length;
     buffer_add_text(out, "  ");
-    add_address(scene, branch.from, out);
+    add_address(scene, (uint32_t)branch.from, out);
     buffer_add_text(out, " TO ");
-    add_address(scene, branch.to, out);
+    add_address(scene, (uint32_t)branch.to, out);
     if (times > 1)
         buffer_printf(out, " (%zu%s TIMES)", times, times == PROBE_TRAIL_LENGTH ? " OR MORE" : "");
     const struct source_line *line = symbols_line_at(scene->symbols, branch.from);
@@ -251,7 +253,8 @@ static void add_branches(const struct scene *scene, struct buffer *out)
 static void add_registers(const struct scene *scene, struct buffer *out)
 {
     uint64_t psw = scene->fault->psw;
-    buffer_printf(out, "REGISTERS\n  PSW      %08X %08X\n", (uint32_t)(psw >> 32), (uint32_t)psw);
+    buffer_printf(out, "REGISTERS\n  PSW      %s\n",
+                  psw_text(scene->machine, psw, STATUS_SPACED).text);
     for (unsigned first = 0; first < GPR_COUNT; first += 4) {
         char names[16];
         snprintf(names, sizeof names, "R%u-R%u", first, first + 3);

@@ -39,7 +39,7 @@ enum diagnose_result handover_halt(struct vm *vm, struct slice *slice)
 
 static void leave(struct call *call)
 {
-    call->user->fate = USER_LOGS_OUT;
+    user_dismiss(call->user, USER_LOGS_OUT);
     user_stop(call->user);
 }
 

@@ -85,7 +85,7 @@ static bool chooses(const struct inspected_instruction *instruction)
 /* True at the front end's DIAGNOSE for an SVC that the program has left to the runner. */
 static bool is_served_call(const struct machine *machine)
 {
-    uint32_t address = (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0);
+    uint32_t address = (uint32_t)machine_status(machine).address;
     uint8_t opcode = 0;
     return fault_starts_handler(machine, INTERRUPTION_SVC, address) &&
            inspect_read(machine, address, &opcode, 1) && opcode == DIAGNOSE_OPCODE;
@@ -119,7 +119,7 @@ static bool follow(struct laps *laps, const struct machine *machine)
 static bool has_entered(const struct laps *laps, const struct machine *machine,
                         enum interruption_class class)
 {
-    uint32_t address = (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0);
+    uint32_t address = (uint32_t)machine_status(machine).address;
     return fault_starts_handler(machine, class, address) &&
            fault_of_interruption(machine, class).instruction == laps->address;
 }

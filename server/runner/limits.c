@@ -114,7 +114,7 @@ static void look(struct vm *vm, struct slice *slice)
 void limits_overrun(struct vm *vm, struct slice *slice)
 {
     struct runner *runner = runner_of(vm);
-    uint32_t address = (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0);
+    uint32_t address = (uint32_t)machine_status(vm->machine).address;
     if (!runner_under_way(vm)) {
         vm->overseer.most_instructions = 0;
         return;

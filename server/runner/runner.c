@@ -53,7 +53,7 @@ static struct escape_host host_of(struct vm *vm)
 
 static uint32_t next_address(const struct vm *vm)
 {
-    return (uint32_t)machine_register(vm->machine, REGISTER_ADDRESS, 0);
+    return (uint32_t)machine_status(vm->machine).address;
 }
 
 static void end_diagnose(struct vm *vm, uint32_t exception)

@@ -29,8 +29,7 @@ struct runner_ending {
 
 struct runner_front {
     /* If set, sees each DIAGNOSE and escape before CP does. False passes it on. */
-    bool (*diagnose)(struct vm *vm, struct machine_diagnose diagnose, struct slice *slice,
-                     enum diagnose_result *result);
+    bool (*diagnose)(struct vm *vm, struct slice *slice, enum diagnose_result *result);
 
     /* The cards. After CARD_NOT_YET the user is prompted, and `take_card` gets the line. */
     enum card_result (*read_card)(struct vm *vm, uint8_t card[ESCAPE_CARD]);

@@ -252,27 +252,28 @@ static void check_volumes(struct checker *checker)
     }
 }
 
-static void check_settings(const char *folder, struct check_report *report)
+static void check_settings(architecture_list architectures, const char *folder,
+                           struct check_report *report)
 {
     struct settings settings = settings_default();
     struct error error;
     char *path = path_format("%s/espion.conf", folder);
     if (!settings_load(&settings, path, &error))
         add_error(report, &error);
-    struct systems *systems = systems_open(folder, &settings, &error);
+    struct systems *systems = systems_open(architectures, folder, &settings, &error);
     if (systems)
         systems_reload(systems, &report->findings);
     systems_close(systems);
     free(path);
 }
 
-void site_check(const char *folder, struct check_report *report)
+void site_check(architecture_list architectures, const char *folder, struct check_report *report)
 {
     struct checker checker = {report, folder, .path = path_format("%s/directory", folder)};
     struct error error;
-    check_settings(folder, report);
+    check_settings(architectures, folder, report);
     if (path_exists(checker.path))
-        checker.directory = directory_load(checker.path, &error);
+        checker.directory = directory_load(architectures, checker.path, &error);
     else
         error_format(&error, "%s does not exist; \"espion init\" creates a site", checker.path);
     if (checker.directory) {

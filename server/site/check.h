@@ -1,7 +1,7 @@
 /* What `espion check` looks for. It blocks, changes nothing, and may run beside the service. */
 #pragma once
 
-#include "emu/base/buffer.h"
+#include "emu/architecture.h"
 
 struct check_report {
     struct buffer findings; /* lines of the form "path:line: warning: text", or without "warning" */
@@ -10,4 +10,4 @@ struct check_report {
     size_t errors; /* what would keep the service from starting, or a volume from opening */
 };
 
-void site_check(const char *folder, struct check_report *report);
+void site_check(architecture_list architectures, const char *folder, struct check_report *report);

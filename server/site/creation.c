@@ -59,11 +59,12 @@ static void create_volumes(const char *folder, const struct directory_entry *ent
 }
 
 /* The directory is written last: until then, an interrupted site starts again as a new one. */
-static bool create_directory(const char *folder, const char *path, struct buffer *report,
-                             struct error *error)
+static bool create_directory(architecture_list architectures, const char *folder, const char *path,
+                             struct buffer *report, struct error *error)
 {
     const struct builtin *text = builtin_find("directory");
-    struct directory *directory = directory_parse(path, text->data, text->length, error);
+    struct directory *directory =
+        directory_parse(architectures, path, text->data, text->length, error);
     struct buffer lines = {0};
     bool done = directory != NULL;
     for (size_t i = 0; done && i < directory_count(directory); i++) {
@@ -96,20 +97,23 @@ static int lock_directory(const char *folder, struct error *error)
     return lock;
 }
 
-static bool create_files(const char *folder, struct buffer *report, struct error *error)
+static bool create_files(architecture_list architectures, const char *folder, struct buffer *report,
+                         struct error *error)
 {
     const struct builtin *text = builtin_find("espion.conf");
     char *settings = path_format("%s/espion.conf", folder);
     char *directory = path_format("%s/directory", folder);
     bool done = (path_exists(settings) ||
                  file_replace(settings, text->data, text->length, PRIVATE_FILE, error)) &&
-                (path_exists(directory) || create_directory(folder, directory, report, error));
+                (path_exists(directory) ||
+                 create_directory(architectures, folder, directory, report, error));
     free(directory);
     free(settings);
     return done;
 }
 
-bool site_complete(const char *folder, struct buffer *report, struct error *error)
+bool site_complete(architecture_list architectures, const char *folder, struct buffer *report,
+                   struct error *error)
 {
     static const char *const parts[] = {"logs",  "machines", "spool",  "systems",
                                         "tapes", "users",    "volumes"};
@@ -122,7 +126,7 @@ bool site_complete(const char *folder, struct buffer *report, struct error *erro
     int lock = done ? lock_directory(folder, error) : -1;
     if (lock < 0)
         return false;
-    done = create_files(folder, report, error);
+    done = create_files(architectures, folder, report, error);
     close(lock);
     return done;
 }
@@ -169,7 +173,8 @@ static void add_minidisk(const char *folder, const struct directory *directory, 
 }
 
 /* Yields the directory that the text becomes. */
-static struct directory *append_entry(const char *folder, const char *path, struct buffer *text,
+static struct directory *append_entry(architecture_list architectures, const char *folder,
+                                      const char *path, struct buffer *text,
                                       const struct new_user *user, struct error *error)
 {
     char name[NAME_CAPACITY];
@@ -177,7 +182,8 @@ static struct directory *append_entry(const char *folder, const char *path, stru
         error_format(error, "a user's name has 1 to 8 letters, digits or $#@_-+; choose another");
         return NULL;
     }
-    struct directory *old = directory_parse(path, buffer_text(text), text->length, error);
+    struct directory *old =
+        directory_parse(architectures, path, buffer_text(text), text->length, error);
     if (!old)
         return NULL;
     struct directory *new = NULL;
@@ -189,14 +195,14 @@ static struct directory *append_entry(const char *folder, const char *path, stru
                       " SPOOL 00C 2540 READER *\n SPOOL 00D 2540 PUNCH\n SPOOL 00E 1403\n",
                       name, user->storage, user->classes);
         add_minidisk(folder, old, text);
-        new = directory_parse(path, text->data, text->length, error);
+        new = directory_parse(architectures, path, text->data, text->length, error);
     }
     directory_release(old);
     return new;
 }
 
-static bool add_user(const char *folder, const char *path, const struct new_user *user,
-                     struct error *error)
+static bool add_user(architecture_list architectures, const char *folder, const char *path,
+                     const struct new_user *user, struct error *error)
 {
     struct buffer text = {0};
     struct directory *directory = NULL;
@@ -205,7 +211,7 @@ static bool add_user(const char *folder, const char *path, const struct new_user
         return error_set(error, "cannot read %s: %s; \"espion init\" creates a site", path,
                          strerror(errno));
     if (text_read_file(path, DIRECTORY_MOST_BYTES, &text, error))
-        directory = append_entry(folder, path, &text, user, error);
+        directory = append_entry(architectures, folder, path, &text, user, error);
     bool done = directory != NULL;
     if (done && user->password)
         done =
@@ -218,25 +224,26 @@ static bool add_user(const char *folder, const char *path, const struct new_user
     return done;
 }
 
-bool site_add_user(const char *folder, const struct new_user *user, struct error *error)
+bool site_add_user(architecture_list architectures, const char *folder, const struct new_user *user,
+                   struct error *error)
 {
     int lock = lock_directory(folder, error);
     if (lock < 0)
         return false;
     char *path = path_format("%s/directory", folder);
     char *target = realpath(path, NULL); /* a symbolic link stays one */
-    bool done = add_user(folder, target ? target : path, user, error);
+    bool done = add_user(architectures, folder, target ? target : path, user, error);
     free(target);
     free(path);
     close(lock);
     return done;
 }
 
-bool site_set_password(const char *folder, const char *name, const char *password,
-                       struct error *error)
+bool site_set_password(architecture_list architectures, const char *folder, const char *name,
+                       const char *password, struct error *error)
 {
     char *path = path_format("%s/directory", folder);
-    struct directory *directory = directory_load(path, error);
+    struct directory *directory = directory_load(architectures, path, error);
     const struct directory_entry *entry = directory ? directory_find(directory, name) : NULL;
     bool done = false;
     if (directory && !entry)

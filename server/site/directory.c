@@ -247,17 +247,18 @@ static bool include_profiles(struct directory_parser *parser)
     return true;
 }
 
-static void choose_models(struct directory *directory)
+static void choose_models(architecture_list architectures, struct directory *directory)
 {
     for (size_t i = 0; i < directory->count; i++) {
         struct directory_entry *entry = directory->entries[i];
         if (!(entry->options & OPTION_MODEL))
-            entry->model = entry->options & OPTION_ECMODE ? MODEL_370 : MODEL_360;
+            entry->model = entry->options & OPTION_ECMODE ? model_named(architectures, "370")
+                                                          : model_at(architectures, 0);
     }
 }
 
-struct directory *directory_parse(const char *path, const void *bytes, size_t length,
-                                  struct error *error)
+struct directory *directory_parse(architecture_list architectures, const char *path,
+                                  const void *bytes, size_t length, struct error *error)
 {
     struct buffer text = {0};
     if (!site_text_decode(path, bytes, length, &text, error))
@@ -265,13 +266,14 @@ struct directory *directory_parse(const char *path, const void *bytes, size_t le
     struct directory *directory = memory_new(1, sizeof *directory);
     directory->references = 1;
     struct directory_parser parser = {
+        .architectures = architectures,
         .path = path,
         .error = error,
         .directory = directory,
         .warnings = &directory->warnings,
     };
     if (parse_statements(&parser, &text) && include_profiles(&parser)) {
-        choose_models(directory);
+        choose_models(architectures, directory);
         if (directory->count == 0)
             parser_warn(&parser, "there is no USER statement, so nobody can log in");
     } else {
@@ -285,12 +287,14 @@ struct directory *directory_parse(const char *path, const void *bytes, size_t le
     return directory;
 }
 
-struct directory *directory_load(const char *path, struct error *error)
+struct directory *directory_load(architecture_list architectures, const char *path,
+                                 struct error *error)
 {
     struct buffer content = {0};
     struct directory *directory = NULL;
     if (file_read(path, DIRECTORY_MOST_BYTES, &content, error))
-        directory = directory_parse(path, buffer_text(&content), content.length, error);
+        directory =
+            directory_parse(architectures, path, buffer_text(&content), content.length, error);
     buffer_free(&content);
     return directory;
 }

@@ -4,9 +4,7 @@
  */
 #pragma once
 
-#include "emu/base/buffer.h"
-#include "emu/machine.h"
-#include "emu/s360/io/channel.h"
+#include "emu/architecture.h"
 
 enum {
     NAME_CAPACITY = 9, /* of a user, volume, tape or saved system: 8 characters */
@@ -15,7 +13,6 @@ enum {
     ENTRY_LEAST_STORAGE = 8 << 10,
     MOST_DEVICES = 1024, /* of one machine */
     DIRECTORY_MOST_BYTES = 32 << 20,
-    LAST_DEVICE_ADDRESS = 0xFFF,
 };
 
 #define CLASS_BIT(letter) (1U << ((letter) - 'A'))
@@ -100,7 +97,7 @@ struct directory_entry {
     char account[NAME_CAPACITY];
     char distribution[NAME_CAPACITY];
     unsigned options;
-    enum machine_model model;
+    const struct model *model;
     char ipl[NAME_CAPACITY]; /* a system's name, a device address, or empty */
     char ipl_parm[IPL_PARM_CAPACITY];
     struct device_statement *devices;
@@ -110,9 +107,10 @@ struct directory_entry {
 struct directory;
 
 /* From a file's content, in any usual encoding. Null on any fault; errors start "path:line". */
-struct directory *directory_parse(const char *path, const void *bytes, size_t length,
-                                  struct error *error);
-struct directory *directory_load(const char *path, struct error *error); /* blocks */
+struct directory *directory_parse(architecture_list architectures, const char *path,
+                                  const void *bytes, size_t length, struct error *error);
+struct directory *directory_load(architecture_list architectures, const char *path,
+                                 struct error *error); /* blocks */
 
 struct directory *directory_retain(struct directory *directory);
 void directory_release(struct directory *directory);

@@ -161,8 +161,11 @@ bool statement_account(struct directory_parser *parser)
 static bool take_model(struct directory_parser *parser)
 {
     const char *name = words_next(&parser->words);
-    if (!name || !model_named(name, &parser->entry->model))
-        return parser_refuse(parser, name, "a model: " MODEL_NAMES);
+    parser->entry->model = model_named(parser->architectures, name);
+    if (!parser->entry->model) {
+        struct phrase names = model_names(parser->architectures, ", ", " or ");
+        return parser_refuse(parser, name, phrase_of("a model: %s", names.text).text);
+    }
     parser->entry->options |= OPTION_MODEL;
     return true;
 }

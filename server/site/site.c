@@ -15,6 +15,7 @@
 #include "server/site/volumes.h"
 
 struct site {
+    architecture_list architectures;
     char *folder; /* null if bare */
     int service_lock;
     struct settings settings;
@@ -40,9 +41,10 @@ char *site_default_folder(void)
     return home && *home ? path_format("%s/.local/share/espion", home) : memory_string("site");
 }
 
-static struct site *site_new(const struct settings *settings)
+static struct site *site_new(architecture_list architectures, const struct settings *settings)
 {
     struct site *site = memory_new(1, sizeof *site);
+    site->architectures = architectures;
     site->service_lock = -1;
     site->settings = *settings;
     site->volumes = volumes_create(site);
@@ -75,7 +77,7 @@ static bool open_parts(struct site *site, struct buffer *report, struct error *e
     bool opened = settings_load(&site->settings, settings, error) &&
                   codepage_load(&site->codepage, site->settings.code_page, error);
     if (opened) {
-        site->systems = systems_open(site->folder, &site->settings, error);
+        site->systems = systems_open(site->architectures, site->folder, &site->settings, error);
         opened = site->systems && site_reload(site, report, error);
     }
     if (opened)
@@ -88,23 +90,25 @@ static bool open_parts(struct site *site, struct buffer *report, struct error *e
     return site->spool != NULL;
 }
 
-struct site *site_open(const char *folder, struct buffer *report, struct error *error)
+struct site *site_open(architecture_list architectures, const char *folder, struct buffer *report,
+                       struct error *error)
 {
     struct settings settings = settings_default();
-    struct site *site = site_new(&settings);
+    struct site *site = site_new(architectures, &settings);
     site->folder = memory_string(folder);
-    if (site_complete(folder, report, error) && keep_others_out(site, error) &&
+    if (site_complete(architectures, folder, report, error) && keep_others_out(site, error) &&
         open_parts(site, report, error))
         return site;
     site_close(site);
     return NULL;
 }
 
-struct site *site_open_bare(const struct settings *settings, struct error *error)
+struct site *site_open_bare(architecture_list architectures, const struct settings *settings,
+                            struct error *error)
 {
-    struct site *site = site_new(settings);
-    site->directory = directory_parse("", "", 0, error);
-    site->systems = systems_open(NULL, &site->settings, error);
+    struct site *site = site_new(architectures, settings);
+    site->directory = directory_parse(site->architectures, "", "", 0, error);
+    site->systems = systems_open(site->architectures, NULL, &site->settings, error);
     if (site->directory && site->systems &&
         codepage_load(&site->codepage, settings->code_page, error))
         return site;
@@ -137,6 +141,11 @@ void site_listen(struct site *site, const struct site_events *events)
 struct settings *site_settings(struct site *site)
 {
     return &site->settings;
+}
+
+architecture_list site_architectures(const struct site *site)
+{
+    return site->architectures;
 }
 
 const struct codepage *site_codepage(const struct site *site)
@@ -177,7 +186,7 @@ bool site_reload(struct site *site, struct buffer *warnings, struct error *error
     if (!site->folder)
         return error_set(error, "there is no directory here; only \"espion serve\" has one");
     char *path = site_path(site, "directory");
-    struct directory *directory = directory_load(path, error);
+    struct directory *directory = directory_load(site->architectures, path, error);
     free(path);
     if (!directory)
         return false;

@@ -27,10 +27,12 @@ char *site_default_folder(void); /* the caller frees it */
  * Blocks. Creates what the folder lacks, and keeps other services out of it. Appends to `report`
  * the lines to show once: the passwords of a new site, and warnings. Show them on failure too.
  */
-struct site *site_open(const char *folder, struct buffer *report, struct error *error);
+struct site *site_open(architecture_list architectures, const char *folder, struct buffer *report,
+                       struct error *error);
 
 /* A site with no folder, no users and no spool: the built-in systems only. */
-struct site *site_open_bare(const struct settings *settings, struct error *error);
+struct site *site_open_bare(architecture_list architectures, const struct settings *settings,
+                            struct error *error);
 
 void site_close(struct site *site); /* blocks */
 
@@ -40,6 +42,7 @@ void site_listen(struct site *site, const struct site_events *events);
 /* To be altered, as by flags, only before any other thread uses the site. */
 struct settings *site_settings(struct site *site);
 
+architecture_list site_architectures(const struct site *site);
 const struct codepage *site_codepage(const struct site *site);
 struct passwords *site_passwords(const struct site *site); /* null if bare */
 struct spool *site_spool(const struct site *site);         /* null if bare */

@@ -78,7 +78,7 @@ static bool find_type(struct directory_parser *parser, const char *word, unsigne
                     device->address);
         return true;
     }
-    device->type = name ? device_type_named(name) : NULL;
+    device->type = name ? device_type_among(parser->architectures, name) : NULL;
     if (!device->type || !(classes & (1U << device->type->class)))
         return parser_refuse(parser, word, expected);
     return true;
@@ -253,7 +253,7 @@ bool statement_tape(struct directory_parser *parser)
     struct device_statement device;
     if (!begin(parser, STATEMENT_TAPE, &device))
         return false;
-    device.type = device_type_named("3420");
+    device.type = device_type_among(parser->architectures, "3420");
     const char *name = words_next(&parser->words);
     if (name && !name_take(name, device.name))
         return parser_refuse(parser, name, "a tape's name of 1 to 8 letters or digits");

@@ -7,6 +7,7 @@
 #include "server/site/table.h"
 
 struct directory_parser {
+    architecture_list architectures;
     const char *path;
     unsigned line;
     const char *text; /* of the whole statement */

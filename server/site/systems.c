@@ -36,6 +36,7 @@ struct shelf {
 };
 
 struct systems {
+    architecture_list architectures;
     char *folder;
     const struct settings *settings;
     pthread_mutex_t writing; /* held over I/O, and taken before `lock` */
@@ -89,19 +90,26 @@ static void shelf_free(void *shelf)
     free(shelf);
 }
 
-static void load_file(void *shelf, const char *path, const char *stem)
+struct loading {
+    architecture_list architectures;
+    struct shelf shelf;
+};
+
+static void load_file(void *context, const char *path, const char *stem)
 {
+    struct loading *loading = context;
     struct named_system named = {0};
     if (!name_take(stem, named.name))
         return;
     struct buffer content = {0};
     struct error error;
     if (file_read(path, MOST_FILE_BYTES, &content, &error))
-        named.system = system_decode(buffer_text(&content), content.length, &error);
+        named.system =
+            system_decode(loading->architectures, buffer_text(&content), content.length, &error);
     if (!named.system)
         named.fault = memory_string(error.message);
     named.file_size = content.length;
-    shelf_put(shelf, &named);
+    shelf_put(&loading->shelf, &named);
     buffer_free(&content);
 }
 
@@ -113,18 +121,19 @@ static char *folder_of(const struct systems *systems, const char *user)
 
 static struct shelf load_shelf(const struct systems *systems, const char *user)
 {
-    struct shelf shelf = {0};
+    struct loading loading = {.architectures = systems->architectures};
     char *folder = folder_of(systems, user);
-    folder_visit(folder, SUFFIX, load_file, &shelf);
+    folder_visit(folder, SUFFIX, load_file, &loading);
     free(folder);
-    return shelf;
+    return loading.shelf;
 }
 
-struct systems *systems_open(const char *folder, const struct settings *settings,
-                             struct error *error)
+struct systems *systems_open(architecture_list architectures, const char *folder,
+                             const struct settings *settings, struct error *error)
 {
     struct systems *systems = memory_new(1, sizeof *systems);
     systems->folder = folder ? memory_string(folder) : NULL;
+    systems->architectures = architectures;
     systems->settings = settings;
     pthread_mutex_init(&systems->writing, NULL);
     pthread_mutex_init(&systems->lock, NULL);
@@ -133,7 +142,7 @@ struct systems *systems_open(const char *folder, const struct settings *settings
         if (strncmp(file->name, BUILTIN_PREFIX, strlen(BUILTIN_PREFIX)) != 0 ||
             !name_take(file->name + strlen(BUILTIN_PREFIX), named.name))
             continue;
-        named.system = system_decode(file->data, file->length, error);
+        named.system = system_decode(architectures, file->data, file->length, error);
         if (!named.system) {
             error_prefix(error, "the built-in system %s", named.name);
             systems_close(systems);

@@ -30,8 +30,8 @@ bool systems_remove(struct systems *systems, const char *user, const char *name,
                     struct error *error);
 
 /* For the site and its devices. Opening, reloading and holding block. The folder may be null. */
-struct systems *systems_open(const char *folder, const struct settings *settings,
-                             struct error *error);
+struct systems *systems_open(architecture_list architectures, const char *folder,
+                             const struct settings *settings, struct error *error);
 void systems_close(struct systems *systems);
 void systems_reload(struct systems *systems, struct buffer *warnings);
 void systems_hold(struct systems *systems, const char *user);

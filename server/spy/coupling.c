@@ -4,6 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/extension.h"
 #include "server/spy/definitions.h"
 #include "server/spy/gdb/gdb.h"
 #include "server/spy/panel/panel.h"
@@ -18,10 +19,14 @@ enum {
 
 struct coupling *coupling_create(struct vm *espion)
 {
+    static const struct spy_extension none = {0};
+    const struct spy_extension *extension = espion->objet->extension->spy;
     struct coupling *coupling = memory_new(1, sizeof *coupling);
 
     coupling->espion = espion;
     coupling->objet = espion->objet;
+    coupling->extension = extension ? extension : &none;
+    coupling->requests = request_table_create(coupling);
     coupling->monitor = true;
     coupling->request_at = MACHINE_NEVER;
     stops_start(&coupling->stops);
@@ -41,7 +46,7 @@ static void log_stores(struct coupling *coupling)
     coupling->stores_logged = stores;
 }
 
-void coupling_destroy(struct coupling *coupling)
+static void destroy(struct coupling *coupling)
 {
     if (!coupling)
         return;
@@ -53,10 +58,11 @@ void coupling_destroy(struct coupling *coupling)
     past_destroy(coupling);
     stops_disarm(coupling);
     stops_free(&coupling->stops);
-    free(coupling->trace.collected);
+    trace_collect(coupling, 0);
     draft_discard(coupling);
     definitions_free(coupling->definitions);
     profile_free(coupling->profile);
+    free(coupling->requests);
     free(coupling);
 }
 
@@ -65,7 +71,7 @@ bool coupling_remote(const struct coupling *coupling)
     return coupling->objet->user != coupling->espion->user;
 }
 
-enum coupling_mode coupling_mode(const struct coupling *coupling)
+static enum coupling_mode mode_of(const struct coupling *coupling)
 {
     if (!coupling || !coupling->objet_runs)
         return COUPLING_CONVERSING;
@@ -98,13 +104,13 @@ bool coupling_interrupt(struct coupling *coupling)
     return true;
 }
 
-void coupling_key_pressed(struct coupling *coupling)
+static void key_pressed(struct coupling *coupling)
 {
     if (!run_stop_at_interruption(coupling))
         coupling_interrupt(coupling);
 }
 
-void coupling_return_to_present(struct coupling *coupling)
+static void return_to_present(struct coupling *coupling)
 {
     if (vm_in_past(coupling->objet)) {
         history_return(coupling->objet->history);
@@ -120,7 +126,7 @@ void spy_halt(struct vm *objet, struct slice *slice)
     slice->needs_loop = true;
 }
 
-void coupling_objet_changed(struct coupling *coupling, const char *what)
+static void objet_changed(struct coupling *coupling, const char *what)
 {
     if (coupling_remote(coupling))
         spy_say(coupling, "THE OBJET WAS CHANGED BY %s", what);
@@ -134,7 +140,7 @@ static unsigned columns_of(const struct user *user)
     return port && port->ops->screen && port->ops->screen(port, &screen) ? screen.columns : 0;
 }
 
-void coupling_serve(struct coupling *coupling)
+static void serve(struct coupling *coupling)
 {
     coupling->columns = columns_of(coupling->espion->user);
     log_stores(coupling);
@@ -271,7 +277,7 @@ void spy_fail(struct coupling *coupling)
 }
 
 /* Of what was under way, only a GO is taken up again. */
-void coupling_state(struct vm *espion, struct state *state)
+static void save_or_restore(struct vm *espion, struct state *state)
 {
     if (state->loading)
         espion->coupling = coupling_create(espion);
@@ -280,15 +286,28 @@ void coupling_state(struct vm *espion, struct state *state)
 
     STATE_FIELD(state, running, 1);
     STATE_FIELD(state, coupling->monitor, 1);
-    STATE_FIELD(state, coupling->origin, 4);
+    machine_address_state(coupling->objet->machine, &coupling->origin, state);
     STATE_FIELD(state, coupling->numbinst, 8);
     STATE_FIELD(state, coupling->to_printer, 1);
     STATE_FIELD(state, coupling->request_at, 8);
     STATE_FIELD(state, coupling->leaving, 1);
     state_text(state, coupling->program, sizeof coupling->program);
-    stops_state(&coupling->stops, state);
-    trace_state(&coupling->trace, state);
+    stops_state(coupling, state);
+    trace_state(coupling, state);
     draft_state(coupling, state);
     if (state->loading && running && state_sound(state))
         run_go(coupling);
 }
+
+const struct debugger spy_debugger = {
+    .mode = mode_of,
+    .function = coupling_function,
+    .interrupt = coupling_interrupt,
+    .key_pressed = key_pressed,
+    .return_to_present = return_to_present,
+    .objet_changed = objet_changed,
+    .has_client = gdb_drives,
+    .serve = serve,
+    .destroy = destroy,
+    .state = save_or_restore,
+};

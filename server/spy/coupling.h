@@ -7,6 +7,7 @@
 #include <inttypes.h>
 
 #include "server/spy/activity.h"
+#include "server/spy/extension.h"
 #include "server/spy/spy.h"
 #include "server/spy/stops.h"
 #include "server/spy/trace.h"
@@ -31,10 +32,12 @@ enum halt {
 struct coupling {
     struct vm *espion;
     struct vm *objet;
+    const struct spy_extension *extension; /* of the OBJET's architecture */
+    struct request_type *requests;         /* SPY's and the extension's; the last has no name */
 
     /* What the user has chosen. */
     bool monitor;
-    uint32_t origin;
+    uint64_t origin;
     uint64_t numbinst; /* zero for FLOW */
     bool to_printer;
     char program[WORD_CAPACITY]; /* SYMBOLS; empty for none */
@@ -72,6 +75,10 @@ enum {
 
 struct coupling *coupling_create(struct vm *espion);
 
+/* Members of spy_debugger. */
+call_step coupling_function;
+bool coupling_interrupt(struct coupling *coupling);
+
 /* True if the OBJET is another user's. */
 bool coupling_remote(const struct coupling *coupling);
 
@@ -84,8 +91,7 @@ void coupling_freeze(struct coupling *coupling);
  */
 bool coupling_may_alter(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 
-/* One line of reply. A tab shows as a blank, and is where a line too wide for the terminal folds.
- */
+/* One line of reply. A line too wide for the terminal folds at its tab, which shows as a blank. */
 void spy_say(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
 
 /* One line of trace or history, which goes where PRINT says. */

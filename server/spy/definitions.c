@@ -232,7 +232,7 @@ void request_define(struct request *request)
         request_bad_operand(request, word, "A NAME OF UP TO 16 LETTERS AND DIGITS");
         return;
     }
-    const struct request_type *type = request_type_named(word);
+    const struct request_type *type = request_type_named(coupling, word);
     snprintf(name, sizeof name, "%s", word);
     if (type && strcmp(type->name, name) == 0)
         spy_refuse(coupling, "%s IS ONE OF SPY'S OWN REQUESTS: CHOOSE ANOTHER NAME", name);

@@ -97,7 +97,7 @@ void draft_state(struct coupling *coupling, struct state *state)
         return;
     if (!coupling->draft)
         coupling->draft = memory_new(1, sizeof *coupling->draft);
-    stop_state(&coupling->draft->stop, state);
+    stop_state(coupling, &coupling->draft->stop, state);
     state_text(state, coupling->draft->name, sizeof coupling->draft->name);
     state_buffer(state, &coupling->draft->lines);
     STATE_FIELD(state, coupling->draft->count, 4);

@@ -7,20 +7,34 @@ enum {
     FORM_LONGEST_ITEM = 256, /* ample but for X, C and I, which may be as long as storage */
 };
 
+/* A row of the table of forms. An architecture may add its own. */
+struct form_type {
+    char letter;
+    uint32_t usual; /* length; if zero, `measure` finds it */
+    uint32_t longest;
+    bool takes_declared; /* with no length given, a symbol's own applies */
+    void (*show)(const struct coupling *coupling, const uint8_t *bytes, size_t length,
+                 struct buffer *out);
+
+    /* If null, the bytes are an unsigned number. False if they hold none. */
+    bool (*integer)(const uint8_t *bytes, size_t length, int64_t *value);
+    uint32_t (*measure)(const struct machine *machine, struct place place);
+};
+
 struct form {
     char type;
     uint32_t length; /* of one item; an instruction has its own */
     uint32_t count;
 };
 
-/* False, having said nothing, if the word is no form. */
-bool form_parse(const char *word, struct form *form);
+/* False if the word is no form. It prints no message. */
+bool form_parse(const struct coupling *coupling, const char *word, struct form *form);
 
-/* What a symbol was declared as; with null, XL4. */
-struct form form_of_symbol(const struct symbol *symbol);
+/* What a symbol was declared as; with null, a word in hexadecimal. */
+struct form form_of_symbol(const struct coupling *coupling, const struct symbol *symbol);
 
-/* The form that a word, or with null the place's symbol, gives there. It says nothing. */
-bool form_for_place(const struct machine *machine, const char *word, const struct place *place,
+/* The form that a word gives there; with null, the place's symbol's. It prints no message. */
+bool form_for_place(const struct coupling *coupling, const char *word, const struct place *place,
                     struct form *form);
 
 /* The next word if there is one, or else the place's own form. False after a refusal. */
@@ -35,7 +49,5 @@ void form_show_beside(const struct coupling *coupling, const uint8_t *bytes, siz
                       struct buffer *out);
 
 /* The item as an integer. False if it is none: too long, or invalid decimal data. */
-bool form_integer(char type, const uint8_t *bytes, size_t length, int64_t *value);
-
-/* Appends the low `count` bits as ones and zeros. */
-void add_bits(struct buffer *out, uint64_t value, unsigned count);
+bool form_integer(const struct coupling *coupling, char type, const uint8_t *bytes, size_t length,
+                  int64_t *value);

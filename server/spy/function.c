@@ -94,7 +94,7 @@ static void couple_to_visited(struct call *call)
     const char *name = call->context;
     struct error error;
 
-    if (!target || target->fate != USER_STAYS) {
+    if (!target || user_is_leaving(target)) {
         user_log(spy, "SPY: %s IS REFUSED %s: USER NOT FOUND", spy->name, name);
         fail(call, "USER NOT FOUND");
         return;
@@ -115,7 +115,7 @@ static void couple_to_visited(struct call *call)
         user_tell(target, "YOUR MACHINE IS COUPLED TO THE ESPION OF %s", spy->name);
 }
 
-void function_spy(struct call *call)
+void coupling_function(struct call *call)
 {
     const char *word = words_next(&call->words);
     char name[NAME_CAPACITY];

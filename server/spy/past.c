@@ -3,8 +3,6 @@
 #include <inttypes.h>
 
 #include "emu/base/memory.h"
-#include "emu/s360/asm/disassemble.h"
-#include "emu/s360/debug/inspect.h"
 #include "server/site/settings.h"
 #include "server/spy/form.h"
 #include "server/spy/run.h"
@@ -53,17 +51,11 @@ bool past_start(struct coupling *coupling)
     return true;
 }
 
-static void stop_recording(struct vm *vm)
-{
-    history_destroy(vm->history);
-    vm->history = NULL;
-}
-
 void past_destroy(struct coupling *coupling)
 {
     history_return(coupling->objet->history);
     if (coupling->past && coupling->past->started_here && coupling_remote(coupling))
-        stop_recording(coupling->objet);
+        vm_forget_history(coupling->objet);
     free(coupling->past);
     coupling->past = NULL;
 }
@@ -88,7 +80,7 @@ enum halt past_report_arrival(struct coupling *coupling)
     struct past *past = past_of(coupling);
     struct machine *machine = coupling->objet->machine;
     bool same = past->present_cycles == machine_cycles(machine) && past->halt == HALT_PROBE;
-    bool ahead = past->hit.kind != PROBE_INTERRUPTION && !past->hit.by_channel;
+    bool ahead = past->hit.kind != PROBE_INTERRUPTION && !past->hit.by_device;
     bool stops = same && ahead && run_stops_at(coupling, &past->hit);
     if (stops) {
         coupling->hit = past->hit;
@@ -134,7 +126,7 @@ void request_record(struct request *request)
         return;
     }
     bool was_away = vm_in_past(coupling->objet);
-    stop_recording(coupling->objet);
+    vm_forget_history(coupling->objet);
     if (was_away) {
         run_abandon(coupling);
         coupling->halt = past_report_arrival(coupling);
@@ -252,11 +244,11 @@ struct who {
 static void add_instruction(const struct coupling *coupling, const struct history_change *change,
                             struct buffer *line)
 {
-    uint32_t address = change->hit.instruction;
-    buffer_printf(line, "AT %06X", address);
+    uint64_t address = change->hit.instruction;
+    buffer_printf(line, "AT %s", place_address(coupling, address).text);
     if (!symbols_line_at(coupling->objet->symbols, address)) {
         buffer_add_text(line, "   ");
-        disassemble(change->code, line);
+        instruction_add_source(coupling->objet->machine, address, change->code, line);
     }
     place_annotate(coupling, address, line);
 }
@@ -264,6 +256,7 @@ static void add_instruction(const struct coupling *coupling, const struct histor
 static void add_culprit(const struct coupling *coupling, const struct history_change *change,
                         struct buffer *line)
 {
+    const struct machine *machine = coupling->objet->machine;
     const struct probe_hit *hit = &change->hit;
     switch (change->cause) {
     case CAUSE_INSTRUCTION:
@@ -271,12 +264,13 @@ static void add_culprit(const struct coupling *coupling, const struct history_ch
         add_instruction(coupling, change, line);
         buffer_add_text(line, change->cause == CAUSE_DIAGNOSE ? "   (BY CP)" : "");
         break;
-    case CAUSE_CHANNEL:
+    case CAUSE_DEVICE:
         add_transfer(coupling, hit, line);
         break;
     case CAUSE_INTERRUPTION:
-        buffer_printf(line, "BY INTERRUPT %s, OLD PSW %016" PRIX64,
-                      condition_name(hit->interruption), hit->old_psw);
+        buffer_printf(line, "BY INTERRUPT %s, OLD %s %s",
+                      condition_name(coupling, hit->interruption), status_name(machine),
+                      status_text(machine, hit->old_status, STATUS_PACKED).text);
         break;
     case CAUSE_OUTSIDE:
         buffer_add_text(line, "FROM OUTSIDE: BY SPY, CP OR AN IPL");
@@ -343,10 +337,11 @@ static bool take_form(struct request *request, const struct place *place, struct
     if (!request_form(request, place, form))
         return false;
     *thorough = *thorough || words_accept(&request->words, "ALL");
-    uint8_t code[INSTRUCTION_MOST_BYTES] = {0};
+    uint8_t code[LONGEST_INSTRUCTION];
     if (form->type == 'I') {
-        place_read(request->machine, *place, code, 1);
-        *form = (struct form){.type = 'X', .length = instruction_length(code[0]), .count = 1};
+        place_read_instruction(request->machine, *place, code);
+        *form = (struct form){
+            .type = 'X', .length = instruction_shape(request->machine, code).length, .count = 1};
     }
     return request_ended(request);
 }
@@ -366,7 +361,7 @@ void request_who(struct request *request)
                    HISTORY_MOST_WATCHED);
         return;
     }
-    if (!place_check(coupling, place, (uint32_t)length) || !has_history(request))
+    if (!place_check(coupling, place, length) || !has_history(request))
         return;
     struct who *who = activity_start(coupling, &type, sizeof *who);
     if (!who)

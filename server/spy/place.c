@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "emu/s360/debug/inspect.h"
-
 enum {
     ANNOTATION_GAP = 3,
 };
@@ -45,7 +43,7 @@ static void take_suffixes(const struct symbols *symbols, struct spelling *spelli
     }
 }
 
-static void take_base(struct spelling *spelling)
+static void take_base(const struct register_set *bases, struct spelling *spelling)
 {
     char *open = strchr(spelling->text, '(');
     char *close = strchr(spelling->text, ')');
@@ -53,7 +51,8 @@ static void take_base(struct spelling *spelling)
     if (!open || !close || close < open || close[1])
         return;
     *close = '\0';
-    spelling->based = register_named(open + 1, &spelling->base);
+    spelling->based =
+        register_named(bases, open + 1, &spelling->base) && register_set_has(bases, spelling->base);
     *close = ')';
     if (spelling->based)
         *open = '\0';
@@ -97,7 +96,7 @@ static const char *current_program(const struct coupling *coupling)
 {
     if (coupling->program[0])
         return coupling->program;
-    uint32_t address = place_of_instruction(coupling->objet->machine).address;
+    uint64_t address = place_of_instruction(coupling->objet->machine).address;
     const struct symbol *near = symbols_near(coupling->objet->symbols, address);
     return near ? near->program : NULL;
 }
@@ -126,7 +125,7 @@ const struct symbol *place_symbol(struct coupling *coupling, const char *name)
 }
 
 /* The first statement from that line of the source on, in the current program if it has one. */
-static bool address_of_line(struct coupling *coupling, const char *digits, uint32_t *address)
+static bool address_of_line(struct coupling *coupling, const char *digits, uint64_t *address)
 {
     const struct symbols *symbols = coupling->objet->symbols;
     const char *program = current_program(coupling);
@@ -154,12 +153,13 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
                           struct place *place, bool *anchored)
 {
     uint64_t number;
+    bool virtual;
 
     *place = (struct place){0};
-    if (!symbolic && word_hex(term, UINT32_MAX, &number)) {
+    if (!symbolic && address_read(coupling->objet->machine, term, &number, &virtual)) {
         if (symbols_find(coupling->objet->symbols, NULL, term, NULL))
             spy_say(coupling, "%s IS TAKEN AS HEXADECIMAL: THE SYMBOL IS %s.S", term, term);
-        place->address = (uint32_t)number;
+        *place = (struct place){.address = number, .virtual = virtual};
         return true;
     }
     *anchored = true;
@@ -204,19 +204,20 @@ static bool evaluate_terms(struct coupling *coupling, struct spelling *spelling,
 bool place_parse(struct coupling *coupling, const char *word, struct place *place)
 {
     const struct machine *machine = coupling->objet->machine;
+    unsigned bases = machine_architecture(machine)->base_registers;
     struct spelling spelling = {0};
     bool anchored = false;
 
     snprintf(spelling.text, sizeof spelling.text, "%s", word);
     take_suffixes(coupling->objet->symbols, &spelling);
-    take_base(&spelling);
+    take_base(register_set_at(machine, bases), &spelling);
     *place = (struct place){0};
     if (!evaluate_terms(coupling, &spelling, place, &anchored))
         return false;
     if (spelling.based) {
-        uint32_t base = (uint32_t)machine_register(machine, REGISTER_GPR, spelling.base);
-        place->address = place_wrap(machine, place->address + base);
-        place->virtual = machine_translating(machine);
+        uint64_t base = machine_register(machine, bases, spelling.base);
+        place->address = address_in_word(machine, address_as_word(machine, place->address) + base);
+        place->virtual = machine_status(machine).translating;
     } else if (place->symbol && place->symbol->kind == SYMBOL_FIELD) {
         return spy_refuse(coupling, "%s LIES IN THE DSECT %s: NAME ITS BASE REGISTER, AS IN %s(3)",
                           place->symbol->name, place->symbol->section, place->symbol->name);
@@ -226,13 +227,17 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
     } else if (spelling.relative || (!spelling.absolute && !anchored)) {
         place->address += coupling->origin;
     }
-    if (strchr(word, '-') && (int32_t)place->address < 0 && !spelling.virtual && !place->virtual) {
+    place->address &= address_highest(machine);
+    bool negative = place->address > address_highest(machine) / 2;
+    if (strchr(word, '-') && negative && !spelling.virtual && !place->virtual) {
         return spy_refuse(
             coupling,
             "%s IS A DIFFERENCE, AND BELOW ZERO: FOR A RANGE GIVE TWO ADDRESSES, OR A FORM", word);
     }
-    if (spelling.virtual && machine_configuration(machine)->model == MODEL_360)
-        return spy_refuse(coupling, "A MODEL 360 HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V");
+    const struct model *model = machine_configuration(machine)->model;
+    if (spelling.virtual && !model->translates)
+        return spy_refuse(coupling, "A MODEL %s HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V",
+                          model->name);
     place->virtual = spelling.virtual || (place->virtual && !spelling.absolute);
     return true;
 }
@@ -261,7 +266,7 @@ bool request_value(struct request *request, uint64_t *value)
     if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value))
         return request_hex(request, UINT32_MAX, value);
     bool given = request_place(request, &place);
-    *value = place.address;
+    *value = address_as_word(request->machine, place.address);
     return given;
 }
 
@@ -270,63 +275,44 @@ bool request_place_of_code(struct request *request, struct place *place)
     if (!request_place(request, place) || !request_ended(request))
         return false;
     return place->address % 2 == 0 ||
-           spy_refuse(request->coupling, "%06X IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
-                      place->address);
+           spy_refuse(request->coupling, "%s IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
+                      address_text(request->machine, place->address).text);
 }
 
-struct place place_of_program(const struct machine *machine, uint32_t address)
+struct place place_of_program(const struct machine *machine, uint64_t address)
 {
-    return (struct place){.address = address, .virtual = machine_translating(machine)};
+    return (struct place){.address = address, .virtual = machine_status(machine).translating};
 }
 
 struct place place_of_instruction(const struct machine *machine)
 {
-    return place_of_program(machine, (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0));
+    return place_of_program(machine, machine_status(machine).address);
 }
 
-struct place place_after(struct place place, uint32_t offset)
+struct place place_after(struct place place, uint64_t offset)
 {
     return (struct place){.address = place.address + offset, .virtual = place.virtual};
 }
 
-uint32_t place_wrap(const struct machine *machine, uint32_t word)
-{
-    bool wide = inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0)).wide;
-
-    return wide ? word : word & ADDRESS_MASK;
-}
-
-bool place_real(const struct machine *machine, struct place place, uint32_t *real)
-{
-    *real = place.address;
-    return !place.virtual || machine_translate(machine, place.address, real);
-}
-
-static uint32_t piece_at(struct place place, size_t left)
-{
-    uint32_t room = SMALLEST_PAGE - place.address % SMALLEST_PAGE;
-
-    return left < room ? (uint32_t)left : room;
-}
-
-bool place_check(struct coupling *coupling, struct place place, uint32_t length)
+bool place_check(struct coupling *coupling, struct place place, uint64_t length)
 {
     const struct machine *machine = coupling->objet->machine;
 
     while (length > 0) {
-        uint32_t piece = piece_at(place, length);
-        uint32_t real;
-        uint8_t byte;
+        size_t piece = machine_page_part(machine, place.address, length);
+        uint64_t real;
 
-        if (!place_real(machine, place, &real)) {
+        if (!machine_locate(machine, place.address, place.virtual, &real)) {
             return spy_refuse(coupling,
-                              "VIRTUAL ADDRESS %06X DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
+                              "VIRTUAL ADDRESS %s DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
                               "IN, OR GIVE A REAL ADDRESS",
-                              place.address);
+                              place_address(coupling, place.address).text);
         }
-        if (!machine_read(machine, real, &byte, 1)) {
-            return spy_refuse(coupling, "ADDRESS %06X IS OUTSIDE THE OBJET, WHICH ENDS AT %06X",
-                              real, machine_configuration(machine)->storage_size - 1);
+        if (!machine_has(machine, real, 1)) {
+            return spy_refuse(
+                coupling, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s",
+                place_address(coupling, real).text,
+                place_address(coupling, machine_configuration(machine)->storage_size - 1).text);
         }
         place = place_after(place, piece);
         length -= piece;
@@ -334,11 +320,11 @@ bool place_check(struct coupling *coupling, struct place place, uint32_t length)
     return true;
 }
 
-bool place_check_range(struct coupling *coupling, struct place from, uint32_t last)
+bool place_check_range(struct coupling *coupling, struct place from, uint64_t last)
 {
     if (last < from.address) {
-        return spy_refuse(coupling, "THE RANGE ENDS BEFORE %06X: GIVE THE LOWER ADDRESS FIRST",
-                          from.address);
+        return spy_refuse(coupling, "THE RANGE ENDS BEFORE %s: GIVE THE LOWER ADDRESS FIRST",
+                          place_address(coupling, from.address).text);
     }
     return place_check(coupling, from, last - from.address) &&
            place_check(coupling, place_after(from, last - from.address), 1);
@@ -346,37 +332,42 @@ bool place_check_range(struct coupling *coupling, struct place from, uint32_t la
 
 bool place_read(const struct machine *machine, struct place place, void *bytes, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        uint32_t piece = piece_at(place, length - done);
-        uint32_t real;
-
-        if (!place_real(machine, place, &real) ||
-            !machine_read(machine, real, (uint8_t *)bytes + done, piece))
-            return false;
-        place = place_after(place, piece);
-        done += piece;
-    }
-    return true;
+    return machine_fetch(machine, place.address, place.virtual, bytes, length);
 }
 
 bool place_read_instruction(const struct machine *machine, struct place place, uint8_t *code)
 {
-    memset(code, 0, INSTRUCTION_MOST_BYTES);
-    return place_read(machine, place, code, 1) &&
-           place_read(machine, place, code, instruction_length(code[0]));
+    return instruction_fetch(machine, place.address, place.virtual, code);
 }
 
 void place_write(struct machine *machine, struct place place, const void *bytes, size_t length)
 {
     for (size_t done = 0; done < length;) {
-        uint32_t piece = piece_at(place, length - done);
-        uint32_t real;
+        size_t piece = machine_page_part(machine, place.address, length - done);
+        uint64_t real;
 
-        if (place_real(machine, place, &real))
+        if (machine_locate(machine, place.address, place.virtual, &real))
             machine_write(machine, real, (const uint8_t *)bytes + done, piece);
         place = place_after(place, piece);
         done += piece;
     }
+}
+
+struct phrase place_address(const struct coupling *coupling, uint64_t address)
+{
+    return address_text(coupling->objet->machine, address);
+}
+
+struct phrase place_text(const struct coupling *coupling, uint64_t address, bool virtual)
+{
+    return phrase_of("%s%s", place_address(coupling, address).text, virtual ? ".V" : "");
+}
+
+bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out)
+{
+    const struct vm *objet = coupling->objet;
+    return symbols_describe(objet->symbols, address, machine_architecture(objet->machine)->unit,
+                            out);
 }
 
 void source_add(const struct source_line *source, struct buffer *line)
@@ -387,14 +378,14 @@ void source_add(const struct source_line *source, struct buffer *line)
             buffer_add_byte(line, (uint8_t)*at);
 }
 
-void place_annotate(const struct coupling *coupling, uint32_t address, struct buffer *line)
+void place_annotate(const struct coupling *coupling, uint64_t address, struct buffer *line)
 {
     const struct symbols *symbols = coupling->objet->symbols;
     const struct source_line *source = symbols_line_at(symbols, address);
 
     if (symbols_near(symbols, address)) {
         buffer_fill(line, ' ', ANNOTATION_GAP);
-        symbols_describe(symbols, address, line);
+        place_add_name(coupling, address, line);
     }
     if (source) {
         buffer_fill(line, ' ', ANNOTATION_GAP - 1);

@@ -1,19 +1,11 @@
-/* Addresses in the OBJET, as the user writes them and as SPY shows them. Looking leaves no trace.
- */
+/* Addresses in the OBJET, as the user writes them and as SPY shows them. */
 #pragma once
 
 #include "emu/asm/symbols.h"
 #include "server/spy/request.h"
 
-enum {
-    PLACE_OF_CSW = 0x40,
-    PLACE_OF_CAW = 0x48,
-    SMALLEST_PAGE = 0x800,
-    ADDRESS_MASK = 0xFFFFFF,
-};
-
 struct place {
-    uint32_t address;
+    uint64_t address;
     bool virtual;
     const struct symbol *symbol; /* if a name stood alone; lasts only as long as the request */
 };
@@ -30,27 +22,30 @@ bool request_value(struct request *request, uint64_t *value);
 const struct symbol *place_symbol(struct coupling *coupling, const char *name);
 
 /* An address as the OBJET's program would now mean it: virtual if translation is on. */
-struct place place_of_program(const struct machine *machine, uint32_t address);
+struct place place_of_program(const struct machine *machine, uint64_t address);
 struct place place_of_instruction(const struct machine *machine);
-struct place place_after(struct place place, uint32_t offset);
-
-/* The address in a word: its low 24 bits, unless the PSW asks for 32. */
-uint32_t place_wrap(const struct machine *machine, uint32_t word);
+struct place place_after(struct place place, uint64_t offset);
 
 /* Refuses, and returns false, unless all those bytes exist. */
-bool place_check(struct coupling *coupling, struct place place, uint32_t length);
-bool place_check_range(struct coupling *coupling, struct place from, uint32_t last);
+bool place_check(struct coupling *coupling, struct place place, uint64_t length);
+bool place_check_range(struct coupling *coupling, struct place from, uint64_t last);
 
-/* These say nothing. */
-bool place_real(const struct machine *machine, struct place place, uint32_t *real);
+/* These print no message when they fail, and leave no trace in the OBJET. */
 bool place_read(const struct machine *machine, struct place place, void *bytes, size_t length);
 bool place_read_instruction(const struct machine *machine, struct place place, uint8_t *code);
 
 /* After place_check and coupling_may_alter. */
 void place_write(struct machine *machine, struct place place, const void *bytes, size_t length);
 
+/* "012008"; and with ".V" if it is virtual. */
+struct phrase place_address(const struct coupling *coupling, uint64_t address);
+struct phrase place_text(const struct coupling *coupling, uint64_t address, bool virtual);
+
+/* Appends "LOOP" or "LOOP+1C". False, with nothing added, if the address has no name. */
+bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out);
+
 /* Appends the name and the source statement of an address, after some blanks, if it has any. */
-void place_annotate(const struct coupling *coupling, uint32_t address, struct buffer *line);
+void place_annotate(const struct coupling *coupling, uint64_t address, struct buffer *line);
 
 /* Appends "12: LOOP AP TOTAL,PRICE": the line's number, and its fields with one blank between. */
 void source_add(const struct source_line *source, struct buffer *line);

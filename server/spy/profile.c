@@ -6,12 +6,10 @@
 #include "emu/base/memory.h"
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
+#include "server/spy/run.h"
 
 enum {
-    PAGES = MACHINE_MOST_STORAGE / MACHINE_PAGE_SIZE,
     HALFWORDS = MACHINE_PAGE_SIZE / 2,
-    OPCODE_SVC = 0x0A,
-    OPCODE_PREFIX = 0xB2, /* the second byte tells which */
     BYTE_VALUES = 256,
     USUAL_BARS = 10,
     MOST_BARS = 500,
@@ -23,10 +21,14 @@ struct profile {
     bool running;
     uint64_t total;
     uint64_t elsewhere;
-    uint64_t opcodes[2 * BYTE_VALUES]; /* by first byte; then those with the prefix, by second */
-    uint64_t svcs[BYTE_VALUES];
-    uint64_t *pages[PAGES]; /* a count for each halfword */
+    uint64_t *opcodes[BYTE_VALUES]; /* by the high byte, if there were any, and then the low */
+    uint64_t services[BYTE_VALUES];
+    struct page {
+        uint64_t number;
+        uint64_t *counts;        /* one for each halfword */
+    } pages[PROFILE_MOST_PAGES]; /* in order */
     size_t page_count;
+    size_t latest; /* the index of the page that was last counted in */
 };
 
 bool profile_running(const struct profile *profile)
@@ -36,35 +38,71 @@ bool profile_running(const struct profile *profile)
 
 void profile_free(struct profile *profile)
 {
-    for (size_t i = 0; profile && i < PAGES; i++)
-        free(profile->pages[i]);
+    for (size_t i = 0; profile && i < profile->page_count; i++)
+        free(profile->pages[i].counts);
+    for (size_t i = 0; profile && i < BYTE_VALUES; i++)
+        free(profile->opcodes[i]);
     free(profile);
 }
 
-void profile_note(struct profile *profile, uint32_t address, const uint8_t *instruction)
+/* Where the page is, or would be. */
+static size_t index_of(const struct profile *profile, uint64_t number)
 {
-    uint32_t page = address / MACHINE_PAGE_SIZE;
+    size_t low = 0;
+    size_t high = profile->page_count;
 
-    profile->total++;
-    profile->opcodes[instruction[0] == OPCODE_PREFIX ? BYTE_VALUES + instruction[1]
-                                                     : instruction[0]]++;
-    if (instruction[0] == OPCODE_SVC)
-        profile->svcs[instruction[1]]++;
-    if (page < PAGES && !profile->pages[page] && profile->page_count < PROFILE_MOST_PAGES) {
-        profile->pages[page] = memory_new(HALFWORDS, sizeof(uint64_t));
-        profile->page_count++;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (profile->pages[middle].number < number)
+            low = middle + 1;
+        else
+            high = middle;
     }
-    if (page < PAGES && profile->pages[page])
-        profile->pages[page][address % MACHINE_PAGE_SIZE / 2]++;
-    else
-        profile->elsewhere++;
+    return low;
 }
 
-static uint64_t count_at(const struct profile *profile, uint32_t address)
+static bool holds(const struct profile *profile, size_t index, uint64_t number)
 {
-    const uint64_t *page = profile->pages[address / MACHINE_PAGE_SIZE % PAGES];
+    return index < profile->page_count && profile->pages[index].number == number;
+}
 
-    return page ? page[address % MACHINE_PAGE_SIZE / 2] : 0;
+/* The counter of an address. Past the limit on pages, all new ones share `elsewhere`. */
+static uint64_t *counter_at(struct profile *profile, uint64_t address)
+{
+    uint64_t number = address / MACHINE_PAGE_SIZE;
+
+    if (!holds(profile, profile->latest, number))
+        profile->latest = index_of(profile, number);
+    struct page *page = &profile->pages[profile->latest];
+    if (!holds(profile, profile->latest, number)) {
+        if (profile->page_count == PROFILE_MOST_PAGES)
+            return &profile->elsewhere;
+        memmove(page + 1, page, (profile->page_count++ - profile->latest) * sizeof *page);
+        *page = (struct page){number, memory_new(HALFWORDS, sizeof *page->counts)};
+    }
+    return &page->counts[address % MACHINE_PAGE_SIZE / 2];
+}
+
+void profile_note(struct profile *profile, uint64_t address, struct instruction_shape shape)
+{
+    uint64_t **opcodes = &profile->opcodes[shape.opcode / BYTE_VALUES];
+
+    profile->total++;
+    if (!*opcodes)
+        *opcodes = memory_new(BYTE_VALUES, sizeof **opcodes);
+    (*opcodes)[shape.opcode % BYTE_VALUES]++;
+    if (shape.service != NO_SERVICE)
+        profile->services[shape.service]++;
+    ++*counter_at(profile, address);
+}
+
+static uint64_t count_at(const struct profile *profile, uint64_t address)
+{
+    size_t index = index_of(profile, address / MACHINE_PAGE_SIZE);
+
+    if (!holds(profile, index, address / MACHINE_PAGE_SIZE))
+        return 0;
+    return profile->pages[index].counts[address % MACHINE_PAGE_SIZE / 2];
 }
 
 /* The largest few of all the bars that it is offered, largest first. */
@@ -121,54 +159,58 @@ static void draw(struct coupling *coupling, struct chart *chart, const char *tit
 /* What lies under one label; or, where there is none, instructions in a row that ran as often. */
 struct stretch {
     const struct symbol *label;
-    uint32_t first;
-    uint32_t last;
+    uint64_t first;
+    uint64_t last;
     uint64_t each;
     uint64_t count;
 };
 
-static void offer_stretch(struct chart *chart, const struct stretch *stretch)
+static void offer_stretch(const struct coupling *coupling, struct chart *chart,
+                          const struct stretch *stretch)
 {
     if (stretch->label)
         offer(chart, stretch->count, "%s", stretch->label->name);
     else if (stretch->first == stretch->last)
-        offer(chart, stretch->count, "%06X", stretch->first);
+        offer(chart, stretch->count, "%s", place_address(coupling, stretch->first).text);
     else
-        offer(chart, stretch->count, "%06X-%06X", stretch->first, stretch->last);
+        offer(chart, stretch->count, "%s-%s", place_address(coupling, stretch->first).text,
+              place_address(coupling, stretch->last).text);
 }
 
 static void chart_addresses(const struct coupling *coupling, struct chart *chart)
 {
     const struct profile *profile = coupling->profile;
+    unsigned longest = machine_architecture(coupling->objet->machine)->longest_instruction;
     struct stretch stretch = {0};
 
-    for (uint32_t address = 0; address < MACHINE_MOST_STORAGE; address += 2) {
-        if (!profile->pages[address / MACHINE_PAGE_SIZE]) {
-            address += MACHINE_PAGE_SIZE - 2;
-            continue;
-        }
-        uint64_t count = count_at(profile, address);
+    for (size_t i = 0; i < profile->page_count * HALFWORDS; i++) {
+        const struct page *page = &profile->pages[i / HALFWORDS];
+        uint64_t address = page->number * MACHINE_PAGE_SIZE + i % HALFWORDS * 2;
+        uint64_t count = page->counts[i % HALFWORDS];
         if (count == 0)
             continue;
         const struct symbol *label = symbols_near(coupling->objet->symbols, address);
-        bool follows = count == stretch.each && address - stretch.last <= INSTRUCTION_MOST_BYTES;
+        bool follows = count == stretch.each && address - stretch.last <= longest;
         if (label != stretch.label || (!label && !follows)) {
-            offer_stretch(chart, &stretch);
+            offer_stretch(coupling, chart, &stretch);
             stretch = (struct stretch){.label = label, .first = address, .each = count};
         }
         stretch.last = address;
         stretch.count += count;
     }
-    offer_stretch(chart, &stretch);
+    offer_stretch(coupling, chart, &stretch);
     offer(chart, profile->elsewhere, "ELSEWHERE");
 }
 
-static void chart_opcodes(const struct profile *profile, struct chart *chart)
+static void chart_opcodes(const struct coupling *coupling, struct chart *chart)
 {
-    for (unsigned i = 0; i < COUNT_OF(profile->opcodes); i++) {
-        unsigned code = i < BYTE_VALUES ? i : OPCODE_PREFIX << 8 | (i - BYTE_VALUES);
-        const struct opcode *opcode = opcode_with_code((uint16_t)code);
-        offer(chart, profile->opcodes[i], "%-5s %02X", opcode ? opcode->mnemonic : "?", code);
+    for (unsigned code = 0; code <= UINT16_MAX; code++) {
+        const uint64_t *counts = coupling->profile->opcodes[code / BYTE_VALUES];
+        if (!counts)
+            continue;
+        const char *name =
+            machine_architecture(coupling->objet->machine)->opcode_name((uint16_t)code);
+        offer(chart, counts[code % BYTE_VALUES], "%-5s %02X", name ? name : "?", code);
     }
 }
 
@@ -208,7 +250,8 @@ static enum progress step_unused(struct coupling *coupling, void *context, struc
         if (unused->found == 1)
             spy_print(coupling, "NEVER EXECUTED");
         source_add(line, &text);
-        spy_print(coupling, "  %06X   %s", line->address, buffer_text(&text));
+        spy_print(coupling, "  %s   %s", place_address(coupling, line->address).text,
+                  buffer_text(&text));
         buffer_free(&text);
     }
     return PROGRESS_MORE;
@@ -226,16 +269,17 @@ static void list_unused(struct coupling *coupling, size_t most)
 static void show(struct coupling *coupling, size_t most)
 {
     const struct profile *profile = coupling->profile;
+    const char *service = condition_name(coupling, INTERRUPTION_SVC);
     struct chart chart = {.bars = memory_new(most, sizeof *chart.bars), .most = most};
 
     spy_print(coupling, "PROFILE OF %" PRIu64 " INSTRUCTIONS", profile->total);
     chart_addresses(coupling, &chart);
     draw(coupling, &chart, coupling->objet->symbols ? "ROUTINE" : "ADDRESS");
-    chart_opcodes(profile, &chart);
+    chart_opcodes(coupling, &chart);
     draw(coupling, &chart, "OPCODE");
     for (unsigned i = 0; i < BYTE_VALUES; i++)
-        offer(&chart, profile->svcs[i], "SVC %u", i);
-    draw(coupling, &chart, "SVC");
+        offer(&chart, profile->services[i], "%s %u", service, i);
+    draw(coupling, &chart, service);
     free(chart.bars);
     if (coupling->objet->symbols)
         list_unused(coupling, most);

@@ -11,4 +11,4 @@ enum {
 bool profile_running(const struct profile *profile);
 void profile_free(struct profile *profile);
 
-void profile_note(struct profile *profile, uint32_t address, const uint8_t *instruction);
+void profile_note(struct profile *profile, uint64_t address, struct instruction_shape shape);

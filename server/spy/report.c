@@ -1,35 +1,24 @@
 /* The words in which SPY tells why the OBJET stopped. */
-#include "emu/s360/asm/disassemble.h"
 #include "server/spy/place.h"
 #include "server/spy/run.h"
 
-enum {
-    PRIVILEGED_OPERATION = 2,
-    CODE_SHIFT = 32, /* in a basic PSW */
-    LENGTH_SHIFT = 30,
-};
-
-/* What a program interruption leaves as it is: the masks, key and state, and the condition. */
-#define PSW_KEPT UINT64_C(0xFFFF00003F000000)
-
-const char *condition_name(unsigned condition)
+const char *condition_name(const struct coupling *coupling, unsigned condition)
 {
-    static const char *const names[CONDITIONS] = {"EXTERNAL", "SVC", "PROGRAM",
-                                                  "MACHECK",  "I/O", "PRIVOP"};
-
-    return names[condition];
+    if (condition == CONDITION_PRIVOP)
+        return "PRIVOP";
+    return machine_architecture(coupling->objet->machine)->interruptions[condition].name;
 }
 
-void add_opcode(struct buffer *line, uint32_t code)
+void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t code)
 {
-    const struct opcode *opcode = opcode_with_code((uint16_t)code);
+    const char *name = machine_architecture(coupling->objet->machine)->opcode_name((uint16_t)code);
 
-    buffer_printf(line, "%02X (%-4s)", code, opcode ? opcode->mnemonic : "?");
+    buffer_printf(line, "%02" PRIX64 " (%-4s)", code, name ? name : "?");
 }
 
-static void say_at(struct coupling *coupling, struct buffer *line, uint32_t address, bool virtual)
+static void say_at(struct coupling *coupling, struct buffer *line, uint64_t address, bool virtual)
 {
-    buffer_printf(line, " AT %06X%s", address, virtual ? ".V" : "");
+    buffer_printf(line, " AT %s", place_text(coupling, address, virtual).text);
     place_annotate(coupling, address, line);
     spy_say(coupling, "%s", buffer_text(line));
     buffer_free(line);
@@ -37,8 +26,11 @@ static void say_at(struct coupling *coupling, struct buffer *line, uint32_t addr
 
 void add_transfer(const struct coupling *coupling, const struct probe_hit *hit, struct buffer *line)
 {
-    buffer_printf(line, "AT %06X   A CCW: BY CHANNEL, DEVICE %03X", hit->ccw, hit->device);
-    place_annotate(coupling, hit->ccw, line);
+    const char *transfer = machine_architecture(coupling->objet->machine)->devices.transfer;
+
+    buffer_printf(line, "AT %s   %s, DEVICE %03X", place_address(coupling, hit->command).text,
+                  transfer, hit->device);
+    place_annotate(coupling, hit->command, line);
 }
 
 static void report_reference(struct coupling *coupling, const struct probe *probe,
@@ -46,8 +38,9 @@ static void report_reference(struct coupling *coupling, const struct probe *prob
 {
     struct buffer line = {0};
 
-    buffer_printf(&line, "STOP REFERENCE %06X %06X", probe->from, probe->to);
-    if (!hit->by_channel) {
+    buffer_printf(&line, "STOP REFERENCE %s %s", place_address(coupling, probe->from).text,
+                  place_address(coupling, probe->to).text);
+    if (!hit->by_device) {
         say_at(coupling, &line, hit->instruction, false);
         return;
     }
@@ -59,7 +52,8 @@ static void report_reference(struct coupling *coupling, const struct probe *prob
 
 void report_at(const struct coupling *coupling, const struct stop *stop, struct buffer *line)
 {
-    buffer_printf(line, "AT %06X %02" PRIu64, stop->probe.from, stop->hits);
+    buffer_printf(line, "AT %s %02" PRIu64, place_address(coupling, stop->probe.from).text,
+                  stop->hits);
     place_annotate(coupling, stop->probe.from, line);
 }
 
@@ -80,7 +74,7 @@ void report_stop(struct coupling *coupling, const struct stop *stop, const struc
         break;
     case STOP_INSTRUCTION:
         buffer_add_text(&line, "STOP INSTRUCTION: ");
-        add_opcode(&line, stop->probe.from);
+        add_opcode(coupling, &line, stop->probe.from);
         say_at(coupling, &line, hit->instruction, false);
         break;
     case STOP_REFERENCE:
@@ -94,21 +88,18 @@ static void describe_privileged(const struct coupling *coupling, const struct pr
                                 struct buffer *line)
 {
     const struct machine *machine = coupling->objet->machine;
-    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
-    uint8_t code[INSTRUCTION_MOST_BYTES];
+    const struct architecture *architecture = machine_architecture(machine);
+    struct machine_status status = architecture->status_if_refused
+                                       ? architecture->status_if_refused(machine)
+                                       : machine_status(machine);
+    uint8_t code[LONGEST_INSTRUCTION];
 
-    place_read_instruction(machine, place_of_instruction(machine), code);
-    uint64_t length = instruction_length(code[0]);
-    if (inspect_psw(machine, psw).extended) {
-        psw += length;
-    } else {
-        psw = (psw & PSW_KEPT) | (uint64_t)PRIVILEGED_OPERATION << CODE_SHIFT |
-              length / 2 << LENGTH_SHIFT | ((hit->instruction + length) & ADDRESS_MASK);
-    }
-    buffer_printf(line, "PRIVILEGED OPERATION IN %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
+    buffer_printf(line, "PRIVILEGED OPERATION IN %s",
+                  status_text(machine, status, STATUS_SPACED).text);
     if (!coupling->trace.on) {
+        place_read_instruction(machine, place_of_instruction(machine), code);
         buffer_add_text(line, "   ");
-        disassemble(code, line);
+        instruction_add_source(machine, hit->instruction, code, line);
         place_annotate(coupling, hit->instruction, line);
     }
 }
@@ -117,31 +108,32 @@ static void add_cause(const struct coupling *coupling, const struct probe_hit *h
                       struct buffer *line)
 {
     const struct machine *machine = coupling->objet->machine;
+    struct buffer cause = {0};
+    uint64_t address;
+    bool placed = machine_architecture(machine)->add_cause(machine, hit, &cause, &address);
 
-    if (hit->interruption == INTERRUPTION_PROGRAM) {
-        uint32_t address = inspect_exception(machine).instruction;
-        buffer_printf(line, "   %s AT %06X", inspect_exception_name(hit->code), address);
+    if (cause.length > 0)
+        buffer_printf(line, "   %s", buffer_text(&cause));
+    if (placed)
         place_annotate(coupling, address, line);
-    } else if (hit->interruption == INTERRUPTION_SVC) {
-        buffer_printf(line, "   SVC %u", hit->code);
-        place_annotate(coupling, inspect_psw(machine, hit->old_psw).address - 2, line);
-    } else if (inspect_psw(machine, hit->old_psw).extended) {
-        buffer_printf(line, "   CODE %04X", hit->code);
-    }
+    buffer_free(&cause);
 }
 
 static void describe_interruption(const struct coupling *coupling, const struct probe_hit *hit,
                                   struct buffer *line)
 {
-    const char *name = condition_name(hit->interruption);
+    const struct machine *machine = coupling->objet->machine;
+    struct interruption_names names =
+        machine_architecture(machine)->interruptions[hit->interruption];
 
     if (coupling->monitor) {
-        buffer_printf(line, "***INTERRUPT**** %s OLD PSW %016" PRIX64 " - NEW PSW %016" PRIX64,
-                      hit->interruption == INTERRUPTION_IO ? "INPUT/OUTPUT" : name, hit->old_psw,
-                      machine_register(coupling->objet->machine, REGISTER_PSW, 0));
+        buffer_printf(
+            line, "***INTERRUPT**** %s OLD %s %s - NEW %s %s", names.in_full, status_name(machine),
+            status_text(machine, hit->old_status, STATUS_PACKED).text, status_name(machine),
+            status_text(machine, machine_status(machine), STATUS_PACKED).text);
     } else {
-        buffer_printf(line, "INTERRUPT %s AT %08X %08X", name, (uint32_t)(hit->old_psw >> 32),
-                      (uint32_t)hit->old_psw);
+        buffer_printf(line, "INTERRUPT %s AT %s", names.name,
+                      status_text(machine, hit->old_status, STATUS_SPACED).text);
     }
     add_cause(coupling, hit, line);
 }
@@ -160,11 +152,10 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
     }
     if (interruption && directive.trace && coupling->monitor && coupling->trace.on &&
         !coupling->trace.fast) {
-        trace_psw_changes(coupling, hit->old_psw,
-                          machine_register(coupling->objet->machine, REGISTER_PSW, 0));
+        trace_status_changes(coupling, hit->old_status, machine_status(coupling->objet->machine));
     }
     if (stops && interruption && coupling->monitor)
-        spy_say(coupling, "STOP ON INTERRUPT %s", condition_name(hit->interruption));
+        spy_say(coupling, "STOP ON INTERRUPT %s", condition_name(coupling, hit->interruption));
     else if (stops && (!directive.trace || coupling->to_printer))
         spy_say(coupling, "SPY ENTERED");
 }
@@ -191,17 +182,18 @@ void report_position(struct coupling *coupling, const char *words)
 {
     const struct machine *machine = coupling->objet->machine;
     struct place place = place_of_instruction(machine);
-    uint8_t code[INSTRUCTION_MOST_BYTES];
+    uint8_t code[LONGEST_INSTRUCTION];
     struct buffer line = {0};
 
-    buffer_printf(&line, "%s AT %06X%s", words, place.address, place.virtual ? ".V" : "");
-    if (inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0)).wait) {
+    buffer_printf(&line, "%s AT %s", words,
+                  place_text(coupling, place.address, place.virtual).text);
+    if (machine_status(machine).waiting) {
         buffer_add_text(&line, "   IN THE WAIT STATE");
     } else if (symbols_line_at(coupling->objet->symbols, place.address)) {
         place_annotate(coupling, place.address, &line);
     } else if (place_read_instruction(machine, place, code)) {
         buffer_add_text(&line, "   ");
-        disassemble(code, &line);
+        instruction_add_source(machine, place.address, code, &line);
     }
     spy_say(coupling, "%s", buffer_text(&line));
     buffer_free(&line);
@@ -210,22 +202,18 @@ void report_position(struct coupling *coupling, const char *words)
 static void report_interruption_loop(struct coupling *coupling)
 {
     const struct machine *machine = coupling->objet->machine;
-    struct inspected_exception first = inspect_exception(machine);
-    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
+    struct exception first = machine_architecture(machine)->latest_exception(machine);
     struct buffer line = {0};
 
-    spy_say(coupling, "PROGRAM INTERRUPTION LOOP, PSW = %08X %08X", (uint32_t)(psw >> 32),
-            (uint32_t)psw);
-    buffer_printf(&line, "IT BEGAN WITH %s", inspect_exception_name(first.code));
+    spy_say(coupling, "PROGRAM INTERRUPTION LOOP, %s", status_now(machine).text);
+    buffer_printf(&line, "IT BEGAN WITH %s", first.name);
     say_at(coupling, &line, first.instruction, false);
 }
 
 void report_end(struct coupling *coupling, enum machine_event event)
 {
-    uint64_t psw = machine_register(coupling->objet->machine, REGISTER_PSW, 0);
-
     if (event == MACHINE_DISABLED_WAIT)
-        spy_say(coupling, "DISABLED WAIT, PSW = %08X %08X", (uint32_t)(psw >> 32), (uint32_t)psw);
+        spy_say(coupling, "DISABLED WAIT, %s", status_now(coupling->objet->machine).text);
     else if (event == MACHINE_LOAD_FAILED)
         report_failed_load(coupling);
     else

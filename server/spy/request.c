@@ -22,7 +22,8 @@ static void add_candidate(struct buffer *list, const char *name)
 }
 
 /* Counts the requests that the word begins. One that it spells in full is the only one. */
-static size_t match(const char *word, const struct request_type **found, struct buffer *names)
+static size_t match(const struct coupling *coupling, const char *word,
+                    const struct request_type **found, struct buffer *names)
 {
     const struct request_type *type;
     size_t count = 0;
@@ -32,7 +33,7 @@ static size_t match(const char *word, const struct request_type **found, struct 
         word = "NUMBINST";
     else if (strcmp(word, "?") == 0)
         word = "HELP";
-    for (size_t i = 0; (type = request_type_at(i)); i++) {
+    for (size_t i = 0; (type = &coupling->requests[i])->name; i++) {
         if (!begins(word, type->name))
             continue;
         *found = type;
@@ -45,18 +46,18 @@ static size_t match(const char *word, const struct request_type **found, struct 
     return count;
 }
 
-const struct request_type *request_type_named(const char *word)
+const struct request_type *request_type_named(const struct coupling *coupling, const char *word)
 {
     const struct request_type *type = NULL;
 
-    return match(word, &type, NULL) == 1 ? type : NULL;
+    return match(coupling, word, &type, NULL) == 1 ? type : NULL;
 }
 
 static bool refuse_ambiguous(struct coupling *coupling, const char *word)
 {
     const struct request_type *type;
     struct buffer names = {0};
-    bool ambiguous = match(word, &type, &names) > 1;
+    bool ambiguous = match(coupling, word, &type, &names) > 1;
 
     if (ambiguous)
         spy_refuse(coupling, "%s IS AMBIGUOUS: TYPE MORE OF %s", word, buffer_text(&names));
@@ -71,7 +72,7 @@ bool request_try(struct coupling *coupling, const char *line)
 
     if (!word || strcmp(word, "*") == 0)
         return true;
-    request.type = request_type_named(word);
+    request.type = request_type_named(coupling, word);
     bool in_full = request.type && strcmp(word, request.type->name) == 0;
     if (!in_full && definitions_call(coupling, word, false, words_rest(&request.words)))
         return true;
@@ -113,26 +114,26 @@ static size_t slips(const char *word, const char *name)
     return row[length];
 }
 
-static void add_likely(const char *word, struct buffer *names)
+static void add_likely(const struct coupling *coupling, const char *word, struct buffer *names)
 {
     const struct request_type *type;
 
     for (size_t allowed = 1; allowed <= LIKELY_SLIPS && names->length == 0; allowed++) {
-        for (size_t i = 0; 2 * allowed < strlen(word) && (type = request_type_at(i)); i++)
+        for (size_t i = 0; 2 * allowed < strlen(word) && (type = &coupling->requests[i])->name; i++)
             if (slips(word, type->name) <= allowed)
                 add_candidate(names, type->name);
     }
     bool none = names->length == 0;
-    for (size_t i = 0; none && (type = request_type_at(i)); i++)
+    for (size_t i = 0; none && (type = &coupling->requests[i])->name; i++)
         if (type->name[0] == word[0])
             add_candidate(names, type->name);
 }
 
-static bool is_console_function(const char *word)
+static bool is_console_function(const struct coupling *coupling, const char *word)
 {
     const struct function *function;
 
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(coupling->espion, i)); i++) {
         struct words name = words_of(function->name);
         if (!function->classes && word_spells(word, words_next_as_typed(&name)))
             return true;
@@ -148,12 +149,12 @@ void request_refuse_unknown(struct coupling *coupling, const char *line)
 
     if (!word || refuse_ambiguous(coupling, word))
         return;
-    add_likely(word, &names);
+    add_likely(coupling, word, &names);
     spy_refuse(coupling, "UNKNOWN REQUEST %s: %s%s%s%s", word,
                names.length > 0 ? "DID YOU MEAN " : "", buffer_text(&names),
                names.length > 0 ? "? " : "",
-               is_console_function(word) ? "A CONSOLE FUNCTION NEEDS #CP BEFORE IT"
-                                         : "HELP LISTS THEM ALL");
+               is_console_function(coupling, word) ? "A CONSOLE FUNCTION NEEDS #CP BEFORE IT"
+                                                   : "HELP LISTS THEM ALL");
     buffer_free(&names);
 }
 
@@ -177,7 +178,8 @@ bool request_keyword(struct request *request, const char *const *keywords, unsig
 
     buffer_add_text(&all, "ONE OF");
     for (unsigned i = 0; keywords[i]; i++) {
-        buffer_printf(&all, " %s", keywords[i]);
+        if (*keywords[i])
+            buffer_printf(&all, " %s", keywords[i]);
         if (begins(word, keywords[i])) {
             add_candidate(&begun, keywords[i]);
             *index = i;
@@ -269,25 +271,57 @@ bool request_hex(struct request *request, uint64_t most, uint64_t *value)
     return request_bad_operand(request, word, wanted.message);
 }
 
-bool register_named(const char *word, unsigned *number)
+bool register_named(const struct register_set *set, const char *word, unsigned *number)
 {
+    const char *prefix = set->role == ROLE_GENERAL ? set->prefix : "R";
     uint64_t value;
 
-    if (word && word[0] == 'R')
-        word++;
-    if (!word_decimal(word, GENERAL_REGISTERS - 1, &value) &&
-        !word_hex(word, GENERAL_REGISTERS - 1, &value))
+    if (word && strncmp(word, prefix, strlen(prefix)) == 0)
+        word += strlen(prefix);
+    if (!word_decimal(word, REGISTER_NUMBERS - 1, &value) &&
+        !word_hex(word, REGISTER_NUMBERS - 1, &value))
         return false;
     *number = (unsigned)value;
     return true;
 }
 
-bool request_register(struct request *request, unsigned *number)
+bool request_register(struct request *request, const struct register_set *set, unsigned *number)
 {
     const char *word = words_next(&request->words);
 
-    return register_named(word, number) ||
+    return register_named(set, word, number) ||
            request_bad_operand(request, word, "A REGISTER FROM 0 TO 15");
+}
+
+bool request_has_registers(struct request *request, unsigned set)
+{
+    struct buffer others = {0};
+
+    if (machine_has_registers(request->machine, set))
+        return true;
+    for (const struct model *each = machine_architecture(request->machine)->models; each->name;
+         each++)
+        if (!(each->lacks_registers & 1U << set))
+            buffer_printf(&others, "%s%s", others.length > 0 ? " OR " : "", each->name);
+    spy_refuse(request->coupling, "A MODEL %s HAS NO %s: THEY NEED MODEL %s",
+               machine_configuration(request->machine)->model->name,
+               register_set_at(request->machine, set)->title, buffer_text(&others));
+    buffer_free(&others);
+    return false;
+}
+
+bool request_has_register(struct request *request, const struct register_set *set, unsigned number)
+{
+    struct buffer all = {0};
+
+    if (register_set_has(set, number))
+        return true;
+    for (unsigned n = set->first; n <= set->last; n += set->step)
+        buffer_printf(&all, "%s%u", n == set->first ? "" : n == set->last ? " AND " : ", ", n);
+    spy_refuse(request->coupling, "THERE IS NO %s %u: THEY ARE %s", set->name, number,
+               buffer_text(&all));
+    buffer_free(&all);
+    return false;
 }
 
 bool request_ended(struct request *request)

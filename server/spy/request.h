@@ -1,4 +1,4 @@
-/* Requests. Each is a row of the table in table.c, which also yields HELP. */
+/* Requests. Each is a row of the table in requests/table.c, which also yields HELP. */
 #pragma once
 
 #include "server/spy/coupling.h"
@@ -22,24 +22,25 @@ struct request_type {
     const char *details; /* further lines for HELP, or null */
 };
 
-const struct request_type *request_type_at(size_t index); /* null past the last */
+/* The table with the rows of the OBJET's architecture, ended by one with no name. Free it. */
+struct request_type *request_table_create(const struct coupling *coupling);
 
 /* Carries out a line. One that it does not know goes to the subsystem, if that is free. */
 void request_execute(struct coupling *coupling, const char *line);
 
-/* The same, but returns false for an unknown one, having said nothing. */
+/* The same, but for an unknown one it only returns false. */
 bool request_try(struct coupling *coupling, const char *line);
 void request_refuse_unknown(struct coupling *coupling, const char *line);
 
 /* The request that a word begins, or null if none or several do. */
-const struct request_type *request_type_named(const char *word);
+const struct request_type *request_type_named(const struct coupling *coupling, const char *word);
 
 /* Operands. Each of these refuses, and returns false, if the next word is not what it takes. */
 
 /* Refuses the word, or its absence if null, as not being `wanted`: "a register". */
 bool request_bad_operand(struct request *request, const char *word, const char *wanted);
 
-/* An unambiguous beginning of one of the keywords, which end with a null. */
+/* An unambiguous beginning of one of the keywords, which end with a null. Any may be empty. */
 bool request_keyword(struct request *request, const char *const *keywords, unsigned *index);
 
 /* One or more of such keywords, which are contrary: the last holds. */
@@ -52,11 +53,15 @@ bool request_count_or(struct request *request, const char *keyword, uint64_t lea
 
 bool request_decimal(struct request *request, uint64_t least, uint64_t most, uint64_t *value);
 bool request_hex(struct request *request, uint64_t most, uint64_t *value);
-bool request_register(struct request *request, unsigned *number); /* 12, R12 or C */
+bool request_register(struct request *request, const struct register_set *set, unsigned *number);
 bool request_ended(struct request *request);
 
-/* As request_register, for a word in capitals or null. It says nothing. */
-bool register_named(const char *word, unsigned *number);
+/* Refuses, and returns false, unless the OBJET has that set; or the set has that number. */
+bool request_has_registers(struct request *request, unsigned set);
+bool request_has_register(struct request *request, const struct register_set *set, unsigned number);
+
+/* "12", "R12" or "C", which the set need not have. The word may be null. It prints no message. */
+bool register_named(const struct register_set *set, const char *word, unsigned *number);
 
 /* Takes the next word only if it begins the keyword. */
 bool request_accept(struct request *request, const char *keyword);

@@ -169,7 +169,9 @@ static void account(struct coupling *coupling, struct run *run, uint64_t ran)
     trace->since_blip += trace->blip > 0 ? ran : 0;
     if (trace->blip > 0 && trace->since_blip >= trace->blip) {
         trace->since_blip = 0;
-        spy_say(coupling, "BLIP AT %06X", place_of_instruction(coupling->objet->machine).address);
+        spy_say(
+            coupling, "BLIP AT %s",
+            place_address(coupling, place_of_instruction(coupling->objet->machine).address).text);
     }
 }
 
@@ -258,7 +260,7 @@ static struct run *start(struct coupling *coupling, uint64_t left)
     /* Its user keeps CP's prompt, as under SET RUN ON. */
     if (coupling_remote(coupling) && owner->stopped) {
         user_log(owner, "SPY: %s STARTS %s", coupling->espion->user->name, owner->name);
-        owner->stopped = false;
+        user_let_run(owner);
     }
     struct run *run = activity_start(coupling, &run_type, sizeof *run);
     if (!run)
@@ -326,30 +328,20 @@ void run_steps(struct coupling *coupling, uint64_t count, bool shown)
     }
 }
 
-static bool is_call(const struct inspected_instruction *next)
-{
-    const struct opcode *opcode = next->opcode;
-
-    if (opcode && opcode->shape == SHAPE_I)
-        return true;
-    return opcode && next->branches && (opcode->flags & OPCODE_SETS_R1) &&
-           opcode->mnemonic[1] == 'A';
-}
-
-/* A BAL, BAS or SVC runs until the instruction after it is reached. */
+/* A call runs until the instruction after it is reached. */
 void run_step_over(struct coupling *coupling, bool shown)
 {
     struct machine *machine = coupling->objet->machine;
     struct place place = place_of_instruction(machine);
-    struct inspected_instruction next;
+    struct instruction next = instruction_at(machine, place.address);
 
-    if (!inspect_instruction(machine, place.address, &next) || !is_call(&next)) {
+    if (!next.calls) {
         run_steps(coupling, 1, shown);
         return;
     }
     struct run *run = start(coupling, MACHINE_NEVER);
     if (run) {
-        uint32_t after = place.address + next.length;
+        uint64_t after = place.address + next.length;
         run->returning = true;
         run->back_at = (struct probe){
             .kind = PROBE_ADDRESS, .from = after, .to = after, .virtual = place.virtual};

@@ -42,12 +42,12 @@ void report_failed_load(struct coupling *coupling);
 /* A disabled wait, an interruption loop or a failed IPL. */
 void report_end(struct coupling *coupling, enum machine_event event);
 
-/* Appends "AT 0122C0   A CCW: BY CHANNEL, DEVICE 190", for a hit that a channel made. */
+/* Appends "AT 0122C0   A CCW: BY CHANNEL, DEVICE 190", for a hit that a device made. */
 void add_transfer(const struct coupling *coupling, const struct probe_hit *hit,
                   struct buffer *line);
 
 /* Appends "9C (SIO )". */
-void add_opcode(struct buffer *line, uint32_t code);
+void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t code);
 
-/* "EXTERNAL", "I/O", "PRIVOP". */
-const char *condition_name(unsigned condition);
+/* "EXTERNAL", "I/O", "PRIVOP"; or null for a class that the OBJET does not have. */
+const char *condition_name(const struct coupling *coupling, unsigned condition);

@@ -90,12 +90,11 @@ static bool overlap(struct span one, struct span other)
 /* True if any of the virtual bytes now lies among the real ones. */
 static bool maps_into(const struct machine *machine, struct span virtual, struct span real)
 {
-    for (uint64_t at = virtual.first; at <= virtual.last && at < MACHINE_MOST_STORAGE;) {
-        uint64_t last = at | (SMALLEST_PAGE - 1);
-        uint32_t first;
-
-        last = last < virtual.last ? last : virtual.last;
-        if (machine_translate(machine, (uint32_t)at, &first) &&
+    for (uint64_t at = virtual.first;
+         at <= virtual.last && at - virtual.first < MACHINE_MOST_STORAGE;) {
+        uint64_t last = at + machine_page_part(machine, at, virtual.last - at + 1) - 1;
+        uint64_t first;
+        if (machine_translate(machine, at, &first) &&
             overlap((struct span){first, first + (last - at)}, real))
             return true;
         at = last + 1;
@@ -103,17 +102,17 @@ static bool maps_into(const struct machine *machine, struct span virtual, struct
     return false;
 }
 
-/* An operand may span pages that lie apart, and a channel knows real addresses only. */
+/* An operand may span pages that lie apart, and a device knows real addresses only. */
 static bool touches(const struct machine *machine, const struct probe *probe,
                     const struct probe_hit *hit)
 {
     struct span watched = {probe->from, probe->to};
-    struct span named = {hit->address, (uint64_t)hit->address + hit->length - 1};
-    struct span real = {hit->real, (uint64_t)hit->real + hit->length - 1};
+    struct span named = {hit->address, hit->address + hit->length - 1};
+    struct span real = {hit->real, hit->real + hit->length - 1};
 
-    if (!machine_translating(machine) || probe->virtual != hit->by_channel)
+    if (!machine_status(machine).translating || probe->virtual != hit->by_device)
         return overlap(watched, probe->virtual ? named : real);
-    return hit->by_channel ? maps_into(machine, watched, real) : maps_into(machine, named, watched);
+    return hit->by_device ? maps_into(machine, watched, real) : maps_into(machine, named, watched);
 }
 
 static bool meets(const struct machine *machine, const struct probe *probe,
@@ -124,7 +123,7 @@ static bool meets(const struct machine *machine, const struct probe *probe,
     if (probe->kind == PROBE_ADDRESS)
         return probe->from == (probe->virtual ? hit->instruction : hit->real_instruction);
     if (probe->kind == PROBE_OPCODE)
-        return probe->from == hit->opcode || probe->from == hit->opcode >> 8U;
+        return probe->from == hit->opcode || probe->from == hit->family;
     /* A store may be the second half of an update. */
     return (hit->store || probe->fetches) && touches(machine, probe, hit);
 }
@@ -219,14 +218,14 @@ struct stop stop_of_kind(enum stop_kind kind)
     return (struct stop){.kind = kind, .probe.kind = probes[kind]};
 }
 
-void stop_state(struct stop *stop, struct state *state)
+void stop_state(const struct coupling *coupling, struct stop *stop, struct state *state)
 {
     STATE_FIELD(state, stop->kind, 4);
     if (!state_require(state, stop->kind <= STOP_REFERENCE))
         stop->kind = STOP_BREAK;
     stop->probe.kind = stop_of_kind(stop->kind).probe.kind;
-    STATE_FIELD(state, stop->probe.from, 4);
-    STATE_FIELD(state, stop->probe.to, 4);
+    machine_address_state(coupling->objet->machine, &stop->probe.from, state);
+    machine_address_state(coupling->objet->machine, &stop->probe.to, state);
     STATE_FIELD(state, stop->probe.virtual, 1);
     STATE_FIELD(state, stop->probe.fetches, 1);
     STATE_FIELD(state, stop->probe.stores, 1);
@@ -242,8 +241,9 @@ static void directive_state(struct directive *directive, struct state *state)
     state_require(state, directive->action <= ACTION_STOP);
 }
 
-void stops_state(struct stops *stops, struct state *state)
+void stops_state(struct coupling *coupling, struct state *state)
 {
+    struct stops *stops = &coupling->stops;
     uint32_t count = (uint32_t)stops->count;
 
     for (unsigned i = 0; i < CONDITIONS; i++) {
@@ -252,5 +252,5 @@ void stops_state(struct stops *stops, struct state *state)
     }
     STATE_FIELD(state, count, 4);
     for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++)
-        stop_state(state->loading ? append(stops) : &stops->items[i], state);
+        stop_state(coupling, state->loading ? append(stops) : &stops->items[i], state);
 }

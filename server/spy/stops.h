@@ -25,7 +25,7 @@ struct stop {
 
 /* What WHEN and ON name: each enum interruption_class, and then this. */
 enum {
-    CONDITION_PRIVOP = INTERRUPTION_IO + 1,
+    CONDITION_PRIVOP = INTERRUPTION_CLASSES,
     CONDITIONS,
 };
 
@@ -59,7 +59,7 @@ struct coupling;
 
 /* One whose probe is of the right kind, and otherwise empty. */
 struct stop stop_of_kind(enum stop_kind kind);
-void stop_state(struct stop *stop, struct state *state);
+void stop_state(const struct coupling *coupling, struct stop *stop, struct state *state);
 
 /* Appends it as LIST shows it. */
 void stop_describe(const struct coupling *coupling, const struct stop *stop, struct buffer *line);
@@ -78,8 +78,7 @@ struct stop *stops_find(const struct coupling *coupling, const struct stop *like
 struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
                        const struct probe_hit *hit);
 
-/* What WHEN or ON, as the mode has it, says of the hit. It says to go on if the hit is neither's.
- */
+/* What WHEN or ON, whichever applies now, says of the hit. For any other kind of hit: go on. */
 struct directive stops_directive(const struct coupling *coupling, const struct probe_hit *hit);
 
 /* Puts the probes of the present mode in the OBJET, or takes them all out. Both may be repeated. */
@@ -88,4 +87,4 @@ void stops_disarm(struct coupling *coupling);
 
 void stops_start(struct stops *stops);
 void stops_free(struct stops *stops);
-void stops_state(struct stops *stops, struct state *state);
+void stops_state(struct coupling *coupling, struct state *state);

@@ -6,6 +6,7 @@
 #include "emu/s360/cpu/cache.h"
 #include "emu/s360/io/channel.h"
 #include "emu/system.h"
+#include "server/cli/tables.h"
 #include "t/emu/s360/cpu/guest.h"
 #include "t/support/scratch.h"
 
@@ -21,9 +22,10 @@ static struct volume *new_pack(void)
 static void attach_disk(struct machine *machine, struct volume *volume)
 {
     struct error error;
-    struct device_config config = {
-        .address = 0x190, .type = device_type_named("2314"), .host.volume = volume};
-    ck_assert(channel_attach(machine_channels(machine), &config, &error));
+    struct device_config config = {.address = 0x190,
+                                   .type = device_type_named(&s360_architecture, "2314"),
+                                   .host.volume = volume};
+    ck_assert(machine_attach(machine, &config, &error));
 }
 
 static struct machine *move_to_new_machine(struct machine *machine, struct volume *volume)
@@ -182,7 +184,7 @@ static struct saved_system *counting_system(void)
 static void check_counting_system(struct saved_system *system)
 {
     struct machine *machine =
-        machine_create(&(struct machine_config){MODEL_370, MACHINE_MOST_STORAGE, 1});
+        machine_create(&(struct machine_config){S360_MODEL(MODEL_370), MACHINE_MOST_STORAGE, 1});
     ck_assert(machine_input(machine, &(struct input){.kind = INPUT_SYSTEM, .system = system}));
     ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
     ck_assert_uint_eq(guest_gpr(machine, 1), 7);
@@ -206,7 +208,8 @@ START_TEST(a_saved_system_of_version_1_opens_and_is_written_the_same)
     struct error error;
     char *path = source_path("t/fixtures/system-1");
     ck_assert(file_read(path, 1 << 20, &fixture, &error));
-    struct saved_system *system = system_decode(fixture.data, fixture.length, &error);
+    struct saved_system *system =
+        system_decode(all_architectures, fixture.data, fixture.length, &error);
     ck_assert_ptr_nonnull(system);
     check_counting_system(system);
     system_encode(system, &written);
@@ -214,7 +217,7 @@ START_TEST(a_saved_system_of_version_1_opens_and_is_written_the_same)
               memcmp(written.data, fixture.data, written.length) == 0);
 
     fixture.data[100] ^= 1;
-    ck_assert_ptr_null(system_decode(fixture.data, fixture.length, &error));
+    ck_assert_ptr_null(system_decode(all_architectures, fixture.data, fixture.length, &error));
     system_release(system);
     buffer_free(&written);
     buffer_free(&fixture);
@@ -230,12 +233,12 @@ START_TEST(a_named_segment_may_lie_above_storage)
         .kind = INPUT_SEGMENT, .value = 1, .system = system_capture(source, 0x100000, 0x100FFF)};
     struct machine *machine =
         guest_new(MODEL_370, "L 1,=A(X'100000'); X: BALR 14,1; DIAG 0,0,0; B X");
-    ck_assert(machine_input(machine, &input) && system_mapped(machine, input.system));
+    ck_assert(machine_input(machine, &input) && s360_has_segment(machine, input.system));
     ck_assert_int_eq(guest_run(machine), MACHINE_DIAGNOSE);
     ck_assert_uint_eq(guest_gpr(machine, 2), 7);
 
     input.value = 0;
-    ck_assert(machine_input(machine, &input) && !system_mapped(machine, input.system));
+    ck_assert(machine_input(machine, &input) && !s360_has_segment(machine, input.system));
     machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE});
     ck_assert_uint_eq(guest_finish(machine), GUEST_PROGRAM);
     ck_assert_uint_eq(guest_integer(machine, 0x2A, 2), 5);

@@ -36,9 +36,9 @@ static void interpose(void *context, const struct device_config *device, struct 
 static const struct device_type *choose_type(uint8_t choice)
 {
     size_t count = 1;
-    while (device_type_at(count))
+    while (channel_type_at(count))
         count++;
-    return device_type_at(choice % count);
+    return channel_type_at(choice % count);
 }
 
 static struct tape *scratch_reel(struct error *error)
@@ -96,9 +96,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (config.type->class == DEVICE_TAPE)
         config.host.tape = scratch_reel(&error);
 
-    struct machine *machine = machine_create(&(struct machine_config){MODEL_370, STORAGE_SIZE, 1});
-    FUZZ_REQUIRE(channel_attach(machine_channels(machine), &config, &error));
-    channel_interpose(machine_channels(machine), interpose, NULL);
+    struct machine *machine =
+        machine_create(&(struct machine_config){S360_MODEL(MODEL_370), STORAGE_SIZE, 1});
+    FUZZ_REQUIRE(machine_attach(machine, &config, &error));
+    channel_interpose(s360_channels(machine), interpose, NULL);
     static const enum terminal_input typed[] = {TERMINAL_CONNECT, TERMINAL_LINE, TERMINAL_RECORD,
                                                 TERMINAL_DISCONNECT};
     for (size_t i = 0; i < COUNT_OF(typed); i++)

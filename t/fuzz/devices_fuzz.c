@@ -1,6 +1,8 @@
 /* Any bytes as the devices of a hibernated machine. What is restored can be saved and restored. */
 #include <string.h>
 
+#include "emu/s360/s360.h"
+#include "server/cli/tables.h"
 #include "server/cp/devices/devices.h"
 #include "t/fuzz/fuzz.h"
 #include "t/support/scratch.h"
@@ -18,7 +20,8 @@ static bool ignore_output(void *context, uint8_t command, const uint8_t *data, s
 
 static bool restore_and_save(struct site *site, const void *data, size_t size, struct buffer *out)
 {
-    struct machine_config config = {MODEL_360, 2 * MACHINE_PAGE_SIZE, CLOCK_PER_MICROSECOND};
+    struct machine_config config = {S360_MODEL(MODEL_360), 2 * MACHINE_PAGE_SIZE,
+                                    CLOCK_PER_MICROSECOND};
     struct machine *machine = machine_create(&config);
     struct devices *devices =
         devices_create(site, "ALICE", machine, &(struct device_host){.output = ignore_output});
@@ -43,7 +46,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct error error;
     scratch_write(&scratch, "directory", directory, strlen(directory));
     scratch_write(&scratch, "espion.conf", "", 0);
-    struct site *site = site_open(scratch.folder, &report, &error);
+    struct site *site = site_open(all_architectures, scratch.folder, &report, &error);
     FUZZ_REQUIRE(site);
     if (restore_and_save(site, data, size, &first))
         FUZZ_REQUIRE(restore_and_save(site, first.data, first.length, &second));

@@ -4,6 +4,7 @@
  * on to the next instruction.
  */
 #include "emu/base/reader.h"
+#include "emu/s360/s360.h"
 #include "t/fuzz/fuzz.h"
 #include "t/support/inside.h"
 

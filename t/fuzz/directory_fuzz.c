@@ -1,6 +1,7 @@
 /* Any bytes as a directory: a refusal that names the file, or entries that keep their promises. */
 #include <string.h>
 
+#include "server/cli/tables.h"
 #include "server/site/directory.h"
 #include "t/fuzz/fuzz.h"
 
@@ -21,7 +22,7 @@ static void check_entry(const struct directory *directory, const struct director
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error = {0};
-    struct directory *directory = directory_parse("file", data, size, &error);
+    struct directory *directory = directory_parse(all_architectures, "file", data, size, &error);
     FUZZ_REQUIRE(directory || strncmp(error.message, "file:", strlen("file:")) == 0);
     for (size_t i = 0; directory && i < directory_count(directory); i++)
         check_entry(directory, directory_at(directory, i));

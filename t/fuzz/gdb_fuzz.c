@@ -1,5 +1,7 @@
 /* Any bytes from gdb: as they are, and then each line as a packet with a right checksum. */
 #include "emu/media/text.h"
+#include "emu/s360/s360.h"
+#include "server/s360/spy/tables.h"
 #include "server/spy/gdb/image.h"
 #include "server/spy/gdb/stub.h"
 #include "t/fuzz/fuzz.h"
@@ -23,9 +25,11 @@ static void feed(struct gdb_stub *stub, const uint8_t *bytes, size_t length)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct machine_config config = {.model = size % 3, .storage_size = 4 * MACHINE_PAGE_SIZE};
-    struct gdb_stub stub = {.machine = machine_create(&config), .may_alter = allow};
-    gdb_build_image(NULL, &stub.image);
+    struct machine_config config = {.model = S360_MODEL(size % 3),
+                                    .storage_size = 4 * MACHINE_PAGE_SIZE};
+    struct gdb_stub stub = {
+        .machine = machine_create(&config), .target = &s360_gdb_target, .may_alter = allow};
+    gdb_build_image(stub.target->elf_machine, NULL, &stub.image);
     feed(&stub, data, size / 2);
     feed(&stub, data + size / 2, size - size / 2);
 

@@ -46,17 +46,17 @@ static bool discard(void *context, uint8_t command, const uint8_t *data, size_t 
     return true;
 }
 
-static struct machine *make_machine(enum machine_model model)
+static struct machine *make_machine(enum s360_model model)
 {
     static const char *const types[] = {"1052", "1403", "2540P", "2540R", "TIMER"};
-    struct machine *machine =
-        machine_create(&(struct machine_config){model, STORAGE, 32 * CLOCK_PER_MICROSECOND});
+    struct machine *machine = machine_create(
+        &(struct machine_config){S360_MODEL(model), STORAGE, 32 * CLOCK_PER_MICROSECOND});
     struct error error;
     for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
         struct device_config config = {.address = (uint16_t)(4 * i),
-                                       .type = device_type_named(types[i]),
+                                       .type = device_type_named(&s360_architecture, types[i]),
                                        .host.output = discard};
-        channel_attach(machine_channels(machine), &config, &error);
+        machine_attach(machine, &config, &error);
     }
     return machine;
 }
@@ -84,7 +84,7 @@ static void write_code(struct supply *supply, uint8_t *storage)
     }
 }
 
-static void write_storage(struct supply *supply, enum machine_model model, uint8_t *storage)
+static void write_storage(struct supply *supply, enum s360_model model, uint8_t *storage)
 {
     for (size_t i = 0; i < STORAGE; i++)
         storage[i] = i < CODE ? 0 : (uint8_t)(supply->data[i % supply->size] ^ i >> 8);
@@ -103,14 +103,13 @@ static void write_storage(struct supply *supply, enum machine_model model, uint8
         storage[PAGE_TABLE + 2 * page + 1] = (uint8_t)(take(supply, 1) & (page % 4 ? 0x30 : 0x38));
 }
 
-static void set_both(struct machine **twins, enum machine_register kind, unsigned number,
-                     uint64_t value)
+static void set_both(struct machine **twins, unsigned kind, unsigned number, uint64_t value)
 {
     machine_set_register(twins[0], kind, number, value);
     machine_set_register(twins[1], kind, number, value);
 }
 
-static void start_round(struct supply *supply, struct machine **twins, enum machine_model model)
+static void start_round(struct supply *supply, struct machine **twins, enum s360_model model)
 {
     uint32_t choices = take(supply, 2);
     bool extended = model != MODEL_360 && (choices & 1);
@@ -146,7 +145,7 @@ static enum machine_event run_to(struct machine *machine, uint64_t cycle)
             machine_run(machine, &(struct machine_limits){cycle, MACHINE_NEVER, NULL});
         if (stop.event == MACHINE_DIAGNOSE)
             machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE,
-                                                   .value = stop.diagnose.rx % 2});
+                                                   .value = s360_diagnose(machine).rx % 2});
         else if (stop.event != MACHINE_PROBED)
             return stop.event;
     }
@@ -170,8 +169,7 @@ static void run_disturbed(struct supply *supply, struct machine *machine, uint64
     probe_add(machine, &probe);
     while (machine_cycles(machine) < end &&
            run_to(machine, machine_cycles(machine) + 1) == MACHINE_PAUSED) {
-        inspect_instruction(machine, (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0),
-                            &instruction);
+        inspect_instruction(machine, (uint32_t)machine_status(machine).address, &instruction);
         if (machine_cycles(machine) % 64 == 0)
             restore_from_itself(machine);
         else if (from % 4 == 0)
@@ -195,7 +193,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size == 0)
         return 0;
     struct supply supply = {data, size, 0};
-    enum machine_model model = take(&supply, 1) % 3;
+    enum s360_model model = take(&supply, 1) % 3;
     struct machine *twins[] = {make_machine(model), make_machine(model)};
     uint8_t storage[STORAGE];
     write_storage(&supply, model, storage);

@@ -11,7 +11,7 @@ static void look_through(const struct symbols *symbols)
         const struct symbol *symbol = symbols_item(symbols, i);
         FUZZ_REQUIRE(symbols_find(symbols, NULL, symbol->name, NULL));
         symbols_find(symbols, symbol->program, symbol->section, NULL);
-        symbols_describe(symbols, symbol->value + 1, &text);
+        symbols_describe(symbols, symbol->value + 1, 1, &text);
         symbols_line_at(symbols, symbol->value);
     }
     symbols_suggest(symbols, "TOTAL");

@@ -1,4 +1,5 @@
 /* Lines typed at SPY, on a small program with symbols. The first byte chooses the model. */
+#include "emu/s360/s360.h"
 #include "server/spy/panel/panel.h"
 #include "server/spy/script.h"
 #include "t/fuzz/fuzz.h"
@@ -40,7 +41,7 @@ static void draw(const struct coupling *coupling, size_t seed)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct reader input = reader_over(data, size);
-    enum machine_model model = (enum machine_model)(reader_byte(&input) % (MODEL_370 + 1));
+    enum s360_model model = (enum s360_model)(reader_byte(&input) % (MODEL_370 + 1));
     struct workbench *bench = workbench_create(model, (const char *const[]){NULL});
     struct buffer line = {0};
 

@@ -1,7 +1,9 @@
 /* Any bytes as the body of a saved system, and as damage to a saved machine. What loads must run.
  */
 #include "emu/base/file.h"
+#include "emu/s360/s360.h"
 #include "emu/system.h"
+#include "server/cli/tables.h"
 #include "t/fuzz/fuzz.h"
 
 enum {
@@ -26,7 +28,7 @@ static void load_system(struct machine *machine, const uint8_t *data, size_t siz
     buffer_truncate(&file, HEADER_SIZE);
     buffer_add(&file, data, size);
     file_seal(&file);
-    system = system_decode(file.data, file.length, &error);
+    system = system_decode(all_architectures, file.data, file.length, &error);
     if (system) {
         machine_input(machine, &(struct input){.kind = INPUT_SYSTEM, .system = system});
         machine_input(machine,
@@ -55,8 +57,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size == 0)
         return 0;
-    struct machine *machine =
-        machine_create(&(struct machine_config){data[0] / 2 % 3, STORAGE, CLOCK_PER_MICROSECOND});
+    struct machine *machine = machine_create(
+        &(struct machine_config){S360_MODEL(data[0] / 2 % 3), STORAGE, CLOCK_PER_MICROSECOND});
     (data[0] % 2 ? load_system : load_state)(machine, data + 1, size - 1);
     machine_destroy(machine);
     return 0;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "server/cli/tables.h"
 #include "server/site/site.h"
 #include "t/fuzz/fuzz.h"
 
@@ -51,12 +52,12 @@ void inside_prepare(struct inside *inside, const char *directory)
     struct error error;
     struct buffer report = {0};
     inside->base = loop_create(false, &error);
-    inside->site = site_open(inside->scratch.folder, &report, &error);
+    inside->site = site_open(all_architectures, inside->scratch.folder, &report, &error);
     buffer_free(&report);
     FUZZ_REQUIRE(inside->base && inside->site);
     site_settings(inside->site)->workers = 1;
     struct cp_host host = {.context = inside, .stopped = stopped};
-    inside->cp = cp_create(inside->base, inside->site, &host, false, &error);
+    inside->cp = cp_create(inside->base, &all_tables, inside->site, &host, false, &error);
     FUZZ_REQUIRE(inside->cp);
 }
 

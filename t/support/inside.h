@@ -4,7 +4,8 @@
  */
 #pragma once
 
-#include "server/cp/crew.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/vm.h"
 #include "t/support/scratch.h"
 
 struct inside {

@@ -9,7 +9,6 @@
 
 enum {
     MOST_PARTS = 3,
-    ADDRESS_MASK = 0xFFFFFF,
     FIRST_FIELD = 2,
     SECOND_FIELD = 4,
     BRANCH_ON_CONDITION = 0x47,
@@ -132,7 +131,7 @@ static struct decoded decode(const uint8_t *code)
 static uint32_t effective(const struct part *part, const uint32_t *gprs, bool indexed)
 {
     uint32_t index = indexed && part->kind == PART_INDEXED && part->value ? gprs[part->value] : 0;
-    return (part->displacement + (part->base ? gprs[part->base] : 0) + index) & ADDRESS_MASK;
+    return (part->displacement + (part->base ? gprs[part->base] : 0) + index) & ADDRESS_24_BITS;
 }
 
 static void write_explicit(const struct part *part, struct buffer *out)
@@ -153,7 +152,7 @@ static bool write_named(const struct part *part, const uint32_t *gprs,
         return false;
     buffer_add_text(out, symbol->name);
     if (address != symbol->value)
-        buffer_printf(out, "+%u", address - symbol->value);
+        buffer_printf(out, "+%u", (unsigned)(address - symbol->value));
     if (part->value)
         buffer_printf(out, "(%u)", part->value);
     return true;

@@ -38,7 +38,7 @@ static bool check_afresh(struct cpu *cpu, uint32_t address, enum access access, 
 {
     if (!find_real(cpu, address, real))
         return false;
-    if (*real >= cpu->storage.size && !real_exists(cpu, *real, 1))
+    if (*real >= cpu->storage.size && !machine_has(&cpu->machine, *real, 1))
         return fail(cpu, EXCEPTION_ADDRESSING);
     return real_allows(cpu, *real, psw_key(&cpu->psw), access) || fail(cpu, EXCEPTION_PROTECTION);
 }
@@ -116,7 +116,7 @@ static void read_part(const struct cpu *cpu, uint32_t real, uint8_t *to, uint32_
     if (storage_has(&cpu->storage, real))
         field_copy(to, storage_bytes(&cpu->storage, real), length);
     else
-        real_read(cpu, real, to, length);
+        machine_read(&cpu->machine, real, to, length);
 }
 
 static uint8_t *copy_out(const struct cpu *cpu, const struct span *span, uint8_t *copy)

@@ -112,7 +112,7 @@ CONTROL_INSTRUCTION(DIAG)
 {
     const struct op *op = step->op;
     unsigned base = op->base % NO_REGISTER;
-    step->cpu->diagnose = (struct machine_diagnose){
+    step->cpu->diagnose = (struct diagnose){
         .code = (uint16_t)(base << 12 | op->displacement),
         .rx = op->r1,
         .ry = op->r2,
@@ -141,7 +141,7 @@ ALWAYS_INLINE bool has_key(struct step *step, uint32_t address, uint32_t must_be
 {
     if (address & must_be_zero)
         step_raise(step, EXCEPTION_SPECIFICATION);
-    else if (!real_exists(step->cpu, address, 1))
+    else if (!machine_has(&step->cpu->machine, address, 1))
         step_raise(step, EXCEPTION_ADDRESSING);
     return step->outcome != OUTCOME_FAULT;
 }
@@ -160,7 +160,7 @@ CONTROL_INSTRUCTION(ISK)
     uint32_t address = wrap(step, *gpr2(step));
     uint32_t shown = step->cpu->psw.extended ? KEY_BITS : KEY_ACCESS | KEY_FETCH_PROTECTED;
     if (has_key(step, address, KEY_ADDRESS_MUST_BE_ZERO))
-        *gpr1(step) = (*gpr1(step) & ~0xFFU) | (real_key(step->cpu, address) & shown);
+        *gpr1(step) = (*gpr1(step) & ~0xFFU) | (machine_key(&step->cpu->machine, address) & shown);
 }
 
 CONTROL_INSTRUCTION(RRB)
@@ -168,7 +168,7 @@ CONTROL_INSTRUCTION(RRB)
     uint32_t address = based_address(step);
     if (!has_key(step, address, 0))
         return;
-    uint8_t key = real_key(step->cpu, address);
+    uint8_t key = machine_key(&step->cpu->machine, address);
     real_set_key(step->cpu, address, key & (uint8_t)~KEY_REFERENCED);
     step->cc = condition_from_code((key & (KEY_REFERENCED | KEY_CHANGED)) / KEY_CHANGED);
     step->outcome = OUTCOME_REVIEW;

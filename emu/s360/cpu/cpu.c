@@ -23,10 +23,12 @@ void cpu_init(struct cpu *cpu, const struct machine_config *config)
 {
     struct channel_bus bus;
     real_connect(cpu, &bus);
-    cpu->model = config->model;
+    cpu->machine.storage = &cpu->storage;
+    cpu->machine.watch = &cpu->watch;
+    cpu->model = config->model->number;
     cpu->storage.size = config->storage_size;
     cpu->timers.cycle_time = config->cycle_time;
-    cpu->channels = channels_create(config->model, &bus);
+    cpu->channels = channels_create(cpu->model, &bus);
     tlb_create(cpu, TLB_REAL_KEY_0);
     cpu_reset(cpu, RESET_CLEAR);
 }
@@ -44,7 +46,7 @@ void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
 {
     channels_reset(cpu->channels);
     cpu->activity = CPU_OPERATING;
-    cpu->diagnose = (struct machine_diagnose){0};
+    cpu->diagnose = (struct diagnose){0};
     cpu->escapes = false;
     cpu->late_events = 0;
     cpu->interruptions = (struct interruptions){.after_program = MACHINE_NEVER};

@@ -1,5 +1,5 @@
 /*
- * The processor of models 360, 67 and 370, with its storage. Private to emu/. Each part of the
+ * The processor of models 360, 67 and 370, with its storage. Private to emu/s360. Each part of the
  * structure belongs to the module whose header declares it.
  */
 #pragma once
@@ -34,10 +34,10 @@ struct cpu {
     uint64_t fpr[FPR_COUNT];
     uint32_t cr[CR_COUNT];
     uint32_t prefix;
-    enum machine_model model;
+    enum s360_model model;
 
     enum cpu_activity activity;
-    struct machine_diagnose diagnose;
+    struct diagnose diagnose;
     uint8_t diagnose_length;
     bool escapes;
     uint16_t load_device;
@@ -56,8 +56,6 @@ struct cpu {
     uint8_t subject_length;
 
     struct storage storage;
-    struct machine *included; /* seen from segment 1 on */
-    uint64_t included_stores;
     struct channels *channels;
     struct interruptions interruptions;
     struct timers timers;
@@ -69,7 +67,13 @@ struct cpu {
     struct decoder decoder;
     struct cache cache;
     struct bounce bounce;
+    struct machine machine;
 };
+
+static inline struct cpu *cpu_of(const struct machine *machine)
+{
+    return (struct cpu *)((char *)machine - offsetof(struct cpu, machine));
+}
 
 /* A processor starts as all zeros. */
 void cpu_init(struct cpu *cpu, const struct machine_config *config);
@@ -89,6 +93,16 @@ void cpu_state(struct cpu *cpu, struct state *state);
 void cpu_review(struct cpu *cpu);
 
 struct machine_stop cpu_run(struct cpu *cpu, const struct machine_limits *limits);
+bool cpu_input(struct cpu *cpu, const struct input *input);
+
+/* The registers of a saved system, and INPUT_SYSTEM and INPUT_SEGMENT. */
+enum {
+    SAVED_SYSTEM_BYTES = 8 + 4 * GPR_COUNT + 8 * FPR_COUNT + 4 * CR_COUNT,
+};
+
+void cpu_save_system(struct cpu *cpu, struct state *state);
+bool cpu_load_system(struct cpu *cpu, const struct saved_system *system);
+bool cpu_map_segment(struct cpu *cpu, const struct saved_system *system, bool mapped);
 
 /* The address of an op of the block that is running. */
 static inline uint32_t cpu_address_of(const struct cpu *cpu, const struct op *op)

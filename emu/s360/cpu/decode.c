@@ -7,7 +7,7 @@ static void invalid_operation(struct cpu *cpu, struct op *op, uint64_t left, con
 {
     if (cpu->escapes) {
         cpu->activity = CPU_DIAGNOSING;
-        cpu->diagnose = (struct machine_diagnose){.escape = true};
+        cpu->diagnose = (struct diagnose){.escape = true};
         for (unsigned i = 0; i < instruction_length(text_byte(op->text, 0)); i++)
             cpu->diagnose.text[i] = text_byte(op->text, i);
         cpu->diagnose_length = op->length;

@@ -14,7 +14,6 @@ enum {
 enum {
     FIRST_IO_CODE = 0x9C,
     LAST_IO_CODE_WITH_VARIANT = 0x9E,
-    TWO_BYTE_CODES = 0xB2,
 };
 
 static const struct opcode opcodes[] = {
@@ -242,14 +241,14 @@ const struct opcode *opcode_with_code(uint16_t code)
 
 bool opcode_takes_two_bytes(uint8_t first_byte)
 {
-    return first_byte == TWO_BYTE_CODES ||
+    return first_byte == OPCODE_TWO_BYTES ||
            (first_byte >= FIRST_IO_CODE && first_byte <= LAST_IO_CODE_WITH_VARIANT);
 }
 
 const struct opcode *opcode_of(const uint8_t *instruction, unsigned models)
 {
     uint16_t code = instruction[0];
-    if (code == TWO_BYTE_CODES)
+    if (code == OPCODE_TWO_BYTES)
         code = (uint16_t)(code << 8 | instruction[1]);
     else if (opcode_takes_two_bytes(instruction[0]) && (instruction[1] & 1) && (models & ON_370))
         code = (uint16_t)(code << 8 | 1);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "emu/machine.h"
+#include "emu/s360/s360.h"
 
 /* How the operands are written, and where they lie in the instruction. */
 enum opcode_shape {
@@ -71,9 +71,12 @@ enum {
 /* The few that programs single out. */
 enum opcode_code {
     OPCODE_BCR = 0x07,
+    OPCODE_SVC = 0x0A,
     OPCODE_EX = 0x44,
     OPCODE_BC = 0x47,
     OPCODE_LPSW = 0x82,
+    OPCODE_SIO = 0x9C,
+    OPCODE_TWO_BYTES = 0xB2, /* the second byte tells which */
 };
 
 /* In order of code; null past the last. */

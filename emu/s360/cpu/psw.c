@@ -76,6 +76,24 @@ uint64_t psw_value(const struct cpu *cpu)
            psw->address;
 }
 
+bool psw_is_wide(const struct cpu *cpu, uint64_t bits)
+{
+    return cpu->model == MODEL_67 && psw_is_extended(cpu, bits) &&
+           (bits >> PSW_SYSTEM_MASK_SHIFT & SYSTEM_WIDE);
+}
+
+struct machine_status psw_as_status(const struct cpu *cpu, uint64_t bits)
+{
+    bool extended = psw_is_extended(cpu, bits);
+    return (struct machine_status){
+        .word = bits,
+        .address = bits & (psw_is_wide(cpu, bits) ? UINT32_MAX : ADDRESS_24_BITS),
+        .condition = bits >> status_shift(extended) >> STATUS_CONDITION_SHIFT & 3,
+        .waiting = bits & PSW_WAIT,
+        .translating = extended && (bits >> PSW_SYSTEM_MASK_SHIFT & SYSTEM_TRANSLATION),
+    };
+}
+
 uint64_t psw_as_old(const struct cpu *cpu, uint16_t code, unsigned length)
 {
     const struct psw *psw = &cpu->psw;

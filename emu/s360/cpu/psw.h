@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emu/s360/cpu/op.h"
-#include "emu/s360/numbers.h"
+#include "emu/s360/s360.h"
 
 struct psw {
     uint32_t address; /* within a burst, only its block is up to date */
@@ -24,6 +24,10 @@ bool psw_is_extended(const struct cpu *cpu, uint64_t bits);
 
 void psw_load(struct cpu *cpu, uint64_t bits);
 uint64_t psw_value(const struct cpu *cpu);
+
+/* Any PSW, the current one or an old one, as this processor would now take it. */
+struct machine_status psw_as_status(const struct cpu *cpu, uint64_t bits);
+bool psw_is_wide(const struct cpu *cpu, uint64_t bits);
 
 /* As an interruption would store it. The length is in bytes. */
 uint64_t psw_as_old(const struct cpu *cpu, uint16_t code, unsigned length);

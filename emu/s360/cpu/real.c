@@ -1,47 +1,11 @@
-#include "emu/parts.h"
 #include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/field.h"
 #include "emu/s360/io/subsystem.h"
 
 static bool is_included(const struct cpu *cpu, uint32_t address)
 {
-    return cpu->included && address >= MACHINE_SEGMENT_SIZE && !storage_has(&cpu->storage, address);
-}
-
-/* The storage in which an address lies, or null. The address becomes one of that storage. */
-static const struct storage *locate(const struct cpu *cpu, uint32_t *address)
-{
-    for (; is_included(cpu, *address); *address -= MACHINE_SEGMENT_SIZE)
-        cpu = &cpu->included->cpu;
-    return storage_has(&cpu->storage, *address) ? &cpu->storage : NULL;
-}
-
-bool real_exists(const struct cpu *cpu, uint32_t address, size_t length)
-{
-    if (address > MACHINE_MOST_STORAGE || length > MACHINE_MOST_STORAGE - address)
-        return false;
-    for (size_t end = address + length; address < end; address = block_of(address) + BLOCK_SIZE) {
-        uint32_t inner = address;
-        if (!locate(cpu, &inner))
-            return false;
-    }
-    return true;
-}
-
-bool real_read(const struct cpu *cpu, uint32_t address, void *bytes, size_t length)
-{
-    if (!real_exists(cpu, address, length))
-        return false;
-    for (uint8_t *to = bytes; length > 0;) {
-        uint32_t part = block_part(address, length);
-        uint32_t inner = address;
-        const struct storage *storage = locate(cpu, &inner);
-        field_copy(to, storage_bytes(storage, inner), part);
-        address += part;
-        to += part;
-        length -= part;
-    }
-    return true;
+    return cpu->machine.included && address >= MACHINE_SEGMENT_SIZE &&
+           !storage_has(&cpu->storage, address);
 }
 
 static void purge_page(struct cpu *cpu, uint32_t address)
@@ -62,8 +26,8 @@ static uint8_t *writable(struct cpu *cpu, uint32_t address)
 static bool write_in_block(struct cpu *cpu, uint32_t address, const void *bytes, uint32_t length)
 {
     if (is_included(cpu, address)) {
-        cpu->included_stores++;
-        return machine_write(cpu->included, address - MACHINE_SEGMENT_SIZE, bytes, length);
+        cpu->machine.included_stores++;
+        return machine_write(cpu->machine.included, address - MACHINE_SEGMENT_SIZE, bytes, length);
     }
     field_copy(writable(cpu, address), bytes, length);
     cache_note_store(cpu, address, length);
@@ -72,7 +36,7 @@ static bool write_in_block(struct cpu *cpu, uint32_t address, const void *bytes,
 
 bool real_write(struct cpu *cpu, uint32_t address, const void *bytes, size_t length)
 {
-    if (!real_exists(cpu, address, length))
+    if (!machine_has(&cpu->machine, address, length))
         return false;
     for (const uint8_t *from = bytes; length > 0;) {
         uint32_t part = block_part(address, length);
@@ -85,20 +49,13 @@ bool real_write(struct cpu *cpu, uint32_t address, const void *bytes, size_t len
     return true;
 }
 
-uint8_t real_key(const struct cpu *cpu, uint32_t address)
-{
-    const struct storage *storage = locate(cpu, &address);
-    return storage ? storage_frame(storage, address).keys[address / BLOCK_SIZE % BLOCKS_PER_PAGE]
-                   : 0;
-}
-
 bool real_set_key(struct cpu *cpu, uint32_t address, uint8_t key)
 {
     if (is_included(cpu, address)) {
         struct input input = {
             .kind = INPUT_KEY, .address = address - MACHINE_SEGMENT_SIZE, .value = key};
-        cpu->included_stores++;
-        return machine_input(cpu->included, &input);
+        cpu->machine.included_stores++;
+        return machine_input(cpu->machine.included, &input);
     }
     if (!storage_has(&cpu->storage, address))
         return false;
@@ -144,7 +101,7 @@ bool real_allows(const struct cpu *cpu, uint32_t address, uint8_t key, enum acce
 {
     if (key == 0)
         return true;
-    uint8_t lock = real_key(cpu, address);
+    uint8_t lock = machine_key(&cpu->machine, address);
     return lock >> 4 == key || (access == ACCESS_FETCH && !(lock & KEY_FETCH_PROTECTED));
 }
 
@@ -220,7 +177,7 @@ static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_ac
                                         uint32_t real, enum access access)
 {
     bool own = storage_has(&cpu->storage, real);
-    if (!own && !real_exists(cpu, real, reference->length))
+    if (!own && !machine_has(&cpu->machine, real, reference->length))
         return CHANNEL_PROGRAM_CHECK;
     if (!real_allows(cpu, real, reference->key, access))
         return CHANNEL_PROTECTION_CHECK;
@@ -231,13 +188,14 @@ static enum channel_fault admit_channel(struct cpu *cpu, const struct channel_ac
     return CHANNEL_NO_FAULT;
 }
 
-static enum channel_fault channel_fetch(void *cpu, const struct channel_access *reference,
+static enum channel_fault channel_fetch(void *context, const struct channel_access *reference,
                                         void *bytes)
 {
+    struct cpu *cpu = context;
     uint32_t real = real_address_of(cpu, reference);
     enum channel_fault fault = admit_channel(cpu, reference, real, ACCESS_FETCH);
     if (!fault)
-        real_read(cpu, real, bytes, reference->length);
+        machine_read(&cpu->machine, real, bytes, reference->length);
     return fault;
 }
 

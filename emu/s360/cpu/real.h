@@ -23,12 +23,8 @@ struct marking_log {
     } entries[MARKING_LOG_SIZE];
 };
 
-bool real_exists(const struct cpu *cpu, uint32_t address, size_t length);
-
-/* These four heed no key, and set no reference or change bit. False if some byte is missing. */
-bool real_read(const struct cpu *cpu, uint32_t address, void *bytes, size_t length);
+/* These two heed no key, and set no reference or change bit. False if some byte is missing. */
 bool real_write(struct cpu *cpu, uint32_t address, const void *bytes, size_t length);
-uint8_t real_key(const struct cpu *cpu, uint32_t address);
 bool real_set_key(struct cpu *cpu, uint32_t address, uint8_t key);
 
 /* Replaces a page of the machine's own, with its keys. */

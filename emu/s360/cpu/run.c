@@ -104,7 +104,7 @@ struct machine_stop cpu_run(struct cpu *cpu, const struct machine_limits *limits
             watch_report_queued(&cpu->watch);
             cpu->event = MACHINE_PROBED;
         } else if (cpu->activity == CPU_DIAGNOSING) {
-            return (struct machine_stop){.event = MACHINE_DIAGNOSE, .diagnose = cpu->diagnose};
+            return (struct machine_stop){.event = MACHINE_DIAGNOSE};
         } else if (cpu->cycles >= limits->cycles || instructions >= limits->instructions ||
                    (limits->cut && atomic_load_explicit(limits->cut, memory_order_relaxed))) {
             break;

@@ -126,7 +126,7 @@ bool translate_and_read(const struct cpu *cpu, uint32_t address, void *bytes, si
         uint32_t part = block_part(address, length);
         uint32_t real;
         if (!translate_as_psw(cpu, address & cpu->psw.address_mask, &real) ||
-            !real_read(cpu, real, to, part))
+            !machine_read(&cpu->machine, real, to, part))
             return false;
         address += part;
         to += part;

@@ -4,30 +4,6 @@
 #include "emu/s360/cpu/translate.h"
 #include "emu/s360/io/subsystem.h"
 
-void watch_free(struct watch *watch)
-{
-    free(watch->ranges.items);
-    free(watch->others.items);
-}
-
-void watch_forget(struct watch *watch)
-{
-    watch->queued = 0;
-    watch->observed.set = false;
-    watch->reported.set = false;
-    watch->trail.count = 0;
-}
-
-static bool is_now(const struct cpu *cpu, const struct watch_moment *moment, uint32_t address)
-{
-    return moment->set && moment->cycle == cpu->cycles && moment->address == address;
-}
-
-static bool has_had_turn(const struct cpu *cpu, uint32_t address, enum probe_kind kind)
-{
-    return is_now(cpu, &cpu->watch.reported, address) && kind <= cpu->watch.reported_kind;
-}
-
 /* The whole code if the model has the instruction, or else its first byte. */
 static uint16_t code_of(const struct cpu *cpu, const uint8_t *bytes)
 {
@@ -89,7 +65,8 @@ unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,
             continue;
         uint32_t block = probe->virtual ? virtual : real;
         uint16_t first = probe->from < block ? 0 : probe->from & BLOCK_OFFSET;
-        uint16_t last = block_of(probe->to) > block ? BLOCK_OFFSET : probe->to & BLOCK_OFFSET;
+        uint16_t last =
+            probe->to > block + (uint64_t)BLOCK_OFFSET ? BLOCK_OFFSET : probe->to & BLOCK_OFFSET;
         if (first < entry->first_watched)
             entry->first_watched = first;
         if (last > entry->last_watched)
@@ -99,23 +76,27 @@ unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,
     return wanted;
 }
 
+static void set_opcode(const struct cpu *cpu, const uint8_t *bytes, struct probe_hit *hit)
+{
+    hit->opcode = code_of(cpu, bytes);
+    hit->family = bytes[0];
+}
+
 static struct probe_hit hit_at(const struct cpu *cpu, enum probe_kind kind, uint32_t address)
 {
-    struct probe_hit hit = {.kind = kind, .instruction = address};
+    uint32_t real = 0;
+    translate_as_psw(cpu, address, &real);
+    struct probe_hit hit = {.kind = kind, .instruction = address, .real_instruction = real};
     uint8_t bytes[2];
-    translate_as_psw(cpu, address, &hit.real_instruction);
     if (translate_and_read(cpu, address, bytes, sizeof bytes))
-        hit.opcode = code_of(cpu, bytes);
+        set_opcode(cpu, bytes, &hit);
     return hit;
 }
 
 static struct probe_hit *stop(struct cpu *cpu, enum probe_kind kind, uint32_t address)
 {
-    struct watch *watch = &cpu->watch;
-    watch->reported = (struct watch_moment){true, cpu->cycles, address};
-    watch->reported_kind = kind;
-    watch->latest = hit_at(cpu, kind, address);
-    return &watch->latest;
+    struct probe_hit hit = hit_at(cpu, kind, address);
+    return watch_stop(&cpu->watch, cpu->cycles, &hit);
 }
 
 /* The first two bytes of what will really be executed. */
@@ -161,20 +142,18 @@ bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
     for (size_t i = 0; i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];
         if (applies(cpu, probe, address, bytes, subject) &&
-            !has_had_turn(cpu, address, probe->kind) && (!first || probe->kind < first->kind))
+            !watch_had_turn(watch, cpu->cycles, address, probe->kind) &&
+            (!first || probe->kind < first->kind))
             first = probe;
     }
     if (first) {
         struct probe_hit *hit = stop(cpu, first->kind, address);
         if (first->kind != PROBE_ADDRESS &&
             !(first->kind == PROBE_OPCODE && first->from == OPCODE_EX))
-            hit->opcode = code_of(cpu, subject);
+            set_opcode(cpu, subject, hit);
         return true;
     }
-    if (watch->observer && !is_now(cpu, &watch->observed, address)) {
-        watch->observed = (struct watch_moment){true, cpu->cycles, address};
-        watch->observer(watch->observer_context, address, bytes);
-    }
+    watch_observe(watch, cpu->cycles, address, bytes);
     return false;
 }
 
@@ -190,7 +169,7 @@ bool watch_operand(struct cpu *cpu, const struct span *span, enum access access)
             wanted |= wanted_by(probe, rest, span->rest, span->length - span->first_part);
     }
     uint32_t instruction = cpu_address_of(cpu, cpu->op);
-    if (!(wanted & access) || has_had_turn(cpu, instruction, PROBE_REFERENCE))
+    if (!(wanted & access) || watch_had_turn(watch, cpu->cycles, instruction, PROBE_REFERENCE))
         return false;
     struct probe_hit *hit = stop(cpu, PROBE_REFERENCE, instruction);
     hit->address = span->address;
@@ -202,12 +181,8 @@ bool watch_operand(struct cpu *cpu, const struct span *span, enum access access)
 
 static struct probe_hit *enqueue(struct cpu *cpu, enum probe_kind kind)
 {
-    struct watch *watch = &cpu->watch;
-    if (watch->queued < WATCH_MOST_QUEUED)
-        watch->queued++;
-    struct probe_hit *hit = &watch->queue[watch->queued - 1];
-    *hit = hit_at(cpu, kind, cpu->psw.address);
-    return hit;
+    struct probe_hit hit = hit_at(cpu, kind, cpu->psw.address);
+    return watch_enqueue(&cpu->watch, &hit);
 }
 
 /* A virtual probe covers the real bytes that the tables now give it. */
@@ -239,9 +214,9 @@ void watch_channel(struct cpu *cpu, const struct channel_access *reference, uint
         hit->real = real;
         hit->length = reference->length;
         hit->store = access == ACCESS_STORE;
-        hit->by_channel = true;
+        hit->by_device = true;
         hit->device = reference->device;
-        hit->ccw = reference->ccw;
+        hit->command = reference->ccw;
         return;
     }
 }
@@ -252,11 +227,5 @@ void watch_interruption(struct cpu *cpu, enum interruption_class class, uint16_t
     struct probe_hit *hit = enqueue(cpu, PROBE_INTERRUPTION);
     hit->interruption = class;
     hit->code = code;
-    hit->old_psw = old_psw;
-}
-
-void watch_report_queued(struct watch *watch)
-{
-    watch->latest = watch->queue[0];
-    memmove(watch->queue, watch->queue + 1, --watch->queued * sizeof *watch->queue);
+    hit->old_status = psw_as_status(cpu, old_psw);
 }

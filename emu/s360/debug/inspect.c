@@ -1,7 +1,7 @@
 #include "emu/s360/debug/inspect.h"
 
 #include "emu/base/memory.h"
-#include "emu/parts.h"
+#include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/translate.h"
 
 enum {
@@ -10,13 +10,13 @@ enum {
 
 bool inspect_read(const struct machine *machine, uint32_t address, void *bytes, size_t length)
 {
-    return address <= machine->cpu.psw.address_mask &&
-           translate_and_read(&machine->cpu, address, bytes, length);
+    return address <= cpu_of(machine)->psw.address_mask &&
+           translate_and_read(cpu_of(machine), address, bytes, length);
 }
 
 bool inspect_has_escapes(const struct machine *machine)
 {
-    return machine->cpu.escapes;
+    return cpu_of(machine)->escapes;
 }
 
 /* Instructions. */
@@ -157,7 +157,7 @@ static void describe_branch(const struct cpu *cpu, struct inspected_instruction 
 static bool inspect(const struct machine *machine, uint32_t address, uint8_t modifier,
                     struct inspected_instruction *instruction)
 {
-    const struct cpu *cpu = &machine->cpu;
+    const struct cpu *cpu = cpu_of(machine);
     *instruction = (struct inspected_instruction){.address = address};
     if (address % 2 || !inspect_read(machine, address, instruction->bytes, 2))
         return false;
@@ -186,64 +186,40 @@ bool inspect_subject(const struct machine *machine, const struct inspected_instr
 {
     unsigned r1 = execute->bytes[1] >> 4;
     return execute->opcode && execute->opcode->code == OPCODE_EX &&
-           inspect(machine, execute->operands[0].address, r1 ? (uint8_t)machine->cpu.gpr[r1] : 0,
-                   subject);
+           inspect(machine, execute->operands[0].address,
+                   r1 ? (uint8_t)cpu_of(machine)->gpr[r1] : 0, subject);
 }
 
 /* The PSW. */
 
 struct inspected_psw inspect_psw(const struct machine *machine, uint64_t psw)
 {
-    bool is_370 = machine->cpu.model == MODEL_370;
-    bool extended = psw_is_extended(&machine->cpu, psw);
+    bool is_370 = cpu_of(machine)->model == MODEL_370;
+    bool extended = psw_is_extended(cpu_of(machine), psw);
     uint8_t mask = (uint8_t)(psw >> PSW_SYSTEM_MASK_SHIFT);
     uint8_t status =
         (uint8_t)(psw >> (extended ? PSW_EXTENDED_STATUS_SHIFT : PSW_BASIC_STATUS_SHIFT));
-    bool wide = extended && !is_370 && (mask & SYSTEM_WIDE);
+    struct machine_status common = psw_as_status(cpu_of(machine), psw);
     return (struct inspected_psw){
         .extended = extended,
         .system_mask = mask,
         .io = mask & (extended ? SYSTEM_IO : ~SYSTEM_EXTERNAL),
         .external = mask & SYSTEM_EXTERNAL,
-        .translation = extended && (mask & SYSTEM_TRANSLATION),
+        .translation = common.translating,
         .per = extended && is_370 && (mask & SYSTEM_PER),
-        .wide = wide,
+        .wide = psw_is_wide(cpu_of(machine), psw),
         .key = psw >> PSW_KEY_SHIFT & 0xF,
         .amwp = psw >> PSW_AMWP_SHIFT & 0xF,
         .ascii = !is_370 && (psw & PSW_ASCII),
         .machine_check = psw & PSW_MACHINE_CHECK,
-        .wait = psw & PSW_WAIT,
+        .wait = common.waiting,
         .problem = psw & PSW_PROBLEM,
         .code = extended ? 0 : (uint16_t)(psw >> PSW_CODE_SHIFT),
         .length = extended && is_370 ? 0U : (status & STATUS_LENGTH) >> STATUS_LENGTH_SHIFT,
-        .condition = status >> STATUS_CONDITION_SHIFT & 3,
+        .condition = (uint8_t)common.condition,
         .program_mask = status & STATUS_PROGRAM_MASK,
-        .address = (uint32_t)psw & (wide ? UINT32_MAX : ADDRESS_24_BITS),
+        .address = (uint32_t)common.address,
     };
-}
-
-void inspect_psw_in_words(const struct machine *machine, uint64_t psw, struct buffer *out)
-{
-    static const char *const masks[2][2] = {{"DISABLED", "EXTERNAL ENABLED"},
-                                            {"I/O ENABLED", "ENABLED"}};
-    struct inspected_psw fields = inspect_psw(machine, psw);
-    const struct {
-        bool set;
-        const char *word;
-    } modes[] = {
-        {fields.extended, machine->cpu.model == MODEL_370 ? "EC MODE" : "EXTENDED"},
-        {fields.translation, "TRANSLATING"},
-        {fields.wide, "32-BIT"},
-        {fields.per, "PER"},
-        {fields.ascii, "ASCII"},
-    };
-    buffer_printf(out, "%s, KEY %X, %s%s", fields.problem ? "PROBLEM" : "SUPERVISOR", fields.key,
-                  masks[fields.io][fields.external], fields.wait ? " WAIT" : "");
-    for (size_t i = 0; i < COUNT_OF(modes); i++) {
-        if (modes[i].set)
-            buffer_printf(out, ", %s", modes[i].word);
-    }
-    buffer_printf(out, ", CC %u, AT %06X", fields.condition, fields.address);
 }
 
 /* Program interruptions. */
@@ -291,7 +267,7 @@ static bool follows_execute(const struct machine *machine, uint32_t address)
 
 struct inspected_exception inspect_exception(const struct machine *machine)
 {
-    const struct cpu *cpu = &machine->cpu;
+    const struct cpu *cpu = cpu_of(machine);
     const uint8_t *low = storage_bytes(&cpu->storage, 0);
     uint64_t old_psw = load_be64(low + LOW_OLD_PSWS + sizeof old_psw * INTERRUPTION_PROGRAM);
     struct inspected_psw psw = inspect_psw(machine, old_psw);
@@ -315,5 +291,5 @@ struct inspected_exception inspect_exception(const struct machine *machine)
 
 uint16_t inspect_looping_exception(const struct machine *machine)
 {
-    return machine->cpu.fault;
+    return cpu_of(machine)->fault;
 }

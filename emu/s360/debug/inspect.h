@@ -1,6 +1,6 @@
 /*
  * A machine explained, for debuggers and fault reports: its PSW, its instructions and their
- * operands. Nothing here changes the machine. Call it on the thread that owns the machine.
+ * operands. Nothing here changes the machine. Only the thread that owns the machine may call these.
  */
 #pragma once
 
@@ -74,9 +74,6 @@ struct inspected_psw {
 
 /* Any PSW, the current one or an old one, as this machine would now take it. */
 struct inspected_psw inspect_psw(const struct machine *machine, uint64_t psw);
-
-/* Appends, say, "SUPERVISOR, KEY 0, DISABLED, CC 0, AT 012008". */
-void inspect_psw_in_words(const struct machine *machine, uint64_t psw, struct buffer *out);
 
 /* Program interruptions. */
 

@@ -17,7 +17,7 @@ static struct channel_access access_of(const struct device *device, enum channel
         .key = device->subchannel.key,
         .purpose = purpose,
         .device = device->config.address,
-        .ccw = (device->subchannel.next_ccw - CCW_SIZE) & CHANNEL_ADDRESS_MASK,
+        .ccw = (device->subchannel.next_ccw - CCW_SIZE) & ADDRESS_24_BITS,
     };
 }
 
@@ -35,7 +35,7 @@ static bool program_check(struct device *device)
 bool ccw_fetch_bytes(struct device *device, enum channel_purpose purpose, uint32_t address,
                      void *bytes, uint32_t length)
 {
-    if (address > CHANNEL_ADDRESS_MASK)
+    if (address > ADDRESS_24_BITS)
         return program_check(device);
     const struct channel_bus *bus = &device->channels->bus;
     struct channel_access access = access_of(device, purpose, address, length);
@@ -44,7 +44,7 @@ bool ccw_fetch_bytes(struct device *device, enum channel_purpose purpose, uint32
 
 bool ccw_store_bytes(struct device *device, uint32_t address, const void *bytes, uint32_t length)
 {
-    if (address > CHANNEL_ADDRESS_MASK)
+    if (address > ADDRESS_24_BITS)
         return program_check(device);
     const struct channel_bus *bus = &device->channels->bus;
     struct channel_access access = access_of(device, CHANNEL_DATA, address, length);
@@ -73,7 +73,7 @@ static bool fetch_through_tic(struct device *device, bool tic_allowed, uint8_t c
         return true;
     if (!tic_allowed)
         return program_check(device);
-    if (!fetch_word(device, load_be32(ccw) & CHANNEL_ADDRESS_MASK, ccw))
+    if (!fetch_word(device, load_be32(ccw) & ADDRESS_24_BITS, ccw))
         return false;
     return !is_tic(ccw) || program_check(device);
 }
@@ -81,7 +81,7 @@ static bool fetch_through_tic(struct device *device, bool tic_allowed, uint8_t c
 static bool put_in_force(struct device *device, const uint8_t ccw[CCW_SIZE])
 {
     struct subchannel *subchannel = &device->subchannel;
-    subchannel->data_address = load_be32(ccw) & CHANNEL_ADDRESS_MASK;
+    subchannel->data_address = load_be32(ccw) & ADDRESS_24_BITS;
     subchannel->flags = ccw[4];
     subchannel->count = load_be16(ccw + 6);
     subchannel->indirection_begun = false;

@@ -5,7 +5,7 @@
 
 #include "emu/base/memory.h"
 
-struct channels *channels_create(enum machine_model model, const struct channel_bus *bus)
+struct channels *channels_create(enum s360_model model, const struct channel_bus *bus)
 {
     struct channels *channels = memory_new(1, sizeof *channels);
     channels->model = model;
@@ -80,23 +80,23 @@ uint32_t channels_pending(const struct channels *channels)
 
 static bool acceptable(const struct device_config *config, struct error *error)
 {
-    const struct device_model *model = config->type->model;
+    const struct device_model *model = channel_type_of(config->type)->model;
     return !model->accepts || model->accepts(config, error);
 }
 
 bool channel_attach(struct channels *channels, const struct device_config *config,
                     struct error *error)
 {
-    if (config->address > DEVICE_LAST_ADDRESS)
+    if (config->address > LAST_DEVICE_ADDRESS)
         return error_set(error, "%X is no device address; choose one from 000 to %03X",
-                         config->address, DEVICE_LAST_ADDRESS);
+                         config->address, LAST_DEVICE_ADDRESS);
     if (channels_find(channels, config->address))
         return error_set(error, "there is already a device at %03X; choose another address",
                          config->address);
     if (!acceptable(config, error))
         return false;
 
-    struct device *device = memory_new(1, config->type->model->size);
+    struct device *device = memory_new(1, channel_type_of(config->type)->model->size);
     device->config = *config;
     device->channels = channels;
     subchannel_clear(&device->subchannel);
@@ -108,7 +108,6 @@ bool channel_attach(struct channels *channels, const struct device_config *confi
             (channels->count - place) * sizeof *channels->devices);
     channels->devices[place] = device;
     channels->count++;
-    channels->generation++;
     return true;
 }
 
@@ -124,7 +123,6 @@ bool channel_detach(struct channels *channels, uint16_t address)
     channels->count--;
     memmove(channels->devices + place, channels->devices + place + 1,
             (channels->count - place) * sizeof *channels->devices);
-    channels->generation++;
     channels_survey(channels);
     return true;
 }
@@ -133,12 +131,12 @@ bool channel_reconfigure(struct channels *channels, const struct device_config *
 {
     struct device *device = channels_find(channels, config->address);
     struct error error;
-    if (!device || model_of(device) != config->type->model || !acceptable(config, &error))
+    if (!device || model_of(device) != channel_type_of(config->type)->model ||
+        !acceptable(config, &error))
         return false;
     device->config = *config;
     if (model_of(device)->reconfigured)
         model_of(device)->reconfigured(device);
-    channels->generation++;
     return true;
 }
 
@@ -172,11 +170,6 @@ void channel_interpose(struct channels *channels, host_interposer *interposer, v
     channels->interposer_context = context;
 }
 
-unsigned channel_generation(const struct channels *channels)
-{
-    return channels->generation;
-}
-
 void channels_reset(struct channels *channels)
 {
     for (size_t i = 0; i < channels->count; i++) {
@@ -193,9 +186,9 @@ void channels_reset(struct channels *channels)
 
 static void device_state(struct device *device, struct state *state)
 {
-    const struct device_config *config = &device->config;
-    uint32_t identity = (uint32_t)config->address << 16 | (uint32_t)config->type->vm_class << 8 |
-                        config->type->vm_type;
+    const struct channel_type *type = channel_type_of(device->config.type);
+    uint32_t identity =
+        (uint32_t)device->config.address << 16 | (uint32_t)type->vm_class << 8 | type->vm_type;
     if (!state_require(state, state_integer(state, identity, 4) == identity))
         return;
     subchannel_state(&device->subchannel, state);

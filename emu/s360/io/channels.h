@@ -4,14 +4,13 @@
 #include "emu/s360/io/device.h"
 
 struct channels {
-    enum machine_model model;
+    enum s360_model model;
     struct channel_bus bus;
     uint64_t now; /* as given to the call in progress */
 
     struct device **devices; /* in order of address */
     size_t count;
     size_t capacity;
-    unsigned generation;
 
     host_interposer *interposer;
     void *interposer_context;

@@ -92,7 +92,7 @@ extern const struct device_model line_model;
 
 static inline const struct device_model *model_of(const struct device *device)
 {
-    return device->config.type->model;
+    return channel_type_of(device->config.type)->model;
 }
 
 /* Each sets the sense, and returns the result for a unit check. */

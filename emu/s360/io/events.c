@@ -72,11 +72,12 @@ static bool deliver(struct channels *channels, struct device *device, const stru
         subchannel_start_load(device);
         return true;
     case INPUT_SYNCHRONOUS:
-        run_synchronously(channels, device, input->address);
+        run_synchronously(channels, device, (uint32_t)input->address);
         return true;
     case INPUT_START_IO:
         channels->outcome = (struct channel_outcome){
-            .condition = (uint8_t)channels_start(channels, device, input->address, ORIGIN_DIAGNOSE),
+            .condition = (uint8_t)channels_start(channels, device, (uint32_t)input->address,
+                                                 ORIGIN_DIAGNOSE),
         };
         return true;
     case INPUT_ATTENTION:

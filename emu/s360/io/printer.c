@@ -99,7 +99,8 @@ static unsigned print(struct device *device, uint8_t command)
         return device_reject(device);
 
     uint8_t line[WIDE_PRINT_POSITIONS];
-    size_t width = device->config.type->vm_type == VM_TYPE_3211 ? sizeof line : PRINT_POSITIONS;
+    size_t width = channel_type_of(device->config.type)->vm_type == VM_TYPE_3211 ? sizeof line
+                                                                                 : PRINT_POSITIONS;
     size_t length = kind == COMMAND_WRITE ? transfer_out(device, line, width) : 0;
     unsigned immediate = kind == COMMAND_WRITE ? 0 : RESULT_IMMEDIATE;
     if (transfer_failed(device))

@@ -22,7 +22,7 @@ void subchannel_clear(struct subchannel *subchannel)
 uint64_t subchannel_csw(const struct subchannel *subchannel)
 {
     uint64_t first =
-        (uint32_t)subchannel->key << CAW_KEY_SHIFT | (subchannel->next_ccw & CHANNEL_ADDRESS_MASK);
+        (uint32_t)subchannel->key << CAW_KEY_SHIFT | (subchannel->next_ccw & ADDRESS_24_BITS);
     uint64_t channel_status =
         subchannel->channel_status | (subchannel->pci_pending ? STATUS_PCI : 0U);
     return first << 32 | (uint64_t)subchannel->unit_status << 24 | channel_status << 16 |
@@ -55,7 +55,7 @@ static void start_instant(struct device *device)
     uint32_t address = device->subchannel.next_ccw;
     device->subchannel.next_ccw += CCW_SIZE;
     if (ccw_fetch_bytes(device, CHANNEL_CONTROL, address, ccw, sizeof ccw))
-        model_of(device)->instant(device, load_be32(ccw) & CHANNEL_ADDRESS_MASK);
+        model_of(device)->instant(device, load_be32(ccw) & ADDRESS_24_BITS);
 }
 
 bool subchannel_start(struct device *device, uint32_t caw, enum origin origin)
@@ -64,7 +64,7 @@ bool subchannel_start(struct device *device, uint32_t caw, enum origin origin)
     subchannel_clear(subchannel);
     subchannel->origin = origin;
     subchannel->key = (uint8_t)(caw >> CAW_KEY_SHIFT);
-    subchannel->next_ccw = caw & CHANNEL_ADDRESS_MASK;
+    subchannel->next_ccw = caw & ADDRESS_24_BITS;
     if (caw & CAW_RESERVED || caw % CCW_SIZE) {
         subchannel->channel_status = STATUS_PROGRAM_CHECK;
         return false;

@@ -19,7 +19,6 @@ enum {
     CCW_SKIP = 0x10,
     CCW_PCI = 0x08,
     CCW_INDIRECT = 0x04,
-    CHANNEL_ADDRESS_MASK = 0xFFFFFF,
 };
 
 enum {

@@ -8,7 +8,6 @@
  */
 #pragma once
 
-#include "emu/machine.h"
 #include "emu/s360/io/channel.h"
 
 enum {
@@ -55,7 +54,7 @@ struct channel_bus {
     void (*line_printed)(void *context);
 };
 
-struct channels *channels_create(enum machine_model model, const struct channel_bus *bus);
+struct channels *channels_create(enum s360_model model, const struct channel_bus *bus);
 void channels_destroy(struct channels *channels);
 
 /* System reset: ends every operation, and drops every pending interruption. */

@@ -1,8 +1,5 @@
 /* The table of device types. */
-#include <strings.h>
-
 #include "emu/base/memory.h"
-#include "emu/media/geometry.h"
 #include "emu/s360/io/device.h"
 
 /* VM/370's classes of device. */
@@ -15,52 +12,35 @@ enum {
     VM_DISK = 0x04,
 };
 
-static const struct device_type types[] = {
-    {"1052", "console", DEVICE_CONSOLE, VM_TERMINAL, 0x00, &console_model},
-    {"3210", "console", DEVICE_CONSOLE, VM_TERMINAL, 0x00, &console_model},
-    {"3215", "console", DEVICE_CONSOLE, VM_TERMINAL, 0x00, &console_model},
-    {"2540R", "card reader", DEVICE_READER, VM_INPUT, 0x82, &reader_model},
-    {"2501", "card reader", DEVICE_READER, VM_INPUT, 0x81, &reader_model},
-    {"3505", "card reader", DEVICE_READER, VM_INPUT, 0x84, &reader_model},
-    {"2540P", "card punch", DEVICE_PUNCH, VM_OUTPUT, 0x82, &punch_model},
-    {"3525", "card punch", DEVICE_PUNCH, VM_OUTPUT, 0x84, &punch_model},
-    {"1403", "printer", DEVICE_PRINTER, VM_OUTPUT, 0x41, &printer_model},
-    {"1443", "printer", DEVICE_PRINTER, VM_OUTPUT, 0x44, &printer_model},
-    {"3203", "printer", DEVICE_PRINTER, VM_OUTPUT, 0x43, &printer_model},
-    {"3211", "printer", DEVICE_PRINTER, VM_OUTPUT, 0x42, &printer_model},
-    {"2311", "disk", DEVICE_DISK, VM_DISK, 0x80, &disk_model},
-    {"2314", "disk", DEVICE_DISK, VM_DISK, 0x40, &disk_model},
-    {"2319", "disk", DEVICE_DISK, VM_DISK, 0x40, &disk_model},
-    {"3330", "disk", DEVICE_DISK, VM_DISK, 0x10, &disk_model},
-    {"3340", "disk", DEVICE_DISK, VM_DISK, 0x01, &disk_model},
-    {"3350", "disk", DEVICE_DISK, VM_DISK, 0x08, &disk_model},
-    {"2400", "tape drive", DEVICE_TAPE, VM_TAPE, 0x80, &tape_2400_model},
-    {"3420", "tape drive", DEVICE_TAPE, VM_TAPE, 0x10, &tape_3420_model},
-    {"TIMER", "pseudo-timer", DEVICE_TIMER, VM_INPUT, 0x40, &timer_model},
-    {"3270", "display", DEVICE_DISPLAY, VM_DISPLAY, 0x04, &display_model},
-    {"2701", "terminal line", DEVICE_LINE, VM_TERMINAL, 0x40, &line_model},
-    {"2702", "terminal line", DEVICE_LINE, VM_TERMINAL, 0x40, &line_model},
-    {"2703", "terminal line", DEVICE_LINE, VM_TERMINAL, 0x40, &line_model},
+static const struct channel_type types[] = {
+    {{"1052", "console", DEVICE_CONSOLE, NULL}, VM_TERMINAL, 0x00, &console_model},
+    {{"3210", "console", DEVICE_CONSOLE, NULL}, VM_TERMINAL, 0x00, &console_model},
+    {{"3215", "console", DEVICE_CONSOLE, NULL}, VM_TERMINAL, 0x00, &console_model},
+    {{"2540R", "card reader", DEVICE_READER, NULL}, VM_INPUT, 0x82, &reader_model},
+    {{"2501", "card reader", DEVICE_READER, NULL}, VM_INPUT, 0x81, &reader_model},
+    {{"3505", "card reader", DEVICE_READER, NULL}, VM_INPUT, 0x84, &reader_model},
+    {{"2540P", "card punch", DEVICE_PUNCH, NULL}, VM_OUTPUT, 0x82, &punch_model},
+    {{"3525", "card punch", DEVICE_PUNCH, NULL}, VM_OUTPUT, 0x84, &punch_model},
+    {{"1403", "printer", DEVICE_PRINTER, NULL}, VM_OUTPUT, 0x41, &printer_model},
+    {{"1443", "printer", DEVICE_PRINTER, NULL}, VM_OUTPUT, 0x44, &printer_model},
+    {{"3203", "printer", DEVICE_PRINTER, NULL}, VM_OUTPUT, 0x43, &printer_model},
+    {{"3211", "printer", DEVICE_PRINTER, NULL}, VM_OUTPUT, 0x42, &printer_model},
+    {{"2311", "disk", DEVICE_DISK, NULL}, VM_DISK, 0x80, &disk_model},
+    {{"2314", "disk", DEVICE_DISK, NULL}, VM_DISK, 0x40, &disk_model},
+    {{"2319", "disk", DEVICE_DISK, "2314"}, VM_DISK, 0x40, &disk_model},
+    {{"3330", "disk", DEVICE_DISK, NULL}, VM_DISK, 0x10, &disk_model},
+    {{"3340", "disk", DEVICE_DISK, NULL}, VM_DISK, 0x01, &disk_model},
+    {{"3350", "disk", DEVICE_DISK, NULL}, VM_DISK, 0x08, &disk_model},
+    {{"2400", "tape drive", DEVICE_TAPE, NULL}, VM_TAPE, 0x80, &tape_2400_model},
+    {{"3420", "tape drive", DEVICE_TAPE, NULL}, VM_TAPE, 0x10, &tape_3420_model},
+    {{"TIMER", "pseudo-timer", DEVICE_TIMER, NULL}, VM_INPUT, 0x40, &timer_model},
+    {{"3270", "display", DEVICE_DISPLAY, NULL}, VM_DISPLAY, 0x04, &display_model},
+    {{"2701", "terminal line", DEVICE_LINE, NULL}, VM_TERMINAL, 0x40, &line_model},
+    {{"2702", "terminal line", DEVICE_LINE, NULL}, VM_TERMINAL, 0x40, &line_model},
+    {{"2703", "terminal line", DEVICE_LINE, NULL}, VM_TERMINAL, 0x40, &line_model},
 };
 
-const struct device_type *device_type_at(size_t index)
+const struct device_type *channel_type_at(size_t index)
 {
-    return index < COUNT_OF(types) ? &types[index] : NULL;
-}
-
-const struct device_type *device_type_named(const char *name)
-{
-    for (size_t i = 0; i < COUNT_OF(types); i++)
-        if (strcasecmp(types[i].name, name) == 0)
-            return &types[i];
-    return NULL;
-}
-
-const struct disk_geometry *device_type_geometry(const struct device_type *type)
-{
-    const struct disk_geometry *geometry = NULL;
-    for (size_t i = 0; i < COUNT_OF(types) && !geometry; i++)
-        if (types[i].class == type->class && types[i].vm_type == type->vm_type)
-            geometry = geometry_named(types[i].name);
-    return geometry;
+    return index < COUNT_OF(types) ? &types[index].type : NULL;
 }

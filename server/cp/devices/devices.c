@@ -162,7 +162,7 @@ bool devices_attach(struct devices *devices, struct unit *unit, struct error *er
     if (unit->kind == UNIT_CONSOLE)
         unit->config.host = devices->console;
     if (!devices_vacant(devices, unit->config.address, error) ||
-        !channel_attach(machine_channels(devices->machine), &unit->config, error))
+        !machine_attach(devices->machine, &unit->config, error))
         return false;
     size_t place = place_of(devices, unit->config.address);
     devices->units = memory_resize(devices->units, devices->count + 1, sizeof *devices->units);
@@ -178,7 +178,7 @@ struct unit *devices_take(struct devices *devices, uint16_t address)
     if (!unit)
         return NULL;
     size_t place = place_of(devices, address);
-    (void)channel_detach(machine_channels(devices->machine), address);
+    (void)machine_detach(devices->machine, address);
     memmove(devices->units + place, devices->units + place + 1,
             (--devices->count - place) * sizeof *devices->units);
     return unit;
@@ -191,7 +191,7 @@ struct unit *devices_change_tape(struct devices *devices, struct unit *unit)
     if (!old || old->kind != UNIT_TAPE || unit->kind != UNIT_TAPE)
         return NULL;
     unit->config.type = old->config.type;
-    (void)channel_reconfigure(machine_channels(devices->machine), &unit->config);
+    (void)machine_reconfigure(devices->machine, &unit->config);
     devices->units[place_of(devices, address)] = unit;
     if (unit->medium)
         (void)machine_input(devices->machine, &(struct input){INPUT_READY, .device = address});
@@ -206,18 +206,47 @@ bool devices_adopt(struct devices *devices, struct unit *unit, struct error *err
     return false;
 }
 
+static bool is_foreign(const struct unit *unit, const struct architecture *architecture)
+{
+    return device_type_named(architecture, unit->config.type->name) != unit->config.type;
+}
+
+/* Each architecture has its own of these, which nobody has to ask for. */
+static bool comes_with_machine(const struct unit *unit)
+{
+    return unit->kind == UNIT_CONSOLE || unit->config.type->class == DEVICE_TIMER;
+}
+
+bool devices_fit(const struct devices *devices, const struct model *model, struct error *error)
+{
+    for (size_t i = 0; i < devices->count; i++) {
+        const struct unit *unit = devices->units[i];
+        if (is_foreign(unit, model->architecture) && !comes_with_machine(unit))
+            return error_set(error, "a %s cannot have the %s at %03X; DETACH it first",
+                             model->title, unit->config.type->name, unit->config.address);
+    }
+    return true;
+}
+
 void devices_move(struct devices *devices, struct machine *machine)
 {
+    const struct architecture *architecture = machine_architecture(machine);
+    bool same = architecture == machine_architecture(devices->machine);
     struct error ignored;
+    for (size_t i = devices->count; i-- > 0;)
+        if (is_foreign(devices->units[i], architecture))
+            unit_destroy(devices_take(devices, devices->units[i]->config.address), false);
     for (size_t i = 0; i < devices->count; i++) {
         struct unit *unit = devices->units[i];
         spooled_end_spent_deck(devices, unit);
-        (void)channel_detach(machine_channels(devices->machine), unit->config.address);
+        (void)machine_detach(devices->machine, unit->config.address);
         if (unit->config.type->class == DEVICE_READER)
             spooled_restart_deck(unit);
-        (void)channel_attach(machine_channels(machine), &unit->config, &ignored);
+        (void)machine_attach(machine, &unit->config, &ignored);
     }
     devices->machine = machine;
+    if (!same)
+        devices_add_defaults(devices);
 }
 
 static struct unit *linked_unit(struct site *site, const char *user,
@@ -296,13 +325,16 @@ static void add_statement(struct devices *devices, const struct device_statement
     }
 }
 
-/* Unless the address is taken. */
-static void add_plain(struct devices *devices, enum unit_kind kind, uint16_t address,
-                      const char *type)
+/* Unless the address is taken, or the machine can have no such device. */
+static void add_usual(struct devices *devices, enum device_class class, uint16_t address)
 {
+    const struct device_type *type =
+        device_type_of_class(machine_architecture(devices->machine), class);
     struct error ignored;
+    if (!type)
+        return;
     struct unit *unit =
-        unit_create(devices->site, devices->user, kind, address, device_type_named(type));
+        unit_create(devices->site, devices->user, unit_kind_of(type), address, type);
     (void)devices_adopt(devices, unit, &ignored);
 }
 
@@ -310,9 +342,9 @@ void devices_add_defaults(struct devices *devices)
 {
     uint16_t address;
     if (!devices_first(devices, DEVICE_CONSOLE, &address))
-        add_plain(devices, UNIT_CONSOLE, CONSOLE_ADDRESS, "1052");
+        add_usual(devices, DEVICE_CONSOLE, CONSOLE_ADDRESS);
     if (!devices_first(devices, DEVICE_TIMER, &address))
-        add_plain(devices, UNIT_SPECIAL, TIMER_ADDRESS, "TIMER");
+        add_usual(devices, DEVICE_TIMER, TIMER_ADDRESS);
 }
 
 void devices_add_entry(struct devices *devices, const struct directory_entry *entry,
@@ -329,9 +361,9 @@ void devices_add_entry(struct devices *devices, const struct directory_entry *en
 void devices_add_espion(struct devices *devices, const struct devices *objet)
 {
     devices_add_defaults(devices);
-    add_plain(devices, UNIT_SPOOLED, ESPION_READER, "2540R");
-    add_plain(devices, UNIT_SPOOLED, ESPION_PUNCH, "2540P");
-    add_plain(devices, UNIT_SPOOLED, ESPION_PRINTER, "1403");
+    add_usual(devices, DEVICE_READER, ESPION_READER);
+    add_usual(devices, DEVICE_PUNCH, ESPION_PUNCH);
+    add_usual(devices, DEVICE_PRINTER, ESPION_PRINTER);
     const struct unit *disk = objet ? devices_unit(objet, USER_DISK) : NULL;
     if (objet && !disk)
         disk = devices_unit(objet, ESPION_DISK);

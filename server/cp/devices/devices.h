@@ -82,7 +82,10 @@ bool devices_first(const struct devices *devices, enum device_class class, uint1
 bool devices_close(struct devices *devices, uint16_t address, const char *name,
                    struct error *error);
 
-/* Attaches all the devices to another machine, as when storage is redefined. Both exist. */
+/* False if the set has a device, other than a console or a timer, that the model cannot have. */
+bool devices_fit(const struct devices *devices, const struct model *model, struct error *error);
+
+/* Attaches the devices to another machine, which they fit, as when storage is redefined. */
 void devices_move(struct devices *devices, struct machine *machine);
 
 /*

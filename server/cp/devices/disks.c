@@ -120,7 +120,7 @@ bool disk_use(struct unit *unit, struct medium *medium, struct error *error)
     const char *type = volume_geometry(volume)->type;
     const char *name = unit->name[0] ? unit->name : volume_path(volume);
     if (!config->type)
-        config->type = device_type_named(type);
+        config->type = device_type_among(site_architectures(unit->site), type);
     if (volume_geometry(volume)->code != device_type_geometry(config->type)->code)
         return error_set(error, "volume %s is a %s, not a %s; name the right type", name, type,
                          config->type->name);

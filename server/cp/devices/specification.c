@@ -32,6 +32,7 @@ static const struct {
 };
 
 struct specification {
+    const struct architecture *architecture;
     uint16_t address;
     const struct device_type *type;
     const char *file; /* null if there is none */
@@ -61,7 +62,7 @@ static bool parse_type(struct specification *specification, const char *word, st
 {
     struct buffer names = {0};
     const struct device_type *type;
-    for (size_t i = 0; (type = device_type_at(i)); i++) {
+    for (size_t i = 0; (type = specification->architecture->devices.type_at(i)); i++) {
         if (word && strcasecmp(word, type->name) == 0)
             specification->type = type;
         buffer_printf(&names, " %s", type->name);
@@ -160,7 +161,7 @@ static bool open_unit(struct unit *unit, const struct specification *specificati
 enum specification_outcome devices_add_specification(struct devices *devices, const char *text,
                                                      struct error *error)
 {
-    struct specification specification = {0};
+    struct specification specification = {.architecture = machine_architecture(devices->machine)};
     char *copy = memory_string(text);
     enum specification_outcome outcome = SPECIFICATION_WRONG;
     if (parse(&specification, copy, error) &&

@@ -250,7 +250,7 @@ void spooled_close_reader(struct devices *devices, struct unit *unit, bool keep)
     struct spool *spool = site_spool(unit->site);
     struct input discard = {
         .kind = INPUT_DEVICE, .device = unit->config.address, .value = READER_DISCARD};
-    if (channel_reader_loaded(machine_channels(devices->machine), unit->config.address))
+    if (machine_hopper(devices->machine, unit->config.address) != HOPPER_EMPTY)
         (void)machine_input(devices->machine, &discard);
     if (keep)
         spooled_restart_deck(unit);
@@ -262,7 +262,7 @@ void spooled_close_reader(struct devices *devices, struct unit *unit, bool keep)
 
 void spooled_end_spent_deck(struct devices *devices, struct unit *unit)
 {
-    if (channel_reader_spent(machine_channels(devices->machine), unit->config.address))
+    if (machine_hopper(devices->machine, unit->config.address) == HOPPER_SPENT)
         finish_deck(unit);
 }
 

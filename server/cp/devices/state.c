@@ -190,7 +190,8 @@ bool devices_restore(struct devices *devices, struct state *state, struct error 
         uint64_t kind = state_integer(state, 0, 1);
         uint16_t address = (uint16_t)state_integer(state, 0, 2);
         state_text(state, name, sizeof name);
-        const struct device_type *type = device_type_named(name);
+        const struct device_type *type =
+            device_type_named(machine_architecture(devices->machine), name);
         if (!state_require(state, type && kind_fits(kind, type) && address <= LAST_DEVICE_ADDRESS))
             return damaged(error);
         struct unit *unit =

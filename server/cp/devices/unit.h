@@ -1,6 +1,6 @@
 /*
  * A unit is one device and what stands behind it. It belongs to its set of devices, or, while it
- * is in none, to whoever made it or took it out. For the files of this folder only.
+ * is in none, to whoever made it or took it out. For this folder and the console functions.
  */
 #pragma once
 

@@ -69,8 +69,9 @@ static void open_medium(struct call *call)
         return;
     }
     bool writable = handover->access_given ? handover->writable : !tape;
-    struct unit *unit = unit_create(site, handover->user, tape ? UNIT_TAPE : UNIT_DEDICATED,
-                                    handover->address, tape ? device_type_named("3420") : NULL);
+    struct unit *unit =
+        unit_create(site, handover->user, tape ? UNIT_TAPE : UNIT_DEDICATED, handover->address,
+                    tape ? device_type_among(site_architectures(site), "3420") : NULL);
     handover->unit = unit;
     memcpy(unit->name, handover->name, sizeof unit->name);
     unit->link.mode = writable ? LINK_W : LINK_RR;

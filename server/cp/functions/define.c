@@ -12,7 +12,7 @@ struct definition {
 };
 
 /* Takes the next word only if it is a type, a kind of device, or T and a disk's type. */
-static const struct device_type *accept_type(struct words *words)
+static const struct device_type *accept_type(architecture_list architectures, struct words *words)
 {
     static const struct {
         const char *keyword;
@@ -24,12 +24,12 @@ static const struct device_type *accept_type(struct words *words)
     };
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (words_accept(words, kinds[i].keyword))
-            return device_type_named(kinds[i].type);
+            return device_type_among(architectures, kinds[i].type);
     struct words ahead = *words;
     const char *word = words_next(&ahead);
-    const struct device_type *type = word ? device_type_named(word) : NULL;
+    const struct device_type *type = word ? device_type_among(architectures, word) : NULL;
     if (!type && word && *word == 'T')
-        type = device_type_named(word + 1);
+        type = device_type_among(architectures, word + 1);
     if (type)
         *words = ahead;
     return type;
@@ -117,7 +117,7 @@ static void move_device(struct call *call)
 
 void function_define(struct call *call)
 {
-    const struct device_type *type = accept_type(&call->words);
+    const struct device_type *type = accept_type(site_architectures(call->cp->site), &call->words);
     if (!type) {
         move_device(call);
         return;

@@ -1,5 +1,4 @@
 /* DISPLAY and DUMP: the same operands, on the terminal or on the machine's printer. */
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -9,9 +8,7 @@
 #include "server/cp/functions/handlers.h"
 
 enum {
-    CSW_ADDRESS = 0x40,
-    CAW_ADDRESS = 0x48,
-    KEY_BLOCK = 0x800,
+    REGISTERS_PER_LINE = 4,
     TERMINAL_WIDTH = 16, /* bytes of storage on a line */
     PRINTER_WIDTH = 32,
     TERMINAL_STEP = 32, /* lines at a time */
@@ -24,14 +21,13 @@ struct view {
         VIEW_STORAGE,
         VIEW_KEYS,
         VIEW_REGISTERS,
-        VIEW_PSW,
-        VIEW_CSW,
-        VIEW_CAW,
+        VIEW_REGISTER, /* one that has a name */
     } kind;
-    const struct register_family *family;
+    const struct register_set *registers;
+    unsigned set;
     bool with_text;
-    uint32_t next;
-    uint32_t last;
+    uint64_t next;
+    uint64_t last;
 };
 
 struct display {
@@ -41,35 +37,56 @@ struct display {
     bool ended;
 };
 
-const struct register_family *register_family(char letter)
+const struct register_set *registers_lettered(const struct machine *machine, char letter,
+                                              unsigned *set)
 {
-    static const struct register_family families[] = {
-        {'G', REGISTER_GPR, "GPR", 15, 1},
-        {'Y', REGISTER_FPR, "FPR", 6, 2},
-        {'X', REGISTER_CR, "CR", 15, 1},
-    };
-    for (size_t i = 0; i < COUNT_OF(families); i++)
-        if (families[i].letter == letter)
-            return &families[i];
-    return NULL;
+    const struct register_set *row;
+    for (*set = 0; (row = register_set_at(machine, *set)); ++*set)
+        if (row->letter && row->letter == letter)
+            break;
+    return row;
 }
 
-static bool exists(const struct vm *vm, uint32_t address)
+const struct register_set *register_spelt(const struct machine *machine, const char *word,
+                                          unsigned *set)
 {
-    uint8_t byte;
-    return machine_read(vm->machine, address, &byte, 1);
+    const struct register_set *row;
+    for (*set = 0; (row = register_set_at(machine, *set)); ++*set) {
+        size_t compared = strlen(word) + (row->role != ROLE_STATUS);
+        if (row->first == row->last && strncmp(row->name, word, compared) == 0)
+            break;
+    }
+    return row;
 }
 
-static bool parse_bound(const char *text, const struct view *view, uint64_t *value)
+bool register_number(const char *text, const struct register_set *set, uint64_t *number)
 {
-    if (!view->family)
-        return word_hex(text, MACHINE_MOST_STORAGE - 1, value);
-    return word_decimal(text, view->family->last, value) ||
-           (strlen(text) == 1 && word_hex(text, view->family->last, value));
+    return word_decimal(text, set->last, number) ||
+           (strlen(text) == 1 && word_hex(text, set->last, number));
+}
+
+bool real_address(const struct machine *machine, const char *text, uint64_t *address)
+{
+    bool virtual;
+    return address_read(machine, text, address, &virtual) && !virtual &&
+           *address < MACHINE_MOST_STORAGE;
+}
+
+static bool exists(const struct vm *vm, uint64_t address)
+{
+    return machine_has(vm->machine, address, 1);
+}
+
+static bool parse_bound(const struct machine *machine, const char *text, const struct view *view,
+                        uint64_t *value)
+{
+    return view->registers ? register_number(text, view->registers, value)
+                           : real_address(machine, text, value);
 }
 
 /* "a", "a-b", "a:b", "a-END" or "a.length"; nothing at all means everything. */
-static bool parse_range(const char *text, struct view *view, uint32_t end)
+static bool parse_range(const struct machine *machine, const char *text, struct view *view,
+                        uint64_t end)
 {
     char from[WORD_CAPACITY];
     size_t length = strcspn(text, "-:.");
@@ -77,30 +94,33 @@ static bool parse_range(const char *text, struct view *view, uint32_t end)
     char separator = text[length];
     const char *to = separator ? text + length + 1 : "";
 
-    uint64_t first = 0;
+    uint64_t first = view->registers ? view->registers->first : 0;
     uint64_t last = end;
     if (separator && !length && !*to) /* as in "400 - 410", which would show all of storage */
         return false;
-    if (length && !parse_bound(from, view, &first))
+    if (length && !parse_bound(machine, from, view, &first))
         return false;
     if (length && !separator) {
         last = first;
     } else if (*to && !word_spells(to, "END")) {
-        if (!parse_bound(to, view, &last) || (separator == '.' && !last))
+        if (!parse_bound(machine, to, view, &last) || (separator == '.' && !last))
             return false;
         last = separator == '.' ? first + last - 1 : last;
     }
-    view->next = (uint32_t)first;
-    view->last = (uint32_t)last;
-    return first <= last || !view->family;
+    view->next = first;
+    view->last = last;
+    return first <= last || !view->registers;
 }
 
 static bool parse_storage(struct call *call, const char *word, struct view *view)
 {
-    view->kind = *word == 'K' ? VIEW_KEYS : VIEW_STORAGE;
+    const struct machine *machine = call->vm->machine;
+    const struct architecture *architecture = machine_architecture(machine);
+    bool keys = *word == 'K' && architecture->key_block;
+    view->kind = keys ? VIEW_KEYS : VIEW_STORAGE;
     view->with_text = *word == 'T';
-    uint32_t size = machine_configuration(call->vm->machine)->storage_size;
-    if (!parse_range(word + (strchr("KLT", *word) != NULL), view, size - 1)) {
+    uint32_t size = machine_configuration(machine)->storage_size;
+    if (!parse_range(machine, word + (keys || strchr("LT", *word)), view, size - 1)) {
         call_bad_operand(call, word);
     } else if (!exists(call->vm, view->next) || !exists(call->vm, view->last)) {
         call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size",
@@ -109,58 +129,58 @@ static bool parse_storage(struct call *call, const char *word, struct view *view
         call_refuse(call, CALL_BAD_OPERAND, "%s ends before it starts; put the lower address first",
                     word);
     }
-    view->next -= view->next % (view->kind == VIEW_KEYS ? KEY_BLOCK : 4);
+    view->next -= view->next % (keys ? architecture->key_block : architecture->word_size);
     return call->result == CALL_DONE;
 }
 
 static bool parse_view(struct call *call, const char *word, struct view *view)
 {
-    *view = (struct view){.family = register_family(*word)};
-    if (word_spells(word, "Psw"))
-        view->kind = VIEW_PSW;
-    else if (word_spells(word, "CSW"))
-        view->kind = VIEW_CSW;
-    else if (word_spells(word, "CAW"))
-        view->kind = VIEW_CAW;
-    else if (!view->family)
+    const struct machine *machine = call->vm->machine;
+    *view = (struct view){0};
+    if ((view->registers = register_spelt(machine, word, &view->set)))
+        view->kind = VIEW_REGISTER;
+    else if (!(view->registers = registers_lettered(machine, *word, &view->set)))
         return parse_storage(call, word, view);
-    else if (parse_range(word + 1, view, view->family->last) && view->last <= view->family->last &&
-             view->next % view->family->step == 0)
+    else if (parse_range(machine, word + 1, view, view->registers->last) &&
+             view->last <= view->registers->last && register_set_has(view->registers, view->next))
         view->kind = VIEW_REGISTERS;
     else
         call_bad_operand(call, word);
     return view->kind != VIEW_NOTHING;
 }
 
-static void add_words(const uint8_t *bytes, size_t length, struct buffer *line)
+static void add_words(const struct machine *machine, const uint8_t *bytes, size_t length,
+                      struct buffer *line)
 {
-    for (size_t i = 0; i < length; i += 4)
-        buffer_printf(line, " %08X", load_be32(bytes + i));
+    for (size_t i = 0; i < length; i++)
+        buffer_printf(line, "%s%02X", i % machine_architecture(machine)->word_size ? "" : " ",
+                      bytes[i]);
 }
 
-static void add_doubleword(uint64_t value, struct buffer *line)
+static void add_register(const struct machine *machine, const struct view *view,
+                         struct buffer *line)
 {
-    buffer_printf(line, " %08X %08X", (uint32_t)(value >> 32), (uint32_t)value);
+    uint8_t bytes[sizeof(uint64_t)];
+    size_t size = view->registers->bits / 8;
+    store_be64(bytes, machine_register(machine, view->set, (unsigned)view->next));
+    add_words(machine, bytes + sizeof bytes - size, size, line);
 }
 
 static void add_registers(const struct machine *machine, struct view *view, struct buffer *line)
 {
-    const struct register_family *family = view->family;
-    buffer_printf(line, "%s %u =", family->name, view->next);
-    if (family->kind == REGISTER_FPR) {
-        add_doubleword(machine_register(machine, REGISTER_FPR, view->next), line);
-        view->next += family->step;
-        return;
+    int room = view->registers->bits > 32 ? 1 : REGISTERS_PER_LINE;
+    buffer_printf(line, "%s %u =", view->registers->name, (unsigned)view->next);
+    for (; room > 0 && view->next <= view->last; room--) {
+        add_register(machine, view, line);
+        view->next += view->registers->step;
     }
-    for (int i = 0; i < 4 && view->next <= view->last; i++)
-        buffer_printf(line, " %08" PRIX64, machine_register(machine, family->kind, view->next++));
 }
 
 /* Passes over the lines that repeat this one, bar the last. True if there were any. */
 static bool skip_repeats(const struct machine *machine, struct view *view, const uint8_t *bytes)
 {
     uint8_t other[PRINTER_WIDTH];
-    uint32_t from = view->next;
+    uint64_t from = view->next;
     while (view->next + PRINTER_WIDTH <= view->last &&
            machine_read(machine, view->next, other, sizeof other) &&
            memcmp(other, bytes, sizeof other) == 0)
@@ -173,35 +193,38 @@ static void add_storage(struct call *call, struct display *display, struct buffe
     struct view *view = &display->view;
     const struct machine *machine = call->vm->machine;
     uint32_t width = display->printing ? PRINTER_WIDTH : TERMINAL_WIDTH;
-    uint32_t left = (view->last - view->next) / 4 * 4 + 4;
-    uint32_t length = left < width ? left : width;
+    unsigned word = machine_architecture(machine)->word_size;
+    uint64_t left = (view->last - view->next) / word * word + word;
+    size_t length = left < width ? left : width;
     uint8_t bytes[PRINTER_WIDTH] = {0};
     while (length && !machine_read(machine, view->next, bytes, length))
-        length -= 4;
+        length -= word;
     if (!length) {
-        buffer_printf(line, "%06X   NO STORAGE", view->next);
+        buffer_printf(line, "%s   NO STORAGE", address_text(machine, view->next).text);
         while (view->next <= view->last && !exists(call->vm, view->next))
             view->next += MACHINE_PAGE_SIZE - view->next % MACHINE_PAGE_SIZE;
         return;
     }
-    buffer_printf(line, "%06X =", view->next);
-    add_words(bytes, length, line);
+    buffer_printf(line, "%s =", address_text(machine, view->next).text);
+    add_words(machine, bytes, length, line);
     if (view->with_text || display->printing) {
         buffer_add_text(line, "  *");
-        codepage_decode(&call->cp->codepage, bytes, length, '.', line);
+        codepage_decode(vm_codepage(call->vm), bytes, length, '.', line);
         buffer_add_byte(line, '*');
     }
     view->next += length;
     if (display->printing && skip_repeats(machine, view, bytes))
-        buffer_printf(line, "  REPEATS TO %06X", view->next - 1);
+        buffer_printf(line, "  REPEATS TO %s", address_text(machine, view->next - 1).text);
 }
 
-static void add_low_storage(const struct machine *machine, bool csw, struct buffer *line)
+static void add_named(const struct machine *machine, const struct view *view, struct buffer *line)
 {
-    uint8_t bytes[8];
-    machine_read(machine, csw ? CSW_ADDRESS : CAW_ADDRESS, bytes, sizeof bytes);
-    buffer_add_text(line, csw ? "CSW =" : "CAW =");
-    add_words(bytes, csw ? 8 : 4, line);
+    if (view->registers->role == ROLE_STATUS) {
+        buffer_add_text(line, status_now(machine).text);
+        return;
+    }
+    buffer_printf(line, "%s =", view->registers->name);
+    add_register(machine, view, line);
 }
 
 /* False at the end of the operands. */
@@ -219,15 +242,11 @@ static bool next_line(struct call *call, struct display *display, struct buffer 
     } else if (view->kind == VIEW_REGISTERS) {
         add_registers(machine, view, line);
     } else if (view->kind == VIEW_KEYS) {
-        buffer_printf(line, "%06X KEY = %02X", view->next,
-                      exists(call->vm, view->next) ? machine_key(machine, view->next) : 0);
-        view->next += KEY_BLOCK;
-    } else if (view->kind == VIEW_PSW) {
-        buffer_add_text(line, "PSW =");
-        add_doubleword(machine_register(machine, REGISTER_PSW, 0), line);
-        view->kind = VIEW_NOTHING;
+        buffer_printf(line, "%s KEY = %02X", address_text(machine, view->next).text,
+                      machine_key(machine, view->next));
+        view->next += machine_architecture(machine)->key_block;
     } else {
-        add_low_storage(machine, view->kind == VIEW_CSW, line);
+        add_named(machine, view, line);
         view->kind = VIEW_NOTHING;
     }
     return true;

@@ -1,12 +1,13 @@
 /* The handlers of this folder, for the table. */
 #pragma once
 
+#include "emu/registers.h"
 #include "server/cp/vm.h"
 
 /* machine.c */
 call_step function_adstop, function_attention, function_begin, function_define_model,
     function_define_storage, function_external, function_ipl, function_iplsave, function_reset,
-    function_clear, function_restart, function_trace;
+    function_clear, function_spy, function_trace;
 
 /* display.c, store.c */
 call_step function_display, function_dump, function_store;
@@ -35,19 +36,19 @@ struct user *call_user(struct call *call);
 /* Takes the rest of the line as a message; refuses if there is none. */
 const char *call_text(struct call *call);
 
-/* Counts a line for a terminal or for the log. False if the caller has written too many of late. */
-bool call_may_write(struct call *call);
-
 /* Adds whole lines to the reply, and frees them. */
 void call_say_lines(struct call *call, struct buffer *lines);
 
-/* The registers that DISPLAY and STORE name by a letter. */
-struct register_family {
-    char letter;
-    enum machine_register kind;
-    const char *name;
-    unsigned last;
-    unsigned step;
-};
+/* The set of registers that DISPLAY and STORE name by a letter. Null if there is none. */
+const struct register_set *registers_lettered(const struct machine *machine, char letter,
+                                              unsigned *set);
 
-const struct register_family *register_family(char letter);
+/* The same for a set of one, by its name; any beginning of the status register's will do. */
+const struct register_set *register_spelt(const struct machine *machine, const char *word,
+                                          unsigned *set);
+
+/* A register's number: decimal, or one hexadecimal digit. */
+bool register_number(const char *text, const struct register_set *set, uint64_t *number);
+
+/* An address as real storage could have it. */
+bool real_address(const struct machine *machine, const char *text, uint64_t *address);

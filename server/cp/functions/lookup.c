@@ -2,9 +2,10 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "server/cp/crew.h"
+#include "server/cp/call.h"
+#include "server/cp/debugger.h"
 #include "server/cp/functions/handlers.h"
-#include "server/spy/spy.h"
+#include "server/cp/vm.h"
 
 enum {
     USAGE_COLUMN = 36,
@@ -41,13 +42,13 @@ static size_t spelt(const char *name, struct words *line)
 }
 
 /* The row whose name takes most of the line; the words are left at its operands. */
-static const struct function *find(struct words *line)
+static const struct function *find(const struct vm *vm, struct words *line)
 {
     const struct function *best = NULL;
     const char *start = line->rest;
     size_t most = 0;
     const struct function *function;
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(vm, i)); i++) {
         const char *names[] = {function->name, function->alias};
         for (size_t n = 0; n < 2; n++) {
             struct words tried = words_of(start);
@@ -88,7 +89,7 @@ static void refuse_unknown(struct call *call)
     const char *word = words_next(&line);
     struct buffer choices = {0};
     const struct function *function;
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(call->vm, i)); i++) {
         const char *rest = in_family(function, word);
         if (rest && may_use(call->user, function)) {
             buffer_add_text(&choices, choices.length ? ", " : "");
@@ -109,7 +110,7 @@ static void refuse_class(struct call *call, const struct function *function)
     add_capitals(function->name, &name);
     call_refuse(call, CALL_UNKNOWN, "%s is for privilege class %s; ask the operator",
                 buffer_text(&name), function->classes);
-    if (call_may_write(call))
+    if (user_may_write(call->user))
         cp_log(call->cp, "%s REFUSED: %s IS FOR CLASS %s", call->user->name, buffer_text(&name),
                function->classes);
     buffer_free(&name);
@@ -124,7 +125,12 @@ void function_execute(struct call *call, const char *line)
     if (words_ended(&call->words) || *words_rest(&call->words) == '*')
         return;
 
-    const struct function *function = find(&call->words);
+    const struct function *function = find(call->vm, &call->words);
+    if (function && call->vm->user != call->user && !function->reaches_others) {
+        call->vm = call->user->top; /* which may be of another architecture */
+        call->words = words_of(call->line);
+        function = find(call->vm, &call->words);
+    }
     if (!function) {
         refuse_unknown(call);
         return;
@@ -133,11 +139,9 @@ void function_execute(struct call *call, const char *line)
         refuse_class(call, function);
         return;
     }
-    if (call->vm->user != call->user && !function->reaches_others)
-        call->vm = call->user->top;
     /* A user never sees their machine in a past to which a spy has taken it. */
     if (call->user->spied_by)
-        coupling_return_to_present(call->user->base->espion->coupling);
+        debugger_of(call->user)->return_to_present(call->user->base->espion->coupling);
     call->function = function;
     function->run(call);
 }
@@ -169,7 +173,7 @@ static void describe(struct call *call, const struct function *function, bool in
 void function_help(struct call *call)
 {
     struct words topic = words_of(call->words.rest);
-    const struct function *named = find(&topic);
+    const struct function *named = find(call->vm, &topic);
     if (named && may_use(call->user, named)) {
         describe(call, named, true);
         return;
@@ -177,7 +181,7 @@ void function_help(struct call *call)
     const char *word = words_next(&call->words);
     bool any = false;
     const struct function *function;
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(call->vm, i)); i++) {
         if (may_use(call->user, function) && (!word || in_family(function, word))) {
             describe(call, function, false);
             any = true;

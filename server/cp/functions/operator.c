@@ -3,8 +3,8 @@
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
+#include "server/cp/logout.h"
 #include "server/site/site.h"
 
 enum {
@@ -19,15 +19,14 @@ static void log_call(struct call *call)
 void function_message_all(struct call *call)
 {
     const char *text = call_text(call);
-    struct user *user;
-    TAILQ_FOREACH (user, &call->cp->users, in_order)
-        if (text && !user->refuses_messages)
+    for (struct user *user = NULL; (user = cp_next_user(call->cp, user));)
+        if (text && user_takes_messages(user))
             user_tell(user, "FROM %s: %s", call->user->name, text);
 }
 
 static bool warn(struct call *call, struct user *user, const char *text)
 {
-    return !user->refuses_warnings &&
+    return user_takes_warnings(user) &&
            user_tell(user, "WARNING FROM %s: %s", call->user->name, text);
 }
 
@@ -39,7 +38,7 @@ void function_warning(struct call *call)
     if (!text)
         return;
     if (all) {
-        TAILQ_FOREACH (user, &call->cp->users, in_order)
+        while ((user = cp_next_user(call->cp, user)))
             warn(call, user, text);
     } else if (!warn(call, user, text)) {
         call_refuse(call, CALL_FAILED, "%s is not receiving warnings; try later", user->name);
@@ -101,7 +100,7 @@ void function_set_priority(struct call *call)
     uint64_t priority;
     if (!user || !take_number(call, 1, WORST_PRIORITY, &priority))
         return;
-    user->task.priority = (unsigned)priority;
+    user_set_priority(user, (unsigned)priority);
     log_call(call);
 }
 
@@ -112,9 +111,7 @@ void function_kill(struct call *call)
         return;
     cp_log(call->cp, "%s KILLED BY %s", user->name, call->user->name);
     user_tell(user, "KILLED BY %s", call->user->name);
-    if (user->fate == USER_STAYS)
-        user->fate = USER_LOGS_OUT;
-    user_wake(user);
+    user_dismiss(user, USER_LOGS_OUT);
 }
 
 static void set_lines(struct call *call, bool enabled)
@@ -144,8 +141,7 @@ void function_account(struct call *call)
         only = call_user(call);
     if (call->result != CALL_DONE || !call_no_more(call))
         return;
-    const struct user *user;
-    TAILQ_FOREACH (user, &call->cp->users, in_order) {
+    for (const struct user *user = NULL; (user = cp_next_user(call->cp, user));) {
         if (only && user != only)
             continue;
         user_account(user, "ACNT");

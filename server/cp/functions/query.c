@@ -3,11 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/devices/unit.h"
 #include "server/cp/functions/handlers.h"
-#include "server/cp/watch.h"
+#include "server/cp/logout.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/tracer.h"
+#include "server/cp/vm.h"
 #include "server/site/systems.h"
 
 enum {
@@ -145,9 +147,9 @@ void function_query_set(struct call *call)
     add_character(", CHARDEL ", options->editing.character_delete, &call->reply);
     add_character(", ESCAPE ", options->editing.escape, &call->reply);
     buffer_add_byte(&call->reply, '\n');
-    struct watch_orders orders = watch_orders(call->vm);
+    struct tracer_orders orders = tracer_orders(call->vm);
     if (orders.stopping)
-        call_say(call, "ADSTOP %06X", orders.address);
+        call_say(call, "ADSTOP %s", address_text(call->vm->machine, orders.address).text);
 }
 
 static const char *line_of(const struct user *user)
@@ -160,8 +162,7 @@ void function_query_names(struct call *call)
     if (!call_no_more(call))
         return;
     size_t count = 0;
-    const struct user *user;
-    TAILQ_FOREACH (user, &call->cp->users, in_order) {
+    for (const struct user *user = NULL; (user = cp_next_user(call->cp, user));) {
         bool ends_line = ++count % NAMES_ON_A_LINE == 0 || count == call->cp->user_count;
         buffer_printf(&call->reply, ends_line ? "%-8s - %s\n" : "%-8s - %-8s ", user->name,
                       line_of(user));
@@ -180,10 +181,10 @@ static void say_heading(struct call *call)
 
 static void say_figures(struct call *call, const struct user *user)
 {
-    const struct user_figures *figures = &user->figures;
-    call_say(call, "%-8s %-10s %7.2fs %7uK %6zuK %3u %s %s%s%s", user->name, figures->activity,
-             (double)user->task.cpu_time / NANOSECONDS_PER_SECOND, figures->storage_size / 1024,
-             figures->private_bytes / 1024, user->task.priority, line_of(user),
+    struct user_figures figures = user_figures(user);
+    call_say(call, "%-8s %-10s %7.2fs %7uK %6zuK %3u %s %s%s%s", user->name, figures.activity,
+             (double)figures.cpu_time / NANOSECONDS_PER_SECOND, figures.storage_size / 1024,
+             figures.private_bytes / 1024, figures.priority, line_of(user),
              user->dialogue ? user->dialogue->port->origin : "",
              user->spying_on ? ", SPIES ON " : "", user->spying_on ? user->spying_on->name : "");
 }
@@ -210,8 +211,7 @@ void function_query_users(struct call *call)
     size_t disconnected = 0;
     if (sees_figures(call))
         say_heading(call);
-    const struct user *user;
-    TAILQ_FOREACH (user, &call->cp->users, in_order) {
+    for (const struct user *user = NULL; (user = cp_next_user(call->cp, user));) {
         disconnected += !user->dialogue;
         if (sees_figures(call))
             say_figures(call, user);

@@ -3,6 +3,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/functions/device_operands.h"
+#include "server/cp/functions/handlers.h"
 #include "server/site/systems.h"
 
 enum {
@@ -47,8 +48,10 @@ static void save(struct call *call)
     if (call_conclude(
             call, systems_save(site_systems(site), request->user, request->name, system, &error),
             &error)) {
-        call_say(call, "SYSTEM %s SAVED, %s, %06X-%06X", request->name,
-                 request->user ? "PRIVATE" : "PUBLIC", system_first(system), system_last(system));
+        call_say(call, "SYSTEM %s SAVED, %s, %s-%s", request->name,
+                 request->user ? "PRIVATE" : "PUBLIC",
+                 address_text(machine, system_first(system)).text,
+                 address_text(machine, system_last(system)).text);
         if (!request->user)
             site_log(site, "%s SAVED THE PUBLIC SYSTEM %s", call->user->name, request->name);
     }
@@ -62,12 +65,14 @@ static bool take_range(struct call *call, struct system_request *request)
         return true;
     char text[WORD_CAPACITY];
     char *rest = memcpy(text, word, strlen(word) + 1);
-    uint32_t top = machine_configuration(call->vm->machine)->storage_size - 1;
+    const struct machine *machine = call->vm->machine;
+    uint32_t top = machine_configuration(machine)->storage_size - 1;
     uint64_t first;
     uint64_t last;
-    if (!word_hex(strsep(&rest, "-"), top, &first) || !word_hex(rest, top, &last) || first > last) {
+    if (!real_address(machine, strsep(&rest, "-"), &first) || !real_address(machine, rest, &last) ||
+        first > last || last > top) {
         call_refuse(call, CALL_BAD_OPERAND, "%s is no range of addresses within 0-%X; give one",
-                    word, top);
+                    word, (unsigned)address_as_word(machine, top));
         return false;
     }
     request->ranged = true;

@@ -3,18 +3,13 @@
 #include <strings.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/crew.h"
 #include "server/cp/functions/handlers.h"
-
-#define MESSAGE_INTERVAL (100 * NANOSECONDS_PER_MILLISECOND)
-
-enum {
-    MESSAGE_BURST = 200,
-};
+#include "server/cp/logout.h"
+#include "server/cp/vm.h"
 
 void function_logout(struct call *call)
 {
-    call->user->fate = words_ended(&call->words) ? USER_LOGS_OUT : USER_LOGS_OUT_AND_HOLDS;
+    user_dismiss(call->user, words_ended(&call->words) ? USER_LOGS_OUT : USER_LOGS_OUT_AND_HOLDS);
 }
 
 void function_disconnect(struct call *call)
@@ -37,37 +32,20 @@ void function_disconnect(struct call *call)
 
 void function_sleep(struct call *call)
 {
-    if (!call_no_more(call))
-        return;
-    user_stop(call->user);
-    call->user->sleeping = true;
+    if (call_no_more(call))
+        user_sleep(call->user);
 }
 
 static void tell_operators(struct call *call, const char *text)
 {
-    bool heard = false;
-    struct user *listener;
-    LIST_FOREACH (listener, &call->cp->operators, in_operators)
-        heard |= listener->dialogue != NULL;
     cp_log(call->cp, "FROM %s: %s", call->user->name, text);
-    if (!heard)
+    if (!cp_has_operator(call->cp))
         call_say(call, "NO OPERATOR IS LOGGED IN; THE MESSAGE IS IN THE LOG");
-}
-
-/* A guest in a loop must not drown a terminal, or push the past out of the log. */
-bool call_may_write(struct call *call)
-{
-    uint64_t now = host_now();
-    uint64_t *paid_until = &call->user->messages_paid_until;
-    if (*paid_until > now + MESSAGE_BURST * MESSAGE_INTERVAL)
-        return false;
-    *paid_until = (*paid_until > now ? *paid_until : now) + MESSAGE_INTERVAL;
-    return true;
 }
 
 void function_message(struct call *call)
 {
-    if (!call_may_write(call)) {
+    if (!user_may_write(call->user)) {
         call_refuse(call, CALL_FAILED, "too many messages; wait a second");
         return;
     }
@@ -82,7 +60,7 @@ void function_message(struct call *call)
     const char *text = to ? call_text(call) : NULL;
     if (!text)
         return;
-    if (to->refuses_messages)
+    if (!user_takes_messages(to))
         call_refuse(call, CALL_FAILED, "%s has SET MSG OFF; try later", to->name);
     else if (!user_tell(to, "FROM %s: %s", call->user->name, text))
         call_refuse(call, CALL_FAILED, "%s is %s; try later", to->name,

@@ -201,7 +201,7 @@ static void apply_to(struct call *call, struct unit *unit)
     if (unit->config.continuous != spooling->continuous) {
         vm_will_change(call->vm, call->user, "SPOOL");
         unit->config.continuous = spooling->continuous;
-        (void)channel_reconfigure(machine_channels(call->vm->machine), &unit->config);
+        (void)machine_reconfigure(call->vm->machine, &unit->config);
     }
 }
 

@@ -1,7 +1,6 @@
 /* STORE. The line is gone through twice, so that a fault anywhere in it changes nothing. */
 #include <string.h>
 
-#include "emu/base/bytes.h"
 #include "server/cp/functions/handlers.h"
 
 enum {
@@ -40,14 +39,15 @@ static const char *first_data(struct storing *storing)
     return word;
 }
 
-/* Up to 8 digits are a word, filled from the left with zeros; else each pair is a byte. */
-static size_t to_bytes(const char *word, bool as_bytes, uint8_t bytes[MOST_BYTES_IN_WORD])
+/* Digits that fit a word are one, filled from the left with zeros; else each pair is a byte. */
+static size_t to_bytes(const char *word, size_t word_size, uint8_t bytes[MOST_BYTES_IN_WORD])
 {
     size_t digits = strlen(word);
     uint64_t value = 0;
-    if (!as_bytes && digits <= 8 && word_hex(word, UINT32_MAX, &value)) {
-        store_be32(bytes, (uint32_t)value);
-        return 4;
+    if (digits <= 2 * word_size && word_hex(word, UINT32_MAX, &value)) {
+        for (size_t i = word_size; i-- > 0; value >>= 8)
+            bytes[i] = (uint8_t)value;
+        return word_size;
     }
     for (size_t i = 0; i + 1 < digits; i += 2) {
         word_hex((char[]){word[i], word[i + 1], 0}, UINT8_MAX, &value);
@@ -56,15 +56,13 @@ static size_t to_bytes(const char *word, bool as_bytes, uint8_t bytes[MOST_BYTES
     return digits % 2 ? 0 : digits / 2;
 }
 
-static void note_change(struct storing *storing, uint32_t address)
+static void note_change(struct storing *storing, uint64_t address)
 {
     struct vm *vm = storing->call->vm;
     for (; vm->objet && address >= MACHINE_SEGMENT_SIZE; address -= MACHINE_SEGMENT_SIZE)
         vm = vm->objet;
-    struct buffer what = {0};
-    buffer_printf(&what, "STORE %06X", address);
-    vm_will_change(vm, storing->call->user, buffer_text(&what));
-    buffer_free(&what);
+    struct phrase what = phrase_of("STORE %s", address_text(vm->machine, address).text);
+    vm_will_change(vm, storing->call->user, what.text);
 }
 
 static bool store_storage(struct storing *storing, const char *target)
@@ -72,19 +70,21 @@ static bool store_storage(struct storing *storing, const char *target)
     struct machine *machine = storing->call->vm->machine;
     bool as_bytes = *target == 'S';
     uint64_t address;
-    if (!word_hex(target + (as_bytes || *target == 'L'), MACHINE_MOST_STORAGE - 1, &address))
+    if (!real_address(machine, target + (as_bytes || *target == 'L'), &address))
         return refuse(storing, target);
     if (storing->for_real)
-        note_change(storing, (uint32_t)address);
+        note_change(storing, address);
     for (const char *word = first_data(storing); word; word = next_data(storing)) {
         uint8_t bytes[MOST_BYTES_IN_WORD];
-        size_t length = to_bytes(word, as_bytes, bytes);
+        size_t length =
+            to_bytes(word, as_bytes ? 0 : machine_architecture(machine)->word_size, bytes);
         if (!length)
             return refuse(storing, word);
-        if (!(storing->for_real ? machine_write(machine, (uint32_t)address, bytes, length)
-                                : machine_read(machine, (uint32_t)address, bytes, length))) {
+        if (!(storing->for_real ? machine_write(machine, address, bytes, length)
+                                : machine_has(machine, address, length))) {
             call_refuse(storing->call, CALL_BAD_OPERAND,
-                        "%06X is beyond storage; QUERY VIRTUAL gives its size", (uint32_t)address);
+                        "%s is beyond storage; QUERY VIRTUAL gives its size",
+                        address_text(machine, address).text);
             return false;
         }
         address += length;
@@ -92,63 +92,76 @@ static bool store_storage(struct storing *storing, const char *target)
     return storing->call->result == CALL_DONE;
 }
 
-static void set(struct storing *storing, enum machine_register kind, unsigned number,
-                uint64_t value)
+static void put(struct storing *storing, unsigned set, unsigned number, uint64_t value)
 {
     struct call *call = storing->call;
+    const struct register_set *row = register_set_at(call->vm->machine, set);
+    bool status = row->role == ROLE_STATUS;
     if (!storing->for_real)
         return;
-    vm_will_change(call->vm, call->user, kind == REGISTER_PSW ? "STORE PSW" : "STORE REGISTER");
-    if (!machine_set_register(call->vm->machine, kind, number, value))
+    vm_will_change(call->vm, call->user,
+                   phrase_of("STORE %s", status ? row->name : "REGISTER").text);
+    if (!machine_set_register(call->vm->machine, set, number, value))
         call_refuse(call, CALL_FAILED, "this model has no such register; see HELP DEFINE MODEL");
-    call->vm->started |= kind == REGISTER_PSW;
-    call->restarted |= kind == REGISTER_PSW;
+    call->vm->started |= status;
+    call->restarted |= status;
 }
 
-static bool store_registers(struct storing *storing, const char *target)
+static bool store_registers(struct storing *storing, unsigned set, uint64_t number)
 {
-    const struct register_family *family = register_family(*target);
-    uint64_t number;
-    if ((!word_decimal(target + 1, family->last, &number) &&
-         (strlen(target) != 2 || !word_hex(target + 1, family->last, &number))) ||
-        number % family->step)
-        return refuse(storing, target);
-    bool floating = family->kind == REGISTER_FPR;
+    const struct register_set *row = register_set_at(storing->call->vm->machine, set);
     for (const char *word = first_data(storing); word; word = next_data(storing)) {
         uint64_t value;
         size_t digits = strlen(word);
-        if (number > family->last || digits > (floating ? 16 : 8) ||
-            !word_hex(word, UINT64_MAX, &value))
+        if (number > row->last || 4 * digits > row->bits || !word_hex(word, UINT64_MAX, &value))
             return refuse(storing, word);
         /* A floating-point number is filled from the right: "4110" is 1.0. */
-        set(storing, family->kind, (unsigned)number, floating ? value << 4 * (16 - digits) : value);
-        number += family->step;
+        put(storing, set, (unsigned)number,
+            row->role == ROLE_FLOATING ? value << (row->bits - 4 * digits) : value);
+        number += row->step;
     }
     return storing->call->result == CALL_DONE;
 }
 
 /* Two words or one doubleword; a single word replaces the right half. */
-static bool store_psw(struct storing *storing)
+static bool store_doubleword(struct storing *storing, unsigned set)
 {
     const char *word = first_data(storing);
-    uint64_t psw;
+    uint64_t value;
     if (!word)
         return false;
     bool whole = strlen(word) == 16;
-    if (!word_hex(word, whole ? UINT64_MAX : UINT32_MAX, &psw))
+    if (!word_hex(word, whole ? UINT64_MAX : UINT32_MAX, &value))
         return refuse(storing, word);
     if (!whole && (word = next_data(storing))) {
         uint64_t right;
         if (!word_hex(word, UINT32_MAX, &right))
             return refuse(storing, word);
-        psw = psw << 32 | right;
+        value = value << 32 | right;
     } else if (!whole) {
-        psw |= machine_register(storing->call->vm->machine, REGISTER_PSW, 0) >> 32 << 32;
+        value |= machine_register(storing->call->vm->machine, set, 0) >> 32 << 32;
     }
     if ((word = next_data(storing)))
         return refuse(storing, word);
-    set(storing, REGISTER_PSW, 0, psw);
+    put(storing, set, 0, value);
     return true;
+}
+
+static bool store_target(struct storing *storing, const char *target)
+{
+    const struct machine *machine = storing->call->vm->machine;
+    unsigned set;
+    uint64_t number;
+    const struct register_set *row = register_spelt(machine, target, &set);
+    if (row && row->role != ROLE_STORED)
+        return row->bits == 64 ? store_doubleword(storing, set)
+                               : store_registers(storing, set, row->first);
+    row = registers_lettered(machine, *target, &set);
+    if (!row)
+        return store_storage(storing, target);
+    if (!register_number(target + 1, row, &number) || !register_set_has(row, number))
+        return refuse(storing, target);
+    return store_registers(storing, set, number);
 }
 
 static bool store_all(struct call *call, bool for_real)
@@ -158,14 +171,7 @@ static bool store_all(struct call *call, bool for_real)
     bool good;
     do {
         const char *target = words_next(&storing.words);
-        if (!target)
-            good = refuse(&storing, NULL);
-        else if (word_spells(target, "Psw"))
-            good = store_psw(&storing);
-        else if (register_family(*target))
-            good = store_registers(&storing, target);
-        else
-            good = store_storage(&storing, target);
+        good = target ? store_target(&storing, target) : refuse(&storing, NULL);
     } while (good && !words_ended(&storing.words));
     return good;
 }

@@ -1,9 +1,12 @@
 /* Every console function: its spellings, who may use it, and what HELP says of it. */
+#include <string.h>
+
 #include "emu/base/memory.h"
+#include "server/cp/extension.h"
 #include "server/cp/functions/device_handlers.h"
 #include "server/cp/functions/handlers.h"
 #include "server/cp/functions/keys.h"
-#include "server/spy/spy.h"
+#include "server/site/site.h"
 
 #define EVERYONE NULL
 
@@ -19,24 +22,23 @@ static const struct function functions[] = {
     {"IPLSave", NULL, EVERYONE, function_iplsave, "ccu", "Load without clearing storage", OWN},
     {"Begin", NULL, EVERYONE, function_begin, "[address]", "Let the machine run", OWN},
     {"SPY", NULL, EVERYONE, function_spy, "[userid]", "Debug the machine from an ESPION", OWN},
-    {"Display", NULL, EVERYONE, function_display, "a[-b]|Ta[-b]|Ka|Gn|Yn|Xn|PSW|CSW|CAW",
-     "Show storage, text, keys or registers", ANY},
-    {"DUmp", NULL, EVERYONE, function_dump, "a[-b]|Gn|Yn|Xn|PSW",
+    {"Display", NULL, EVERYONE, function_display, "a[-b]|Ta[-b]|register",
+     "Show storage, text or registers", ANY},
+    {"DUmp", NULL, EVERYONE, function_dump, "a[-b]|register",
      "Put the same on the printer", OWN},
-    {"STore", NULL, EVERYONE, function_store, "a|Sa|Gn|Yn|Xn|PSW hex...",
+    {"STore", NULL, EVERYONE, function_store, "a|Sa|register hex...",
      "Alter words, bytes (S) or registers", ANY},
     {"External", NULL, EVERYONE, function_external, NULL, "Press the interrupt key", OWN},
     {"ATTN", "REQuest", EVERYONE, function_attention, NULL, "Press the console's request key", OWN},
     {"RESet", "SYStem RESET", EVERYONE, function_reset, "[CLEAR]", "System reset", OWN},
     {"SYStem CLEAR", NULL, EVERYONE, function_clear, NULL, "As RESET CLEAR", OWN},
-    {"RESTART", "SYStem RESTART", EVERYONE, function_restart, NULL,
-     "The restart key: go on with the PSW at 0", OWN},
+    {0}, /* here go those that only the architecture has */
     {"SET ADSTOP", "ADSTOP", EVERYONE, function_adstop, "address|OFF", "Stop there, once", OWN},
     {"SET TRace", "TRace", EVERYONE, function_trace,
      "SVC|IO|PROG|EXT|SIO|PRIV|BRANCH|INST|ALL... [PRINTER|OFF]", "List events as they happen", OWN},
     {"DEFine STORage", "DEFine CORE", EVERYONE, function_define_storage, "size",
      "Resize storage, which clears it", OWN},
-    {"DEFine MODel", NULL, EVERYONE, function_define_model, "360|67|370",
+    {"DEFine MODel", NULL, EVERYONE, function_define_model, NULL /* the models */,
      "Change the processor, which clears storage", OWN},
     {"Query Virtual", NULL, EVERYONE, function_query_virtual, "[ccu]",
      "Storage and devices, or one device", ANY},
@@ -161,7 +163,71 @@ static const struct function functions[] = {
 };
 /* clang-format on */
 
-const struct function *function_at(size_t index)
+struct function_tables {
+    struct phrase models;
+    size_t count;
+    struct function_table {
+        const struct architecture *architecture;
+        struct function *rows;
+        size_t count;
+    } tables[];
+};
+
+static const struct function *row_named(const struct function *rows, size_t count, const char *name)
 {
-    return index < COUNT_OF(functions) ? &functions[index] : NULL;
+    for (size_t i = 0; i < count; i++)
+        if (rows[i].name && strcmp(rows[i].name, name) == 0)
+            return &rows[i];
+    return NULL;
+}
+
+static void merge(struct function_table *table, const struct function *own, const char *models)
+{
+    size_t own_count = 0;
+    while (own && own[own_count].name)
+        own_count++;
+    table->rows = memory_new(COUNT_OF(functions) + own_count, sizeof *table->rows);
+    for (const struct function *row = functions; row < functions + COUNT_OF(functions); row++) {
+        for (size_t i = 0; !row->name && i < own_count; i++)
+            if (!row_named(functions, COUNT_OF(functions), own[i].name))
+                table->rows[table->count++] = own[i];
+        if (!row->name)
+            continue;
+        const struct function *replacement = row_named(own, own_count, row->name);
+        struct function *place = &table->rows[table->count++];
+        *place = replacement ? *replacement : *row;
+        if (place->run == function_define_model)
+            place->operands = models;
+    }
+}
+
+struct function_tables *function_tables_create(const struct cp *cp)
+{
+    architecture_list architectures = site_architectures(cp->site);
+    size_t count = 0;
+    while (architectures[count])
+        count++;
+    struct function_tables *all = memory_new(1, sizeof *all + count * sizeof *all->tables);
+    all->models = model_names(architectures, "|", "|");
+    all->count = count;
+    for (size_t i = 0; i < count; i++) {
+        all->tables[i].architecture = architectures[i];
+        merge(&all->tables[i], cp_extension_of(cp, architectures[i])->functions, all->models.text);
+    }
+    return all;
+}
+
+void function_tables_destroy(struct function_tables *tables)
+{
+    for (size_t i = 0; i < tables->count; i++)
+        free(tables->tables[i].rows);
+    free(tables);
+}
+
+const struct function *function_at(const struct vm *vm, size_t index)
+{
+    const struct function_table *table = vm->user->cp->functions->tables;
+    while (table->architecture != machine_architecture(vm->machine))
+        table++;
+    return index < table->count ? &table->rows[index] : NULL;
 }

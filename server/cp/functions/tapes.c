@@ -67,7 +67,7 @@ void function_rewind(struct call *call)
         return;
     }
     vm_will_change(call->vm, call->user, "REWIND");
-    (void)channel_reconfigure(machine_channels(call->vm->machine), &drive->config);
+    (void)machine_reconfigure(call->vm->machine, &drive->config);
     call_say(call, "REWIND COMPLETE");
 }
 

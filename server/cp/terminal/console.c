@@ -6,46 +6,47 @@
 #include <string.h>
 
 #include "emu/terminal.h"
-#include "server/cp/crew.h"
+#include "server/cp/debugger.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/terminal/dial.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/vm.h"
 #include "server/site/site.h"
-#include "server/spy/gdb/gdb.h"
 
 enum {
     LONGEST_UNFINISHED_LINE = 4096,
-    EBCDIC_LINE_FEED = 0x25,
+    NEXT_LINE = 0x85, /* the character that EBCDIC's new line stands for */
 };
 
 enum console_read console_read(const struct vm *vm)
 {
-    return channel_console_read(machine_channels(vm->machine), devices_console(vm->devices));
+    return machine_console_read(vm->machine, devices_console(vm->devices));
 }
 
 static void show_unfinished(struct vm *vm)
 {
-    buffer_add_text(&vm->user->outbox, buffer_text(&vm->unfinished) + vm->shown);
+    buffer_add_text(&vm->user->terminal.outbox, buffer_text(&vm->unfinished) + vm->shown);
     vm->shown = vm->unfinished.length;
 }
 
-static void forget_unfinished(struct vm *vm)
+void console_forget_line(struct vm *vm)
 {
     buffer_truncate(&vm->unfinished, 0);
     vm->shown = 0;
-    if (vm->user->open_line == vm)
-        vm->user->open_line = NULL;
+    if (vm->user->terminal.open_line == vm)
+        vm->user->terminal.open_line = NULL;
 }
 
 static void finish_line(struct vm *vm)
 {
     show_unfinished(vm);
-    buffer_add_byte(&vm->user->outbox, '\n');
-    forget_unfinished(vm);
+    buffer_add_byte(&vm->user->terminal.outbox, '\n');
+    console_forget_line(vm);
 }
 
 void console_end_line(struct user *user)
 {
-    struct vm *vm = user->open_line;
+    struct vm *vm = user->terminal.open_line;
     if (!vm)
         return;
     if (console_read(vm) == CONSOLE_NOT_READING) {
@@ -53,16 +54,22 @@ void console_end_line(struct user *user)
         return;
     }
     if (vm->shown)
-        buffer_add_byte(&user->outbox, '\n');
+        buffer_add_byte(&user->terminal.outbox, '\n');
     vm->shown = 0;
-    user->open_line = NULL;
+    user->terminal.open_line = NULL;
+}
+
+void console_leave_line_open(struct user *user)
+{
+    user->terminal.open_line = NULL;
 }
 
 static void type_out(struct vm *vm, const uint8_t *data, size_t length)
 {
-    const struct codepage *codepage = &vm->user->cp->codepage;
+    const struct codepage *codepage = vm_codepage(vm);
     for (size_t i = 0; i < length; i++) {
-        bool ends_line = data[i] == EBCDIC_NEW_LINE || data[i] == EBCDIC_LINE_FEED;
+        uint8_t character = codepage->to_latin1[data[i]];
+        bool ends_line = character == NEXT_LINE || character == '\n';
         if (ends_line || vm->unfinished.length >= LONGEST_UNFINISHED_LINE)
             finish_line(vm);
         if (!ends_line)
@@ -78,13 +85,13 @@ static bool take_output(void *context, uint8_t command, const uint8_t *data, siz
         return screen_output(vm, command, data, length);
     if (vm->overseer.may_type && !vm->overseer.may_type(vm))
         return true;
-    user->screen.wanted = user->screen.wanted && vm->coupling;
-    if (user->open_line != vm)
+    user->terminal.screen.wanted = user->terminal.screen.wanted && vm->coupling;
+    if (user->terminal.open_line != vm)
         console_end_line(user);
     type_out(vm, data, length);
     if (command == CONSOLE_WRITE_LINE)
         finish_line(vm);
-    user->open_line = vm->unfinished.length ? vm : NULL;
+    user->terminal.open_line = vm->unfinished.length ? vm : NULL;
     if (user_outbox_full(user) && vm->cut)
         atomic_store(vm->cut, true);
     return true;
@@ -98,20 +105,20 @@ struct device_host console_host(struct vm *vm)
 void console_enter(struct vm *vm, const char *line)
 {
     struct buffer text = {0};
-    struct buffer ebcdic = {0};
+    struct buffer encoded = {0};
     buffer_add_text(&text, line);
     for (size_t i = 0; i < text.length && !vm->user->options.lower_case; i++)
         if (text.data[i] >= 'a' && text.data[i] <= 'z')
             text.data[i] = (uint8_t)(text.data[i] - 'a' + 'A');
-    codepage_encode(&vm->user->cp->codepage, buffer_text(&text), &ebcdic);
+    codepage_encode(vm_codepage(vm), buffer_text(&text), &encoded);
     machine_input(vm->machine, &(struct input){.kind = INPUT_DEVICE,
                                                .device = devices_console(vm->devices),
                                                .value = TERMINAL_LINE,
-                                               .data = buffer_text(&ebcdic),
-                                               .length = ebcdic.length});
+                                               .data = buffer_text(&encoded),
+                                               .length = encoded.length});
     buffer_free(&text);
-    buffer_free(&ebcdic);
-    forget_unfinished(vm);
+    buffer_free(&encoded);
+    console_forget_line(vm);
 }
 
 void console_raise_attention(struct vm *vm)
@@ -122,43 +129,48 @@ void console_raise_attention(struct vm *vm)
 
 static void flush_log(struct user *user)
 {
-    const char *line = buffer_text(&user->log_lines);
+    const char *line = buffer_text(&user->terminal.log_lines);
     for (const char *end; (end = strchr(line, '\n')); line = end + 1)
         cp_log(user->cp, "%.*s", (int)(end - line), line);
-    buffer_free(&user->log_lines);
+    buffer_free(&user->terminal.log_lines);
 }
 
 void console_flush(struct user *user)
 {
     flush_log(user);
-    user->elsewhere = 0;
+    user->terminal.elsewhere = 0;
     dial_flush(user);
     screen_flush(user);
     struct dialogue *dialogue = user->dialogue;
     if (!dialogue) {
-        buffer_free(&user->outbox);
-        if (user->open_line)
-            user->open_line->shown = 0;
-        user->congested = false;
+        buffer_free(&user->terminal.outbox);
+        if (user->terminal.open_line)
+            user->terminal.open_line->shown = 0;
+        user->terminal.congested = false;
         return;
     }
     struct port *port = dialogue->port;
     if (dialogue->diversion) {
-        user->congested = user_outbox_full(user);
+        user->terminal.congested = user_outbox_full(user);
         return;
     }
-    if (user->notices.length && !port->ops->congested(port)) {
-        user_write(user, buffer_text(&user->notices), user->notices.length);
-        buffer_free(&user->notices);
+    if (user->terminal.notices.length && !port->ops->congested(port)) {
+        user_write(user, buffer_text(&user->terminal.notices), user->terminal.notices.length);
+        buffer_free(&user->terminal.notices);
     }
-    if (user->outbox.length)
-        port->ops->write(port, buffer_text(&user->outbox), user->outbox.length);
-    buffer_free(&user->outbox);
+    if (user->terminal.outbox.length)
+        port->ops->write(port, buffer_text(&user->terminal.outbox), user->terminal.outbox.length);
+    buffer_free(&user->terminal.outbox);
 
-    bool was_congested = user->congested;
-    user->congested = port->ops->congested(port);
-    if (was_congested && !user->congested)
+    bool was_congested = user->terminal.congested;
+    user->terminal.congested = port->ops->congested(port);
+    if (was_congested && !user->terminal.congested)
         user_wake(user);
+}
+
+void console_end_congestion(struct user *user)
+{
+    user->terminal.congested = false;
 }
 
 static void prompt_for_guest(struct user *user, struct vm *vm, bool idle)
@@ -167,14 +179,15 @@ static void prompt_for_guest(struct user *user, struct vm *vm, bool idle)
     enum console_read read = console_read(vm);
     if (read == CONSOLE_NOT_READING || vm_in_past(vm)) {
         /* What a busy machine has left unfinished may yet turn out to be a prompt. */
-        if (user->open_line && (idle || !user->open_line->coupling))
-            show_unfinished(user->open_line);
+        if (user->terminal.open_line && (idle || !user->terminal.open_line->coupling))
+            show_unfinished(user->terminal.open_line);
         console_flush(user);
-        bool waits_for_debugger = user->spied_by || gdb_drives(user->top->coupling);
+        bool waits_for_debugger =
+            user->spied_by || debugger_of(user)->has_client(user->top->coupling);
         port->ops->status(port, idle && !waits_for_debugger ? PORT_IDLE : PORT_RUNNING, "", false);
         return;
     }
-    if (user->open_line != vm)
+    if (user->terminal.open_line != vm)
         console_end_line(user);
     console_flush(user);
     port->ops->status(port, vm->coupling ? PORT_SPY_READ : PORT_VM_READ,
@@ -191,7 +204,7 @@ static void prompt_for_cp(struct user *user, const char *prompt, bool hidden)
 void console_prompt(struct user *user, bool idle)
 {
     struct vm *vm = user_console(user);
-    user->reading = console_read(vm) != CONSOLE_NOT_READING;
+    user->terminal.reading = console_read(vm) != CONSOLE_NOT_READING;
     if (!user->dialogue || user->dialogue->diversion)
         return;
     struct port *port = user->dialogue->port;
@@ -205,4 +218,14 @@ void console_prompt(struct user *user, bool idle)
         prompt_for_cp(user, "CP> ", false);
     else
         prompt_for_guest(user, vm, idle);
+}
+
+bool console_has_news(const struct user *user)
+{
+    const struct user_terminal *terminal = &user->terminal;
+    const struct vm *open = terminal->open_line;
+    bool reading = console_read(user_console(user)) != CONSOLE_NOT_READING;
+    return terminal->outbox.length || terminal->log_lines.length || terminal->elsewhere ||
+           reading != terminal->reading ||
+           (open && !reading && open->shown < open->unfinished.length);
 }

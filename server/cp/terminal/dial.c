@@ -3,7 +3,9 @@
 #include "emu/base/memory.h"
 #include "emu/terminal.h"
 #include "server/cp/crew.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/cp/terminal/records.h"
+#include "server/cp/vm.h"
 
 enum {
     TYPED_ATTENTION = 0xFF, /* beside TERMINAL_LINE and TERMINAL_RECORD */
@@ -40,15 +42,15 @@ static bool take_output(void *context, uint8_t command, const uint8_t *data, siz
     return true;
 }
 
-static struct channels *channels_of(const struct user *user)
+static struct machine *machine_of(const struct user *user)
 {
-    return machine_channels(user->base->machine);
+    return user->base->machine;
 }
 
 /* Null if it has been detached, or its machine replaced. */
 static const struct device_config *device_of(const struct caller *caller)
 {
-    const struct device_config *device = channel_device(channels_of(caller->user), caller->address);
+    const struct device_config *device = machine_device(machine_of(caller->user), caller->address);
     return device && device->host.context == caller ? device : NULL;
 }
 
@@ -57,7 +59,7 @@ static void set_host(struct caller *caller, const struct device_config *device,
 {
     struct device_config config = *device;
     config.host = host;
-    channel_reconfigure(channels_of(caller->user), &config);
+    machine_reconfigure(machine_of(caller->user), &config);
 }
 
 static void give(struct caller *caller, uint8_t code, const uint8_t *data, size_t length)
@@ -73,7 +75,7 @@ static void give(struct caller *caller, uint8_t code, const uint8_t *data, size_
 static const struct device_config *free_device(const struct caller *caller, enum device_class class)
 {
     const struct device_config *device = NULL;
-    for (size_t at = 0; (device = channel_device_at(channels_of(caller->user), at)); at++) {
+    for (size_t at = 0; (device = machine_device_at(machine_of(caller->user), at)); at++) {
         if (device->type->class == class && device->host.output != take_output &&
             (!caller->wants_address || device->address == caller->address))
             break;
@@ -90,7 +92,7 @@ static void queue_input(struct caller *caller, uint8_t code, const uint8_t *data
         records_add(&caller->input, code, data, length);
     else if (!caller->has_screen && !port->ops->congested(port))
         dialogue_say(caller->dialogue, "? too much is typed ahead; that line is lost");
-    caller->user->interactive = true;
+    crew_note_input(caller->user);
     user_wake(caller->user);
 }
 
@@ -224,7 +226,7 @@ static bool put_through(struct caller *caller)
 
 static bool is_reading(const struct caller *caller)
 {
-    return channel_console_read(channels_of(caller->user), caller->address) != CONSOLE_NOT_READING;
+    return machine_console_read(machine_of(caller->user), caller->address) != CONSOLE_NOT_READING;
 }
 
 static bool act(struct caller *caller)
@@ -245,9 +247,9 @@ static bool act(struct caller *caller)
 bool dial_act(struct user *user)
 {
     /* Any input would alter the past, so those who are connected wait for the present. */
-    bool in_past = !LIST_EMPTY(&user->callers) && vm_in_past(user->base);
+    bool in_past = !LIST_EMPTY(&user->terminal.callers) && vm_in_past(user->base);
     struct caller *caller;
-    LIST_FOREACH (caller, &user->callers, link) {
+    LIST_FOREACH (caller, &user->terminal.callers, link) {
         bool was_connected = caller->connected;
         if (in_past && !was_connected) {
             drop(caller);
@@ -295,7 +297,8 @@ static void flush(struct caller *caller)
 
 void dial_flush(struct user *user)
 {
-    for (struct caller *caller = LIST_FIRST(&user->callers), *next; caller; caller = next) {
+    for (struct caller *caller = LIST_FIRST(&user->terminal.callers), *next; caller;
+         caller = next) {
         next = LIST_NEXT(caller, link);
         if (caller->connected && caller->dialogue)
             flush(caller);
@@ -305,7 +308,8 @@ void dial_flush(struct user *user)
 void dial_drop_all(struct user *user)
 {
     dial_flush(user);
-    for (struct caller *caller = LIST_FIRST(&user->callers), *next; caller; caller = next) {
+    for (struct caller *caller = LIST_FIRST(&user->terminal.callers), *next; caller;
+         caller = next) {
         next = LIST_NEXT(caller, link);
         drop(caller);
     }
@@ -318,12 +322,12 @@ void dial_command(struct dialogue *dialogue, struct words *operands)
     bool wants_address = !words_ended(operands);
     uint64_t address = 0;
     if (!name ||
-        (wants_address && !word_hex(words_next(operands), DEVICE_LAST_ADDRESS, &address)) ||
+        (wants_address && !word_hex(words_next(operands), LAST_DEVICE_ADDRESS, &address)) ||
         !words_ended(operands)) {
         dialogue_say(dialogue, "? use DIAL userid, or DIAL userid ccu for one line of theirs");
         return;
     }
-    if (!user || user->fate != USER_STAYS || dialogue->cp->disabled) {
+    if (!user || user_is_leaving(user) || dialogue->cp->disabled) {
         refuse(dialogue);
         return;
     }
@@ -335,7 +339,7 @@ void dial_command(struct dialogue *dialogue, struct words *operands)
         .wants_address = wants_address,
         .address = (uint16_t)address,
     };
-    LIST_INSERT_HEAD(&user->callers, caller, link);
+    LIST_INSERT_HEAD(&user->terminal.callers, caller, link);
     dialogue_divert(dialogue, &caller->diversion);
     user_wake(user);
 }

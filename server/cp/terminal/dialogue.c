@@ -2,6 +2,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/crew.h"
+#include "server/cp/terminal/login.h"
 
 struct dialogue *dialogue_attach(struct cp *cp, struct port *port)
 {
@@ -126,7 +127,7 @@ void dialogue_attention(struct dialogue *dialogue)
 
 bool dialogue_owes_answer(const struct dialogue *dialogue)
 {
-    return dialogue->typed.size > 0 || (dialogue->user && dialogue->user->fate != USER_STAYS);
+    return dialogue->typed.size > 0 || (dialogue->user && user_is_leaving(dialogue->user));
 }
 
 void dialogue_drained(struct dialogue *dialogue)

@@ -6,6 +6,7 @@
 #include "server/cp/terminal/port.h"
 #include "server/cp/terminal/typed.h"
 
+struct directory;
 struct directory_entry;
 
 enum {
@@ -57,6 +58,19 @@ void dialogue_authenticate(struct dialogue *dialogue, const char *name,
 
 /* Hangs up; a user is disconnected. A diversion's `ended` is called. */
 void dialogue_close(struct dialogue *dialogue);
+
+/* A dialogue that is not greeted, for `espion run`. */
+struct dialogue *dialogue_attach(struct cp *cp, struct port *port);
+void dialogue_end_diversion(struct dialogue *dialogue);
+
+/* Hands typed lines to whoever is to have them now. */
+void dialogue_deliver(struct dialogue *dialogue);
+
+/* Lets input flow again if the queue has room. */
+void dialogue_regulate(struct dialogue *dialogue);
+
+/* Parts the dialogue from its user and starts afresh, as for LOGOUT HOLD. */
+void dialogue_restart(struct dialogue *dialogue);
 
 /* A command that is taken before login; the table is in login.c. */
 typedef void dialogue_command(struct dialogue *dialogue, struct words *operands);

@@ -1,8 +1,12 @@
-/* Who gets what a user types: a question of CP's, CP itself, or the console of a machine. */
+#include "server/cp/terminal/keyboard.h"
+
 #include <string.h>
 
+#include "server/cp/call.h"
 #include "server/cp/crew.h"
-#include "server/spy/spy.h"
+#include "server/cp/debugger.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/vm.h"
 
 /* A line that is typed ahead gives the guest this long to ask for it, before raising attention. */
 #define PATIENCE (3 * NANOSECONDS_PER_MILLISECOND)
@@ -10,17 +14,12 @@
 /* SPY is sure to ask, so a "#cp" further on waits longer before it overtakes the line. */
 #define PATIENCE_WITH_SPY (500 * NANOSECONDS_PER_MILLISECOND)
 
-static const struct user *leader_of(const struct user *user)
-{
-    return user->spied_by ? user->spied_by : user;
-}
-
 bool keyboard_interrupt_spy(struct user *user)
 {
     struct vm *vm = user_console(user);
-    if (vm->coupling && coupling_interrupt(vm->coupling))
+    if (vm->coupling && debugger_of(user)->interrupt(vm->coupling))
         return true;
-    return vm != user->top && coupling_interrupt(vm->espion->coupling);
+    return vm != user->top && debugger_of(user)->interrupt(vm->espion->coupling);
 }
 
 static void resume_with_attention(struct user *user)
@@ -44,13 +43,13 @@ static void take_attention(struct user *user)
             return;
     }
     if (user->sleeping)
-        user->sleeping = false;
+        user_end_sleep(user);
     else if (user->in_cp)
         resume_with_attention(user);
     else if (keyboard_interrupt_spy(user))
         return;
     else if (user->options.run)
-        user->in_cp = true;
+        user_enter_cp(user);
     else
         user_stop(user);
 }
@@ -95,10 +94,10 @@ static bool offer_line(struct user *user, struct typed *item)
         take_answer(user, item);
         return true;
     }
-    if (user->congested)
+    if (user->terminal.congested)
         return false;
     if (typed_for_cp(item->line) || (user->in_cp && !item->for_guest)) {
-        user->sleeping = false;
+        user_end_sleep(user);
         take_line(user, item, NULL);
         return true;
     }
@@ -112,21 +111,19 @@ static bool offer_line(struct user *user, struct typed *item)
 
 static bool has_waited(const struct user *user, struct typed *item)
 {
-    const struct user *leader = leader_of(user);
     if (!item->timed) {
         item->timed = true;
-        item->waiting_since = leader->task.cpu_time;
+        item->waiting_since = crew_cpu_time(user);
     }
     uint64_t patience = user_console(user)->coupling ? PATIENCE_WITH_SPY : PATIENCE;
-    return leader->blocked || leader->stopped ||
-           leader->task.cpu_time - item->waiting_since >= patience;
+    return crew_is_idle(user) || crew_cpu_time(user) - item->waiting_since >= patience;
 }
 
 /* Tells the guest of a line that it has not asked for. An empty line is only that signal. */
 static bool announce(struct user *user, struct typed *item)
 {
     struct vm *vm = user_console(user);
-    if (item->announced || user->in_cp || user->call || user->congested || vm->coupling ||
+    if (item->announced || user->in_cp || user->call || user->terminal.congested || vm->coupling ||
         vm_in_past(vm))
         return false;
     console_raise_attention(vm);
@@ -166,7 +163,7 @@ static bool take_next(struct user *user)
         if (offer_line(user, item))
             return true;
         if (first && !queue->attentions && !has_waited(user, item)) {
-            user->awaited = true;
+            crew_await(user, true);
             return false;
         }
         if (first && announce(user, item))
@@ -178,7 +175,7 @@ static bool take_next(struct user *user)
 
 bool keyboard_take(struct user *user)
 {
-    user->awaited = false;
+    crew_await(user, false);
     if (!user->dialogue) {
         bool unanswerable = user->call && user->call->state == CALL_ASKING;
         if (unanswerable)
@@ -190,7 +187,7 @@ bool keyboard_take(struct user *user)
     console_flush(user);
     if (!take_next(user))
         return false;
-    user->interactive = true;
+    crew_note_input(user);
     if (user->dialogue)
         dialogue_regulate(user->dialogue);
     return true;

@@ -1,12 +1,14 @@
-/* The dialogue before login: the banner, the few commands, and the password. */
+#include "server/cp/terminal/login.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "config.h"
 #include "emu/base/memory.h"
-#include "server/cp/crew.h"
+#include "server/cp/logon.h"
 #include "server/cp/password_check.h"
 #include "server/cp/terminal/dial.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/cp/terminal/transfer.h"
 #include "server/site/site.h"
 

@@ -3,7 +3,9 @@
 #include "emu/terminal.h"
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/terminal/dialogue.h"
 #include "server/cp/terminal/records.h"
+#include "server/cp/vm.h"
 
 /* Byte 5 of the CCW. */
 enum {
@@ -25,7 +27,7 @@ enum {
 bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t length)
 {
     struct user *user = vm->user;
-    struct guest_screen *screen = &user->screen;
+    struct guest_screen *screen = &user->terminal.screen;
     if (command == CONSOLE_ALARM)
         return true;
     if (!screen->is_3270 || length == 0)
@@ -33,10 +35,11 @@ bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t l
 
     /* Lines that were written before this are shown before it. */
     console_end_line(user);
-    if (user->outbox.length > 0)
-        records_add(&screen->output, CONSOLE_WRITE, user->outbox.data, user->outbox.length);
-    user_send_soon(user, user->outbox.length + length);
-    buffer_truncate(&user->outbox, 0);
+    if (user->terminal.outbox.length > 0)
+        records_add(&screen->output, CONSOLE_WRITE, user->terminal.outbox.data,
+                    user->terminal.outbox.length);
+    user_send_soon(user, user->terminal.outbox.length + length);
+    buffer_truncate(&user->terminal.outbox, 0);
     records_add(&screen->output, command, data, length);
     screen->wanted = command != CONSOLE_DISPLAY_LINES;
     return true;
@@ -45,7 +48,7 @@ bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t l
 static void on_record(void *context, const uint8_t *bytes, size_t length)
 {
     struct user *user = context;
-    struct guest_screen *screen = &user->screen;
+    struct guest_screen *screen = &user->terminal.screen;
     if (bytes[0] == AID_PA1 && !screen->read) {
         dialogue_attention(user->dialogue);
         return;
@@ -53,14 +56,14 @@ static void on_record(void *context, const uint8_t *bytes, size_t length)
     screen->read = 0;
     buffer_truncate(&screen->input, 0);
     buffer_add(&screen->input, bytes, length);
-    user->interactive = true;
+    crew_note_input(user);
     user_wake(user);
 }
 
 static void on_gone(void *context)
 {
     struct user *user = context;
-    user->screen.port = NULL;
+    user->terminal.screen.port = NULL;
 }
 
 void screen_leave(struct guest_screen *screen)
@@ -81,7 +84,7 @@ static void put_up(struct user *user, struct port *port)
 {
     static const struct port_screen_owner owner = {.record = on_record, .gone = on_gone};
     static const uint8_t erase_and_unlock[] = {DISPLAY_ERASE_WRITE, SCREEN_UNLOCK};
-    struct guest_screen *screen = &user->screen;
+    struct guest_screen *screen = &user->terminal.screen;
     if (screen->port || !port->ops->screen_take(port, &owner, user))
         return;
     screen->port = port;
@@ -137,7 +140,7 @@ static bool guest_has_terminal(const struct user *user)
 
 void screen_flush(struct user *user)
 {
-    struct guest_screen *screen = &user->screen;
+    struct guest_screen *screen = &user->terminal.screen;
     struct port *port = user->dialogue ? user->dialogue->port : NULL;
     struct port_screen size;
     screen->is_3270 = port && port->ops->screen && port->ops->screen(port, &size) && size.is_3270;
@@ -160,22 +163,22 @@ void dialogue_pa2(struct dialogue *dialogue)
 {
     if (!dialogue->user)
         return;
-    dialogue->user->screen.pa2_pressed = true;
+    dialogue->user->terminal.screen.pa2_pressed = true;
     crew_schedule(dialogue->user);
 }
 
 /* DIAGNOSE 54 makes PA2 the interrupt key. */
 static bool interrupt_for_pa2(struct user *user, struct vm *vm)
 {
-    bool pressed = user->screen.pa2_pressed;
-    user->screen.pa2_pressed = false;
-    return pressed && vm->diagnose.pa2_interrupts && !user->in_cp && !vm_in_past(vm) &&
+    bool pressed = user->terminal.screen.pa2_pressed;
+    user->terminal.screen.pa2_pressed = false;
+    return pressed && vm->pa2_interrupts && !user->in_cp && !vm_in_past(vm) &&
            machine_input(vm->machine, &(struct input){.kind = INPUT_EXTERNAL});
 }
 
 bool screen_act(struct user *user)
 {
-    struct buffer *input = &user->screen.input;
+    struct buffer *input = &user->terminal.screen.input;
     struct vm *vm = user_console(user);
     if (input->length == 0 || vm_in_past(vm))
         return interrupt_for_pa2(user, vm);
@@ -193,4 +196,9 @@ void screen_free(struct guest_screen *screen)
     buffer_free(&screen->output);
     buffer_free(&screen->kept);
     buffer_free(&screen->input);
+}
+
+void screen_give_up(struct user *user)
+{
+    user->terminal.screen.wanted = false;
 }

@@ -32,6 +32,9 @@ struct guest_screen {
 /* For the crew's owner: every command of a console but its ordinary writes. False rejects it. */
 bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t length);
 
+/* For the crew's owner: the guest's full screen is not to come back. */
+void screen_give_up(struct user *user);
+
 /* The loop's, with the crew at home. Flushing comes before the outbox is sent. */
 void screen_flush(struct user *user);
 bool screen_act(struct user *user); /* gives the guest a key, if one waits */

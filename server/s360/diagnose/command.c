@@ -40,7 +40,7 @@ static enum hypercall_fault take_operands(const struct hypercall *request,
     *operands = (struct operands){
         .text = hypercall_address(request, request->rx),
         .length = hypercall_address(request, request->ry),
-        .for_lab = request->vm->diagnose.pending.code == LAB_COMMAND_CODE,
+        .for_lab = diagnose_state_of(request->vm)->pending.code == LAB_COMMAND_CODE,
     };
     operands->vm370 = hypercall_under_vm370(request) && !operands->for_lab;
     operands->captured = operands->vm370 && (hypercall_get(request, request->ry) & REPLY_WANTED);
@@ -69,7 +69,7 @@ static enum hypercall_fault take_operands(const struct hypercall *request,
 /* Adds the call's reply to the guest's buffer, and counts what does not fit. */
 static void store_reply(const struct call *call, const struct operands *operands)
 {
-    struct command_progress *progress = &call->vm->diagnose.command;
+    struct command_progress *progress = &diagnose_state_of(call->vm)->command;
     const struct codepage *codepage = &call->cp->codepage;
     struct buffer reply = {0};
     codepage_encode(codepage, buffer_text(&call->reply), &reply);
@@ -88,8 +88,8 @@ static void store_reply(const struct call *call, const struct operands *operands
 static void conclude(const struct hypercall *request, const struct operands *operands,
                      enum call_result result)
 {
-    uint32_t replied = request->vm->diagnose.command.replied;
-    request->vm->diagnose.command = (struct command_progress){0};
+    uint32_t replied = diagnose_state_of(request->vm)->command.replied;
+    diagnose_state_of(request->vm)->command = (struct command_progress){0};
     hypercall_set(request, request->ry,
                   operands->vm370 ? return_codes[result].vm370 : return_codes[result].cp67);
     if (!operands->captured) {
@@ -123,7 +123,7 @@ static void name_bad_operand(const struct hypercall *request, unsigned number)
 static void command_finished(struct call *call)
 {
     struct hypercall request = hypercall_of_call(call);
-    struct command_progress *progress = &call->vm->diagnose.command;
+    struct command_progress *progress = &diagnose_state_of(call->vm)->command;
     const struct operands *operands = call->issuer;
     if (call->restarted) {
         *progress = (struct command_progress){0};
@@ -147,7 +147,7 @@ static void issue_next_command(struct call *call)
         hypercall_fault(&request, fault);
         return;
     }
-    struct command_progress *progress = &call->vm->diagnose.command;
+    struct command_progress *progress = &diagnose_state_of(call->vm)->command;
     uint64_t instruction = machine_instructions(request.machine);
     if (progress->instruction != instruction || progress->taken >= operands.length)
         *progress = (struct command_progress){.instruction = instruction};

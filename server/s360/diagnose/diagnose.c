@@ -56,6 +56,9 @@ static const struct service services[] = {
     {0x06C, VM370, NULL, hypercall_end},
     {0x070, VM370, NULL, hypercall_end},
     {0x084, VM370, "B", not_offered},
+    {0x100, BOTH, NULL, diagnose_spy_finish},
+    {0x104, BOTH, NULL, diagnose_spy_request},
+    {0x108, BOTH, NULL, diagnose_spy_unknown},
     {0x300, BOTH, NULL, diagnose_command},
     {0x304, BOTH, NULL, lab_survey},
     {0x308, BOTH, NULL, lab_example},
@@ -84,9 +87,9 @@ static bool may_use(const struct user *user, const struct service *service)
     return false;
 }
 
-enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnose,
-                                  struct slice *slice)
+enum diagnose_result diagnose_run(struct vm *vm, struct slice *slice)
 {
+    struct diagnose diagnose = s360_diagnose(vm->machine);
     struct hypercall request = {
         .vm = vm,
         .machine = vm->machine,
@@ -94,7 +97,7 @@ enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnos
         .rx = diagnose.rx,
         .ry = diagnose.ry,
     };
-    vm->diagnose.pending = diagnose;
+    diagnose_state_of(vm)->pending = diagnose;
     if (diagnose.escape)
         return lab_escape(&request);
     const struct service *service = find_service(&request, diagnose.code);
@@ -105,8 +108,9 @@ enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnos
     return service->run(&request);
 }
 
-void diagnose_state(struct state *state, struct diagnose_state *diagnose)
+void diagnose_state(struct vm *vm, struct state *state)
 {
+    struct diagnose_state *diagnose = diagnose_state_of(vm);
     STATE_FIELD(state, diagnose->command.instruction, 8);
     STATE_FIELD(state, diagnose->command.taken, 4);
     STATE_FIELD(state, diagnose->command.replied, 4);
@@ -114,5 +118,4 @@ void diagnose_state(struct state *state, struct diagnose_state *diagnose)
     STATE_FIELD(state, diagnose->spool.block, 4);
     STATE_FIELD(state, diagnose->spool.selected, 4);
     STATE_FIELD(state, diagnose->spool.described, 4);
-    STATE_FIELD(state, diagnose->pa2_interrupts, 1);
 }

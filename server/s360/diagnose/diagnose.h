@@ -3,6 +3,5 @@
 
 #include "server/cp/vm.h"
 
-/* On a worker, for every DIAGNOSE but those that an ESPION directs at SPY. */
-enum diagnose_result diagnose_run(struct vm *vm, struct machine_diagnose diagnose,
-                                  struct slice *slice);
+/* On a worker. */
+enum diagnose_result diagnose_run(struct vm *vm, struct slice *slice);

@@ -29,3 +29,8 @@ diagnose_handler diagnose_reader;
 diagnose_handler diagnose_release;
 diagnose_handler diagnose_storage_size;
 diagnose_handler diagnose_segment;
+
+/* espion.c */
+diagnose_handler diagnose_spy_finish;
+diagnose_handler diagnose_spy_request;
+diagnose_handler diagnose_spy_unknown;

@@ -15,14 +15,14 @@ struct hypercall hypercall_of_call(const struct call *call)
     return (struct hypercall){
         .vm = call->vm,
         .machine = call->vm->machine,
-        .rx = call->vm->diagnose.pending.rx,
-        .ry = call->vm->diagnose.pending.ry,
+        .rx = diagnose_state_of(call->vm)->pending.rx,
+        .ry = diagnose_state_of(call->vm)->pending.ry,
     };
 }
 
 bool hypercall_under_vm370(const struct hypercall *request)
 {
-    return machine_configuration(request->machine)->model == MODEL_370;
+    return s360_model(request->machine) == MODEL_370;
 }
 
 uint32_t hypercall_get(const struct hypercall *request, unsigned gpr)
@@ -32,7 +32,7 @@ uint32_t hypercall_get(const struct hypercall *request, unsigned gpr)
 
 uint32_t hypercall_address(const struct hypercall *request, unsigned gpr)
 {
-    return hypercall_get(request, gpr) & ADDRESS_MASK;
+    return hypercall_get(request, gpr) & ADDRESS_24_BITS;
 }
 
 void hypercall_set(const struct hypercall *request, unsigned gpr, uint32_t value)
@@ -42,8 +42,7 @@ void hypercall_set(const struct hypercall *request, unsigned gpr, uint32_t value
 
 const struct device_config *hypercall_device(const struct hypercall *request, unsigned gpr)
 {
-    return channel_device(machine_channels(request->machine),
-                          (uint16_t)hypercall_get(request, gpr));
+    return machine_device(request->machine, (uint16_t)hypercall_get(request, gpr));
 }
 
 bool hypercall_reaches(const struct hypercall *request, uint32_t address, size_t length)
@@ -84,7 +83,7 @@ enum diagnose_result hypercall_end(const struct hypercall *request)
 
 enum diagnose_result hypercall_condition(const struct hypercall *request, unsigned condition)
 {
-    machine_set_register(request->machine, REGISTER_CONDITION, 0, condition);
+    s360_set_condition(request->machine, condition);
     return hypercall_end(request);
 }
 
@@ -110,11 +109,11 @@ void hypercall_stamp(const struct hypercall *request, time_t when, char separato
 
 time_t hypercall_now(const struct hypercall *request)
 {
-    uint64_t microseconds = machine_time_of_day(request->machine) / CLOCK_PER_MICROSECOND;
+    uint64_t microseconds = s360_time_of_day(request->machine) / CLOCK_PER_MICROSECOND;
     return (time_t)(microseconds / MICROSECONDS_PER_SECOND) - SECONDS_FROM_1900_TO_1970;
 }
 
 uint64_t hypercall_microseconds_used(const struct hypercall *request)
 {
-    return machine_processor_time(request->machine) / CLOCK_PER_MICROSECOND;
+    return s360_processor_time(request->machine) / CLOCK_PER_MICROSECOND;
 }

@@ -4,10 +4,9 @@
  */
 #pragma once
 
-#include "server/cp/vm.h"
+#include "server/s360/diagnose/state.h"
 
 enum {
-    ADDRESS_MASK = 0xFFFFFF,
     WORD_SIZE = 4,
     DOUBLEWORD = 8,
     LAST_REGISTER = 15,

@@ -1,5 +1,6 @@
 /* The codes by which a guest learns about its machine, and a few that set a switch. */
 #include "emu/base/bytes.h"
+#include "emu/s360/io/channel.h"
 #include "server/cp/devices/devices.h"
 #include "server/s360/diagnose/handlers.h"
 
@@ -99,7 +100,7 @@ static uint8_t disk_features(const struct device_config *disk)
         LARGE_MODULE = 0x04,
         SMALL_MODULE_CYLINDERS = 349,
     };
-    uint8_t type = disk->type->vm_type;
+    uint8_t type = channel_type_of(disk->type)->vm_type;
     if (type == TYPE_2311 || type == TYPE_2314)
         return 0;
     uint8_t features = ROTATIONAL_SENSING | EXTENDED_SENSE;
@@ -125,7 +126,8 @@ static enum diagnose_result describe_device(const struct hypercall *request, boo
     if (!device)
         return hypercall_condition(request, NO_SUCH_DEVICE);
     enum device_class class = device->type->class;
-    uint32_t kind = (uint32_t)device->type->vm_class << 24 | (uint32_t)device->type->vm_type << 16;
+    uint32_t kind = (uint32_t)channel_type_of(device->type)->vm_class << 24 |
+                    (uint32_t)channel_type_of(device->type)->vm_type << 16;
     bool disk = class == DEVICE_DISK;
     uint32_t status = devices_dedicated(request->vm->devices, device->address) ? DEDICATED : 0;
     hypercall_set(request, request->ry, kind | status | (disk ? disk_flags(request, device) : 0));
@@ -195,7 +197,7 @@ enum diagnose_result diagnose_account(const struct hypercall *request)
 
 enum diagnose_result diagnose_pa2(const struct hypercall *request)
 {
-    request->vm->diagnose.pa2_interrupts = hypercall_get(request, request->rx) != 0;
+    request->vm->pa2_interrupts = hypercall_get(request, request->rx) != 0;
     return hypercall_end(request);
 }
 

@@ -5,7 +5,6 @@
 #include "server/s360/diagnose/handlers.h"
 
 enum {
-    CSW_ADDRESS = 0x40,
     CHAIN_DATA = 0x80,
     CHAIN_COMMAND = 0x40,
     INDIRECT_DATA = 0x04,
@@ -83,7 +82,7 @@ static enum disk_error walk_on(struct walk *walk)
     walk->next += DOUBLEWORD;
     walk->ccw = (struct ccw){
         .command = bytes[0],
-        .address = load_be32(bytes) & ADDRESS_MASK,
+        .address = load_be32(bytes) & ADDRESS_24_BITS,
         .flags = bytes[4],
         .count = load_be16(bytes + 6),
     };
@@ -191,7 +190,7 @@ static const struct channel_outcome *run_program(const struct hypercall *request
     };
     if (!machine_input(request->machine, &program))
         return &absent;
-    return channel_outcome(machine_channels(request->machine));
+    return channel_outcome(s360_channels(request->machine));
 }
 
 static unsigned status_of(const struct channel_outcome *outcome)
@@ -208,7 +207,7 @@ static void store_csw(const struct hypercall *request, const struct channel_outc
 {
     uint8_t csw[DOUBLEWORD];
     store_be64(csw, outcome->csw);
-    machine_write(request->machine, CSW_ADDRESS, csw, sizeof csw);
+    machine_write(request->machine, LOW_CSW, csw, sizeof csw);
 }
 
 static enum diagnose_result answer(const struct hypercall *request, unsigned condition,

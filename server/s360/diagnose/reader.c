@@ -219,7 +219,7 @@ static void work_on_reader(struct call *call)
     struct reading reading = {
         .request = hypercall_of_call(call),
         .spool = site_spool(call->cp->site),
-        .cursor = &call->vm->diagnose.spool,
+        .cursor = &diagnose_state_of(call->vm)->spool,
     };
     size_t all = 0;
     if (reading.spool)

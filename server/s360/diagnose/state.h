@@ -1,10 +1,11 @@
-/* What DIAGNOSE remembers of a machine between calls. It is part of the vm, and starts as zeros. */
+/* What DIAGNOSE remembers of a machine between calls. It is the vm's `own`, and starts as zeros. */
 #pragma once
 
-#include "emu/machine.h"
+#include "emu/s360/s360.h"
+#include "server/cp/vm.h"
 
 struct diagnose_state {
-    struct machine_diagnose pending; /* for the steps of a call */
+    struct diagnose pending; /* for the steps of a call */
 
     /* Code 08: how far a chain of commands has come. It holds for that one instruction. */
     struct command_progress {
@@ -20,9 +21,12 @@ struct diagnose_state {
         uint32_t selected;  /* the file to read next, or zero for the oldest */
         uint32_t described; /* the last one whose descriptor was given */
     } spool;
-
-    bool pa2_interrupts; /* code 54 */
 };
 
+static inline struct diagnose_state *diagnose_state_of(const struct vm *vm)
+{
+    return vm->own;
+}
+
 /* For hibernation. */
-void diagnose_state(struct state *state, struct diagnose_state *diagnose);
+void diagnose_state(struct vm *vm, struct state *state);

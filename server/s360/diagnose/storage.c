@@ -51,7 +51,7 @@ static unsigned segment_error(const struct hypercall *request, uint32_t message)
 static unsigned use_segment(const struct hypercall *request, enum segment_function function,
                             struct saved_system *segment)
 {
-    bool loaded = system_mapped(request->machine, segment);
+    bool loaded = s360_has_segment(request->machine, segment);
     struct input mapping = {.kind = INPUT_SEGMENT, .system = segment};
     if (function == SEGMENT_FIND) {
         hypercall_set(request, request->rx, system_first(segment));

@@ -5,6 +5,7 @@
 #include "emu/base/memory.h"
 #include "emu/device_host.h"
 #include "emu/s360/asm/instruction_set.h"
+#include "emu/s360/s360.h"
 #include "server/host/builtin.h"
 
 static char *decode_name(const struct codepage *codepage, const uint8_t *field)
@@ -51,7 +52,7 @@ struct lab_files lab_files_take(const struct hypercall *request, uint32_t start,
 {
     struct lab_files files = {
         .codepage = &request->vm->user->cp->codepage,
-        .any_alignment = machine_configuration(request->machine)->model == MODEL_370,
+        .any_alignment = s360_model(request->machine) == MODEL_370,
     };
     size_t taken = 0;
     while (end - start >= LAB_ITEM_HEADER && taken < ASM_MOST_SOURCE) {

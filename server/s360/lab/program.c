@@ -152,7 +152,7 @@ void lab_run(const struct hypercall *request, const struct runner_program *progr
 enum diagnose_result lab_escape(const struct hypercall *request)
 {
     struct vm *vm = with_runner(request->vm);
-    return runner_escape(vm, vm->diagnose.pending.text, request->slice);
+    return runner_escape(vm, diagnose_state_of(vm)->pending.text, request->slice);
 }
 
 /* The Rx field is the class of the interruption. */

@@ -3,6 +3,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/media/cards.h"
+#include "emu/s360/io/channel.h"
 #include "server/cp/devices/devices.h"
 #include "server/host/builtin.h"
 #include "server/s360/lab/lab.h"
@@ -28,7 +29,7 @@ enum diagnose_result lab_survey(const struct hypercall *request)
     const struct device_config *disk = hypercall_device(request, request->ry);
     if (disk && disk->type->class == DEVICE_DISK) {
         store_be16(survey + CYLINDERS_AT, disk->cylinders);
-        survey[DISK_TYPE_AT] = disk->type->vm_type;
+        survey[DISK_TYPE_AT] = channel_type_of(disk->type)->vm_type;
         survey[READ_ONLY_AT] = disk->read_only;
     }
     return hypercall_deliver(request, hypercall_address(request, request->rx), survey,

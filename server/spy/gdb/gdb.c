@@ -72,7 +72,7 @@ static void note_access(struct gdb *gdb, const struct probe_hit *hit)
 
 static bool precedes_access(const struct probe_hit *hit)
 {
-    return hit->kind == PROBE_REFERENCE && !hit->by_channel;
+    return hit->kind == PROBE_REFERENCE && !hit->by_device;
 }
 
 static enum progress run_forwards(struct coupling *coupling, struct slice *slice)
@@ -242,8 +242,13 @@ static struct gdb *gdb_of(struct coupling *coupling)
 void request_gdb(struct request *request)
 {
     struct coupling *coupling = request->coupling;
+    const struct gdb_target *target = coupling->extension->gdb;
     if (!request_ended(request))
         return;
+    if (!target) {
+        spy_refuse(coupling, "GDB DOES NOT KNOW THIS MACHINE: USE PANEL, OR SPY'S OWN REQUESTS");
+        return;
+    }
     if (coupling->capture || (coupling->gdb && (coupling->gdb->wanted || coupling->gdb->ended))) {
         spy_refuse(coupling, "GDB NEEDS THE COUPLING TO ITSELF: TYPE IT AT SPY'S PROMPT");
         return;
@@ -256,9 +261,10 @@ void request_gdb(struct request *request)
     struct gdb *gdb = gdb_of(coupling);
     gdb->wanted = true;
     gdb->stub.machine = request->machine;
+    gdb->stub.target = target;
     gdb->stub.context = coupling;
     gdb->stub.may_alter = may_alter;
-    gdb_build_image(coupling->objet->symbols, &gdb->stub.image);
+    gdb_build_image(target->elf_machine, coupling->objet->symbols, &gdb->stub.image);
 }
 
 /* The rest runs on the loop. */

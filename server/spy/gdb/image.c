@@ -261,12 +261,12 @@ static void put_lines(const struct source_line *lines, size_t count, struct buff
     close_length(out, start);
 }
 
-static void put_file_header(struct buffer *out)
+static void put_file_header(uint16_t elf_machine, struct buffer *out)
 {
     Elf32_Ehdr header = {
         .e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS32, ELFDATA2MSB, EV_CURRENT},
         .e_type = htobe16(ET_EXEC),
-        .e_machine = htobe16(EM_S390),
+        .e_machine = htobe16(elf_machine),
         .e_version = htobe32(EV_CURRENT),
         .e_shoff = htobe32(sizeof header),
         .e_ehsize = htobe16(sizeof header),
@@ -310,7 +310,7 @@ static void put_section_headers(struct buffer contents[SECTIONS], struct buffer 
     buffer_add(out, headers, sizeof headers);
 }
 
-void gdb_build_image(const struct symbols *symbols, struct buffer *out)
+void gdb_build_image(uint16_t elf_machine, const struct symbols *symbols, struct buffer *out)
 {
     struct buffer contents[SECTIONS] = {0};
     put_string(&contents[SECTION_NAMES], "");
@@ -323,7 +323,7 @@ void gdb_build_image(const struct symbols *symbols, struct buffer *out)
         put_entries(symbols, lines, count, &contents[SECTION_ENTRIES]);
         put_lines(lines, count, &contents[SECTION_LINES]);
     }
-    put_file_header(out);
+    put_file_header(elf_machine, out);
     put_section_headers(contents, out);
     for (size_t i = 0; i < COUNT_OF(contents); i++) {
         buffer_add(out, contents[i].data, contents[i].length);

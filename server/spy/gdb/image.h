@@ -7,4 +7,4 @@
 #include "emu/asm/symbols.h"
 
 /* The symbols may be null. */
-void gdb_build_image(const struct symbols *symbols, struct buffer *out);
+void gdb_build_image(uint16_t elf_machine, const struct symbols *symbols, struct buffer *out);

@@ -1,18 +1,16 @@
 #include "server/spy/gdb/stub.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
 
-#include "emu/s360/debug/inspect.h"
-#include "server/spy/gdb/registers.h"
+#include "emu/describe.h"
 
 enum {
     POINT_WRITE = 2, /* the types below are breakpoints */
     POINT_READ = 3,
     POINT_ACCESS = 4,
-    ADDRESS_BITS = 0xFFFFFF,
-    GDB_PC = 1,
 };
 
 static const char malformed[] = "E01";
@@ -40,8 +38,8 @@ static enum gdb_order answer_and_free(struct gdb_stub *stub, struct buffer *text
 
 static void add_register(const struct gdb_stub *stub, unsigned number, struct buffer *out)
 {
-    buffer_printf(out, "%0*llx", 2 * (int)gdb_register_size(number),
-                  (unsigned long long)gdb_register(stub->machine, number));
+    buffer_printf(out, "%0*llx", 2 * (int)stub->target->size(number),
+                  (unsigned long long)stub->target->get(stub->machine, number));
 }
 
 static enum gdb_order read_registers(struct gdb_stub *stub, struct reader *packet)
@@ -49,7 +47,7 @@ static enum gdb_order read_registers(struct gdb_stub *stub, struct reader *packe
     struct buffer hex = {0};
     if (packet->left > 0)
         return answer(stub, malformed);
-    for (unsigned number = 0; number < GDB_REGISTER_COUNT; number++)
+    for (unsigned number = 0; number < stub->target->register_count; number++)
         add_register(stub, number, &hex);
     return answer_and_free(stub, &hex);
 }
@@ -58,7 +56,8 @@ static enum gdb_order read_register(struct gdb_stub *stub, struct reader *packet
 {
     struct buffer hex = {0};
     uint64_t number;
-    if (!gdb_take_number(packet, &number) || packet->left > 0 || number >= GDB_REGISTER_COUNT)
+    if (!gdb_take_number(packet, &number) || packet->left > 0 ||
+        number >= stub->target->register_count)
         return answer(stub, malformed);
     add_register(stub, (unsigned)number, &hex);
     return answer_and_free(stub, &hex);
@@ -67,24 +66,24 @@ static enum gdb_order read_register(struct gdb_stub *stub, struct reader *packet
 /* Writing what is there already alters nothing, and so keeps the future. */
 static bool put_register(struct gdb_stub *stub, unsigned number, uint64_t old, uint64_t value)
 {
-    return value == old || (gdb_register_exists(stub->machine, number) &&
+    return value == old || (stub->target->exists(stub->machine, number) &&
                             stub->may_alter(stub->context, "A REGISTER") &&
-                            gdb_set_register(stub->machine, number, value));
+                            stub->target->set(stub->machine, number, value));
 }
 
 /* Registers from `first` on, as many as the rest of the packet holds, which is 1 to `most`. */
 static enum gdb_order put_registers(struct gdb_stub *stub, struct reader *packet, unsigned first,
                                     unsigned most)
 {
-    uint64_t old[GDB_REGISTER_COUNT];
-    uint64_t values[GDB_REGISTER_COUNT];
+    uint64_t old[GDB_MOST_REGISTERS];
+    uint64_t values[GDB_MOST_REGISTERS];
     struct buffer bytes = {0};
     bool sound = gdb_take_hex(packet, &bytes);
     struct reader in = reader_over(bytes.data, bytes.length);
     unsigned count = 0;
     for (; in.left > 0 && count < most; count++) {
-        old[count] = gdb_register(stub->machine, first + count);
-        values[count] = reader_big_endian(&in, gdb_register_size(first + count));
+        old[count] = stub->target->get(stub->machine, first + count);
+        values[count] = reader_big_endian(&in, stub->target->size(first + count));
     }
     buffer_free(&bytes);
     if (!sound || count == 0 || in.left > 0 || in.overrun)
@@ -97,26 +96,19 @@ static enum gdb_order put_registers(struct gdb_stub *stub, struct reader *packet
 
 static enum gdb_order write_registers(struct gdb_stub *stub, struct reader *packet)
 {
-    return put_registers(stub, packet, 0, GDB_REGISTER_COUNT);
+    return put_registers(stub, packet, 0, stub->target->register_count);
 }
 
 static enum gdb_order write_register(struct gdb_stub *stub, struct reader *packet)
 {
     uint64_t number;
     if (!gdb_take_number(packet, &number) || !gdb_take_text(packet, "=") ||
-        number >= GDB_REGISTER_COUNT)
+        number >= stub->target->register_count)
         return answer(stub, malformed);
     return put_registers(stub, packet, (unsigned)number, 1);
 }
 
 /* Storage. */
-
-/* The machine ignores the first byte of an address, where a return address has its flags. */
-static uint32_t effective(const struct gdb_stub *stub, uint64_t address)
-{
-    uint64_t psw = machine_register(stub->machine, REGISTER_PSW, 0);
-    return (uint32_t)(inspect_psw(stub->machine, psw).wide ? address : address & ADDRESS_BITS);
-}
 
 static bool take_range(struct reader *packet, uint64_t *address, uint64_t *length)
 {
@@ -124,10 +116,11 @@ static bool take_range(struct reader *packet, uint64_t *address, uint64_t *lengt
            gdb_take_number(packet, length) && *address <= UINT32_MAX && *length <= UINT32_MAX;
 }
 
-static bool locate(const struct gdb_stub *stub, uint64_t address, uint32_t *real, uint8_t *byte)
+/* The machine ignores some bits of an address, such as those where a link has its flags. */
+static bool locate(const struct gdb_stub *stub, uint64_t address, uint64_t *real, uint8_t *byte)
 {
-    *real = effective(stub, address);
-    return (!machine_translating(stub->machine) || machine_translate(stub->machine, *real, real)) &&
+    return machine_locate(stub->machine, address_in_word(stub->machine, address),
+                          machine_status(stub->machine).translating, real) &&
            machine_read(stub->machine, *real, byte, 1);
 }
 
@@ -139,7 +132,7 @@ static enum gdb_order read_storage(struct gdb_stub *stub, struct reader *packet)
     if (!take_range(packet, &address, &length) || packet->left > 0)
         return answer(stub, malformed);
     struct buffer hex = {0};
-    uint32_t real;
+    uint64_t real;
     uint8_t byte;
     for (uint64_t i = 0;
          i < length && hex.length < GDB_MOST_PACKET && locate(stub, address + i, &real, &byte); i++)
@@ -149,21 +142,18 @@ static enum gdb_order read_storage(struct gdb_stub *stub, struct reader *packet)
 
 static const char *store(struct gdb_stub *stub, uint64_t address, const struct buffer *bytes)
 {
-    uint32_t real;
+    uint64_t real;
     uint8_t byte;
     for (size_t i = 0; i < bytes->length; i++)
         if (!locate(stub, address + i, &real, &byte))
             return no_such_place;
-    char what[64];
-    snprintf(what, sizeof what, "%zu BYTES AT %06X", bytes->length, effective(stub, address));
-    if (bytes->length > 0 && !stub->may_alter(stub->context, what))
+    struct phrase what =
+        phrase_of("%zu BYTES AT %s", bytes->length,
+                  address_text(stub->machine, address_in_word(stub->machine, address)).text);
+    if (bytes->length > 0 && !stub->may_alter(stub->context, what.text))
         return not_permitted;
-    enum {
-        SMALLEST_PAGE = 0x800
-    };
     for (size_t done = 0; done < bytes->length && locate(stub, address + done, &real, &byte);) {
-        size_t room = SMALLEST_PAGE - real % SMALLEST_PAGE;
-        size_t part = MIN(bytes->length - done, room);
+        size_t part = machine_page_part(stub->machine, real, bytes->length - done);
         machine_write(stub->machine, real, bytes->data + done, part);
         done += part;
     }
@@ -192,7 +182,7 @@ static bool take_point(const struct gdb_stub *stub, struct reader *packet, struc
     if (!gdb_take_number(packet, &type) || type > POINT_ACCESS || !gdb_take_text(packet, ",") ||
         !take_range(packet, &address, &length) || packet->left > 0)
         return false;
-    uint32_t from = effective(stub, address);
+    uint64_t from = address_in_word(stub->machine, address);
     *point = (struct probe){.kind = PROBE_ADDRESS, .from = from, .to = from, .virtual = true};
     if (type < POINT_WRITE)
         return true;
@@ -250,7 +240,7 @@ const struct probe *gdb_point_met(const struct gdb_stub *stub, const struct prob
             continue;
         if (point->kind == PROBE_ADDRESS
                 ? point->from == hit->instruction
-                : hit->address <= point->to && (uint64_t)hit->address + hit->length > point->from &&
+                : hit->address <= point->to && hit->address + hit->length > point->from &&
                       (hit->store ? point->stores : point->fetches))
             return point;
     }
@@ -265,7 +255,7 @@ void gdb_report_hit(struct gdb_stub *stub, const struct probe_hit *hit)
         return;
     }
     const char *kind = !point->fetches ? "" : point->stores ? "a" : "r";
-    gdb_send(&stub->wire, "T05%swatch:%x;", kind,
+    gdb_send(&stub->wire, "T05%swatch:%" PRIx64 ";", kind,
              hit->address > point->from ? hit->address : point->from);
 }
 
@@ -278,8 +268,9 @@ static enum gdb_order resume_at(struct gdb_stub *stub, struct reader *packet, en
         return order;
     if (!gdb_take_number(packet, &address) || packet->left > 0)
         return answer(stub, malformed);
-    bool set =
-        put_register(stub, GDB_PC, gdb_register(stub->machine, GDB_PC), effective(stub, address));
+    unsigned pc = stub->target->program_counter;
+    bool set = put_register(stub, pc, stub->target->get(stub->machine, pc),
+                            address_in_word(stub->machine, address));
     return set ? order : answer(stub, not_permitted);
 }
 
@@ -349,7 +340,7 @@ static enum gdb_order transfer(struct gdb_stub *stub, struct reader *packet, con
 static enum gdb_order read_description(struct gdb_stub *stub, struct reader *packet)
 {
     struct buffer text = {0};
-    gdb_describe_registers(&text);
+    stub->target->describe(&text);
     transfer(stub, packet, buffer_text(&text));
     buffer_free(&text);
     return GDB_ANSWERED;

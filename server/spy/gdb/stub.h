@@ -1,11 +1,13 @@
 /*
  * The commands of gdb's remote protocol, on one machine. It answers those that look or alter, and
- * leaves to its owner all that takes time. It knows no socket, and has the machine's owner.
+ * leaves to its owner all that takes time. It knows no socket. Only the thread that owns the
+ * machine may call these.
  */
 #pragma once
 
 #include "emu/probe.h"
 #include "server/spy/gdb/packet.h"
+#include "server/spy/gdb/target.h"
 
 enum {
     GDB_MOST_POINTS = 256,
@@ -26,12 +28,13 @@ enum gdb_order {
 
 struct gdb_stub {
     struct machine *machine;
+    const struct gdb_target *target;
     void *context;
     bool (*may_alter)(void *context, const char *what);
 
     struct gdb_wire wire;
     struct buffer line;
-    struct buffer image; /* the owner fills it: see gdb_image.h */
+    struct buffer image; /* the owner fills it: see image.h */
     bool knows_swbreak;
 
     /* Breakpoints and watchpoints, at addresses as the program has them. */

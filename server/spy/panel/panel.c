@@ -5,7 +5,8 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "server/cp/crew.h"
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/vm.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
 
@@ -229,9 +230,7 @@ static void give_back(struct panel *panel)
     }
     if (dialogue && dialogue->diversion == &panel->diversion)
         dialogue_divert(dialogue, NULL);
-    buffer_add(&panel->guest_output, panel->user->outbox.data, panel->user->outbox.length);
-    buffer_free(&panel->user->outbox);
-    panel->user->outbox = panel->guest_output;
+    user_return_output(panel->user, &panel->guest_output);
     drop_keys(panel, panel->key_count);
     buffer_free(&panel->view.messages);
     buffer_free(&panel->view.input);
@@ -261,14 +260,16 @@ static void keep_last(struct buffer *kept, const struct buffer *more, size_t mos
 void panel_take_output(struct coupling *coupling)
 {
     struct panel *panel = coupling->panel;
-    struct buffer *outbox = &coupling->espion->user->outbox;
 
-    if (panel && coupling->capture == &panel->view.messages && outbox->length > 0) {
-        keep_last(&panel->view.messages, outbox, CAPTURE_LIMIT);
-        keep_last(&panel->guest_output, outbox, KEPT_OUTPUT);
-        buffer_free(outbox);
+    if (!panel || coupling->capture != &panel->view.messages)
+        return;
+    struct buffer output = user_take_output(panel->user);
+    if (output.length > 0) {
+        keep_last(&panel->view.messages, &output, CAPTURE_LIMIT);
+        keep_last(&panel->guest_output, &output, KEPT_OUTPUT);
         panel->stale = true;
     }
+    buffer_free(&output);
 }
 
 static void submit(struct coupling *coupling, const char *request, bool echoed)
@@ -350,8 +351,8 @@ static void toggle_stop(struct coupling *coupling)
 static void scroll_storage(struct coupling *coupling, bool down)
 {
     struct view *view = &coupling->panel->view;
-    uint32_t size = view->storage_rows * PANEL_BYTES_PER_ROW;
-    uint32_t back = view->storage.address < size ? view->storage.address : size;
+    uint64_t size = view->storage_rows * PANEL_BYTES_PER_ROW;
+    uint64_t back = view->storage.address < size ? view->storage.address : size;
     struct place place = place_after(view->storage, down ? size : -back);
 
     pin_storage(coupling, &place);
@@ -492,7 +493,7 @@ void panel_serve(struct coupling *coupling)
     }
     if (panel->wanted && panel->port) {
         panel_take_output(coupling);
-        panel->user->congested = false;
+        console_end_congestion(panel->user);
         take_keys(coupling);
     }
     if (!panel->wanted) {

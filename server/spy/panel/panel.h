@@ -22,8 +22,8 @@ struct view {
     bool storage_pinned;
     unsigned storage_rows; /* as last drawn */
 
-    uint32_t code_top;
-    uint32_t cursor;
+    uint64_t code_top;
+    uint64_t cursor;
 
     struct buffer messages;
     struct buffer input;
@@ -41,7 +41,7 @@ void panel_destroy(struct coupling *coupling);
 /* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
 void panel_take_output(struct coupling *coupling);
 
-/* panel_view.c */
+/* view.c */
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
                struct canvas *canvas);
 
@@ -49,5 +49,5 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
 void view_mark(struct view *view, const struct coupling *coupling);
 
 /* The statement or instruction on either side of an address. */
-uint32_t view_next(const struct coupling *coupling, uint32_t address);
-uint32_t view_previous(const struct coupling *coupling, uint32_t address);
+uint64_t view_next(const struct coupling *coupling, uint64_t address);
+uint64_t view_previous(const struct coupling *coupling, uint64_t address);

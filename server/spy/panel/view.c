@@ -1,15 +1,15 @@
-/* The panel's picture: PSW above, code beside registers and stops, then storage and the replies. */
+/* The panel's picture: status above, code beside registers and stops, then storage and the replies.
+ */
 #include <string.h>
 #include <sys/param.h>
 
-#include "emu/s360/asm/disassemble.h"
 #include "server/spy/form.h"
 #include "server/spy/panel/panel.h"
 
 enum {
     LEAST_ROWS = 20,
     LEAST_COLUMNS = 72,
-    FIXED_ROWS = 7, /* title, PSW, three rules, input, keys */
+    FIXED_ROWS = 7, /* title, status, three rules, input, keys */
     CODE_ROW = 3,
     SIDE_WIDTH = 28,
     REGISTER_ROWS = 8,
@@ -105,7 +105,7 @@ static void draw_title(const struct picture *picture)
     if (picture->view->busy)
         state = picture->view->guest_reads ? "READING" : "RUNNING";
     put(&pen, INK_TITLE, " SPY  %s  %s  %s", objet->user->name,
-        model_title(machine_configuration(picture->machine)->model),
+        machine_configuration(picture->machine)->model->title,
         picture->coupling->monitor ? "SIMULATION" : "SEMI-AUTONOMOUS");
     fill(&pen, INK_TITLE, ' ');
     buffer_printf(&right, "  %s AT INSTRUCTION %" PRIu64 " ", state,
@@ -115,31 +115,32 @@ static void draw_title(const struct picture *picture)
     buffer_free(&right);
 }
 
-static void draw_psw(const struct picture *picture)
+static void draw_status(const struct picture *picture)
 {
-    uint64_t psw = machine_register(picture->machine, REGISTER_PSW, 0);
-    uint64_t changed = (psw ^ picture->view->before.psw) & ~(uint64_t)ADDRESS_MASK;
+    const struct machine *machine = picture->machine;
+    struct machine_status status = machine_status(machine);
     struct pen pen = pen_at(picture, 1, 1);
-    struct buffer words = {0};
+    unsigned set;
 
-    put(&pen, INK_LABEL, "PSW");
-    for (unsigned shift = 64; shift > 0;) {
-        pen.column += shift % 32 == 0;
+    register_set_of_role(machine, ROLE_STATUS, &set);
+    const struct register_set *row = register_set_at(machine, set);
+    uint64_t changed = (status.word ^ picture->view->before.status.word) & ~row->address;
+    put(&pen, INK_LABEL, "%s", row->name);
+    for (unsigned shift = row->bits; shift > 0;) {
+        pen.column += shift % (8 * machine_architecture(machine)->word_size) == 0;
         shift -= 4;
         put(&pen, (changed >> shift) & 0xF ? INK_CHANGED : INK_VALUE, "%X",
-            (unsigned)(psw >> shift) & 0xF);
+            (unsigned)(status.word >> shift) & 0xF);
     }
-    inspect_psw_in_words(picture->machine, psw, &words);
-    put(&pen, STYLE_WHITE, "  %s", buffer_text(&words));
-    buffer_free(&words);
+    put(&pen, STYLE_WHITE, "  %s", status_text(machine, status, STATUS_EXPLAINED).text);
 }
 
-static const struct source_line *statement_at(const struct coupling *coupling, uint32_t address)
+static const struct source_line *statement_at(const struct coupling *coupling, uint64_t address)
 {
     return symbols_line_at(coupling->objet->symbols, address);
 }
 
-static bool read_code(const struct coupling *coupling, uint32_t address, uint8_t *code)
+static bool read_code(const struct coupling *coupling, uint64_t address, uint8_t *code)
 {
     const struct machine *machine = coupling->objet->machine;
 
@@ -147,51 +148,51 @@ static bool read_code(const struct coupling *coupling, uint32_t address, uint8_t
 }
 
 /* The statement at an address, or the first met in that direction across a gap of alignment. */
-static const struct source_line *statement_from(const struct coupling *coupling, uint32_t address,
+static const struct source_line *statement_from(const struct coupling *coupling, uint64_t address,
                                                 int direction)
 {
     const struct source_line *statement = NULL;
 
     for (int gap = 0; gap < WIDEST_GAP && !statement; gap++)
-        statement = statement_at(coupling, address + (uint32_t)(gap * direction));
+        statement = statement_at(coupling, address + (uint64_t)(gap * direction));
     return statement;
 }
 
-uint32_t view_next(const struct coupling *coupling, uint32_t address)
+uint64_t view_next(const struct coupling *coupling, uint64_t address)
 {
     const struct source_line *statement = statement_at(coupling, address);
-    uint8_t code[INSTRUCTION_MOST_BYTES];
+    uint8_t code[LONGEST_INSTRUCTION];
 
     if (statement) {
-        uint32_t end = statement->address + statement->length;
+        uint64_t end = statement->address + statement->length;
         statement = statement_from(coupling, end, 1);
         return statement && statement->address > end ? statement->address : end;
     }
     read_code(coupling, address, code);
-    return address + instruction_length(code[0]);
+    return address + instruction_shape(coupling->objet->machine, code).length;
 }
 
-/* Code cannot be read backwards: this takes the longest run of valid instructions that ends here.
- */
-uint32_t view_previous(const struct coupling *coupling, uint32_t address)
+/* Code cannot be read backwards, so this takes the longest valid run that ends at the address. */
+uint64_t view_previous(const struct coupling *coupling, uint64_t address)
 {
     const struct source_line *statement = statement_from(coupling, address - 1, -1);
 
     if (statement)
         return statement->address;
-    for (uint32_t back = address < LOOK_BEHIND ? address & ~1U : LOOK_BEHIND; back > 0; back -= 2) {
-        uint8_t code[INSTRUCTION_MOST_BYTES];
-        uint32_t at = address - back;
-        while (at < address && read_code(coupling, at, code) && opcode_of(code, ON_ALL)) {
-            if (at + instruction_length(code[0]) == address)
+    for (uint64_t back = address < LOOK_BEHIND ? address & ~1U : LOOK_BEHIND; back > 0; back -= 2) {
+        uint8_t code[LONGEST_INSTRUCTION];
+        uint64_t at = address - back;
+        while (at < address && read_code(coupling, at, code) &&
+               instruction_kind(coupling->objet->machine, code).mnemonic) {
+            if (at + instruction_shape(coupling->objet->machine, code).length == address)
                 return at;
-            at += instruction_length(code[0]);
+            at += instruction_shape(coupling->objet->machine, code).length;
         }
     }
     return address < 2 ? 0 : address - 2;
 }
 
-static bool stop_between(const struct coupling *coupling, uint32_t from, uint32_t end)
+static bool stop_between(const struct coupling *coupling, uint64_t from, uint64_t end)
 {
     for (size_t i = 0; i < coupling->stops.count; i++) {
         const struct probe *probe = &coupling->stops.items[i].probe;
@@ -215,11 +216,11 @@ static const char *remark_of(const char *statement)
 }
 
 /* Returns the remark, which is left out of the text. */
-static const char *describe_code(const struct coupling *coupling, uint32_t address,
+static const char *describe_code(const struct coupling *coupling, uint64_t address,
                                  struct buffer *text)
 {
     const struct source_line *statement = statement_at(coupling, address);
-    uint8_t code[INSTRUCTION_MOST_BYTES];
+    uint8_t code[LONGEST_INSTRUCTION];
 
     if (statement) {
         const char *remark = remark_of(statement->text);
@@ -228,33 +229,35 @@ static const char *describe_code(const struct coupling *coupling, uint32_t addre
         return remark;
     }
     if (read_code(coupling, address, code)) {
-        add_code(text, code);
-        disassemble(code, text);
+        instruction_add_code(coupling->objet->machine, code, text);
+        instruction_add_source(coupling->objet->machine, address, code, text);
     }
     return "";
 }
 
-static void draw_code_row(const struct picture *picture, unsigned row, uint32_t address,
-                          uint32_t end)
+static void draw_code_row(const struct picture *picture, unsigned row, uint64_t address,
+                          uint64_t end)
 {
-    uint32_t next = place_of_instruction(picture->machine).address;
-    uint32_t cursor = picture->view->cursor;
+    uint64_t next = place_of_instruction(picture->machine).address;
+    uint64_t cursor = picture->view->cursor;
     bool current = next >= address && next < end;
     unsigned line = !current && cursor >= address && cursor < end ? STYLE_UNDERLINE : 0;
     struct pen pen = {picture->canvas, row, 0, picture->divider - 1};
-    struct inspected_instruction instruction;
     struct buffer text = {0};
 
     const char *remark = describe_code(picture->coupling, address, &text);
-    if (current && !statement_at(picture->coupling, address) &&
-        inspect_instruction(picture->machine, next, &instruction)) {
+    if (current && !statement_at(picture->coupling, address)) {
+        struct instruction instruction = instruction_at(picture->machine, next);
         if (instruction.branches)
-            buffer_printf(&text, "  TO %06X", instruction.target);
+            buffer_printf(&text, "  TO %s",
+                          address_text(picture->machine, instruction.target).text);
         else if (instruction.operand_count > 0)
-            buffer_printf(&text, "  (%06X)", instruction.operands[0].address);
+            buffer_printf(&text, "  (%s)",
+                          address_text(picture->machine, instruction.operands[0].address).text);
     }
     put(&pen, INK_STOP, "%s", stop_between(picture->coupling, address, end) ? "*" : " ");
-    put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%06X ", current ? ">" : " ", address);
+    put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%s ", current ? ">" : " ",
+        address_text(picture->machine, address).text);
     put(&pen, current ? INK_CURRENT : INK_VALUE | line, "%s", buffer_text(&text));
     put_words(&pen, current ? INK_CURRENT : INK_VALUE | line, remark);
     fill(&pen, current ? INK_CURRENT : line, ' ');
@@ -265,11 +268,11 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint32_t 
 static void draw_code(const struct picture *picture)
 {
     struct view *view = picture->view;
-    uint32_t address = view->code_top;
+    uint64_t address = view->code_top;
     bool seen = false;
 
     for (unsigned i = 0; i + 1 < picture->code_rows && !seen; i++) {
-        uint32_t end = view_next(picture->coupling, address);
+        uint64_t end = view_next(picture->coupling, address);
         seen = view->cursor == address || (view->cursor > address && view->cursor < end &&
                                            statement_at(picture->coupling, address));
         address = end;
@@ -278,7 +281,7 @@ static void draw_code(const struct picture *picture)
         const struct source_line *statement = statement_at(picture->coupling, view->cursor);
         view->code_top = statement ? statement->address : view->cursor;
         for (unsigned i = 0; i < picture->code_rows / 3; i++) {
-            uint32_t previous = view_previous(picture->coupling, view->code_top);
+            uint64_t previous = view_previous(picture->coupling, view->code_top);
             if (statement && !statement_at(picture->coupling, previous))
                 break;
             view->code_top = previous;
@@ -286,7 +289,7 @@ static void draw_code(const struct picture *picture)
     }
     address = view->code_top;
     for (unsigned i = 0; i < picture->code_rows; i++) {
-        uint32_t end = view_next(picture->coupling, address);
+        uint64_t end = view_next(picture->coupling, address);
         draw_code_row(picture, CODE_ROW + i, address, end);
         address = end;
     }
@@ -314,35 +317,69 @@ static void draw_stops(const struct picture *picture, unsigned row, unsigned row
     }
 }
 
+static void draw_register(const struct picture *picture, struct pen pen, unsigned set,
+                          unsigned number, int name_width)
+{
+    const struct register_set *row = register_set_at(picture->machine, set);
+    uint64_t value = machine_register(picture->machine, set, number);
+
+    put(&pen, INK_LABEL, "%-*s ", name_width, register_name(row, number).text);
+    put(&pen, value != picture->view->before.values[set][number] ? INK_CHANGED : INK_VALUE, "%s",
+        register_text(row, value).text);
+}
+
+/* As many as fit in two columns. */
+static void draw_general(const struct picture *picture)
+{
+    const struct register_set *row;
+    unsigned place = 0;
+
+    for (unsigned set = 0; (row = register_set_at(picture->machine, set)); set++) {
+        for (unsigned n = row->first;
+             row->role == ROLE_GENERAL && n <= row->last && place < 2 * REGISTER_ROWS;
+             n += row->step, place++) {
+            unsigned column = place / REGISTER_ROWS;
+            struct pen pen = pen_at(picture, CODE_ROW + place % REGISTER_ROWS,
+                                    picture->divider + 2 + column * REGISTER_WIDTH);
+            draw_register(picture, pen, set, n, column == 0 ? 2 : 3);
+        }
+    }
+}
+
+/* All of them, if that leaves room for the stops; or else none. Returns the rows that it took. */
+static unsigned draw_floating(const struct picture *picture, unsigned top, unsigned rows)
+{
+    unsigned set;
+
+    if (!register_set_of_role(picture->machine, ROLE_FLOATING, &set))
+        return 0;
+    const struct register_set *row = register_set_at(picture->machine, set);
+    unsigned count = (row->last - row->first) / row->step + 1;
+    if (rows <= 2 * count)
+        return 0;
+    for (unsigned i = 0; i < count; i++)
+        draw_register(picture, pen_at(picture, top + i, picture->divider + 2), set,
+                      row->first + i * row->step, 2);
+    return count;
+}
+
 static void draw_side(const struct picture *picture)
 {
-    struct registers now = registers_of(picture->machine);
     unsigned row = CODE_ROW + REGISTER_ROWS;
     unsigned end = CODE_ROW + picture->code_rows;
 
     for (unsigned i = CODE_ROW; i < end; i++)
         canvas_fill(picture->canvas, i, picture->divider, INK_RULE, U'│', 1);
     rule(pen_at(picture, CODE_ROW - 1, picture->divider), "┬", "REGISTERS");
-    for (unsigned n = 0; n < GENERAL_REGISTERS; n++) {
-        struct pen pen = pen_at(picture, CODE_ROW + n % REGISTER_ROWS,
-                                picture->divider + 2 + n / REGISTER_ROWS * REGISTER_WIDTH);
-        put(&pen, INK_LABEL, n < REGISTER_ROWS ? "R%u " : "R%-2u ", n);
-        put(&pen, now.general[n] != picture->view->before.general[n] ? INK_CHANGED : INK_VALUE,
-            "%08X", now.general[n]);
-    }
-    for (unsigned n = 0; n < FLOATING_REGISTERS && end - row > 2 * FLOATING_REGISTERS - n; n++) {
-        struct pen pen = pen_at(picture, row++, picture->divider + 2);
-        put(&pen, INK_LABEL, "F%u ", 2 * n);
-        put(&pen, now.floating[n] != picture->view->before.floating[n] ? INK_CHANGED : INK_VALUE,
-            "%016" PRIX64, now.floating[n]);
-    }
+    draw_general(picture);
+    row += draw_floating(picture, row, end - row);
     if (row + 1 < end) {
         rule(pen_at(picture, row, picture->divider), "├", "STOPS");
         draw_stops(picture, row + 1, end - row - 1);
     }
 }
 
-static bool is_operand(const struct inspected_instruction *next, uint32_t address)
+static bool is_operand(const struct instruction *next, uint64_t address)
 {
     for (unsigned i = 0; i < next->operand_count; i++)
         if (address - next->operands[i].address < next->operands[i].length)
@@ -351,14 +388,14 @@ static bool is_operand(const struct inspected_instruction *next, uint32_t addres
 }
 
 static void draw_storage_row(const struct picture *picture, struct pen pen, uint32_t offset,
-                             const struct inspected_instruction *next)
+                             const struct instruction *next)
 {
     struct place place = place_after(picture->view->storage, offset);
     uint8_t bytes[PANEL_BYTES_PER_ROW];
     unsigned styles[PANEL_BYTES_PER_ROW];
     struct buffer text = {0};
 
-    put(&pen, INK_LABEL, "%06X ", place.address);
+    put(&pen, INK_LABEL, "%s ", address_text(picture->machine, place.address).text);
     if (!place_read(picture->machine, place, bytes, sizeof bytes)) {
         put(&pen, INK_RULE, " NOT THERE");
         return;
@@ -367,7 +404,7 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
         styles[i] = bytes[i] != picture->view->storage_before[offset + i] ? INK_CHANGED
                     : is_operand(next, place.address + i) ? INK_KEY | STYLE_UNDERLINE
                                                           : INK_VALUE;
-        pen.column += i % 4 == 0;
+        pen.column += i % machine_architecture(picture->machine)->word_size == 0;
         put(&pen, styles[i], "%02X", bytes[i]);
     }
     pen.column += 2;
@@ -376,39 +413,37 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
         put(&pen, styles[i], "%s", buffer_text(&text));
         buffer_truncate(&text, 0);
     }
-    symbols_describe(picture->coupling->objet->symbols, place.address, &text);
+    place_add_name(picture->coupling, place.address, &text);
     pen.column += 2;
     put_words(&pen, INK_LABEL, buffer_text(&text));
     buffer_free(&text);
 }
 
-static struct inspected_instruction next_instruction(const struct machine *machine)
+static struct instruction next_instruction(const struct machine *machine)
 {
-    struct inspected_instruction next;
-
-    if (!inspect_instruction(machine, place_of_instruction(machine).address, &next))
-        next.operand_count = 0;
-    return next;
+    return instruction_at(machine, machine_status(machine).address);
 }
 
 /* "TOTAL = 12" for a whole field that has a name, and otherwise the address and some bytes. */
 static void draw_operand(const struct picture *picture, struct pen *pen,
-                         const struct inspected_operand *operand)
+                         const struct storage_operand *operand)
 {
     const struct symbol *symbol = symbols_near(picture->coupling->objet->symbols, operand->address);
-    struct form form = form_of_symbol(symbol);
+    struct form form = form_of_symbol(picture->coupling, symbol);
     bool whole = symbol && symbol->value == operand->address && form.length == operand->length;
     uint32_t most = whole && form.type != 'X' ? 2 * LONGEST_OPERAND_SHOWN : LONGEST_OPERAND_SHOWN;
     uint32_t length = MIN(operand->length, most);
     uint8_t bytes[2 * LONGEST_OPERAND_SHOWN];
     struct buffer value = {0};
 
-    if (length == 0 || !inspect_read(picture->machine, operand->address, bytes, length))
+    if (length == 0 ||
+        !place_read(picture->machine, place_of_program(picture->machine, operand->address), bytes,
+                    length))
         return;
     if (whole)
         put(pen, INK_LABEL, " %s = ", symbol->name);
     else
-        put(pen, INK_LABEL, " %06X = ", operand->address);
+        put(pen, INK_LABEL, " %s = ", address_text(picture->machine, operand->address).text);
     form_show(picture->coupling, (char)(whole ? form.type : 'X'), bytes, length, &value);
     put(pen, INK_KEY, "%s%s ", buffer_text(&value), length < operand->length ? "..." : "");
     put(pen, INK_RULE, "─");
@@ -418,7 +453,7 @@ static void draw_operand(const struct picture *picture, struct pen *pen,
 static void draw_storage(const struct picture *picture, unsigned row)
 {
     const struct view *view = picture->view;
-    struct inspected_instruction next = next_instruction(picture->machine);
+    struct instruction next = next_instruction(picture->machine);
     const char *heading = view->storage.virtual ? "VIRTUAL STORAGE" : "STORAGE";
     struct pen pen = pen_at(picture, row, sizeof "-  --" - 1 + (unsigned)strlen(heading));
 
@@ -535,10 +570,10 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
     picture.divider = canvas->columns - SIDE_WIDTH;
 
     draw_title(&picture);
-    draw_psw(&picture);
+    draw_status(&picture);
     const struct source_line *statement = statement_at(coupling, view->cursor);
     rule(pen_at(&picture, CODE_ROW - 1, 0), "", statement ? basename(statement->file) : "CODE");
-    if (inspect_psw(picture.machine, registers_of(picture.machine).psw).wait &&
+    if (machine_status(picture.machine).waiting &&
         view->cursor == place_of_instruction(picture.machine).address) {
         struct pen pen = pen_at(&picture, CODE_ROW + 1, 2);
         put(&pen, STYLE_WHITE, "THE OBJET IS IN THE WAIT STATE");
@@ -556,10 +591,10 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
 void view_mark(struct view *view, const struct coupling *coupling)
 {
     const struct machine *machine = coupling->objet->machine;
-    struct inspected_instruction next = next_instruction(machine);
+    struct instruction next = next_instruction(machine);
 
     for (unsigned i = next.operand_count; i-- > 0 && !view->storage_pinned;) {
-        uint32_t address = next.operands[i].address;
+        uint64_t address = next.operands[i].address;
         if (next.operands[i].length > 0 &&
             address - view->storage.address >= view->storage_rows * PANEL_BYTES_PER_ROW)
             view->storage = place_of_program(machine, address - address % PANEL_BYTES_PER_ROW);

@@ -1,18 +1,12 @@
 /* STORE, SET and IPLSPY. Each checks all its operands before it changes anything. */
 #include <string.h>
 
-#include "emu/base/bytes.h"
-#include "emu/s360/io/channel.h"
 #include "server/host/builtin.h"
 #include "server/site/site.h"
 #include "server/site/systems.h"
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
-
-enum {
-    ERRORS_IN_CSW = 0x033F0000, /* unit check, unit exception, and the channel's checks */
-};
 
 static bool add_hex_bytes(const char *word, struct buffer *bytes)
 {
@@ -40,9 +34,9 @@ static bool request_bytes(struct request *request, struct buffer *bytes)
 static void store(struct request *request, struct place place, const struct buffer *bytes,
                   const char *typed)
 {
-    if (place_check(request->coupling, place, (uint32_t)bytes->length) &&
-        coupling_may_alter(request->coupling, "STORE %06X%s %s", place.address,
-                           place.virtual ? ".V" : "", typed))
+    if (place_check(request->coupling, place, bytes->length) &&
+        coupling_may_alter(request->coupling, "STORE %s %s",
+                           place_text(request->coupling, place.address, place.virtual).text, typed))
         place_write(request->machine, place, bytes->data, bytes->length);
 }
 
@@ -89,74 +83,50 @@ static bool request_floating(struct request *request, uint64_t *value)
     return request_doubleword(request, value);
 }
 
-static bool set_register(struct request *request, enum machine_register kind, unsigned number,
-                         uint64_t value, const char *typed)
+static bool request_register_value(struct request *request, const struct register_set *set,
+                                   uint64_t *value)
 {
-    return coupling_may_alter(request->coupling, "SET %s", typed) &&
-           machine_set_register(request->machine, kind, number, value);
-}
-
-static bool request_word(struct request *request, uint64_t *value)
-{
-    return request_value(request, value) && request_ended(request);
-}
-
-static void set_fixed(struct request *request, uint32_t address, size_t size, const char *typed)
-{
-    uint8_t bytes[sizeof(uint64_t)];
-    uint64_t value = 0;
-    bool given =
-        size == sizeof bytes ? request_doubleword(request, &value) : request_word(request, &value);
-
-    if (given && coupling_may_alter(request->coupling, "SET %s", typed)) {
-        store_be64(bytes, value);
-        machine_write(request->machine, address, bytes + sizeof bytes - size, size);
-    }
+    if (set->bits == 64)
+        return (set->role == ROLE_FLOATING ? request_floating : request_doubleword)(request, value);
+    if (!request_value(request, value) || !request_ended(request))
+        return false;
+    /* A negative value comes as 32 bits. */
+    bool fits = *value >> set->bits == 0 || signed_in(*value, 32) == signed_in(*value, set->bits);
+    *value &= (UINT64_C(1) << set->bits) - 1;
+    return fits || spy_refuse(request->coupling, "%s HOLDS %u BITS: GIVE A SHORTER VALUE",
+                              set->name, set->bits);
 }
 
 void request_set(struct request *request)
 {
-    enum {
-        GPR,
-        PSW,
-        CAW,
-        CSW,
-        FPR,
-        CR
-    };
-    static const char *const names[] = {"GPR", "PSW", "CAW", "CSW", "FPR", "CR", NULL};
     const char *typed = words_rest(&request->words);
-    unsigned which = 0;
-    unsigned number = 0;
+    const char *names[MOST_REGISTER_SETS + 1] = {0};
+    const struct register_set *row;
+    unsigned set = 0;
     uint64_t value = 0;
 
-    if (!request_keyword(request, names, &which))
+    for (unsigned i = 0; (row = register_set_at(request->machine, i)); i++)
+        names[i] = row->name;
+    if (!request_keyword(request, names, &set) || !request_has_registers(request, set))
         return;
-    if (which == CAW) {
-        set_fixed(request, PLACE_OF_CAW, sizeof(uint32_t), typed);
-    } else if (which == CSW) {
-        set_fixed(request, PLACE_OF_CSW, sizeof(uint64_t), typed);
-    } else if (which == PSW) {
-        if (request_doubleword(request, &value) &&
-            set_register(request, REGISTER_PSW, 0, value, typed))
-            request->coupling->objet->started = true;
-    } else if (which == FPR) {
-        if (request_register(request, &number) && request_is_floating(request, number) &&
-            request_floating(request, &value))
-            set_register(request, REGISTER_FPR, number, value, typed);
-    } else if ((which == GPR || request_has_control_registers(request)) &&
-               request_register(request, &number) && request_word(request, &value)) {
-        set_register(request, which == GPR ? REGISTER_GPR : REGISTER_CR, number, value, typed);
-    }
+    row = register_set_at(request->machine, set);
+    unsigned number = row->first;
+    if (row->first != row->last &&
+        !(request_register(request, row, &number) && request_has_register(request, row, number)))
+        return;
+    if (request_register_value(request, row, &value) &&
+        coupling_may_alter(request->coupling, "SET %s", typed) &&
+        machine_set_register(request->machine, set, number, value))
+        request->coupling->objet->started |= row->role == ROLE_STATUS;
 }
 
-/* Nothing that an IPL loads can mean to start at an odd address, or at its own PSW. */
-static bool psw_is_meaningful(const struct machine *machine)
+/* No program that an IPL loads can be meant to start at 0, at an odd address, or past storage. */
+static bool start_is_meaningful(const struct machine *machine)
 {
-    struct inspected_psw psw = inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0));
+    struct machine_status status = machine_status(machine);
 
-    return psw.wait || (psw.address != 0 && psw.address % 2 == 0 &&
-                        psw.address < machine_configuration(machine)->storage_size);
+    return status.waiting || (status.address != 0 && status.address % 2 == 0 &&
+                              status.address < machine_configuration(machine)->storage_size);
 }
 
 static enum progress step_loading(struct coupling *coupling, void *context, struct slice *slice)
@@ -170,7 +140,7 @@ static enum progress step_loading(struct coupling *coupling, void *context, stru
     case MACHINE_WAITING:
         return PROGRESS_WAITING;
     case MACHINE_LOADED:
-        if (psw_is_meaningful(coupling->objet->machine))
+        if (start_is_meaningful(coupling->objet->machine))
             return PROGRESS_DONE;
         break;
     default:
@@ -186,17 +156,16 @@ static enum progress step_loading(struct coupling *coupling, void *context, stru
 
 void report_failed_load(struct coupling *coupling)
 {
-    const struct channel_outcome *outcome =
-        channel_outcome(machine_channels(coupling->objet->machine));
+    const struct machine *machine = coupling->objet->machine;
+    struct load_failure failure = machine_load_failure(machine);
 
-    if (outcome->csw & ERRORS_IN_CSW) {
-        spy_say(coupling, "IPL UNIT ERROR, CSW=%08X %08X, SENSE=%02X",
-                (uint32_t)(outcome->csw >> 32), (uint32_t)outcome->csw, outcome->sense[0]);
-    } else if (outcome->condition > 1) {
+    if (failure.cause == LOAD_NO_PROGRAM)
+        spy_say(coupling, "BAD IPL FUNCTION   THE FIRST RECORD HOLDS NO USABLE %s",
+                status_name(machine));
+    else if (failure.cause == LOAD_NOT_STARTED)
         spy_say(coupling, "IPL SIO ERROR");
-    } else {
-        spy_say(coupling, "BAD IPL FUNCTION   THE FIRST RECORD HOLDS NO USABLE PSW");
-    }
+    else
+        spy_say(coupling, "IPL UNIT ERROR, %s", failure.detail.text);
 }
 
 static const char *obstacle_to_load(struct request *request, uint64_t *address)
@@ -204,8 +173,7 @@ static const char *obstacle_to_load(struct request *request, uint64_t *address)
     if (!word_hex(words_next(&request->words), LAST_DEVICE_ADDRESS, address) ||
         !words_ended(&request->words))
         return "INVALID IPLSPY   GIVE THE ADDRESS OF ONE DEVICE, AS IN: IPLSPY 190";
-    const struct device_config *device =
-        channel_device(machine_channels(request->machine), (uint16_t)*address);
+    const struct device_config *device = machine_device(request->machine, (uint16_t)*address);
     if (!device && vm_with_device(request->coupling->espion, (uint16_t)*address))
         return "UNIT NOT FOUND   THAT ONE IS THE ESPION'S OWN, AND NOT THE OBJET'S";
     if (!device)

@@ -1,4 +1,5 @@
 /* The desk calculator, and what addresses are counted from: ORIGIN and SYMBOLS. */
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -56,18 +57,16 @@ void request_origin(struct request *request)
     struct coupling *coupling = request->coupling;
     const char *word = words_next(&request->words);
     struct place place = {0};
-    uint64_t number;
 
     if (!word) {
-        spy_say(coupling, "ORIGIN = %06X", coupling->origin);
+        spy_say(coupling, "ORIGIN = %s", place_address(coupling, coupling->origin).text);
         return;
     }
-    if (word_hex(word, UINT32_MAX, &number))
-        place.address = (uint32_t)number;
-    else if (!place_parse(coupling, word, &place))
+    if (!address_read(request->machine, word, &place.address, &place.virtual) &&
+        !place_parse(coupling, word, &place))
         return;
-    bool may_be_virtual = machine_configuration(request->machine)->model != MODEL_360 &&
-                          place.address <= ADDRESS_MASK;
+    bool may_be_virtual = machine_configuration(request->machine)->model->translates &&
+                          place.address < MACHINE_MOST_STORAGE;
     if (request_ended(request) && (may_be_virtual || place_check(coupling, place, 1)))
         coupling->origin = place.address;
 }
@@ -81,8 +80,10 @@ static void list_programs(struct coupling *coupling)
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         const struct symbol *symbol = symbols_item(symbols, i);
         if (symbol->kind == SYMBOL_SECTION) {
-            spy_say(coupling, "%-8s AT %06X LENGTH %06X%s", symbol->name, symbol->value,
-                    symbol->length, strcmp(symbol->name, coupling->program) == 0 ? " CURRENT" : "");
+            spy_say(coupling, "%-8s AT %s LENGTH %06" PRIX64 "%s", symbol->name,
+                    place_address(coupling, symbol->value).text,
+                    address_as_word(coupling->objet->machine, symbol->length),
+                    strcmp(symbol->name, coupling->program) == 0 ? " CURRENT" : "");
         }
     }
 }

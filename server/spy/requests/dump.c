@@ -1,5 +1,6 @@
 /* The ESPION's printer: DUMP, PRINT and CLOSE. */
 #include <string.h>
+#include <sys/param.h>
 
 #include "server/cp/devices/devices.h"
 #include "server/spy/form.h"
@@ -12,8 +13,8 @@ enum {
 
 struct dump {
     struct place place;
-    uint32_t first;
-    uint32_t last;
+    uint64_t first;
+    uint64_t last;
     uint8_t above[DUMP_LINE];
     uint32_t repeats; /* lines like the one above that have been left out */
 };
@@ -32,8 +33,9 @@ static bool print_repeats(struct coupling *coupling, struct dump *dump)
 
     if (dump->repeats == 0)
         return true;
-    buffer_printf(&line, "%06X TO %06X SAME AS ABOVE",
-                  dump->place.address - dump->repeats * DUMP_LINE, dump->place.address - 1);
+    buffer_printf(&line, "%s TO %s SAME AS ABOVE",
+                  place_address(coupling, dump->place.address - dump->repeats * DUMP_LINE).text,
+                  place_address(coupling, dump->place.address - 1).text);
     dump->repeats = 0;
     return print(coupling, &line);
 }
@@ -41,8 +43,8 @@ static bool print_repeats(struct coupling *coupling, struct dump *dump)
 static enum progress step_dump(struct coupling *coupling, void *context, struct slice *slice)
 {
     struct dump *dump = context;
-    uint32_t left = dump->last - dump->place.address + 1;
-    uint32_t length = left < DUMP_LINE ? left : DUMP_LINE;
+    uint64_t left = dump->last - dump->place.address + 1;
+    uint64_t length = left < DUMP_LINE ? left : DUMP_LINE;
     uint8_t bytes[DUMP_LINE] = {0};
     struct buffer line = {0};
 
@@ -52,14 +54,15 @@ static enum progress step_dump(struct coupling *coupling, void *context, struct 
         memcmp(bytes, dump->above, DUMP_LINE) == 0) {
         dump->repeats++;
     } else if (print_repeats(coupling, dump)) {
-        buffer_printf(&line, "%06X  ", dump->place.address);
+        buffer_printf(&line, "%s  ", place_address(coupling, dump->place.address).text);
         form_show(coupling, 'X', bytes, length, &line);
         buffer_add_text(&line, "  *");
         form_show_beside(coupling, bytes, length, &line);
         buffer_add_byte(&line, '*');
         if (print(coupling, &line) && left == length) {
-            spy_say(coupling, "DUMP OF %06X TO %06X IS ON PRINTER 0EE   CLOSE ENDS THE FILE",
-                    dump->first, dump->last);
+            spy_say(coupling, "DUMP OF %s TO %s IS ON PRINTER 0EE   CLOSE ENDS THE FILE",
+                    place_address(coupling, dump->first).text,
+                    place_address(coupling, dump->last).text);
         }
     }
     memcpy(dump->above, bytes, DUMP_LINE);
@@ -67,11 +70,15 @@ static enum progress step_dump(struct coupling *coupling, void *context, struct 
     return left == length ? PROGRESS_DONE : PROGRESS_MORE;
 }
 
-static bool print_words(struct coupling *coupling, enum machine_register kind)
+static bool print_registers(struct coupling *coupling, unsigned set)
 {
-    for (unsigned first = 0; first < GENERAL_REGISTERS; first += REGISTERS_PER_LINE) {
+    const struct machine *machine = coupling->objet->machine;
+    const struct register_set *row = register_set_at(machine, set);
+
+    for (unsigned n = row->first; n <= row->last; n += REGISTERS_PER_LINE * row->step) {
         struct buffer line = {0};
-        registers_add_general(coupling->objet->machine, kind, first, REGISTERS_PER_LINE, &line);
+        registers_add(machine, set, n, MIN((row->last - n) / row->step + 1, REGISTERS_PER_LINE),
+                      &line);
         if (!print(coupling, &line))
             return false;
     }
@@ -81,17 +88,16 @@ static bool print_words(struct coupling *coupling, enum machine_register kind)
 static bool print_processor(struct coupling *coupling)
 {
     const struct machine *machine = coupling->objet->machine;
+    const struct register_set *row;
     struct buffer line = {0};
 
-    buffer_add_text(&line, "PSW = ");
-    registers_add_psw(machine, &line);
-    if (!print(coupling, &line) || !print_words(coupling, REGISTER_GPR))
-        return false;
-    for (unsigned n = 0; n < FLOATING_REGISTERS; n++)
-        buffer_printf(&line, "%016" PRIX64 " ", machine_register(machine, REGISTER_FPR, 2 * n));
-    buffer_add_text(&line, "  FPR 0-6");
-    return print(coupling, &line) && (machine_configuration(machine)->model == MODEL_360 ||
-                                      print_words(coupling, REGISTER_CR));
+    buffer_printf(&line, "%s = ", status_name(machine));
+    registers_add_status(machine, &line);
+    bool printed = print(coupling, &line);
+    for (unsigned set = 0; printed && (row = register_set_at(machine, set)); set++)
+        if (register_set_is_numbered(row) && machine_has_registers(machine, set))
+            printed = print_registers(coupling, set);
+    return printed;
 }
 
 /* A name may stand alone, and as the last takes in its whole field or program. */
@@ -103,7 +109,7 @@ static bool request_range(struct request *request, struct place *from, struct pl
     if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to))
         return false;
     if (to->symbol) {
-        struct form form = form_of_symbol(to->symbol);
+        struct form form = form_of_symbol(request->coupling, to->symbol);
         to->address += form.length * form.count - 1;
     }
     return request_ended(request);
@@ -112,19 +118,20 @@ static bool request_range(struct request *request, struct place *from, struct pl
 void request_dump(struct request *request)
 {
     static const struct activity_type type = {.step = step_dump};
+    uint64_t in_word = machine_architecture(request->machine)->word_size - 1;
     struct place from = {0};
     struct place to = {.address = machine_configuration(request->machine)->storage_size - 1};
 
     if (!words_ended(&request->words) && !request_range(request, &from, &to))
         return;
-    if (!place_check_range(request->coupling, from, to.address | 3) ||
+    if (!place_check_range(request->coupling, from, to.address | in_word) ||
         !print_processor(request->coupling))
         return;
     struct dump *dump = activity_start(request->coupling, &type, sizeof *dump);
     if (dump) {
-        dump->place = (struct place){.address = from.address & ~3U, .virtual = from.virtual};
+        dump->place = (struct place){.address = from.address & ~in_word, .virtual = from.virtual};
         dump->first = dump->place.address;
-        dump->last = to.address | 3;
+        dump->last = to.address | in_word;
     }
 }
 

@@ -4,7 +4,6 @@
 #include <sys/param.h>
 
 #include "emu/base/bytes.h"
-#include "emu/s360/asm/disassemble.h"
 #include "server/spy/form.h"
 #include "server/spy/requests/handlers.h"
 
@@ -41,8 +40,9 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
     } else if (type == 'A') {
         struct buffer name = {0};
         int64_t address = 0;
-        form_integer(type, bytes, length, &address);
-        if (symbols_describe(coupling->objet->symbols, (uint32_t)address & ADDRESS_MASK, &name)) {
+        form_integer(coupling, type, bytes, length, &address);
+        if (place_add_name(coupling, address_in_word(coupling->objet->machine, (uint64_t)address),
+                           &name)) {
             pad_to(line, REMARK_COLUMN);
             buffer_printf(line, "A(%s)", buffer_text(&name));
         }
@@ -56,18 +56,19 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
     }
 }
 
-/* Each of these two yields the bytes that it has shown, or zero if they are not there. */
+/* These two return how many bytes they have shown, or zero if they are not there. */
 static uint32_t add_instruction(const struct coupling *coupling, struct place place,
                                 struct buffer *line)
 {
-    uint8_t code[INSTRUCTION_MOST_BYTES];
+    const struct machine *machine = coupling->objet->machine;
+    uint8_t code[LONGEST_INSTRUCTION];
 
-    if (!place_read_instruction(coupling->objet->machine, place, code))
+    if (!place_read_instruction(machine, place, code))
         return 0;
-    add_code(line, code);
-    disassemble(code, line);
+    instruction_add_code(machine, code, line);
+    instruction_add_source(machine, place.address, code, line);
     place_annotate(coupling, place.address, line);
-    return instruction_length(code[0]);
+    return instruction_shape(machine, code).length;
 }
 
 static uint32_t add_data(const struct coupling *coupling, const struct showing *showing,
@@ -85,7 +86,7 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
         buffer_printf(line, "   %s", showing->name);
     } else if (symbols_near(coupling->objet->symbols, showing->place.address)) {
         buffer_add_text(line, "   ");
-        symbols_describe(coupling->objet->symbols, showing->place.address, line);
+        place_add_name(coupling, showing->place.address, line);
     }
     return length;
 }
@@ -93,15 +94,16 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
 static bool show_line(struct coupling *coupling, struct showing *showing)
 {
     struct buffer line = {0};
+    unsigned longest = machine_architecture(coupling->objet->machine)->longest_instruction;
     bool code = showing->form.type == 'I';
 
-    buffer_printf(&line, "ADDR = %06X ", showing->place.address);
+    buffer_printf(&line, "ADDR = %s ", place_address(coupling, showing->place.address).text);
     uint32_t shown = code ? add_instruction(coupling, showing->place, &line)
                           : add_data(coupling, showing, &line);
     if (shown > 0)
         spy_say(coupling, "%s", buffer_text(&line));
     else
-        place_check(coupling, showing->place, code ? INSTRUCTION_MOST_BYTES : showing->form.length);
+        place_check(coupling, showing->place, code ? longest : showing->form.length);
     buffer_free(&line);
     showing->named = false;
     showing->place = place_after(showing->place, shown);
@@ -164,7 +166,7 @@ static enum progress step_overlay(struct coupling *coupling, void *context, stru
             strcmp(field->program, overlay->dsect->program) == 0) {
             struct place place = place_after(overlay->place, field->value);
             place.symbol = field;
-            struct showing showing = showing_of(place, form_of_symbol(field));
+            struct showing showing = showing_of(place, form_of_symbol(coupling, field));
             if (showing.form.count > 1) {
                 snprintf(showing.name, sizeof showing.name, "%s, 1 OF %u", field->name,
                          field->count);
@@ -190,7 +192,7 @@ static void show_under(struct coupling *coupling, struct place place, const stru
         place.symbol = symbol;
     }
     if (symbol->kind != SYMBOL_DSECT) {
-        show(coupling, place, form_of_symbol(symbol));
+        show(coupling, place, form_of_symbol(coupling, symbol));
     } else if (place_check(coupling, place, symbol->length)) {
         struct overlay *overlay = activity_start(coupling, &type, sizeof *overlay);
         if (overlay)
@@ -204,7 +206,7 @@ static const char *symbol_for_form(const struct request *request, struct words *
     const char *word = words_next(ahead);
     struct form form;
 
-    if (!word || form_parse(word, &form))
+    if (!word || form_parse(request->coupling, word, &form))
         return NULL;
     size_t length = strlen(word);
     if (length > 2 && strcmp(word + length - 2, ".S") == 0)
@@ -243,22 +245,26 @@ void request_x(struct request *request)
 
 void request_x_indirect(struct request *request)
 {
+    size_t size = machine_architecture(request->machine)->word_size;
     struct place place;
-    uint8_t word[4];
+    uint8_t word[sizeof(uint64_t)] = {0};
 
-    if (request_place(request, &place) && place_check(request->coupling, place, sizeof word) &&
-        place_read(request->machine, place, word, sizeof word)) {
-        uint32_t address = place_wrap(request->machine, load_be32(word));
+    if (request_place(request, &place) && place_check(request->coupling, place, size) &&
+        place_read(request->machine, place, word + sizeof word - size, size)) {
+        uint64_t address = address_in_word(request->machine, load_be64(word));
         show_at(request, (struct place){.address = address, .virtual = place.virtual});
     }
 }
 
-void request_gpr_indirect(struct request *request)
+void request_register_indirect(struct request *request)
 {
+    const struct machine *machine = request->machine;
+    unsigned set = machine_architecture(machine)->base_registers;
+    const struct register_set *row = register_set_at(machine, set);
     unsigned number;
 
-    if (request_register(request, &number)) {
-        uint32_t value = (uint32_t)machine_register(request->machine, REGISTER_GPR, number);
-        show_at(request, place_of_program(request->machine, place_wrap(request->machine, value)));
+    if (request_register(request, row, &number) && request_has_register(request, row, number)) {
+        uint64_t address = address_in_word(machine, machine_register(machine, set, number));
+        show_at(request, place_of_program(machine, address));
     }
 }

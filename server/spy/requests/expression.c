@@ -127,9 +127,16 @@ static bool take_until(struct parser *parser, char closing, char text[WORD_CAPAC
 }
 
 /* Words are signed, as the registers are, so that FFFFFFFF is equal to -1. */
-static int64_t of_hex(uint64_t value)
+static int64_t of_hex(const struct parser *parser, uint64_t value)
 {
-    return value <= UINT32_MAX ? (int32_t)value : (int64_t)value;
+    unsigned bits = 8 * machine_architecture(parser->machine)->word_size;
+
+    return value >> bits == 0 ? signed_in(value, bits) : (int64_t)value;
+}
+
+static int64_t of_address(const struct parser *parser, uint64_t address)
+{
+    return (int64_t)address_as_word(parser->machine, address);
 }
 
 static int64_t contents(struct parser *parser, struct place place, const char *form_word)
@@ -138,18 +145,21 @@ static int64_t contents(struct parser *parser, struct place place, const char *f
     struct form form;
     int64_t value = 0;
 
-    if (!form_for_place(parser->machine, form_word, &place, &form) || form.length > sizeof bytes)
+    if (!form_for_place(parser->coupling, form_word, &place, &form) || form.length > sizeof bytes)
         return fail(parser, "A FORM SUCH AS F, H, XL1 OR PL3");
     if (parser->idle)
         return 0;
     parser->failed = !place_check(parser->coupling, place, form.length) ||
                      !place_read(parser->machine, place, bytes, form.length);
-    if (!parser->failed && !form_integer(form.type, bytes, form.length, &value)) {
-        spy_refuse(parser->coupling, "%cL%u AT %06X HOLDS NO NUMBER: COMPARE IT AS [%X XL1]",
-                   form.type, form.length, place.address, place.address);
+    if (!parser->failed && !form_integer(parser->coupling, form.type, bytes, form.length, &value)) {
+        struct phrase at = address_text(parser->machine, place.address);
+        size_t zeros = strspn(at.text, "0");
+        spy_refuse(parser->coupling, "%cL%u AT %s HOLDS NO NUMBER: COMPARE IT AS [%s XL1]",
+                   form.type, form.length, at.text,
+                   at.text + zeros - (zeros > 0 && !isalnum((unsigned char)at.text[zeros])));
         parser->failed = true;
     }
-    return strchr("XCAB", form.type) ? of_hex((uint64_t)value) : value;
+    return strchr("XCAB", form.type) ? of_hex(parser, (uint64_t)value) : value;
 }
 
 /* [address form] is what is there, and A(address) the address itself. */
@@ -168,12 +178,13 @@ static int64_t parse_storage(struct parser *parser, char closing)
         parser->failed = true;
         return 0;
     }
-    return closing == ']' ? contents(parser, place, words_next(&words)) : place.address;
+    return closing == ']' ? contents(parser, place, words_next(&words))
+                          : of_address(parser, place.address);
 }
 
 static int64_t parse_quoted(struct parser *parser, char type)
 {
-    struct buffer ebcdic = {0};
+    struct buffer encoded = {0};
     char text[WORD_CAPACITY];
     uint64_t bits = 0;
     int64_t value = 0;
@@ -181,11 +192,13 @@ static int64_t parse_quoted(struct parser *parser, char type)
     if (!take_until(parser, '\'', text))
         return fail(parser, "A CLOSING QUOTE");
     if (type == 'X')
-        return word_hex(text, UINT64_MAX, &bits) ? of_hex(bits) : fail(parser, "HEX DIGITS BEFORE");
-    bool fits = codepage_encode(&parser->coupling->espion->user->cp->codepage, text, &ebcdic) &&
-                ebcdic.length > 0 && form_integer('C', ebcdic.data, ebcdic.length, &value);
-    buffer_free(&ebcdic);
-    return fits ? of_hex((uint64_t)value) : fail(parser, "1 TO 8 CHARACTERS BEFORE");
+        return word_hex(text, UINT64_MAX, &bits) ? of_hex(parser, bits)
+                                                 : fail(parser, "HEX DIGITS BEFORE");
+    bool fits = codepage_encode(vm_codepage(parser->coupling->objet), text, &encoded) &&
+                encoded.length > 0 &&
+                form_integer(parser->coupling, 'C', encoded.data, encoded.length, &value);
+    buffer_free(&encoded);
+    return fits ? of_hex(parser, (uint64_t)value) : fail(parser, "1 TO 8 CHARACTERS BEFORE");
 }
 
 static int64_t of_number(struct parser *parser, const char *word)
@@ -195,29 +208,50 @@ static int64_t of_number(struct parser *parser, const char *word)
     if (word[0] != '0' && word_decimal(word, INT64_MAX, &value))
         return (int64_t)value;
     if (word[0] == '0' && word_hex(word[1] == 'X' ? word + 2 : word, UINT64_MAX, &value))
-        return of_hex(value);
+        return of_hex(parser, value);
     parser->at -= strlen(word);
     return fail(parser, "A DECIMAL NUMBER, OR HEX THAT STARTS WITH 0,");
 }
 
+static bool is_numbered(const char *word, const char *start, const struct register_set *set,
+                        uint64_t *number)
+{
+    return strncmp(word, start, strlen(start)) == 0 &&
+           word_decimal(word + strlen(start), set->last, number) && register_set_has(set, *number);
+}
+
+/* R3 or GPR3. */
+static bool of_register(const struct machine *machine, const char *word, int64_t *value)
+{
+    const struct register_set *row;
+    uint64_t number;
+
+    for (unsigned set = 0; (row = register_set_at(machine, set)); set++) {
+        if (row->role == ROLE_GENERAL && (is_numbered(word, row->prefix, row, &number) ||
+                                          is_numbered(word, row->name, row, &number))) {
+            *value = signed_in(machine_register(machine, set, (unsigned)number), row->bits);
+            return true;
+        }
+    }
+    return false;
+}
+
 static int64_t of_name(struct parser *parser, const char *word)
 {
-    uint64_t psw = machine_register(parser->machine, REGISTER_PSW, 0);
-    size_t prefix = word[0] == 'R' ? 1 : strncmp(word, "GPR", 3) == 0 ? 3 : 0;
-    uint64_t number;
+    int64_t value;
     struct place place;
 
-    if (prefix > 0 && word_decimal(word + prefix, GENERAL_REGISTERS - 1, &number))
-        return (int32_t)machine_register(parser->machine, REGISTER_GPR, (unsigned)number);
+    if (of_register(parser->machine, word, &value))
+        return value;
     if (strcmp(word, "HITS") == 0)
         return (int64_t)parser->coupling->hits;
     if (strcmp(word, "COUNT") == 0 &&
         !symbols_find(parser->coupling->objet->symbols, NULL, word, NULL))
         return (int64_t)parser->coupling->trace.count;
     if (strcmp(word, "CC") == 0)
-        return inspect_psw(parser->machine, psw).condition;
+        return machine_status(parser->machine).condition;
     if (strcmp(word, "PC") == 0)
-        return inspect_psw(parser->machine, psw).address;
+        return of_address(parser, machine_status(parser->machine).address);
     place = (struct place){.symbol = place_symbol(parser->coupling, word)};
     if (!place.symbol) {
         parser->failed = true;
@@ -225,7 +259,7 @@ static int64_t of_name(struct parser *parser, const char *word)
     }
     place.address = place.symbol->value;
     bool is_data = place.symbol->kind == SYMBOL_LABEL && place.symbol->type != 'I';
-    return is_data ? contents(parser, place, NULL) : place.address;
+    return is_data ? contents(parser, place, NULL) : of_address(parser, place.address);
 }
 
 static int64_t parse_word(struct parser *parser)

@@ -43,25 +43,26 @@ static bool is_of_kind(const struct stop *stop, unsigned kind)
 void stop_describe(const struct coupling *coupling, const struct stop *stop, struct buffer *line)
 {
     const struct probe *probe = &stop->probe;
-    const char *suffix = probe->virtual ? ".V" : "";
+    struct phrase from = place_text(coupling, probe->from, probe->virtual);
 
     if (stop->kind == STOP_INSTRUCTION) {
         buffer_add_text(line, "STOP INSTRUCTION: ");
-        add_opcode(line, probe->from);
+        add_opcode(coupling, line, probe->from);
         return;
     }
     if (stop->kind == STOP_BREAK) {
-        buffer_printf(line, "BREAKPOINT %02u AT %06X%s", stop->number, probe->from, suffix);
+        buffer_printf(line, "BREAKPOINT %02u AT %s", stop->number, from.text);
     } else if (stop->kind == STOP_AT) {
-        buffer_printf(line, "AT %06X%s %02" PRIu64, probe->from, suffix, stop->hits);
+        buffer_printf(line, "AT %s %02" PRIu64, from.text, stop->hits);
     } else {
         const char *access = probe->stores ? " WRITE" : " READ";
-        buffer_printf(line, "STOP REFERENCE %06X %06X%s%s", probe->from, probe->to, suffix,
+        buffer_printf(line, "STOP REFERENCE %s %s%s", place_address(coupling, probe->from).text,
+                      place_text(coupling, probe->to, probe->virtual).text,
                       probe->fetches == probe->stores ? "" : access);
     }
     if (symbols_near(coupling->objet->symbols, probe->from)) {
         buffer_add_text(line, "   ");
-        symbols_describe(coupling->objet->symbols, probe->from, line);
+        place_add_name(coupling, probe->from, line);
     }
 }
 
@@ -110,11 +111,12 @@ static enum progress step_symbols(struct coupling *coupling, void *context, stru
         return PROGRESS_DONE;
     }
     const struct symbol *symbol = symbols_item(symbols, listing->next++);
-    struct form form = form_of_symbol(symbol);
+    struct form form = form_of_symbol(coupling, symbol);
     if (symbol->kind != SYMBOL_ABSOLUTE &&
         (!coupling->program[0] || strcmp(symbol->program, coupling->program) == 0)) {
-        spy_say(coupling, "%-8s %06X %.0u%cL%u IN %s", symbol->name, symbol->value,
-                form.count > 1 ? form.count : 0, form.type, form.length, symbol->section);
+        spy_say(coupling, "%-8s %s %.0u%cL%u IN %s", symbol->name,
+                place_address(coupling, symbol->value).text, form.count > 1 ? form.count : 0,
+                form.type, form.length, symbol->section);
     }
     return PROGRESS_MORE;
 }
@@ -127,8 +129,9 @@ static void list_directives(struct coupling *coupling, const char *name,
     for (unsigned i = 0; i < CONDITIONS; i++) {
         struct directive directive = directives[i];
         const char *quiet = directive.action == ACTION_GO_ON ? "NORMAL" : "NOTRACE";
-        spy_say(coupling, "%s %s%s %s", name, condition_name(i), actions[directive.action],
-                directive.trace ? "TRACE" : quiet);
+        if (condition_name(coupling, i))
+            spy_say(coupling, "%s %s%s %s", name, condition_name(coupling, i),
+                    actions[directive.action], directive.trace ? "TRACE" : quiet);
     }
 }
 
@@ -148,8 +151,9 @@ static void list_modes(struct coupling *coupling)
                   coupling->to_printer ? "PRINTER" : "TERMINAL");
     buffer_printf(&line, "%.0" PRIu64 "%s", coupling->numbinst, coupling->numbinst ? "" : "FLOW");
     spy_say(coupling, "%s", buffer_text(&line));
-    spy_say(coupling, "ORIGIN %06X, COLLECT %s, COUNT %s, BLIP %" PRIu64, coupling->origin,
-            on_or_off(trace->collecting), on_or_off(trace->counting), trace->blip);
+    spy_say(coupling, "ORIGIN %s, COLLECT %s, COUNT %s, BLIP %" PRIu64,
+            place_address(coupling, coupling->origin).text, on_or_off(trace->collecting),
+            on_or_off(trace->counting), trace->blip);
     buffer_free(&line);
 }
 

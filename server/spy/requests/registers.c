@@ -1,182 +1,139 @@
-/* PSW, CAW, CSW, GPR, FPR and CR. The values come first, as in 1972, and their meaning after. */
+/* The requests that show registers. The values come first, as in 1972, and their meaning after. */
+#include <inttypes.h>
+
 #include "emu/base/bytes.h"
 #include "server/spy/form.h"
 #include "server/spy/requests/handlers.h"
 
 enum {
     REGISTERS_PER_LINE = 4,
-    STATUS_BITS = 16,
 };
 
-void registers_add_psw(const struct machine *machine, struct buffer *line)
+void registers_add_status(const struct machine *machine, struct buffer *line)
 {
-    uint64_t psw = machine_register(machine, REGISTER_PSW, 0);
+    struct machine_status status = machine_status(machine);
 
-    buffer_printf(line, "%016" PRIX64 "   ", psw);
-    inspect_psw_in_words(machine, psw, line);
+    buffer_printf(line, "%s   %s", status_text(machine, status, STATUS_PACKED).text,
+                  status_text(machine, status, STATUS_EXPLAINED).text);
 }
 
-void request_psw(struct request *request)
+static void show_status(struct request *request)
 {
+    struct machine_status status = machine_status(request->machine);
     struct buffer line = {0};
 
-    if (request_ended(request)) {
-        registers_add_psw(request->machine, &line);
-        struct inspected_psw psw =
-            inspect_psw(request->machine, machine_register(request->machine, REGISTER_PSW, 0));
-        if (!psw.wait)
-            place_annotate(request->coupling, psw.address, &line);
-        spy_say(request->coupling, "%s", buffer_text(&line));
-        buffer_free(&line);
-    }
+    if (!request_ended(request))
+        return;
+    registers_add_status(request->machine, &line);
+    if (!status.waiting)
+        place_annotate(request->coupling, status.address, &line);
+    spy_say(request->coupling, "%s", buffer_text(&line));
+    buffer_free(&line);
 }
 
-void request_caw(struct request *request)
+/* The number that lies so many registers after another. */
+static unsigned number_after(const struct register_set *set, unsigned number, unsigned count)
 {
-    uint8_t caw[4];
-
-    if (request_ended(request) && machine_read(request->machine, PLACE_OF_CAW, caw, sizeof caw)) {
-        spy_say(request->coupling, "ADDR = %06X %08X   KEY %X, CCW AT %06X", PLACE_OF_CAW,
-                load_be32(caw), caw[0] >> 4U, load_be32(caw) & ADDRESS_MASK);
-    }
+    return set->first +
+           (number - set->first + count * set->step) % (set->last - set->first + set->step);
 }
 
-static void add_status(struct buffer *line, unsigned status)
+void registers_add(const struct machine *machine, unsigned set, unsigned first, unsigned count,
+                   struct buffer *line)
 {
-    static const char *const names[STATUS_BITS] = {
-        "ATTENTION",
-        "STATUS MODIFIER",
-        "CONTROL UNIT END",
-        "BUSY",
-        "CHANNEL END",
-        "DEVICE END",
-        "UNIT CHECK",
-        "UNIT EXCEPTION",
-        "PCI",
-        "INCORRECT LENGTH",
-        "PROGRAM CHECK",
-        "PROTECTION CHECK",
-        "CHANNEL DATA CHECK",
-        "CHANNEL CONTROL CHECK",
-        "INTERFACE CONTROL CHECK",
-        "CHAINING CHECK",
-    };
+    const struct register_set *row = register_set_at(machine, set);
 
-    for (unsigned bit = 0; bit < STATUS_BITS; bit++)
-        if (status & (0x8000U >> bit))
-            buffer_printf(line, "%s, ", names[bit]);
-}
-
-void request_csw(struct request *request)
-{
-    struct buffer status = {0};
-    uint8_t csw[8];
-
-    if (request_ended(request) && machine_read(request->machine, PLACE_OF_CSW, csw, sizeof csw)) {
-        add_status(&status, load_be16(csw + 4));
-        spy_say(request->coupling, "ADDR = %06X %08X %08X   %sNEXT CCW AT %06X, %u LEFT",
-                PLACE_OF_CSW, load_be32(csw), load_be32(csw + 4), buffer_text(&status),
-                load_be32(csw) & ADDRESS_MASK, load_be16(csw + 6));
-        buffer_free(&status);
-    }
-}
-
-void registers_add_general(const struct machine *machine, enum machine_register kind,
-                           unsigned first, unsigned count, struct buffer *line)
-{
     for (unsigned i = 0; i < count; i++) {
-        uint64_t value = machine_register(machine, kind, (first + i) % GENERAL_REGISTERS);
-        buffer_printf(line, "%08X ", (uint32_t)value);
+        uint64_t value = machine_register(machine, set, number_after(row, first, i));
+        buffer_printf(line, "%s ", register_text(row, value).text);
     }
-    buffer_printf(line, "  %s %u", kind == REGISTER_CR ? "CR" : "GPR", first);
+    buffer_printf(line, "  %s", row->name);
+    if (row->first != row->last)
+        buffer_printf(line, " %u", first);
     if (count > 1)
-        buffer_printf(line, "-%u", (first + count - 1) % GENERAL_REGISTERS);
+        buffer_printf(line, "-%u", number_after(row, first, count - 1));
 }
 
-/* None for all, one, or the first and the last, which may wrap as in STM. */
-static bool request_range(struct request *request, unsigned *first, unsigned *count)
+/* None for all, one, or the first and the last. */
+static bool request_range(struct request *request, const struct register_set *set, unsigned *first,
+                          unsigned *last)
 {
-    unsigned last = 0;
-
-    *first = 0;
-    *count = GENERAL_REGISTERS;
+    *first = set->first;
+    *last = set->last;
     if (words_ended(&request->words))
         return true;
-    if (!request_register(request, first))
+    if (!request_register(request, set, first))
         return false;
-    last = *first;
-    if (!words_ended(&request->words) && !request_register(request, &last))
+    *last = *first;
+    if (!words_ended(&request->words) && !request_register(request, set, last))
         return false;
-    *count = (last - *first) % GENERAL_REGISTERS + 1;
-    return request_ended(request);
+    return request_ended(request) && request_has_register(request, set, *first);
 }
 
-static void show_words(struct request *request, enum machine_register kind)
+static void add_meaning(const struct coupling *coupling, unsigned set, unsigned number,
+                        struct buffer *line)
 {
-    unsigned first;
-    unsigned count;
+    const struct machine *machine = coupling->objet->machine;
+    uint64_t value = machine_register(machine, set, number);
+    uint64_t address = address_in_word(machine, value);
 
-    if (!request_range(request, &first, &count))
-        return;
+    buffer_printf(line, " = %" PRId64, signed_in(value, register_set_at(machine, set)->bits));
+    if (value != 0 && symbols_near(coupling->objet->symbols, address)) {
+        buffer_add_text(line, ", OR ");
+        place_add_name(coupling, address, line);
+    }
+}
+
+/* A range may wrap, as in STM. */
+static void show_words(struct request *request, unsigned set, unsigned first, unsigned last)
+{
+    const struct register_set *row = register_set_at(request->machine, set);
+    unsigned count = 1;
+
+    while (number_after(row, first, count - 1) != last)
+        count++;
     for (unsigned done = 0; done < count; done += REGISTERS_PER_LINE) {
         struct buffer line = {0};
         unsigned left = count - done;
-
-        registers_add_general(request->machine, kind, (first + done) % GENERAL_REGISTERS,
-                              left < REGISTERS_PER_LINE ? left : REGISTERS_PER_LINE, &line);
-        if (count == 1 && kind == REGISTER_GPR) {
-            uint32_t value = (uint32_t)machine_register(request->machine, kind, first);
-            buffer_printf(&line, " = %d", (int32_t)value);
-            if (value != 0 &&
-                symbols_near(request->coupling->objet->symbols, value & ADDRESS_MASK)) {
-                buffer_add_text(&line, ", OR ");
-                symbols_describe(request->coupling->objet->symbols, value & ADDRESS_MASK, &line);
-            }
-        }
+        registers_add(request->machine, set, number_after(row, first, done),
+                      left < REGISTERS_PER_LINE ? left : REGISTERS_PER_LINE, &line);
+        if (count == 1 && row->role == ROLE_GENERAL)
+            add_meaning(request->coupling, set, first, &line);
         spy_say(request->coupling, "%s", buffer_text(&line));
         buffer_free(&line);
     }
 }
 
-void request_gpr(struct request *request)
+static void show_floating(struct request *request, unsigned set, unsigned first, unsigned last)
 {
-    show_words(request, REGISTER_GPR);
-}
+    const struct register_set *row = register_set_at(request->machine, set);
 
-bool request_has_control_registers(struct request *request)
-{
-    return machine_configuration(request->machine)->model != MODEL_360 ||
-           spy_refuse(request->coupling,
-                      "A MODEL 360 HAS NO CONTROL REGISTERS: THEY NEED MODEL 67 OR 370");
-}
-
-void request_cr(struct request *request)
-{
-    if (request_has_control_registers(request))
-        show_words(request, REGISTER_CR);
-}
-
-bool request_is_floating(struct request *request, unsigned number)
-{
-    return (number % 2 == 0 && number < 2 * FLOATING_REGISTERS) ||
-           spy_refuse(request->coupling, "THERE IS NO FPR %u: THEY ARE 0, 2, 4 AND 6", number);
-}
-
-void request_fpr(struct request *request)
-{
-    unsigned first;
-    unsigned count;
-
-    if (!request_range(request, &first, &count) || !request_is_floating(request, first))
-        return;
-    for (unsigned n = first; n < first + count && n < 2 * FLOATING_REGISTERS; n += 2) {
-        struct buffer value = {0};
-        uint8_t bytes[8];
-
-        store_be64(bytes, machine_register(request->machine, REGISTER_FPR, n));
-        form_show(request->coupling, 'D', bytes, sizeof bytes, &value);
-        spy_say(request->coupling, "%016" PRIX64 "   FPR %u = %s", load_be64(bytes), n,
-                buffer_text(&value));
-        buffer_free(&value);
+    for (unsigned n = first; n <= row->last && (n <= last || last < first); n += row->step) {
+        struct buffer line = {0};
+        uint8_t bytes[sizeof(uint64_t)];
+        store_be64(bytes, machine_register(request->machine, set, n) << (64 - row->bits));
+        registers_add(request->machine, set, n, 1, &line);
+        buffer_add_text(&line, " = ");
+        form_show(request->coupling, row->form, bytes, row->bits / 8, &line);
+        spy_say(request->coupling, "%s", buffer_text(&line));
+        buffer_free(&line);
     }
+}
+
+void request_registers(struct request *request)
+{
+    unsigned set;
+    unsigned first;
+    unsigned last;
+
+    register_set_named(request->machine, request->type->name, &set);
+    const struct register_set *row = register_set_at(request->machine, set);
+    if (row->role == ROLE_STATUS)
+        show_status(request);
+    else if (!request_has_registers(request, set) || !request_range(request, row, &first, &last))
+        return;
+    else if (row->role == ROLE_FLOATING)
+        show_floating(request, set, first, last);
+    else if (request_has_register(request, row, last))
+        show_words(request, set, first, last);
 }

@@ -3,8 +3,6 @@
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
 
-#define PSW_WAIT_BIT (UINT64_C(1) << (63 - 14))
-
 static bool move_to(struct request *request)
 {
     struct coupling *coupling = request->coupling;
@@ -12,20 +10,18 @@ static bool move_to(struct request *request)
 
     if (!request_place_of_code(request, &place))
         return false;
-    if (!machine_translating(request->machine) && !place_check(coupling, place, 2))
+    if (!machine_status(request->machine).translating && !place_check(coupling, place, 2))
         return false;
-    if (!coupling_may_alter(coupling, "GO %06X", place.address))
+    if (!coupling_may_alter(coupling, "GO %s", place_address(coupling, place.address).text))
         return false;
-    uint64_t psw = machine_register(request->machine, REGISTER_PSW, 0);
-    if (psw & PSW_WAIT_BIT)
-        machine_set_register(request->machine, REGISTER_PSW, 0, psw & ~PSW_WAIT_BIT);
-    return machine_set_register(request->machine, REGISTER_ADDRESS, 0, place.address);
+    return machine_jump(request->machine, place.address);
 }
 
 static bool has_program(struct request *request)
 {
-    return request->coupling->objet->started ||
-           machine_register(request->machine, REGISTER_PSW, 0) != 0 ||
+    struct machine_status status = machine_status(request->machine);
+
+    return request->coupling->objet->started || status.word != 0 || status.address != 0 ||
            spy_refuse(request->coupling, "THE OBJET HAS NO PROGRAM: TYPE IPLSPY, OR GO AN ADDRESS");
 }
 

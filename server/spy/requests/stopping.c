@@ -6,7 +6,7 @@
 #include "server/spy/script.h"
 
 /* A virtual address need not translate yet: the stop follows its page wherever that is put. */
-static bool check_stop_range(struct coupling *coupling, struct place from, uint32_t last)
+static bool check_stop_range(struct coupling *coupling, struct place from, uint64_t last)
 {
     return (from.virtual && from.address <= last) || place_check_range(coupling, from, last);
 }
@@ -47,7 +47,8 @@ void request_break(struct request *request)
         stop.number++;
     if (request_instruction_address(request, &stop.probe) && stops_add(request->coupling, &stop) &&
         !numbered)
-        spy_say(request->coupling, "BREAK %02u %06X", stop.number, stop.probe.from);
+        spy_say(request->coupling, "BREAK %02u %s", stop.number,
+                place_address(request->coupling, stop.probe.from).text);
 }
 
 void request_at(struct request *request)
@@ -58,28 +59,39 @@ void request_at(struct request *request)
         draft_macro(request->coupling, &stop);
 }
 
+static bool find_opcode(const struct architecture *architecture, char *word, uint16_t *opcode)
+{
+    size_t length = strlen(word);
+    bool spelt = length > 2 && strcmp(word + length - 2, ".S") == 0;
+    uint64_t code = 0;
+
+    if (spelt)
+        word[length -= 2] = '\0';
+    bool is_hex = word_hex(word, UINT16_MAX, &code);
+    bool is_known = is_hex && architecture->opcode_name((uint16_t)code);
+    bool is_named = architecture->opcode_named(word, opcode);
+    bool short_code = length == 2 && !spelt && is_hex && (is_known || !is_named);
+    bool long_code = length == 4 && is_known && !is_named;
+    if (short_code || long_code) {
+        *opcode = (uint16_t)code;
+        return true;
+    }
+    return is_named;
+}
+
 /* Two hex digits are a code, also where they spell a mnemonic: BC.S is the instruction. */
 bool request_opcode(struct request *request, struct probe *probe)
 {
     const char *word = words_next(&request->words);
-    uint64_t code;
+    uint16_t opcode = 0;
 
-    if (word && strlen(word) > 2 && strcmp(word + strlen(word) - 2, ".S") == 0) {
-        request->words.word[strlen(word) - 2] = '\0';
-    } else if (word && strlen(word) == 2 && word_hex(word, UINT8_MAX, &code) &&
-               (opcode_with_code((uint16_t)code) || !opcode_named(word))) {
-        probe->from = probe->to = (uint32_t)code;
-        return true;
-    }
-    const struct opcode *opcode = word ? opcode_named(word) : NULL;
-    if (word && !opcode && word_hex(word, UINT16_MAX, &code) && strlen(word) == 4)
-        opcode = opcode_with_code((uint16_t)code);
-    if (!opcode) {
+    if (!word ||
+        !find_opcode(machine_architecture(request->machine), request->words.word, &opcode)) {
         return spy_refuse(request->coupling,
                           "%s%sNO OPCODE: GIVE TWO HEX DIGITS OR A MNEMONIC, AS IN 9C OR SIO",
                           word ? word : "", word ? " IS " : "");
     }
-    probe->from = probe->to = opcode->code;
+    probe->from = probe->to = opcode;
     return true;
 }
 
@@ -109,9 +121,10 @@ static bool request_reference(struct request *request, struct probe *probe)
         return false;
     take_accesses(request, probe);
 
-    struct form last = form_of_symbol(to.symbol);
-    probe->from = from.symbol ? from.address : from.address & ~3U;
-    probe->to = to.symbol ? to.address + last.length * last.count - 1 : to.address | 3;
+    struct form last = form_of_symbol(request->coupling, to.symbol);
+    uint64_t in_word = machine_architecture(request->machine)->word_size - 1;
+    probe->from = from.symbol ? from.address : from.address & ~in_word;
+    probe->to = to.symbol ? to.address + last.length * last.count - 1 : to.address | in_word;
     probe->virtual = from.virtual || to.virtual;
     from = (struct place){.address = probe->from, .virtual = probe->virtual};
     return check_stop_range(request->coupling, from, probe->to);
@@ -130,19 +143,26 @@ void request_stop(struct request *request)
         warn_unless_simulating(request->coupling);
 }
 
+/* A class of interruption, PRIVOP, or ALL, which comes as CONDITIONS. */
+static bool request_condition(struct request *request, unsigned *condition)
+{
+    const struct interruption_names *names = machine_architecture(request->machine)->interruptions;
+    const char *keywords[CONDITIONS + 2] = {[CONDITION_PRIVOP] = "PRIVOP", [CONDITIONS] = "ALL"};
+
+    for (unsigned class = 0; class < INTERRUPTION_CLASSES; class ++) {
+        keywords[class] = names[class].name ? names[class].keyword : "";
+        if (names[class].name && words_accept(&request->words, names[class].name)) {
+            *condition = class;
+            return true;
+        }
+    }
+    return request_keyword(request, keywords, condition);
+}
+
 bool request_conditions(struct request *request, unsigned *first, unsigned *last)
 {
-    static const char *const kinds[] = {"EXTERNAL", "SVC",    "PROGRAM", "MACHECK",
-                                        "IO",       "PRIVOP", "ALL",     NULL};
-    struct words ahead = request->words;
-    const char *word = words_next(&ahead);
-
-    if (word && strcmp(word, "I/O") == 0) {
-        request->words = ahead;
-        *first = INTERRUPTION_IO;
-    } else if (!request_keyword(request, kinds, first)) {
+    if (!request_condition(request, first))
         return false;
-    }
     *last = *first;
     if (*first == CONDITIONS) {
         *first = 0;

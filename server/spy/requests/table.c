@@ -26,13 +26,7 @@ static request_handler request_help;
 static const struct request_type table[] = {
     {"X", request_x, "addr [form]", "Show storage", "X 78 XL8", FORMS ADDRESSES},
     {"*X", request_x_indirect, "addr [form]", "Show where a word points", "*X 48 XL8", NULL},
-    {"*GPR", request_gpr_indirect, "r [form]", "Show where a register points", "*GPR 1 CL20", NULL},
-    {"PSW", request_psw, "", "Show the program status word", "PSW", NULL},
-    {"CAW", request_caw, "", "Show the channel address word", "CAW", NULL},
-    {"CSW", request_csw, "", "Show the channel status word", "CSW", NULL},
-    {"GPR", request_gpr, "[r [r]]", "Show general registers", "GPR 0 15", NULL},
-    {"FPR", request_fpr, "[r [r]]", "Show floating-point registers", "FPR 0", NULL},
-    {"CR", request_cr, "[r [r]]", "Show control registers", "CR 0 1", NULL},
+    {0}, /* here go those that only the architecture has, and one for each set of registers */
     {"STORE", request_store, "addr hex...", "Alter storage", "STORE 400 47F00400", ADDRESSES},
     {"SET", request_set, "what [r] value", "Alter a register, PSW, CAW or CSW", "SET GPR 1 2A",
      "SET GPR r, CR r and CAW take a word; PSW, CSW and FPR r take 16 digits."},
@@ -119,9 +113,53 @@ static const struct request_type table[] = {
     {"LOGSPY", request_logspy, "", "Destroy the ESPION; the OBJET runs on", "LOGSPY", NULL},
 };
 
-const struct request_type *request_type_at(size_t index)
+static const struct request_type *row_named(const struct request_type *rows, size_t count,
+                                            const char *name)
 {
-    return index < COUNT_OF(table) ? &table[index] : NULL;
+    for (size_t i = 0; i < count; i++)
+        if (rows[i].name && strcmp(rows[i].name, name) == 0)
+            return &rows[i];
+    return NULL;
+}
+
+/* Returns the end of what it has added. */
+static struct request_type *add_own(const struct coupling *coupling, size_t own_count,
+                                    struct request_type *next)
+{
+    const struct request_type *own = coupling->extension->requests;
+    const struct register_set *set;
+
+    for (size_t i = 0; i < own_count; i++)
+        if (!row_named(table, COUNT_OF(table), own[i].name))
+            *next++ = own[i];
+    for (unsigned i = 0; (set = register_set_at(coupling->objet->machine, i)); i++) {
+        const char *operands = set->first == set->last ? "" : "[r [r]]";
+        if (!row_named(own, own_count, set->name))
+            *next++ = (struct request_type){set->name,  request_registers, operands,
+                                            set->title, set->name,         NULL};
+    }
+    return next;
+}
+
+struct request_type *request_table_create(const struct coupling *coupling)
+{
+    const struct request_type *own = coupling->extension->requests;
+    size_t own_count = 0;
+
+    while (own && own[own_count].name)
+        own_count++;
+    struct request_type *rows =
+        memory_new(COUNT_OF(table) + own_count + MOST_REGISTER_SETS, sizeof *rows);
+    struct request_type *next = rows;
+    for (const struct request_type *row = table; row < table + COUNT_OF(table); row++) {
+        const struct request_type *replacement =
+            row->name ? row_named(own, own_count, row->name) : NULL;
+        if (row->name)
+            *next++ = replacement ? *replacement : *row;
+        else
+            next = add_own(coupling, own_count, next);
+    }
+    return rows;
 }
 
 static void summarise(struct coupling *coupling, const struct request_type *type)
@@ -146,13 +184,13 @@ static void request_help(struct request *request)
 {
     struct coupling *coupling = request->coupling;
     const char *word = words_next(&request->words);
-    const struct request_type *type = word ? request_type_named(word) : NULL;
+    const struct request_type *type = word ? request_type_named(coupling, word) : NULL;
 
     if (type) {
         explain(coupling, type);
     } else if (!word) {
-        for (size_t i = 0; i < COUNT_OF(table); i++)
-            summarise(coupling, &table[i]);
+        for (type = coupling->requests; type->name; type++)
+            summarise(coupling, type);
         spy_say(coupling,
                 "Any unambiguous beginning will do. HELP with a request gives an example.");
     } else if (definitions_list(coupling, word) == 0) {

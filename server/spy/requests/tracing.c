@@ -36,7 +36,7 @@ static size_t unfinished(const struct coupling *coupling)
 {
     const struct probe_hit *hit = &coupling->hit;
 
-    return coupling->halt == HALT_PROBE && hit->kind == PROBE_REFERENCE && !hit->by_channel &&
+    return coupling->halt == HALT_PROBE && hit->kind == PROBE_REFERENCE && !hit->by_device &&
            coupling->trace.collecting && coupling->trace.kept > 0 &&
            hit->instruction == place_of_instruction(coupling->objet->machine).address;
 }
@@ -47,15 +47,16 @@ static enum progress step_history(struct coupling *coupling, void *context, stru
     const struct trace *trace = &coupling->trace;
     size_t *left = context;
     size_t index = (trace->next + trace->capacity - unfinished(coupling) - *left) % trace->capacity;
-    const struct executed *executed = &trace->collected[index];
-    const struct opcode *opcode = opcode_of(executed->code, ON_ALL);
-    uint32_t following = --*left > 0 ? trace->collected[(index + 1) % trace->capacity].address
-                                     : place_of_instruction(coupling->objet->machine).address;
+    const struct machine *machine = coupling->objet->machine;
+    struct executed executed = trace_collected(coupling, index);
+    uint64_t following = --*left > 0
+                             ? trace_collected(coupling, (index + 1) % trace->capacity).address
+                             : place_of_instruction(machine).address;
 
     (void)slice;
-    bool taken = opcode && (opcode->flags & OPCODE_BRANCH) &&
-                 following != executed->address + instruction_length(executed->code[0]);
-    trace_print(coupling, executed, taken, false, NULL);
+    bool taken = instruction_kind(machine, executed.code).is_branch &&
+                 following != executed.address + instruction_shape(machine, executed.code).length;
+    trace_print(coupling, &executed, taken, false, NULL);
     return *left > 0 ? PROGRESS_MORE : PROGRESS_DONE;
 }
 
@@ -91,7 +92,7 @@ void request_collect(struct request *request)
         !request_ended(request))
         return;
     if (on)
-        trace_collect(trace, count + 1); /* see `unfinished` */
+        trace_collect(request->coupling, count + 1); /* see `unfinished` */
     trace->collecting = on;
 }
 

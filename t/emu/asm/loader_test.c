@@ -105,7 +105,7 @@ END_TEST
 static void assert_described(const struct symbols *symbols, uint32_t address, const char *expected)
 {
     struct buffer text = {0};
-    symbols_describe(symbols, address, &text);
+    symbols_describe(symbols, address, 1, &text);
     ck_assert_str_eq(buffer_text(&text), expected);
     buffer_free(&text);
 }

@@ -84,9 +84,8 @@ static void attach(struct world *world, uint16_t address, const char *type, stru
     struct error error;
     host.context = world;
     struct device_config config = {
-        .address = address, .type = device_type_named(type), .host = host};
-    ck_assert_msg(channel_attach(machine_channels(world->machine), &config, &error), "%s",
-                  error.message);
+        .address = address, .type = device_type_named(&s360_architecture, type), .host = host};
+    ck_assert_msg(machine_attach(world->machine, &config, &error), "%s", error.message);
 }
 
 static struct world *world_new(int seed, size_t quota)
@@ -287,7 +286,7 @@ END_TEST
 
 static bool is_odd_round(void *context, const struct probe_hit *hit)
 {
-    return hit->by_channel || guest_gpr(context, 2) % 2;
+    return hit->by_device || guest_gpr(context, 2) % 2;
 }
 
 START_TEST(a_search_meets_the_stops_of_the_way_forward_in_reverse)
@@ -322,8 +321,8 @@ static const struct {
     uint32_t address;
     enum history_cause cause;
 } watched[] = {
-    {SUM, CAUSE_INSTRUCTION}, {FLICKER, CAUSE_INSTRUCTION},     {CARD, CAUSE_CHANNEL},
-    {RECORD, CAUSE_CHANNEL},  {IO_OLD_PSW, CAUSE_INTERRUPTION},
+    {SUM, CAUSE_INSTRUCTION}, {FLICKER, CAUSE_INSTRUCTION},     {CARD, CAUSE_DEVICE},
+    {RECORD, CAUSE_DEVICE},   {IO_OLD_PSW, CAUSE_INTERRUPTION},
 };
 
 START_TEST(who_agrees_with_watching_every_cycle)
@@ -435,7 +434,7 @@ START_TEST(a_change_of_devices_starts_the_history_anew)
     struct world *world = world_new(0, AMPLE);
     live_a_while(world);
     uint64_t then = machine_instructions(world->machine);
-    ck_assert(channel_detach(machine_channels(world->machine), READER));
+    ck_assert(machine_detach(world->machine, READER));
     live_a_while(world);
     history_seek_cycle(world->history, 0);
     ck_assert_int_eq(travel(world), HISTORY_EDGE);

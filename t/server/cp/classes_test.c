@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "emu/s360/s360.h"
 #include "t/support/inside.h"
 #include "t/support/suite.h"
 
@@ -62,15 +63,18 @@ static void check_refused(const struct function *function, const char *model)
 
 START_TEST(no_other_class_gets_through)
 {
+    struct inside inside;
+    open_as(&inside, "", "360");
     size_t privileged = 0;
     const struct function *function;
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(inside_user(&inside)->top, i)); i++) {
         if (function->classes) {
             check_refused(function, _i ? "370" : "360");
             privileged++;
         }
     }
     ck_assert_uint_ge(privileged, 12);
+    inside_close(&inside);
 }
 END_TEST
 
@@ -79,7 +83,7 @@ START_TEST(every_spelling_leads_to_its_own_function)
     struct inside inside;
     open_as(&inside, "", "360");
     const struct function *function;
-    for (size_t i = 0; (function = function_at(i)); i++) {
+    for (size_t i = 0; (function = function_at(inside_user(&inside)->top, i)); i++) {
         const char *spellings[] = {function->name, function->alias};
         for (size_t n = 0; n < COUNT_OF(spellings) && spellings[n]; n++) {
             struct buffer line = {0};

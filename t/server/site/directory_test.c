@@ -4,12 +4,15 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "emu/s360/s360.h"
+#include "server/cli/tables.h"
 #include "t/support/suite.h"
 
 static struct directory *parse(const char *text)
 {
     struct error error = {0};
-    struct directory *directory = directory_parse("d", text, strlen(text), &error);
+    struct directory *directory =
+        directory_parse(all_architectures, "d", text, strlen(text), &error);
     ck_assert_msg(directory, "%s", error.message);
     return directory;
 }
@@ -17,7 +20,7 @@ static struct directory *parse(const char *text)
 static void expect_refusal(const void *bytes, size_t length, const char *part)
 {
     struct error error = {0};
-    ck_assert_ptr_null(directory_parse("d", bytes, length, &error));
+    ck_assert_ptr_null(directory_parse(all_architectures, "d", bytes, length, &error));
     ck_assert_msg(strstr(error.message, part), "\"%s\" lacks \"%s\"", error.message, part);
 }
 
@@ -32,7 +35,7 @@ START_TEST(a_bare_user_gets_the_defaults_of_vm_370)
     ck_assert_uint_eq(entry->classes, CLASS_BIT('G'));
     ck_assert_uint_eq(entry->priority, 50);
     ck_assert_mem_eq(entry->editing, "#\xA2@\"", EDIT_CHARACTERS);
-    ck_assert_int_eq(entry->model, MODEL_360);
+    ck_assert_ptr_eq(entry->model, S360_MODEL(MODEL_360));
     ck_assert_ptr_null(directory_find(directory, "ANNE"));
     directory_release(directory);
 }
@@ -52,10 +55,10 @@ START_TEST(every_operand_of_a_user_is_kept)
     ck_assert_mem_eq(a->editing, "%\0$\"", EDIT_CHARACTERS);
     ck_assert_str_eq(a->distribution, "BIN7");
     ck_assert_uint_eq(a->options, OPTION_ECMODE | OPTION_SPY);
-    ck_assert_int_eq(a->model, MODEL_370);
+    ck_assert_ptr_eq(a->model, S360_MODEL(MODEL_370));
     ck_assert_str_eq(a->ipl_parm, "AUTOCR SEG=X");
     ck_assert_int_eq(directory_at(directory, 1)->password_kind, PASSWORD_NOLOG);
-    ck_assert_int_eq(directory_at(directory, 1)->model, MODEL_67);
+    ck_assert_ptr_eq(directory_at(directory, 1)->model, S360_MODEL(MODEL_67));
     directory_release(directory);
 }
 END_TEST
@@ -121,7 +124,7 @@ START_TEST(a_users_own_statements_hold_over_a_profiles)
     ck_assert_uint_eq(a->device_count, 2);
     ck_assert_str_eq(directory_device(a, 9)->type->name, "3215");
     ck_assert_str_eq(a->ipl, "190");
-    ck_assert_int_eq(a->model, MODEL_67);
+    ck_assert_ptr_eq(a->model, S360_MODEL(MODEL_67));
     ck_assert_str_eq(directory_find(directory, "B")->ipl, "LAB");
     directory_release(directory);
 }
@@ -162,7 +165,8 @@ END_TEST
 static void expect_sample(const struct buffer *text)
 {
     struct error error = {0};
-    struct directory *directory = directory_parse("d", text->data, text->length, &error);
+    struct directory *directory =
+        directory_parse(all_architectures, "d", text->data, text->length, &error);
     ck_assert_msg(directory, "%s", error.message);
     const struct directory_entry *entry = directory_find(directory, "A");
     ck_assert_uint_eq(entry->storage, 1 << 20);
@@ -223,7 +227,7 @@ END_TEST
 START_TEST(an_endless_file_is_refused)
 {
     struct error error;
-    ck_assert_ptr_null(directory_load("/dev/zero", &error));
+    ck_assert_ptr_null(directory_load(all_architectures, "/dev/zero", &error));
     ck_assert_ptr_nonnull(strstr(error.message, "larger than the limit"));
 }
 END_TEST

@@ -4,6 +4,7 @@
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/s360/s360.h"
 #include "t/server/spy/workbench.h"
 #include "t/support/scratch.h"
 #include "t/support/suite.h"
@@ -90,7 +91,7 @@ static unsigned pick(struct trial *trial, size_t count)
     return (unsigned)((trial->random >> 33) % count);
 }
 
-static struct trial start(enum machine_model model, int seed)
+static struct trial start(enum s360_model model, int seed)
 {
     struct trial trial = {.scratch = scratch_create(), .random = (uint64_t)seed};
     struct buffer text = {0};
@@ -122,7 +123,7 @@ static struct buffer finish(struct trial *trial)
     struct state state = state_saving(&outcome);
     struct error error;
 
-    ck_assert_uint_eq(machine_register(machine, REGISTER_ADDRESS, 0), 0x600D);
+    ck_assert_uint_eq((uint32_t)machine_status(machine).address, 0x600D);
     machine_state(machine, &state);
     workbench_destroy(trial->bench);
     size_t before = outcome.length;
@@ -169,14 +170,14 @@ static uint64_t meddle(struct trial *trial)
     workbench_type(bench, "numbinst 200", 10);
     for (unsigned left = pick(trial, 40); left > 0; left--)
         type_at_random(trial);
-    ck_assert_ptr_null(strstr(buffer_text(&bench->user.outbox), "UNKNOWN REQUEST"));
+    ck_assert_ptr_null(strstr(buffer_text(&bench->user.terminal.outbox), "UNKNOWN REQUEST"));
     workbench_uncouple(bench);
     return machine_instructions(bench->objet->machine) - before;
 }
 
 START_TEST(a_watched_guest_ends_in_the_state_of_an_unwatched_one)
 {
-    enum machine_model model = (const enum machine_model[]){MODEL_360, MODEL_67, MODEL_370}[_i % 3];
+    enum s360_model model = (const enum s360_model[]){MODEL_360, MODEL_67, MODEL_370}[_i % 3];
     struct trial plain = start(model, _i);
     struct trial watched = start(model, _i);
     uint64_t coupled = 0;
@@ -214,7 +215,7 @@ START_TEST(the_guest_takes_timer_interruptions_and_notices_one_altered_byte)
 
     workbench_couple(plain.bench);
     workbench_type(plain.bench, "if ticks>2 and size=65536 dechex 2989", 10);
-    ck_assert_ptr_nonnull(strstr(buffer_text(&plain.bench->user.outbox), "00000BAD"));
+    ck_assert_ptr_nonnull(strstr(buffer_text(&plain.bench->user.terminal.outbox), "00000BAD"));
 
     struct buffer outcomes[] = {finish(&plain), finish(&altered)};
     buffer_free(&outcomes[0]);

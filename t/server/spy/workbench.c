@@ -8,8 +8,10 @@
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/s360/asm/instruction_set.h"
-#include "server/cp/crew.h"
+#include "emu/s360/s360.h"
+#include "server/cli/tables.h"
 #include "server/cp/devices/devices.h"
+#include "server/cp/vm.h"
 #include "server/host/builtin.h"
 #include "server/spy/coupling.h"
 
@@ -25,19 +27,21 @@ static void require(bool condition, const char *message)
     }
 }
 
-struct workbench *workbench_create(enum machine_model model, const char *const *devices)
+struct workbench *workbench_create(enum s360_model model, const char *const *devices)
 {
     struct workbench *bench = memory_new(1, sizeof *bench);
     struct settings settings = settings_default();
     struct error error = {0};
 
     settings.clock = CLOCK_KIND_COUNTED;
-    bench->cp.site = site_open_bare(&settings, &error);
+    bench->cp.site = site_open_bare(all_architectures, &settings, &error);
     require(bench->cp.site, error.message);
+    bench->cp.tables = &all_tables;
+    bench->cp.functions = function_tables_create(&bench->cp);
     bench->cp.settings = site_settings(bench->cp.site);
     bench->cp.codepage = *site_codepage(bench->cp.site);
     bench->user = (struct user){.cp = &bench->cp, .name = "BENCH"};
-    bench->objet = vm_create(&bench->user, model, STORAGE);
+    bench->objet = vm_create(&bench->user, S360_MODEL(model), STORAGE);
     bench->user.base = bench->user.top = bench->objet;
     for (; *devices; devices++) {
         require(devices_add_specification(bench->objet->devices, *devices, &error) ==
@@ -53,8 +57,8 @@ void workbench_destroy(struct workbench *bench)
     while (bench->user.top != bench->objet)
         workbench_uncouple(bench);
     vm_destroy(bench->objet);
-    buffer_free(&bench->user.outbox);
-    buffer_free(&bench->user.log_lines);
+    user_free_output(&bench->user);
+    function_tables_destroy(bench->cp.functions);
     site_close(bench->cp.site);
     free(bench);
 }
@@ -90,7 +94,7 @@ static enum machine_event slice(struct workbench *bench, uint64_t instructions)
 
     atomic_store(&bench->cut, false);
     if (user_outbox_full(&bench->user))
-        buffer_free(&bench->user.outbox);
+        buffer_free(&bench->user.terminal.outbox);
     return vm_advance(bench->user.top, &slice, instructions).event;
 }
 
@@ -119,7 +123,7 @@ static bool await_prompt(struct workbench *bench, unsigned slices)
 /* This ESPION has a console alone: it cannot print, and so leaves no file behind. */
 void workbench_couple(struct workbench *bench)
 {
-    struct vm *espion = vm_create(&bench->user, MODEL_370, ESPION_STORAGE);
+    struct vm *espion = vm_create(&bench->user, S360_MODEL(MODEL_370), ESPION_STORAGE);
     struct error error = {0};
 
     devices_add_defaults(espion->devices);
@@ -133,12 +137,11 @@ void workbench_uncouple(struct workbench *bench)
 {
     struct vm *espion = bench->user.top;
 
-    coupling_destroy(espion->coupling);
+    spy_debugger.destroy(espion->coupling);
     machine_include(espion->machine, NULL);
     bench->user.top = espion->objet;
     bench->user.top->espion = NULL;
-    if (bench->user.open_line == espion)
-        bench->user.open_line = NULL;
+    console_forget_line(espion);
     vm_destroy(espion);
 }
 

@@ -4,17 +4,22 @@
  */
 #pragma once
 
+#include "emu/s360/s360.h"
+#include "server/cp/user_private.h"
 #include "server/cp/vm.h"
 
 struct workbench {
     struct cp cp;
-    struct user user;
+    union {
+        struct user user;
+        struct user_private whole;
+    };
     struct vm *objet;
     atomic_bool cut;
 };
 
 /* The machine has counted clocks, a console, and the devices given as for `run`, ended by null. */
-struct workbench *workbench_create(enum machine_model model, const char *const *devices);
+struct workbench *workbench_create(enum s360_model model, const char *const *devices);
 void workbench_destroy(struct workbench *bench);
 
 /* Assembles a program that starts at 0 with its PSW, and loads it with its symbols. */

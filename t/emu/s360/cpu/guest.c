@@ -19,7 +19,7 @@ static const char prologue[] = "LOW START 0\n"
                                " DC X'00020000000000E8'\n"
                                " ORG LOW+X'200'\n";
 
-static struct machine *load(enum machine_model model, uint32_t size, struct buffer *source)
+static struct machine *load(enum s360_model model, uint32_t size, struct buffer *source)
 {
     struct asm_request request = {.name = "guest",
                                   .source = source->data,
@@ -34,7 +34,7 @@ static struct machine *load(enum machine_model model, uint32_t size, struct buff
     ck_assert(loader_link(&deck, 1, &(struct loader_options){0}, &module, &error));
 
     struct machine *machine =
-        machine_create(&(struct machine_config){model, size, CLOCK_PER_MICROSECOND});
+        machine_create(&(struct machine_config){S360_MODEL(model), size, CLOCK_PER_MICROSECOND});
     ck_assert(machine_write(machine, 0, module.image.data, module.image.length));
     machine_set_register(machine, REGISTER_PSW, 0, guest_integer(machine, 0, 8));
     load_module_free(&module);
@@ -43,7 +43,7 @@ static struct machine *load(enum machine_model model, uint32_t size, struct buff
     return machine;
 }
 
-struct machine *guest_sized(enum machine_model model, uint32_t size, const char *statements)
+struct machine *guest_sized(enum s360_model model, uint32_t size, const char *statements)
 {
     struct buffer source = {0};
     buffer_add_text(&source, prologue);
@@ -62,12 +62,12 @@ struct machine *guest_sized(enum machine_model model, uint32_t size, const char 
     return load(model, size, &source);
 }
 
-struct machine *guest_new(enum machine_model model, const char *statements)
+struct machine *guest_new(enum s360_model model, const char *statements)
 {
     return guest_sized(model, GUEST_STORAGE, statements);
 }
 
-struct machine *guest_from_file(enum machine_model model, const char *path)
+struct machine *guest_from_file(enum s360_model model, const char *path)
 {
     struct buffer source = {0};
     struct error error;
@@ -120,7 +120,7 @@ uint32_t guest_gpr(const struct machine *machine, unsigned number)
 
 uint32_t guest_address(const struct machine *machine)
 {
-    return (uint32_t)machine_register(machine, REGISTER_ADDRESS, 0);
+    return (uint32_t)machine_status(machine).address;
 }
 
 struct buffer guest_save(struct machine *machine)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emu/probe.h"
+#include "emu/s360/s360.h"
 #include "t/support/suite.h"
 
 enum {
@@ -23,11 +24,11 @@ enum guest_end {
  * on, need no base register below 4096, and start in the supervisor state. Every new PSW is a
  * disabled wait. A cycle takes a microsecond.
  */
-struct machine *guest_new(enum machine_model model, const char *statements);
-struct machine *guest_sized(enum machine_model model, uint32_t size, const char *statements);
+struct machine *guest_new(enum s360_model model, const char *statements);
+struct machine *guest_sized(enum s360_model model, uint32_t size, const char *statements);
 
 /* A source file of the tree, which starts with its PSW at address 0. */
-struct machine *guest_from_file(enum machine_model model, const char *path);
+struct machine *guest_from_file(enum s360_model model, const char *path);
 
 /* Runs to the next event, letting time pass in an enabled wait if a timer will end it. */
 enum machine_event guest_run(struct machine *machine);

@@ -8,7 +8,7 @@
 
 /* In each, the label F is on the instruction that fails. */
 static const struct {
-    enum machine_model model;
+    enum s360_model model;
     uint16_t code;
     unsigned length;
     const char *statements;
@@ -72,7 +72,7 @@ END_TEST
 
 /* Each leaves its answer in registers 2 and 3. */
 static const struct {
-    enum machine_model model;
+    enum s360_model model;
     unsigned condition;
     uint64_t answer;
     const char *statements;
@@ -146,9 +146,10 @@ START_TEST(instructions_give_their_results)
 }
 END_TEST
 
-static uint16_t exception_of(enum machine_model model, const struct opcode *opcode, uint64_t psw)
+static uint16_t exception_of(enum s360_model model, const struct opcode *opcode, uint64_t psw)
 {
-    struct machine *machine = machine_create(&(struct machine_config){model, GUEST_STORAGE, 1});
+    struct machine *machine =
+        machine_create(&(struct machine_config){S360_MODEL(model), GUEST_STORAGE, 1});
     uint16_t code = opcode->code > 0xFF ? opcode->code : (uint16_t)(opcode->code << 8);
     machine_write(machine, GUEST_START,
                   (uint8_t[]){(uint8_t)(code >> 8), (uint8_t)code, 8, 0, 8, 0}, 6);

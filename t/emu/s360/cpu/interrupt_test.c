@@ -77,7 +77,7 @@ END_TEST
 START_TEST(each_format_of_psw_has_its_place_for_the_code)
 {
     static const struct {
-        enum machine_model model;
+        enum s360_model model;
         const char *statements;
         uint64_t old_psw;
         uint32_t at_10;
@@ -134,7 +134,8 @@ START_TEST(diagnose_is_reported_until_it_is_ended)
     machine_run(machine, &limits);
     struct machine_stop stop = machine_run(machine, &limits);
     ck_assert_int_eq(stop.event, MACHINE_DIAGNOSE);
-    ck_assert(stop.diagnose.code == 0x1008 && stop.diagnose.rx == 2 && stop.diagnose.ry == 3);
+    ck_assert(s360_diagnose(machine).code == 0x1008 && s360_diagnose(machine).rx == 2 &&
+              s360_diagnose(machine).ry == 3);
     ck_assert(machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = 6}));
     ck_assert_uint_eq(guest_integer(machine, 0x28, 8), 0x0000000680000204);
     ck_assert(!machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE}));
@@ -147,8 +148,8 @@ START_TEST(an_escape_brings_its_bytes_even_through_execute)
     struct machine *machine = guest_new(MODEL_370, "LA 1,5; EX 1,X; SVC 0; X: DC X'E02012345678'");
     machine_input(machine, &(struct input){.kind = INPUT_ESCAPES, .value = 1});
     struct machine_stop stop = machine_run(machine, &(struct machine_limits){100, 100, NULL});
-    ck_assert(stop.event == MACHINE_DIAGNOSE && stop.diagnose.escape);
-    ck_assert_mem_eq(stop.diagnose.text, "\xE0\x25\x12\x34\x56\x78", 6);
+    ck_assert(stop.event == MACHINE_DIAGNOSE && s360_diagnose(machine).escape);
+    ck_assert_mem_eq(s360_diagnose(machine).text, "\xE0\x25\x12\x34\x56\x78", 6);
     machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE});
     ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
     machine_destroy(machine);

@@ -1,4 +1,5 @@
 #include "emu/s360/debug/inspect.h"
+#include "emu/s360/debug/status.h"
 #include "t/emu/s360/cpu/guest.h"
 
 static const struct probe_hit *next_hit(struct machine *machine, enum probe_kind kind)
@@ -20,7 +21,7 @@ START_TEST(the_stops_before_one_instruction_come_once_each_and_in_order)
         ck_assert_uint_eq(next_hit(machine, kind)->instruction, 0x204);
         ck_assert_uint_eq(machine_instructions(machine), 1);
     }
-    ck_assert_uint_eq(next_hit(machine, PROBE_INTERRUPTION)->old_psw, 0x000000004000020A);
+    ck_assert_uint_eq(next_hit(machine, PROBE_INTERRUPTION)->old_status.word, 0x000000004000020A);
     ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
     machine_destroy(machine);
 }
@@ -66,7 +67,7 @@ START_TEST(an_opcode_probe_sees_the_subject_of_execute)
 }
 END_TEST
 
-static void count_instruction(void *count, uint32_t address, const uint8_t *instruction)
+static void count_instruction(void *count, uint64_t address, const uint8_t *instruction)
 {
     (void)address, (void)instruction;
     ++*(unsigned *)count;
@@ -140,12 +141,10 @@ END_TEST
 START_TEST(the_inspector_puts_a_psw_in_words)
 {
     struct machine *machine = guest_new(MODEL_370, "SVC 0");
-    struct buffer words = {0};
-    inspect_psw_in_words(machine, 0x073D200000012008, &words);
-    ck_assert_str_eq(buffer_text(&words),
+
+    ck_assert_str_eq(psw_text(machine, 0x073D200000012008, STATUS_EXPLAINED).text,
                      "PROBLEM, KEY 3, ENABLED, EC MODE, TRANSLATING, CC 2, AT 012008");
     ck_assert_str_eq(inspect_exception_name(0x87), "DATA EXCEPTION");
-    buffer_free(&words);
     machine_destroy(machine);
 }
 END_TEST

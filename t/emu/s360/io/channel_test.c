@@ -10,7 +10,7 @@ enum {
     CONSOLE_READ = 0x0A,
 };
 
-static struct harness *with_reader(enum machine_model model)
+static struct harness *with_reader(enum s360_model model)
 {
     static const char *const decks[] = {"abcd", NULL};
     struct harness *h = harness_new(model, "2540R", NULL);
@@ -302,7 +302,7 @@ START_TEST(an_address_that_is_taken_or_too_high_is_refused)
     struct error error;
     ck_assert(!channel_attach(h->channels, &h->config, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "already a device at 190"));
-    h->config.address = DEVICE_LAST_ADDRESS + 1;
+    h->config.address = LAST_DEVICE_ADDRESS + 1;
     ck_assert(!channel_attach(h->channels, &h->config, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "000 to FFF"));
     harness_free(h);

@@ -305,7 +305,7 @@ START_TEST(a_disk_that_does_not_fit_its_volume_is_refused)
     other.cylinders = CYLINDERS - 1;
     ck_assert(!channel_attach(h->channels, &other, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "ends at cylinder 4"));
-    other.type = device_type_named("3330");
+    other.type = device_type_named(&s360_architecture, "3330");
     ck_assert(!channel_attach(h->channels, &other, &error));
     ck_assert_ptr_nonnull(strstr(error.message, "holds a 2314, not a 3330"));
     harness_free(h);

@@ -86,7 +86,7 @@ static void end_of_file(void *context)
     ((struct harness *)context)->files_ended++;
 }
 
-static void build_channels(struct harness *harness, enum machine_model model)
+static void build_channels(struct harness *harness, enum s360_model model)
 {
     struct channel_bus bus = {harness, fetch, store, time_of_day, processor_time, line_printed};
     harness->channels = channels_create(model, &bus);
@@ -94,13 +94,13 @@ static void build_channels(struct harness *harness, enum machine_model model)
     ck_assert_msg(channel_attach(harness->channels, &harness->config, &error), "%s", error.message);
 }
 
-struct harness *harness_new(enum machine_model model, const char *type, void *medium)
+struct harness *harness_new(enum s360_model model, const char *type, void *medium)
 {
     struct harness *harness = memory_new(1, sizeof *harness);
     harness->next_argument = ARGUMENTS;
     harness->config = (struct device_config){
         .address = UNIT,
-        .type = device_type_named(type),
+        .type = device_type_named(&s360_architecture, type),
         .host = {.context = harness,
                  .output = output,
                  .next_deck = next_deck,
@@ -190,7 +190,7 @@ unsigned await(struct harness *harness)
     return csw_status(harness);
 }
 
-bool give(struct harness *harness, enum input_kind kind, uint64_t value, const char *data)
+bool give(struct harness *harness, unsigned kind, uint64_t value, const char *data)
 {
     struct input input = {
         .kind = kind,
@@ -224,7 +224,7 @@ unsigned csw_count(const struct harness *harness)
 
 uint32_t csw_address(const struct harness *harness)
 {
-    return load_be32(harness->storage + CSW) & CHANNEL_ADDRESS_MASK;
+    return load_be32(harness->storage + CSW) & ADDRESS_24_BITS;
 }
 
 unsigned sense(struct harness *harness)
@@ -239,7 +239,7 @@ void save_and_restore(struct harness *harness)
     struct buffer saved = {0};
     struct state state = state_saving(&saved);
     channels_state(harness->channels, &state);
-    enum machine_model model = harness->channels->model;
+    enum s360_model model = harness->channels->model;
     channels_destroy(harness->channels);
 
     build_channels(harness, model);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emu/s360/io/subchannel.h"
+#include "emu/s360/s360.h"
 #include "t/support/suite.h"
 
 enum {
@@ -49,7 +50,7 @@ struct harness {
 };
 
 /* With one device at UNIT. Its volume or tape, which may be null, is released with the harness. */
-struct harness *harness_new(enum machine_model model, const char *type, void *medium);
+struct harness *harness_new(enum s360_model model, const char *type, void *medium);
 void harness_free(struct harness *harness);
 
 /* Gives the device what the test has changed in `config`. */
@@ -72,7 +73,7 @@ enum channel_news advance(struct harness *harness);
 /* Advances to an interruption, and takes it. Returns its status, or 0 if none will come. */
 unsigned await(struct harness *harness);
 
-bool give(struct harness *harness, enum input_kind kind, uint64_t value, const char *data);
+bool give(struct harness *harness, unsigned kind, uint64_t value, const char *data);
 enum channel_news ipl(struct harness *harness);
 
 unsigned csw_status(const struct harness *harness);

@@ -1,7 +1,12 @@
-#include "server/spy/gdb/registers.h"
+/*
+ * A machine's registers as gdb numbers those of a 31-bit S/390, and then the true PSW and the
+ * control registers. Those that came after System/370 read as zero.
+ */
+#include <elf.h>
 
 #include "emu/base/memory.h"
 #include "emu/s360/debug/inspect.h"
+#include "server/s360/spy/tables.h"
 
 enum {
     PSWM = 0,
@@ -12,6 +17,7 @@ enum {
     F0 = 35,
     PSW = 51,
     CR0 = 52,
+    REGISTER_COUNT = 68,
 
     LAST_FLOATING = 6,
     STATE_BITS = 16,        /* of a PSW's first word, the part that both modes have alike */
@@ -38,15 +44,15 @@ static const struct group {
     {NULL, "cr", CR0, 16, 32, "system"},
 };
 
-size_t gdb_register_size(unsigned number)
+static size_t gdb_register_size(unsigned number)
 {
     return number >= F0 && number <= PSW ? sizeof(uint64_t) : sizeof(uint32_t);
 }
 
-bool gdb_register_exists(const struct machine *machine, unsigned number)
+static bool gdb_register_exists(const struct machine *machine, unsigned number)
 {
     if (number >= CR0)
-        return machine_configuration(machine)->model != MODEL_360;
+        return s360_model(machine) != MODEL_360;
     if (number >= F0 && number < PSW)
         return number - F0 <= LAST_FLOATING && (number - F0) % 2 == 0;
     return number < ACR0 || number == PSW;
@@ -74,39 +80,41 @@ static uint64_t psw_with_mask(const struct machine *machine, uint64_t mask)
 
 static struct input input_for(unsigned number)
 {
-    struct input input = {.kind = INPUT_REGISTER, .kind_of_register = REGISTER_PSW};
+    struct input input = {.kind = INPUT_REGISTER, .set = REGISTER_PSW};
     if (number == PSWA) {
-        input.kind_of_register = REGISTER_ADDRESS;
+        input.kind = INPUT_ADDRESS;
     } else if (number >= R0 && number < ACR0) {
-        input.kind_of_register = REGISTER_GPR;
+        input.set = REGISTER_GPR;
         input.address = number - R0;
     } else if (number >= F0 && number < PSW) {
-        input.kind_of_register = REGISTER_FPR;
+        input.set = REGISTER_FPR;
         input.address = number - F0;
     } else if (number >= CR0) {
-        input.kind_of_register = REGISTER_CR;
+        input.set = REGISTER_CR;
         input.address = number - CR0;
     }
     return input;
 }
 
-uint64_t gdb_register(const struct machine *machine, unsigned number)
+static uint64_t gdb_register(const struct machine *machine, unsigned number)
 {
     if (!gdb_register_exists(machine, number))
         return 0;
     struct input place = input_for(number);
+    if (number == PSWA)
+        return machine_status(machine).address;
     return number == PSWM ? mask_of(machine)
-                          : machine_register(machine, place.kind_of_register, place.address);
+                          : machine_register(machine, place.set, (unsigned)place.address);
 }
 
-bool gdb_set_register(struct machine *machine, unsigned number, uint64_t value)
+static bool gdb_set_register(struct machine *machine, unsigned number, uint64_t value)
 {
     struct input input = input_for(number);
     input.value = number == PSWM ? psw_with_mask(machine, value) : value;
     return gdb_register_exists(machine, number) && machine_input(machine, &input);
 }
 
-void gdb_describe_registers(struct buffer *out)
+static void gdb_describe_registers(struct buffer *out)
 {
     buffer_add_text(out, "<?xml version=\"1.0\"?><!DOCTYPE target SYSTEM \"gdb-target.dtd\">"
                          "<target><architecture>s390:31-bit</architecture>");
@@ -125,3 +133,14 @@ void gdb_describe_registers(struct buffer *out)
     }
     buffer_add_text(out, "</feature></target>");
 }
+
+const struct gdb_target s360_gdb_target = {
+    .elf_machine = EM_S390,
+    .register_count = REGISTER_COUNT,
+    .program_counter = PSWA,
+    .describe = gdb_describe_registers,
+    .size = gdb_register_size,
+    .exists = gdb_register_exists,
+    .get = gdb_register,
+    .set = gdb_set_register,
+};

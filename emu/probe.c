@@ -1,5 +1,8 @@
+#include "emu/probe.h"
+
+#include "emu/architecture.h"
 #include "emu/base/memory.h"
-#include "emu/parts.h"
+#include "emu/watch.h"
 
 struct probe_set {
     struct watch watch;
@@ -19,27 +22,24 @@ static void summarise(struct watch *watch)
         const struct probe *probe = &watch->others.items[i];
         if (probe->kind != PROBE_INTERRUPTION)
             watch->instructions = true;
-        else if (probe->from <= INTERRUPTION_IO)
+        else if (probe->from < INTERRUPTION_CLASSES)
             watch->interruptions |= (uint8_t)(1U << probe->from);
     }
 }
 
-/* The decoded instructions and the TLBs were made for the probes as they were. */
-static void take_effect(struct cpu *cpu, enum probe_kind kind)
+static void take_effect(struct machine *machine, enum probe_kind kind)
 {
-    summarise(&cpu->watch);
-    if (kind == PROBE_REFERENCE)
-        tlb_purge_all(cpu);
-    else if (kind != PROBE_INTERRUPTION)
-        cache_clear(cpu);
+    summarise(machine->watch);
+    if (machine->architecture->probes_changed)
+        machine->architecture->probes_changed(machine, kind);
 }
 
 void probe_add(struct machine *machine, const struct probe *probe)
 {
-    struct probe_list *list = list_for(&machine->cpu.watch, probe);
+    struct probe_list *list = list_for(machine->watch, probe);
     list->items = memory_grow(list->items, list->count, &list->capacity, sizeof *list->items);
     list->items[list->count++] = *probe;
-    take_effect(&machine->cpu, probe->kind);
+    take_effect(machine, probe->kind);
 }
 
 static bool equal(const struct probe *a, const struct probe *b)
@@ -50,11 +50,11 @@ static bool equal(const struct probe *a, const struct probe *b)
 
 void probe_remove(struct machine *machine, const struct probe *probe)
 {
-    struct probe_list *list = list_for(&machine->cpu.watch, probe);
+    struct probe_list *list = list_for(machine->watch, probe);
     for (size_t i = 0; i < list->count; i++) {
         if (equal(&list->items[i], probe)) {
             list->items[i] = list->items[--list->count];
-            take_effect(&machine->cpu, probe->kind);
+            take_effect(machine, probe->kind);
             return;
         }
     }
@@ -62,32 +62,37 @@ void probe_remove(struct machine *machine, const struct probe *probe)
 
 const struct probe_hit *probe_latest_hit(const struct machine *machine)
 {
-    return &machine->cpu.watch.latest;
+    return &machine->watch->latest;
 }
 
 void probe_pass(struct machine *machine, enum probe_kind last)
 {
-    struct cpu *cpu = &machine->cpu;
-    cpu->watch.reported = (struct watch_moment){true, cpu->cycles, cpu->psw.address};
-    cpu->watch.reported_kind = last;
+    machine->watch->reported =
+        (struct watch_moment){true, machine_cycles(machine), machine_status(machine).address};
+    machine->watch->reported_kind = last;
+}
+
+void probe_forget(struct machine *machine)
+{
+    watch_forget(machine->watch);
 }
 
 void probe_observe(struct machine *machine, probe_observer *observer, void *context)
 {
-    struct watch *watch = &machine->cpu.watch;
+    struct watch *watch = machine->watch;
     bool changes = !watch->observer != !observer;
     watch->observer = observer;
     watch->observer_context = context;
     if (changes)
-        take_effect(&machine->cpu, PROBE_ADDRESS);
+        take_effect(machine, PROBE_ADDRESS);
 }
 
 void probe_trail(struct machine *machine, bool on)
 {
-    struct watch *watch = &machine->cpu.watch;
+    struct watch *watch = machine->watch;
     if (on && !watch->trail.on) {
         watch->trail.count = 0;
-        cache_clear(&machine->cpu);
+        take_effect(machine, PROBE_ADDRESS);
     }
     watch->trail.on = on;
 }
@@ -95,7 +100,7 @@ void probe_trail(struct machine *machine, bool on)
 size_t probe_branches(const struct machine *machine,
                       struct probe_branch branches[PROBE_TRAIL_LENGTH])
 {
-    const struct watch *watch = &machine->cpu.watch;
+    const struct watch *watch = machine->watch;
     uint64_t total = watch->trail.count;
     size_t count = total < PROBE_TRAIL_LENGTH ? total : PROBE_TRAIL_LENGTH;
     for (size_t i = 0; i < count; i++)
@@ -106,10 +111,10 @@ size_t probe_branches(const struct machine *machine,
 struct probe_set *probe_swap(struct machine *machine, struct probe_set *set)
 {
     struct probe_set *taken = memory_new(1, sizeof *taken);
-    taken->watch = machine->cpu.watch;
-    machine->cpu.watch = set ? set->watch : (struct watch){0};
+    taken->watch = *machine->watch;
+    *machine->watch = set ? set->watch : (struct watch){0};
     free(set);
-    cache_clear(&machine->cpu);
+    take_effect(machine, PROBE_ADDRESS);
     return taken;
 }
 

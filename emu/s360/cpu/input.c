@@ -1,38 +1,35 @@
 /* What each kind of input does to a machine. */
-#include "emu/parts.h"
+#include "emu/s360/cpu/cpu.h"
 #include "emu/s360/io/subsystem.h"
 
-static bool set_register(struct cpu *cpu, enum machine_register kind, uint32_t number,
-                         uint64_t value)
+/* The instruction that was under way, or that had just failed, is no longer the next. */
+static void forget_instruction(struct cpu *cpu)
 {
-    switch (kind) {
-    case REGISTER_GPR:
-        if (number < GPR_COUNT)
-            cpu->gpr[number] = (uint32_t)value;
-        return number < GPR_COUNT;
-    case REGISTER_FPR:
-        if (number % 2 || number / 2 >= FPR_COUNT)
-            return false;
-        cpu->fpr[number / 2] = value;
-        return true;
-    case REGISTER_CR:
-        if (cpu->model == MODEL_360 || number >= CR_COUNT)
-            return false;
-        cpu_set_control(cpu, number, (uint32_t)value);
-        return true;
-    case REGISTER_CONDITION:
-        cpu->psw.cc = condition_from_code((unsigned)value);
-        return true;
-    case REGISTER_PSW:
-        psw_load(cpu, value);
-        break;
-    case REGISTER_ADDRESS:
-        cpu->psw.address = (uint32_t)value & cpu->psw.address_mask;
-        break;
-    }
     cpu->interruptions.after_program = MACHINE_NEVER;
     if (cpu->activity == CPU_RESUMING)
         cpu->activity = CPU_OPERATING;
+}
+
+static void set_address(struct cpu *cpu, uint64_t address)
+{
+    cpu->psw.address = (uint32_t)address & cpu->psw.address_mask;
+    forget_instruction(cpu);
+}
+
+static bool set_register(struct cpu *cpu, unsigned set, uint64_t number, uint64_t value)
+{
+    if (set == REGISTER_GPR && number < GPR_COUNT) {
+        cpu->gpr[number] = (uint32_t)value;
+    } else if (set == REGISTER_FPR && number % 2 == 0 && number / 2 < FPR_COUNT) {
+        cpu->fpr[number / 2] = value;
+    } else if (set == REGISTER_CR && cpu->model != MODEL_360 && number < CR_COUNT) {
+        cpu_set_control(cpu, (unsigned)number, (uint32_t)value);
+    } else if (set == REGISTER_PSW) {
+        psw_load(cpu, value);
+        forget_instruction(cpu);
+    } else {
+        return false;
+    }
     return true;
 }
 
@@ -91,6 +88,8 @@ static void elapse(struct cpu *cpu, uint64_t time)
 
 static bool apply(struct cpu *cpu, const struct input *input)
 {
+    /* An address above 32 bits names no storage, and must not wrap onto some. */
+    uint32_t address = input->address < UINT32_MAX ? (uint32_t)input->address : UINT32_MAX;
     switch (input->kind) {
     case INPUT_ELAPSED:
         elapse(cpu, input->value);
@@ -102,13 +101,23 @@ static bool apply(struct cpu *cpu, const struct input *input)
         timer_set_clock(cpu, timer_clock(cpu) + input->value);
         return true;
     case INPUT_STORE:
-        return real_write(cpu, input->address, input->data, input->length);
+        return real_write(cpu, address, input->data, input->length);
     case INPUT_KEY:
-        return real_set_key(cpu, input->address, (uint8_t)input->value);
+        return real_set_key(cpu, address, (uint8_t)input->value);
     case INPUT_RELEASE:
-        return release(cpu, input->address, input->length);
+        return release(cpu, address, input->length);
     case INPUT_REGISTER:
-        return set_register(cpu, input->kind_of_register, input->address, input->value);
+        return set_register(cpu, input->set, input->address, input->value);
+    case INPUT_JUMP:
+        psw_load(cpu, psw_value(cpu) & ~PSW_WAIT);
+        set_address(cpu, input->address);
+        return true;
+    case INPUT_ADDRESS:
+        set_address(cpu, input->value);
+        return true;
+    case INPUT_CONDITION:
+        cpu->psw.cc = condition_from_code((unsigned)input->value);
+        return true;
     case INPUT_EXTERNAL:
         cpu->interruptions.external |= EXTERNAL_KEY;
         return true;
@@ -121,9 +130,9 @@ static bool apply(struct cpu *cpu, const struct input *input)
     case INPUT_IPL:
         return start_load(cpu, input);
     case INPUT_SYSTEM:
-        return system_load(input->system, cpu);
+        return cpu_load_system(cpu, input->system);
     case INPUT_SEGMENT:
-        return system_map(input->system, cpu, input->value);
+        return cpu_map_segment(cpu, input->system, input->value);
     case INPUT_END_DIAGNOSE:
         return end_diagnose(cpu, (uint16_t)input->value);
     case INPUT_START_IO:
@@ -133,33 +142,11 @@ static bool apply(struct cpu *cpu, const struct input *input)
     }
 }
 
-bool machine_input_directly(struct machine *machine, const struct input *input)
+bool cpu_input(struct cpu *cpu, const struct input *input)
 {
-    struct cpu *cpu = &machine->cpu;
     if (cpu->cache.full)
         cache_clear(cpu);
     bool done = apply(cpu, input);
     cpu_review(cpu);
     return done;
-}
-
-bool machine_input(struct machine *machine, const struct input *input)
-{
-    if (machine->recorder.input)
-        return machine->recorder.input(machine->recorder.context, input);
-    return machine_input_directly(machine, input);
-}
-
-bool machine_write(struct machine *machine, uint32_t address, const void *bytes, size_t length)
-{
-    struct input input = {.kind = INPUT_STORE, .address = address, .data = bytes, .length = length};
-    return machine_input(machine, &input);
-}
-
-bool machine_set_register(struct machine *machine, enum machine_register kind, unsigned number,
-                          uint64_t value)
-{
-    struct input input = {
-        .kind = INPUT_REGISTER, .kind_of_register = kind, .address = number, .value = value};
-    return machine_input(machine, &input);
 }

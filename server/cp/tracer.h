@@ -15,17 +15,17 @@ enum trace_kind {
     TRACE_ALL = (1 << 8) - 1,
 };
 
-struct watch_orders {
+struct tracer_orders {
     bool stopping;
-    uint32_t address;
+    uint64_t address;
     unsigned traced; /* trace_kinds */
     bool on_printer;
 };
 
-struct watch_orders watch_orders(const struct vm *vm);
-void watch_set(struct vm *vm, struct watch_orders orders);
-void watch_clear(struct vm *vm);
+struct tracer_orders tracer_orders(const struct vm *vm);
+void tracer_set(struct vm *vm, struct tracer_orders orders);
+void tracer_clear(struct vm *vm);
 
-/* Around each run of a machine whose `watch` is set. */
-void watch_before(struct vm *vm, struct machine_limits *limits);
-void watch_after(struct vm *vm, enum machine_event event);
+/* Around each run of a machine whose `tracer` is set. */
+void tracer_before(struct vm *vm, struct machine_limits *limits);
+void tracer_after(struct vm *vm, enum machine_event event);

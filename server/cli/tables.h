@@ -1,0 +1,8 @@
+/* All that the program is made of, as the site and CP are to be given it. */
+#pragma once
+
+#include "emu/architecture.h"
+#include "server/cp/cp.h"
+
+extern const struct architecture *const all_architectures[];
+extern const struct cp_tables all_tables;

@@ -1,0 +1,17 @@
+/* Starting and ending the calls of function.h. For the loop, with the user's crew at home. */
+#pragma once
+
+#include "server/cp/function.h"
+
+void call_start(struct user *user, struct vm *vm, call_step *step, bool from_guest);
+void call_typed(struct user *user, const char *line);
+void call_set_line(struct call *call, const char *line);
+void call_resume(struct call *call);
+void call_answer(struct call *call, const char *line);
+void call_drop(struct call *call);
+
+/* Carries out one visit to this user. False if none waits. */
+bool call_receive_visit(struct user *user);
+
+/* Ends the visits to a user who has gone. */
+void call_miss_visits(struct cp *cp, const char *name);

@@ -1,0 +1,96 @@
+/* The lines that wait for a user's terminal, or for the log. */
+#include "emu/base/codepage.h"
+#include "server/cp/crew.h"
+#include "server/cp/terminal/console.h"
+
+enum {
+    OUTBOX_FULL = 16 * 1024,
+    MOST_NOTICE_BYTES = 64 * 1024,
+};
+
+void user_write(struct user *user, const char *text, size_t length)
+{
+    console_end_line(user);
+    buffer_add(&user->terminal.outbox, text, length);
+}
+
+void user_printf(struct user *user, const char *format, ...)
+{
+    console_end_line(user);
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&user->terminal.outbox, format, arguments);
+    va_end(arguments);
+}
+
+void user_send_soon(struct user *user, size_t length)
+{
+    user->terminal.elsewhere += length + 1;
+    if (user_outbox_full(user))
+        crew_cut_turn(user);
+}
+
+bool user_outbox_full(const struct user *user)
+{
+    return user->terminal.outbox.length + user->terminal.log_lines.length +
+               user->terminal.elsewhere >=
+           OUTBOX_FULL;
+}
+
+static void add_harmless_line(struct buffer *out, const char *format, va_list arguments)
+{
+    struct buffer line = {0};
+    buffer_vprintf(&line, format, arguments);
+    text_add_harmless(out, buffer_text(&line));
+    buffer_add_byte(out, '\n');
+    buffer_free(&line);
+}
+
+void user_log(struct user *user, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_harmless_line(&user->terminal.log_lines, format, arguments);
+    va_end(arguments);
+}
+
+bool user_tell(struct user *user, const char *format, ...)
+{
+    if (!user->dialogue || user->terminal.notices.length > MOST_NOTICE_BYTES)
+        return false;
+    va_list arguments;
+    va_start(arguments, format);
+    add_harmless_line(&user->terminal.notices, format, arguments);
+    va_end(arguments);
+    crew_schedule(user);
+    return true;
+}
+
+struct buffer user_take_output(struct user *user)
+{
+    struct buffer taken = user->terminal.outbox;
+    user->terminal.outbox = (struct buffer){0};
+    return taken;
+}
+
+void user_return_output(struct user *user, struct buffer *text)
+{
+    buffer_add(text, user->terminal.outbox.data, user->terminal.outbox.length);
+    buffer_free(&user->terminal.outbox);
+    user->terminal.outbox = *text;
+    *text = (struct buffer){0};
+}
+
+void user_forget_terminal(struct user *user)
+{
+    screen_leave(&user->terminal.screen);
+    buffer_free(&user->terminal.notices);
+}
+
+void user_free_output(struct user *user)
+{
+    buffer_free(&user->terminal.outbox);
+    screen_free(&user->terminal.screen);
+    buffer_free(&user->terminal.log_lines);
+    buffer_free(&user->terminal.notices);
+}

@@ -1,0 +1,53 @@
+/* What CP keeps of a user for itself. Only the files of server/cp itself may include this. */
+#pragma once
+
+#include "server/cp/dispatcher.h"
+#include "server/cp/user.h"
+
+struct user_private {
+    struct user user;
+    struct directory *directory; /* keeps the entry alive across a reload */
+
+    /* These go with the crew. */
+    struct buffer dormant_couplings; /* on their way to or from hibernation */
+    struct vm *retired;              /* ESPIONs whose devices are still to be closed */
+    bool awaited;                    /* the loop wants the crew back after one slice */
+    bool blocked;                    /* the latest slice ended in a wait */
+    bool faulted;          /* an IPL failed, or a machine was stopped in an interruption loop */
+    uint64_t presented_at; /* host time when `figures` was last brought up to date */
+    uint64_t wake_at;      /* host time */
+
+    /* These belong to the loop. */
+    struct task task;
+    struct user_figures figures;
+    STAILQ_HEAD(, errand) errands;
+    struct event *timer;
+    uint64_t expires_at;          /* host time, after a line has dropped; else zero */
+    bool wake_pending;            /* something has happened that may end a wait */
+    uint64_t messages_paid_until; /* host time; limits the rate of MSG */
+    bool refuses_messages;
+    bool refuses_warnings;
+    bool hears_log;   /* an operator who has been greeted */
+    bool deck_waits;  /* the readers are still to be told of one */
+    bool interactive; /* has just had terminal input */
+    bool in_chore;
+    bool scheduled;
+    enum user_fate fate;
+    TAILQ_ENTRY(user_private) in_order;
+    TAILQ_ENTRY(user_private) in_scheduled;
+    LIST_ENTRY(user_private) in_bucket;
+    LIST_ENTRY(user_private) in_operators;
+};
+
+static inline struct user_private *private_of(const struct user *user)
+{
+    return (struct user_private *)user;
+}
+
+void user_destroy(struct user *user);
+
+/* Runs the oldest errand. False if there is none. */
+bool user_run_errand(struct user *user);
+
+/* In cp.c: the last act of user_destroy. */
+void cp_user_gone(struct cp *cp);

@@ -1,0 +1,17 @@
+/* What an architecture adds to SPY. Any member may be null. */
+#pragma once
+
+struct form_type;
+struct gdb_target;
+struct request_type;
+
+struct spy_extension {
+    /*
+     * Ended by a row with no name. One with a name that SPY has replaces SPY's. A set of registers
+     * that has no row of its name gets a plain one.
+     */
+    const struct request_type *requests;
+
+    const struct form_type *forms; /* ended by a row with no letter */
+    const struct gdb_target *gdb;  /* without one, the request GDB is refused */
+};
