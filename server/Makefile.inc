@@ -122,6 +122,7 @@ libserver_a_SOURCES = \
 	server/site/directory.c server/site/directory.h \
 	server/site/entry.c \
 	server/site/folder.c server/site/folder.h \
+	server/site/images.c server/site/images.h \
 	server/site/passwords.c server/site/passwords.h \
 	server/site/settings.c server/site/settings.h \
 	server/site/site.c server/site/site.h \

@@ -51,6 +51,7 @@ SUITES = \
 	t/term/typewriter_test
 
 DIALOGUES = \
+	t/layers_test.py \
 	t/readme_test.py \
 	t/conf/host_test.py \
 	t/conf/lab_disk_test.py \
@@ -120,6 +121,7 @@ EXTRA_DIST += $(DIALOGUES)
 EXTRA_DIST += \
 	t/bench \
 	t/fixtures \
+	t/layers.py \
 	t/soak.py \
 	t/emu/s360/cpu/busy.asm \
 	t/emu/s360/cpu/pager.asm \

@@ -4,9 +4,11 @@
 
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
-#include "server/cp/devices/unit.h"
+#include "emu/media/volume.h"
 #include "server/site/folder.h"
+#include "server/site/images.h"
 #include "server/site/passwords.h"
+#include "server/site/site.h"
 #include "server/site/systems.h"
 
 /* A statement that names a volume. */
@@ -92,7 +94,8 @@ static void check_device(struct checker *checker, const struct directory_entry *
                          const struct device_statement *device)
 {
     const struct directory_entry *owner = entry;
-    if (device->kind == STATEMENT_LINK && !disk_find(checker->directory, &owner, device->address))
+    if (device->kind == STATEMENT_LINK &&
+        !directory_minidisk(checker->directory, &owner, device->address))
         warn(checker, device->line, "%s links to %s %03X, which is no minidisk", entry->name,
              device->name, device->linked_address);
     if (device->kind == STATEMENT_TAPE && device->name[0])

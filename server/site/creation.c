@@ -9,10 +9,12 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/media/text.h"
-#include "server/cp/devices/unit.h"
+#include "emu/media/volume.h"
 #include "server/host/builtin.h"
 #include "server/site/folder.h"
+#include "server/site/images.h"
 #include "server/site/passwords.h"
+#include "server/site/site.h"
 #include "server/site/table.h"
 
 #define PACK_TYPE "2314"

@@ -9,6 +9,10 @@
 #include "server/site/statements.h"
 
 enum {
+    MOST_LINK_STEPS = 8,
+};
+
+enum {
     SEQUENCE_COLUMN = 72, /* counting from 0 */
     SEQUENCE_DIGITS = 3,  /* at least so many end a card's sequence field */
     QUOTED_LENGTH = 40,
@@ -342,5 +346,20 @@ const struct device_statement *directory_device(const struct directory_entry *en
     for (size_t i = 0; i < entry->device_count; i++)
         if (entry->devices[i].address == address)
             return &entry->devices[i];
+    return NULL;
+}
+
+const struct device_statement *directory_minidisk(const struct directory *directory,
+                                                  const struct directory_entry **owner,
+                                                  uint16_t address)
+{
+    for (int step = 0; *owner && step < MOST_LINK_STEPS; step++) {
+        const struct device_statement *statement = directory_device(*owner, address);
+        if (!statement || statement->kind != STATEMENT_LINK)
+            return statement && statement->kind == STATEMENT_MDISK ? statement : NULL;
+        address = statement->linked_address;
+        if (statement->name[0] != '*')
+            *owner = directory_find(directory, statement->name);
+    }
     return NULL;
 }

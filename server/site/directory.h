@@ -126,6 +126,11 @@ const char *directory_warnings(const struct directory *directory);
 const struct device_statement *directory_device(const struct directory_entry *entry,
                                                 uint16_t address);
 
+/* The MDISK statement behind a user's address, or null. LINK statements move `owner` along. */
+const struct device_statement *directory_minidisk(const struct directory *directory,
+                                                  const struct directory_entry **owner,
+                                                  uint16_t address);
+
 /* True of MDISK, DEDICATE and OVERLAY. */
 bool statement_names_volume(const struct device_statement *statement);
 

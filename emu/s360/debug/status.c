@@ -14,7 +14,7 @@ static struct phrase explain(const struct machine *machine, uint64_t psw)
     static const char *const masks[2][2] = {{"DISABLED", "EXTERNAL ENABLED"},
                                             {"I/O ENABLED", "ENABLED"}};
     struct inspected_psw fields = inspect_psw(machine, psw);
-    const char *mode = s360_model(machine) == MODEL_370 ? ", EC MODE" : ", EXTENDED";
+    const char *mode = cpu_of(machine)->model == MODEL_370 ? ", EC MODE" : ", EXTENDED";
     return phrase_of("%s, KEY %X, %s%s%s%s%s%s%s, CC %u, AT %06X",
                      fields.problem ? "PROBLEM" : "SUPERVISOR", fields.key,
                      masks[fields.io][fields.external], fields.wait ? " WAIT" : "",

@@ -255,7 +255,8 @@ static struct unit *linked_unit(struct site *site, const char *user,
     struct directory *directory = site_directory(site);
     const char *name = link->name[0] == '*' ? user : link->name;
     const struct directory_entry *owner = directory_find(directory, name);
-    const struct device_statement *minidisk = disk_find(directory, &owner, link->linked_address);
+    const struct device_statement *minidisk =
+        directory_minidisk(directory, &owner, link->linked_address);
     struct unit *unit = NULL;
     if (minidisk)
         unit = disk_link(site, user, owner->name, minidisk, link->address, link->mode, error);

@@ -5,31 +5,6 @@
 #include "server/cp/devices/unit.h"
 #include "server/site/folder.h"
 
-enum {
-    MOST_LINK_STEPS = 8,
-};
-
-char *disk_path(const char *folder, const char *volser)
-{
-    static const char *const suffixes[] = {"ckd", "cckd", NULL};
-    char *path = path_find(folder, volser, suffixes);
-    return path ? path : path_format("%s/%s.%s", folder, volser, suffixes[0]);
-}
-
-const struct device_statement *disk_find(const struct directory *directory,
-                                         const struct directory_entry **owner, uint16_t address)
-{
-    for (int step = 0; *owner && step < MOST_LINK_STEPS; step++) {
-        const struct device_statement *statement = directory_device(*owner, address);
-        if (!statement || statement->kind != STATEMENT_LINK)
-            return statement && statement->kind == STATEMENT_MDISK ? statement : NULL;
-        address = statement->linked_address;
-        if (statement->name[0] != '*')
-            *owner = directory_find(directory, statement->name);
-    }
-    return NULL;
-}
-
 /* What the whole directory asks of one volume. */
 struct demand {
     unsigned cylinders;

@@ -146,7 +146,8 @@ static bool still_in_directory(const struct unit *unit, struct error *error)
 {
     struct directory *directory = site_directory(unit->site);
     const struct directory_entry *owner = directory_find(directory, unit->owner);
-    const struct device_statement *disk = disk_find(directory, &owner, unit->owner_address);
+    const struct device_statement *disk =
+        directory_minidisk(directory, &owner, unit->owner_address);
     bool same = disk && strcmp(disk->name, unit->name) == 0 &&
                 disk->first_cylinder == unit->config.first_cylinder &&
                 disk->cylinders >= unit->config.cylinders;

@@ -7,31 +7,6 @@
 #include "server/cp/devices/unit.h"
 #include "server/site/folder.h"
 
-static const char *const suffixes[] = {"aws", "het", "tap", NULL};
-
-char *tapes_path(const char *folder, const char *name)
-{
-    return path_find(folder, name, suffixes);
-}
-
-static void add_name(void *names, const char *path, const char *stem)
-{
-    char name[NAME_CAPACITY] = "";
-    (void)path;
-    if (name_take(stem, name))
-        buffer_add(names, name, sizeof name);
-}
-
-size_t tapes_names(const char *folder, struct buffer *names)
-{
-    for (size_t i = 0; suffixes[i]; i++) {
-        char *suffix = path_format(".%s", suffixes[i]);
-        folder_visit(folder, suffix, add_name, names);
-        free(suffix);
-    }
-    return names->length / NAME_CAPACITY;
-}
-
 bool drive_use(struct unit *unit, const char *path, bool writable, struct error *error)
 {
     struct medium_request request = {.path = path, .tape = true, .writable = writable};
@@ -62,7 +37,7 @@ static char *new_tape_path(struct site *site, const char *folder, const char *na
                      site_settings(site)->most_tapes);
         return NULL;
     }
-    return folder_make(folder, error) ? path_format("%s/%s.%s", folder, name, suffixes[0]) : NULL;
+    return folder_make(folder, error) ? tapes_new_path(folder, name) : NULL;
 }
 
 static char *own_tape_path(const struct unit *unit, const char *name, enum mount_wish wish,

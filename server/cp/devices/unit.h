@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "server/cp/devices/devices.h"
+#include "server/site/images.h"
 #include "server/site/spool.h"
 #include "server/site/volumes.h"
 
@@ -118,9 +119,6 @@ void spooled_finish(struct unit *unit, bool may_block);
 
 /* disks.c; all block but disk_view. Each fills a unit that unit_create made. */
 
-/* The path of a site's volume, whether or not it exists. The caller frees it. */
-char *disk_path(const char *folder, const char *volser);
-
 /* Opens the volume that the unit's kind, name, owner and link ask for. */
 bool disk_open(struct unit *unit, struct error *error);
 bool disk_open_temporary(struct unit *unit, unsigned cylinders, struct error *error);
@@ -133,10 +131,6 @@ struct unit *disk_link(struct site *site, const char *user, const char *owner,
                        enum link_mode mode, struct error *error);
 struct unit *disk_view(const struct unit *disk, const char *user, uint16_t address);
 
-/* The MDISK statement behind a user's address, through their LINK statements; or null. */
-const struct device_statement *disk_find(const struct directory *directory,
-                                         const struct directory_entry **owner, uint16_t address);
-
 /* tapes.c; all block. */
 
 enum mount_wish {
@@ -147,13 +141,7 @@ enum mount_wish {
     MOUNT_LIBRARY_WRITABLE,
 };
 
-/* The path of the tape in that folder, which the caller frees; or null. */
-char *tapes_path(const char *folder, const char *name);
-
 /* Puts a tape on a drive that has none. */
 bool drive_mount(struct unit *unit, const char *name, enum mount_wish wish, struct error *error);
 bool drive_use(struct unit *unit, const char *path, bool writable, struct error *error);
 bool tapes_erase(struct site *site, const char *user, const char *name, struct error *error);
-
-/* Fills `names` with the tapes of a folder, NAME_CAPACITY bytes each. Yields their number. */
-size_t tapes_names(const char *folder, struct buffer *names);

@@ -104,7 +104,7 @@ static bool entitled(const struct directory *directory, const char *user,
     for (size_t i = 0; entry && i < entry->device_count; i++) {
         const struct device_statement *own = &entry->devices[i];
         const struct directory_entry *owner = entry;
-        if (disk_find(directory, &owner, own->address) != minidisk)
+        if (directory_minidisk(directory, &owner, own->address) != minidisk)
             continue;
         if (!request->mode_given && strcmp(request->named_owner, user) == 0)
             request->mode = own->mode;
@@ -149,7 +149,8 @@ void function_link(struct call *call)
         return;
     struct directory *directory = site_directory(call->cp->site);
     const struct directory_entry *owner = directory_find(directory, request->named_owner);
-    const struct device_statement *minidisk = disk_find(directory, &owner, request->named_address);
+    const struct device_statement *minidisk =
+        directory_minidisk(directory, &owner, request->named_address);
     if (minidisk) {
         request->minidisk = *minidisk;
         memcpy(request->owner, owner->name, sizeof request->owner);

@@ -1,0 +1,14 @@
+/* The names of disk and tape images in a folder. These calls block. The caller frees each path. */
+#pragma once
+
+#include "emu/base/buffer.h"
+
+/* The path of a volume, whether or not it exists. */
+char *disk_path(const char *folder, const char *volser);
+
+/* The path of a tape, or null if there is none; and the path that a new one gets. */
+char *tapes_path(const char *folder, const char *name);
+char *tapes_new_path(const char *folder, const char *name);
+
+/* Fills `names` with the tapes of a folder, NAME_CAPACITY bytes each. Returns their number. */
+size_t tapes_names(const char *folder, struct buffer *names);
