@@ -503,7 +503,9 @@ void panel_serve(struct coupling *coupling)
         bool reads = guest_reads(coupling);
         panel->stale |= reads != panel->view.guest_reads;
         panel->view.guest_reads = reads;
-        if (panel->stale || panel->resized)
+        /* A picture between two requests that were typed together would only flicker. */
+        bool between = panel->pending && panel->key_count > 0;
+        if ((panel->stale || panel->resized) && !between)
             paint(coupling);
     }
 }
