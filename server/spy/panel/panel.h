@@ -41,7 +41,7 @@ void panel_destroy(struct coupling *coupling);
 /* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
 void panel_take_output(struct coupling *coupling);
 
-/* view.c */
+/* view.c and code.c */
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
                struct canvas *canvas);
 

@@ -1,0 +1,169 @@
+/* The panel's pane of code: source statements where they are known, and else instructions. */
+#include <string.h>
+
+#include "server/spy/panel/picture.h"
+
+enum {
+    WIDEST_GAP = 8,
+    LOOK_BEHIND = 32, /* bytes from which to guess where earlier instructions start */
+};
+
+static const struct source_line *statement_at(const struct coupling *coupling, uint64_t address)
+{
+    return symbols_line_at(coupling->objet->symbols, address);
+}
+
+static bool read_code(const struct coupling *coupling, uint64_t address, uint8_t *code)
+{
+    const struct machine *machine = coupling->objet->machine;
+
+    return place_read_instruction(machine, place_of_program(machine, address), code);
+}
+
+/* The statement at an address, or the first met in that direction across a gap of alignment. */
+static const struct source_line *statement_from(const struct coupling *coupling, uint64_t address,
+                                                int direction)
+{
+    const struct source_line *statement = NULL;
+
+    for (int gap = 0; gap < WIDEST_GAP && !statement; gap++)
+        statement = statement_at(coupling, address + (uint64_t)(gap * direction));
+    return statement;
+}
+
+uint64_t view_next(const struct coupling *coupling, uint64_t address)
+{
+    const struct source_line *statement = statement_at(coupling, address);
+    uint8_t code[LONGEST_INSTRUCTION];
+
+    if (statement) {
+        uint64_t end = statement->address + statement->length;
+        statement = statement_from(coupling, end, 1);
+        return statement && statement->address > end ? statement->address : end;
+    }
+    read_code(coupling, address, code);
+    return address + instruction_shape(coupling->objet->machine, code).length;
+}
+
+/* Code cannot be read backwards, so this takes the longest valid run that ends at the address. */
+uint64_t view_previous(const struct coupling *coupling, uint64_t address)
+{
+    const struct source_line *statement = statement_from(coupling, address - 1, -1);
+
+    if (statement)
+        return statement->address;
+    for (uint64_t back = address < LOOK_BEHIND ? address & ~1U : LOOK_BEHIND; back > 0; back -= 2) {
+        uint8_t code[LONGEST_INSTRUCTION];
+        uint64_t at = address - back;
+        while (at < address && read_code(coupling, at, code) &&
+               instruction_kind(coupling->objet->machine, code).mnemonic) {
+            if (at + instruction_shape(coupling->objet->machine, code).length == address)
+                return at;
+            at += instruction_shape(coupling->objet->machine, code).length;
+        }
+    }
+    return address < 2 ? 0 : address - 2;
+}
+
+static bool stop_between(const struct coupling *coupling, uint64_t from, uint64_t end)
+{
+    for (size_t i = 0; i < coupling->stops.count; i++) {
+        const struct probe *probe = &coupling->stops.items[i].probe;
+        if (probe->kind == PROBE_ADDRESS && probe->from >= from && probe->from < end)
+            return true;
+    }
+    return false;
+}
+
+/* What follows the name, the operation and the operands. */
+static const char *remark_of(const char *statement)
+{
+    const char *at = statement + strcspn(statement, " ");
+
+    for (int field = 0; field < 2; field++) {
+        at += strspn(at, " ");
+        for (bool quoted = false; *at && (quoted || *at != ' '); at++)
+            quoted ^= *at == '\'' && (quoted || at[-1] != 'L');
+    }
+    return at;
+}
+
+/* Returns the remark, which is left out of the text. */
+static const char *describe_code(const struct coupling *coupling, uint64_t address,
+                                 struct buffer *text)
+{
+    const struct source_line *statement = statement_at(coupling, address);
+    uint8_t code[LONGEST_INSTRUCTION];
+
+    if (statement) {
+        const char *remark = remark_of(statement->text);
+        buffer_printf(text, "%4u  %.*s", statement->number, (int)(remark - statement->text),
+                      statement->text);
+        return remark;
+    }
+    if (read_code(coupling, address, code)) {
+        instruction_add_code(coupling->objet->machine, code, text);
+        instruction_add_source(coupling->objet->machine, address, code, text);
+    }
+    return "";
+}
+
+static void draw_code_row(const struct picture *picture, unsigned row, uint64_t address,
+                          uint64_t end)
+{
+    uint64_t next = place_of_instruction(picture->machine).address;
+    uint64_t cursor = picture->view->cursor;
+    bool current = next >= address && next < end;
+    unsigned line = !current && cursor >= address && cursor < end ? STYLE_UNDERLINE : 0;
+    struct pen pen = {picture->canvas, row, 0, picture->divider - 1};
+    struct buffer text = {0};
+
+    const char *remark = describe_code(picture->coupling, address, &text);
+    if (current && !statement_at(picture->coupling, address)) {
+        struct instruction instruction = instruction_at(picture->machine, next);
+        if (instruction.branches)
+            buffer_printf(&text, "  TO %s",
+                          address_text(picture->machine, instruction.target).text);
+        else if (instruction.operand_count > 0)
+            buffer_printf(&text, "  (%s)",
+                          address_text(picture->machine, instruction.operands[0].address).text);
+    }
+    pen_put(&pen, INK_STOP, "%s", stop_between(picture->coupling, address, end) ? "*" : " ");
+    pen_put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%s ", current ? ">" : " ",
+            address_text(picture->machine, address).text);
+    pen_put(&pen, current ? INK_CURRENT : INK_VALUE | line, "%s", buffer_text(&text));
+    pen_put_words(&pen, current ? INK_CURRENT : INK_VALUE | line, remark);
+    pen_fill(&pen, current ? INK_CURRENT : line, ' ');
+    buffer_free(&text);
+}
+
+/* The code scrolls only when the cursor would leave it, or would touch its lower edge. */
+void draw_code(const struct picture *picture)
+{
+    struct view *view = picture->view;
+    uint64_t address = view->code_top;
+    bool seen = false;
+
+    for (unsigned i = 0; i + 1 < picture->code_rows && !seen; i++) {
+        uint64_t end = view_next(picture->coupling, address);
+        seen = view->cursor == address || (view->cursor > address && view->cursor < end &&
+                                           statement_at(picture->coupling, address));
+        address = end;
+    }
+    if (!seen) {
+        const struct source_line *statement = statement_at(picture->coupling, view->cursor);
+        view->code_top = statement ? statement->address : view->cursor;
+        for (unsigned i = 0; i < picture->code_rows / 3; i++) {
+            uint64_t previous = view_previous(picture->coupling, view->code_top);
+            if (statement && !statement_at(picture->coupling, previous))
+                break;
+            view->code_top = previous;
+        }
+    }
+    address = view->code_top;
+    for (unsigned i = 0; i < picture->code_rows; i++) {
+        uint64_t end = view_next(picture->coupling, address);
+        draw_code_row(picture, CODE_ROW + i, address, end);
+        address = end;
+    }
+}
