@@ -1,0 +1,170 @@
+#!/usr/bin/env python3
+"""Make the processor's cases from a seed, and record what Hercules 3.13 does with them.
+
+Many more cases are run than are kept. What is kept of an instruction is one case for each
+outcome of each kind of value and of each situation, and a few more. It needs hercules, and
+$ESPION (by default build/espion) to assemble the program that runs the cases there.
+"""
+
+import argparse
+import random
+from collections.abc import Iterator
+from pathlib import Path
+
+import branch
+import character
+import control
+import fixed
+import floating
+import hercules
+import packed
+from builder import PLACES, Builder, Instruction, second_byte
+from case import BLOCK, CODE, FENCE, PAGED, Case, Settings
+
+FAMILIES = [fixed, floating, packed, character, branch, control]
+ORDINARY_TRIES = 600
+TRIES_OF_A_SITUATION = 8
+EX = 0x44
+PRIVILEGED_OPERATION = 0x2
+ACCESS_AND_DATA_EXCEPTIONS = (0x4, 0x5, 0x7, 0x10, 0x11, 0x12)
+TRANSLATION_EXCEPTIONS = (0x10, 0x11)
+LOW_TARGET = 0xF00  # of a branch that needs no base register
+
+Result = tuple[Case, Settings]
+
+
+def build(b: Builder, instruction: Instruction) -> Case:
+    b.case.code = instruction.opcode + instruction.make(b)
+    b.case.only_370 |= instruction.only_370
+    return b.case
+
+
+def in_problem_state(b: Builder, instruction: Instruction) -> Case:
+    b.enter_problem_state()
+    b.case.situation = "in the problem state"
+    return build(b, instruction)
+
+
+def at_end_of_block(b: Builder, instruction: Instruction) -> Case:
+    b.set("ia", CODE + BLOCK - 2)
+    b.case.situation = "at the end of a block"
+    return build(b, instruction)
+
+
+def before_branch(b: Builder, instruction: Instruction) -> Case:
+    """The branch reads the condition code as the instruction left it, not from a stored PSW."""
+    case = build(b, instruction)
+    case.code += b"\x47" + second_byte(b.rng.randint(1, 14), 0) + b.based(LOW_TARGET)
+    b.put(LOW_TARGET, FENCE)
+    case.mnemonic = "-"
+    case.situation = "before a branch"
+    return case
+
+
+def candidates(instruction: Instruction, seed: int) -> Iterator[Case]:
+    """Each instruction has random numbers of its own, so a change to one leaves the rest alone."""
+    name = instruction.mnemonic
+    rng = random.Random(f"{seed} {name}")
+    for _ in range(ORDINARY_TRIES):
+        yield build(Builder(rng, name), instruction)
+    for _ in range(TRIES_OF_A_SITUATION):
+        yield in_problem_state(Builder(rng, name), instruction)
+        yield at_end_of_block(Builder(rng, name), instruction)
+        for subject in range(1, instruction.operands + 1):
+            for place in PLACES:
+                yield build(Builder(rng, name, place, subject), instruction)
+    for _ in range(4 * TRIES_OF_A_SITUATION):
+        yield before_branch(Builder(rng, name), instruction)
+
+
+def is_settled(case: Case, changes: Settings) -> bool:
+    """False where the result of Hercules is not the only one that the manuals allow."""
+    exception = changes.fields.get("program")
+    if not exception:
+        return True
+    # In BC mode Hercules gives the length of the subject of EX. The manuals want that of the EX.
+    if case.code[0] == EX and changes.fields.get("ilc") != 2:
+        return False
+    # How much is done before one of these exceptions is unpredictable. Those of translation do
+    # store an address.
+    stores = len(changes.stores) - (exception in TRANSLATION_EXCEPTIONS)
+    partly_done = stores > 0 or changes.fields.keys() - {"program", "ilc", "ia"}
+    return not (exception in ACCESS_AND_DATA_EXCEPTIONS and partly_done)
+
+
+def group_of(case: Case, changes: Settings) -> tuple:
+    """Of the cases in one group, the first is kept."""
+    exception = changes.fields.get("program")
+    cc = changes.fields.get("cc")
+    if case.mnemonic == "-":
+        return case.situation, cc, "ia" in changes.fields
+    if case.situation.startswith(("in the", "at the")):
+        return case.situation, exception == PRIVILEGED_OPERATION
+    if case.situation:
+        return case.situation, exception
+    if case.mnemonic in ("BC", "BCR"):
+        cc = case.settings.fields.get("cc")
+    return case.kind, exception, cc, "ia" in changes.fields
+
+
+def shows_enough(case: Case, changes: Settings, sets_cc: bool) -> bool:
+    """A condition code that stays as it was does not show that it was set."""
+    changed, interrupted = "cc" in changes.fields, "program" in changes.fields
+    if case.mnemonic == "-":
+        return changed and not interrupted
+    return changed or interrupted or not sets_cc or case.code[0] == EX
+
+
+def choose(instruction: Instruction, results: list[Result]) -> list[Result]:
+    sets_cc = any("cc" in changes.fields for _, changes in results)
+    kept, groups, spare = [], set(), instruction.depth
+    for case, changes in results:
+        if not shows_enough(case, changes, sets_cc):
+            continue
+        group = case.only_370, *group_of(case, changes)
+        if group in groups:
+            if case.situation or not spare:
+                continue
+            spare -= 1
+        groups.add(group)
+        kept.append((case, changes))
+    return kept
+
+
+def lines_of(instruction: Instruction, results: list[Result]) -> Iterator[str]:
+    for only_370 in (False, True):
+        lines = [case.line(changes) for case, changes in results if case.only_370 == only_370]
+        if lines:
+            yield "on 370" if only_370 else "on 67 370" if instruction.not_360 else "on 360 67 370"
+            yield from lines
+
+
+def record(instruction: Instruction, monitor: bytes, options: argparse.Namespace) -> Iterator[str]:
+    cases = list(candidates(instruction, options.seed))
+    states = hercules.run(monitor, [case.start() for case in cases])
+    results = [(case, case.changes(state)) for case, state in zip(cases, states)]
+    results = [result for result in results if is_settled(*result)]
+    return lines_of(instruction, results if options.keep_all else choose(instruction, results))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--keep-all", action="store_true", help="keep every case that is run")
+    parser.add_argument("--folder", type=Path, default=Path(__file__).parent.parent / "recorded",
+                        help="where to write; the tests read another if $ESPION_RECORDED names it")
+    parser.add_argument("families", nargs="*", help="by default, all")
+    options = parser.parse_args()
+    monitor = hercules.assemble_monitor()
+    for family in FAMILIES:
+        if options.families and family.__name__ not in options.families:
+            continue
+        lines = [f"# Recorded from Hercules by record/record.py, with seed {options.seed}. "
+                 "Do not edit.", " ".join(["define paged", *PAGED.words()])]
+        for instruction in family.INSTRUCTIONS:
+            lines += ["", *record(instruction, monitor, options)]
+        (options.folder / f"{family.__name__}.txt").write_text("\n".join(lines) + "\n")
+
+
+if __name__ == "__main__":
+    main()
