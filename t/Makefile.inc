@@ -180,3 +180,5 @@ bench: all
 check-threaded:
 	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREADED)' \
 	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
+
+include t/emu/s360/cpu/Makefile.inc
