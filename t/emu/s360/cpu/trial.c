@@ -212,7 +212,9 @@ static void note_ending(const struct machine *machine, struct machine_stop stop,
         note_interruption(machine, class, values);
         return;
     }
-    split_psw(machine, get_psw(machine), values);
+    uint64_t ilc = split_psw(machine, get_psw(machine), values);
+    if (stop.event == MACHINE_DISABLED_WAIT)
+        values[VALUE_ILC] = ilc;
     if (stop.event == MACHINE_DIAGNOSE)
         values[VALUE_DIAGNOSE] =
             (uint64_t)(stop.diagnose.rx << 20 | stop.diagnose.ry << 16 | stop.diagnose.code);

@@ -160,7 +160,9 @@ class Builder:
         if place.crossing:
             return place.address - self.rng.randint(1, max(1, length - 1))
         if place.unaligned:
-            return place.address + self.rng.randint(1, max(1, boundary - 1))
+            offset = self.rng.choice([1, *(bit for bit in (2, 4) if bit < boundary)])
+            self.case.situation += f" by {offset}"
+            return place.address + offset
         return place.address + self.rng.randrange(0, max(1, 256 - length), boundary)
 
     def based(self, address: int) -> bytes:

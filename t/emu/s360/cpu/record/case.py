@@ -77,6 +77,7 @@ class Case:
     only_370: bool = False
     situation: str = ""  # what is unusual about its surroundings
     kind: str = ""  # of its values
+    flaw: str = ""  # that makes them invalid
 
     def start(self) -> State:
         layers = [PAGED, self.settings] if self.paged else [self.settings]

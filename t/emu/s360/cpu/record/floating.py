@@ -37,6 +37,13 @@ def two_numbers(b: Builder, digits: int) -> tuple[Number, Number]:
     return (first, second) if b.chance(0.5) else (second, first)
 
 
+def near_rounding(b: Builder, digits: int) -> int:
+    """The least fraction that rounds up to one, or a neighbour of it."""
+    dropped = LONG if digits == EXTENDED else LONG - SHORT
+    b.case.kind = "rounding"
+    return 16**digits - 16**dropped // 2 + int(b.kind("-1", "0", "1"))
+
+
 def encode(b: Builder, number: Number, digits: int) -> list[int]:
     """One register, or two. The bits that are no part of the number are random."""
     characteristic, value = number
@@ -62,7 +69,7 @@ def spoil(b: Builder, operand: str, number: int, step: int) -> int:
     if b.place or not b.chance(0.04):
         return number
     bit = b.rng.choice([1, 8, 2] if step == 4 else [1, 8])
-    b.case.kind = f"{operand} with bit {bit}"
+    b.case.flaw = f"{operand} with bit {bit}"
     return number | bit
 
 
@@ -76,6 +83,8 @@ def registers(b: Builder) -> bytes:
     step1, step2 = first_step(b.mnemonic), 4 if digits == EXTENDED else 2
     r1 = b.rng.randrange(0, 8, step1)
     r2 = b.rng.choice([n for n in range(0, 8, step2) if n != r1 or b.chance(0.3)])
+    if b.mnemonic.startswith("LR") and b.chance(0.3):
+        second = second[0], near_rounding(b, digits)
     if b.mnemonic[0] not in "LH":
         load(b, r1, encode(b, first, digits))
     load(b, r2, encode(b, second, digits))

@@ -1,6 +1,6 @@
 """Cases for decimal arithmetic, conversion and editing."""
 
-from builder import Builder, instructions, second_byte
+from builder import PLACES, Builder, instructions, second_byte
 
 PLUS, MINUS = "CCCAEF", "DDB"
 
@@ -16,15 +16,22 @@ def room(length: int) -> int:
     return 2 * length - 1
 
 
+def is_read_only(b: Builder) -> bool:
+    """An exception in the data then competes with the protection exception."""
+    return b.place == PLACES["store-protected"]
+
+
 def encode(b: Builder, magnitude: int, length: int, name: str = "") -> bytes:
     """It has either sign. If it has a name, it is now and then invalid."""
-    text = list(f"{magnitude:0{room(length)}}"[-room(length):] + b.rng.choice(
-        b.rng.choice([PLUS, MINUS])))
-    if name and not b.place and b.chance(0.04):
+    signs = b.rng.choice([PLUS, MINUS])
+    text = list(f"{magnitude:0{room(length)}}"[-room(length):] + b.rng.choice(signs))
+    if name:
+        b.note("-" if signs == MINUS else "+")
+    if name and b.chance(0.3 if is_read_only(b) else 0 if b.place else 0.04):
         places = {"first digit": 0, "last digit": -2, "sign": -1}
         where = b.rng.choice(list(places))
         text[places[where]] = b.rng.choice("0459" if where == "sign" else "ABCDEF")
-        b.case.kind = f"{name} has a bad {where}"
+        b.case.flaw = f"{name} has a bad {where}"
     return bytes.fromhex("".join(text))
 
 
@@ -69,6 +76,8 @@ def multiply(b: Builder) -> bytes:
     kinds = {"any": number(b, digits), "zero": 0, "greatest": 10**digits - 1}
     if not b.place:
         kinds["too long"] = 10**digits
+    if digits > 16 and b.chance(0.1):
+        return two_fields(b, lengths, (10**16 + int(b.kind("-1", "0", "1")), 1))
     return two_fields(b, lengths, (kinds[b.kind(*kinds)], number(b, room(lengths[1]))))
 
 
@@ -79,7 +88,7 @@ def divide(b: Builder) -> bytes:
     kinds = {"any": (number(b, digits) * divisor + b.rng.randrange(divisor), divisor),
              "exact": (number(b, digits) * divisor, divisor), "zero": (0, divisor),
              "greatest": (10**digits * divisor - 1, divisor)}
-    if not b.place:
+    if not b.place or is_read_only(b):
         kinds |= {"too great": (10**digits * divisor, divisor), "by zero": (number(b, digits), 0)}
     return two_fields(b, lengths, kinds[b.kind(*kinds)])
 
@@ -93,8 +102,11 @@ def shift(b: Builder) -> bytes:
     if not b.place and b.chance(0.04):
         rounding = 10
         b.note("bad rounding digit")
+    value = number(b, room(length))
+    if amount == 31 and b.kind("any", "all lost") == "all lost":
+        value -= value % 10
     address = b.locate(length)
-    b.put(address, encode(b, number(b, room(length)), length, "first"))
+    b.put(address, encode(b, value, length, "first"))
     return (second_byte(length - 1, rounding) + b.based(address)
             + b.based(amount % 64 + 64 * b.rng.choice([0, 1, b.rng.getrandbits(18)])))
 
@@ -133,7 +145,8 @@ def edit(b: Builder) -> bytes:
     pattern = bytes.fromhex(patterns[kind])
     length = 4 if kind == "money" else b.rng.randint(1, 5) if kind == "any" else 2
     count = 7 if kind == "any" else 2 if kind == "two fields" else 1
-    source = b"".join(encode(b, number(b, room(length)), length, "source") for _ in range(count))
+    source = b"".join(encode(b, number(b, room(length)), length, "" if n else "source")
+                      for n in range(count))
     first, second = b.locate(len(pattern)), b.locate(len(source))
     b.put(first, pattern)
     b.put(second, source[:12])

@@ -23,7 +23,7 @@ from case import BLOCK, CODE, FENCE, PAGED, Case, Settings
 
 FAMILIES = [fixed, floating, packed, character, branch, control]
 ORDINARY_TRIES = 600
-TRIES_OF_A_SITUATION = 8
+TRIES_OF_A_SITUATION = 16
 EX = 0x44
 PRIVILEGED_OPERATION = 0x2
 ACCESS_AND_DATA_EXCEPTIONS = (0x4, 0x5, 0x7, 0x10, 0x11, 0x12)
@@ -73,7 +73,7 @@ def candidates(instruction: Instruction, seed: int) -> Iterator[Case]:
         for subject in range(1, instruction.operands + 1):
             for place in PLACES:
                 yield build(Builder(rng, name, place, subject), instruction)
-    for _ in range(4 * TRIES_OF_A_SITUATION):
+    for _ in range(2 * TRIES_OF_A_SITUATION):
         yield before_branch(Builder(rng, name), instruction)
 
 
@@ -102,6 +102,8 @@ def group_of(case: Case, changes: Settings) -> tuple:
         return case.situation, exception == PRIVILEGED_OPERATION
     if case.situation:
         return case.situation, exception
+    if case.flaw:
+        return case.flaw, exception
     if case.mnemonic in ("BC", "BCR"):
         cc = case.settings.fields.get("cc")
     return case.kind, exception, cc, "ia" in changes.fields
