@@ -11,6 +11,7 @@ enum s360_model {
     MODEL_360,
     MODEL_67,
     MODEL_370,
+    MODEL_COUNT,
 };
 
 #define S360_MODEL(model) (&s360_architecture.models[model])

@@ -5,6 +5,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
+#include "emu/s360/s360.h"
 #include "t/support/scratch.h"
 #include "t/support/suite.h"
 

@@ -23,7 +23,7 @@
  */
 #pragma once
 
-#include "emu/cpu/opcode.h"
+#include "emu/s360/cpu/opcode.h"
 #include "t/emu/s360/cpu/snapshot.h"
 
 enum {

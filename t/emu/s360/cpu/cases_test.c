@@ -1,7 +1,8 @@
 /* Runs every case on each of its models, by each of the processor's paths. */
 #include <stdio.h>
 
-#include "emu/asm/disassemble.h"
+#include "emu/s360/asm/disassemble.h"
+#include "emu/s360/s360.h"
 #include "t/emu/s360/cpu/case.h"
 #include "t/emu/s360/cpu/trial.h"
 #include "t/support/suite.h"
@@ -18,7 +19,7 @@ struct tally {
     const struct opcode *latest;
 };
 
-static void report(const struct cpu_case *item, enum machine_model model, enum trial_manner manner,
+static void report(const struct cpu_case *item, enum s360_model model, enum trial_manner manner,
                    const char *differences)
 {
     static const char *const manners[] = {"cold", "warm", "primed", "stepped"};
@@ -33,7 +34,7 @@ static void report(const struct cpu_case *item, enum machine_model model, enum t
     buffer_free(&code);
 }
 
-static bool passes(const struct cpu_case *item, enum machine_model model, bool reporting)
+static bool passes(const struct cpu_case *item, enum s360_model model, bool reporting)
 {
     struct machine *machine = trial_start(model, &item->before);
     struct buffer differences = {0};
@@ -56,7 +57,7 @@ static void try_case(void *context, const struct cpu_case *item)
     struct tally *tally = context;
     tally->file = item->file;
     tally->trials++;
-    for (enum machine_model model = 0; model < MODEL_COUNT; model++) {
+    for (enum s360_model model = 0; model < MODEL_COUNT; model++) {
         if (!(item->models >> model & 1) || passes(item, model, tally->failures < MOST_REPORTS))
             continue;
         tally->failures++;

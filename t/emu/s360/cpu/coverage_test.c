@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "emu/base/memory.h"
+#include "emu/s360/s360.h"
 #include "t/emu/s360/cpu/case.h"
 #include "t/emu/s360/cpu/outcomes.h"
 #include "t/support/suite.h"
@@ -33,7 +34,7 @@ static void note_case(void *context, const struct cpu_case *item)
         row->on[model] |= item->models >> model & 1 ? outcomes_shown(item) : 0;
 }
 
-static bool is_covered(const struct opcode *opcode, enum machine_model model, outcome_set shown)
+static bool is_covered(const struct opcode *opcode, enum s360_model model, outcome_set shown)
 {
     outcome_set declared = outcomes_declared(opcode, model);
     if (declared && !(declared & ~shown))
@@ -57,7 +58,7 @@ START_TEST(every_opcode_has_a_case_for_each_outcome_on_every_model)
         case_read_file(file, note_case, rows);
     unsigned gaps = 0;
     for (size_t i = 0; i < count; i++) {
-        for (enum machine_model model = 0; model < MODEL_COUNT; model++)
+        for (enum s360_model model = 0; model < MODEL_COUNT; model++)
             gaps += !is_covered(opcode_at(i), model, rows[i].on[model]);
     }
     free(rows);
@@ -71,7 +72,7 @@ static void check_declared(void *context, const struct cpu_case *item)
     if (!opcode || item->last > 0 || opcode->code == OPCODE_EX || opcode->code == OPCODE_LPSW)
         return;
     outcome_set shown = outcomes_shown(item);
-    for (enum machine_model model = 0; model < MODEL_COUNT; model++) {
+    for (enum s360_model model = 0; model < MODEL_COUNT; model++) {
         if ((item->models >> model & 1) && (shown & ~outcomes_declared(opcode, model))) {
             printf("# %s:%u: on the %s, not declared in outcomes.c: %s\n", item->file, item->line,
                    case_model_names[model], item->text);

@@ -4,6 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
+#include "emu/s360/s360.h"
 
 enum {
     MONITOR_CODE = 0x40,
@@ -140,7 +141,7 @@ outcome_set outcome_of_condition(unsigned code)
     return (outcome_set)CC0 << code;
 }
 
-static outcome_set on_model(outcome_set outcomes, enum machine_model model)
+static outcome_set on_model(outcome_set outcomes, enum s360_model model)
 {
     if (outcomes & ACCESS)
         outcomes |= PROTECTION | ADDRESSING | (model == MODEL_360 ? 0 : SEGMENT | PAGE | BAD_TABLE);
@@ -161,7 +162,7 @@ static bool lists(const char *mnemonics, const char *mnemonic)
     return false;
 }
 
-outcome_set outcomes_declared(const struct opcode *opcode, enum machine_model model)
+outcome_set outcomes_declared(const struct opcode *opcode, enum s360_model model)
 {
     /* The 360 ignores the second byte of an I/O instruction, and so takes SIOF for SIO. */
     if (!(opcode->models >> model & 1) && !lists("SIOF CLRIO HDV", opcode->mnemonic))

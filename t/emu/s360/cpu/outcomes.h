@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emu/base/buffer.h"
-#include "emu/cpu/opcode.h"
+#include "emu/s360/cpu/opcode.h"
 
 /* A set of outcomes has a bit for each. */
 typedef uint32_t outcome_set;
@@ -16,6 +16,6 @@ outcome_set outcome_of_exception(unsigned code);
 outcome_set outcome_of_condition(unsigned code);
 
 /* Empty if the instruction has not been declared. */
-outcome_set outcomes_declared(const struct opcode *opcode, enum machine_model model);
+outcome_set outcomes_declared(const struct opcode *opcode, enum s360_model model);
 
 void outcomes_describe(outcome_set outcomes, struct buffer *out);

@@ -4,8 +4,8 @@
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
-#include "emu/io/channel.h"
 #include "emu/machine.h"
+#include "emu/s360/io/channel.h"
 
 #define DISABLED_WAIT UINT64_C(0x0002000000000000)
 #define EC_SPARE_BITS UINT64_C(0x0000C0FFFF000000)
@@ -34,9 +34,9 @@ static const struct {
 
 /* The machine. */
 
-static enum machine_model model_of(const struct machine *machine)
+static enum s360_model model_of(const struct machine *machine)
 {
-    return machine_configuration(machine)->model;
+    return s360_model(machine);
 }
 
 static uint64_t get_register(const struct machine *machine, enum snapshot_value value)
@@ -217,7 +217,8 @@ static void note_ending(const struct machine *machine, struct machine_stop stop,
         values[VALUE_ILC] = ilc;
     if (stop.event == MACHINE_DIAGNOSE)
         values[VALUE_DIAGNOSE] =
-            (uint64_t)(stop.diagnose.rx << 20 | stop.diagnose.ry << 16 | stop.diagnose.code);
+            (uint64_t)(s360_diagnose(machine).rx << 20 | s360_diagnose(machine).ry << 16 |
+                       s360_diagnose(machine).code);
     else
         values[VALUE_STUCK] = 1;
 }
@@ -233,10 +234,10 @@ static void note_state(const struct machine *machine, struct snapshot *after)
         machine_read(machine, snapshot_areas[i].address, bytes, snapshot_areas[i].length);
 }
 
-struct machine *trial_start(enum machine_model model, const struct snapshot *before)
+struct machine *trial_start(enum s360_model model, const struct snapshot *before)
 {
     struct machine *machine = machine_create(&(struct machine_config){
-        .model = model, .storage_size = SNAPSHOT_STORAGE, .cycle_time = CLOCK_PER_MICROSECOND});
+        S360_MODEL(model), .storage_size = SNAPSHOT_STORAGE, .cycle_time = CLOCK_PER_MICROSECOND});
     store(machine, INTERVAL_TIMER, INT32_MAX, 4);
     for (uint32_t class = 0; class < CLASSES; class ++)
         store(machine, NEW_PSWS + 8 * class, DISABLED_WAIT | class, 8);
@@ -245,9 +246,9 @@ struct machine *trial_start(enum machine_model model, const struct snapshot *bef
         machine_write(machine, snapshot_areas[i].address, bytes, snapshot_areas[i].length);
 
     struct device_config console = {.address = (uint16_t)before->values[VALUE_CONSOLE],
-                                    .type = device_type_named("1052")};
+                                    .type = device_type_named(&s360_architecture, "1052")};
     if (console.address)
-        channel_attach(machine_channels(machine), &console, &(struct error){0});
+        machine_attach(machine, &console, &(struct error){0});
     return machine;
 }
 

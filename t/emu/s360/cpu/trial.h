@@ -1,7 +1,7 @@
 /* Runs a snapshot on a machine. No other file of these tests calls the machine. */
 #pragma once
 
-#include "emu/model.h"
+#include "emu/s360/s360.h"
 #include "t/emu/s360/cpu/snapshot.h"
 
 /* The processor takes other paths as its caches fill. A trial is meant to go through in order. */
@@ -15,7 +15,7 @@ enum trial_manner {
 
 struct machine;
 
-struct machine *trial_start(enum machine_model model, const struct snapshot *before);
+struct machine *trial_start(enum s360_model model, const struct snapshot *before);
 void trial_run(struct machine *machine, enum trial_manner manner, const struct snapshot *before,
                struct snapshot *after);
 void trial_end(struct machine *machine);
