@@ -60,8 +60,10 @@ static void raise_fault(struct cpu *cpu, unsigned length, unsigned reported_leng
     if (cpu->store.due && leaves_results(code))
         access_settle(cpu);
     cpu->store.due = false;
-    if (cpu->per.active)
+    if (cpu->per.active) {
+        per_note_exception(cpu, code);
         code |= per_end(cpu, leaves_results(code));
+    }
     interrupt(cpu, INTERRUPTION_PROGRAM, code, reported_length);
     cpu->interruptions.after_program = ++cpu->cycles;
 }

@@ -74,6 +74,7 @@ enum opcode_code {
     OPCODE_SVC = 0x0A,
     OPCODE_EX = 0x44,
     OPCODE_BC = 0x47,
+    OPCODE_CVB = 0x4F,
     OPCODE_LPSW = 0x82,
     OPCODE_SIO = 0x9C,
     OPCODE_TWO_BYTES = 0xB2, /* the second byte tells which */

@@ -20,6 +20,7 @@ void per_note_instruction(struct cpu *cpu, uint32_t address, instruction_text te
         cpu->per.events |= PER_FETCH;
     if (!cpu->per.length)
         cpu->per.length = (uint8_t)instruction_length(bytes[0]);
+    cpu->per.opcode = bytes[0];
     cpu->per.registers = opcode ? opcode_gprs_set(opcode, bytes) : 0;
 }
 
@@ -27,6 +28,15 @@ void per_note_store(struct cpu *cpu, uint32_t address, uint32_t length)
 {
     if (meets_area(cpu, address, length))
         cpu->per.events |= PER_STORE;
+}
+
+void per_note_exception(struct cpu *cpu, uint16_t code)
+{
+    bool divides = code == EXCEPTION_FIXED_DIVIDE || code == EXCEPTION_DECIMAL_DIVIDE;
+    if (divides && cpu->per.opcode != OPCODE_CVB) {
+        cpu->per.registers = 0;
+        cpu->per.events &= (uint8_t)~PER_STORE;
+    }
 }
 
 /* A register counts as altered even if it gets the value that it had. */

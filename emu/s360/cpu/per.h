@@ -19,6 +19,7 @@ struct per {
     bool branched;
     uint8_t events;
     uint8_t length;
+    uint8_t opcode; /* its first byte */
     uint16_t registers; /* those that it alters if it completes; 1 << n for register n */
     uint32_t address;
     uint32_t gpr[GPR_COUNT]; /* as they were */
@@ -34,6 +35,9 @@ void per_step(struct cpu *cpu);
 
 void per_note_instruction(struct cpu *cpu, uint32_t address, instruction_text text);
 void per_note_store(struct cpu *cpu, uint32_t address, uint32_t length);
+
+/* The instruction has met this exception, which may mean that it has altered nothing. */
+void per_note_exception(struct cpu *cpu, uint16_t code);
 
 /* Records the events in low storage. Returns what they add to the interruption code. */
 uint16_t per_end(struct cpu *cpu, bool completed);
