@@ -250,7 +250,7 @@ void asm_report(struct assembly *as, unsigned severity, const char *at, const ch
     PRINTF_LIKE(4);
 void asm_abandon(struct assembly *as, const char *format, ...) PRINTF_LIKE(2);
 
-/* Yields false. */
+/* Returns false. */
 #define asm_error(as, ...)                                                                         \
     ({                                                                                             \
         asm_report(as, ASM_ERROR, __VA_ARGS__);                                                    \

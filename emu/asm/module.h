@@ -48,7 +48,7 @@ bool module_load(const struct module *module, uint32_t pseudo_length, struct loa
                  struct error *error);
 bool module_describe(const struct module *module, struct buffer *records, struct error *error);
 
-/* Names the card, and yields false. */
+/* Names the card, and returns false. */
 bool module_fault(const struct module *module, const uint8_t *card, const char *what,
                   struct error *error);
 void module_decode_name(const struct codepage *codepage, const uint8_t *field,

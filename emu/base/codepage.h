@@ -22,7 +22,7 @@ bool codepage_load(struct codepage *codepage, unsigned number, struct error *err
 /* For a machine whose text is ASCII: here each character is its own code. */
 struct codepage codepage_for_ascii(void);
 
-/* Appends UTF-8 text as EBCDIC. A character that has no code becomes "?", and yields false. */
+/* Appends UTF-8 text as EBCDIC. A character that has no code becomes "?", and returns false. */
 bool codepage_encode(const struct codepage *codepage, const char *text, struct buffer *out);
 
 /* Fills a field with the text, cut or padded with blanks. */

@@ -14,7 +14,7 @@ void error_format(struct error *error, const char *format, ...) PRINTF_LIKE(2);
 /* Puts a place, such as a file and line, and ": " before the message. */
 void error_prefix(struct error *error, const char *format, ...) PRINTF_LIKE(2);
 
-/* Sets the message and yields false, for `return error_set(error, ...)`. */
+/* Sets the message and returns false, for `return error_set(error, ...)`. */
 #define error_set(...)                                                                             \
     ({                                                                                             \
         error_format(__VA_ARGS__);                                                                 \

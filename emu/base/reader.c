@@ -63,8 +63,7 @@ unsigned utf8_trailing_bytes(uint8_t first)
     return 1U + (first >= 0xE0) + (first >= 0xF0);
 }
 
-/* The number that a sequence spells. It is 0 if the sequence is cut short, or `first` starts none.
- */
+/* The number that a UTF-8 sequence spells; 0 if it is cut short, or `first` starts none. */
 static uint32_t take_sequence(struct reader *reader, uint8_t first)
 {
     unsigned trailing = utf8_trailing_bytes(first);

@@ -1,5 +1,5 @@
 /*
- * The bounded reader through which input is parsed. Reading past the end yields zeros and sets
+ * The bounded reader through which input is parsed. Reading past the end returns zeros and sets
  * `overrun`, so a parser can take a whole record and check once.
  */
 #pragma once
@@ -34,7 +34,7 @@ uint32_t reader_utf8(struct reader *reader);
 
 /*
  * One character, for display. A stray byte, a sequence that is cut short and an overlong form of
- * ASCII each read as one "?". Any other sequence yields its number, even if that is no character.
+ * ASCII each read as one "?". Any other sequence returns its number, even if that is no character.
  */
 uint32_t reader_loose_utf8(struct reader *reader);
 

@@ -52,6 +52,5 @@ void track_format_empty(uint8_t *image, size_t size, unsigned cylinder, unsigned
 /* The length up to and with the end marker, or 0 if the records run off the image. */
 size_t track_length(const uint8_t *image, size_t size);
 
-/* Fills out an end marker of only four bytes, as SIMH writes. False if the track has neither kind.
- */
+/* Lengthens the four-byte end marker that SIMH writes. False if the track has no end marker. */
 bool track_complete(uint8_t *image, size_t size);

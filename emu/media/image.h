@@ -36,7 +36,7 @@ bool image_write(const struct image *image, uint64_t offset, const void *bytes, 
 bool image_resize(const struct image *image, uint64_t size, struct error *error);
 bool image_sync(const struct image *image, struct error *error);
 
-/* Words errno as "cannot ACTION PATH", and yields false. */
+/* Words errno as "cannot ACTION PATH", and returns false. */
 bool image_failed(const struct image *image, const char *action, struct error *error);
 
 enum compression {

@@ -144,8 +144,7 @@ static int by_track_and_age(const void *a, const void *b)
     return order != 0 ? order : (one > other) - (one < other);
 }
 
-/* Applies all the records of one track, and moves past them. A track that is right is not written.
- */
+/* Applies one track's records, and moves past them. It skips the write if nothing changes. */
 static bool restore_track(const struct slots *slots, const uint8_t *const *records, size_t count,
                           size_t *next, struct error *error)
 {
@@ -315,8 +314,7 @@ static struct piece difference(const uint8_t *old, const uint8_t *new, size_t si
     return (struct piece){.start = start, .length = size - start};
 }
 
-/* Makes the present content of a run of tracks durable. The run doubles while writes go in order.
- */
+/* Makes a run of tracks durable as they now are. The run doubles while writes go in order. */
 static bool cover(struct journal *journal, unsigned first, struct error *error)
 {
     const struct slots *slots = &journal->slots;

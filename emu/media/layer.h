@@ -67,7 +67,7 @@ enum {
 bool overlay_has_magic(const uint8_t *header);
 bool overlay_write_header(const struct volume *volume, struct error *error);
 
-/* Makes the message "PATH: cylinder C head H is damaged: WHY", and yields false. */
+/* Makes the message "PATH: cylinder C head H is damaged: WHY", and returns false. */
 bool volume_damaged(const struct volume *volume, unsigned track, const char *why,
                     struct error *error);
 

@@ -25,7 +25,7 @@ bool tape_writable(const struct tape *tape);
 const char *tape_path(const struct tape *tape);
 const char *tape_format_name(const struct tape *tape);
 
-/* Sets the size of image past which a write yields TAPE_END_WARNING, and a little later fails. */
+/* Sets the size of image past which a write returns TAPE_END_WARNING, and a little later fails. */
 void tape_set_capacity(struct tape *tape, uint64_t bytes);
 
 enum tape_motion {

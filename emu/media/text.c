@@ -196,8 +196,7 @@ static bool is_mostly_utf8(struct reader in)
     return balance > 0;
 }
 
-/* Byte 85 is an ellipsis, unless it is all that ends the lines, as in text converted from EBCDIC.
- */
+/* Byte 85 is an ellipsis, unless no other byte ends lines, as in text converted from EBCDIC. */
 static const struct encoding *legacy_encoding(struct reader in)
 {
     bool converted = memchr(in.at, NEXT_LINE, in.left) && !memchr(in.at, '\n', in.left) &&

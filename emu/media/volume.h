@@ -22,8 +22,7 @@ enum {
 /* A CCKD image is only read: what is written to it goes to an overlay beside it, PATH.writes. */
 struct volume *volume_open(const char *path, bool writable, struct error *error);
 
-/* Is told, in bytes, how far the work on a file has come. Wherever one is asked for, null will do.
- */
+/* Reports, in bytes, how far the work on a file has come. It may always be null. */
 typedef void volume_watcher(const char *path, size_t before, size_t done, size_t all);
 
 struct volume_plan {

@@ -128,8 +128,7 @@ void user_publish_options(struct user *user);
 bool user_takes_messages(const struct user *user);
 bool user_takes_warnings(const struct user *user);
 
-/* Counts a line for another's terminal or for the log. False if there have been too many of late.
- */
+/* Counts a line for another's terminal or the log. False if there were too many lately. */
 bool user_may_write(struct user *user);
 
 /* A user who is in CP, with no machine and no terminal yet. It takes over the reference. */

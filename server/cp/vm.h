@@ -98,7 +98,7 @@ bool slice_over(struct slice *slice);
 
 /*
  * Runs the machine until its count of instructions reaches `instructions` (or MACHINE_NEVER),
- * keeping its clocks and carrying out its DIAGNOSEs. Never yields MACHINE_DIAGNOSE.
+ * keeping its clocks and carrying out its DIAGNOSEs. Never returns MACHINE_DIAGNOSE.
  *   MACHINE_PAUSED   the count is reached, the slice is over, or the loop is needed
  *   MACHINE_WAITING  nothing can be done until an input or a timer, or its user has stopped it
  * The other events are for the caller to report. An ESPION is shown every probe hit, also those

@@ -23,8 +23,7 @@ size_t host_cores(void);
 /* The new thread takes no signals: they are the loop's. */
 bool thread_start(pthread_t *thread, void *(*run)(void *), void *context);
 
-/* Lowers the calling thread's priority, so that the loop answers at once when all cores are busy.
- */
+/* Lowers this thread's priority, so that the loop answers at once when all cores are busy. */
 void thread_yield_to_loop(void);
 
 /* An event loop that other threads can wake. With `any_file`, it can also watch plain files. */

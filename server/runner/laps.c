@@ -139,8 +139,7 @@ static enum laps_verdict judge(struct laps *laps, uint64_t now)
     return LAPS_NOT_ENDLESS;
 }
 
-/* Where the laps hold interruptions of both classes, the program interruption is the one to tell.
- */
+/* If a lap holds both an SVC and a program interruption, the report names the second. */
 static bool starts_lap(struct laps *laps, const struct machine *machine)
 {
     if (has_entered(laps, machine, INTERRUPTION_PROGRAM)) {

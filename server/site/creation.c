@@ -174,7 +174,7 @@ static void add_minidisk(const char *folder, const struct directory *directory, 
     table_free(&volumes, free);
 }
 
-/* Yields the directory that the text becomes. */
+/* Returns the directory that the text becomes. */
 static struct directory *append_entry(architecture_list architectures, const char *folder,
                                       const char *path, struct buffer *text,
                                       const struct new_user *user, struct error *error)

@@ -26,7 +26,7 @@ struct directory_parser {
 
 void parser_warn(struct directory_parser *parser, const char *format, ...) PRINTF_LIKE(2);
 
-/* Says that the word, which may be null, is not what was `expected`. Yields false. */
+/* Says that the word, which may be null, is not what was `expected`. Returns false. */
 bool parser_refuse(struct directory_parser *parser, const char *word, const char *expected);
 
 bool parser_add_device(struct directory_parser *parser, const struct device_statement *device);

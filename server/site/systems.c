@@ -245,6 +245,13 @@ enum system_lookup systems_find(struct systems *systems, const char *user, const
     return outcome;
 }
 
+static void add_extent(const struct saved_system *system, struct buffer *out)
+{
+    const struct architecture *architecture = system_model(system)->architecture;
+    buffer_printf(out, "%s-%s", architecture->address_text(system_first(system)).text,
+                  architecture->address_text(system_last(system)).text);
+}
+
 void systems_describe(struct systems *systems, const char *user, struct buffer *out)
 {
     static const char *const kinds[] = {"PRIVATE", "PUBLIC", "BUILT IN"};
@@ -256,8 +263,7 @@ void systems_describe(struct systems *systems, const char *user, struct buffer *
             const struct named_system *named = &shelves[i]->systems[j];
             buffer_printf(out, "%-8s %-8s ", named->name, kinds[i]);
             if (named->system)
-                buffer_printf(out, "%06X-%06X", system_first(named->system),
-                              system_last(named->system));
+                add_extent(named->system, out);
             else
                 buffer_add_text(out, "DAMAGED");
             buffer_add_text(out, look_up(systems, user, named->name) == named ? "\n" : " HIDDEN\n");

@@ -16,7 +16,7 @@ enum system_lookup {
     SYSTEM_DAMAGED, /* its file is; one of the same name further on does not stand in */
 };
 
-/* Does not block. Yields a reference for the caller to release, or sets the error. */
+/* Does not block. Returns a reference for the caller to release, or sets the error. */
 enum system_lookup systems_find(struct systems *systems, const char *user, const char *name,
                                 struct saved_system **system, struct error *error);
 

@@ -60,7 +60,7 @@ void volumes_destroy(struct volumes *volumes)
     free(volumes);
 }
 
-/* With `opening` held. Yields its base, which may now be unused in turn. */
+/* With `opening` held. Returns its base, which may now be unused in turn. */
 static struct medium *close_if_unused(struct volumes *volumes, struct medium *medium)
 {
     struct medium *base = medium->base;

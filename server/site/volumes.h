@@ -57,7 +57,7 @@ struct link {
 bool medium_link(struct medium *medium, struct link *link, struct error *error);
 void medium_unlink(struct medium *medium, struct link *link);
 
-/* Appends " NAME" for the first few users who have links; yields how many links there are. */
+/* Appends " NAME" for the first few users who have links; returns how many links there are. */
 size_t medium_users(struct medium *medium, struct buffer *out);
 
 /* A drained volume or library tape is given to nobody new, so that its file can be replaced. */

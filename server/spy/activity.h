@@ -42,7 +42,7 @@ struct activities {
     size_t count;
 };
 
-/* Yields `size` zeroed bytes of context, freed with the activity; or null, after a refusal. */
+/* Returns `size` zeroed bytes of context, freed with the activity; or null, after a refusal. */
 void *activity_start(struct coupling *coupling, const struct activity_type *type, size_t size);
 
 /* The topmost of a type, or with a null type the topmost of all; null if there is none. */
@@ -54,8 +54,7 @@ struct activity *activity_source(const struct coupling *coupling);
 /* Ends all above that one, or with null all. Their contexts last until the present step is over. */
 void activity_end_above(struct coupling *coupling, const struct activity *kept);
 
-/* Steps until the stack is empty (DONE), the slice is over (MORE), or the top one waits or reads.
- */
+/* Steps until the stack is empty (DONE), the slice ends (MORE), or the top waits or reads. */
 enum progress activities_run(struct coupling *coupling, struct slice *slice);
 
 /* Releases those that have ended. Not from within a step. */

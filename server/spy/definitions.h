@@ -19,7 +19,7 @@ bool definitions_call(struct coupling *coupling, const char *word, bool abbrevia
 /* Null lines remove it, and a null name all. Refuses what cannot be kept. */
 void definitions_set(struct coupling *coupling, const char *name, struct blob *lines);
 
-/* Says one with its lines, or with a null name all. Yields how many. */
+/* Shows one definition, or all of them if the name is null. Returns how many it showed. */
 size_t definitions_list(struct coupling *coupling, const char *name);
 
 void definitions_free(struct definitions *definitions);

@@ -17,7 +17,7 @@ bool past_start(struct coupling *coupling);
 /* Before an alteration: makes this moment the present. False after a refusal. */
 bool past_may_alter(struct coupling *coupling);
 
-/* For a GO that has replayed all there was: says so, and yields why the OBJET stands. */
+/* For a GO that has replayed all there was: says so, and returns why the OBJET stands. */
 enum halt past_report_arrival(struct coupling *coupling);
 
 /* The spy leaves: the OBJET returns to the present. */

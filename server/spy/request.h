@@ -1,4 +1,4 @@
-/* Requests. Each is a row of the table in requests/table.c, which also yields HELP. */
+/* Requests. Each is a row of the table in requests/table.c, which also gives HELP. */
 #pragma once
 
 #include "server/spy/coupling.h"

@@ -175,7 +175,7 @@ static void account(struct coupling *coupling, struct run *run, uint64_t ran)
     }
 }
 
-/* Yields the event, and in `ran` the instructions that it took. */
+/* Returns the event, and in `ran` the instructions that it took. */
 static enum machine_event advance(struct coupling *coupling, struct run *run, struct slice *slice,
                                   uint64_t *ran)
 {

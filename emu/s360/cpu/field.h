@@ -53,8 +53,7 @@ ALWAYS_INLINE void field_store_wide(uint8_t *bytes, size_t length, uint128 value
     store_be64(bytes + length - 8, (uint64_t)value);
 }
 
-/* Where it knows a length to be modest, GCC would copy with string instructions that start slowly.
- */
+/* GCC would copy a length known to be short with string instructions, which start slowly. */
 ALWAYS_INLINE void field_copy(uint8_t *to, const uint8_t *from, size_t length)
 {
     SETTLE(length);

@@ -20,7 +20,7 @@
 /*
  * The condition code is kept as whatever number an instruction has at hand, such as its result or
  * the difference of its operands. Zero is code 0, a negative number code 1, and a positive one
- * code 2, bar the greatest.
+ * code 2, except INT64_MAX, which is code 3.
  */
 typedef int64_t condition;
 

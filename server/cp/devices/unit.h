@@ -86,7 +86,7 @@ bool devices_attach(struct devices *devices, struct unit *unit, struct error *er
 struct unit *devices_take(struct devices *devices, uint16_t address); /* null if there is none */
 struct unit *devices_unit(const struct devices *devices, uint16_t address);
 
-/* Puts a tape unit in the place of the drive at its address, which it yields; or null if none. */
+/* Puts a tape unit in the place of the drive at its address, which it returns; or null if none. */
 struct unit *devices_change_tape(struct devices *devices, struct unit *unit);
 
 bool devices_vacant(const struct devices *devices, uint16_t address, struct error *error);

@@ -1,4 +1,4 @@
-/* What the functions of this folder share. Each that yields false or null has refused the call. */
+/* What the functions of this folder share. Each that returns false or null has refused the call. */
 #pragma once
 
 #include "server/cp/devices/unit.h"
@@ -8,7 +8,7 @@
 /* Gives the call a zeroed context, in place of any that it has. */
 void *call_new_context(struct call *call, size_t size, void (*release)(void *context));
 
-/* Refuses the call with the error unless `done`, which it yields. */
+/* Refuses the call with the error unless `done`, which it returns. */
 bool call_conclude(struct call *call, bool done, const struct error *error);
 
 /* Carries out another function in place of this one, if the user's class allows that one. */

@@ -176,7 +176,7 @@ static void add_registers(const struct machine *machine, struct view *view, stru
     }
 }
 
-/* Passes over the lines that repeat this one, bar the last. True if there were any. */
+/* Passes over the lines that repeat this one, except the last. True if there were any. */
 static bool skip_repeats(const struct machine *machine, struct view *view, const uint8_t *bytes)
 {
     uint8_t other[PRINTER_WIDTH];

@@ -1,5 +1,4 @@
-/* What has been typed and not yet taken: lines and ATTNs, in their order. It belongs to the loop.
- */
+/* The lines and ATTNs that were typed and not yet taken, in order. Only the loop uses it. */
 #pragma once
 
 #include <sys/queue.h>

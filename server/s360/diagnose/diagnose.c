@@ -17,8 +17,7 @@ struct service {
     diagnose_handler *run;
 };
 
-/* It concerns a part of VM/370 that has no like here. Other classes are refused as they were there.
- */
+/* For a part of VM/370 that Espion lacks. The table still limits it to the same classes. */
 static enum diagnose_result not_offered(const struct hypercall *request)
 {
     return hypercall_fault(request, FAULT_SPECIFICATION);

@@ -1,5 +1,4 @@
-/* The codes that run a channel program: 18 in both its forms, 20 and 58; and 28, which alters one.
- */
+/* The codes that run a channel program (18, 20 and 58), and 28, which alters one. */
 #include "emu/base/bytes.h"
 #include "emu/s360/io/channel.h"
 #include "server/s360/diagnose/handlers.h"

@@ -47,7 +47,7 @@ static unsigned segment_error(const struct hypercall *request, uint32_t message)
     return SEGMENT_ERROR;
 }
 
-/* Yields the condition code. */
+/* Returns the condition code. */
 static unsigned use_segment(const struct hypercall *request, enum segment_function function,
                             struct saved_system *segment)
 {

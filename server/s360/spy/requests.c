@@ -1,5 +1,4 @@
-/* The requests that only a System/360 has. The values come first, as in 1972, then their meaning.
- */
+/* The requests that only a System/360 has. */
 #include "emu/s360/s360.h"
 #include "server/s360/spy/tables.h"
 #include "server/spy/requests/handlers.h"

@@ -1,5 +1,4 @@
-/* The panel's picture: status above, code beside registers and stops, then storage and the replies.
- */
+/* The panel's picture: status, code beside registers and stops, then storage and replies. */
 #include <string.h>
 #include <sys/param.h>
 
