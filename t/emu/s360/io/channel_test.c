@@ -133,6 +133,23 @@ START_TEST(a_faulty_first_ccw_is_a_program_check_at_the_sio)
     harness_free(h);
 }
 
+START_TEST(each_reserved_flag_is_a_program_check_wherever_its_ccw_stands)
+{
+    static const struct {
+        enum machine_model model;
+        uint8_t flag;
+    } reserved[] = {
+        {MODEL_360, 0x01}, {MODEL_360, 0x02}, {MODEL_360, 0x04},
+        {MODEL_370, 0x01}, {MODEL_370, 0x02},
+    };
+    struct harness *h = with_reader(reserved[_i].model);
+    struct ccw faulty = {READ, AREA, reserved[_i].flag, 40};
+    ck_assert_uint_eq(run(h, CCWS(faulty)), STATUS_PROGRAM_CHECK);
+    ck_assert_uint_eq(run(h, CCWS({NOP, 0, CC, 1}, faulty)), STATUS_PROGRAM_CHECK);
+    ck_assert_uint_eq(run(h, CCWS({READ, AREA, CD, 40}, faulty)), ENDED | STATUS_PROGRAM_CHECK);
+    harness_free(h);
+}
+
 START_TEST(a_faulty_caw_is_a_program_check_at_the_sio)
 {
     static const uint32_t faulty[] = {PROGRAM + 4, 0x01000000 | PROGRAM, STORAGE_SIZE};
@@ -141,6 +158,19 @@ START_TEST(a_faulty_caw_is_a_program_check_at_the_sio)
     store_be32(h->storage + 0x48, faulty[_i]);
     ck_assert_uint_eq(instruct(h, IO_START), 1);
     ck_assert_uint_eq(csw_status(h), STATUS_PROGRAM_CHECK);
+    harness_free(h);
+}
+
+START_TEST(the_low_four_bits_alone_make_a_tic_or_an_invalid_command)
+{
+    struct harness *h = with_reader(MODEL_360);
+    for (unsigned high = 0; high <= 0xF0; high += 0x10) {
+        struct ccw tic = {(uint8_t)(high | TIC), PROGRAM + 24, 0, 0};
+        struct ccw invalid = {(uint8_t)high, AREA, 0, 1};
+        ck_assert_uint_eq(run(h, CCWS({NOP, 0, CC, 1}, tic, invalid, {NOP, 0, 0, 1})), ENDED);
+        ck_assert_uint_eq(csw_address(h), PROGRAM + 32);
+        ck_assert_uint_eq(run(h, CCWS({NOP, 0, CC, 1}, invalid)), STATUS_PROGRAM_CHECK);
+    }
     harness_free(h);
 }
 
@@ -164,6 +194,39 @@ START_TEST(a_transfer_stops_at_a_foreign_key_or_the_end_of_storage)
     h->keys[AREA / CHANNEL_BLOCK_SIZE - 1] = 5;
     ck_assert_uint_eq(run(h, CCWS({READ, AREA - 2, 0, 80})), ENDED | STATUS_PROTECTION_CHECK);
     assert_stored(h, AREA - 2, "bb\0");
+    harness_free(h);
+}
+
+START_TEST(every_field_of_the_csw_outlasts_a_save_at_each_step)
+{
+    struct harness *h = with_reader(MODEL_360);
+    h->key = 5;
+    h->keys[AREA / CHANNEL_BLOCK_SIZE - 1] = 5;
+    start(h, CCWS({NOP, 0, CC | CCW_PCI, 1}, {READ, AREA - 2, 0, 80}));
+    save_and_restore(h);
+    while (instruct(h, IO_TEST) == 2) {
+        advance(h);
+        save_and_restore(h);
+    }
+    ck_assert_uint_eq(h->storage[0x40] >> 4, 5);
+    ck_assert_uint_eq(csw_address(h), PROGRAM + 16);
+    ck_assert_uint_eq(csw_status(h), ENDED | STATUS_PCI | STATUS_PROTECTION_CHECK);
+    ck_assert_uint_eq(csw_count(h), 78);
+    assert_stored(h, AREA - 2, "aa\0");
+    harness_free(h);
+}
+
+START_TEST(the_sense_of_a_fault_outlasts_a_no_op_and_a_save_but_no_other_command)
+{
+    struct harness *h = with_reader(MODEL_360);
+    ck_assert_uint_eq(run(h, CCWS({WRITE, AREA, SLI, 80})), CHECKED);
+    ck_assert_uint_eq(run(h, CCWS({NOP, 0, 0, 1})), ENDED);
+    save_and_restore(h);
+    ck_assert_uint_eq(sense(h) >> 8, SENSE_COMMAND_REJECT);
+
+    ck_assert_uint_eq(run(h, CCWS({WRITE, AREA, SLI, 80})), CHECKED);
+    ck_assert_uint_eq(run(h, CCWS({READ, AREA, 0, 80})), ENDED);
+    ck_assert_uint_eq(sense(h), 0);
     harness_free(h);
 }
 
@@ -343,9 +406,13 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_chained_ccw_takes_over_as_soon_as_the_count_is_spent);
     tcase_add_test(tests, each_ccw_is_fetched_when_it_is_reached);
     tcase_add_loop_test(tests, a_faulty_first_ccw_is_a_program_check_at_the_sio, 0, 5);
+    tcase_add_loop_test(tests, each_reserved_flag_is_a_program_check_wherever_its_ccw_stands, 0, 5);
     tcase_add_loop_test(tests, a_faulty_caw_is_a_program_check_at_the_sio, 0, 3);
+    tcase_add_test(tests, the_low_four_bits_alone_make_a_tic_or_an_invalid_command);
     tcase_add_test(tests, a_tic_to_a_tic_or_off_a_doubleword_is_a_program_check);
     tcase_add_test(tests, a_transfer_stops_at_a_foreign_key_or_the_end_of_storage);
+    tcase_add_test(tests, every_field_of_the_csw_outlasts_a_save_at_each_step);
+    tcase_add_test(tests, the_sense_of_a_fault_outlasts_a_no_op_and_a_save_but_no_other_command);
     tcase_add_test(tests, indirect_addresses_scatter_at_block_boundaries);
     tcase_add_test(tests, a_pci_comes_in_time_to_extend_the_program);
     tcase_add_test(tests, a_pci_that_is_not_taken_joins_the_final_status);

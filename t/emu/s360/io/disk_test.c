@@ -25,8 +25,10 @@ enum {
     WRITE_KD = 0x0D,
     ERASE = 0x11,
     MT = 0x80,
+    OR_HIGH = 0x40,
 
     REJECTED = SENSE_COMMAND_REJECT << 8,
+    OUT_OF_SEQUENCE = REJECTED | SENSE_INVALID_SEQUENCE,
     CYLINDERS = 4,
 };
 
@@ -238,7 +240,34 @@ START_TEST(a_write_that_no_search_prepared_for_is_rejected)
     ck_assert_uint_eq(run(h, CCWS(seek(h, 0, 0), {READ_COUNT, AREA, CC, 8},
                                   {_i ? WRITE_CKD : WRITE_DATA, AREA, SLI, 8})),
                       CHECKED);
-    ck_assert_uint_eq(sense(h), REJECTED | SENSE_INVALID_SEQUENCE);
+    ck_assert_uint_eq(sense(h), OUT_OF_SEQUENCE);
+    harness_free(h);
+}
+
+START_TEST(only_a_search_for_a_whole_equal_field_prepares_for_a_write)
+{
+    static const struct {
+        uint8_t search;
+        uint8_t write;
+        uint16_t length;
+        unsigned sense;
+        const char *argument;
+    } cases[] = {
+        {SEARCH_ID, WRITE_DATA, 5, 0, "\0\0\0\0\1"},
+        {SEARCH_ID, WRITE_DATA, 4, OUT_OF_SEQUENCE, "\0\0\0\0"},
+        {SEARCH_ID | OR_HIGH, WRITE_DATA, 5, OUT_OF_SEQUENCE, "\0\0\0\0\1"},
+        {SEARCH_KEY, WRITE_DATA, 2, 0, "AB"},
+        {SEARCH_KEY, WRITE_DATA, 1, OUT_OF_SEQUENCE, "A"},
+        {SEARCH_KEY | OR_HIGH, WRITE_DATA, 2, OUT_OF_SEQUENCE, "AB"},
+        {SEARCH_KEY, WRITE_KD, 2, OUT_OF_SEQUENCE, "AB"},
+    };
+    struct harness *h = with_disk("2314");
+    ck_assert_uint_eq(format(h, WRITE_CKD, 0, 1, 2, 3, "ABone"), ENDED);
+    struct ccw search = {cases[_i].search, put(h, cases[_i].argument, cases[_i].length), CC | SLI,
+                         cases[_i].length};
+    run(h, CCWS(seek(h, 0, 0), search, {TIC, PROGRAM + 8, 0, 0}, {cases[_i].write, AREA, SLI, 3}));
+    ck_assert_uint_eq(csw_address(h), PROGRAM + 32);
+    ck_assert_uint_eq(sense(h), cases[_i].sense);
     harness_free(h);
 }
 
@@ -380,6 +409,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_overflow_record_is_read_and_updated_as_one);
     tcase_add_test(tests, the_file_mask_guards_writes_seeks_and_head_switching);
     tcase_add_loop_test(tests, a_write_that_no_search_prepared_for_is_rejected, 0, 2);
+    tcase_add_loop_test(tests, only_a_search_for_a_whole_equal_field_prepares_for_a_write, 0, 7);
     tcase_add_test(tests, a_track_is_initialised_from_its_home_address);
     tcase_add_test(tests, a_sector_that_was_read_leads_back_to_its_record);
     tcase_add_test(tests, the_sense_of_a_3330_tells_the_arm_and_the_fault);

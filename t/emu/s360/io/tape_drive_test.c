@@ -1,3 +1,4 @@
+#include "emu/base/memory.h"
 #include "emu/s360/io/device.h"
 #include "t/emu/s360/io/harness.h"
 #include "t/support/scratch.h"
@@ -8,6 +9,7 @@ enum {
     READ_BACKWARD = 0x0C,
     REWIND = 0x07,
     UNLOAD = 0x0F,
+    ERASE_GAP = 0x17,
     WRITE_MARK = 0x1F,
     BACK_BLOCK = 0x27,
     BACK_FILE = 0x2F,
@@ -15,8 +17,11 @@ enum {
     FORWARD_FILE = 0x3F,
 
     READY = 0x40,
+    NOT_READY = 0x20,
     LOAD_POINT = 0x08,
+    WRITING = 0x04,
     PROTECTED = 0x02,
+    TAPE_INDICATE = 0x20, /* in byte 4 */
 };
 
 static unsigned order(struct harness *h, uint8_t command)
@@ -88,6 +93,27 @@ START_TEST(each_drive_has_its_own_number_of_sense_bytes)
     harness_free(h);
 }
 
+START_TEST(the_sense_tells_what_the_drive_last_did_even_after_a_save)
+{
+    static const struct {
+        uint8_t command;
+        uint8_t status; /* sense byte 1 */
+    } steps[] = {
+        {FORWARD_BLOCK, READY},       {WRITE, READY | WRITING},
+        {BACK_BLOCK, READY},          {WRITE_MARK, READY | WRITING},
+        {BACK_FILE, READY},           {ERASE_GAP, READY | WRITING},
+        {REWIND, READY | LOAD_POINT}, {UNLOAD, NOT_READY | PROTECTED},
+    };
+    struct harness *h = with_reel(_i ? "3420" : "2400");
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        order(h, steps[i].command);
+        await(h); /* an unload ends in a second interruption */
+        save_and_restore(h);
+        ck_assert_uint_eq(sense(h) & 0xFF, steps[i].status);
+    }
+    harness_free(h);
+}
+
 START_TEST(reading_past_all_that_is_recorded_is_an_equipment_check)
 {
     struct harness *h = with_reel("2400");
@@ -128,6 +154,12 @@ START_TEST(writing_past_the_reflective_spot_is_a_unit_exception)
     struct harness *h = with_reel("3420");
     tape_set_capacity(h->config.host.tape, 1000);
     ck_assert_uint_eq(run(h, CCWS({WRITE, AREA, CC, 300}, {TIC, PROGRAM, 0, 0})), EXCEPTION);
+    save_and_restore(h);
+    sense(h);
+    ck_assert_uint_eq(h->storage[AREA + 4], TAPE_INDICATE);
+    order(h, REWIND);
+    sense(h);
+    ck_assert_uint_eq(h->storage[AREA + 4], 0);
     harness_free(h);
 }
 
@@ -185,6 +217,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, read_backward_fills_storage_downwards);
     tcase_add_test(tests, backing_into_the_load_point_is_a_unit_check);
     tcase_add_loop_test(tests, each_drive_has_its_own_number_of_sense_bytes, 0, 2);
+    tcase_add_loop_test(tests, the_sense_tells_what_the_drive_last_did_even_after_a_save, 0, 2);
     tcase_add_test(tests, reading_past_all_that_is_recorded_is_an_equipment_check);
     tcase_add_test(tests, a_new_work_tape_is_given_a_mark_when_it_is_first_read);
     tcase_add_test(tests, a_protected_reel_rejects_writes);

@@ -152,6 +152,26 @@ START_TEST(a_read_chained_from_a_write_starts_at_the_buffer_address)
     harness_free(h);
 }
 
+START_TEST(an_erasure_or_a_new_channel_program_puts_the_buffer_address_back_to_0)
+{
+    static const struct ccw between[] = {
+        {DISPLAY_ERASE_WRITE, AREA, CC, 1},
+        {DISPLAY_ERASE_WRITE_ALTERNATE, AREA, CC, 1},
+        {DISPLAY_ERASE_UNPROTECTED, 0, CC, 1},
+        {COMMAND_NO_OPERATION, 0, 0, 1},
+    };
+    struct harness *h = dialled("3270");
+    struct ccw to_address_2 = {DISPLAY_WRITE, put(h, "\xC3\x11\x40\xC2", 4), CC, 4};
+    struct ccw read = {DISPLAY_READ_BUFFER, AREA, SLI, 99};
+    run(h, CCWS(to_address_2, between[_i], read));
+    if (!(between[_i].flags & CC))
+        run(h, CCWS(read));
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "'@@whole");
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "'@@whole");
+    harness_free(h);
+}
+
 START_TEST(a_read_ends_in_a_unit_check_when_the_user_goes)
 {
     struct harness *h = dialled(_i ? "3270" : "2702");
@@ -199,6 +219,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests,
                    read_modified_takes_the_record_that_raised_attention_and_read_buffer_asks);
     tcase_add_loop_test(tests, a_read_chained_from_a_write_starts_at_the_buffer_address, 0, 2);
+    tcase_add_loop_test(
+        tests, an_erasure_or_a_new_channel_program_puts_the_buffer_address_back_to_0, 0, 4);
     tcase_add_loop_test(tests, a_read_ends_in_a_unit_check_when_the_user_goes, 0, 2);
     tcase_add_test(tests, a_line_is_enabled_used_and_hung_up);
     tcase_add_test(tests, a_break_ends_the_read_of_a_line);

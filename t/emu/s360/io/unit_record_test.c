@@ -4,6 +4,7 @@
 
 enum {
     READ = 0x02,
+    FEED = 0x23,
     CLOSE = 0xC0,
     WRITE_AND_SPACE_1 = 0x09,
     WRITE_AND_SPACE_3 = 0x19,
@@ -37,6 +38,19 @@ START_TEST(each_deck_is_read_once_and_ends_in_unit_exception)
     ck_assert_uint_eq(start(h, CCWS({READ, AREA, 0, 80})), 1);
     ck_assert_uint_eq(csw_status(h), UNIT_CHECK << 8);
     ck_assert_uint_eq(sense(h) >> 8, SENSE_INTERVENTION_REQUIRED);
+    harness_free(h);
+}
+
+START_TEST(a_reader_takes_its_commands_whichever_stacker_they_select)
+{
+    uint8_t stacker = (uint8_t)(_i << 6);
+    struct ccw read = {READ | stacker, AREA, 0, 80};
+    struct harness *h = with_decks((const char *[]){"a", NULL});
+    ck_assert_uint_eq(run(h, CCWS(read)), ENDED);
+    assert_stored(h, AREA, "a");
+    ck_assert_uint_eq(run(h, CCWS({FEED | stacker, 0, 0, 1})), ENDED);
+    ck_assert_uint_eq(read_card(h), EXCEPTION);
+    ck_assert_uint_eq(run(h, CCWS(read)), UNIT_CHECK << 8);
     harness_free(h);
 }
 
@@ -198,6 +212,7 @@ START_TEST(the_pseudo_timer_answers_within_the_sio_whatever_the_command)
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, each_deck_is_read_once_and_ends_in_unit_exception);
+    tcase_add_loop_test(tests, a_reader_takes_its_commands_whichever_stacker_they_select, 0, 3);
     tcase_add_test(tests, a_reader_senses_intervention_for_as_long_as_it_is_empty);
     tcase_add_test(tests, a_continuous_reader_joins_its_decks_past_any_empty_ones);
     tcase_add_test(tests, a_reset_keeps_unread_cards_and_ends_a_spent_deck);
