@@ -105,6 +105,19 @@ START_TEST(a_write_erases_the_rest_which_can_be_put_back)
 }
 END_TEST
 
+START_TEST(a_block_that_was_read_and_then_overwritten_reads_as_the_new_one)
+{
+    struct drive drive = mount(names[_i], "", 0);
+    write_block(&drive, 'A', 10);
+    write_block(&drive, 'B', 10);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'B', 10);
+    write_block(&drive, 'C', 10);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'C', 10);
+    assert_block(&drive, TAPE_READ, 'C', 10);
+    unload(&drive);
+}
+END_TEST
+
 START_TEST(split_blocks_are_joined_and_rubbish_is_a_data_check)
 {
     struct drive drive = mount("a", BYTES("\2\0\0\0\x80\0XX\1\0\2\0\0\0X\3\0\1\0\x20\0XXXrubbish"));
@@ -114,6 +127,35 @@ START_TEST(split_blocks_are_joined_and_rubbish_is_a_data_check)
     ck_assert(tape_take_fault(drive.tape, &fault));
     ck_assert_ptr_nonnull(strstr(fault.message, "/a is damaged at byte 24"));
     assert_block(&drive, TAPE_READ_BACKWARD, 'X', 6);
+    unload(&drive);
+}
+END_TEST
+
+/* What follows one sound block. The fifth byte of a header is 80 to begin, 20 to end, 40 a mark. */
+static const struct {
+    const char *bytes;
+    size_t length;
+} broken_blocks[] = {
+    {BYTES("\1\0\1\0\x20\0Y")},                /* an end with no beginning */
+    {BYTES("\1\0\1\0\x80\0Y")},                /* a beginning with no end */
+    {BYTES("\1\0\1\0\x80\0Y\1\0\1\0\xA0\0Z")}, /* a block within a block */
+    {BYTES("\1\0\1\0\x80\0Y\0\0\1\0\x40\0")},  /* a mark within a block */
+    {BYTES("\1\0\1\0\x40\0Y")},                /* a mark with data */
+    {BYTES("\0\0\1\0\xA0\0")},                 /* a block with none */
+    {BYTES("\2\0\1\0\xA0\0Y")},                /* less data than the header says */
+    {BYTES("\1\0\1\0\xA1\0Y")},                /* data that does not decompress */
+};
+
+START_TEST(a_block_whose_headers_do_not_fit_it_is_a_data_check)
+{
+    struct buffer image = {0};
+    buffer_add(&image, BYTES("\1\0\0\0\xA0\0X"));
+    buffer_add(&image, broken_blocks[_i].bytes, broken_blocks[_i].length);
+    struct drive drive = mount("a", image.data, image.length);
+    assert_block(&drive, TAPE_READ, 'X', 1);
+    ck_assert_int_eq(move(&drive, TAPE_READ), TAPE_DAMAGED);
+    assert_block(&drive, TAPE_READ_BACKWARD, 'X', 1);
+    buffer_free(&image);
     unload(&drive);
 }
 END_TEST
@@ -219,7 +261,11 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, what_is_written_reads_both_ways_under_any_name, 0, COUNT_OF(names));
     tcase_add_loop_test(tests, a_write_erases_the_rest_which_can_be_put_back, 0, COUNT_OF(names));
+    tcase_add_loop_test(tests, a_block_that_was_read_and_then_overwritten_reads_as_the_new_one, 0,
+                        COUNT_OF(names));
     tcase_add_test(tests, split_blocks_are_joined_and_rubbish_is_a_data_check);
+    tcase_add_loop_test(tests, a_block_whose_headers_do_not_fit_it_is_a_data_check, 0,
+                        COUNT_OF(broken_blocks));
     tcase_add_loop_test(tests, a_block_that_is_too_long_or_in_too_many_pieces_is_a_data_check, 0,
                         2);
     tcase_add_test(tests, an_endless_gap_is_a_data_check);

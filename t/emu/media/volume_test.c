@@ -123,6 +123,28 @@ START_TEST(tracks_hold_as_many_cards_as_the_manuals_say)
 }
 END_TEST
 
+/* A block of a partitioned data set's directory has a key of 8 bytes and 256 of data. */
+START_TEST(a_key_takes_room_for_a_gap_of_its_own)
+{
+    static const struct {
+        const char *type;
+        unsigned directory_blocks;
+        unsigned largest_with_key;
+    } disks[] = {
+        {"2311", 10, 3605}, {"2314", 17, 7249},  {"3330", 28, 12974},
+        {"3340", 16, 8293}, {"3350", 36, 18987},
+    };
+    for (size_t i = 0; i < COUNT_OF(disks); i++) {
+        const struct disk_geometry *disk = geometry_named(disks[i].type);
+        unsigned room = disk->capacity - geometry_record_cost(disk, 8, 256, true);
+        ck_assert_uint_eq(1 + room / geometry_record_cost(disk, 8, 256, false),
+                          disks[i].directory_blocks);
+        ck_assert_uint_eq(geometry_record_cost(disk, 8, disks[i].largest_with_key - 8, true),
+                          disk->capacity);
+    }
+}
+END_TEST
+
 START_TEST(a_sparse_volume_takes_no_room_and_has_one_writer)
 {
     struct scratch scratch = scratch_create();
@@ -181,6 +203,28 @@ START_TEST(overlays_are_private_and_lasting)
     ck_assert_uint_eq(stamp_of(flat, 1), 11);
     ck_assert_uint_eq(stamp_of(flat, 2), 22);
     volume_release(flat);
+    scratch_remove(&scratch);
+}
+END_TEST
+
+START_TEST(an_overlay_finds_its_base_after_their_site_is_moved)
+{
+    static const char *const folders[] = {"old", "old/volumes", "old/users", "old/users/ANN"};
+    struct scratch scratch = scratch_create();
+    struct error error;
+    for (size_t i = 0; i < COUNT_OF(folders); i++)
+        ck_assert_int_eq(mkdir(scratch_path(&scratch, folders[i]), S_IRWXU), 0);
+    struct volume *base = create(scratch_path(&scratch, "old/volumes/base"), "2311", false);
+    stamp(base, 1, 11);
+    volume_release(volume_overlay(base, scratch_path(&scratch, "old/users/ANN/view"), &error));
+    volume_release(base);
+
+    char *old = memory_string(scratch_path(&scratch, "old"));
+    ck_assert_int_eq(rename(old, scratch_path(&scratch, "new")), 0);
+    struct volume *view = open_sound(scratch_path(&scratch, "new/users/ANN/view"), false);
+    ck_assert_uint_eq(stamp_of(view, 1), 11);
+    volume_release(view);
+    free(old);
     scratch_remove(&scratch);
 }
 END_TEST
@@ -413,6 +457,55 @@ START_TEST(writes_to_a_compressed_image_go_beside_it)
 }
 END_TEST
 
+/* Turns a compressed image with one secondary table into what a big-endian host would write. */
+static void make_big_endian(uint8_t *file)
+{
+    enum {
+        OPTIONS = 0x203,
+        FIRST_COUNT = 0x204,
+        CYLINDERS = 0x228, /* stays little-endian */
+        PRIMARY_TABLE = 0x400,
+        SECONDARY_ENTRIES = 256,
+    };
+    file[OPTIONS] |= 0x02;
+    for (size_t at = FIRST_COUNT; at < CYLINDERS; at += 4)
+        store_be32(file + at, load_le32(file + at));
+    uint32_t table = load_le32(file + PRIMARY_TABLE);
+    store_be32(file + PRIMARY_TABLE, table);
+    for (size_t i = 0; i < SECONDARY_ENTRIES; i++) {
+        uint8_t *entry = file + table + 8 * i;
+        store_be32(entry, load_le32(entry));
+        store_be16(entry + 4, load_le16(entry + 4));
+        store_be16(entry + 6, load_le16(entry + 6));
+    }
+}
+
+START_TEST(a_compressed_image_reads_the_same_in_either_byte_order)
+{
+    struct scratch scratch = scratch_create();
+    struct buffer file = {0};
+    struct error error;
+    copy_fixture(&scratch, compressed[_i], "little");
+    struct volume *little = open_sound(scratch.path, false);
+    ck_assert(file_read(scratch.path, SIZE_MAX - 1, &file, &error));
+    make_big_endian(file.data);
+    struct volume *big = open_sound(scratch_write(&scratch, "big", file.data, file.length), false);
+
+    ck_assert_uint_eq(volume_tracks(big), 20);
+    for (unsigned track = 0; track < volume_tracks(big); track++) {
+        uint8_t expected[TRACK_MOST_SIZE];
+        uint8_t image[TRACK_MOST_SIZE];
+        ck_assert(volume_read_track(little, track, expected, &error));
+        ck_assert_msg(volume_read_track(big, track, image, &error), "%s", error.message);
+        ck_assert_mem_eq(image, expected, volume_geometry(big)->track_size);
+    }
+    volume_release(big);
+    volume_release(little);
+    buffer_free(&file);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 START_TEST(an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not)
 {
     struct scratch scratch = scratch_create();
@@ -436,8 +529,10 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, tracks_hold_as_many_cards_as_the_manuals_say);
+    tcase_add_test(tests, a_key_takes_room_for_a_gap_of_its_own);
     tcase_add_test(tests, a_sparse_volume_takes_no_room_and_has_one_writer);
     tcase_add_test(tests, overlays_are_private_and_lasting);
+    tcase_add_test(tests, an_overlay_finds_its_base_after_their_site_is_moved);
     tcase_add_test(tests, overlays_lie_only_so_deep);
     tcase_add_test(tests, the_short_end_marker_of_simh_is_filled_out);
     tcase_add_test(tests, damage_is_reported_with_its_place);
@@ -446,5 +541,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_journal_alone_rebuilds_tracks_that_were_changed_in_part, 0, 2);
     tcase_add_loop_test(tests, after_a_power_cut_each_track_is_one_of_its_versions, 0, 3);
     tcase_add_loop_test(tests, writes_to_a_compressed_image_go_beside_it, 0, COUNT_OF(compressed));
+    tcase_add_loop_test(tests, a_compressed_image_reads_the_same_in_either_byte_order, 0,
+                        COUNT_OF(compressed));
     tcase_add_test(tests, an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not);
 }
