@@ -23,6 +23,7 @@ static const struct sample instructions[] = {
 static const struct sample addressing[] = {
     {" USING *,3\n USING *,7\n USING *+2,5\n B *\n B *", "47F07000 47F05002"},
     {"P CSECT\n USING P,3,4\n B P+4100\n DROP 3\n USING P,8\n B P", "47F04004 47F08000"},
+    {"P CSECT\n USING P,3\n B P\n B P+4095", "47F03000 47F03FFF"},
     {" USING D,6\n L 1,F\nD DSECT\n DS H\nF DS F", "58106004"},
     {" USING D,0\n L 1,F\nD DSECT\n ORG D+72\nF DS F", "58100048"},
     {" USING *,3\n PUSH USING\n USING *,4\n B *\n POP USING\n B *", "47F04000 47F03004"},
@@ -108,6 +109,28 @@ START_TEST(instructions_take_their_formats)
 }
 END_TEST
 
+START_TEST(each_extended_mnemonic_has_its_mask_in_both_formats)
+{
+    static const struct {
+        const char *name;
+        unsigned mask;
+    } branches[] = {
+        {"B", 15},   {"NOP", 0},  {"BH", 2},   {"BL", 4},  {"BE", 8}, {"BNH", 13},
+        {"BNL", 11}, {"BNE", 7},  {"BO", 1},   {"BP", 2},  {"BM", 4}, {"BZ", 8},
+        {"BNO", 14}, {"BNP", 13}, {"BNM", 11}, {"BNZ", 7},
+    };
+    struct buffer source = {0};
+    struct buffer expected = {0};
+    for (size_t i = 0; i < COUNT_OF(branches); i++) {
+        buffer_printf(&source, " %s 1(2,3)\n %sR 4\n", branches[i].name, branches[i].name);
+        buffer_printf(&expected, "47%X23001 07%X4", branches[i].mask, branches[i].mask);
+    }
+    sample_makes(&(struct sample){buffer_text(&source), buffer_text(&expected)});
+    buffer_free(&source);
+    buffer_free(&expected);
+}
+END_TEST
+
 START_TEST(addresses_and_literals_find_their_base)
 {
     sample_makes(&addressing[_i]);
@@ -170,6 +193,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, instructions_take_their_formats, 0, COUNT_OF(instructions));
+    tcase_add_test(tests, each_extended_mnemonic_has_its_mask_in_both_formats);
     tcase_add_loop_test(tests, addresses_and_literals_find_their_base, 0, COUNT_OF(addressing));
     tcase_add_loop_test(tests, constants_are_padded_cut_aligned_and_rounded, 0,
                         COUNT_OF(constants));

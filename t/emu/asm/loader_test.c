@@ -79,6 +79,17 @@ START_TEST(pseudo_registers_get_offsets)
 }
 END_TEST
 
+START_TEST(a_shared_area_is_as_long_as_its_longest_use_in_any_order)
+{
+    static const char shorter[] = "K COM\n DS 2X\nR DXD 3X";
+    static const char longer[] = "K COM\n DS 5X\nR DXD 6X";
+    const char *sources[] = {" DC V(K)\n CXD", _i ? shorter : longer, _i ? longer : shorter, NULL};
+    struct load_module module = sample_link(0, sources);
+    sample_assert_bytes(&module.image, "00000008 00000006 EEEEEEEEEE");
+    load_module_free(&module);
+}
+END_TEST
+
 START_TEST(a_link_that_cannot_work_says_why)
 {
     struct asm_result result = sample_assemble("PRINT CSECT\n DC V(PRNIT)\n DS 2000X");
@@ -252,6 +263,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_deck_has_the_standard_cards);
     tcase_add_test(tests, programs_are_linked_and_relocated);
     tcase_add_test(tests, pseudo_registers_get_offsets);
+    tcase_add_loop_test(tests, a_shared_area_is_as_long_as_its_longest_use_in_any_order, 0, 2);
     tcase_add_test(tests, a_link_that_cannot_work_says_why);
     tcase_add_test(tests, symbols_come_through_the_deck_and_a_saved_state);
     tcase_add_test(tests, a_deck_of_version_1_still_loads);

@@ -72,9 +72,57 @@ START_TEST(conditional_assembly_computes_and_branches)
 }
 END_TEST
 
+/* Whether each holds when its left side is the lesser, is equal, and is the greater. */
+static const struct sample relations[] = {
+    {"EQ", "00 01 00"}, {"NE", "01 00 01"}, {"LT", "01 00 00"},
+    {"LE", "01 01 00"}, {"GT", "00 00 01"}, {"GE", "00 01 01"},
+};
+
+START_TEST(each_relation_orders_numbers_and_strings)
+{
+    static const char *const ascending[][3] = {{"-1", "0", "1"}, {"'A'", "'B'", "'1'"}};
+    for (size_t kind = 0; kind < COUNT_OF(ascending); kind++) {
+        struct buffer source = {0};
+        for (size_t left = 0; left < 3; left++)
+            buffer_printf(&source, "&B SETB (%s %s %s)\n DC AL1(&B)\n", ascending[kind][left],
+                          relations[_i].source, ascending[kind][1]);
+        sample_makes(&(struct sample){buffer_text(&source), relations[_i].expected});
+        buffer_free(&source);
+    }
+}
+END_TEST
+
 START_TEST(attributes_are_known_even_of_later_symbols)
 {
     sample_makes(&attributes[_i]);
+}
+END_TEST
+
+/* A statement that defines S, and the type that this gives it. */
+static const struct sample types[] = {
+    {"S DS A", "A"},   {"S DS B", "B"},        {"S DS C", "C"},   {"S DS D", "D"},
+    {"S DS E", "E"},   {"S DS F", "F"},        {"S DS HL2", "G"}, {"S DS H", "H"},
+    {"S LR 1,1", "I"}, {"S CNOP 0,4", "I"},    {"S CSECT", "J"},  {"S DSECT", "J"},
+    {"S COM", "J"},    {"S DS EL4", "K"},      {"S DS L", "L"},   {"S DS P", "P"},
+    {"S DS YL2", "R"}, {"S DS S", "S"},        {" EXTRN S", "T"}, {"S EQU 1", "U"},
+    {"S DS V", "V"},   {"S CCW 3,0,0,1", "W"}, {"S DS X", "X"},   {"S DS Y", "Y"},
+    {"S DS Z", "Z"},   {" WXTRN S", "$"},
+};
+
+START_TEST(a_symbol_has_the_same_type_before_and_after_its_definition)
+{
+    static const char tell[] = MACRO(" TELL &A", "&T SETC T'&A\n MNOTE 4,'TYPE &T.'");
+    struct buffer before = {0};
+    struct buffer after = {0};
+    struct buffer expected = {0};
+    buffer_printf(&before, "%s TELL S\n%s", tell, types[_i].source);
+    buffer_printf(&after, "%s%s\n TELL S", tell, types[_i].source);
+    buffer_printf(&expected, "TYPE %s", types[_i].expected);
+    sample_draws(&(struct sample){buffer_text(&before), buffer_text(&expected)}, 4);
+    sample_draws(&(struct sample){buffer_text(&after), buffer_text(&expected)}, 4);
+    buffer_free(&before);
+    buffer_free(&after);
+    buffer_free(&expected);
 }
 END_TEST
 
@@ -89,6 +137,9 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, operands_reach_their_parameters, 0, COUNT_OF(calls));
     tcase_add_loop_test(tests, conditional_assembly_computes_and_branches, 0, COUNT_OF(conditions));
+    tcase_add_loop_test(tests, each_relation_orders_numbers_and_strings, 0, COUNT_OF(relations));
     tcase_add_loop_test(tests, attributes_are_known_even_of_later_symbols, 0, COUNT_OF(attributes));
+    tcase_add_loop_test(tests, a_symbol_has_the_same_type_before_and_after_its_definition, 0,
+                        COUNT_OF(types));
     tcase_add_test(tests, save_and_return_use_the_standard_slots);
 }
