@@ -64,6 +64,29 @@ START_TEST(every_operand_of_a_user_is_kept)
 END_TEST
 
 static const struct {
+    const char *name;
+    unsigned bits;
+} options[] = {
+    {"SPY", OPTION_SPY},
+    {"ECMODE", OPTION_ECMODE},
+    {"REALTIMER", OPTION_REALTIMER},
+    {"ACCT", OPTION_ACCT},
+    {"LNKNOPAS", OPTION_LNKNOPAS},
+    {"ISAM VIRT=REAL SVCOFF BMX STFIRST AFFINITY 1", 0},
+};
+
+START_TEST(each_option_grants_itself_and_no_other)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, "USER A *\n OPTION %s", options[_i].name);
+    struct directory *directory = parse(buffer_text(&text));
+    ck_assert_uint_eq(directory_at(directory, 0)->options, options[_i].bits);
+    directory_release(directory);
+    buffer_free(&text);
+}
+END_TEST
+
+static const struct {
     const char *text;
     const char *type;
     const char *name;
@@ -83,6 +106,7 @@ static const struct {
     {"LINK MAINT 190 1F WR", NULL, "MAINT", STATEMENT_LINK, LINK_WR},
     {"D 1F SYSRES", NULL, "SYSRES", STATEMENT_DEDICATE, LINK_W},
     {"DEDICATE 1F VOLID ABC", NULL, "ABC", STATEMENT_DEDICATE, LINK_W},
+    {"DEDICATE 1F SYSRES R/O", NULL, "SYSRES", STATEMENT_DEDICATE, LINK_RR},
     {"OVERLAY 1F 3330 DLIBA1", "3330", "DLIBA1", STATEMENT_OVERLAY, LINK_R},
     {"TAPE 1F tos360", "3420", "TOS360", STATEMENT_TAPE, LINK_R},
 };
@@ -130,6 +154,25 @@ START_TEST(a_users_own_statements_hold_over_a_profiles)
 }
 END_TEST
 
+START_TEST(a_profile_gives_a_model_and_an_account_only_to_users_who_name_none)
+{
+    struct directory *directory =
+        parse("PROFILE P\n OPTION MODEL 67 SPY\n ACCOUNT CLASS BIN1\n"
+              "USER A *\n OPTION MODEL 370 ACCT\n ACCOUNT OWN BIN2\n INCLUDE P\n"
+              "USER B *\n INCLUDE P\n");
+    const struct directory_entry *a = directory_find(directory, "A");
+    const struct directory_entry *b = directory_find(directory, "B");
+    ck_assert_int_eq(a->model, MODEL_370);
+    ck_assert_str_eq(a->account, "OWN");
+    ck_assert_str_eq(a->distribution, "BIN2");
+    ck_assert_uint_eq(a->options, OPTION_MODEL | OPTION_SPY | OPTION_ACCT);
+    ck_assert_int_eq(b->model, MODEL_67);
+    ck_assert_str_eq(b->account, "CLASS");
+    ck_assert_str_eq(b->distribution, "BIN1");
+    directory_release(directory);
+}
+END_TEST
+
 static const char *const faults[][2] = {
     {"CONSOLE 9 1052", "d:1: CONSOLE belongs to nobody"},
     {"USER ../A *", "d:1: \"../A\" is wrong here; write a name"},
@@ -138,6 +181,7 @@ static const char *const faults[][2] = {
     {"USER A * 4K", "8K to 16M"},
     {"USER A * 2M 1M", "above its maximum"},
     {"USER A * 1M 1M G1", "class letters"},
+    {"USER A * 1M 1M G 0", "priority"},
     {"USER A * 1M 1M G 100", "priority"},
     {"USER A *\n\nuser a *", "d:3: user A is already on line 1"},
     {"USER A *\nMDSIK 191", "d:2: \"MDSIK\" is wrong here; write a statement"},
@@ -148,6 +192,10 @@ static const char *const faults[][2] = {
     {"USER A *\nSPOOL C 2540", "READER or PUNCH"},
     {"USER A *\nCONSOLE 9 2314", "console type"},
     {"USER A *\nMDISK 191 2314 0 0 V", "from 1 to 2000"},
+    {"USER A *\nMDISK 191 2314 0 2001 V", "from 1 to 2000"},
+    {"USER A *\nMDISK 191 2314 2001 1 V", "from 0 to 2000"},
+    {"USER A *\nMDISK 191 2314 0 1 SEVENCH", "volume serial"},
+    {"USER A *\nACCOUNT NINECHARS", "up to 8 characters"},
     {"USER A *\nMDISK 191 2314 0 1 ../V", "volume serial"},
     {"USER A *\nMDISK 191 2314 0 1 V RW", "a mode"},
     {"USER A *\nMDISK 191 2314 0 1 V R NINECHARS", "over 8 characters"},
@@ -191,6 +239,23 @@ START_TEST(it_does_not_matter_how_the_file_was_saved)
     buffer_free(&wide);
     buffer_free(&cards);
     buffer_free(&spread);
+}
+END_TEST
+
+/* The end of a line of 80 columns, and what the statement keeps of it. */
+static const char *const line_ends[][2] = {
+    {"DIR00010", ""},         {"AUTOLOAD", "AUTOLOAD"},   {"RELEASE6", "RELEASE6"},
+    {"SIZE 100", "SIZE 100"}, {"SIZE=1000", "SIZE=1000"},
+};
+
+START_TEST(only_a_sequence_number_is_dropped_from_columns_73_to_80)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, "USER A *\n%-20s%60s\n", " IPL CMS PARM", line_ends[_i][0]);
+    struct directory *directory = parse(buffer_text(&text));
+    ck_assert_str_eq(directory_at(directory, 0)->ipl_parm, line_ends[_i][1]);
+    directory_release(directory);
+    buffer_free(&text);
 }
 END_TEST
 
@@ -252,11 +317,15 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_bare_user_gets_the_defaults_of_vm_370);
     tcase_add_test(tests, every_operand_of_a_user_is_kept);
+    tcase_add_loop_test(tests, each_option_grants_itself_and_no_other, 0, COUNT_OF(options));
     tcase_add_loop_test(tests, each_device_statement_is_read, 0, COUNT_OF(devices));
     tcase_add_test(tests, what_has_no_meaning_here_gets_a_warning_and_no_device);
     tcase_add_test(tests, a_users_own_statements_hold_over_a_profiles);
+    tcase_add_test(tests, a_profile_gives_a_model_and_an_account_only_to_users_who_name_none);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_line, 0, COUNT_OF(faults));
     tcase_add_test(tests, it_does_not_matter_how_the_file_was_saved);
+    tcase_add_loop_test(tests, only_a_sequence_number_is_dropped_from_columns_73_to_80, 0,
+                        COUNT_OF(line_ends));
     tcase_add_test(tests, long_operands_and_too_many_devices_are_refused);
     tcase_add_test(tests, profiles_cannot_multiply_a_small_file_without_bound);
     tcase_add_test(tests, an_endless_file_is_refused);
