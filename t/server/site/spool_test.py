@@ -16,6 +16,11 @@ def send(user, to, *cards):
     user.ask("close d", CP, f"PUN FILE \\d+ TO {to.upper()}")
 
 
+def punch_blanks(user, count):
+    """Punches so many cards with one channel program, and returns the unit status."""
+    return perform(user, 0x00D, *[ccw(0x01, DATA, 80, CHAIN | SLI)] * (count - 1), ccw(0x01))
+
+
 class Spool(Case):
     def test_a_closed_listing_is_queued_shown_and_purged(self):
         user = self.serve(USERS).login("alice")
@@ -55,6 +60,44 @@ class Spool(Case):
         alice.ask("xfer d off", CP)
         punch(alice, "MINE")
         alice.ask("close d", CP, "PUN FILE 0002 CLOSED")
+
+    def test_a_listing_that_is_sent_or_transferred_stays_a_listing(self):
+        service = self.serve(USERS)
+        alice = service.login("alice")
+        print_line(alice, "TRANSFERRED")
+        alice.ask("close e", CP)
+        alice.ask("transfer printer to bob", CP, "001 FILE TRANSFERRED")
+        alice.ask("spool e to bob", CP)
+        print_line(alice, "SENT")
+        alice.ask("close e", CP, "PRT FILE 0003 TO BOB")
+        service.login("bob").ask("query files", CP, "NO RDR, 002 PRT, NO PUN")
+
+    def test_a_reader_takes_nothing_from_the_punch_or_printer_queues(self):
+        user = self.serve(USERS).login("alice")
+        punch(user, "PUNCHED")
+        print_line(user, "PRINTED")
+        user.ask("close d#close e", CP, "PRT FILE 0002 CLOSED")
+        self.assertEqual(get(user), "unit check")
+        user.ask("query files", CP, "NO RDR, 001 PRT, 001 PUN")
+
+    def test_each_way_of_ending_a_redirection_keeps_the_next_file_at_home(self):
+        user = self.serve(USERS).login("alice")
+        for line in ("spool d off", "xfer d off", "spool d to system", "spool punch for system"):
+            with self.subTest(line):
+                user.ask("spool d to bob", CP)
+                user.ask(line, CP)
+                punch(user, "MINE")
+                self.assertRegex(user.ask("close d", CP), r"PUN FILE \d+ CLOSED")
+
+    def test_peek_shows_the_latest_file_of_those_that_are_named(self):
+        user = self.serve(USERS).login("alice")
+        for line in ("FIRST", "SECOND"):
+            print_line(user, line)
+            user.ask("close e", CP)
+        punch(user, "THIRD")
+        user.ask("close d", CP)
+        for line, shown in (("peek", "THIRD"), ("peek printer", "SECOND"), ("peek 1", "FIRST")):
+            self.assertEqual(user.ask(line, CP).split(), [shown, "CP>"])
 
     def test_an_arriving_deck_presents_device_end(self):
         service = self.serve(USERS)
@@ -163,6 +206,25 @@ class Spool(Case):
         bob.ask("purge all", CP, "003 FILES PURGED")
         punch(alice, "ROOM NOW")
 
+    def test_each_way_of_discarding_a_file_gives_its_quota_back(self):
+        user = self.serve(USERS, settings="spool_quota = 1K\nmost_spool_files = 1\n").login("alice")
+        for line in ("close d purge", "spool d purge", "close d#purge punch", "close d#purge all"):
+            with self.subTest(line):
+                self.assertEqual(punch_blanks(user, 12) & UNIT_CHECK, 0)
+                user.ask(f"{line}#query files", CP, "NO RDR, NO PRT, NO PUN")
+        punch(user, "ROOM STILL")
+
+    def test_files_count_against_their_makers_quota_after_a_restart(self):
+        service = self.serve(USERS, settings="spool_quota = 1K\n")
+        alice = service.login("alice")
+        punch_blanks(alice, 11)
+        alice.ask("spool d to bob close", CP, "TO BOB")
+        service.restart()
+        alice = service.login("alice")
+        punch(alice, "THE TWELFTH CARD FITS")
+        self.assertTrue(put(alice, 0x00D, "THE THIRTEENTH DOES NOT") & UNIT_CHECK)
+        self.assertEqual(punch_blanks(service.login("bob"), 12) & UNIT_CHECK, 0)
+
     def test_logout_closes_open_files_and_keeps_a_half_read_deck(self):
         service = self.serve(USERS)
         user = service.login("alice")
@@ -207,7 +269,7 @@ class Spool(Case):
             resource.setrlimit(resource.RLIMIT_FSIZE, (2048, resource.RLIM_INFINITY))
         service = self.serve(USERS, settings="\n", preexec_fn=limit)
         user = service.login("alice")
-        perform(user, 0x00D, *[ccw(0x01, DATA, 80, CHAIN | SLI)] * 29, ccw(0x01))
+        punch_blanks(user, 30)
         user.ask("close d", CP, REFUSAL, "File too large")
         resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         user.ask("close d", CP, "CLOSED")
