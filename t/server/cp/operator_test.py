@@ -69,6 +69,17 @@ class Operator(Case):
         self.operator.ask("enable all", "LINES ENABLED")
         self.service.login("bob")
 
+    def test_neither_the_maximum_nor_disable_keeps_an_operator_out(self):
+        self.operator.ask("set max 1#disable", "LINES DISABLED")
+        self.operator.type("logout")
+        self.operator.until_closed()
+        self.service.login("operator").ask("query users", CP, "002 USERS")
+
+    def test_only_for_an_operator_is_a_word_after_detach_a_userid(self):
+        self.assertNotIn("privilege", self.alice.ask("detach e operator", CP, REFUSAL))
+        self.operator.type("detach e alice")
+        self.alice.until("00E DETACHED")
+
     def test_kill_ends_a_spinning_user(self):
         self.alice.ask("\r\n".join([*SPINNER, "begin 400", "#cp query storage"]), "STORAGE = ")
         self.operator.ask("force alice", "ALICE LOGGED OUT")
@@ -91,6 +102,28 @@ class Operator(Case):
         self.service.server.until("reloaded")
         self.service.login("dave")
         self.alice.ask("query virtual", CP, "CORE - 00768K")
+
+
+class Classes(Case):
+    FUNCTIONS = {
+        "A": ("set logmsg", "set max", "set priority", "disable", "enable", "kill", "force", "attach",
+              "detach from", "drain", "start", "purge from", "shutdown"),
+        "AB": ("query priority", "query lines", "query max", "msg all", "wng", "acnt", "reload",
+               "query volumes", "query spool", "query files of"),
+        "B": ("savesys public", "purge public"),
+    }
+
+    def test_each_privileged_function_is_for_the_classes_that_the_manual_gives(self):
+        kinds = ("A", "B", "CDEFGH")
+        service = self.serve("".join(entry(kind, classes=kind) for kind in kinds))
+        for kind in reversed(kinds):
+            user = service.login(kind)
+            for classes, functions in self.FUNCTIONS.items():
+                for function in functions:
+                    with self.subTest(f"{function} by class {kind}"):
+                        # The operands are wrong, so that a user who may shut down does not.
+                        reply = user.ask(f"{function} / /\r\nquery storage", "STORAGE = ")
+                        self.assertEqual("is for privilege class" not in reply, kind in classes, reply)
 
 
 class Shutdown(Case):

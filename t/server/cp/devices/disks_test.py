@@ -66,6 +66,14 @@ class Minidisks(Case):
         alice.ask("link owner 193 294", CP, REFUSAL, "already a device")
         expect(service.log(), "ALICE LINK TO OWNER 191 REFUSED")
 
+    def test_each_mode_takes_the_password_of_its_level(self):
+        alice = self.serve(OWNER + OTHERS).login("alice")
+        for level, modes in (("READ", ("r", "rr")), ("WRITE", ("w", "wr")), ("MULT", ("m", "mr", "mw"))):
+            for mode in modes:
+                alice.ask(f"link owner 191 291 {mode}", "PASSWORD:", f"ENTER {level} PASSWORD:")
+                alice.ask(f"{level}PW", CP, "DEV 291 LINKED")
+                alice.ask("detach 291", CP)
+
     def test_guessing_at_share_passwords_is_cut_short(self):
         alice = self.serve(OWNER + OTHERS).login("alice")
         for _ in range(10):
@@ -91,6 +99,22 @@ class Minidisks(Case):
             user.ask(f"detach {address}", CP, f"DEV {address} DETACHED")
             user.ask(f"link * {address}", CP, f"LINKED {access}")
         user.ask("link * 190 290 w", CP, REFUSAL, "not shared")
+
+    def test_an_entry_spares_the_password_only_up_to_the_access_that_it_gives(self):
+        modes = ["R", "RR", "W", "WR", "M", "MR", "MW"]
+        spared = {"LINK OWNER 192 190 RR": modes[:2], "LINK OWNER 192 190 W": modes[:6],
+                  "LINK OWNER 192 190 MR": modes[:6], "LINK OWNER 192 190 MW": modes,
+                  "LINK OWNER 191 190 MW": [], "OPTION LNKNOPAS": modes}
+        service = self.serve(OWNER + "".join(entry(f"U{n}", line) for n, line in enumerate(spared)))
+        for n, (line, expected) in enumerate(spared.items()):
+            user = service.login(f"u{n}")
+            user.ask("detach 190", CP)
+            granted = []
+            for mode in modes:
+                if "LINKED" in user.ask(f"link owner 192 290 {mode}", CP):
+                    granted.append(mode)
+                    user.ask("detach 290", CP)
+            self.assertEqual(granted, expected, line)
 
     def test_overlays_are_private_and_last(self):
         service = self.serve(entry("MAKER", "MDISK 150 2314 0 203 SYSRES")
