@@ -23,6 +23,7 @@ enum {
     CARD = 0x208,
     RECORD = 0x258,
     IO_OLD_PSW = 0x38,
+    TIMER = 0x50,
     READER = 0x00C,
     CONSOLE = 0x009,
 };
@@ -284,6 +285,17 @@ START_TEST(going_back_stands_just_before_the_instruction)
 }
 END_TEST
 
+START_TEST(the_first_instruction_can_be_undone_and_one_more_is_the_edge)
+{
+    struct world *world = world_new(0, AMPLE);
+    run_until(world, 1000);
+    history_go_back(world->history, machine_instructions(world->machine) + (unsigned)_i);
+    ck_assert_int_eq(travel(world), _i ? HISTORY_EDGE : HISTORY_ARRIVED);
+    ck_assert_uint_eq(machine_instructions(world->machine), 0);
+    world_free(world);
+}
+END_TEST
+
 static bool is_odd_round(void *context, const struct probe_hit *hit)
 {
     return hit->by_device || guest_gpr(context, 2) % 2;
@@ -359,6 +371,27 @@ START_TEST(who_agrees_with_watching_every_cycle)
 }
 END_TEST
 
+START_TEST(who_tells_time_that_passed_from_a_store_that_came_from_outside)
+{
+    static const struct {
+        struct input input;
+        enum history_cause cause;
+    } changes[] = {
+        {{.kind = INPUT_ELAPSED, .value = 1U << 30}, CAUSE_TIMER},
+        {{.kind = INPUT_STORE, .address = TIMER, .data = "TICK", .length = 4}, CAUSE_OUTSIDE},
+    };
+    struct world *world = world_new(0, AMPLE);
+    run_until(world, 1000);
+    ck_assert(machine_input(world->machine, &changes[_i].input));
+    history_ask(world->history, &(struct history_question){.address = TIMER, .length = 4});
+    ck_assert_int_eq(travel(world), HISTORY_ARRIVED);
+    ck_assert_int_eq(history_answer(world->history)->cause, changes[_i].cause);
+    ck_assert_uint_eq(history_answer(world->history)->instructions,
+                      machine_instructions(world->machine));
+    world_free(world);
+}
+END_TEST
+
 START_TEST(checkpoints_thin_out_before_anything_is_dropped)
 {
     enum {
@@ -408,6 +441,31 @@ START_TEST(what_a_device_brings_waits_for_the_present)
 }
 END_TEST
 
+START_TEST(a_key_or_a_signal_in_the_past_acts_as_if_it_had_come_in_the_present)
+{
+    static const struct input inputs[] = {
+        {.kind = INPUT_EXTERNAL},
+        {.kind = INPUT_ATTENTION, .device = CONSOLE},
+        {.kind = INPUT_READY, .device = READER},
+    };
+    struct world *twin = world_new(0, AMPLE);
+    run_until(twin, 1000);
+    ck_assert(machine_input(twin->machine, &inputs[_i]));
+    struct photograph expected = photograph(twin);
+
+    struct world *world = world_new(0, AMPLE);
+    run_until(world, 1000);
+    visit(world, 10);
+    ck_assert(machine_input(world->machine, &inputs[_i]));
+    ck_assert(history_in_past(world->history));
+    history_return(world->history);
+    assert_looks_like(world, &expected);
+    buffer_free(&expected.state);
+    world_free(world);
+    world_free(twin);
+}
+END_TEST
+
 START_TEST(a_write_that_erased_too_much_cannot_be_undone)
 {
     enum {
@@ -448,10 +506,15 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, any_moment_is_as_it_was_and_leads_to_the_same_present, 0, SEEDS);
     tcase_add_loop_test(tests, an_alteration_puts_disks_tapes_and_decks_back, 0, SEEDS);
     tcase_add_loop_test(tests, going_back_stands_just_before_the_instruction, 0, 2);
+    tcase_add_loop_test(tests, the_first_instruction_can_be_undone_and_one_more_is_the_edge, 0, 2);
     tcase_add_loop_test(tests, a_search_meets_the_stops_of_the_way_forward_in_reverse, 0, 2);
     tcase_add_loop_test(tests, who_agrees_with_watching_every_cycle, 0, COUNT_OF(watched));
+    tcase_add_loop_test(tests, who_tells_time_that_passed_from_a_store_that_came_from_outside, 0,
+                        2);
     tcase_add_test(tests, checkpoints_thin_out_before_anything_is_dropped);
     tcase_add_test(tests, what_a_device_brings_waits_for_the_present);
+    tcase_add_loop_test(tests, a_key_or_a_signal_in_the_past_acts_as_if_it_had_come_in_the_present,
+                        0, 3);
     tcase_add_test(tests, a_write_that_erased_too_much_cannot_be_undone);
     tcase_add_test(tests, a_change_of_devices_starts_the_history_anew);
 }

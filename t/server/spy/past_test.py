@@ -99,6 +99,7 @@ class Past(Case):
         spy.ask("x 500 f", SPY, " 3 ")
         spy.ask("store 700 01", SPY)
         spy.ask("who 700 xl1 all", SPY, "FROM OUTSIDE", "OLD 00, NEW 01")
+        spy.ask("who 601 xl256", SPY, "FROM OUTSIDE")
         spy.ask("who 700 xl257", SPY, REFUSAL + " WHO WATCHES AT MOST 256")
         spy.ask("record off", SPY)
         spy.ask("back 1", SPY, REFUSAL + ".*RECORD ON")
