@@ -1,5 +1,6 @@
 """SPY userid: who may, what is logged, and every way that it ends."""
 
+from channel import get, punch
 from dialogue import CP, SPY, entry, expect
 from spying import LOADED, LOADER, SpyCase, compose, converse
 
@@ -62,6 +63,32 @@ class Espionage(SpyCase):
     def test_the_victims_devices_stay_the_victims(self):
         self.couple()
         self.refused(self.spy, "#cp detach 190", "belongs to VICTIM")
+
+    def test_only_display_store_and_query_reach_a_victim_that_runs_semi_autonomously(self):
+        self.serve_loader(DIRECTORY)
+        spy = self.service.login("spy")
+        punch(spy, "ONE", "TWO")
+        spy.ask("spool d to victim close", CP, "TO VICTIM")
+        victim = self.service.login("victim")
+        self.assertEqual(get(victim), "ONE")
+        devices = victim.ask("query virtual", CP)
+        for line in (*SPINNER, "store 500 00000000", "store 600 80000608 47f00400"):
+            victim.ask(line, CP)
+
+        converse(spy, "spy victim", "monitor off", "when priv trace")
+        spy.type("go 600")
+        spy.until("PRIVILEGED")
+        spy.ask("#cp display 400", "000400 = 58100500")
+        spy.ask("#cp query virtual", "190 2314")
+        spy.type("#cp define reader 20", "#cp detach 190", "#cp spool c cont",
+                 "#cp close reader", "#cp xfer d to spy")
+        spy.ask("#cp purge sent", "001 FILE PURGED")
+        spy.ask("#cp store 500 00000001", SPY, LOADED)
+        self.leave(spy)
+
+        victim.ask("query storage", r"STORAGE = .*\nCP> $")
+        self.assertEqual(victim.ask("query virtual", CP), devices)
+        self.assertEqual(get(victim), "TWO")
 
     def test_the_spy_is_told_when_the_victim_brings_back_the_present(self):
         self.couple()
@@ -202,6 +229,17 @@ class Hibernation(SpyCase):
         self.assertEqual(converse(user, "list"), before)
         converse(user, "clear inst", ("go", "AT 0121FA 01 GPR 14 00000190", "BREAKPOINT 04"))
         self.leave(user, LOADED)
+
+    def test_each_kind_of_stop_is_the_same_after_a_restart_and_a_macro_counts_on(self):
+        user = self.on_loader("on all normal", "on svc trace", "when io stop notrace", "break 7 600",
+                              "stop ref 700 70f read", "stop ref 800 write", "stop inst ssk")
+        compose(user, "at 12216")
+        converse(user, ("go", "AT 012216 01"), ("go", "AT 012216 02"))
+        before = [converse(user, line) for line in ("list", "list when")]
+        self.service.restart()
+        user = self.service.login("archives", prompt=SPY)
+        self.assertEqual([converse(user, line) for line in ("list", "list when")], before)
+        self.assertIn("AT 012216 03", converse(user, "go"))
 
     def test_a_go_outlasts_a_restart(self):
         user = self.on_loader(*SPINNER, "break 1 40a", "blip 1000000")

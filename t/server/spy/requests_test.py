@@ -2,7 +2,7 @@
 
 import re
 
-from dialogue import CP, SOURCE, SPY, expect
+from dialogue import CP, REFUSAL, SOURCE, SPY, expect
 from spying import LINE, LOADED, SpyCase, compose, converse
 
 EVERY_KIND = """
@@ -25,6 +25,24 @@ FORIO    DC    0D'0',X'80020000',A(0)
 FORTIMER DC    X'01020000',A(0)
 DONE     DC    X'00020000',A(X'600D')
 NOOP     CCW   X'09',0,X'20',1
+         END
+"""
+
+# Stores just outside and just inside the bytes from 500 to 507.
+ALONG_THE_EDGES = """
+P        START 0
+         USING P,0
+         DC    A(0,BEGIN)
+         ORG   P+X'400'
+BEGIN    MVI   X'4FF',1
+         MVI   X'500',1
+         MVI   X'507',1
+         MVI   X'508',1
+         ST    1,X'4FC'
+         MVC   X'4FF'(2),0
+         MVC   X'507'(2),0
+         LPSW  DONE
+DONE     DC    0D'0',X'00020000',A(X'600D')
          END
 """
 
@@ -67,6 +85,18 @@ class Looking(SpyCase):
             ("x 503 b", "11111110"), ("x 500 xl20", "ADDR = 000510 00000000"),
             ("x 121f2 2i", r"9C00E000 SIO 0\(14\)", "0121F6 4770F1EA BN"))
 
+    def test_decimal_forms_know_all_six_signs(self):
+        user = self.on_loader()
+        for sign, value in zip("abcdef", ("12", "-12", "12", "-12", "12", "12")):
+            with self.subTest(sign):
+                converse(user, f"store 500 012{sign} f1{sign}2")
+                self.assertIn(f"000500 {value} ", converse(user, "x 500 pl2"))
+                self.assertIn(f"000502 {value} ", converse(user, "x 502 zl2"))
+
+    def test_a_pointer_is_followed_whatever_its_high_byte_holds(self):
+        self.on_loader("store 500 800121f0", "set gpr 3 800121f0",
+                       *((line, "0121F0 0700") for line in ("*x 500 xl2", "*gpr 3 xl2", "x 0(3) xl2")))
+
     def test_addresses_take_the_origin_suffixes_and_registers(self):
         self.on_loader(
             "origin 12000", ("x 1f2", "0121F2 9C00E000"), ("x 1f2.r", "0121F2"), ("x 4.a", "000004 00012008"),
@@ -92,6 +122,13 @@ class Looking(SpyCase):
     def test_arithmetic(self):
         self.on_loader(("add 12008 1f2", "000121FA"), ("subtract 1 2", "FFFFFFFF"),
                        ("dechex 4096", "00001000"), ("dechex -2", "FFFFFFFE"), ("hexdec ff", "^255"))
+
+    def test_conversions_take_all_that_fits_a_word_and_no_more(self):
+        user = self.on_loader(("dechex 4294967295", "FFFFFFFF"), ("dechex -2147483648", "80000000"),
+                              ("hexdec 7fffffff", "^2147483647\n"),
+                              ("hexdec 80000000", "^2147483648 SIGNED -2147483648"))
+        for line in ("dechex 4294967296", "dechex -2147483649", "hexdec 100000000"):
+            self.assertRegex(user.ask(line, SPY), REFUSAL)
 
     def test_the_printer_takes_dumps_and_traces(self):
         self.on_loader("print printer", "trace on", "numb 1", ("go", "^STOPPED AT 01200A"),
@@ -160,6 +197,12 @@ class Stopping(SpyCase):
         self.on_loader("on all normal", "stop reference 13050 read", "stop reference 130a0 write",
                        ("go", "STOP REFERENCE 0130A0 0130A3 AT 0122C0 A CCW: BY CHANNEL, DEVICE 190"),
                        ("x 130a0", "F3F3F3F3"), "clear reference 130a0", ("go", LOADED))
+
+    def test_a_reference_stop_covers_its_first_and_last_bytes_and_none_beside_them(self):
+        user = self.on_program(ALONG_THE_EDGES)
+        converse(user, "stop reference 500 504")
+        stops = [re.search(r"REFERENCE .* AT (\w+)|DISABLED WAIT", converse(user, "go"))[1] for _ in range(5)]
+        self.assertEqual(stops, ["000404", "000408", "000414", "00041A", None])
 
     def test_a_store_is_reported_by_the_stop_that_watches_stores(self):
         self.on_loader("stop ref 78 read", "stop ref 7c write", ("go", "REFERENCE 00007C 00007F AT 0121EA"))
@@ -367,6 +410,24 @@ class Language(SpyCase):
         ]:
             with self.subTest(expression):
                 self.assertEqual("ADDR" in converse(user, f"if {expression} *x 4"), holds)
+
+    def test_each_spelling_of_each_comparison(self):
+        user = self.on_loader()
+        for spellings, expected in [("= == eq", [0]), ("<> != ne", [-1, 1]), ("< lt", [-1]),
+                                    ("<= le", [-1, 0]), ("> gt", [1]), (">= ge", [0, 1])]:
+            for sign in spellings.split():
+                holding = [n for n in (-1, 0, 1) if "ADDR" in converse(user, f"if {n} {sign} 0 x 0")]
+                self.assertEqual(holding, expected, sign)
+
+    def test_operators_bind_in_the_order_of_the_manual_and_from_the_left(self):
+        user = self.on_loader()
+        for expression, value in [
+            ("1+7 mod 4", 4), ("1+6/2", 4), ("9-2*3", 3), ("2*7 mod 4", 2), ("7 mod 4*2", 6), ("8/2*2", 8),
+            ("9-3-2", 4), ("9-3+2", 8), ("6&3+1", 4), ("1|1+1", 3), ("2=6&3", 1), ("3=2|1", 1),
+            ("not 2=1", 1), ("not 0 and 0", 0), ("1 or 0 and 0", 1),
+        ]:
+            with self.subTest(expression):
+                self.assertIn("ADDR", converse(user, f"if ({expression})={value} x 0"))
 
     def test_a_condition_keeps_a_macro_silent_until_it_holds(self):
         user = self.on_loader("on all normal")
