@@ -99,6 +99,14 @@ START_TEST(data_chaining_scatters_skips_and_passes_through_a_tic)
     harness_free(h);
 }
 
+START_TEST(the_chain_data_flag_cancels_the_chain_command_flag)
+{
+    struct harness *h = with_reader(MODEL_360);
+    ck_assert_uint_eq(run(h, CCWS({NOP, 0, CD | CC, 1}, {READ, AREA, 0, 80})), ENDED);
+    ck_assert_uint_eq(csw_address(h), PROGRAM + 8);
+    harness_free(h);
+}
+
 START_TEST(a_chained_ccw_takes_over_as_soon_as_the_count_is_spent)
 {
     struct harness *h = with_reader(MODEL_360);
@@ -243,6 +251,9 @@ START_TEST(indirect_addresses_scatter_at_block_boundaries)
     uint32_t too_high = put(h, "\x01\0\x40\0", 4);
     ck_assert_uint_eq(run(h, CCWS({READ, too_high, CCW_INDIRECT, 80})),
                       ENDED | STATUS_PROGRAM_CHECK);
+    uint32_t off_a_word = put(h, "\0\0\0\0\x40\0", 6) + 2;
+    ck_assert_uint_eq(run(h, CCWS({READ, off_a_word, CCW_INDIRECT, 80})),
+                      ENDED | STATUS_PROGRAM_CHECK);
     harness_free(h);
 }
 
@@ -281,6 +292,16 @@ START_TEST(a_ring_of_commands_runs_in_steps_until_it_is_halted)
     ck_assert_uint_eq(instruct(h, IO_START), 0);
     ck_assert_uint_eq(instruct(h, IO_CLEAR), 1);
     ck_assert_uint_eq(await(h), 0);
+    harness_free(h);
+}
+
+START_TEST(a_halt_after_the_device_has_finished_loses_none_of_its_status)
+{
+    struct harness *h = with_reader(MODEL_360);
+    start(h, CCWS({WRITE, AREA, 0, 80}));
+    advance(h);
+    ck_assert_uint_eq(instruct(h, IO_HALT), 1);
+    ck_assert_uint_eq(await(h), CHECKED);
     harness_free(h);
 }
 
@@ -359,6 +380,33 @@ START_TEST(interruptions_obey_the_mask_and_come_in_order_of_address)
     harness_free(h);
 }
 
+START_TEST(attention_and_device_end_are_presented_together_in_either_order)
+{
+    struct harness *h = harness_new(MODEL_360, "1052", NULL);
+    give(h, _i ? INPUT_READY : INPUT_ATTENTION, 0, NULL);
+    give(h, _i ? INPUT_ATTENTION : INPUT_READY, 0, NULL);
+    save_and_restore(h);
+    ck_assert_uint_eq(await(h), (UNIT_ATTENTION | UNIT_DEVICE_END) << 8);
+    ck_assert_uint_eq(await(h), 0);
+    harness_free(h);
+}
+
+START_TEST(an_ipl_clears_the_status_and_sense_of_other_devices)
+{
+    struct harness *h = harness_new(MODEL_360, "1052", NULL);
+    struct device_config reader = {.address = 0x00C, .type = device_type_named("2540R")};
+    struct error error;
+    ck_assert(channel_attach(h->channels, &reader, &error));
+    ck_assert_uint_eq(run(h, CCWS({READ, AREA, 0, 1})), CHECKED);
+    give(h, INPUT_ATTENTION, 0, NULL);
+
+    ck_assert(channels_input(h->channels,
+                             &(struct input){.kind = INPUT_IPL, .device = reader.address}, h->now));
+    ck_assert_uint_eq(await(h), 0);
+    ck_assert_uint_eq(sense(h), 0);
+    harness_free(h);
+}
+
 START_TEST(an_address_that_is_taken_or_too_high_is_refused)
 {
     struct harness *h = with_reader(MODEL_360);
@@ -403,6 +451,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_immediate_command_has_no_incorrect_length);
     tcase_add_test(tests, the_status_of_a_lone_immediate_command_gives_way_to_an_sio);
     tcase_add_test(tests, data_chaining_scatters_skips_and_passes_through_a_tic);
+    tcase_add_test(tests, the_chain_data_flag_cancels_the_chain_command_flag);
     tcase_add_test(tests, a_chained_ccw_takes_over_as_soon_as_the_count_is_spent);
     tcase_add_test(tests, each_ccw_is_fetched_when_it_is_reached);
     tcase_add_loop_test(tests, a_faulty_first_ccw_is_a_program_check_at_the_sio, 0, 5);
@@ -417,12 +466,16 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_pci_comes_in_time_to_extend_the_program);
     tcase_add_test(tests, a_pci_that_is_not_taken_joins_the_final_status);
     tcase_add_test(tests, a_ring_of_commands_runs_in_steps_until_it_is_halted);
+    tcase_add_test(tests, a_halt_after_the_device_has_finished_loses_none_of_its_status);
     tcase_add_test(tests, a_ring_of_data_ends_at_the_longest_transfer);
     tcase_add_test(tests, a_synchronous_program_ends_at_once_and_leaves_nothing_pending);
     tcase_add_loop_test(tests, a_synchronous_program_that_would_never_end_is_a_control_check, 0, 2);
     tcase_add_test(tests, an_ipl_from_an_empty_reader_needs_intervention);
     tcase_add_test(tests, an_ipl_fails_when_its_device_is_detached);
     tcase_add_test(tests, interruptions_obey_the_mask_and_come_in_order_of_address);
+    tcase_add_loop_test(tests, attention_and_device_end_are_presented_together_in_either_order, 0,
+                        2);
+    tcase_add_test(tests, an_ipl_clears_the_status_and_sense_of_other_devices);
     tcase_add_test(tests, an_address_that_is_taken_or_too_high_is_refused);
     tcase_add_test(tests, a_state_with_any_byte_damaged_is_refused_or_runs_harmlessly);
 }

@@ -286,15 +286,24 @@ START_TEST(a_track_is_initialised_from_its_home_address)
 
 START_TEST(a_sector_that_was_read_leads_back_to_its_record)
 {
-    struct harness *h = with_disk("3330");
+    static const struct {
+        const char *type;
+        unsigned third_record; /* its sector, by IBM's formula */
+        uint8_t sectors;
+    } disks[] = {
+        {"3330", (237 + 2 * (2000 + 135)) / 105, 128},
+        {"3340", (353 + 2 * (2000 + 167)) / 140, 64},
+        {"3350", (389 + 2 * (2000 + 185)) / 156, 128},
+    };
+    struct harness *h = with_disk(disks[_i].type);
     for (uint8_t record = 1; record <= 3; record++)
-        format(h, WRITE_CKD, 0, record, 0, 1000, "");
+        format(h, WRITE_CKD, 0, record, 0, 2000, "");
     ck_assert_uint_eq(run(h, CCWS(FIND(h, 0, 0, 3), {READ_SECTOR, AREA, CC, 1}, seek(h, 0, 0),
                                   {SET_SECTOR, AREA, CC, 1}, {READ_COUNT, AREA + 8, 0, 8})),
                       ENDED);
-    ck_assert_uint_eq(h->storage[AREA], (237 + 2 * 1135) / 105);
+    ck_assert_uint_eq(h->storage[AREA], disks[_i].third_record);
     ck_assert_uint_eq(h->storage[AREA + 12], 3);
-    ck_assert_uint_eq(run(h, CCWS({SET_SECTOR, put(h, "\x80", 1), 0, 1})), CHECKED);
+    ck_assert_uint_eq(run(h, CCWS({SET_SECTOR, put(h, &disks[_i].sectors, 1), 0, 1})), CHECKED);
     harness_free(h);
 }
 
@@ -411,7 +420,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_write_that_no_search_prepared_for_is_rejected, 0, 2);
     tcase_add_loop_test(tests, only_a_search_for_a_whole_equal_field_prepares_for_a_write, 0, 7);
     tcase_add_test(tests, a_track_is_initialised_from_its_home_address);
-    tcase_add_test(tests, a_sector_that_was_read_leads_back_to_its_record);
+    tcase_add_loop_test(tests, a_sector_that_was_read_leads_back_to_its_record, 0, 3);
     tcase_add_test(tests, the_sense_of_a_3330_tells_the_arm_and_the_fault);
     tcase_add_test(tests, a_minidisk_starts_at_its_own_cylinder_0_and_ends_at_its_end);
     tcase_add_test(tests, a_disk_that_does_not_fit_its_volume_is_refused);

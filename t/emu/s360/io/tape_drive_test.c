@@ -195,6 +195,25 @@ START_TEST(a_long_file_is_spaced_in_steps_that_can_be_saved)
     harness_free(h);
 }
 
+START_TEST(an_ipl_fails_if_its_channel_program_ends_with_any_unusual_status)
+{
+    static const struct {
+        struct ccw ccw;
+        unsigned status;
+    } programs[] = {
+        {{READ, AREA, 0, 3}, ENDED},
+        {{READ, AREA, 0, 4}, ENDED | WRONG_LENGTH},
+        {{READ, STORAGE_SIZE, 0, 3}, ENDED | STATUS_PROGRAM_CHECK},
+        {{0xFF, AREA, 0, 1}, CHECKED},
+    };
+    struct harness *h = with_reel("2400");
+    put_ccw(h, AREA + 8, programs[_i].ccw);
+    run(h, CCWS({WRITE, AREA, CC, 24}, {WRITE, AREA, CC, 3}, {REWIND, 0, 0, 1}));
+    ck_assert_int_eq(ipl(h), programs[_i].status == ENDED ? CHANNEL_LOADED : CHANNEL_LOAD_FAILED);
+    ck_assert_uint_eq(channel_outcome(h->channels)->csw >> 16 & 0xFFFF, programs[_i].status);
+    harness_free(h);
+}
+
 START_TEST(a_second_ipl_goes_on_from_where_the_tape_stands)
 {
     struct harness *h = with_reel("2400");
@@ -224,5 +243,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, writing_past_the_reflective_spot_is_a_unit_exception);
     tcase_add_test(tests, an_unloaded_drive_needs_intervention_until_it_is_made_ready);
     tcase_add_test(tests, a_long_file_is_spaced_in_steps_that_can_be_saved);
+    tcase_add_loop_test(tests, an_ipl_fails_if_its_channel_program_ends_with_any_unusual_status, 0,
+                        4);
     tcase_add_test(tests, a_second_ipl_goes_on_from_where_the_tape_stands);
 }

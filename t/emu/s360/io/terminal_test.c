@@ -137,6 +137,18 @@ START_TEST(read_modified_takes_the_record_that_raised_attention_and_read_buffer_
     harness_free(h);
 }
 
+START_TEST(read_buffer_does_not_take_the_record_of_a_key_for_the_whole_screen)
+{
+    struct harness *h = dialled("3270");
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "'field");
+    ck_assert_uint_eq(await(h), ATTENTION);
+    ck_assert_uint_eq(run(h, CCWS({DISPLAY_READ_BUFFER, AREA, SLI, 99})), 0);
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "'whole screen");
+    ck_assert_uint_eq(await(h), ENDED);
+    assert_stored(h, AREA, "'whole screen");
+    harness_free(h);
+}
+
 /* OS/VS1 reads the entry area of its console in this way. */
 START_TEST(a_read_chained_from_a_write_starts_at_the_buffer_address)
 {
@@ -149,6 +161,33 @@ START_TEST(a_read_chained_from_a_write_starts_at_the_buffer_address)
          _i ? "'@@\x11\x40\xC3up\x11\x40\xC7on" : "'@@up\x1D\x60xon");
     ck_assert_uint_eq(await(h), ENDED);
     ck_assert_str_eq((char *)h->storage + AREA, _i ? "'@@\x11\x40\xC7on" : "'@@on");
+    harness_free(h);
+}
+
+/* A write control character, and then orders that leave the buffer address at 2. */
+static const char *const to_second_place[] = {
+    "\xC3xx",
+    "\xC3\x11\x40\xC2",              /* set buffer address */
+    "\xC3\x12\x40\xC2",              /* erase unprotected to address */
+    "\xC3\x3C\x40\xC2x",             /* repeat to address */
+    "\xC3\x3C\x40\xC2\x08x",         /* the same, of an escaped character */
+    "\xC3\x1D\x60x",                 /* start field */
+    "\xC3\x29\x02\xC0\x60\x42\xF2x", /* start field extended */
+    "\xC3\x2C\x01\xC0\x60x",         /* modify field */
+    "\xC3\x28\x42\xF2xx",            /* set attribute */
+    "\xC3\x13xx",                    /* insert cursor */
+    "\xC3\x08xx",                    /* graphic escape */
+};
+
+START_TEST(each_order_moves_the_buffer_address_as_it_does_in_the_terminal)
+{
+    struct harness *h = dialled("3270");
+    uint16_t length = (uint16_t)strlen(to_second_place[_i]);
+    run(h, CCWS({DISPLAY_WRITE, put(h, to_second_place[_i], length), CC, length},
+                {DISPLAY_READ_BUFFER, AREA, SLI, 99}));
+    give(h, INPUT_DEVICE, TERMINAL_RECORD, "'@@012345");
+    ck_assert_uint_eq(await(h), ENDED);
+    ck_assert_str_eq((char *)h->storage + AREA, "'@@2345");
     harness_free(h);
 }
 
@@ -198,6 +237,16 @@ START_TEST(a_line_is_enabled_used_and_hung_up)
     harness_free(h);
 }
 
+START_TEST(a_break_ends_a_prepare_normally_even_after_a_save)
+{
+    struct harness *h = dialled("2703");
+    ck_assert_uint_eq(run(h, CCWS({LINE_PREPARE, 0, 0, 1})), 0);
+    give(h, INPUT_ATTENTION, 0, NULL);
+    save_and_restore(h);
+    ck_assert_uint_eq(await(h), ENDED);
+    harness_free(h);
+}
+
 START_TEST(a_break_ends_the_read_of_a_line)
 {
     struct harness *h = dialled("2703");
@@ -218,10 +267,14 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_display_becomes_ready_when_someone_dials_in);
     tcase_add_test(tests,
                    read_modified_takes_the_record_that_raised_attention_and_read_buffer_asks);
+    tcase_add_test(tests, read_buffer_does_not_take_the_record_of_a_key_for_the_whole_screen);
     tcase_add_loop_test(tests, a_read_chained_from_a_write_starts_at_the_buffer_address, 0, 2);
+    tcase_add_loop_test(tests, each_order_moves_the_buffer_address_as_it_does_in_the_terminal, 0,
+                        COUNT_OF(to_second_place));
     tcase_add_loop_test(
         tests, an_erasure_or_a_new_channel_program_puts_the_buffer_address_back_to_0, 0, 4);
     tcase_add_loop_test(tests, a_read_ends_in_a_unit_check_when_the_user_goes, 0, 2);
     tcase_add_test(tests, a_line_is_enabled_used_and_hung_up);
+    tcase_add_test(tests, a_break_ends_a_prepare_normally_even_after_a_save);
     tcase_add_test(tests, a_break_ends_the_read_of_a_line);
 }
