@@ -175,6 +175,43 @@ START_TEST(a_sparse_volume_takes_no_room_and_has_one_writer)
 }
 END_TEST
 
+START_TEST(a_volume_opens_as_the_smallest_model_that_has_its_cylinders)
+{
+    static const struct {
+        const char *model;
+        unsigned cylinders;
+    } sizes[] = {{"3330-1", 411}, {"3330-11", 412}, {"3340-35", 349}, {"3340-70", 350}};
+    struct scratch scratch = scratch_create();
+    struct volume_plan plan = {.geometry = geometry_named(sizes[_i].model),
+                               .cylinders = sizes[_i].cylinders};
+    struct error error;
+    volume_release(volume_create(scratch_path(&scratch, "a"), &plan, &error));
+    struct volume *volume = open_sound(scratch.path, false);
+    ck_assert_str_eq(volume_geometry(volume)->name, sizes[_i].model);
+    volume_release(volume);
+    scratch_remove(&scratch);
+}
+END_TEST
+
+START_TEST(a_label_is_record_3_and_puts_the_vtoc_on_the_next_track)
+{
+    static const char label[] = "\0\0\0\0\3\4\0\x50"                           /* the count */
+                                "\xE5\xD6\xD3\xF1"                             /* the key, VOL1 */
+                                "\xE5\xD6\xD3\xF1\xE3\xC5\xE2\xE3\x40\x40\x40" /* VOL1TEST */
+                                "\0\0\0\1\1"; /* cylinder 0, head 1, record 1 */
+    size_t after_ipl_records =
+        RECORD_AT + (TRACK_COUNT_SIZE + 4 + 24) + (TRACK_COUNT_SIZE + 4 + 144);
+    struct scratch scratch = scratch_create();
+    struct volume *volume = create(scratch_path(&scratch, "a"), "2311", false);
+    uint8_t image[TRACK_MOST_SIZE];
+    struct error error;
+    ck_assert(volume_read_track(volume, 0, image, &error));
+    ck_assert_mem_eq(image + after_ipl_records, label, sizeof label - 1);
+    volume_release(volume);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 START_TEST(overlays_are_private_and_lasting)
 {
     struct scratch scratch = scratch_create();
@@ -225,6 +262,19 @@ START_TEST(an_overlay_finds_its_base_after_their_site_is_moved)
     ck_assert_uint_eq(stamp_of(view, 1), 11);
     volume_release(view);
     free(old);
+    scratch_remove(&scratch);
+}
+END_TEST
+
+START_TEST(an_overlay_refuses_a_base_of_another_size)
+{
+    struct scratch scratch = scratch_create();
+    struct error error;
+    struct volume *base = create(scratch_path(&scratch, "base"), "2311", false);
+    volume_release(volume_overlay(base, scratch_path(&scratch, "view"), &error));
+    volume_release(base);
+    ck_assert_int_eq(truncate(scratch_path(&scratch, "base"), CKD_HEADER_SIZE + 3 * 40960), 0);
+    assert_refused(scratch_path(&scratch, "view"), "was made for a 2311 of 2 cylinders");
     scratch_remove(&scratch);
 }
 END_TEST
@@ -285,6 +335,29 @@ START_TEST(damage_is_reported_with_its_place)
     assert_refused(path, "the header is damaged");
     patch(path, 0, "FBA", 3);
     assert_refused(path, "is not a disk image");
+    scratch_remove(&scratch);
+}
+END_TEST
+
+static const struct {
+    off_t offset;
+    const char *bytes;
+    const char *words;
+} foreign_headers[] = {
+    {0, "CKD_S370", "is a shadow file"},
+    {0, "CKD_C064", "is a CCKD64 image"},
+    {16, "\x90", "names device type 90"},
+    {17, "\1", "one of a volume's several files"},
+};
+
+START_TEST(an_image_of_a_kind_that_is_not_read_is_refused_by_name)
+{
+    struct scratch scratch = scratch_create();
+    const char *path = scratch_path(&scratch, "a");
+    volume_release(create(path, "2311", false));
+    patch(path, foreign_headers[_i].offset, foreign_headers[_i].bytes,
+          strlen(foreign_headers[_i].bytes));
+    assert_refused(path, foreign_headers[_i].words);
     scratch_remove(&scratch);
 }
 END_TEST
@@ -457,6 +530,24 @@ START_TEST(writes_to_a_compressed_image_go_beside_it)
 }
 END_TEST
 
+START_TEST(a_null_track_of_format_0_has_an_end_of_file_and_one_of_format_1_has_none)
+{
+    enum {
+        FORMAT_OF_TRACK_1 = 0x410
+    };
+    struct scratch scratch = scratch_create();
+    copy_fixture(&scratch, compressed[0], "a");
+    patch(scratch.path, FORMAT_OF_TRACK_1, &(uint8_t){(uint8_t)_i}, 1);
+    struct volume *volume = open_sound(scratch.path, false);
+    uint8_t image[TRACK_MOST_SIZE];
+    struct error error;
+    ck_assert(volume_read_track(volume, 1, image, &error));
+    ck_assert_uint_eq(load_be64(image + RECORD_AT), _i ? UINT64_MAX : 0x0000000101000000);
+    volume_release(volume);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 /* Turns a compressed image with one secondary table into what a big-endian host would write. */
 static void make_big_endian(uint8_t *file)
 {
@@ -531,16 +622,23 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, tracks_hold_as_many_cards_as_the_manuals_say);
     tcase_add_test(tests, a_key_takes_room_for_a_gap_of_its_own);
     tcase_add_test(tests, a_sparse_volume_takes_no_room_and_has_one_writer);
+    tcase_add_loop_test(tests, a_volume_opens_as_the_smallest_model_that_has_its_cylinders, 0, 4);
+    tcase_add_test(tests, a_label_is_record_3_and_puts_the_vtoc_on_the_next_track);
     tcase_add_test(tests, overlays_are_private_and_lasting);
     tcase_add_test(tests, an_overlay_finds_its_base_after_their_site_is_moved);
+    tcase_add_test(tests, an_overlay_refuses_a_base_of_another_size);
     tcase_add_test(tests, overlays_lie_only_so_deep);
     tcase_add_test(tests, the_short_end_marker_of_simh_is_filled_out);
     tcase_add_test(tests, damage_is_reported_with_its_place);
+    tcase_add_loop_test(tests, an_image_of_a_kind_that_is_not_read_is_refused_by_name, 0,
+                        COUNT_OF(foreign_headers));
     tcase_add_test(tests, a_full_host_fails_the_write_and_spoils_nothing);
     tcase_add_test(tests, after_kill_9_the_bare_image_has_every_write_and_no_torn_track);
     tcase_add_loop_test(tests, the_journal_alone_rebuilds_tracks_that_were_changed_in_part, 0, 2);
     tcase_add_loop_test(tests, after_a_power_cut_each_track_is_one_of_its_versions, 0, 3);
     tcase_add_loop_test(tests, writes_to_a_compressed_image_go_beside_it, 0, COUNT_OF(compressed));
+    tcase_add_loop_test(
+        tests, a_null_track_of_format_0_has_an_end_of_file_and_one_of_format_1_has_none, 0, 2);
     tcase_add_loop_test(tests, a_compressed_image_reads_the_same_in_either_byte_order, 0,
                         COUNT_OF(compressed));
     tcase_add_test(tests, an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not);
