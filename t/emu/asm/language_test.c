@@ -51,6 +51,7 @@ static const struct sample constants[] = {
     {" DC X'01'\n DS 0F\n DS 2CL2,C'ABC'\n DC 0D'0',X'02'",
      "01 EEEEEE EEEEEEEE EEEEEE 0000000000 02"},
     {" CCW X'02',*+8,X'60',80", "02000008 60000050"},
+    {" DC X'01'\n CCW X'FE',X'ABCDEF',X'F8',X'FEDC'", "01 00000000000000 FEABCDEF F800FEDC"},
     {" DC X'01'\n CNOP 6,8\n DC X'02'", "0100 0700 0700 02"},
 };
 
@@ -61,6 +62,7 @@ static const struct sample symbols[] = {
     {"A EQU 1,9\nB EQU C+1\nC DC PL3'1.25'\n DC AL1(L'A,L'B,S'C,I'C)", "00125C 09 03 02 03"},
     {"A DC X'010203'\n ORG A+1\n DC X'FF'\n ORG\n DC X'04'", "01FF0304"},
     {"P START X'108'\n DC A(*)", "00000108"},
+    {"EIGHTLET START X'101'\n DC A(*)", "00000108"},
     {"A CSECT\n DC AL1(B)\nB CSECT\n DC AL1(*)\nA CSECT\n DC X'01'", "0801 EEEEEEEEEEEE 08"},
     {"a_long_Name dc al1(l'A_LONG_NAME)", "01"},
     {"MOVE OPSYN LR\n MOVE 1,2", "1812"},

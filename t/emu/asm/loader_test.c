@@ -69,6 +69,19 @@ START_TEST(programs_are_linked_and_relocated)
 }
 END_TEST
 
+START_TEST(every_kind_of_address_is_relocated_and_no_difference_is)
+{
+    struct load_module module = sample_link(
+        0x1000, (const char *const[]){
+                    "P CSECT\n USING P,15\n CCW 2,P+1,0,80\n DC A(P+2,*-P),Y(P+3),AL2(P+4)\n"
+                    " L 1,=A(P+5)",
+                    NULL});
+    sample_assert_bytes(&module.image,
+                        "02001001 00000050 00001002 0000000C 1003 1004 5810F018 00001005");
+    load_module_free(&module);
+}
+END_TEST
+
 START_TEST(pseudo_registers_get_offsets)
 {
     struct load_module module =
@@ -262,6 +275,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_deck_has_the_standard_cards);
     tcase_add_test(tests, programs_are_linked_and_relocated);
+    tcase_add_test(tests, every_kind_of_address_is_relocated_and_no_difference_is);
     tcase_add_test(tests, pseudo_registers_get_offsets);
     tcase_add_loop_test(tests, a_shared_area_is_as_long_as_its_longest_use_in_any_order, 0, 2);
     tcase_add_test(tests, a_link_that_cannot_work_says_why);

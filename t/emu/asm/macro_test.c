@@ -42,6 +42,8 @@ static const struct sample conditions[] = {
     {"&S SETC 'A''''&&'\n&N SETA K'&S\n DC AL1(&N),C'&S'", "05 C17D50"},
     {"&S SETC 'X''10'''\n&N SETA &S+1\n DC AL1(&N)", "11"},
     {" LCLA &A(9)\n&A(2) SETA 5\n&A(&A(2)) SETA 7\n DC AL1(&A(1),&A(2),&A(5))", "00 05 07"},
+    {" LCLA &A(4)\n&A(2) SETA 5,6,7\n DC AL1(&A(1),&A(2),&A(3),&A(4))", "00 05 06 07"},
+    {"&N SETA 5\n&B SETB (&N)\n&M SETA &B+&B\n DC AL1(&B,&M)", "01 02"},
     {" AGO (2).A,.B\n.A DC X'01'\n.B DC X'02'", "02"},
     {"N EQU 4\n AIF (N EQ 4).X\n DC X'01'\n.X DC X'02'", "02"},
     {" ACTR 5000\n&I SETA 0\n.L ANOP\n&I SETA &I+1\n AIF (&I LT 5000).L\n DC H'&I'", "1388"},
