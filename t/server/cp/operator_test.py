@@ -125,6 +125,15 @@ class Classes(Case):
                         reply = user.ask(f"{function} / /\r\nquery storage", "STORAGE = ")
                         self.assertEqual("is for privilege class" not in reply, kind in classes, reply)
 
+    def test_only_classes_a_and_b_see_where_users_call_from(self):
+        kinds = ("CDEFGH", "B", "A")
+        service = self.serve("".join(entry(kind, classes=kind) for kind in kinds))
+        for kind in kinds:
+            user = service.login(kind)
+            for line in ("query users", "query users cdefgh"):
+                reply = user.ask(f"{line}\r\nquery storage", "STORAGE = ")
+                self.assertEqual("LINE 127.0.0.1" in reply, kind in ("A", "B"), reply)
+
 
 class Shutdown(Case):
     def test_each_user_is_back_at_the_same_instruction(self):

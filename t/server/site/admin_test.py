@@ -73,6 +73,12 @@ class Admin(Case):
         for wrong in (["../x"], [], ["x", "--class", "A B"], ["x", "--storage", "1G"], ["x", "secret"]):
             self.at_site("adduser", *wrong, status=2)
 
+    def test_check_finds_every_overlap_and_none_between_neighbours(self):
+        self.write("site/directory", entry("ANN", "MDISK 191 2314 10 20 PACK", "MDISK 192 2314 11 1 PACK",
+                                           "MDISK 193 2314 29 1 PACK", "MDISK 194 2314 30 1 PACK"))
+        said = self.espion("check", "--site", "site")
+        self.assertEqual(re.findall(r"ANN (\d+) overlaps ANN (\d+)", said), [("192", "191"), ("193", "191")])
+
     def test_passwd_takes_effect_on_a_live_site(self):
         service = self.serve("USER ALICE *\nUSER BARRED NOLOG\n")
         self.refused(service, "alice", "*")

@@ -41,6 +41,23 @@ START_TEST(a_bare_user_gets_the_defaults_of_vm_370)
 }
 END_TEST
 
+START_TEST(a_storage_above_1m_is_its_own_maximum)
+{
+    struct directory *directory = parse("USER A * 512K\nUSER B * 2M");
+    ck_assert_uint_eq(directory_find(directory, "A")->most_storage, 1 << 20);
+    ck_assert_uint_eq(directory_find(directory, "B")->most_storage, 2 << 20);
+    directory_release(directory);
+}
+END_TEST
+
+START_TEST(a_line_led_by_a_star_or_a_hash_is_a_comment)
+{
+    struct directory *directory = parse("*USER A *\n#USER B *\n * USER C *\n # USER D *\nUSER E *");
+    ck_assert_uint_eq(directory_count(directory), 1);
+    directory_release(directory);
+}
+END_TEST
+
 START_TEST(every_operand_of_a_user_is_kept)
 {
     struct directory *directory =
@@ -316,6 +333,8 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_bare_user_gets_the_defaults_of_vm_370);
+    tcase_add_test(tests, a_storage_above_1m_is_its_own_maximum);
+    tcase_add_test(tests, a_line_led_by_a_star_or_a_hash_is_a_comment);
     tcase_add_test(tests, every_operand_of_a_user_is_kept);
     tcase_add_loop_test(tests, each_option_grants_itself_and_no_other, 0, COUNT_OF(options));
     tcase_add_loop_test(tests, each_device_statement_is_read, 0, COUNT_OF(devices));

@@ -143,6 +143,7 @@ class Spool(Case):
         user.ask("spool prt cont", CP)
         print_line(user, "ONE")
         user.ask("close e", CP, "STAYS OPEN")
+        perform(user, 0x00E, ccw(0xC0))
         print_line(user, "TWO")
         user.ask("spool prt close", CP, "FILE 0001 CLOSED")
         user.ask("peek", CP, "ONE\nTWO")
@@ -171,6 +172,24 @@ class Spool(Case):
         send(user, "alice", "CLASS B")
         user.ask("spool c class b", CP)
         self.assertEqual(get(user), "CLASS B")
+
+    def test_the_directory_gives_a_device_its_class(self):
+        user = self.serve(entry("ALICE", "SPOOL 01C 2540 READER B", "SPOOL 01D 2540 PUNCH B")).login("alice")
+        send(user, "alice", "CLASS A")
+        put(user, 0x01D, "CLASS B")
+        user.ask("spool 1d to * close", CP, "TO ALICE")
+        self.assertEqual(get(user, 0x01C), "CLASS B")
+
+    def test_two_readers_never_take_the_same_deck(self):
+        user = self.serve(entry("ALICE", "SPOOL 01C 2540 READER")).login("alice")
+        send(user, "alice", "A1", "A2")
+        send(user, "alice", "B1", "B2")
+        self.assertEqual([get(user, reader) for reader in (0x00C, 0x01C) * 2], ["A1", "B1", "A2", "B2"])
+
+    def test_a_user_is_not_told_of_their_own_files(self):
+        user = self.serve(USERS).login("alice")
+        print_line(user, "MINE")
+        self.assertNotIn("FROM", user.ask("close e", CP) + user.ask("query files", CP, "001 PRT"))
 
     def test_a_closed_file_is_transferred_and_can_be_withdrawn(self):
         service = self.serve(USERS)
@@ -213,6 +232,11 @@ class Spool(Case):
                 self.assertEqual(punch_blanks(user, 12) & UNIT_CHECK, 0)
                 user.ask(f"{line}#query files", CP, "NO RDR, NO PRT, NO PUN")
         punch(user, "ROOM STILL")
+
+    def test_the_quota_can_be_filled_to_its_last_byte(self):
+        user = self.serve(USERS, settings="spool_quota = 5K\n").login("alice")
+        self.assertEqual(punch_blanks(user, 5 * 1024 // 80) & UNIT_CHECK, 0)
+        self.assertTrue(put(user, 0x00E, "X", 0x09) & UNIT_CHECK)
 
     def test_files_count_against_their_makers_quota_after_a_restart(self):
         service = self.serve(USERS, settings="spool_quota = 1K\n")
