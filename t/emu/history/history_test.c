@@ -466,6 +466,21 @@ START_TEST(a_key_or_a_signal_in_the_past_acts_as_if_it_had_come_in_the_present)
 }
 END_TEST
 
+START_TEST(time_that_passes_in_the_past_is_dropped)
+{
+    static const enum input_kind kinds[] = {INPUT_ELAPSED, INPUT_TIME_OF_DAY, INPUT_STOPPED};
+    struct world *world = world_new(0, AMPLE);
+    run_until(world, 1000);
+    struct photograph present = photograph(world);
+    visit(world, 10);
+    ck_assert(machine_input(world->machine, &(struct input){.kind = kinds[_i], .value = 1U << 30}));
+    history_return(world->history);
+    assert_looks_like(world, &present);
+    buffer_free(&present.state);
+    world_free(world);
+}
+END_TEST
+
 START_TEST(a_write_that_erased_too_much_cannot_be_undone)
 {
     enum {
@@ -497,6 +512,7 @@ START_TEST(a_change_of_devices_starts_the_history_anew)
     history_seek_cycle(world->history, 0);
     ck_assert_int_eq(travel(world), HISTORY_EDGE);
     ck_assert_uint_eq(machine_instructions(world->machine), then);
+    ck_assert(history_extent(world->history).dropped);
     world_free(world);
 }
 END_TEST
@@ -515,6 +531,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_a_device_brings_waits_for_the_present);
     tcase_add_loop_test(tests, a_key_or_a_signal_in_the_past_acts_as_if_it_had_come_in_the_present,
                         0, 3);
+    tcase_add_loop_test(tests, time_that_passes_in_the_past_is_dropped, 0, 3);
     tcase_add_test(tests, a_write_that_erased_too_much_cannot_be_undone);
     tcase_add_test(tests, a_change_of_devices_starts_the_history_anew);
 }

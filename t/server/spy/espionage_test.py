@@ -45,6 +45,13 @@ class Espionage(SpyCase):
         self.logged("SPY COUPLES TO VICTIM", "SPY ALTERS VICTIM: STORE 000500 00000001",
                     "SPY ALTERS VICTIM: SET GPR 7 1", "(?i)SPY ALTERS VICTIM: STORE(?! 000500)", "SPY LEAVES VICTIM")
 
+    def test_each_request_that_alters_the_victim_is_logged(self):
+        self.couple()
+        requests = ("SET FPR 2 41100000", "SET CAW 1000", "SET CSW 0 0", "SET PSW 0 400", "GO 00040A",
+                    "IPLSPY 190", "IPLSPY TURNS")
+        converse(self.spy, *requests)
+        self.logged(*(f"SPY ALTERS VICTIM: {request}\n" for request in requests))
+
     def test_debugging_ones_own_machine_is_not_espionage(self):
         self.begin()
         converse(self.spy, ("spy", "SPY READY"), "store 500 01")
@@ -86,7 +93,7 @@ class Espionage(SpyCase):
         spy.ask("#cp store 500 00000001", SPY, LOADED)
         self.leave(spy)
 
-        victim.ask("query storage", r"STORAGE = .*\nCP> $")
+        victim.until(r"600D\nCP> $")
         self.assertEqual(victim.ask("query virtual", CP), devices)
         self.assertEqual(get(victim), "TWO")
 
@@ -117,6 +124,12 @@ class Espionage(SpyCase):
         self.spy.ask("spy", SPY)
         self.refused(self.spy, "#cp spy victim", "LOGSPY FIRST")
         self.assertNotIn("COUPLES", self.logged("SPY IS REFUSED VICTIM"))
+
+    def test_a_reload_takes_the_option_from_a_spy_who_is_logged_in(self):
+        self.begin()
+        self.write("site/directory", DIRECTORY.replace(" OPTION SPY\n", ""))
+        self.service.login("operator").ask("reload", "DIRECTORY RELOADED")
+        self.assertIn("ONLY A MACHINE WITH OPTION SPY", self.spy.ask("spy victim", f"{CP}|{SPY}"))
 
     def test_a_plain_machine_has_no_debugging_operations(self):
         self.begin()

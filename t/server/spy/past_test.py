@@ -23,6 +23,18 @@ TURNS    DC    F'500000'
          END
 """
 
+ASKING_THE_TIME = """\
+ASKING   START 0
+         USING ASKING,0
+         DC    A(0,BEGIN)
+         ORG   ASKING+X'400'
+BEGIN    LA    1,X'600'
+         DIAG  1,0,X'00C'
+         LPSW  DONE
+DONE     DC    0D'0',X'00020000',A(X'600D')
+         END
+"""
+
 
 class Past(Case):
     def recorded(self, source, *arguments):
@@ -103,6 +115,16 @@ class Past(Case):
         spy.ask("who 700 xl257", SPY, REFUSAL + " WHO WATCHES AT MOST 256")
         spy.ask("record off", SPY)
         spy.ask("back 1", SPY, REFUSAL + ".*RECORD ON")
+
+    def test_who_names_the_diagnose_for_which_cp_stored(self):
+        spy = self.recorded(ASKING_THE_TIME)
+        spy.ask("go", SPY, "DISABLED WAIT")
+        self.assertRegex(spy.ask("who 600", SPY), r"LAST STORE AT 000404 +DIAG.*\(BY CP\)")
+
+    def test_an_espion_cannot_be_recorded(self):
+        spy = self.recorded(COUNTER)
+        spy.ask("#cp spy", SPY, "SPY READY")
+        self.assertIn("AN ESPION CANNOT BE RECORDED", spy.ask("record on", SPY))
 
     def test_an_alteration_in_the_past_takes_back_the_tape_and_the_cards(self):
         self.write("cards", "ONE\nTWO\nTHREE\nEND\n")

@@ -114,6 +114,16 @@ class Looking(SpyCase):
             "set csw 000010080c400005", ("csw", "CHANNEL END, DEVICE END, INCORRECT LENGTH"),
             "set psw 00010000 20012216", ("psw", "0001000020012216 .*PROBLEM"))
 
+    def test_each_status_bit_of_the_csw_has_its_name(self):
+        names = ("ATTENTION", "STATUS MODIFIER", "CONTROL UNIT END", "BUSY", "CHANNEL END", "DEVICE END",
+                 "UNIT CHECK", "UNIT EXCEPTION", "PCI", "INCORRECT LENGTH", "PROGRAM CHECK",
+                 "PROTECTION CHECK", "CHANNEL DATA CHECK", "CHANNEL CONTROL CHECK",
+                 "INTERFACE CONTROL CHECK", "CHAINING CHECK")
+        user = self.on_loader()
+        for bit, name in enumerate(names):
+            reply = converse(user, f"set csw 00001008 {0x8000 >> bit:04x}0005", "csw")
+            expect(reply, f"0005 {name}, NEXT CCW AT 001008, 5 LEFT")
+
     def test_of_contrary_options_the_last_holds(self):
         self.on_loader("print printer terminal", "numbinst 5 flow", "count on off", "blip off 7",
                        "record on off", "trace off on fast tail", "monitor on off", ("record", "OFF"),
@@ -138,6 +148,12 @@ class Looking(SpyCase):
         printed = "".join(path.read_text() for path in self.folder.glob("*.txt"))
         self.assertRegex(printed, r"(?s)012008 +05F0 +BALR.*PSW = .*4001200A.*"
                                   r"012000 +00000000 00000000 05F006F0.*SAME AS ABOVE")
+
+    def test_a_dump_accounts_for_every_word_of_its_range(self):
+        user = self.on_loader("store 20060 c1", "dump 20002 200c5", "close")
+        printed = user.ask("#cp peek", SPY, "0200C0")
+        expect(printed, r"\n020000 (00000000 ){8}\S+ 020020 TO 02005F SAME AS ABOVE 020060 C1000000 .*"
+                        r" 020080 .* 0200A0 TO 0200BF SAME AS ABOVE 0200C0 00000000 00000000 \*")
 
     def test_help_gives_every_request_an_example_that_is_understood(self):
         user = self.on_loader()
@@ -206,6 +222,22 @@ class Stopping(SpyCase):
 
     def test_a_store_is_reported_by_the_stop_that_watches_stores(self):
         self.on_loader("stop ref 78 read", "stop ref 7c write", ("go", "REFERENCE 00007C 00007F AT 0121EA"))
+
+    def test_clear_removes_the_stops_of_its_kind_and_no_others(self):
+        user = self.on_loader()
+        kinds = ("BREAKPOINT", "AT 000600", "INSTRUCTION", "REFERENCE")
+        for which, cleared in [("break", kinds[:1]), ("at", kinds[1:2]), ("instruction", kinds[2:3]),
+                               ("reference", kinds[3:]), ("stop", kinds[2:]), ("all", kinds)]:
+            compose(user, "at 600")
+            listed = converse(user, "break 1 500", "stop inst ssk", "stop ref 700", f"clear {which}", "list")
+            self.assertEqual(tuple(kind for kind in kinds if kind not in listed), cleared)
+
+    def test_clear_when_and_clear_on_each_leave_the_other(self):
+        user = self.on_loader()
+        for cleared, other in (("when", "on"), ("on", "when")):
+            converse(user, "when svc stop", "on svc stop", f"clear {cleared} svc")
+            expect(converse(user, f"list {cleared}"), "SVC NORMAL", "PROGRAM STOP")
+            expect(converse(user, f"list {other}"), "SVC STOP")
 
     def test_a_macro_runs_at_each_hit_and_goes_on(self):
         user = self.on_loader("on all normal")
