@@ -468,7 +468,7 @@ END_TEST
 
 START_TEST(time_that_passes_in_the_past_is_dropped)
 {
-    static const enum input_kind kinds[] = {INPUT_ELAPSED, INPUT_TIME_OF_DAY, INPUT_STOPPED};
+    static const unsigned kinds[] = {INPUT_ELAPSED, INPUT_TIME_OF_DAY, INPUT_STOPPED};
     struct world *world = world_new(0, AMPLE);
     run_until(world, 1000);
     struct photograph present = photograph(world);

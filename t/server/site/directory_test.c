@@ -179,11 +179,11 @@ START_TEST(a_profile_gives_a_model_and_an_account_only_to_users_who_name_none)
               "USER B *\n INCLUDE P\n");
     const struct directory_entry *a = directory_find(directory, "A");
     const struct directory_entry *b = directory_find(directory, "B");
-    ck_assert_int_eq(a->model, MODEL_370);
+    ck_assert_ptr_eq(a->model, S360_MODEL(MODEL_370));
     ck_assert_str_eq(a->account, "OWN");
     ck_assert_str_eq(a->distribution, "BIN2");
     ck_assert_uint_eq(a->options, OPTION_MODEL | OPTION_SPY | OPTION_ACCT);
-    ck_assert_int_eq(b->model, MODEL_67);
+    ck_assert_ptr_eq(b->model, S360_MODEL(MODEL_67));
     ck_assert_str_eq(b->account, "CLASS");
     ck_assert_str_eq(b->distribution, "BIN1");
     directory_release(directory);

@@ -144,7 +144,7 @@ START_TEST(a_faulty_first_ccw_is_a_program_check_at_the_sio)
 START_TEST(each_reserved_flag_is_a_program_check_wherever_its_ccw_stands)
 {
     static const struct {
-        enum machine_model model;
+        enum s360_model model;
         uint8_t flag;
     } reserved[] = {
         {MODEL_360, 0x01}, {MODEL_360, 0x02}, {MODEL_360, 0x04},
@@ -394,7 +394,8 @@ START_TEST(attention_and_device_end_are_presented_together_in_either_order)
 START_TEST(an_ipl_clears_the_status_and_sense_of_other_devices)
 {
     struct harness *h = harness_new(MODEL_360, "1052", NULL);
-    struct device_config reader = {.address = 0x00C, .type = device_type_named("2540R")};
+    struct device_config reader = {.address = 0x00C,
+                                   .type = device_type_named(&s360_architecture, "2540R")};
     struct error error;
     ck_assert(channel_attach(h->channels, &reader, &error));
     ck_assert_uint_eq(run(h, CCWS({READ, AREA, 0, 1})), CHECKED);
