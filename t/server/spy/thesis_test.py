@@ -76,6 +76,9 @@ class Thesis(SpyCase):
              "\nT 012216 07FA BCR R2=10 TEST CONDITION CODE="), ("count", "COUNT = 7"),
             "trace on fast bronly", "numb 8", ("go", r"^T 01203C 4630F00E BCT _"))
 
+    def test_a_stop_at_opcode_zero_claims_no_other_opcode(self):
+        self.on_loader("stop inst 00", "stop inst 9c", ("go", r"^STOP INSTRUCTION: 9C \(SIO\s*\) AT 0121F2"))
+
     def test_a_diagnose_is_traced_with_its_byte_in_bits(self):
         self.on_loader("store 3694 83480028", "trace on", "numb 1",
                        ("go 3694", r"003694 83480028 DIAG I2=72 B1=0 D1=028 \(000028\) BIT I2=01001000"))
