@@ -119,6 +119,7 @@ libtest_a_SOURCES = \
 
 EXTRA_DIST += $(DIALOGUES)
 EXTRA_DIST += \
+	t/README.md \
 	t/bench \
 	t/fixtures \
 	t/layers.py \

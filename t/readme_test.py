@@ -38,9 +38,11 @@ class Readme(Case):
         self.assertRegex(said, "(?s)" + ".*".join(map(re.escape, shown.split("...\n"))))
 
     def test_every_limit_names_a_test_that_exists(self):
-        named = re.findall(r"\bt/[\w/.]+", (SOURCE / "docs/limits.md").read_text())
-        self.assertGreater(len(named), 100)
-        self.assertEqual([name for name in named if not (SOURCE / name).exists()], [])
+        limits = re.findall(r"(?m)^\| (?!What \|)(.*?) \|", (SOURCE / "docs/limits.md").read_text())
+        tests = re.findall(r"(?m)^\| `(t/.*?)` \| (.*) \|$", (SOURCE / "t/README.md").read_text())
+        self.assertGreater(len(limits), 100)
+        self.assertEqual({limit for _, covered in tests for limit in covered.split(" · ")}, set(limits))
+        self.assertEqual([name for name, _ in tests if not (SOURCE / name).exists()], [])
 
     def test_every_link_leads_to_a_file_and_every_page_is_listed(self):
         pages = sorted((SOURCE / "docs").glob("*.md"))
