@@ -16,12 +16,14 @@ conf/host/espion.service: conf/host/espion.service.in Makefile
 	    sed 's|@bindir[@]|$(bindir)|' $(srcdir)/conf/host/espion.service.in >$@
 
 install-data-local:
-	$(MKDIR_P) '$(DESTDIR)$(docdir)/formats'
+	$(MKDIR_P) '$(DESTDIR)$(docdir)/formats' '$(DESTDIR)$(docdir)/pictures'
 	$(INSTALL_DATA) $(srcdir)/docs/*.md '$(DESTDIR)$(docdir)'
 	$(INSTALL_DATA) $(srcdir)/docs/formats/*.md '$(DESTDIR)$(docdir)/formats'
+	$(INSTALL_DATA) $(srcdir)/docs/pictures/*.svg '$(DESTDIR)$(docdir)/pictures'
 
 uninstall-local:
-	cd $(srcdir)/docs && for page in *.md formats/*.md; do rm -f '$(DESTDIR)$(docdir)'/$$page; done
+	cd $(srcdir)/docs && for page in *.md formats/*.md pictures/*.svg; do \
+	    rm -f '$(DESTDIR)$(docdir)'/$$page; done
 
 EXTRA_DIST += conf/host/espion.service.in debian
 CLEANFILES += conf/host/espion.service
