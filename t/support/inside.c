@@ -43,16 +43,20 @@ static void stopped(void *context)
     ((struct inside *)context)->ended = true;
 }
 
-void inside_prepare(struct inside *inside, const char *directory)
+static struct inside with_terminal(void)
 {
     static const struct port_ops ops = {
         .write = show, .status = set_status, .congested = never_congested, .close = hang_up};
-    *inside = (struct inside){.port = {.ops = &ops, .kind = "LINE"}, .scratch = scratch_create()};
-    scratch_write(&inside->scratch, "directory", directory, strlen(directory));
+    return (struct inside){.port = {.ops = &ops, .kind = "LINE"}};
+}
+
+static void start(struct inside *inside, architecture_list architectures)
+{
     struct error error;
     struct buffer report = {0};
+    inside->ended = false;
     inside->base = loop_create(false, &error);
-    inside->site = site_open(all_architectures, inside->scratch.folder, &report, &error);
+    inside->site = site_open(architectures, inside->scratch.folder, &report, &error);
     buffer_free(&report);
     FUZZ_REQUIRE(inside->base && inside->site);
     site_settings(inside->site)->workers = 1;
@@ -61,15 +65,7 @@ void inside_prepare(struct inside *inside, const char *directory)
     FUZZ_REQUIRE(inside->cp);
 }
 
-void inside_log_in(struct inside *inside)
-{
-    inside->dialogue = dialogue_open(inside->cp, &inside->port);
-    inside_type(inside, "login tester");
-    inside_type_impatiently(inside, "SESAME");
-    FUZZ_REQUIRE(strstr(buffer_text(&inside->shown), "READY AT"));
-}
-
-void inside_close(struct inside *inside)
+static void stop(struct inside *inside)
 {
     cp_shut_down(inside->cp);
     while (!inside->ended)
@@ -77,6 +73,53 @@ void inside_close(struct inside *inside)
     cp_destroy(inside->cp);
     site_close(inside->site);
     event_base_free(inside->base);
+}
+
+void inside_prepare_for(struct inside *inside, architecture_list architectures,
+                        const char *directory)
+{
+    *inside = with_terminal();
+    inside->scratch = scratch_create();
+    scratch_write(&inside->scratch, "directory", directory, strlen(directory));
+    start(inside, architectures);
+}
+
+void inside_prepare(struct inside *inside, const char *directory)
+{
+    inside_prepare_for(inside, all_architectures, directory);
+}
+
+void inside_connect(struct inside *inside)
+{
+    inside->dialogue = dialogue_open(inside->cp, &inside->port);
+}
+
+void inside_log_in(struct inside *inside)
+{
+    inside_connect(inside);
+    inside_type(inside, "login tester");
+    inside_type_impatiently(inside, "SESAME");
+    FUZZ_REQUIRE(strstr(buffer_text(&inside->shown), "READY AT"));
+}
+
+void inside_add_terminal(const struct inside *inside, struct inside *other)
+{
+    *other = with_terminal();
+    other->base = inside->base;
+    other->cp = inside->cp;
+    inside_connect(other);
+}
+
+void inside_restart(struct inside *inside)
+{
+    architecture_list architectures = site_architectures(inside->site);
+    stop(inside);
+    start(inside, architectures);
+}
+
+void inside_close(struct inside *inside)
+{
+    stop(inside);
     scratch_remove(&inside->scratch);
     buffer_free(&inside->shown);
 }

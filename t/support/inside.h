@@ -26,6 +26,19 @@ void inside_prepare(struct inside *inside, const char *directory);
 void inside_log_in(struct inside *inside);
 void inside_close(struct inside *inside);
 
+/* As inside_prepare, for a service that has other architectures than the product's. */
+void inside_prepare_for(struct inside *inside, architecture_list architectures,
+                        const char *directory);
+
+/* Shuts the service down, which hangs up every terminal, and starts it again on the same site. */
+void inside_restart(struct inside *inside);
+
+/* Connects the terminal, and leaves the login to the caller. */
+void inside_connect(struct inside *inside);
+
+/* Connects a further one. It must outlast inside_close, and the caller then frees its `shown`. */
+void inside_add_terminal(const struct inside *inside, struct inside *other);
+
 /* TESTER, whose crew is at home whenever CP prompts. */
 struct user *inside_user(const struct inside *inside);
 
