@@ -118,7 +118,9 @@ void function_savesys(struct call *call)
         return;
     request->user = call->user->name;
     if (public && request->ranged)
-        call_instead(call, "SAVESYS PUBLIC %s %X-%X", request->name, request->first, request->last);
+        call_instead(call, "SAVESYS PUBLIC %s %s-%s", request->name,
+                     address_text(call->vm->machine, request->first).text,
+                     address_text(call->vm->machine, request->last).text);
     else if (public)
         call_instead(call, "SAVESYS PUBLIC %s", request->name);
     else
