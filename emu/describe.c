@@ -15,6 +15,13 @@ bool address_read(const struct machine *machine, const char *word, uint64_t *add
     return word && machine->architecture->read_address(word, address, virtual);
 }
 
+bool address_is_virtual(const struct machine *machine, uint64_t address)
+{
+    bool virtual;
+    return address_read(machine, address_text(machine, address).text, &address, &virtual) &&
+           virtual;
+}
+
 uint64_t address_in_word(const struct machine *machine, uint64_t word)
 {
     return machine->architecture->address_in_word(machine, word);

@@ -12,6 +12,9 @@ struct phrase address_text(const struct machine *machine, uint64_t address);
 bool address_read(const struct machine *machine, const char *word, uint64_t *address,
                   bool *virtual);
 
+/* True if it can only be virtual: reading what address_text writes for it says so. */
+bool address_is_virtual(const struct machine *machine, uint64_t address);
+
 /* The address for which a word in a register or in storage now stands, and the way back. */
 uint64_t address_in_word(const struct machine *machine, uint64_t word);
 uint64_t address_as_word(const struct machine *machine, uint64_t address);

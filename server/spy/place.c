@@ -160,6 +160,7 @@ static bool evaluate_term(struct coupling *coupling, const char *term, bool symb
         if (symbols_find(coupling->objet->symbols, NULL, term, NULL))
             spy_say(coupling, "%s IS TAKEN AS HEXADECIMAL: THE SYMBOL IS %s.S", term, term);
         *place = (struct place){.address = number, .virtual = virtual};
+        *anchored |= virtual;
         return true;
     }
     *anchored = true;
@@ -238,7 +239,8 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
     if (spelling.virtual && !model->translates)
         return spy_refuse(coupling, "A MODEL %s HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V",
                           model->name);
-    place->virtual = spelling.virtual || (place->virtual && !spelling.absolute);
+    place->virtual = spelling.virtual || (place->virtual && !spelling.absolute) ||
+                     address_is_virtual(machine, place->address);
     return true;
 }
 

@@ -66,7 +66,8 @@ void request_origin(struct request *request)
         !place_parse(coupling, word, &place))
         return;
     bool may_be_virtual = machine_configuration(request->machine)->model->translates &&
-                          place.address < MACHINE_MOST_STORAGE;
+                          (place.address < MACHINE_MOST_STORAGE ||
+                           address_is_virtual(request->machine, place.address));
     if (request_ended(request) && (may_be_virtual || place_check(coupling, place, 1)))
         coupling->origin = place.address;
 }

@@ -252,7 +252,8 @@ void request_x_indirect(struct request *request)
     if (request_place(request, &place) && place_check(request->coupling, place, size) &&
         place_read(request->machine, place, word + sizeof word - size, size)) {
         uint64_t address = address_in_word(request->machine, load_be64(word));
-        show_at(request, (struct place){.address = address, .virtual = place.virtual});
+        bool virtual = place.virtual || address_is_virtual(request->machine, address);
+        show_at(request, (struct place){.address = address, .virtual = virtual});
     }
 }
 
