@@ -31,11 +31,21 @@ static uint16_t start_io_opcode(const struct vm *vm)
     return machine_architecture(vm->machine)->start_io_opcode;
 }
 
+/* The address is real, unless it is written in a way that only virtual ones are. */
+static struct probe address_stop(const struct vm *vm)
+{
+    uint64_t address = vm->tracer->orders.address;
+    return (struct probe){.kind = PROBE_ADDRESS,
+                          .from = address,
+                          .virtual = address_is_virtual(vm->machine, address)};
+}
+
 static void for_each_probe(struct vm *vm, void (*apply)(struct machine *, const struct probe *))
 {
     const struct tracer_orders *orders = &vm->tracer->orders;
+    struct probe stop = address_stop(vm);
     if (orders->stopping)
-        apply(vm->machine, &(struct probe){.kind = PROBE_ADDRESS, .from = orders->address});
+        apply(vm->machine, &stop);
     if (orders->traced & TRACE_SIO)
         apply(vm->machine, &(struct probe){.kind = PROBE_OPCODE, .from = start_io_opcode(vm)});
     for (size_t i = 0; i < COUNT_OF(probes); i++)
@@ -150,20 +160,29 @@ static void trace_hit(struct vm *vm, const struct probe_hit *hit)
         emit(vm, &line);
 }
 
-void tracer_after(struct vm *vm, enum machine_event event)
+static void stop_if_there(struct vm *vm, const struct probe_hit *hit)
 {
     struct tracer_orders orders = vm->tracer->orders;
+    struct probe stop = address_stop(vm);
+    if (stop.from != (stop.virtual ? hit->instruction : hit->real_instruction))
+        return;
+    struct phrase at = stop.virtual
+                           ? address_text(vm->machine, stop.from)
+                           : phrase_of("%08" PRIX64, address_as_word(vm->machine, stop.from));
+    user_printf(vm->user, "ADDRESS STOP AT %s\n", at.text);
+    orders.stopping = false;
+    tracer_set(vm, orders);
+    user_stop(vm->user);
+}
+
+void tracer_after(struct vm *vm, enum machine_event event)
+{
     if (steps(vm->tracer) && machine_instructions(vm->machine) != vm->tracer->count)
         trace_step(vm);
     if (event != MACHINE_PROBED)
         return;
     const struct probe_hit *hit = probe_latest_hit(vm->machine);
     trace_hit(vm, hit);
-    if (orders.stopping && hit->kind == PROBE_ADDRESS && hit->real_instruction == orders.address) {
-        user_printf(vm->user, "ADDRESS STOP AT %08" PRIX64 "\n",
-                    address_as_word(vm->machine, orders.address));
-        orders.stopping = false;
-        tracer_set(vm, orders);
-        user_stop(vm->user);
-    }
+    if (vm->tracer->orders.stopping && hit->kind == PROBE_ADDRESS)
+        stop_if_there(vm, hit);
 }
