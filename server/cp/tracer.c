@@ -1,6 +1,7 @@
 #include "server/cp/tracer.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/devices/devices.h"
@@ -137,13 +138,32 @@ static void trace_step(struct vm *vm)
     emit(vm, &line);
 }
 
+/* The architecture's name for the class, cut short where the table has a short form of it. */
+static const char *class_name(const struct vm *vm, size_t row)
+{
+    const char *name =
+        machine_architecture(vm->machine)->interruptions[probes[row].probe.from].name;
+    return strncmp(name, probes[row].name, strlen(probes[row].name)) == 0 ? probes[row].name : name;
+}
+
+unsigned tracer_kind_of_class(const struct vm *vm, const char *keyword)
+{
+    const struct interruption_names *names = machine_architecture(vm->machine)->interruptions;
+    for (size_t i = 0; keyword && i < COUNT_OF(probes); i++) {
+        const struct interruption_names *class = &names[probes[i].probe.from];
+        if (probes[i].name && class->name && strcmp(class->keyword, keyword) == 0)
+            return probes[i].kind;
+    }
+    return 0;
+}
+
 static void trace_hit(struct vm *vm, const struct probe_hit *hit)
 {
     unsigned traced = vm->tracer->orders.traced;
     struct buffer line = {0};
     for (size_t i = 0; i < COUNT_OF(probes) && hit->kind == PROBE_INTERRUPTION; i++)
         if (probes[i].name && traced & probes[i].kind && probes[i].probe.from == hit->interruption)
-            buffer_printf(&line, "*** %s %04X, OLD %s %s  ==> %s", probes[i].name, hit->code,
+            buffer_printf(&line, "*** %s %04X, OLD %s %s  ==> %s", class_name(vm, i), hit->code,
                           status_name(vm->machine),
                           status_text(vm->machine, hit->old_status, STATUS_SPACED).text,
                           address_text(vm->machine, next_address(vm)).text);

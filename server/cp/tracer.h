@@ -22,6 +22,9 @@ struct tracer_orders {
     bool on_printer;
 };
 
+/* The trace_kind for the architecture's own keyword of a class of interruption, or zero. */
+unsigned tracer_kind_of_class(const struct vm *vm, const char *keyword);
+
 struct tracer_orders tracer_orders(const struct vm *vm);
 void tracer_set(struct vm *vm, struct tracer_orders orders);
 void tracer_clear(struct vm *vm);

@@ -254,7 +254,7 @@ void function_adstop(struct call *call)
         tracer_set(call->vm, orders);
 }
 
-static unsigned trace_kind_named(const char *word)
+static unsigned trace_kind_named(const struct vm *vm, const char *word)
 {
     static const struct {
         const char *name;
@@ -274,7 +274,7 @@ static unsigned trace_kind_named(const char *word)
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (word_spells(word, kinds[i].name))
             return kinds[i].kind;
-    return 0;
+    return tracer_kind_of_class(vm, word);
 }
 
 void function_trace(struct call *call)
@@ -288,8 +288,8 @@ void function_trace(struct call *call)
             named = 0;
         } else if (word_spells(word, "TERMinal") || word_spells(word, "PRINTer")) {
             orders.on_printer = word_spells(word, "PRINTer");
-        } else if (trace_kind_named(word)) {
-            named |= trace_kind_named(word);
+        } else if (trace_kind_named(call->vm, word)) {
+            named |= trace_kind_named(call->vm, word);
         } else {
             call_bad_operand(call, word);
             return;
