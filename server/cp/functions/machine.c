@@ -129,7 +129,11 @@ void function_begin(struct call *call)
         if (!instruction_address(call, word, &address) || !call_no_more(call))
             return;
         call_before_restart(call, "BEGIN");
-        machine_jump(vm->machine, address);
+        if (!machine_jump(vm->machine, address)) {
+            call_refuse(call, CALL_BAD_OPERAND, "this model cannot run at %s; give another address",
+                        word);
+            return;
+        }
         vm->started = call->restarted = true;
     } else if (vm->coupling && call->user->in_cp && console_read(vm) != CONSOLE_NOT_READING) {
         call_say(call, "SPY");

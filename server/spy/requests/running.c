@@ -14,7 +14,9 @@ static bool move_to(struct request *request)
         return false;
     if (!coupling_may_alter(coupling, "GO %s", place_address(coupling, place.address).text))
         return false;
-    return machine_jump(request->machine, place.address);
+    return machine_jump(request->machine, place.address) ||
+           spy_refuse(coupling, "THE OBJET CANNOT RUN AT %s: GIVE ANOTHER ADDRESS",
+                      place_address(coupling, place.address).text);
 }
 
 static bool has_program(struct request *request)
