@@ -11,8 +11,17 @@ struct definition {
     unsigned cylinders;
 };
 
+/* That type; or the machine's usual one of the class, if it has the class and not the type. */
+static const struct device_type *type_like(const struct machine *machine,
+                                           const struct device_type *type)
+{
+    const struct architecture *architecture = machine_architecture(machine);
+    const struct device_type *usual = device_type_of_class(architecture, type->class);
+    return usual && !device_type_named(architecture, type->name) ? usual : type;
+}
+
 /* Takes the next word only if it is a type, a kind of device, or T and a disk's type. */
-static const struct device_type *accept_type(architecture_list architectures, struct words *words)
+static const struct device_type *accept_type(struct call *call)
 {
     static const struct {
         const char *keyword;
@@ -22,9 +31,11 @@ static const struct device_type *accept_type(architecture_list architectures, st
         {"Printer", "1403"}, {"PRT", "1403"},  {"CONsole", "1052"}, {"TAPe", "3420"},
         {"GRAF", "3270"},    {"LIne", "2703"},
     };
+    architecture_list architectures = site_architectures(call->cp->site);
+    struct words *words = &call->words;
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (words_accept(words, kinds[i].keyword))
-            return device_type_among(architectures, kinds[i].type);
+            return type_like(call->vm->machine, device_type_among(architectures, kinds[i].type));
     struct words ahead = *words;
     const char *word = words_next(&ahead);
     const struct device_type *type = word ? device_type_among(architectures, word) : NULL;
@@ -117,7 +128,7 @@ static void move_device(struct call *call)
 
 void function_define(struct call *call)
 {
-    const struct device_type *type = accept_type(site_architectures(call->cp->site), &call->words);
+    const struct device_type *type = accept_type(call);
     if (!type) {
         move_device(call);
         return;
