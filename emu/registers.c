@@ -59,6 +59,26 @@ struct phrase register_text(const struct register_set *set, uint64_t value)
     return phrase_of("%0*" PRIX64, (int)set->bits / 4, value);
 }
 
+bool register_take_whole(const struct machine *machine, const struct register_set *set,
+                         struct words *words, uint64_t *value)
+{
+    struct words ahead = *words;
+    *value = 0;
+    for (size_t left = set->bits; left > 0;) {
+        const char *word = words_next(&ahead);
+        uint64_t part;
+        if (!word_hex(word, UINT64_MAX, &part))
+            return false;
+        size_t bits = 4 * strlen(word);
+        if (bits > left || bits % (8 * (size_t)machine->architecture->word_size) != 0)
+            return false;
+        left -= bits;
+        *value |= part << left;
+    }
+    *words = ahead;
+    return true;
+}
+
 struct registers registers_of(const struct machine *machine)
 {
     struct registers registers = {.status = machine_status(machine)};

@@ -1,6 +1,7 @@
 /* An architecture's registers, as a table that console functions and debuggers read. */
 #pragma once
 
+#include "emu/base/words.h"
 #include "emu/machine.h"
 
 enum {
@@ -52,6 +53,13 @@ struct phrase register_name(const struct register_set *set, unsigned number);
 
 /* In hexadecimal, to the register's full width. */
 struct phrase register_text(const struct register_set *set, uint64_t value);
+
+/*
+ * Takes a value to the register's full width, in one piece or with blanks between the machine's
+ * words. False, with nothing taken, if that is not what follows.
+ */
+bool register_take_whole(const struct machine *machine, const struct register_set *set,
+                         struct words *words, uint64_t *value);
 
 /* The low bits of a value, as a number in two's complement. */
 static inline int64_t signed_in(uint64_t value, unsigned bits)

@@ -147,6 +147,22 @@ static bool store_doubleword(struct storing *storing, unsigned set)
     return true;
 }
 
+/* A register that has a name. It may be given as DISPLAY shows it. */
+static bool store_named(struct storing *storing, unsigned set)
+{
+    const struct machine *machine = storing->call->vm->machine;
+    const struct register_set *row = register_set_at(machine, set);
+    struct storing ahead = *storing;
+    uint64_t value;
+    if (register_take_whole(machine, row, &ahead.words, &value) && !next_data(&ahead)) {
+        *storing = ahead;
+        put(storing, set, row->first, value);
+        return true;
+    }
+    return row->bits == 64 ? store_doubleword(storing, set)
+                           : store_registers(storing, set, row->first);
+}
+
 static bool store_target(struct storing *storing, const char *target)
 {
     const struct machine *machine = storing->call->vm->machine;
@@ -154,8 +170,7 @@ static bool store_target(struct storing *storing, const char *target)
     uint64_t number;
     const struct register_set *row = register_spelt(machine, target, &set);
     if (row && row->role != ROLE_STORED)
-        return row->bits == 64 ? store_doubleword(storing, set)
-                               : store_registers(storing, set, row->first);
+        return store_named(storing, set);
     row = registers_lettered(machine, *target, &set);
     if (!row)
         return store_storage(storing, target);

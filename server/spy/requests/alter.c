@@ -86,6 +86,10 @@ static bool request_floating(struct request *request, uint64_t *value)
 static bool request_register_value(struct request *request, const struct register_set *set,
                                    uint64_t *value)
 {
+    struct words ahead = request->words;
+
+    if (register_take_whole(request->machine, set, &ahead, value) && words_ended(&ahead))
+        return true;
     if (set->bits == 64)
         return (set->role == ROLE_FLOATING ? request_floating : request_doubleword)(request, value);
     if (!request_value(request, value) || !request_ended(request))
