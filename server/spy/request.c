@@ -289,8 +289,13 @@ bool request_register(struct request *request, const struct register_set *set, u
 {
     const char *word = words_next(&request->words);
 
+    /* If the numbers have gaps, any is taken here, and request_has_register lists the right ones.
+     */
+    unsigned last = set->step == 1 ? set->last : REGISTER_NUMBERS - 1;
+
     return register_named(set, word, number) ||
-           request_bad_operand(request, word, "A REGISTER FROM 0 TO 15");
+           request_bad_operand(request, word,
+                               phrase_of("A REGISTER FROM %u TO %u", set->first, last).text);
 }
 
 bool request_has_registers(struct request *request, unsigned set)
