@@ -89,13 +89,16 @@ static void draw_register(const struct picture *picture, struct pen pen, unsigne
             "%s", register_text(row, value).text);
 }
 
-/* As many as fit in two columns. */
+/* As many as fit in two columns. A set starts the second one if it fits there whole. */
 static void draw_general(const struct picture *picture)
 {
     const struct register_set *row;
     unsigned place = 0;
 
     for (unsigned set = 0; (row = register_set_at(picture->machine, set)); set++) {
+        if (row->role == ROLE_GENERAL && place > 0 &&
+            row->last - row->first < REGISTER_ROWS * row->step)
+            place = MAX(place, REGISTER_ROWS);
         for (unsigned n = row->first;
              row->role == ROLE_GENERAL && n <= row->last && place < 2 * REGISTER_ROWS;
              n += row->step, place++) {
