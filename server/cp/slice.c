@@ -117,8 +117,9 @@ static void report_load_failure(struct vm *vm)
                     : "the device is not ready; mount something first";
     else if (failure.cause == LOAD_UNREADABLE)
         cause = "its image is damaged; restore that from a copy";
-    user_printf(vm->user, "? IPL from %03X failed (%s): %s\n", vm->loading_from,
-                failure.detail.text, cause);
+    struct phrase detail = phrase_of(" (%s)", failure.detail.text);
+    user_printf(vm->user, "? IPL from %03X failed%s: %s\n", vm->loading_from,
+                failure.detail.text[0] ? detail.text : "", cause);
     vm->started = false;
 }
 
