@@ -183,3 +183,4 @@ check-threaded:
 	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
 
 include t/emu/s360/cpu/Makefile.inc
+include t/emu/toy/Makefile.inc
