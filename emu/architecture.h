@@ -28,7 +28,7 @@ struct model {
 
 /* The part of a machine that every architecture has. Each keeps one inside a struct of its own. */
 struct machine {
-    /* The architecture's `create` sets these two. */
+    /* The architecture's `create` sets these two, and the storage's size. `destroy` frees them. */
     struct storage *storage;
     struct watch *watch;
 
@@ -88,7 +88,7 @@ struct architecture {
     unsigned key_block;    /* optional: what one storage key covers */
     bool ascii;            /* or else EBCDIC, in the site's code page */
 
-    /* Addresses. */
+    /* Addresses. A model that translates needs `translate`. */
     struct phrase (*address_text)(uint64_t address);
     bool (*read_address)(const char *word, uint64_t *address, bool *virtual);
     uint64_t (*address_in_word)(const struct machine *machine, uint64_t word);
@@ -107,7 +107,10 @@ struct architecture {
     void (*add_status_changes)(const struct machine *machine, struct machine_status before,
                                struct machine_status after, struct buffer *out);
 
-    /* Instructions. They lie at even addresses. */
+    /*
+     * Instructions. They lie at even addresses. `inspect` is given zeros and the address, and
+     * fetches the code itself.
+     */
     unsigned longest_instruction;
     struct instruction_shape (*shape)(const struct machine *machine, const uint8_t *code);
     struct instruction_kind (*kind)(const uint8_t *code);

@@ -5,18 +5,23 @@
 
 /* Addresses. */
 
-/* As the machine's manual writes it: "012008". */
+/* As the machine's manual writes it: "012008". It may be given any value at all. */
 struct phrase address_text(const struct machine *machine, uint64_t address);
 
-/* From a word in capitals. `virtual` is set if the way it is written says so. */
+/*
+ * From a word in capitals. `virtual` is set if the way it is written says so. It also reads the
+ * offsets in sums, and the lengths in DISPLAY.
+ */
 bool address_read(const struct machine *machine, const char *word, uint64_t *address,
                   bool *virtual);
 
 /* True if it can only be virtual: reading what address_text writes for it says so. */
 bool address_is_virtual(const struct machine *machine, uint64_t address);
 
-/* The address for which a word in a register or in storage now stands, and the way back. */
+/* The address for which a word in a register or in storage now stands. */
 uint64_t address_in_word(const struct machine *machine, uint64_t word);
+
+/* The address in the architecture's units. A file's number stays in its upper bits. */
 uint64_t address_as_word(const struct machine *machine, uint64_t address);
 
 /* Sums of addresses wrap above this one. */

@@ -4,7 +4,8 @@
  * A machine is deterministic. It changes in two ways only: machine_run moves it on, and
  * machine_input hands it something from outside. Its own time is the cycle count: an instruction
  * or an interruption takes a cycle, and a waiting machine skips to its next device event. Where
- * the runs are cut makes no difference to what the machine does.
+ * the runs are cut makes no difference to what the machine does. So a run changes nothing without
+ * counting a cycle: an instruction that starts a read is counted before the machine waits.
  *
  * An address has 64 bits and counts bytes, even where the machine's own manual counts words. What
  * else it means, and how it is written, is up to the architecture.
@@ -155,7 +156,10 @@ struct input {
     struct saved_system *system;
 };
 
-/* False, with nothing changed, if the input names something that the machine does not have. */
+/*
+ * False, with nothing changed, if the input names something that the machine does not have.
+ * INPUT_IPL is taken for any attached device; if that cannot load, the run says so.
+ */
 bool machine_input(struct machine *machine, const struct input *input);
 
 /*

@@ -17,7 +17,10 @@ enum register_role {
     ROLE_STORED, /* has a name, but lies in storage */
 };
 
-/* Registers that share a name. A set of one is written without a number. */
+/*
+ * Registers that share a name. A set of one is written without a number. A letter from A to F is
+ * also a digit: DISPLAY takes B1 for the register, and STORE takes it for data if data may follow.
+ */
 struct register_set {
     const char *name;  /* "GPR" */
     const char *title; /* "GENERAL REGISTERS" */
@@ -25,7 +28,7 @@ struct register_set {
     unsigned bits; /* a multiple of 8, up to 64 */
     unsigned first;
     unsigned last;
-    unsigned step;
+    unsigned step;      /* at least 1, also in a set of one */
     const char *prefix; /* before the number, in traces, expressions and the panel: "R" */
     const char *suffix; /* after it, or null */
     char letter;        /* before the number, in DISPLAY and STORE: 'G'; or zero */

@@ -58,7 +58,9 @@ void watch_forget(struct watch *watch);
 bool watch_had_turn(const struct watch *watch, uint64_t cycle, uint64_t address,
                     enum probe_kind kind);
 
-/* Stops before an instruction. The run must then end with MACHINE_PROBED, having changed nothing.
+/*
+ * Stops before an instruction. The run must then end with MACHINE_PROBED, having changed nothing.
+ * For every kind of probe, fill in both addresses of the instruction, its opcode and its family.
  */
 struct probe_hit *watch_stop(struct watch *watch, uint64_t cycle, const struct probe_hit *hit);
 
@@ -72,6 +74,7 @@ struct probe_hit *watch_enqueue(struct watch *watch, const struct probe_hit *hit
 /* Makes the oldest queued hit the latest. The run then ends with MACHINE_PROBED. */
 void watch_report_queued(struct watch *watch);
 
+/* For each branch taken while the trail is on. */
 static inline void watch_branch(struct watch *watch, uint64_t from, uint64_t to)
 {
     watch->trail.branches[watch->trail.count++ % PROBE_TRAIL_LENGTH] =
