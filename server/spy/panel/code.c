@@ -148,7 +148,7 @@ void draw_code(const struct picture *picture)
         uint64_t end = view_next(picture->coupling, address);
         seen = view->cursor == address || (view->cursor > address && view->cursor < end &&
                                            statement_at(picture->coupling, address));
-        address = end;
+        address = end & address_highest(picture->machine);
     }
     if (!seen) {
         const struct source_line *statement = statement_at(picture->coupling, view->cursor);
@@ -164,6 +164,6 @@ void draw_code(const struct picture *picture)
     for (unsigned i = 0; i < picture->code_rows; i++) {
         uint64_t end = view_next(picture->coupling, address);
         draw_code_row(picture, CODE_ROW + i, address, end);
-        address = end;
+        address = end & address_highest(picture->machine);
     }
 }

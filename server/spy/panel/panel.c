@@ -395,7 +395,8 @@ static void obey(struct coupling *coupling, const struct binding *binding)
         view->cursor = view_previous(coupling, view->cursor);
         break;
     case COMMAND_DOWN:
-        view->cursor = view_next(coupling, view->cursor);
+        view->cursor =
+            view_next(coupling, view->cursor) & address_highest(coupling->objet->machine);
         break;
     case COMMAND_STORAGE_UP:
     case COMMAND_STORAGE_DOWN:

@@ -189,6 +189,7 @@ static void show_under(struct coupling *coupling, struct place place, const stru
 
     if (symbol->kind == SYMBOL_FIELD) {
         place = place_after(place, symbol->value);
+        place.address &= address_highest(coupling->objet->machine);
         place.symbol = symbol;
     }
     if (symbol->kind != SYMBOL_DSECT) {

@@ -65,8 +65,8 @@ class Screen(Terminal):
 
 
 class Panel(SpyCase):
-    def on_screen(self):
-        self.service = self.serve(entry("ALICE"))
+    def on_screen(self, *statements):
+        self.service = self.serve(entry("ALICE", *statements))
         user = Screen(self.service.port)
         self.service.terminals.append(user)
         user.until("ESPION ONLINE")
@@ -132,6 +132,10 @@ class Panel(SpyCase):
         user.press("g", "RUNNING")
         user.close()
         converse(self.service.login("alice", prompt=SPY), ("psw", "000400"))
+
+    def test_the_code_wraps_from_the_highest_address_to_zero(self):
+        user = self.on_screen("OPTION MODEL 67")
+        user.press(":set cr 6 800000\r:set psw 0c000000fffffff8\r:break 0.v\r", ">FFFFFFF8", r"(?m)^\{?\*\}? 000000")
 
     def test_excess_keys_input_and_replies_are_dropped(self):
         user = self.on_screen()

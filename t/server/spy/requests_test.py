@@ -391,6 +391,9 @@ class Nesting(SpyCase):
 
 
 class Symbols(SpyCase):
+    def test_the_address_of_a_field_wraps_like_any_other_sum(self):
+        self.on_turns(("x fffffffc tcbname", "^ADDR = 000048 .*TCBNAME"))
+
     def test_names_bring_their_form_and_their_source(self):
         user = self.on_turns(
             "on all normal", "break 1 addup", ("go", r"BREAKPOINT 01 AT 0004.. ADDUP \d+: ADDUP CVD R5,TERM"),
