@@ -5,7 +5,7 @@
 #include "emu/machine.h"
 
 enum {
-    MOST_REGISTER_SETS = 8,
+    MOST_REGISTER_SETS = 16,
     REGISTER_NUMBERS = 16, /* every register's number is below this */
 };
 

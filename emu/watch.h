@@ -53,8 +53,7 @@ void watch_free(struct watch *watch);
 /* Drops the queue, and the memory of what was reported. */
 void watch_forget(struct watch *watch);
 
-/* True if a probe of that kind has had its turn before this instruction, and must now let it run.
- */
+/* True if that kind of probe has had its turn before this instruction, and must let it run. */
 bool watch_had_turn(const struct watch *watch, uint64_t cycle, uint64_t address,
                     enum probe_kind kind);
 
@@ -64,8 +63,7 @@ bool watch_had_turn(const struct watch *watch, uint64_t cycle, uint64_t address,
  */
 struct probe_hit *watch_stop(struct watch *watch, uint64_t cycle, const struct probe_hit *hit);
 
-/* Shows an instruction to the observer, if there is one, and only once however often it is tried.
- */
+/* Shows an instruction to the observer, if there is one: once, however often it is tried. */
 void watch_observe(struct watch *watch, uint64_t cycle, uint64_t address, const uint8_t *code);
 
 /* Notes a hit of something that has already happened: an interruption, or a device's transfer. */

@@ -288,9 +288,7 @@ bool register_named(const struct register_set *set, const char *word, unsigned *
 bool request_register(struct request *request, const struct register_set *set, unsigned *number)
 {
     const char *word = words_next(&request->words);
-
-    /* If the numbers have gaps, any is taken here, and request_has_register lists the right ones.
-     */
+    /* If the numbers have gaps, request_has_register will list the right ones. */
     unsigned last = set->step == 1 ? set->last : REGISTER_NUMBERS - 1;
 
     return register_named(set, word, number) ||

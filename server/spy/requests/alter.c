@@ -128,9 +128,10 @@ void request_set(struct request *request)
 static bool start_is_meaningful(const struct machine *machine)
 {
     struct machine_status status = machine_status(machine);
+    bool exists = status.address < machine_configuration(machine)->storage_size ||
+                  address_is_virtual(machine, status.address);
 
-    return status.waiting || (status.address != 0 && status.address % 2 == 0 &&
-                              status.address < machine_configuration(machine)->storage_size);
+    return status.waiting || (status.address != 0 && status.address % 2 == 0 && exists);
 }
 
 static enum progress step_loading(struct coupling *coupling, void *context, struct slice *slice)
