@@ -19,7 +19,7 @@ struct per {
     bool branched;
     uint8_t events;
     uint8_t length;
-    uint8_t opcode; /* its first byte */
+    uint8_t opcode;     /* its first byte */
     uint16_t registers; /* those that it alters if it completes; 1 << n for register n */
     uint32_t address;
     uint32_t gpr[GPR_COUNT]; /* as they were */
