@@ -19,10 +19,10 @@ static const struct operation {
     [TOY_PUT] = {"PUT", .length = LINE_SIZE},
     [TOY_GET] = {"GET", .length = LINE_SIZE, .stores = true},
     [TOY_RET] = {"RET", 'B', .is_branch = true},
-    [TOY_MCL] = {"MCL"},
-    [TOY_RTT] = {"RTT"},
-    [TOY_ASK] = {"ASK"},
-    [TOY_HALT] = {"HALT"},
+    [TOY_MCL] = {.mnemonic = "MCL"},
+    [TOY_RTT] = {.mnemonic = "RTT"},
+    [TOY_ASK] = {.mnemonic = "ASK"},
+    [TOY_HALT] = {.mnemonic = "HALT"},
 };
 
 /* Bytes that are no instruction get the row without a mnemonic. */
