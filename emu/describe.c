@@ -59,11 +59,16 @@ struct phrase status_now(const struct machine *machine)
 bool instruction_fetch(const struct machine *machine, uint64_t address, bool virtual,
                        uint8_t code[LONGEST_INSTRUCTION])
 {
-    unsigned most = machine->architecture->longest_instruction;
-    unsigned present = 0;
+    /* Its length is not known yet, and the page after a short one need not be there. */
+    size_t most = machine->architecture->longest_instruction;
+    size_t present = 0;
     memset(code, 0, LONGEST_INSTRUCTION);
-    while (present < most && machine_fetch(machine, address + present, virtual, code + present, 1))
-        present++;
+    while (present < most) {
+        size_t part = machine_page_part(machine, address + present, most - present);
+        if (!machine_fetch(machine, address + present, virtual, code + present, part))
+            break;
+        present += part;
+    }
     unsigned length = instruction_shape(machine, code).length;
     memset(code + length, 0, LONGEST_INSTRUCTION - length);
     return length <= present;

@@ -94,17 +94,18 @@ void trace_print(struct coupling *coupling, const struct executed *executed, boo
                  const struct registers *before)
 {
     const struct machine *machine = coupling->objet->machine;
-    const char *mnemonic = instruction_kind(machine, executed->code).mnemonic;
     struct buffer line = {0};
 
     buffer_printf(&line, taken ? "T %s " : "%s   ", address_text(machine, executed->address).text);
     instruction_add_code(machine, executed->code, &line);
-    if (fast)
+    if (fast) {
+        const char *mnemonic = instruction_kind(machine, executed->code).mnemonic;
         buffer_add_text(&line, mnemonic ? mnemonic : "?");
-    else if (machine_architecture(machine)->trace)
+    } else if (machine_architecture(machine)->trace) {
         machine_architecture(machine)->trace(executed->code, before, &line);
-    else
+    } else {
         instruction_add_source(machine, executed->address, executed->code, &line);
+    }
     print_with_source(coupling, &line, executed->address,
                       fast ? FAST_SOURCE_COLUMN : SOURCE_COLUMN);
 }
