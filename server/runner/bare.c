@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emu/base/bytes.h"
-#include "emu/s360/numbers.h"
+#include "emu/s360/cpu/opcode.h"
 #include "emu/s360/s360.h"
 #include "server/runner/codes.h"
 
@@ -42,7 +42,7 @@ static void add_handlers(uint8_t low[ORIGIN])
     for (uint32_t class = 0; class < INTERRUPTION_CLASSES; class ++) {
         uint32_t handler = HANDLERS + 8 * class;
         store_be64(low + LOW_NEW_PSWS + 8 * class, handler);
-        store_be32(low + handler, (uint32_t)DIAGNOSE_OPCODE << 24 | (FIRST_DIAGNOSE + 4 * class));
+        store_be32(low + handler, (uint32_t)OPCODE_DIAGNOSE << 24 | (FIRST_DIAGNOSE + 4 * class));
         store_be32(low + handler + 4, BRANCH_ALWAYS << 16 | handler);
     }
 }

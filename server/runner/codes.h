@@ -2,7 +2,6 @@
 #pragma once
 
 enum {
-    DIAGNOSE_OPCODE = 0x83,
     BRANCH_ALWAYS = 0x47F0, /* the first halfword of B */
 };
 

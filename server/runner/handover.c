@@ -1,5 +1,4 @@
 /* Where a program passes to SPY or its user leaves: all that the runner asks of server/spy. */
-#include "emu/history/history.h"
 #include "server/runner/private.h"
 #include "server/spy/past.h"
 #include "server/spy/spy.h"
@@ -11,10 +10,8 @@ void runner_record(struct vm *vm)
 
 void runner_stop_recording(struct vm *vm)
 {
-    if (vm->espion)
-        return;
-    history_destroy(vm->history);
-    vm->history = NULL;
+    if (!vm->espion)
+        vm_forget_history(vm);
 }
 
 bool runner_enter_spy(struct user *user, const char *requests, struct error *error)

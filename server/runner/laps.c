@@ -14,8 +14,6 @@ enum {
     ENTRIES_FOR_TWO_LAPS = 3,
     STRAIGHT_FOR = 1000000, /* a handler may well probe all storage with no branch */
 
-    OPCODE_BALR = 0x05,
-    OPCODE_BAL = 0x45,
     FIRST_IO_OPCODE = 0x9C,
     LAST_IO_OPCODE = 0x9F,
     FIRST_CLOCK_OPCODE = 0xB204,
@@ -60,7 +58,7 @@ static bool looks_outside(const struct inspected_instruction *instruction)
     }
     unsigned first = instruction->bytes[0];
     unsigned code = instruction->opcode->code;
-    return first == DIAGNOSE_OPCODE || (first >= FIRST_IO_OPCODE && first <= LAST_IO_OPCODE) ||
+    return first == OPCODE_DIAGNOSE || (first >= FIRST_IO_OPCODE && first <= LAST_IO_OPCODE) ||
            (code >= FIRST_CLOCK_OPCODE && code <= LAST_CLOCK_OPCODE);
 }
 
@@ -88,7 +86,7 @@ static bool is_served_call(const struct machine *machine)
     uint32_t address = (uint32_t)machine_status(machine).address;
     uint8_t opcode = 0;
     return fault_starts_handler(machine, INTERRUPTION_SVC, address) &&
-           inspect_read(machine, address, &opcode, 1) && opcode == DIAGNOSE_OPCODE;
+           inspect_read(machine, address, &opcode, 1) && opcode == OPCODE_DIAGNOSE;
 }
 
 /* Takes in the instruction that the machine is about to carry out. False if it may end the loop. */

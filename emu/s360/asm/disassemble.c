@@ -11,9 +11,6 @@ enum {
     MOST_PARTS = 3,
     FIRST_FIELD = 2,
     SECOND_FIELD = 4,
-    BRANCH_ON_CONDITION = 0x47,
-    BRANCH_ON_CONDITION_REGISTER = 0x07,
-    DIAGNOSE = 0x83,
 };
 
 enum part_kind {
@@ -174,11 +171,11 @@ void disassemble_named(const uint8_t *code, const uint32_t *gprs, const struct s
         write_constant(code, out);
         return;
     }
-    bool branch = code[0] == BRANCH_ON_CONDITION || code[0] == BRANCH_ON_CONDITION_REGISTER;
+    bool branch = code[0] == OPCODE_BC || code[0] == OPCODE_BCR;
     const char *extended = branch ? mnemonic_for_mask(code[1] >> 4) : NULL;
     char mnemonic[8];
     snprintf(mnemonic, sizeof mnemonic, "%s%s", extended ? extended : decoded.mnemonic,
-             extended && code[0] == BRANCH_ON_CONDITION_REGISTER ? "R" : "");
+             extended && code[0] == OPCODE_BCR ? "R" : "");
     buffer_printf(out, "%-*s", decoded.count ? 6 : 0, mnemonic);
 
     for (size_t i = extended ? 1 : 0; i < decoded.count; i++) {
@@ -211,8 +208,8 @@ void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer
         return;
     }
     /* As in the thesis: a branch shows no mask, and the byte of an SI or a DIAGNOSE leads. */
-    bool branch = code[0] == BRANCH_ON_CONDITION || code[0] == BRANCH_ON_CONDITION_REGISTER;
-    bool immediate = code[0] == DIAGNOSE || decoded.parts[1].kind == PART_BYTE;
+    bool branch = code[0] == OPCODE_BC || code[0] == OPCODE_BCR;
+    bool immediate = code[0] == OPCODE_DIAGNOSE || decoded.parts[1].kind == PART_BYTE;
     if (immediate) {
         decoded.count = 0;
         add_value(&decoded, PART_BYTE, 2, code[1]);

@@ -70,12 +70,15 @@ enum {
 
 /* The few that programs single out. */
 enum opcode_code {
+    OPCODE_BALR = 0x05,
     OPCODE_BCR = 0x07,
     OPCODE_SVC = 0x0A,
     OPCODE_EX = 0x44,
+    OPCODE_BAL = 0x45,
     OPCODE_BC = 0x47,
     OPCODE_CVB = 0x4F,
     OPCODE_LPSW = 0x82,
+    OPCODE_DIAGNOSE = 0x83,
     OPCODE_SIO = 0x9C,
     OPCODE_TWO_BYTES = 0xB2, /* the second byte tells which */
 };

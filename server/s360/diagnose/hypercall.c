@@ -47,14 +47,7 @@ const struct device_config *hypercall_device(const struct hypercall *request, un
 
 bool hypercall_reaches(const struct hypercall *request, uint32_t address, size_t length)
 {
-    if (address >= MACHINE_MOST_STORAGE || length > MACHINE_MOST_STORAGE - address)
-        return false;
-    /* Named segments and included machines leave gaps, so each page is tried. */
-    uint8_t byte;
-    for (size_t at = address; at < address + length; at = (at | (MACHINE_PAGE_SIZE - 1)) + 1)
-        if (!machine_read(request->machine, (uint32_t)at, &byte, 1))
-            return false;
-    return true;
+    return address < MACHINE_MOST_STORAGE && machine_has(request->machine, address, length);
 }
 
 uint32_t hypercall_fetch(const struct hypercall *request, uint32_t address)
