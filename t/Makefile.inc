@@ -8,29 +8,25 @@ SUITES = \
 	t/emu/asm/message_test \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
-	t/emu/s360/cpu/instruction_test \
-	t/emu/s360/cpu/interrupt_test \
-	t/emu/s360/cpu/time_test \
-	t/emu/s360/cpu/translate_test \
 	t/emu/history/history_test \
+	t/emu/media/cards_test \
+	t/emu/media/tape_test \
+	t/emu/media/volume_test \
 	t/emu/s360/debug/probe_test \
 	t/emu/s360/io/adapter_test \
 	t/emu/s360/io/channel_test \
+	t/emu/s360/io/commands_test \
 	t/emu/s360/io/disk_test \
 	t/emu/s360/io/fixed_block_test \
-	t/emu/s360/io/commands_test \
 	t/emu/s360/io/line_code_test \
 	t/emu/s360/io/status_test \
 	t/emu/s360/io/tape_drive_test \
 	t/emu/s360/io/terminal_test \
 	t/emu/s360/io/unit_record_test \
-	t/emu/media/cards_test \
-	t/emu/media/tape_test \
-	t/emu/media/volume_test \
 	t/fuzz/assembler_fuzz \
+	t/fuzz/backup_fuzz \
 	t/fuzz/banner_fuzz \
 	t/fuzz/bans_fuzz \
-	t/fuzz/backup_fuzz \
 	t/fuzz/cards_fuzz \
 	t/fuzz/cgroup_fuzz \
 	t/fuzz/channel_fuzz \
@@ -54,13 +50,13 @@ SUITES = \
 	t/fuzz/telnet_fuzz \
 	t/fuzz/tn3270_fuzz \
 	t/fuzz/volume_fuzz \
-	t/server/cp/checkpoint/checkpoint_test \
 	t/server/cp/classes_test \
 	t/server/cp/ledger_test \
+	t/server/cp/checkpoint/checkpoint_test \
 	t/server/host/ledger_test \
+	t/server/net/session_test \
 	t/server/site/directory_test \
 	t/server/site/settings_test \
-	t/server/net/session_test \
 	t/server/spy/transparency_test \
 	t/term/console_test \
 	t/term/telnet_test \
@@ -73,50 +69,52 @@ DIALOGUES = \
 	t/conf/lab_disk_test.py \
 	t/conf/lab_program_test.py \
 	t/conf/lab_test.py \
+	t/emu/s360/io/disk_reference_test.py \
 	t/guests/assembler_test.py \
 	t/guests/bos_test.py \
 	t/guests/cms_test.py \
+	t/guests/crash_test.py \
 	t/guests/forms_test.py \
 	t/guests/hercules_test.py \
-	t/guests/crash_test.py \
 	t/guests/history_test.py \
 	t/guests/ibm_test.py \
 	t/guests/sample_test.py \
+	t/guests/vs1_disks_test.py \
 	t/server/cli/backup_test.py \
 	t/server/cli/deluser_test.py \
-	t/server/cli/serve_test.py \
-	t/server/cli/status_test.py \
-	t/guests/vs1_disks_test.py \
-	t/emu/s360/io/disk_reference_test.py \
 	t/server/cli/disk_exchange_test.py \
 	t/server/cli/disk_test.py \
 	t/server/cli/run_files_test.py \
 	t/server/cli/run_listen_test.py \
 	t/server/cli/run_test.py \
-	t/server/cp/guest_test.py \
+	t/server/cli/serve_test.py \
+	t/server/cli/status_test.py \
 	t/server/cp/budget_test.py \
 	t/server/cp/fairness_test.py \
-	t/server/cp/checkpoint/crash_test.py \
-	t/server/cp/checkpoint/withdrawn_test.py \
+	t/server/cp/guest_test.py \
 	t/server/cp/login_test.py \
 	t/server/cp/machine_test.py \
-	t/server/cp/processor_test.py \
 	t/server/cp/operator_test.py \
+	t/server/cp/processor_test.py \
 	t/server/cp/unattended_test.py \
 	t/server/cp/visitors_test.py \
-	t/server/s360/diagnose_test.py \
-	t/server/site/admin_test.py \
+	t/server/cp/checkpoint/crash_test.py \
+	t/server/cp/checkpoint/withdrawn_test.py \
 	t/server/cp/devices/couple_test.py \
 	t/server/cp/devices/disks_test.py \
 	t/server/cp/devices/later_disks_test.py \
-	t/server/site/spool_test.py \
-	t/server/site/systems_test.py \
 	t/server/hercules/configuration_test.py \
 	t/server/net/clients_test.py \
 	t/server/net/dial_test.py \
 	t/server/net/door_test.py \
 	t/server/net/tls_test.py \
 	t/server/net/transfer_test.py \
+	t/server/runner/alike_test.py \
+	t/server/runner/program_test.py \
+	t/server/s360/diagnose_test.py \
+	t/server/site/admin_test.py \
+	t/server/site/spool_test.py \
+	t/server/site/systems_test.py \
 	t/server/spy/espionage_test.py \
 	t/server/spy/gdb_test.py \
 	t/server/spy/guests_test.py \
@@ -125,9 +123,7 @@ DIALOGUES = \
 	t/server/spy/past_test.py \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
-	t/server/spy/tutorial_test.py \
-	t/server/runner/alike_test.py \
-	t/server/runner/program_test.py
+	t/server/spy/tutorial_test.py
 
 # Those of either kind that are also run under TSan.
 THREADED = \
@@ -155,7 +151,6 @@ THREADED = \
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = \
 	t/emu/asm/sample.c t/emu/asm/sample.h \
-	t/emu/s360/cpu/guest.c t/emu/s360/cpu/guest.h \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \
@@ -171,18 +166,16 @@ EXTRA_DIST += $(DIALOGUES)
 EXTRA_DIST += \
 	t/README.md \
 	t/bench \
-	t/emu/s360/io/commands \
 	t/fixtures \
 	t/layers.py \
 	t/soak.py \
 	t/superseded \
-	t/emu/s360/cpu/busy.asm \
-	t/emu/s360/cpu/pager.asm \
 	t/emu/history/restless.asm \
+	t/emu/s360/io/commands \
 	t/fuzz/assembler \
+	t/fuzz/backup \
 	t/fuzz/banner \
 	t/fuzz/bans \
-	t/fuzz/backup \
 	t/fuzz/cards \
 	t/fuzz/cgroup \
 	t/fuzz/channel \
@@ -222,9 +215,9 @@ EXTRA_DIST += \
 	t/support/lab.py \
 	t/support/programs.py \
 	t/support/spying.py \
-	t/support/upkeep.py \
 	t/support/tap.py \
-	t/support/travellers.py
+	t/support/travellers.py \
+	t/support/upkeep.py
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)

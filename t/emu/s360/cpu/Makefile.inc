@@ -18,3 +18,11 @@ EXTRA_DIST += \
 check-cpu:
 	suites=$$(for t in $(SUITES); do case $$t in */cpu/*) printf '%s ' $$t; esac; done); \
 	$(MAKE) $(AM_MAKEFLAGS) check TESTS="$$suites" check_PROGRAMS="$$suites"
+
+SUITES += \
+	t/emu/s360/cpu/instruction_test \
+	t/emu/s360/cpu/interrupt_test \
+	t/emu/s360/cpu/time_test \
+	t/emu/s360/cpu/translate_test
+libtest_a_SOURCES += t/emu/s360/cpu/guest.c t/emu/s360/cpu/guest.h
+EXTRA_DIST += t/emu/s360/cpu/busy.asm t/emu/s360/cpu/pager.asm
