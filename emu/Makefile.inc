@@ -64,6 +64,8 @@ libemu_a_SOURCES = \
 	emu/base/reader.c emu/base/reader.h \
 	emu/base/state.c emu/base/state.h \
 	emu/base/words.c emu/base/words.h \
+	emu/dps6/decode.c \
+	emu/dps6/opcode.c emu/dps6/opcode.h \
 	emu/history/checkpoints.c \
 	emu/history/history.c emu/history/history.h \
 	emu/history/log.c \
