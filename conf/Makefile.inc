@@ -1,6 +1,7 @@
 # What goes into the program itself; see server/host/builtin.h.
 
-# NAME=SOURCE,SOURCE...: assembled, linked in that order, and saved.
+# NAME=SOURCE,SOURCE...: assembled, linked in that order, and saved. NAME:MODEL=... is for
+# another machine than the System/360.
 BUILTIN_SYSTEMS = \
 	LAB=conf/lab/lab.asm \
 	SPY=conf/lab/subsystem.asm,conf/spy/spy.asm \
@@ -85,7 +86,7 @@ BUILTIN_FILES = \
 	conf/macros/YREGS
 
 noinst_PROGRAMS = embed
-embed_SOURCES = server/cli/embed.c
+embed_SOURCES = server/cli/embed.c server/cli/toolchains.c
 embed_LDADD = libemu.a $(DEPS_LIBS)
 embed_DEPENDENCIES = libemu.a
 

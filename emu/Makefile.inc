@@ -51,6 +51,7 @@ libemu_a_SOURCES = \
 	emu/asm/symbol_table.h \
 	emu/asm/symbols.c emu/asm/symbols.h \
 	emu/asm/testran.c emu/asm/testran.h \
+	emu/asm/toolchain.c emu/asm/toolchain.h \
 	emu/asm/variable.c \
 	emu/base/blob.c emu/base/blob.h \
 	emu/base/buffer.c emu/base/buffer.h \
@@ -96,6 +97,7 @@ libemu_a_SOURCES = \
 	emu/s360/devices.c emu/s360/devices.h \
 	emu/s360/numbers.h \
 	emu/s360/s360.c emu/s360/s360.h \
+	emu/s360/toolchain.c emu/s360/toolchain.h \
 	emu/s360/asm/address.c \
 	emu/s360/asm/advice.c emu/s360/asm/advice.h \
 	emu/s360/asm/directive.c \

@@ -17,7 +17,6 @@ libserver_a_SOURCES = \
 	server/cli/restore.c \
 	server/cli/run.c \
 	server/cli/run_machine.c server/cli/run_machine.h \
-	server/cli/run_program.c server/cli/run_program.h \
 	server/cli/send.c \
 	server/cli/serve.c \
 	server/cli/service.h \
@@ -27,6 +26,7 @@ libserver_a_SOURCES = \
 	server/cli/stdio_port.c server/cli/stdio_port.h \
 	server/cli/stillness.c server/cli/stillness.h \
 	server/cli/tables.c server/cli/tables.h \
+	server/cli/toolchains.c server/cli/toolchains.h \
 	server/cli/transfer_client.c server/cli/transfer_client.h \
 	server/cli/tty.c server/cli/tty.h \
 	server/cli/tty_screen.c server/cli/tty_screen.h \
@@ -158,11 +158,15 @@ libserver_a_SOURCES = \
 	server/runner/fault.c server/runner/fault.h \
 	server/runner/handover.c \
 	server/runner/laps.c server/runner/laps.h \
+	server/runner/limit.h \
 	server/runner/limits.c \
 	server/runner/private.h \
+	server/runner/program.c server/runner/program.h \
 	server/runner/runner.c server/runner/runner.h \
 	server/runner/start.c \
+	server/runner/system_launcher.c \
 	server/s360/extension.c server/s360/extension.h \
+	server/s360/launcher.c server/s360/launcher.h \
 	server/s360/diagnose/command.c \
 	server/s360/diagnose/diagnose.c server/s360/diagnose/diagnose.h \
 	server/s360/diagnose/espion.c \

@@ -7,8 +7,9 @@
 #include <sys/stat.h>
 
 #include "emu/base/words.h"
-#include "emu/s360/asm/ipl.h"
 #include "server/cli/commands.h"
+#include "server/cli/tables.h"
+#include "server/cli/toolchains.h"
 #include "server/cli/usage.h"
 
 static const char usage[] =
@@ -17,6 +18,7 @@ static const char usage[] =
     "Assembles the language of IBM's Assemblers F and XF into an object deck. A SOURCE may\n"
     "also be an object deck, which is taken as it is.\n"
     "\n"
+    "  --model NAME       the processor, as for espion run (360)\n"
     "  -o, --output FILE  where the result goes; by default SOURCE.obj, .ipl or .bin\n"
     "  --listing FILE     also write a listing with cross-reference; - is standard output\n"
     "  --ipl              link, and write a deck for IPL from a card reader\n"
@@ -25,18 +27,20 @@ static const char usage[] =
     "  --sysparm TEXT     the value of &SYSPARM\n"
     "  --code-page N      for character constants: 037 (the default), 297, 500 or 1047\n";
 
-enum product {
-    PRODUCT_OBJECT,
-    PRODUCT_IPL,
-    PRODUCT_IMAGE,
-};
-
 struct request {
     struct build_options options;
     struct codepage codepage;
+    const struct model *model;
     enum product product;
     const char *output;
 };
+
+bool asm_take_model(const struct model **model, const char *name, struct error *error)
+{
+    *model = model_named(all_architectures, name);
+    return *model || error_set(error, "--model %s is unknown: use %s", name,
+                               model_names(all_architectures, ", ", " or ").text);
+}
 
 bool asm_take_option(struct build_options *options, enum asm_option option, const char *value,
                      struct error *error)
@@ -66,6 +70,8 @@ static bool take_option(struct request *request, int option, struct error *error
     case 'm':
         request->product = option == 'i' ? PRODUCT_IPL : PRODUCT_IMAGE;
         return true;
+    case 'M':
+        return asm_take_model(&request->model, optarg, error);
     case 'c':
         if (!word_decimal(optarg, UINT16_MAX, &number))
             return error_set(error, "--code-page takes a number, not %s", optarg);
@@ -75,35 +81,29 @@ static bool take_option(struct request *request, int option, struct error *error
     }
 }
 
-static bool make_product(enum product product, const struct build *build, struct buffer *out,
-                         struct error *error)
+static const struct product_type *product_of(const struct request *request)
 {
-    struct load_module module;
-    if (product == PRODUCT_OBJECT) {
-        for (size_t i = 0; i < build->count; i++)
-            buffer_add(out, build->decks[i].cards, build->decks[i].length);
-        return true;
-    }
-    struct loader_options options = {.origin = LOADER_AS_ASSEMBLED};
-    if (!loader_link(build->decks, build->count, &options, &module, error))
+    return &request->options.toolchain->products[request->product];
+}
+
+static bool choose_toolchain(struct request *request, struct error *error)
+{
+    if (!build_choose_model(&request->options, all_toolchains, request->model, error))
         return false;
-    if (product == PRODUCT_IMAGE)
-        buffer_add(out, module.image.data, module.image.length);
-    bool made = product == PRODUCT_IMAGE || loader_punch_ipl(&module, out, error);
-    load_module_free(&module);
-    return made;
+    return product_of(request)->make ||
+           error_set(error, "model %s has no use for %s; leave it out", request->model->name,
+                     request->product == PRODUCT_IPL ? "--ipl" : "--image");
 }
 
 static void name_output(const struct request *request, const char *source, struct buffer *path)
 {
-    static const char *const endings[] = {".obj", ".ipl", ".bin"};
     const char *slash = strrchr(source, '/');
     const char *dot = strrchr(slash ? slash + 1 : source, '.');
     if (request->output)
         buffer_add_text(path, request->output);
     else
         buffer_printf(path, "%.*s%s", (int)(dot ? (size_t)(dot - source) : strlen(source)), source,
-                      endings[request->product]);
+                      product_of(request)->ending);
 }
 
 static int carry_out(const struct request *request, char *const *paths, size_t count)
@@ -114,7 +114,7 @@ static int carry_out(const struct request *request, char *const *paths, size_t c
     struct error error;
     name_output(request, paths[0], &path);
     bool done = build_decks(&request->options, paths, count, &build, &error) &&
-                make_product(request->product, &build, &product, &error) &&
+                product_of(request)->make(build.decks, build.count, &product, &error) &&
                 build_write(buffer_text(&path), &product, paths, count, &error);
     build_free(&build);
     buffer_free(&product);
@@ -125,6 +125,7 @@ static int carry_out(const struct request *request, char *const *paths, size_t c
 int cli_asm(int argc, char **argv)
 {
     static const struct option options[] = {
+        {"model", required_argument, NULL, 'M'},
         {"output", required_argument, NULL, 'o'},
         {"listing", required_argument, NULL, ASM_OPTION_LISTING},
         {"ipl", no_argument, NULL, 'i'},
@@ -134,7 +135,8 @@ int cli_asm(int argc, char **argv)
         {"code-page", required_argument, NULL, 'c'},
         COMMON_OPTIONS,
     };
-    struct request request = {.options.codepage = &request.codepage};
+    struct request request = {.options.codepage = &request.codepage,
+                              .model = model_at(all_architectures, 0)};
     struct error error;
     if (!codepage_load(&request.codepage, CODEPAGE_DEFAULT, &error))
         return cli_failure(&error);
@@ -146,5 +148,7 @@ int cli_asm(int argc, char **argv)
     }
     if (optind == argc)
         return cli_wrong_call(argv[0], "name the source to assemble");
+    if (!choose_toolchain(&request, &error))
+        return cli_wrong_call(argv[0], "%s", error.message);
     return carry_out(&request, argv + optind, (size_t)(argc - optind));
 }

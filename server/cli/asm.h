@@ -10,6 +10,9 @@ enum asm_option {
     ASM_OPTION_SYSPARM,
 };
 
+/* Takes the value of --model. */
+bool asm_take_model(const struct model **model, const char *name, struct error *error);
+
 /* Takes one of the options above. */
 bool asm_take_option(struct build_options *options, enum asm_option option, const char *value,
                      struct error *error);

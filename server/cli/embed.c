@@ -4,20 +4,17 @@
  *     embed OUTPUT ROOT ITEM...
  *
  * An item is a file under conf/, or NAME=SOURCE,SOURCE... for a system to assemble, link and save.
- * Paths are relative to ROOT.
+ * It is a System/360's, unless a model is named as in NAME:MODEL=SOURCE. Paths are relative to
+ * ROOT.
  */
 #include <stdio.h>
 #include <string.h>
 
 #include "emu/asm/folders.h"
-#include "emu/asm/loader.h"
 #include "emu/asm/records.h"
-#include "emu/base/bytes.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "emu/s360/asm/instruction_set.h"
-#include "emu/s360/s360.h"
-#include "emu/system.h"
+#include "server/cli/toolchains.h"
 
 enum {
     BYTES_PER_LINE = 32,
@@ -55,21 +52,22 @@ static bool add_plain(struct files *files, const char *name, struct error *error
 }
 
 /* A warning fails the build too: these sources are ours. */
-static bool assemble(const char *root, const char *name, struct buffer *decks, struct error *error)
+static bool assemble(const struct toolchain *toolchain, const char *root, const char *name,
+                     struct buffer *decks, struct error *error)
 {
     struct buffer path = {0};
     struct buffer macros = {0};
     struct buffer source = {0};
     buffer_printf(&path, "%s/%s", root, name);
-    buffer_printf(&macros, "%s/conf/macros", root);
+    buffer_printf(&macros, "%s/conf/%s", root, toolchain->macros ? toolchain->macros : "");
     bool done = file_read(buffer_text(&path), ASM_MOST_SOURCE, &source, error);
     if (done) {
         const char *folder = buffer_text(&macros);
-        struct asm_folders folders = {buffer_text(&path), &folder, 1, NULL};
+        struct asm_folders folders = {buffer_text(&path), &folder, toolchain->macros != NULL, NULL};
         struct asm_request request = {name,
                                       source.data,
                                       source.length,
-                                      .instructions = &s360_instruction_set,
+                                      .instructions = toolchain->instructions,
                                       .library = asm_find_in_folders,
                                       .context = &folders};
         struct asm_result result;
@@ -85,40 +83,53 @@ static bool assemble(const char *root, const char *name, struct buffer *decks, s
     return done;
 }
 
-static bool save(const struct load_module *module, struct buffer *out, struct error *error)
+static const struct toolchain *toolchain_of(const char *model)
 {
-    if (module->origin || module->image.length < sizeof(uint64_t))
-        return error_set(error, "a system must start at address 0, with its PSW");
-    uint32_t last = ((uint32_t)module->image.length - 1) | (MACHINE_PAGE_SIZE - 1);
-    struct machine *machine = machine_create(
-        &(struct machine_config){.model = S360_MODEL(MODEL_360), .storage_size = last + 1});
-    machine_write(machine, 0, module->image.data, module->image.length);
-    machine_set_register(machine, REGISTER_PSW, 0, load_be64(module->image.data));
-    struct saved_system *system = system_capture(machine, 0, last);
-    system_encode(system, out);
-    system_release(system);
-    machine_destroy(machine);
-    return true;
+    const struct toolchain *const *toolchain = all_toolchains;
+    while (model && *toolchain &&
+           !model_named((const struct architecture *[]){(*toolchain)->architecture, NULL}, model))
+        toolchain++;
+    return *toolchain;
+}
+
+static struct saved_system *make_system(const struct toolchain *toolchain, const char *root,
+                                        char *sources, struct symbols **symbols,
+                                        struct error *error)
+{
+    struct object_deck *decks = NULL;
+    size_t count = 0;
+    bool done = true;
+    while (sources) {
+        const char *name = strsep(&sources, ",");
+        struct buffer deck = {0};
+        done &= assemble(toolchain, root, name, &deck, error);
+        decks = memory_resize(decks, count + 1, sizeof *decks);
+        decks[count++] = (struct object_deck){name, deck.data, deck.length};
+    }
+    struct saved_system *system =
+        done ? toolchain->make_system(decks, count, symbols, error) : NULL;
+    while (count > 0)
+        memory_free((void *)decks[--count].cards);
+    memory_free(decks);
+    return system;
 }
 
 static bool add_system(struct files *files, char *item, struct error *error)
 {
-    const char *name = strsep(&item, "=");
-    struct buffer decks = {0};
-    bool done = true;
-    while (item)
-        done &= assemble(files->root, strsep(&item, ","), &decks, error);
-
-    struct object_deck deck = {name, decks.data, decks.length};
-    struct loader_options options = {.origin = LOADER_AS_ASSEMBLED};
-    struct load_module module = {0};
-    done = done && loader_link(&deck, 1, &options, &module, error) &&
-           save(&module, add_file(files, "systems/", name), error);
-    if (done)
-        symbols_pack(module.symbols, add_file(files, "symbols/", name));
-    load_module_free(&module);
-    buffer_free(&decks);
-    return done;
+    char *model = strsep(&item, "=");
+    const char *name = strsep(&model, ":");
+    const struct toolchain *toolchain = toolchain_of(model);
+    if (!toolchain)
+        return error_set(error, "there is no assembler for model %s", model);
+    struct symbols *symbols = NULL;
+    struct saved_system *system = make_system(toolchain, files->root, item, &symbols, error);
+    if (!system)
+        return false;
+    system_encode(system, add_file(files, "systems/", name));
+    symbols_pack(symbols, add_file(files, "symbols/", name));
+    system_release(system);
+    symbols_release(symbols);
+    return true;
 }
 
 static int by_name(const void *a, const void *b)

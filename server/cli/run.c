@@ -6,22 +6,21 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "emu/s360/s360.h"
 #include "server/cli/asm.h"
 #include "server/cli/commands.h"
 #include "server/cli/run_machine.h"
-#include "server/cli/run_program.h"
 #include "server/cli/stdio_port.h"
 #include "server/cli/tables.h"
+#include "server/cli/toolchains.h"
 #include "server/cli/usage.h"
 #include "server/cp/dispatcher.h"
 #include "server/cp/terminal/dialogue.h"
-#include "server/runner/runner.h"
+#include "server/runner/program.h"
 #include "server/spy/gdb/gdb.h"
+#include "server/spy/spy.h"
 
 enum {
     USUAL_STORAGE = 1 << 20,
-    PROGRAM_STORAGE = 4 << 20, /* so that an address of blanks, or of F4s, lies outside */
     USUAL_INSTRUCTIONS = 1000000000,
     USUAL_LINES = 100000,
     LEAST_STORAGE = 8 * 1024,
@@ -92,7 +91,9 @@ struct run {
     char *const *paths;
     size_t path_count;
     struct program_options options;
-    const char *program_option; /* the name of one that was given */
+    const char *program_option;                                /* the name of one that was given */
+    const char *launcher_flags[OPTION_PARM - OPTION_DATA + 1]; /* the names of those given */
+    const struct launcher *launcher;
     struct program *program;
 };
 
@@ -129,8 +130,8 @@ static bool take_program_option(struct program_options *options, int option, str
         return true;
     case OPTION_PARM:
         options->parm = optarg;
-        return strlen(optarg) <= BARE_MOST_PARM ||
-               error_set(error, "--parm takes %d characters at most", BARE_MOST_PARM);
+        return strlen(optarg) <= PROGRAM_MOST_PARM ||
+               error_set(error, "--parm takes %d characters at most", PROGRAM_MOST_PARM);
     default:
         return asm_take_option(&options->build, (enum asm_option)option, optarg, error);
     }
@@ -161,9 +162,7 @@ static bool take_option(struct run *run, int option, struct error *error)
                error_set(error, "--cp-word takes %s", CP_WORD_RULE);
     case 'm':
         run->has_model = true;
-        run->entry.model = model_named(all_architectures, optarg);
-        return run->entry.model || error_set(error, "--model %s is unknown: use %s", optarg,
-                                             model_names(all_architectures, ", ", " or ").text);
+        return asm_take_model(&run->entry.model, optarg, error);
     case 's':
         return take_storage(optarg, &run->entry.storage) ||
                error_set(error, "--storage %s is no size from 8K to 16M", optarg);
@@ -240,6 +239,33 @@ static int take_devices(struct run *run)
     return CARRY_ON;
 }
 
+static bool is_listed(const char *const *list, const char *name)
+{
+    while (*list && strcmp(*list, name) != 0)
+        list++;
+    return *list != NULL;
+}
+
+static int choose_launcher(struct run *run)
+{
+    struct error error;
+    if (!run->has_model)
+        run->entry.model = model_named(all_architectures, PROGRAM_MODEL);
+    const struct model *model = run->entry.model;
+    if (!build_choose_model(&run->options.build, all_toolchains, model, &error))
+        return cli_wrong_call("run", "%s", error.message);
+    run->launcher = launcher_for(model->architecture);
+    for (size_t i = 0; i < COUNT_OF(run->launcher_flags); i++) {
+        const char *flag = run->launcher_flags[i];
+        if (flag && !is_listed(run->launcher->flags, flag))
+            return cli_wrong_call("run", "model %s has no use for --%s; leave it out", model->name,
+                                  flag);
+    }
+    if (!run->entry.storage)
+        run->entry.storage = run->launcher->usual_storage;
+    return CARRY_ON;
+}
+
 static int take_programs(struct run *run, char *const *paths, size_t count)
 {
     run->paths = paths;
@@ -252,12 +278,10 @@ static int take_programs(struct run *run, char *const *paths, size_t count)
         return cli_wrong_call("run", "--%s needs a program to run", run->program_option);
     if (run->spy && run->options.no_spy)
         return cli_wrong_call("run", "give --spy or --no-spy, not both");
-    if (count && !run->has_model)
-        run->entry.model = S360_MODEL(MODEL_370);
-    run->options.build.any_alignment =
-        run->entry.model == S360_MODEL(MODEL_370) || run->entry.model == S360_MODEL(MODEL_370X);
+    if (count)
+        return choose_launcher(run);
     if (!run->entry.storage && !run->hercules)
-        run->entry.storage = count ? PROGRAM_STORAGE : USUAL_STORAGE;
+        run->entry.storage = USUAL_STORAGE;
     return run->hercules ? take_configuration(run) : CARRY_ON;
 }
 
@@ -293,6 +317,8 @@ static int take_options(struct run *run, int argc, char **argv)
     };
     struct error error;
     for (int option, row = 0; (option = getopt_long(argc, argv, ":h", options, &row)) != -1;) {
+        if (option >= OPTION_DATA)
+            run->launcher_flags[option - OPTION_DATA] = options[row].name;
         if (option >= ASM_OPTION_MACROS)
             run->program_option = options[row].name;
         else if (strchr(":?hV", option))
@@ -314,7 +340,7 @@ static bool couple(const struct run *run, struct user *user, const char *source,
         buffer_add_text(&requests, run->spy ? "GDB\n" : "GDB\nLOGSPY\n");
     const char *text = requests.length > 0 ? buffer_text(&requests) : NULL;
     bool coupled =
-        run->program ? runner_enter_spy(user, text, error) : spy_couple(user, text, error);
+        run->program ? run->launcher->enter_spy(user, text, error) : spy_couple(user, text, error);
     buffer_free(&requests);
     return coupled && (!run->has_gdb || gdb_listen(user->top->coupling, &run->gdb, error));
 }
@@ -334,7 +360,8 @@ static int start(const struct run *run, struct user *user)
     bool coupled = run->spy || run->has_gdb;
     uint64_t device;
     if (run->program) {
-        program_load(run->program, user);
+        if (!run->launcher->load(run->program, user, &error))
+            return cli_failure(&error);
     } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
         if (!machine_device(user->base->machine, (uint16_t)device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
@@ -425,7 +452,7 @@ static int prepare_program(struct run *run)
     struct codepage codepage;
     struct error error;
     if (codepage_load(&codepage, run->settings.code_page, &error))
-        run->program = program_create(&run->options, run->paths, run->path_count,
+        run->program = program_create(run->launcher, &run->options, run->paths, run->path_count,
                                       run->entry.storage, &codepage, &error);
     return run->program ? CARRY_ON : cli_failure(&error);
 }

@@ -10,8 +10,8 @@
 #include "emu/base/codepage.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "server/cli/run_program.h"
 #include "server/cli/tty_screen.h"
+#include "server/runner/program.h"
 
 enum {
     READ_SIZE = 4096,

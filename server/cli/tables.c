@@ -2,14 +2,26 @@
 
 #include "emu/s360/s360.h"
 #include "server/s360/extension.h"
+#include "server/s360/launcher.h"
 #include "server/spy/spy.h"
 
 const struct architecture *const all_architectures[] = {&s360_architecture, NULL};
 
 static const struct cp_extension *const extensions[] = {&s360_extension, NULL};
 
+static const struct launcher *const launchers[] = {&s360_launcher, NULL};
+
 const struct cp_tables all_tables = {
     .extensions = extensions,
     .debugger = &spy_debugger,
     .espion_model = "370",
 };
+
+const struct launcher *launcher_for(const struct architecture *architecture)
+{
+    for (const struct launcher *const *launcher = launchers; *launcher; launcher++) {
+        if ((*launcher)->architecture == architecture)
+            return *launcher;
+    }
+    return &system_launcher;
+}

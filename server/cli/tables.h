@@ -4,5 +4,9 @@
 #include "emu/architecture.h"
 #include "server/cp/cp.h"
 
+#define PROGRAM_MODEL "370" /* for `espion run PROGRAM`, unless another is named */
+
 extern const struct architecture *const all_architectures[];
 extern const struct cp_tables all_tables;
+
+const struct launcher *launcher_for(const struct architecture *architecture);

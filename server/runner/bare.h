@@ -9,14 +9,13 @@
 
 enum {
     BARE_EXIT = 0x430, /* also the front end's `parking` */
-    BARE_MOST_PARM = 100,
 };
 
 /* Links the decks for a machine of that size. */
 bool bare_link(const struct build *build, uint32_t storage_size, struct load_module *module,
                struct error *error);
 
-/* Lays out the first 4K, and calls runner_start. `parm` may be null. */
+/* Lays out the first 4K, and calls runner_start. `parm` is null, or fits PROGRAM_MOST_PARM. */
 void bare_start(struct vm *vm, const struct load_module *module, bool is_job, const char *parm);
 
 /* For the front end's `diagnose`. */

@@ -10,7 +10,6 @@
 #include "emu/asm/folders.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
-#include "emu/s360/asm/instruction_set.h"
 #include "server/host/builtin.h"
 
 struct builder {
@@ -19,6 +18,39 @@ struct builder {
     struct buffer listing;
     unsigned errors;
 };
+
+struct library {
+    const struct toolchain *toolchain;
+    struct asm_folders folders;
+};
+
+bool build_choose_model(struct build_options *options, const struct toolchain *const *toolchains,
+                        const struct model *model, struct error *error)
+{
+    const struct toolchain *toolchain = toolchain_among(toolchains, model->architecture);
+    if (!toolchain)
+        return error_set(error, "there is no assembler for model %s", model->name);
+    options->toolchain = toolchain;
+    options->any_alignment = toolchain->any_alignment && toolchain->any_alignment(model);
+    return true;
+}
+
+bool build_builtin_macro(const struct toolchain *toolchain, const char *name, struct buffer *text)
+{
+    if (!toolchain->macros)
+        return false;
+    const struct builtin *file = builtin_find(phrase_of("%s/%s", toolchain->macros, name).text);
+    if (file)
+        buffer_add(text, file->data, file->length);
+    return file != NULL;
+}
+
+static bool find_member(void *context, const char *name, struct buffer *text)
+{
+    struct library *library = context;
+    return asm_find_in_folders(&library->folders, name, text) ||
+           build_builtin_macro(library->toolchain, name, text);
+}
 
 static void note_data(struct job *kept, const struct buffer *source,
                       const struct codepage *codepage)
@@ -39,15 +71,16 @@ static void note_data(struct job *kept, const struct buffer *source,
 static void assemble(struct builder *builder, const char *path, struct buffer *content)
 {
     const struct build_options *options = builder->options;
-    struct asm_folders folders = {path, options->folders, options->folder_count, builtin_macro};
+    struct library library = {options->toolchain,
+                              {path, options->folders, options->folder_count, NULL}};
     struct asm_request request = {
         .name = path,
         .source = content->data,
         .length = content->length,
-        .instructions = &s360_instruction_set,
+        .instructions = options->toolchain->instructions,
         .codepage = options->codepage,
-        .library = asm_find_in_folders,
-        .context = &folders,
+        .library = find_member,
+        .context = &library,
         .sysparm = options->sysparm,
         .any_alignment = options->any_alignment,
         .now = time(NULL),
@@ -70,14 +103,9 @@ static void assemble(struct builder *builder, const char *path, struct buffer *c
 
 static bool add_file(struct builder *builder, const char *path, struct error *error)
 {
-    enum {
-        OBJECT_MARK = 0x02
-    };
     struct buffer content = {0};
     bool read = file_read(path, BUILD_MOST_FILE, &content, error);
-    bool is_deck = content.length && (content.data[0] == OBJECT_MARK ||
-                                      loader_recognises(content.data, content.length));
-    if (read && !is_deck)
+    if (read && !builder->options->toolchain->is_deck(content.data, content.length))
         assemble(builder, path, &content);
     builder->build->decks[builder->build->count++] =
         (struct object_deck){path, content.data, content.length};

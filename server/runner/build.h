@@ -5,7 +5,7 @@
 #pragma once
 
 #include "emu/asm/job.h"
-#include "emu/asm/loader.h"
+#include "emu/asm/toolchain.h"
 #include "emu/base/codepage.h"
 
 enum {
@@ -14,6 +14,7 @@ enum {
 };
 
 struct build_options {
+    const struct toolchain *toolchain;
     const char *folders[BUILD_MOST_FOLDERS];
     size_t folder_count;
     const char *listing; /* a path, "-" for standard output, or null */
@@ -27,6 +28,13 @@ struct build {
     size_t count;
     struct job job; /* of the first source that has data, or names a data set */
 };
+
+/* Sets the toolchain, and what else follows from the model. False if it has no assembler. */
+bool build_choose_model(struct build_options *options, const struct toolchain *const *toolchains,
+                        const struct model *model, struct error *error);
+
+/* Appends one of a toolchain's built-in macros. It does not block. */
+bool build_builtin_macro(const struct toolchain *toolchain, const char *name, struct buffer *text);
 
 /* Each file is a source or an object deck. Free the build in any case. */
 bool build_decks(const struct build_options *options, char *const *paths, size_t count,

@@ -15,11 +15,11 @@
 #include "server/cp/vm.h"
 #include "server/runner/escape.h"
 #include "server/runner/fault.h"
+#include "server/runner/limit.h"
 
 enum {
     RUNNER_SAVE_AREA_SIZE = 72,
     RUNNER_EXIT_SIZE = 10,
-    RUNNER_NO_LIMIT = 0,
 };
 
 struct runner_ending {
@@ -50,11 +50,6 @@ struct runner_front {
     const char *parking_advice; /* follows "PROGRAM ENDED" */
     void (*stopped)(struct vm *vm, struct runner_ending ending);
     enum diagnose_result (*ended)(struct vm *vm, struct slice *slice, struct runner_ending ending);
-};
-
-struct runner_limit {
-    uint64_t most;    /* or RUNNER_NO_LIMIT. After a report, GO allows as many again */
-    const char *name; /* of the setting, for the report */
 };
 
 struct runner_options {

@@ -1,0 +1,37 @@
+#include "emu/asm/toolchain.h"
+
+#include "emu/asm/object.h"
+
+const struct toolchain *toolchain_among(const struct toolchain *const *list,
+                                        const struct architecture *architecture)
+{
+    while (*list && (*list)->architecture != architecture)
+        list++;
+    return *list;
+}
+
+bool toolchain_is_object_deck(const void *bytes, size_t length)
+{
+    return length && (*(const uint8_t *)bytes == OBJECT_MARK || loader_recognises(bytes, length));
+}
+
+bool toolchain_join_decks(const struct object_deck *decks, size_t count, struct buffer *out,
+                          struct error *error)
+{
+    (void)error;
+    for (size_t i = 0; i < count; i++)
+        buffer_add(out, decks[i].cards, decks[i].length);
+    return true;
+}
+
+bool toolchain_link_image(const struct object_deck *decks, size_t count, struct buffer *out,
+                          struct error *error)
+{
+    struct loader_options options = {.origin = LOADER_AS_ASSEMBLED};
+    struct load_module module;
+    if (!loader_link(decks, count, &options, &module, error))
+        return false;
+    buffer_add(out, module.image.data, module.image.length);
+    load_module_free(&module);
+    return true;
+}

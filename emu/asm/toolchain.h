@@ -1,0 +1,52 @@
+/*
+ * How sources become something that an architecture can load: the one table behind `espion asm`,
+ * `espion run` and the systems that the build makes. Any thread may use it.
+ */
+#pragma once
+
+#include "emu/asm/loader.h"
+#include "emu/system.h"
+
+struct instruction_set;
+
+/* What `espion asm` can write. */
+enum product {
+    PRODUCT_OBJECT,
+    PRODUCT_IPL,   /* --ipl */
+    PRODUCT_IMAGE, /* --image */
+    PRODUCTS,
+};
+
+/* Appends what it makes of the assemblies' decks. */
+typedef bool product_maker(const struct object_deck *decks, size_t count, struct buffer *out,
+                           struct error *error);
+
+struct toolchain {
+    const struct architecture *architecture;
+    const struct instruction_set *instructions;
+    const char *macros; /* the folder under conf/ that holds its built-in macros, or null */
+
+    /* Optional. True if the model takes operands that are not aligned. */
+    bool (*any_alignment)(const struct model *model);
+
+    /* True if the content of a file is a deck of its own, and so needs no assembling. */
+    bool (*is_deck)(const void *bytes, size_t length);
+
+    struct product_type {
+        const char *ending;  /* of the file's name: ".obj" */
+        product_maker *make; /* null if the architecture has no such thing */
+    } products[PRODUCTS];
+
+    /* Links a system that starts when it is loaded. The caller releases it and the symbols. */
+    struct saved_system *(*make_system)(const struct object_deck *decks, size_t count,
+                                        struct symbols **symbols, struct error *error);
+};
+
+/* In a list that is ended by null. Null if the architecture has no assembler. */
+const struct toolchain *toolchain_among(const struct toolchain *const *list,
+                                        const struct architecture *architecture);
+
+/* For the table. */
+bool toolchain_is_object_deck(const void *bytes, size_t length);
+product_maker toolchain_join_decks; /* one after the other, as they are */
+product_maker toolchain_link_image; /* the bytes of storage, from where the first was assembled */
