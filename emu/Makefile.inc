@@ -65,6 +65,9 @@ libemu_a_SOURCES = \
 	emu/base/reader.c emu/base/reader.h \
 	emu/base/state.c emu/base/state.h \
 	emu/base/words.c emu/base/words.h \
+	emu/debraine/debraine.h \
+	emu/debraine/numbers.h \
+	emu/debraine/opcode.c emu/debraine/opcode.h \
 	emu/dps6/decode.c \
 	emu/dps6/opcode.c emu/dps6/opcode.h \
 	emu/history/checkpoints.c \
