@@ -70,6 +70,8 @@ libemu_a_SOURCES = \
 	emu/debraine/opcode.c emu/debraine/opcode.h \
 	emu/dps6/decode.c \
 	emu/dps6/opcode.c emu/dps6/opcode.h \
+	emu/dps6/asm/commercial.c emu/dps6/asm/commercial.h \
+	emu/dps6/asm/disassemble.c emu/dps6/asm/disassemble.h \
 	emu/history/checkpoints.c \
 	emu/history/history.c emu/history/history.h \
 	emu/history/log.c \
