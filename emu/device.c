@@ -27,13 +27,37 @@ const struct device_type *device_type_of_class(const struct architecture *archit
 
 const struct disk_geometry *device_type_geometry(const struct device_type *type)
 {
+    if (!type || type->class != DEVICE_DISK)
+        return NULL;
     return geometry_named(type->pack ? type->pack : type->name);
 }
 
 bool device_type_is_fixed_block(const struct device_type *type)
 {
-    return type && type->class == DEVICE_DISK &&
-           geometry_is_fixed_block(device_type_geometry(type));
+    const struct disk_geometry *geometry = device_type_geometry(type);
+    return geometry && geometry_is_fixed_block(geometry);
+}
+
+uint16_t device_last_address(const struct architecture *architecture)
+{
+    uint16_t own = architecture->devices.last_address;
+    return own ? own : LAST_DEVICE_ADDRESS;
+}
+
+bool device_address_read(const struct architecture *architecture, const char *word,
+                         uint16_t *address)
+{
+    uint64_t value;
+    if (!word_hex(word, device_last_address(architecture), &value))
+        return false;
+    *address = (uint16_t)value;
+    return true;
+}
+
+struct phrase device_address_text(const struct architecture *architecture, uint16_t address)
+{
+    return phrase_of("%0*X", device_last_address(architecture) > LAST_DEVICE_ADDRESS ? 4 : 3,
+                     address);
 }
 
 static bool has_type(const struct machine *machine, const struct device_type *type)

@@ -5,7 +5,7 @@
 #include "emu/machine.h"
 
 enum {
-    LAST_DEVICE_ADDRESS = 0xFFF,
+    LAST_DEVICE_ADDRESS = 0xFFF, /* unless the architecture has its own; see device_last_address */
 };
 
 enum device_class {
@@ -35,10 +35,19 @@ const struct device_type *device_type_named(const struct architecture *architect
 const struct device_type *device_type_of_class(const struct architecture *architecture,
                                                enum device_class class);
 
-/* The usual model of a type of disk. */
+/* The usual model of a type of disk. Null for any other type, and for null. */
 const struct disk_geometry *device_type_geometry(const struct device_type *type);
 
 bool device_type_is_fixed_block(const struct device_type *type); /* null is not */
+
+uint16_t device_last_address(const struct architecture *architecture);
+
+/* From a word in hexadecimal. False if it is null, or no device can have that address. */
+bool device_address_read(const struct architecture *architecture, const char *word,
+                         uint16_t *address);
+
+/* With as many digits as the last address has: "00C", or "0400". */
+struct phrase device_address_text(const struct architecture *architecture, uint16_t address);
 
 enum {
     CARRIAGE_CHANNELS = 12,
@@ -140,5 +149,6 @@ struct device_calls {
     enum console_read (*console_read)(const struct machine *machine, uint16_t address);
     enum hopper (*hopper)(const struct machine *machine, uint16_t address); /* if it has readers */
     struct load_failure (*load_failure)(const struct machine *machine);     /* if it can fail */
-    const char *transfer; /* if a device can meet a probe: what lies at the hit's `command` */
+    const char *transfer;  /* if a device can meet a probe: what lies at the hit's `command` */
+    uint16_t last_address; /* if it is not LAST_DEVICE_ADDRESS */
 };

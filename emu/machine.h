@@ -122,6 +122,7 @@ uint64_t machine_changes(const struct machine *machine);
 struct machine_status {
     uint64_t word;    /* the status register: on a 360, the PSW */
     uint64_t address; /* of the next instruction */
+    uint64_t upper;   /* what a status register of more than 64 bits has to the left of `word` */
     unsigned condition;
     bool waiting;
     bool translating;

@@ -5,6 +5,10 @@
 
 #include "emu/architecture.h"
 
+enum {
+    LAST_DIGIT = 0xF,
+};
+
 const struct register_set *register_set_at(const struct machine *machine, unsigned set)
 {
     const struct register_set *table = machine->architecture->registers;
@@ -47,11 +51,39 @@ bool register_set_is_numbered(const struct register_set *set)
     return set->role != ROLE_STATUS && set->role != ROLE_STORED;
 }
 
+struct phrase register_number_text(const struct register_set *set, unsigned number)
+{
+    if (set->pairs)
+        return phrase_of("%u%s", number / 2, number % 2 ? "'" : "");
+    return phrase_of("%u", number);
+}
+
+bool register_number_read(const struct register_set *set, const char *word, unsigned *number)
+{
+    if (!word)
+        return false;
+    size_t length = strlen(word);
+    bool second = set->pairs && length > 0 && word[length - 1] == '\'';
+    struct phrase digits = phrase_of("%.*s", (int)(length - second), word);
+    unsigned most = set->pairs || set->last <= LAST_DIGIT ? LAST_DIGIT : set->last;
+    uint64_t value;
+    if (!word_decimal(digits.text, most, &value) && !word_hex(digits.text, LAST_DIGIT, &value))
+        return false;
+    *number = (unsigned)(set->pairs ? 2 * value + second : value);
+    return true;
+}
+
+unsigned register_range_end(const struct register_set *set, unsigned number)
+{
+    return number | set->pairs;
+}
+
 struct phrase register_name(const struct register_set *set, unsigned number)
 {
     if (set->first == set->last)
         return phrase_of("%s", set->name);
-    return phrase_of("%s%u%s", set->prefix, number, set->suffix ? set->suffix : "");
+    return phrase_of("%s%s%s", set->prefix, register_number_text(set, number).text,
+                     set->suffix ? set->suffix : "");
 }
 
 struct phrase register_text(const struct register_set *set, uint64_t value)
@@ -59,21 +91,32 @@ struct phrase register_text(const struct register_set *set, uint64_t value)
     return phrase_of("%0*" PRIX64, (int)set->bits / 4, value);
 }
 
+bool register_set_whole(struct machine *machine, unsigned set, unsigned number,
+                        struct whole_register value)
+{
+    if (register_set_at(machine, set)->bits > 64 &&
+        !machine_set_register(machine, set, STATUS_UPPER, value.upper))
+        return false;
+    return machine_set_register(machine, set, number, value.low);
+}
+
 bool register_take_whole(const struct machine *machine, const struct register_set *set,
-                         struct words *words, uint64_t *value)
+                         struct words *words, struct whole_register *value)
 {
     struct words ahead = *words;
-    *value = 0;
+    *value = (struct whole_register){0};
     for (size_t left = set->bits; left > 0;) {
         const char *word = words_next(&ahead);
-        uint64_t part;
-        if (!word_hex(word, UINT64_MAX, &part))
+        size_t bits = word ? 4 * strlen(word) : 0;
+        if (bits == 0 || bits > left || bits % (8 * (size_t)machine->architecture->word_size) != 0)
             return false;
-        size_t bits = 4 * strlen(word);
-        if (bits > left || bits % (8 * (size_t)machine->architecture->word_size) != 0)
-            return false;
+        for (uint64_t digit; *word; word++) {
+            if (!word_hex((char[]){*word, 0}, LAST_DIGIT, &digit))
+                return false;
+            value->upper = value->upper << 4 | value->low >> 60;
+            value->low = value->low << 4 | digit;
+        }
         left -= bits;
-        *value |= part << left;
     }
     *words = ahead;
     return true;

@@ -1,9 +1,7 @@
 /*
- * Hercules's plain images. A CKD image is a header of 512 bytes, then a slot for each track; a
- * compressed image starts with the same header. An FBA image is its blocks and nothing else.
+ * Hercules's plain CKD image is a header of 512 bytes, then a slot for each track; a
+ * compressed image starts with the same header.
  */
-#include <strings.h>
-
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/media/layer.h"
@@ -58,7 +56,7 @@ const struct disk_geometry *ckd_geometry(const char *path, const uint8_t header[
 {
     uint8_t code = header[HEADER_DEVICE_CODE];
     const struct disk_geometry *type = geometry_of_tracks(code, 0, 0);
-    if (!type) {
+    if (!type || type->sectors) {
         error_format(error,
                      "%s: byte %d names device type %02X, which is not known; \"espion disk "
                      "types\" lists those that are",
@@ -74,7 +72,7 @@ const struct disk_geometry *ckd_geometry(const char *path, const uint8_t header[
     return geometry;
 }
 
-static bool within_limit(const struct volume *volume, uint64_t cylinders, struct error *error)
+bool volume_within_limit(const struct volume *volume, uint64_t cylinders, struct error *error)
 {
     unsigned most = geometry_most_cylinders(volume->geometry);
     return cylinders <= most ||
@@ -89,7 +87,7 @@ static bool count_cylinders(struct volume *volume, bool whole, struct error *err
     uint64_t cylinder_size = (uint64_t)geometry->heads * geometry->track_size;
     uint64_t content = size > CKD_HEADER_SIZE ? size - CKD_HEADER_SIZE : 0;
     uint64_t cylinders = content / cylinder_size;
-    if (!within_limit(volume, cylinders, error))
+    if (!volume_within_limit(volume, cylinders, error))
         return false;
     if (cylinders == 0 || content % cylinder_size != 0 || !whole)
         return error_set(error,
@@ -135,36 +133,4 @@ char *series_name(const char *pattern, unsigned number, bool last_period)
     char *period = last_period ? strrchr(stem + 1, '.') : strchr(stem + 1, '.');
     (period ? period : stem + strlen(stem))[-1] = digits[number];
     return name;
-}
-
-bool fba_is_likely(const struct image *image)
-{
-    const char *suffix = strrchr(image->path, '.');
-    return (suffix && strcasecmp(suffix, ".fba") == 0) || label_is_in_blocks(image);
-}
-
-bool fba_measure(struct volume *volume, struct error *error)
-{
-    uint64_t size = image_size(&volume->image);
-    if (size == 0 || size % FIXED_BLOCK_SIZE != 0)
-        return image_is_unpacked(&volume->image, error) &&
-               error_set(error,
-                         "%s is not an FBA image, or is truncated: its %llu bytes are not whole "
-                         "blocks of %d; \"espion disk create\" makes one",
-                         volume->image.path, (unsigned long long)size, FIXED_BLOCK_SIZE);
-    volume->cylinders = (unsigned)(size / FIXED_BLOCK_SIZE);
-    volume->geometry = geometry_of_blocks(volume->cylinders);
-    return within_limit(volume, size / FIXED_BLOCK_SIZE, error);
-}
-
-/* A guest that could write an overlay's header there could have any file opened as its base. */
-bool fba_may_begin(const char *path, const uint8_t *block, struct error *error)
-{
-    struct image_kind kind;
-    if (!overlay_has_magic(block) && !image_kind_of(block, &kind))
-        return true;
-    return error_set(error,
-                     "%s: block 0 of a plain FBA image cannot begin with %.8s, as another kind of "
-                     "image does; use a compressed image",
-                     path, (const char *)block);
 }

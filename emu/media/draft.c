@@ -29,9 +29,10 @@ static bool write_slot(const struct draft *draft, const struct slots *slots, uns
     if (!draft_track(draft, track, image, error))
         return false;
     const uint8_t *content = image;
-    if (geometry_is_fixed_block(draft->plan->geometry)) {
-        content = group_blocks(image);
-        if (track == 0 && !fba_may_begin(draft->path, content, error))
+    const struct disk_geometry *geometry = draft->plan->geometry;
+    if (geometry_is_bare(geometry)) {
+        content = track_sectors(geometry, image);
+        if (track == 0 && !bare_may_begin(draft->path, geometry, content, error))
             return false;
     }
     return image_write(&draft->file, slot_offset(slots, track), content, slot_size(slots, track),
@@ -41,12 +42,11 @@ static bool write_slot(const struct draft *draft, const struct slots *slots, uns
 static bool write_plain(const struct draft *draft, struct error *error)
 {
     const struct volume_plan *plan = draft->plan;
-    bool fixed_block = geometry_is_fixed_block(plan->geometry);
-    struct slots slots =
-        slots_of(fixed_block ? LAYER_FBA : LAYER_CKD, plan->geometry, plan->cylinders);
+    bool bare = geometry_is_bare(plan->geometry);
+    struct slots slots = slots_of(bare ? LAYER_BARE : LAYER_CKD, plan->geometry, plan->cylinders);
     uint8_t header[CKD_HEADER_SIZE];
     image_make_header(&(struct image_kind){.role = KIND_PLAIN}, plan->geometry, header);
-    if (!fixed_block && !image_write(&draft->file, 0, header, sizeof header, error))
+    if (!bare && !image_write(&draft->file, 0, header, sizeof header, error))
         return false;
     for (unsigned track = 0; track < (plan->filled ? slots.count : 1); track++) {
         if (!write_slot(draft, &slots, track, error))
@@ -101,6 +101,9 @@ bool draft_publish(struct draft *draft, struct error *error)
     if (lstat(draft->path, &status) == 0)
         return already_exists(draft->path, error);
     bool plain = draft->plan->format == VOLUME_PLAIN;
+    if (!plain && draft->plan->geometry->sectors)
+        return error_set(error, "the image of a %s cannot be compressed; make a plain one",
+                         draft->plan->geometry->type);
     if ((!plain && !inherits_nothing(draft->path, error)) || !open_draft(draft, error))
         return false;
     bool written = image_resize(&draft->file, 0, error) &&

@@ -3,6 +3,8 @@
  *
  * A fixed-block (FBA) disk has no cylinders. As in VM's directory, whatever counts cylinders on
  * other disks counts blocks on it. Its "tracks" are groups of blocks: see group_blocks.
+ *
+ * A sectored disk has cylinders and heads, and on every track the same sectors: see track_sectors.
  */
 #pragma once
 
@@ -21,6 +23,8 @@ struct disk_geometry {
     uint8_t code;     /* how an image's header names the type */
     uint16_t heads;
     uint16_t track_size; /* of a track's image */
+    uint16_t sectors;    /* on a track; 0 unless it is sectored */
+    uint16_t sector_size;
 };
 
 enum {
@@ -34,6 +38,15 @@ static inline bool geometry_is_fixed_block(const struct disk_geometry *geometry)
 {
     return geometry->code == FIXED_BLOCK_CODE;
 }
+
+/* Whether its plain image is its blocks or sectors and nothing else. Null is not. */
+static inline bool geometry_is_bare(const struct disk_geometry *geometry)
+{
+    return geometry && (geometry_is_fixed_block(geometry) || geometry->sectors);
+}
+
+/* Whether a volume can be put in a drive of the type whose usual model is `drive`. */
+bool geometry_fits_drive(const struct disk_geometry *volume, const struct disk_geometry *drive);
 
 /* For messages: "cylinders" or "blocks". */
 const char *geometry_unit(const struct disk_geometry *geometry);
@@ -53,6 +66,15 @@ const struct disk_geometry *geometry_of_tracks(uint8_t code, unsigned heads, uns
 
 /* The FBA model that has exactly so many blocks, or else a 3370. */
 const struct disk_geometry *geometry_of_blocks(unsigned blocks);
+
+/*
+ * The sectored model, among those that fit the drive, whose image can have so many bytes; or null.
+ * With no drive, any model whose whole pack has just that size.
+ */
+const struct disk_geometry *geometry_of_size(const struct disk_geometry *drive, uint64_t size);
+
+/* A diskette cannot have more or fewer cylinders than its model. */
+bool geometry_has_one_size(const struct disk_geometry *geometry);
 
 /* How many cylinders a volume of this type may have, which can be more than any model had. */
 unsigned geometry_most_cylinders(const struct disk_geometry *type);
@@ -88,3 +110,7 @@ bool track_complete(uint8_t *image, size_t size);
  * are all zeros, and otherwise one whose record 0 holds them; this call gives it the second form.
  */
 uint8_t *group_blocks(uint8_t *image);
+
+/* Likewise the sectors of a track, in order, or else a group's blocks. They take track_bytes. */
+uint8_t *track_sectors(const struct disk_geometry *geometry, uint8_t *image);
+size_t track_bytes(const struct disk_geometry *geometry);

@@ -110,6 +110,8 @@ static const uint8_t *find_label_record(struct volume *volume, unsigned cylinder
 
 bool volume_label(struct volume *volume, unsigned cylinder, char volser[VOLSER_LENGTH + 1])
 {
+    if (volume->geometry->sectors)
+        return false;
     uint8_t image[TRACK_MOST_SIZE];
     const uint8_t *label = geometry_is_fixed_block(volume->geometry)
                                ? find_label_block(volume, cylinder, image)

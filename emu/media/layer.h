@@ -9,10 +9,10 @@
 #include "emu/media/volume.h"
 
 enum layer_format {
-    LAYER_CKD, /* a slot holds a track's image. A temporary FBA disk is one, too */
+    LAYER_CKD, /* a slot holds a track's image. Every temporary disk is one, too */
     LAYER_CCKD,
     LAYER_OVERLAY,
-    LAYER_FBA, /* a slot holds a group's blocks and nothing else */
+    LAYER_BARE, /* a slot holds a group's blocks, or a track's sectors, and nothing else */
 };
 
 enum {
@@ -91,13 +91,17 @@ const struct disk_geometry *ckd_geometry(const char *path, const uint8_t header[
  */
 bool ckd_read_header(struct volume *volume, const uint8_t header[CKD_HEADER_SIZE], unsigned file,
                      bool *last, struct error *error);
-bool fba_measure(struct volume *volume, struct error *error);
+bool bare_measure(struct volume *volume, const struct disk_geometry *drive, struct error *error);
 
-/* Whether a file with no header has the name or the label of a plain FBA image. */
-bool fba_is_likely(const struct image *image);
+/* False if a file with so many cylinders is too large for the volume's geometry. */
+bool volume_within_limit(const struct volume *volume, uint64_t cylinders, struct error *error);
 
-/* False if a plain FBA image that began so would be taken for another kind of file. */
-bool fba_may_begin(const char *path, const uint8_t *block, struct error *error);
+/* The drive for which a file with no header is meant, by its name, label or size; or null. */
+const struct disk_geometry *bare_likely_drive(const struct image *image);
+
+/* False if a bare image that began so would be taken for another kind of file. */
+bool bare_may_begin(const char *path, const struct disk_geometry *geometry, const uint8_t *block,
+                    struct error *error);
 
 /*
  * The name of one in a series of files, for memory_free. The number replaces the character before

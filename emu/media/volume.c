@@ -73,9 +73,11 @@ struct slots slots_of(enum layer_format format, const struct disk_geometry *geom
         .size = geometry->track_size,
         .count = geometry_tracks(geometry, cylinders),
     };
-    if (format == LAYER_FBA) {
+    if (format == LAYER_BARE) {
         slots.start = 0;
-        slots.size = GROUP_SIZE;
+        slots.size = track_bytes(geometry);
+    }
+    if (format == LAYER_BARE && geometry_is_fixed_block(geometry)) {
         slots.missing = (size_t)(slots.count * GROUP_BLOCKS - cylinders) * FIXED_BLOCK_SIZE;
     }
     return slots;
@@ -83,8 +85,8 @@ struct slots slots_of(enum layer_format format, const struct disk_geometry *geom
 
 bool track_is_empty(const struct disk_geometry *geometry, unsigned track, uint8_t *image)
 {
-    if (geometry_is_fixed_block(geometry))
-        return bytes_are_zero(group_blocks(image), GROUP_SIZE);
+    if (geometry_is_bare(geometry))
+        return bytes_are_zero(track_sectors(geometry, image), track_bytes(geometry));
     uint8_t empty[EMPTY_TRACK_SIZE];
     track_format_empty(empty, sizeof empty, track / geometry->heads, track % geometry->heads);
     return memcmp(image, empty, sizeof empty) == 0;
@@ -148,14 +150,14 @@ static bool read_slot(struct volume *volume, unsigned track, uint8_t *image, str
     bool blank = volume->format != LAYER_CCKD && bytes_are_zero(volume->latest, volume->slots.size);
     if (blank && volume->base)
         return volume_read_track(volume->base, track, image, error);
-    if (!blank && volume->format != LAYER_FBA) {
+    if (!blank && volume->format != LAYER_BARE) {
         memcpy(image, volume->latest, geometry->track_size);
         return true;
     }
     track_format_empty(image, geometry->track_size, track / geometry->heads,
                        track % geometry->heads);
     if (!blank)
-        memcpy(group_blocks(image), volume->latest, GROUP_SIZE);
+        memcpy(track_sectors(geometry, image), volume->latest, track_bytes(geometry));
     return true;
 }
 
@@ -197,13 +199,13 @@ static bool write_slot(struct volume *volume, unsigned track, const uint8_t *con
     return volume->latest_valid;
 }
 
-static bool write_group(struct volume *volume, unsigned track, const uint8_t *image,
-                        struct error *error)
+static bool write_bare(struct volume *volume, unsigned track, const uint8_t *image,
+                       struct error *error)
 {
     uint8_t copy[TRACK_MOST_SIZE];
-    memcpy(copy, image, sizeof copy);
-    const uint8_t *blocks = group_blocks(copy);
-    return (track > 0 || fba_may_begin(volume->image.path, blocks, error)) &&
+    memcpy(copy, image, volume->geometry->track_size);
+    const uint8_t *blocks = track_sectors(volume->geometry, copy);
+    return (track > 0 || bare_may_begin(volume->image.path, volume->geometry, blocks, error)) &&
            write_slot(volume, track, blocks, error);
 }
 
@@ -219,7 +221,7 @@ bool volume_write_track(struct volume *volume, unsigned track, const uint8_t *im
         return damaged(file, track, "the records to be written do not fit", error);
     volume_count_write(volume, track);
     pthread_mutex_lock(&file->lock);
-    bool sound = (file->format == LAYER_FBA ? write_group : write_slot)(file, track, image, error);
+    bool sound = (file->format == LAYER_BARE ? write_bare : write_slot)(file, track, image, error);
     pthread_mutex_unlock(&file->lock);
     volume_count_write(volume, track);
     return sound;

@@ -1,7 +1,7 @@
 /*
  * A disk volume, read and written a whole track at a time: a CKD or FBA image, plain or
- * compressed, an overlay on another volume, or a temporary one. The format is told from the
- * content.
+ * compressed, a plain image of sectors, an overlay on another volume, or a temporary one. The
+ * format is told from the content.
  *
  * Any number of threads may use one volume. Open each image once and share it: a second writer is
  * refused, even within the process. A write that has returned survives the death of the process;
@@ -22,7 +22,7 @@ enum {
 
 struct volume_access {
     bool writable;
-    bool fixed_block;    /* a file with no header is a plain FBA image, even if it has no label */
+    const struct disk_geometry *drive; /* tells what a file with no header is; or null */
     const char *shadows; /* the name of its shadow files, as after Hercules's sf=; or null */
 };
 

@@ -12,8 +12,8 @@ struct census {
 
 static bool holds_data(const struct disk_geometry *geometry, uint8_t *image)
 {
-    if (geometry_is_fixed_block(geometry))
-        return !bytes_are_zero(group_blocks(image), GROUP_SIZE);
+    if (geometry_is_bare(geometry))
+        return !bytes_are_zero(track_sectors(geometry, image), track_bytes(geometry));
     return track_length(image, geometry->track_size) > BARE_TRACK_LENGTH;
 }
 
@@ -42,9 +42,9 @@ static const char *format_name(const struct volume *volume)
     };
     if (volume->format == LAYER_CCKD)
         return compressed[geometry_is_fixed_block(volume->geometry)][cckd_is_wide(volume)];
-    return volume->format == LAYER_OVERLAY ? "overlay"
-           : volume->format == LAYER_FBA   ? "FBA"
-                                           : "CKD";
+    if (volume->format == LAYER_BARE)
+        return volume->geometry->sectors ? "sectors" : "FBA";
+    return volume->format == LAYER_OVERLAY ? "overlay" : "CKD";
 }
 
 static void describe_files(const struct volume *volume, struct buffer *out)
@@ -72,6 +72,9 @@ static void describe_device(const struct volume *volume, struct buffer *out)
         buffer_add_text(out, "device:    any FBA disk\n");
     if (geometry_is_fixed_block(geometry))
         buffer_printf(out, "blocks:    %u, in groups of %d\n", volume->cylinders, GROUP_BLOCKS);
+    if (geometry->sectors)
+        buffer_printf(out, "sectors:   %u on a track, of %u bytes each\n", geometry->sectors,
+                      geometry->sector_size);
 }
 
 bool volume_describe(struct volume *volume, struct buffer *out, volume_watcher *watcher,

@@ -155,8 +155,9 @@ static struct volume *with_writes(struct volume *volume, bool writable, struct e
     return whole;
 }
 
-static bool tell_format(struct volume *volume, const uint8_t *header, bool fixed_block,
-                        struct error *error)
+/* For a file with no header, it leaves `drive` set. */
+static bool tell_format(struct volume *volume, const uint8_t *header,
+                        const struct disk_geometry **drive, struct error *error)
 {
     const char *path = volume->image.path;
     struct image_kind kind;
@@ -167,8 +168,8 @@ static bool tell_format(struct volume *volume, const uint8_t *header, bool fixed
         if (kind.role == KIND_SHADOW)
             return error_set(
                 error, "%s is a shadow file; name its base image, and this file after sf=", path);
-    } else if (fixed_block || fba_is_likely(&volume->image)) {
-        volume->format = LAYER_FBA;
+    } else if (geometry_is_bare(*drive) || (*drive = bare_likely_drive(&volume->image))) {
+        volume->format = LAYER_BARE;
     } else {
         return image_is_unpacked(&volume->image, error) &&
                error_set(error,
@@ -200,7 +201,8 @@ static struct volume *open_base(const char *path, const struct overlay_base *rec
                                 unsigned depth, struct error *error)
 {
     struct volume_access access = {
-        .fixed_block = recorded->code == FIXED_BLOCK_CODE,
+        .drive = recorded->code == FIXED_BLOCK_CODE ? geometry_named("3370")
+                                                    : geometry_of_tracks(recorded->code, 0, 0),
         .shadows = recorded->shadows.length ? buffer_text(&recorded->shadows) : NULL,
     };
     struct volume *base = open_layer(buffer_text(&recorded->path), &access, depth + 1, error);
@@ -274,9 +276,10 @@ static struct volume *open_layer(const char *path, const struct volume_access *a
 {
     struct volume *volume = volume_new(LAYER_CKD);
     uint8_t header[CKD_HEADER_SIZE];
+    const struct disk_geometry *drive = access->drive;
     if (!image_open(&volume->image, path, IMAGE_READ, error) ||
         image_read(&volume->image, 0, header, sizeof header, error) < 0 ||
-        !tell_format(volume, header, access->fixed_block, error))
+        !tell_format(volume, header, &drive, error))
         return kept_if(false, volume);
     if (volume->format == LAYER_CCKD)
         return kept_if(cckd_open(volume, error) && shadows_add(volume, access->shadows, error),
@@ -284,8 +287,8 @@ static struct volume *open_layer(const char *path, const struct volume_access *a
     if (!shadows_add(volume, access->shadows, error) ||
         (access->writable && !reopen_for_writing(volume, path, error)))
         return kept_if(false, volume);
-    if (volume->format == LAYER_FBA)
-        return kept_if(fba_measure(volume, error) && start_journal(volume, error), volume);
+    if (volume->format == LAYER_BARE)
+        return kept_if(bare_measure(volume, drive, error) && start_journal(volume, error), volume);
     return kept_if(volume->format == LAYER_CKD ? open_ckd(volume, header, error)
                                                : open_overlay(volume, depth, error),
                    volume);
@@ -309,6 +312,8 @@ static bool complete_plan(struct volume_plan *plan, struct error *error)
         plan->cylinders = plan->geometry->cylinders + plan->geometry->spare_cylinders;
     if (plan->cylinders > most)
         return error_set(error, "a volume has at most %u %s", most, geometry_unit(plan->geometry));
+    if (plan->volser && plan->geometry->sectors)
+        return error_set(error, "a %s has no label; leave the serial out", plan->geometry->type);
     plan->geometry = geometry_resized(plan->geometry, plan->cylinders);
     return true;
 }
@@ -316,12 +321,18 @@ static bool complete_plan(struct volume_plan *plan, struct error *error)
 struct volume *volume_create(const char *path, const struct volume_plan *plan, struct error *error)
 {
     struct volume_plan whole = *plan;
+    if (geometry_has_one_size(plan->geometry) && plan->cylinders &&
+        plan->cylinders != plan->geometry->cylinders) {
+        error_format(error, "a %s has %u cylinders; leave the size out", plan->geometry->name,
+                     plan->geometry->cylinders);
+        return NULL;
+    }
     if (!complete_plan(&whole, error) ||
         !draft_publish(&(struct draft){.path = path, .plan = &whole}, error))
         return NULL;
     struct volume_access access = {
         .writable = plan->format == VOLUME_PLAIN,
-        .fixed_block = geometry_is_fixed_block(plan->geometry),
+        .drive = plan->geometry,
     };
     return volume_open_as(path, &access, error);
 }

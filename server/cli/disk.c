@@ -23,7 +23,8 @@ static const char usage[] =
     "\n"
     "  create    an empty image, labelled if VOLSER is given. TYPE is 2305, 2311, 2314,\n"
     "            3330, 3340, 3350, 3375, 3380, 3390 or 9345; the FBA 0671, 3310, 3370,\n"
-    "            9313, 9332, 9335 or 9336; or a model, such as 3330-11 or 3390-3\n"
+    "            9313, 9332, 9335 or 9336; a model, such as 3330-11 or 3390-3; or the\n"
+    "            DPS 6's diskette or disk, which take no VOLSER\n"
     "  describe  the format, device and label of an image, after checking every track\n"
     "  overlay   a copy-on-write view of BASE, which is used like any other image\n"
     "  flatten   merge an image, its shadow files and what was written to it into one new\n"
@@ -269,7 +270,7 @@ int cli_disk(int argc, char **argv)
             return cli_common_option(option, argv, usage);
     }
     request.plan.filled = !request.given[SPARSE];
-    request.access.fixed_block = request.given[FIXED_BLOCK];
+    request.access.drive = request.given[FIXED_BLOCK] ? geometry_named("3370") : NULL;
     if (optind == argc)
         return cli_wrong_call("disk", "say what to do: create, describe, overlay or flatten");
     request.operands = argv + optind + 1;

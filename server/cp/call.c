@@ -2,12 +2,14 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/checkpoint/checkpoint.h"
 #include "server/cp/computing.h"
 #include "server/cp/crew.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/vm.h"
 #include "server/site/directory.h"
 
 static void add_line(struct call *call, const char *lead, const char *format, va_list arguments)
@@ -51,11 +53,22 @@ void call_bad_operand(struct call *call, const char *word)
     buffer_free(&usage);
 }
 
+/* A device of the caller's OBJET may be meant, and by an operator one of anybody's. */
+static uint16_t last_device_address(const struct call *call)
+{
+    if (user_has_class(call->user, 'A') || user_has_class(call->user, 'B'))
+        return UINT16_MAX;
+    uint16_t last = LAST_DEVICE_ADDRESS;
+    for (const struct vm *vm = call->vm; vm; vm = vm->objet)
+        last = MAX(last, device_last_address(machine_architecture(vm->machine)));
+    return last;
+}
+
 bool call_device_address(struct call *call, uint16_t *address)
 {
     const char *word = words_next(&call->words);
     uint64_t value;
-    if (!word_hex(word, LAST_DEVICE_ADDRESS, &value)) {
+    if (!word_hex(word, last_device_address(call), &value)) {
         call_bad_operand(call, word);
         return false;
     }

@@ -114,7 +114,7 @@ static bool copy_volume(struct moving *moving, const struct hercules_device *dev
 static bool move_disk(struct moving *moving, const struct hercules_device *device)
 {
     const struct specification *disk = &device->specification;
-    struct volume_access access = {.fixed_block = device_type_is_fixed_block(disk->type),
+    struct volume_access access = {.drive = device_type_geometry(disk->type),
                                    .shadows = disk->shadow_files};
     struct volume *volume = volume_open_as(disk->files[0], &access, moving->error);
     bool moved = volume && copy_volume(moving, device, volume);

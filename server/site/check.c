@@ -63,11 +63,11 @@ static void check_password(struct checker *checker, const struct directory_entry
 
 static void check_ipl(struct checker *checker, const struct directory_entry *entry)
 {
-    uint64_t address;
+    uint16_t address;
     if (!entry->ipl[0])
         return;
-    if (word_hex(entry->ipl, LAST_DEVICE_ADDRESS, &address)) {
-        if (!directory_device(entry, (uint16_t)address))
+    if (device_address_read(entry->model->architecture, entry->ipl, &address)) {
+        if (!directory_device(entry, address))
             warn(checker, entry->line, "%s is to IPL %s, and has no such device", entry->name,
                  entry->ipl);
     } else if (!systems_stored(checker->folder, entry->name, entry->ipl)) {
@@ -206,7 +206,7 @@ static void check_fit(struct checker *checker, const struct use *use,
                       const struct disk_geometry *geometry, unsigned cylinders)
 {
     const struct device_statement *disk = use->disk;
-    if (disk->type && device_type_geometry(disk->type)->code != geometry->code)
+    if (disk->type && !geometry_fits_drive(geometry, device_type_geometry(disk->type)))
         warn(checker, disk->line, "volume %s is a %s, not a %s; name the right type", disk->name,
              geometry->type, disk->type->name);
     else if (end_of(use) > cylinders)
@@ -214,12 +214,19 @@ static void check_fit(struct checker *checker, const struct use *use,
              cylinders, geometry_unit(geometry), end_of(use));
 }
 
-static void check_missing(struct checker *checker, const struct use *uses, size_t count,
-                          const char *path)
+/* Null if no statement names one. */
+static const struct device_type *named_type(const struct use *uses, size_t count)
 {
     const struct device_type *type = NULL;
     for (size_t i = 0; i < count && !type; i++)
         type = uses[i].disk->type;
+    return type;
+}
+
+static void check_missing(struct checker *checker, const struct use *uses, size_t count,
+                          const char *path)
+{
+    const struct device_type *type = named_type(uses, count);
     warn(checker, uses->disk->line, "volume %s is missing; %s %s", uses->disk->name,
          type ? "at first use an empty one will be created as" : "put its image at", path);
     if (!type)
@@ -233,12 +240,10 @@ static void check_volume(struct checker *checker, const struct use *uses, size_t
 {
     struct error error;
     char *folder = path_format("%s/volumes", checker->folder);
-    bool fixed_block = false;
-    for (size_t i = 0; i < count; i++)
-        fixed_block |= device_type_is_fixed_block(uses[i].disk->type);
-    char *path = disk_path_for(folder, uses->disk->name, fixed_block);
+    const struct disk_geometry *drive = device_type_geometry(named_type(uses, count));
+    char *path = disk_path_for(folder, uses->disk->name, drive);
     char *shadows = disk_shadows(path);
-    struct volume_access access = {.fixed_block = fixed_block, .shadows = shadows};
+    struct volume_access access = {.drive = drive, .shadows = shadows};
     struct volume *volume = NULL;
     if (!path_exists(path))
         check_missing(checker, uses, count, path);

@@ -152,7 +152,7 @@ struct erasure *erasure_plan(const char *folder, const struct directory_entry *e
             continue;
         struct doomed *doomed = &erasure->disks[erasure->count++];
         doomed->disk = disk;
-        doomed->path = disk_path_for(volumes, disk->name, device_type_is_fixed_block(disk->type));
+        doomed->path = disk_path_for(volumes, disk->name, device_type_geometry(disk->type));
         plan_disk(doomed, disk->line < entry->line || disk->line > last_line, remaining, keep,
                   report);
     }
@@ -165,7 +165,7 @@ static bool open_volume(struct doomed *doomed, struct site *site, struct error *
     char *shadows = disk_shadows(doomed->path);
     struct medium_request request = {.path = doomed->path,
                                      .writable = true,
-                                     .fixed_block = device_type_is_fixed_block(doomed->disk->type),
+                                     .drive = device_type_geometry(doomed->disk->type),
                                      .shadows = shadows};
     doomed->medium = medium_open(site_volumes(site), &request, error);
     memory_free(shadows);

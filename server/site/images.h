@@ -2,12 +2,17 @@
 #pragma once
 
 #include "emu/base/buffer.h"
+#include "emu/media/geometry.h"
+#include "server/site/folder.h"
 
 /* The path of a volume, whether or not it exists. */
 char *disk_path(const char *folder, const char *volser);
 
-/* Likewise, where it is known whether a missing volume would be created as an FBA disk. */
-char *disk_path_for(const char *folder, const char *volser, bool fixed_block);
+/* Likewise, where the drive is known for which a missing volume would be created. */
+char *disk_path_for(const char *folder, const char *volser, const struct disk_geometry *drive);
+
+/* Visits the image of every volume, whatever its format. */
+void disks_visit(const char *folder, folder_visitor *visit, void *context);
 
 /* The name of the shadow files of the volume at such a path, as after Hercules's sf=. */
 char *disk_shadows(const char *path);

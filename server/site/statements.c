@@ -48,12 +48,15 @@ bool parser_add_device(struct directory_parser *parser, const struct device_stat
 
 static bool take_address(struct directory_parser *parser, uint16_t *address)
 {
+    const struct model *model = parser->entry->model;
+    const struct architecture *architecture =
+        model ? model->architecture : parser->architectures[0];
     const char *word = words_next(&parser->words);
-    uint64_t value;
-    if (!word_hex(word, LAST_DEVICE_ADDRESS, &value))
-        return parser_refuse(parser, word, "a device address from 000 to FFF");
-    *address = (uint16_t)value;
-    return true;
+    struct phrase expected =
+        phrase_of("a device address from %s to %X", device_address_text(architecture, 0).text,
+                  device_last_address(architecture));
+    return device_address_read(architecture, word, address) ||
+           parser_refuse(parser, word, expected.text);
 }
 
 static bool begin(struct directory_parser *parser, enum statement_kind kind,

@@ -108,8 +108,8 @@ static bool open_image(struct medium *medium, const struct medium_request *reque
         medium->tape = tape_open(request->path, writable, error);
     else
         medium->volume = volume_open_as(
-            request->path,
-            &(struct volume_access){writable, request->fixed_block, request->shadows}, error);
+            request->path, &(struct volume_access){writable, request->drive, request->shadows},
+            error);
     return medium->tape || medium->volume;
 }
 

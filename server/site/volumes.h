@@ -22,7 +22,7 @@ struct medium_request {
     bool tape;
     bool writable;       /* fail, unless it can be written or the file's mode forbids that */
     bool writable_later; /* open it for writing if that is possible, for the sake of others */
-    bool fixed_block;    /* these two are as in struct volume_access */
+    const struct disk_geometry *drive; /* these two are as in struct volume_access */
     const char *shadows;
     const char *key;     /* tells it from other media that have the same path; usually null */
     struct medium *base; /* the path is that of an overlay on this volume */

@@ -275,26 +275,23 @@ bool request_hex(struct request *request, uint64_t most, uint64_t *value)
 bool register_named(const struct register_set *set, const char *word, unsigned *number)
 {
     const char *prefix = set->role == ROLE_GENERAL ? set->prefix : "R";
-    uint64_t value;
 
     if (word && strncmp(word, prefix, strlen(prefix)) == 0)
         word += strlen(prefix);
-    if (!word_decimal(word, REGISTER_NUMBERS - 1, &value) &&
-        !word_hex(word, REGISTER_NUMBERS - 1, &value))
-        return false;
-    *number = (unsigned)value;
-    return true;
+    return register_number_read(set, word, number);
 }
 
 bool request_register(struct request *request, const struct register_set *set, unsigned *number)
 {
     const char *word = words_next(&request->words);
     /* If the numbers have gaps, request_has_register will list the right ones. */
-    unsigned last = set->step == 1 ? set->last : REGISTER_NUMBERS - 1;
+    unsigned last = set->step == 1 ? set->last : 0xF;
 
     return register_named(set, word, number) ||
            request_bad_operand(request, word,
-                               phrase_of("A REGISTER FROM %u TO %u", set->first, last).text);
+                               phrase_of("A REGISTER FROM %u TO %s", set->first,
+                                         register_number_text(set, last).text)
+                                   .text);
 }
 
 bool request_has_registers(struct request *request, unsigned set)

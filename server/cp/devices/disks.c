@@ -48,7 +48,7 @@ static struct medium *open_closed_volume(const struct unit *unit, const char *pa
         .path = path,
         .writable = writable,
         .writable_later = demand.written,
-        .fixed_block = device_type_is_fixed_block(unit->config.type),
+        .drive = device_type_geometry(unit->config.type),
     };
     struct volume_plan plan = {0};
     bool known = catalog_knows(unit->site, unit->name);
@@ -81,7 +81,7 @@ static struct medium *open_volume(const struct unit *unit, bool writable, struct
         error_format(error, "there are no volumes here; give a disk with --device");
         return NULL;
     }
-    char *path = disk_path_for(folder, unit->name, device_type_is_fixed_block(unit->config.type));
+    char *path = disk_path_for(folder, unit->name, device_type_geometry(unit->config.type));
     struct medium *medium = medium_find(site_volumes(unit->site), path);
     struct payer *asker = payer_switch(NULL); /* a volume of the site is everyone's */
     if (!medium)
@@ -151,7 +151,7 @@ bool disk_use(struct unit *unit, struct medium *medium, struct error *error)
     const char *name = unit->name[0] ? unit->name : volume_path(volume);
     if (!config->type)
         config->type = device_type_among(site_architectures(unit->site), type);
-    if (volume_geometry(volume)->code != device_type_geometry(config->type)->code)
+    if (!geometry_fits_drive(volume_geometry(volume), device_type_geometry(config->type)))
         return error_set(error, "volume %s is a %s, not a %s; name the right type", name, type,
                          config->type->name);
     if (config->cylinders == 0)

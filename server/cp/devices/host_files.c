@@ -168,7 +168,7 @@ struct medium *specification_open_disk(const struct specification *specification
     bool layered = specification->options & (FILE_OVERLAY | FILE_SCRATCH);
     bool writable = !(specification->options & FILE_READ_ONLY);
     struct medium_request request = {.path = file, .writable = writable && !layered};
-    request.fixed_block = device_type_is_fixed_block(specification->type);
+    request.drive = device_type_geometry(specification->type);
     request.shadows = request.key = specification->shadow_files;
     struct medium *medium = medium_open(volumes, &request, error);
     if (medium && layered) {

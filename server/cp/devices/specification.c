@@ -131,16 +131,26 @@ static bool parse_type(struct specification *specification, const struct archite
     return specification->type != NULL;
 }
 
+static struct phrase example(const struct architecture *architecture)
+{
+    const struct device_type *reader = device_type_of_class(architecture, DEVICE_READER);
+    const struct device_type *disk = device_type_of_class(architecture, DEVICE_DISK);
+    return phrase_of("%s:%s:FILE", device_address_text(architecture, reader ? 0x00C : 0x400).text,
+                     reader ? reader->name
+                     : disk ? disk->name
+                            : "TYPE");
+}
+
 /* The text is cut up. */
 static bool parse(struct specification *specification, const struct architecture *architecture,
                   char *text, struct error *error)
 {
     static const unsigned with_files =
         CLASS(READER) | CLASS(PUNCH) | CLASS(PRINTER) | CLASS(DISK) | CLASS(TAPE);
-    uint64_t address;
-    if (!word_hex(strsep(&text, ":"), LAST_DEVICE_ADDRESS, &address))
-        return error_set(error, "it starts with an address from 000 to FFF, as in 00C:2540R:FILE");
-    specification->address = (uint16_t)address;
+    if (!device_address_read(architecture, strsep(&text, ":"), &specification->address))
+        return error_set(error, "it starts with an address from %s to %X, as in %s",
+                         device_address_text(architecture, 0).text,
+                         device_last_address(architecture), example(architecture).text);
     if (!parse_type(specification, architecture, strsep(&text, ":"), error))
         return false;
     const char *file = strsep(&text, ":");

@@ -294,9 +294,10 @@ bool devices_restore(struct devices *devices, const struct devices *base, struct
         uint64_t kind = state_integer(state, 0, 1);
         uint16_t address = (uint16_t)state_integer(state, 0, 2);
         state_text(state, name, sizeof name);
-        const struct device_type *type =
-            device_type_named(machine_architecture(devices->machine), name);
-        if (!type || !state_require(state, kind_fits(kind, type) && address <= LAST_DEVICE_ADDRESS))
+        const struct architecture *architecture = machine_architecture(devices->machine);
+        const struct device_type *type = device_type_named(architecture, name);
+        if (!type || !state_require(state, kind_fits(kind, type) &&
+                                               address <= device_last_address(architecture)))
             return damaged(error);
         struct unit *unit =
             unit_create(devices->site, devices->user, (enum unit_kind)kind, address, type);

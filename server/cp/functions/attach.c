@@ -264,8 +264,7 @@ static void list_volumes(struct call *call)
     char *volumes = site_path(site, "volumes");
     char *tapes = site_path(site, "tapes");
     struct buffer names = {0};
-    folder_visit(volumes, ".ckd", say_volume, call);
-    folder_visit(volumes, ".cckd", say_volume, call);
+    disks_visit(volumes, say_volume, call);
     for (size_t i = 0, count = tapes_names(tapes, &names); i < count; i++) {
         const char *name = buffer_text(&names) + i * NAME_CAPACITY;
         char *path = tapes_path(tapes, name);

@@ -180,7 +180,7 @@ void function_detach(struct call *call)
 {
     struct words ahead = call->words;
     uint64_t address;
-    if (word_hex(words_next(&ahead), LAST_DEVICE_ADDRESS, &address) &&
+    if (word_hex(words_next(&ahead), UINT16_MAX, &address) &&
         (words_accept(&ahead, "FROM") ||
          (!words_ended(&ahead) && user_has_class(call->user, 'A')))) {
         call_instead(call, "DETACH FROM %s %03X", words_rest(&ahead), (unsigned)address);

@@ -26,6 +26,7 @@ struct view {
     const struct register_set *registers;
     unsigned set;
     bool with_text;
+    bool virtual;
     uint64_t next;
     uint64_t last;
 };
@@ -59,12 +60,6 @@ const struct register_set *register_spelt(const struct machine *machine, const c
     return row;
 }
 
-bool register_number(const char *text, const struct register_set *set, uint64_t *number)
-{
-    return word_decimal(text, set->last, number) ||
-           (strlen(text) == 1 && word_hex(text, set->last, number));
-}
-
 bool real_address(const struct machine *machine, const char *text, uint64_t *address)
 {
     bool virtual;
@@ -72,16 +67,56 @@ bool real_address(const struct machine *machine, const char *text, uint64_t *add
            *address < MACHINE_MOST_STORAGE;
 }
 
-static bool exists(const struct vm *vm, uint64_t address)
+bool typed_address(const struct machine *machine, const char *text, uint64_t *address)
 {
-    return machine_has(vm->machine, address, 1);
+    bool virtual;
+    return address_read(machine, text, address, &virtual) &&
+           (virtual ? address_is_virtual(machine, *address) : *address < MACHINE_MOST_STORAGE);
+}
+
+bool storage_is_there(struct call *call, const char *word, uint64_t address)
+{
+    const struct machine *machine = call->vm->machine;
+    bool virtual = address_is_virtual(machine, address);
+    uint8_t byte;
+    if (machine_fetch(machine, address, virtual, &byte, 1))
+        return true;
+    if (virtual)
+        call_refuse(call, CALL_BAD_OPERAND, "%s is in no page that is loaded; check the address",
+                    word);
+    else
+        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size",
+                    word);
+    return false;
+}
+
+static bool fetch(const struct machine *machine, const struct view *view, void *bytes,
+                  size_t length)
+{
+    return machine_fetch(machine, view->next, view->virtual, bytes, length);
 }
 
 static bool parse_bound(const struct machine *machine, const char *text, const struct view *view,
                         uint64_t *value)
 {
-    return view->registers ? register_number(text, view->registers, value)
-                           : real_address(machine, text, value);
+    if (!view->registers)
+        return typed_address(machine, text, value);
+    unsigned number = 0;
+    bool read = register_number_read(view->registers, text, &number);
+    *value = number;
+    return read;
+}
+
+/* Up to the separator. A period that an address itself has is none. */
+static size_t first_bound_length(const struct machine *machine, const char *text,
+                                 const struct view *view)
+{
+    size_t length = strcspn(text, "-:");
+    uint64_t ignored;
+    if (parse_bound(machine, phrase_of("%.*s", (int)length, text).text, view, &ignored))
+        return length;
+    const char *period = memrchr(text, '.', length);
+    return period ? (size_t)(period - text) : length;
 }
 
 /* "a", "a-b", "a:b", "a-END" or "a.length"; nothing at all means everything. */
@@ -89,7 +124,7 @@ static bool parse_range(const struct machine *machine, const char *text, struct 
                         uint64_t end)
 {
     char from[WORD_CAPACITY];
-    size_t length = strcspn(text, "-:.");
+    size_t length = first_bound_length(machine, text, view);
     snprintf(from, sizeof from, "%.*s", (int)length, text);
     char separator = text[length];
     const char *to = separator ? text + length + 1 : "";
@@ -100,13 +135,18 @@ static bool parse_range(const struct machine *machine, const char *text, struct 
         return false;
     if (length && !parse_bound(machine, from, view, &first))
         return false;
+    view->virtual = !view->registers && address_is_virtual(machine, first);
     if (length && !separator) {
         last = first;
     } else if (*to && !word_spells(to, "END")) {
         if (!parse_bound(machine, to, view, &last) || (separator == '.' && !last))
             return false;
         last = separator == '.' ? first + last - 1 : last;
+    } else if (view->virtual) { /* the end of its page */
+        last = first | (machine_architecture(machine)->page_size - 1);
     }
+    if (view->registers)
+        last = register_range_end(view->registers, (unsigned)last);
     view->next = first;
     view->last = last;
     return first <= last || !view->registers;
@@ -120,12 +160,11 @@ static bool parse_storage(struct call *call, const char *word, struct view *view
     view->kind = keys ? VIEW_KEYS : VIEW_STORAGE;
     view->with_text = *word == 'T';
     uint32_t size = machine_configuration(machine)->storage_size;
-    if (!parse_range(machine, word + (keys || strchr("LT", *word)), view, size - 1)) {
+    if (!parse_range(machine, word + (keys || strchr("LT", *word)), view, size - 1) ||
+        (view->virtual && (keys || view->last >= view->next + MACHINE_MOST_STORAGE))) {
         call_bad_operand(call, word);
-    } else if (!exists(call->vm, view->next) || !exists(call->vm, view->last)) {
-        call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size",
-                    word);
-    } else if (view->last < view->next) {
+    } else if (storage_is_there(call, word, view->next) &&
+               storage_is_there(call, word, view->last) && view->last < view->next) {
         call_refuse(call, CALL_BAD_OPERAND, "%s ends before it starts; put the lower address first",
                     word);
     }
@@ -169,7 +208,8 @@ static void add_register(const struct machine *machine, const struct view *view,
 static void add_registers(const struct machine *machine, struct view *view, struct buffer *line)
 {
     int room = view->registers->bits > 32 ? 1 : REGISTERS_PER_LINE;
-    buffer_printf(line, "%s %u =", view->registers->name, (unsigned)view->next);
+    buffer_printf(line, "%s %s =", view->registers->name,
+                  register_number_text(view->registers, (unsigned)view->next).text);
     for (; room > 0 && view->next <= view->last; room--) {
         add_register(machine, view, line);
         view->next += view->registers->step;
@@ -181,8 +221,7 @@ static bool skip_repeats(const struct machine *machine, struct view *view, const
 {
     uint8_t other[PRINTER_WIDTH];
     uint64_t from = view->next;
-    while (view->next + PRINTER_WIDTH <= view->last &&
-           machine_read(machine, view->next, other, sizeof other) &&
+    while (view->next + PRINTER_WIDTH <= view->last && fetch(machine, view, other, sizeof other) &&
            memcmp(other, bytes, sizeof other) == 0)
         view->next += PRINTER_WIDTH;
     return view->next != from;
@@ -197,12 +236,13 @@ static void add_storage(struct call *call, struct display *display, struct buffe
     uint64_t left = (view->last - view->next) / word * word + word;
     size_t length = left < width ? left : width;
     uint8_t bytes[PRINTER_WIDTH] = {0};
-    while (length && !machine_read(machine, view->next, bytes, length))
+    while (length && !fetch(machine, view, bytes, length))
         length -= word;
     if (!length) {
         buffer_printf(line, "%s   NO STORAGE", address_text(machine, view->next).text);
-        while (view->next <= view->last && !exists(call->vm, view->next))
-            view->next += MACHINE_PAGE_SIZE - view->next % MACHINE_PAGE_SIZE;
+        do
+            view->next += machine_page_part(machine, view->next, MACHINE_PAGE_SIZE);
+        while (view->next <= view->last && !fetch(machine, view, bytes, word));
         return;
     }
     buffer_printf(line, "%s =", address_text(machine, view->next).text);

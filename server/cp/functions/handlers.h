@@ -54,8 +54,11 @@ const struct register_set *registers_lettered(const struct machine *machine, cha
 const struct register_set *register_spelt(const struct machine *machine, const char *word,
                                           unsigned *set);
 
-/* A register's number: decimal, or one hexadecimal digit. */
-bool register_number(const char *text, const struct register_set *set, uint64_t *number);
-
 /* An address as real storage could have it. */
 bool real_address(const struct machine *machine, const char *text, uint64_t *address);
+
+/* A real address, or one that can only be virtual. */
+bool typed_address(const struct machine *machine, const char *text, uint64_t *address);
+
+/* Of such an address. If it is not, the call is refused, and the refusal names `word`. */
+bool storage_is_there(struct call *call, const char *word, uint64_t address);

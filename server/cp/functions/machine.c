@@ -49,9 +49,10 @@ static bool load_system(struct call *call, const char *name, bool could_be_devic
 
 static bool load(struct call *call, const char *source, bool clear)
 {
-    uint64_t device;
-    bool could_be_device = word_hex(source, LAST_DEVICE_ADDRESS, &device);
-    const struct vm *holder = could_be_device ? vm_with_device(call->vm, (uint16_t)device) : NULL;
+    uint16_t device;
+    bool could_be_device =
+        device_address_read(machine_architecture(call->vm->machine), source, &device);
+    const struct vm *holder = could_be_device ? vm_with_device(call->vm, device) : NULL;
     if (!holder)
         return load_system(call, source, could_be_device);
     if (holder != call->vm) {
@@ -60,8 +61,7 @@ static bool load(struct call *call, const char *source, bool clear)
                     source, source);
         return false;
     }
-    return clear ? vm_load_from(call->vm, (uint16_t)device)
-                 : vm_load_over(call->vm, (uint16_t)device);
+    return clear ? vm_load_from(call->vm, device) : vm_load_over(call->vm, device);
 }
 
 static void initial_program_load(struct call *call, bool clear)

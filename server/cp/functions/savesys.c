@@ -102,8 +102,8 @@ static bool means_public(struct call *call)
 
 static void begin_saving(struct call *call, const struct system_request *request)
 {
-    uint64_t address;
-    if (word_hex(request->name, LAST_DEVICE_ADDRESS, &address))
+    uint16_t address;
+    if (device_address_read(machine_architecture(call->vm->machine), request->name, &address))
         call_refuse(call, CALL_BAD_OPERAND, "IPL would take %s for a device; choose another name",
                     request->name);
     else

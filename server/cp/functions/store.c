@@ -65,12 +65,35 @@ static void note_change(struct storing *storing, uint64_t address)
     vm_will_change(vm, storing->call->user, what.text);
 }
 
+/* A page at a time, since a virtual address may lead to any page. */
+static bool store_bytes(struct storing *storing, uint64_t address, const uint8_t *bytes,
+                        size_t length)
+{
+    struct machine *machine = storing->call->vm->machine;
+    bool virtual = address_is_virtual(machine, address);
+    struct phrase start = address_text(machine, address);
+    for (size_t done = 0, part; done < length; done += part) {
+        uint64_t real;
+        part = machine_page_part(machine, address + done, length - done);
+        if (!storage_is_there(storing->call, start.text, address + done))
+            return false;
+        if (!machine_locate(machine, address + done, virtual, &real)) {
+            call_refuse(storing->call, CALL_BAD_OPERAND, "%s is not loaded; SPY can store there",
+                        start.text);
+            return false;
+        }
+        if (storing->for_real)
+            machine_write(machine, real, bytes + done, part);
+    }
+    return true;
+}
+
 static bool store_storage(struct storing *storing, const char *target)
 {
     struct machine *machine = storing->call->vm->machine;
     bool as_bytes = *target == 'S';
     uint64_t address;
-    if (!real_address(machine, target + (as_bytes || *target == 'L'), &address))
+    if (!typed_address(machine, target + (as_bytes || *target == 'L'), &address))
         return refuse(storing, target);
     if (storing->for_real)
         note_change(storing, address);
@@ -80,19 +103,14 @@ static bool store_storage(struct storing *storing, const char *target)
             to_bytes(word, as_bytes ? 0 : machine_architecture(machine)->word_size, bytes);
         if (!length)
             return refuse(storing, word);
-        if (!(storing->for_real ? machine_write(machine, address, bytes, length)
-                                : machine_has(machine, address, length))) {
-            call_refuse(storing->call, CALL_BAD_OPERAND,
-                        "%s is beyond storage; QUERY VIRTUAL gives its size",
-                        address_text(machine, address).text);
+        if (!store_bytes(storing, address, bytes, length))
             return false;
-        }
         address += length;
     }
     return storing->call->result == CALL_DONE;
 }
 
-static void put(struct storing *storing, unsigned set, unsigned number, uint64_t value)
+static void put(struct storing *storing, unsigned set, unsigned number, struct whole_register value)
 {
     struct call *call = storing->call;
     const struct register_set *row = register_set_at(call->vm->machine, set);
@@ -101,13 +119,13 @@ static void put(struct storing *storing, unsigned set, unsigned number, uint64_t
         return;
     vm_will_change(call->vm, call->user,
                    phrase_of("STORE %s", status ? row->name : "REGISTER").text);
-    if (!machine_set_register(call->vm->machine, set, number, value))
+    if (!register_set_whole(call->vm->machine, set, number, value))
         call_refuse(call, CALL_FAILED, "this model has no such register; see HELP DEFINE MODEL");
     call->vm->started |= status;
     call->restarted |= status;
 }
 
-static bool store_registers(struct storing *storing, unsigned set, uint64_t number)
+static bool store_registers(struct storing *storing, unsigned set, unsigned number)
 {
     const struct register_set *row = register_set_at(storing->call->vm->machine, set);
     for (const char *word = first_data(storing); word; word = next_data(storing)) {
@@ -116,8 +134,9 @@ static bool store_registers(struct storing *storing, unsigned set, uint64_t numb
         if (number > row->last || 4 * digits > row->bits || !word_hex(word, UINT64_MAX, &value))
             return refuse(storing, word);
         /* A floating-point number is filled from the right: "4110" is 1.0. */
-        put(storing, set, (unsigned)number,
-            row->role == ROLE_FLOATING ? value << (row->bits - 4 * digits) : value);
+        if (row->role == ROLE_FLOATING)
+            value <<= row->bits - 4 * digits;
+        put(storing, set, number, (struct whole_register){.low = value});
         number += row->step;
     }
     return storing->call->result == CALL_DONE;
@@ -143,7 +162,7 @@ static bool store_doubleword(struct storing *storing, unsigned set)
     }
     if ((word = next_data(storing)))
         return refuse(storing, word);
-    put(storing, set, 0, value);
+    put(storing, set, 0, (struct whole_register){.low = value});
     return true;
 }
 
@@ -153,11 +172,16 @@ static bool store_named(struct storing *storing, unsigned set)
     const struct machine *machine = storing->call->vm->machine;
     const struct register_set *row = register_set_at(machine, set);
     struct storing ahead = *storing;
-    uint64_t value;
+    struct whole_register value;
     if (register_take_whole(machine, row, &ahead.words, &value) && !next_data(&ahead)) {
         *storing = ahead;
         put(storing, set, row->first, value);
         return true;
+    }
+    if (row->bits > 64) {
+        call_refuse(storing->call, CALL_BAD_OPERAND, "the %s has %u digits; give them all",
+                    row->name, row->bits / 4);
+        return false;
     }
     return row->bits == 64 ? store_doubleword(storing, set)
                            : store_registers(storing, set, row->first);
@@ -167,14 +191,14 @@ static bool store_target(struct storing *storing, const char *target)
 {
     const struct machine *machine = storing->call->vm->machine;
     unsigned set;
-    uint64_t number;
+    unsigned number;
     const struct register_set *row = register_spelt(machine, target, &set);
     if (row && row->role != ROLE_STORED)
         return store_named(storing, set);
     row = registers_lettered(machine, *target, &set);
     if (!row)
         return store_storage(storing, target);
-    if (!register_number(target + 1, row, &number) || !register_set_has(row, number))
+    if (!register_number_read(row, target + 1, &number) || !register_set_has(row, number))
         return refuse(storing, target);
     return store_registers(storing, set, number);
 }

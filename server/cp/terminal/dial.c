@@ -27,8 +27,7 @@ void dial_command(struct dialogue *dialogue, struct words *operands)
     struct user *user = name ? cp_find_user(dialogue->cp, name) : NULL;
     bool wants_address = !words_ended(operands);
     uint64_t address = 0;
-    if (!name ||
-        (wants_address && !word_hex(words_next(operands), LAST_DEVICE_ADDRESS, &address)) ||
+    if (!name || (wants_address && !word_hex(words_next(operands), UINT16_MAX, &address)) ||
         !words_ended(operands)) {
         dialogue_say(dialogue, "? use DIAL userid, or DIAL userid ccu for one line of theirs");
         return;

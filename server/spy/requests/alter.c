@@ -84,12 +84,16 @@ static bool request_floating(struct request *request, uint64_t *value)
 }
 
 static bool request_register_value(struct request *request, const struct register_set *set,
-                                   uint64_t *value)
+                                   struct whole_register *whole)
 {
     struct words ahead = request->words;
+    uint64_t *value = &whole->low;
 
-    if (register_take_whole(request->machine, set, &ahead, value) && words_ended(&ahead))
+    if (register_take_whole(request->machine, set, &ahead, whole) && words_ended(&ahead))
         return true;
+    if (set->bits > 64)
+        return spy_refuse(request->coupling, "GIVE ALL %u DIGITS OF THE %s", set->bits / 4,
+                          set->name);
     if (set->bits == 64)
         return (set->role == ROLE_FLOATING ? request_floating : request_doubleword)(request, value);
     if (!request_value(request, value) || !request_ended(request))
@@ -107,7 +111,7 @@ void request_set(struct request *request)
     const char *names[MOST_REGISTER_SETS + 1] = {0};
     const struct register_set *row;
     unsigned set = 0;
-    uint64_t value = 0;
+    struct whole_register value = {0};
 
     for (unsigned i = 0; (row = register_set_at(request->machine, i)); i++)
         names[i] = row->name;
@@ -120,7 +124,7 @@ void request_set(struct request *request)
         return;
     if (request_register_value(request, row, &value) &&
         coupling_may_alter(request->coupling, "SET %s", typed) &&
-        machine_set_register(request->machine, set, number, value))
+        register_set_whole(request->machine, set, number, value))
         request->coupling->objet->started |= row->role == ROLE_STATUS;
 }
 
@@ -177,7 +181,8 @@ void report_failed_load(struct coupling *coupling)
 
 static const char *obstacle_to_load(struct request *request, uint64_t *address)
 {
-    if (!word_hex(words_next(&request->words), LAST_DEVICE_ADDRESS, address) ||
+    if (!word_hex(words_next(&request->words),
+                  device_last_address(machine_architecture(request->machine)), address) ||
         !words_ended(&request->words))
         return "INVALID IPLSPY   GIVE THE ADDRESS OF ONE DEVICE, AS IN: IPLSPY 190";
     const struct device_config *device = machine_device(request->machine, (uint16_t)*address);
@@ -227,7 +232,7 @@ static bool load_by_name(struct request *request)
     uint64_t address;
 
     if (!name_take(words_next(&ahead), name) || !words_ended(&ahead) ||
-        word_hex(name, LAST_DEVICE_ADDRESS, &address) ||
+        word_hex(name, device_last_address(machine_architecture(request->machine)), &address) ||
         systems_find(site_systems(owner->cp->site), owner->name, name, &system, &error) !=
             SYSTEM_FOUND)
         return false;

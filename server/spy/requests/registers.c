@@ -49,9 +49,10 @@ void registers_add(const struct machine *machine, unsigned set, unsigned first, 
     }
     buffer_printf(line, "  %s", row->name);
     if (row->first != row->last)
-        buffer_printf(line, " %u", first);
+        buffer_printf(line, " %s", register_number_text(row, first).text);
     if (count > 1)
-        buffer_printf(line, "-%u", number_after(row, first, count - 1));
+        buffer_printf(line, "-%s",
+                      register_number_text(row, number_after(row, first, count - 1)).text);
 }
 
 /* None for all, one, or the first and the last. */
@@ -67,6 +68,7 @@ static bool request_range(struct request *request, const struct register_set *se
     *last = *first;
     if (!words_ended(&request->words) && !request_register(request, set, last))
         return false;
+    *last = register_range_end(set, *last);
     return request_ended(request) && request_has_register(request, set, *first);
 }
 
