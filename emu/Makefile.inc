@@ -79,6 +79,7 @@ libemu_a_SOURCES = \
 	emu/history/travel.c \
 	emu/history/who.c \
 	emu/media/aws.c \
+	emu/media/bare.c \
 	emu/media/cards.c emu/media/cards.h \
 	emu/media/cckd.c emu/media/cckd.h \
 	emu/media/cckd_write.c \

@@ -358,15 +358,15 @@ static int start(const struct run *run, struct user *user)
     const char *source = run->entry.ipl;
     struct error error;
     bool coupled = run->spy || run->has_gdb;
-    uint64_t device;
+    uint16_t device;
     if (run->program) {
         if (!run->launcher->load(run->program, user, &error))
             return cli_failure(&error);
-    } else if (word_hex(source, LAST_DEVICE_ADDRESS, &device)) {
-        if (!machine_device(user->base->machine, (uint16_t)device))
+    } else if (device_address_read(machine_architecture(user->base->machine), source, &device)) {
+        if (!machine_device(user->base->machine, device))
             return cli_wrong_call("run", "--ipl %s names no device: add a --device there", source);
         if (!coupled)
-            vm_load_from(user->base, (uint16_t)device);
+            vm_load_from(user->base, device);
     } else if (*source && vm_load_system(user->base, source, &error) != VM_LOADED) {
         return cli_failure(&error);
     }

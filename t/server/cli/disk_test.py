@@ -76,8 +76,8 @@ class Disk(Case):
         for wrong in ["create", "b", "3381"], ["create", "b", "2311", "TOOLONG"], ["create", "b", "2311", "--cylinders=2001"], []:
             self.espion("disk", *wrong, status=2)
 
-    def test_every_model_that_is_listed_can_be_created(self):
-        models = re.findall(r"(?m)^(\S+) +\d+ ", self.espion("disk", "types"))
+    def test_every_ibm_model_that_is_listed_can_be_created(self):
+        models = re.findall(r"(?m)^(?!DISK)(\S+) +\d+ ", self.espion("disk", "types"))
         self.assertEqual(len(models), 35)
         for name in models:
             self.espion("disk", "create", name, name.lower(), "BIG", "--format", "cckd64")
