@@ -5,6 +5,7 @@ libemu_a_SOURCES = \
 	emu/device.c emu/device.h \
 	emu/device_host.c emu/device_host.h \
 	emu/identity.c emu/identity.h \
+	emu/inquiry.c emu/inquiry.h \
 	emu/machine.c emu/machine.h \
 	emu/probe.c emu/probe.h \
 	emu/registers.c emu/registers.h \
@@ -153,6 +154,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/tlb.c emu/s360/cpu/tlb.h \
 	emu/s360/cpu/translate.c emu/s360/cpu/translate.h \
 	emu/s360/cpu/watch.c emu/s360/cpu/watch.h \
+	emu/s360/debug/inquiries.c emu/s360/debug/inquiries.h \
 	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
 	emu/s360/debug/instructions.c emu/s360/debug/instructions.h \
 	emu/s360/debug/status.c emu/s360/debug/status.h \
@@ -179,6 +181,7 @@ libemu_a_SOURCES = \
 	emu/s360/io/display_console.c \
 	emu/s360/io/events.c \
 	emu/s360/io/forms.c emu/s360/io/forms.h \
+	emu/s360/io/inquiry.c \
 	emu/s360/io/instructions.c \
 	emu/s360/io/keyboard.c emu/s360/io/keyboard.h \
 	emu/s360/io/line.c \
@@ -189,6 +192,8 @@ libemu_a_SOURCES = \
 	emu/s360/io/subchannel.c emu/s360/io/subchannel.h \
 	emu/s360/io/subsystem.h \
 	emu/s360/io/tape_drive.c \
+	emu/s360/io/telling.c emu/s360/io/telling.h \
 	emu/s360/io/transfer.c \
 	emu/s360/io/types.c \
-	emu/s360/io/typewriter.c emu/s360/io/typewriter.h
+	emu/s360/io/typewriter.c emu/s360/io/typewriter.h \
+	emu/s360/io/words.c emu/s360/io/words.h

@@ -9,6 +9,7 @@
 
 #include "emu/describe.h"
 #include "emu/device.h"
+#include "emu/inquiry.h"
 #include "emu/probe.h"
 #include "emu/registers.h"
 
@@ -41,6 +42,7 @@ struct machine {
     struct machine_recorder recorder; /* `run` is null if there is none */
     host_interposer *interposer;
     void *interposer_context;
+    struct io_watch io_watch;
     unsigned device_generation;
     struct phrase remark;
     uint64_t inputs; /* taken so far, bar those that move clocks */
@@ -153,6 +155,7 @@ struct architecture {
     unsigned diagnose_length; /* of the instruction that ends a run with MACHINE_DIAGNOSE */
 
     struct device_calls devices;
+    struct inquiry_calls inquiries; /* optional */
 };
 
 /* The architectures that a program has are an array, ended by null. */

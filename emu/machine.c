@@ -39,18 +39,17 @@ const struct architecture *machine_architecture(const struct machine *machine)
     return machine->architecture;
 }
 
-static uint32_t segments_of(const struct machine *machine)
+static unsigned machines_in(const struct machine *machine)
 {
-    uint32_t segments = 0;
-    for (; machine->included; machine = machine->included)
-        segments++;
-    return segments +
-           (machine->config.storage_size + MACHINE_SEGMENT_SIZE - 1) / MACHINE_SEGMENT_SIZE;
+    unsigned count = 0;
+    for (; machine; machine = machine->included)
+        count++;
+    return count;
 }
 
 bool machine_include(struct machine *espion, struct machine *objet)
 {
-    if (objet && segments_of(objet) >= MOST_SEGMENTS)
+    if (machines_in(objet) >= MOST_SEGMENTS)
         return false;
     if (espion->included)
         espion->included->includer = NULL;

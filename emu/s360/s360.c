@@ -9,6 +9,7 @@
 #include "emu/s360/cpu/opcode.h"
 #include "emu/s360/cpu/polling.h"
 #include "emu/s360/cpu/translate.h"
+#include "emu/s360/debug/inquiries.h"
 #include "emu/s360/debug/instructions.h"
 #include "emu/s360/debug/status.h"
 #include "emu/s360/devices.h"
@@ -247,6 +248,13 @@ const struct architecture s360_architecture = {
             .hopper = s360_hopper,
             .load_failure = s360_load_failure,
             .transfer = "A CCW: BY CHANNEL",
+        },
+    .inquiries =
+        {
+            .device = s360_report_device,
+            .pending_at = s360_pending_at,
+            .translation = s360_explain_translation,
+            .reports_io = true,
         },
 };
 

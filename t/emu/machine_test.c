@@ -327,17 +327,17 @@ START_TEST(an_espion_sees_and_alters_the_pages_of_its_objet_without_a_trace)
 }
 END_TEST
 
-START_TEST(an_objet_of_sixteen_segments_cannot_be_included)
+START_TEST(the_window_omits_the_top_of_an_objet_of_sixteen_segments)
 {
-    struct machine *espion = guest_new(MODEL_360, "SVC 0");
-    struct machine *largest = guest_sized(MODEL_360, 15 * MACHINE_SEGMENT_SIZE, "SVC 0");
-    struct machine *too_large =
-        guest_sized(MODEL_360, 15 * MACHINE_SEGMENT_SIZE + MACHINE_PAGE_SIZE, "SVC 0");
-    ck_assert(!machine_include(espion, too_large));
-    ck_assert(machine_include(espion, largest));
-    machine_destroy(too_large);
+    struct machine *espion = guest_new(MODEL_360, "L 1,=A(X'FFFFFC'); L 2,0(,1); SVC 0");
+    struct machine *objet = guest_sized(MODEL_360, MACHINE_MOST_STORAGE, "SVC 0");
+    ck_assert(machine_write(objet, 0xEFFFFC, "\0\0\0\7", 4));
+    ck_assert(machine_include(espion, objet));
+    guest_finish(espion);
+    ck_assert_uint_eq(guest_gpr(espion, 2), 7);
+    ck_assert(!machine_has(espion, 0xFFFFFC, 5) && machine_has(objet, 0xFFFFFC, 4));
     machine_destroy(espion);
-    machine_destroy(largest);
+    machine_destroy(objet);
 }
 END_TEST
 
@@ -360,5 +360,5 @@ void add_tests(TCase *tests)
                    a_prefix_moves_low_storage_for_the_processor_but_not_for_the_data_of_a_channel);
     tcase_add_test(tests, a_named_segment_may_lie_above_storage);
     tcase_add_test(tests, an_espion_sees_and_alters_the_pages_of_its_objet_without_a_trace);
-    tcase_add_test(tests, an_objet_of_sixteen_segments_cannot_be_included);
+    tcase_add_test(tests, the_window_omits_the_top_of_an_objet_of_sixteen_segments);
 }

@@ -33,6 +33,15 @@ static uint32_t enabled_channels(const struct cpu *cpu)
     return channels;
 }
 
+struct channel_masks interrupt_channel_masks(const struct cpu *cpu, unsigned channel)
+{
+    uint32_t bit = 0x80000000U >> channel;
+    if (!cpu->psw.extended && !(bit & FROM_CHANNEL_6))
+        return (struct channel_masks){enabled_channels(cpu) & bit, true};
+    return (struct channel_masks){psw_system_mask(&cpu->psw) & SYSTEM_IO,
+                                  summarised_channels(cpu, cpu->psw.extended) & bit};
+}
+
 uint16_t interrupt_external_mask(const struct cpu *cpu, bool extended)
 {
     if (cpu->model == MODEL_370)

@@ -17,6 +17,14 @@ void interrupt_review(struct cpu *cpu);
 /* The sources that the control registers admit in that format of the PSW. */
 uint16_t interrupt_external_mask(const struct cpu *cpu, bool extended);
 
+/* What now lets a channel interrupt. Both must. */
+struct channel_masks {
+    bool psw_admits;
+    bool register_admits; /* true also if no control register has a say */
+};
+
+struct channel_masks interrupt_channel_masks(const struct cpu *cpu, unsigned channel);
+
 /* Takes the external or I/O interruption that is due, if any. */
 bool interrupt_take_pending(struct cpu *cpu);
 

@@ -230,6 +230,13 @@ static bool block_multiplexing(void *context)
     return cpu->model != MODEL_67 && cpu->cr[CR_SYSTEM] & CR0_BLOCK_MULTIPLEXING;
 }
 
+static uint64_t io_instruction(void *context, bool *virtual)
+{
+    const struct cpu *cpu = context;
+    *virtual = cpu->psw.space & TLB_TRANSLATED;
+    return cpu_address_of(cpu, cpu->op);
+}
+
 void real_connect(struct cpu *cpu, struct channel_bus *bus)
 {
     *bus = (struct channel_bus){
@@ -240,5 +247,7 @@ void real_connect(struct cpu *cpu, struct channel_bus *bus)
         .processor_time = processor_time,
         .line_printed = line_printed,
         .block_multiplexing = block_multiplexing,
+        .io_watch = &cpu->machine.io_watch,
+        .instruction = io_instruction,
     };
 }

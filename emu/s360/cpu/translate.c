@@ -130,6 +130,44 @@ struct translation translate(const struct cpu *cpu, uint32_t address)
     return result;
 }
 
+static void shape_page_table(const struct cpu *cpu, const struct format *format, uint32_t entry,
+                             struct translation_shape *shape)
+{
+    unsigned sixteenth = 1U << (format->segment_shift - format->page_shift - 4);
+    bool is_370 = cpu->model == MODEL_370;
+    shape->has_page_table =
+        !(entry & SEGMENT_INVALID) && !(is_370 && entry & SEGMENT_MUST_BE_ZERO_370);
+    shape->page_table = entry & (is_370 ? PAGE_TABLE_ORIGIN_370 : PAGE_TABLE_ORIGIN_67);
+    shape->pages = is_370 ? ((entry >> PAGE_TABLE_LENGTH_SHIFT_370) + 1) * sixteenth
+                          : (entry >> PAGE_TABLE_LENGTH_SHIFT_67) + 1;
+    shape->protected = cpu->is_370x && entry & SEGMENT_PROTECTED;
+}
+
+struct translation_shape translate_shape(const struct cpu *cpu, uint32_t address)
+{
+    struct format format;
+    if (!find_format(cpu, &format))
+        return (struct translation_shape){0};
+    unsigned number = cpu->model == MODEL_370 ? CR_SEGMENT_TABLE : CR67_SEGMENT_TABLE;
+    if ((address & SECONDARY_SPACE) && cpu->is_370x) {
+        number = CR_SECONDARY_TABLE;
+        address -= SECONDARY_SPACE;
+    }
+    struct translation_shape shape = {
+        .page_size = 1U << format.page_shift,
+        .segment_size = 1U << format.segment_shift,
+        .table_register = number,
+        .segment_table = cpu->cr[number] & TABLE_ORIGIN,
+        .segments = ((cpu->cr[number] >> TABLE_LENGTH_SHIFT) + 1) * 16,
+        .segment = address >> format.segment_shift,
+        .page = page_index(&format, address),
+    };
+    uint32_t entry = shape.segment_table + SEGMENT_ENTRY_SIZE * shape.segment;
+    if (shape.segment < shape.segments && storage_has(&cpu->storage, entry))
+        shape_page_table(cpu, &format, load_be32(storage_bytes(&cpu->storage, entry)), &shape);
+    return shape;
+}
+
 enum program_exception translate_find_page_entry(const struct cpu *cpu, uint32_t segment_entry,
                                                  uint32_t address, uint32_t *entry,
                                                  uint16_t *invalid)

@@ -23,6 +23,23 @@ struct translation {
 /* On the 370x the address may have SECONDARY_SPACE added, and the result may lie beyond 16M. */
 struct translation translate(const struct cpu *cpu, uint32_t address);
 
+/* For a debugger: how an address is split, and how large its tables are. */
+struct translation_shape {
+    uint32_t page_size; /* zero, like all the rest, if control register 0 is invalid */
+    uint32_t segment_size;
+    unsigned table_register;
+    uint32_t segment_table;
+    unsigned segments;
+    unsigned segment;
+    unsigned page;
+    bool has_page_table; /* the segment's entry is there, valid and well formed */
+    uint32_t page_table;
+    unsigned pages;
+    bool protected;
+};
+
+struct translation_shape translate_shape(const struct cpu *cpu, uint32_t address);
+
 /* The real address of a page's entry in the table that a segment entry names, and its invalid bit.
  */
 enum program_exception translate_find_page_entry(const struct cpu *cpu, uint32_t segment_entry,

@@ -186,6 +186,14 @@ bool channel_reader_spent(const struct channels *channels, uint16_t address)
            !has_card(reader_of(channels_find(channels, address)));
 }
 
+static void reader_report(const struct device *device, struct device_report *report)
+{
+    const struct card_reader *reader = (const struct card_reader *)device;
+    report->position = reader->deck ? phrase_of("%u OF %zu CARDS READ", reader->next / CARD_SIZE,
+                                                reader->deck->length / CARD_SIZE)
+                                    : phrase_of("NO DECK BEGUN");
+}
+
 const struct device_model reader_model = {
     .size = sizeof(struct card_reader),
     .spooled = true,
@@ -194,6 +202,7 @@ const struct device_model reader_model = {
     .execute = reader_execute,
     .input = reader_input,
     .close = finish_deck,
+    .report = reader_report,
     .reset = reader_reset,
     .state = reader_state,
     .release = discard_deck,

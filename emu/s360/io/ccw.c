@@ -1,6 +1,6 @@
 /* Fetching and checking channel command words. */
 #include "emu/base/bytes.h"
-#include "emu/s360/io/channels.h"
+#include "emu/s360/io/telling.h"
 
 enum {
     COMMAND_KIND_MASK = 0x0F,
@@ -39,7 +39,11 @@ bool ccw_fetch_bytes(struct device *device, enum channel_purpose purpose, uint32
         return program_check(device);
     const struct channel_bus *bus = &device->channels->bus;
     struct channel_access access = access_of(device, purpose, address, length);
-    return note_fault(device, bus->fetch(bus->context, &access, bytes));
+    if (!note_fault(device, bus->fetch(bus->context, &access, bytes)))
+        return false;
+    if (purpose == CHANNEL_DATA && channels_observed(device->channels))
+        tell_data(device, address, bytes, length);
+    return true;
 }
 
 bool ccw_store_bytes(struct device *device, uint32_t address, const void *bytes, uint32_t length)
@@ -48,7 +52,11 @@ bool ccw_store_bytes(struct device *device, uint32_t address, const void *bytes,
         return program_check(device);
     const struct channel_bus *bus = &device->channels->bus;
     struct channel_access access = access_of(device, CHANNEL_DATA, address, length);
-    return note_fault(device, bus->store(bus->context, &access, bytes));
+    if (!note_fault(device, bus->store(bus->context, &access, bytes)))
+        return false;
+    if (channels_observed(device->channels))
+        tell_data(device, address, bytes, length);
+    return true;
 }
 
 static bool fetch_word(struct device *device, uint32_t address, uint8_t ccw[CCW_SIZE])
@@ -65,6 +73,15 @@ static bool is_tic(const uint8_t ccw[CCW_SIZE])
     return (ccw[0] & COMMAND_KIND_MASK) == COMMAND_TIC;
 }
 
+/* The CCW that was fetched last is at fault. */
+static bool refuse_ccw(struct device *device, const uint8_t ccw[CCW_SIZE], bool data_chained,
+                       const char *why)
+{
+    if (channels_observed(device->channels))
+        tell_passed_over(device, ccw, data_chained, why);
+    return program_check(device);
+}
+
 static bool fetch_through_tic(struct device *device, bool tic_allowed, uint8_t ccw[CCW_SIZE])
 {
     if (!fetch_word(device, device->subchannel.next_ccw, ccw))
@@ -72,13 +89,15 @@ static bool fetch_through_tic(struct device *device, bool tic_allowed, uint8_t c
     if (!is_tic(ccw))
         return true;
     if (!tic_allowed)
-        return program_check(device);
+        return refuse_ccw(device, ccw, false, "A TIC MAY NOT COME FIRST");
+    if (channels_observed(device->channels))
+        tell_passed_over(device, ccw, false, NULL);
     if (!fetch_word(device, load_be32(ccw) & ADDRESS_24_BITS, ccw))
         return false;
-    return !is_tic(ccw) || program_check(device);
+    return !is_tic(ccw) || refuse_ccw(device, ccw, false, "A TIC MAY NOT FOLLOW A TIC");
 }
 
-static bool put_in_force(struct device *device, const uint8_t ccw[CCW_SIZE])
+static bool put_in_force(struct device *device, const uint8_t ccw[CCW_SIZE], bool data_chained)
 {
     struct subchannel *subchannel = &device->subchannel;
     subchannel->data_address = load_be32(ccw) & ADDRESS_24_BITS;
@@ -90,7 +109,7 @@ static bool put_in_force(struct device *device, const uint8_t ccw[CCW_SIZE])
     if (device->channels->model != MODEL_370)
         reserved |= CCW_INDIRECT;
     if (subchannel->count == 0 || subchannel->flags & reserved)
-        return program_check(device);
+        return refuse_ccw(device, ccw, data_chained, "THIS MODEL HAS NO IDA");
     if (subchannel->flags & CCW_PCI && subchannel->origin != ORIGIN_IPL &&
         subchannel->origin != ORIGIN_SYNCHRONOUS) {
         subchannel->pci_pending = true;
@@ -107,16 +126,20 @@ bool ccw_fetch_command(struct device *device, bool first)
     device->subchannel.command = ccw[0];
     device->subchannel.modifier = ccw[5];
     if ((ccw[0] & COMMAND_KIND_MASK) != 0)
-        return put_in_force(device, ccw);
+        return put_in_force(device, ccw, false);
 
     /* CP-67's CMS closes a spool file in this way. */
     if (first && model_of(device)->close)
         model_of(device)->close(device);
-    return program_check(device);
+    return refuse_ccw(device, ccw, false, NULL);
 }
 
 bool ccw_fetch_data(struct device *device)
 {
     uint8_t ccw[CCW_SIZE];
-    return fetch_through_tic(device, true, ccw) && put_in_force(device, ccw);
+    if (!fetch_through_tic(device, true, ccw) || !put_in_force(device, ccw, true))
+        return false;
+    if (channels_observed(device->channels))
+        tell_command_begins(device, ccw);
+    return true;
 }

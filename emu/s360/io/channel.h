@@ -59,6 +59,12 @@ bool channel_reader_loaded(const struct channels *channels, uint16_t address);
 /* True if it has also read every card of that deck, as an IPL does. */
 bool channel_reader_spent(const struct channels *channels, uint16_t address);
 
+/* For struct inquiry_calls. The caller of the second adds what its processor's masks hold. */
+void channel_report(const struct channels *channels, uint16_t address,
+                    struct device_report *report);
+bool channel_pending_at(const struct channels *channels, size_t index,
+                        struct pending_interruption *pending);
+
 /* How the latest IPL or synchronous channel program ended, or INPUT_START_IO began. */
 struct channel_outcome {
     uint8_t condition; /* as SIO would set it */

@@ -29,6 +29,7 @@ void channels_destroy(struct channels *channels)
     for (size_t i = 0; i < channels->count; i++)
         destroy_device(channels->devices[i]);
     memory_free(channels->devices);
+    memory_free(channels->telling);
     memory_free(channels);
 }
 

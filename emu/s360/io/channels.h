@@ -19,6 +19,8 @@ struct channels {
     struct channel_outcome outcome;
     bool taking_stock; /* since the latest reset, a TIO has found no device */
 
+    struct telling *telling; /* null until somebody observes */
+
     /* What channels_survey found. */
     uint64_t next_event;
     uint32_t pending;

@@ -111,6 +111,9 @@ struct device_model {
     /* The guest has closed its spool file. */
     void (*close)(struct device *device);
 
+    /* For a debugger: fills in `position` and `not_ready`, without calling the host. */
+    void (*report)(const struct device *device, struct device_report *report);
+
     void (*reset)(struct device *device);
     void (*state)(struct device *device, struct state *state);
     void (*release)(struct device *device);

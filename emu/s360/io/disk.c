@@ -188,6 +188,14 @@ static void disk_state(struct device *device, struct state *state)
         disk_reset(device);
 }
 
+static void disk_report(const struct device *device, struct device_report *report)
+{
+    const struct disk *disk = (const struct disk *)device;
+    report->not_ready = !device->config.host.volume;
+    if (!report->not_ready)
+        report->position = phrase_of("CYLINDER %u, HEAD %u", disk->cylinder, disk->head);
+}
+
 const struct device_model disk_model = {
     .size = sizeof(struct disk),
     .accepts = disk_accepts,
@@ -198,6 +206,7 @@ const struct device_model disk_model = {
     .execute = disk_execute,
     .flush = disk_flush,
     .sense = disk_sense,
+    .report = disk_report,
     .reset = disk_reset,
     .state = disk_state,
 };

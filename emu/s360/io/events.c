@@ -1,5 +1,5 @@
 /* What moves the channels on besides instructions: time, and inputs from outside the machine. */
-#include "emu/s360/io/channels.h"
+#include "emu/s360/io/telling.h"
 
 /* Ends a program whose status is for the machine's owner, and not for the guest. */
 static void record_outcome(struct channels *channels, struct device *device,
@@ -48,15 +48,30 @@ enum channel_news channels_advance(struct channels *channels, uint64_t now)
     return news;
 }
 
+static bool start_synchronously(struct channels *channels, struct device *device, uint32_t caw)
+{
+    const struct subchannel *subchannel = &device->subchannel;
+    if (!channels_observed(channels))
+        return subchannel_start(device, caw, ORIGIN_SYNCHRONOUS);
+    tell_starting(channels);
+    bool started = subchannel_start(device, caw, ORIGIN_SYNCHRONOUS);
+    tell_initial_status(device, subchannel->unit_status, subchannel->channel_status);
+    tell_start(channels, device->config.address, caw, ORIGIN_SYNCHRONOUS,
+               started ? CONDITION_STARTED : CONDITION_CSW_STORED);
+    return started;
+}
+
 static void run_synchronously(struct channels *channels, struct device *device, uint32_t caw)
 {
     struct subchannel *subchannel = &device->subchannel;
     if (!subchannel_available(subchannel) || subchannel->phase == PHASE_MOVING) {
         channels->outcome = (struct channel_outcome){.condition = CONDITION_BUSY};
+        if (channels_observed(channels))
+            tell_bare_start(channels, device->config.address, ORIGIN_SYNCHRONOUS, CONDITION_BUSY);
         return;
     }
     device->unsolicited |= subchannel->device_end;
-    bool started = subchannel_start(device, caw, ORIGIN_SYNCHRONOUS);
+    bool started = start_synchronously(channels, device, caw);
     for (uint64_t spent = 0; subchannel_working(subchannel); spent += subchannel->spent) {
         if (subchannel->phase == PHASE_WAITING || spent > SYNCHRONOUS_MOST_CYCLES)
             subchannel_halt(device, STATUS_CONTROL_CHECK);
@@ -104,5 +119,7 @@ bool channels_input(struct channels *channels, const struct input *input, uint64
     if (input->kind != INPUT_SYNCHRONOUS && input->kind != INPUT_START_IO)
         return false;
     channels->outcome = (struct channel_outcome){.condition = CONDITION_NOT_OPERATIONAL};
+    if (channels_observed(channels))
+        tell_bare_start(channels, input->device, ORIGIN_DIAGNOSE, CONDITION_NOT_OPERATIONAL);
     return true;
 }

@@ -1,6 +1,6 @@
 /* The I/O instructions, and the I/O interruption. */
 #include "emu/base/bytes.h"
-#include "emu/s360/io/channels.h"
+#include "emu/s360/io/telling.h"
 
 enum {
     CSW_LOCATION = 0x40,
@@ -117,19 +117,27 @@ static uint8_t busy_status(struct device *device)
     return status ? status | UNIT_BUSY : 0;
 }
 
+static enum condition answer_start(struct channels *channels, struct device *device, uint8_t unit,
+                                   uint8_t channel)
+{
+    if (channels_observed(channels))
+        tell_initial_status(device, unit, channel);
+    return store_status(channels, unit, channel);
+}
+
 static enum condition store_initial_status(struct channels *channels, struct device *device)
 {
     struct subchannel *subchannel = &device->subchannel;
     if (model_of(device)->spooled && subchannel->device_end != UNIT_DEVICE_END)
         join_device_end(subchannel);
-    store_status(channels, subchannel->unit_status,
+    answer_start(channels, device, subchannel->unit_status,
                  subchannel->channel_status | (subchannel->pci_pending ? STATUS_PCI : 0));
     subchannel_release(device);
     return CONDITION_CSW_STORED;
 }
 
-enum condition channels_start(struct channels *channels, struct device *device, uint32_t caw,
-                              enum origin origin)
+static enum condition start(struct channels *channels, struct device *device, uint32_t caw,
+                            enum origin origin)
 {
     if (!subchannel_available(&device->subchannel) || selector_rival(device))
         return CONDITION_BUSY;
@@ -137,10 +145,21 @@ enum condition channels_start(struct channels *channels, struct device *device, 
     device->unstarted = false;
     uint8_t busy = busy_status(device);
     if (busy)
-        condition = store_status(channels, busy, 0);
+        condition = answer_start(channels, device, busy, 0);
     else if (!subchannel_start(device, caw, origin))
         condition = store_initial_status(channels, device);
     channels_survey(channels);
+    return condition;
+}
+
+enum condition channels_start(struct channels *channels, struct device *device, uint32_t caw,
+                              enum origin origin)
+{
+    if (!channels_observed(channels))
+        return start(channels, device, caw, origin);
+    tell_starting(channels);
+    enum condition condition = start(channels, device, caw, origin);
+    tell_start(channels, device->config.address, caw, origin, condition);
     return condition;
 }
 
@@ -255,6 +274,8 @@ unsigned channels_execute(struct channels *channels, enum io_instruction instruc
     struct device *device = channels_find(channels, address);
     if (!device) {
         channels->taking_stock |= instruction == IO_TEST;
+        if (instruction == IO_START && channels_observed(channels))
+            tell_bare_start(channels, address, ORIGIN_SIO, CONDITION_NOT_OPERATIONAL);
         return CONDITION_NOT_OPERATIONAL;
     }
     switch (instruction) {

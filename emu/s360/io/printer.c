@@ -378,6 +378,12 @@ static void printer_state(struct device *device, struct state *state)
     }
 }
 
+static void printer_report(const struct device *device, struct device_report *report)
+{
+    const struct forms *forms = &((const struct printer *)device)->forms;
+    report->position = phrase_of("LINE %u OF THE PAGE", forms->line + 1U);
+}
+
 const struct device_model printer_model = {
     .size = sizeof(struct printer),
     .spooled = true,
@@ -385,5 +391,6 @@ const struct device_model printer_model = {
     .execute = printer_execute,
     .sense = printer_sense,
     .close = printer_close,
+    .report = printer_report,
     .state = printer_state,
 };

@@ -1,5 +1,5 @@
 #include "emu/base/bytes.h"
-#include "emu/s360/io/channels.h"
+#include "emu/s360/io/telling.h"
 
 enum {
     CAW_KEY_SHIFT = 28,
@@ -31,7 +31,7 @@ uint64_t subchannel_csw(const struct subchannel *subchannel)
 }
 
 /* Initial selection: SELECT_ACCEPTED, SELECT_IMMEDIATE, or the unit status of a refusal. */
-static unsigned offer_command(struct device *device)
+static unsigned select_device(struct device *device)
 {
     uint8_t command = device->subchannel.command;
     if (command == COMMAND_SENSE && !model_of(device)->decodes_sense)
@@ -48,6 +48,22 @@ static unsigned offer_command(struct device *device)
 static bool is_refusal(unsigned answer)
 {
     return (uint8_t)answer != 0;
+}
+
+static void tell_refused_command(struct device *device)
+{
+    if (channels_observed(device->channels)) {
+        tell_command_begins(device, NULL);
+        tell_command_ends(device, false);
+    }
+}
+
+static unsigned offer_command(struct device *device)
+{
+    unsigned answer = select_device(device);
+    if (is_refusal(answer))
+        tell_refused_command(device);
+    return answer;
 }
 
 static bool length_incorrect(const struct device *device, unsigned result)
@@ -83,7 +99,7 @@ static void put_off_device_end(struct subchannel *subchannel)
     subchannel->unit_status = UNIT_CHANNEL_END;
 }
 
-static unsigned execute(struct device *device)
+static unsigned carry_out(struct device *device)
 {
     struct subchannel *subchannel = &device->subchannel;
     subchannel->resumed = subchannel->phase == PHASE_RESUMING || subchannel->phase == PHASE_MOVING;
@@ -94,6 +110,16 @@ static unsigned execute(struct device *device)
     if (model_of(device)->ready && !model_of(device)->ready(device, COMMAND_SENSE))
         device->sense[0] |= SENSE_INTERVENTION_REQUIRED;
     return device_send_sense(device);
+}
+
+static unsigned execute(struct device *device)
+{
+    if (!channels_observed(device->channels))
+        return carry_out(device);
+    tell_command_begins(device, NULL);
+    unsigned result = carry_out(device);
+    tell_command_ends(device, result & RESULT_WAITS);
+    return result;
 }
 
 /* Takes note of what came of a command, and returns the phase that follows it. */
@@ -243,7 +269,9 @@ void subchannel_start_load(struct device *device)
     struct subchannel *subchannel = &device->subchannel;
     subchannel->origin = ORIGIN_IPL;
     subchannel->command = COMMAND_READ;
-    subchannel->unit_status = (uint8_t)offer_command(device);
+    if (channels_observed(device->channels))
+        tell_bare_start(device->channels, device->config.address, ORIGIN_IPL, CONDITION_STARTED);
+    subchannel->unit_status = (uint8_t)select_device(device);
     if (subchannel->unit_status) {
         schedule(device, PHASE_ENDING, START_CYCLES);
         return;
@@ -304,6 +332,8 @@ void subchannel_step(struct device *device)
         subchannel->due = MACHINE_NEVER;
         if (subchannel->holds_until)
             subchannel->holds_until = device->channels->now + SELECTOR_HOLD_CYCLES;
+        if (channels_observed(device->channels))
+            tell_end(device, subchannel->unit_status, subchannel->channel_status);
         break;
     case PHASE_MOVING:
         move_on(device);
@@ -312,6 +342,8 @@ void subchannel_step(struct device *device)
     case PHASE_FINISHING:
         subchannel->phase = PHASE_FINISHED;
         subchannel->due = MACHINE_NEVER;
+        if (channels_observed(device->channels))
+            tell_end(device, subchannel->device_end, 0);
         break;
     default:
         run_commands(device);

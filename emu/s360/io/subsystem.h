@@ -55,6 +55,10 @@ struct channel_bus {
 
     /* Bit 0 of a 370's control register 0. False on the other models. */
     bool (*block_multiplexing)(void *context);
+
+    /* The machine's, and the address of the I/O instruction that is running. Both may be null. */
+    const struct io_watch *io_watch;
+    uint64_t (*instruction)(void *context, bool *virtual);
 };
 
 #define CR0_BLOCK_MULTIPLEXING 0x80000000U

@@ -294,6 +294,18 @@ static void drive_state(struct device *device, struct state *state)
     STATE_FIELD(state, drive->past_end, 1);
 }
 
+static void drive_report(const struct device *device, struct device_report *report)
+{
+    const struct drive *drive = (const struct drive *)device;
+    report->not_ready = !mounted(drive);
+    if (report->not_ready)
+        report->position = phrase_of(drive->unloaded ? "UNLOADED" : "NO REEL");
+    else if (drive->position == TAPE_LOAD_POINT)
+        report->position = phrase_of("AT THE LOAD POINT");
+    else
+        report->position = phrase_of("PAST THE %s", drive->past_end ? "END MARKER" : "LOAD POINT");
+}
+
 const struct device_model tape_2400_model = {
     .size = sizeof(struct drive),
     .reconfigured = mount,
@@ -302,6 +314,7 @@ const struct device_model tape_2400_model = {
     .execute = drive_execute,
     .sense = sense_2400,
     .input = drive_input,
+    .report = drive_report,
     .state = drive_state,
 };
 
@@ -313,5 +326,6 @@ const struct device_model tape_3420_model = {
     .execute = drive_execute,
     .sense = sense_3420,
     .input = drive_input,
+    .report = drive_report,
     .state = drive_state,
 };

@@ -69,10 +69,10 @@ class Limits(SpyCase):
         converse(user, "profile on", "go", ("profile", "ELSEWHERE 257 "))
 
     def test_segments(self):
-        service = self.serve(entry("WHOLE", storage="16M") + entry("LARGE", storage="15M"))
-        service.login("whole").ask("spy", CP, "MEMORY SIZE TOO LARGE")
-        converse(service.login("large"), "spy", ("x effffc", "00000000"),
-                 ("#cp spy", "MEMORY SIZE TOO LARGE"), ("x effffc", "00000000"))
+        service = self.serve(entry("WHOLE", storage="16M"))
+        converse(service.login("whole"), "spy", "store effffc 0E0F", "store fffffc 1234",
+                 ("#cp display fffffc", "0E0F0000"), ("x fffffc", "12340000"),
+                 ("#cp spy", "SPY READY"), ("x fffffc", "0E0F0000"), "logspy", ("x fffffc", "12340000"))
 
     def test_levels_of_nesting(self):
         user = self.on_loader(*[("#cp spy", "SPY READY")] * 14)

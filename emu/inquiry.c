@@ -1,0 +1,39 @@
+#include "emu/inquiry.h"
+
+#include "emu/architecture.h"
+
+void machine_observe_io(struct machine *machine, io_observer *observer, void *context)
+{
+    machine->io_watch = (struct io_watch){observer, context};
+}
+
+bool machine_device_report(const struct machine *machine, uint16_t address,
+                           struct device_report *report)
+{
+    *report = (struct device_report){0};
+    if (!machine->architecture->inquiries.device || !machine_device(machine, address))
+        return false;
+    machine->architecture->inquiries.device(machine, address, report);
+    return true;
+}
+
+bool machine_pending_at(const struct machine *machine, size_t index,
+                        struct pending_interruption *pending)
+{
+    const struct inquiry_calls *calls = &machine->architecture->inquiries;
+    *pending = (struct pending_interruption){0};
+    return calls->pending_at && calls->pending_at(machine, index, pending);
+}
+
+bool machine_explain_translation(const struct machine *machine, uint64_t virtual,
+                                 struct translation_path *path)
+{
+    *path = (struct translation_path){0};
+    if (!machine->config.model->translates)
+        return false;
+    if (machine->architecture->inquiries.translation)
+        machine->architecture->inquiries.translation(machine, virtual, path);
+    else if (!machine_translate(machine, virtual, &path->real))
+        path->failure = "NO TRANSLATION";
+    return true;
+}
