@@ -105,6 +105,11 @@ struct architecture {
     bool (*translate)(const struct machine *machine, uint64_t virtual,
                       uint64_t *real); /* optional */
 
+    /* Optional, where a pointer is not one word or one register. Its size is up to 8 bytes. */
+    unsigned (*pointer_size)(const struct machine *machine);
+    uint64_t (*address_in_pointer)(const struct machine *machine, uint64_t pointer);
+    uint64_t (*address_in_register)(const struct machine *machine, unsigned set, unsigned number);
+
     /* Registers. The table has a general set and a status register, at least. */
     const struct register_set *registers;
     unsigned base_registers; /* the set whose registers hold addresses, as in 8(13) */

@@ -225,15 +225,20 @@ libserver_a_SOURCES = \
 	server/site/tree.c server/site/tree.h \
 	server/site/volumes.c server/site/volumes.h \
 	server/spy/activity.c server/spy/activity.h \
+	server/spy/address.c \
 	server/spy/coupling.c server/spy/coupling.h \
 	server/spy/definitions.c server/spy/definitions.h \
 	server/spy/draft.c \
+	server/spy/expression.c server/spy/expression.h \
 	server/spy/extension.h \
 	server/spy/form.c server/spy/form.h \
+	server/spy/formula.c server/spy/formula.h \
 	server/spy/function.c \
+	server/spy/names.c server/spy/names.h \
 	server/spy/operations.c server/spy/operations.h \
 	server/spy/past.c server/spy/past.h \
 	server/spy/place.c server/spy/place.h \
+	server/spy/pointer.c server/spy/pointer.h \
 	server/spy/profile.c server/spy/profile.h \
 	server/spy/report.c \
 	server/spy/request.c server/spy/request.h \
@@ -257,7 +262,6 @@ libserver_a_SOURCES = \
 	server/spy/requests/arithmetic.c \
 	server/spy/requests/dump.c \
 	server/spy/requests/examine.c \
-	server/spy/requests/expression.c \
 	server/spy/requests/handlers.h \
 	server/spy/requests/list.c \
 	server/spy/requests/registers.c \

@@ -28,6 +28,7 @@ struct symbol {
     uint64_t value;  /* the address as loaded, an offset, or a number */
     uint32_t length; /* of one item */
     uint32_t count;  /* the duplication factor, which may be zero */
+    bool virtual;    /* the address is */
 };
 
 /* A statement of the source that produced code or reserved storage: for a macro, the call. */

@@ -3,6 +3,7 @@
 
 struct form_type;
 struct gdb_target;
+struct named_form;
 struct request_type;
 
 struct spy_extension {
@@ -12,6 +13,7 @@ struct spy_extension {
      */
     const struct request_type *requests;
 
-    const struct form_type *forms; /* ended by a row with no letter */
-    const struct gdb_target *gdb;  /* without one, the request GDB is refused */
+    const struct form_type *forms;        /* ended by a row with no letter */
+    const struct named_form *named_forms; /* ended by a row with no name */
+    const struct gdb_target *gdb;         /* without one, the request GDB is refused */
 };

@@ -87,6 +87,22 @@ static const struct form_type *type_of(const struct coupling *coupling, char let
     return own ? own : find_type(common_types, letter);
 }
 
+const struct named_form *form_named(const struct coupling *coupling, const char *word)
+{
+    const struct named_form *found = NULL;
+    size_t count = 0;
+
+    for (const struct named_form *row = coupling->extension->named_forms; row && row->name; row++) {
+        if (strcmp(row->name, word) == 0)
+            return row;
+        if (strncmp(row->name, word, strlen(word)) == 0) {
+            found = row;
+            count++;
+        }
+    }
+    return count == 1 ? found : NULL;
+}
+
 static bool take_number(const char **at, uint32_t most, uint32_t *value)
 {
     uint64_t number = 0;

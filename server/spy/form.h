@@ -21,6 +21,17 @@ struct form_type {
     uint32_t (*measure)(const struct machine *machine, struct place place);
 };
 
+/* A form that is a word, as PSW or CCW: a structure that the architecture puts into words. */
+struct named_form {
+    const char *name;
+
+    /* Takes the request's remaining words, checks the place, and replies or starts an activity. */
+    void (*show)(struct request *request, struct place place);
+};
+
+/* The one that the word begins, or null if none or several do. */
+const struct named_form *form_named(const struct coupling *coupling, const char *word);
+
 struct form {
     char type;
     uint32_t length; /* of one item; an instruction has its own */

@@ -1,246 +1,78 @@
 #include "server/spy/place.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+
+#include "server/spy/formula.h"
 
 enum {
     ANNOTATION_GAP = 3,
 };
 
-/* An address is terms joined by + and -, perhaps a register in parentheses, and suffixes. */
-struct spelling {
-    char text[WORD_CAPACITY];
-    bool absolute;
-    bool relative;
-    bool symbolic;
-    bool virtual;
-    bool based;
-    unsigned base;
-};
-
-/* In MAIN.A the letter is no suffix, if MAIN is a program that defines it. */
-static bool ends_in_qualified_name(const struct symbols *symbols, const char *text, const char *dot)
+static bool evaluate(struct coupling *coupling, const char *word, struct place *place)
 {
-    char section[WORD_CAPACITY];
-
-    snprintf(section, sizeof section, "%.*s", (int)(dot - text), text);
-    const char *program = symbols_program(symbols, section);
-    return program && symbols_find(symbols, program, dot + 1, NULL);
-}
-
-static void take_suffixes(const struct symbols *symbols, struct spelling *spelling)
-{
-    char *dot;
-
-    while ((dot = strrchr(spelling->text, '.')) && dot[1] && !dot[2] && strchr("ARSV", dot[1]) &&
-           !ends_in_qualified_name(symbols, spelling->text, dot)) {
-        spelling->absolute |= dot[1] == 'A';
-        spelling->relative |= dot[1] == 'R';
-        spelling->symbolic |= dot[1] == 'S';
-        spelling->virtual |= dot[1] == 'V';
-        *dot = '\0';
-    }
-}
-
-static void take_base(const struct register_set *bases, struct spelling *spelling)
-{
-    char *open = strchr(spelling->text, '(');
-    char *close = strchr(spelling->text, ')');
-
-    if (!open || !close || close < open || close[1])
-        return;
-    *close = '\0';
-    spelling->based =
-        register_named(bases, open + 1, &spelling->base) && register_set_has(bases, spelling->base);
-    *close = ')';
-    if (spelling->based)
-        *open = '\0';
-}
-
-static void refuse_name(struct coupling *coupling, const char *name)
-{
-    const struct symbols *symbols = coupling->objet->symbols;
-    const char *likely = symbols_suggest(symbols, name);
-
-    if (symbols_count(symbols) == 0) {
-        spy_refuse(coupling, "%s IS NOT HEXADECIMAL, AND THE OBJET HAS NO SYMBOLS: GIVE AN ADDRESS",
-                   name);
-    } else if (likely) {
-        spy_refuse(coupling, "THERE IS NO SYMBOL %s: DID YOU MEAN %s?", name, likely);
-    } else {
-        spy_refuse(coupling, "THERE IS NO SYMBOL %s: LIST SYMBOLS SHOWS THEM ALL", name);
-    }
-}
-
-static const struct symbol *qualified_symbol(struct coupling *coupling, const char *name,
-                                             const char *dot)
-{
-    char section[WORD_CAPACITY];
-
-    snprintf(section, sizeof section, "%.*s", (int)(dot - name), name);
-    const char *program = symbols_program(coupling->objet->symbols, section);
-    if (!program) {
-        spy_refuse(coupling, "%s IS NO ADDRESS: A DOT FOLLOWS A PROGRAM, OR LEADS A, R, S OR V",
-                   name);
-        return NULL;
-    }
-    const struct symbol *symbol = symbols_find(coupling->objet->symbols, program, dot + 1, NULL);
-    if (!symbol)
-        refuse_name(coupling, name);
-    return symbol;
-}
-
-/* The program that SYMBOLS chose, or else the one that is running. */
-static const char *current_program(const struct coupling *coupling)
-{
-    if (coupling->program[0])
-        return coupling->program;
-    uint64_t address = place_of_instruction(coupling->objet->machine).address;
-    const struct symbol *near = symbols_near(coupling->objet->symbols, address);
-    return near ? near->program : NULL;
-}
-
-const struct symbol *place_symbol(struct coupling *coupling, const char *name)
-{
-    const struct symbols *symbols = coupling->objet->symbols;
-    const char *dot = strchr(name, '.');
-    const char *program = current_program(coupling);
-    size_t matches = 0;
-
-    if (dot)
-        return qualified_symbol(coupling, name, dot);
-    const struct symbol *symbol = program ? symbols_find(symbols, program, name, NULL) : NULL;
-    if (symbol)
-        return symbol;
-    symbol = symbols_find(symbols, NULL, name, &matches);
-    if (!symbol) {
-        refuse_name(coupling, name);
-    } else if (matches > 1) {
-        spy_refuse(coupling, "%zu PROGRAMS DEFINE %s: TYPE %s.%s, OR CHOOSE ONE WITH SYMBOLS",
-                   matches, name, symbol->program, name);
-        return NULL;
-    }
-    return symbol;
-}
-
-/* The first statement from that line of the source on, in the current program if it has one. */
-static bool address_of_line(struct coupling *coupling, const char *digits, uint64_t *address)
-{
-    const struct symbols *symbols = coupling->objet->symbols;
-    const char *program = current_program(coupling);
-    const struct source_line *best = NULL;
-    uint64_t number = 0;
-    size_t count = 0;
-    const struct source_line *lines = symbols_lines(symbols, &count);
-    bool is_number = word_decimal(digits, UINT32_MAX, &number);
-
-    for (size_t i = 0; is_number && i < count; i++) {
-        if (lines[i].number < number || (best && lines[i].number >= best->number))
-            continue;
-        const struct symbol *near = symbols_near(symbols, lines[i].address);
-        if (!program || (near && strcmp(near->program, program) == 0))
-            best = &lines[i];
-    }
-    if (!best)
-        return spy_refuse(coupling, "NO SOURCE IS KNOWN FOR LINE %s: GIVE AN ADDRESS", digits);
-    *address = best->address;
-    return true;
-}
-
-/* `anchored` is set by a term that is an address by itself, to which no origin is added. */
-static bool evaluate_term(struct coupling *coupling, const char *term, bool symbolic,
-                          struct place *place, bool *anchored)
-{
-    uint64_t number;
-    bool virtual;
+    struct formula formula = {0};
+    struct scene scene = scene_of(coupling);
+    const struct symbol *symbol;
+    struct error why;
 
     *place = (struct place){0};
-    if (!symbolic && address_read(coupling->objet->machine, term, &number, &virtual)) {
-        if (symbols_find(coupling->objet->symbols, NULL, term, NULL))
-            spy_say(coupling, "%s IS TAKEN AS HEXADECIMAL: THE SYMBOL IS %s.S", term, term);
-        *place = (struct place){.address = number, .virtual = virtual};
-        *anchored |= virtual;
-        return true;
-    }
-    *anchored = true;
-    if (strcmp(term, "*") == 0) {
-        *place = place_of_instruction(coupling->objet->machine);
-        return true;
-    }
-    if (term[0] == ':')
-        return address_of_line(coupling, term + 1, &place->address);
-    if (!term[0])
-        return spy_refuse(coupling, "AN ADDRESS LACKS A TERM: WRITE IT AS IN 400+1C, *-4 OR 0(3)");
-    if (isdigit((unsigned char)term[0]) && !strchr(term, '.'))
-        return spy_refuse(coupling, "%s IS NO ADDRESS: TYPE UP TO 8 HEX DIGITS, OR A NAME", term);
-    place->symbol = place_symbol(coupling, term);
-    place->address = place->symbol ? place->symbol->value : 0;
-    return place->symbol != NULL;
+    bool found =
+        formula_add_address(&formula, coupling, word, &symbol) &&
+        (formula_place(&formula, &scene, place, &why) || spy_refuse(coupling, "%s", why.message));
+    formula_free(&formula);
+    *place = place_in(scene.machine, place->address, place->virtual);
+    place->symbol = symbol;
+    return found;
 }
 
-static bool evaluate_terms(struct coupling *coupling, struct spelling *spelling,
-                           struct place *place, bool *anchored)
+/* The last minus sign outside brackets, if the word is a difference that is below zero. */
+static const char *dash_of_range(const struct machine *machine, const char *word,
+                                 struct place difference)
 {
-    char *term = spelling->text;
-    char sign = '+';
+    const char *dash = NULL;
+    int depth = 0;
 
-    for (bool first = true; sign; first = false) {
-        size_t length = strcspn(term, "+-");
-        char next_sign = term[length];
-        struct place value;
-
-        term[length] = '\0';
-        if (!evaluate_term(coupling, term, first && spelling->symbolic, &value, anchored))
-            return false;
-        place->address += sign == '+' ? value.address : -value.address;
-        place->virtual |= value.virtual;
-        place->symbol = first ? value.symbol : NULL;
-        sign = next_sign;
-        term += length + 1;
+    for (const char *at = word; *at; at++) {
+        depth += (*at == '[') - (*at == ']');
+        dash = *at == '-' && depth == 0 ? at : dash;
     }
-    return true;
+    uint64_t below_zero = address_highest(machine) - difference.address;
+    uint64_t most = difference.virtual ? UINT32_MAX / 4 : address_highest(machine) / 2;
+    return below_zero <= most ? dash : NULL;
 }
 
 bool place_parse(struct coupling *coupling, const char *word, struct place *place)
 {
-    const struct machine *machine = coupling->objet->machine;
-    unsigned bases = machine_architecture(machine)->base_registers;
-    struct spelling spelling = {0};
-    bool anchored = false;
-
-    snprintf(spelling.text, sizeof spelling.text, "%s", word);
-    take_suffixes(coupling->objet->symbols, &spelling);
-    take_base(register_set_at(machine, bases), &spelling);
-    *place = (struct place){0};
-    if (!evaluate_terms(coupling, &spelling, place, &anchored))
+    if (!evaluate(coupling, word, place))
         return false;
-    if (spelling.based) {
-        uint64_t base = machine_register(machine, bases, spelling.base);
-        place->address = address_in_word(machine, address_as_word(machine, place->address) + base);
-        place->virtual = machine_status(machine).translating;
-    } else if (place->symbol && place->symbol->kind == SYMBOL_FIELD) {
-        return spy_refuse(coupling, "%s LIES IN THE DSECT %s: NAME ITS BASE REGISTER, AS IN %s(3)",
-                          place->symbol->name, place->symbol->section, place->symbol->name);
-    } else if (place->symbol && place->symbol->kind == SYMBOL_DSECT) {
-        return spy_refuse(coupling, "%s IS A DSECT: LAY IT OVER AN ADDRESS, AS IN X 2000 %s",
-                          place->symbol->name, place->symbol->name);
-    } else if (spelling.relative || (!spelling.absolute && !anchored)) {
-        place->address += coupling->origin;
-    }
-    place->address &= address_highest(machine);
-    bool negative = place->address > address_highest(machine) / 2;
-    if (strchr(word, '-') && negative && !spelling.virtual && !place->virtual) {
-        return spy_refuse(
-            coupling,
-            "%s IS A DIFFERENCE, AND BELOW ZERO: FOR A RANGE GIVE TWO ADDRESSES, OR A FORM", word);
-    }
-    const struct model *model = machine_configuration(machine)->model;
-    if (spelling.virtual && !model->translates)
-        return spy_refuse(coupling, "A MODEL %s HAS NO VIRTUAL ADDRESSES: LEAVE OUT .V",
-                          model->name);
-    place->virtual = spelling.virtual || (place->virtual && !spelling.absolute) ||
-                     address_is_virtual(machine, place->address);
+    return place->virtual || !dash_of_range(coupling->objet->machine, word, *place) ||
+           spy_refuse(coupling,
+                      "%s IS A DIFFERENCE, AND BELOW ZERO: GIVE ONE ADDRESS HERE, NOT A RANGE",
+                      word);
+}
+
+bool request_place_or_range(struct request *request, struct place *from, struct place *to,
+                            bool *is_range)
+{
+    struct coupling *coupling = request->coupling;
+    const char *word = words_next(&request->words);
+    char first[WORD_CAPACITY];
+
+    *is_range = false;
+    if (!word)
+        return request_bad_operand(request, NULL, "AN ADDRESS");
+    if (!evaluate(coupling, word, from))
+        return false;
+    const char *dash = dash_of_range(request->machine, word, *from);
+    *to = *from;
+    if (!dash)
+        return true;
+    *is_range = true;
+    snprintf(first, sizeof first, "%.*s", (int)(dash - word), word);
+    if (!place_parse(coupling, first, from) || !place_parse(coupling, dash + 1, to))
+        return false;
+    from->virtual = to->virtual = from->virtual || to->virtual;
     return true;
 }
 
@@ -254,6 +86,15 @@ bool request_place(struct request *request, struct place *place)
     return place_parse(request->coupling, word, place);
 }
 
+/* Without symbols, any other word is better refused as bad hexadecimal. */
+static bool may_be_address(const struct coupling *coupling, const char *word)
+{
+    struct node node;
+
+    return coupling->objet->symbols || strpbrk(word, "[(+*,") ||
+           formula_register(coupling, word, &node);
+}
+
 bool request_value(struct request *request, uint64_t *value)
 {
     struct words ahead = request->words;
@@ -265,7 +106,7 @@ bool request_value(struct request *request, uint64_t *value)
         *value = (uint32_t)(0 - *value);
         return true;
     }
-    if (!word || !request->coupling->objet->symbols || word_hex(word, UINT64_MAX, value))
+    if (!word || word_hex(word, UINT64_MAX, value) || !may_be_address(request->coupling, word))
         return request_hex(request, UINT32_MAX, value);
     bool given = request_place(request, &place);
     *value = address_as_word(request->machine, place.address);
@@ -278,7 +119,7 @@ bool request_place_of_code(struct request *request, struct place *place)
         return false;
     return place->address % 2 == 0 ||
            spy_refuse(request->coupling, "%s IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
-                      address_text(request->machine, place->address).text);
+                      place_written(request->machine, *place).text);
 }
 
 struct place place_of_program(const struct machine *machine, uint64_t address)
@@ -296,25 +137,35 @@ struct place place_after(struct place place, uint64_t offset)
     return (struct place){.address = place.address + offset, .virtual = place.virtual};
 }
 
-bool place_check(struct coupling *coupling, struct place place, uint64_t length)
+bool address_names_file(const struct machine *machine, uint64_t address)
 {
-    const struct machine *machine = coupling->objet->machine;
+    return address >= MACHINE_MOST_STORAGE && address_is_virtual(machine, address);
+}
 
+struct place place_in(const struct machine *machine, uint64_t address, bool virtual)
+{
+    return (struct place){.address = address,
+                          .virtual = virtual || address_names_file(machine, address)};
+}
+
+bool place_exists(const struct machine *machine, struct place place, uint64_t length,
+                  struct error *why)
+{
     while (length > 0) {
         size_t piece = machine_page_part(machine, place.address, length);
         uint64_t real;
 
         if (!machine_locate(machine, place.address, place.virtual, &real)) {
-            return spy_refuse(coupling,
-                              "VIRTUAL ADDRESS %s DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
-                              "IN, OR GIVE A REAL ADDRESS",
-                              place_address(coupling, place.address).text);
+            return error_set(why,
+                             "VIRTUAL ADDRESS %s DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
+                             "IN, OR GIVE A REAL ADDRESS",
+                             place_written(machine, place).text);
         }
         if (!machine_has(machine, real, 1)) {
-            return spy_refuse(
-                coupling, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s",
-                place_address(coupling, real).text,
-                place_address(coupling, machine_configuration(machine)->storage_size - 1).text);
+            return error_set(
+                why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s",
+                address_text(machine, real).text,
+                address_text(machine, machine_configuration(machine)->storage_size - 1).text);
         }
         place = place_after(place, piece);
         length -= piece;
@@ -322,11 +173,19 @@ bool place_check(struct coupling *coupling, struct place place, uint64_t length)
     return true;
 }
 
+bool place_check(struct coupling *coupling, struct place place, uint64_t length)
+{
+    struct error why;
+
+    return place_exists(coupling->objet->machine, place, length, &why) ||
+           spy_refuse(coupling, "%s", why.message);
+}
+
 bool place_check_range(struct coupling *coupling, struct place from, uint64_t last)
 {
     if (last < from.address) {
         return spy_refuse(coupling, "THE RANGE ENDS BEFORE %s: GIVE THE LOWER ADDRESS FIRST",
-                          place_address(coupling, from.address).text);
+                          place_written(coupling->objet->machine, from).text);
     }
     return place_check(coupling, from, last - from.address) &&
            place_check(coupling, place_after(from, last - from.address), 1);
@@ -360,9 +219,17 @@ struct phrase place_address(const struct coupling *coupling, uint64_t address)
     return address_text(coupling->objet->machine, address);
 }
 
+struct phrase place_written(const struct machine *machine, struct place place)
+{
+    bool marked = place.virtual && !address_is_virtual(machine, place.address);
+
+    return phrase_of("%s%s", address_text(machine, place.address).text, marked ? ".V" : "");
+}
+
 struct phrase place_text(const struct coupling *coupling, uint64_t address, bool virtual)
 {
-    return phrase_of("%s%s", place_address(coupling, address).text, virtual ? ".V" : "");
+    return place_written(coupling->objet->machine,
+                         (struct place){.address = address, .virtual = virtual});
 }
 
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out)

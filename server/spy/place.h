@@ -15,6 +15,10 @@ bool place_parse(struct coupling *coupling, const char *word, struct place *plac
 bool request_place(struct request *request, struct place *place);
 bool request_place_of_code(struct request *request, struct place *place); /* even, and last */
 
+/* Also takes 480-490, where the difference would be below zero. Otherwise `to` is `from`. */
+bool request_place_or_range(struct request *request, struct place *from, struct place *to,
+                            bool *is_range);
+
 /* A word in hexadecimal, to which no origin is added; or else the address of a name. */
 bool request_value(struct request *request, uint64_t *value);
 
@@ -25,6 +29,16 @@ const struct symbol *place_symbol(struct coupling *coupling, const char *name);
 struct place place_of_program(const struct machine *machine, uint64_t address);
 struct place place_of_instruction(const struct machine *machine);
 struct place place_after(struct place place, uint64_t offset);
+
+/* True of an address that can only be virtual, as 272,3.08. It is quick for those that are low. */
+bool address_names_file(const struct machine *machine, uint64_t address);
+
+/* Such an address is virtual whatever the caller says. */
+struct place place_in(const struct machine *machine, uint64_t address, bool virtual);
+
+/* False, with the words for a refusal, unless all those bytes exist. */
+bool place_exists(const struct machine *machine, struct place place, uint64_t length,
+                  struct error *why);
 
 /* Refuses, and returns false, unless all those bytes exist. */
 bool place_check(struct coupling *coupling, struct place place, uint64_t length);
@@ -37,9 +51,12 @@ bool place_read_instruction(const struct machine *machine, struct place place, u
 /* After place_check and coupling_may_alter. */
 void place_write(struct machine *machine, struct place place, const void *bytes, size_t length);
 
-/* "012008"; and with ".V" if it is virtual. */
-struct phrase place_address(const struct coupling *coupling, uint64_t address);
+/* So that it can be typed back: "012008", "012008.V" or "272,3.08". Messages use these two. */
+struct phrase place_written(const struct machine *machine, struct place place);
 struct phrase place_text(const struct coupling *coupling, uint64_t address, bool virtual);
+
+/* With no suffix: only for an address that is known to be real. */
+struct phrase place_address(const struct coupling *coupling, uint64_t address);
 
 /* Appends "LOOP" or "LOOP+1C". False, with nothing added, if the address has no name. */
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out);

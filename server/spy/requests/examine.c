@@ -3,8 +3,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "emu/base/bytes.h"
 #include "server/spy/form.h"
+#include "server/spy/pointer.h"
 #include "server/spy/requests/handlers.h"
 
 enum {
@@ -97,7 +97,8 @@ static bool show_line(struct coupling *coupling, struct showing *showing)
     unsigned longest = machine_architecture(coupling->objet->machine)->longest_instruction;
     bool code = showing->form.type == 'I';
 
-    buffer_printf(&line, "ADDR = %s ", place_address(coupling, showing->place.address).text);
+    buffer_printf(&line, "ADDR = %s ",
+                  place_written(coupling->objet->machine, showing->place).text);
     uint32_t shown = code ? add_instruction(coupling, showing->place, &line)
                           : add_data(coupling, showing, &line);
     if (shown > 0)
@@ -221,8 +222,14 @@ static void show_at(struct request *request, struct place place)
     struct words ahead = request->words;
     const char *name = symbol_for_form(request, &ahead);
     struct form form;
+    bool is_word =
+        !name && !words_ended(&request->words) && !form_parse(request->coupling, ahead.word, &form);
+    const struct named_form *named = is_word ? form_named(request->coupling, ahead.word) : NULL;
 
-    if (name) {
+    if (named) {
+        request->words = ahead;
+        named->show(request, place);
+    } else if (name) {
         const struct symbol *symbol = place_symbol(request->coupling, name);
         request->words = ahead;
         if (symbol && request_ended(request))
@@ -246,16 +253,12 @@ void request_x(struct request *request)
 
 void request_x_indirect(struct request *request)
 {
-    size_t size = machine_architecture(request->machine)->word_size;
     struct place place;
-    uint8_t word[sizeof(uint64_t)] = {0};
 
-    if (request_place(request, &place) && place_check(request->coupling, place, size) &&
-        place_read(request->machine, place, word + sizeof word - size, size)) {
-        uint64_t address = address_in_word(request->machine, load_be64(word));
-        bool virtual = place.virtual || address_is_virtual(request->machine, address);
-        show_at(request, (struct place){.address = address, .virtual = virtual});
-    }
+    if (request_place(request, &place) &&
+        place_check(request->coupling, place, pointer_size(request->machine)) &&
+        pointer_at(request->machine, place, &place))
+        show_at(request, place);
 }
 
 void request_register_indirect(struct request *request)
@@ -266,7 +269,6 @@ void request_register_indirect(struct request *request)
     unsigned number;
 
     if (request_register(request, row, &number) && request_has_register(request, row, number)) {
-        uint64_t address = address_in_word(machine, machine_register(machine, set, number));
-        show_at(request, place_of_program(machine, address));
+        show_at(request, pointer_in_register(machine, set, number, 0));
     }
 }
