@@ -169,7 +169,7 @@ START_TEST(break_and_at_stop_in_a_file)
                       "BREAK 01 272,3.20\n"
                       "> go\n"
                       "SPY ENTERED\n"
-                      "BREAKPOINT 01 AT 272,3.20.V\n"
+                      "BREAKPOINT 01 AT 272,3.20\n"
                       "> at 272,3.12\n"
                       "> if r1=2 read\n"
                       "> \n"
@@ -251,7 +251,7 @@ START_TEST(step_shows_changes_and_passes_over_calls)
                       "272,3.08   01100400 LOAD R1,0400\n"
                       "         *R1 0003\n"
                       "> step over\n"
-                      "STOPPED AT 272,3.12.V   ADD R1,0401\n"
+                      "STOPPED AT 272,3.12   ADD R1,0401\n"
                       "> step 5\n"
                       "272,3.12   03100401 ADD R1,0401\n"
                       "         *R1 0002\n"
@@ -264,7 +264,7 @@ START_TEST(step_shows_changes_and_passes_over_calls)
                       "> set status 01100310\n"
                       "> on mcl normal\n"
                       "> step over\n"
-                      "STOPPED AT 272,3.17.V   HALT\n");
+                      "STOPPED AT 272,3.17   HALT\n");
 }
 END_TEST
 
@@ -338,13 +338,13 @@ START_TEST(history_runs_backwards)
                       "LAST STORE BY INTERRUPT MCL, OLD STATUS 000001100311\n"
                       "OLD 0000, NEW 0110, 2 INSTRUCTIONS AGO\n"
                       "> back 4\n"
-                      "BACK AT 272,3.14.V   BNZ R1,030A\n"
+                      "BACK AT 272,3.14   BNZ R1,030A\n"
                       "4 INSTRUCTIONS BEFORE THE PRESENT\n"
                       "> break 272,3.22\n"
                       "BREAK 01 272,3.22\n"
                       "> back\n"
                       "SPY ENTERED\n"
-                      "BREAKPOINT 01 AT 272,3.22.V\n"
+                      "BREAKPOINT 01 AT 272,3.22\n"
                       "7 INSTRUCTIONS BEFORE THE PRESENT\n"
                       "> x 272,4.03\n"
                       "ADDR = 272,4.03 000A      *..*\n"
@@ -426,7 +426,7 @@ START_TEST(a_360s_user_can_spy_on_a_toy)
                      "BREAK 01 272,3.16\n"
                      "> go\n"
                      "SPY ENTERED\n"
-                     "BREAKPOINT 01 AT 272,3.16.V\n"
+                     "BREAKPOINT 01 AT 272,3.16\n"
                      "> data 2\n"
                      "000F   DATA 2 = 15\n");
 }
@@ -444,11 +444,11 @@ START_TEST(a_shutdown_keeps_the_coupling_and_its_stops)
     converse(&tester, "> list\n"
                       "MONITOR ON, TRACE OFF TAIL ALLI, PRINT TERMINAL, NUMBINST FLOW\n"
                       "ORIGIN 272,3.00, COLLECT OFF, COUNT OFF, BLIP 0\n"
-                      "BREAKPOINT 01 AT 272,3.20.V\n"
-                      "STOP REFERENCE 272,4.03 272,4.03.V WRITE\n"
+                      "BREAKPOINT 01 AT 272,3.20\n"
+                      "STOP REFERENCE 272,4.03 272,4.03 WRITE\n"
                       "> go\n"
                       "SPY ENTERED\n"
-                      "BREAKPOINT 01 AT 272,3.20.V\n"
+                      "BREAKPOINT 01 AT 272,3.20\n"
                       "> go\n"
                       "STOP REFERENCE 272,4.03 272,4.03 AT 272,3.22\n");
 }
@@ -484,7 +484,7 @@ START_TEST(the_panel_shows_both_sets_and_addresses_in_a_file)
         "  272,3.26 0000     ?                               + R7 0000      B7  0000",
         "  272,3.27 0000     ?                               +",
         "  272,3.28 0000     ?                               ++ STOPS +++++++++++++++++++",
-        "  272,3.29 0000     ?                               + AT 272,3.24.V 00",
+        "  272,3.29 0000     ?                               + AT 272,3.24 00",
         "  272,3.30 0000     ?                               +",
         "+ VIRTUAL STORAGE ++ 272,4.03 = 0000 +++++++++++++++++++++++++++++++++++++++++++",
         "  272,4.00  0003 FFFF 0005 0000 0000 0000 0000 0000  ................",
@@ -499,7 +499,7 @@ START_TEST(the_panel_shows_both_sets_and_addresses_in_a_file)
                       "> \n"
                       "> go\n"
                       "SPY ENTERED\n"
-                      "BREAKPOINT 01 AT 272,3.22.V\n");
+                      "BREAKPOINT 01 AT 272,3.22\n");
     const struct coupling *coupling = inside_user(&tester)->top->coupling;
     struct view view = {.cursor = machine_status(coupling->objet->machine).address};
     struct canvas canvas = canvas_new(24, 80);
