@@ -58,6 +58,9 @@ static void begin_pass(struct assembly *as)
 {
     as->pass++;
     as->moved = as->looked_forward = false;
+    memset(as->usings, 0, as->set->usings_size);
+    memset(as->own, 0, as->set->own_size);
+    as->push_count = 0;
     asm_rewind_sections(as);
     asm_rewind_literals(as);
 }
@@ -108,6 +111,8 @@ static void finish(struct assembly *as)
         asm_abandon(as, "a location changed in the last pass\ndefine symbols before they are used");
     asm_finish_listing(as);
     asm_finish_deck(as);
+    if (as->set->finish_deck && !as->result->errors)
+        as->set->finish_deck(as);
 }
 
 static void assemble(struct assembly *as, const struct buffer *text)
@@ -149,6 +154,7 @@ bool asm_assemble(const struct asm_request *request, struct asm_result *result)
     as->set = request->instructions;
     as->result = result;
     as->usings = memory_new(1, as->set->usings_size);
+    as->own = memory_new(1, as->set->own_size);
     as->pushed_usings = memory_new(ASM_MOST_PUSHES, as->set->usings_size);
     as->last_definition = &as->definitions;
     as->last_section = &as->sections;
@@ -163,6 +169,7 @@ bool asm_assemble(const struct asm_request *request, struct asm_result *result)
     buffer_free(&text);
     memory_free(as->statements);
     memory_free(as->usings);
+    memory_free(as->own);
     memory_free(as->pushed_usings);
     asm_free_arena(as);
     memory_free(as);

@@ -227,6 +227,7 @@ struct assembly {
     void *usings;           /* only the instruction set knows what this holds */
     uint8_t *pushed_usings; /* room for ASM_MOST_PUSHES copies of it */
     size_t push_count;
+    void *own; /* the instruction set's too */
 
     struct punch *punch;
     struct printer *printer;

@@ -73,12 +73,12 @@ static bool take_subject(struct assembly *as, struct operand *operand, int32_t *
 }
 
 /* The attributes of a sublist are those of its first element. */
-static const char *first_element(char *text)
+static const char *first_element(const struct assembly *as, char *text)
 {
     size_t length = strlen(text);
     if (text[0] != '(' || text[length - 1] != ')')
         return text;
-    size_t end = (size_t)(asm_operand_end(text + 1) - text);
+    size_t end = (size_t)(asm_operand_end(as, text + 1) - text);
     if (text[end] != ',' && end != length - 1)
         return text;
     text[end] = '\0';
@@ -103,7 +103,7 @@ bool asm_take_attribute(struct assembly *as, struct operand *operand)
         return true;
     }
 
-    const char *subject = first_element(operand->text);
+    const char *subject = first_element(as, operand->text);
     if (letter == 'T') {
         operand->is_text = operand->is_type = true;
         operand->text[0] = type_of(as, subject);

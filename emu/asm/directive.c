@@ -166,8 +166,6 @@ static bool push_or_pop_usings(struct assembly *as, bool push)
 void asm_do_push_or_pop(struct assembly *as)
 {
     bool push = as->now.operation->variant;
-    if (!as->final)
-        return;
     do {
         const char *start = as->at;
         const struct name *name = asm_take_name(as);
@@ -176,7 +174,8 @@ void asm_do_push_or_pop(struct assembly *as)
         bool usings = !strcmp(name->text, "USING");
         if (!usings && strcmp(name->text, "PRINT") != 0)
             asm_error(as, start, "expected USING or PRINT here");
-        else if (usings ? push_or_pop_usings(as, push) : asm_push_or_pop_print(as, push))
+        else if (usings ? push_or_pop_usings(as, push)
+                        : !as->final || asm_push_or_pop_print(as, push))
             continue;
         else if (push)
             asm_error(as, start, "PUSH may nest %d deep at most", ASM_MOST_PUSHES);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "emu/asm/constant.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 
@@ -113,6 +114,8 @@ static bool take_term(struct assembly *as, struct value *value)
 {
     const char *start = as->at;
     *value = (struct value){.length = 1};
+    if (as->set->starts_term && as->set->starts_term(start))
+        return as->set->take_term(as, value);
     if (asm_accept(as, '*')) {
         *value = as->has_here ? as->here : asm_location(as);
         as->used_here = true;
@@ -151,10 +154,11 @@ static bool take_signed(struct assembly *as, struct value *value)
     return combine(as, "-", value, &term);
 }
 
+/* A star before ")" multiplies nothing. It is left to the caller, for whom it may be a mark. */
 static bool take_product(struct assembly *as, struct value *value)
 {
     bool taken = take_signed(as, value);
-    while (taken && (*as->at == '*' || *as->at == '/')) {
+    while (taken && ((*as->at == '*' && as->at[1] != ')') || *as->at == '/')) {
         const char *sign = as->at++;
         struct value right;
         taken = take_signed(as, &right) && combine(as, sign, value, &right);

@@ -8,6 +8,7 @@
 
 #include "emu/asm/assembly.h"
 #include "emu/asm/spelling.h"
+#include "emu/base/phrase.h"
 
 struct instruction_set {
     /*
@@ -19,23 +20,47 @@ struct instruction_set {
     /* Calls spelling_offer with each name that may be suggested for a misspelt operation. */
     void (*offer_mnemonics)(struct spelling *spelling);
 
-    /* Statements that it adds to the language, such as USING, in alphabetical order. */
+    /* Statements that it adds to the language, such as USING, or replaces. In alphabetical order.
+     */
     const struct operation *directives;
     size_t directive_count;
 
-    /* Types that it adds to DC, DS and literals. */
+    /* Types that it adds to DC, DS and literals, or replaces. */
     const struct constant_type *constant_types;
     size_t constant_type_count;
 
-    /* The size of `as->usings`, which starts as zeros. PUSH USING and POP USING copy it. */
+    /* The size of `as->usings`, zeros as each pass starts. PUSH USING and POP USING copy it. */
     size_t usings_size;
+    size_t own_size; /* likewise of `as->own`, which they leave alone */
 
     uint32_t highest_address;       /* of a byte; an object deck has room for 24 bits */
     unsigned instruction_alignment; /* in bytes: 1, 2, 4 or 8 */
     unsigned listing_group;         /* bytes of an instruction that are listed without a blank */
 
+    /* All that follows is optional. */
+
+    /* True for a quote, in operands that begin at `start`, that opens no string. */
+    bool (*is_own_quote)(const char *start, const char *quote);
+
+    /* Terms that it adds to expressions. They are tried before the language's own. */
+    bool (*starts_term)(const char *text);
+    bool (*take_term)(struct assembly *as, struct value *value);
+
+    /* How the listing writes an address, if not as six hexadecimal digits, and its usual width. */
+    struct phrase (*address_text)(uint32_t address);
+    unsigned address_width;
+    unsigned longest_instruction; /* in bytes, if more than 6 */
+
+    /* Lists its own tables, in place of the external symbols and the relocations. */
+    void (*list_tables)(struct assembly *as, struct buffer *line);
+
+    /* After an assembly without errors: makes its own kind of deck of `as->result->deck`. */
+    void (*finish_deck)(struct assembly *as);
+
+    const char *too_long; /* the message for code past `highest_address` */
+
     /*
-     * The remedy for a message, or null if it has none for this name. Either function may be null.
+     * The remedy for a message, or null if it has none for this name.
      * The first is for an operation of some other machine, and gets the name as it was written.
      */
     const char *(*advise_on_operation)(const char *name);

@@ -14,13 +14,10 @@ enum {
     PAGE_LINES = 56,
     CODE_PER_LINE = 8,
     MOST_CODE_SHOWN = 4096, /* of one statement, under PRINT DATA */
-    CODE_COLUMN = 7,
-    ADDRESS_COLUMN = 22,
-    ADDRESS_WIDTH = 7,
+    USUAL_LONGEST = 6,      /* bytes in an instruction */
     ADDRESS_DIGITS = 6,
     VALUE_DIGITS = 8, /* for an EQU or USING that needs more */
-    NUMBER_COLUMN = 36,
-    SOURCE_COLUMN = 43,
+    NUMBER_WIDTH = 7,
     PAGE_COLUMN = 100,
 };
 
@@ -41,7 +38,18 @@ struct entry {
     size_t literal_length;
 };
 
+/* Where the parts of a line start. */
+struct columns {
+    size_t code;
+    size_t addresses;
+    size_t address_width; /* with a blank */
+    size_t number;
+    size_t source;
+};
+
 struct printer {
+    struct columns columns;
+    struct phrase source_heading;
     struct print_options options;
     struct print_options pushed[ASM_MOST_PUSHES];
     size_t push_count;
@@ -108,11 +116,29 @@ void asm_list_text(struct assembly *as, struct buffer *line)
     asm_hold(as, as->result->listing.length - before);
 }
 
+static struct columns columns_for(const struct instruction_set *set)
+{
+    size_t longest = set->longest_instruction ? set->longest_instruction : USUAL_LONGEST;
+    size_t groups = set->longest_instruction ? longest / set->listing_group : longest / HALFWORD;
+    struct columns columns = {.address_width =
+                                  (set->address_text ? set->address_width : ADDRESS_DIGITS) + 1};
+    columns.code = columns.address_width;
+    columns.addresses = columns.code + 2 * longest + groups;
+    columns.number = columns.addresses + 2 * columns.address_width;
+    columns.source = columns.number + NUMBER_WIDTH;
+    return columns;
+}
+
 void asm_start_listing(struct assembly *as)
 {
     as->printer = asm_allocate(as, sizeof *as->printer);
     as->printer->options = (struct print_options){.on = true, .generated = true};
-    asm_list_heading(as, "  LOC  OBJECT CODE     ADDR1  ADDR2   STMT SOURCE STATEMENT");
+    struct columns columns = as->printer->columns = columns_for(as->set);
+    int width = (int)columns.address_width;
+    as->printer->source_heading = phrase_of("%*s  %-*s%*s %*s   STMT SOURCE STATEMENT", width - 2,
+                                            "LOC", (int)(columns.addresses - columns.code),
+                                            "OBJECT CODE", width - 1, "ADDR1", width - 1, "ADDR2");
+    asm_list_heading(as, as->printer->source_heading.text);
 }
 
 void asm_finish_listing(struct assembly *as)
@@ -133,36 +159,56 @@ void asm_finish_listing(struct assembly *as)
     buffer_free(&printer->line);
 }
 
-/* With a blank after each `group` bytes. */
-static void add_code(struct printer *printer, size_t first, size_t group)
+static void add_address(struct assembly *as, size_t column, uint32_t address)
 {
+    struct buffer *line = &as->printer->line;
+    if (as->set->address_text) {
+        pad_to(line, column);
+        buffer_printf(line, "%*s ", (int)as->set->address_width,
+                      as->set->address_text(address).text);
+        return;
+    }
+    unsigned digits = address >> 4 * ADDRESS_DIGITS ? VALUE_DIGITS : ADDRESS_DIGITS;
+    pad_to(line, column + ADDRESS_DIGITS > digits ? column + ADDRESS_DIGITS - digits : 0);
+    add_hex(line, address, digits);
+}
+
+static size_t code_per_line(const struct assembly *as)
+{
+    size_t longest = as->set->longest_instruction;
+    return asm_is_instruction(as->now.operation) && longest > CODE_PER_LINE ? longest
+                                                                            : CODE_PER_LINE;
+}
+
+/* With a blank after each `group` bytes. */
+static void add_code(struct assembly *as, size_t first, size_t group)
+{
+    struct printer *printer = as->printer;
     const struct entry *entry = &printer->entry;
     if (entry->located)
-        add_hex(&printer->line, entry->location + (uint32_t)first, ADDRESS_DIGITS);
-    pad_to(&printer->line, CODE_COLUMN);
-    for (size_t i = first; i < entry->code.length && i < first + CODE_PER_LINE; i++) {
+        add_address(as, 0, entry->location + (uint32_t)first);
+    pad_to(&printer->line, printer->columns.code);
+    for (size_t i = first; i < entry->code.length && i < first + code_per_line(as); i++) {
         if (i > first && i % group == 0)
             buffer_add_byte(&printer->line, ' ');
         add_hex(&printer->line, entry->code.data[i], 2);
     }
 }
 
-static void add_addresses(struct printer *printer)
+static void add_addresses(struct assembly *as)
 {
+    const struct printer *printer = as->printer;
     for (size_t i = 0; i < COUNT_OF(printer->entry.addresses); i++) {
-        uint32_t address = printer->entry.addresses[i];
-        if (!printer->entry.has_address[i])
-            continue;
-        unsigned digits = address >> 4 * ADDRESS_DIGITS ? VALUE_DIGITS : ADDRESS_DIGITS;
-        pad_to(&printer->line, ADDRESS_COLUMN + i * ADDRESS_WIDTH - (digits - ADDRESS_DIGITS));
-        add_hex(&printer->line, address, digits);
+        if (printer->entry.has_address[i])
+            add_address(as, printer->columns.addresses + i * printer->columns.address_width,
+                        printer->entry.addresses[i]);
     }
 }
 
 static void print_source(struct assembly *as, const struct statement *statement)
 {
     struct buffer *line = &as->printer->line;
-    pad_to(line, NUMBER_COLUMN);
+    pad_to(line, as->printer->columns.number);
     buffer_printf(line, "%6zu%c", statement->index + 1, statement->model ? '+' : ' ');
     const char *text = statement->line->cards && !statement->model ? statement->line->cards
                                                                    : statement->line->text;
@@ -172,7 +218,7 @@ static void print_source(struct assembly *as, const struct statement *statement)
     text += skipped;
     for (bool more = true; more; skipped = 0) {
         size_t length = strcspn(text, "\n");
-        pad_to(line, SOURCE_COLUMN + skipped);
+        pad_to(line, as->printer->columns.source + skipped);
         asm_add_shown(line, text, length);
         asm_list_text(as, line);
         more = text[length] != '\0';
@@ -194,18 +240,17 @@ static void print_entry(struct assembly *as)
     const struct statement *statement = &as->statements[as->index];
     const struct operation *operation = statement->operation;
     if (entry->literal ? printer->options.on : is_shown(printer, statement)) {
-        add_code(printer, 0,
-                 asm_is_instruction(operation) ? as->set->listing_group : CODE_PER_LINE);
-        add_addresses(printer);
+        add_code(as, 0, asm_is_instruction(operation) ? as->set->listing_group : CODE_PER_LINE);
+        add_addresses(as);
         if (entry->literal) {
-            pad_to(&printer->line, SOURCE_COLUMN + strlen("         "));
+            pad_to(&printer->line, printer->columns.source + strlen("         "));
             asm_add_shown(&printer->line, entry->literal, entry->literal_length);
             asm_list_text(as, &printer->line);
         } else {
             print_source(as, statement);
         }
-        for (size_t i = CODE_PER_LINE; i < entry->code.length; i += CODE_PER_LINE) {
-            add_code(printer, i, CODE_PER_LINE);
+        for (size_t i = code_per_line(as); i < entry->code.length; i += code_per_line(as)) {
+            add_code(as, i, CODE_PER_LINE);
             asm_list_text(as, &printer->line);
         }
     }
@@ -247,7 +292,8 @@ void asm_list_code(struct assembly *as, const uint8_t *bytes, size_t length)
     if (!is_printing(as))
         return;
     struct buffer *code = &as->printer->entry.code;
-    size_t room = (as->printer->options.data ? MOST_CODE_SHOWN : CODE_PER_LINE) - code->length;
+    size_t most = as->printer->options.data ? MOST_CODE_SHOWN : code_per_line(as);
+    size_t room = most > code->length ? most - code->length : 0;
     buffer_add(code, bytes, length < room ? length : room);
 }
 
@@ -268,6 +314,18 @@ void asm_list_literal(struct assembly *as, const char *text, size_t length)
     as->printer->entry.literal_length = length;
     as->printer->entry.located = true;
     as->printer->entry.location = as->section->origin + as->section->location;
+}
+
+void asm_list_added(struct assembly *as, const char *text)
+{
+    if (!is_printing(as))
+        return;
+    struct entry *entry = &as->printer->entry;
+    entry->literal = text;
+    entry->literal_length = strlen(text);
+    print_entry(as);
+    entry->located = true;
+    entry->location = as->section->origin + as->section->location;
 }
 
 bool asm_push_or_pop_print(struct assembly *as, bool push)

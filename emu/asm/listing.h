@@ -20,6 +20,9 @@ void asm_list_address(struct assembly *as, unsigned column, uint32_t address);
 /* Starts a further line, for a literal at the location counter. */
 void asm_list_literal(struct assembly *as, const char *text, size_t length);
 
+/* Gives the code so far a line of its own, with that text: the assembler has added it. */
+void asm_list_added(struct assembly *as, const char *text);
+
 /* False if there is no room, or nothing to pop. */
 bool asm_push_or_pop_print(struct assembly *as, bool push);
 

@@ -63,28 +63,28 @@ static bool equ_operand(struct assembly *as, const struct line *line, int index,
 {
     const char *at = line->operands;
     for (; index > 0; index--) {
-        at = asm_operand_end(at);
+        at = asm_operand_end(as, at);
         if (*at++ != ',')
             return false;
     }
     struct buffer text = {0};
-    buffer_add(&text, at, (size_t)(asm_operand_end(at) - at));
+    buffer_add(&text, at, (size_t)(asm_operand_end(as, at) - at));
     bool is_term = asm_is_self_defining(as, buffer_text(&text), number);
     buffer_free(&text);
     return is_term;
 }
 
-static const char *after_duplication(const char *operands)
+static const char *after_duplication(const struct assembly *as, const char *operands)
 {
     if (*operands != '(')
         return operands + strspn(operands, "0123456789");
-    const char *end = asm_operand_end(operands + 1);
+    const char *end = asm_operand_end(as, operands + 1);
     return end + (*end == ')');
 }
 
 static char type_of_constant(struct assembly *as, const struct line *line)
 {
-    const char *at = after_duplication(line->operands);
+    const char *at = after_duplication(as, line->operands);
     const struct constant_type *type = asm_constant_type(as, *at);
     if (!type)
         return 'U';
@@ -117,7 +117,7 @@ static bool length_in_line(struct assembly *as, const struct line *line, struct 
     if (!operation || operation->class == OPERATION_MACRO)
         return false;
     if (operation->perform == asm_do_constant) {
-        *found = asm_peek_constant(as, after_duplication(line->operands));
+        *found = asm_peek_constant(as, after_duplication(as, line->operands));
         return found->length != 0;
     }
     if (operation->perform == asm_do_equ && !equ_operand(as, line, 1, &length))

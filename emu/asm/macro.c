@@ -95,7 +95,7 @@ static bool take_parameters(struct assembly *as, struct macro *macro)
         if (!parameter.name)
             return false;
         if (asm_accept(as, '=')) {
-            const char *end = asm_operand_end(as->at);
+            const char *end = asm_operand_end(as, as->at);
             parameter.standard = asm_copy(as, as->at, (size_t)(end - as->at));
             as->at = end;
         }
@@ -227,7 +227,7 @@ static const struct parameter *find_keyword(struct assembly *as, const struct ma
 
 static bool check_balance(struct assembly *as, const struct line *call)
 {
-    struct fields fields = asm_find_fields(call->text);
+    struct fields fields = asm_find_fields(as, call->text);
     if (fields.in_string)
         return asm_error(as, call->operands,
                          "a quote in these operands is never closed\n"
@@ -269,7 +269,7 @@ static bool take_arguments(struct assembly *as, const struct macro *macro, const
         return false;
     const char *operand = call->operands;
     for (bool more = *operand != '\0'; more;) {
-        const char *end = asm_operand_end(operand);
+        const char *end = asm_operand_end(as, operand);
         const struct parameter *keyword = find_keyword(as, macro, operand);
         if (!add_argument(as, arguments, keyword, keyword ? strchr(operand, '=') + 1 : operand,
                           end))

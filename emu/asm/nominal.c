@@ -274,6 +274,7 @@ const struct constant_type *asm_constant_type(const struct assembly *as, char le
         {'V', 'R', 4, 4, true, false, 3, 4, encode_external},
         {'Q', 'R', 4, 4, true, false, 1, 4, encode_offset},
     };
-    const struct constant_type *type = type_among(types, COUNT_OF(types), letter);
-    return type ? type : type_among(as->set->constant_types, as->set->constant_type_count, letter);
+    const struct constant_type *type =
+        type_among(as->set->constant_types, as->set->constant_type_count, letter);
+    return type ? type : type_among(types, COUNT_OF(types), letter);
 }

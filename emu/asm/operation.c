@@ -97,11 +97,11 @@ static const struct operation *instruction_named(struct assembly *as, const char
 
 static const struct operation *built_in(struct assembly *as, const char *name)
 {
-    const struct operation *operation = named(directives, COUNT_OF(directives), name);
+    const struct operation *operation = named(as->set->directives, as->set->directive_count, name);
+    if (!operation)
+        operation = named(directives, COUNT_OF(directives), name);
     if (!operation)
         operation = named(conditionals, COUNT_OF(conditionals), name);
-    if (!operation)
-        operation = named(as->set->directives, as->set->directive_count, name);
     return operation ? operation : instruction_named(as, name);
 }
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "emu/asm/expression.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/punch.h"
 #include "emu/base/memory.h"
@@ -69,8 +70,11 @@ static int by_name(const void *a, const void *b)
 
 static void list_symbol(struct assembly *as, const struct definition *symbol, struct buffer *line)
 {
-    buffer_printf(line, "%-12s %5u %08X %6zu ", symbol->name->text, symbol->attributes.length,
-                  asm_address_of(&symbol->value), symbol->statement + 1);
+    uint32_t value = asm_address_of(&symbol->value);
+    struct phrase text = as->set->address_text && symbol->value.count ? as->set->address_text(value)
+                                                                      : phrase_of("%08X", value);
+    buffer_printf(line, "%-12s %5u %8s %6zu ", symbol->name->text, symbol->attributes.length,
+                  text.text, symbol->statement + 1);
     size_t count = 0;
     for (const struct reference *use = symbol->references; use; use = use->next) {
         if (count && count % REFERENCES_PER_LINE == 0) {
@@ -103,8 +107,12 @@ static void list_symbols(struct assembly *as, struct buffer *line)
 void asm_list_tables(struct assembly *as)
 {
     struct buffer line = {0};
-    list_externals(as, &line);
-    list_relocations(as, &line);
+    if (as->set->list_tables) {
+        as->set->list_tables(as, &line);
+    } else {
+        list_externals(as, &line);
+        list_relocations(as, &line);
+    }
     list_symbols(as, &line);
     buffer_free(&line);
 }

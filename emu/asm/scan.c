@@ -1,6 +1,7 @@
 #include "emu/asm/scan.h"
 
 #include "emu/asm/character.h"
+#include "emu/asm/instruction_set.h"
 
 #include <string.h>
 #include <strings.h>
@@ -55,12 +56,20 @@ static bool is_attribute_quote(const char *start, const char *quote, bool condit
     return asm_is_letter(quote[1]) || quote[1] == '&' || quote[1] == '*' || quote[1] == '=';
 }
 
-const char *asm_operand_end(const char *text)
+static bool opens_string(const struct assembly *as, const char *start, const char *quote,
+                         bool conditional)
+{
+    if (*quote != '\'' || is_attribute_quote(start, quote, conditional))
+        return false;
+    return conditional || !as->set->is_own_quote || !as->set->is_own_quote(start, quote);
+}
+
+const char *asm_operand_end(const struct assembly *as, const char *text)
 {
     int depth = 0;
     const char *at = text;
     for (; *at; at++) {
-        if (*at == '\'' && !is_attribute_quote(text, at, false)) {
+        if (opens_string(as, text, at, false)) {
             at = asm_string_end(at);
             if (!*at)
                 break;
@@ -83,14 +92,14 @@ static bool is_conditional(const char *operation, size_t length)
     return length == 4 && (!strncasecmp(operation, "SET", 3) || !strncasecmp(operation, "AIFB", 4));
 }
 
-static void find_operands_end(const char *text, struct fields *fields)
+static void find_operands_end(const struct assembly *as, const char *text, struct fields *fields)
 {
     bool conditional =
         is_conditional(text + fields->operation, fields->operation_end - fields->operation);
     const char *start = text + fields->operands;
     const char *at = start;
     for (; *at && (*at != ' ' || (conditional && fields->parentheses > 0)); at++) {
-        if (*at == '\'' && !is_attribute_quote(start, at, conditional)) {
+        if (opens_string(as, start, at, conditional)) {
             at = asm_string_end(at);
             fields->in_string = !*at;
             if (fields->in_string)
@@ -101,13 +110,13 @@ static void find_operands_end(const char *text, struct fields *fields)
     fields->operands_end = (size_t)(at - text);
 }
 
-struct fields asm_find_fields(const char *text)
+struct fields asm_find_fields(const struct assembly *as, const char *text)
 {
     struct fields fields = {.label_end = strcspn(text, " ")};
     fields.operation = fields.label_end + strspn(text + fields.label_end, " ");
     fields.operation_end = fields.operation + strcspn(text + fields.operation, " ");
     fields.operands = fields.operation_end + strspn(text + fields.operation_end, " ");
-    find_operands_end(text, &fields);
+    find_operands_end(as, text, &fields);
     return fields;
 }
 
@@ -131,7 +140,7 @@ struct line *asm_new_line(struct assembly *as, const char *text, size_t length)
         return line;
     }
 
-    struct fields fields = asm_find_fields(line->text);
+    struct fields fields = asm_find_fields(as, line->text);
     char *copy = asm_copy(as, text, length);
     line->label = copy;
     line->operation = copy + fields.operation;

@@ -35,7 +35,7 @@ int asm_hex_digit(char c);
 const char *asm_string_end(const char *quote);
 
 /* The end of one operand: a comma or ")" outside parentheses and quotes, or the end of the text. */
-const char *asm_operand_end(const char *text);
+const char *asm_operand_end(const struct assembly *as, const char *text);
 
 struct fields {
     size_t label_end;
@@ -47,7 +47,7 @@ struct fields {
     int parentheses; /* that are left open */
 };
 
-struct fields asm_find_fields(const char *text);
+struct fields asm_find_fields(const struct assembly *as, const char *text);
 
 /* A new line, with its kind and fields set from the text. */
 struct line *asm_new_line(struct assembly *as, const char *text, size_t length);

@@ -55,6 +55,8 @@ struct value asm_location(struct assembly *as)
 
 static bool past_the_end(struct assembly *as)
 {
+    if (as->set->too_long)
+        return asm_error(as, as->now.line->operands, "%s", as->set->too_long);
     uint32_t kilobytes = (as->set->highest_address + 1) / 1024;
     bool megabytes = kilobytes % 1024 == 0;
     return asm_error(as, as->now.line->operands,

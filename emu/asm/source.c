@@ -143,12 +143,13 @@ enum ending {
     ENDS_IN_STRING,
 };
 
-static enum ending ending_of(const struct buffer *joined, size_t *operands_end)
+static enum ending ending_of(const struct assembly *as, const struct buffer *joined,
+                             size_t *operands_end)
 {
     const char *text = buffer_text(joined);
     if (text[strspn(text, " ")] == '*' || (text[0] == '.' && text[1] == '*'))
         return ENDS_IN_REMARKS;
-    struct fields fields = asm_find_fields(text);
+    struct fields fields = asm_find_fields(as, text);
     *operands_end = fields.operands_end;
     if (fields.in_string)
         return ENDS_IN_STRING;
@@ -162,7 +163,7 @@ static bool stays_open(struct source *source, struct card card)
 {
     size_t length = source->joined.length;
     add_columns(source, card, source->end, card.length);
-    struct fields fields = asm_find_fields(buffer_text(&source->joined));
+    struct fields fields = asm_find_fields(source->as, buffer_text(&source->joined));
     buffer_truncate(&source->joined, length);
     return fields.in_string || fields.parentheses > 0;
 }
@@ -235,7 +236,7 @@ static const struct line_fault *join(struct source *source)
             return fault;
 
         size_t operands_end = 0;
-        enum ending ending = ending_of(&source->joined, &operands_end);
+        enum ending ending = ending_of(source->as, &source->joined, &operands_end);
         if (!is_continued(source, card, ending)) {
             bool marked = column(card, source->end) != ' ';
             if (marked && ending == ENDS_AFTER_COMMA && is_lone_mark(source, card))

@@ -1,11 +1,19 @@
 #include "emu/asm/toolchain.h"
 
+#include <string.h>
+
 #include "emu/asm/object.h"
 
-const struct toolchain *toolchain_among(const struct toolchain *const *list,
-                                        const struct architecture *architecture)
+static bool serves(const struct toolchain *toolchain, const struct model *model)
 {
-    while (*list && (*list)->architecture != architecture)
+    return toolchain->architecture == model->architecture &&
+           (!toolchain->model || !strcmp(toolchain->model, model->name));
+}
+
+const struct toolchain *toolchain_among(const struct toolchain *const *list,
+                                        const struct model *model)
+{
+    while (*list && !serves(*list, model))
         list++;
     return *list;
 }

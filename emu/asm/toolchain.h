@@ -23,6 +23,7 @@ typedef bool product_maker(const struct object_deck *decks, size_t count, struct
 
 struct toolchain {
     const struct architecture *architecture;
+    const char *model; /* the name of the one model that it serves; null for all */
     const struct instruction_set *instructions;
     const char *macros; /* the folder under conf/ that holds its built-in macros, or null */
 
@@ -42,9 +43,9 @@ struct toolchain {
                                         struct symbols **symbols, struct error *error);
 };
 
-/* In a list that is ended by null. Null if the architecture has no assembler. */
+/* In a list that is ended by null. Null if the model has no assembler. */
 const struct toolchain *toolchain_among(const struct toolchain *const *list,
-                                        const struct architecture *architecture);
+                                        const struct model *model);
 
 /* For the table. */
 bool toolchain_is_object_deck(const void *bytes, size_t length);

@@ -122,7 +122,7 @@ static bool take_subscript(struct assembly *as, int32_t least, size_t *subscript
 }
 
 /* Narrows an operand to one element of its sublist, and returns how many there are. */
-static int32_t select_element(struct referent *referent, size_t wanted)
+static int32_t select_element(const struct assembly *as, struct referent *referent, size_t wanted)
 {
     const char *text = referent->text;
     const char *last = text + referent->length - (referent->length != 0);
@@ -130,7 +130,7 @@ static int32_t select_element(struct referent *referent, size_t wanted)
     int32_t count = 0;
     const char *at = text;
     while (referent->length && *text == '(' && at < last && (at == text || *at == ',')) {
-        const char *end = asm_operand_end(at + 1);
+        const char *end = asm_operand_end(as, at + 1);
         if ((size_t)++count == wanted) {
             element.text = at + 1;
             element.length = (size_t)(end - at - 1);
@@ -153,7 +153,7 @@ static bool take_elements(struct assembly *as, struct referent *referent)
         size_t subscript = 0;
         if (!take_subscript(as, 1, &subscript) || !asm_spend(as, referent->length))
             return false;
-        select_element(referent, subscript);
+        select_element(as, referent, subscript);
     } while (asm_accept(as, ','));
     return asm_expect(as, ')');
 }
@@ -163,10 +163,10 @@ static struct referent text_referent(const char *text)
     return (struct referent){.is_text = true, .text = text, .length = strlen(text)};
 }
 
-static void count_elements(struct referent *referent)
+static void count_elements(const struct assembly *as, struct referent *referent)
 {
     struct referent copy = *referent;
-    referent->count = select_element(&copy, 1);
+    referent->count = select_element(as, &copy, 1);
 }
 
 static bool take_list(struct assembly *as, struct referent *referent)
@@ -184,7 +184,7 @@ static bool take_list(struct assembly *as, struct referent *referent)
         *referent = text_referent(frame->list[position]);
     asm_spend(as, referent->length);
     bool taken = asm_accept(as, ',') ? take_elements(as, referent) : asm_expect(as, ')');
-    count_elements(referent);
+    count_elements(as, referent);
     return taken;
 }
 
@@ -240,7 +240,7 @@ bool asm_take_variable(struct assembly *as, struct referent *referent)
     if (variable->kind == VARIABLE_PARAMETER) {
         *referent = text_referent(variable->argument);
         bool taken = !asm_accept(as, '(') || take_elements(as, referent);
-        count_elements(referent);
+        count_elements(as, referent);
         return taken && asm_spend(as, strlen(variable->argument));
     }
 

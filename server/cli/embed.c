@@ -83,13 +83,15 @@ static bool assemble(const struct toolchain *toolchain, const char *root, const 
     return done;
 }
 
-static const struct toolchain *toolchain_of(const char *model)
+static const struct toolchain *toolchain_of(const char *name)
 {
-    const struct toolchain *const *toolchain = all_toolchains;
-    while (model && *toolchain &&
-           !model_named((const struct architecture *[]){(*toolchain)->architecture, NULL}, model))
-        toolchain++;
-    return *toolchain;
+    for (size_t i = 0; name && all_toolchains[i]; i++) {
+        const struct architecture *architectures[] = {all_toolchains[i]->architecture, NULL};
+        const struct model *model = model_named(architectures, name);
+        if (model)
+            return toolchain_among(all_toolchains, model);
+    }
+    return name ? NULL : all_toolchains[0];
 }
 
 static struct saved_system *make_system(const struct toolchain *toolchain, const char *root,

@@ -27,7 +27,7 @@ struct library {
 bool build_choose_model(struct build_options *options, const struct toolchain *const *toolchains,
                         const struct model *model, struct error *error)
 {
-    const struct toolchain *toolchain = toolchain_among(toolchains, model->architecture);
+    const struct toolchain *toolchain = toolchain_among(toolchains, model);
     if (!toolchain)
         return error_set(error, "there is no assembler for model %s", model->name);
     options->toolchain = toolchain;

@@ -161,7 +161,7 @@ bool s360_take_address(struct assembly *as, enum address_form form, bool resolve
         if (has_extra && !take_extra(as, form, &address->extra))
             return false;
         address->implicit = form != ADDRESS_PLAIN && !asm_accept(as, ',');
-        if (form == ADDRESS_PLAIN && *asm_operand_end(as->at) == ',')
+        if (form == ADDRESS_PLAIN && *asm_operand_end(as, as->at) == ',')
             return asm_error(as, as->at, "this operand takes no index or length\nwrite D(B)");
         if ((!address->implicit && !s360_take_register(as, &address->base)) || !asm_expect(as, ')'))
             return false;

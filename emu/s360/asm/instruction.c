@@ -192,7 +192,7 @@ void s360_do_instruction(struct assembly *as)
 /* "(5)" stands for what register 5 holds. */
 static bool take_area_part(struct assembly *as, enum address_form form, uint8_t *code, size_t field)
 {
-    const char *end = *as->at == '(' ? asm_operand_end(as->at + 1) : "";
+    const char *end = *as->at == '(' ? asm_operand_end(as, as->at + 1) : "";
     if (end[0] != ')' || (end[1] && end[1] != ','))
         return take_storage(as, form, USE_NONE, code, field, 0);
     const char *start = as->at++;
