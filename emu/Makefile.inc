@@ -69,6 +69,14 @@ libemu_a_SOURCES = \
 	emu/debraine/debraine.h \
 	emu/debraine/numbers.h \
 	emu/debraine/opcode.c emu/debraine/opcode.h \
+	emu/debraine/asm/file.c emu/debraine/asm/file.h \
+	emu/debraine/asm/instruction.c \
+	emu/debraine/asm/instruction_set.c emu/debraine/asm/instruction_set.h \
+	emu/debraine/asm/linkage.c \
+	emu/debraine/asm/operand.c \
+	emu/debraine/asm/private.h \
+	emu/debraine/asm/terms.c \
+	emu/debraine/asm/using.c \
 	emu/dps6/decode.c \
 	emu/dps6/opcode.c emu/dps6/opcode.h \
 	emu/dps6/asm/commercial.c emu/dps6/asm/commercial.h \
@@ -107,7 +115,7 @@ libemu_a_SOURCES = \
 	emu/s360/toolchain.c emu/s360/toolchain.h \
 	emu/s360/asm/address.c \
 	emu/s360/asm/advice.c emu/s360/asm/advice.h \
-	emu/s360/asm/directive.c \
+	emu/s360/asm/directive.c emu/s360/asm/directive.h \
 	emu/s360/asm/disassemble.c emu/s360/asm/disassemble.h \
 	emu/s360/asm/escape.c emu/s360/asm/escape.h \
 	emu/s360/asm/instruction.c emu/s360/asm/instruction.h \

@@ -1,10 +1,11 @@
 /* CCW, which makes a channel command word, and CNOP, which aligns with instructions. */
+#include "emu/s360/asm/directive.h"
+
 #include "emu/asm/expression.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
-#include "emu/s360/asm/instruction.h"
 
 void s360_do_ccw(struct assembly *as)
 {

@@ -48,11 +48,6 @@ bool s360_encode_address(struct assembly *as, struct constant *constant, struct 
 void s360_do_using(struct assembly *as);
 void s360_do_drop(struct assembly *as);
 
-/* directive.c */
-
-void s360_do_ccw(struct assembly *as);
-void s360_do_cnop(struct assembly *as);
-
 /* instruction.c */
 
 void s360_do_instruction(struct assembly *as);

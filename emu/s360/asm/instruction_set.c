@@ -6,6 +6,7 @@
 #include "emu/asm/instruction_set.h"
 #include "emu/asm/section.h"
 #include "emu/s360/asm/advice.h"
+#include "emu/s360/asm/directive.h"
 #include "emu/s360/asm/escape.h"
 #include "emu/s360/asm/instruction.h"
 #include "emu/s360/asm/mnemonic.h"
