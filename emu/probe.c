@@ -17,9 +17,11 @@ static void summarise(struct watch *watch)
 {
     watch->references = watch->ranges.count > 0;
     watch->instructions = watch->observer;
+    watch->spans = false;
     watch->interruptions = 0;
     for (size_t i = 0; i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];
+        watch->spans |= probe->kind == PROBE_ADDRESS && probe->to > probe->from;
         if (probe->kind != PROBE_INTERRUPTION)
             watch->instructions = true;
         else if (probe->from < INTERRUPTION_CLASSES)
@@ -45,7 +47,8 @@ void probe_add(struct machine *machine, const struct probe *probe)
 static bool equal(const struct probe *a, const struct probe *b)
 {
     return a->kind == b->kind && a->from == b->from && a->to == b->to && a->virtual == b->virtual &&
-           a->fetches == b->fetches && a->stores == b->stores;
+           a->fetches == b->fetches && a->stores == b->stores && a->test == b->test &&
+           a->context == b->context;
 }
 
 void probe_remove(struct machine *machine, const struct probe *probe)

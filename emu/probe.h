@@ -10,7 +10,7 @@
 #include "emu/machine.h"
 
 enum probe_kind {
-    PROBE_ADDRESS,      /* before the instruction at `from` */
+    PROBE_ADDRESS,      /* before the instruction at `from`, or any up to `to` */
     PROBE_OPCODE,       /* before an instruction whose opcode or family is `from` */
     PROBE_PRIVILEGED,   /* before a privileged instruction in the supervisor state */
     PROBE_REFERENCE,    /* before an operand access to `from`..`to`; after a device's */
@@ -34,7 +34,22 @@ struct probe {
     bool virtual; /* the addresses are those before translation */
     bool fetches; /* REFERENCE */
     bool stores;
+
+    /*
+     * Optional. A processor asks it where the probe applies, and runs on if it says no, which is
+     * far quicker than a stop. It may look at the machine, which stands as it would at the stop,
+     * and may be asked twice. `code` is that of an interruption, or zero. Some hits come unasked, a
+     * device's for one, so the probe's owner must still look at each.
+     */
+    bool (*test)(void *context, uint16_t code);
+    void *context;
 };
+
+/* For PROBE_ADDRESS. */
+static inline bool probe_covers(const struct probe *probe, uint64_t address)
+{
+    return address == probe->from || (address > probe->from && address <= probe->to);
+}
 
 /* Equal probes may be added several times, and each is removed by a call of its own. */
 void probe_add(struct machine *machine, const struct probe *probe);

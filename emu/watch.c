@@ -30,6 +30,18 @@ bool watch_had_turn(const struct watch *watch, uint64_t cycle, uint64_t address,
     return is_at(&watch->reported, cycle, address) && kind <= watch->reported_kind;
 }
 
+bool watch_wants_interruption(const struct watch *watch, enum interruption_class class,
+                              uint16_t code)
+{
+    for (size_t i = 0; i < watch->others.count; i++) {
+        const struct probe *probe = &watch->others.items[i];
+        if (probe->kind == PROBE_INTERRUPTION && probe->from == class &&
+            (!probe->test || probe->test(probe->context, code)))
+            return true;
+    }
+    return false;
+}
+
 struct probe_hit *watch_stop(struct watch *watch, uint64_t cycle, const struct probe_hit *hit)
 {
     watch->reported = (struct watch_moment){true, cycle, hit->instruction};

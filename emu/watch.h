@@ -27,6 +27,7 @@ struct watch {
     /* What the processor tests first. */
     bool instructions; /* some probe or the observer looks at instructions */
     bool references;
+    bool spans;            /* some PROBE_ADDRESS covers more than one instruction */
     uint8_t interruptions; /* a bit for each class */
     unsigned queued;
     uint64_t resumed; /* a cycle that takes up an unfinished instruction */
@@ -56,6 +57,16 @@ void watch_forget(struct watch *watch);
 /* True if that kind of probe has had its turn before this instruction, and must let it run. */
 bool watch_had_turn(const struct watch *watch, uint64_t cycle, uint64_t address,
                     enum probe_kind kind);
+
+/* Ask last, of a probe that applies before this instruction. If false, pass the probe over. */
+static inline bool watch_wants(const struct probe *probe)
+{
+    return !probe->test || probe->test(probe->context, 0);
+}
+
+/* Ask once the new status is loaded. If false, do not queue the interruption. */
+bool watch_wants_interruption(const struct watch *watch, enum interruption_class class,
+                              uint16_t code);
 
 /*
  * Stops before an instruction. The run must then end with MACHINE_PROBED, having changed nothing.
