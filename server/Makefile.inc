@@ -45,6 +45,7 @@ libserver_a_SOURCES = \
 	server/cp/guest.c server/cp/guest.h \
 	server/cp/hibernate.c server/cp/hibernate.h \
 	server/cp/idle.c server/cp/idle.h \
+	server/cp/logging.c \
 	server/cp/logon.c server/cp/logon.h \
 	server/cp/logout.c server/cp/logout.h \
 	server/cp/nap.c server/cp/nap.h \

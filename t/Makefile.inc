@@ -9,6 +9,7 @@ SUITES = \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
 	t/emu/history/history_test \
+	t/emu/media/bare_test \
 	t/emu/media/cards_test \
 	t/emu/media/tape_test \
 	t/emu/media/volume_test \
@@ -151,6 +152,7 @@ THREADED = \
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = \
 	t/emu/asm/sample.c t/emu/asm/sample.h \
+	t/emu/media/images.c t/emu/media/images.h \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \

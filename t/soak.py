@@ -25,6 +25,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent / "support"))
 import dialogue  # noqa: E402
 from dialogue import CP, PASSWORD, SPY, entry  # noqa: E402
+from programs import FILL  # noqa: E402
 
 EITHER = f"{CP}|{SPY}"
 
@@ -34,9 +35,6 @@ DISK_PROGRAMS = ("store 600 07000670 40000006 31000672 40000005 08000608 0 1d000
                  "store 670 0 0 0 0 0 01000004",
                  "store 78 00020000 600d l400 9c000191 47700400 82000410 0 fe020000 0")
 
-
-# 400: stores into every page of 16M, and waits.
-FILL = "store 400 58200420 58300424 58400428 50202000 1A231924 4740040C 82000430 0 1000 1000 1000000 0 20000 0"
 
 # 400: punches for ever.
 PUNCH = ("store 400 9C00000D 9D00000D 47700404 47F00400", "store 490 01001000 20000050", "store 48 490")
@@ -200,7 +198,7 @@ class Glutton(User):
         self.do()
 
     def fill(self):
-        self.do("#cp reset", "#cp " + FILL, "#cp begin 400", seconds=0.5)
+        self.do("#cp reset", "#cp " + FILL.format(0x1000000), "#cp begin 400", seconds=0.5)
 
     def keep_history(self):
         self.do("#cp reset", "#cp spy", "record on", "collect on 1000000", "go 400", seconds=1)

@@ -12,13 +12,25 @@ enum {
     READ_SIZE = 1 << 16,
 };
 
-/* What is known of one cylinder, or of one group of blocks. All but `writes` is under the volume's
- * lock. */
-struct cylinder_note {
-    atomic_uint writes;
-    unsigned valid_until; /* the fingerprint holds while `writes` is one less than this */
-    uint64_t fingerprint;
-};
+bool fingerprint_recall(struct fingerprint_note *note, pthread_mutex_t *lock, uint64_t *writes,
+                        uint64_t *fingerprint)
+{
+    pthread_mutex_lock(lock);
+    *writes = note->writes;
+    *fingerprint = note->fingerprint;
+    bool holds = note->valid_until == *writes + 1;
+    pthread_mutex_unlock(lock);
+    return holds;
+}
+
+void fingerprint_keep(struct fingerprint_note *note, pthread_mutex_t *lock, uint64_t writes,
+                      uint64_t fingerprint)
+{
+    pthread_mutex_lock(lock);
+    note->valid_until = writes + 1;
+    note->fingerprint = fingerprint;
+    pthread_mutex_unlock(lock);
+}
 
 /* Each step can be undone, so two contents that differ in one word never agree. */
 static uint64_t mix(uint64_t sum, uint64_t word)
@@ -47,13 +59,13 @@ static struct extent cylinders_of(const struct volume *volume, struct extent ext
     return (struct extent){first, end - first};
 }
 
-static struct cylinder_note *note_of(struct volume *volume, unsigned cylinder)
+static struct fingerprint_note *note_of(struct volume *volume, unsigned cylinder)
 {
     if (!volume->notes) {
         pthread_mutex_lock(&volume->lock);
         if (!volume->notes)
             volume->notes = memory_new(volume_tracks(volume) / volume->geometry->heads,
-                                       sizeof(struct cylinder_note));
+                                       sizeof(struct fingerprint_note));
         pthread_mutex_unlock(&volume->lock);
     }
     return volume->notes + cylinder;
@@ -66,7 +78,7 @@ void volume_count_write(struct volume *volume, unsigned track)
 
 uint64_t volume_writes(const struct volume *volume, struct extent extent)
 {
-    const struct cylinder_note *notes = volume->notes;
+    const struct fingerprint_note *notes = volume->notes;
     struct extent cylinders = cylinders_of(volume, extent);
     uint64_t writes = 0;
     for (unsigned i = 0; notes && i < cylinders.count; i++)
@@ -76,7 +88,7 @@ uint64_t volume_writes(const struct volume *volume, struct extent extent)
 
 bool volume_track_untouched(const struct volume *volume, unsigned track)
 {
-    const struct cylinder_note *notes = volume->notes;
+    const struct fingerprint_note *notes = volume->notes;
     return !notes || notes[track / volume->geometry->heads].writes == 0;
 }
 
@@ -121,23 +133,17 @@ static uint64_t read_cylinder(struct volume *volume, unsigned cylinder)
 
 static uint64_t cylinder_fingerprint(struct volume *volume, unsigned cylinder)
 {
-    struct cylinder_note *note = note_of(volume, cylinder);
-    pthread_mutex_lock(&volume->lock);
-    unsigned writes = note->writes;
-    bool known = note->valid_until == writes + 1;
-    uint64_t fingerprint = note->fingerprint;
-    pthread_mutex_unlock(&volume->lock);
-    if (known)
+    struct fingerprint_note *note = note_of(volume, cylinder);
+    uint64_t writes;
+    uint64_t fingerprint;
+    if (fingerprint_recall(note, &volume->lock, &writes, &fingerprint))
         return fingerprint;
 
     /* All the overlays on one base share the work of reading it. */
     fingerprint = writes == 0 && shows_base(volume, cylinder)
                       ? cylinder_fingerprint(volume->base, cylinder)
                       : read_cylinder(volume, cylinder);
-    pthread_mutex_lock(&volume->lock);
-    note->valid_until = writes + 1;
-    note->fingerprint = fingerprint;
-    pthread_mutex_unlock(&volume->lock);
+    fingerprint_keep(note, &volume->lock, writes, fingerprint);
     return fingerprint;
 }
 

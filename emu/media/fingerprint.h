@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <pthread.h>
+
 #include "emu/media/tape.h"
 #include "emu/media/volume.h"
 
@@ -26,6 +28,22 @@ uint64_t tape_fingerprint(struct tape *tape);
 /* For this folder. */
 
 struct image;
+
+/* A fingerprint, which holds until the next write. */
+struct fingerprint_note {
+    _Atomic uint64_t writes;
+    uint64_t valid_until; /* it holds while `writes` is one less than this */
+    uint64_t fingerprint;
+};
+
+/*
+ * `lock` guards all but the count of writes. The first gives that count, and the fingerprint if it
+ * still holds. If not, read the medium without the lock, and keep what was found.
+ */
+bool fingerprint_recall(struct fingerprint_note *note, pthread_mutex_t *lock, uint64_t *writes,
+                        uint64_t *fingerprint);
+void fingerprint_keep(struct fingerprint_note *note, pthread_mutex_t *lock, uint64_t writes,
+                      uint64_t fingerprint);
 
 /* Both before and after the track is written, so that no reading between the two is trusted. */
 void volume_count_write(struct volume *volume, unsigned track);

@@ -44,7 +44,7 @@ struct volume {
     bool latest_valid;
     unsigned latest_track;
 
-    struct cylinder_note *_Atomic notes; /* fingerprint.c's; null until needed */
+    struct fingerprint_note *_Atomic notes; /* for each cylinder or group; null until needed */
 };
 
 static inline void watcher_tell(volume_watcher *watcher, const char *path,

@@ -25,9 +25,7 @@ struct tape {
     struct reel_window window;
     struct error fault;
 
-    _Atomic uint64_t writes;
-    uint64_t valid_until; /* the fingerprint holds while `writes` is one less than this */
-    uint64_t fingerprint;
+    struct fingerprint_note note;
 };
 
 enum tape_result reel_damaged(const struct reel_access *access, uint64_t offset, const char *why)
@@ -196,7 +194,7 @@ static bool replace_rest(struct tape *tape, uint64_t offset, const uint8_t *byte
     if (offset > size)
         return error_set(error, "%s has become shorter than the drive's position", image->path);
     struct error ignored;
-    tape->writes++;
+    tape->note.writes++;
     bool written = (offset == size || image_resize(image, offset, error)) &&
                    image_write(image, offset, bytes, length, error);
     if (!written)
@@ -277,24 +275,17 @@ bool tape_sync(struct tape *tape, struct error *error)
 
 uint64_t tape_writes(const struct tape *tape)
 {
-    return tape->writes;
+    return tape->note.writes;
 }
 
-/* The reading is done without the lock, so that it holds up no guest. */
 uint64_t tape_fingerprint(struct tape *tape)
 {
-    pthread_mutex_lock(&tape->lock);
-    uint64_t writes = tape->writes;
-    bool known = tape->valid_until == writes + 1;
-    uint64_t fingerprint = tape->fingerprint;
-    pthread_mutex_unlock(&tape->lock);
-    if (known)
+    uint64_t writes;
+    uint64_t fingerprint;
+    if (fingerprint_recall(&tape->note, &tape->lock, &writes, &fingerprint))
         return fingerprint;
     fingerprint = image_fingerprint(&tape->image);
-    pthread_mutex_lock(&tape->lock);
-    tape->valid_until = writes + 1;
-    tape->fingerprint = fingerprint;
-    pthread_mutex_unlock(&tape->lock);
+    fingerprint_keep(&tape->note, &tape->lock, writes, fingerprint);
     return fingerprint;
 }
 

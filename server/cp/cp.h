@@ -126,5 +126,8 @@ void cp_add_time(struct buffer *out, time_t when);
  */
 void cp_log(struct cp *cp, const char *format, ...) PRINTF_LIKE(2);
 
+/* Logs how many lines of each payer were left out. */
+void cp_report_omissions(struct cp *cp);
+
 /* One that is never left out, such as a login. Too many make that user wait instead. */
 void cp_log_vital(struct user *user, const char *format, ...) PRINTF_LIKE(2);

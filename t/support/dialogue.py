@@ -20,6 +20,7 @@ from pathlib import Path
 from programs import store_lines
 
 ESPION = os.path.abspath(os.environ.get("ESPION", "build/espion"))
+SANITIZED = os.path.exists(ESPION) and b"__sanitizer" in Path(ESPION).read_bytes()
 SOURCE = Path(os.environ.get("ESPION_SOURCE", Path(__file__).parents[2])).resolve()
 
 CP, SPY, REFUSAL = r"CP> $", r"(?:^|\n)_ ?$", r"(?:^|\n)\?"

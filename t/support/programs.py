@@ -4,6 +4,9 @@
 SPINNER = ("store 400 58100500 12114780 04008200 05080000", "store 508 00020000 0000600d")
 FINISHED = "DISABLED WAIT, PSW = 0002.... ..00600D"
 
+# 400: stores each page's address in its first word, up to the address at 428.
+FILL = "store 400 58200420 58300424 58400428 50202000 1A231924 4740040C 82000430 0 1000 1000 {:x} 0 20000 0"
+
 # Prompts "SAY:" and repeats each line between brackets. "END" ends it. After "REST" it waits,
 # and reads again only upon attention. An interrupt-key interruption ends it at address E0.
 PARROT = """\

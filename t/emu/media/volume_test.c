@@ -11,7 +11,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/media/layer.h"
-#include "t/support/scratch.h"
+#include "t/emu/media/images.h"
 #include "t/support/suite.h"
 
 enum {
@@ -73,44 +73,6 @@ static struct volume *create(const char *path, const char *type, bool filled)
     struct volume *volume = volume_create(path, &plan, &error);
     ck_assert_msg(volume, "%s", error.message);
     return volume;
-}
-
-static struct volume *open_sound(const char *path, bool writable)
-{
-    struct error error;
-    struct volume *volume = volume_open(path, writable, &error);
-    ck_assert_msg(volume, "%s", error.message);
-    return volume;
-}
-
-static void assert_refused(const char *path, const char *words)
-{
-    struct error error;
-    ck_assert_ptr_null(volume_open(path, true, &error));
-    ck_assert_msg(strstr(error.message, words), "%s", error.message);
-}
-
-static void patch(const char *path, off_t offset, const void *bytes, size_t length)
-{
-    int file = open(path, O_WRONLY);
-    ck_assert_int_eq(pwrite(file, bytes, length, offset), (ssize_t)length);
-    close(file);
-}
-
-static void copy_file(const char *from, struct scratch *scratch, const char *name)
-{
-    struct buffer content = {0};
-    struct error error;
-    ck_assert_msg(file_read(from, SIZE_MAX - 1, &content, &error), "%s", error.message);
-    scratch_write(scratch, name, content.data, content.length);
-    buffer_free(&content);
-}
-
-static void copy_fixture(struct scratch *scratch, const char *fixture, const char *name)
-{
-    char *path = source_path(fixture);
-    copy_file(path, scratch, name);
-    memory_free(path);
 }
 
 START_TEST(a_sparse_volume_takes_no_room_and_has_one_writer)
@@ -586,98 +548,6 @@ START_TEST(an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not)
 }
 END_TEST
 
-static struct volume *create_blocks(const char *path, unsigned blocks)
-{
-    struct volume_plan plan = {.geometry = geometry_named("3370"), .cylinders = blocks};
-    struct error error;
-    struct volume *volume = volume_create(path, &plan, &error);
-    ck_assert_msg(volume, "%s", error.message);
-    return volume;
-}
-
-static bool write_block(struct volume *volume, unsigned block, const char *text,
-                        struct error *error)
-{
-    uint8_t image[TRACK_MOST_SIZE] = {0};
-    memcpy(group_blocks(image) + (size_t)(block % GROUP_BLOCKS) * FIXED_BLOCK_SIZE, text,
-           strlen(text) + 1);
-    return volume_write_blocks(volume, block / GROUP_BLOCKS, image, block, 1, error);
-}
-
-static void assert_block(struct volume *volume, unsigned block, const char *text)
-{
-    uint8_t image[TRACK_MOST_SIZE];
-    struct error error;
-    ck_assert_msg(volume_read_track(volume, block / GROUP_BLOCKS, image, &error), "%s",
-                  error.message);
-    ck_assert_str_eq(
-        (char *)group_blocks(image) + (size_t)(block % GROUP_BLOCKS) * FIXED_BLOCK_SIZE, text);
-}
-
-START_TEST(a_plain_fba_image_keeps_its_size_through_writes_and_a_recovery)
-{
-    struct scratch scratch = scratch_create();
-    struct error error;
-    struct volume *volume = create_blocks(scratch_path(&scratch, "a.fba"), 125);
-    copy_file(volume_path(volume), &scratch, "b.fba");
-    ck_assert(write_block(volume, 124, "last", &error) && write_block(volume, 123, "next", &error));
-    char *journal = memory_string(scratch_path(&scratch, "a.fba.journal"));
-    copy_file(journal, &scratch, "b.fba.journal");
-    memory_free(journal);
-    volume_release(volume);
-    for (const char *const *name = (const char *const[]){"a.fba", "b.fba", NULL}; *name; name++) {
-        volume = open_sound(scratch_path(&scratch, *name), true);
-        assert_block(volume, 123, "next");
-        assert_block(volume, 124, "last");
-        volume_release(volume);
-        struct stat status;
-        ck_assert(stat(scratch.path, &status) == 0 && status.st_size == 125L * FIXED_BLOCK_SIZE);
-    }
-    ck_assert_int_eq(truncate(scratch.path, 7800001L * FIXED_BLOCK_SIZE), 0);
-    assert_refused(scratch.path, "more than the limit of 7800000 blocks");
-    ck_assert_int_eq(truncate(scratch.path, 1000), 0);
-    assert_refused(scratch.path, "its 1000 bytes are not whole blocks");
-    scratch_remove(&scratch);
-}
-END_TEST
-
-START_TEST(a_plain_fba_image_cannot_be_made_to_pass_for_another_kind)
-{
-    struct scratch scratch = scratch_create();
-    struct error error;
-    struct volume *volume = create_blocks(scratch_path(&scratch, "a.fba"), 8);
-    const char *magic = _i ? "ESPOVRLY" : "CKD_C370";
-    ck_assert(!write_block(volume, 0, magic, &error));
-    ck_assert_ptr_nonnull(strstr(error.message, "cannot begin with"));
-    assert_block(volume, 0, "");
-    struct volume *view = volume_temporary_overlay(volume, &error);
-    ck_assert(write_block(view, 0, magic, &error));
-    ck_assert(!volume_flatten(view, scratch_path(&scratch, "flat"), VOLUME_PLAIN, NULL, &error));
-    ck_assert(volume_flatten(view, scratch.path, VOLUME_COMPRESSED, NULL, &error));
-    volume_release(view);
-    volume_release(volume);
-    scratch_remove(&scratch);
-}
-END_TEST
-
-START_TEST(an_overlay_of_version_2_opens_on_its_fba_base_and_zeros_hide_that)
-{
-    struct scratch scratch = scratch_create();
-    struct error error;
-    struct volume *base = create_blocks(scratch_path(&scratch, "base"), 250);
-    ck_assert(write_block(base, 0, "base", &error) && write_block(base, 130, "hidden", &error));
-    volume_release(base);
-    copy_fixture(&scratch, "t/fixtures/overlay-2", "view");
-    struct volume *view = open_sound(scratch_path(&scratch, "view"), true);
-    assert_block(view, 130, "hidden");
-    ck_assert(volume_erase(view, 130, 1, &error));
-    assert_block(view, 130, "");
-    assert_block(view, 0, "base");
-    volume_release(view);
-    scratch_remove(&scratch);
-}
-END_TEST
-
 /* The last track is some 55G into the file. */
 START_TEST(the_largest_volume_is_written_at_both_ends)
 {
@@ -722,9 +592,6 @@ void add_tests(TCase *tests)
         tests, a_null_track_of_format_0_has_an_end_of_file_and_one_of_format_1_has_none, 0, 2);
     tcase_add_loop_test(tests, a_compressed_image_reads_the_same_in_either_byte_order, 0,
                         COUNT_OF(compressed));
-    tcase_add_test(tests, a_plain_fba_image_keeps_its_size_through_writes_and_a_recovery);
-    tcase_add_loop_test(tests, a_plain_fba_image_cannot_be_made_to_pass_for_another_kind, 0, 2);
-    tcase_add_test(tests, an_overlay_of_version_2_opens_on_its_fba_base_and_zeros_hide_that);
     tcase_add_test(tests, the_largest_volume_is_written_at_both_ends);
     tcase_add_test(tests, an_overlay_and_a_journal_of_version_1_open_and_later_ones_do_not);
 }

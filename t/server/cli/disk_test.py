@@ -76,6 +76,16 @@ class Disk(Case):
         for wrong in ["create", "b", "3381"], ["create", "b", "2311", "TOOLONG"], ["create", "b", "2311", "--cylinders=2001"], []:
             self.espion("disk", *wrong, status=2)
 
+    def test_a_diskette_and_a_disk_are_plain_sectors(self):
+        self.espion("disk", "create", "a", "diskette-8")
+        self.espion("disk", "create", "b.img", "disk", "--cylinders", "3")
+        self.assertEqual([(self.folder / name).read_bytes() for name in ("a", "b.img")], [bytes(256256), bytes(245760)])
+        expect(self.espion("disk", "describe", "a", "b.img"), "format: sectors", "device: DISKETTE-8", "26 on a track, of 128",
+               "device: DISK", "cylinders: 3, of 5")
+        for wrong, message in ((["LABEL"], "has no label"), (["--cylinders", "5"], "has 80 cylinders"),
+                               (["--format", "cckd"], "cannot be compressed")):
+            expect(self.espion("disk", "create", "c", "diskette", *wrong, status=1), message)
+
     def test_every_ibm_model_that_is_listed_can_be_created(self):
         models = re.findall(r"(?m)^(?!DISK)(\S+) +\d+ ", self.espion("disk", "types"))
         self.assertEqual(len(models), 35)

@@ -5,13 +5,9 @@ import resource
 import unittest
 from pathlib import Path
 
-from dialogue import CP, ESPION, SPY, Case, entry, expect
+from dialogue import CP, SANITIZED, SPY, Case, entry, expect
 from lab import READY, do, keep, student
-
-SANITIZED = b"__sanitizer" in Path(ESPION).read_bytes()
-
-# 400: stores each page's address in its first word, up to the address at 428.
-FILL = "store 400 58200420 58300424 58400428 50202000 1A231924 4740040C 82000430 0 1000 1000 {:x} 0 20000 0"
+from programs import FILL
 
 # 400: punches the number of cards at 480.  440: reads one card.
 CARDS = ("store 400 58300480 9C00000D 9D00000D 47700408 46300404 82000488",

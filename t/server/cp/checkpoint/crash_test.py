@@ -12,13 +12,12 @@ from pathlib import Path
 from channel import (CHAIN, DONE, PROGRAM, SLI, ccw, fetch, get, perform, print_line, punch, put, read_record,
                      store, write_record)
 from checkpoint_file import eventually, latest, until_checkpoint, until_holds
-from dialogue import CP, ESPION, REFUSAL, SOURCE, SPY, Case, entry, expect
+from dialogue import CP, REFUSAL, SANITIZED, SOURCE, SPY, Case, entry, expect
 from lab import EDIT, READY, do, enter, student, typed
 from programs import FINISHED, PARROT, SAY, SPINNER
 
 GOES_ON = r"THE SYSTEM CRASHED; YOUR MACHINE GOES ON AS IT WAS AT \d\d\.\d\d\.\d\d ON"
 AFRESH = "THE SYSTEM CRASHED; YOUR MACHINE STARTS AFRESH, AS AFTER A POWER CUT:\n"
-SANITIZED = re.search(rb"__[at]san_init", Path(ESPION).read_bytes())
 MARKS = itertools.count()
 GREETED = r"READY AT.*\n"
 SELDOM, OFTEN = "checkpoint_seconds = 100000\n", "checkpoint_seconds = 1\n"
