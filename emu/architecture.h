@@ -105,6 +105,10 @@ struct architecture {
     bool (*translate)(const struct machine *machine, uint64_t virtual,
                       uint64_t *real); /* optional */
 
+    /* Optional, with INPUT_STORE_ABSENT. Reads within one page that `translate` does not find. */
+    bool (*read_absent)(const struct machine *machine, uint64_t virtual, void *bytes,
+                        size_t length);
+
     /* Optional, where a pointer is not one word or one register. Its size is up to 8 bytes. */
     unsigned (*pointer_size)(const struct machine *machine);
     uint64_t (*address_in_pointer)(const struct machine *machine, uint64_t pointer);

@@ -200,14 +200,22 @@ size_t machine_page_part(const struct machine *machine, uint64_t address, size_t
     return length < room ? length : room;
 }
 
+static bool fetch_part(const struct machine *machine, uint64_t address, bool virtual, void *bytes,
+                       size_t length)
+{
+    uint64_t real;
+    if (machine_locate(machine, address, virtual, &real))
+        return machine_read(machine, real, bytes, length);
+    return machine->architecture->read_absent &&
+           machine->architecture->read_absent(machine, address, bytes, length);
+}
+
 bool machine_fetch(const struct machine *machine, uint64_t address, bool virtual, void *bytes,
                    size_t length)
 {
     for (size_t done = 0; done < length;) {
         size_t part = machine_page_part(machine, address + done, length - done);
-        uint64_t real;
-        if (!machine_locate(machine, address + done, virtual, &real) ||
-            !machine_read(machine, real, (uint8_t *)bytes + done, part))
+        if (!fetch_part(machine, address + done, virtual, (uint8_t *)bytes + done, part))
             return false;
         done += part;
     }
@@ -270,6 +278,23 @@ bool machine_write(struct machine *machine, uint64_t address, const void *bytes,
     return machine_input(machine, &input);
 }
 
+bool machine_store(struct machine *machine, uint64_t address, bool virtual, const void *bytes,
+                   size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        struct input input = {.kind = INPUT_STORE, .data = (const uint8_t *)bytes + done};
+        input.length = machine_page_part(machine, address + done, length - done);
+        if (!machine_locate(machine, address + done, virtual, &input.address)) {
+            input.kind = INPUT_STORE_ABSENT;
+            input.address = address + done;
+        }
+        if (!machine_input(machine, &input))
+            return false;
+        done += input.length;
+    }
+    return true;
+}
+
 bool machine_set_register(struct machine *machine, unsigned set, unsigned number, uint64_t value)
 {
     const struct register_set *row = &machine->architecture->registers[set];
@@ -280,8 +305,8 @@ bool machine_set_register(struct machine *machine, unsigned set, unsigned number
                              row->bits / 8);
     }
     struct input input = {.kind = INPUT_REGISTER, .set = set, .address = number, .value = value};
-    return register_set_has(row, number) && machine_has_registers(machine, set) &&
-           machine_input(machine, &input);
+    bool exists = register_set_has(row, number) || (row->bits > 64 && number == STATUS_UPPER);
+    return exists && machine_has_registers(machine, set) && machine_input(machine, &input);
 }
 
 bool machine_jump(struct machine *machine, uint64_t address)

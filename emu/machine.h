@@ -141,7 +141,10 @@ uint8_t machine_key(const struct machine *machine, uint64_t address);
 /* Through the current tables, even if translation is off. */
 bool machine_translate(const struct machine *machine, uint64_t virtual, uint64_t *real);
 
-/* Translates the address first, if it is virtual. */
+/*
+ * These translate the address first, if it is virtual. machine_fetch also reads a page that is not
+ * loaded, where the architecture knows where such pages are kept.
+ */
 bool machine_locate(const struct machine *machine, uint64_t address, bool virtual, uint64_t *real);
 bool machine_fetch(const struct machine *machine, uint64_t address, bool virtual, void *bytes,
                    size_t length);
@@ -189,6 +192,7 @@ enum {
     INPUT_ATTENTION,    /* device */
     INPUT_READY,        /* device: it has become ready */
     INPUT_DEVICE,       /* device, data, value: a typed line, or what else its type defines */
+    INPUT_STORE_ABSENT, /* address, data: into one virtual page that is not loaded */
     INPUT_FIRST_OWN,    /* from here on, the kinds that only one architecture has */
 };
 
@@ -231,6 +235,11 @@ bool machine_input_directly(struct machine *machine, const struct input *input);
 bool machine_write(struct machine *machine, uint64_t address, const void *bytes, size_t length);
 bool machine_set_register(struct machine *machine, unsigned set, unsigned number, uint64_t value);
 bool machine_jump(struct machine *machine, uint64_t address);
+
+/* The counterpart of machine_fetch. If it fails, the pages before the bad one have been stored in.
+ */
+bool machine_store(struct machine *machine, uint64_t address, bool virtual, const void *bytes,
+                   size_t length);
 
 /*
  * Saves or restores everything, I/O in flight included. A machine to be restored has the same

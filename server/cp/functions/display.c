@@ -82,7 +82,7 @@ bool storage_is_there(struct call *call, const char *word, uint64_t address)
     if (machine_fetch(machine, address, virtual, &byte, 1))
         return true;
     if (virtual)
-        call_refuse(call, CALL_BAD_OPERAND, "%s is in no page that is loaded; check the address",
+        call_refuse(call, CALL_BAD_OPERAND, "%s is in no page that can be found; check the address",
                     word);
     else
         call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY VIRTUAL gives its size",

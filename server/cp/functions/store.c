@@ -65,27 +65,21 @@ static void note_change(struct storing *storing, uint64_t address)
     vm_will_change(vm, storing->call->user, what.text);
 }
 
-/* A page at a time, since a virtual address may lead to any page. */
 static bool store_bytes(struct storing *storing, uint64_t address, const uint8_t *bytes,
                         size_t length)
 {
-    struct machine *machine = storing->call->vm->machine;
-    bool virtual = address_is_virtual(machine, address);
+    struct call *call = storing->call;
+    struct machine *machine = call->vm->machine;
     struct phrase start = address_text(machine, address);
-    for (size_t done = 0, part; done < length; done += part) {
-        uint64_t real;
-        part = machine_page_part(machine, address + done, length - done);
-        if (!storage_is_there(storing->call, start.text, address + done))
-            return false;
-        if (!machine_locate(machine, address + done, virtual, &real)) {
-            call_refuse(storing->call, CALL_BAD_OPERAND, "%s is not loaded; SPY can store there",
-                        start.text);
-            return false;
-        }
-        if (storing->for_real)
-            machine_write(machine, real, bytes + done, part);
-    }
-    return true;
+    if (!storage_is_there(call, start.text, address) ||
+        !storage_is_there(call, start.text, address + length - 1))
+        return false;
+    if (!storing->for_real ||
+        machine_store(machine, address, address_is_virtual(machine, address), bytes, length))
+        return true;
+    call_refuse(call, CALL_FAILED, "%s cannot be changed until it is loaded; try again then",
+                start.text);
+    return false;
 }
 
 static bool store_storage(struct storing *storing, const char *target)
