@@ -127,7 +127,8 @@ static void take_target(const uint16_t *words, uint32_t address, enum dps6_form 
         decoded->target = take(words, form, decoded);
     } else if (near == 1) {
         decoded->reach = DPS6_TO_RELATIVE;
-        decoded->target = address + 1 + (uint32_t)(int16_t)take(words, 1, decoded);
+        int32_t displacement = (int16_t)take(words, 1, decoded);
+        decoded->target = address + 1 + (uint32_t)displacement;
     } else {
         decoded->target = address + (near ^ 0x40) - 0x40;
     }

@@ -100,8 +100,13 @@ static void end_of_file(void *context)
 
 static void build_channels(struct harness *harness, enum s360_model model)
 {
-    struct channel_bus bus = {
-        harness, fetch, store, time_of_day, processor_time, line_printed, block_multiplexing};
+    struct channel_bus bus = {.context = harness,
+                              .fetch = fetch,
+                              .store = store,
+                              .time_of_day = time_of_day,
+                              .processor_time = processor_time,
+                              .line_printed = line_printed,
+                              .block_multiplexing = block_multiplexing};
     harness->channels = channels_create(model, &bus);
     struct error error;
     ck_assert_msg(channel_attach(harness->channels, &harness->config, &error), "%s", error.message);
