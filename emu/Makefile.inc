@@ -85,6 +85,7 @@ libemu_a_SOURCES = \
 	emu/history/history.c emu/history/history.h \
 	emu/history/log.c \
 	emu/history/parts.h \
+	emu/history/tracks.h \
 	emu/history/travel.c \
 	emu/history/who.c \
 	emu/media/aws.c \
@@ -101,6 +102,7 @@ libemu_a_SOURCES = \
 	emu/media/label.c \
 	emu/media/layer.h \
 	emu/media/overlay.c \
+	emu/media/records.c emu/media/records.h \
 	emu/media/reel.h \
 	emu/media/shadows.c \
 	emu/media/tap.c \
@@ -171,6 +173,7 @@ libemu_a_SOURCES = \
 	emu/s360/io/card_punch.c \
 	emu/s360/io/card_reader.c \
 	emu/s360/io/ccw.c \
+	emu/s360/io/chain.c emu/s360/io/chain.h \
 	emu/s360/io/channel.h \
 	emu/s360/io/channels.c emu/s360/io/channels.h \
 	emu/s360/io/console.c \

@@ -14,6 +14,8 @@ bool machine_device_report(const struct machine *machine, uint16_t address,
     if (!machine->architecture->inquiries.device || !machine_device(machine, address))
         return false;
     machine->architecture->inquiries.device(machine, address, report);
+    report->has_program &=
+        report->started_at <= machine_cycles(machine); /* it may have gone back */
     return true;
 }
 

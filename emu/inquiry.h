@@ -25,6 +25,7 @@ struct io_command {
     bool jumps;           /* it only says that the next command is at `operand` */
     uint64_t operand;     /* the real address of its data */
     uint32_t count;       /* in bytes; zero if it has no data */
+    bool moves_nothing;   /* whatever its count says, as a rewind */
     const char *fault;    /* why it cannot be carried out: "THE COUNT IS ZERO"; or null */
 };
 
@@ -98,6 +99,11 @@ struct device_report {
     bool has_command;       /* the one in hand, or the last before the status */
     struct io_command command;
     struct io_status status; /* its sense is that of the latest error, if the device keeps it */
+
+    /* The latest start, if the device remembers it. That is no part of the machine's state. */
+    bool has_program;
+    uint64_t program;
+    uint64_t started_at; /* a count of cycles */
 };
 
 /* False if there is no such device, or the architecture cannot tell. */
@@ -148,5 +154,9 @@ struct inquiry_calls {
                        struct pending_interruption *pending);
     void (*translation)(const struct machine *machine, uint64_t virtual,
                         struct translation_path *path);
+
+    /* The first commands of a program for that device, as storage now has them; how many. */
+    size_t (*read_program)(const struct machine *machine, uint16_t device, uint64_t program,
+                           struct io_command *commands, size_t room);
     bool reports_io; /* it calls the machine's io_watch */
 };

@@ -183,9 +183,11 @@ libserver_a_SOURCES = \
 	server/s360/lab/lab.h \
 	server/s360/lab/program.c \
 	server/s360/lab/survey.c \
+	server/s360/spy/channel_program.c \
 	server/s360/spy/forms.c \
 	server/s360/spy/gdb.c \
 	server/s360/spy/requests.c \
+	server/s360/spy/structures.c \
 	server/s360/spy/tables.h \
 	server/site/access.c server/site/access.h \
 	server/site/backup.h \
@@ -235,6 +237,8 @@ libserver_a_SOURCES = \
 	server/spy/form.c server/spy/form.h \
 	server/spy/formula.c server/spy/formula.h \
 	server/spy/function.c \
+	server/spy/io_trace.c server/spy/io_trace.h \
+	server/spy/io_words.c server/spy/io_words.h \
 	server/spy/names.c server/spy/names.h \
 	server/spy/operations.c server/spy/operations.h \
 	server/spy/past.c server/spy/past.h \
@@ -264,9 +268,11 @@ libserver_a_SOURCES = \
 	server/spy/requests/dump.c \
 	server/spy/requests/examine.c \
 	server/spy/requests/handlers.h \
+	server/spy/requests/inquiries.c \
 	server/spy/requests/list.c \
 	server/spy/requests/registers.c \
 	server/spy/requests/running.c \
 	server/spy/requests/stopping.c \
 	server/spy/requests/table.c \
-	server/spy/requests/tracing.c
+	server/spy/requests/tracing.c \
+	server/spy/requests/track.c

@@ -21,7 +21,7 @@ struct blob_list {
  * stands under `if (state->version >= 2)`, and its default is what the earlier version meant.
  */
 enum {
-    STATE_VERSION = 2,
+    STATE_VERSION = 3,
 };
 
 struct state {

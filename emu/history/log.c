@@ -4,6 +4,7 @@
 #include "emu/adapter.h"
 #include "emu/base/memory.h"
 #include "emu/history/parts.h"
+#include "emu/history/tracks.h"
 #include "emu/media/tape.h"
 #include "emu/media/volume.h"
 #include "emu/system.h"
@@ -272,6 +273,30 @@ void history_host_call(void *context, const struct device_config *device, struct
         call->deck = NULL;
         call->result = TAPE_FAILED;
     }
+}
+
+/* What the first write that is still to come will overwrite, or null. */
+static const struct relic *overwritten_later(const struct logbook *log, const struct volume *volume,
+                                             unsigned track)
+{
+    for (size_t i = log->next_call - log->first_call; i < log->call_count; i++) {
+        const struct logged_call *entry = &log->calls[i];
+        if (entry->request == HOST_WRITE_TRACK && entry->medium == volume && entry->place == track)
+            return entry->data;
+    }
+    return NULL;
+}
+
+bool history_read_track(const struct history *history, const struct device_config *device,
+                        unsigned track, uint8_t *image, struct error *error)
+{
+    struct volume *volume = device->host.volume;
+    const struct relic *relic =
+        history_in_past(history) ? overwritten_later(&history->log, volume, track) : NULL;
+    if (!relic)
+        return volume_read_track(volume, track, image, error);
+    unpack_track(device, relic, image);
+    return true;
 }
 
 /* Undoing. */

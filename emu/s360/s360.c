@@ -13,6 +13,7 @@
 #include "emu/s360/debug/instructions.h"
 #include "emu/s360/debug/status.h"
 #include "emu/s360/devices.h"
+#include "emu/s360/io/chain.h"
 #include "emu/s360/io/channel.h"
 #include "emu/system.h"
 
@@ -254,6 +255,7 @@ const struct architecture s360_architecture = {
             .device = s360_report_device,
             .pending_at = s360_pending_at,
             .translation = s360_explain_translation,
+            .read_program = ccw_read_program,
             .reports_io = true,
         },
 };

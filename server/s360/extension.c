@@ -74,6 +74,7 @@ static void pass_parameters(struct vm *vm, const char *text)
 static const struct spy_extension spy = {
     .requests = s360_requests,
     .forms = s360_forms,
+    .named_forms = s360_named_forms,
     .gdb = &s360_gdb_target,
 };
 

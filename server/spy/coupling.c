@@ -7,6 +7,7 @@
 #include "server/cp/extension.h"
 #include "server/spy/definitions.h"
 #include "server/spy/gdb/gdb.h"
+#include "server/spy/io_trace.h"
 #include "server/spy/panel/panel.h"
 #include "server/spy/past.h"
 #include "server/spy/profile.h"
@@ -55,6 +56,7 @@ static void destroy(struct coupling *coupling)
     activities_reap(coupling);
     panel_destroy(coupling);
     gdb_destroy(coupling);
+    io_trace_destroy(coupling);
     past_destroy(coupling);
     stops_disarm(coupling);
     stops_free(&coupling->stops);
@@ -80,6 +82,7 @@ static enum coupling_mode mode_of(const struct coupling *coupling)
 
 void coupling_freeze(struct coupling *coupling)
 {
+    io_trace_flush(coupling);
     for (struct vm *vm = coupling->objet; vm; vm = vm->objet)
         vm_freeze(vm);
 }
@@ -295,6 +298,7 @@ static void save_or_restore(struct vm *espion, struct state *state)
     stops_state(coupling, state);
     trace_state(coupling, state);
     draft_state(coupling, state);
+    io_trace_state(coupling, state);
     if (state->loading && running && state_sound(state))
         run_go(coupling);
 }

@@ -67,6 +67,7 @@ struct coupling {
     struct panel *panel;
     struct past *past;
     struct gdb *gdb;
+    struct io_trace *io_trace;
 };
 
 enum {

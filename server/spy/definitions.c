@@ -234,7 +234,7 @@ void request_define(struct request *request)
     }
     const struct request_type *type = request_type_named(coupling, word);
     snprintf(name, sizeof name, "%s", word);
-    if (type && strcmp(type->name, name) == 0)
+    if (type && strcmp(type->name, name) == 0 && !request_gives_way(type))
         spy_refuse(coupling, "%s IS ONE OF SPY'S OWN REQUESTS: CHOOSE ANOTHER NAME", name);
     else if (request_ended(request) && readable(coupling, definitions_of(coupling, true)))
         draft_definition(coupling, name);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "emu/base/memory.h"
 #include "server/spy/definitions.h"
 #include "server/spy/operations.h"
 
@@ -21,9 +22,20 @@ static void add_candidate(struct buffer *list, const char *name)
     buffer_printf(list, "%s%s", list->length > 0 ? ", " : "", name);
 }
 
+bool request_gives_way(const struct request_type *type)
+{
+    static const char *const names[] = {"DEVICES", "FIND",      "PENDING",
+                                        "TRACK",   "TRANSLATE", "WHERE"};
+
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(type->name, names[i]) == 0)
+            return true;
+    return false;
+}
+
 /* Counts the requests that the word begins. One that it spells in full is the only one. */
-static size_t match(const struct coupling *coupling, const char *word,
-                    const struct request_type **found, struct buffer *names)
+static size_t match_among(const struct coupling *coupling, const char *word, bool all,
+                          const struct request_type **found, struct buffer *names)
 {
     const struct request_type *type;
     size_t count = 0;
@@ -34,7 +46,7 @@ static size_t match(const struct coupling *coupling, const char *word,
     else if (strcmp(word, "?") == 0)
         word = "HELP";
     for (size_t i = 0; (type = &coupling->requests[i])->name; i++) {
-        if (!begins(word, type->name))
+        if (!begins(word, type->name) || (!all && request_gives_way(type)))
             continue;
         *found = type;
         if (strcmp(word, type->name) == 0)
@@ -44,6 +56,14 @@ static size_t match(const struct coupling *coupling, const char *word,
             add_candidate(names, type->name);
     }
     return count;
+}
+
+static size_t match(const struct coupling *coupling, const char *word,
+                    const struct request_type **found, struct buffer *names)
+{
+    if (match_among(coupling, word, false, found, NULL) == 1)
+        return 1;
+    return match_among(coupling, word, true, found, names);
 }
 
 const struct request_type *request_type_named(const struct coupling *coupling, const char *word)
@@ -73,8 +93,11 @@ bool request_try(struct coupling *coupling, const char *line)
     if (!word || strcmp(word, "*") == 0)
         return true;
     request.type = request_type_named(coupling, word);
-    bool in_full = request.type && strcmp(word, request.type->name) == 0;
+    bool gives_way = request.type && request_gives_way(request.type);
+    bool in_full = request.type && !gives_way && strcmp(word, request.type->name) == 0;
     if (!in_full && definitions_call(coupling, word, false, words_rest(&request.words)))
+        return true;
+    if (gives_way && definitions_call(coupling, word, true, words_rest(&request.words)))
         return true;
     if (request.type) {
         request.type->run(&request);

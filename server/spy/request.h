@@ -35,6 +35,12 @@ void request_refuse_unknown(struct coupling *coupling, const char *line);
 /* The request that a word begins, or null if none or several do. */
 const struct request_type *request_type_named(const struct coupling *coupling, const char *word);
 
+/*
+ * True of the requests that are newer than some users' habits. Such a one takes no abbreviation
+ * from the others, and a defined request may have its name.
+ */
+bool request_gives_way(const struct request_type *type);
+
 /* Operands. Each of these refuses, and returns false, if the next word is not what it takes. */
 
 /* Refuses the word, or its absence if null, as not being `wanted`: "a register". */

@@ -6,6 +6,7 @@
 
 #include <sys/param.h>
 
+#include "server/spy/io_trace.h"
 #include "server/spy/past.h"
 #include "server/spy/place.h"
 #include "server/spy/script.h"
@@ -193,8 +194,10 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
         coupling->stops.current = false;
     }
     stops_arm(coupling);
-    if (traced)
+    if (traced) {
         trace_before(coupling);
+        io_trace_hold(coupling);
+    }
     trace_attach(coupling, traced);
     coupling->trace.advancing = true;
     enum machine_event event =
@@ -207,6 +210,10 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
         const struct probe_hit *hit = event == MACHINE_PROBED ? probe_latest_hit(machine) : NULL;
         trace_after(coupling, hit && hit->kind == PROBE_INTERRUPTION ? hit : NULL, run->shown);
     }
+    if (traced)
+        io_trace_release(coupling);
+    if (event != MACHINE_PAUSED && event != MACHINE_PROBED)
+        io_trace_flush(coupling);
     return event;
 }
 

@@ -60,6 +60,11 @@ struct device {
     uint64_t tested_at;  /* when TIO last found it not ready */
     uint8_t tests;       /* how many in quick succession have */
     bool unstarted;      /* no SIO has come to it since an IPL */
+
+    /* For a debugger, and not saved: its latest channel program. */
+    bool has_program;
+    uint32_t program;
+    uint64_t started_at;
 };
 
 /* Only `size` and `execute` are required. */

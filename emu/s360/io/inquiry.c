@@ -43,6 +43,9 @@ void channel_report(const struct channels *channels, uint16_t address, struct de
         report->status = device_status_in_words(device, UNIT_CHECK, 0);
     report->status.words =
         status_in_words(unit_status_held(device), channel_status_held(subchannel));
+    report->has_program = device->has_program;
+    report->program = device->program;
+    report->started_at = device->started_at;
     if (model_of(device)->report)
         model_of(device)->report(device, report);
 }

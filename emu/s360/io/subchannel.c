@@ -240,6 +240,9 @@ bool subchannel_start(struct device *device, uint32_t caw, enum origin origin)
     subchannel->origin = origin;
     subchannel->key = (uint8_t)(caw >> CAW_KEY_SHIFT);
     subchannel->next_ccw = caw & ADDRESS_24_BITS;
+    device->has_program = true;
+    device->program = subchannel->next_ccw;
+    device->started_at = device->channels->now;
     if (caw & CAW_RESERVED || caw % CCW_SIZE) {
         subchannel->channel_status = STATUS_PROGRAM_CHECK;
         return false;

@@ -203,7 +203,7 @@ void tell_end(struct device *device, uint8_t unit, uint8_t channel)
         .status = device_status_in_words(device, unit, channel),
     };
 
-    if (unit & UNIT_CHANNEL_END && !device->subchannel.immediate)
+    if (unit & UNIT_CHANNEL_END && !device_command_in_words(device).moves_nothing)
         event.status.left = device->subchannel.count;
     tell(device->channels, &event);
 }

@@ -13,6 +13,13 @@ enum {
     BASIC_KIND = 0x03,
     RESERVED_FLAGS = 0x03,
 
+    DISK_RECALIBRATE = 0x13,
+    DISK_RESTORE = 0x17,
+    LOAD_FORMS = 0x63,
+    LOAD_FOLDED_SET = 0xF3,
+    LOAD_SET = 0xFB,
+    TRACK_IN_ERROR = 0x1B,
+
     MULTITRACK = 0x80,
     SEARCH_CONDITION = 0x60,
     CARRIAGE_KIND = 0x07,
@@ -244,6 +251,20 @@ static struct phrase command_name(const struct device_type *type, uint8_t code)
     return phrase_of("%s", kind_name(code));
 }
 
+/* Such a CCW needs a count all the same. */
+static bool moves_nothing(const struct device_type *type, uint8_t code)
+{
+    bool is_control = (code & BASIC_KIND) == COMMAND_NO_OPERATION;
+
+    if (!type || !is_control || code == COMMAND_NO_OPERATION)
+        return code == COMMAND_NO_OPERATION;
+    if (type->class == DEVICE_DISK)
+        return code == DISK_RECALIBRATE || code == DISK_RESTORE;
+    if (type->class == DEVICE_PRINTER)
+        return code != LOAD_FORMS && code != LOAD_SET && code != LOAD_FOLDED_SET;
+    return type->class != DEVICE_TAPE || code != TRACK_IN_ERROR;
+}
+
 bool ccw_may_skip(const struct device_type *type, uint8_t command)
 {
     return (!type || is_count_key_data(type)) && command & SEARCH_CONDITION &&
@@ -295,6 +316,7 @@ struct io_command ccw_in_words(const struct device_type *type, uint64_t address,
     memcpy(command.code, ccw, CCW_BYTES);
     if (!command.jumps) {
         command.count = load_be16(ccw + 6);
+        command.moves_nothing = !data_chained && moves_nothing(type, ccw[0]);
         add_bits(&flags, flag_names, ccw[4], " ");
     }
     (void)snprintf(command.name, sizeof command.name, "%.39s", name.text);

@@ -29,6 +29,9 @@ request_handler request_break, request_at, request_stop, request_when, request_o
 bool request_opcode(struct request *request, struct probe *probe);
 bool request_conditions(struct request *request, unsigned *first, unsigned *last);
 
+/* inquiries.c and track.c */
+request_handler request_devices, request_pending, request_translate, request_track;
+
 /* list.c */
 request_handler request_list, request_clear;
 

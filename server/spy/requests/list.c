@@ -4,6 +4,7 @@
 
 #include "server/spy/definitions.h"
 #include "server/spy/form.h"
+#include "server/spy/io_trace.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
 #include "server/spy/script.h"
@@ -154,6 +155,10 @@ static void list_modes(struct coupling *coupling)
     spy_say(coupling, "ORIGIN %s, COLLECT %s, COUNT %s, BLIP %" PRIu64,
             place_address(coupling, coupling->origin).text, on_or_off(trace->collecting),
             on_or_off(trace->counting), trace->blip);
+    buffer_truncate(&line, 0);
+    io_trace_describe(coupling, &line);
+    if (line.length > 0)
+        spy_say(coupling, "%s", buffer_text(&line));
     buffer_free(&line);
 }
 

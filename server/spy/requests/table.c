@@ -16,7 +16,8 @@ static request_handler request_help;
 
 #define FORMS                                                                                      \
     "Forms are as in a DC: X C F H P Z D E A B, and I for instructions, as in XL8,\n"              \
-    "CL20, 4F, 10I. A name brings its own form; a DSECT's is laid over the address.\n"
+    "CL20, 4F, 10I. A name brings its own form; a DSECT's is laid over the address.\n"             \
+    "PSW, CSW, CCW [ccu] and SAVEAREA are put into words; the last two follow chains.\n"
 
 #define DIRECTIVES                                                                                 \
     "Kinds: EXTERNAL SVC PROGRAM MACHECK IO PRIVOP ALL. Directives: NORMAL ignores\n"              \
@@ -30,6 +31,14 @@ static const struct request_type table[] = {
     {"STORE", request_store, "addr hex...", "Alter storage", "STORE 400 47F00400", ADDRESSES},
     {"SET", request_set, "what [r] value", "Alter a register, PSW, CAW or CSW", "SET GPR 1 2A",
      "SET GPR r, CR r and CAW take a word; PSW, CSW and FPR r take 16 digits."},
+    {"TRANSLATE", request_translate, "addr", "Follow a virtual address through the tables",
+     "TRANSLATE 7000", NULL},
+    {"DEVICES", request_devices, "[ccu]", "Show the OBJET's devices and their state", "DEVICES",
+     NULL},
+    {"PENDING", request_pending, "", "Show the interruptions that wait", "PENDING", NULL},
+    {"TRACK", request_track, "ccu cyl head [record]", "List a track's records, or show one",
+     "TRACK 190 0 0",
+     "The numbers are decimal. On a fixed-block disk, give one block: TRACK 140 1."},
     {"DUMP", request_dump, "[from to]", "Print registers and storage on 0EE", "DUMP 0 FFF", NULL},
     {"PRINT", request_print, "TERMINAL|PRINTER", "Choose where traces and history go",
      "PRINT PRINTER", NULL},
@@ -69,7 +78,9 @@ static const struct request_type table[] = {
     {"TRACE", request_trace, "ON|OFF [how] [which]", "List instructions as they run",
      "TRACE ON TAIL BRONLY",
      "How: TAIL with operands and changes, or FAST. Which: ALLI, or BRONLY for\n"
-     "branches only. T marks a branch taken."},
+     "branches only. T marks a branch taken.\n"
+     "TRACE CCW [ccu...] lists each start, command and status of those devices, or of\n"
+     "all, in either mode. TRACE CCW OFF ends that alone, and TRACE OFF both."},
     {"COLLECT", request_collect, "[ON n|OFF|n]", "Keep the last n instructions; show them",
      "COLLECT ON 20", NULL},
     {"COUNT", request_count, "[ON|OFF]", "Count instructions; show the count", "COUNT ON", NULL},

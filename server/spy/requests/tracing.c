@@ -1,4 +1,5 @@
 /* TRACE, COLLECT, COUNT and BLIP. */
+#include "server/spy/io_trace.h"
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
 
@@ -15,6 +16,8 @@ void request_trace(struct request *request)
     static const char *const names[] = {"ON", "OFF", "TAIL", "FAST", "ALLI", "BRONLY", NULL};
     struct trace trace = request->coupling->trace;
 
+    if (io_trace_request(request))
+        return;
     trace.on = true;
     do {
         unsigned which = 0;
@@ -28,6 +31,8 @@ void request_trace(struct request *request)
             trace.branches_only = which == BRONLY;
     } while (!words_ended(&request->words));
     request->coupling->trace = trace;
+    if (!trace.on)
+        io_trace_off(request->coupling);
     request->coupling->stops.current = false;
 }
 
