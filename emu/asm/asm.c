@@ -52,6 +52,8 @@ void asm_perform(struct assembly *as)
     if (as->final)
         check_label(as);
     as->now.operation->perform(as);
+    if (as->unit_shift && as->section)
+        asm_align(as, as->set->unit, true);
 }
 
 static void begin_pass(struct assembly *as)
@@ -141,6 +143,8 @@ static bool prepare(struct assembly *as, struct buffer *text, struct error *erro
         as->codepage = *request->codepage;
     else if (!codepage_load(&as->codepage, CODEPAGE_DEFAULT, error))
         return false;
+    as->text_code = as->set->ascii ? codepage_for_ascii() : as->codepage;
+    as->unit_shift = as->set->unit > 1;
     asm_start_allowances(as);
     return job_decode(request->source, request->length, &as->codepage, text, error) &&
            job_check(text, error);

@@ -67,8 +67,10 @@ struct section {
     bool in_q_constant;
     uint8_t alignment;    /* of a pseudo register */
     unsigned unaddressed; /* references that the instruction set could not address */
-    uint32_t origin;
-    uint32_t location; /* like all values, an offset from the origin */
+    uint8_t unit_shift;   /* bytes >> this = addresses */
+    bool has_origin;      /* the source gave it */
+    uint32_t origin;      /* these three count bytes */
+    uint32_t location;    /* like all values, an offset from the origin */
     uint32_t length;
     struct definition *members; /* its symbols, gathered after the final pass */
     struct definition *last_member;
@@ -175,7 +177,10 @@ struct assembly {
     const struct asm_request *request;
     const struct instruction_set *set;
     struct asm_result *result;
-    struct codepage codepage;
+    struct codepage codepage;  /* of decks */
+    struct codepage text_code; /* of character constants and terms */
+    uint8_t unit_shift;        /* bytes >> this = addresses */
+    bool free_form;            /* see struct instruction_set */
 
     struct arena_block *arena;
     struct name **names;

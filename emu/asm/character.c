@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/job.h"
 #include "emu/media/text.h"
 
@@ -87,17 +88,20 @@ uint8_t asm_next_code(const struct assembly *as, const char **text)
     const uint8_t *at = (const uint8_t *)*text;
     bool is_pair = at[0] == CHARACTER_PAIR && at[1] && at[1] < COUNT_OF(paired);
     *text += is_pair ? 2 : 1;
-    return as->codepage.to_ebcdic[is_pair ? paired[at[1]] : at[0]];
+    return as->text_code.to_ebcdic[is_pair ? paired[at[1]] : at[0]];
 }
 
 bool asm_encode(struct assembly *as, const char *at, struct buffer *text, size_t start)
 {
     size_t length = start;
     for (const char *next = buffer_text(text) + start; *next;) {
-        if (*next == FOREIGN_CHARACTER || *next == CURLY_QUOTE)
+        bool ascii = as->set->ascii;
+        if (*next == FOREIGN_CHARACTER || *next == CURLY_QUOTE ||
+            (ascii && (uint8_t)*next > INT8_MAX))
             return asm_error(as, at,
-                             "this string holds a character that EBCDIC does not have\n"
-                             "replace it, as a typographic quote or dash by a plain one");
+                             "this string holds a character that %s does not have\n"
+                             "replace it, as a typographic quote or dash by a plain one",
+                             ascii ? "ASCII" : "EBCDIC");
         if (next[0] == CHARACTER_PAIR && next[1] == DOUBTFUL_PAIR && !as->warned_of_ellipsis &&
             as->final && !as->failed) {
             as->warned_of_ellipsis = true;

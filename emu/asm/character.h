@@ -24,10 +24,10 @@ size_t asm_count_characters(const char *text, size_t length);
 /* How many bytes the first `count` characters take; `length` if there are fewer. */
 size_t asm_skip_characters(const char *text, size_t length, size_t count);
 
-/* Returns the code of one character in the assembly's code page, and steps over it. */
+/* Returns the code of one character in the machine's code, and steps over it. */
 uint8_t asm_next_code(const struct assembly *as, const char **text);
 
-/* Turns the text from `start` on into EBCDIC. `at` is for the message. */
+/* Turns the text from `start` on into the machine's code. `at` is for the message. */
 bool asm_encode(struct assembly *as, const char *at, struct buffer *text, size_t start);
 
 /* Appends the text as UTF-8 that is safe to show. */

@@ -33,7 +33,7 @@ static void add_member(struct buffer *records, const struct definition *definiti
                                     .name = definition->name->text,
                                     .kind = kind,
                                     .type = type,
-                                    .value = asm_address_of(&definition->value),
+                                    .value = asm_byte_address_of(&definition->value),
                                     .length = attributes->length,
                                     .count = type == 'U' ? 1 : attributes->count,
                                 });

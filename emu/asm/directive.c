@@ -32,7 +32,7 @@ static void take_entry_point(struct assembly *as)
     if (!section || (section->kind != SECTION_CONTROL && section->kind != SECTION_EXTERNAL))
         asm_error(as, start, "this is not an address in the program\nEND names the entry point");
     else
-        asm_punch_entry(as, section, asm_address_of(&entry));
+        asm_punch_entry(as, section, asm_byte_address_of(&entry));
 }
 
 void asm_do_end(struct assembly *as)
@@ -59,7 +59,7 @@ static bool take_equ_attributes(struct assembly *as, struct attributes *attribut
     if (asm_accept(as, ',') && has_operand(as)) {
         if (!asm_take_size(as, "a type", 0, UINT8_MAX, &number))
             return false;
-        attributes->type = (char)as->codepage.to_latin1[number];
+        attributes->type = (char)as->text_code.to_latin1[number];
         if (asm_constant_type(as, attributes->type))
             attributes->declared = asm_upper(attributes->type);
     }
@@ -130,7 +130,7 @@ void asm_do_org(struct assembly *as)
         asm_error(as, start, "this lies before the start of the section");
     } else {
         section->location = 0;
-        asm_reserve(as, (uint32_t)target.number);
+        asm_reserve(as, (uint64_t)target.number << as->unit_shift);
         asm_list_location(as);
     }
 }

@@ -197,7 +197,8 @@ static void supply_end(struct assembly *as, const struct frame *frame)
 {
     static const char text[] = "         END";
     as->failed = false;
-    asm_report(as, ASM_WARNING, NULL, "the source stops without END\nadd an END statement");
+    if (!as->free_form)
+        asm_report(as, ASM_WARNING, NULL, "the source stops without END\nadd an END statement");
     struct line *line = asm_new_line(as, text, strlen(text));
     line->file = as->request->name;
     line->number = as->now.origin ? as->now.origin->number : 1;

@@ -10,7 +10,7 @@
 struct value asm_value_in(struct section *section, uint32_t offset)
 {
     return (struct value){
-        .number = (int32_t)offset, .length = 1, .count = 1, .terms = {{section, 1}}};
+        .number = (int32_t)(offset >> section->unit_shift), .length = 1, .count = 1, .terms = {{section, 1}}};
 }
 
 struct section *asm_section_of(const struct value *value)
@@ -21,9 +21,16 @@ struct section *asm_section_of(const struct value *value)
 uint32_t asm_address_of(const struct value *value)
 {
     uint32_t address = (uint32_t)value->number;
-    for (unsigned i = 0; i < value->count; i++)
-        address += (uint32_t)value->terms[i].factor * value->terms[i].section->origin;
+    for (unsigned i = 0; i < value->count; i++) {
+        const struct section *section = value->terms[i].section;
+        address += (uint32_t)value->terms[i].factor * (section->origin >> section->unit_shift);
+    }
     return address;
+}
+
+uint32_t asm_byte_address_of(const struct value *value)
+{
+    return asm_address_of(value) << (value->count ? value->terms[0].section->unit_shift : 0);
 }
 
 bool asm_calculate(struct assembly *as, const char *at, int32_t left, char sign, int32_t right,

@@ -19,6 +19,7 @@ bool asm_take_size(struct assembly *as, const char *what, int32_t least, int32_t
 bool asm_calculate(struct assembly *as, const char *at, int32_t left, char sign, int32_t right,
                    int32_t *result);
 
+/* The offset counts bytes. */
 struct value asm_value_in(struct section *section, uint32_t offset);
 
 /* The section of a value that has just one, or else null. */
@@ -26,6 +27,9 @@ struct section *asm_section_of(const struct value *value);
 
 /* With the origins of its sections added. */
 uint32_t asm_address_of(const struct value *value);
+
+/* The same as decks and symbols have it: an address counts bytes, and a number stays as it is. */
+uint32_t asm_byte_address_of(const struct value *value);
 
 /* L', S' or I'. */
 int32_t asm_numeric_attribute(const struct attributes *attributes, char letter);

@@ -20,8 +20,7 @@ struct instruction_set {
     /* Calls spelling_offer with each name that may be suggested for a misspelt operation. */
     void (*offer_mnemonics)(struct spelling *spelling);
 
-    /* Statements that it adds to the language, such as USING, or replaces. In alphabetical order.
-     */
+    /* Statements that it adds to the language (USING) or replaces, in alphabetical order. */
     const struct operation *directives;
     size_t directive_count;
 
@@ -38,6 +37,21 @@ struct instruction_set {
     unsigned listing_group;         /* bytes of an instruction that are listed without a blank */
 
     /* All that follows is optional. */
+
+    /*
+     * The bytes that an address counts, if 2. Values and the listing then count those units, and
+     * each statement starts on one. Lengths, sections, decks and symbols still count bytes.
+     */
+    unsigned unit;
+    bool ascii;            /* or else characters are in the request's code page */
+    uint32_t usual_origin; /* in bytes: of a program that gives none */
+
+    /*
+     * For sources of some other form than fields that blanks part. The first looks at a whole text,
+     * and the second appends one of its lines as a statement of the usual form. No END is needed.
+     */
+    bool (*is_free_form)(const char *text);
+    void (*restate)(const char *line, size_t length, struct buffer *out);
 
     /* True for a quote, in operands that begin at `start`, that opens no string. */
     bool (*is_own_quote)(const char *start, const char *quote);

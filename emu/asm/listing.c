@@ -186,7 +186,7 @@ static void add_code(struct assembly *as, size_t first, size_t group)
     struct printer *printer = as->printer;
     const struct entry *entry = &printer->entry;
     if (entry->located)
-        add_address(as, 0, entry->location + (uint32_t)first);
+        add_address(as, 0, (entry->location + (uint32_t)first) >> as->unit_shift);
     pad_to(&printer->line, printer->columns.code);
     for (size_t i = first; i < entry->code.length && i < first + code_per_line(as); i++) {
         if (i > first && i % group == 0)
@@ -240,7 +240,9 @@ static void print_entry(struct assembly *as)
     const struct statement *statement = &as->statements[as->index];
     const struct operation *operation = statement->operation;
     if (entry->literal ? printer->options.on : is_shown(printer, statement)) {
-        add_code(as, 0, asm_is_instruction(operation) ? as->set->listing_group : CODE_PER_LINE);
+        bool grouped = asm_is_instruction(operation) || as->unit_shift;
+        size_t group = grouped ? as->set->listing_group : CODE_PER_LINE;
+        add_code(as, 0, group);
         add_addresses(as);
         if (entry->literal) {
             pad_to(&printer->line, printer->columns.source + strlen("         "));
@@ -250,7 +252,7 @@ static void print_entry(struct assembly *as)
             print_source(as, statement);
         }
         for (size_t i = code_per_line(as); i < entry->code.length; i += code_per_line(as)) {
-            add_code(as, i, CODE_PER_LINE);
+            add_code(as, i, group);
             asm_list_text(as, &printer->line);
         }
     }
@@ -292,7 +294,8 @@ void asm_list_code(struct assembly *as, const uint8_t *bytes, size_t length)
     if (!is_printing(as))
         return;
     struct buffer *code = &as->printer->entry.code;
-    size_t most = as->printer->options.data ? MOST_CODE_SHOWN : code_per_line(as);
+    bool whole = as->printer->options.data || asm_is_instruction(as->now.operation);
+    size_t most = whole ? MOST_CODE_SHOWN : code_per_line(as);
     size_t room = most > code->length ? most - code->length : 0;
     buffer_add(code, bytes, length < room ? length : room);
 }

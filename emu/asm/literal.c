@@ -111,6 +111,7 @@ static void place(struct assembly *as, struct literal *literal)
     as->quiet = quiet;
     if (taken)
         asm_emit_constant(as, &constant);
+    asm_align(as, 1U << as->unit_shift, true);
     as->now = pool_statement;
     asm_punch_literal(as, literal->text - 1, literal->text_length + 1, start);
 }

@@ -104,7 +104,7 @@ char asm_written_type(struct assembly *as, const struct name *name)
     if (operation->perform == asm_do_constant)
         return type_of_constant(as, line);
     if (operation->perform == asm_do_equ && equ_operand(as, line, 2, &code))
-        return (char)as->codepage.to_latin1[(uint8_t)code];
+        return (char)as->text_code.to_latin1[(uint8_t)code];
     if (!operation->label_type && operation->class == OPERATION_INSTRUCTION)
         return 'I';
     return (char)(operation->label_type ? operation->label_type : 'U');

@@ -186,6 +186,8 @@ static bool relocate(const struct module *module, const uint8_t *card, uint32_t 
         if (total)
             memset(place, 0, length);
         uint32_t amount = total ? pseudo_length : target->loaded - target->assembled;
+        if ((flags & RELOCATION_WORDS) == RELOCATION_WORDS)
+            amount = (uint32_t)((int32_t)amount / 2);
         adjust(place, length, flags & RELOCATION_NEGATIVE ? -amount : amount);
     }
     return true;

@@ -57,7 +57,7 @@ static bool encode_characters(struct assembly *as, struct constant *constant, st
     if (natural > length)
         buffer_truncate(out, start + length);
     else
-        buffer_fill(out, EBCDIC_BLANK, length - natural);
+        buffer_fill(out, as->text_code.to_ebcdic[' '], length - natural);
     return true;
 }
 

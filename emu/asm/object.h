@@ -53,6 +53,7 @@ enum relocation_flags {
     RELOCATION_V = 0x10,
     RELOCATION_Q = 0x20,
     RELOCATION_CXD = 0x30,
+    RELOCATION_WORDS = 0xC0, /* our own, added to a type: the constant counts 16-bit words */
     RELOCATION_TYPE = 0xF0,
     RELOCATION_LENGTH = 0x0C, /* less one */
     RELOCATION_NEGATIVE = 0x02,

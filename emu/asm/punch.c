@@ -104,7 +104,7 @@ void asm_punch_relocation(struct assembly *as, unsigned flags, const struct sect
     punch->relocations[punch->relocation_count++] = (struct relocation){
         .target = target ? target->id : 0,
         .position = section->id,
-        .flags = (uint8_t)(flags | (length - 1) << 2),
+        .flags = (uint8_t)(flags | (as->unit_shift ? RELOCATION_WORDS : 0) | (length - 1) << 2),
         .address = section->origin + section->location,
     };
     asm_hold(as, 3 * sizeof *punch->relocations);
@@ -249,7 +249,7 @@ static void add_dictionary(const struct assembly *as, struct buffer *deck)
         if (!symbol->name->entry)
             continue;
         uint8_t *item = new_item(as, &cards, symbol->name->text, ESD_LABEL);
-        store_be24(item + ESD_ADDRESS, asm_address_of(&symbol->value));
+        store_be24(item + ESD_ADDRESS, asm_byte_address_of(&symbol->value));
         store_be24(item + ESD_LENGTH, asm_section_of(&symbol->value)->id);
     }
     buffer_add(deck, cards.data, cards.length);

@@ -29,7 +29,8 @@ static void list_externals(struct assembly *as, struct buffer *line)
             continue;
         buffer_printf(line, "%-8s  %s  %04X", section->name, type_of(section), section->id);
         if (section->kind != SECTION_EXTERNAL && section->kind != SECTION_WEAK)
-            buffer_printf(line, "  %06X %06X", section->origin, section->length);
+            buffer_printf(line, "  %06X %06X", section->origin >> as->unit_shift,
+ section->length >> as->unit_shift);
         asm_list_text(as, line);
     }
     for (const struct definition *symbol = as->definitions; symbol; symbol = symbol->next) {
@@ -56,7 +57,7 @@ static void list_relocations(struct assembly *as, struct buffer *line)
     for (size_t i = 0; i < count; i++) {
         const struct relocation *item = &relocations[i];
         buffer_printf(line, " %04X   %04X    %02X   %06X", item->position, item->target,
-                      item->flags, item->address);
+                      item->flags, item->address >> as->unit_shift);
         asm_list_text(as, line);
     }
 }

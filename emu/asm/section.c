@@ -15,7 +15,7 @@ static struct section *new_section(struct assembly *as, const char *name, enum s
         asm_abandon(as, "an assembly may have %d sections and external names at most",
                     ASM_MOST_EXTERNALS);
     struct section *section = asm_allocate(as, sizeof *section);
-    *section = (struct section){.name = name, .kind = kind};
+    *section = (struct section){.name = name, .kind = kind, .unit_shift = as->unit_shift};
     *as->last_section = section;
     as->last_section = &section->next;
     return section;
@@ -108,8 +108,12 @@ void asm_rewind_sections(struct assembly *as)
 
 void asm_place_sections(struct assembly *as)
 {
-    uint32_t next = 0;
+    uint32_t next = as->set->usual_origin;
     uint16_t id = 0;
+    for (const struct section *section = as->sections; section; section = section->next) {
+        if (section->has_origin)
+            next = 0;
+    }
     for (struct section *section = as->sections; section; section = section->next) {
         if (section->kind != SECTION_DUMMY || section->in_q_constant)
             section->id = ++id;
@@ -192,15 +196,19 @@ static bool has_code(struct assembly *as)
 void asm_do_start(struct assembly *as)
 {
     int32_t origin = 0;
-    int32_t highest = (int32_t)as->set->highest_address;
-    if (*as->at && *as->at != ',' && asm_take_size(as, "an origin", 0, highest, &origin))
+    int32_t highest = (int32_t)(as->set->highest_address >> as->unit_shift);
+    bool given = *as->at && *as->at != ',';
+    if (given && asm_take_size(as, "an origin", 0, highest, &origin))
         asm_expect_end(as);
     if (has_code(as))
         asm_error(as, as->now.line->operation,
                   "START must come before all code and data\nstart a further section with CSECT");
     enter(as, SECTION_CONTROL);
-    if (!as->failed)
-        as->section->origin = ((uint32_t)origin + DOUBLEWORD - 1) & ~(DOUBLEWORD - 1U);
+    if (!as->failed) {
+        uint32_t bytes = given ? (uint32_t)origin << as->unit_shift : as->set->usual_origin;
+        as->section->origin = (bytes + DOUBLEWORD - 1) & ~(DOUBLEWORD - 1U);
+        as->section->has_origin |= given;
+    }
     asm_list_location(as);
 }
 

@@ -9,6 +9,7 @@
 #include <strings.h>
 
 #include "emu/asm/character.h"
+#include "emu/asm/instruction_set.h"
 #include "emu/asm/job.h"
 #include "emu/asm/scan.h"
 
@@ -34,6 +35,7 @@ struct source {
     size_t begin; /* columns counted from zero; `end` is that of the continuation mark */
     size_t end;
     size_t resume;
+    bool free_form;
     bool indents_deeply; /* some statement starts where a continuation would */
     struct buffer joined;
 };
@@ -260,12 +262,21 @@ static const struct line_fault *join(struct source *source)
     }
 }
 
+static const struct line_fault *restate(struct source *source)
+{
+    struct card card = take_card(source);
+    if (card.bytes > ASM_MOST_STATEMENT)
+        return &too_long;
+    source->as->set->restate(card.text, card.bytes, &source->joined);
+    return NULL;
+}
+
 static struct line *add_line(struct source *source, const char *first, unsigned number)
 {
     struct assembly *as = source->as;
     struct line *line = asm_new_line(as, buffer_text(&source->joined), source->joined.length);
     size_t length = (size_t)(source->next - first) - (source->next[-1] == '\n');
-    bool same = strlen(line->text) == length && !source->begin;
+    bool same = strlen(line->text) == length && !source->begin && !source->free_form;
     line->cards = same ? line->text : asm_copy(as, first, length);
     line->file = source->file;
     line->number = number;
@@ -281,7 +292,7 @@ static struct line *read_statement(struct source *source)
     const char *first = source->next;
     unsigned number = source->number;
     buffer_truncate(&source->joined, 0);
-    const struct line_fault *fault = join(source);
+    const struct line_fault *fault = source->free_form ? restate(source) : join(source);
     if (source->joined.length > ASM_MOST_STATEMENT) {
         buffer_truncate(&source->joined, ASM_MOST_STATEMENT);
         fault = &too_long;
@@ -330,12 +341,23 @@ static const struct line_fault *copy(const struct source *source, const char *na
     return copy_member(source->as, name, source->depth + 1, source->lines) ? NULL : &no_member;
 }
 
+/* What a source in free form copies is in that form too. A library's macro is judged alone. */
+static bool is_free_form(const struct source *source)
+{
+    struct assembly *as = source->as;
+    bool found = as->set->is_free_form && as->set->is_free_form(source->next);
+    if (source->file == as->request->name)
+        as->free_form = found;
+    return found || (source->depth && as->free_form && !as->expander);
+}
+
 static void read_text(struct source *source, const struct buffer *text)
 {
     struct buffer columns = {0};
     asm_add_columns(text, &columns);
     source->next = buffer_text(&columns);
     source->indents_deeply = has_deep_statement(source->next);
+    source->free_form = is_free_form(source);
     source->end = USUAL_END;
     source->resume = USUAL_RESUME - 1;
     while (*source->next && asm_spend(source->as, ASM_WORK_PER_STATEMENT)) {
