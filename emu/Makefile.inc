@@ -80,7 +80,15 @@ libemu_a_SOURCES = \
 	emu/dps6/decode.c \
 	emu/dps6/opcode.c emu/dps6/opcode.h \
 	emu/dps6/asm/commercial.c emu/dps6/asm/commercial.h \
+	emu/dps6/asm/directive.c \
 	emu/dps6/asm/disassemble.c emu/dps6/asm/disassemble.h \
+	emu/dps6/asm/diskette.c \
+	emu/dps6/asm/free_form.c \
+	emu/dps6/asm/instruction.c \
+	emu/dps6/asm/instruction_set.c emu/dps6/asm/instruction_set.h \
+	emu/dps6/asm/link.c emu/dps6/asm/link.h \
+	emu/dps6/asm/operand.c \
+	emu/dps6/asm/private.h \
 	emu/history/checkpoints.c \
 	emu/history/history.c emu/history/history.h \
 	emu/history/log.c \

@@ -8,6 +8,7 @@ SUITES = \
 	t/emu/asm/message_test \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
+	t/emu/dps6/asm/assembler_test \
 	t/emu/history/history_test \
 	t/emu/media/bare_test \
 	t/emu/media/cards_test \
@@ -35,6 +36,7 @@ SUITES = \
 	t/fuzz/devices_fuzz \
 	t/fuzz/diagnose_fuzz \
 	t/fuzz/directory_fuzz \
+	t/fuzz/dps6_assembler_fuzz \
 	t/fuzz/functions_fuzz \
 	t/fuzz/gdb_fuzz \
 	t/fuzz/guest_fuzz \
@@ -185,6 +187,7 @@ EXTRA_DIST += \
 	t/fuzz/devices \
 	t/fuzz/diagnose \
 	t/fuzz/directory \
+	t/fuzz/dps6_assembler \
 	t/fuzz/functions \
 	t/fuzz/gdb \
 	t/fuzz/guest \
