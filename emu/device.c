@@ -32,6 +32,11 @@ const struct disk_geometry *device_type_geometry(const struct device_type *type)
     return geometry_named(type->pack ? type->pack : type->name);
 }
 
+bool device_type_belongs(const struct device_type *type, const struct architecture *architecture)
+{
+    return device_type_named(architecture, type->name) == type;
+}
+
 bool device_type_is_fixed_block(const struct device_type *type)
 {
     const struct disk_geometry *geometry = device_type_geometry(type);

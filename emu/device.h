@@ -35,6 +35,8 @@ const struct device_type *device_type_named(const struct architecture *architect
 const struct device_type *device_type_of_class(const struct architecture *architecture,
                                                enum device_class class);
 
+bool device_type_belongs(const struct device_type *type, const struct architecture *architecture);
+
 /* The usual model of a type of disk. Null for any other type, and for null. */
 const struct disk_geometry *device_type_geometry(const struct device_type *type);
 
@@ -149,6 +151,7 @@ struct device_calls {
     enum console_read (*console_read)(const struct machine *machine, uint16_t address);
     enum hopper (*hopper)(const struct machine *machine, uint16_t address); /* if it has readers */
     struct load_failure (*load_failure)(const struct machine *machine);     /* if it can fail */
-    const char *transfer;  /* if a device can meet a probe: what lies at the hit's `command` */
-    uint16_t last_address; /* if it is not LAST_DEVICE_ADDRESS */
+    const char *transfer;     /* if a device can meet a probe: what lies at the hit's `command` */
+    uint16_t last_address;    /* if it is not LAST_DEVICE_ADDRESS */
+    uint16_t console_address; /* where a console usually is, if not at 009 */
 };

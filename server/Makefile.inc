@@ -97,6 +97,7 @@ libserver_a_SOURCES = \
 	server/cp/functions/operator.c \
 	server/cp/functions/password.c \
 	server/cp/functions/query.c \
+	server/cp/functions/redefine.c \
 	server/cp/functions/savesys.c \
 	server/cp/functions/session.c \
 	server/cp/functions/spooling.c \

@@ -100,6 +100,9 @@ static void check_device(struct checker *checker, const struct directory_entry *
         !directory_minidisk(checker->directory, &owner, device->address))
         warn(checker, device->line, "%s links to %s %03X, which is no minidisk", entry->name,
              device->name, device->linked_address);
+    if (!device->from_profile && !statement_is_for(entry, device, entry->model->architecture))
+        warn(checker, device->line, "a %s cannot have a %s, so %s gets it only after DEFINE MODEL",
+             entry->model->title, device->type->name, entry->name);
     if (device->kind == STATEMENT_TAPE && device->name[0])
         check_tape(checker, entry, device);
     if (statement_names_volume(device)) {

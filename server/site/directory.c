@@ -228,10 +228,12 @@ static bool include(struct directory_parser *parser, const struct directory_entr
         memcpy(entry->account, profile->account, sizeof entry->account);
         memcpy(entry->distribution, profile->distribution, sizeof entry->distribution);
     }
-    for (size_t i = 0; i < profile->device_count; i++)
-        if (!directory_device(entry, profile->devices[i].address) &&
-            !parser_add_device(parser, &profile->devices[i]))
+    for (size_t i = 0; i < profile->device_count; i++) {
+        struct device_statement device = profile->devices[i];
+        device.from_profile = true;
+        if (!directory_device(entry, device.address) && !parser_add_device(parser, &device))
             return false;
+    }
     return true;
 }
 
@@ -381,4 +383,11 @@ const struct device_statement *directory_minidisk(const struct directory *direct
             *owner = directory_find(directory, statement->name);
     }
     return NULL;
+}
+
+bool statement_is_for(const struct directory_entry *entry, const struct device_statement *statement,
+                      const struct architecture *architecture)
+{
+    return statement->type ? device_type_belongs(statement->type, architecture)
+                           : architecture == entry->model->architecture;
 }

@@ -82,6 +82,7 @@ enum statement_kind {
 struct device_statement {
     enum statement_kind kind;
     unsigned line;
+    bool from_profile;
     const struct device_type *type; /* null for LINK and DEDICATE */
     uint16_t address;
     uint16_t linked_address;
@@ -169,3 +170,8 @@ bool link_mode_named(const char *word, enum link_mode *mode);
  * names ever become part of a host path. The word may be null.
  */
 bool name_take(const char *word, char name[NAME_CAPACITY]);
+
+/* Whether a machine of that architecture gets the device. One with no type is for the entry's own.
+ */
+bool statement_is_for(const struct directory_entry *entry, const struct device_statement *statement,
+                      const struct architecture *architecture);

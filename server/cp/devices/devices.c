@@ -220,7 +220,7 @@ bool devices_adopt(struct devices *devices, struct unit *unit, struct error *err
 
 static bool is_foreign(const struct unit *unit, const struct architecture *architecture)
 {
-    return device_type_named(architecture, unit->config.type->name) != unit->config.type;
+    return !device_type_belongs(unit->config.type, architecture);
 }
 
 /* Each architecture has its own of these, which nobody has to ask for. */
@@ -229,15 +229,31 @@ static bool comes_with_machine(const struct unit *unit)
     return unit->kind == UNIT_CONSOLE || unit->config.type->class == DEVICE_TIMER;
 }
 
-bool devices_fit(const struct devices *devices, const struct model *model, struct error *error)
+bool devices_may_shed(const struct devices *devices, const struct model *model, struct error *error)
 {
     for (size_t i = 0; i < devices->count; i++) {
         const struct unit *unit = devices->units[i];
-        if (is_foreign(unit, model->architecture) && !comes_with_machine(unit))
+        if (is_foreign(unit, model->architecture) &&
+            (unit->kind == UNIT_TEMPORARY || unit->kind == UNIT_FILE))
             return error_set(error, "a %s cannot have the %s at %03X; DETACH it first",
                              model->title, unit->config.type->name, unit->config.address);
     }
     return true;
+}
+
+void devices_shed(struct devices *devices, const struct architecture *architecture,
+                  struct buffer *notes)
+{
+    for (size_t i = 0; i < devices->count;) {
+        struct unit *unit = devices->units[i];
+        if (!is_foreign(unit, architecture) || comes_with_machine(unit)) {
+            i++;
+            continue;
+        }
+        buffer_printf(notes, "DEV %03X DETACHED\n", unit->config.address);
+        spooled_end_spent_deck(devices, unit);
+        unit_destroy(devices_take(devices, unit->config.address), true);
+    }
 }
 
 void devices_move(struct devices *devices, struct machine *machine)
@@ -327,9 +343,13 @@ struct unit *unit_from_statement(struct site *site, const char *user,
     return NULL;
 }
 
-static void add_statement(struct devices *devices, const struct device_statement *statement,
-                          struct buffer *notes)
+static void add_statement(struct devices *devices, const struct directory_entry *entry,
+                          const struct device_statement *written, struct buffer *notes)
 {
+    struct device_statement own = *written;
+    const struct device_statement *statement = &own;
+    if (own.kind == STATEMENT_LINK && own.name[0] == '*')
+        memcpy(own.name, entry->name, sizeof own.name); /* a guest's name differs */
     struct error error;
     struct unit *unit = unit_from_statement(devices->site, devices->user, statement, &error);
     bool demoted = unit && unit->config.read_only && unit->link.mode >= LINK_W;
@@ -355,11 +375,17 @@ static void add_usual(struct devices *devices, enum device_class class, uint16_t
     (void)devices_adopt(devices, unit, &ignored);
 }
 
+static uint16_t usual_console(const struct devices *devices)
+{
+    uint16_t own = machine_architecture(devices->machine)->devices.console_address;
+    return own ? own : CONSOLE_ADDRESS;
+}
+
 void devices_add_defaults(struct devices *devices)
 {
     uint16_t address;
     if (!devices_first(devices, DEVICE_CONSOLE, &address))
-        add_usual(devices, DEVICE_CONSOLE, CONSOLE_ADDRESS);
+        add_usual(devices, DEVICE_CONSOLE, usual_console(devices));
     if (!devices_first(devices, DEVICE_TIMER, &address))
         add_usual(devices, DEVICE_TIMER, TIMER_ADDRESS);
 }
@@ -371,12 +397,29 @@ void devices_add_entry(struct devices *devices, const struct directory_entry *en
         systems_hold(site_systems(devices->site), devices->user);
     devices->holds_systems = true;
     for (size_t i = 0; i < entry->device_count; i++) {
-        struct device_statement statement = entry->devices[i];
-        if (statement.kind == STATEMENT_LINK && statement.name[0] == '*')
-            memcpy(statement.name, entry->name, sizeof statement.name); /* a guest's name differs */
-        add_statement(devices, &statement, notes);
+        const struct device_statement *statement = &entry->devices[i];
+        if (statement_is_for(entry, statement, machine_architecture(devices->machine)))
+            add_statement(devices, entry, statement, notes);
+        else if (!statement->from_profile)
+            buffer_printf(notes, "DEV %03X, A %s, IS FOR ANOTHER MODEL\n", statement->address,
+                          statement->type->name);
     }
     devices_add_defaults(devices);
+}
+
+void devices_add_newly_fitting(struct devices *devices, const struct directory_entry *entry,
+                               const struct architecture *former, struct buffer *notes)
+{
+    for (size_t i = 0; i < entry->device_count; i++) {
+        const struct device_statement *statement = &entry->devices[i];
+        if (statement->kind == STATEMENT_CONSOLE || devices_unit(devices, statement->address) ||
+            statement_is_for(entry, statement, former) ||
+            !statement_is_for(entry, statement, machine_architecture(devices->machine)))
+            continue;
+        add_statement(devices, entry, statement, notes);
+        if (devices_unit(devices, statement->address))
+            buffer_printf(notes, "DEV %03X ATTACHED\n", statement->address);
+    }
 }
 
 void devices_add_espion(struct devices *devices, const struct devices *objet)
@@ -411,7 +454,7 @@ uint16_t devices_console(const struct devices *devices)
         if (unit->kind == UNIT_CONSOLE && !unit->given.access.vacant)
             return unit->config.address;
     }
-    return CONSOLE_ADDRESS;
+    return usual_console(devices);
 }
 
 bool devices_temporary(const struct devices *devices, uint16_t address)

@@ -40,7 +40,7 @@ bool devices_quiet(const struct devices *devices);
 void devices_add_entry(struct devices *devices, const struct directory_entry *entry,
                        struct buffer *notes);
 
-/* After the last of specification.h: a console at 009 if there is none, and the pseudo-timer. */
+/* After the last of specification.h: the usual console if there is none, and the pseudo-timer. */
 void devices_add_defaults(struct devices *devices);
 
 /*
@@ -81,8 +81,17 @@ bool devices_first(const struct devices *devices, enum device_class class, uint1
 bool devices_close(struct devices *devices, uint16_t address, const char *name,
                    struct error *error);
 
-/* False if the set has a device, other than a console or a timer, that the model cannot have. */
-bool devices_fit(const struct devices *devices, const struct model *model, struct error *error);
+/*
+ * A change of architecture. First the devices that it cannot have are detached, which is refused if
+ * one is a temporary disk or a host's file. After the move come those of the entry that the former
+ * one could not have. The last two block, and put a line for each device in `notes`.
+ */
+bool devices_may_shed(const struct devices *devices, const struct model *model,
+                      struct error *error);
+void devices_shed(struct devices *devices, const struct architecture *architecture,
+                  struct buffer *notes);
+void devices_add_newly_fitting(struct devices *devices, const struct directory_entry *entry,
+                               const struct architecture *former, struct buffer *notes);
 
 /* Attaches the devices to another machine, which they fit, as when storage is redefined. */
 void devices_move(struct devices *devices, struct machine *machine);

@@ -11,10 +11,6 @@
 #include "server/cp/vm.h"
 #include "server/site/site.h"
 
-enum {
-    LEAST_STORAGE = 8 * 1024,
-};
-
 void call_before_restart(struct call *call, const char *what)
 {
     if (call->vm->coupling)
@@ -202,61 +198,6 @@ void function_clear(struct call *call)
 void function_spy(struct call *call)
 {
     debugger_of(call->user)->function(call);
-}
-
-static bool redefine(struct call *call, const struct machine_config *config, const char *what)
-{
-    struct user *user = call->user;
-    if (user->top != user->base) {
-        call_refuse(call, CALL_FAILED, "%s cannot change under SPY; LOGSPY first", what);
-        return false;
-    }
-    struct error error;
-    if (!devices_fit(user->base->devices, config->model, &error)) {
-        call_refuse(call, CALL_FAILED, "%s", error.message);
-        return false;
-    }
-    if (user->spied_by)
-        vm_uncouple(user->base->espion, "THE OBJET HAS BEEN REDEFINED", true);
-    vm_rebuild(user->base, config);
-    call->restarted = true;
-    user_stop(user);
-    return true;
-}
-
-void function_define_model(struct call *call)
-{
-    struct machine_config config = *machine_configuration(call->user->base->machine);
-    const char *word = words_next(&call->words);
-    config.model = model_named(site_architectures(call->cp->site), word);
-    if (!config.model)
-        call_bad_operand(call, word);
-    else if (call_no_more(call) && redefine(call, &config, "the model"))
-        call_say(call, "MODEL = %s; STORAGE IS CLEAR, SO IPL NEXT", config.model->title);
-}
-
-void function_define_storage(struct call *call)
-{
-    struct user *user = call->user;
-    words_accept(&call->words, "AS");
-    const char *word = words_next(&call->words);
-    uint64_t size;
-    if (!word_size(word, UINT32_MAX, &size)) {
-        call_bad_operand(call, word);
-        return;
-    }
-    if (!call_no_more(call))
-        return;
-    size = (size + MACHINE_PAGE_SIZE - 1) / MACHINE_PAGE_SIZE * MACHINE_PAGE_SIZE;
-    if (size < LEAST_STORAGE || size > user->entry->most_storage) {
-        call_refuse(call, CALL_BAD_OPERAND, "the directory allows you from 8K to %uK",
-                    user->entry->most_storage / 1024);
-        return;
-    }
-    struct machine_config config = *machine_configuration(user->base->machine);
-    config.storage_size = (uint32_t)size;
-    if (redefine(call, &config, "storage"))
-        call_say(call, "STORAGE = %05uK", (unsigned)(size / 1024));
 }
 
 void function_adstop(struct call *call)

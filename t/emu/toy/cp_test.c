@@ -47,11 +47,14 @@ START_TEST(define_model_goes_both_ways_unless_a_device_does_not_fit)
                       "PSW = 00000000 00000000\n"
                       "> define prt 00e\n"
                       "DEV 00E DEFINED\n"
+                      "> define t2314 192 1\n"
+                      "DEV 192 DEFINED\n"
                       "> define model toy\n"
-                      "? a TOY/16 cannot have the 1403 at 00E; DETACH it first\n"
-                      "> detach 00e\n"
+                      "? a TOY/16 cannot have the 2314 at 192; DETACH it first\n"
+                      "> detach 192\n"
+                      "DEV 192 DETACHED\n"
+                      "> define model toy\n"
                       "DEV 00E DETACHED\n"
-                      "> define model toy\n"
                       "MODEL = TOY/16; STORAGE IS CLEAR, SO IPL NEXT\n"
                       "> query virtual\n"
                       "CORE - 00064K\n"
@@ -72,9 +75,23 @@ START_TEST(display_counts_words)
                       "> display 7ffe-end\n"
                       "7FFE = 0000 0000\n"
                       "> display 8000\n"
-                      "? 8000 is beyond storage; QUERY VIRTUAL gives its size\n"
-                      "> display 272,3.08\n"
-                      "? bad operand 272,3.08; use DISPLAY a[-b]|Ta[-b]|register\n");
+                      "? 8000 is beyond storage; QUERY VIRTUAL gives its size\n");
+}
+END_TEST
+
+START_TEST(display_and_store_take_an_address_in_a_file)
+{
+    converse(&tester, "> store 272,3.09 1234 5678\n"
+                      "> display 272,3.08.3 272,3.09-272,3.10 272,3.254-end\n"
+                      "272,3.08 = 0110 1234 5678\n"
+                      "272,3.09 = 1234 5678\n"
+                      "272,3.254 = 0000 0000\n"
+                      "> display 272,9.00\n"
+                      "? 272,9.00 is in no page that can be found; check the address\n"
+                      "> store 272,3.255 1 2\n"
+                      "? 272,4.00 is in no page that can be found; check the address\n"
+                      "> display 272,3.255\n"
+                      "272,3.255 = 0000\n");
 }
 END_TEST
 
@@ -264,6 +281,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_directory_gives_a_toy_its_own_console);
     tcase_add_test(tests, define_model_goes_both_ways_unless_a_device_does_not_fit);
     tcase_add_test(tests, display_counts_words);
+    tcase_add_test(tests, display_and_store_take_an_address_in_a_file);
     tcase_add_test(tests, store_counts_words);
     tcase_add_test(tests, registers_have_their_own_names_numbers_and_widths);
     tcase_add_test(tests, the_console_speaks_ascii);
