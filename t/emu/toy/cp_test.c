@@ -88,10 +88,10 @@ START_TEST(display_and_store_take_an_address_in_a_file)
                       "272,3.254 = 0000 0000\n"
                       "> display 272,9.00\n"
                       "? 272,9.00 is in no page that can be found; check the address\n"
-                      "> store 272,3.255 1 2\n"
-                      "? 272,4.00 is in no page that can be found; check the address\n"
-                      "> display 272,3.255\n"
-                      "272,3.255 = 0000\n");
+                      "> store 272,4.255 1 2\n"
+                      "? 272,5.00 is in no page that can be found; check the address\n"
+                      "> display 272,4.255\n"
+                      "272,4.255 = 0000\n");
 }
 END_TEST
 
