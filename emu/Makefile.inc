@@ -49,6 +49,7 @@ libemu_a_SOURCES = \
 	emu/asm/source.c emu/asm/source.h \
 	emu/asm/spelling.c emu/asm/spelling.h \
 	emu/asm/symbol.c \
+	emu/asm/symbol_sets.c \
 	emu/asm/symbol_table.h \
 	emu/asm/symbols.c emu/asm/symbols.h \
 	emu/asm/testran.c emu/asm/testran.h \

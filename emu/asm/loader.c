@@ -38,6 +38,7 @@ struct linker {
     uint32_t origin;
     uint64_t next;
     uint32_t pseudo_length;
+    bool partial;
 };
 
 bool loader_recognises(const void *bytes, size_t length)
@@ -177,7 +178,9 @@ static bool resolve(const struct linker *linker, const struct module *module,
     found = found ? found : find(&linker->commons, reference);
     if (found)
         reference->loaded = found->loaded;
-    if (found || reference->type == ESD_WEAK)
+    else if (linker->partial)
+        reference->loaded = linker->origin;
+    if (found || linker->partial || reference->type == ESD_WEAK)
         return true;
 
     struct spelling spelling = spelling_of(reference->name);
@@ -203,14 +206,17 @@ static bool place_all(struct linker *linker, uint32_t end, struct error *error)
     place_shared(&linker->commons, &linker->defined, &linker->next);
     place_shared(&linker->pseudo_registers, NULL, &pseudo_length);
     linker->pseudo_length = (uint32_t)pseudo_length;
-    if (linker->origin == LOADER_AS_ASSEMBLED || linker->next == linker->origin)
+    if (linker->partial && linker->origin == LOADER_AS_ASSEMBLED)
+        linker->origin = 0;
+    if (!linker->partial &&
+        (linker->origin == LOADER_AS_ASSEMBLED || linker->next == linker->origin))
         return error_set(error, "%s holds no code or data", linker->modules[0].name);
     if (linker->next > end)
         return error_set(error,
                          "the program needs storage up to %lluK, and has %uK; make it smaller or "
                          "the machine larger",
                          (unsigned long long)(linker->next + 1023) / 1024, end / 1024);
-    return check_unique(&linker->defined, error);
+    return linker->partial || check_unique(&linker->defined, error);
 }
 
 static bool resolve_all(const struct linker *linker, struct error *error)
@@ -296,7 +302,7 @@ bool loader_link(const struct object_deck *decks, size_t count,
                  const struct loader_options *options, struct load_module *module,
                  struct error *error)
 {
-    struct linker linker = {.origin = options->origin};
+    struct linker linker = {.origin = options->origin, .partial = options->partial};
     if (options->origin != LOADER_AS_ASSEMBLED)
         linker.next = options->origin;
     *module = (struct load_module){0};

@@ -17,6 +17,12 @@ struct loader_options {
     uint32_t origin;
     uint32_t end; /* the first address that the program may not use; zero for 16M */
     uint8_t fill; /* for storage that is reserved and given no value */
+
+    /*
+     * For a debugger, which wants the symbols of a part of a system: names may be undefined or
+     * defined twice, and there need be no code. An undefined name gets the address `origin`.
+     */
+    bool partial;
 };
 
 struct load_module {

@@ -14,11 +14,14 @@ enum {
     RECORD_SYMBOL = 'S',
     RECORD_FILE = 'F',
     RECORD_LINE = 'L',
-    MOST_RECORD_BYTES = 64 << 20,
+    RECORD_SET = 'G',
+    RECORD_WIDE = 'W', /* more of the address in the next record */
     MOST_NAME = 64,
 };
 
-static const struct file_format format = {"ESPNSYMS", 1, "symbol table"};
+/* A table that needs nothing of version 2 is written as version 1, which any Espion reads. */
+static const struct file_format format = {"ESPNSYMS", 2, "symbol table"};
+static const struct file_format plain_format = {"ESPNSYMS", 1, "symbol table"};
 
 static bool is_harmless(uint32_t character)
 {
@@ -42,8 +45,18 @@ void records_add_program(struct buffer *records, const char *name)
     add_string(records, name);
 }
 
+static void add_width(struct buffer *records, uint64_t address, bool virtual)
+{
+    if (address <= UINT32_MAX && !virtual)
+        return;
+    buffer_add_byte(records, RECORD_WIDE);
+    add_word(records, (uint32_t)(address >> 32));
+    buffer_add_byte(records, virtual);
+}
+
 void records_add_symbol(struct buffer *records, const struct symbol *symbol)
 {
+    add_width(records, symbol->value, symbol->virtual);
     buffer_add_byte(records, RECORD_SYMBOL);
     buffer_add_byte(records, (uint8_t)symbol->kind);
     buffer_add_byte(records, (uint8_t)symbol->type);
@@ -53,9 +66,8 @@ void records_add_symbol(struct buffer *records, const struct symbol *symbol)
     add_string(records, symbol->name);
 }
 
-void records_add_file(struct buffer *records, const char *name)
+static void add_harmless(struct buffer *records, const char *name)
 {
-    buffer_add_byte(records, RECORD_FILE);
     for (struct reader text = reader_over(name, strlen(name)); text.left;) {
         uint32_t character = reader_utf8(&text);
         buffer_add_utf8(records, is_harmless(character) ? character : '?');
@@ -63,8 +75,21 @@ void records_add_file(struct buffer *records, const char *name)
     buffer_add_byte(records, '\0');
 }
 
+void records_add_set(struct buffer *records, const char *name)
+{
+    buffer_add_byte(records, RECORD_SET);
+    add_harmless(records, name);
+}
+
+void records_add_file(struct buffer *records, const char *name)
+{
+    buffer_add_byte(records, RECORD_FILE);
+    add_harmless(records, name);
+}
+
 void records_add_line(struct buffer *records, const struct source_line *line)
 {
+    add_width(records, line->address, false);
     buffer_add_byte(records, RECORD_LINE);
     add_word(records, line->number);
     add_word(records, (uint32_t)line->address);
@@ -81,6 +106,9 @@ struct parser {
     const char *program;
     const char *section;
     const char *file;
+    const char *set;
+    uint64_t upper; /* these two are for one record */
+    bool virtual;
 };
 
 /* Null unless it is there, and safe to show. */
@@ -110,10 +138,11 @@ static uint32_t take_word(struct reader *in)
 
 static bool take_symbol(struct parser *parser)
 {
-    struct symbol symbol = {.program = parser->program};
+    struct symbol symbol = {
+        .program = parser->program, .set = parser->set, .virtual = parser->virtual};
     symbol.kind = reader_byte(&parser->in);
     symbol.type = (char)reader_byte(&parser->in);
-    symbol.value = take_word(&parser->in);
+    symbol.value = parser->upper | take_word(&parser->in);
     symbol.length = take_word(&parser->in);
     symbol.count = take_word(&parser->in);
     symbol.name = take_name(&parser->in);
@@ -131,9 +160,9 @@ static bool take_symbol(struct parser *parser)
 
 static bool take_line(struct parser *parser)
 {
-    struct source_line line = {.file = parser->file};
+    struct source_line line = {.file = parser->file, .program = parser->program};
     line.number = take_word(&parser->in);
-    line.address = take_word(&parser->in);
+    line.address = parser->upper | take_word(&parser->in);
     line.length = take_word(&parser->in);
     line.executable = reader_byte(&parser->in);
     line.text = take_string(&parser->in);
@@ -147,7 +176,21 @@ static bool take_line(struct parser *parser)
 
 static bool take_record(struct parser *parser)
 {
-    switch (reader_byte(&parser->in)) {
+    uint8_t letter = reader_byte(&parser->in);
+
+    parser->upper = 0;
+    parser->virtual = false;
+    parser->table->extended |= letter == RECORD_WIDE || letter == RECORD_SET;
+    if (letter == RECORD_WIDE) {
+        parser->upper = (uint64_t)take_word(&parser->in) << 32;
+        parser->virtual = reader_byte(&parser->in);
+        letter = reader_byte(&parser->in);
+    }
+    switch (letter) {
+    case RECORD_SET:
+        parser->program = parser->section = NULL;
+        parser->set = take_string(&parser->in);
+        return parser->set != NULL;
     case RECORD_PROGRAM:
         parser->section = NULL;
         parser->program = take_name(&parser->in);
@@ -169,7 +212,8 @@ struct symbols *symbols_from_records(const void *records, size_t length)
     struct symbols *table = memory_new(1, sizeof *table);
     atomic_init(&table->references, 1);
     table->records = blob_new(records, length);
-    struct parser parser = {.table = table, .in = reader_over(table->records->data, length)};
+    struct parser parser = {
+        .table = table, .set = "", .in = reader_over(table->records->data, length)};
     while (parser.in.left) {
         if (!take_record(&parser) || parser.in.overrun) {
             symbols_release(table);
@@ -188,7 +232,7 @@ void symbols_pack(const struct symbols *symbols, struct buffer *out)
     uint8_t *packed = memory_resize(NULL, size, 1);
     if (compress2(packed, &size, records, length, Z_BEST_SPEED) != Z_OK)
         abort(); /* only for want of memory */
-    file_begin(&format, out);
+    file_begin(symbols->extended ? &format : &plain_format, out);
     add_word(out, (uint32_t)length);
     buffer_add(out, packed, size);
     file_seal(out);
@@ -197,14 +241,20 @@ void symbols_pack(const struct symbols *symbols, struct buffer *out)
 
 struct symbols *symbols_unpack(const void *bytes, size_t length, struct error *error)
 {
+    return symbols_unpack_within(bytes, length, MOST_RECORD_BYTES, error);
+}
+
+struct symbols *symbols_unpack_within(const void *bytes, size_t length, size_t most,
+                                      struct error *error)
+{
     struct reader body = reader_over(bytes, length);
     uint32_t version = 0;
     if (!file_unseal(&format, &body, &version, error))
         return NULL;
     uLongf size = take_word(&body);
-    if (size > MOST_RECORD_BYTES) {
-        error_format(error, "the symbol table is larger than %d MB; split the program",
-                     MOST_RECORD_BYTES >> 20);
+    if (size > most) {
+        error_format(error, "the symbol table is larger than %zu MB; split the program",
+                     most >> 20);
         return NULL;
     }
     uint8_t *records = memory_resize(NULL, size, 1);

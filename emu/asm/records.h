@@ -10,7 +10,15 @@
 #define PRIVATE_CODE "$PRIVATE"
 #define BLANK_COMMON "$COMMON"
 
-/* A program's records follow its name, a section's members the section, and lines their file. */
+enum {
+    MOST_RECORD_BYTES = 64 << 20,
+};
+
+/*
+ * A set's programs follow its name, a program's records its name, a section's members the section,
+ * and lines their file.
+ */
+void records_add_set(struct buffer *records, const char *name);
 void records_add_program(struct buffer *records, const char *name);
 void records_add_symbol(struct buffer *records, const struct symbol *symbol);
 void records_add_file(struct buffer *records, const char *name);
@@ -22,3 +30,7 @@ struct symbols *symbols_from_records(const void *records, size_t length);
 /* Compressed, and in the envelope of our formats. */
 void symbols_pack(const struct symbols *symbols, struct buffer *out);
 struct symbols *symbols_unpack(const void *bytes, size_t length, struct error *error);
+
+/* Refuses one whose records take more than `most` bytes. */
+struct symbols *symbols_unpack_within(const void *bytes, size_t length, size_t most,
+                                      struct error *error);

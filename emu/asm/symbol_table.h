@@ -6,6 +6,7 @@
 struct symbols {
     atomic_size_t references;
     struct blob *records; /* which all the strings point into */
+    bool extended;        /* it has records that version 1 lacks */
     struct symbol *items;
     size_t count;
     struct source_line *lines; /* by address */

@@ -43,7 +43,7 @@ void symbols_state(struct state *state, struct symbols **symbols)
     blob_release(records);
 }
 
-static int compare(uintptr_t a, uintptr_t b)
+static int compare(uint64_t a, uint64_t b)
 {
     return (a > b) - (a < b);
 }
@@ -92,6 +92,11 @@ void symbols_index(struct symbols *symbols)
     qsort(symbols->places, symbols->place_count, sizeof *symbols->places, by_place);
 }
 
+size_t symbols_size(const struct symbols *symbols)
+{
+    return symbols ? symbols->records->length : 0;
+}
+
 size_t symbols_count(const struct symbols *symbols)
 {
     return symbols ? symbols->count : 0;
@@ -108,6 +113,10 @@ const char *symbols_program(const struct symbols *symbols, const char *section)
         const struct symbol *symbol = &symbols->items[i];
         if (symbol->kind == SYMBOL_SECTION && !strcasecmp(symbol->name, section))
             return symbol->program;
+    }
+    for (size_t i = 0; i < symbols_count(symbols); i++) {
+        if (!strcasecmp(symbols->items[i].program, section))
+            return symbols->items[i].program;
     }
     return NULL;
 }

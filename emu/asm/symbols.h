@@ -28,7 +28,8 @@ struct symbol {
     uint64_t value;  /* the address as loaded, an offset, or a number */
     uint32_t length; /* of one item */
     uint32_t count;  /* the duplication factor, which may be zero */
-    bool virtual;    /* the address is */
+    bool virtual;    /* the address is a virtual one */
+    const char *set; /* under which it was added to the table; empty if it came with the program */
 };
 
 /* A statement of the source that produced code or reserved storage: for a macro, the call. */
@@ -38,7 +39,8 @@ struct source_line {
     uint32_t number;
     uint64_t address;
     uint32_t length;
-    bool executable; /* it produced a machine instruction */
+    bool executable;     /* it produced a machine instruction */
+    const char *program; /* may be null */
 };
 
 struct symbols;
@@ -48,6 +50,23 @@ void symbols_release(struct symbols *symbols);
 
 /* Saves a table, which may be null, or releases `*symbols` and restores one in its place. */
 void symbols_state(struct state *state, struct symbols **symbols);
+
+/* The bytes of its records. The table takes about four times as much memory. */
+size_t symbols_size(const struct symbols *symbols);
+
+/* Tables made of others (symbol_sets.c). The caller releases them. Null stands for an empty one. */
+
+/* Adds `distance` to each address; with `virtual`, the addresses become virtual ones. */
+struct symbols *symbols_moved(const struct symbols *symbols, uint64_t distance, bool virtual);
+
+/* Puts all into the set of that name. A program that has no name is called `unnamed`, if given. */
+struct symbols *symbols_as_set(const struct symbols *symbols, const char *set, const char *unnamed);
+
+/* Both tables in one. A program of `newer` replaces any of the same name in `older`. */
+struct symbols *symbols_join(const struct symbols *older, const struct symbols *newer);
+
+/* All but one set. The empty name stands for the symbols that came with the program. */
+struct symbols *symbols_without(const struct symbols *symbols, const char *set);
 
 /* All symbols, program by program; a section is followed by its labels or fields, in order. */
 size_t symbols_count(const struct symbols *symbols);

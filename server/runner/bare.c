@@ -26,7 +26,8 @@ enum {
 bool bare_link(const struct build *build, uint32_t storage_size, struct load_module *module,
                struct error *error)
 {
-    struct loader_options options = {LOADER_AS_ASSEMBLED, storage_size, FAULT_UNSET_STORAGE};
+    struct loader_options options = {
+        .origin = LOADER_AS_ASSEMBLED, .end = storage_size, .fill = FAULT_UNSET_STORAGE};
     if (!loader_link(build->decks, build->count, &options, module, error))
         return false;
     if (module->origin >= ORIGIN)
