@@ -1,6 +1,7 @@
 libemu_a_SOURCES = \
 	emu/adapter.c emu/adapter.h \
 	emu/architecture.c emu/architecture.h \
+	emu/calls.c emu/calls.h \
 	emu/describe.c emu/describe.h \
 	emu/device.c emu/device.h \
 	emu/device_host.c emu/device_host.h \
@@ -176,6 +177,7 @@ libemu_a_SOURCES = \
 	emu/s360/debug/inquiries.c emu/s360/debug/inquiries.h \
 	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
 	emu/s360/debug/instructions.c emu/s360/debug/instructions.h \
+	emu/s360/debug/linkage.c emu/s360/debug/linkage.h \
 	emu/s360/debug/status.c emu/s360/debug/status.h \
 	emu/s360/io/adapter.c \
 	emu/s360/io/buffer_address.c emu/s360/io/buffer_address.h \

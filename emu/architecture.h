@@ -13,6 +13,7 @@
 #include "emu/probe.h"
 #include "emu/registers.h"
 
+struct linkage;
 struct storage;
 struct watch;
 
@@ -143,8 +144,12 @@ struct architecture {
     /* Optional. As a trace shows it, if that is not as `disassemble` does. `before` may be null. */
     void (*trace)(const uint8_t *code, const struct registers *before, struct buffer *out);
 
+    const struct linkage *linkage; /* optional: see emu/calls.h */
+
     /* Interruptions. */
     struct interruption_names interruptions[INTERRUPTION_CLASSES];
+    unsigned decimal_codes; /* optional: 1 << class if its codes are decimal, as an SVC's are */
+    unsigned byte_codes;    /* optional: 1 << class if none of its codes is above 255 */
     struct exception (*latest_exception)(const struct machine *machine);
 
     /* Appends the cause of one that was just taken. True if it lies at an instruction's address. */

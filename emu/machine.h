@@ -126,6 +126,7 @@ struct machine_status {
     unsigned condition;
     bool waiting;
     bool translating;
+    bool problem; /* privileged instructions are refused */
 };
 
 struct machine_status machine_status(const struct machine *machine);

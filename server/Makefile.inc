@@ -253,6 +253,7 @@ libserver_a_SOURCES = \
 	server/spy/spy.h \
 	server/spy/stops.c server/spy/stops.h \
 	server/spy/trace.c server/spy/trace.h \
+	server/spy/where.c server/spy/where.h \
 	server/spy/gdb/gdb.c server/spy/gdb/gdb.h \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
 	server/spy/gdb/link.c server/spy/gdb/link.h \

@@ -11,6 +11,7 @@
 #include "emu/s360/cpu/translate.h"
 #include "emu/s360/debug/inquiries.h"
 #include "emu/s360/debug/instructions.h"
+#include "emu/s360/debug/linkage.h"
 #include "emu/s360/debug/status.h"
 #include "emu/s360/devices.h"
 #include "emu/s360/io/chain.h"
@@ -218,6 +219,7 @@ const struct architecture s360_architecture = {
     .opcode_named = s360_opcode_named,
     .start_io_opcode = OPCODE_SIO,
     .trace = s360_trace,
+    .linkage = &s360_linkage,
 
     .interruptions =
         {
@@ -227,6 +229,7 @@ const struct architecture s360_architecture = {
             [INTERRUPTION_MACHINE_CHECK] = {"MACHECK", "MACHECK", "MACHECK"},
             [INTERRUPTION_IO] = {"I/O", "IO", "INPUT/OUTPUT"},
         },
+    .byte_codes = 1U << INTERRUPTION_SVC | 1U << INTERRUPTION_PROGRAM,
     .latest_exception = s360_latest_exception,
     .add_cause = s360_add_cause,
     .status_if_refused = s360_status_if_refused,

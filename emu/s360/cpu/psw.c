@@ -109,6 +109,7 @@ struct machine_status psw_as_status(const struct cpu *cpu, uint64_t bits)
         .condition = bits >> status_shift(extended) >> STATUS_CONDITION_SHIFT & 3,
         .waiting = bits & PSW_WAIT,
         .translating = extended && (bits >> PSW_SYSTEM_MASK_SHIFT & SYSTEM_TRANSLATION),
+        .problem = bits & PSW_PROBLEM,
     };
 }
 

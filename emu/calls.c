@@ -1,0 +1,260 @@
+#include "emu/calls.h"
+
+#include "emu/architecture.h"
+
+enum {
+    LONGEST_ROUTINE = 0x4000, /* bytes; a link to an entry further back is taken as left over */
+};
+
+enum transfer transfer_of(const struct machine *machine, struct probe_branch branch,
+                          const uint8_t *code, uint64_t *link)
+{
+    const struct linkage *linkage = machine->architecture->linkage;
+
+    *link = branch.to;
+    if (linkage && linkage->transfer)
+        return linkage->transfer(machine, branch, code, link);
+    struct instruction instruction = instruction_at(machine, branch.from);
+    if (instruction.calls)
+        return TRANSFER_CALL;
+    *link = instruction.is_branch ? instruction.target : *link;
+    return instruction.is_branch || instruction.executes ? TRANSFER_RETURN : TRANSFER_RESUME;
+}
+
+bool link_ends_call(const struct open_call *call, uint64_t link)
+{
+    bool in_routine = call->resume < call->entry && call->entry <= link;
+
+    return link == call->resume ||
+           (!call->interrupted && link - call->resume <= RETURN_REACH && !in_routine);
+}
+
+/* The call that ends at that address. Its length is zero if there is none. */
+static struct instruction call_before(const struct machine *machine, uint64_t resume)
+{
+    for (unsigned length = 2; length <= machine->architecture->longest_instruction; length += 2) {
+        if (resume < length || resume % 2 != 0)
+            break;
+        struct instruction instruction = instruction_at(machine, resume - length);
+        if (instruction.calls && instruction.length == length)
+            return instruction;
+    }
+    return (struct instruction){.address = resume};
+}
+
+bool call_precedes(const struct machine *machine, uint64_t address)
+{
+    return call_before(machine, address).length > 0;
+}
+
+struct open_call call_of_interruption(const struct machine *machine, const struct probe_hit *hit)
+{
+    struct open_call call = {
+        .site = hit->old_status.address,
+        .resume = hit->old_status.address,
+        .entry = machine_status(machine).address,
+        .virtual = hit->old_status.translating,
+        .interrupted = true,
+        .interruption = hit->interruption,
+        .code = hit->code,
+    };
+    struct buffer unused = {0};
+    uint64_t cause;
+
+    if (machine->architecture->add_cause(machine, hit, &unused, &cause))
+        call.site = cause;
+    buffer_free(&unused);
+    return call;
+}
+
+/* Save areas. */
+
+static bool has_area(const struct call_chain *chain, uint64_t area)
+{
+    for (size_t i = 0; i < chain->count; i++)
+        if (chain->calls[i].area == area)
+            return true;
+    return false;
+}
+
+static enum chain_end follow_areas(const struct machine *machine, struct call_chain *areas)
+{
+    const struct linkage *linkage = machine->architecture->linkage;
+    uint64_t first = linkage && linkage->first_area ? linkage->first_area(machine) : 0;
+    struct area_reading reading = {0};
+
+    areas->end_area = first;
+    if (first != 0 && !linkage->read_area(machine, first, &reading))
+        return CHAIN_STRAYS;
+    while (reading.caller_area != 0) {
+        uint64_t area = areas->end_area = reading.caller_area;
+        if (area == first || has_area(areas, area))
+            return CHAIN_LOOPS;
+        if (!linkage->read_area(machine, area, &reading))
+            return CHAIN_STRAYS;
+        if (areas->count == MOST_CALLS)
+            return CHAIN_TOO_LONG;
+        areas->calls[areas->count++] = (struct open_call){
+            .site = call_before(machine, reading.resume).address,
+            .resume = reading.resume,
+            .entry = reading.entry,
+            .area = area,
+            .virtual = machine_status(machine).translating,
+            .evidence = EVIDENCE_AREA,
+        };
+    }
+    return CHAIN_WHOLE;
+}
+
+/* Gives the known calls their areas. Returns the index of the first area that is older than all. */
+static size_t match_areas(struct call_chain *chain, const struct call_chain *areas)
+{
+    size_t older = 0;
+    size_t next = 0;
+
+    for (size_t j = 0; j < areas->count; j++) {
+        size_t i = next;
+        while (i < chain->count && chain->calls[i].resume != areas->calls[j].resume)
+            i++;
+        if (i < chain->count) {
+            chain->calls[i].area = areas->calls[j].area;
+            next = i + 1;
+            older = j + 1;
+        }
+    }
+    return older;
+}
+
+static void add_call(struct call_chain *chain, const struct open_call *call)
+{
+    if (chain->count < MOST_CALLS)
+        chain->calls[chain->count++] = *call;
+    else
+        chain->end = CHAIN_TOO_LONG;
+}
+
+/* Links in registers: those of routines that have no save area, or have not chained it yet. */
+
+/* The register that the call went by may have changed since, but the routine may have saved it. */
+static uint64_t entry_of(const struct machine *machine, const struct instruction *call)
+{
+    const struct linkage *linkage = machine->architecture->linkage;
+    uint64_t area = linkage && linkage->first_area ? linkage->first_area(machine) : 0;
+    struct area_reading reading;
+    bool saved = area != 0 && linkage->read_area(machine, area, &reading) &&
+                 reading.resume == call->address + call->length;
+
+    return saved && call->operand_count == 0 ? reading.entry : call->target;
+}
+
+static bool returns_between(const struct machine *machine, uint64_t from,
+                            const struct open_call *call)
+{
+    uint8_t code[LONGEST_INSTRUCTION];
+
+    for (uint64_t at = from; at < call->site; at += 2) {
+        uint64_t link;
+        if (at - from > LONGEST_ROUTINE)
+            return true;
+        if (instruction_fetch(machine, at, call->virtual, code) &&
+            instruction_kind(machine, code).is_branch &&
+            transfer_of(machine, (struct probe_branch){at, 0}, code, &link) == TRANSFER_RETURN &&
+            link == call->resume)
+            return true;
+    }
+    return false;
+}
+
+/* True if the address seems to lie in the routine that was called, and not in its caller. */
+static bool encloses(const struct machine *machine, const struct open_call *call, uint64_t address)
+{
+    if (call->entry == 0 || address - call->entry > LONGEST_ROUTINE)
+        return false;
+    return call->site < call->entry || returns_between(machine, address, call);
+}
+
+static bool is_in_chain(const struct call_chain *chain, uint64_t resume)
+{
+    for (size_t i = 0; i < chain->count; i++)
+        if (chain->calls[i].resume == resume)
+            return true;
+    return false;
+}
+
+static bool call_of_link(const struct machine *machine, uint64_t resume, struct open_call *call)
+{
+    struct instruction found = call_before(machine, resume);
+    uint64_t link;
+
+    *call = (struct open_call){
+        .site = found.address,
+        .resume = resume,
+        .entry = found.branches ? entry_of(machine, &found) : 0,
+        .virtual = machine_status(machine).translating,
+        .evidence = EVIDENCE_REGISTER,
+    };
+    return found.branches && transfer_of(machine, (struct probe_branch){call->site, call->entry},
+                                         found.code, &link) == TRANSFER_CALL;
+}
+
+/* Of the calls whose links are in registers, the one whose entry lies nearest before the address.
+ */
+static bool find_linked(const struct machine *machine, const struct call_chain *chain,
+                        const struct call_chain *areas, uint64_t address, struct open_call *best)
+{
+    unsigned set = machine->architecture->base_registers;
+    const struct register_set *row = register_set_at(machine, set);
+    struct open_call call;
+
+    *best = (struct open_call){0};
+    for (unsigned n = row->first; n <= row->last; n += row->step) {
+        uint64_t resume = machine->architecture->address_in_register
+                              ? machine->architecture->address_in_register(machine, set, n)
+                              : address_in_word(machine, machine_register(machine, set, n));
+        if (!is_in_chain(chain, resume) && !is_in_chain(areas, resume) &&
+            call_of_link(machine, resume, &call) && call.entry > best->entry &&
+            encloses(machine, &call, address))
+            *best = call;
+    }
+    return best->entry != 0;
+}
+
+static void add_linked(const struct machine *machine, struct call_chain *chain,
+                       const struct call_chain *areas)
+{
+    uint64_t owner = areas->count > 0 ? areas->calls[0].entry : 0; /* of the first save area */
+    struct open_call call;
+
+    while (chain->count < MOST_CALLS) {
+        uint64_t address = chain->count > 0 ? chain->calls[chain->count - 1].site : chain->address;
+        if (!find_linked(machine, chain, areas, address, &call) ||
+            (call.entry <= owner && owner <= address))
+            return;
+        add_call(chain, &call);
+    }
+}
+
+void calls_complete(const struct machine *machine, struct call_chain *chain)
+{
+    struct machine_status status = machine_status(machine);
+    struct call_chain areas = {0};
+
+    chain->address = status.address;
+    chain->virtual = status.translating;
+    chain->end = follow_areas(machine, &areas);
+    chain->end_area = areas.end_area;
+    size_t older = match_areas(chain, &areas);
+    if (older == 0)
+        add_linked(machine, chain, &areas);
+
+    /* An area in which nothing was saved tells of no call. */
+    for (size_t i = older; i < areas.count; i++)
+        if (areas.calls[i].resume != 0)
+            add_call(chain, &areas.calls[i]);
+}
+
+void calls_in_state(const struct machine *machine, struct call_chain *chain)
+{
+    chain->count = 0;
+    calls_complete(machine, chain);
+}

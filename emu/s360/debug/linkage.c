@@ -1,0 +1,103 @@
+#include "emu/s360/debug/linkage.h"
+
+#include "emu/base/bytes.h"
+#include "emu/s360/cpu/cpu.h"
+#include "emu/s360/cpu/opcode.h"
+#include "emu/s360/debug/inspect.h"
+
+enum {
+    OPCODE_BASR = 0x0D,
+    OPCODE_BAS = 0x4D,
+    OPCODE_PT = 0xB228,
+
+    AREA_REGISTER = 13,
+    AREA_BACK_POINTER = 4, /* offsets in a save area */
+    AREA_R14 = 12,
+    AREA_R15 = 16,
+
+    POINTER_REGISTERS = 1 << 0 | 1 << 1 | 1 << 13 | 1 << 15,
+    LONGEST_INLINE_DATA = 256,
+};
+
+/* Macros such as WTO and OPEN use BAL to get the address of the data that they branch around. */
+static bool passes_data(struct probe_branch branch, const uint8_t *code)
+{
+    return POINTER_REGISTERS >> (code[1] >> 4) & 1 &&
+           branch.to - branch.from <= LONGEST_INLINE_DATA;
+}
+
+static uint64_t address_in_register(const struct machine *machine, unsigned number)
+{
+    return address_in_word(machine, cpu_of(machine)->gpr[number]);
+}
+
+/* B 4(14) and B 4(,14) are alike, and so is B 0(15,14). */
+static enum transfer transfer_by_bc(const struct machine *machine, const uint8_t *code,
+                                    uint64_t *link)
+{
+    unsigned through = code[2] >> 4 ? code[2] >> 4U : code[1] & 0xFU;
+
+    if (through == 0 || (load_be16(code + 2) & 0xFFF) > RETURN_REACH)
+        return TRANSFER_JUMP;
+    *link = address_in_register(machine, through);
+    return TRANSFER_RETURN;
+}
+
+static enum transfer transfer(const struct machine *machine, struct probe_branch branch,
+                              const uint8_t *code, uint64_t *link)
+{
+    switch (code[0] == OPCODE_TWO_BYTES ? load_be16(code) : code[0]) {
+    case OPCODE_BAL:
+    case OPCODE_BAS:
+        return passes_data(branch, code) ? TRANSFER_JUMP : TRANSFER_CALL;
+    case OPCODE_BALR:
+    case OPCODE_BASR:
+    case OPCODE_PC:
+        return TRANSFER_CALL;
+    case OPCODE_BC:
+        return transfer_by_bc(machine, code, link);
+    case OPCODE_BCR:
+        *link = address_in_register(machine, code[1] & 0xFU);
+        return TRANSFER_RETURN;
+    case OPCODE_PT:
+    case OPCODE_EX:
+        return TRANSFER_RETURN;
+    case OPCODE_LPSW:
+    case OPCODE_DIAGNOSE:
+        return TRANSFER_RESUME;
+    default:
+        return TRANSFER_JUMP;
+    }
+}
+
+/* What is not on a word's boundary is no save area. */
+static uint64_t first_area(const struct machine *machine)
+{
+    uint64_t area = address_in_register(machine, AREA_REGISTER);
+
+    return area % sizeof(uint32_t) == 0 ? area : 0;
+}
+
+static bool read_area(const struct machine *machine, uint64_t area, struct area_reading *reading)
+{
+    uint8_t bytes[AREA_R15 + sizeof(uint32_t)];
+
+    if (!inspect_read(machine, (uint32_t)area, bytes, sizeof bytes))
+        return false;
+    *reading = (struct area_reading){
+        .caller_area = address_in_word(machine, load_be32(bytes + AREA_BACK_POINTER)),
+        .resume = address_in_word(machine, load_be32(bytes + AREA_R14)) & ~(uint64_t)1,
+        .entry = address_in_word(machine, load_be32(bytes + AREA_R15)),
+    };
+    return true;
+}
+
+static const uint16_t state_switches[] = {OPCODE_LPSW, OPCODE_DIAGNOSE, OPCODE_PC, OPCODE_PT, 0};
+
+const struct linkage s360_linkage = {
+    .transfer = transfer,
+    .first_area = first_area,
+    .read_area = read_area,
+    .area_name = "SAVE AREA",
+    .state_switches = state_switches,
+};
