@@ -196,8 +196,9 @@ static void restore_from_itself(struct machine *machine)
 static void run_disturbed(struct supply *supply, struct machine *machine, uint64_t end)
 {
     uint32_t from = take(supply, 2) % (2 * CODE);
-    struct probe probe = {
-        take(supply, 1) % 5, from, from + take(supply, 1), from % 2, true, from % 3};
+    struct probe probe = {.from = from, .virtual = from % 2, .fetches = true, .stores = from % 3};
+    probe.kind = take(supply, 1) % 5;
+    probe.to = from + take(supply, 1);
     struct inspected_instruction instruction;
     probe_add(machine, &probe);
     while (machine_cycles(machine) < end &&
