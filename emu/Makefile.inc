@@ -79,8 +79,36 @@ libemu_a_SOURCES = \
 	emu/debraine/asm/private.h \
 	emu/debraine/asm/terms.c \
 	emu/debraine/asm/using.c \
+	emu/dps6/arithmetic.c \
+	emu/dps6/console.c \
+	emu/dps6/context.c \
+	emu/dps6/control.c \
 	emu/dps6/decode.c \
+	emu/dps6/describe.c \
+	emu/dps6/device.c \
+	emu/dps6/device_private.h \
+	emu/dps6/disk.c \
+	emu/dps6/dps6.c emu/dps6/dps6.h \
+	emu/dps6/inquiries.c \
+	emu/dps6/inspect.c \
+	emu/dps6/io.c \
+	emu/dps6/jump.c \
+	emu/dps6/level.c \
+	emu/dps6/memory.c \
+	emu/dps6/memory_private.h \
+	emu/dps6/op.c \
 	emu/dps6/opcode.c emu/dps6/opcode.h \
+	emu/dps6/operand.c \
+	emu/dps6/operand_private.h \
+	emu/dps6/polling.c \
+	emu/dps6/private.h \
+	emu/dps6/probes.c \
+	emu/dps6/run.c \
+	emu/dps6/shift.c \
+	emu/dps6/state.c \
+	emu/dps6/timer.c \
+	emu/dps6/transfer.c \
+	emu/dps6/trap.c \
 	emu/dps6/asm/commercial.c emu/dps6/asm/commercial.h \
 	emu/dps6/asm/directive.c \
 	emu/dps6/asm/disassemble.c emu/dps6/asm/disassemble.h \
