@@ -18,6 +18,7 @@ struct cp_extension {
     /* Each machine's `own` points to that many bytes, zeros at first. `state` saves them. */
     size_t own_size;
     void (*state)(struct vm *vm, struct state *state);
+    void (*release)(void *own); /* frees what those bytes point to */
 
     /* After hibernation, on a chore thread, once all of the machine is restored. */
     void (*restored)(struct vm *vm);

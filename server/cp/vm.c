@@ -16,13 +16,20 @@
 #include "server/site/directory.h"
 #include "server/site/systems.h"
 
+static void free_own(struct vm *vm)
+{
+    if (vm->own && vm->extension->release)
+        vm->extension->release(vm->own);
+    memory_free(vm->own);
+}
+
 static void take_extension(struct vm *vm)
 {
     const struct cp_extension *extension =
         cp_extension_of(vm->user->cp, machine_architecture(vm->machine));
     if (extension == vm->extension)
         return;
-    memory_free(vm->own);
+    free_own(vm);
     vm->extension = extension;
     vm->own = extension->own_size ? memory_new(1, extension->own_size) : NULL;
 }
@@ -78,7 +85,7 @@ void vm_destroy(struct vm *vm)
         devices_destroy(vm->devices);
     machine_destroy(vm->machine);
     buffer_free(&vm->unfinished);
-    memory_free(vm->own);
+    free_own(vm);
     memory_free(vm);
 }
 

@@ -5,6 +5,7 @@ struct form_type;
 struct gdb_target;
 struct named_form;
 struct request_type;
+struct vm;
 
 struct spy_extension {
     /*
@@ -16,4 +17,7 @@ struct spy_extension {
     const struct form_type *forms;        /* ended by a row with no letter */
     const struct named_form *named_forms; /* ended by a row with no name */
     const struct gdb_target *gdb;         /* without one, the request GDB is refused */
+
+    /* Before each request, brings the OBJET's symbols up to date with what its guest has loaded. */
+    void (*find_symbols)(struct vm *objet);
 };

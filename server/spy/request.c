@@ -92,6 +92,8 @@ bool request_try(struct coupling *coupling, const char *line)
 
     if (!word || strcmp(word, "*") == 0)
         return true;
+    if (coupling->extension->find_symbols)
+        coupling->extension->find_symbols(coupling->objet);
     request.type = request_type_named(coupling, word);
     bool gives_way = request.type && request_gives_way(request.type);
     bool in_full = request.type && !gives_way && strcmp(word, request.type->name) == 0;
