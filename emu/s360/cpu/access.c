@@ -1,6 +1,6 @@
 #include "emu/s360/cpu/cpu.h"
-#include "emu/s360/cpu/field.h"
 #include "emu/s360/cpu/opcode.h"
+#include "emu/s360/cpu/shared/field.h"
 #include "emu/s360/cpu/translate.h"
 
 enum {

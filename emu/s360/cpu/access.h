@@ -30,11 +30,6 @@ struct bounce {
     uint8_t second[BLOCK_SIZE];
 };
 
-struct operands {
-    uint8_t *first; /* null on failure */
-    const uint8_t *second;
-};
-
 uint8_t *access_operand(struct cpu *cpu, uint32_t address, uint32_t length, enum access access);
 
 /* The second is fetched. Where the two overlap in storage, so do the bytes returned. */

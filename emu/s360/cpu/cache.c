@@ -1,8 +1,8 @@
 #include "emu/base/memory.h"
 #include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/dispatch.h"
-#include "emu/s360/cpu/field.h"
 #include "emu/s360/cpu/opcode.h"
+#include "emu/s360/cpu/shared/field.h"
 
 enum {
     CHUNK_OPS = 256,

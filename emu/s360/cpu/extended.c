@@ -1,5 +1,8 @@
 /* Extended floating point: 28 digits in a pair of registers. And rounding to a lesser precision. */
-#include "emu/s360/cpu/hexadecimal.h"
+#include "emu/s360/cpu/step.h"
+
+/* It needs step.h first. */
+#include "emu/s360/cpu/shared/hexadecimal.h"
 
 enum {
     LONG_DIGITS = 14,

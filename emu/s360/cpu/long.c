@@ -2,7 +2,7 @@
  * MVCL and CLCL. One cycle does one unit, as far as the next block of either operand, and leaves
  * the registers ready for the next: so they can be interrupted, and no cycle takes long.
  */
-#include "emu/s360/cpu/field.h"
+#include "emu/s360/cpu/shared/field.h"
 #include "emu/s360/cpu/step.h"
 
 struct long_operand {

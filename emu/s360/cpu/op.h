@@ -5,40 +5,7 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-#define NEVER_INLINE __attribute__((noinline))
-#define LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
-
-/* Has the compiler finish a value here, rather than hold its parts in several registers. */
-#define SETTLE(variable) __asm__("" : "+r"(variable))
-
-/*
- * The condition code is kept as whatever number an instruction has at hand, such as its result or
- * the difference of its operands. Zero is code 0, a negative number code 1, and a positive one
- * code 2, except INT64_MAX, which is code 3.
- */
-typedef int64_t condition;
-
-#define CC_0 INT64_C(0)
-#define CC_1 INT64_C(-1)
-#define CC_2 INT64_C(1)
-#define CC_3 INT64_MAX
-
-static inline unsigned condition_code(condition cc)
-{
-    return (unsigned)((cc < 0) + 2 * (cc > 0) + (cc == CC_3));
-}
-
-static inline condition condition_from_code(unsigned code)
-{
-    static const condition conditions[] = {CC_0, CC_1, CC_2, CC_3};
-    return conditions[code & 3];
-}
+#include "emu/s360/cpu/shared/common.h"
 
 /* The bytes of an instruction from the left end of a doubleword. What follows them is ignored. */
 typedef uint64_t instruction_text;
@@ -91,7 +58,6 @@ enum variants {
 
 enum {
     BRANCH_MASKS = 16,
-    SHORT_FIELD = 16,
 };
 
 /* What a row of the opcode table does. */

@@ -1,5 +1,5 @@
 #include "emu/s360/cpu/cpu.h"
-#include "emu/s360/cpu/field.h"
+#include "emu/s360/cpu/shared/field.h"
 #include "emu/s360/io/subsystem.h"
 
 static bool is_included(const struct cpu *cpu, uint32_t address)

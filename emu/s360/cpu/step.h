@@ -26,6 +26,8 @@ enum outcome {
     OUTCOME_UNFINISHED, /* one unit is done; the next cycle takes the instruction up again */
 };
 
+typedef uint32_t operand_address;
+
 struct step {
     struct cpu *cpu;
     struct op *op;
@@ -46,17 +48,6 @@ ALWAYS_INLINE uint32_t *gpr1(struct step *step)
 ALWAYS_INLINE uint32_t *gpr2(struct step *step)
 {
     return &step->cpu->gpr[step->op->r2];
-}
-
-ALWAYS_INLINE uint64_t pair_value(const uint32_t *pair)
-{
-    return (uint64_t)pair[0] << 32 | pair[1];
-}
-
-ALWAYS_INLINE void pair_set(uint32_t *pair, uint64_t value)
-{
-    pair[0] = (uint32_t)(value >> 32);
-    pair[1] = (uint32_t)value;
 }
 
 /* How many registers lie from R1 to R3, wrapping after 15. */
@@ -98,6 +89,18 @@ ALWAYS_INLINE uint32_t indexed_address(const struct step *step)
 ALWAYS_INLINE unsigned shift_amount(const struct step *step)
 {
     return (step->cpu->gpr[step->op->base] + step->op->displacement) % 64;
+}
+
+/* Whether a 360's PSW asks for decimal results in ASCII's codes. */
+ALWAYS_INLINE bool step_ascii_mode(const struct step *step)
+{
+    return UNLIKELY(step->cpu->psw.bits & PSW_ASCII) && step->cpu->model != MODEL_370;
+}
+
+/* Where TRT and EDMK leave the address of the byte that they found. */
+ALWAYS_INLINE void step_mark(struct step *step, uint32_t address)
+{
+    step->cpu->gpr[1] = with_address(step, step->cpu->gpr[1], address);
 }
 
 /* Outcomes. */
@@ -421,19 +424,3 @@ ALWAYS_INLINE bool step_permitted(struct step *step)
             if (step_permitted(&step)) name##_meaning(&step))                                      \
     BEHAVIOUR(name, VARIANTS_NONE, name##_careful)                                                 \
     MEANING(name)
-
-/* Most operations come in two or three forms, which differ in their second operand alone. */
-
-#define RR_FORM(name, operation)                                                                   \
-    REGISTER_INSTRUCTION(name)                                                                     \
-    {                                                                                              \
-        operation(step, *gpr2(step));                                                              \
-    }
-
-#define WORD_FORM(name, operation)                                                                 \
-    RX_INSTRUCTION(name)                                                                           \
-    {                                                                                              \
-        const uint8_t *word = rx_operand(step, 4, ACCESS_FETCH);                                   \
-        if (word)                                                                                  \
-            operation(step, load_be32(word));                                                      \
-    }

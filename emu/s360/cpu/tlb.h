@@ -12,12 +12,6 @@
 #include "emu/s360/cpu/op.h"
 #include "emu/storage.h"
 
-enum access {
-    ACCESS_FETCH = 1,
-    ACCESS_STORE = 2,
-    ACCESS_UPDATE = ACCESS_FETCH | ACCESS_STORE,
-};
-
 enum {
     TLB_REAL_KEY_0 = 0, /* spaces; this one always has a table */
     TLB_TRANSLATED = 0x10,

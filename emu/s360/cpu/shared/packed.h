@@ -1,8 +1,7 @@
 /* Packed decimal numbers as whole words: every digit of an operand is worked on at once. */
 #pragma once
 
-#include "emu/s360/cpu/cpu.h"
-#include "emu/s360/cpu/field.h"
+#include "emu/s360/cpu/shared/field.h"
 
 #define EACH_DIGIT UINT64_C(0x1111111111111111)
 #define EACH_WIDE_DIGIT ((uint128)EACH_DIGIT << 64 | EACH_DIGIT)
@@ -18,19 +17,14 @@ struct packed {
 };
 
 /* The codes that results get: EBCDIC's, or ASCII's if a 360's PSW asks for them. */
-ALWAYS_INLINE bool packed_ascii_mode(const struct cpu *cpu)
+ALWAYS_INLINE uint8_t packed_zone(const struct step *step)
 {
-    return UNLIKELY(cpu->psw.bits & PSW_ASCII) && cpu->model != MODEL_370;
+    return step_ascii_mode(step) ? 0x50 : 0xF0;
 }
 
-ALWAYS_INLINE uint8_t packed_zone(const struct cpu *cpu)
+ALWAYS_INLINE unsigned packed_sign(const struct step *step, bool negative)
 {
-    return packed_ascii_mode(cpu) ? 0x50 : 0xF0;
-}
-
-ALWAYS_INLINE unsigned packed_sign(const struct cpu *cpu, bool negative)
-{
-    return (packed_ascii_mode(cpu) ? 0xAU : 0xCU) + negative;
+    return (step_ascii_mode(step) ? 0xAU : 0xCU) + negative;
 }
 
 ALWAYS_INLINE bool packed_is_minus(unsigned sign)
@@ -55,10 +49,10 @@ ALWAYS_INLINE bool packed_load(const uint8_t *bytes, size_t length, struct packe
                          packed_bad_digits((uint64_t)(number->digits >> 64)));
 }
 
-ALWAYS_INLINE void packed_store(const struct cpu *cpu, uint8_t *bytes, size_t length,
+ALWAYS_INLINE void packed_store(const struct step *step, uint8_t *bytes, size_t length,
                                 struct packed number)
 {
-    field_store_wide(bytes, length, number.digits << 4 | packed_sign(cpu, number.negative));
+    field_store_wide(bytes, length, number.digits << 4 | packed_sign(step, number.negative));
 }
 
 ALWAYS_INLINE bool packed_fits(uint128 digits, size_t length)

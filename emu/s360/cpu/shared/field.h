@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emu/base/bytes.h"
-#include "emu/s360/cpu/op.h"
+#include "emu/s360/cpu/shared/common.h"
 
 __extension__ typedef unsigned __int128 uint128;
 

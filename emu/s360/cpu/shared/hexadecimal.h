@@ -1,8 +1,8 @@
-/* What short, long and extended floating point share. */
+/* What short, long and extended floating point share. It comes after a step.h. */
 #pragma once
 
-#include "emu/s360/cpu/field.h"
-#include "emu/s360/cpu/step.h"
+#include "emu/s360/cpu/shared/field.h"
+#include "emu/s360/numbers.h"
 
 #define FLOAT_SIGN (UINT64_C(1) << 63)
 #define FLOAT_FRACTION ((UINT64_C(1) << FRACTION_BITS) - 1)
