@@ -68,9 +68,14 @@ libemu_a_SOURCES = \
 	emu/base/reader.c emu/base/reader.h \
 	emu/base/state.c emu/base/state.h \
 	emu/base/words.c emu/base/words.h \
-	emu/debraine/debraine.h \
+	emu/debraine/debraine.c emu/debraine/debraine.h \
+	emu/debraine/describe.c \
+	emu/debraine/disassemble.c emu/debraine/disassemble.h \
+	emu/debraine/inquiries.c \
+	emu/debraine/inspect.c \
 	emu/debraine/numbers.h \
 	emu/debraine/opcode.c emu/debraine/opcode.h \
+	emu/debraine/private.h \
 	emu/debraine/asm/file.c emu/debraine/asm/file.h \
 	emu/debraine/asm/instruction.c \
 	emu/debraine/asm/instruction_set.c emu/debraine/asm/instruction_set.h \
@@ -79,6 +84,25 @@ libemu_a_SOURCES = \
 	emu/debraine/asm/private.h \
 	emu/debraine/asm/terms.c \
 	emu/debraine/asm/using.c \
+	emu/debraine/cpu/absent.c \
+	emu/debraine/cpu/assist.c \
+	emu/debraine/cpu/branch.c \
+	emu/debraine/cpu/cells.c \
+	emu/debraine/cpu/channels.c \
+	emu/debraine/cpu/character.c \
+	emu/debraine/cpu/control.c \
+	emu/debraine/cpu/decimal.c \
+	emu/debraine/cpu/dispatch.c \
+	emu/debraine/cpu/drum.c \
+	emu/debraine/cpu/fixed.c \
+	emu/debraine/cpu/floating.c \
+	emu/debraine/cpu/input.c \
+	emu/debraine/cpu/interrupt.c \
+	emu/debraine/cpu/operand.c \
+	emu/debraine/cpu/processor.c emu/debraine/cpu/processor.h \
+	emu/debraine/cpu/run.c \
+	emu/debraine/cpu/step.h \
+	emu/debraine/cpu/watch.c \
 	emu/dps6/arithmetic.c \
 	emu/dps6/console.c \
 	emu/dps6/context.c \
@@ -175,10 +199,8 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/dispatch.c emu/s360/cpu/dispatch.h \
 	emu/s360/cpu/edit.c \
 	emu/s360/cpu/extended.c \
-	emu/s360/cpu/field.h \
 	emu/s360/cpu/fixed.c \
 	emu/s360/cpu/floating.c \
-	emu/s360/cpu/hexadecimal.h \
 	emu/s360/cpu/identity.c \
 	emu/s360/cpu/input.c \
 	emu/s360/cpu/interrupt.c emu/s360/cpu/interrupt.h \
@@ -187,7 +209,6 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/long.c \
 	emu/s360/cpu/op.h \
 	emu/s360/cpu/opcode.c emu/s360/cpu/opcode.h \
-	emu/s360/cpu/packed.h \
 	emu/s360/cpu/per.c emu/s360/cpu/per.h \
 	emu/s360/cpu/peripheral.c \
 	emu/s360/cpu/polling.c emu/s360/cpu/polling.h \
@@ -202,6 +223,16 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/tlb.c emu/s360/cpu/tlb.h \
 	emu/s360/cpu/translate.c emu/s360/cpu/translate.h \
 	emu/s360/cpu/watch.c emu/s360/cpu/watch.h \
+	emu/s360/cpu/shared/character.h \
+	emu/s360/cpu/shared/common.h \
+	emu/s360/cpu/shared/decimal.h \
+	emu/s360/cpu/shared/edit.h \
+	emu/s360/cpu/shared/field.h \
+	emu/s360/cpu/shared/fixed.h \
+	emu/s360/cpu/shared/floating.h \
+	emu/s360/cpu/shared/hexadecimal.h \
+	emu/s360/cpu/shared/logical.h \
+	emu/s360/cpu/shared/packed.h \
 	emu/s360/debug/inquiries.c emu/s360/debug/inquiries.h \
 	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
 	emu/s360/debug/instructions.c emu/s360/debug/instructions.h \

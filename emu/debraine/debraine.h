@@ -10,8 +10,7 @@ extern const struct architecture debraine_architecture;
 
 /* The rows of the table of registers. */
 enum {
-    DEBRAINE_PRIMARY,   /* 0 to 15 */
-    DEBRAINE_SECONDARY, /* 0' to 15' */
+    DEBRAINE_GPR, /* numbers 0 to 31, for 0, 0', 1, 1'... */
     DEBRAINE_PSW,
     DEBRAINE_CAW,
     DEBRAINE_CSW,
@@ -40,3 +39,14 @@ struct debraine_diagnose debraine_diagnose(const struct machine *machine);
 /* A cell as a pair holds it. RASR has one for each block of storage, and RASL has RASL_CELLS. */
 uint64_t debraine_rasr(const struct machine *machine, unsigned cell);
 uint64_t debraine_rasl(const struct machine *machine, unsigned cell);
+
+/* Of a cell of RASR: "READABLE, USED". */
+struct phrase debraine_marks_text(uint64_t cell);
+
+/* "DATA EXCEPTION" */
+const char *debraine_exception_name(unsigned code);
+
+/* A page of the drum; or of a fixed-block disk, from that sector on. False if there is none. */
+bool debraine_read_drum(const struct machine *machine, uint32_t page, uint8_t out[PAGE_BYTES]);
+bool debraine_read_disk(const struct machine *machine, uint16_t device, uint32_t sector,
+                        uint8_t out[PAGE_BYTES]);

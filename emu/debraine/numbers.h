@@ -52,11 +52,9 @@ enum assigned_storage {
     ASSIGNED_IPL_ADDRESS = 0x00,
     ASSIGNED_SERVICE_AREA = 0x20,   /* two words */
     ASSIGNED_SERVICE_LENGTH = 0x28, /* a word */
-    ASSIGNED_BLOCK_TABLE = 0x30,    /* from here to the CSW, the map for debuggers */
-    ASSIGNED_FILE_TABLE = 0x34,
+    ASSIGNED_FILE_TABLE = 0x34,     /* from here to the CSW, for debuggers */
     ASSIGNED_FILE_COUNT = 0x38,
     ASSIGNED_FILE_ENTRY_SIZE = 0x3A,
-    ASSIGNED_BLOCK_ENTRY_SIZE = 0x3C,
     ASSIGNED_FILE_DISK = 0x3E,
     ASSIGNED_IPL_DEVICE = 0x4C,
     ASSIGNED_RAMT = 0x50, /* two words */
@@ -84,7 +82,12 @@ enum absence {
     ABSENT_ON_DISK = 1, /* neither RASR nor RASL knows it */
     ABSENT_ON_DRUM = 2,
     ABSENT_LOADING = 3,
+    ABSENT_FORBIDDEN = 4,  /* by the marks of its cell */
+    ABSENT_STORING = 0x80, /* added to any of them */
 };
+
+/* This machine has no machine checks. Their class is that of an absent block. */
+#define INTERRUPTION_BLOCK INTERRUPTION_MACHINE_CHECK
 
 /* The program exception that a 360 lacks. */
 enum {

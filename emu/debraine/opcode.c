@@ -196,3 +196,9 @@ uint32_t debraine_registers_set(const struct debraine_fields *fields)
         registers |= pair_1;
     return fields->code == OPCODE_TRT ? pair_1 | register_2 : registers;
 }
+
+bool debraine_is_privileged(const struct debraine_fields *fields)
+{
+    return (debraine_opcode(fields->code)->flags & PRIVILEGED) ||
+           (debraine_registers_set(fields) & 3);
+}

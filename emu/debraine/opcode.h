@@ -69,5 +69,8 @@ unsigned debraine_encode(const struct debraine_fields *fields, uint8_t code[DEBR
 /* Null if there is no such opcode, or if a bit that has no meaning is not zero. */
 const struct opcode *debraine_decode(const uint8_t *code, struct debraine_fields *fields);
 
+/* By its opcode, or because it loads pair 0. */
+bool debraine_is_privileged(const struct debraine_fields *fields);
+
 /* The general registers that it may alter, with 1 << n for register n from 0 to 31. */
 uint32_t debraine_registers_set(const struct debraine_fields *fields);

@@ -1,13 +1,14 @@
 #include "server/cli/tables.h"
 
+#include "emu/debraine/debraine.h"
 #include "emu/dps6/dps6.h"
 #include "emu/s360/s360.h"
 #include "server/s360/extension.h"
 #include "server/s360/launcher.h"
 #include "server/spy/spy.h"
 
-const struct architecture *const all_architectures[] = {&s360_architecture, &dps6_architecture,
-                                                        NULL};
+const struct architecture *const all_architectures[] = {&s360_architecture, &debraine_architecture,
+                                                        &dps6_architecture, NULL};
 
 static const struct cp_extension *const extensions[] = {&s360_extension, NULL};
 

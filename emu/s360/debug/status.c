@@ -9,15 +9,20 @@ enum {
     SVC_LENGTH = 2,
 };
 
-static struct phrase explain(const struct machine *machine, uint64_t psw)
+const char *psw_masks_text(bool io, bool external)
 {
     static const char *const masks[2][2] = {{"DISABLED", "EXTERNAL ENABLED"},
                                             {"I/O ENABLED", "ENABLED"}};
+    return masks[io][external];
+}
+
+static struct phrase explain(const struct machine *machine, uint64_t psw)
+{
     struct inspected_psw fields = inspect_psw(machine, psw);
     const char *mode = cpu_of(machine)->model == MODEL_370 ? ", EC MODE" : ", EXTENDED";
     return phrase_of(
         "%s, KEY %X, %s%s%s%s%s%s%s%s, CC %u, AT %06X", fields.problem ? "PROBLEM" : "SUPERVISOR",
-        fields.key, masks[fields.io][fields.external], fields.wait ? " WAIT" : "",
+        fields.key, psw_masks_text(fields.io, fields.external), fields.wait ? " WAIT" : "",
         fields.extended ? mode : "", fields.translation ? ", TRANSLATING" : "",
         fields.secondary ? ", SECONDARY" : "", fields.wide ? ", 32-BIT" : "",
         fields.per ? ", PER" : "", fields.ascii ? ", ASCII" : "", fields.condition, fields.address);
@@ -37,9 +42,8 @@ struct phrase s360_status_text(const struct machine *machine, struct machine_sta
     return psw_text(machine, status.word, style);
 }
 
-/* In that many binary digits, or with none in hexadecimal. */
-static void add_change(struct buffer *out, const char *name, unsigned before, unsigned after,
-                       unsigned bits)
+void psw_add_change(struct buffer *out, const char *name, unsigned before, unsigned after,
+                    unsigned bits)
 {
     if (before == after)
         return;
@@ -55,12 +59,12 @@ void s360_add_status_changes(const struct machine *machine, struct machine_statu
 {
     struct inspected_psw old = inspect_psw(machine, before.word);
     struct inspected_psw new = inspect_psw(machine, after.word);
-    add_change(out, "SYSTEM MASK", old.system_mask, new.system_mask, 8);
-    add_change(out, "KEY", old.key, new.key, 0);
-    add_change(out, "AMWP", old.amwp, new.amwp, 4);
-    add_change(out, "SECONDARY", old.secondary, new.secondary, 0);
-    add_change(out, "CONDITION CODE", old.condition, new.condition, 0);
-    add_change(out, "PROGRAM MASK", old.program_mask, new.program_mask, 4);
+    psw_add_change(out, "SYSTEM MASK", old.system_mask, new.system_mask, 8);
+    psw_add_change(out, "KEY", old.key, new.key, 0);
+    psw_add_change(out, "AMWP", old.amwp, new.amwp, 4);
+    psw_add_change(out, "SECONDARY", old.secondary, new.secondary, 0);
+    psw_add_change(out, "CONDITION CODE", old.condition, new.condition, 0);
+    psw_add_change(out, "PROGRAM MASK", old.program_mask, new.program_mask, 4);
 }
 
 struct exception s360_latest_exception(const struct machine *machine)

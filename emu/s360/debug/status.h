@@ -14,3 +14,10 @@ struct exception s360_latest_exception(const struct machine *machine);
 bool s360_add_cause(const struct machine *machine, const struct probe_hit *hit, struct buffer *out,
                     uint64_t *address);
 struct machine_status s360_status_if_refused(const struct machine *machine);
+
+/* "I/O ENABLED" */
+const char *psw_masks_text(bool io, bool external);
+
+/* Appends a field if it has changed: in that many binary digits, or with none in hexadecimal. */
+void psw_add_change(struct buffer *out, const char *name, unsigned before, unsigned after,
+                    unsigned bits);

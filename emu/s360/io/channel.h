@@ -52,6 +52,8 @@ bool channel_reconfigure(struct channels *channels, const struct device_config *
 const struct device_config *channel_device(const struct channels *channels, uint16_t address);
 const struct device_config *channel_device_at(const struct channels *channels, size_t index);
 enum console_read channel_console_read(const struct channels *channels, uint16_t address);
+enum hopper channel_hopper(const struct channels *channels, uint16_t address);
+struct load_failure channel_load_failure(const struct channels *channels);
 
 /* True if a reader has taken a deck from its host, and has not yet reported its end. */
 bool channel_reader_loaded(const struct channels *channels, uint16_t address);

@@ -1,5 +1,5 @@
 /*
- * What a device is to the channel, and what the channel offers it. For this folder alone.
+ * What a device is to the channel, and what the channel offers it. For devices alone.
  *
  * A kind of device is one file, with a struct that starts with a struct device, a device_model,
  * and rows in the table of types.c. It carries out a whole command at a time, moving the data with

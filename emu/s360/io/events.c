@@ -1,6 +1,11 @@
 /* What moves the channels on besides instructions: time, and inputs from outside the machine. */
 #include "emu/s360/io/telling.h"
 
+enum {
+    CSW_UNIT_CHECK = UNIT_CHECK << 24,
+    CSW_ERRORS = 0x033F0000, /* unit check, unit exception, and the channel's checks */
+};
+
 /* Ends a program whose status is for the machine's owner, and not for the guest. */
 static void record_outcome(struct channels *channels, struct device *device,
                            enum condition condition)
@@ -122,4 +127,31 @@ bool channels_input(struct channels *channels, const struct input *input, uint64
     if (channels_observed(channels))
         tell_bare_start(channels, input->device, ORIGIN_DIAGNOSE, CONDITION_NOT_OPERATIONAL);
     return true;
+}
+
+struct load_failure channel_load_failure(const struct channels *channels)
+{
+    const struct channel_outcome *outcome = &channels->outcome;
+    uint8_t sense = outcome->csw & CSW_UNIT_CHECK ? outcome->sense[0] : 0;
+    struct load_failure failure = {
+        .cause = LOAD_NO_PROGRAM,
+        .detail = phrase_of("CSW=%08X %08X, SENSE=%02X", (uint32_t)(outcome->csw >> 32),
+                            (uint32_t)outcome->csw, outcome->sense[0]),
+    };
+    if (sense & SENSE_INTERVENTION_REQUIRED)
+        failure.cause = LOAD_NOT_READY;
+    else if (sense & SENSE_DATA_CHECK)
+        failure.cause = LOAD_UNREADABLE;
+    else if (outcome->csw & CSW_ERRORS)
+        failure.cause = LOAD_DEVICE_ERROR;
+    else if (outcome->condition > CONDITION_CSW_STORED)
+        failure.cause = LOAD_NOT_STARTED;
+    return failure;
+}
+
+enum hopper channel_hopper(const struct channels *channels, uint16_t address)
+{
+    if (channel_reader_spent(channels, address))
+        return HOPPER_SPENT;
+    return channel_reader_loaded(channels, address) ? HOPPER_LOADED : HOPPER_EMPTY;
 }
