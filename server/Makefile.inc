@@ -111,8 +111,10 @@ libserver_a_SOURCES = \
 	server/cp/terminal/console.c server/cp/terminal/console.h \
 	server/cp/terminal/dial.c server/cp/terminal/dial.h \
 	server/cp/terminal/dialogue.c server/cp/terminal/dialogue.h \
+	server/cp/terminal/discretion.c server/cp/terminal/discretion.h \
 	server/cp/terminal/keyboard.c server/cp/terminal/keyboard.h \
 	server/cp/terminal/login.c server/cp/terminal/login.h \
+	server/cp/terminal/onlookers.c server/cp/terminal/onlookers.h \
 	server/cp/terminal/output.c \
 	server/cp/terminal/port.h \
 	server/cp/terminal/records.c server/cp/terminal/records.h \

@@ -126,7 +126,8 @@ DIALOGUES = \
 	t/server/spy/past_test.py \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
-	t/server/spy/tutorial_test.py
+	t/server/spy/tutorial_test.py \
+	t/server/spy/watch_test.py
 
 # Those of either kind that are also run under TSan.
 THREADED = \
@@ -219,6 +220,7 @@ EXTRA_DIST += \
 	t/support/guests.py \
 	t/support/lab.py \
 	t/support/programs.py \
+	t/support/screen.py \
 	t/support/spying.py \
 	t/support/tap.py \
 	t/support/travellers.py \

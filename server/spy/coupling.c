@@ -5,6 +5,7 @@
 #include "emu/base/memory.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/extension.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/spy/definitions.h"
 #include "server/spy/gdb/gdb.h"
 #include "server/spy/io_trace.h"
@@ -214,6 +215,7 @@ static void deliver(struct coupling *coupling, struct buffer *line)
         return;
     }
     panel_take_output(coupling);
+    onlookers_see_on_screen(coupling->espion->user, buffer_text(line), line->length);
     if (capture->length > CAPTURE_LIMIT) {
         const char *middle = buffer_text(capture) + capture->length / 2;
         buffer_drop_front(capture, capture->length / 2 + strcspn(middle, "\n") + 1);

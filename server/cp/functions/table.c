@@ -21,7 +21,7 @@ static const struct function functions[] = {
      "Clear storage, and load a device or a system", OWN},
     {"IPLSave", NULL, EVERYONE, function_iplsave, "ccu", "Load without clearing storage", OWN},
     {"Begin", NULL, EVERYONE, function_begin, "[address]", "Let the machine run", OWN},
-    {"SPY", NULL, EVERYONE, function_spy, "[userid]", "Debug the machine from an ESPION", OWN},
+    {"SPY", NULL, EVERYONE, function_spy, "[userid [WATCH [OFF]]]", "Debug the machine from an ESPION", OWN},
     {"Display", NULL, EVERYONE, function_display, "a[-b]|Ta[-b]|register",
      "Show storage, text or registers", ANY},
     {"DUmp", NULL, EVERYONE, function_dump, "a[-b]|register",

@@ -4,12 +4,14 @@
  * comes back after whatever else is shown meanwhile.
  */
 #include <string.h>
+#include <sys/param.h>
 
 #include "emu/terminal.h"
 #include "server/cp/debugger.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/terminal/dial.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/cp/terminal/remote.h"
 #include "server/cp/terminal/transcript.h"
 #include "server/cp/vm.h"
@@ -155,18 +157,40 @@ static void flush_log(struct user *user)
     buffer_free(&user->terminal.log_lines);
 }
 
-/* Output goes from here once the console file and the operator have had it. */
+/* Output goes from here once the console file, the operator and any onlookers have had it. */
 static void discharge(struct user *user, struct buffer *text)
 {
     if (text->length) {
         transcript_add(user, text);
         remote_note_output(user, text);
     }
+    size_t seen = 0;
+    if (text == &user->terminal.outbox) {
+        seen = MIN(user->terminal.seen_on_screen, text->length);
+        user->terminal.seen_on_screen = 0;
+    }
+    onlookers_see_output(user, buffer_text(text) + seen, text->length - seen);
     buffer_free(text);
+}
+
+/* They go past the outbox: they are not this user's output, and must never stop a machine. */
+static void send_lines_of_others(struct user *user, struct port *port)
+{
+    struct buffer lines = onlooker_take_lines(user);
+    const struct vm *open = user->terminal.open_line;
+    user->terminal.behind_with_others = lines.length > 0;
+    if (lines.length > 0 && open && open->shown > 0)
+        port->ops->write(port, "\n", 1);
+    if (lines.length > 0)
+        port->ops->write(port, buffer_text(&lines), lines.length);
+    buffer_free(&lines);
 }
 
 static void flush(struct user *user)
 {
+    if (user->spying_on)
+        console_flush(user->spying_on); /* so that a spy sees the console before SPY's report */
+    onlookers_catch_up(user);
     discharge(user, &user->terminal.unshown);
     flush_log(user);
     user->terminal.elsewhere = 0;
@@ -185,16 +209,21 @@ static void flush(struct user *user)
         user->terminal.congested = user_outbox_full(user);
         return;
     }
-    if (user->terminal.notices.length && !port->ops->congested(port)) {
+    bool has_room = !port->ops->congested(port);
+    if (has_room && user->terminal.onlookers)
+        send_lines_of_others(user, port);
+    if (user->terminal.notices.length && has_room) {
         user_write(user, buffer_text(&user->terminal.notices), user->terminal.notices.length);
         buffer_free(&user->terminal.notices);
     }
-    if (user->terminal.outbox.length)
+    if (user->terminal.outbox.length) {
         port->ops->write(port, buffer_text(&user->terminal.outbox), user->terminal.outbox.length);
+        user->terminal.behind_with_others = false;
+    }
     discharge(user, &user->terminal.outbox);
 
     bool was_congested = user->terminal.congested;
-    user->terminal.congested = port->ops->congested(port);
+    user->terminal.congested = !user->terminal.behind_with_others && port->ops->congested(port);
     if (was_congested && !user->terminal.congested)
         user_wake(user);
 }

@@ -20,10 +20,15 @@ struct user_terminal {
     size_t elsewhere; /* bytes that wait for that screen, or for those who have dialled in */
     bool congested;   /* the terminal must catch up before the machines run on */
     bool reading;     /* the loop has seen the console's read */
+    bool is_watched;  /* as the loop last saw; these three are for onlookers.h */
+    struct buffer on_screen;
+    size_t seen_on_screen; /* bytes at the front of the outbox */
 
     /* These belong to the loop. */
     struct buffer notices;
     struct remote *remote; /* see remote.h */
+    struct onlookers *onlookers;
+    bool behind_with_others; /* only lines of other users were sent since it last had room */
     enum attendance {
         ATTENDED,
         RUNS_ALONE,

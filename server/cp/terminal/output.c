@@ -2,6 +2,7 @@
 #include "emu/base/codepage.h"
 #include "server/cp/crew.h"
 #include "server/cp/terminal/console.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/cp/terminal/remote.h"
 
 enum {
@@ -84,11 +85,14 @@ struct buffer user_take_output(struct user *user)
 {
     struct buffer taken = user->terminal.outbox;
     user->terminal.outbox = (struct buffer){0};
+    user->terminal.seen_on_screen = 0;
+    onlookers_see_on_screen(user, buffer_text(&taken), taken.length);
     return taken;
 }
 
 void user_return_output(struct user *user, struct buffer *text)
 {
+    user->terminal.seen_on_screen += text->length;
     buffer_add(text, user->terminal.outbox.data, user->terminal.outbox.length);
     buffer_free(&user->terminal.outbox);
     user->terminal.outbox = *text;
@@ -98,6 +102,7 @@ void user_return_output(struct user *user, struct buffer *text)
 void user_forget_terminal(struct user *user)
 {
     screen_leave(&user->terminal.screen);
+    onlooker_forget_terminal(user);
     buffer_free(&user->terminal.notices);
 }
 
@@ -106,6 +111,7 @@ void user_free_output(struct user *user)
     buffer_free(&user->terminal.outbox);
     buffer_free(&user->terminal.unshown);
     remote_free(user);
+    onlookers_free(user);
     screen_free(&user->terminal.screen);
     buffer_free(&user->terminal.log_lines);
     buffer_free(&user->terminal.notices);

@@ -6,6 +6,7 @@
 #include "server/cp/crew.h"
 #include "server/cp/devices/devices.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/cp/terminal/records.h"
 #include "server/cp/vm.h"
 
@@ -41,6 +42,8 @@ bool screen_output(struct vm *vm, uint8_t command, const uint8_t *data, size_t l
     if (user->terminal.outbox.length > 0)
         records_add(&screen->output, CONSOLE_WRITE, user->terminal.outbox.data,
                     user->terminal.outbox.length);
+    onlookers_see_on_screen(user, buffer_text(&user->terminal.outbox),
+                            user->terminal.outbox.length);
     user_send_soon(user, user->terminal.outbox.length + length);
     buffer_truncate(&user->terminal.outbox, 0);
     records_add(&screen->output, command, data, length);

@@ -6,6 +6,7 @@
 #include "emu/base/memory.h"
 #include "server/cp/call.h"
 #include "server/cp/devices/unit.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/cp/vm.h"
 
 /* A console may be spooled for years, so it is closed in parts, of which the oldest go. */
@@ -63,6 +64,7 @@ void transcript_add(struct user *user, const struct buffer *text)
 
 void transcript_add_input(struct user *user, const char *prompt, const char *line)
 {
+    onlookers_see_input(user, prompt, line);
     if (!recording_unit(user))
         return;
     struct buffer text = {0};

@@ -6,6 +6,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/onlookers.h"
 #include "server/cp/vm.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
@@ -275,9 +276,12 @@ void panel_take_output(struct coupling *coupling)
 static void submit(struct coupling *coupling, const char *request, bool echoed)
 {
     struct panel *panel = coupling->panel;
+    struct phrase by_key = phrase_of("(PANEL) %s\n", request);
 
     if (echoed)
         spy_say(coupling, "_%s", request);
+    else
+        onlookers_see_on_screen(panel->user, by_key.text, strlen(by_key.text));
     view_mark(&panel->view, coupling);
     panel->pending = memory_string(request);
     panel->view.busy = true;
@@ -293,7 +297,8 @@ static bool guest_reads(const struct coupling *coupling)
 static void enter(struct coupling *coupling, const char *text)
 {
     if (coupling->panel->view.busy) {
-        spy_say(coupling, "%s%s", buffer_text(&coupling->objet->unfinished), text);
+        bool hidden = console_read(coupling->objet) == CONSOLE_READING_HIDDEN;
+        spy_say(coupling, "%s%s", buffer_text(&coupling->objet->unfinished), hidden ? "" : text);
         console_enter(coupling->objet, text);
     } else if (text[strspn(text, " ")]) {
         submit(coupling, text, true);
@@ -478,6 +483,18 @@ static void paint(struct coupling *coupling)
     panel->resized = false;
 }
 
+/* The console of an OBJET that is another user's, and the lines of any whom this user watches. */
+static void take_lines_of_others(struct panel *panel)
+{
+    struct buffer lines = onlooker_take_lines(panel->user);
+
+    if (lines.length > 0) {
+        keep_last(&panel->view.messages, &lines, CAPTURE_LIMIT);
+        panel->stale = true;
+    }
+    buffer_free(&lines);
+}
+
 void panel_serve(struct coupling *coupling)
 {
     struct panel *panel = coupling->panel;
@@ -493,6 +510,7 @@ void panel_serve(struct coupling *coupling)
         user_wake(panel->user);
     }
     if (panel->wanted && panel->port) {
+        take_lines_of_others(panel);
         panel_take_output(coupling);
         console_end_congestion(panel->user);
         take_keys(coupling);
