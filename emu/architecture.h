@@ -152,6 +152,9 @@ struct architecture {
     unsigned byte_codes;    /* optional: 1 << class if none of its codes is above 255 */
     struct exception (*latest_exception)(const struct machine *machine);
 
+    /* Optional. After MACHINE_INTERRUPTION_LOOP, the cause, if it is not a loop as on a 360. */
+    struct phrase (*why_stuck)(const struct machine *machine);
+
     /* Appends the cause of one that was just taken. True if it lies at an instruction's address. */
     bool (*add_cause)(const struct machine *machine, const struct probe_hit *hit,
                       struct buffer *out, uint64_t *address);

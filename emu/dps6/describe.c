@@ -46,6 +46,7 @@ struct machine_status dps6_status(const struct machine *machine)
                 (uint64_t)processor->i << 32 | processor->p,
         .address = in_bytes(processor->p),
         .condition = processor->i,
+        .problem = processor->ring < DPS6_RING_1,
         .waiting = processor->waiting,
         .translating = !dps6_map_is_plain(dps6_of(machine)),
     };
@@ -116,8 +117,12 @@ const char *dps6_trap_name(unsigned trap)
 
 struct exception dps6_latest_exception(const struct machine *machine)
 {
-    const struct trap *trap = &dps6_of(machine)->trap;
-    return (struct exception){dps6_trap_name(trap->number), in_bytes(trap->instruction)};
+    const struct dps6 *cpu = dps6_of(machine);
+    bool at_level = !cpu->trap.pending && (cpu->scan_due || cpu->poll_due);
+
+    if (at_level)
+        return (struct exception){"A CHANGE OF LEVEL", in_bytes(cpu->processor.p)};
+    return (struct exception){dps6_trap_name(cpu->trap.number), in_bytes(cpu->trap.instruction)};
 }
 
 struct phrase dps6_trap_text(const struct trap *trap)

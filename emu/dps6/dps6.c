@@ -324,7 +324,12 @@ const struct architecture dps6_architecture = {
             [INTERRUPTION_MACHINE_CHECK] = {"LEV", "LEV", "CHANGE OF LEVEL"},
             [INTERRUPTION_IO] = {"I/O", "IO", "INPUT/OUTPUT"},
         },
+    .decimal_codes = 1 << INTERRUPTION_EXTERNAL | 1 << INTERRUPTION_SVC |
+                     1 << INTERRUPTION_PROGRAM | 1 << INTERRUPTION_MACHINE_CHECK,
+    .byte_codes = 1 << INTERRUPTION_EXTERNAL | 1 << INTERRUPTION_SVC | 1 << INTERRUPTION_PROGRAM |
+                  1 << INTERRUPTION_MACHINE_CHECK,
     .latest_exception = dps6_latest_exception,
+    .why_stuck = dps6_why_stuck,
     .add_cause = dps6_add_cause,
     .probes_changed = probes_changed,
 

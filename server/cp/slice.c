@@ -163,6 +163,14 @@ static void report_status(struct vm *vm, const char *what)
     user_printf(vm->user, "%s, %s\n", what, status_now(vm->machine).text);
 }
 
+static void report_stuck(struct vm *vm)
+{
+    const struct architecture *architecture = machine_architecture(vm->machine);
+    if (architecture->why_stuck)
+        user_printf(vm->user, "%s\n", architecture->why_stuck(vm->machine).text);
+    report_status(vm, architecture->why_stuck ? "STOPPED" : "PROGRAM INTERRUPTION LOOP");
+}
+
 static void report_load_failure(struct vm *vm)
 {
     struct load_failure failure = machine_load_failure(vm->machine);
@@ -188,7 +196,7 @@ static bool report(struct vm *vm, struct slice *slice, enum machine_event event)
     if (event == MACHINE_DISABLED_WAIT)
         report_status(vm, "DISABLED WAIT");
     else if (event == MACHINE_INTERRUPTION_LOOP)
-        report_status(vm, "PROGRAM INTERRUPTION LOOP");
+        report_stuck(vm);
     else if (event == MACHINE_LOAD_FAILED)
         report_load_failure(vm);
     else

@@ -205,6 +205,12 @@ static void report_interruption_loop(struct coupling *coupling)
     struct exception first = machine_architecture(machine)->latest_exception(machine);
     struct buffer line = {0};
 
+    if (machine_architecture(machine)->why_stuck) {
+        spy_say(coupling, "%s", machine_architecture(machine)->why_stuck(machine).text);
+        buffer_add_text(&line, "STOPPED");
+        say_at(coupling, &line, first.instruction, false);
+        return;
+    }
     spy_say(coupling, "PROGRAM INTERRUPTION LOOP, %s", status_now(machine).text);
     buffer_printf(&line, "IT BEGAN WITH %s", first.name);
     say_at(coupling, &line, first.instruction, false);
