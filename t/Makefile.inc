@@ -121,6 +121,7 @@ DIALOGUES = \
 	t/server/spy/espionage_test.py \
 	t/server/spy/gdb_test.py \
 	t/server/spy/guests_test.py \
+	t/server/spy/io_test.py \
 	t/server/spy/limits_test.py \
 	t/server/spy/panel_test.py \
 	t/server/spy/past_test.py \

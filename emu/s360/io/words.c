@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "emu/base/bytes.h"
-#include "emu/s360/io/device.h"
+#include "emu/s360/io/disk_commands.h"
 
 enum {
     COMMAND_KIND = 0x0F,
@@ -13,14 +13,12 @@ enum {
     BASIC_KIND = 0x03,
     RESERVED_FLAGS = 0x03,
 
-    DISK_RECALIBRATE = 0x13,
-    DISK_RESTORE = 0x17,
+    SEEK_ADDRESS_SIZE = 6,
     LOAD_FORMS = 0x63,
     LOAD_FOLDED_SET = 0xF3,
     LOAD_SET = 0xFB,
     TRACK_IN_ERROR = 0x1B,
 
-    MULTITRACK = 0x80,
     SEARCH_CONDITION = 0x60,
     CARRIAGE_KIND = 0x07,
     CARRIAGE_SHIFT = 3,
@@ -269,6 +267,20 @@ bool ccw_may_skip(const struct device_type *type, uint8_t command)
 {
     return (!type || is_count_key_data(type)) && command & SEARCH_CONDITION &&
            name_in(track_commands, command & (uint8_t)~MULTITRACK);
+}
+
+bool ccws_begin_on_disk(const uint8_t ccws[2 * CCW_BYTES])
+{
+    uint16_t count = load_be16(ccws + 6);
+
+    if (!(ccws[4] & CCW_CHAIN_COMMAND))
+        return false;
+    if (ccws[0] == DISK_SEEK || ccws[0] == DISK_SEEK_CYLINDER || ccws[0] == DISK_SEEK_HEAD)
+        return count == SEEK_ADDRESS_SIZE;
+    if (ccws[0] == DISK_SET_SECTOR)
+        return ccw_may_skip(NULL, ccws[CCW_BYTES]) ||
+               (ccws[CCW_BYTES] & COMMAND_KIND) == COMMAND_TIC;
+    return ccw_may_skip(NULL, ccws[0]) && (ccws[CCW_BYTES] & COMMAND_KIND) == COMMAND_TIC;
 }
 
 /* Appends the names of the bits that are set, from the left. Null names a bit of no interest. */

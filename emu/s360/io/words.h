@@ -17,6 +17,9 @@ struct io_command ccw_in_words(const struct device_type *type, uint64_t address,
 /* True if the command may end with status modifier, so that the channel skips the next CCW. */
 bool ccw_may_skip(const struct device_type *type, uint8_t command);
 
+/* True if two CCWs are such as a count-key-data disk's programs begin with. */
+bool ccws_begin_on_disk(const uint8_t ccws[2 * CCW_BYTES]);
+
 /* "CHANNEL END, DEVICE END, INCORRECT LENGTH" */
 struct phrase status_in_words(uint8_t unit, uint8_t channel);
 

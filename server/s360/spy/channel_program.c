@@ -8,6 +8,10 @@
 #include "server/s360/spy/tables.h"
 #include "server/spy/io_words.h"
 
+enum {
+    SEARCH_ID_EQUAL = 0x31,
+};
+
 static void add_csw(const struct coupling *coupling, uint64_t csw, struct buffer *line)
 {
     uint32_t left = (uint32_t)(csw >> 32);
@@ -95,6 +99,20 @@ static void release_chain(struct coupling *coupling, void *context)
     ccw_walk_free(context);
 }
 
+/* A disk's programs are told by how they begin: with a seek, or with a search and a TIC. */
+static const struct device_config *likely_disk(const struct machine *machine, struct place place)
+{
+    const struct device_config *device;
+    uint8_t ccws[2 * CCW_SIZE];
+
+    if (!place_read(machine, place, ccws, sizeof ccws) || !ccws_begin_on_disk(ccws))
+        return NULL;
+    for (size_t i = 0; (device = machine_device_at(machine, i)); i++)
+        if (ccw_may_skip(device->type, SEARCH_ID_EQUAL))
+            return device;
+    return NULL;
+}
+
 /* The device of an SIO that is about to start the program, or else the last that was given it. */
 static const struct device_config *likely_device(const struct machine *machine, struct place place)
 {
@@ -133,8 +151,12 @@ void s360_show_ccws(struct request *request, struct place place)
     struct ccw_walk *chain = activity_start(coupling, &type, sizeof *chain);
     if (!chain)
         return;
-    *chain = ccw_walk_at(device ? device->type : NULL, (uint32_t)place.address, place.virtual);
+    const struct device_config *disk = device ? NULL : likely_disk(request->machine, place);
+    if (disk)
+        spy_say(coupling, "TAKEN TO BE FOR A DISK");
     if (device && !named)
         spy_say(coupling, "FOR %s, A %s", io_device_text(coupling, device->address).text,
                 device->type->name);
+    device = device ? device : disk;
+    *chain = ccw_walk_at(device ? device->type : NULL, (uint32_t)place.address, place.virtual);
 }

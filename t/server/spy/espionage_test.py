@@ -204,7 +204,7 @@ class Espionage(SpyCase):
         self.serve_loader(DIRECTORY)
         victim, spy = self.service.login("victim"), self.service.login("spy")
         converse(spy, "spy victim", "iplspy turns", "on all normal", "break 1 alldone")
-        self.assertNotIn("SQUARES", converse(spy, ("go", "BREAKPOINT 01")))
+        converse(spy, ("go", "(?s)VICTIM: SQUARES.*BREAKPOINT 01"))
         victim.until("SQUARES")
 
     def test_a_failed_load_leaves_the_victim_in_cp(self):
