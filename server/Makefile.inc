@@ -123,6 +123,11 @@ libserver_a_SOURCES = \
 	server/cp/terminal/transcript.c server/cp/terminal/transcript.h \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \
+	server/dps6/extension.c server/dps6/extension.h \
+	server/dps6/load.c \
+	server/dps6/private.h \
+	server/dps6/step.c \
+	server/dps6/structures.c \
 	server/hercules/configuration.c server/hercules/configuration.h \
 	server/hercules/device.c \
 	server/hercules/entry.c server/hercules/entry.h \

@@ -199,5 +199,8 @@ struct dps6_timers {
 
 struct dps6_timers dps6_timers_running(const struct machine *machine);
 
+/* True while the latest instruction has cycles yet to take: its own, or those of a trap or LEV. */
+bool dps6_is_finishing(const struct machine *machine);
+
 /* After MACHINE_INTERRUPTION_LOOP: which trap or level it cannot go on to, and why. */
 struct phrase dps6_why_stuck(const struct machine *machine);

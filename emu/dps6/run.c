@@ -39,6 +39,12 @@ static bool run_instructions(struct dps6 *cpu, const struct machine_limits *limi
     return true;
 }
 
+bool dps6_is_finishing(const struct machine *machine)
+{
+    const struct dps6 *cpu = dps6_of(machine);
+    return cpu->stall || cpu->trap.pending || cpu->scan_due;
+}
+
 static bool has_duty(const struct dps6 *cpu)
 {
     return cpu->trap.pending || cpu->scan_due || cpu->poll_due;

@@ -1,0 +1,63 @@
+#include "server/dps6/extension.h"
+
+#include "server/cp/functions/handlers.h"
+#include "server/dps6/private.h"
+#include "server/spy/extension.h"
+#include "server/spy/form.h"
+#include "server/spy/requests/handlers.h"
+
+static void function_no_key(struct call *call)
+{
+    call_refuse(call, CALL_FAILED,
+                "this panel has no interrupt key; ATTN interrupts from the console");
+}
+
+/* The first four are CP's own, in this machine's terms. */
+static const struct function functions[] = {
+    {"Display", NULL, NULL, function_display, "a[-b]|Ta[-b]|Rn|Bn|Mn|STACK|RDBR|STATUS",
+     "Show words, text or registers", .reaches_others = true},
+    {"DUmp", NULL, NULL, function_dump, "a[-b]|Rn|Bn|Mn|STATUS", "Put the same on the printer",
+     false},
+    {"STore", NULL, NULL, function_store, "a|Sa|Rn|Bn|Mn|STACK|RDBR|STATUS hex...",
+     "Alter words, bytes (S) or registers", .reaches_others = true},
+    {"External", NULL, NULL, function_no_key, NULL, "Not on this machine", false},
+    {"INITialise", "INITialize", NULL, function_reset, "[CLEAR]",
+     "As RESET: clear the registers, the map and the devices", false},
+    {"LOAD", NULL, NULL, dps6_function_load, "[number|name] [KEEP]",
+     "Load an object program from your reader; KEEP does not initialise", false},
+    {"STEP", NULL, NULL, dps6_function_step, "[n]", "Run n instructions, and show each", false},
+    {0},
+};
+
+static const struct request_type requests[] = {
+    {"*BASE", request_register_indirect, "b [form]", "Show where a base register points",
+     "*BASE 3 TSA", NULL},
+    {"DATA", request_registers, "[r [r]]", "Show the data registers, R1 to R7", "DATA 1 3", NULL},
+    {"BASE", request_registers, "[b [b]]", "Show the base registers, B1 to B7", "BASE 7", NULL},
+    {"MODE", request_registers, "[m [m]]", "Show the mode registers, M1 to M7", "MODE 1", NULL},
+    {"STACK", request_registers, "", "Show T, the address of the stack", "STACK", NULL},
+    {"RDBR", request_registers, "", "Show the remote descriptor base register", "RDBR", NULL},
+    {"STATUS", request_registers, "", "Show S, I and P", "STATUS", NULL},
+    {"LEVELS", dps6_request_levels, "[n]", "List the levels, or show one's save areas", "LEVELS 10",
+     "With a number, in decimal, it shows that level's interrupt save area, and then its\n"
+     "trap save areas from the newest on. X addr ISA and X addr TSA show any other."},
+    {"SEGMENTS", dps6_request_segments, "", "Show the MMU's descriptors", "SEGMENTS",
+     "Each right is given as the least privileged ring that has it."},
+    {"VECTORS", dps6_request_vectors, "", "Show the traps' vectors and pools, and the timers",
+     "VECTORS", NULL},
+    {0},
+};
+
+static const struct named_form named_forms[] = {
+    {"ISA", dps6_show_isa},
+    {"TSA", dps6_show_tsa},
+    {0},
+};
+
+static const struct spy_extension spy = {.requests = requests, .named_forms = named_forms};
+
+const struct cp_extension dps6_extension = {
+    .architecture = &dps6_architecture,
+    .functions = functions,
+    .spy = &spy,
+};
