@@ -40,10 +40,20 @@ BUILTIN_INPUTS = \
 	conf/spy/turns.asm \
 	conf/wall/wall.asm
 
-# Kept as they are. LAB offers the examples as its files of mode S.
+# Kept as they are. LAB offers the examples as its files of mode S, and ASA installs those
+# for Debraine's machine on each new disk.
 BUILTIN_FILES = \
 	conf/directory \
 	conf/espion.conf \
+	conf/debraine/examples/persons.asm \
+	conf/debraine/examples/sp1.asm \
+	conf/debraine/examples/sp2.asm \
+	conf/debraine/examples/stack.asm \
+	conf/debraine/examples/staff.asm \
+	conf/debraine/examples/tables.asm \
+	conf/debraine/macros/ENTER \
+	conf/debraine/macros/LEAVE \
+	conf/debraine/macros/REGS \
 	conf/examples/channel.asm \
 	conf/examples/decimal.asm \
 	conf/examples/handler.asm \

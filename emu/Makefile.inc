@@ -80,9 +80,11 @@ libemu_a_SOURCES = \
 	emu/debraine/asm/instruction.c \
 	emu/debraine/asm/instruction_set.c emu/debraine/asm/instruction_set.h \
 	emu/debraine/asm/linkage.c \
+	emu/debraine/asm/links.c emu/debraine/asm/links.h \
 	emu/debraine/asm/operand.c \
 	emu/debraine/asm/private.h \
 	emu/debraine/asm/terms.c \
+	emu/debraine/asm/toolchain.c emu/debraine/asm/toolchain.h \
 	emu/debraine/asm/using.c \
 	emu/debraine/cpu/absent.c \
 	emu/debraine/cpu/assist.c \

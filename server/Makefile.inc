@@ -123,6 +123,16 @@ libserver_a_SOURCES = \
 	server/cp/terminal/transcript.c server/cp/terminal/transcript.h \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \
+	server/debraine/assembling.c \
+	server/debraine/diagnose.c \
+	server/debraine/extension.c server/debraine/extension.h \
+	server/debraine/fault.c \
+	server/debraine/job.c \
+	server/debraine/job_private.h \
+	server/debraine/launcher.c \
+	server/debraine/private.h \
+	server/debraine/requests.c \
+	server/debraine/symbols.c \
 	server/dps6/extension.c server/dps6/extension.h \
 	server/dps6/load.c \
 	server/dps6/private.h \

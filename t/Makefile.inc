@@ -8,6 +8,7 @@ SUITES = \
 	t/emu/asm/message_test \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
+	t/emu/debraine/asm/assembler_test \
 	t/emu/dps6/asm/assembler_test \
 	t/emu/history/history_test \
 	t/emu/media/bare_test \
@@ -33,6 +34,7 @@ SUITES = \
 	t/fuzz/cgroup_fuzz \
 	t/fuzz/channel_fuzz \
 	t/fuzz/checkpoint_fuzz \
+	t/fuzz/debraine_assembler_fuzz \
 	t/fuzz/devices_fuzz \
 	t/fuzz/diagnose_fuzz \
 	t/fuzz/directory_fuzz \
@@ -186,6 +188,7 @@ EXTRA_DIST += \
 	t/fuzz/cgroup \
 	t/fuzz/channel \
 	t/fuzz/checkpoint \
+	t/fuzz/debraine_assembler \
 	t/fuzz/devices \
 	t/fuzz/diagnose \
 	t/fuzz/directory \

@@ -79,6 +79,11 @@ void program_take_card(struct call *call)
                               buffer_extend(&program->cards, PROGRAM_CARD), PROGRAM_CARD);
 }
 
+const char *program_skip(char control, const char *new_page)
+{
+    return control == '0' ? "\n" : control == '-' ? "\n\n" : control == '1' ? new_page : "";
+}
+
 bool program_wants_card(const struct program *program)
 {
     return program && program->asking;

@@ -75,6 +75,9 @@ struct program *program_create(const struct launcher *launcher,
 void program_will_ask(struct program *program, struct call *call);
 call_step program_take_card;
 
+/* What goes before a line with that carriage control. "+" gives a line of its own. */
+const char *program_skip(char control, const char *new_page);
+
 /* On the loop: true if the line that is wanted now is a card for XREAD. It accepts null. */
 bool program_wants_card(const struct program *program);
 

@@ -3,6 +3,7 @@
 #include "emu/s360/debug/inspect.h"
 #include "server/host/threads.h"
 #include "server/runner/private.h"
+#include "server/runner/program.h"
 
 static const struct runner_front *front_of(const struct vm *vm)
 {
@@ -32,10 +33,7 @@ static void print(void *context, char control, const char *text)
 {
     struct vm *vm = context;
     const struct runner_front *front = front_of(vm);
-    const char *skip = control == '0'                           ? "\n"
-                       : control == '-'                         ? "\n\n"
-                       : control == '1' && runner_of(vm)->lines ? front->new_page
-                                                                : "";
+    const char *skip = program_skip(control, runner_of(vm)->lines ? front->new_page : "");
     if (front->will_print)
         front->will_print(vm, control, text);
     if (limits_count_line(vm))

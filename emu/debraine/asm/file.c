@@ -52,6 +52,15 @@ struct symbols *debraine_symbols(const struct buffer *tables)
     return symbols_unpack(tables->data + offset, tables->length - offset, &error);
 }
 
+size_t debraine_symbols_size(const struct buffer *tables)
+{
+    enum {
+        SIZE_OFFSET = 12 /* after the magic and the version */
+    };
+    size_t offset = appendix_offset(tables) + SIZE_OFFSET;
+    return offset + sizeof(uint32_t) <= tables->length ? word_of(tables, offset) : 0;
+}
+
 struct phrase debraine_name_text(const struct codepage *codepage, const uint8_t *name)
 {
     size_t length = FILE_NAME_SIZE;
@@ -153,4 +162,30 @@ void debraine_files_free(struct debraine_files *files)
         debraine_file_free(&files->items[i]);
     memory_free(files->items);
     *files = (struct debraine_files){0};
+}
+
+void debraine_place_symbols(const struct symbols *symbols, uint32_t number,
+                            const struct symbols *others, const char *prefix,
+                            struct buffer *records)
+{
+    for (size_t i = 0; i < symbols_count(symbols); i++) {
+        struct symbol symbol = *symbols_item(symbols, i);
+        struct phrase name = phrase_of("%s%s", symbols_find(others, NULL, symbol.name, NULL) ? prefix : "", symbol.name);
+        if (i == 0)
+            records_add_program(records, symbol.program);
+        symbol.name = name.text;
+        symbol.virtual = symbol.kind == SYMBOL_SECTION || symbol.kind == SYMBOL_LABEL;
+        if (symbol.virtual)
+            symbol.value = symbolic_address(number, (uint32_t)symbol.value);
+        records_add_symbol(records, &symbol);
+    }
+    size_t count = 0;
+    const struct source_line *lines = symbols_lines(symbols, &count);
+    for (size_t i = 0; i < count; i++) {
+        struct source_line line = lines[i];
+        if (i == 0 || line.file != lines[i - 1].file)
+            records_add_file(records, line.file);
+        line.address = symbolic_address(number, (uint32_t)line.address);
+        records_add_line(records, &line);
+    }
 }

@@ -6,6 +6,7 @@
 
 #include "emu/asm/loader.h"
 #include "emu/base/codepage.h"
+#include "emu/base/phrase.h"
 
 enum {
     FILE_NAME_SIZE = 8, /* EBCDIC, padded with blanks */
@@ -52,6 +53,9 @@ bool debraine_tables_are_whole(const struct buffer *tables);
 /* From the appendix, with local addresses. Null if it has none. The caller releases them. */
 struct symbols *debraine_symbols(const struct buffer *tables);
 
+/* How many bytes of records they would unpack to. */
+size_t debraine_symbols_size(const struct buffer *tables);
+
 struct phrase debraine_name_text(const struct codepage *codepage, const uint8_t *name);
 
 /* A deck is any number of files, in the envelope of our formats. */
@@ -63,3 +67,11 @@ bool debraine_read_decks(const struct object_deck *decks, size_t count,
                          struct debraine_files *files, struct error *error);
 void debraine_file_free(struct debraine_file *file);
 void debraine_files_free(struct debraine_files *files);
+
+/*
+ * Appends records (emu/asm/records.h) for the symbols of a file that has been given that number.
+ * A name that `others` has too gets the prefix, so that it is not in the way; both may be null.
+ */
+void debraine_place_symbols(const struct symbols *symbols, uint32_t number,
+                            const struct symbols *others, const char *prefix,
+                            struct buffer *records);

@@ -224,10 +224,8 @@ static bool link_text(struct assembly *as, struct load_module *module)
     struct error error;
     if (!*first->name)
         return asm_error(as, NULL, "the file has no name\nbegin it with NAME START");
-    if (!loader_link(&deck, 1, &(struct loader_options){.origin = 0}, module, &error))
-        return asm_error(as, NULL, "%s", error.message);
-    return module->image.length ||
-           asm_error(as, NULL, "the file is empty\ngive it an instruction, a DC or a DS");
+    return loader_link(&deck, 1, &(struct loader_options){.origin = 0}, module, &error) ||
+           asm_error(as, NULL, "%s", error.message);
 }
 
 void debraine_make_file(struct assembly *as)

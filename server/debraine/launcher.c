@@ -1,0 +1,94 @@
+/* `espion run --model debraine`: checks the files, and runs ASA up to the first of them. */
+#include <stdio.h>
+
+#include "emu/base/memory.h"
+#include "emu/debraine/asm/links.h"
+#include "server/debraine/extension.h"
+#include "server/debraine/job_private.h"
+#include "server/runner/runner.h"
+
+enum {
+    MOST_LOADING_CYCLES = 2000000000,
+};
+
+static bool prepare(struct program *program, const struct build *build, uint32_t storage_size,
+                    struct error *error)
+{
+    (void)storage_size;
+    struct asa_job *job = program->own = memory_new(1, sizeof *job);
+    if (!debraine_read_decks(build->decks, build->count, &job->files, error))
+        return false;
+    struct buffer messages = {0};
+    unsigned faults = debraine_check_links(&job->files, &program->codepage, &messages);
+    (void)fputs(buffer_text(&messages), stderr);
+    buffer_free(&messages);
+    return !faults || error_set(error, "%u error%s in editing", faults, faults == 1 ? "" : "s");
+}
+
+/* False if ASA has stopped. Its waits for the drum take no real time here. */
+static bool run_asa(struct vm *vm, uint64_t cycles)
+{
+    struct slice slice = {0};
+    enum diagnose_result result;
+    struct machine_stop stop =
+        machine_run(vm->machine, &(struct machine_limits){cycles, MACHINE_NEVER, NULL});
+    if (stop.event == MACHINE_DIAGNOSE && !vm->overseer.diagnose(vm, &slice, &result))
+        debraine_serve_diagnose(vm, &slice);
+    if (stop.event == MACHINE_WAITING && stop.wake_after != MACHINE_NEVER)
+        return machine_input(vm->machine,
+                             &(struct input){.kind = INPUT_ELAPSED, .value = stop.wake_after});
+    return (stop.event == MACHINE_DIAGNOSE || stop.event == MACHINE_PAUSED) && !slice.needs_loop;
+}
+
+/* Nobody else uses the loop of `espion run`, so this may take its time. */
+static bool reach_program(struct vm *vm, const struct asa_job *job)
+{
+    bool going = true;
+    while (going && job->phase != JOB_REFUSED && !job_is_in_program(vm->machine)) {
+        uint64_t now = machine_cycles(vm->machine);
+        going = now < MOST_LOADING_CYCLES &&
+                run_asa(vm, job->phase == JOB_RUNNING ? now + 1 : MOST_LOADING_CYCLES);
+    }
+    return job->phase == JOB_RUNNING && job_is_in_program(vm->machine);
+}
+
+static bool load(struct program *program, struct user *user, struct error *error)
+{
+    struct asa_job *job = program->own;
+    struct vm *vm = user->base;
+    if (vm_load_system(vm, ASA_SYSTEM, error) != VM_LOADED) {
+        error_format(error, "ASA needs more storage than that; give --storage 64K or more");
+        return false;
+    }
+    job_oversee(vm, program);
+    if (!reach_program(vm, job)) {
+        (void)fputs(buffer_text(&job->refusal), stderr);
+        return error_set(error, "ASA could not start the program");
+    }
+    user_write(user, buffer_text(&job->refusal), job->refusal.length);
+    debraine_find_symbols(vm);
+    job_start_limits(vm);
+    if (!program->options.no_spy)
+        runner_record(vm);
+    return true;
+}
+
+static void release(void *own)
+{
+    struct asa_job *job = own;
+    debraine_files_free(&job->files);
+    buffer_free(&job->refusal);
+    memory_free(job->reads);
+    memory_free(job);
+}
+
+const struct launcher debraine_launcher = {
+    .architecture = &debraine_architecture,
+    .usual_storage = 1 << 20,
+    .flags = (const char *const[]){"data", "max-instructions", "max-lines", "no-spy",
+                                   "no-carriage-control", "parm", NULL},
+    .prepare = prepare,
+    .load = load,
+    .enter_spy = runner_enter_spy,
+    .release = release,
+};
