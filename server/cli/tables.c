@@ -4,6 +4,7 @@
 #include "emu/dps6/dps6.h"
 #include "emu/s360/s360.h"
 #include "server/debraine/extension.h"
+#include "server/dps6/extension.h"
 #include "server/s360/extension.h"
 #include "server/s360/launcher.h"
 #include "server/spy/spy.h"
@@ -11,9 +12,11 @@
 const struct architecture *const all_architectures[] = {&s360_architecture, &debraine_architecture,
                                                         &dps6_architecture, NULL};
 
-static const struct cp_extension *const extensions[] = {&s360_extension, &debraine_extension, NULL};
+static const struct cp_extension *const extensions[] = {&s360_extension, &debraine_extension,
+                                                        &dps6_extension, NULL};
 
-static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher, NULL};
+static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher,
+                                                   &dps6_extension, NULL};
 
 const struct cp_tables all_tables = {
     .extensions = extensions,
