@@ -3,6 +3,7 @@
 # NAME=SOURCE,SOURCE...: assembled, linked in that order, and saved. NAME:MODEL=... is for
 # another machine than the System/360.
 BUILTIN_SYSTEMS = \
+	ASA:debraine=conf/asa/asa.asm \
 	LAB=conf/lab/lab.asm \
 	SPY=conf/lab/subsystem.asm,conf/spy/spy.asm \
 	TURNS=conf/spy/turns.asm \
@@ -10,6 +11,31 @@ BUILTIN_SYSTEMS = \
 
 # All that those systems are made from.
 BUILTIN_INPUTS = \
+	conf/asa/asa.asm \
+	conf/asa/assemble.copy \
+	conf/asa/authorise.copy \
+	conf/asa/batch.copy \
+	conf/asa/command.copy \
+	conf/asa/device.copy \
+	conf/asa/directory.copy \
+	conf/asa/dispatch.copy \
+	conf/asa/display.copy \
+	conf/asa/drum.copy \
+	conf/asa/edit.copy \
+	conf/asa/files.copy \
+	conf/asa/install.copy \
+	conf/asa/interrupt.copy \
+	conf/asa/layouts.copy \
+	conf/asa/linkage.copy \
+	conf/asa/lowcore.copy \
+	conf/asa/message.copy \
+	conf/asa/mount.copy \
+	conf/asa/pager.copy \
+	conf/asa/program.copy \
+	conf/asa/service.copy \
+	conf/asa/startup.copy \
+	conf/asa/terminal.copy \
+	conf/asa/users.copy \
 	conf/lab/area.copy \
 	conf/lab/catalog.copy \
 	conf/lab/command.copy \

@@ -214,6 +214,7 @@ EXTRA_DIST += \
 	t/server/spy/loader.asm \
 	t/server/spy/restless.asm \
 	t/server/spy/wild.asm \
+	t/support/asa.py \
 	t/support/channel.py \
 	t/support/check \
 	t/support/checkpoint_file.py \

@@ -85,7 +85,7 @@ class AsaCase(Case):
 
     def send(self, source):
         """Puts a deck in Ann's reader."""
-        self.espion("send", self.write("deck.asm", source), "--user", "ann", "--server",
+        self.espion("send", self.write("deck.asm", source), "--user", "ann", "--host",
                     f"127.0.0.1:{self.service.port}", env={"ESPION_PASSWORD": PASSWORD})
 
     def image(self):
