@@ -63,6 +63,7 @@ struct interruption_names {
 struct exception {
     const char *name;     /* "DATA EXCEPTION" */
     uint64_t instruction; /* the address of the one that caused it */
+    bool virtual;         /* translation was on */
 };
 
 struct architecture {

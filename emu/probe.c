@@ -100,6 +100,11 @@ void probe_trail(struct machine *machine, bool on)
     watch->trail.on = on;
 }
 
+bool probe_has_trail(const struct machine *machine)
+{
+    return machine->watch->trail.on;
+}
+
 size_t probe_branches(const struct machine *machine,
                       struct probe_branch branches[PROBE_TRAIL_LENGTH])
 {

@@ -98,6 +98,7 @@ struct probe_branch {
 };
 
 void probe_trail(struct machine *machine, bool on);
+bool probe_has_trail(const struct machine *machine);
 
 /* Oldest first. Returns how many there are. */
 size_t probe_branches(const struct machine *machine,

@@ -122,10 +122,10 @@ struct exception debraine_latest_exception(const struct machine *machine)
     if (faults->cycle == cpu->cycles && faults->classes == 1U << INTERRUPTION_BLOCK) {
         const uint8_t *old = storage_bytes(
             &cpu->storage, ASSIGNED_OLD_PSWS + ASSIGNED_PSW_STEP * INTERRUPTION_BLOCK);
-        return (struct exception){"ABSENT BLOCK", symbolic_of(load_be64(old + 4))};
+        return (struct exception){"ABSENT BLOCK", symbolic_of(load_be64(old + 4)), true};
     }
     return (struct exception){debraine_exception_name(faults->code),
-                              symbolic_of(faults->instruction)};
+                              symbolic_of(faults->instruction), true};
 }
 
 static void add_absence(const struct processor *cpu, unsigned code, struct buffer *out)

@@ -121,8 +121,10 @@ struct exception dps6_latest_exception(const struct machine *machine)
     bool at_level = !cpu->trap.pending && (cpu->scan_due || cpu->poll_due);
 
     if (at_level)
-        return (struct exception){"A CHANGE OF LEVEL", in_bytes(cpu->processor.p)};
-    return (struct exception){dps6_trap_name(cpu->trap.number), in_bytes(cpu->trap.instruction)};
+        return (struct exception){"A CHANGE OF LEVEL", in_bytes(cpu->processor.p),
+                                  machine_status(machine).translating};
+    return (struct exception){dps6_trap_name(cpu->trap.number), in_bytes(cpu->trap.instruction),
+                              machine_status(machine).translating};
 }
 
 struct phrase dps6_trap_text(const struct trap *trap)

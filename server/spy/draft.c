@@ -42,7 +42,7 @@ void draft_definition(struct coupling *coupling, const char *name)
 void draft_discard(struct coupling *coupling)
 {
     if (coupling->draft) {
-        blob_release(coupling->draft->stop.macro);
+        stop_release(&coupling->draft->stop);
         buffer_free(&coupling->draft->lines);
         memory_free(coupling->draft);
         coupling->draft = NULL;
@@ -60,6 +60,7 @@ static void finish(struct coupling *coupling)
         blob_release(lines);
     } else {
         struct stop stop = draft->stop;
+        draft->stop.guard = NULL;
         stop.macro = lines;
         stops_add(coupling, &stop);
     }

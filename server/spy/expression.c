@@ -362,6 +362,16 @@ const char *expression_text(const struct expression *expression)
     return buffer_text(&expression->text);
 }
 
+bool expression_counts(const struct expression *expression)
+{
+    for (size_t i = 0; i < expression->formula.count; i++) {
+        enum node_kind kind = expression->formula.nodes[i].kind;
+        if (kind == NODE_HITS || kind == NODE_COUNT)
+            return true;
+    }
+    return false;
+}
+
 bool expression_value(const struct expression *expression, const struct scene *scene,
                       int64_t *value, struct error *why)
 {

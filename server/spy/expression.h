@@ -33,6 +33,9 @@ void expression_free(struct expression *expression);                     /* like
 /* As it was typed, in capitals but for quoted text. */
 const char *expression_text(const struct expression *expression);
 
+/* True if it uses HITS or COUNT. */
+bool expression_counts(const struct expression *expression);
+
 /*
  * False if it has no value now: storage that it names is absent or holds no number, or a divisor
  * is zero. `why`, which may be null, then has the words for a refusal.

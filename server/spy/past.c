@@ -81,12 +81,16 @@ enum halt past_report_arrival(struct coupling *coupling)
     struct machine *machine = coupling->objet->machine;
     bool same = past->present_cycles == machine_cycles(machine) && past->halt == HALT_PROBE;
     bool ahead = past->hit.kind != PROBE_INTERRUPTION && !past->hit.by_device;
+
+    coupling->stops.searching = true;
     bool stops = same && ahead && run_stops_at(coupling, &past->hit);
     if (stops) {
         coupling->hit = past->hit;
         report_hit(coupling, &past->hit);
         probe_pass(machine, past->hit.kind);
+        stops_pass(coupling, past->hit.kind);
     }
+    coupling->stops.searching = false;
     report_position(coupling, "PRESENT REACHED");
     return stops ? HALT_PROBE : HALT_COUNT;
 }
@@ -145,6 +149,7 @@ static bool has_history(struct request *request)
 static void release_journey(struct coupling *coupling, void *context)
 {
     (void)context;
+    coupling->stops.searching = false;
     if (coupling->objet->history)
         history_cancel(coupling->objet->history);
 }
@@ -189,6 +194,11 @@ static enum progress step_back(struct coupling *coupling, void *context, struct 
     } else {
         report_position(coupling, "BACK");
     }
+    /* The user has come to this instruction on purpose, and the next run is to execute it. */
+    if (coupling->halt != HALT_PROBE)
+        stops_pass(coupling, PROBE_REFERENCE);
+    else if (coupling->hit.kind != PROBE_INTERRUPTION && !coupling->hit.by_device)
+        stops_pass(coupling, coupling->hit.kind);
     uint64_t distance = distance_from_present(coupling);
     spy_say(coupling, "%" PRIu64 " INSTRUCTION%s BEFORE THE PRESENT", distance, plural(distance));
     return PROGRESS_DONE;
@@ -227,6 +237,8 @@ void request_back(struct request *request)
     struct history *history = coupling->objet->history;
     back->to_stop = count == 0;
     if (back->to_stop) {
+        coupling->stops.searching = true;
+        coupling->stops.every_interruption_now = false;
         stops_arm(coupling);
         history_search(history, is_stop, coupling);
     } else {

@@ -26,6 +26,7 @@ struct profile {
     struct page {
         uint64_t number;
         uint64_t *counts;        /* one for each halfword */
+        bool virtual;            /* translation was on when it was first counted in */
     } pages[PROFILE_MOST_PAGES]; /* in order */
     size_t page_count;
     size_t latest; /* the index of the page that was last counted in */
@@ -67,7 +68,8 @@ static bool holds(const struct profile *profile, size_t index, uint64_t number)
 }
 
 /* The counter of an address. Past the limit on pages, all new ones share `elsewhere`. */
-static uint64_t *counter_at(struct profile *profile, uint64_t address)
+static uint64_t *counter_at(struct profile *profile, const struct machine *machine,
+                            uint64_t address)
 {
     uint64_t number = address / MACHINE_PAGE_SIZE;
 
@@ -78,12 +80,14 @@ static uint64_t *counter_at(struct profile *profile, uint64_t address)
         if (profile->page_count == PROFILE_MOST_PAGES)
             return &profile->elsewhere;
         memmove(page + 1, page, (profile->page_count++ - profile->latest) * sizeof *page);
-        *page = (struct page){number, memory_new(HALFWORDS, sizeof *page->counts)};
+        *page = (struct page){number, memory_new(HALFWORDS, sizeof *page->counts),
+                              machine_status(machine).translating};
     }
     return &page->counts[address % MACHINE_PAGE_SIZE / 2];
 }
 
-void profile_note(struct profile *profile, uint64_t address, struct instruction_shape shape)
+void profile_note(struct profile *profile, const struct machine *machine, uint64_t address,
+                  struct instruction_shape shape)
 {
     uint64_t **opcodes = &profile->opcodes[shape.opcode / BYTE_VALUES];
 
@@ -93,7 +97,7 @@ void profile_note(struct profile *profile, uint64_t address, struct instruction_
     (*opcodes)[shape.opcode % BYTE_VALUES]++;
     if (shape.service != NO_SERVICE)
         profile->services[shape.service]++;
-    ++*counter_at(profile, address);
+    ++*counter_at(profile, machine, address);
 }
 
 static uint64_t count_at(const struct profile *profile, uint64_t address)
@@ -161,6 +165,7 @@ struct stretch {
     const struct symbol *label;
     uint64_t first;
     uint64_t last;
+    bool virtual;
     uint64_t each;
     uint64_t count;
 };
@@ -171,10 +176,11 @@ static void offer_stretch(const struct coupling *coupling, struct chart *chart,
     if (stretch->label)
         offer(chart, stretch->count, "%s", stretch->label->name);
     else if (stretch->first == stretch->last)
-        offer(chart, stretch->count, "%s", place_address(coupling, stretch->first).text);
+        offer(chart, stretch->count, "%s",
+              place_text(coupling, stretch->first, stretch->virtual).text);
     else
         offer(chart, stretch->count, "%s-%s", place_address(coupling, stretch->first).text,
-              place_address(coupling, stretch->last).text);
+              place_text(coupling, stretch->last, stretch->virtual).text);
 }
 
 static void chart_addresses(const struct coupling *coupling, struct chart *chart)
@@ -193,7 +199,8 @@ static void chart_addresses(const struct coupling *coupling, struct chart *chart
         bool follows = count == stretch.each && address - stretch.last <= longest;
         if (label != stretch.label || (!label && !follows)) {
             offer_stretch(coupling, chart, &stretch);
-            stretch = (struct stretch){.label = label, .first = address, .each = count};
+            stretch = (struct stretch){
+                .label = label, .first = address, .virtual = page->virtual, .each = count};
         }
         stretch.last = address;
         stretch.count += count;
@@ -250,7 +257,10 @@ static enum progress step_unused(struct coupling *coupling, void *context, struc
         if (unused->found == 1)
             spy_print(coupling, "NEVER EXECUTED");
         source_add(line, &text);
-        spy_print(coupling, "  %s   %s", place_address(coupling, line->address).text,
+        spy_print(coupling, "  %s   %s",
+                  place_written(coupling->objet->machine,
+                                place_of_program(coupling->objet->machine, line->address))
+                      .text,
                   buffer_text(&text));
         buffer_free(&text);
     }

@@ -11,4 +11,5 @@ enum {
 bool profile_running(const struct profile *profile);
 void profile_free(struct profile *profile);
 
-void profile_note(struct profile *profile, uint64_t address, struct instruction_shape shape);
+void profile_note(struct profile *profile, const struct machine *machine, uint64_t address,
+                  struct instruction_shape shape);

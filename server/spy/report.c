@@ -1,4 +1,6 @@
 /* The words in which SPY tells why the OBJET stopped. */
+#include <string.h>
+
 #include "server/spy/place.h"
 #include "server/spy/run.h"
 
@@ -7,6 +9,19 @@ const char *condition_name(const struct coupling *coupling, unsigned condition)
     if (condition == CONDITION_PRIVOP)
         return "PRIVOP";
     return machine_architecture(coupling->objet->machine)->interruptions[condition].name;
+}
+
+bool code_is_decimal(const struct coupling *coupling, unsigned condition)
+{
+    return condition == INTERRUPTION_SVC ||
+           machine_architecture(coupling->objet->machine)->decimal_codes >> condition & 1;
+}
+
+struct phrase code_text(const struct coupling *coupling, unsigned condition, unsigned code)
+{
+    if (code_is_decimal(coupling, condition))
+        return phrase_of("%u", code);
+    return phrase_of(condition == INTERRUPTION_IO ? "%03X" : "%X", code);
 }
 
 void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t code)
@@ -24,6 +39,11 @@ static void say_at(struct coupling *coupling, struct buffer *line, uint64_t addr
     buffer_free(line);
 }
 
+static void say_at_instruction(struct coupling *coupling, struct buffer *line, uint64_t address)
+{
+    say_at(coupling, line, address, machine_status(coupling->objet->machine).translating);
+}
+
 void add_transfer(const struct coupling *coupling, const struct probe_hit *hit, struct buffer *line)
 {
     const char *transfer = machine_architecture(coupling->objet->machine)->devices.transfer;
@@ -38,10 +58,11 @@ static void report_reference(struct coupling *coupling, const struct probe *prob
 {
     struct buffer line = {0};
 
-    buffer_printf(&line, "STOP REFERENCE %s %s", place_address(coupling, probe->from).text,
-                  place_address(coupling, probe->to).text);
+    buffer_printf(&line, "STOP REFERENCE %s %s",
+                  place_text(coupling, probe->from, probe->virtual).text,
+                  place_text(coupling, probe->to, probe->virtual).text);
     if (!hit->by_device) {
-        say_at(coupling, &line, hit->instruction, false);
+        say_at_instruction(coupling, &line, hit->instruction);
         return;
     }
     buffer_add_byte(&line, ' ');
@@ -52,8 +73,8 @@ static void report_reference(struct coupling *coupling, const struct probe *prob
 
 void report_at(const struct coupling *coupling, const struct stop *stop, struct buffer *line)
 {
-    buffer_printf(line, "AT %s %02" PRIu64, place_address(coupling, stop->probe.from).text,
-                  stop->hits);
+    buffer_printf(line, "AT %s %02" PRIu64,
+                  place_text(coupling, stop->probe.from, stop->probe.virtual).text, stop->hits);
     place_annotate(coupling, stop->probe.from, line);
 }
 
@@ -75,12 +96,13 @@ void report_stop(struct coupling *coupling, const struct stop *stop, const struc
     case STOP_INSTRUCTION:
         buffer_add_text(&line, "STOP INSTRUCTION: ");
         add_opcode(coupling, &line, stop->probe.from);
-        say_at(coupling, &line, hit->instruction, false);
+        say_at_instruction(coupling, &line, hit->instruction);
         break;
-    case STOP_REFERENCE:
+    default:
         report_reference(coupling, &stop->probe, hit);
         break;
     }
+    guard_explain(stop->guard, coupling);
 }
 
 /* In 1972 the OBJET ran in the problem state, and this was the old PSW of its exception. */
@@ -96,11 +118,25 @@ static void describe_privileged(const struct coupling *coupling, const struct pr
 
     buffer_printf(line, "PRIVILEGED OPERATION IN %s",
                   status_text(machine, status, STATUS_SPACED).text);
-    if (!coupling->trace.on) {
+    if (!trace_covers(coupling)) {
         place_read_instruction(machine, place_of_instruction(machine), code);
         buffer_add_text(line, "   ");
         instruction_add_source(machine, hit->instruction, code, line);
         place_annotate(coupling, hit->instruction, line);
+    }
+}
+
+/* For a text of the architecture's, which may end in the address. */
+static void mark_if_virtual(const struct coupling *coupling, uint64_t address, bool virtual,
+                            struct buffer *text)
+{
+    struct phrase plain = phrase_of(" AT %s", place_address(coupling, address).text);
+    size_t length = strlen(plain.text);
+
+    if (text->length >= length &&
+        strcmp(buffer_text(text) + text->length - length, plain.text) == 0) {
+        buffer_truncate(text, text->length - length);
+        buffer_printf(text, " AT %s", place_text(coupling, address, virtual).text);
     }
 }
 
@@ -112,6 +148,8 @@ static void add_cause(const struct coupling *coupling, const struct probe_hit *h
     uint64_t address;
     bool placed = machine_architecture(machine)->add_cause(machine, hit, &cause, &address);
 
+    if (placed)
+        mark_if_virtual(coupling, address, hit->old_status.translating, &cause);
     if (cause.length > 0)
         buffer_printf(line, "   %s", buffer_text(&cause));
     if (placed)
@@ -158,6 +196,8 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
         spy_say(coupling, "STOP ON INTERRUPT %s", condition_name(coupling, hit->interruption));
     else if (stops && (!directive.trace || coupling->to_printer))
         spy_say(coupling, "SPY ENTERED");
+    const struct stop *rule = stops_rule(coupling, hit);
+    guard_explain(rule ? rule->guard : NULL, coupling);
 }
 
 bool run_stops_at(const struct coupling *coupling, const struct probe_hit *hit)
@@ -208,7 +248,7 @@ static void report_interruption_loop(struct coupling *coupling)
     if (machine_architecture(machine)->why_stuck) {
         spy_say(coupling, "%s", machine_architecture(machine)->why_stuck(machine).text);
         buffer_add_text(&line, "STOPPED");
-        say_at(coupling, &line, first.instruction, false);
+        say_at(coupling, &line, first.instruction, first.virtual);
         return;
     }
     spy_say(coupling, "PROGRAM INTERRUPTION LOOP, %s", status_now(machine).text);

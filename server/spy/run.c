@@ -9,6 +9,7 @@
 #include "server/spy/io_trace.h"
 #include "server/spy/past.h"
 #include "server/spy/place.h"
+#include "server/spy/returning.h"
 #include "server/spy/script.h"
 
 struct run {
@@ -22,6 +23,9 @@ struct run {
     bool replaying;   /* it began in the past, and ends at the present */
     bool returning;   /* STEP OVER: until `back_at` */
     struct probe back_at;
+    struct returning out; /* STEP OUT */
+    bool showed_last;     /* the latest instruction was traced */
+    bool wary;            /* the next instruction may enter the state that is traced */
 };
 
 static enum progress step_run(struct coupling *coupling, void *context, struct slice *slice);
@@ -32,6 +36,7 @@ static void release_run(struct coupling *coupling, void *context)
 
     if (run->returning)
         probe_remove(coupling->objet->machine, &run->back_at);
+    returning_end(&run->out, coupling->objet->machine);
 }
 
 static const struct activity_type run_type = {.step = step_run, .release = release_run};
@@ -48,6 +53,14 @@ static enum progress halt(struct coupling *coupling, enum halt cause)
     coupling->objet_runs = false;
     coupling_freeze(coupling);
     return PROGRESS_DONE;
+}
+
+/* The machine forgets what it has reported if it is restored, as after a BACK that is given up. */
+static enum progress halt_at(struct coupling *coupling, const struct probe_hit *hit)
+{
+    if (!hit->by_device)
+        stops_pass(coupling, hit->kind);
+    return halt(coupling, HALT_PROBE);
 }
 
 static enum progress meet_address(struct coupling *coupling, struct run *run,
@@ -68,7 +81,8 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         report_stop(coupling, stop, hit);
         stops = true;
     }
-    if (!stops && run->returning && hit->instruction == run->back_at.from) {
+    bool out = returning_arrives(&run->out, coupling->objet->machine, hit->instruction);
+    if (!stops && (out || (run->returning && hit->instruction == run->back_at.from))) {
         run->left = 0;
         run->stepping = true;
     }
@@ -76,10 +90,12 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         run->stop_after_macro = stops;
         coupling->halt = HALT_PROBE; /* as far as the macro's requests can tell */
         coupling_freeze(coupling);
+        stops_pass(coupling, PROBE_ADDRESS);
+        guard_explain(stop->guard, coupling);
         script_start_macro(coupling, stop);
         return PROGRESS_MORE;
     }
-    return stops ? halt(coupling, HALT_PROBE) : PROGRESS_MORE;
+    return stops ? halt_at(coupling, hit) : PROGRESS_MORE;
 }
 
 static enum progress meet_stop(struct coupling *coupling, enum stop_kind kind,
@@ -90,7 +106,7 @@ static enum progress meet_stop(struct coupling *coupling, enum stop_kind kind,
     if (!stop)
         return PROGRESS_MORE;
     report_stop(coupling, stop, hit);
-    return halt(coupling, HALT_PROBE);
+    return halt_at(coupling, hit);
 }
 
 /* Simulation begins at this very instruction, whose earlier probes were not there to be met. */
@@ -110,14 +126,14 @@ static enum progress meet_condition(struct coupling *coupling, struct run *run,
     bool privileged = hit->kind == PROBE_PRIVILEGED;
 
     if (run->key_pressed && !privileged)
-        directive = (struct directive){ACTION_STOP, true};
+        directive = (struct directive){.action = ACTION_STOP, .trace = true};
     report_condition(coupling, hit, directive);
     if (directive.action == ACTION_SIMULATE && !coupling->monitor) {
         run_set_monitor(coupling, true);
         return privileged ? simulate_from(coupling, run, *hit) : PROGRESS_MORE;
     }
     if (privileged) {
-        run->trace_one = coupling->trace.on;
+        run->trace_one = trace_covers(coupling);
         run->stop_after = directive.action == ACTION_STOP;
         return PROGRESS_MORE;
     }
@@ -140,9 +156,9 @@ static enum progress meet(struct coupling *coupling, struct run *run, const stru
     }
 }
 
-static bool traces_all(const struct coupling *coupling, const struct run *run)
+static bool traces_here(const struct coupling *coupling, const struct run *run)
 {
-    return run->shown || (coupling->trace.on && coupling->monitor);
+    return run->shown || (coupling->monitor && trace_covers(coupling));
 }
 
 /* How many instructions may run before SPY must look again. */
@@ -153,8 +169,8 @@ static uint64_t allowance(const struct coupling *coupling, const struct run *run
 
     if (coupling->monitor && trace->blip > 0)
         most = MIN(most, trace->blip - trace->since_blip);
-    bool singly =
-        traces_all(coupling, run) || run->trace_one || run->stop_after || run->key_pressed;
+    bool singly = traces_here(coupling, run) || run->trace_one || run->stop_after ||
+                  run->key_pressed || (run->wary && trace_awaits_state(coupling));
     return singly ? MIN(most, 1) : most;
 }
 
@@ -170,10 +186,21 @@ static void account(struct coupling *coupling, struct run *run, uint64_t ran)
     trace->since_blip += trace->blip > 0 ? ran : 0;
     if (trace->blip > 0 && trace->since_blip >= trace->blip) {
         trace->since_blip = 0;
-        spy_say(
-            coupling, "BLIP AT %s",
-            place_address(coupling, place_of_instruction(coupling->objet->machine).address).text);
+        const struct machine *machine = coupling->objet->machine;
+        spy_say(coupling, "BLIP AT %s", place_written(machine, place_of_instruction(machine)).text);
     }
+}
+
+/* The probes stay in while TRACE is on, as changing them costs more than asking their test. */
+static void arm(struct coupling *coupling, bool every_interruption)
+{
+    struct stops *stops = &coupling->stops;
+    bool armed = every_interruption || coupling->trace.on;
+
+    stops->current &= stops->every_interruption == armed;
+    stops->every_interruption = armed;
+    stops->every_interruption_now = every_interruption;
+    stops_arm(coupling);
 }
 
 /* Returns the event, and in `ran` the instructions that it took. */
@@ -181,31 +208,28 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
                                   uint64_t *ran)
 {
     struct machine *machine = coupling->objet->machine;
-    bool traced = traces_all(coupling, run) || run->trace_one;
+    bool traced = traces_here(coupling, run) || run->trace_one;
     uint64_t before = machine_instructions(machine);
     uint64_t most = allowance(coupling, run);
-    bool every_interruption = traced || coupling->trace.on || run->key_pressed;
 
     /* A run with a limit takes no naps, which would lower the counts of a guest that polls. */
     if (most == MACHINE_NEVER && (coupling->profile || coupling->trace.counting))
         most = MACHINE_NEVER / 2;
-    if (coupling->stops.every_interruption != every_interruption) {
-        coupling->stops.every_interruption = every_interruption;
-        coupling->stops.current = false;
-    }
-    stops_arm(coupling);
+    arm(coupling, traced || run->key_pressed || trace_awaits_state(coupling));
     if (traced) {
         trace_before(coupling);
         io_trace_hold(coupling);
     }
     trace_attach(coupling, traced);
     coupling->trace.advancing = true;
+    coupling->trace.advancing_from = before;
     enum machine_event event =
         vm_advance(coupling->objet, slice, most == MACHINE_NEVER ? most : before + most).event;
     coupling->trace.advancing = false;
 
     uint64_t after = machine_instructions(machine);
     *ran = after > before ? after - before : 0;
+    run->showed_last = *ran > 0 ? traced : run->showed_last;
     if (traced && *ran > 0) {
         const struct probe_hit *hit = event == MACHINE_PROBED ? probe_latest_hit(machine) : NULL;
         trace_after(coupling, hit && hit->kind == PROBE_INTERRUPTION ? hit : NULL, run->shown);
@@ -227,7 +251,7 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     if (run->replaying && !vm_in_past(coupling->objet))
         return halt(coupling, past_report_arrival(coupling));
     if (allowance(coupling, run) == 0) {
-        if (!coupling->capture && (!traces_all(coupling, run) || coupling->to_printer))
+        if (!coupling->capture && (!run->showed_last || coupling->to_printer))
             report_position(coupling, "STOPPED");
         return halt(coupling, HALT_COUNT);
     }
@@ -235,6 +259,7 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     enum machine_event event = advance(coupling, run, slice, &ran);
     account(coupling, run, ran);
     run->trace_one &= ran == 0;
+    run->wary = event == MACHINE_PROBED || (run->wary && ran == 0);
     if (coupling->halt_wanted) {
         coupling->halt_wanted = false;
         return halt(coupling, HALT_FAULT);
@@ -277,6 +302,7 @@ static struct run *start(struct coupling *coupling, uint64_t left)
     if (!run)
         return NULL;
     run->left = left;
+    run->wary = true;
     run->replaying = vm_in_past(coupling->objet);
     coupling->halt_wanted = false;
     coupling->objet_runs = true;
@@ -357,5 +383,14 @@ void run_step_over(struct coupling *coupling, bool shown)
         run->back_at = (struct probe){
             .kind = PROBE_ADDRESS, .from = after, .to = after, .virtual = place.virtual};
         probe_add(machine, &run->back_at);
+    }
+}
+
+void run_step_out(struct coupling *coupling, const struct call_chain *chain)
+{
+    struct run *run = start(coupling, MACHINE_NEVER);
+
+    if (run) {
+        returning_start(&run->out, coupling->objet->machine, chain);
     }
 }

@@ -1,12 +1,16 @@
 /* Letting the OBJET run, and telling why it stopped. The cause is left in the coupling's `halt`. */
 #pragma once
 
+#include "emu/calls.h"
 #include "server/spy/coupling.h"
 
 /* Each starts an activity. A run obeys NUMBINST; steps do not, and are traced if `shown`. */
 void run_go(struct coupling *coupling);
 void run_steps(struct coupling *coupling, uint64_t count, bool shown);
 void run_step_over(struct coupling *coupling, bool shown);
+
+/* Until the latest call of the chain, which must have one, has returned. */
+void run_step_out(struct coupling *coupling, const struct call_chain *chain);
 
 void run_set_monitor(struct coupling *coupling, bool on);
 
@@ -48,6 +52,10 @@ void add_transfer(const struct coupling *coupling, const struct probe_hit *hit,
 
 /* Appends "9C (SIO )". */
 void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t code);
+
+/* The code of an interruption, as ON takes it: "35" for an SVC, "191" for a device. */
+bool code_is_decimal(const struct coupling *coupling, unsigned condition);
+struct phrase code_text(const struct coupling *coupling, unsigned condition, unsigned code);
 
 /* "EXTERNAL", "I/O", "PRIVOP"; or null for a class that the OBJET does not have. */
 const char *condition_name(const struct coupling *coupling, unsigned condition);

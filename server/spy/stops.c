@@ -4,20 +4,29 @@
 
 #include "emu/base/memory.h"
 #include "server/spy/place.h"
+#include "server/spy/run.h"
 
 void stops_start(struct stops *stops)
 {
     for (unsigned i = 0; i < CONDITIONS; i++) {
-        stops->when[i] = (struct directive){ACTION_STOP, true};
+        stops->when[i] = (struct directive){.action = ACTION_STOP, .trace = true};
         stops->on[i] = stops->when[i];
     }
-    stops->on[CONDITION_PRIVOP] = (struct directive){ACTION_GO_ON, false};
+    stops->on[CONDITION_PRIVOP] = (struct directive){.action = ACTION_GO_ON};
+}
+
+void stop_release(struct stop *stop)
+{
+    blob_release(stop->macro);
+    guard_free(stop->guard);
+    stop->macro = NULL;
+    stop->guard = NULL;
 }
 
 void stops_free(struct stops *stops)
 {
     for (size_t i = 0; i < stops->count; i++)
-        blob_release(stops->items[i].macro);
+        stop_release(&stops->items[i]);
     memory_free(stops->items);
     memory_free(stops->armed);
 }
@@ -28,6 +37,8 @@ static bool repeats(const struct stop *one, const struct stop *other)
         return false;
     if (one->kind == STOP_BREAK)
         return one->number == other->number;
+    if (one->kind >= STOP_WHEN)
+        return stop_condition(one) == stop_condition(other) && one->number == other->number;
     return one->probe.from == other->probe.from && one->probe.to == other->probe.to &&
            one->probe.virtual == other->probe.virtual;
 }
@@ -47,18 +58,20 @@ static struct stop *append(struct stops *stops)
     return &stops->items[stops->count++];
 }
 
+/* The tests of the probes point into the list, so they are taken out before it changes. */
 bool stops_add(struct coupling *coupling, const struct stop *stop)
 {
     struct stop *place = stops_find(coupling, stop);
+    struct stop taken = *stop;
 
     if (!place && coupling->stops.count >= MOST_STOPS) {
-        blob_release(stop->macro);
+        stop_release(&taken);
         return spy_refuse(coupling, "THERE ARE %d STOPS ALREADY: CLEAR SOME", MOST_STOPS);
     }
+    stops_disarm(coupling);
     place = place ? place : append(&coupling->stops);
-    blob_release(place->macro);
-    *place = *stop;
-    coupling->stops.current = false;
+    stop_release(place);
+    *place = taken;
     return true;
 }
 
@@ -66,15 +79,38 @@ void stops_remove(struct coupling *coupling, struct stop *stop)
 {
     struct stops *stops = &coupling->stops;
 
-    blob_release(stop->macro);
+    stops_disarm(coupling);
+    stop_release(stop);
     stops->count--;
     memmove(stop, stop + 1, (size_t)(stops->items + stops->count - stop) * sizeof *stop);
-    stops->current = false;
 }
 
 static bool applies(const struct coupling *coupling, const struct stop *stop)
 {
-    return coupling->monitor || stop->kind == STOP_BREAK;
+    if (stop->kind == STOP_BREAK)
+        return true;
+    return coupling->monitor != (stop->kind == STOP_WHEN);
+}
+
+void stops_pass(struct coupling *coupling, enum probe_kind last)
+{
+    struct stops *stops = &coupling->stops;
+    const struct machine *machine = coupling->objet->machine;
+
+    stops->passed_at.cycles = machine_cycles(machine);
+    stops->passed_at.address = machine_status(machine).address;
+    for (size_t i = 0; i < stops->count; i++)
+        stops->items[i].passed = stops->items[i].probe.kind <= last;
+}
+
+static bool is_passed(const struct coupling *coupling, const struct stop *stop,
+                      const struct probe_hit *hit)
+{
+    const struct stops *stops = &coupling->stops;
+
+    return stop->passed && !stops->searching && !hit->by_device &&
+           hit->instruction == stops->passed_at.address &&
+           machine_cycles(coupling->objet->machine) == stops->passed_at.cycles;
 }
 
 struct span {
@@ -136,7 +172,8 @@ struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
         if (stop->kind != kind || !applies(coupling, stop) ||
-            !meets(coupling->objet->machine, &stop->probe, hit))
+            !meets(coupling->objet->machine, &stop->probe, hit) || is_passed(coupling, stop, hit) ||
+            !guard_holds(stop->guard, coupling))
             continue;
         if (kind != STOP_REFERENCE || !hit->store || stop->probe.stores)
             return stop;
@@ -150,16 +187,42 @@ static const struct directive *directives(const struct coupling *coupling)
     return coupling->monitor ? coupling->stops.on : coupling->stops.when;
 }
 
+static const struct stop *find_rule(const struct coupling *coupling, unsigned condition,
+                                    unsigned code)
+{
+    struct stop like = stop_of_rule(coupling->monitor ? STOP_ON : STOP_WHEN, condition);
+
+    like.number = code;
+    const struct stop *rule = stops_find(coupling, &like);
+    return rule && guard_holds(rule->guard, coupling) ? rule : NULL;
+}
+
+const struct stop *stops_rule(const struct coupling *coupling, const struct probe_hit *hit)
+{
+    if (hit->kind == PROBE_PRIVILEGED)
+        return find_rule(coupling, CONDITION_PRIVOP, ANY_CODE);
+    if (hit->kind != PROBE_INTERRUPTION)
+        return NULL;
+    const struct stop *rule = find_rule(coupling, hit->interruption, hit->code);
+    return rule ? rule : find_rule(coupling, hit->interruption, ANY_CODE);
+}
+
 struct directive stops_directive(const struct coupling *coupling, const struct probe_hit *hit)
 {
+    const struct stop *rule = stops_rule(coupling, hit);
+
+    if (rule)
+        return rule->directive;
     if (hit->kind == PROBE_INTERRUPTION)
         return directives(coupling)[hit->interruption];
     if (hit->kind == PROBE_PRIVILEGED)
         return directives(coupling)[CONDITION_PRIVOP];
-    return (struct directive){ACTION_GO_ON, false};
+    return (struct directive){.action = ACTION_GO_ON};
 }
 
-static void arm(struct coupling *coupling, struct probe probe)
+/* Probes. */
+
+void stops_arm_probe(struct coupling *coupling, struct probe probe)
 {
     struct stops *stops = &coupling->stops;
 
@@ -167,6 +230,42 @@ static void arm(struct coupling *coupling, struct probe probe)
         memory_grow(stops->armed, stops->armed_count, &stops->armed_capacity, sizeof *stops->armed);
     stops->armed[stops->armed_count++] = probe;
     probe_add(coupling->objet->machine, &probe);
+}
+
+static bool test_guard(void *context, uint16_t code)
+{
+    const struct stop *stop = context;
+
+    (void)code;
+    return guard_holds(stop->guard, stop->coupling);
+}
+
+/* An interruption is asked about before its cycle is counted, so a passage would count twice. */
+static bool test_rule(void *context, uint16_t code)
+{
+    const struct stop *rule = context;
+
+    return (rule->number == ANY_CODE || rule->number == code) &&
+           (guard_counts(rule->guard) || guard_holds(rule->guard, rule->coupling));
+}
+
+static bool test_flag(void *context, uint16_t code)
+{
+    (void)code;
+    return *(const bool *)context;
+}
+
+static void arm_stop(struct coupling *coupling, struct stop *stop)
+{
+    struct probe probe = stop->probe;
+
+    stop->coupling = coupling;
+    probe.context = stop;
+    if (probe.kind == PROBE_INTERRUPTION)
+        probe.test = test_rule;
+    else if (stop->guard)
+        probe.test = test_guard;
+    stops_arm_probe(coupling, probe);
 }
 
 static bool watched(const struct coupling *coupling, unsigned condition)
@@ -187,12 +286,19 @@ void stops_arm(struct coupling *coupling)
     stops_disarm(coupling);
     for (size_t i = 0; i < stops->count; i++)
         if (applies(coupling, &stops->items[i]))
-            arm(coupling, stops->items[i].probe);
-    for (unsigned class = 0; class < CONDITION_PRIVOP; class ++)
-        if (watched(coupling, class) || stops->every_interruption)
-            arm(coupling, (struct probe){.kind = PROBE_INTERRUPTION, .from = class});
+            arm_stop(coupling, &stops->items[i]);
+    for (unsigned class = 0; class < CONDITION_PRIVOP; class ++) {
+        struct probe probe = {.kind = PROBE_INTERRUPTION, .from = class};
+        if (!watched(coupling, class)) {
+            probe.test = test_flag;
+            probe.context = &stops->every_interruption_now;
+        }
+        if (!probe.test || stops->every_interruption)
+            stops_arm_probe(coupling, probe);
+    }
     if (watched(coupling, CONDITION_PRIVOP))
-        arm(coupling, (struct probe){.kind = PROBE_PRIVILEGED});
+        stops_arm_probe(coupling, (struct probe){.kind = PROBE_PRIVILEGED});
+    trace_arm(coupling);
     stops->current = true;
 }
 
@@ -209,19 +315,59 @@ void stops_disarm(struct coupling *coupling)
 struct stop stop_of_kind(enum stop_kind kind)
 {
     static const enum probe_kind probes[] = {
-        [STOP_BREAK] = PROBE_ADDRESS,
-        [STOP_AT] = PROBE_ADDRESS,
-        [STOP_INSTRUCTION] = PROBE_OPCODE,
-        [STOP_REFERENCE] = PROBE_REFERENCE,
+        [STOP_BREAK] = PROBE_ADDRESS,      [STOP_AT] = PROBE_ADDRESS,
+        [STOP_INSTRUCTION] = PROBE_OPCODE, [STOP_REFERENCE] = PROBE_REFERENCE,
+        [STOP_WHEN] = PROBE_INTERRUPTION,  [STOP_ON] = PROBE_INTERRUPTION,
     };
 
     return (struct stop){.kind = kind, .probe.kind = probes[kind]};
 }
 
+struct stop stop_of_rule(enum stop_kind kind, unsigned condition)
+{
+    struct stop rule = stop_of_kind(kind);
+
+    rule.number = ANY_CODE;
+    rule.probe.from = rule.probe.to = condition;
+    if (condition == CONDITION_PRIVOP)
+        rule.probe.kind = PROBE_PRIVILEGED;
+    return rule;
+}
+
+unsigned stop_condition(const struct stop *rule)
+{
+    return (unsigned)rule->probe.from;
+}
+
+/* Saving. */
+
+static void directive_state(struct directive *directive, struct state *state)
+{
+    struct directive at_first = *directive;
+
+    STATE_FIELD(state, directive->action, 4);
+    STATE_FIELD(state, directive->trace, 1);
+    state_require(state, directive->action <= ACTION_STOP);
+    if (state->version >= 3)
+        STATE_FIELD(state, directive->chosen, 1);
+    else
+        directive->chosen =
+            directive->action != at_first.action || directive->trace != at_first.trace;
+}
+
+static void rule_state(const struct coupling *coupling, struct stop *rule, struct state *state)
+{
+    directive_state(&rule->directive, state);
+    if (!state_require(state, rule->probe.from < CONDITIONS && rule->number <= ANY_CODE &&
+                                  condition_name(coupling, stop_condition(rule))))
+        rule->probe.from = CONDITION_PRIVOP;
+    rule->probe = stop_of_rule(rule->kind, stop_condition(rule)).probe;
+}
+
 void stop_state(const struct coupling *coupling, struct stop *stop, struct state *state)
 {
     STATE_FIELD(state, stop->kind, 4);
-    if (!state_require(state, stop->kind <= STOP_REFERENCE))
+    if (!state_require(state, stop->kind <= (state->version >= 3 ? STOP_ON : STOP_REFERENCE)))
         stop->kind = STOP_BREAK;
     stop->probe.kind = stop_of_kind(stop->kind).probe.kind;
     machine_address_state(coupling->objet->machine, &stop->probe.from, state);
@@ -232,13 +378,12 @@ void stop_state(const struct coupling *coupling, struct stop *stop, struct state
     STATE_FIELD(state, stop->number, 4);
     STATE_FIELD(state, stop->hits, 8);
     state_blob(state, &stop->macro);
-}
-
-static void directive_state(struct directive *directive, struct state *state)
-{
-    STATE_FIELD(state, directive->action, 4);
-    STATE_FIELD(state, directive->trace, 1);
-    state_require(state, directive->action <= ACTION_STOP);
+    if (state->version < 3)
+        return;
+    STATE_FIELD(state, stop->passed, 1);
+    guard_state(coupling, &stop->guard, state);
+    if (stop->kind >= STOP_WHEN)
+        rule_state(coupling, stop, state);
 }
 
 void stops_state(struct coupling *coupling, struct state *state)
@@ -249,6 +394,10 @@ void stops_state(struct coupling *coupling, struct state *state)
     for (unsigned i = 0; i < CONDITIONS; i++) {
         directive_state(&stops->when[i], state);
         directive_state(&stops->on[i], state);
+    }
+    if (state->version >= 3) {
+        STATE_FIELD(state, stops->passed_at.cycles, 8);
+        machine_address_state(coupling->objet->machine, &stops->passed_at.address, state);
     }
     STATE_FIELD(state, count, 4);
     for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++)

@@ -32,19 +32,31 @@ static void observe(void *context, uint64_t address, const uint8_t *code)
     if (!trace->advancing)
         return;
     struct instruction_shape shape = instruction_shape(coupling->objet->machine, code);
+    const struct machine *machine = coupling->objet->machine;
     if (!trace->has_started) {
         trace->has_started = true;
+        trace->started.virtual = machine_status(machine).translating;
         trace->started.address = address;
         memcpy(trace->started.code, code, shape.length);
     }
     if (collects(coupling)) {
-        trace->addresses[trace->next] = address;
+        trace->addresses[trace->next] =
+            (address & ~(uint64_t)1) | machine_status(machine).translating;
         memcpy(trace->codes + trace->next * code_room(coupling), code, shape.length);
         trace->next = trace->next + 1 < trace->capacity ? trace->next + 1 : 0;
         trace->kept += trace->kept < trace->capacity;
     }
     if (profile_running(coupling->profile))
-        profile_note(coupling->profile, address, shape);
+        profile_note(coupling->profile, machine, address, shape);
+}
+
+uint64_t trace_count_now(const struct coupling *coupling)
+{
+    const struct trace *trace = &coupling->trace;
+    bool growing = trace->advancing && trace->counting && coupling->monitor;
+
+    return trace->count +
+           (growing ? machine_instructions(coupling->objet->machine) - trace->advancing_from : 0);
 }
 
 void trace_attach(struct coupling *coupling, bool traced)
@@ -96,7 +108,8 @@ void trace_print(struct coupling *coupling, const struct executed *executed, boo
     const struct machine *machine = coupling->objet->machine;
     struct buffer line = {0};
 
-    buffer_printf(&line, taken ? "T %s " : "%s   ", address_text(machine, executed->address).text);
+    buffer_printf(&line, taken ? "T %s " : "%s   ",
+                  place_text(coupling, executed->address, executed->virtual).text);
     instruction_add_code(machine, executed->code, &line);
     if (fast) {
         const char *mnemonic = instruction_kind(machine, executed->code).mnemonic;
@@ -143,7 +156,7 @@ static void print_stores(struct coupling *coupling)
             form_show(coupling, 'X', bytes, length, &value);
             buffer_add_text(&value, cut ? "...   " : "   ");
             place_add_name(coupling, place.address, &value);
-            spy_print(coupling, CHANGE_INDENT "*%s %s", address_text(machine, place.address).text,
+            spy_print(coupling, CHANGE_INDENT "*%s %s", place_written(machine, place).text,
                       buffer_text(&value));
             buffer_free(&value);
         }
@@ -169,7 +182,8 @@ void trace_after(struct coupling *coupling, const struct probe_hit *interruption
     const struct trace *trace = &coupling->trace;
     const struct instruction *instruction = &trace->expected;
     struct registers after = registers_of(machine);
-    struct executed executed = {.address = instruction->address};
+    struct executed executed = {.address = instruction->address,
+                                .virtual = trace->before.status.translating};
     bool failed = interruption && interruption->interruption == INTERRUPTION_PROGRAM;
     bool fast = trace->fast && !always;
 
@@ -198,7 +212,8 @@ void trace_after(struct coupling *coupling, const struct probe_hit *interruption
 
 struct executed trace_collected(const struct coupling *coupling, size_t index)
 {
-    struct executed executed = {.address = coupling->trace.addresses[index]};
+    uint64_t noted = coupling->trace.addresses[index];
+    struct executed executed = {.address = noted & ~(uint64_t)1, .virtual = noted & 1};
 
     memcpy(executed.code, coupling->trace.codes + index * code_room(coupling), code_room(coupling));
     return executed;
@@ -242,4 +257,13 @@ void trace_state(struct coupling *coupling, struct state *state)
     STATE_FIELD(state, capacity, 4);
     if (state_require(state, capacity <= MOST_COLLECTED + 1) && state->loading)
         trace_collect(coupling, capacity);
+    if (state->version < 3)
+        return;
+    STATE_FIELD(state, trace->scope.ranged, 1);
+    STATE_FIELD(state, trace->scope.virtual, 1);
+    machine_address_state(coupling->objet->machine, &trace->scope.from, state);
+    machine_address_state(coupling->objet->machine, &trace->scope.to, state);
+    STATE_FIELD(state, trace->scope.state, 1);
+    if (!state_require(state, trace->scope.state <= TRACED_SUPERVISOR))
+        trace->scope.state = TRACED_ANY;
 }

@@ -9,17 +9,35 @@ enum {
 
 struct executed {
     uint64_t address;
+    bool virtual;
     uint8_t code[LONGEST_INSTRUCTION];
+};
+
+/* These numbers are in saved couplings. */
+enum traced_state {
+    TRACED_ANY,
+    TRACED_PROBLEM,
+    TRACED_SUPERVISOR,
+};
+
+/* Where TRACE applies. All zeros is everywhere. */
+struct trace_scope {
+    bool ranged;
+    bool virtual;
+    uint64_t from;
+    uint64_t to;
+    enum traced_state state;
 };
 
 struct trace {
     bool on;
     bool fast;
     bool branches_only;
+    struct trace_scope scope;
 
     bool collecting;
-    uint64_t *addresses; /* these two are a ring; each code has room for the OBJET's longest */
-    uint8_t *codes;
+    uint64_t *addresses; /* these two are a ring. An address has 1 added if it is virtual */
+    uint8_t *codes;      /* each has room for the OBJET's longest */
     size_t capacity;
     size_t next;
     size_t kept;
@@ -29,8 +47,9 @@ struct trace {
     uint64_t blip;
     uint64_t since_blip;
 
-    bool attached;  /* the machine has the observer */
-    bool advancing; /* by a GO: the replays of a journey into the past are not noted */
+    bool attached;           /* the machine has the observer */
+    bool advancing;          /* by a GO: the replays of a journey into the past are not noted */
+    uint64_t advancing_from; /* the count of instructions */
 
     /* The instruction that is being traced. */
     struct registers before;
@@ -40,6 +59,21 @@ struct trace {
 };
 
 struct coupling;
+
+/* True if TRACE is on, and the next instruction lies within its scope. */
+bool trace_covers(const struct coupling *coupling);
+
+/* For stops_arm: the probes that end a run where it enters the scope, or may be about to. */
+void trace_arm(struct coupling *coupling);
+
+/* True if the scope is entered by a change of state, which an interruption can bring. */
+bool trace_awaits_state(const struct coupling *coupling);
+
+/* Appends " 000400 0004FF PROBLEM", or nothing for everywhere. */
+void trace_add_scope(const struct coupling *coupling, struct buffer *line);
+
+/* What COUNT would show, also in the middle of a run. */
+uint64_t trace_count_now(const struct coupling *coupling);
 
 /* Has the OBJET's instructions observed, if anything needs that. stops_disarm detaches. */
 void trace_attach(struct coupling *coupling, bool traced);

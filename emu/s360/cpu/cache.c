@@ -20,10 +20,12 @@ enum mark {
 struct shadow {
     uint8_t marks[MARKS_SIZE];
     uint32_t entered; /* the last generation in which a link may have been made to an op here */
+    bool spanned;     /* it has been entered at an address that a probe's range comes near */
     uint32_t ops[BLOCK_SIZE / 2]; /* for each halfword, the number of its op plus one */
 };
 
 static handler stale;
+static void make_stale(struct cache *cache, struct shadow *shadow, uint32_t from, uint32_t to);
 
 static struct shadow *find_shadow(const struct cache *cache, uint32_t real)
 {
@@ -135,7 +137,8 @@ static bool fill_op(struct cpu *cpu, struct shadow *shadow, const uint8_t *block
     decode(cpu, text, op);
     decode_timer_look(cpu, text, op);
     op->offset = (uint16_t)offset;
-    if (op->length > room || (cpu->watch.instructions && watch_may_stop(cpu, offset, text)))
+    if (op->length > room ||
+        (cpu->watch.instructions && watch_may_stop(cpu, offset, shadow->spanned, text)))
         op->run = cpu_interpret;
     mark(shadow, offset, block_part(offset, op->length), MARK_CODE);
     return decode_falls_through(text, op);
@@ -180,6 +183,10 @@ struct op *cache_find(struct cpu *cpu)
         return NULL;
     struct shadow *shadow = make_shadow(cpu, real);
     shadow->entered = cpu->cache.generation;
+    if (UNLIKELY(cpu->watch.spans) && !shadow->spanned && watch_spans(&cpu->watch, address, real)) {
+        shadow->spanned = true;
+        make_stale(&cpu->cache, shadow, 0, BLOCK_SIZE);
+    }
     struct op *op = op_at(&cpu->cache, shadow, real & BLOCK_OFFSET);
     *jump = (struct jump){cpu->context | address, op ? op : decode_run(cpu, shadow, real)};
     return jump->op;

@@ -51,6 +51,7 @@ struct cpu {
     uint32_t reviews;      /* in this run; each I/O instruction and look at a clock makes one */
 
     const struct op *op;      /* the instruction in hand, after step_publish */
+    condition op_cc;          /* and the condition code before it */
     uint16_t fault;           /* why it cannot go on: a program exception, or FAULT_PROBED */
     uint32_t failed_address;  /* of a translation exception; or the ASN or PC number */
     enum machine_event event; /* for cpu_run to report, unless MACHINE_PAUSED */

@@ -225,6 +225,7 @@ static NEVER_INLINE handler *prepare_interpreted(struct cpu *cpu, struct op *op)
 void cpu_interpret(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     cpu->cycles = cpu->horizon - left;
+    cpu->op_cc = cc;
     handler *failure = prepare_interpreted(cpu, op);
     if (failure)
         failure(cpu, op, left, cc);

@@ -146,6 +146,7 @@ ALWAYS_INLINE void step_publish(struct step *step)
 {
     step->cpu->cycles = step->cpu->horizon - step->left;
     step->cpu->op = step->op;
+    step->cpu->op_cc = step->cc;
 }
 
 /* Makes cpu->psw complete, pointing past the instruction, for the meaning to alter or store. */

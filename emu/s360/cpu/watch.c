@@ -24,7 +24,30 @@ static bool names_opcode(const struct cpu *cpu, const struct probe *probe, const
            (probe->from >> 8 == bytes[0] && probe->from == code_of(cpu, bytes));
 }
 
-bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text)
+static bool is_range(const struct probe *probe)
+{
+    return probe->kind == PROBE_ADDRESS && probe->to > probe->from;
+}
+
+bool watch_spans(const struct watch *watch, uint32_t virtual, uint32_t real)
+{
+    for (size_t i = 0; i < watch->others.count; i++) {
+        const struct probe *probe = &watch->others.items[i];
+        uint32_t block = block_of(probe->virtual ? virtual : real);
+        if (is_range(probe) && block <= probe->to && (block | BLOCK_OFFSET) >= probe->from)
+            return true;
+    }
+    return false;
+}
+
+/* True if the probe covers that offset in some block. */
+static bool covers_offset(const struct probe *probe, uint32_t offset)
+{
+    return ((offset - probe->from) & BLOCK_OFFSET) <=
+           (is_range(probe) ? probe->to - probe->from : 0);
+}
+
+bool watch_may_stop(const struct cpu *cpu, uint32_t offset, bool spanned, instruction_text text)
 {
     uint8_t bytes[sizeof text];
     store_be64(bytes, text);
@@ -33,7 +56,7 @@ bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text tex
     for (size_t i = 0; !may && i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];
         if (probe->kind == PROBE_ADDRESS)
-            may = (probe->from & BLOCK_OFFSET) == offset;
+            may = (spanned || !is_range(probe)) && covers_offset(probe, offset);
         else if (probe->kind == PROBE_OPCODE)
             may = bytes[0] == OPCODE_EX || names_opcode(cpu, probe, bytes);
         else if (probe->kind == PROBE_PRIVILEGED)
@@ -99,26 +122,32 @@ static struct probe_hit *stop(struct cpu *cpu, enum probe_kind kind, uint32_t ad
     return watch_stop(&cpu->watch, cpu->cycles, &hit);
 }
 
-/* The first two bytes of what will really be executed. */
+/* The first two bytes of what an EX will execute. */
 static void find_subject(const struct cpu *cpu, const uint8_t *bytes, uint8_t *subject)
 {
     unsigned modifier = bytes[1] >> 4;
     uint32_t address = cpu_field_address(cpu, bytes + 2, bytes[1] & 0xFU);
-    if (bytes[0] != OPCODE_EX || address % 2 || !translate_and_read(cpu, address, subject, 2))
+    if (address % 2 || !translate_and_read(cpu, address, subject, 2))
         memcpy(subject, bytes, 2);
     else if (modifier)
         subject[1] |= (uint8_t)cpu->gpr[modifier];
 }
 
+static bool is_at(const struct cpu *cpu, const struct probe *probe, uint32_t address)
+{
+    uint32_t real;
+    if (probe->virtual || !(cpu->psw.space & TLB_TRANSLATED))
+        return probe_covers(probe, address);
+    return covers_offset(probe, address & BLOCK_OFFSET) && translate_as_psw(cpu, address, &real) &&
+           probe_covers(probe, real);
+}
+
 static bool applies(const struct cpu *cpu, const struct probe *probe, uint32_t address,
                     const uint8_t *bytes, const uint8_t *subject)
 {
-    uint32_t real;
     switch (probe->kind) {
     case PROBE_ADDRESS:
-        if (probe->virtual || (probe->from ^ address) & BLOCK_OFFSET)
-            return probe->from == address;
-        return translate_as_psw(cpu, address, &real) && probe->from == real;
+        return is_at(cpu, probe, address);
     case PROBE_OPCODE:
         return names_opcode(cpu, probe, bytes) || names_opcode(cpu, probe, subject);
     case PROBE_PRIVILEGED:
@@ -128,6 +157,19 @@ static bool applies(const struct cpu *cpu, const struct probe *probe, uint32_t a
     }
 }
 
+/* Within a burst the PSW lags behind, and a test must find it as it would be at a stop. */
+static bool is_wanted(struct cpu *cpu, const struct probe *probe, uint32_t address)
+{
+    uint32_t lagging_address = cpu->psw.address;
+    condition lagging_cc = cpu->psw.cc;
+    cpu->psw.address = address;
+    cpu->psw.cc = cpu->op_cc;
+    bool wanted = watch_wants(probe);
+    cpu->psw.address = lagging_address;
+    cpu->psw.cc = lagging_cc;
+    return wanted;
+}
+
 bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
 {
     uint8_t bytes[sizeof text];
@@ -135,15 +177,15 @@ bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
     struct watch *watch = &cpu->watch;
     if (watch->resumed == cpu->cycles)
         return false;
-    uint8_t subject[2];
-    if (watch->others.count > 0)
+    uint8_t subject[2] = {bytes[0], bytes[1]};
+    if (bytes[0] == OPCODE_EX && watch->others.count > 0)
         find_subject(cpu, bytes, subject);
     const struct probe *first = NULL;
     for (size_t i = 0; i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];
-        if (applies(cpu, probe, address, bytes, subject) &&
+        if (applies(cpu, probe, address, bytes, subject) && (!first || probe->kind < first->kind) &&
             !watch_had_turn(watch, cpu->cycles, address, probe->kind) &&
-            (!first || probe->kind < first->kind))
+            is_wanted(cpu, probe, address))
             first = probe;
     }
     if (first) {
@@ -161,15 +203,18 @@ bool watch_operand(struct cpu *cpu, uint32_t space, const struct span *span, enu
 {
     const struct watch *watch = &cpu->watch;
     uint32_t rest = (span->address + span->first_part) & cpu->psw.address_mask;
-    unsigned wanted = 0;
-    for (size_t i = 0; i < watch->ranges.count; i++) {
-        const struct probe *probe = &watch->ranges.items[i];
-        wanted |= wanted_by(probe, span->address | space, span->real, span->first_part);
-        if (span->first_part < span->length)
-            wanted |= wanted_by(probe, rest | space, span->rest, span->length - span->first_part);
-    }
     uint32_t instruction = cpu_address_of(cpu, cpu->op);
-    if (!(wanted & access) || watch_had_turn(watch, cpu->cycles, instruction, PROBE_REFERENCE))
+    bool wanted = false;
+    if (watch_had_turn(watch, cpu->cycles, instruction, PROBE_REFERENCE))
+        return false;
+    for (size_t i = 0; !wanted && i < watch->ranges.count; i++) {
+        const struct probe *probe = &watch->ranges.items[i];
+        unsigned kinds = wanted_by(probe, span->address | space, span->real, span->first_part);
+        if (span->first_part < span->length)
+            kinds |= wanted_by(probe, rest | space, span->rest, span->length - span->first_part);
+        wanted = (kinds & access) && is_wanted(cpu, probe, instruction);
+    }
+    if (!wanted)
         return false;
     struct probe_hit *hit = stop(cpu, PROBE_REFERENCE, instruction);
     hit->address = span->address | space;
@@ -224,6 +269,8 @@ void watch_channel(struct cpu *cpu, const struct channel_access *reference, uint
 void watch_interruption(struct cpu *cpu, enum interruption_class class, uint16_t code,
                         uint64_t old_psw)
 {
+    if (!watch_wants_interruption(&cpu->watch, class, code))
+        return;
     struct probe_hit *hit = enqueue(cpu, PROBE_INTERRUPTION);
     hit->interruption = class;
     hit->code = code;

@@ -6,8 +6,14 @@
 
 struct channel_access;
 
-/* For the decoder: whether an instruction at that offset in its block needs watch_instruction. */
-bool watch_may_stop(const struct cpu *cpu, uint32_t offset, instruction_text text);
+/* True if the range of some PROBE_ADDRESS reaches into the block of that instruction. */
+bool watch_spans(const struct watch *watch, uint32_t virtual, uint32_t real);
+
+/*
+ * For the decoder: whether an instruction at that offset in its block needs watch_instruction.
+ * `spanned` tells whether watch_spans has held for the block.
+ */
+bool watch_may_stop(const struct cpu *cpu, uint32_t offset, bool spanned, instruction_text text);
 
 /* Notes in a TLB entry where the probes of its block lie. Returns the kinds of access they want. */
 unsigned watch_block(const struct watch *watch, uint32_t virtual, uint32_t real,

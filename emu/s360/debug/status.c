@@ -70,7 +70,8 @@ void s360_add_status_changes(const struct machine *machine, struct machine_statu
 struct exception s360_latest_exception(const struct machine *machine)
 {
     struct inspected_exception latest = inspect_exception(machine);
-    return (struct exception){inspect_exception_name(latest.code), latest.instruction};
+    return (struct exception){inspect_exception_name(latest.code), latest.instruction,
+                              psw_as_status(cpu_of(machine), latest.old_psw).translating};
 }
 
 bool s360_add_cause(const struct machine *machine, const struct probe_hit *hit, struct buffer *out,

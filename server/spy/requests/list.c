@@ -6,14 +6,13 @@
 #include "server/spy/form.h"
 #include "server/spy/io_trace.h"
 #include "server/spy/requests/handlers.h"
+#include "server/spy/requests/stopping.h"
 #include "server/spy/run.h"
 #include "server/spy/script.h"
 
-/* The first four are those of enum stop_kind. */
+/* The first six are those of enum stop_kind. */
 enum kind {
-    KIND_STOP = STOP_REFERENCE + 1,
-    KIND_WHEN,
-    KIND_ON,
+    KIND_STOP = STOP_ON + 1,
     KIND_DEFINE,
     KIND_ALL,
     KIND_MODES,
@@ -23,7 +22,7 @@ enum kind {
 static bool request_kind(struct request *request, unsigned *kind)
 {
     static const char *const kinds[] = {"BREAK", "AT",    "INSTRUCTION", "REFERENCE",
-                                        "STOP",  "WHEN",  "ON",          "DEFINE",
+                                        "WHEN",  "ON",    "STOP",        "DEFINE",
                                         "ALL",   "MODES", "SYMBOLS",     NULL};
 
     if (!request_keyword(request, kinds, kind))
@@ -38,7 +37,7 @@ static bool request_kind(struct request *request, unsigned *kind)
 static bool is_of_kind(const struct stop *stop, unsigned kind)
 {
     return kind == KIND_ALL || kind == stop->kind ||
-           (kind == KIND_STOP && stop->kind >= STOP_INSTRUCTION);
+           (kind == KIND_STOP && (stop->kind == STOP_INSTRUCTION || stop->kind == STOP_REFERENCE));
 }
 
 void stop_describe(const struct coupling *coupling, const struct stop *stop, struct buffer *line)
@@ -46,9 +45,14 @@ void stop_describe(const struct coupling *coupling, const struct stop *stop, str
     const struct probe *probe = &stop->probe;
     struct phrase from = place_text(coupling, probe->from, probe->virtual);
 
+    if (stop->kind >= STOP_WHEN) {
+        rule_describe(coupling, stop, line);
+        return;
+    }
     if (stop->kind == STOP_INSTRUCTION) {
         buffer_add_text(line, "STOP INSTRUCTION: ");
         add_opcode(coupling, line, probe->from);
+        guard_describe(stop->guard, line);
         return;
     }
     if (stop->kind == STOP_BREAK) {
@@ -57,10 +61,11 @@ void stop_describe(const struct coupling *coupling, const struct stop *stop, str
         buffer_printf(line, "AT %s %02" PRIu64, from.text, stop->hits);
     } else {
         const char *access = probe->stores ? " WRITE" : " READ";
-        buffer_printf(line, "STOP REFERENCE %s %s%s", place_address(coupling, probe->from).text,
+        buffer_printf(line, "STOP REFERENCE %s %s%s", from.text,
                       place_text(coupling, probe->to, probe->virtual).text,
                       probe->fetches == probe->stores ? "" : access);
     }
+    guard_describe(stop->guard, line);
     if (symbols_near(coupling->objet->symbols, probe->from)) {
         buffer_add_text(line, "   ");
         place_add_name(coupling, probe->from, line);
@@ -82,7 +87,7 @@ static enum progress step_stops(struct coupling *coupling, void *context, struct
 
     (void)slice;
     if (listing->next >= coupling->stops.count) {
-        if (listing->listed == 0)
+        if (listing->listed == 0 && listing->kind != STOP_WHEN && listing->kind != STOP_ON)
             spy_say(coupling, "NO %sSTOP IS SET", listing->kind == KIND_ALL ? "" : "SUCH ");
         return PROGRESS_DONE;
     }
@@ -122,20 +127,6 @@ static enum progress step_symbols(struct coupling *coupling, void *context, stru
     return PROGRESS_MORE;
 }
 
-static void list_directives(struct coupling *coupling, const char *name,
-                            const struct directive *directives)
-{
-    static const char *const actions[] = {"", " SPY", " STOP"};
-
-    for (unsigned i = 0; i < CONDITIONS; i++) {
-        struct directive directive = directives[i];
-        const char *quiet = directive.action == ACTION_GO_ON ? "NORMAL" : "NOTRACE";
-        if (condition_name(coupling, i))
-            spy_say(coupling, "%s %s%s %s", name, condition_name(coupling, i),
-                    actions[directive.action], directive.trace ? "TRACE" : quiet);
-    }
-}
-
 static const char *on_or_off(bool on)
 {
     return on ? "ON" : "OFF";
@@ -146,10 +137,11 @@ static void list_modes(struct coupling *coupling)
     const struct trace *trace = &coupling->trace;
     struct buffer line = {0};
 
-    buffer_printf(&line, "MONITOR %s, TRACE %s %s %s, PRINT %s, NUMBINST ",
-                  on_or_off(coupling->monitor), on_or_off(trace->on), trace->fast ? "FAST" : "TAIL",
-                  trace->branches_only ? "BRONLY" : "ALLI",
-                  coupling->to_printer ? "PRINTER" : "TERMINAL");
+    buffer_printf(&line, "MONITOR %s, TRACE %s %s %s", on_or_off(coupling->monitor),
+                  on_or_off(trace->on), trace->fast ? "FAST" : "TAIL",
+                  trace->branches_only ? "BRONLY" : "ALLI");
+    trace_add_scope(coupling, &line);
+    buffer_printf(&line, ", PRINT %s, NUMBINST ", coupling->to_printer ? "PRINTER" : "TERMINAL");
     buffer_printf(&line, "%.0" PRIu64 "%s", coupling->numbinst, coupling->numbinst ? "" : "FLOW");
     spy_say(coupling, "%s", buffer_text(&line));
     spy_say(coupling, "ORIGIN %s, COLLECT %s, COUNT %s, BLIP %" PRIu64,
@@ -173,11 +165,9 @@ void request_list(struct request *request)
         return;
     if (kind == KIND_ALL || kind == KIND_MODES)
         list_modes(coupling);
-    if (kind == KIND_WHEN) {
-        list_directives(coupling, "WHEN", coupling->stops.when);
-    } else if (kind == KIND_ON) {
-        list_directives(coupling, "ON", coupling->stops.on);
-    } else if (kind == KIND_DEFINE) {
+    if (kind == STOP_WHEN || kind == STOP_ON)
+        directives_list(coupling, (enum stop_kind)kind);
+    if (kind == KIND_DEFINE) {
         if (definitions_list(coupling, NULL) == 0)
             spy_say(coupling, "NO REQUEST IS DEFINED");
     } else if (kind != KIND_MODES) {
@@ -236,19 +226,6 @@ static void clear_stops(struct request *request, unsigned kind)
         spy_refuse(coupling, "THERE IS NO SUCH STOP: LIST SHOWS THOSE THAT ARE SET");
 }
 
-static void clear_directives(struct request *request, struct directive *directives)
-{
-    unsigned first = 0;
-    unsigned last = CONDITIONS - 1;
-
-    if (words_ended(&request->words) ||
-        (request_conditions(request, &first, &last) && request_ended(request))) {
-        for (unsigned i = first; i <= last; i++)
-            directives[i] = (struct directive){ACTION_GO_ON, false};
-        request->coupling->stops.current = false;
-    }
-}
-
 static void clear_definition(struct request *request)
 {
     struct words name = request->words;
@@ -263,13 +240,12 @@ static void clear_definition(struct request *request)
 
 void request_clear(struct request *request)
 {
-    struct stops *stops = &request->coupling->stops;
     unsigned kind = KIND_ALL;
 
     if (!request_kind(request, &kind))
         return;
-    if (kind == KIND_WHEN || kind == KIND_ON)
-        clear_directives(request, kind == KIND_WHEN ? stops->when : stops->on);
+    if (kind == STOP_WHEN || kind == STOP_ON)
+        directives_clear(request, (enum stop_kind)kind);
     else if (kind == KIND_DEFINE)
         clear_definition(request);
     else if (kind <= KIND_ALL)

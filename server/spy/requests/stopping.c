@@ -1,12 +1,12 @@
-/* BREAK, AT, STOP, WHEN and ON. */
+/* BREAK, AT and STOP, and the IF that may follow any stop. */
 #include <string.h>
 
 #include "server/spy/form.h"
 #include "server/spy/requests/handlers.h"
+#include "server/spy/requests/stopping.h"
 #include "server/spy/script.h"
 
-/* A virtual address need not translate yet: the stop follows its page wherever that is put. */
-static bool check_stop_range(struct coupling *coupling, struct place from, uint64_t last)
+bool check_stop_range(struct coupling *coupling, struct place from, uint64_t last)
 {
     return (from.virtual && from.address <= last) || place_check_range(coupling, from, last);
 }
@@ -29,7 +29,63 @@ static void warn_unless_simulating(struct coupling *coupling)
         spy_say(coupling, "THAT STOP APPLIES UNDER MONITOR ON");
 }
 
-void request_break(struct request *request)
+/* A program may have a symbol IF, which is an address where no condition follows it. */
+static bool starts_condition(const struct request *request, struct words after)
+{
+    if (!symbols_find(request->coupling->objet->symbols, NULL, "IF", NULL))
+        return true;
+    const char *word = words_next(&after);
+    return word && strcmp(word, "IF") != 0 && !word_spells(word, "Read") &&
+           !word_spells(word, "Write");
+}
+
+/* Returns where the IF stands, or the end of the line. It is never the first operand. */
+static const char *find_condition(const struct request *request)
+{
+    struct words ahead = request->words;
+
+    words_next(&ahead);
+    for (;;) {
+        const char *at = words_rest(&ahead);
+        const char *word = words_next(&ahead);
+        if (!word || (strcmp(word, "IF") == 0 && starts_condition(request, ahead)))
+            return at;
+    }
+}
+
+static struct guard *request_guard(struct request *request, const char *text)
+{
+    struct expression *expression = expression_parse(request->coupling, &text);
+
+    if (expression && *text) {
+        spy_refuse(
+            request->coupling,
+            "THE CONDITION ENDS BEFORE %.20s: NOTHING MAY FOLLOW IT, AS IN BREAK LOOP IF R2=2",
+            text);
+        expression_free(expression);
+        return NULL;
+    }
+    return guard_create(expression);
+}
+
+void request_with_guard(struct request *request, guarded_handler *handler)
+{
+    const char *operands = words_rest(&request->words);
+    const char *condition = find_condition(request);
+    struct guard *guard = *condition ? request_guard(request, condition + strlen("IF")) : NULL;
+    struct buffer before = {0};
+
+    if (*condition && !guard)
+        return;
+    buffer_add(&before, operands, (size_t)(condition - operands));
+    request->words = words_of(buffer_text(&before));
+    handler(request, guard);
+    request->words = words_of("");
+    buffer_free(&before);
+    guard_free(guard);
+}
+
+static void set_break(struct request *request, const struct guard *guard)
 {
     struct stop stop = stop_of_kind(STOP_BREAK);
     struct words ahead = request->words;
@@ -45,18 +101,32 @@ void request_break(struct request *request)
     }
     while (!numbered && stop.number < LAST_BREAK_NUMBER && stops_find(request->coupling, &stop))
         stop.number++;
-    if (request_instruction_address(request, &stop.probe) && stops_add(request->coupling, &stop) &&
-        !numbered)
+    if (!request_instruction_address(request, &stop.probe))
+        return;
+    stop.guard = guard_copy(guard);
+    if (stops_add(request->coupling, &stop) && !numbered)
         spy_say(request->coupling, "BREAK %02u %s", stop.number,
-                place_address(request->coupling, stop.probe.from).text);
+                place_text(request->coupling, stop.probe.from, stop.probe.virtual).text);
+}
+
+void request_break(struct request *request)
+{
+    request_with_guard(request, set_break);
+}
+
+static void set_at(struct request *request, const struct guard *guard)
+{
+    struct stop stop = stop_of_kind(STOP_AT);
+
+    if (!request_instruction_address(request, &stop.probe))
+        return;
+    stop.guard = guard_copy(guard);
+    draft_macro(request->coupling, &stop);
 }
 
 void request_at(struct request *request)
 {
-    struct stop stop = stop_of_kind(STOP_AT);
-
-    if (request_instruction_address(request, &stop.probe))
-        draft_macro(request->coupling, &stop);
+    request_with_guard(request, set_at);
 }
 
 static bool find_opcode(const struct architecture *architecture, char *word, uint16_t *opcode)
@@ -107,30 +177,59 @@ static void take_accesses(struct request *request, struct probe *probe)
     }
 }
 
-/* Addresses stand for their words, and a name for just its field. */
+/* A word that could be an address, as F or 4F could, is one. */
+static bool take_length(struct request *request, struct place from, uint64_t *length)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+    struct form form;
+    uint64_t address;
+    bool virtual;
+
+    if (!word || address_read(request->machine, word, &address, &virtual) ||
+        symbols_find(request->coupling->objet->symbols, NULL, word, NULL) ||
+        !form_for_place(request->coupling, word, &from, &form))
+        return false;
+    request->words = ahead;
+    *length = (uint64_t)form.length * form.count;
+    return true;
+}
+
+/* A name stands for its field. Addresses stand for words if both are on a word's boundary. */
+static uint64_t length_of_last(struct request *request, struct place from, struct place to)
+{
+    const struct architecture *architecture = machine_architecture(request->machine);
+    struct form field = form_of_symbol(request->coupling, to.symbol);
+
+    if (to.symbol)
+        return (uint64_t)field.length * field.count;
+    return (from.address | to.address) % architecture->word_size == 0 ? architecture->word_size
+                                                                      : architecture->unit;
+}
+
 static bool request_reference(struct request *request, struct probe *probe)
 {
     struct place from;
+    struct place to;
+    bool is_range;
+    uint64_t length = 0;
 
     probe->fetches = probe->stores = true;
-    if (!request_place(request, &from))
+    if (!request_place_or_range(request, &from, &to, &is_range))
         return false;
-    struct place to = from;
     take_accesses(request, probe);
-    if (!words_ended(&request->words) && !request_place(request, &to))
+    if (!is_range && !take_length(request, from, &length) && !words_ended(&request->words) &&
+        !request_place(request, &to))
         return false;
     take_accesses(request, probe);
 
-    struct form last = form_of_symbol(request->coupling, to.symbol);
-    uint64_t in_word = machine_architecture(request->machine)->word_size - 1;
-    probe->from = from.symbol ? from.address : from.address & ~in_word;
-    probe->to = to.symbol ? to.address + last.length * last.count - 1 : to.address | in_word;
-    probe->virtual = from.virtual || to.virtual;
-    from = (struct place){.address = probe->from, .virtual = probe->virtual};
+    probe->from = from.address;
+    probe->to = to.address + (length > 0 ? length : length_of_last(request, from, to)) - 1;
+    probe->virtual = from.virtual = from.virtual || to.virtual;
     return check_stop_range(request->coupling, from, probe->to);
 }
 
-void request_stop(struct request *request)
+static void set_stop(struct request *request, const struct guard *guard)
 {
     unsigned which = 0;
 
@@ -139,94 +238,14 @@ void request_stop(struct request *request)
     struct stop stop = stop_of_kind(which == 0 ? STOP_REFERENCE : STOP_INSTRUCTION);
     bool given =
         which == 0 ? request_reference(request, &stop.probe) : request_opcode(request, &stop.probe);
-    if (given && request_ended(request) && stops_add(request->coupling, &stop))
+    if (!given || !request_ended(request))
+        return;
+    stop.guard = guard_copy(guard);
+    if (stops_add(request->coupling, &stop))
         warn_unless_simulating(request->coupling);
 }
 
-/* A class of interruption, PRIVOP, or ALL, which comes as CONDITIONS. */
-static bool request_condition(struct request *request, unsigned *condition)
+void request_stop(struct request *request)
 {
-    const struct interruption_names *names = machine_architecture(request->machine)->interruptions;
-    const char *keywords[CONDITIONS + 2] = {[CONDITION_PRIVOP] = "PRIVOP", [CONDITIONS] = "ALL"};
-
-    for (unsigned class = 0; class < INTERRUPTION_CLASSES; class ++) {
-        keywords[class] = names[class].name ? names[class].keyword : "";
-        if (names[class].name && words_accept(&request->words, names[class].name)) {
-            *condition = class;
-            return true;
-        }
-    }
-    return request_keyword(request, keywords, condition);
-}
-
-bool request_conditions(struct request *request, unsigned *first, unsigned *last)
-{
-    if (!request_condition(request, first))
-        return false;
-    *last = *first;
-    if (*first == CONDITIONS) {
-        *first = 0;
-        *last = CONDITIONS - 1;
-    }
-    return true;
-}
-
-/* STOP reports what it stopped for, unless told not to; the others report only if told to. */
-static bool request_directive(struct request *request, struct directive *directive)
-{
-    enum {
-        NORMAL,
-        TRACE,
-        NOTRACE,
-        SPY,
-        STOP
-    };
-    static const char *const names[] = {"NORMAL", "TRACE", "NOTRACE", "SPY", "STOP", NULL};
-    bool told = false;
-
-    *directive =
-        (struct directive){words_ended(&request->words) ? ACTION_STOP : ACTION_GO_ON, false};
-    for (bool first = true; !words_ended(&request->words); first = false) {
-        unsigned which = 0;
-        if (!request_keyword(request, names, &which))
-            return false;
-        if (which == NORMAL && !(first && words_ended(&request->words)))
-            return spy_refuse(request->coupling, "NORMAL STANDS ALONE: LEAVE IT OUT, OR THE REST");
-        if (which == TRACE || which == NOTRACE) {
-            directive->trace = which == TRACE;
-            told = true;
-        } else if (which != NORMAL) {
-            directive->action = which == SPY ? ACTION_SIMULATE : ACTION_STOP;
-        }
-    }
-    directive->trace |= !told && directive->action == ACTION_STOP;
-    return true;
-}
-
-static void direct(struct request *request, struct directive *table)
-{
-    struct stops *stops = &request->coupling->stops;
-    struct directive directive;
-    unsigned first = 0;
-    unsigned last = 0;
-
-    if (!request_conditions(request, &first, &last) || !request_directive(request, &directive))
-        return;
-    /* ON is for interruptions: ON ALL may silence PRIVOP, but does not enlist it. */
-    if (table == stops->on && first != last &&
-        (directive.action != ACTION_GO_ON || directive.trace))
-        last = INTERRUPTION_IO;
-    for (unsigned i = first; i <= last; i++)
-        table[i] = directive;
-    stops->current = false;
-}
-
-void request_when(struct request *request)
-{
-    direct(request, request->coupling->stops.when);
-}
-
-void request_on(struct request *request)
-{
-    direct(request, request->coupling->stops.on);
+    request_with_guard(request, set_stop);
 }

@@ -1,35 +1,111 @@
 /* TRACE, COLLECT, COUNT and BLIP. */
+#include <string.h>
+
 #include "server/spy/io_trace.h"
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
+#include "server/spy/requests/stopping.h"
+
+enum trace_option {
+    OPTION_ON,
+    OPTION_OFF,
+    OPTION_TAIL,
+    OPTION_FAST,
+    OPTION_ALLI,
+    OPTION_BRONLY,
+    OPTION_PROBLEM,
+    OPTION_SUPERVISOR,
+};
+
+static const char *const options[] = {"ON",     "OFF",     "TAIL",       "FAST", "ALLI",
+                                      "BRONLY", "PROBLEM", "SUPERVISOR", NULL};
+
+/* A misspelt option is refused as one, unless it could be an address. */
+static bool range_follows(struct request *request)
+{
+    const struct symbols *symbols = request->coupling->objet->symbols;
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+    uint64_t number;
+
+    if (!word)
+        return false;
+    bool named = symbols_find(symbols, NULL, word, NULL);
+    for (unsigned i = 0; options[i]; i++)
+        if (strncmp(options[i], word, strlen(word)) == 0)
+            return named && i >= OPTION_PROBLEM && strcmp(options[i], word) != 0;
+    return named || word_hex(word, UINT64_MAX, &number) ||
+           word[strspn(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")];
+}
+
+/* Two addresses, or the name of a control section for all of it. */
+static bool request_scope_range(struct request *request, struct trace_scope *scope)
+{
+    struct place from;
+    struct place to;
+    bool is_range;
+
+    if (!request_place_or_range(request, &from, &to, &is_range))
+        return false;
+    bool whole = !is_range && from.symbol && from.symbol->kind == SYMBOL_SECTION &&
+                 from.symbol->length > 0 && !range_follows(request);
+    if (whole)
+        to = place_after(from, from.symbol->length - 1);
+    else if (!is_range && words_ended(&request->words))
+        return request_bad_operand(request, NULL, "THE LAST ADDRESS OF THE RANGE");
+    else if (!is_range && !request_place(request, &to))
+        return false;
+    from.virtual |= to.virtual;
+    *scope = (struct trace_scope){true, from.virtual, from.address, to.address, scope->state};
+    return check_stop_range(request->coupling, from, to.address);
+}
+
+static void choose(struct trace *trace, struct trace_scope *scope, enum trace_option option)
+{
+    if (option <= OPTION_OFF) {
+        trace->on = option == OPTION_ON;
+        trace->scope = (struct trace_scope){0};
+    } else if (option <= OPTION_FAST) {
+        trace->fast = option == OPTION_FAST;
+    } else if (option <= OPTION_BRONLY) {
+        trace->branches_only = option == OPTION_BRONLY;
+    } else {
+        scope->state = option == OPTION_PROBLEM ? TRACED_PROBLEM : TRACED_SUPERVISOR;
+    }
+}
+
+/* ON and OFF lift the scope that was given before. */
+static bool request_options(struct request *request, struct trace *trace)
+{
+    struct trace_scope given = {0};
+
+    trace->on = true;
+    do {
+        unsigned which = 0;
+        if (range_follows(request)) {
+            if (!request_scope_range(request, &given))
+                return false;
+        } else if (request_keyword(request, options, &which)) {
+            choose(trace, &given, which);
+        } else {
+            return false;
+        }
+    } while (!words_ended(&request->words));
+    if (!trace->on && (given.ranged || given.state != TRACED_ANY))
+        return spy_refuse(request->coupling,
+                          "TRACE OFF ENDS ALL TRACING: GIVE THE PLACE TO TRACE ON");
+    given.state = given.state != TRACED_ANY ? given.state : trace->scope.state;
+    trace->scope = given.ranged ? given : trace->scope;
+    trace->scope.state = given.state;
+    return true;
+}
 
 void request_trace(struct request *request)
 {
-    enum {
-        ON,
-        OFF,
-        TAIL,
-        FAST,
-        ALLI,
-        BRONLY
-    };
-    static const char *const names[] = {"ON", "OFF", "TAIL", "FAST", "ALLI", "BRONLY", NULL};
     struct trace trace = request->coupling->trace;
 
-    if (io_trace_request(request))
+    if (io_trace_request(request) || !request_options(request, &trace))
         return;
-    trace.on = true;
-    do {
-        unsigned which = 0;
-        if (!request_keyword(request, names, &which))
-            return;
-        if (which <= OFF)
-            trace.on = which == ON;
-        else if (which <= FAST)
-            trace.fast = which == FAST;
-        else
-            trace.branches_only = which == BRONLY;
-    } while (!words_ended(&request->words));
     request->coupling->trace = trace;
     if (!trace.on)
         io_trace_off(request->coupling);

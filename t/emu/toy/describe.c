@@ -64,9 +64,9 @@ struct phrase toy_status_text(const struct machine *machine, struct machine_stat
 struct exception toy_latest_exception(const struct machine *machine)
 {
     const struct toy *toy = toy_of(machine);
-    return (struct exception){toy->interruption.code == TRAP_ABSENT ? "ABSENT PAGE"
-                                                                    : "NO SUCH INSTRUCTION",
-                              toy->interruption.instruction};
+    return (struct exception){
+        toy->interruption.code == TRAP_ABSENT ? "ABSENT PAGE" : "NO SUCH INSTRUCTION",
+        toy->interruption.instruction, toy->interruption.instruction >> FILE_SHIFT != 0};
 }
 
 bool toy_add_cause(const struct machine *machine, const struct probe_hit *hit, struct buffer *out,
