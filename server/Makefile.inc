@@ -255,6 +255,7 @@ libserver_a_SOURCES = \
 	server/spy/form.c server/spy/form.h \
 	server/spy/formula.c server/spy/formula.h \
 	server/spy/function.c \
+	server/spy/guard.c server/spy/guard.h \
 	server/spy/io_trace.c server/spy/io_trace.h \
 	server/spy/io_words.c server/spy/io_words.h \
 	server/spy/names.c server/spy/names.h \
@@ -265,11 +266,13 @@ libserver_a_SOURCES = \
 	server/spy/profile.c server/spy/profile.h \
 	server/spy/report.c \
 	server/spy/request.c server/spy/request.h \
+	server/spy/returning.c server/spy/returning.h \
 	server/spy/run.c server/spy/run.h \
 	server/spy/script.c server/spy/script.h \
 	server/spy/spy.h \
 	server/spy/stops.c server/spy/stops.h \
 	server/spy/trace.c server/spy/trace.h \
+	server/spy/trace_scope.c \
 	server/spy/where.c server/spy/where.h \
 	server/spy/gdb/gdb.c server/spy/gdb/gdb.h \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
@@ -284,6 +287,7 @@ libserver_a_SOURCES = \
 	server/spy/panel/view.c \
 	server/spy/requests/alter.c \
 	server/spy/requests/arithmetic.c \
+	server/spy/requests/directives.c \
 	server/spy/requests/dump.c \
 	server/spy/requests/examine.c \
 	server/spy/requests/handlers.h \
@@ -291,7 +295,7 @@ libserver_a_SOURCES = \
 	server/spy/requests/list.c \
 	server/spy/requests/registers.c \
 	server/spy/requests/running.c \
-	server/spy/requests/stopping.c \
+	server/spy/requests/stopping.c server/spy/requests/stopping.h \
 	server/spy/requests/table.c \
 	server/spy/requests/tracing.c \
 	server/spy/requests/track.c

@@ -294,12 +294,12 @@ class Stopping(SpyCase):
     def check_translation(self, user):
         converse(user, "break 1 5004.v", "break 2 2008", "break 3 5008", "stop ref 6008.v write",
                  ("go", "BREAKPOINT 01 AT 005004"), ("x 5004.v i", "LA 3,6"), ("x 5004", "00000000"),
-                 ("go", "BREAKPOINT 02 AT 002008"), ("go", "STOP REFERENCE 006008 00600B AT 00500C"),
-                 ("step", r"\*006008 D7C1C7C5"), ("x 3008 cl4", "PAGE"), ("x 8(3) cl4", "006008.V PAGE"),
+                 ("go", "BREAKPOINT 02 AT 002008"), ("go", "STOP REFERENCE 006008.V 00600B.V AT 00500C.V"),
+                 ("step", r"\*006008.V D7C1C7C5"), ("x 3008 cl4", "PAGE"), ("x 8(3) cl4", "006008.V PAGE"),
                  "store 6ffe.v 0102", ("x 3ffe xl2", "0102"), ("cr 0 1", "00000800"))
         converse(user, "clear all", "store 84c 0070", "stop ref 7000 write", "set gpr 3 5ff6",
-                 ("go 500c", "STOP REFERENCE 007000 007003 AT 00500C"))
-        self.refused(user, "x 6ffe.v xl4", "007000 DOES NOT TRANSLATE")
+                 ("go 500c", "STOP REFERENCE 007000 007003 AT 00500C.V"))
+        self.refused(user, "x 6ffe.v xl4", "007000.V DOES NOT TRANSLATE")
 
 
 class Attention(SpyCase):
