@@ -145,10 +145,13 @@ libemu_a_SOURCES = \
 	emu/dps6/asm/link.c emu/dps6/asm/link.h \
 	emu/dps6/asm/operand.c \
 	emu/dps6/asm/private.h \
+	emu/history/call_tracker.c emu/history/call_tracker.h \
 	emu/history/checkpoints.c \
 	emu/history/history.c emu/history/history.h \
 	emu/history/log.c \
 	emu/history/parts.h \
+	emu/history/register_search.c emu/history/register_search.h \
+	emu/history/review.c emu/history/review.h \
 	emu/history/tracks.h \
 	emu/history/travel.c \
 	emu/history/who.c \

@@ -243,6 +243,7 @@ void calls_complete(const struct machine *machine, struct call_chain *chain)
     chain->virtual = status.translating;
     chain->end = follow_areas(machine, &areas);
     chain->end_area = areas.end_area;
+    chain->seen_open = chain->reviewed = 0;
     size_t older = match_areas(chain, &areas);
     if (older == 0)
         add_linked(machine, chain, &areas);

@@ -45,6 +45,10 @@ struct call_chain {
     struct open_call calls[MOST_CALLS]; /* the latest first */
     enum chain_end end;
     uint64_t end_area;
+
+    /* These are zero unless the history was studied. */
+    uint64_t seen_open; /* the calls that it shows as open, also those for which there is no room */
+    uint64_t reviewed;  /* the instructions that were looked at, if there are earlier ones */
 };
 
 /* From the save areas and the registers. It takes some microseconds. */

@@ -119,6 +119,18 @@ const struct input *replay_input(struct history *history)
     return &next->input;
 }
 
+bool replay_serves_diagnose(const struct history *history)
+{
+    const struct logbook *log = &history->log;
+    for (size_t i = log->next_input - log->first_input - 1; i < log->input_count; i++) {
+        if (log->inputs[i].cycles != machine_cycles(history->machine))
+            break;
+        if (log->inputs[i].input.kind == INPUT_END_DIAGNOSE)
+            return true;
+    }
+    return false;
+}
+
 struct machine_stop replay_burst(struct history *history, const struct machine_limits *limits)
 {
     const struct logged_input *next = next_input(history);
@@ -216,6 +228,7 @@ void history_return(struct history *history)
 
 static void discard_future(struct history *history)
 {
+    history->revision++;
     history_undo_calls(history);
     size_t kept = checkpoints_current(history) + 1;
     while (history->checkpoint_count > kept)
@@ -328,5 +341,6 @@ struct history_extent history_extent(struct history *history)
         .bytes = history->checkpoint_bytes + history->log.bytes,
         .quota = history->quota,
         .dropped = history->dropped,
+        .revision = history->revision,
     };
 }

@@ -66,7 +66,8 @@ struct history_extent {
     size_t checkpoints;
     size_t bytes;
     size_t quota;
-    bool dropped; /* there was more, before `first` */
+    bool dropped;      /* there was more, before `first` */
+    uint64_t revision; /* changes whenever a future is discarded */
 };
 
 struct history_extent history_extent(struct history *history);
@@ -126,6 +127,7 @@ struct history_change {
     enum history_cause cause;
     struct probe_hit hit; /* the instruction, the device and its command, or the interruption */
     uint8_t code[LONGEST_INSTRUCTION]; /* the instruction as it then was */
+    bool virtual;                      /* its address is */
     uint64_t instructions;             /* the count just before */
     uint8_t before[HISTORY_MOST_WATCHED];
     uint8_t after[HISTORY_MOST_WATCHED];

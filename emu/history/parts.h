@@ -118,6 +118,7 @@ struct history {
     bool astray;
     unsigned idle_bursts;
     bool dropped;
+    uint64_t revision;
     enum machine_event present_event;
 
     struct checkpoint *checkpoints; /* in order of time; never none */
@@ -148,6 +149,9 @@ void history_check_arrival(struct history *history);
 
 /* Carries out the next logged input if it is due now, and returns it; or null. */
 const struct input *replay_input(struct history *history);
+
+/* True if the input that was last replayed is one of those that end a DIAGNOSE. */
+bool replay_serves_diagnose(const struct history *history);
 
 /* One machine_run, which stops short of the next input and of the present. */
 struct machine_stop replay_burst(struct history *history, const struct machine_limits *limits);

@@ -51,6 +51,7 @@ static struct history_change suspect_now(const struct history *history, enum his
     struct history_change change = {
         .cause = cause,
         .hit = *hit,
+        .virtual = machine_status(history->machine).translating,
         .instructions = machine_instructions(history->machine),
     };
     if (cause == CAUSE_INSTRUCTION || cause == CAUSE_DIAGNOSE) {
@@ -83,6 +84,7 @@ static void blame(struct history *history, const struct history_change *culprit)
     struct history_change *answer = &history->answer;
     answer->cause = culprit->cause;
     answer->hit = culprit->hit;
+    answer->virtual = culprit->virtual;
     answer->instructions = culprit->instructions;
     memcpy(answer->code, culprit->code, sizeof answer->code);
 }
@@ -92,19 +94,6 @@ static void blame_now(struct history *history, enum history_cause cause,
 {
     struct history_change culprit = suspect_now(history, cause, hit);
     blame(history, &culprit);
-}
-
-/* True if the inputs of this moment go on to end a DIAGNOSE. */
-static bool serves_diagnose(const struct history *history)
-{
-    const struct logbook *log = &history->log;
-    for (size_t i = log->next_input - log->first_input - 1; i < log->input_count; i++) {
-        if (log->inputs[i].cycles != machine_cycles(history->machine))
-            break;
-        if (log->inputs[i].input.kind == INPUT_END_DIAGNOSE)
-            return true;
-    }
-    return false;
 }
 
 static void watch_inputs(struct history *history)
@@ -118,7 +107,7 @@ static void watch_inputs(struct history *history)
             continue;
         struct probe_hit hit = {.device = input->device};
         enum history_cause cause = input->kind == INPUT_ELAPSED ? CAUSE_TIMER : CAUSE_OUTSIDE;
-        if (cause == CAUSE_OUTSIDE && serves_diagnose(history)) {
+        if (cause == CAUSE_OUTSIDE && replay_serves_diagnose(history)) {
             cause = CAUSE_DIAGNOSE;
             hit.instruction =
                 machine_status(machine).address - machine->architecture->diagnose_length;
