@@ -108,6 +108,7 @@ DIALOGUES = \
 	t/server/cp/devices/couple_test.py \
 	t/server/cp/devices/disks_test.py \
 	t/server/cp/devices/later_disks_test.py \
+	t/server/debraine/paper_test.py \
 	t/server/hercules/configuration_test.py \
 	t/server/net/clients_test.py \
 	t/server/net/dial_test.py \

@@ -24,7 +24,7 @@ AGAIN    ENTER 2,SIZE
          S     1,=F'1'
          BM    DONE
          BAL   14,OTHER            the assembler adds LP 12,OTHER
-DONE     MVC   LINE(12),=C' SP1 LEFT,  '
+DONE     MVC   LINE(13),=CL13' SP1 LEFT,'
          XPRNT LINE,L'LINE+L'WHERE   the rest is as this call left it
          LEAVE 2
 *

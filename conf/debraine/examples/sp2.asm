@@ -14,7 +14,7 @@ SP2      START
          BM    DONE
          LP    15,OTHER
          BALR  14,15
-DONE     MVC   LINE(12),=C' SP2 LEFT,  '
+DONE     MVC   LINE(13),=CL13' SP2 LEFT,'
          XPRNT LINE,L'LINE+L'WHERE
          LEAVE 3
 *
