@@ -4,6 +4,7 @@
 # another machine than the System/360.
 BUILTIN_SYSTEMS = \
 	ASA:debraine=conf/asa/asa.asm \
+	EXEC6:dps6=conf/dps6/exec6/exec6.asm \
 	LAB=conf/lab/lab.asm \
 	SPY=conf/lab/subsystem.asm,conf/spy/spy.asm \
 	TURNS=conf/spy/turns.asm \
@@ -36,6 +37,18 @@ BUILTIN_INPUTS = \
 	conf/asa/startup.copy \
 	conf/asa/terminal.copy \
 	conf/asa/users.copy \
+	conf/dps6/exec6/command.copy \
+	conf/dps6/exec6/console.copy \
+	conf/dps6/exec6/disk.copy \
+	conf/dps6/exec6/exec6.asm \
+	conf/dps6/exec6/files.copy \
+	conf/dps6/exec6/layouts.copy \
+	conf/dps6/exec6/linkage.copy \
+	conf/dps6/exec6/programs.copy \
+	conf/dps6/exec6/scan.copy \
+	conf/dps6/exec6/startup.copy \
+	conf/dps6/exec6/tasks.copy \
+	conf/dps6/exec6/traps.copy \
 	conf/lab/area.copy \
 	conf/lab/catalog.copy \
 	conf/lab/command.copy \
@@ -70,6 +83,16 @@ BUILTIN_INPUTS = \
 # for Debraine's machine on each new disk.
 BUILTIN_FILES = \
 	conf/directory \
+	conf/dps6/macros/ESPIO \
+	conf/dps6/macros/ESPTEXT \
+	conf/dps6/macros/ESPWORD \
+	conf/dps6/macros/EXIT \
+	conf/dps6/macros/GETLINE \
+	conf/dps6/macros/GETNUM \
+	conf/dps6/macros/PUT \
+	conf/dps6/macros/PUTHEX \
+	conf/dps6/macros/PUTLINE \
+	conf/dps6/macros/PUTNUM \
 	conf/espion.conf \
 	conf/debraine/examples/persons.asm \
 	conf/debraine/examples/sp1.asm \
@@ -131,3 +154,9 @@ builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_INPUTS) Makefile
 	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
 CLEANFILES += builtin_files.c
 EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_INPUTS)
+EXTRA_DIST += \
+	conf/dps6/lessons/bytes.asm \
+	conf/dps6/lessons/hello.asm \
+	conf/dps6/lessons/levels.asm \
+	conf/dps6/lessons/rings.asm \
+	conf/dps6/lessons/traps.asm

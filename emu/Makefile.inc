@@ -145,6 +145,7 @@ libemu_a_SOURCES = \
 	emu/dps6/asm/link.c emu/dps6/asm/link.h \
 	emu/dps6/asm/operand.c \
 	emu/dps6/asm/private.h \
+	emu/dps6/asm/toolchain.c emu/dps6/asm/toolchain.h \
 	emu/history/call_tracker.c emu/history/call_tracker.h \
 	emu/history/checkpoints.c \
 	emu/history/history.c emu/history/history.h \

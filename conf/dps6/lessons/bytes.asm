@@ -1,0 +1,47 @@
+***********************************************************************
+* Lesson 2: addresses, bytes and a stack.  It reads a line, and       *
+* prints it backwards and then in capitals.                           *
+*                                                                     *
+* An address counts words, and lies in a base register, $B1 to $B7.   *
+* An index counts operands: for a byte instruction, bytes.            *
+***********************************************************************
+BYTES    CSECT
+         PUTLINE 'TYPE A LINE'
+         GETLINE LINE              its length goes to $R1
+         LAB   $B1,LINE            loads the address, not the word
+         LAB   $B2,COPY
+         LAB   $B7,STACK
+         LDR   $R2,=$R1
+         CL    =$R3
+         B     >BACKTEST
+BACKWARD LLH   $R4,$B1.-$R2        steps $R2 down, then loads
+         STH   $R4,$B2.+$R3        stores, then steps $R3 up
+BACKTEST BNEZ  $R2,>BACKWARD
+         PUTLINE COPY,=$R1
+         LNJ   $B5,CAPITALS        a call: $B5 gets the way back
+         PUTLINE LINE,=$R1
+         EXIT
+*
+***********************************************************************
+* CAPITALS - changes the $R1 bytes at $B1, and keeps all registers.   *
+***********************************************************************
+CAPITALS STR   $R1,-$B7            a push
+         STR   $R4,-$B7
+         B     >CAPTEST
+CAPBYTE  LLH   $R4,$B1.$R1
+         CMV   $R4,'a'
+         BL    >CAPTEST
+         CMV   $R4,'z'
+         BG    >CAPTEST
+         LBF   =$R4,X'0020'        clears the bits under the mask
+         STH   $R4,$B1.$R1
+CAPTEST  BDEC  $R1,>CAPBYTE
+         LDR   $R4,+$B7            a pop
+         LDR   $R1,+$B7
+         JMP   $B5
+*
+LINE     DS    CL80
+COPY     DS    CL80
+         RESV  8
+STACK    EQU   $                   "$" is the present address
+         END   BYTES
