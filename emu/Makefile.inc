@@ -32,6 +32,7 @@ libemu_a_SOURCES = \
 	emu/asm/limits.h \
 	emu/asm/listing.c emu/asm/listing.h \
 	emu/asm/literal.c \
+	emu/asm/load_map.c emu/asm/load_map.h \
 	emu/asm/loader.c emu/asm/loader.h \
 	emu/asm/lookahead.c emu/asm/lookahead.h \
 	emu/asm/macro.c emu/asm/macro.h \
@@ -50,6 +51,7 @@ libemu_a_SOURCES = \
 	emu/asm/source.c emu/asm/source.h \
 	emu/asm/spelling.c emu/asm/spelling.h \
 	emu/asm/symbol.c \
+	emu/asm/symbol_file.c emu/asm/symbol_file.h \
 	emu/asm/symbol_sets.c \
 	emu/asm/symbol_table.h \
 	emu/asm/symbols.c emu/asm/symbols.h \

@@ -45,6 +45,7 @@ libserver_a_SOURCES = \
 	server/cp/guest.c server/cp/guest.h \
 	server/cp/hibernate.c server/cp/hibernate.h \
 	server/cp/idle.c server/cp/idle.h \
+	server/cp/ipl_symbols.c server/cp/ipl_symbols.h \
 	server/cp/logging.c \
 	server/cp/logon.c server/cp/logon.h \
 	server/cp/logout.c server/cp/logout.h \
@@ -247,6 +248,7 @@ libserver_a_SOURCES = \
 	server/site/volumes.c server/site/volumes.h \
 	server/spy/activity.c server/spy/activity.h \
 	server/spy/address.c \
+	server/spy/constant.c server/spy/constant.h \
 	server/spy/coupling.c server/spy/coupling.h \
 	server/spy/definitions.c server/spy/definitions.h \
 	server/spy/draft.c \
@@ -269,6 +271,7 @@ libserver_a_SOURCES = \
 	server/spy/returning.c server/spy/returning.h \
 	server/spy/run.c server/spy/run.h \
 	server/spy/script.c server/spy/script.h \
+	server/spy/search.c server/spy/search.h \
 	server/spy/spy.h \
 	server/spy/stops.c server/spy/stops.h \
 	server/spy/trace.c server/spy/trace.h \
@@ -290,12 +293,18 @@ libserver_a_SOURCES = \
 	server/spy/requests/directives.c \
 	server/spy/requests/dump.c \
 	server/spy/requests/examine.c \
+	server/spy/requests/find.c \
 	server/spy/requests/handlers.h \
 	server/spy/requests/inquiries.c \
 	server/spy/requests/list.c \
 	server/spy/requests/registers.c \
 	server/spy/requests/running.c \
 	server/spy/requests/stopping.c server/spy/requests/stopping.h \
+	server/spy/requests/symbols.c \
 	server/spy/requests/table.c \
 	server/spy/requests/tracing.c \
-	server/spy/requests/track.c
+	server/spy/requests/track.c \
+	server/spy/symbols/cms_disk.c server/spy/symbols/cms_disk.h \
+	server/spy/symbols/fit.c server/spy/symbols/fit.h \
+	server/spy/symbols/load.c server/spy/symbols/load.h \
+	server/spy/symbols/shelf.c server/spy/symbols/shelf.h

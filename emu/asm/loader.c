@@ -7,11 +7,13 @@
 #include "emu/asm/spelling.h"
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "emu/base/payer.h"
 
 enum {
     ADDRESS_SPACE = 1 << 24, /* an address on a card has three bytes */
     SECTION_ALIGNMENT = 8,
     MOST_MODULES = 4096,
+    LARGE_IMAGE = 1 << 20,
     MOST_SYMBOL_BYTES = 64 << 20,
 };
 
@@ -263,6 +265,9 @@ static bool load_all(const struct linker *linker, uint8_t fill, struct load_modu
                      struct error *error)
 {
     struct buffer records = {0};
+    if (linker->partial && linker->next - linker->origin > LARGE_IMAGE &&
+        !payer_may_take(2 * (size_t)(linker->next - linker->origin), error))
+        return false;
     into->origin = linker->origin;
     buffer_fill(&into->image, fill, (size_t)(linker->next - linker->origin));
     bool loaded = true;

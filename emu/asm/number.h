@@ -1,4 +1,4 @@
-/* Exact conversion of decimal numbers to the machine's formats: private to emu/asm. */
+/* Exact conversion of decimal numbers to the machine's formats. */
 #pragma once
 
 #include <stdbool.h>

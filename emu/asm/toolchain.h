@@ -41,6 +41,15 @@ struct toolchain {
     /* Links a system that starts when it is loaded. The caller releases it and the symbols. */
     struct saved_system *(*make_system)(const struct object_deck *decks, size_t count,
                                         struct symbols **symbols, struct error *error);
+
+    /* Optional, where decks are not OS/360's: their symbols, with addresses that start at 0. */
+    struct symbols *(*deck_symbols)(const struct object_deck *deck, struct error *error);
+
+    /*
+     * Optional. Reads back the product for IPL; false if the bytes are something else. The module's
+     * symbols are null if it has none, or if their records take more than `most` bytes.
+     */
+    bool (*read_ipl)(const void *bytes, size_t length, size_t most, struct load_module *module);
 };
 
 /* In a list that is ended by null. Null if the model has no assembler. */

@@ -62,4 +62,5 @@ const struct toolchain s360_toolchain = {
                  [PRODUCT_IPL] = {".ipl", make_ipl_deck},
                  [PRODUCT_IMAGE] = {".bin", toolchain_link_image}},
     .make_system = make_system,
+    .read_ipl = loader_read_ipl,
 };

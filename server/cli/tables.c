@@ -1,4 +1,5 @@
 #include "server/cli/tables.h"
+#include "server/cli/toolchains.h"
 
 #include "emu/debraine/debraine.h"
 #include "emu/dps6/dps6.h"
@@ -20,6 +21,7 @@ static const struct launcher *const launchers[] = {&s360_launcher, &debraine_lau
 const struct cp_tables all_tables = {
     .extensions = extensions,
     .debugger = &spy_debugger,
+    .toolchains = all_toolchains,
     .espion_model = "370",
 };
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "emu/asm/toolchain.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/cp/checkpoint/checkpoint.h"
@@ -225,6 +226,11 @@ const struct cp_extension *cp_extension_of(const struct cp *cp,
 const struct model *cp_espion_model(const struct cp *cp)
 {
     return model_named(site_architectures(cp->site), cp->tables->espion_model);
+}
+
+const struct toolchain *cp_toolchain(const struct cp *cp, const struct model *model)
+{
+    return cp->tables->toolchains ? toolchain_among(cp->tables->toolchains, model) : NULL;
 }
 
 void cp_user_gone(struct cp *cp)

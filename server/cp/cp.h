@@ -17,6 +17,7 @@ struct event;
 struct event_base;
 struct site;
 struct settings;
+struct toolchain;
 struct user;
 
 enum {
@@ -36,6 +37,7 @@ struct cp_host {
 struct cp_tables {
     const struct cp_extension *const *extensions; /* ended by null; see extension.h */
     const struct debugger *debugger;              /* see debugger.h */
+    const struct toolchain *const *toolchains;    /* ended by null; may be null */
     const char *espion_model;                     /* on which the system SPY runs */
 };
 
@@ -116,6 +118,9 @@ const struct cp_extension *cp_extension_of(const struct cp *cp,
 bool cp_has_operator(const struct cp *cp);
 
 const struct model *cp_espion_model(const struct cp *cp);
+
+/* Any thread. Null if the model has no assembler. */
+const struct toolchain *cp_toolchain(const struct cp *cp, const struct model *model);
 
 /* "hh.mm.ss ON mm/dd/yy" */
 void cp_add_time(struct buffer *out, time_t when);

@@ -3,6 +3,7 @@
 #include "emu/history/history.h"
 #include "server/cp/clock.h"
 #include "server/cp/extension.h"
+#include "server/cp/ipl_symbols.h"
 #include "server/cp/tracer.h"
 #include "server/cp/user_private.h"
 #include "server/cp/vm.h"
@@ -154,6 +155,8 @@ struct machine_stop vm_advance(struct vm *vm, struct slice *slice, uint64_t inst
 {
     struct payer *former = payer_switch(vm->user->payer);
     struct machine_stop stop = advance(vm, slice, instructions);
+    if (stop.event == MACHINE_LOADED)
+        ipl_symbols_take(vm);
     payer_switch(former);
     return stop;
 }

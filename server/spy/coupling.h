@@ -29,6 +29,15 @@ enum halt {
     HALT_FAULT, /* an interruption loop, a failed IPL, or spy_halt */
 };
 
+/* Where a bare X goes on, and in which form. The type is zero if there is nowhere. */
+struct sequel {
+    uint64_t address;
+    bool virtual;
+    char type;
+    uint32_t length;
+    uint32_t count;
+};
+
 struct coupling {
     struct vm *espion;
     struct vm *objet;
@@ -56,6 +65,7 @@ struct coupling {
     bool leaving;      /* LOGSPY */
     bool in_subsystem; /* the requests come from there, and cannot be handed back to it */
     uint64_t stores_logged;
+    struct sequel sequel;
 
     enum halt halt;
     struct probe_hit hit;

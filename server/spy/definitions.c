@@ -128,6 +128,16 @@ static bool call_abbreviated(struct coupling *coupling, const char *word, const 
     return count > 0;
 }
 
+bool definitions_begin(struct coupling *coupling, const char *word)
+{
+    const struct definitions *definitions = definitions_of(coupling, false);
+
+    for (size_t i = 0; i < definitions->count; i++)
+        if (strncmp(definitions->items[i].name, word, strlen(word)) == 0)
+            return true;
+    return false;
+}
+
 bool definitions_call(struct coupling *coupling, const char *word, bool abbreviated,
                       const char *arguments)
 {

@@ -23,3 +23,6 @@ void definitions_set(struct coupling *coupling, const char *name, struct blob *l
 size_t definitions_list(struct coupling *coupling, const char *name);
 
 void definitions_free(struct definitions *definitions);
+
+/* True if the word is the name of one, or the beginning of a name. */
+bool definitions_begin(struct coupling *coupling, const char *word);

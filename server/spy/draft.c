@@ -4,6 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "server/spy/definitions.h"
+#include "server/spy/request.h"
 #include "server/spy/script.h"
 
 struct draft {
@@ -83,7 +84,8 @@ void draft_take(struct coupling *coupling, const char *line)
     }
     bool quoted = false;
     for (const char *at = words_rest(&words); *at; at++) {
-        quoted ^= *at == '\'';
+        if (*at == '\'')
+            quoted = !quoted && quote_opens(line, at);
         buffer_add_byte(&draft->lines, (uint8_t)(quoted ? *at : toupper((unsigned char)*at)));
     }
     buffer_add_byte(&draft->lines, '\n');

@@ -316,7 +316,7 @@ static void add_in_capitals(struct buffer *out, const char *from, const char *en
         end--;
     for (const char *at = from; at < end; at++) {
         if (*at == '\'')
-            quoted = !quoted && at > from && !isdigit((unsigned char)at[-1]);
+            quoted = !quoted && quote_opens(from, at);
         buffer_add_byte(out, (uint8_t)(quoted ? *at : toupper((unsigned char)*at)));
     }
 }

@@ -19,7 +19,17 @@ struct form_type {
     /* If null, the bytes are an unsigned number. False if they hold none. */
     bool (*integer)(const uint8_t *bytes, size_t length, int64_t *value);
     uint32_t (*measure)(const struct machine *machine, struct place place);
+
+    /*
+     * Appends a constant, given what stands between its quotes, in `length` bytes or with zero in
+     * as many as it takes. False if it is none, or does not fit. Null if the type has no constants.
+     */
+    bool (*encode)(const struct coupling *coupling, const char *text, size_t length,
+                   struct buffer *out);
 };
+
+/* Null if there is no such type. */
+const struct form_type *form_type_of(const struct coupling *coupling, char letter);
 
 /* A form that is a word, as PSW or CCW: a structure that the architecture puts into words. */
 struct named_form {
@@ -43,6 +53,9 @@ bool form_parse(const struct coupling *coupling, const char *word, struct form *
 
 /* What a symbol was declared as; with null, a word in hexadecimal. */
 struct form form_of_symbol(const struct coupling *coupling, const struct symbol *symbol);
+
+/* The last byte of the place's symbol, or else of the unit at its address. */
+uint64_t place_last_byte(const struct coupling *coupling, struct place place);
 
 /* The form that a word gives there; with null, the place's symbol's. It prints no message. */
 bool form_for_place(const struct coupling *coupling, const char *word, const struct place *place,

@@ -76,6 +76,19 @@ bool request_place_or_range(struct request *request, struct place *from, struct 
     return true;
 }
 
+bool request_span(struct request *request, struct place *from, struct place *to, bool *is_range)
+{
+    if (!request_place_or_range(request, from, to, is_range))
+        return false;
+    if (*is_range || words_ended(&request->words))
+        return true;
+    *is_range = true;
+    if (!request_place(request, to))
+        return false;
+    from->virtual = to->virtual = from->virtual || to->virtual;
+    return true;
+}
+
 bool request_place(struct request *request, struct place *place)
 {
     const char *word = words_next(&request->words);
@@ -142,6 +155,27 @@ bool address_names_file(const struct machine *machine, uint64_t address)
     return address >= MACHINE_MOST_STORAGE && address_is_virtual(machine, address);
 }
 
+/* A word can point anywhere in a file, so the highest word gives the bits that are not the file's.
+ */
+static uint64_t bits_within_file(const struct machine *machine)
+{
+    const struct architecture *architecture = machine_architecture(machine);
+    uint64_t highest = UINT64_MAX >> (64 - 8 * architecture->word_size);
+
+    return address_in_word(machine, highest) - address_in_word(machine, 0) + architecture->unit - 1;
+}
+
+uint64_t address_last_in_space(const struct machine *machine, uint64_t address)
+{
+    return address | (address_names_file(machine, address) ? bits_within_file(machine)
+                                                           : MACHINE_MOST_STORAGE - 1);
+}
+
+uint64_t address_in_file(const struct machine *machine, uint64_t address)
+{
+    return address & bits_within_file(machine);
+}
+
 struct place place_in(const struct machine *machine, uint64_t address, bool virtual)
 {
     return (struct place){.address = address,
@@ -154,14 +188,16 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
     while (length > 0) {
         size_t piece = machine_page_part(machine, place.address, length);
         uint64_t real;
+        uint8_t byte;
+        bool located = machine_locate(machine, place.address, place.virtual, &real);
 
-        if (!machine_locate(machine, place.address, place.virtual, &real)) {
+        if (!located && !place_read(machine, place, &byte, 1)) {
             return error_set(why,
                              "VIRTUAL ADDRESS %s DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
                              "IN, OR GIVE A REAL ADDRESS",
                              place_written(machine, place).text);
         }
-        if (!machine_has(machine, real, 1)) {
+        if (located && !machine_has(machine, real, 1)) {
             return error_set(
                 why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s",
                 address_text(machine, real).text,
@@ -203,15 +239,7 @@ bool place_read_instruction(const struct machine *machine, struct place place, u
 
 void place_write(struct machine *machine, struct place place, const void *bytes, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        size_t piece = machine_page_part(machine, place.address, length - done);
-        uint64_t real;
-
-        if (machine_locate(machine, place.address, place.virtual, &real))
-            machine_write(machine, real, (const uint8_t *)bytes + done, piece);
-        place = place_after(place, piece);
-        done += piece;
-    }
+    machine_store(machine, place.address, place.virtual, bytes, length);
 }
 
 struct phrase place_address(const struct coupling *coupling, uint64_t address)
@@ -230,6 +258,49 @@ struct phrase place_text(const struct coupling *coupling, uint64_t address, bool
 {
     return place_written(coupling->objet->machine,
                          (struct place){.address = address, .virtual = virtual});
+}
+
+bool place_has_name(const struct coupling *coupling, struct place place)
+{
+    const struct symbol *symbol = symbols_near(coupling->objet->symbols, place.address);
+    uint64_t real;
+
+    return symbol && (place.virtual || !symbol->virtual ||
+                      (machine_translate(coupling->objet->machine, place.address, &real) &&
+                       real == place.address));
+}
+
+static void add_lead(const struct coupling *coupling, uint64_t address, bool first,
+                     struct buffer *out)
+{
+    struct place place = place_of_program(coupling->objet->machine, address);
+
+    buffer_printf(out, "%s%s", first ? "   -> " : ", ",
+                  place_written(coupling->objet->machine, place).text);
+    if (place_has_name(coupling, place)) {
+        buffer_add_text(out, " (");
+        place_add_name(coupling, address, out);
+        buffer_add_byte(out, ')');
+    }
+}
+
+void place_add_instruction(const struct coupling *coupling, struct place place, const uint8_t *code,
+                           struct buffer *out)
+{
+    const struct machine *machine = coupling->objet->machine;
+    struct instruction instruction = instruction_at(machine, place.address);
+
+    instruction_add_source(machine, place.address, code, out);
+    if (symbols_line_at(coupling->objet->symbols, place.address) || instruction.length == 0 ||
+        memcmp(instruction.code, code, instruction.length) != 0)
+        return;
+    if (instruction.is_branch && (instruction.branches || instruction.target)) {
+        add_lead(coupling, instruction.target, true, out);
+        return;
+    }
+    for (unsigned i = 0, shown = 0; i < instruction.operand_count; i++)
+        if (instruction.operands[i].length > 0)
+            add_lead(coupling, instruction.operands[i].address, shown++ == 0, out);
 }
 
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out)

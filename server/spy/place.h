@@ -19,6 +19,9 @@ bool request_place_of_code(struct request *request, struct place *place); /* eve
 bool request_place_or_range(struct request *request, struct place *from, struct place *to,
                             bool *is_range);
 
+/* Likewise, and also two addresses as two words. Both are virtual if either is. */
+bool request_span(struct request *request, struct place *from, struct place *to, bool *is_range);
+
 /* A word in hexadecimal, to which no origin is added; or else the address of a name. */
 bool request_value(struct request *request, uint64_t *value);
 
@@ -32,6 +35,12 @@ struct place place_after(struct place place, uint64_t offset);
 
 /* True of an address that can only be virtual, as 272,3.08. It is quick for those that are low. */
 bool address_names_file(const struct machine *machine, uint64_t address);
+
+/* The end of the file that a virtual address names, or else of its 16M. */
+uint64_t address_last_in_space(const struct machine *machine, uint64_t address);
+
+/* How far an address that names a file lies from the start of that file. */
+uint64_t address_in_file(const struct machine *machine, uint64_t address);
 
 /* Such an address is virtual whatever the caller says. */
 struct place place_in(const struct machine *machine, uint64_t address, bool virtual);
@@ -57,6 +66,16 @@ struct phrase place_text(const struct coupling *coupling, uint64_t address, bool
 
 /* With no suffix: only for an address that is known to be real. */
 struct phrase place_address(const struct coupling *coupling, uint64_t address);
+
+/* False if it has none, or if it is real and the name is that of a virtual address elsewhere. */
+bool place_has_name(const struct coupling *coupling, struct place place);
+
+/*
+ * Appends the instruction as a programmer writes it. Unless its source is known, where its branch
+ * and its operands lead with the present registers follows: "L 3,8(,12)   -> 012288".
+ */
+void place_add_instruction(const struct coupling *coupling, struct place place, const uint8_t *code,
+                           struct buffer *out);
 
 /* Appends "LOOP" or "LOOP+1C". False, with nothing added, if the address has no name. */
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out);

@@ -1,11 +1,14 @@
 #include "server/spy/request.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <sys/param.h>
 
 #include "emu/base/memory.h"
 #include "server/spy/definitions.h"
 #include "server/spy/operations.h"
+#include "server/spy/script.h"
+#include "server/spy/symbols/shelf.h"
 
 enum {
     LONGEST_COMPARED = 16,
@@ -58,11 +61,20 @@ static size_t match_among(const struct coupling *coupling, const char *word, boo
     return count;
 }
 
+/* Each begins several requests, and stands for the commonest. C is as gdb's "continue". */
+static const struct {
+    const char *letter;
+    const char *name;
+} initials[] = {{"G", "GO"}, {"S", "STEP"}, {"B", "BREAK"}, {"C", "GO"}};
+
 static size_t match(const struct coupling *coupling, const char *word,
                     const struct request_type **found, struct buffer *names)
 {
     if (match_among(coupling, word, false, found, NULL) == 1)
         return 1;
+    for (size_t i = 0; i < COUNT_OF(initials); i++)
+        if (strcmp(word, initials[i].letter) == 0)
+            return match_among(coupling, initials[i].name, false, found, NULL);
     return match_among(coupling, word, true, found, names);
 }
 
@@ -85,6 +97,50 @@ static bool refuse_ambiguous(struct coupling *coupling, const char *word)
     return ambiguous;
 }
 
+/* The quote in 7' names a register, but that in CL8'A' opens a text. */
+bool quote_opens(const char *line, const char *quote)
+{
+    const char *at = quote;
+
+    while (at > line && isdigit((unsigned char)at[-1]))
+        at--;
+    return at == quote || (at > line && toupper((unsigned char)at[-1]) == 'L');
+}
+
+/* True if the word is a LAB command of the user's own, which goes before a newer request. */
+static bool is_users_command(const struct coupling *coupling, const char *word)
+{
+    const struct request_type *type = request_type_named(coupling, word);
+
+    return type && request_gives_way(type) && !coupling->capture && !coupling->in_subsystem &&
+           shelf_has_command(coupling, word);
+}
+
+static bool is_for_spy(struct coupling *coupling, const char *line, size_t length)
+{
+    struct phrase start = phrase_of("%.*s", (int)length, line);
+    struct words words = words_of(start.text);
+    const struct request_type *type;
+    const char *word = words_next(&words);
+
+    return !word || (strcmp(word, "*") != 0 &&
+                     (match(coupling, word, &type, NULL) > 0 || definitions_begin(coupling, word)));
+}
+
+const char *request_separator(struct coupling *coupling, const char *line)
+{
+    bool quoted = false;
+
+    line += strspn(line, " \t");
+    for (const char *at = line; *at; at++) {
+        if (*at == '\'')
+            quoted = !quoted && quote_opens(line, at);
+        else if (*at == ';' && !quoted)
+            return is_for_spy(coupling, line, (size_t)(at - line)) ? at : NULL;
+    }
+    return NULL;
+}
+
 bool request_try(struct coupling *coupling, const char *line)
 {
     struct request request = {coupling, coupling->objet->machine, NULL, words_of(line)};
@@ -94,6 +150,10 @@ bool request_try(struct coupling *coupling, const char *line)
         return true;
     if (coupling->extension->find_symbols)
         coupling->extension->find_symbols(coupling->objet);
+    if (request_separator(coupling, line)) {
+        script_start(coupling, line);
+        return true;
+    }
     request.type = request_type_named(coupling, word);
     bool gives_way = request.type && request_gives_way(request.type);
     bool in_full = request.type && !gives_way && strcmp(word, request.type->name) == 0;
@@ -101,6 +161,8 @@ bool request_try(struct coupling *coupling, const char *line)
         return true;
     if (gives_way && definitions_call(coupling, word, true, words_rest(&request.words)))
         return true;
+    if (is_users_command(coupling, word))
+        return false;
     if (request.type) {
         request.type->run(&request);
         return true;

@@ -32,6 +32,15 @@ void request_execute(struct coupling *coupling, const char *line);
 bool request_try(struct coupling *coupling, const char *line);
 void request_refuse_unknown(struct coupling *coupling, const char *line);
 
+/*
+ * The semicolon that ends the line's first request, or null. A comment, and a line that is for the
+ * subsystem, take in all the rest.
+ */
+const char *request_separator(struct coupling *coupling, const char *line);
+
+/* Of a quote in the line, outside any text: true if a text begins there. */
+bool quote_opens(const char *line, const char *quote);
+
 /* The request that a word begins, or null if none or several do. */
 const struct request_type *request_type_named(const struct coupling *coupling, const char *word);
 

@@ -15,6 +15,7 @@ struct script {
     bool echoes;
     struct buffer heading; /* the report of the hit, until it has been shown */
     struct buffer line;
+    struct buffer after; /* what follows a semicolon on that line */
     bool line_shown;
 };
 
@@ -82,18 +83,35 @@ static bool is_condition(const char *line)
     return word && strcmp(word, "IF") == 0;
 }
 
+/* False at the end, or after a refusal. */
+static bool next_request(struct coupling *coupling, struct script *script)
+{
+    if (script->after.length > 0) {
+        buffer_free(&script->line);
+        script->line = script->after;
+        script->after = (struct buffer){0};
+    } else if (!script_next_line(&script->rest, &script->line)) {
+        return false;
+    } else if (script->arguments && !expand(script)) {
+        return spy_refuse(coupling, "A LINE GROWS PAST %d CHARACTERS: SHORTEN THE ARGUMENTS",
+                          LONGEST_EXPANSION);
+    }
+    const char *line = buffer_text(&script->line);
+    const char *separator = request_separator(coupling, line);
+    if (separator) {
+        buffer_add_text(&script->after, separator + 1 + strspn(separator + 1, " "));
+        buffer_truncate(&script->line, (size_t)(separator - line));
+    }
+    return true;
+}
+
 static enum progress step_script(struct coupling *coupling, void *context, struct slice *slice)
 {
     struct script *script = context;
 
     (void)slice;
-    if (!script_next_line(&script->rest, &script->line))
+    if (!next_request(coupling, script))
         return PROGRESS_DONE;
-    if (script->arguments && !expand(script)) {
-        spy_refuse(coupling, "A LINE GROWS PAST %d CHARACTERS: SHORTEN THE ARGUMENTS",
-                   LONGEST_EXPANSION);
-        return PROGRESS_DONE;
-    }
     script->line_shown = false;
     if (!is_condition(buffer_text(&script->line)))
         echo(coupling, script);
@@ -109,6 +127,7 @@ static void release_script(struct coupling *coupling, void *context)
     blob_release(script->lines);
     buffer_free(&script->heading);
     buffer_free(&script->line);
+    buffer_free(&script->after);
     memory_free(script->arguments);
 }
 

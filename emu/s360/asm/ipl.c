@@ -2,12 +2,14 @@
  * Decks that load themselves. They hold no loader: the IPL's own channel program reads the image.
  * Each control card has the CCWs for up to eight cards of the image, and two more that read the
  * next control card and go on in it. The control cards take turns in two buffers beside the image.
+ * The packed symbols come before the image. Their CCWs skip, so the cards are read and not stored.
  */
 #include "emu/s360/asm/ipl.h"
 
 #include <string.h>
 
 #include "emu/asm/object.h"
+#include "emu/asm/records.h"
 #include "emu/base/bytes.h"
 #include "emu/s360/numbers.h"
 
@@ -22,6 +24,7 @@ enum {
     TRANSFER_IN_CHANNEL = 0x08,
     CHAIN_COMMAND = 0x40,
     SUPPRESS_LENGTH = 0x20,
+    SKIP = 0x10,
 };
 
 static uint8_t *add_ccw(uint8_t *at, uint32_t command, uint32_t address, uint32_t flags,
@@ -68,26 +71,51 @@ static bool choose_psw(const struct load_module *module, uint8_t psw[PSW_BYTES],
                                     "begin it with one, or higher up with START X'1000'");
 }
 
-/* Appends a control card and the cards that it reads. Returns how much of the image is done. */
-static size_t add_group(const struct load_module *module, size_t done, uint32_t next_buffer,
-                        struct buffer *cards)
+/* What is left to be punched. */
+struct remainder {
+    struct reader symbols;
+    struct reader image;
+    uint32_t address; /* of the image's next byte */
+};
+
+/* Appends a control card and the cards that it reads. */
+static void add_group(struct remainder *left, uint32_t next_buffer, struct buffer *cards)
 {
-    const struct buffer *image = &module->image;
     uint8_t control[OBJECT_CARD] = {0};
     uint8_t *ccw = control;
     size_t control_at = cards->length;
     add_card(cards);
-    for (size_t i = 0; i < READS_PER_CARD && done < image->length; i++) {
-        size_t part = image->length - done < OBJECT_CARD ? image->length - done : OBJECT_CARD;
-        memcpy(add_card(cards), image->data + done, part);
-        uint32_t chain = done + part < image->length ? CHAIN_COMMAND : 0;
-        ccw = add_ccw(ccw, READ, module->origin + (uint32_t)done, chain | SUPPRESS_LENGTH, part);
-        done += part;
+    for (size_t i = 0; i < READS_PER_CARD && left->image.left; i++) {
+        bool skipped = left->symbols.left;
+        struct reader *from = skipped ? &left->symbols : &left->image;
+        size_t part = from->left < OBJECT_CARD ? from->left : OBJECT_CARD;
+        reader_copy(from, add_card(cards), part);
+        uint32_t flags = (left->image.left ? CHAIN_COMMAND : 0) | (skipped ? SKIP : 0);
+        ccw = add_ccw(ccw, READ, left->address, flags | SUPPRESS_LENGTH, part);
+        left->address += skipped ? 0 : (uint32_t)part;
     }
-    if (done < image->length)
+    if (left->image.left)
         add_link(ccw, next_buffer);
     memcpy(cards->data + control_at, control, sizeof control);
-    return done;
+}
+
+static void add_groups(const struct load_module *module, const uint8_t psw[PSW_BYTES],
+                       uint32_t buffers, struct buffer *cards)
+{
+    struct buffer symbols = {0};
+    struct buffer image = {0};
+    if (symbols_count(module->symbols))
+        symbols_pack(module->symbols, &symbols);
+    buffer_add(&image, module->image.data, module->image.length);
+    if (!module->origin)
+        memcpy(image.data, psw, PSW_BYTES);
+
+    struct remainder left = {reader_over(symbols.data, symbols.length),
+                             reader_over(image.data, image.length), module->origin};
+    for (uint32_t turn = 1; left.image.left; turn ^= 1)
+        add_group(&left, buffers + turn * OBJECT_CARD, cards);
+    buffer_free(&symbols);
+    buffer_free(&image);
 }
 
 bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, struct error *error)
@@ -101,11 +129,60 @@ bool loader_punch_ipl(const struct load_module *module, struct buffer *cards, st
     if (buffers + BUFFERS_SIZE > ADDRESS_24_BITS + 1)
         return error_set(error, "the program leaves no room to be loaded; make it smaller");
 
-    size_t first = cards->length;
     add_link((uint8_t *)memcpy(add_card(cards), psw, sizeof psw) + PSW_BYTES, buffers);
-    for (size_t done = 0, turn = 1; done < module->image.length; turn ^= 1)
-        done = add_group(module, done, buffers + (uint32_t)turn * OBJECT_CARD, cards);
-    if (!module->origin)
-        memcpy(cards->data + first + 2 * OBJECT_CARD, psw, sizeof psw);
+    add_groups(module, psw, buffers, cards);
     return true;
+}
+
+static bool is_link(const uint8_t *ccw)
+{
+    return ccw[0] == READ && ccw[CCW_BYTES] == TRANSFER_IN_CHANNEL &&
+           load_be24(ccw + 1) == load_be24(ccw + CCW_BYTES + 1);
+}
+
+/* Takes the card that a CCW reads. False unless it is as add_group writes them. */
+static bool take_card(const uint8_t *ccw, struct reader *cards, struct buffer *symbols,
+                      struct load_module *module)
+{
+    const uint8_t *card = reader_take(cards, OBJECT_CARD);
+    size_t count = load_be16(ccw + 6);
+    if (!module->image.length)
+        module->origin = load_be24(ccw + 1);
+    if (cards->overrun || ccw[0] != READ || count > OBJECT_CARD ||
+        load_be24(ccw + 1) != module->origin + module->image.length)
+        return false;
+    buffer_add(ccw[4] & SKIP ? symbols : &module->image, card, count);
+    return true;
+}
+
+static bool take_groups(struct reader *cards, struct buffer *symbols, struct load_module *module)
+{
+    for (;;) {
+        const uint8_t *ccw = reader_take(cards, OBJECT_CARD);
+        for (size_t i = 0; i < READS_PER_CARD; i++, ccw += CCW_BYTES) {
+            if (cards->overrun || !take_card(ccw, cards, symbols, module))
+                return false;
+            if (!(ccw[4] & CHAIN_COMMAND))
+                return true;
+        }
+        if (!is_link(ccw))
+            return false;
+    }
+}
+
+bool loader_read_ipl(const void *cards, size_t length, size_t most, struct load_module *module)
+{
+    struct reader in = reader_over(cards, length);
+    const uint8_t *first = reader_take(&in, OBJECT_CARD);
+    struct buffer packed = {0};
+    struct error error;
+
+    *module = (struct load_module){0};
+    bool read = !in.overrun && is_link(first + PSW_BYTES) && take_groups(&in, &packed, module);
+    if (read && packed.length)
+        module->symbols = symbols_unpack_within(packed.data, packed.length, most, &error);
+    if (!read)
+        load_module_free(module);
+    buffer_free(&packed);
+    return read;
 }

@@ -189,8 +189,10 @@ static void describe_branch(const struct cpu *cpu, struct inspected_instruction 
         taken = gpr[r1] != 1;
     bool by_register = opcode->shape == SHAPE_RR;
     instruction->branches = taken && (r2 || !by_register);
-    instruction->target =
-        by_register ? gpr[r2] & cpu->psw.address_mask : instruction->operands[0].address;
+    if (!by_register)
+        instruction->target = instruction->operands[0].address;
+    else if (r2)
+        instruction->target = gpr[r2] & cpu->psw.address_mask;
 }
 
 static bool inspect(const struct machine *machine, uint32_t address, uint8_t modifier,

@@ -70,6 +70,9 @@ void devices_describe(const struct devices *devices, struct buffer *out);
 /* Presents device end on each idle reader that now has a deck. True if there was one. */
 bool devices_deck_arrived(struct devices *devices);
 
+/* The deck that a reader has begun to read, or null. */
+const struct blob *devices_open_deck(struct devices *devices, uint16_t address);
+
 /* One line of UTF-8 on that printer, as for DUMP. */
 bool devices_print(struct devices *devices, uint16_t address, const char *line,
                    struct error *error);

@@ -60,6 +60,14 @@ static struct blob *next_deck(void *context)
     return blob_retain(spooling->deck);
 }
 
+const struct blob *devices_open_deck(struct devices *devices, uint16_t address)
+{
+    const struct unit *unit = devices_unit(devices, address);
+    return unit && unit->config.type && unit->config.type->class == DEVICE_READER
+               ? unit->spooling.deck
+               : NULL;
+}
+
 void spooled_restart_deck(struct unit *unit)
 {
     struct spooling *spooling = &unit->spooling;

@@ -1,11 +1,17 @@
 /* The forms of decimal and floating-point numbers. */
+#include <string.h>
+
 #include "server/s360/spy/tables.h"
+#include "server/spy/constant.h"
 
 enum {
     LONGEST_DECIMAL = 16,
     LONGEST_FLOATING = 8,
     EXPONENT_BIAS = 64,
     SIGN_BIT = 0x80,
+    PLUS = 0xC,
+    MINUS = 0xD,
+    ZONE = 0xF,
 };
 
 static bool is_sign(unsigned digit)
@@ -102,10 +108,80 @@ static bool zoned_integer(const uint8_t *bytes, size_t length, int64_t *value)
     return decimal_integer('Z', bytes, length, value);
 }
 
+/* A decimal point only shows how the program reads the digits. False if there is an exponent. */
+static bool read_digits(const char *text, struct decimal *number, size_t *written)
+{
+    *written = strlen(text) - (strchr(text, '.') != NULL) - (text[0] == '-' || text[0] == '+');
+    return !strchr(text, 'E') && constant_decimal(text, number);
+}
+
+static uint8_t digit_from_right(const struct decimal *number, size_t index)
+{
+    return index < number->count ? number->digits[number->count - 1 - index] : 0;
+}
+
+static bool encode_packed(const struct coupling *coupling, const char *text, size_t length,
+                          struct buffer *out)
+{
+    struct decimal number;
+    size_t written;
+
+    (void)coupling;
+    if (!read_digits(text, &number, &written))
+        return false;
+    length = length ? length : written / 2 + 1;
+    for (size_t i = length; i-- > 0;) {
+        uint8_t right = i > 0             ? digit_from_right(&number, 2 * i - 1)
+                        : number.negative ? MINUS
+                                          : PLUS;
+        buffer_add_byte(out, (uint8_t)(digit_from_right(&number, 2 * i) << 4 | right));
+    }
+    return number.count < 2 * length && length <= LONGEST_DECIMAL;
+}
+
+static bool encode_zoned(const struct coupling *coupling, const char *text, size_t length,
+                         struct buffer *out)
+{
+    struct decimal number;
+    size_t written;
+
+    (void)coupling;
+    if (!read_digits(text, &number, &written))
+        return false;
+    length = length ? length : written;
+    for (size_t i = length; i-- > 0;) {
+        unsigned zone = i > 0 ? ZONE : number.negative ? MINUS : PLUS;
+        buffer_add_byte(out, (uint8_t)(zone << 4 | digit_from_right(&number, i)));
+    }
+    return number.count <= length && length <= LONGEST_DECIMAL;
+}
+
+static bool encode_floating(const char *text, size_t length, struct buffer *out)
+{
+    struct decimal number;
+
+    return length > 1 && constant_decimal(text, &number) &&
+           number_to_floating(&number, 0, buffer_extend(out, length), length);
+}
+
+static bool encode_long(const struct coupling *coupling, const char *text, size_t length,
+                        struct buffer *out)
+{
+    (void)coupling;
+    return encode_floating(text, length ? length : 8, out);
+}
+
+static bool encode_short(const struct coupling *coupling, const char *text, size_t length,
+                         struct buffer *out)
+{
+    (void)coupling;
+    return encode_floating(text, length ? length : 4, out);
+}
+
 const struct form_type s360_forms[] = {
-    {'P', 0, LONGEST_DECIMAL, true, show_packed, packed_integer, packed_length},
-    {'Z', 1, LONGEST_DECIMAL, true, show_zoned, .integer = zoned_integer},
-    {'D', 8, LONGEST_FLOATING, .show = show_floating},
-    {'E', 4, LONGEST_FLOATING, .show = show_floating},
+    {'P', 0, LONGEST_DECIMAL, true, show_packed, packed_integer, packed_length, encode_packed},
+    {'Z', 1, LONGEST_DECIMAL, true, show_zoned, zoned_integer, .encode = encode_zoned},
+    {'D', 8, LONGEST_FLOATING, .show = show_floating, .encode = encode_long},
+    {'E', 4, LONGEST_FLOATING, .show = show_floating, .encode = encode_short},
     {0},
 };

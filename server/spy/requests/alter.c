@@ -4,9 +4,10 @@
 #include "server/host/builtin.h"
 #include "server/site/site.h"
 #include "server/site/systems.h"
-#include "server/spy/place.h"
+#include "server/spy/constant.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
+#include "server/spy/symbols/load.h"
 
 static bool add_hex_bytes(const char *word, struct buffer *bytes)
 {
@@ -21,13 +22,46 @@ static bool add_hex_bytes(const char *word, struct buffer *bytes)
     return true;
 }
 
-static bool request_bytes(struct request *request, struct buffer *bytes)
+static bool is_decimal(const char *word)
+{
+    struct decimal number;
+
+    return word && constant_decimal(word, &number);
+}
+
+/* Hexadecimal data and constants, in any mixture. */
+static bool request_bytes(struct request *request, const struct symbol *field, struct buffer *bytes)
 {
     do {
+        if (constant_follows(request)) {
+            if (!request_constant(request, field, bytes))
+                return false;
+            continue;
+        }
         const char *word = words_next(&request->words);
         if (!word || !add_hex_bytes(word, bytes))
-            return request_bad_operand(request, word, "HEXADECIMAL DATA, TWO DIGITS A BYTE");
+            return request_bad_operand(
+                request, word, "HEXADECIMAL DATA, TWO DIGITS A BYTE, OR A CONSTANT SUCH AS F'5'");
     } while (!words_ended(&request->words));
+    return true;
+}
+
+/* What can be hexadecimal data is that, whatever the field's type. Any other number is decimal. */
+static bool request_data(struct request *request, const struct symbol *field, struct buffer *bytes)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+
+    if (!constant_field_is_numeric(request->coupling, field) || !is_decimal(word) ||
+        !words_ended(&ahead))
+        return request_bytes(request, field, bytes);
+    if (!add_hex_bytes(word, bytes)) {
+        buffer_truncate(bytes, 0);
+        return constant_for_field(request->coupling, field, word, bytes);
+    }
+    if (word[0] != '0' || bytes->length != field->length)
+        spy_say(request->coupling, "%s IS TAKEN AS HEXADECIMAL DATA: THE NUMBER IS +%s", word,
+                word);
     return true;
 }
 
@@ -48,7 +82,7 @@ void request_store(struct request *request)
     if (!request_place(request, &place))
         return;
     const char *typed = words_rest(&request->words);
-    if (request_bytes(request, &bytes))
+    if (request_data(request, place.symbol, &bytes))
         store(request, place, &bytes, typed);
     buffer_free(&bytes);
 }
@@ -220,6 +254,19 @@ static void prepare_load(struct coupling *coupling)
         user_resume(coupling->objet->user);
 }
 
+/* An IPL drops all symbols, but those that the user has loaded are likely to be wanted again. */
+static struct symbols *loaded_symbols(const struct coupling *coupling)
+{
+    return symbols_without(coupling->objet->symbols, "");
+}
+
+static void keep_symbols(struct coupling *coupling, struct symbols *kept)
+{
+    if (kept)
+        symbols_install(coupling, symbols_join(coupling->objet->symbols, kept));
+    symbols_release(kept);
+}
+
 /* False if the operand names no saved system. */
 static bool load_by_name(struct request *request)
 {
@@ -239,11 +286,13 @@ static bool load_by_name(struct request *request)
     bool built_in = is_built_in(name, system);
     system_release(system);
     if (coupling_may_alter(coupling, "IPLSPY %s", name)) {
+        struct symbols *kept = loaded_symbols(coupling);
         prepare_load(coupling);
         if (vm_load_system(coupling->objet, name, &error) != VM_LOADED)
             spy_refuse(coupling, "%s", error.message);
         else if (built_in && !coupling->objet->symbols)
             coupling->objet->symbols = builtin_symbols(name);
+        keep_symbols(coupling, kept);
     }
     return true;
 }
@@ -261,8 +310,10 @@ void request_iplspy(struct request *request)
         spy_say(coupling, "%s", obstacle);
         spy_fail(coupling);
     } else if (coupling_may_alter(coupling, "IPLSPY %03X", (unsigned)address)) {
+        struct symbols *kept = loaded_symbols(coupling);
         prepare_load(coupling);
         if (activity_start(coupling, &loading, 0))
             vm_load(coupling->objet, (uint16_t)address);
+        keep_symbols(coupling, kept);
     }
 }

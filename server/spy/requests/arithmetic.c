@@ -1,7 +1,5 @@
-/* The desk calculator, and what addresses are counted from: ORIGIN and SYMBOLS. */
+/* The desk calculator, and ORIGIN. */
 #include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
@@ -70,38 +68,4 @@ void request_origin(struct request *request)
                            address_is_virtual(request->machine, place.address));
     if (request_ended(request) && (may_be_virtual || place_check(coupling, place, 1)))
         coupling->origin = place.address;
-}
-
-static void list_programs(struct coupling *coupling)
-{
-    const struct symbols *symbols = coupling->objet->symbols;
-
-    if (symbols_count(symbols) == 0)
-        spy_say(coupling, "THE OBJET HAS NO SYMBOLS");
-    for (size_t i = 0; i < symbols_count(symbols); i++) {
-        const struct symbol *symbol = symbols_item(symbols, i);
-        if (symbol->kind == SYMBOL_SECTION) {
-            spy_say(coupling, "%-8s AT %s LENGTH %06" PRIX64 "%s", symbol->name,
-                    place_address(coupling, symbol->value).text,
-                    address_as_word(coupling->objet->machine, symbol->length),
-                    strcmp(symbol->name, coupling->program) == 0 ? " CURRENT" : "");
-        }
-    }
-}
-
-void request_symbols(struct request *request)
-{
-    struct coupling *coupling = request->coupling;
-    const char *word = words_next(&request->words);
-
-    if (!word) {
-        list_programs(coupling);
-        return;
-    }
-    const char *program =
-        strcmp(word, "*") == 0 ? "" : symbols_program(coupling->objet->symbols, word);
-    if (!program)
-        spy_refuse(coupling, "THERE IS NO PROGRAM %s: SYMBOLS ALONE LISTS THEM", word);
-    else if (request_ended(request))
-        snprintf(coupling->program, sizeof coupling->program, "%s", program);
 }

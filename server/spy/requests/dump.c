@@ -33,9 +33,11 @@ static bool print_repeats(struct coupling *coupling, struct dump *dump)
 
     if (dump->repeats == 0)
         return true;
-    buffer_printf(&line, "%s TO %s SAME AS ABOVE",
-                  place_address(coupling, dump->place.address - dump->repeats * DUMP_LINE).text,
-                  place_address(coupling, dump->place.address - 1).text);
+    buffer_printf(
+        &line, "%s TO %s SAME AS ABOVE",
+        place_text(coupling, dump->place.address - dump->repeats * DUMP_LINE, dump->place.virtual)
+            .text,
+        place_text(coupling, dump->place.address - 1, dump->place.virtual).text);
     dump->repeats = 0;
     return print(coupling, &line);
 }
@@ -54,15 +56,16 @@ static enum progress step_dump(struct coupling *coupling, void *context, struct 
         memcmp(bytes, dump->above, DUMP_LINE) == 0) {
         dump->repeats++;
     } else if (print_repeats(coupling, dump)) {
-        buffer_printf(&line, "%s  ", place_address(coupling, dump->place.address).text);
+        buffer_printf(&line, "%s  ",
+                      place_text(coupling, dump->place.address, dump->place.virtual).text);
         form_show(coupling, 'X', bytes, length, &line);
         buffer_add_text(&line, "  *");
         form_show_beside(coupling, bytes, length, &line);
         buffer_add_byte(&line, '*');
         if (print(coupling, &line) && left == length) {
             spy_say(coupling, "DUMP OF %s TO %s IS ON PRINTER 0EE   CLOSE ENDS THE FILE",
-                    place_address(coupling, dump->first).text,
-                    place_address(coupling, dump->last).text);
+                    place_text(coupling, dump->first, dump->place.virtual).text,
+                    place_text(coupling, dump->last, dump->place.virtual).text);
         }
     }
     memcpy(dump->above, bytes, DUMP_LINE);
@@ -101,17 +104,15 @@ static bool print_processor(struct coupling *coupling)
 }
 
 /* A name may stand alone, and as the last takes in its whole field or program. */
-static bool request_range(struct request *request, struct place *from, struct place *to)
+static bool request_extent(struct request *request, struct place *from, struct place *to)
 {
-    if (!request_place(request, from))
+    bool is_range;
+
+    if (!request_span(request, from, to, &is_range))
         return false;
-    *to = *from;
-    if (!(from->symbol && words_ended(&request->words)) && !request_place(request, to))
-        return false;
-    if (to->symbol) {
-        struct form form = form_of_symbol(request->coupling, to->symbol);
-        to->address += form.length * form.count - 1;
-    }
+    if (!is_range && !from->symbol)
+        return request_bad_operand(request, NULL, "AN ADDRESS");
+    to->address = place_last_byte(request->coupling, *to);
     return request_ended(request);
 }
 
@@ -122,7 +123,7 @@ void request_dump(struct request *request)
     struct place from = {0};
     struct place to = {.address = machine_configuration(request->machine)->storage_size - 1};
 
-    if (!words_ended(&request->words) && !request_range(request, &from, &to))
+    if (!words_ended(&request->words) && !request_extent(request, &from, &to))
         return;
     if (!place_check_range(request->coupling, from, to.address | in_word) ||
         !print_processor(request->coupling))

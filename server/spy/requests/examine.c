@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "server/spy/form.h"
+#include "server/spy/formula.h"
 #include "server/spy/pointer.h"
 #include "server/spy/requests/handlers.h"
 
@@ -18,6 +19,7 @@ struct showing {
     struct place place;
     struct form form; /* the count is of the items that are left */
     uint32_t done;    /* bytes of the present item */
+    uint64_t last;    /* if not zero, instructions are shown up to here */
     bool named;       /* the place is a symbol's, whose name is yet to be shown */
     char name[WORD_CAPACITY];
 };
@@ -66,8 +68,9 @@ static uint32_t add_instruction(const struct coupling *coupling, struct place pl
     if (!place_read_instruction(machine, place, code))
         return 0;
     instruction_add_code(machine, code, line);
-    instruction_add_source(machine, place.address, code, line);
-    place_annotate(coupling, place.address, line);
+    place_add_instruction(coupling, place, code, line);
+    if (place_has_name(coupling, place))
+        place_annotate(coupling, place.address, line);
     return instruction_shape(machine, code).length;
 }
 
@@ -84,7 +87,7 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
     add_item(coupling, form->type, bytes, length, line);
     if (showing->named) {
         buffer_printf(line, "   %s", showing->name);
-    } else if (symbols_near(coupling->objet->symbols, showing->place.address)) {
+    } else if (place_has_name(coupling, showing->place)) {
         buffer_add_text(line, "   ");
         place_add_name(coupling, showing->place.address, line);
     }
@@ -121,7 +124,11 @@ static enum progress step_showing(struct coupling *coupling, void *context, stru
     struct showing *showing = context;
 
     (void)slice;
-    return show_line(coupling, showing) && showing->form.count > 0 ? PROGRESS_MORE : PROGRESS_DONE;
+    if (!show_line(coupling, showing))
+        return PROGRESS_DONE;
+    coupling->sequel.address = showing->place.address;
+    bool past_last = showing->last && showing->place.address > showing->last;
+    return showing->form.count > 0 && !past_last ? PROGRESS_MORE : PROGRESS_DONE;
 }
 
 static struct showing showing_of(struct place place, struct form form)
@@ -135,16 +142,26 @@ static struct showing showing_of(struct place place, struct form form)
     return showing;
 }
 
-static void show(struct coupling *coupling, struct place place, struct form form)
+static void note_sequel(struct coupling *coupling, struct place place, struct form form)
+{
+    coupling->sequel =
+        (struct sequel){place.address, place.virtual, form.type, form.length, form.count};
+}
+
+/* Null after a refusal. */
+static struct showing *show(struct coupling *coupling, struct place place, struct form form)
 {
     static const struct activity_type type = {.step = step_showing};
     uint32_t length = form.type == 'I' ? 2 : form.length * form.count;
+    struct showing *showing = place_check(coupling, place, length)
+                                  ? activity_start(coupling, &type, sizeof *showing)
+                                  : NULL;
 
-    if (place_check(coupling, place, length)) {
-        struct showing *showing = activity_start(coupling, &type, sizeof *showing);
-        if (showing)
-            *showing = showing_of(place, form);
+    if (showing) {
+        *showing = showing_of(place, form);
+        note_sequel(coupling, place, form);
     }
+    return showing;
 }
 
 struct overlay {
@@ -197,6 +214,8 @@ static void show_under(struct coupling *coupling, struct place place, const stru
         show(coupling, place, form_of_symbol(coupling, symbol));
     } else if (place_check(coupling, place, symbol->length)) {
         struct overlay *overlay = activity_start(coupling, &type, sizeof *overlay);
+        note_sequel(coupling, place_after(place, symbol->length),
+                    (struct form){'X', HEX_PER_LINE, 1});
         if (overlay)
             *overlay = (struct overlay){symbols_retain(coupling->objet->symbols), place, symbol, 0};
     }
@@ -228,6 +247,7 @@ static void show_at(struct request *request, struct place place)
 
     if (named) {
         request->words = ahead;
+        request->coupling->sequel = (struct sequel){0};
         named->show(request, place);
     } else if (name) {
         const struct symbol *symbol = place_symbol(request->coupling, name);
@@ -239,16 +259,105 @@ static void show_at(struct request *request, struct place place)
     }
 }
 
+/* As many items as cover the range. With no form, it shows instructions if it begins with one. */
+static void show_range(struct request *request, struct place from, struct place to)
+{
+    struct coupling *coupling = request->coupling;
+    uint64_t last = place_last_byte(coupling, to);
+    bool is_code = from.symbol && from.symbol->type == 'I';
+    struct form form = {is_code ? 'I' : 'X', is_code ? 2 : 1, 1};
+    const char *word = words_rest(&request->words);
+    bool has_length = strpbrk(word, "Ll");
+
+    from.symbol = NULL;
+    if ((*word && !request_form(request, &from, &form)) || !request_ended(request))
+        return;
+    if (form.count != 1) {
+        spy_refuse(coupling, "THE RANGE TELLS HOW MANY TO SHOW: GIVE THE FORM WITHOUT A COUNT");
+    } else if (last >= from.address && last - from.address >= MACHINE_MOST_STORAGE) {
+        spy_refuse(coupling, "THE RANGE IS LONGER THAN 16M: GIVE A SHORTER ONE");
+    } else if (place_check_range(coupling, from, last)) {
+        uint32_t length = (uint32_t)(last - from.address + 1);
+        form.length = !has_length && strchr("XC", form.type) ? length : form.length;
+        form.count = (length + form.length - 1) / form.length;
+        struct showing *showing = show(coupling, from, form);
+        if (showing && form.type == 'I')
+            showing->last = last;
+    }
+}
+
+/* A word that can be a form is one. A label is one too, unless it lies after a first label. */
+static bool end_of_range_follows(const struct request *request, struct place from)
+{
+    struct coupling *coupling = request->coupling;
+    struct words ahead = request->words;
+    const char *name = symbol_for_form(request, &ahead);
+    struct form form;
+
+    if (words_ended(&(struct words){.rest = request->words.rest}) ||
+        form_parse(coupling, ahead.word, &form))
+        return false;
+    const char *dot = name ? strchr(name, '.') : NULL;
+    const struct symbol *symbol =
+        name ? symbols_find(coupling->objet->symbols, NULL, dot ? dot + 1 : name, NULL) : NULL;
+    if (symbol && (!dot || symbols_program(coupling->objet->symbols,
+                                           phrase_of("%.*s", (int)(dot - name), name).text)))
+        return from.symbol && symbol->kind == SYMBOL_LABEL && symbol->value > from.address;
+    uint64_t address;
+    bool virtual;
+    return !form_named(coupling, ahead.word) &&
+           (address_read(request->machine, ahead.word, &address, &virtual) ||
+            strpbrk(ahead.word, ".+-*[(:") ||
+            formula_register(coupling, ahead.word, &(struct node){0}));
+}
+
+/* In X 400 40F the second word is a form, as it always was, though it looks like the end. */
+static void remark_on_form(const struct request *request, const char *first, struct place from)
+{
+    struct words ahead = request->words;
+    const char *word = words_next(&ahead);
+    struct form form;
+    uint64_t start;
+    uint64_t end;
+
+    if (word && !from.symbol && strlen(word) == strlen(first) && strlen(word) > 2 &&
+        word[0] == first[0] && form_parse(request->coupling, word, &form) &&
+        word_hex(first, UINT32_MAX, &start) && word_hex(word, UINT32_MAX, &end) && end > start)
+        spy_say(request->coupling, "%s IS TAKEN AS A FORM: THE RANGE IS %s-%s", word, first, word);
+}
+
+static void go_on(struct request *request)
+{
+    const struct sequel *sequel = &request->coupling->sequel;
+
+    if (!sequel->type) {
+        request_bad_operand(request, NULL, "AN ADDRESS");
+        return;
+    }
+    show(request->coupling, (struct place){.address = sequel->address, .virtual = sequel->virtual},
+         (struct form){sequel->type, sequel->length, sequel->count});
+}
+
 void request_x(struct request *request)
 {
-    struct place place;
+    struct words first = request->words;
+    struct place from;
+    struct place to;
+    bool is_range;
 
-    if (!request_place(request, &place))
+    if (!words_next(&first)) {
+        go_on(request);
+    } else if (!request_place_or_range(request, &from, &to, &is_range)) {
         return;
-    if (place.symbol && place.symbol->kind == SYMBOL_DSECT && words_ended(&request->words))
-        show_under(request->coupling, place, place.symbol);
-    else
-        show_at(request, place);
+    } else if (is_range) {
+        show_range(request, from, to);
+    } else if (!end_of_range_follows(request, from)) {
+        remark_on_form(request, first.word, from);
+        show_at(request, from);
+    } else if (request_place(request, &to)) {
+        from.virtual |= to.virtual;
+        show_range(request, from, to);
+    }
 }
 
 void request_x_indirect(struct request *request)

@@ -21,8 +21,10 @@ request_handler request_store, request_set, request_iplspy;
 request_handler request_dump, request_print, request_close;
 
 /* arithmetic.c */
-request_handler request_add, request_subtract, request_dechex, request_hexdec, request_origin,
-    request_symbols;
+request_handler request_add, request_subtract, request_dechex, request_hexdec, request_origin;
+
+/* find.c, symbols.c */
+request_handler request_find, request_symbols;
 
 /* stopping.c */
 request_handler request_break, request_at, request_stop, request_when, request_on;

@@ -11,8 +11,11 @@ static request_handler request_help;
 
 #define ADDRESSES                                                                                  \
     "An address is hexadecimal, plus ORIGIN; or a name, PROGRAM.NAME, :line, * for\n"              \
-    "the next instruction, or 8(13) from a register. Join terms with + and -.\n"                   \
+    "the next instruction, R13 or 8(13) from a register, or [addr] from a pointer.\n"              \
+    "Join terms with + and -, as in [[4(13)]+4].\n"                                                \
     "Suffixes: .A absolute, .R from the origin, .S a symbol, .V virtual."
+
+#define CONSTANTS "Constants are as in a DC: C'ABC', X'0A23', F'-1', 3H'0', PL4'5', A(LOOP).\n"
 
 #define FORMS                                                                                      \
     "Forms are as in a DC: X C F H P Z D E A B, and I for instructions, as in XL8,\n"              \
@@ -25,10 +28,17 @@ static request_handler request_help;
     "At first it is STOP TRACE."
 
 static const struct request_type table[] = {
-    {"X", request_x, "addr [form]", "Show storage", "X 78 XL8", FORMS ADDRESSES},
+    {"X", request_x, "addr [to] [form]", "Show storage", "X 78 XL8",
+     "X 480 4FF and X 480-4FF show a range. X alone goes on where the last one ended.\n" FORMS
+         ADDRESSES},
     {"*X", request_x_indirect, "addr [form]", "Show where a word points", "*X 48 XL8", NULL},
     {0}, /* here go those that only the architecture has, and one for each set of registers */
-    {"STORE", request_store, "addr hex...", "Alter storage", "STORE 400 47F00400", ADDRESSES},
+    {"FIND", request_find, "constant [from to]", "Search storage", "FIND C'IS WELL'",
+     CONSTANTS "It searches all real storage, or the range, or from one address on: FIND X'0A23'\n"
+               "0.V searches all virtual storage, and passes over absent pages."},
+    {"STORE", request_store, "addr hex|constant...", "Alter storage", "STORE 400 47F00400",
+     CONSTANTS
+     "A field of a numeric type also takes a signed decimal number: STORE TOTAL +42.\n" ADDRESSES},
     {"SET", request_set, "what [r] value", "Alter a register, PSW, CAW or CSW", "SET GPR 1 2A",
      "SET GPR r, CR r and CAW take a word; PSW, CSW and FPR r take 16 digits."},
     {"TRANSLATE", request_translate, "addr", "Follow a virtual address through the tables",
@@ -112,9 +122,12 @@ static const struct request_type table[] = {
     {"DEFINE", request_define, "name", "Make a new request out of others", "DEFINE LOOK",
      "The lines that follow, up to an empty one, are its body. &1 to &9 stand for its\n"
      "arguments, and &* for all. It is kept for your next login."},
-    {"SYMBOLS", request_symbols, "[name|*]", "List the programs; choose the current one", "SYMBOLS",
-     "A name is looked for in the current program first. With *, as at the start, that\n"
-     "is the one that is running."},
+    {"SYMBOLS", request_symbols, "[name|LOAD|CLEAR...]", "List, choose, load or clear symbols",
+     "SYMBOLS LOAD NUCLEUS AT 2000",
+     "SYMBOLS LOAD file [type] [PART n] [AT addr] takes an object deck, a source or a\n"
+     "load map from your spool or your disk 191, or under espion run from the host.\n"
+     "SYMBOLS CLEAR [file] removes that file's, or all. SYMBOLS name chooses the\n"
+     "program in which names are looked for first; * is the one that is running."},
     {"ORIGIN", request_origin, "[addr]", "Set what is added to addresses", "ORIGIN 12000", NULL},
     {"ADD", request_add, "hex hex", "Add", "ADD 12008 1F2", NULL},
     {"SUBTRACT", request_subtract, "hex hex", "Subtract", "SUBTRACT 121FA 12008", NULL},
@@ -204,6 +217,7 @@ static void request_help(struct request *request)
             summarise(coupling, type);
         spy_say(coupling,
                 "Any unambiguous beginning will do. HELP with a request gives an example.");
+        spy_say(coupling, "Alone, G and C are GO, S is STEP and B is BREAK. A ; separates requests.");
     } else if (definitions_list(coupling, word) == 0) {
         request_refuse_unknown(coupling, word);
     }

@@ -172,9 +172,9 @@ class Looking(SpyCase):
         before = [converse(user, line) for line in ("list", "list when", "psw", "gpr", "x bfffc")]
         for line, *expected in [
             ("st", "AMBIGUOUS", "STORE", "STOP"), ("brake 1 2", "UNKNOWN REQUEST BRAKE", "BREAK"),
-            ("x c0000", "OUTSIDE THE OBJET"), ("x bfffc xl8", "OUTSIDE"), ("x", "NEEDS AN ADDRESS"),
+            ("x c0000", "OUTSIDE THE OBJET"), ("x bfffc xl8", "OUTSIDE"), ("x 0 4 2f", "WITHOUT A COUNT"),
             ("x 0 q",), ("x 0 xl0",), ("x 0 fl9",), ("x 0 99999999999f",), ("x nowhere",), ("x 12g",),
-            ("x 0.v", "360"), ("x 0 f f",), ("x 1+",), ("x 400-40f", "RANGE"), ("cr",), ("fpr 1",), ("gpr 16",),
+            ("x 0.v", "360"), ("x 0 f f",), ("x 1+",), ("store 400-40f 00", "RANGE"), ("cr",), ("fpr 1",), ("gpr 16",),
             ("store bfffe 22222222", "OUTSIDE"), ("store bfffc 2222 222",), ("store bfffc",),
             ("set gpr 1 123456789",), ("set psw 1",), ("set c 1", "AMBIGUOUS"), ("set gpr 1 2 3",),
             ("break 1 12217", "ODD"), ("break 1 c0000",), ("break 1",), ("at 3", "ODD"), ("go 3", "ODD"),

@@ -1,0 +1,187 @@
+#include "server/spy/symbols/shelf.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "emu/asm/folders.h"
+#include "emu/base/file.h"
+#include "emu/base/memory.h"
+#include "server/cp/devices/devices.h"
+#include "server/host/builtin.h"
+#include "server/site/spool.h"
+#include "server/spy/symbols/cms_disk.h"
+
+enum lookup {
+    FOUND,
+    ABSENT,
+    FAILED, /* the error tells why */
+};
+
+static struct phrase in_case(const char *text, int (*change)(int))
+{
+    struct phrase changed = phrase_of("%s", text);
+
+    for (char *at = changed.text; *at; at++)
+        *at = (char)change((unsigned char)*at);
+    return changed;
+}
+
+static enum lookup from_host(struct shelf *shelf, const char *path, struct buffer *content,
+                             struct error *error)
+{
+    const char *slash = strrchr(path, '/');
+    struct stat status;
+
+    if (stat(path, &status) != 0)
+        return ABSENT;
+    if (!S_ISREG(status.st_mode)) {
+        error_format(error, "%s is no ordinary file; name a deck, a source or a load map", path);
+        return FAILED;
+    }
+    snprintf(shelf->path, sizeof shelf->path, "%s", path);
+    snprintf(shelf->title, sizeof shelf->title, "%s", slash ? slash + 1 : path);
+    return file_read(path, ASM_MOST_SOURCE, content, error) ? FOUND : FAILED;
+}
+
+/* By its number, by its name, or with `by_stem` by what its name has before a dot. */
+static bool is_called(const struct spool_file *file, const char *name, bool by_stem)
+{
+    size_t length = strlen(name);
+    uint64_t number;
+
+    if (by_stem)
+        return strncasecmp(file->name, name, length) == 0 && file->name[length] == '.';
+    return strcasecmp(file->name, name) == 0 ||
+           (word_decimal(name, UINT32_MAX, &number) && number == file->id);
+}
+
+static enum lookup read_spool_file(struct shelf *shelf, struct spool *spool,
+                                   const struct spool_file *file, struct buffer *content,
+                                   struct error *error)
+{
+    struct blob *blob = spool_read(spool, file->owner, file->id, error);
+
+    if (!blob)
+        return FAILED;
+    if (file->name[0])
+        snprintf(shelf->title, sizeof shelf->title, "%s", file->name);
+    else
+        snprintf(shelf->title, sizeof shelf->title, "%04u", file->id);
+    buffer_add(content, blob->data, blob->length);
+    blob_release(blob);
+    return FOUND;
+}
+
+/* The latest of that name. It stays in the spool. */
+static enum lookup from_spool(struct shelf *shelf, const char *name, bool by_stem,
+                              struct buffer *content, struct error *error)
+{
+    const struct user *user = shelf->coupling->espion->user;
+    struct spool *spool = site_spool(user->cp->site);
+    size_t count = 0;
+    struct spool_file *files = spool ? spool_list(spool, user->name, &count) : NULL;
+
+    while (count > 0 && !is_called(&files[count - 1], name, by_stem))
+        count--;
+    enum lookup lookup =
+        count > 0 ? read_spool_file(shelf, spool, &files[count - 1], content, error) : ABSENT;
+    memory_free(files);
+    return lookup;
+}
+
+static enum cms_lookup read_from_disk(const struct coupling *coupling, const char *name,
+                                      const char *type, struct buffer *content)
+{
+    const struct vm *espion = coupling->espion;
+
+    return cms_disk_read(machine_device(espion->machine, ESPION_DISK), &espion->user->cp->codepage,
+                         name, type, content);
+}
+
+static enum lookup from_disk_as(struct shelf *shelf, const char *name, const char *type,
+                                struct buffer *content, struct error *error)
+{
+    enum cms_lookup lookup = read_from_disk(shelf->coupling, name, type, content);
+
+    snprintf(shelf->title, sizeof shelf->title, "%.8s.%.8s", name, type);
+    if (lookup == CMS_DAMAGED)
+        error_format(error, "disk 191 is damaged, and %s %s cannot be read; tell the operator",
+                     name, type);
+    return lookup == CMS_FOUND ? FOUND : lookup == CMS_ABSENT ? ABSENT : FAILED;
+}
+
+/* NAME TYPE, NAME.TYPE, or NAME alone. */
+static enum lookup from_disk(struct shelf *shelf, const char *typed, const char *type,
+                             struct buffer *content, struct error *error)
+{
+    static const char *const usual[] = {"TEXT", "ASSEMBLE", "MAP"};
+    struct phrase name = in_case(typed, toupper);
+    char *dot = strchr(name.text, '.');
+    enum lookup lookup = ABSENT;
+
+    if (dot && !type[0]) {
+        *dot = '\0';
+        type = dot + 1;
+    }
+    if (type[0])
+        return from_disk_as(shelf, name.text, type, content, error);
+    for (size_t i = 0; i < COUNT_OF(usual) && lookup == ABSENT; i++)
+        lookup = from_disk_as(shelf, name.text, usual[i], content, error);
+    return lookup;
+}
+
+bool shelf_fetch(struct shelf *shelf, const char *name, const char *type, struct buffer *content,
+                 struct error *error)
+{
+    bool alone = shelf->coupling->espion->user->cp->alone;
+    enum lookup lookup = ABSENT;
+
+    if (alone && !type[0])
+        lookup = from_host(shelf, name, content, error);
+    if (alone && !type[0] && lookup == ABSENT) /* the lines of a macro are kept in capitals */
+        lookup = from_host(shelf, in_case(name, tolower).text, content, error);
+    if (!type[0] && lookup == ABSENT)
+        lookup = from_spool(shelf, name, false, content, error);
+    if (lookup == ABSENT)
+        lookup = from_disk(shelf, name, type, content, error);
+    if (!type[0] && lookup == ABSENT)
+        lookup = from_spool(shelf, name, true, content, error);
+    if (lookup == ABSENT) {
+        error_format(
+            error, "there is no file %s%s%s %s", name, type[0] ? " " : "", type,
+            alone ? "on the host or on disk 191; give its path"
+                  : "in your spool or on your disk 191; espion send puts one in your reader");
+    }
+    return lookup == FOUND;
+}
+
+static bool own_member(const struct shelf *shelf, const char *name, struct buffer *text)
+{
+    struct asm_folders folders = {.source = shelf->path};
+
+    if (shelf->path[0])
+        return asm_find_in_folders(&folders, name, text);
+    return read_from_disk(shelf->coupling, name, "MACRO", text) == CMS_FOUND ||
+           read_from_disk(shelf->coupling, name, "COPY", text) == CMS_FOUND;
+}
+
+bool shelf_member(const struct shelf *shelf, const char *name, struct buffer *text)
+{
+    if (own_member(shelf, name, text))
+        return true;
+    const struct builtin *file =
+        shelf->macros ? builtin_find(phrase_of("%s/%s", shelf->macros, name).text) : NULL;
+    if (file)
+        buffer_add(text, file->data, file->length);
+    return file != NULL;
+}
+
+bool shelf_has_command(const struct coupling *coupling, const char *name)
+{
+    return read_from_disk(coupling, name, "EXEC", NULL) == CMS_FOUND ||
+           read_from_disk(coupling, name, "ASSEMBLE", NULL) == CMS_FOUND ||
+           read_from_disk(coupling, name, "TEXT", NULL) == CMS_FOUND;
+}
