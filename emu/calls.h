@@ -10,6 +10,7 @@
 
 enum {
     MOST_CALLS = 200,
+    LONGEST_IDENTIFIER = 24,
 };
 
 enum call_evidence {
@@ -102,6 +103,10 @@ struct linkage {
     uint64_t (*first_area)(const struct machine *machine);
     bool (*read_area)(const struct machine *machine, uint64_t area, struct area_reading *reading);
     const char *area_name; /* "SAVE AREA" */
+
+    /* The name that a routine carries at its entry, in the machine's code. Returns its length. */
+    size_t (*identifier)(const struct machine *machine, uint64_t entry,
+                         uint8_t name[LONGEST_IDENTIFIER]);
 
     /*
      * The opcodes that may change machine_status.problem, ended by zero. Without them, that is

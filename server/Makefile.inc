@@ -277,6 +277,7 @@ libserver_a_SOURCES = \
 	server/spy/trace.c server/spy/trace.h \
 	server/spy/trace_scope.c \
 	server/spy/where.c server/spy/where.h \
+	server/spy/who.c \
 	server/spy/gdb/gdb.c server/spy/gdb/gdb.h \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
 	server/spy/gdb/link.c server/spy/gdb/link.h \

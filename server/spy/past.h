@@ -1,7 +1,7 @@
 /* SPY's side of a machine's history: RECORD, BACK and WHO. It goes with the crew. */
 #pragma once
 
-#include "emu/history/history.h"
+#include "emu/history/call_tracker.h"
 #include "server/spy/request.h"
 
 /* Starts recording within the user's quota, unless that has begun. */
@@ -9,7 +9,7 @@ void past_record(struct vm *vm);
 
 void request_record(struct request *request);
 void request_back(struct request *request);
-void request_who(struct request *request);
+void request_who(struct request *request); /* in who.c */
 
 /* As RECORD ON, but with nothing said unless it is refused. */
 bool past_start(struct coupling *coupling);
@@ -22,3 +22,27 @@ enum halt past_report_arrival(struct coupling *coupling);
 
 /* The spy leaves: the OBJET returns to the present. */
 void past_destroy(struct coupling *coupling);
+
+/* For requests that make journeys. */
+
+/* Refuses, and returns false, if there is no history. */
+bool past_is_kept(struct request *request);
+
+/* A step of the journey. It refuses if that is lost. */
+enum history_progress past_travel(struct coupling *coupling, struct slice *slice);
+void past_refuse_lost(struct coupling *coupling);
+
+/* The `release` of such an activity. */
+void past_release_journey(struct coupling *coupling, void *context);
+
+/* "START OF HISTORY" */
+const char *past_edge_name(const struct coupling *coupling);
+
+/* The coupling keeps one, from when it is first needed. */
+struct call_tracker *past_tracker(struct coupling *coupling);
+const struct call_tracker *past_tracker_if_any(const struct coupling *coupling);
+
+static inline const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "S";
+}

@@ -390,7 +390,6 @@ void run_step_out(struct coupling *coupling, const struct call_chain *chain)
 {
     struct run *run = start(coupling, MACHINE_NEVER);
 
-    if (run) {
+    if (run)
         returning_start(&run->out, coupling->objet->machine, chain);
-    }
 }

@@ -1,6 +1,7 @@
 #include "emu/s360/debug/linkage.h"
 
 #include "emu/base/bytes.h"
+#include "emu/base/codepage.h"
 #include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/opcode.h"
 #include "emu/s360/debug/inspect.h"
@@ -17,6 +18,10 @@ enum {
 
     POINTER_REGISTERS = 1 << 0 | 1 << 1 | 1 << 13 | 1 << 15,
     LONGEST_INLINE_DATA = 256,
+
+    EBCDIC_PERIOD = 0x4B,
+    EBCDIC_SLASH = 0x61,
+    EBCDIC_A = 0xC1,
 };
 
 /* Macros such as WTO and OPEN use BAL to get the address of the data that they branch around. */
@@ -92,6 +97,41 @@ static bool read_area(const struct machine *machine, uint64_t area, struct area_
     return true;
 }
 
+static bool is_in_identifier(uint8_t byte)
+{
+    return byte >= EBCDIC_A ? (byte & 0xF) <= 9
+                            : byte == EBCDIC_BLANK || byte == EBCDIC_PERIOD || byte == EBCDIC_SLASH;
+}
+
+/* As SAVE leaves it: a branch around a length and a text. A BALR for the base may come first. */
+static size_t identifier(const struct machine *machine, uint64_t entry,
+                         uint8_t name[LONGEST_IDENTIFIER])
+{
+    enum {
+        BRANCH_ALWAYS = 0x47F0,
+        SHORTEST = 4,
+    };
+    uint8_t bytes[2 + 4 + 1 + LONGEST_IDENTIFIER];
+    size_t length = 0;
+
+    if (!inspect_read(machine, (uint32_t)entry, bytes, sizeof bytes))
+        return 0;
+    const uint8_t *at = bytes + (bytes[0] == OPCODE_BALR ? 2 : 0);
+    if (load_be16(at) != BRANCH_ALWAYS)
+        return 0;
+    size_t most = LONGEST_IDENTIFIER;
+    at += 4;
+    if (!is_in_identifier(*at)) {
+        most = *at < most ? *at : most;
+        at++;
+    }
+    for (; length < most && is_in_identifier(at[length]); length++)
+        name[length] = at[length];
+    while (length > 0 && name[length - 1] == EBCDIC_BLANK)
+        length--;
+    return length >= SHORTEST ? length : 0;
+}
+
 static const uint16_t state_switches[] = {OPCODE_LPSW, OPCODE_DIAGNOSE, OPCODE_PC, OPCODE_PT, 0};
 
 const struct linkage s360_linkage = {
@@ -99,5 +139,6 @@ const struct linkage s360_linkage = {
     .first_area = first_area,
     .read_area = read_area,
     .area_name = "SAVE AREA",
+    .identifier = identifier,
     .state_switches = state_switches,
 };

@@ -2,6 +2,7 @@
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
+#include "server/spy/where.h"
 
 static bool move_to(struct request *request)
 {
@@ -36,15 +37,19 @@ void request_go(struct request *request)
 void request_step(struct request *request)
 {
     bool over = request_accept(request, "OVER");
+    bool out = !over && request_accept(request, "OUT");
     bool shown = !request->coupling->panel; /* which shows the changes in its own way */
     uint64_t count = 1;
 
-    if (!over && !words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count))
+    if (!over && !out && !words_ended(&request->words) &&
+        !request_decimal(request, 1, INT64_MAX, &count))
         return;
     if (!request_ended(request) || !has_program(request))
         return;
     if (over)
         run_step_over(request->coupling, shown);
+    else if (out)
+        where_step_out(request->coupling);
     else
         run_steps(request->coupling, count, shown);
 }

@@ -6,6 +6,7 @@
 #include "server/spy/gdb/gdb.h"
 #include "server/spy/past.h"
 #include "server/spy/requests/handlers.h"
+#include "server/spy/where.h"
 
 static request_handler request_help;
 
@@ -25,7 +26,8 @@ static request_handler request_help;
 #define DIRECTIVES                                                                                 \
     "Kinds: EXTERNAL SVC PROGRAM MACHECK IO PRIVOP ALL. Directives: NORMAL ignores\n"              \
     "it, TRACE reports it, NOTRACE does not, SPY goes on in simulation, STOP stops.\n"             \
-    "At first it is STOP TRACE."
+    "A number may follow the kind, as in SVC 35 (decimal), IO 191 or PROGRAM 7, and\n"             \
+    "IF expression may end the line. At first it is STOP TRACE."
 
 static const struct request_type table[] = {
     {"X", request_x, "addr [to] [form]", "Show storage", "X 78 XL8",
@@ -57,38 +59,45 @@ static const struct request_type table[] = {
     {"IPLSPY", request_iplspy, "ccu|system", "Load, and stop before the first instruction",
      "IPLSPY 190", NULL},
     {"GO", request_go, "[addr]", "Let the OBJET run", "GO", "ATTN brings SPY back."},
-    {"STEP", request_step, "[n|OVER]", "Run and trace n instructions, or a call", "STEP 3",
-     "OVER runs a BAL, BALR, BAS, BASR or SVC until it has returned."},
+    {"STEP", request_step, "[n|OVER|OUT]", "Run and trace n instructions, or a call", "STEP 3",
+     "OVER runs a BAL, BALR, BAS, BASR or SVC until it has returned.\n"
+     "OUT runs until the present routine has returned."},
+    {"WHERE", request_where, "[ALL]", "Show the chain of calls that led here", "WHERE",
+     "It follows the save areas, and under RECORD ON the history too, which knows all\n"
+     "calls and interruptions. ALL studies all of a long history."},
     {"MONITOR", request_monitor, "ON|OFF", "Choose simulation or semi-autonomous mode",
      "MONITOR OFF",
      "ON: BREAK, STOP, AT, ON, TRACE, COLLECT, COUNT, BLIP and NUMBINST apply.\n"
      "OFF: BREAK and WHEN apply, and TRACE lists privileged instructions only."},
     {"NUMBINST", request_numbinst, "n|FLOW", "Limit each GO to n instructions", "NUMBINST 20",
      NULL},
-    {"BREAK", request_break, "[n] addr", "Stop once, before an instruction", "BREAK 1 12216",
-     ADDRESSES},
-    {"AT", request_at, "addr", "Stop, or run a macro, at each passage", "AT 121FA",
+    {"BREAK", request_break, "[n] addr [IF expression]", "Stop once, before an instruction",
+     "BREAK 1 12216",
+     "With IF it waits until that holds, as in BREAK LOOP IF R2=2: see HELP IF.\n" ADDRESSES},
+    {"AT", request_at, "addr [IF expression]", "Stop, or run a macro, at each passage", "AT 121FA",
      "The lines that follow, up to an empty one, are run at each hit. The OBJET then\n"
      "goes on, unless there are none or one is READ. With IF it stops only at times."},
     {"READ", request_read, "", "In a macro: take requests until GO", "IF R3=0 READ", NULL},
     {"STOP", request_stop, "REFERENCE|INSTRUCTION...", "Stop at an operand or at an opcode",
      "STOP REFERENCE 78 7C WRITE",
-     "STOP REFERENCE from [to] [READ|WRITE] watches those words, or a name's field.\n"
-     "STOP INSTRUCTION takes a code or a mnemonic: 9C, SIO, or DE.S if it looks hex."},
-    {"WHEN", request_when, "kind directive...", "Watch interruptions, under MONITOR OFF",
+     "STOP REFERENCE from [to] [READ|WRITE] watches those bytes, or a name's field.\n"
+     "Addresses of words stand for the whole words; 78 XL1 is the one byte.\n"
+     "STOP INSTRUCTION takes a code or a mnemonic: 9C, SIO, or DE.S if it looks hex.\n"
+     "IF expression may end the line."},
+    {"WHEN", request_when, "kind [n] directive...", "Watch interruptions, under MONITOR OFF",
      "WHEN SVC TRACE", DIRECTIVES},
-    {"ON", request_on, "kind directive...", "Watch interruptions, under MONITOR ON",
-     "ON PROGRAM STOP TRACE", DIRECTIVES " PRIVOP counts only if it is named."},
+    {"ON", request_on, "kind [n] directive...", "Watch interruptions, under MONITOR ON",
+     "ON PROGRAM STOP TRACE", DIRECTIVES "\nPRIVOP counts only if it is named."},
     {"LIST", request_list, "[kind]", "Show the stops and the settings", "LIST INSTRUCTION",
      "Kinds: BREAK AT INSTRUCTION REFERENCE STOP WHEN ON DEFINE MODES SYMBOLS ALL."},
     {"CLEAR", request_clear, "kind [which]", "Remove stops", "CLEAR BREAK 1",
-     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind: that\n"
+     "BREAK n|addr, AT addr, INSTRUCTION op, REFERENCE addr, WHEN or ON kind [n]: that\n"
      "one, or else all of the kind. ALL: every stop. DEFINE name: a defined request."},
 
-    {"TRACE", request_trace, "ON|OFF [how] [which]", "List instructions as they run",
+    {"TRACE", request_trace, "ON|OFF [how] [where]", "List instructions as they run",
      "TRACE ON TAIL BRONLY",
-     "How: TAIL with operands and changes, or FAST. Which: ALLI, or BRONLY for\n"
-     "branches only. T marks a branch taken.\n"
+     "How: TAIL with operands and changes, or FAST. ALLI, or BRONLY for branches only.\n"
+     "Where: from to, a control section, PROBLEM or SUPERVISOR. T: a branch taken.\n"
      "TRACE CCW [ccu...] lists each start, command and status of those devices, or of\n"
      "all, in either mode. TRACE CCW OFF ends that alone, and TRACE OFF both."},
     {"COLLECT", request_collect, "[ON n|OFF|n]", "Keep the last n instructions; show them",
@@ -111,6 +120,7 @@ static const struct request_type table[] = {
      "GO and STEP then replay, repeating no output, up to the present. An alteration\n"
      "in the past discards the old future, writes to disks and tapes included."},
     {"WHO", request_who, "addr [form] [ALL]", "Find the latest store that changed it", "WHO 78 XL8",
+     "WHO R5, or WHO FPR 0, finds what last changed a register.\n"
      "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
      "ALL replays all of a long history, for a change that was soon undone again."},
     {"GDB", request_gdb, "", "Let gdb drive, forwards and backwards", "GDB",
@@ -217,7 +227,8 @@ static void request_help(struct request *request)
             summarise(coupling, type);
         spy_say(coupling,
                 "Any unambiguous beginning will do. HELP with a request gives an example.");
-        spy_say(coupling, "Alone, G and C are GO, S is STEP and B is BREAK. A ; separates requests.");
+        spy_say(coupling,
+                "Alone, G and C are GO, S is STEP and B is BREAK. A ; separates requests.");
     } else if (definitions_list(coupling, word) == 0) {
         request_refuse_unknown(coupling, word);
     }
