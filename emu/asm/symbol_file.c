@@ -66,15 +66,16 @@ static bool read_deck(const struct toolchain *toolchain, const struct object_dec
 {
     static const struct loader_options options = {.origin = LOADER_AS_ASSEMBLED, .partial = true};
     struct load_module module;
+    bool is_own = toolchain && toolchain->read_deck;
 
-    if (toolchain && toolchain->deck_symbols) {
-        file->symbols = toolchain->deck_symbols(deck, error);
-        return file->symbols != NULL;
-    }
-    if (!loader_link(deck, 1, &options, &module, error))
+    if (is_own ? !toolchain->read_deck(deck, &module, error)
+               : !loader_link(deck, 1, &options, &module, error))
         return false;
     take_module(file, &module);
-    find_sure_bytes(deck, file);
+    if (!is_own)
+        find_sure_bytes(deck, file);
+    else if (symbols_count(file->symbols) > 0)
+        file->origin = symbols_item(file->symbols, 0)->value;
     keep_instructions(file);
     return true;
 }

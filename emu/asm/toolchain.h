@@ -42,8 +42,12 @@ struct toolchain {
     struct saved_system *(*make_system)(const struct object_deck *decks, size_t count,
                                         struct symbols **symbols, struct error *error);
 
-    /* Optional, where decks are not OS/360's: their symbols, with addresses that start at 0. */
-    struct symbols *(*deck_symbols)(const struct object_deck *deck, struct error *error);
+    /*
+     * Optional, where decks are not OS/360's: one program's text and symbols, for a debugger. The
+     * text begins at the address of the first symbol.
+     */
+    bool (*read_deck)(const struct object_deck *deck, struct load_module *module,
+                      struct error *error);
 
     /*
      * Optional. Reads back the product for IPL; false if the bytes are something else. The module's

@@ -8,6 +8,7 @@
 #include "emu/debraine/opcode.h"
 #include "emu/history/history.h"
 #include "server/debraine/private.h"
+#include "server/spy/place.h"
 
 enum {
     /* The area of ASA_JOB_ENDED. */
@@ -28,7 +29,7 @@ static void add_address(const struct vm *vm, uint64_t address, struct buffer *ou
     buffer_printf(out, "%s ", address_text(vm->machine, address).text);
     if (line && line->address == address && *line->text == '=')
         buffer_add_text(out, line->text);
-    else if (!symbols_describe(vm->symbols, address, 1, out))
+    else if (!address_add_name(vm, address, out))
         buffer_truncate(out, out->length - 1);
 }
 
@@ -87,7 +88,8 @@ static const char *plain_cause(unsigned exception)
     case EXCEPTION_DATA:
         return "An operand is not packed decimal; give it a value with DC P'0', ZAP or PACK.\n";
     case EXCEPTION_FIXED_DIVIDE:
-        return "The divisor is zero, or the quotient is too large. The dividend is the whole pair.\n";
+        return "The divisor is zero, or the quotient is too large. The dividend is the whole "
+               "pair.\n";
     case EXCEPTION_DECIMAL_DIVIDE:
         return "The divisor is zero, or the quotient does not fit in the first operand.\n";
     case EXCEPTION_FLOATING_DIVIDE:
@@ -118,7 +120,8 @@ void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause,
     if (!cause.is_call && !cause.exception)
         return;
     if (line && !line->executable)
-        buffer_add_text(out, "The program has run into its data; a branch or a BR 14 is missing.\n");
+        buffer_add_text(out,
+                        "The program has run into its data; a branch or a BR 14 is missing.\n");
     else if (!line && instruction.length)
         buffer_add_text(out, "The program has run past its end; return with BR 14.\n");
     else if (cause.is_call)

@@ -69,6 +69,8 @@ static struct place sum(struct evaluation *evaluation, const struct node *node)
     place.address += node->kind == NODE_AFTER ? term.address : -term.address;
     place.address &= address_highest(evaluation->machine);
     place.virtual |= term.virtual;
+    if (node->kind == NODE_BEFORE && address_names_file(evaluation->machine, term.address))
+        place.virtual = false; /* a distance within the file */
     return place;
 }
 

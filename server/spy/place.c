@@ -303,11 +303,31 @@ void place_add_instruction(const struct coupling *coupling, struct place place, 
             add_lead(coupling, instruction.operands[i].address, shown++ == 0, out);
 }
 
+/* As it is typed in a sum: in the machine's units, and in decimal if that is how it reads them. */
+static struct phrase offset_text(const struct machine *machine, uint64_t offset)
+{
+    uint64_t ten = 0;
+    bool virtual;
+    bool decimal =
+        address_read(machine, "10", &ten, &virtual) && address_as_word(machine, ten) == 10;
+
+    return phrase_of(decimal ? "%" PRIu64 : "%" PRIX64, address_as_word(machine, offset));
+}
+
+bool address_add_name(const struct vm *vm, uint64_t address, struct buffer *out)
+{
+    const struct symbol *symbol = symbols_near(vm->symbols, address);
+
+    if (symbol)
+        buffer_add_text(out, symbol->name);
+    if (symbol && address_as_word(vm->machine, address - symbol->value) > 0)
+        buffer_printf(out, "+%s", offset_text(vm->machine, address - symbol->value).text);
+    return symbol != NULL;
+}
+
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out)
 {
-    const struct vm *objet = coupling->objet;
-    return symbols_describe(objet->symbols, address, machine_architecture(objet->machine)->unit,
-                            out);
+    return address_add_name(coupling->objet, address, out);
 }
 
 void source_add(const struct source_line *source, struct buffer *line)

@@ -79,6 +79,7 @@ void place_add_instruction(const struct coupling *coupling, struct place place, 
 
 /* Appends "LOOP" or "LOOP+1C". False, with nothing added, if the address has no name. */
 bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out);
+bool address_add_name(const struct vm *vm, uint64_t address, struct buffer *out);
 
 /* Appends the name and the source statement of an address, after some blanks, if it has any. */
 void place_annotate(const struct coupling *coupling, uint64_t address, struct buffer *line);

@@ -31,7 +31,8 @@ static bool read_lone_file(const struct object_deck *decks, size_t count,
     if (!debraine_read_decks(decks, count, files, error))
         return false;
     if (files->count > 1)
-        return error_set(error, "only one file can be loaded without ASA; join the sources by COPY");
+        return error_set(error,
+                         "only one file can be loaded without ASA; join the sources by COPY");
     return !debraine_external(&files->items->tables, 0) ||
            error_set(error, "only ASA can fill in an EXTRN that has names; give it numbers, as in "
                             "EXTRN 272,3.08");
@@ -62,6 +63,35 @@ static bool find_start(const struct debraine_file *file, uint32_t *start, struct
                             "ORG *+256, and name its first instruction in END");
 }
 
+/* In the file whose number START gave, or else in file 0. */
+static struct symbols *placed_symbols(const struct debraine_file *file)
+{
+    struct symbols *local = debraine_symbols(&file->tables);
+    struct buffer records = {0};
+    debraine_place_symbols(local, load_be32(file->tables.data + TABLES_NUMBER), NULL, NULL,
+                           &records);
+    struct symbols *placed = symbols_from_records(buffer_text(&records), records.length);
+    buffer_free(&records);
+    symbols_release(local);
+    return placed;
+}
+
+static bool read_deck(const struct object_deck *deck, struct load_module *module,
+                      struct error *error)
+{
+    struct debraine_files files = {0};
+    bool read = debraine_read_decks(deck, 1, &files, error) &&
+                (files.count == 1 ||
+                 error_set(error, "%s holds several files; give the source of each", deck->name));
+    *module = (struct load_module){0};
+    if (read) {
+        buffer_add(&module->image, files.items->text.data, files.items->text.length);
+        module->symbols = placed_symbols(files.items);
+    }
+    debraine_files_free(&files);
+    return read;
+}
+
 /* The IPL takes the address from the first two words, where a 360 takes its PSW. */
 static bool make_ipl_deck(const struct object_deck *decks, size_t count, struct buffer *out,
                           struct error *error)
@@ -73,7 +103,9 @@ static bool make_ipl_deck(const struct object_deck *decks, size_t count, struct 
     if (made) {
         module.image = files.items->text;
         store_be64(module.image.data, module.entry);
+        module.symbols = placed_symbols(files.items);
         made = loader_punch_ipl(&module, out, error);
+        symbols_release(module.symbols);
     }
     debraine_files_free(&files);
     return made;
@@ -91,17 +123,6 @@ static struct saved_system *capture(const struct buffer *text, uint32_t start)
     return system;
 }
 
-static struct symbols *symbols_as_file_0(const struct debraine_file *file)
-{
-    struct symbols *local = debraine_symbols(&file->tables);
-    struct buffer records = {0};
-    debraine_place_symbols(local, 0, NULL, NULL, &records);
-    struct symbols *placed = symbols_from_records(buffer_text(&records), records.length);
-    buffer_free(&records);
-    symbols_release(local);
-    return placed;
-}
-
 static struct saved_system *make_system(const struct object_deck *decks, size_t count,
                                         struct symbols **symbols, struct error *error)
 {
@@ -110,7 +131,7 @@ static struct saved_system *make_system(const struct object_deck *decks, size_t 
     uint32_t start = 0;
     if (read_lone_file(decks, count, &files, error) && find_start(files.items, &start, error)) {
         system = capture(&files.items->text, start);
-        *symbols = symbols_as_file_0(files.items);
+        *symbols = placed_symbols(files.items);
     }
     debraine_files_free(&files);
     return system;
@@ -125,4 +146,6 @@ const struct toolchain debraine_toolchain = {
                  [PRODUCT_IPL] = {".ipl", make_ipl_deck},
                  [PRODUCT_IMAGE] = {".bin", make_image}},
     .make_system = make_system,
+    .read_deck = read_deck,
+    .read_ipl = loader_read_ipl,
 };

@@ -105,10 +105,9 @@ static size_t choose_clue(const struct symbol_file *file, size_t *offset)
     return longest;
 }
 
-static bool search_for(const struct machine *machine, const struct symbol_file *file, bool virtual,
-                       struct place *origin)
+static bool search_for(const struct machine *machine, const struct symbol_file *file,
+                       struct place from, uint64_t last, struct place *origin)
 {
-    uint32_t size = virtual ? MACHINE_MOST_STORAGE : machine_configuration(machine)->storage_size;
     size_t offset = 0;
     size_t length = choose_clue(file, &offset);
     enum search_result result = SEARCH_GOES_ON;
@@ -117,11 +116,10 @@ static bool search_for(const struct machine *machine, const struct symbol_file *
 
     if (length < SHORTEST_CLUE)
         return false;
-    struct search search = search_start(file->code.data + offset, length,
-                                        (struct place){.virtual = virtual}, size - 1);
+    struct search search = search_start(file->code.data + offset, length, from, last);
     for (size_t tried = 0; !fits && result != SEARCH_ENDED && tried < MOST_TRIED_BYTES;) {
         result = search_step(&search, machine, &found);
-        if (result == SEARCH_FOUND && found.address >= offset) {
+        if (result == SEARCH_FOUND && found.address - from.address >= offset) {
             *origin = place_after(found, -offset);
             fits =
                 origin->address % 2 == 0 && fit_code(machine, file, *origin).verdict < FIT_DIFFERS;
@@ -135,8 +133,14 @@ static bool search_for(const struct machine *machine, const struct symbol_file *
 bool fit_elsewhere(const struct machine *machine, const struct symbol_file *file,
                    struct place *origin)
 {
-    bool translating = machine_status(machine).translating;
+    struct place here = place_of_instruction(machine);
+    bool in_file = address_names_file(machine, here.address);
+    struct place start = {in_file ? here.address - address_in_file(machine, here.address) : 0,
+                          .virtual = true};
 
-    return search_for(machine, file, translating, origin) ||
-           (translating && search_for(machine, file, false, origin));
+    if ((here.virtual || in_file) &&
+        search_for(machine, file, start, address_last_in_space(machine, start.address), origin))
+        return true;
+    return !in_file && search_for(machine, file, (struct place){0},
+                                  machine_configuration(machine)->storage_size - 1, origin);
 }

@@ -26,8 +26,8 @@ struct fit fit_at(const struct machine *machine, const struct symbol_file *file,
                   struct place origin);
 
 /*
- * Searches virtual and real storage for a place at which the file's code fits. It takes up to a
- * tenth of a second.
+ * Searches virtual and real storage, or else the file that is running, for a place at which the
+ * file's code fits. It takes up to a tenth of a second.
  */
 bool fit_elsewhere(const struct machine *machine, const struct symbol_file *file,
                    struct place *origin);

@@ -124,14 +124,28 @@ static bool seems_virtual(const struct machine *machine, const struct symbol_fil
                config->storage_size;
 }
 
-static void place_file(const struct machine *machine, const struct symbol_file *file,
+/* Where the file says, unless its program is known to lie elsewhere and fits there alone. */
+static struct place usual_origin(const struct vm *objet, const struct symbol_file *file)
+{
+    const struct machine *machine = objet->machine;
+    struct place own = place_in(machine, file->origin, seems_virtual(machine, file));
+    const struct symbol *first = symbols_item(file->symbols, 0);
+    const struct symbol *known = symbols_find(objet->symbols, NULL, first->name, NULL);
+
+    if (file->is_map || !known || known->kind != SYMBOL_SECTION || first->value != file->origin ||
+        fit_at(machine, file, own).verdict < FIT_DIFFERS)
+        return own;
+    struct place there = place_in(machine, known->value, known->virtual);
+    return fit_at(machine, file, there).verdict != FIT_DIFFERS ? there : own;
+}
+
+static void place_file(const struct vm *objet, const struct symbol_file *file,
                        struct loading *loading)
 {
     struct result *result = &loading->result;
+    const struct machine *machine = objet->machine;
 
-    result->origin = loading->placed
-                         ? loading->at
-                         : place_in(machine, file->origin, seems_virtual(machine, file));
+    result->origin = loading->placed ? loading->at : usual_origin(objet, file);
     result->is_map = file->is_map;
     result->of_instructions = file->sure_of_instructions;
     result->fit = fit_at(machine, file, result->origin);
@@ -188,7 +202,7 @@ static void work(struct call *call)
     result_free(result);
     if (read_file(call, loading, &file) &&
         has_room(call, symbols_size(present) + symbols_size(file.symbols), &result->error)) {
-        place_file(coupling->objet->machine, &file, loading);
+        place_file(coupling->objet, &file, loading);
         make_table(present, &file, result);
     }
     buffer_add(&result->diagnostics, file.diagnostics.data, file.diagnostics.length);
