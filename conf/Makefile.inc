@@ -42,6 +42,7 @@ BUILTIN_INPUTS = \
 	conf/dps6/exec6/disk.copy \
 	conf/dps6/exec6/exec6.asm \
 	conf/dps6/exec6/files.copy \
+	conf/dps6/exec6/keyboard.copy \
 	conf/dps6/exec6/layouts.copy \
 	conf/dps6/exec6/linkage.copy \
 	conf/dps6/exec6/programs.copy \

@@ -20,6 +20,7 @@ EXEC6    START 0
          COPY  LAYOUTS
          COPY  STARTUP
          COPY  CONSOLE
+         COPY  KEYBOARD
          COPY  SCAN
          COPY  COMMAND
          COPY  DISK

@@ -1,6 +1,6 @@
 ***********************************************************************
 * Lesson 2: addresses, bytes and a stack.  It reads a line, and       *
-* prints it backwards and then in capitals.                           *
+* prints it backwards and then in small letters.                      *
 *                                                                     *
 * An address counts words, and lies in a base register, $B1 to $B7.   *
 * An index counts operands: for a byte instruction, bytes.            *
@@ -18,24 +18,24 @@ BACKWARD LLH   $R4,$B1.-$R2        steps $R2 down, then loads
          STH   $R4,$B2.+$R3        stores, then steps $R3 up
 BACKTEST BNEZ  $R2,>BACKWARD
          PUTLINE COPY,=$R1
-         LNJ   $B5,CAPITALS        a call: $B5 gets the way back
+         LNJ   $B5,LOWER           a call: $B5 gets the way back
          PUTLINE LINE,=$R1
          EXIT
 *
 ***********************************************************************
-* CAPITALS - changes the $R1 bytes at $B1, and keeps all registers.   *
+* LOWER - changes the $R1 bytes at $B1, and keeps all registers.      *
 ***********************************************************************
-CAPITALS STR   $R1,-$B7            a push
+LOWER    STR   $R1,-$B7            a push
          STR   $R4,-$B7
-         B     >CAPTEST
-CAPBYTE  LLH   $R4,$B1.$R1
-         CMV   $R4,'a'
-         BL    >CAPTEST
-         CMV   $R4,'z'
-         BG    >CAPTEST
-         LBF   =$R4,X'0020'        clears the bits under the mask
+         B     >LOWTEST
+LOWBYTE  LLH   $R4,$B1.$R1
+         CMV   $R4,'A'
+         BL    >LOWTEST
+         CMV   $R4,'Z'
+         BG    >LOWTEST
+         LBT   =$R4,X'0020'        sets the bits under the mask
          STH   $R4,$B1.$R1
-CAPTEST  BDEC  $R1,>CAPBYTE
+LOWTEST  BDEC  $R1,>LOWBYTE
          LDR   $R4,+$B7            a pop
          LDR   $R1,+$B7
          JMP   $B5
