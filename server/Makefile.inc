@@ -135,6 +135,7 @@ libserver_a_SOURCES = \
 	server/debraine/requests.c \
 	server/debraine/symbols.c \
 	server/dps6/extension.c server/dps6/extension.h \
+	server/dps6/launcher.c server/dps6/launcher.h \
 	server/dps6/load.c \
 	server/dps6/private.h \
 	server/dps6/step.c \

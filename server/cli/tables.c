@@ -6,6 +6,7 @@
 #include "emu/s360/s360.h"
 #include "server/debraine/extension.h"
 #include "server/dps6/extension.h"
+#include "server/dps6/launcher.h"
 #include "server/s360/extension.h"
 #include "server/s360/launcher.h"
 #include "server/spy/spy.h"
@@ -16,7 +17,7 @@ const struct architecture *const all_architectures[] = {&s360_architecture, &deb
 static const struct cp_extension *const extensions[] = {&s360_extension, &debraine_extension,
                                                         &dps6_extension, NULL};
 
-static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher, NULL};
+static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher, &dps6_launcher, NULL};
 
 const struct cp_tables all_tables = {
     .extensions = extensions,

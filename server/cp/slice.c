@@ -136,6 +136,9 @@ static struct machine_stop advance(struct vm *vm, struct slice *slice, uint64_t 
         } else if (stop.event == MACHINE_INTERRUPTION_LOOP && vm->overseer.looping) {
             if (!vm->overseer.looping(vm, slice))
                 return stop;
+        } else if (stop.event == MACHINE_DISABLED_WAIT && vm->overseer.halting) {
+            if (!vm->overseer.halting(vm, slice))
+                return stop;
         } else if (stop.event != MACHINE_PAUSED) {
             return stop;
         } else if (has_overrun(vm)) {

@@ -48,6 +48,9 @@ struct vm_overseer {
     /* If set, called at an interruption loop. False leaves it to CP or SPY to report. */
     bool (*looping)(struct vm *vm, struct slice *slice);
 
+    /* If set, called at any disabled wait. False leaves it to CP or SPY to report. */
+    bool (*halting)(struct vm *vm, struct slice *slice);
+
     /* If set, called in place of entering CP when an uncoupled machine loads a disabled wait. */
     void (*halted)(struct vm *vm, struct slice *slice);
 
