@@ -44,6 +44,7 @@ struct machine {
     host_interposer *interposer;
     void *interposer_context;
     struct io_watch io_watch;
+    struct wait_origin wait_origin;
     unsigned device_generation;
     struct phrase remark;
     uint64_t inputs; /* taken so far, bar those that move clocks */

@@ -27,6 +27,20 @@ bool machine_pending_at(const struct machine *machine, size_t index,
     return calls->pending_at && calls->pending_at(machine, index, pending);
 }
 
+void machine_note_wait(struct machine *machine, uint64_t address, bool virtual)
+{
+    machine->wait_origin =
+        (struct wait_origin){true, virtual, address, machine_instructions(machine)};
+}
+
+struct wait_origin machine_wait_origin(const struct machine *machine)
+{
+    struct wait_origin origin = machine->wait_origin;
+    origin.known &=
+        machine_status(machine).waiting && machine_instructions(machine) - origin.instructions <= 1;
+    return origin;
+}
+
 bool machine_explain_translation(const struct machine *machine, uint64_t virtual,
                                  struct translation_path *path)
 {

@@ -124,6 +124,23 @@ struct pending_interruption {
 bool machine_pending_at(const struct machine *machine, size_t index,
                         struct pending_interruption *pending);
 
+/* Waits. */
+
+/* Where a waiting machine's status says nothing of its code, a debugger shows this instead. */
+struct wait_origin {
+    bool known;
+    bool virtual;
+    uint64_t address; /* of the instruction that led into the wait */
+    uint64_t
+        instructions; /* the count then. It is no part of the state, so it may be out of date */
+};
+
+/* For an architecture, as that instruction runs or just after it. */
+void machine_note_wait(struct machine *machine, uint64_t address, bool virtual);
+
+/* Not `known` unless the machine is in the wait that was noted. */
+struct wait_origin machine_wait_origin(const struct machine *machine);
+
 /* Translation. */
 
 /* One register or entry of a table that translation consults. */

@@ -37,7 +37,11 @@ INSTRUCTION(LPSW)
     const uint8_t *words = aligned_operand(step, PSW_BYTES, 4, ACCESS_FETCH);
     if (!words)
         return;
+    const uint32_t *next = step->cpu->gpr;
+    uint64_t address = symbolic_address(next[0], next[1] - debraine_length(OPCODE_LPSW));
     debraine_load_psw(step->cpu, (struct psw_words){load_be32(words), load_be64(words + 4)});
+    if (step->cpu->psw.waiting)
+        machine_note_wait(&step->cpu->machine, address, true);
     step->cc = step->cpu->cc;
     step->outcome = OUTCOME_NEW_PSW;
 }

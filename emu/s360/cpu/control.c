@@ -35,6 +35,10 @@ CONTROL_INSTRUCTION(LPSW)
     const uint8_t *bytes = aligned_field(step, based_address(step), 8, 8, ACCESS_FETCH);
     if (!bytes)
         return;
+    if (UNLIKELY(load_be64(bytes) & PSW_WAIT)) {
+        machine_note_wait(&step->cpu->machine, cpu_address_of(step->cpu, step->op),
+                          psw->space & TLB_TRANSLATED);
+    }
     psw_load(step->cpu, load_be64(bytes));
     step->outcome = OUTCOME_NEW_PSW;
 

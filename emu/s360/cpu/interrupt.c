@@ -106,6 +106,10 @@ void interrupt(struct cpu *cpu, enum interruption_class class, uint16_t code, un
     if (cpu->psw.extended)
         store_code(cpu, class, code, length);
     psw_load(cpu, exchange(cpu, class, old_psw));
+    if (UNLIKELY(cpu->psw.bits & PSW_WAIT) && !(old_psw & PSW_WAIT)) {
+        struct machine_status old = psw_as_status(cpu, old_psw);
+        machine_note_wait(&cpu->machine, (uint32_t)(old.address - length), old.translating);
+    }
     if (UNLIKELY(cpu->model == MODEL_67))
         timer_refine(cpu);
     if (UNLIKELY(cpu->watch.interruptions & 1U << class)) {

@@ -9,7 +9,7 @@
 void s360_report_device(const struct machine *machine, uint16_t address,
                         struct device_report *report)
 {
-    channel_report(s360_channels(machine), address, report);
+    channel_report(cpu_of(machine)->channels, address, report);
 }
 
 /* Interruptions. */

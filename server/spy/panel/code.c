@@ -1,5 +1,6 @@
 /* The panel's pane of code: source statements where they are known, and else instructions. */
 #include <string.h>
+#include <sys/param.h>
 
 #include "server/spy/panel/picture.h"
 
@@ -108,18 +109,31 @@ static const char *describe_code(const struct coupling *coupling, uint64_t addre
     return "";
 }
 
-static void draw_code_row(const struct picture *picture, unsigned row, uint64_t address,
-                          uint64_t end)
+/* The origin of a wait is given as the machine would now address it, if it can. */
+uint64_t view_current(const struct coupling *coupling)
 {
-    uint64_t next = place_of_instruction(picture->machine).address;
+    const struct machine *machine = coupling->objet->machine;
+    struct wait_origin origin = machine_wait_origin(machine);
+    uint64_t real;
+
+    if (!origin.known)
+        return place_of_instruction(machine).address;
+    bool to_real = origin.virtual && !machine_status(machine).translating;
+    return to_real && machine_translate(machine, origin.address, &real) ? real : origin.address;
+}
+
+static void draw_code_row(const struct picture *picture, struct pen pen, uint64_t address,
+                          uint64_t end, int address_width)
+{
+    bool waiting = machine_status(picture->machine).waiting;
+    uint64_t next = view_current(picture->coupling);
     uint64_t cursor = picture->view->cursor;
     bool current = next >= address && next < end;
     unsigned line = !current && cursor >= address && cursor < end ? STYLE_UNDERLINE : 0;
-    struct pen pen = {picture->canvas, row, 0, picture->divider - 1};
     struct buffer text = {0};
 
     const char *remark = describe_code(picture->coupling, address, &text);
-    if (current && !statement_at(picture->coupling, address)) {
+    if (current && !waiting && !statement_at(picture->coupling, address)) {
         struct instruction instruction = instruction_at(picture->machine, next);
         if (instruction.branches)
             buffer_printf(&text, "  TO %s",
@@ -129,8 +143,11 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint64_t 
                           address_text(picture->machine, instruction.operands[0].address).text);
     }
     pen_put(&pen, INK_STOP, "%s", stop_between(picture->coupling, address, end) ? "*" : " ");
-    pen_put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%s%s ", current ? ">" : " ",
-            address_text(picture->machine, address).text);
+    pen_put(&pen, current ? INK_CURRENT : INK_LABEL | line, "%c%-*s ",
+            !current  ? ' '
+            : waiting ? 'W'
+                      : '>',
+            address_width, address_text(picture->machine, address).text);
     pen_put(&pen, current ? INK_CURRENT : INK_VALUE | line, "%s", buffer_text(&text));
     pen_put_words(&pen, current ? INK_CURRENT : INK_VALUE | line, remark);
     pen_fill(&pen, current ? INK_CURRENT : line, ' ');
@@ -138,13 +155,13 @@ static void draw_code_row(const struct picture *picture, unsigned row, uint64_t 
 }
 
 /* The code scrolls only when the cursor would leave it, or would touch its lower edge. */
-void draw_code(const struct picture *picture)
+static void scroll(const struct picture *picture, unsigned rows)
 {
     struct view *view = picture->view;
     uint64_t address = view->code_top;
     bool seen = false;
 
-    for (unsigned i = 0; i + 1 < picture->code_rows && !seen; i++) {
+    for (unsigned i = 0; i + 1 < rows && !seen; i++) {
         uint64_t end = view_next(picture->coupling, address);
         seen = view->cursor == address || (view->cursor > address && view->cursor < end &&
                                            statement_at(picture->coupling, address));
@@ -153,17 +170,43 @@ void draw_code(const struct picture *picture)
     if (!seen) {
         const struct source_line *statement = statement_at(picture->coupling, view->cursor);
         view->code_top = statement ? statement->address : view->cursor;
-        for (unsigned i = 0; i < picture->code_rows / 3; i++) {
+        for (unsigned i = 0; i < rows / 3; i++) {
             uint64_t previous = view_previous(picture->coupling, view->code_top);
             if (statement && !statement_at(picture->coupling, previous))
                 break;
             view->code_top = previous;
         }
     }
-    address = view->code_top;
-    for (unsigned i = 0; i < picture->code_rows; i++) {
+}
+
+static void draw_heading(const struct picture *picture, struct pane pane)
+{
+    const struct source_line *statement = statement_at(picture->coupling, picture->view->cursor);
+    struct pen pen = pane_begin(picture, pane, statement ? basename(statement->file) : "CODE");
+
+    if (machine_status(picture->machine).waiting) {
+        pen.column++;
+        pen_put(&pen, INK_KEY, " IN THE WAIT STATE ");
+    }
+}
+
+void draw_code(const struct picture *picture, struct pane pane)
+{
+    uint64_t highest = address_highest(picture->machine);
+    size_t width = 0;
+
+    draw_heading(picture, pane);
+    scroll(picture, pane.rows);
+    uint64_t address = picture->view->code_top;
+    for (unsigned i = 0; i < pane.rows; i++) {
+        width = MAX(width, strlen(address_text(picture->machine, address).text));
+        address = view_next(picture->coupling, address) & highest;
+    }
+    address = picture->view->code_top;
+    for (unsigned i = 0; i < pane.rows; i++) {
+        struct pen pen = {picture->canvas, pane.row + i, 0, pane.limit - 1};
         uint64_t end = view_next(picture->coupling, address);
-        draw_code_row(picture, CODE_ROW + i, address, end);
-        address = end & address_highest(picture->machine);
+        draw_code_row(picture, pen, address, end, (int)width);
+        address = end & highest;
     }
 }

@@ -8,6 +8,7 @@
 #include "server/cp/terminal/dialogue.h"
 #include "server/cp/terminal/onlookers.h"
 #include "server/cp/vm.h"
+#include "server/spy/io_trace.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
 
@@ -27,6 +28,7 @@ enum command {
     COMMAND_STORAGE_UP,
     COMMAND_STORAGE_DOWN,
     COMMAND_TYPE,
+    COMMAND_VIEW,
 };
 
 /* A 3270 sends no letters, so each command has a function key too. */
@@ -49,6 +51,7 @@ static const struct binding {
     {'j', 12, KEY_DOWN, COMMAND_DOWN, NULL},
     {'-', 7, KEY_PAGE_UP, COMMAND_STORAGE_UP, NULL},
     {'+', 8, KEY_PAGE_DOWN, COMMAND_STORAGE_DOWN, NULL},
+    {'v', 13, KEY_FUNCTION, COMMAND_VIEW, NULL},
     {':', 0, KEY_TAB, COMMAND_TYPE, NULL},
     {'_', 0, KEY_TAB, COMMAND_TYPE, NULL},
 };
@@ -101,7 +104,7 @@ static enum progress step_panel(struct coupling *coupling, void *context, struct
         panel->asked = false;
         panel->stale = true;
         panel->view.busy = false;
-        panel->view.cursor = place_of_instruction(coupling->objet->machine).address;
+        panel->view.cursor = view_current(coupling);
         coupling->objet_runs = false;
         coupling_freeze(coupling);
         slice->needs_loop = true;
@@ -114,6 +117,7 @@ static void release_panel(struct coupling *coupling, void *context)
     (void)context;
     coupling->panel->wanted = false;
     coupling->capture = NULL;
+    io_trace_remember(coupling, false);
 }
 
 static const struct activity_type panel_type = {
@@ -127,36 +131,66 @@ static void pin_storage(struct coupling *coupling, const struct place *place)
     struct view *view = &coupling->panel->view;
 
     view->storage_pinned = place != NULL;
-    if (place)
-        view->storage = place_after(*place, -(place->address % PANEL_BYTES_PER_ROW));
+    if (place) {
+        unsigned row_bytes = view->row_bytes ? view->row_bytes : PANEL_BYTES_PER_ROW;
+        view->storage = place_after(*place, -(place->address % row_bytes));
+        view->shown = VIEW_STORAGE;
+    }
     view_mark(view, coupling);
+}
+
+/* False after a refusal. */
+static bool open_panel(struct coupling *coupling)
+{
+    struct place code = place_of_program(coupling->objet->machine, view_current(coupling));
+
+    if (activity_find(coupling, &panel_type))
+        return true;
+    if (coupling->capture)
+        return spy_refuse(coupling, "THE PANEL NEEDS THE TERMINAL: TYPE IT AT SPY'S PROMPT");
+    run_abandon(coupling);
+    if (!activity_start(coupling, &panel_type, 0))
+        return false;
+    coupling->panel = coupling->panel ? coupling->panel : memory_new(1, sizeof(struct panel));
+    coupling->panel->wanted = coupling->panel->asked = true;
+    coupling->panel->refused = false;
+    pin_storage(coupling, &code);
+    coupling->panel->view.storage_pinned = false;
+    coupling->capture = &coupling->panel->view.messages;
+    io_trace_remember(coupling, true);
+    return true;
+}
+
+/* PANEL VIEW alone is the address of a name. */
+static bool take_view(struct request *request)
+{
+    struct words words = request->words;
+    unsigned view = 0;
+
+    if (!words_accept(&words, "View") || words_ended(&words))
+        return false;
+    request->words = words;
+    if (!request_keyword(request, panel_view_names, &view) || !request_ended(request))
+        return true;
+    if (!view_has(request->coupling, view))
+        spy_refuse(request->coupling, "THIS MODEL HAS NO CONTROL REGISTERS: CHOOSE ANOTHER VIEW");
+    else if (open_panel(request->coupling))
+        request->coupling->panel->view.shown = view;
+    return true;
 }
 
 void request_panel(struct request *request)
 {
     struct coupling *coupling = request->coupling;
     bool pinned = !words_ended(&request->words);
-    struct place code = place_of_instruction(request->machine);
     struct place place = {0};
 
-    if (pinned && !(request_place(request, &place) && request_ended(request) &&
-                    place_check(coupling, place, 1)))
+    if (take_view(request) ||
+        (pinned && !(request_place(request, &place) && request_ended(request) &&
+                     place_check(coupling, place, 1))))
         return;
-    if (!activity_find(coupling, &panel_type)) {
-        if (coupling->capture) {
-            spy_refuse(coupling, "THE PANEL NEEDS THE TERMINAL: TYPE IT AT SPY'S PROMPT");
-            return;
-        }
-        run_abandon(coupling);
-        if (!activity_start(coupling, &panel_type, 0))
-            return;
-        coupling->panel = coupling->panel ? coupling->panel : memory_new(1, sizeof(struct panel));
-        coupling->panel->wanted = coupling->panel->asked = true;
-        coupling->panel->refused = false;
-        pin_storage(coupling, &code);
-        coupling->capture = &coupling->panel->view.messages;
-    }
-    pin_storage(coupling, pinned ? &place : NULL);
+    if (open_panel(coupling))
+        pin_storage(coupling, pinned ? &place : NULL);
 }
 
 /* The port's calls, for which the crew may be away. */
@@ -356,7 +390,7 @@ static void toggle_stop(struct coupling *coupling)
 static void scroll_storage(struct coupling *coupling, bool down)
 {
     struct view *view = &coupling->panel->view;
-    uint64_t size = view->storage_rows * PANEL_BYTES_PER_ROW;
+    uint64_t size = view->storage_rows * view->row_bytes;
     uint64_t back = view->storage.address < size ? view->storage.address : size;
     struct place place = place_after(view->storage, down ? size : -back);
 
@@ -370,11 +404,15 @@ static void explain_keys(struct coupling *coupling)
     struct port_screen screen;
     bool is_3270 = port->ops->screen(port, &screen) && screen.is_3270;
 
+    spy_say(coupling, "_%s", is_3270 ? "PF1" : "?");
     spy_say(coupling, "%s move in the code, and %s sets or clears a stop there.",
             is_3270 ? "PF11 and PF12" : "Up and Down", is_3270 ? "PF9" : "Space");
     spy_say(coupling, "%s move in storage; the request PANEL addr shows any part of it.",
             is_3270 ? "PF7 and PF8" : "- and +");
-    spy_say(coupling, "Over runs a whole call. Back and reverse, to a stop, need RECORD ON.");
+    spy_say(coupling, "%s, or PANEL VIEW CALLS, changes the pane below the code.",
+            is_3270 ? "PF13" : "v");
+    spy_say(coupling, "%s undoes an instruction and %s goes back to a stop, after RECORD ON.",
+            is_3270 ? "PF4" : "b", is_3270 ? "PF6" : "r");
 }
 
 static void obey(struct coupling *coupling, const struct binding *binding)
@@ -388,6 +426,8 @@ static void obey(struct coupling *coupling, const struct binding *binding)
         break;
     case COMMAND_EXPLAIN:
         explain_keys(coupling);
+        view->answering = true;
+        view->instructions = machine_instructions(coupling->objet->machine);
         break;
     case COMMAND_QUIT:
         activity_end_above(coupling, activity_find(coupling, &panel_type)->below);
@@ -409,6 +449,11 @@ static void obey(struct coupling *coupling, const struct binding *binding)
         break;
     case COMMAND_TYPE:
         view->typing = true;
+        break;
+    case COMMAND_VIEW:
+        do
+            view->shown = (view->shown + 1) % VIEW_COUNT;
+        while (!view_has(coupling, view->shown));
         break;
     case COMMAND_NONE:
         break;
@@ -522,6 +567,7 @@ void panel_serve(struct coupling *coupling)
         bool reads = guest_reads(coupling);
         panel->stale |= reads != panel->view.guest_reads;
         panel->view.guest_reads = reads;
+        panel->view.guest_hides = reads && console_read(coupling->objet) == CONSOLE_READING_HIDDEN;
         /* A picture between two requests that were typed together would only flicker. */
         bool between = panel->pending && panel->key_count > 0;
         if ((panel->stale || panel->resized) && !between)

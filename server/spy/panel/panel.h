@@ -14,13 +14,28 @@ enum {
     PANEL_MOST_STORAGE = PANEL_BYTES_PER_ROW * PANEL_MOST_STORAGE_ROWS,
 };
 
+/* What the pane below the code shows. */
+enum panel_view {
+    VIEW_STORAGE,
+    VIEW_CALLS,
+    VIEW_CONTROL,
+    VIEW_CHANNEL,
+    VIEW_STOPS,
+    VIEW_COUNT,
+};
+
+extern const char *const panel_view_names[]; /* ended by null */
+
 /* What the screen shows beyond the machine itself. It goes with the crew. */
 struct view {
     struct registers before; /* as they were at the latest key, for highlighting */
     uint8_t storage_before[PANEL_MOST_STORAGE];
     struct place storage;
     bool storage_pinned;
-    unsigned storage_rows; /* as last drawn */
+    unsigned storage_rows; /* these two as last drawn */
+    unsigned row_bytes;
+    enum panel_view shown;
+    unsigned long_status_at; /* the width of a screen on which the status has needed two rows */
 
     uint64_t code_top;
     uint64_t cursor;
@@ -32,6 +47,7 @@ struct view {
     uint64_t instructions; /* at that key */
     bool busy;             /* a request is under way */
     bool guest_reads;
+    bool guest_hides; /* what is typed for it */
 };
 
 /* The loop's, with the crew at home. Both do nothing if there is no panel. */
@@ -41,12 +57,16 @@ void panel_destroy(struct coupling *coupling);
 /* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */
 void panel_take_output(struct coupling *coupling);
 
-/* view.c and code.c */
+/* view.c, storage.c and code.c */
+bool view_has(const struct coupling *coupling, enum panel_view view);
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
                struct canvas *canvas);
 
 /* Notes the machine as it is, so that what changes from now on stands out. */
 void view_mark(struct view *view, const struct coupling *coupling);
+
+/* The next instruction; in a wait, the one that led into it, if that is known. */
+uint64_t view_current(const struct coupling *coupling);
 
 /* The statement or instruction on either side of an address. */
 uint64_t view_next(const struct coupling *coupling, uint64_t address);

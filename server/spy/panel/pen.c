@@ -9,6 +9,13 @@ struct pen pen_at(const struct picture *picture, unsigned row, unsigned column)
     return (struct pen){picture->canvas, row, column, picture->canvas->columns};
 }
 
+struct pen pen_in(const struct picture *picture, struct pane pane, unsigned row)
+{
+    unsigned limit = row < pane.rows ? pane.limit : 0;
+
+    return (struct pen){picture->canvas, pane.row + row, pane.column + PANE_MARGIN, limit};
+}
+
 void pen_put(struct pen *pen, unsigned style, const char *format, ...)
 {
     struct buffer text = {0};
@@ -40,9 +47,20 @@ void pen_fill(struct pen *pen, unsigned style, uint32_t character)
     }
 }
 
-void pen_rule(struct pen pen, const char *start, const char *heading)
+struct pen pane_begin(const struct picture *picture, struct pane pane, const char *heading)
 {
-    pen_put(&pen, INK_RULE, "%s─", start);
+    struct pen pen = {picture->canvas, pane.row - 1, pane.column, pane.limit};
+
+    pen_put(&pen, INK_RULE, pane.column > 0 ? "──" : "─");
     pen_put(&pen, INK_HEADING, " %s ", heading);
+    struct pen rest = pen;
     pen_fill(&pen, INK_RULE, U'─');
+    return rest;
+}
+
+void pane_say(const struct picture *picture, struct pane pane, const char *text)
+{
+    struct pen pen = pen_in(picture, pane, 0);
+
+    pen_put_words(&pen, INK_RULE, text);
 }

@@ -1,19 +1,30 @@
-/* The panel's picture: status, code beside registers and stops, then storage and replies. */
+/* The panel's picture: the title, the status and the keys, and where each pane goes. */
 #include <string.h>
 #include <sys/param.h>
 
-#include "server/spy/form.h"
+#include "emu/base/memory.h"
 #include "server/spy/panel/picture.h"
 
 enum {
     LEAST_ROWS = 20,
     LEAST_COLUMNS = 72,
-    FIXED_ROWS = 7, /* title, status, three rules, input, keys */
-    SIDE_WIDTH = 28,
-    REGISTER_ROWS = 8,
-    REGISTER_WIDTH = 13,
     ROOMY_COLUMNS = 80,
-    LONGEST_OPERAND_SHOWN = 8,
+    WIDEST_STORAGE = 76, /* if that is left beside it, the side goes on down */
+    ROWS_FOR_IO = 30,    /* a screen this high always has that pane */
+    LEAST_CODE_ROWS = 5,
+    LEAST_LIST_ROWS = 2,
+    CHOSEN_ROWS = 6, /* for a pane that takes the place of storage */
+    FOOT_ROWS = 2,   /* the input and the keys */
+};
+
+const char *const panel_view_names[] = {"STORAGE", "CALLS", "CONTROL", "CHANNEL", "STOPS", NULL};
+
+struct layout {
+    struct pane code;
+    struct pane chosen;
+    struct pane io; /* it may have no rows */
+    struct pane messages;
+    struct pane side;
 };
 
 static void draw_title(const struct picture *picture)
@@ -36,258 +47,182 @@ static void draw_title(const struct picture *picture)
     buffer_free(&right);
 }
 
-static void draw_status(const struct picture *picture)
+/* How much of the text goes in that room: all, or up to one of its commas. */
+static size_t fitting_part(const char *text, size_t room)
+{
+    if (strlen(text) <= room)
+        return strlen(text);
+    const char *comma = memrchr(text, ' ', room + 1);
+    while (comma && comma > text && comma[-1] != ',')
+        comma = memrchr(text, ' ', (size_t)(comma - text));
+    return comma ? (size_t)(comma - text) : 0;
+}
+
+static void draw_status_digits(const struct picture *picture, struct pen *pen)
 {
     const struct machine *machine = picture->machine;
-    struct machine_status status = machine_status(machine);
-    struct pen pen = pen_at(picture, 1, 1);
+    struct machine_status now = machine_status(machine);
+    struct machine_status before = picture->view->before.status;
     unsigned set;
 
     register_set_of_role(machine, ROLE_STATUS, &set);
     const struct register_set *row = register_set_at(machine, set);
-    uint64_t changed = (status.word ^ picture->view->before.status.word) & ~row->address;
-    pen_put(&pen, INK_LABEL, "%s", row->name);
-    for (unsigned shift = row->bits; shift > 0;) {
-        pen.column += shift % (8 * machine_architecture(machine)->word_size) == 0;
-        shift -= 4;
-        pen_put(&pen, (changed >> shift) & 0xF ? INK_CHANGED : INK_VALUE, "%X",
-                (unsigned)(status.word >> shift) & 0xF);
-    }
-    pen_put(&pen, STYLE_WHITE, "  %s", status_text(machine, status, STATUS_EXPLAINED).text);
-}
-
-static void draw_stops(const struct picture *picture, unsigned row, unsigned rows)
-{
-    const struct stops *stops = &picture->coupling->stops;
-
-    if (stops->count == 0) {
-        struct pen pen = pen_at(picture, row, picture->divider + 2);
-        pen_put(&pen, INK_RULE, "NONE");
-    }
-    for (unsigned i = 0; i < rows && i < stops->count; i++) {
-        struct pen pen = pen_at(picture, row + i, picture->divider + 2);
-        struct buffer text = {0};
-
-        if (i + 1 == rows && stops->count > rows)
-            buffer_printf(&text, "%zu MORE: TYPE LIST", stops->count - i);
-        else
-            stop_describe(picture->coupling, &stops->items[i], &text);
-        const char *words = buffer_text(&text);
-        pen_put_words(&pen, STYLE_PINK, strncmp(words, "STOP ", 5) == 0 ? words + 5 : words);
-        buffer_free(&text);
+    pen_put(pen, INK_LABEL, "%s", row->name);
+    for (unsigned bit = row->bits; bit > 0;) {
+        pen->column += bit % (8 * machine_architecture(machine)->word_size) == 0;
+        bit -= 4;
+        uint64_t value = bit >= 64 ? now.upper : now.word;
+        uint64_t changed = bit >= 64 ? value ^ before.upper : (value ^ before.word) & ~row->address;
+        pen_put(pen, changed >> bit % 64 & 0xF ? INK_CHANGED : INK_VALUE, "%X",
+                (unsigned)(value >> bit % 64) & 0xF);
     }
 }
 
-static void draw_register(const struct picture *picture, struct pen pen, unsigned set,
-                          unsigned number, int name_width)
+/* Returns the row after it. A second row, once needed, stays, so that the panes do not jump. */
+static unsigned draw_status(const struct picture *picture)
 {
-    const struct register_set *row = register_set_at(picture->machine, set);
-    uint64_t value = machine_register(picture->machine, set, number);
+    struct view *view = picture->view;
+    struct phrase words =
+        status_text(picture->machine, machine_status(picture->machine), STATUS_EXPLAINED);
+    struct pen pen = pen_at(picture, 1, 1);
 
-    pen_put(&pen, INK_LABEL, "%-*s ", name_width, register_name(row, number).text);
-    pen_put(&pen, value != picture->view->before.values[set][number] ? INK_CHANGED : INK_VALUE,
-            "%s", register_text(row, value).text);
+    draw_status_digits(picture, &pen);
+    pen.column += 2;
+    struct pen below = pen_at(picture, 2, pen.column);
+    size_t length = fitting_part(words.text, pen.limit - pen.column);
+    const char *rest = words.text + length + (words.text[length] == ' ');
+    pen_put(&pen, STYLE_WHITE, "%.*s", (int)length, words.text);
+    below.column = MIN(below.column, below.limit - MIN((unsigned)strlen(rest), below.limit));
+    pen_put(&below, STYLE_WHITE, "%s", rest);
+    if (*rest)
+        view->long_status_at = pen.limit;
+    return view->long_status_at == pen.limit ? 3 : 2;
 }
 
-/* As many as fit in two columns. A set starts the second one if it fits there whole. */
-static void draw_general(const struct picture *picture)
+/* Takes a pane of that many rows, and its heading, from the bottom of another. */
+static struct pane cut_from(struct pane *pane, unsigned rows)
 {
-    const struct register_set *row;
-    unsigned place = 0;
+    struct pane part = *pane;
 
-    for (unsigned set = 0; (row = register_set_at(picture->machine, set)); set++) {
-        if (row->role == ROLE_GENERAL && place > 0 &&
-            row->last - row->first < REGISTER_ROWS * row->step)
-            place = MAX(place, REGISTER_ROWS);
-        for (unsigned n = row->first;
-             row->role == ROLE_GENERAL && n <= row->last && place < 2 * REGISTER_ROWS;
-             n += row->step, place++) {
-            unsigned column = place / REGISTER_ROWS;
-            struct pen pen = pen_at(picture, CODE_ROW + place % REGISTER_ROWS,
-                                    picture->divider + 2 + column * REGISTER_WIDTH);
-            draw_register(picture, pen, set, n, column == 0 ? 2 : 3);
+    pane->rows -= rows + 1;
+    part.row += pane->rows + 1;
+    part.rows = rows;
+    return part;
+}
+
+/* The side reaches down past each pane that is wide enough without it, or that it needs. */
+static void place_side(const struct picture *picture, struct layout *layout)
+{
+    struct pane *const left[] = {&layout->code, &layout->chosen, &layout->io, &layout->messages};
+    unsigned columns = picture->canvas->columns;
+    bool roomy = columns >= WIDEST_STORAGE + general_columns(picture->machine, true);
+    unsigned divider = columns - general_columns(picture->machine, roomy);
+
+    layout->side = (struct pane){layout->code.row, 0, divider, columns};
+    for (size_t i = 0; i < COUNT_OF(left); i++) {
+        bool needed = layout->side.rows < general_rows(picture->machine);
+        if (left[i]->rows > 0 && (needed || (roomy && left[i] != &layout->messages))) {
+            left[i]->limit = divider;
+            layout->side.rows = left[i]->row + left[i]->rows - layout->side.row;
         }
     }
 }
 
-/* All of them, if that leaves room for the stops; or else none. Returns the rows that it took. */
-static unsigned draw_floating(const struct picture *picture, unsigned top, unsigned rows)
+static struct layout lay_out(const struct picture *picture, unsigned top)
 {
-    unsigned set;
+    const struct canvas *canvas = picture->canvas;
+    enum panel_view shown = picture->view->shown;
+    struct layout layout = {
+        .code = {top + 1, canvas->rows - FOOT_ROWS - top - 1, 0, canvas->columns}};
+    unsigned rows = layout.code.rows - 2;
+    unsigned chosen = MIN((rows + 2) / 6, PANEL_MOST_STORAGE_ROWS);
+    unsigned general = general_rows(picture->machine);
 
-    if (!register_set_of_role(picture->machine, ROLE_FLOATING, &set))
+    layout.messages = cut_from(&layout.code, (rows + 2) / 5);
+    if (canvas->rows >= ROWS_FOR_IO && shown != VIEW_CHANNEL)
+        layout.io = cut_from(&layout.code, rows / 7);
+    if (shown != VIEW_STORAGE) {
+        unsigned kept = general < layout.code.rows - chosen ? general : LEAST_CODE_ROWS;
+        chosen = MAX(chosen, MIN(MAX(CHOSEN_ROWS, rows / 3), layout.code.rows - 1 - kept));
+    }
+    layout.chosen = cut_from(&layout.code, chosen);
+    place_side(picture, &layout);
+    return layout;
+}
+
+/* Gives a list what it wants of the spare rows, and a heading; or nothing, if that is too little.
+ */
+static unsigned grant(unsigned *spare, unsigned least, unsigned wanted)
+{
+    if (wanted == 0 || *spare <= least)
         return 0;
-    const struct register_set *row = register_set_at(picture->machine, set);
-    unsigned count = (row->last - row->first) / row->step + 1;
-    if (rows <= 2 * count)
-        return 0;
-    for (unsigned i = 0; i < count; i++)
-        draw_register(picture, pen_at(picture, top + i, picture->divider + 2), set,
-                      row->first + i * row->step, 2);
-    return count;
+    unsigned rows = MIN(wanted, *spare - 1);
+    *spare -= rows + 1;
+    return rows;
 }
 
-static void draw_side(const struct picture *picture)
+static void draw_below(const struct picture *picture, struct pane *pane, unsigned rows,
+                       pane_drawer *draw)
 {
-    unsigned row = CODE_ROW + REGISTER_ROWS;
-    unsigned end = CODE_ROW + picture->code_rows;
-
-    for (unsigned i = CODE_ROW; i < end; i++)
-        canvas_fill(picture->canvas, i, picture->divider, INK_RULE, U'│', 1);
-    pen_rule(pen_at(picture, CODE_ROW - 1, picture->divider), "┬", "REGISTERS");
-    draw_general(picture);
-    row += draw_floating(picture, row, end - row);
-    if (row + 1 < end) {
-        pen_rule(pen_at(picture, row, picture->divider), "├", "STOPS");
-        draw_stops(picture, row + 1, end - row - 1);
+    if (rows > 0) {
+        pane->row += pane->rows + 1;
+        pane->rows = rows;
+        draw(picture, *pane);
     }
 }
 
-static bool is_operand(const struct instruction *next, uint64_t address)
+/* After the general registers, as room allows: stops, calls, floating-point and control. */
+static void draw_side(const struct picture *picture, struct pane pane)
 {
-    for (unsigned i = 0; i < next->operand_count; i++)
-        if (address - next->operands[i].address < next->operands[i].length)
-            return true;
-    return false;
+    const struct machine *machine = picture->machine;
+    enum panel_view shown = picture->view->shown;
+    unsigned general = MIN(general_rows(machine), pane.rows);
+    unsigned spare = pane.rows - general;
+    unsigned depth = shown == VIEW_CALLS ? 0 : calls_rows(picture);
+    unsigned stops = grant(&spare, 1, shown == VIEW_STOPS ? 0 : LEAST_LIST_ROWS);
+    unsigned calls = grant(&spare, 1, MIN(depth, LEAST_LIST_ROWS));
+    unsigned floating = spare >= floating_rows(machine) ? floating_rows(machine) : 0;
+    unsigned control = shown == VIEW_CONTROL ? 0 : control_rows(machine, pane.limit - pane.column);
+
+    spare -= floating;
+    control = grant(&spare, control, control);
+    unsigned deeper = calls > 0 ? MIN(depth - calls, spare - spare / 3) : 0;
+    pane.rows = general;
+    draw_general(picture, pane);
+    pane.row += general;
+    pane.rows = floating;
+    draw_floating(picture, pane);
+    draw_below(picture, &pane, control, draw_control);
+    draw_below(picture, &pane, calls + deeper, draw_calls);
+    draw_below(picture, &pane, stops > 0 ? stops + spare - deeper : 0, draw_stops);
 }
 
-static void draw_storage_row(const struct picture *picture, struct pen pen, uint32_t offset,
-                             const struct instruction *next)
+/* The line between the panes, joined to each rule that meets it. */
+static void draw_divider(const struct picture *picture, struct pane side, unsigned end)
 {
-    struct place place = place_after(picture->view->storage, offset);
-    uint8_t bytes[PANEL_BYTES_PER_ROW];
-    unsigned styles[PANEL_BYTES_PER_ROW];
-    struct buffer text = {0};
-
-    pen_put(&pen, INK_LABEL, "%s ", address_text(picture->machine, place.address).text);
-    if (!place_read(picture->machine, place, bytes, sizeof bytes)) {
-        pen_put(&pen, INK_RULE, " NOT THERE");
-        return;
-    }
-    for (unsigned i = 0; i < sizeof bytes; i++) {
-        styles[i] = bytes[i] != picture->view->storage_before[offset + i] ? INK_CHANGED
-                    : is_operand(next, place.address + i) ? INK_KEY | STYLE_UNDERLINE
-                                                          : INK_VALUE;
-        pen.column += i % machine_architecture(picture->machine)->word_size == 0;
-        pen_put(&pen, styles[i], "%02X", bytes[i]);
-    }
-    pen.column += 2;
-    for (unsigned i = 0; i < sizeof bytes; i++) {
-        form_show_beside(picture->coupling, &bytes[i], 1, &text);
-        pen_put(&pen, styles[i], "%s", buffer_text(&text));
-        buffer_truncate(&text, 0);
-    }
-    place_add_name(picture->coupling, place.address, &text);
-    pen.column += 2;
-    pen_put_words(&pen, INK_LABEL, buffer_text(&text));
-    buffer_free(&text);
-}
-
-static struct instruction next_instruction(const struct machine *machine)
-{
-    return instruction_at(machine, machine_status(machine).address);
-}
-
-/* "TOTAL = 12" for a whole field that has a name, and otherwise the address and some bytes. */
-static void draw_operand(const struct picture *picture, struct pen *pen,
-                         const struct storage_operand *operand)
-{
-    const struct symbol *symbol = symbols_near(picture->coupling->objet->symbols, operand->address);
-    struct form form = form_of_symbol(picture->coupling, symbol);
-    bool whole = symbol && symbol->value == operand->address && form.length == operand->length;
-    uint32_t most = whole && form.type != 'X' ? 2 * LONGEST_OPERAND_SHOWN : LONGEST_OPERAND_SHOWN;
-    uint32_t length = MIN(operand->length, most);
-    uint8_t bytes[2 * LONGEST_OPERAND_SHOWN];
-    struct buffer value = {0};
-
-    if (length == 0 ||
-        !place_read(picture->machine, place_of_program(picture->machine, operand->address), bytes,
-                    length))
-        return;
-    if (whole)
-        pen_put(pen, INK_LABEL, " %s = ", symbol->name);
-    else
-        pen_put(pen, INK_LABEL, " %s = ", address_text(picture->machine, operand->address).text);
-    form_show(picture->coupling, (char)(whole ? form.type : 'X'), bytes, length, &value);
-    pen_put(pen, INK_KEY, "%s%s ", buffer_text(&value), length < operand->length ? "..." : "");
-    pen_put(pen, INK_RULE, "─");
-    buffer_free(&value);
-}
-
-static void draw_storage(const struct picture *picture, unsigned row)
-{
-    const struct view *view = picture->view;
-    struct instruction next = next_instruction(picture->machine);
-    const char *heading = view->storage.virtual ? "VIRTUAL STORAGE" : "STORAGE";
-    struct pen pen = pen_at(picture, row, sizeof "-  --" - 1 + (unsigned)strlen(heading));
-
-    pen_rule(pen_at(picture, row, 0), "", heading);
-    canvas_fill(picture->canvas, row, picture->divider, INK_RULE, U'┴', 1);
-    for (unsigned i = 0; i < next.operand_count; i++)
-        draw_operand(picture, &pen, &next.operands[i]);
-    for (unsigned i = 0; i < view->storage_rows; i++)
-        draw_storage_row(picture, pen_at(picture, row + 1 + i, 2), i * PANEL_BYTES_PER_ROW, &next);
-}
-
-static const char *line_before(const char *first, const char *at)
-{
-    const char *end = memrchr(first, '\n', (size_t)(at - first - 1));
-
-    return end ? end + 1 : first;
-}
-
-/* The lines of a typed request and its reply. One that moves the machine must not hide it. */
-static unsigned answer_lines(const struct picture *picture)
-{
-    const struct view *view = picture->view;
-    const char *first = buffer_text(&view->messages);
-    const char *at = first + view->messages.length;
-    unsigned lines = 0;
-
-    if (!view->answering || view->instructions != machine_instructions(picture->machine))
-        return 0;
-    for (; at > first && *at != '_'; lines++)
-        at = line_before(first, at);
-    return lines;
-}
-
-/* They end above the input line. A long answer covers the storage and then the code. */
-static void draw_messages(const struct picture *picture, unsigned usual_rows)
-{
+    static const uint32_t joints[2][2] = {{U'│', U'├'}, {U'┤', U'┼'}};
     struct canvas *canvas = picture->canvas;
-    const char *first = buffer_text(&picture->view->messages);
-    const char *at = first + picture->view->messages.length;
-    unsigned end = canvas->rows - 2;
-    unsigned wanted = MAX(usual_rows, answer_lines(picture));
-    unsigned rows = MIN(wanted, end - CODE_ROW);
-    unsigned row = end - rows - 1;
 
-    pen_rule(pen_at(picture, row, 0), "",
-             rows < wanted ? "CONSOLE: LEAVE THE PANEL AND ASK AGAIN TO SEE IT ALL" : "CONSOLE");
-    if (row >= CODE_ROW && row <= CODE_ROW + picture->code_rows)
-        canvas_fill(canvas, row, picture->divider, INK_RULE, U'┴', 1);
-    for (unsigned i = row + 1; i < end; i++)
-        canvas_fill(canvas, i, 0, STYLE_PLAIN, ' ', canvas->columns);
-    for (unsigned lines = 0; at > first && lines < rows; lines++)
-        at = line_before(first, at);
-    while (*at) {
-        struct pen pen = pen_at(picture, ++row, 2);
-        size_t length = strcspn(at, "\n");
-        pen_put(&pen, *at == '?' ? INK_STOP : STYLE_WHITE, "%.*s", (int)length, at);
-        at += length + (at[length] == '\n');
+    for (unsigned row = side.row; row < end; row++) {
+        const struct cell *cell = &canvas->cells[row * canvas->columns + side.column];
+        uint32_t joint = joints[cell[-1].character == U'─'][cell[1].character == U'─'];
+        canvas_fill(canvas, row, side.column, INK_RULE, joint, 1);
     }
+    canvas_fill(canvas, side.row - 1, side.column, INK_RULE, U'┬', 1);
+    if (canvas->cells[end * canvas->columns + side.column].character == U'─')
+        canvas_fill(canvas, end, side.column, INK_RULE, U'┴', 1);
 }
 
 /* A key and its meaning alternate. */
 static void draw_keys(const struct picture *picture, bool is_3270)
 {
     static const char *const letters[] = {
-        "s",     "step", "o", "over",    "g", "go",   "b", "back", "r",  "reverse",
-        "space", "stop", ":", "request", "?", "keys", "q", "quit", NULL,
+        "s", "step", "o", "over",    "g", "go",   "b/r", "back", "space", "stop",
+        "v", "view", ":", "request", "?", "keys", "q",   "quit", NULL,
     };
     static const char *const functions[] = {
-        "ENTER", "step",    "3", "quit", "4",  "back", "5",     "go",   "6",  "reverse",
-        "7/8",   "storage", "9", "stop", "10", "over", "11/12", "move", NULL,
+        "ENTER", "step", "3",  "quit", "4/6",   "back", "5",  "go",   "7/8", "storage",
+        "9",     "stop", "10", "over", "11/12", "move", "13", "view", NULL,
     };
     const char *const busy[] = {is_3270 ? "PA1" : "Ctrl-C", "stop the OBJET", NULL};
     const char *const typing[] = {"Enter", "carry out", "Esc", "cancel", NULL};
@@ -307,67 +242,48 @@ static void draw_input(const struct picture *picture, bool is_3270)
     struct canvas *canvas = picture->canvas;
     struct pen pen = pen_at(picture, canvas->rows - 2, 0);
     size_t room = canvas->columns - 4;
-    const char *text = buffer_text(&view->input);
+    const char *text = view->guest_hides ? "" : buffer_text(&view->input);
 
     pen_put(&pen, INK_KEY, "%s ", view->guest_reads ? ">" : "_");
-    pen_put(&pen, INK_KEY, "%s",
-            view->input.length > room ? text + view->input.length - room : text);
+    pen_put(&pen, INK_KEY, "%s", strlen(text) > room ? text + strlen(text) - room : text);
     canvas->cursor_row = pen.row;
     canvas->cursor_column = pen.column;
     if (is_3270 || view->typing || view->guest_reads)
         canvas->input_width = canvas->columns - pen.column - 1;
 }
 
+bool view_has(const struct coupling *coupling, enum panel_view view)
+{
+    const struct machine *machine = coupling->objet->machine;
+
+    return view != VIEW_CONTROL || control_rows(machine, LEAST_COLUMNS) > 0;
+}
+
 void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
                struct canvas *canvas)
 {
-    struct picture picture = {view, coupling, coupling->objet->machine, canvas, 0, 0};
+    static pane_drawer *const drawers[] = {
+        [VIEW_STORAGE] = draw_storage, [VIEW_CALLS] = draw_calls, [VIEW_CONTROL] = draw_control,
+        [VIEW_CHANNEL] = draw_io,      [VIEW_STOPS] = draw_stops,
+    };
+    struct picture picture = {view, coupling, coupling->objet->machine, canvas};
 
     if (canvas->rows < LEAST_ROWS || canvas->columns < LEAST_COLUMNS) {
         struct pen pen = pen_at(&picture, 0, 0);
         pen_put(&pen, INK_STOP, "ENLARGE TO %d BY %d, OR PRESS Q", LEAST_COLUMNS, LEAST_ROWS);
         return;
     }
-    unsigned rows = canvas->rows - FIXED_ROWS;
-    unsigned message_rows = (rows + 2) / 5;
-    view->storage_rows = MIN((rows + 1) / 6, PANEL_MOST_STORAGE_ROWS);
-    picture.code_rows = rows - message_rows - view->storage_rows;
-    picture.divider = canvas->columns - SIDE_WIDTH;
-
     draw_title(&picture);
-    draw_status(&picture);
-    const struct source_line *statement = symbols_line_at(coupling->objet->symbols, view->cursor);
-    pen_rule(pen_at(&picture, CODE_ROW - 1, 0), "", statement ? basename(statement->file) : "CODE");
-    if (machine_status(picture.machine).waiting &&
-        view->cursor == place_of_instruction(picture.machine).address) {
-        struct pen pen = pen_at(&picture, CODE_ROW + 1, 2);
-        pen_put(&pen, STYLE_WHITE, "THE OBJET IS IN THE WAIT STATE");
-    } else {
-        draw_code(&picture);
-    }
-    draw_side(&picture);
-    draw_storage(&picture, CODE_ROW + picture.code_rows);
-    draw_messages(&picture, message_rows);
+    struct layout layout = lay_out(&picture, draw_status(&picture));
+    draw_code(&picture, layout.code);
+    drawers[view->shown](&picture, layout.chosen);
+    if (layout.io.rows > 0)
+        draw_io(&picture, layout.io);
+    draw_side(&picture, layout.side);
+    struct pane messages = draw_messages(&picture, layout.messages, layout.code.row + 1);
+    unsigned end = layout.side.row + layout.side.rows;
+    draw_divider(&picture, layout.side,
+                 messages.limit > layout.side.column ? MIN(end, messages.row - 1) : end);
     draw_input(&picture, is_3270);
     draw_keys(&picture, is_3270);
-}
-
-/* Unless it is pinned, the window moves to the operand of the instruction that is about to run. */
-void view_mark(struct view *view, const struct coupling *coupling)
-{
-    const struct machine *machine = coupling->objet->machine;
-    struct instruction next = next_instruction(machine);
-
-    for (unsigned i = next.operand_count; i-- > 0 && !view->storage_pinned;) {
-        uint64_t address = next.operands[i].address;
-        if (next.operands[i].length > 0 &&
-            address - view->storage.address >= view->storage_rows * PANEL_BYTES_PER_ROW)
-            view->storage = place_of_program(machine, address - address % PANEL_BYTES_PER_ROW);
-    }
-    view->before = registers_of(machine);
-    view->instructions = machine_instructions(machine);
-    for (unsigned offset = 0; offset < PANEL_MOST_STORAGE; offset += PANEL_BYTES_PER_ROW) {
-        place_read(machine, place_after(view->storage, offset), view->storage_before + offset,
-                   PANEL_BYTES_PER_ROW);
-    }
 }
