@@ -138,6 +138,7 @@ libserver_a_SOURCES = \
 	server/dps6/launcher.c server/dps6/launcher.h \
 	server/dps6/load.c \
 	server/dps6/private.h \
+	server/dps6/registers.c \
 	server/dps6/step.c \
 	server/dps6/structures.c \
 	server/hercules/configuration.c server/hercules/configuration.h \

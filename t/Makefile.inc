@@ -74,6 +74,8 @@ DIALOGUES = \
 	t/conf/lab_disk_test.py \
 	t/conf/lab_program_test.py \
 	t/conf/lab_test.py \
+	t/emu/dps6/bull_test.py \
+	t/emu/dps6/instructions_test.py \
 	t/emu/s360/io/disk_reference_test.py \
 	t/guests/assembler_test.py \
 	t/guests/bos_test.py \
@@ -222,6 +224,7 @@ EXTRA_DIST += \
 	t/support/clients.py \
 	t/support/dialogue.py \
 	t/support/disk_programs.py \
+	t/support/dps6_model.py \
 	t/support/emulators.py \
 	t/support/guests.py \
 	t/support/lab.py \

@@ -161,8 +161,10 @@ static bool jump(struct dps6 *cpu, uint64_t address)
 static bool set_status(struct dps6 *cpu, uint64_t word)
 {
     const uint64_t s_and_i = (uint64_t)(DPS6_RING_BITS | DPS6_LEVEL_BITS) << 16 | DPS6_INDICATORS;
+    uint64_t changes = word ^ dps6_status(&cpu->machine).word;
+    bool leaves_p = changes != 0 && (uint32_t)changes == 0; /* and so ends no wait */
 
-    if ((word >> 32 & ~s_and_i) || !jump(cpu, (uint32_t)word))
+    if ((word >> 32 & ~s_and_i) || !(leaves_p || jump(cpu, (uint32_t)word)))
         return false;
     cpu->processor.ring = word >> 48 & DPS6_RING_BITS;
     cpu->processor.level = word >> 48 & DPS6_LEVEL_BITS;

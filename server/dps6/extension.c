@@ -12,19 +12,18 @@ static void function_no_key(struct call *call)
                 "this panel has no interrupt key; ATTN interrupts from the console");
 }
 
-/* The first four are CP's own, in this machine's terms. */
+/* The first four take the place of CP's own. */
 static const struct function functions[] = {
-    {"Display", NULL, NULL, function_display, "a[-b]|Ta[-b]|Rn|Bn|Mn|STACK|RDBR|STATUS",
+    {"Display", NULL, NULL, dps6_function_display, "a[-b]|Ta[-b]|Rn|Bn|Mn|P|S|I|T|REGisters",
      "Show words, text or registers", .reaches_others = true},
     {"DUmp", NULL, NULL, function_dump, "a[-b]|Rn|Bn|Mn|STATUS", "Put the same on the printer",
      false},
-    {"STore", NULL, NULL, function_store, "a|Sa|Rn|Bn|Mn|STACK|RDBR|STATUS hex...",
+    {"STore", NULL, NULL, dps6_function_store, "a|Sa|Rn|Bn|Mn|P|S|I|T hex...",
      "Alter words, bytes (S) or registers", .reaches_others = true},
     {"External", NULL, NULL, function_no_key, NULL, "Not on this machine", false},
-    {"INITialise", "INITialize", NULL, function_reset, "[CLEAR]",
-     "As RESET: clear the registers, the map and the devices", false},
-    {"LOAD", NULL, NULL, dps6_function_load, "[number|name] [KEEP]",
-     "Load an object program from your reader; KEEP does not initialise", false},
+    {"INITialise", "INITialize", NULL, function_reset, "[CLEAR]", "The same as RESET", false},
+    {"LOAD", NULL, NULL, dps6_function_load, "[number|name] [KEEP]", "Load an object program",
+     false},
     {"STEP", NULL, NULL, dps6_function_step, "[n]", "Run n instructions, and show each", false},
     {0},
 };
@@ -32,6 +31,10 @@ static const struct function functions[] = {
 static const struct request_type requests[] = {
     {"*BASE", request_register_indirect, "b [form]", "Show where a base register points",
      "*BASE 3 TSA", NULL},
+    {"REGISTERS", dps6_request_registers, "", "Show all the registers", "REGISTERS", NULL},
+    {"SET", dps6_request_set, "register value", "Alter a register", "SET R1 2A",
+     "The registers are R1 to R7, B1 to B7, M1 to M7, P, S, I, T and RDBR. The value is\n"
+     "hexadecimal, or a name."},
     {"DATA", request_registers, "[r [r]]", "Show the data registers, R1 to R7", "DATA 1 3", NULL},
     {"BASE", request_registers, "[b [b]]", "Show the base registers, B1 to B7", "BASE 7", NULL},
     {"MODE", request_registers, "[m [m]]", "Show the mode registers, M1 to M7", "MODE 1", NULL},
