@@ -8,6 +8,11 @@ SUITES = \
 	t/emu/asm/message_test \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
+	t/emu/debraine/cases_test \
+	t/emu/debraine/instruction_test \
+	t/emu/debraine/machine_test \
+	t/emu/debraine/paper_test \
+	t/emu/debraine/watch_test \
 	t/emu/debraine/asm/assembler_test \
 	t/emu/dps6/asm/assembler_test \
 	t/emu/history/history_test \
@@ -35,6 +40,7 @@ SUITES = \
 	t/fuzz/channel_fuzz \
 	t/fuzz/checkpoint_fuzz \
 	t/fuzz/debraine_assembler_fuzz \
+	t/fuzz/debraine_fuzz \
 	t/fuzz/devices_fuzz \
 	t/fuzz/diagnose_fuzz \
 	t/fuzz/directory_fuzz \
@@ -161,6 +167,8 @@ THREADED = \
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = \
 	t/emu/asm/sample.c t/emu/asm/sample.h \
+	t/emu/debraine/example.c t/emu/debraine/example.h \
+	t/emu/debraine/testbed.c t/emu/debraine/testbed.h \
 	t/emu/media/images.c t/emu/media/images.h \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
@@ -181,6 +189,7 @@ EXTRA_DIST += \
 	t/layers.py \
 	t/soak.py \
 	t/superseded \
+	t/emu/debraine/pager.asm \
 	t/emu/history/restless.asm \
 	t/emu/s360/io/commands \
 	t/fuzz/assembler \
@@ -191,6 +200,7 @@ EXTRA_DIST += \
 	t/fuzz/cgroup \
 	t/fuzz/channel \
 	t/fuzz/checkpoint \
+	t/fuzz/debraine \
 	t/fuzz/debraine_assembler \
 	t/fuzz/devices \
 	t/fuzz/diagnose \

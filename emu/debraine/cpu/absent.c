@@ -60,17 +60,16 @@ static const struct device_config *disk_with(const struct processor *cpu, uint16
     return sector + SECTORS_PER_PAGE <= sectors ? disk : NULL;
 }
 
-/* The call that moves the group of sectors with a byte of the volume, and that byte in `image`. */
-static uint8_t *prepare(const struct device_config *disk, uint64_t byte, uint8_t *image,
-                        struct host_call *call)
+/* The call that reads the group of sectors in which a byte of the volume lies. */
+static struct host_call reading(const struct device_config *disk, uint64_t byte, uint8_t *image)
 {
-    *call = (struct host_call){
+    struct host_call call = {
         .request = HOST_READ_TRACK,
         .track = (unsigned)(byte / GROUP_SIZE),
         .length = volume_geometry(disk->host.volume)->track_size,
     };
-    call->image = image;
-    return group_blocks(image) + byte % GROUP_SIZE;
+    call.image = image;
+    return call;
 }
 
 static size_t group_part(uint64_t byte, size_t length)
@@ -95,10 +94,11 @@ static bool read_disk(const struct processor *cpu, struct page_home home, size_t
     struct host_call call = {.ok = true};
     for (size_t done = 0, part; done < length && call.ok; done += part) {
         uint64_t byte = byte_of_volume(disk, home.place, offset + done);
-        const uint8_t *found = prepare(disk, byte, image, &call);
+        call = reading(disk, byte, image);
         part = group_part(byte, length - done);
         host_perform(&disk->host, &call);
-        memcpy(bytes + done, found, part);
+        if (call.ok)
+            memcpy(bytes + done, group_blocks(image) + byte % GROUP_SIZE, part);
     }
     memory_free(image);
     return call.ok;
@@ -114,15 +114,16 @@ static bool write_disk(struct processor *cpu, struct page_home home, size_t offs
     struct host_call call = {.ok = true};
     for (size_t done = 0, part; done < length && call.ok; done += part) {
         uint64_t byte = byte_of_volume(disk, home.place, offset + done);
-        uint8_t *found = prepare(disk, byte, image, &call);
+        call = reading(disk, byte, image);
         part = group_part(byte, length - done);
         machine_call_host(&cpu->machine, disk, &call);
-        memcpy(found, bytes + done, part);
+        if (!call.ok)
+            break;
+        memcpy(group_blocks(image) + byte % GROUP_SIZE, bytes + done, part);
         call.request = HOST_WRITE_TRACK;
         call.first_block = (unsigned)(byte / FIXED_BLOCK_SIZE);
         call.blocks = (unsigned)((byte + part - 1) / FIXED_BLOCK_SIZE) - call.first_block + 1;
-        if (call.ok)
-            machine_call_host(&cpu->machine, disk, &call);
+        machine_call_host(&cpu->machine, disk, &call);
     }
     memory_free(image);
     return call.ok;
