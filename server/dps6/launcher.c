@@ -249,6 +249,7 @@ static void release(void *own)
 const struct launcher dps6_launcher = {
     .architecture = &dps6_architecture,
     .usual_storage = 1 << 20,
+    .outlasts_input = true,
     .flags = (const char *const[]){"max-instructions", "max-lines", "no-spy", NULL},
     .prepare = prepare,
     .load = load,

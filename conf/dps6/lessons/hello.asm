@@ -2,7 +2,7 @@
 * Lesson 1: a first program for the DPS 6.                            *
 *                                                                     *
 *     espion run --model dps6 hello.asm                               *
-*     espion run --model dps6 hello.asm --spy     try STEP, and R     *
+*     espion run --model dps6 hello.asm --spy     try STEP and GO     *
 *                                                                     *
 * The machine has seven data registers of 16 bits, $R1 to $R7.  The   *
 * macros PUT, PUTLINE, PUTNUM and GETNUM change none of them, except  *

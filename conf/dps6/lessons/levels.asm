@@ -5,7 +5,7 @@
 *                                                                     *
 * Here the clock interrupts at level 10, and wakes level 20, which    *
 * prints.  Between ticks nothing is active but level 63, which halts. *
-* Under --spy, try TRACE INTERRUPTS.                                  *
+* Under --spy, try BREAK CLOCK and GO.                                *
 ***********************************************************************
 SUSPEND  EQU   X'803F'             operands of LEV
 DEFER    EQU   X'4000'
