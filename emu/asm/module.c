@@ -260,7 +260,7 @@ static void move_symbols(const struct module *module, const struct symbols *tabl
         if (symbol.kind == SYMBOL_SECTION)
             section = next_section(module, &id, symbol.name);
         if (section && symbol.kind <= SYMBOL_LABEL)
-            symbol.value += section->loaded - section->assembled;
+            symbol.value += (uint64_t)section->loaded - section->assembled;
         records_add_symbol(records, &symbol);
     }
 }
@@ -281,7 +281,7 @@ static void move_lines(const struct module *module, const struct symbols *table,
             return;
         if (i == 0 || line.file != lines[i - 1].file)
             records_add_file(records, line.file);
-        line.address += section->loaded - section->assembled;
+        line.address += (uint64_t)section->loaded - section->assembled;
         records_add_line(records, &line);
     }
 }
