@@ -107,6 +107,21 @@ bool file_replace(const char *path, const void *bytes, size_t length, mode_t mod
     return file_replace_by(path, write_bytes, &content, mode, error);
 }
 
+bool file_deliver(const char *path, const void *bytes, size_t length, mode_t mode,
+                  struct error *error)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0 || S_ISREG(status.st_mode))
+        return file_replace(path, bytes, length, mode, error);
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
+    bool written = descriptor >= 0 && file_write_all(descriptor, bytes, length);
+    if (!written)
+        failed("write", path, error);
+    if (descriptor >= 0)
+        close(descriptor);
+    return written;
+}
+
 bool file_replace_by(const char *path, file_filler *fill, const void *context, mode_t mode,
                      struct error *error)
 {

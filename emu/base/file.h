@@ -13,6 +13,10 @@ bool file_read(const char *path, size_t most, struct buffer *out, struct error *
 bool file_replace(const char *path, const void *bytes, size_t length, mode_t mode,
                   struct error *error);
 
+/* Likewise for an output that a user has named, but a device, pipe or link is written through. */
+bool file_deliver(const char *path, const void *bytes, size_t length, mode_t mode,
+                  struct error *error);
+
 /* Likewise, for content that is too large to hold. If `fill` fails, errno tells why. */
 typedef bool file_filler(int descriptor, const void *context);
 bool file_replace_by(const char *path, file_filler *fill, const void *context, mode_t mode,

@@ -158,7 +158,7 @@ bool build_write(const char *path, const struct buffer *content, char *const *in
             return error_set(error, "%s is an input; name another file for the output", path);
     }
     if (lstat(path, &target) != 0 || S_ISREG(target.st_mode))
-        return file_replace(path, content->data, content->length, 0644, error);
+        return file_deliver(path, content->data, content->length, 0644, error);
 
     /* A device, a pipe or a link is written through, and not replaced. */
     int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);

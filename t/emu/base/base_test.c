@@ -1,4 +1,7 @@
+#include <fcntl.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "emu/base/codepage.h"
 #include "emu/base/file.h"
@@ -97,8 +100,28 @@ START_TEST(a_sealed_file_refuses_damage_and_later_versions)
 }
 END_TEST
 
+START_TEST(an_output_does_not_take_the_place_of_a_pipe_or_a_link)
+{
+    struct scratch scratch = scratch_create();
+    struct error error;
+    struct stat status;
+    char got[8] = "";
+    ck_assert_int_eq(mkfifo(scratch_path(&scratch, "pipe"), 0600), 0);
+    int pipe = open(scratch.path, O_RDWR | O_NONBLOCK);
+    ck_assert(file_deliver(scratch.path, "one", 3, 0644, &error));
+    ck_assert_int_eq(symlink("pipe", scratch_path(&scratch, "link")), 0);
+    ck_assert(file_deliver(scratch.path, "two", 3, 0644, &error));
+    ck_assert(lstat(scratch.path, &status) == 0 && S_ISLNK(status.st_mode));
+    ck_assert_int_eq(read(pipe, got, sizeof got), 6);
+    ck_assert_str_eq(got, "onetwo");
+    close(pipe);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, an_output_does_not_take_the_place_of_a_pipe_or_a_link);
     tcase_add_loop_test(tests, every_code_page_is_reversible, 0, 4);
     tcase_add_test(tests, controls_and_broken_utf8_are_made_harmless);
     tcase_add_test(tests, a_keyword_may_be_cut_down_to_its_capitals);
