@@ -37,12 +37,18 @@ def enter(user, source, *expected):
     """Types a program after INPUT, and returns what follows its END."""
     user.ask("input", CARD)
     user.type(*(line for line in source.splitlines() if line))
-    return expect(user.until(ASA).rpartition("| ")[2], *expected)
+    return expect(re.split(r"\d\| ", user.until(ASA))[-1], *expected)
 
 
 def keep(user, *sources):
     for source in sources:
         enter(user, source, r"is file \d+")
+
+
+def program(name, *lines):
+    """Lines with no label, unless they start with one and a colon."""
+    lines = [line.replace(":", "", 1) if re.match(r"\w+:", line) else f" {line}" for line in lines]
+    return "\n".join([f"{name} START", *lines, " END\n"])
 
 
 def numbers(text):
