@@ -76,6 +76,9 @@ SUITES = \
 DIALOGUES = \
 	t/layers_test.py \
 	t/readme_test.py \
+	t/conf/asa_disk_test.py \
+	t/conf/asa_paging_test.py \
+	t/conf/asa_test.py \
 	t/conf/host_test.py \
 	t/conf/lab_disk_test.py \
 	t/conf/lab_program_test.py \

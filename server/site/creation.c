@@ -45,13 +45,14 @@ static char *volume_file(const char *folder, const char *volser)
     return path;
 }
 
-/* Should this fail, the volume is created at first use, and any fault is reported then. */
+/* A volume of another type, or one for which this fails, is created at first use. */
 static void create_volumes(const char *folder, const struct directory_entry *entry)
 {
     struct volume_plan plan = {.geometry = geometry_named(PACK_TYPE)};
     struct error ignored;
     for (size_t i = 0; i < entry->device_count; i++) {
-        if (entry->devices[i].kind != STATEMENT_MDISK)
+        if (entry->devices[i].kind != STATEMENT_MDISK ||
+            strcmp(entry->devices[i].type->name, PACK_TYPE) != 0)
             continue;
         char *path = volume_file(folder, entry->devices[i].name);
         if (!path_exists(path) && folder_make_for(path, &ignored))
