@@ -54,11 +54,7 @@ static void explain_call(const struct vm *vm, const struct instruction *instruct
                          struct buffer *out)
 {
     struct debraine_fields fields;
-    if (!instruction->length || !debraine_decode(instruction->code, &fields)) {
-        buffer_add_text(out, "A branch led here, where there is no instruction. To return within "
-                             "the file by a link in 14', write BR 14'.\n");
-        return;
-    }
+    debraine_decode(instruction->code, &fields);
     for (unsigned i = 0; i + 1 < instruction->length / 4; i++) {
         unsigned base = fields.addresses[i].base;
         uint32_t file = (uint32_t)machine_register(vm->machine, DEBRAINE_GPR, 2 * base);
@@ -119,10 +115,15 @@ void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause,
 
     if (!cause.is_call && !cause.exception)
         return;
-    if (line && !line->executable)
+    if (cause.is_branch)
+        buffer_add_text(
+            out,
+            "The program has gone where it has no instruction. A pair holds a file and a local "
+            "address: after BAL 14', return by BR 14'.\n");
+    else if (line && !line->executable)
         buffer_add_text(out,
                         "The program has run into its data; a branch or a BR 14 is missing.\n");
-    else if (!line && instruction.length)
+    else if (!line && cause.exception == EXCEPTION_OPERATION)
         buffer_add_text(out, "The program has run past its end; return with BR 14.\n");
     else if (cause.is_call)
         explain_call(vm, &instruction, out);
@@ -141,7 +142,7 @@ static bool is_old_psw(const struct machine *machine, enum interruption_class cl
 static bool is_from_program(void *context, const struct probe_hit *hit)
 {
     (void)context;
-    return symbolic_file(hit->old_status.address) != 0;
+    return hit->old_status.problem;
 }
 
 static enum history_progress arrive(struct history *history)
@@ -172,6 +173,14 @@ static bool go_back_to(struct vm *vm, uint64_t address)
     return found;
 }
 
+/* Returns its address; or the target's, if an interruption came between the two. */
+static uint64_t go_back_to_branch(struct vm *vm, uint64_t target)
+{
+    history_go_back(vm->history, 1);
+    arrive(vm->history);
+    return machine_status(vm->machine).problem ? machine_status(vm->machine).address : target;
+}
+
 static void give_back_pairs(struct machine *machine, const uint8_t *pairs, uint64_t address)
 {
     for (unsigned number = 2; number < PAIRED_REGISTERS; number++)
@@ -191,7 +200,12 @@ void debraine_return_to_fault(const struct block *request, struct buffer *out)
     struct cause cause = {.is_call = !past, .exception = exception ? load_be16(area + 2) : 0};
     uint64_t address = symbolic_address(load_be32(area + AREA_PSW_FILE),
                                         local - (past ? 4 * (local >> PSW_LENGTH_SHIFT) : 0));
-    if (!vm->history || !go_back_to(vm, address))
+    cause.is_branch =
+        cause.is_call && (!symbolic_file(address) || !instruction_at(vm->machine, address).length);
+    if (!vm->history || !go_back_to(vm, address)) {
         give_back_pairs(vm->machine, area + AREA_PAIRS, address);
+    } else if (cause.is_branch) {
+        address = go_back_to_branch(vm, address);
+    }
     debraine_explain(vm, address, cause, out);
 }

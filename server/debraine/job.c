@@ -1,4 +1,5 @@
-/* Serves ASA while it runs the program of `espion run`: its cards, its lines, its limits, its end. */
+/* Serves ASA while it runs the program of `espion run`: its cards, its lines, its limits, its end.
+ */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -68,14 +69,16 @@ static enum diagnose_result fail(struct vm *vm, struct slice *slice, struct buff
     program_of(vm)->failed = true;
     if (vm->espion)
         return halt_under_spy(vm, slice);
-    return program_of(vm)->options.no_spy ? runner_then_leave(vm, slice) : runner_then_spy(vm, slice);
+    return program_of(vm)->options.no_spy ? runner_then_leave(vm, slice)
+                                          : runner_then_spy(vm, slice);
 }
 
 static void overrun(struct vm *vm, struct slice *slice)
 {
     const struct program_options *options = &program_of(vm)->options;
     bool printed = job_of(vm)->lines > job_of(vm)->line_limit;
-    if (!job_is_in_program(vm->machine) || (!printed && used(vm) < job_of(vm)->instruction_limit)) {
+    if (!machine_status(vm->machine).problem ||
+        (!printed && used(vm) < job_of(vm)->instruction_limit)) {
         set_alarm(vm);
         return;
     }
@@ -181,7 +184,8 @@ static enum diagnose_result end_well(const struct block *request)
     int32_t code = (int32_t)load_be32(word);
     program_of(vm)->failed = false;
     if (vm->espion) {
-        user_printf(vm->user, "PROGRAM ENDED%s\n", code ? phrase_of(", RETURN CODE %d", code).text : "");
+        user_printf(vm->user, "PROGRAM ENDED%s\n",
+                    code ? phrase_of(", RETURN CODE %d", code).text : "");
         return halt_under_spy(vm, request->slice);
     }
     if (code)

@@ -29,8 +29,3 @@ void job_oversee(struct vm *vm, struct program *program);
 
 /* With the machine at the program's first instruction. */
 void job_start_limits(struct vm *vm);
-
-static inline bool job_is_in_program(const struct machine *machine)
-{
-    return symbolic_file(machine_status(machine).address) != 0;
-}

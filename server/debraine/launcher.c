@@ -44,12 +44,12 @@ static bool run_asa(struct vm *vm, uint64_t cycles)
 static bool reach_program(struct vm *vm, const struct asa_job *job)
 {
     bool going = true;
-    while (going && job->phase != JOB_REFUSED && !job_is_in_program(vm->machine)) {
+    while (going && job->phase != JOB_REFUSED && !machine_status(vm->machine).problem) {
         uint64_t now = machine_cycles(vm->machine);
         going = now < MOST_LOADING_CYCLES &&
                 run_asa(vm, job->phase == JOB_RUNNING ? now + 1 : MOST_LOADING_CYCLES);
     }
-    return job->phase == JOB_RUNNING && job_is_in_program(vm->machine);
+    return job->phase == JOB_RUNNING && machine_status(vm->machine).problem;
 }
 
 static bool load(struct program *program, struct user *user, struct error *error)

@@ -103,11 +103,13 @@ extern const struct request_type debraine_requests[];
 /* All zero for a stop that is not the instruction's fault. */
 struct cause {
     bool is_call;       /* of a block that the task may not have */
+    bool is_branch;     /* that block was to hold the next instruction */
     unsigned exception; /* a program interruption's code */
 };
 
 /* Appends the statement at that address, its operands as they now are, and the likely cause. */
-void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause, struct buffer *out);
+void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause,
+                      struct buffer *out);
 
 /* After ASA_JOB_ENDED for a fault: leaves the machine as the program had it, and explains. */
 void debraine_return_to_fault(const struct block *request, struct buffer *out);
