@@ -120,6 +120,8 @@ DIALOGUES = \
 	t/server/cp/devices/disks_test.py \
 	t/server/cp/devices/later_disks_test.py \
 	t/server/debraine/paper_test.py \
+	t/server/debraine/run_test.py \
+	t/server/debraine/symbols_test.py \
 	t/server/hercules/configuration_test.py \
 	t/server/net/clients_test.py \
 	t/server/net/dial_test.py \

@@ -41,7 +41,7 @@ enum program_option {
 static const char help[] =
     "Usage: espion run [OPTION]... [PROGRAM]...\n"
     "Run one machine on this terminal, with no server, site or login.\n\n"
-    "  --model NAME         the processor: 360, 67, 370 or 370x (360)\n"
+    "  --model NAME         the processor: 360, 67, 370, 370x, debraine, dps6 or level6 (360)\n"
     "  --cpu-model HHHH, --cpu-serial HHHHHH, --cpu-version HH\n"
     "                       what STIDP tells the guest (0158, 000001, FF)\n"
     "  --keep-storage       an IPL does not clear storage\n"
@@ -63,7 +63,8 @@ static const char help[] =
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
     "exactly\n\n"
     "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"
-    "linked. It runs on model 370 with 4M, and is called with standard linkage.\n"
+    "linked. It runs on model 370 with 4M, and is called with standard linkage. With\n"
+    "--model debraine each is a file, and ASA runs the first as a task.\n"
     "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"
     "  --max-instructions N   stop a runaway after N instructions (1000000000)\n"
     "  --max-lines N          or after N lines of output (100000)\n"
