@@ -14,6 +14,9 @@ SUITES = \
 	t/emu/debraine/paper_test \
 	t/emu/debraine/watch_test \
 	t/emu/debraine/asm/assembler_test \
+	t/emu/dps6/devices_test \
+	t/emu/dps6/levels_test \
+	t/emu/dps6/traps_test \
 	t/emu/dps6/asm/assembler_test \
 	t/emu/history/history_test \
 	t/emu/media/bare_test \
@@ -45,6 +48,7 @@ SUITES = \
 	t/fuzz/diagnose_fuzz \
 	t/fuzz/directory_fuzz \
 	t/fuzz/dps6_assembler_fuzz \
+	t/fuzz/dps6_guest_fuzz \
 	t/fuzz/functions_fuzz \
 	t/fuzz/gdb_fuzz \
 	t/fuzz/guest_fuzz \
@@ -174,6 +178,7 @@ libtest_a_SOURCES = \
 	t/emu/asm/sample.c t/emu/asm/sample.h \
 	t/emu/debraine/example.c t/emu/debraine/example.h \
 	t/emu/debraine/testbed.c t/emu/debraine/testbed.h \
+	t/emu/dps6/guest.c t/emu/dps6/guest.h \
 	t/emu/media/images.c t/emu/media/images.h \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
@@ -211,6 +216,7 @@ EXTRA_DIST += \
 	t/fuzz/diagnose \
 	t/fuzz/directory \
 	t/fuzz/dps6_assembler \
+	t/fuzz/dps6_guest \
 	t/fuzz/functions \
 	t/fuzz/gdb \
 	t/fuzz/guest \

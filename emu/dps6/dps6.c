@@ -158,13 +158,11 @@ static bool jump(struct dps6 *cpu, uint64_t address)
     return true;
 }
 
-static bool set_status(struct dps6 *cpu, uint64_t word)
+static bool set_status(struct dps6 *cpu, uint64_t word, bool with_p)
 {
     const uint64_t s_and_i = (uint64_t)(DPS6_RING_BITS | DPS6_LEVEL_BITS) << 16 | DPS6_INDICATORS;
-    uint64_t changes = word ^ dps6_status(&cpu->machine).word;
-    bool leaves_p = changes != 0 && (uint32_t)changes == 0; /* and so ends no wait */
 
-    if ((word >> 32 & ~s_and_i) || !(leaves_p || jump(cpu, (uint32_t)word)))
+    if ((word >> 32 & ~s_and_i) || (with_p && !jump(cpu, (uint32_t)word)))
         return false;
     cpu->processor.ring = word >> 48 & DPS6_RING_BITS;
     cpu->processor.level = word >> 48 & DPS6_LEVEL_BITS;
@@ -180,7 +178,7 @@ static bool set_register(struct dps6 *cpu, unsigned set, uint64_t number, uint64
     if (set > DPS6_SET_STATUS || !register_set_has(&registers[set], number))
         return false;
     if (set == DPS6_SET_STATUS)
-        return set_status(cpu, value);
+        return set_status(cpu, value, true);
     if (set == DPS6_SET_R)
         processor->is.r[number] = (uint16_t)value;
     else if (set == DPS6_SET_M)
@@ -267,6 +265,8 @@ static bool take_input(struct machine *machine, const struct input *input)
         return call_attention(cpu, input);
     case INPUT_DEVICE:
         return dps6_take_line(cpu, input);
+    case DPS6_INPUT_S_AND_I:
+        return set_status(cpu, input->value, false);
     default:
         return false;
     }

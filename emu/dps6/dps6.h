@@ -23,6 +23,10 @@ enum dps6_register_set {
 };
 
 enum {
+    DPS6_INPUT_S_AND_I = INPUT_FIRST_OWN, /* value: a status. P stays, and so does a wait */
+};
+
+enum {
     DPS6_WORD_SIZE = 2, /* bytes */
     DPS6_PAGE_WORDS = 256,
     DPS6_LEVELS = 64,

@@ -159,7 +159,9 @@ static void alter(struct vm *vm, struct selection selection, uint64_t value)
 
     if (strcmp(field->name, "P") == 0)
         vm->started = machine_jump(vm->machine, value * DPS6_WORD_SIZE);
-    else if (altered != whole)
+    else if (field->set == DPS6_SET_STATUS)
+        machine_input(vm->machine, &(struct input){.kind = DPS6_INPUT_S_AND_I, .value = altered});
+    else
         machine_set_register(vm->machine, field->set, selection.first, altered);
 }
 

@@ -100,7 +100,7 @@ class Bull(Case):
         reply, = self.boot([words.get(address, 0) for address in range(8192)], "display registers",
                            f"display {root.labels['GI_BOOTCHAN']:04X} {root.labels['GI_LASTTRAP']:04X} 10-11 {first:04X}-{first + 11:04X}")
         expect(reply, "R3=002A R4=0480 R5=0001", "B3=12345", "P=0012A", "T=013E8")
-        self.assertEqual(words_shown(reply), [0x480 >> 6, 15, *long(first), *long(second), (64 - 15) << 8, 0x2A, 0xC800, 0x00C3,
+        self.assertEqual(words_shown(reply), [0x480 >> 6, 15, *long(first), *long(second), (64 - 15) << 8 | 8, 0x2A, 0xC800, 0x00C3,
                                               7, 0x1234, 0, 0x0F0B, 1, 0x2345])
 
     def test_its_multiplication_of_32_bits_is_right(self):
