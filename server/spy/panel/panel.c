@@ -132,8 +132,7 @@ static void pin_storage(struct coupling *coupling, const struct place *place)
 
     view->storage_pinned = place != NULL;
     if (place) {
-        unsigned row_bytes = view->row_bytes ? view->row_bytes : PANEL_BYTES_PER_ROW;
-        view->storage = place_after(*place, -(place->address % row_bytes));
+        view->storage = place_after(*place, -(place->address % PANEL_BYTES_PER_ROW));
         view->shown = VIEW_STORAGE;
     }
     view_mark(view, coupling);
@@ -390,7 +389,8 @@ static void toggle_stop(struct coupling *coupling)
 static void scroll_storage(struct coupling *coupling, bool down)
 {
     struct view *view = &coupling->panel->view;
-    uint64_t size = view->storage_rows * view->row_bytes;
+    uint64_t shown = view->storage_rows * view->row_bytes;
+    uint64_t size = shown - shown % PANEL_BYTES_PER_ROW;
     uint64_t back = view->storage.address < size ? view->storage.address : size;
     struct place place = place_after(view->storage, down ? size : -back);
 

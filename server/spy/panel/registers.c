@@ -79,7 +79,7 @@ unsigned general_columns(const struct machine *machine, bool roomy)
     return PAIR_COLUMNS + (roomy ? POINTER_COLUMNS : 0);
 }
 
-/* If a row is lacking, it is that of the first pair, which the status shows too. */
+/* If rows are lacking, the first pairs go: the status shows pair 0 too. */
 static void draw_pairs(const struct picture *picture, struct pane pane, unsigned set)
 {
     const struct machine *machine = picture->machine;
@@ -93,7 +93,7 @@ static void draw_pairs(const struct picture *picture, struct pane pane, unsigned
         pen.column++;
         draw_value(picture, &pen, set, number + 1);
         if (pane.limit - pane.column > PAIR_COLUMNS && architecture->address_in_register &&
-            machine_register(machine, set, number) != 0) {
+            (machine_register(machine, set, number) || machine_register(machine, set, number + 1))) {
             uint64_t address = architecture->address_in_register(machine, set, number);
             pen.column++;
             pen_put_words(&pen, INK_LABEL, address_text(machine, address).text);
@@ -108,7 +108,7 @@ void draw_general(const struct picture *picture, struct pane pane)
     unsigned place = 0;
     unsigned set;
 
-    pane_begin(picture, pane, "REGISTERS");
+    pane_begin(picture, pane, pane.rows + 1 < rows ? "REGISTERS: SEE GPR" : "REGISTERS");
     if (first_general(picture->machine, &set)->pairs) {
         draw_pairs(picture, pane, set);
         return;

@@ -114,13 +114,12 @@ void view_mark(struct view *view, const struct coupling *coupling)
 {
     const struct machine *machine = coupling->objet->machine;
     struct instruction next = next_instruction(machine);
-    unsigned row_bytes = view->row_bytes ? view->row_bytes : PANEL_BYTES_PER_ROW;
 
     for (unsigned i = next.operand_count; i-- > 0 && !view->storage_pinned;) {
         uint64_t address = next.operands[i].address;
         if (next.operands[i].length > 0 &&
             address - view->storage.address >= view->storage_rows * view->row_bytes)
-            view->storage = place_of_program(machine, address - address % row_bytes);
+            view->storage = place_of_program(machine, address - address % PANEL_BYTES_PER_ROW);
     }
     view->before = registers_of(machine);
     view->instructions = machine_instructions(machine);
