@@ -145,6 +145,7 @@ DIALOGUES = \
 	t/server/spy/limits_test.py \
 	t/server/spy/panel_test.py \
 	t/server/spy/past_test.py \
+	t/server/spy/race_test.py \
 	t/server/spy/requests_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py \

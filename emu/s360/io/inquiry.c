@@ -43,6 +43,8 @@ void channel_report(const struct channels *channels, uint16_t address, struct de
         report->status = device_status_in_words(device, UNIT_CHECK, 0);
     report->status.words =
         status_in_words(unit_status_held(device), channel_status_held(subchannel));
+    if (subchannel->phase == PHASE_ENDING)
+        report->status.words = phrase_of("ITS LAST COMMAND IS DONE, AND STATUS WILL FOLLOW");
     report->has_program = device->has_program;
     report->program = device->program;
     report->started_at = device->started_at;

@@ -56,8 +56,9 @@ static void say_device(struct coupling *coupling, const struct device_config *de
     for (char *at = kind.text; *at; at++)
         *at = (char)toupper((unsigned char)*at);
     add_summary(coupling, device, report, &summary);
-    spy_say(coupling, "%s %-5s %-15s %-10s\t%s", io_device_text(coupling, device->address).text,
-            device->type->name, kind.text, activity_name(report), buffer_text(&summary));
+    spy_say(coupling, "%s %-5s %-15s %-10s%s%s", io_device_text(coupling, device->address).text,
+            device->type->name, kind.text, activity_name(report), summary.length > 0 ? "\t" : "",
+            buffer_text(&summary));
     buffer_free(&summary);
 }
 

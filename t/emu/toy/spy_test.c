@@ -413,7 +413,8 @@ START_TEST(help_has_the_machines_registers)
              "STATUS                         FLAGS, FILE AND NEXT INSTRUCTION\n"
              "Example: STATUS\n"
              "> help psw\n"
-             "? UNKNOWN REQUEST PSW: DID YOU MEAN PRINT, PROFILE, PANEL? HELP LISTS THEM ALL\n");
+             "? UNKNOWN REQUEST PSW: DID YOU MEAN PENDING, PRINT, PROFILE, PANEL? HELP LISTS THEM "
+             "ALL\n");
 }
 END_TEST
 

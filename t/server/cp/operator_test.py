@@ -184,7 +184,7 @@ class Shutdown(Case):
 
     def test_a_machine_from_a_later_version_is_refused_by_name(self):
         service, path = self.saved()
-        path.write_bytes(later := path.read_bytes().replace(b"ESPIMACH\0\0\0\2", b"ESPIMACH\0\0\0\x63"))
+        path.write_bytes(later := b"ESPIMACH\0\0\0\x63" + path.read_bytes()[12:])
         service.start()
         service.login("alice")
         expect(service.log(), "saved machine has version 99")

@@ -126,3 +126,58 @@ class Panel(SpyCase):
             do(r'String("x current\n")', r"A\(FIRST\)")
             do("PF(3)", r"(?s)^(?!.*REGISTERS)")
             client.stdin.close()
+
+
+class Panes(SpyCase):
+    def on_screen(self, *requests, statements=(), directory=None):
+        self.service = self.serve(directory or entry("ALICE", *statements))
+        user = Screen(self.service.port)
+        self.service.terminals.append(user)
+        user.until("ESPION ONLINE")
+        user.ask("login alice", "PASSWORD:")
+        user.type("SESAME", "spy", *requests)
+        user.press("panel\r\n", "REGISTERS")
+        return user
+
+    def test_80_columns_lose_nothing_of_the_status_or_of_a_report(self):
+        user = self.on_screen("iplspy turns", statements=["OPTION MODEL 370"])
+        user.press("g", r"(?s)\*\*\*INTERRUPT.*NEW PSW 0000000000000416.*SVC 1.*75:\s+SVC\s+YIELD.*STOP ON")
+        user.press(":set psw 07ada0000000049c\r", r"PROBLEM, KEY A, ENABLED, EC MODE, TRANSLATING, CC 2,\s+AT 00049C")
+
+    def test_in_a_wait_the_code_shows_what_led_into_it(self):
+        user = self.on_screen("iplspy turns", "on all normal", "go")
+        user.press("", "IN THE WAIT STATE", r"\{W00046A +54 +ALLDONE +LPSW", r"B +DISPATCH")
+        user.press(":iplspy turns\r:store 404 0000\rg", r"\{W000404")
+
+    def test_the_key_v_goes_through_the_views(self):
+        user = self.on_screen("iplspy turns", "on all normal", "break addup", "go", statements=["OPTION MODEL 370"])
+        user.press("v", r"CALLED FROM ─.*\n +000474 NEXTNUM\+2.*BAL R14,ADDUP")
+        user.press("v:set cr 9 5\r", "CONTROL REGISTERS", "C2 +FFFFFFFF", r"C9 +\{00000005\}", "C15 00000200")
+        user.press("v", "CHANNEL ─.*\n +NO START")
+        user.press("g", "CHANNEL ─ 009 SIO AT 00044A, CC 0", "WRITE AND RETURN, 12 .*'SQUARES 0000'\n +CHANNEL END")
+        user.press("v:at 400\r\r", r"(?m)^─ STOPS")
+        user.press(":panel view storage\r", "─ STORAGE")
+
+    def test_a_large_screen_has_every_pane_and_a_program_that_was_started_before_it(self):
+        user = self.on_screen("iplspy turns", "on all normal", "go", statements=["OPTION MODEL 370"])
+        user.resize(120, 44)
+        user.press("", "CONTROL REGISTERS", "CALLED FROM", "STOPS", "STORAGE",
+                   "CHANNEL ─ 009 AS STORAGE NOW HAS IT.*\n +0004A8 WRITE AND RETURN, 12")
+
+    def test_a_model_without_control_registers_has_no_such_view(self):
+        user = self.on_screen("iplspy turns")
+        user.press("vv", "─ CHANNEL")
+        user.press(":panel view control\r", "NO CONTROL REGISTERS")
+
+    def test_debraines_machine_has_all_its_pairs_and_its_whole_psw(self):
+        directory = "USER ALICE SESAME 256K 256K G\n OPTION MODEL DEBRAINE\n CONSOLE 009 1052\n"
+        user = self.on_screen("iplspy asa", directory=directory)
+        user.press(":set gpr 15 110\r:set gpr 15' 3008\r", r"R15 00000110 \{00003008\}", "R0 +0{8} ",
+                   r"PSW( \w{8}){3} +SUPERVISOR.*AT 0,\d+\.\d+", r"\{>0,\d+\.\d+ ")
+        user.resize(132, 30)
+        user.press("", r"R15 00000110 \{00003008\} 272,3\.08")
+
+    def test_the_dps_6_has_both_its_sets(self):
+        directory = "USER ALICE SESAME 256K 256K G\n OPTION MODEL DPS6\n CONSOLE 500 KSR\n"
+        user = self.on_screen("iplspy exec6", directory=directory)
+        user.press("vv", r"R7 \w{4} +B7 +\w{6}", r"STATUS( \w{4}){4} +LEVEL", "M1 00 +M2 00")
