@@ -1,6 +1,6 @@
 """`espion asm` and `espion run` for Debraine's machine, and SPY on a program under ASA."""
 
-from dialogue import SPY, Case, expect
+from dialogue import SOURCE, SPY, Case, expect
 from spying import converse
 
 MAIN = """\
@@ -60,6 +60,9 @@ class Running(Case):
         self.assertEqual(self.run_files("main.asm", "data.asm").split(), ["60", "42"])
         self.espion("asm", *MODEL, "main.asm", "data.asm")
         self.assertEqual(self.run_files("main.obj").split(), ["60", "42"])
+
+    def test_a_deck_of_version_1_still_runs(self):
+        self.assertEqual(self.run_files(SOURCE / "t/fixtures/debraine-deck-1").split(), ["60", "42"])
 
     def test_a_deck_of_the_other_machine_is_refused_by_each(self):
         self.espion("asm", self.program(" BR 14"))
