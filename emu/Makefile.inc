@@ -75,6 +75,7 @@ libemu_a_SOURCES = \
 	emu/debraine/disassemble.c emu/debraine/disassemble.h \
 	emu/debraine/inquiries.c \
 	emu/debraine/inspect.c \
+	emu/debraine/linkage.c \
 	emu/debraine/numbers.h \
 	emu/debraine/opcode.c emu/debraine/opcode.h \
 	emu/debraine/private.h \
@@ -122,6 +123,7 @@ libemu_a_SOURCES = \
 	emu/dps6/io.c \
 	emu/dps6/jump.c \
 	emu/dps6/level.c \
+	emu/dps6/linkage.c \
 	emu/dps6/memory.c \
 	emu/dps6/memory_private.h \
 	emu/dps6/op.c \

@@ -108,6 +108,9 @@ struct linkage {
     size_t (*identifier)(const struct machine *machine, uint64_t entry,
                          uint8_t name[LONGEST_IDENTIFIER]);
 
+    /* 1 << class, if such an interruption may take up a program that another one suspended. */
+    unsigned resuming_classes;
+
     /*
      * The opcodes that may change machine_status.problem, ended by zero. Without them, that is
      * expected of every privileged instruction.

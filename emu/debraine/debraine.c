@@ -268,6 +268,7 @@ const struct architecture debraine_architecture = {
     .shape = shape,
     .kind = kind,
     .inspect = debraine_inspect,
+    .linkage = &debraine_linkage,
     .disassemble = disassemble,
     .opcode_name = opcode_name,
     .opcode_named = code_named,

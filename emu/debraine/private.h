@@ -15,6 +15,9 @@ bool debraine_add_cause(const struct machine *machine, const struct probe_hit *h
                         struct buffer *out, uint64_t *address);
 struct machine_status debraine_status_if_refused(const struct machine *machine);
 
+/* linkage.c */
+extern const struct linkage debraine_linkage;
+
 /* inspect.c */
 void debraine_inspect(const struct machine *machine, struct instruction *instruction);
 

@@ -313,6 +313,7 @@ const struct architecture dps6_architecture = {
     .shape = dps6_shape,
     .kind = dps6_kind,
     .inspect = dps6_inspect,
+    .linkage = &dps6_linkage,
     .disassemble = disassemble,
     .opcode_name = dps6_opcode_name,
     .opcode_named = dps6_opcode_named,

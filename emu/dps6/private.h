@@ -248,6 +248,9 @@ struct machine_status dps6_status_for_probes(const struct dps6 *cpu); /* zero if
 void dps6_note_interruption(struct dps6 *cpu, enum interruption_class class, unsigned code,
                             struct machine_status old_status);
 
+/* linkage.c */
+extern const struct linkage dps6_linkage;
+
 /* inspect.c */
 uint16_t dps6_opcode_of(enum dps6_operation operation);
 struct instruction_shape dps6_shape(const struct machine *machine, const uint8_t *code);

@@ -245,11 +245,17 @@ static void see_interruption(void *context, const struct probe_hit *hit)
     if (hit->interruption != INTERRUPTION_SVC)
         follow(tracker, hit->old_status);
     tracker->now.pending = false;
+    if (interruption.entry == interruption.resume && hit->interruption != INTERRUPTION_SVC &&
+        !hit->old_status.waiting)
+        return; /* it was only noted, to be served later */
     if (hit->old_status.waiting)
         empty(&tracker->now.stack);
     else
         suspend(tracker, interruption.resume);
-    push(&tracker->now.stack, &interruption);
+    const struct linkage *linkage = tracker->machine->architecture->linkage;
+    bool resumes = linkage && linkage->resuming_classes >> hit->interruption & 1;
+    if (!resumes || !take_up(tracker, interruption.entry))
+        push(&tracker->now.stack, &interruption);
 }
 
 static void note_moment(struct call_tracker *tracker, struct knowledge *known)
