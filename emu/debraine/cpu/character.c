@@ -9,7 +9,7 @@ enum {
     FUNCTION_REGISTER = 4, /* register 2 */
 };
 
-INSTRUCTION(CLC)
+STORAGE_INSTRUCTION(CLC)
 {
     uint32_t length = first_length(step);
     struct operands operands = ss_operands(step, length, ACCESS_FETCH, length);

@@ -195,7 +195,7 @@ static NEVER_INLINE void decode_in_place(const struct processor *cpu, struct op 
 
 ALWAYS_INLINE bool is_made_from(const struct op *op, const uint8_t *text)
 {
-    return !((load_le64(op->text) ^ load_le64(text)) & op->text_mask) && op->run &&
+    return !((load_le64(op->text) ^ load_le64(text)) & op->text_mask) &&
            (op->length < DEBRAINE_MOST_BYTES || memcmp(op->text + 8, text + 8, 4) == 0);
 }
 
@@ -254,7 +254,14 @@ static NEVER_INLINE struct op *new_ops(struct processor *cpu, uint32_t block)
         forget_ops(cpu);
     end_burst(cpu);
     cpu->decoded->count++;
-    return cpu->decoded->blocks[block] = memory_new(OPS_PER_BLOCK, sizeof(struct op));
+    struct op *ops = cpu->decoded->blocks[block] = memory_new(OPS_PER_BLOCK, sizeof *ops);
+    for (size_t i = 0; i < OPS_PER_BLOCK; i++) /* as made from a word of zeros */
+        ops[i] = (struct op){.run = run_guarded,
+                             .length = 4,
+                             .probed = true,
+                             .invalid = true,
+                             .text_mask = UINT32_MAX};
+    return ops;
 }
 
 /* Running. */
@@ -275,38 +282,55 @@ static NEVER_INLINE void conclude(struct processor *cpu, enum outcome outcome,
     }
 }
 
-/* Until the burst ends or the instructions leave the page. It runs one at least. */
+/*
+ * Runs the instruction at a displacement in the page at `key`, and counts it. Returns how far from
+ * `key` the next one lies, which is a page or more if the burst must look it up.
+ */
+ALWAYS_INLINE uint64_t run_one(struct processor *cpu, uint64_t key, uint64_t displacement,
+                               struct op *op, const uint8_t *text)
+{
+    if (UNLIKELY(!is_made_from(op, text)))
+        decode_in_place(cpu, op, text, (uint32_t)displacement);
+    uint64_t next = displacement + op->length;
+    cpu->gpr[1] = (key + next) & LOCAL_BITS;
+    enum outcome outcome = op->run(cpu, op);
+    if (outcome == OUTCOME_BRANCH) {
+        operand_address target = next_instruction(cpu);
+        next = target % 4 == 0 ? target - key : PAGE_BYTES;
+        if (UNLIKELY(cpu->watch.trail.on))
+            watch_branch(&cpu->watch, symbolic_of(key + displacement), symbolic_of(target));
+    } else if (UNLIKELY(outcome != OUTCOME_NEXT)) {
+        conclude(cpu, outcome, key + displacement, op->length);
+        return PAGE_BYTES;
+    }
+    cpu->cycles++;
+    return next;
+}
+
+static NEVER_INLINE void run_at_edge(struct processor *cpu, operand_address address, struct op *ops)
+{
+    uint8_t text[DEBRAINE_MOST_BYTES];
+    uint64_t displacement = address & DISPLACEMENT_BITS;
+    if (fetch_words(cpu, address, text))
+        run_one(cpu, address - displacement, displacement, &ops[displacement / 4], text);
+    else
+        conclude(cpu, OUTCOME_REQUEST, address, 0);
+}
+
+/* One instruction at least, and on until the burst ends or they leave the inside of the page. */
 ALWAYS_INLINE void run_in_page(struct processor *cpu, operand_address address, const uint8_t *page,
                                struct op *ops)
 {
-    const uint64_t key = address & BLOCK_ADDRESS_BITS;
-    uint8_t words[DEBRAINE_MOST_BYTES];
-    do {
-        uint32_t displacement = address & DISPLACEMENT_BITS;
-        const uint8_t *text = page + displacement;
-        struct op *op = &ops[displacement / 4];
-        if (UNLIKELY(displacement > PAGE_BYTES - DEBRAINE_MOST_BYTES)) {
-            if (!fetch_words(cpu, address, words)) {
-                conclude(cpu, OUTCOME_REQUEST, address, 0);
-                return;
-            }
-            text = words;
-        }
-        if (UNLIKELY(!is_made_from(op, text)))
-            decode_in_place(cpu, op, text, displacement);
-        operand_address next = (address + op->length) & ADDRESS_BITS;
-        cpu->gpr[1] = (uint32_t)next;
-        enum outcome outcome = op->run(cpu, op);
-        if (outcome == OUTCOME_BRANCH) {
-            next = next_instruction(cpu);
-            if (UNLIKELY(cpu->watch.trail.on))
-                watch_branch(&cpu->watch, symbolic_of(address), symbolic_of(next));
-        } else if (UNLIKELY(outcome != OUTCOME_NEXT)) {
-            conclude(cpu, outcome, address, op->length);
-            return;
-        }
-        address = next;
-    } while (++cpu->cycles < cpu->horizon && (address & (BLOCK_ADDRESS_BITS | 3)) == key);
+    const uint64_t last_inside = PAGE_BYTES - DEBRAINE_MOST_BYTES;
+    uint64_t at = address & DISPLACEMENT_BITS;
+    uint64_t key = address - at;
+    if (UNLIKELY(at > last_inside)) {
+        run_at_edge(cpu, address, ops);
+        return;
+    }
+    do
+        at = run_one(cpu, key, at, (struct op *)((char *)ops + at * (sizeof *ops / 4)), page + at);
+    while (at <= last_inside && cpu->cycles < cpu->horizon);
 }
 
 void debraine_burst(struct processor *cpu, uint64_t most)

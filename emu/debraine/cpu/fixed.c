@@ -28,22 +28,22 @@ ALWAYS_INLINE uint32_t register_count(const struct step *step)
     return (uint32_t)(step->op->r2 - step->op->r1) % PAIRED_REGISTERS + 1;
 }
 
-INSTRUCTION(LP)
+STORAGE_INSTRUCTION(LP)
 {
     move_registers(step, 2, ACCESS_FETCH);
 }
 
-INSTRUCTION(STP)
+STORAGE_INSTRUCTION(STP)
 {
     move_registers(step, 2, ACCESS_STORE);
 }
 
-INSTRUCTION(LM)
+STORAGE_INSTRUCTION(LM)
 {
     move_registers(step, register_count(step), ACCESS_FETCH);
 }
 
-INSTRUCTION(STM)
+STORAGE_INSTRUCTION(STM)
 {
     move_registers(step, register_count(step), ACCESS_STORE);
 }

@@ -212,7 +212,7 @@ static inline operand_address next_instruction(const struct processor *cpu)
 
 static inline size_t tlb_index(operand_address address)
 {
-    return ((address >> PAGE_SHIFT) + (address >> 32) * 37) % TLB_ENTRIES;
+    return (((uint32_t)address >> PAGE_SHIFT) + (uint32_t)(address >> 32) * 37) % TLB_ENTRIES;
 }
 
 /* Makes the instruction in hand the last of its burst. */

@@ -14,6 +14,7 @@ enum outcome {
     OUTCOME_NEXT,
     OUTCOME_BRANCH, /* pair 0 holds the target */
     OUTCOME_NEW_PSW,
+    OUTCOME_GAVE_UP, /* never leaves a handler */
     OUTCOME_REQUEST, /* cpu->request is to be taken, unless a probe has set cpu->event */
 };
 
@@ -69,6 +70,7 @@ struct step {
     const struct op *op;
     condition cc;
     enum outcome outcome;
+    bool quick;
 };
 
 /* Registers and addresses. */
@@ -186,11 +188,20 @@ ALWAYS_INLINE uint8_t *bytes_at_hand(const struct step *step, operand_address ad
     return bytes + (address & DISPLACEMENT_BITS);
 }
 
+ALWAYS_INLINE bool gives_up(struct step *step)
+{
+    if (step->quick)
+        step->outcome = OUTCOME_GAVE_UP;
+    return step->quick;
+}
+
 ALWAYS_INLINE uint8_t *field(struct step *step, operand_address address, uint32_t length,
                              enum access access)
 {
     if (LIKELY(at_hand(step, address, length, access)))
         return bytes_at_hand(step, address);
+    if (gives_up(step))
+        return NULL;
     uint8_t *bytes = debraine_operand(step->cpu, step->op, address, length, access);
     if (!bytes)
         step->outcome = OUTCOME_REQUEST;
@@ -218,6 +229,8 @@ ALWAYS_INLINE struct operands fields(struct step *step, operand_address first,
     if (LIKELY(at_hand(step, first, first_length, access) &&
                at_hand(step, second, second_length, ACCESS_FETCH)))
         return (struct operands){bytes_at_hand(step, first), bytes_at_hand(step, second)};
+    if (gives_up(step))
+        return (struct operands){0};
     struct operands operands =
         debraine_operands(step->cpu, step->op, first, first_length, access, second, second_length);
     if (!operands.first)
@@ -252,22 +265,37 @@ ALWAYS_INLINE uint32_t second_length(const struct step *step)
     return step->op->r2 + 1U;
 }
 
-/* Followed by the body of a meaning, this defines a behaviour of that name. */
-#define INSTRUCTION(name)                                                                          \
-    ALWAYS_INLINE void name##_meaning(struct step *step);                                          \
-    static enum outcome name##_handler(struct processor *cpu, const struct op *op)                 \
+/* From a meaning to its handlers. `on_giving_up` is the handler that then starts over. */
+#define HANDLER(name, suffix, is_quick, on_giving_up)                                              \
+    static NEVER_INLINE enum outcome name##suffix(struct processor *cpu, const struct op *op)      \
     {                                                                                              \
-        struct step step = {.cpu = cpu, .op = op, .cc = cpu->cc};                                  \
+        struct step step = {.cpu = cpu, .op = op, .cc = cpu->cc, .quick = (is_quick)};             \
         name##_meaning(&step);                                                                     \
+        if ((is_quick) && step.outcome == OUTCOME_GAVE_UP)                                         \
+            return on_giving_up(cpu, op);                                                          \
         cpu->cc = step.cc;                                                                         \
         return step.outcome;                                                                       \
-    }                                                                                              \
-    static const struct behaviour name = {#name, name##_handler};                                  \
-    ALWAYS_INLINE void name##_meaning(struct step *step)
+    }
+
+#define MEANING(name) ALWAYS_INLINE void name##_meaning(struct step *step)
+
+/* Followed by the body of a meaning, each of these defines a behaviour of that name. */
+#define INSTRUCTION(name)                                                                          \
+    MEANING(name);                                                                                 \
+    HANDLER(name, _careful, false, name##_careful)                                                 \
+    static const struct behaviour name = {#name, name##_careful};                                  \
+    MEANING(name)
+
+/* One that also gets a quick handler, which calls nothing, and gives up unless the TLB will do. */
+#define STORAGE_INSTRUCTION(name)                                                                  \
+    MEANING(name);                                                                                 \
+    HANDLER(name, _careful, false, name##_careful)                                                 \
+    HANDLER(name, _quick, true, name##_careful)                                                    \
+    static const struct behaviour name = {#name, name##_quick};                                    \
+    MEANING(name)
 
 /* The 360 compiles each of these kinds in a way of its own. */
 #define REGISTER_INSTRUCTION INSTRUCTION
-#define STORAGE_INSTRUCTION INSTRUCTION
-#define RX_INSTRUCTION INSTRUCTION
-#define FIELD_INSTRUCTION INSTRUCTION
 #define CAREFUL_INSTRUCTION INSTRUCTION
+#define RX_INSTRUCTION STORAGE_INSTRUCTION
+#define FIELD_INSTRUCTION STORAGE_INSTRUCTION
