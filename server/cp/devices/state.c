@@ -10,7 +10,7 @@
 #define NO_MORE_TRACKS UINT32_MAX
 
 enum {
-    TYPE_NAME_CAPACITY = 8,
+    TYPE_NAME_CAPACITY = 16,
 };
 
 struct restoring {
