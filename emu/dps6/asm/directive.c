@@ -188,11 +188,22 @@ static void set_origin(struct assembly *as, uint32_t address)
         asm_punch_entry(as, section, address);
 }
 
+/* True if no section before it holds anything. */
+static bool is_first_section(struct assembly *as, const struct section *section)
+{
+    asm_spend(as, as->section_count);
+    for (const struct section *other = as->sections; other != section; other = other->next) {
+        if (other->kind == SECTION_CONTROL && other->length)
+            return false;
+    }
+    return section->kind == SECTION_CONTROL;
+}
+
 static void move_to(struct assembly *as, const char *at, int32_t word)
 {
     struct section *section = asm_section(as);
     uint32_t address = WORD * (uint32_t)word;
-    bool is_first = section == asm_first_control_section(as);
+    bool is_first = is_first_section(as, section);
     if (is_first && !section->length)
         set_origin(as, address);
     if (section->kind != SECTION_DUMMY && !(is_first && section->has_origin)) {
