@@ -20,12 +20,13 @@ static struct phrase explain(const struct machine *machine, uint64_t psw)
 {
     struct inspected_psw fields = inspect_psw(machine, psw);
     const char *mode = cpu_of(machine)->model == MODEL_370 ? ", EC MODE" : ", EXTENDED";
-    return phrase_of(
-        "%s, KEY %X, %s%s%s%s%s%s%s%s, CC %u, AT %06X", fields.problem ? "PROBLEM" : "SUPERVISOR",
-        fields.key, psw_masks_text(fields.io, fields.external), fields.wait ? " WAIT" : "",
-        fields.extended ? mode : "", fields.translation ? ", TRANSLATING" : "",
-        fields.secondary ? ", SECONDARY" : "", fields.wide ? ", 32-BIT" : "",
-        fields.per ? ", PER" : "", fields.ascii ? ", ASCII" : "", fields.condition, fields.address);
+    return phrase_of("%s, KEY %X, %s%s%s%s%s%s%s%s, CC %u, AT %06X%s",
+                     fields.problem ? "PROBLEM" : "SUPERVISOR", fields.key,
+                     psw_masks_text(fields.io, fields.external), fields.wait ? " WAIT" : "",
+                     fields.extended ? mode : "", fields.translation ? ", TRANSLATING" : "",
+                     fields.secondary ? ", SECONDARY" : "", fields.wide ? ", 32-BIT" : "",
+                     fields.per ? ", PER" : "", fields.ascii ? ", ASCII" : "", fields.condition,
+                     fields.address, fields.translation && !fields.wait ? ".V" : "");
 }
 
 struct phrase psw_text(const struct machine *machine, uint64_t psw, enum status_style style)

@@ -110,9 +110,10 @@ static const struct request_type table[] = {
      "ON starts counting from zero. Alone, or with the number of bars, it draws the\n"
      "charts. NEVER lists all the statements that were not executed."},
 
-    {"PANEL", request_panel, "[addr]", "Take the full screen", "PANEL",
+    {"PANEL", request_panel, "[addr|VIEW pane]", "Take the full screen", "PANEL",
      "Keys: s step, o over, g go, b back, r back to a stop, q quit, : a request;\n"
      "arrows move in the code, space sets a stop there, + and - move in storage.\n"
+     "v, or VIEW, shows STORAGE, CALLS, CONTROL, CHANNEL or STOPS below the code.\n"
      "On a 3270, the last line of the screen names the PF keys."},
     {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
      "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},

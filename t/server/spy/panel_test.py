@@ -142,7 +142,7 @@ class Panes(SpyCase):
     def test_80_columns_lose_nothing_of_the_status_or_of_a_report(self):
         user = self.on_screen("iplspy turns", statements=["OPTION MODEL 370"])
         user.press("g", r"(?s)\*\*\*INTERRUPT.*NEW PSW 0000000000000416.*SVC 1.*75:\s+SVC\s+YIELD.*STOP ON")
-        user.press(":set psw 07ada0000000049c\r", r"PROBLEM, KEY A, ENABLED, EC MODE, TRANSLATING, CC 2,\s+AT 00049C")
+        user.press(":set psw 07ada0000000049c\r", r"PROBLEM, KEY A, ENABLED, EC MODE, TRANSLATING, CC 2,\s+AT 00049C\.V")
 
     def test_in_a_wait_the_code_shows_what_led_into_it(self):
         user = self.on_screen("iplspy turns", "on all normal", "go")
