@@ -280,10 +280,12 @@ libserver_a_SOURCES = \
 	server/spy/trace_scope.c \
 	server/spy/where.c server/spy/where.h \
 	server/spy/who.c \
+	server/spy/gdb/frames.c server/spy/gdb/frames.h \
 	server/spy/gdb/gdb.c server/spy/gdb/gdb.h \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
 	server/spy/gdb/link.c server/spy/gdb/link.h \
 	server/spy/gdb/packet.c server/spy/gdb/packet.h \
+	server/spy/gdb/routines.c server/spy/gdb/routines.h \
 	server/spy/gdb/stub.c server/spy/gdb/stub.h \
 	server/spy/gdb/target.h \
 	server/spy/panel/channel.c \

@@ -17,6 +17,11 @@ static void feed(struct gdb_stub *stub, const uint8_t *bytes, size_t length)
     buffer_add(&stub->wire.in, bytes, length);
     gdb_take_interrupt(&stub->wire);
     for (enum gdb_order order; (order = gdb_stub_next(stub)) != GDB_NO_PACKET;) {
+        if (order == GDB_FRAMES) {
+            struct call_chain chain;
+            calls_in_state(stub->machine, &chain);
+            gdb_answer_frames(stub, &chain);
+        }
         FUZZ_REQUIRE(order != GDB_ANSWERED || stub->wire.out.length > 0);
         buffer_truncate(&stub->wire.out, 0);
     }
@@ -29,7 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                     .storage_size = 4 * MACHINE_PAGE_SIZE};
     struct gdb_stub stub = {
         .machine = machine_create(&config), .target = &s360_gdb_target, .may_alter = allow};
-    gdb_build_image(stub.target->elf_machine, NULL, &stub.image);
+    gdb_build_image(stub.machine, stub.target, NULL, false, &stub.image);
     feed(&stub, data, size / 2);
     feed(&stub, data + size / 2, size - size / 2);
 

@@ -4,7 +4,9 @@
  */
 #include <elf.h>
 
+#include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "emu/s360/cpu/opcode.h"
 #include "emu/s360/debug/inspect.h"
 #include "server/s360/spy/tables.h"
 
@@ -24,6 +26,11 @@ enum {
     BASIC_CONDITION = 24,   /* where the condition code and program mask lie in the second word */
     EXTENDED_CONDITION = 8, /* and in the first */
     CONDITION_AND_MASK = 0x3F,
+
+    ALWAYS = 0xF0, /* a branch's mask, in its second byte */
+    LONGEST_SKIP = 16,
+    DWARF_PSWA = 65,
+    DWARF_ACR0 = 48,
 };
 
 static const struct group {
@@ -134,10 +141,26 @@ static void gdb_describe_registers(struct buffer *out)
     buffer_add_text(out, "</feature></target>");
 }
 
+/* BR, LPSW, or a B as in B 4(14). */
+static bool follows_exit(const struct machine *machine, uint64_t address)
+{
+    uint8_t before[4];
+    if (!inspect_read(machine, (uint32_t)(address - sizeof before), before, sizeof before))
+        return false;
+    return (before[2] == OPCODE_BCR && before[3] > ALWAYS) ||
+           (before[0] == OPCODE_BC && before[1] >= ALWAYS &&
+            (load_be16(before + 2) & 0xFFF) <= LONGEST_SKIP) ||
+           before[0] == OPCODE_LPSW;
+}
+
 const struct gdb_target s360_gdb_target = {
     .elf_machine = EM_S390,
     .register_count = REGISTER_COUNT,
     .program_counter = PSWA,
+    .general_columns = GPR_COUNT,
+    .address_column = DWARF_PSWA,
+    .spare_column = DWARF_ACR0,
+    .follows_exit = follows_exit,
     .describe = gdb_describe_registers,
     .size = gdb_register_size,
     .exists = gdb_register_exists,

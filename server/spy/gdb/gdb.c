@@ -10,6 +10,7 @@
 #include "server/spy/gdb/stub.h"
 #include "server/spy/past.h"
 #include "server/spy/run.h"
+#include "server/spy/where.h"
 
 struct gdb {
     /* These go with the crew. */
@@ -56,6 +57,7 @@ static enum progress stop(struct coupling *coupling, const char *reply)
     else
         gdb_report_hit(&gdb->stub, &coupling->hit);
     gdb->order = GDB_ANSWERED;
+    gdb->stub.frames.current = false;
     coupling->capture = NULL;
     coupling->objet_runs = false;
     coupling->halt = HALT_COUNT;
@@ -158,6 +160,9 @@ static enum progress take_order(struct coupling *coupling, struct slice *slice)
         return PROGRESS_WAITING;
     case GDB_ANSWERED:
         break;
+    case GDB_FRAMES:
+        where_study(coupling, WHERE_REACH);
+        break;
     case GDB_DETACH:
     case GDB_KILL:
         gdb->killed = gdb->order == GDB_KILL;
@@ -176,6 +181,15 @@ static enum progress take_order(struct coupling *coupling, struct slice *slice)
     return PROGRESS_MORE;
 }
 
+static enum progress answer_frames(struct coupling *coupling)
+{
+    struct call_chain chain;
+    where_now(coupling, &chain);
+    gdb_answer_frames(&coupling->gdb->stub, &chain);
+    coupling->gdb->order = GDB_ANSWERED;
+    return PROGRESS_MORE;
+}
+
 static enum progress step_gdb(struct coupling *coupling, void *context, struct slice *slice)
 {
     (void)context;
@@ -188,6 +202,8 @@ static enum progress step_gdb(struct coupling *coupling, void *context, struct s
     }
     if (gdb->order == GDB_MONITOR)
         return stop(coupling, "OK");
+    if (gdb->order == GDB_FRAMES)
+        return answer_frames(coupling);
     if (gdb->lost || coupling->leaving) {
         coupling->capture = NULL;
         spy_say(coupling, "GDB HAS LEFT");
@@ -229,7 +245,9 @@ static const struct activity_type gdb_type = {
 
 static bool may_alter(void *context, const char *what)
 {
-    return coupling_may_alter(context, "GDB WRITES %s", what);
+    struct coupling *coupling = context;
+    coupling->gdb->stub.frames.current = false;
+    return coupling_may_alter(coupling, "GDB WRITES %s", what);
 }
 
 static struct gdb *gdb_of(struct coupling *coupling)
@@ -237,6 +255,15 @@ static struct gdb *gdb_of(struct coupling *coupling)
     if (!coupling->gdb)
         coupling->gdb = memory_new(1, sizeof *coupling->gdb);
     return coupling->gdb;
+}
+
+/* A program that is run for its user has its history kept from its first instruction on. */
+static bool is_at_main(struct vm *objet)
+{
+    if (!objet->overseer.diagnose || !objet->history)
+        return false;
+    struct history_extent extent = history_extent(objet->history);
+    return extent.first == machine_instructions(objet->machine) && !extent.dropped;
 }
 
 void request_gdb(struct request *request)
@@ -264,7 +291,8 @@ void request_gdb(struct request *request)
     gdb->stub.target = target;
     gdb->stub.context = coupling;
     gdb->stub.may_alter = may_alter;
-    gdb_build_image(target->elf_machine, coupling->objet->symbols, &gdb->stub.image);
+    gdb_build_image(request->machine, target, coupling->objet->symbols, is_at_main(coupling->objet),
+                    &gdb->stub.image);
 }
 
 /* The rest runs on the loop. */

@@ -5,6 +5,8 @@
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "server/spy/gdb/frames.h"
+#include "server/spy/gdb/routines.h"
 
 /* What is used of DWARF 2, under the standard's names. */
 enum {
@@ -14,6 +16,7 @@ enum {
     DW_TAG_compile_unit = 0x11,
     DW_TAG_subrange_type = 0x21,
     DW_TAG_base_type = 0x24,
+    DW_TAG_subprogram = 0x2E,
     DW_TAG_variable = 0x34,
     DW_AT_location = 0x02,
     DW_AT_name = 0x03,
@@ -36,6 +39,11 @@ enum {
     DW_ATE_signed = 0x05,
     DW_ATE_unsigned = 0x07,
     DW_OP_addr = 0x03,
+    DW_OP_deref = 0x06,
+    DW_OP_const1u = 0x08,
+    DW_OP_mul = 0x1E,
+    DW_OP_plus = 0x22,
+    DW_OP_bregx = 0x92,
     DW_LNS_copy = 1,
     DW_LNS_advance_pc = 2,
     DW_LNS_advance_line = 3,
@@ -44,7 +52,8 @@ enum {
     DW_LNE_set_address = 2,
     DW_CFA_undefined = 0x07,
     DW_CFA_def_cfa = 0x0C,
-    RETURN_REGISTER = 14,
+    DW_CFA_def_cfa_expression = 0x0F,
+    DW_CFA_val_expression = 0x16,
 };
 
 enum abbreviation {
@@ -54,6 +63,7 @@ enum abbreviation {
     ENTRY_ARRAY,
     ENTRY_BOUNDS,
     ENTRY_VARIABLE,
+    ENTRY_ROUTINE,
 };
 
 enum section {
@@ -103,27 +113,71 @@ static void close_length(struct buffer *out, size_t start)
     store_be32(out->data + start - 4, (uint32_t)(out->length - start));
 }
 
-/* One rule for all of storage: there is no caller. Without it gdb seeks one, and fails to step. */
-static void put_frames(struct buffer *out)
+/* An expression for a word of the frame's row in the table. */
+static void put_row_word(const struct gdb_target *target, unsigned offset, struct buffer *out)
 {
-    static const uint8_t common[] = {
-        1, 0, 1, 1, RETURN_REGISTER, DW_CFA_def_cfa, 0, 0, DW_CFA_undefined, RETURN_REGISTER, 0, 0,
-    };
+    const uint8_t row[] = {
+        DW_OP_bregx, target->spare_column, 0, DW_OP_const1u, GDB_FRAME_ROW, DW_OP_mul, DW_OP_addr};
+    const uint8_t fetch[] = {DW_OP_plus, DW_OP_deref};
+    put(out, sizeof row + ADDRESS_SIZE + sizeof fetch, 1);
+    buffer_add(out, row, sizeof row);
+    put(out, GDB_FRAME_TABLE + offset, ADDRESS_SIZE);
+    buffer_add(out, fetch, sizeof fetch);
+}
+
+/* The rules for some addresses. Without any of its own, a frame there has no caller. */
+static void put_rules(const struct gdb_target *target, uint64_t from, uint64_t end, bool has_caller,
+                      struct buffer *out)
+{
+    const uint8_t next_row[] = {DW_CFA_val_expression, target->spare_column, 3,
+                                DW_OP_bregx,           target->spare_column, 1};
+    if (from >= end)
+        return;
     size_t start = open_length(out);
-    put(out, UINT32_MAX, 4);
-    buffer_add(out, common, sizeof common);
-    close_length(out, start);
-    start = open_length(out);
     put(out, 0, 4);
-    put(out, 0, ADDRESS_SIZE);
-    put(out, ALL_ADDRESSES, ADDRESS_SIZE);
+    put(out, from, ADDRESS_SIZE);
+    put(out, end - from, ADDRESS_SIZE);
+    if (has_caller) {
+        put(out, DW_CFA_def_cfa_expression, 1);
+        put_row_word(target, 0, out);
+        put(out, DW_CFA_val_expression, 1);
+        put(out, target->address_column, 1);
+        put_row_word(target, ADDRESS_SIZE, out);
+        buffer_add(out, next_row, sizeof next_row);
+    }
+    buffer_fill(out, 0, -out->length % 4);
     close_length(out, start);
 }
 
-static bool is_data(const struct symbol *symbol)
+/* What a caller had in its registers is not known. */
+static void put_frames(const struct gdb_target *target, struct routine outermost,
+                       struct buffer *out)
 {
-    return symbol->kind == SYMBOL_LABEL && symbol->type != 'I' && symbol->type != 'U' &&
-           symbol->count > 0;
+    const uint8_t common[] = {
+        1, 0, 1, 1, target->address_column, DW_CFA_def_cfa, target->spare_column, 0};
+    size_t start = open_length(out);
+    put(out, UINT32_MAX, 4);
+    buffer_add(out, common, sizeof common);
+    for (uint8_t column = 0; column < target->general_columns; column++)
+        buffer_add(out, (uint8_t[]){DW_CFA_undefined, column}, 2);
+    buffer_add(out, (uint8_t[]){DW_CFA_undefined, target->address_column}, 2);
+    buffer_fill(out, 0, -out->length % 4);
+    close_length(out, start);
+    put_rules(target, 0, outermost.from, true, out);
+    put_rules(target, outermost.from, outermost.end, false, out);
+    put_rules(target, outermost.end, GDB_FRAME_TABLE, true, out);
+    put_rules(target, GDB_FRAME_TABLE, ALL_ADDRESSES, false, out);
+}
+
+static void put_symbol(const char *name, uint64_t value, bool is_data, struct buffer *out,
+                       struct buffer *names)
+{
+    put(out, put_string(names, name), 4);
+    put(out, value, 4);
+    put(out, 0, 4);
+    put(out, ELF32_ST_INFO(STB_GLOBAL, is_data ? STT_OBJECT : STT_FUNC), 1);
+    put(out, STV_DEFAULT, 1);
+    put(out, SECTION_STORAGE, 2);
 }
 
 static void put_symbols(const struct symbols *symbols, struct buffer *out, struct buffer *names)
@@ -131,15 +185,10 @@ static void put_symbols(const struct symbols *symbols, struct buffer *out, struc
     buffer_fill(out, 0, sizeof(Elf32_Sym));
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         const struct symbol *symbol = symbols_item(symbols, i);
-        if (symbol->kind != SYMBOL_SECTION && symbol->kind != SYMBOL_LABEL)
-            continue;
-        put(out, put_string(names, symbol->name), 4);
-        put(out, symbol->value, 4);
-        put(out, 0, 4);
-        put(out, ELF32_ST_INFO(STB_GLOBAL, is_data(symbol) ? STT_OBJECT : STT_FUNC), 1);
-        put(out, STV_DEFAULT, 1);
-        put(out, SECTION_STORAGE, 2);
+        if (symbol->kind == SYMBOL_SECTION || symbol->kind == SYMBOL_LABEL)
+            put_symbol(symbol->name, symbol->value, gdb_is_data(symbol), out, names);
     }
+    put_symbol("no_caller_known", GDB_NO_CALLER - 2, false, out, names);
 }
 
 static void put_abbreviations(struct buffer *out)
@@ -155,6 +204,8 @@ static void put_abbreviations(struct buffer *out)
         ENTRY_BOUNDS, DW_TAG_subrange_type, false, DW_AT_count, DW_FORM_data4, 0, 0,
         ENTRY_VARIABLE, DW_TAG_variable, false, DW_AT_name, DW_FORM_string,
             DW_AT_type, DW_FORM_ref4, DW_AT_location, DW_FORM_block1, 0, 0,
+        ENTRY_ROUTINE, DW_TAG_subprogram, true, DW_AT_name, DW_FORM_string,
+            DW_AT_low_pc, DW_FORM_addr, DW_AT_high_pc, DW_FORM_addr, 0, 0,
         ENTRY_END,
     };
     /* clang-format on */
@@ -183,8 +234,23 @@ static uint32_t put_type(const struct symbol *symbol, struct buffer *out)
     return array;
 }
 
-static void put_entries(const struct symbols *symbols, const struct source_line *lines,
-                        size_t count, struct buffer *out)
+static void put_routines(const struct routines *routines, struct buffer *out)
+{
+    for (size_t i = 0; i < routines->count; i++) {
+        const struct routine *routine = &routines->items[i];
+        put(out, ENTRY_ROUTINE, 1);
+        put_string(out, routine->name);
+        put(out, routine->from, ADDRESS_SIZE);
+        put(out, routine->end, ADDRESS_SIZE);
+        if (routine->inner)
+            put(out, ENTRY_END, 1);
+        if (i + 1 == routines->count || !routine[1].inner)
+            put(out, ENTRY_END, 1);
+    }
+}
+
+static void put_entries(const struct symbols *symbols, const struct routines *routines,
+                        const struct source_line *lines, size_t count, struct buffer *out)
 {
     size_t start = open_length(out);
     put(out, DWARF_VERSION, 2);
@@ -196,9 +262,10 @@ static void put_entries(const struct symbols *symbols, const struct source_line 
     put(out, 0, 4);
     put(out, lines[0].address, ADDRESS_SIZE);
     put(out, lines[count - 1].address + lines[count - 1].length, ADDRESS_SIZE);
+    put_routines(routines, out);
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         const struct symbol *symbol = symbols_item(symbols, i);
-        if (!is_data(symbol))
+        if (!gdb_is_data(symbol))
             continue;
         uint32_t type = put_type(symbol, out);
         put(out, ENTRY_VARIABLE, 1);
@@ -310,20 +377,35 @@ static void put_section_headers(struct buffer contents[SECTIONS], struct buffer 
     buffer_add(out, headers, sizeof headers);
 }
 
-void gdb_build_image(uint16_t elf_machine, const struct symbols *symbols, struct buffer *out)
+static struct routine routine_at(const struct routines *routines, uint64_t address)
 {
+    for (size_t i = 0; i < routines->count; i++) {
+        const struct routine *routine = &routines->items[i];
+        if (!routine->inner && routine->from <= address && address < routine->end)
+            return *routine;
+    }
+    return (struct routine){0};
+}
+
+void gdb_build_image(const struct machine *machine, const struct gdb_target *target,
+                     const struct symbols *symbols, bool at_main, struct buffer *out)
+{
+    struct routines routines = gdb_find_routines(machine, target, symbols);
+    struct routine outermost =
+        at_main ? routine_at(&routines, machine_status(machine).address) : (struct routine){0};
     struct buffer contents[SECTIONS] = {0};
     put_string(&contents[SECTION_NAMES], "");
     put_symbols(symbols, &contents[SECTION_SYMBOLS], &contents[SECTION_NAMES]);
-    put_frames(&contents[SECTION_FRAMES]);
+    put_frames(target, outermost, &contents[SECTION_FRAMES]);
     size_t count = 0;
     const struct source_line *lines = symbols_lines(symbols, &count);
     if (count > 0) {
         put_abbreviations(&contents[SECTION_ABBREVIATIONS]);
-        put_entries(symbols, lines, count, &contents[SECTION_ENTRIES]);
+        put_entries(symbols, &routines, lines, count, &contents[SECTION_ENTRIES]);
         put_lines(lines, count, &contents[SECTION_LINES]);
     }
-    put_file_header(elf_machine, out);
+    memory_free(routines.items);
+    put_file_header(target->elf_machine, out);
     put_section_headers(contents, out);
     for (size_t i = 0; i < COUNT_OF(contents); i++) {
         buffer_add(out, contents[i].data, contents[i].length);

@@ -124,6 +124,23 @@ static bool locate(const struct gdb_stub *stub, uint64_t address, uint64_t *real
            machine_read(stub->machine, *real, byte, 1);
 }
 
+static enum gdb_order read_frames(struct gdb_stub *stub)
+{
+    struct buffer hex = {0};
+    if (!stub->frames.current)
+        return GDB_FRAMES;
+    uint64_t end = MIN(stub->wanted_offset + stub->wanted_length, GDB_FRAME_TABLE_SIZE);
+    for (uint64_t at = stub->wanted_offset; at < end; at++)
+        gdb_add_hex(&hex, &(uint8_t){gdb_frames_byte(&stub->frames, at)}, 1);
+    return answer_and_free(stub, &hex);
+}
+
+void gdb_answer_frames(struct gdb_stub *stub, const struct call_chain *chain)
+{
+    gdb_frames_update(&stub->frames, chain);
+    read_frames(stub);
+}
+
 /* Gives as much as exists, and fits in a packet. */
 static enum gdb_order read_storage(struct gdb_stub *stub, struct reader *packet)
 {
@@ -131,6 +148,11 @@ static enum gdb_order read_storage(struct gdb_stub *stub, struct reader *packet)
     uint64_t length;
     if (!take_range(packet, &address, &length) || packet->left > 0)
         return answer(stub, malformed);
+    if (address - GDB_FRAME_TABLE < GDB_FRAME_TABLE_SIZE && length > 0) {
+        stub->wanted_offset = address - GDB_FRAME_TABLE;
+        stub->wanted_length = length;
+        return read_frames(stub);
+    }
     struct buffer hex = {0};
     uint64_t real;
     uint8_t byte;
@@ -174,32 +196,33 @@ static enum gdb_order write_storage(struct gdb_stub *stub, struct reader *packet
 
 /* Breakpoints and watchpoints. */
 
-static bool take_point(const struct gdb_stub *stub, struct reader *packet, struct probe *point)
+static bool take_point(const struct gdb_stub *stub, struct reader *packet, struct gdb_point *point)
 {
+    struct probe *probe = &point->probe;
     uint64_t type;
-    uint64_t address;
     uint64_t length;
     if (!gdb_take_number(packet, &type) || type > POINT_ACCESS || !gdb_take_text(packet, ",") ||
-        !take_range(packet, &address, &length) || packet->left > 0)
+        !take_range(packet, &point->address, &length) || packet->left > 0)
         return false;
-    uint64_t from = address_in_word(stub->machine, address);
-    *point = (struct probe){.kind = PROBE_ADDRESS, .from = from, .to = from, .virtual = true};
+    uint64_t from = address_in_word(stub->machine, point->address);
+    *probe = (struct probe){.kind = PROBE_ADDRESS, .from = from, .to = from, .virtual = true};
     if (type < POINT_WRITE)
         return true;
-    point->kind = PROBE_REFERENCE;
-    point->to = (uint32_t)(from + length - 1);
-    point->stores = type != POINT_READ;
-    point->fetches = type != POINT_WRITE;
-    return length > 0 && point->to >= from;
+    probe->kind = PROBE_REFERENCE;
+    probe->to = (uint32_t)(from + length - 1);
+    probe->stores = type != POINT_READ;
+    probe->fetches = type != POINT_WRITE;
+    return length > 0 && probe->to >= from;
 }
 
-static size_t find_point(const struct gdb_stub *stub, const struct probe *like)
+static size_t find_point(const struct gdb_stub *stub, const struct gdb_point *like)
 {
     size_t i = 0;
     for (; i < stub->point_count; i++) {
-        const struct probe *point = &stub->points[i];
-        if (point->kind == like->kind && point->from == like->from && point->to == like->to &&
-            point->stores == like->stores && point->fetches == like->fetches)
+        const struct probe *probe = &stub->points[i].probe;
+        if (stub->points[i].address == like->address && probe->kind == like->probe.kind &&
+            probe->to - probe->from == like->probe.to - like->probe.from &&
+            probe->stores == like->probe.stores && probe->fetches == like->probe.fetches)
             break;
     }
     return i;
@@ -207,7 +230,7 @@ static size_t find_point(const struct gdb_stub *stub, const struct probe *like)
 
 static enum gdb_order insert_point(struct gdb_stub *stub, struct reader *packet)
 {
-    struct probe point;
+    struct gdb_point point;
     if (!take_point(stub, packet, &point))
         return answer(stub, malformed);
     if (find_point(stub, &point) < stub->point_count)
@@ -215,48 +238,81 @@ static enum gdb_order insert_point(struct gdb_stub *stub, struct reader *packet)
     if (stub->point_count == GDB_MOST_POINTS)
         return answer(stub, no_room);
     stub->points[stub->point_count++] = point;
-    probe_add(stub->machine, &point);
+    probe_add(stub->machine, &point.probe);
     return answer(stub, "OK");
 }
 
 static enum gdb_order remove_point(struct gdb_stub *stub, struct reader *packet)
 {
-    struct probe point;
+    struct gdb_point point;
     if (!take_point(stub, packet, &point))
         return answer(stub, malformed);
     size_t index = find_point(stub, &point);
     if (index < stub->point_count) {
+        probe_remove(stub->machine, &stub->points[index].probe);
         stub->points[index] = stub->points[--stub->point_count];
-        probe_remove(stub->machine, &point);
     }
     return answer(stub, "OK");
 }
 
-const struct probe *gdb_point_met(const struct gdb_stub *stub, const struct probe_hit *hit)
+static bool meets(const struct probe *probe, const struct probe_hit *hit)
 {
+    if (probe->kind != hit->kind)
+        return false;
+    if (probe->kind == PROBE_ADDRESS)
+        return probe->from == hit->instruction;
+    return hit->address <= probe->to && hit->address + hit->length > probe->from &&
+           (hit->store ? probe->stores : probe->fetches);
+}
+
+static bool has_flags(const struct gdb_point *point)
+{
+    return point->address != point->probe.from;
+}
+
+/* One with flags goes first, since gdb might run on from the others. */
+const struct gdb_point *gdb_point_met(const struct gdb_stub *stub, const struct probe_hit *hit)
+{
+    const struct gdb_point *met = NULL;
     for (size_t i = 0; i < stub->point_count; i++) {
-        const struct probe *point = &stub->points[i];
-        if (point->kind != hit->kind)
-            continue;
-        if (point->kind == PROBE_ADDRESS
-                ? point->from == hit->instruction
-                : hit->address <= point->to && hit->address + hit->length > point->from &&
-                      (hit->store ? point->stores : point->fetches))
-            return point;
+        const struct gdb_point *point = &stub->points[i];
+        if (meets(&point->probe, hit) && (!met || has_flags(point)))
+            met = point;
     }
-    return NULL;
+    return met;
+}
+
+/*
+ * gdb does not know a breakpoint again whose address had a link's flags. Told of a breakpoint, it
+ * would take that for one which it has just removed, and run on. So it is told of a plain trap.
+ */
+static void report_breakpoint(struct gdb_stub *stub, const struct gdb_point *point)
+{
+    if (has_flags(point)) {
+        struct buffer note = {0};
+        buffer_printf(&note,
+                      "STOPPED AT THE BREAKPOINT 0x%" PRIx64 ". ITS FIRST BYTE HIDES IT FROM GDB: "
+                      "DELETE IT YOURSELF\n",
+                      point->address);
+        gdb_send_output(&stub->wire, buffer_text(&note));
+        buffer_free(&note);
+    }
+    answer(stub, stub->knows_swbreak && !has_flags(point) ? "T05swbreak:;" : "T05");
 }
 
 void gdb_report_hit(struct gdb_stub *stub, const struct probe_hit *hit)
 {
-    const struct probe *point = gdb_point_met(stub, hit);
-    if (!point || point->kind == PROBE_ADDRESS) {
-        answer(stub, point && stub->knows_swbreak ? "T05swbreak:;" : "T05");
-        return;
+    const struct gdb_point *point = gdb_point_met(stub, hit);
+    if (!point) {
+        answer(stub, "T05");
+    } else if (point->probe.kind == PROBE_ADDRESS) {
+        report_breakpoint(stub, point);
+    } else {
+        const struct probe *probe = &point->probe;
+        const char *kind = !probe->fetches ? "" : probe->stores ? "a" : "r";
+        gdb_send(&stub->wire, "T05%swatch:%" PRIx64 ";", kind,
+                 point->address + (MAX(hit->address, probe->from) - probe->from));
     }
-    const char *kind = !point->fetches ? "" : point->stores ? "a" : "r";
-    gdb_send(&stub->wire, "T05%swatch:%" PRIx64 ";", kind,
-             hit->address > point->from ? hit->address : point->from);
 }
 
 /* Running. */
@@ -445,9 +501,10 @@ enum gdb_order gdb_stub_next(struct gdb_stub *stub)
 void gdb_stub_reset(struct gdb_stub *stub)
 {
     while (stub->point_count > 0)
-        probe_remove(stub->machine, &stub->points[--stub->point_count]);
+        probe_remove(stub->machine, &stub->points[--stub->point_count].probe);
     gdb_wire_free(&stub->wire);
     buffer_free(&stub->line);
     buffer_free(&stub->image);
     stub->knows_swbreak = false;
+    stub->frames.current = false;
 }
