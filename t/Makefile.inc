@@ -83,6 +83,7 @@ DIALOGUES = \
 	t/conf/asa_disk_test.py \
 	t/conf/asa_paging_test.py \
 	t/conf/asa_test.py \
+	t/conf/exec6_test.py \
 	t/conf/host_test.py \
 	t/conf/lab_disk_test.py \
 	t/conf/lab_program_test.py \
@@ -126,6 +127,7 @@ DIALOGUES = \
 	t/server/debraine/paper_test.py \
 	t/server/debraine/run_test.py \
 	t/server/debraine/symbols_test.py \
+	t/server/dps6/run_test.py \
 	t/server/hercules/configuration_test.py \
 	t/server/net/clients_test.py \
 	t/server/net/dial_test.py \
