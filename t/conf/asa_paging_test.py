@@ -2,10 +2,11 @@
 
 import re
 
-from asa import ASA, PAGE, AsaCase, counts, do, keep, numbers, program, refused, until_shown
+from asa import ASA, FIRST_SECTOR, PAGE, SECTOR, AsaCase, Disk, counts, do, keep, numbers, program, refused, until_shown
 from dialogue import SPY, entry, expect
 
 ASKS = r"SAY\?\n"
+LOADED = r"272\s+3\s+DATA"
 WAITER = program("WAITER", "NEXT: XPRNT =C' SAY?',5", "XREAD 256(0,13*),80", "BZ NEXT", "BR 14")
 SHOW = ["XDECO 2,257(0,13*)", "XPRNT 256(0,13*),13", "BR 14"]
 
@@ -121,7 +122,7 @@ class Claims(AsaCase):
         """WHO counts the machine's instructions, so ASA's would show."""
         def loop(name, operand):
             return ["ST 2,MARK", "LA 4',50", f"{name}: A 2,{operand}", f"BCT 4',{name}", f"{name}END: LR 2,2"]
-        self.write("main.asm", program("MAIN", "LP 3,THERE", "USING 3,THERE", "L 2,THERE", "ST 2,MARK",
+        self.write("main.asm", program("MAIN", "LP 3,THERE", "USING 3,THERE", "L 2,THERE",
                                        *loop("NEAR", "HERE"), *loop("FAR", "THERE"), "BR 14",
                                        "HERE: DC F'1'", "MARK: DS F", "THERE: EXTRN DATA"))
         self.write("data.asm", program("DATA", "DC F'1'"))
@@ -171,26 +172,41 @@ class Claims(AsaCase):
         user = self.asa()
         keep(user, blank("BIG", 100), sweep("LOOK", ["BIG"], 100, False), sweep("TOUCH", ["BIG"], 30, True))
         do(user, "run look")
-        user.ask("#cp set trace sio", "")
         for name, changed in (("look", 0), ("touch", 30)):
             before = counts(user)
-            said = do(user, f"run {name}")
+            do(user, f"run {name}")
             after = counts(user)
             # The service block, the user's time and a page or two of ASA change as well.
             self.assertIn(after["written"] - before["written"], range(changed, changed + 8))
-            self.assertIn(len(re.findall(r"SIO.*\b130\b", said)), range(changed + 1, changed + 12), said[-900:])
             if not changed:
                 self.assertGreater(after["dropped"] - before["dropped"], 90)
+
+    def test_only_changed_pages_go_back_from_the_drum_to_the_disk(self):
+        """The image is altered behind ASA's back, so that any page that it writes shows."""
+        user = self.asa()
+        keep(user, blank("BIG", 40), sweep("LOOK", ["BIG"], 40, False), sweep("TOUCH", ["BIG"], 25, True))
+        do(user, "run look")
+        self.service.stop()
+        self.service.start()
+        start = FIRST_SECTOR * SECTOR + Disk(self.image().read_bytes()[FIRST_SECTOR * SECTOR:]).files["BIG"].first * PAGE
+        user = self.service.login("ann", "READY AT")
+        with self.image().open("r+b") as image:
+            for page in range(40):
+                image.seek(start + page * PAGE + 100)
+                image.write(b"!")
+        do(user, "run look")
+        do(user, "run touch")
+        self.assertEqual(self.disk().files["BIG"].text[100::PAGE], bytes(25) + b"!" * 15)
 
     def test_the_next_tasks_blocks_are_fetched_ahead(self):
         user = self.asa()
         keep(user, blank("BIG", 20), program(
             "CHURN", "LP 3,TO", "ROUND: SR 4',4'", "PAGE: L 2,0(4',3*)", "LA 4',4096(4')", "C 4',=F'81920'", "BL PAGE",
-            "SVC 2", "B ROUND", "TO: EXTRN BIG"), program("SPIN", "L: SVC 2", "B L"))
+            "B ROUND", "TO: EXTRN BIG"), program("ONE", "L: B L"), program("TWO", "L: B L"))
         self.assertEqual(counts(user)["ahead"], 0)
-        for name in ("big", "churn", "spin"):
+        for name in ("big", "churn", "one", "two"):
             do(user, f"permit {name} all read")
-        for name in ("churn", "spin", "spin"):
+        for name in ("churn", "one", "two"):
             self.dial(name).type(f"run {name}")
         until_shown(user, "blocks", r"of them ahead [1-9]")
 
@@ -222,14 +238,21 @@ class Spying(AsaCase):
         spy = self.service.login("spy")
         spy.ask("spy ann", SPY)
         spy.ask("x 272,3.08", SPY, "0000003C")
-        self.assertNotRegex(spy.ask("rasr", SPY), r"272,3\b")
-        spy.ask("record on", SPY)
-        spy.ask("break got", SPY)
+        self.assertNotRegex(spy.ask("rasr", SPY), LOADED)
+        for request in ("on all normal", "record on", "break got"):
+            spy.ask(request, SPY)
         spy.type("go")
         eve.ask("run waiter", ASKS)
         bob.type("run reader")
         expect(spy.until(SPY), r"BREAKPOINT 01 AT 7,0\.16")
-        spy.ask("rasr", SPY, r"272,3\b")
         spy.ask("break need", SPY)
-        spy.ask("back", SPY, r"7,0\.08")
-        self.fail(spy.ask("help back", SPY) + spy.ask("rasr", SPY))
+        spy.ask("back", SPY, r"AT 7,0\.08", "1 INSTRUCTION BEFORE")
+        spy.ask("rasr", SPY, LOADED)
+        spy.ask("back", SPY, r"AT 7,0\.08", r"\d{3,} INSTRUCTIONS BEFORE")
+        self.assertNotRegex(spy.ask("rasr", SPY, "READER"), LOADED)
+        self.assertNotIn("DATA", spy.ask("rasl", SPY, "READER"))
+        spy.ask("x 272,3.08", SPY, "0000003C")
+        spy.type("logspy")
+        self.assertEqual(numbers(bob.until(ASA)), [60])
+        eve.ask("more", ASKS)
+        do(eve, "/*")

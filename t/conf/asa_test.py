@@ -43,11 +43,12 @@ class Newcomer(AsaCase):
         self.service = self.serve(entry("ANN", storage="256K"))
         user = self.service.login("ann")
         user.ask("define model debraine", CP)
-        do(user, "ipl asa", "in 256K", "With no disk", "DEFINE LINE 030", "Your files:.* STAFF")
+        do(user, "ipl asa", "in 256K", "DEFINE T3310 130 BLK 8000", "DEFINE LINE 030", "Your files:.* STAFF")
         do(user, "run staff", "2045 CARON")
         keep(user, MAIN, data(42))
         self.assertEqual(numbers(do(user, "run main")), [42])
-        do(user, "#cp ipl asa", "Your files:")
+        user.type("#cp DEFINE T3310 130 BLK 8000")
+        user.ask("#cp ipl asa", ASA, "Disk 130 is now formatted: 1000 pages", "Your files:")
 
     def test_a_new_sites_demo_has_a_disk_for_asa(self):
         service = self.serve(None)
@@ -293,6 +294,20 @@ class Stopping(AsaCase):
             refused(eve, "stop 2", "Only BOB or the operator")
             do(stopper, "stop 2")
             expect(bob.until(ASA), "SPIN is stopped")
+
+    def test_stop_reaches_a_program_that_waits_for_its_user(self):
+        user = self.asa()
+        bob = self.dial("bob")
+        keep(bob, PARROT)
+        do(bob, "permit parrot all read")
+        bob.ask("run parrot", r"SAY\?\n")
+        until_shown(user, "tasks", "PARROT .* waiting for its user")
+        do(user, "stop 2")
+        expect(bob.until(ASA), "PARROT is stopped")
+        user.ask("run parrot", r"SAY\?\n")
+        until_shown(bob, "tasks", "PARROT .* waiting for its user")
+        user.ask("#cp external", ASA, "PARROT is stopped")
+        do(user, "users", "BOB")
 
     def test_hanging_up_ends_the_program_and_frees_the_line(self):
         user = self.asa(lines=1)

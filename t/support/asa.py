@@ -2,9 +2,10 @@
 
 import re
 import struct
+import time
 from dataclasses import dataclass
 
-from dialogue import PASSWORD, REFUSAL, Case, entry, expect
+from dialogue import HUNG, PASSWORD, REFUSAL, Case, entry, expect
 
 ASA = r"(?:^|\n)ASA> $"
 CARD = r"\d+\| $"
@@ -65,7 +66,8 @@ def counts(user):
 
 def until_shown(user, line, pattern):
     """Repeats a command until its reply has the pattern."""
-    for _ in range(20000):
+    deadline = time.monotonic() + HUNG
+    while time.monotonic() < deadline:
         if re.search(pattern, reply := do(user, line)):
             return reply
     raise AssertionError(f"{line!r} never showed {pattern!r}:\n{reply}")
