@@ -93,9 +93,9 @@ class Unusable(DiskCase):
         expect(user.greeting, "Disk 130 is of version 2", "files are on the drum")
         user.ask("#cp link * 130 131 r", "\n")
         user.type("#cp detach 130", "#cp define 131 130")
-        refused(user, "#cp ipl asa", "Disk 130 cannot be written")
+        user.ask("#cp ipl asa", ASA, "Disk 130 cannot be written")
         user.type("#cp detach 130", "#cp define t2314 130 5")
-        refused(user, "#cp ipl asa", "not a fixed-block disk")
+        user.ask("#cp ipl asa", ASA, "not a fixed-block disk")
         self.assertEqual(self.content()[:len(later)], later)
 
     def test_a_damaged_directory_is_noticed(self):

@@ -4,6 +4,7 @@ import re
 
 from asa import ASA, CARD, AsaCase, do, enter, keep, numbers, program, refused, until_shown
 from dialogue import CP, entry, expect
+from upkeep import eventually
 
 SPINNER = """
 SPIN     START
@@ -319,6 +320,25 @@ class Stopping(AsaCase):
         eve = self.dial("eve")
         do(eve, "tasks", "2 line 030 EVE")
         eve.ask("logout", "DROPPED FROM ANN", "EVE has used 0 of 600 seconds")
+
+    def test_a_new_caller_never_gets_the_last_ones_session(self):
+        """The machine is stopped meanwhile, so it cannot notice that the line was empty."""
+        user = self.asa(lines=1)
+        keep(user, SPINNER)
+        do(user, "permit spin all read")
+        caller = self.call()
+        for last_words, reply in (("users", ASA), ("run spin", "SPINNING\n")):
+            do(caller, "bob")
+            caller.ask(last_words, reply)
+            user.attention()
+            user.until(CP)
+            drops = self.service.log().count("DROPPED")
+            caller.close()
+            eventually(lambda: self.service.log().count("DROPPED") > drops)
+            caller = self.service.connect()
+            caller.ask("dial ann", "DIALED TO ANN")
+            user.type("begin")
+            caller.until("Your name: $")
 
     def test_a_program_ends_when_its_users_time_does(self):
         user = self.asa()

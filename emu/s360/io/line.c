@@ -13,9 +13,18 @@ enum {
     LINE_ENABLE = 0x27,
 };
 
+/* The byte in which a line's three flags are saved. */
+enum {
+    SAVED_BROKEN_IN = 1,
+    SAVED_ENABLED = 2,
+    SAVED_LOST = 4,
+};
+
 struct line {
     struct keyboard keyboard;
     bool broken_in;         /* the user has pressed the attention key */
+    bool enabled;           /* the guest answers calls by Enable, which simple ones leave out */
+    bool lost;              /* the caller whom it answered has gone, and must not be replaced */
     struct station station; /* unless the code is EBCDIC */
 };
 
@@ -34,9 +43,16 @@ static unsigned hang_up(struct device *device)
     struct keyboard *keyboard = keyboard_of(device);
     if (keyboard->connected)
         device_output(device, LINE_HANG_UP, NULL, 0);
-    keyboard->connected = false;
+    keyboard->connected = line_of(device)->enabled = line_of(device)->lost = false;
     keyboard_clear(device);
     return RESULT_DONE | RESULT_IMMEDIATE;
+}
+
+static unsigned enable(struct line *line)
+{
+    line->enabled = true;
+    line->lost = false;
+    return line->keyboard.connected ? RESULT_DONE | RESULT_IMMEDIATE : RESULT_WAITS;
 }
 
 static unsigned send_break(struct device *device)
@@ -106,7 +122,7 @@ static unsigned communicate(struct device *device, uint8_t command)
         command == LINE_PREPARE || (reads && (code == CODE_PTTC || code == CODE_CORRESPONDENCE));
     bool broken_in = line->broken_in;
     line->broken_in = false;
-    if (!line->keyboard.connected || (broken_in && !heeds_attention))
+    if (!line->keyboard.connected || line->lost || (broken_in && !heeds_attention))
         return device_check(device, SENSE_INTERVENTION_REQUIRED, 0);
     if (reads)
         return code == CODE_EBCDIC ? keyboard_read_line(device) : read_coded(device, broken_in);
@@ -149,7 +165,7 @@ static unsigned line_execute(struct device *device, uint8_t command)
     case LINE_BREAK:
         return communicate(device, command);
     case LINE_ENABLE:
-        return keyboard_of(device)->connected ? RESULT_DONE | RESULT_IMMEDIATE : RESULT_WAITS;
+        return enable(line_of(device));
     case LINE_HANG_UP:
         return hang_up(device);
     default:
@@ -177,10 +193,16 @@ static enum console_read line_reading(const struct device *device)
                                                            : CONSOLE_READING;
 }
 
-static void line_reset(struct device *device)
+static void forget_input(struct device *device)
 {
     line_of(device)->broken_in = false;
     keyboard_clear(device);
+}
+
+static void line_reset(struct device *device)
+{
+    line_of(device)->enabled = line_of(device)->lost = false;
+    forget_input(device);
 }
 
 static bool line_input(struct device *device, const struct input *input)
@@ -194,7 +216,8 @@ static bool line_input(struct device *device, const struct input *input)
         if (input->value == TERMINAL_CONNECT && code_of(device) != CODE_EBCDIC &&
             !station_connect(&line->station, code_of(device), input->data, input->length))
             return false;
-        line_reset(device);
+        forget_input(device);
+        line->lost |= line->enabled && line->keyboard.connected;
         line->keyboard.connected = input->value == TERMINAL_CONNECT;
     } else {
         return input->value == TERMINAL_LINE && keyboard_take_line(device, input);
@@ -206,9 +229,15 @@ static bool line_input(struct device *device, const struct input *input)
 static void line_state(struct device *device, struct state *state)
 {
     keyboard_state(device, state);
-    STATE_FIELD(state, line_of(device)->broken_in, 1);
+    struct line *line = line_of(device);
+    uint8_t flags = (line->broken_in ? SAVED_BROKEN_IN : 0) | (line->enabled ? SAVED_ENABLED : 0) |
+                    (line->lost ? SAVED_LOST : 0);
+    STATE_FIELD(state, flags, 1);
+    line->broken_in = flags & SAVED_BROKEN_IN;
+    line->enabled = flags & SAVED_ENABLED;
+    line->lost = flags & SAVED_LOST;
     if (code_of(device) != CODE_EBCDIC)
-        station_state(&line_of(device)->station, state);
+        station_state(&line->station, state);
 }
 
 const struct device_model line_model = {
