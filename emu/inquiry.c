@@ -7,11 +7,27 @@ void machine_observe_io(struct machine *machine, io_observer *observer, void *co
     machine->io_watch = (struct io_watch){observer, context};
 }
 
+const struct device_config *machine_any_device_at(const struct machine *machine, size_t index)
+{
+    const struct inquiry_calls *calls = &machine->architecture->inquiries;
+    return (calls->any_device_at ? calls->any_device_at : machine_device_at)(machine, index);
+}
+
+const struct device_config *machine_any_device(const struct machine *machine, uint16_t address)
+{
+    const struct device_config *device = machine_device(machine, address);
+    for (size_t i = 0; !device && machine_any_device_at(machine, i); i++) {
+        if (machine_any_device_at(machine, i)->address == address)
+            device = machine_any_device_at(machine, i);
+    }
+    return device;
+}
+
 bool machine_device_report(const struct machine *machine, uint16_t address,
                            struct device_report *report)
 {
     *report = (struct device_report){0};
-    if (!machine->architecture->inquiries.device || !machine_device(machine, address))
+    if (!machine->architecture->inquiries.device || !machine_any_device(machine, address))
         return false;
     machine->architecture->inquiries.device(machine, address, report);
     report->has_program &=

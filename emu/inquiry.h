@@ -106,6 +106,10 @@ struct device_report {
     uint64_t started_at; /* a count of cycles */
 };
 
+/* As machine_device and machine_device_at, but also with those that are built into the machine. */
+const struct device_config *machine_any_device(const struct machine *machine, uint16_t address);
+const struct device_config *machine_any_device_at(const struct machine *machine, size_t index);
+
 /* False if there is no such device, or the architecture cannot tell. */
 bool machine_device_report(const struct machine *machine, uint16_t address,
                            struct device_report *report);
@@ -166,6 +170,7 @@ bool machine_explain_translation(const struct machine *machine, uint64_t virtual
 
 /* The part of struct architecture behind these. Each is optional, and is given zeros to fill in. */
 struct inquiry_calls {
+    const struct device_config *(*any_device_at)(const struct machine *machine, size_t index);
     void (*device)(const struct machine *machine, uint16_t address, struct device_report *report);
     bool (*pending_at)(const struct machine *machine, size_t index,
                        struct pending_interruption *pending);

@@ -36,6 +36,7 @@ struct register_set {
     char form;          /* FLOATING: the form in which a debugger shows the value */
     uint64_t address;   /* STORED: where. STATUS: the bits that hold the instruction address */
     bool pairs;         /* its numbers 0, 1, 2, 3 and so on are written 0, 0', 1, 1' */
+    uint32_t counters;  /* 1 << n if register n is part of the instruction address */
 };
 
 /* The table ends with a row that has no name. Null past that. */

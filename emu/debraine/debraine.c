@@ -92,7 +92,7 @@ static bool translate(const struct machine *machine, uint64_t virtual, uint64_t 
 
 static const struct register_set registers[] = {
     [DEBRAINE_GPR] = {"GPR", "GENERAL REGISTERS", ROLE_GENERAL, 32, 0, PAIRED_REGISTERS - 1, 1, "R",
-                      .letter = 'G', .pairs = true},
+                      .letter = 'G', .pairs = true, .counters = 3},
     [DEBRAINE_PSW] = {"PSW", "PROGRAM STATUS WORD", ROLE_STATUS, 96, 0, 0, 1,
                       .address = ADDRESS_BITS},
     [DEBRAINE_CAW] = {"CAW", "CHANNEL ADDRESS WORD", ROLE_STORED, 32, 0, 0, 1, .address = LOW_CAW},
@@ -157,7 +157,7 @@ static bool code_named(const char *mnemonic, uint16_t *code)
     return opcode != NULL;
 }
 
-/* Devices. The drum is on the channels too, but is the machine's own: CP does not see it. */
+/* Devices. The drum is on the channels too, but is the machine's own: only debuggers see it. */
 
 static struct channels *channels_of(const struct machine *machine)
 {
@@ -212,6 +212,11 @@ static struct load_failure load_failure(const struct machine *machine)
         failure.why =
             "its first two words are no address in file 0, so it is not for Debraine's machine";
     return failure;
+}
+
+static const struct device_config *any_device_at(const struct machine *machine, size_t index)
+{
+    return channel_device_at(channels_of(machine), index);
 }
 
 static void report_device(const struct machine *machine, uint16_t address,
@@ -305,6 +310,7 @@ const struct architecture debraine_architecture = {
         },
     .inquiries =
         {
+            .any_device_at = any_device_at,
             .device = report_device,
             .pending_at = debraine_pending_at,
             .translation = debraine_explain_translation,

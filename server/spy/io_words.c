@@ -25,7 +25,7 @@ const struct device_config *request_device(struct request *request)
         request_bad_operand(request, word, "A DEVICE'S ADDRESS");
         return NULL;
     }
-    const struct device_config *device = machine_device(request->machine, address);
+    const struct device_config *device = machine_any_device(request->machine, address);
     if (!device) {
         spy_refuse(request->coupling, "THE OBJET HAS NO DEVICE %s: DEVICES LISTS THOSE THAT IT HAS",
                    io_device_text(request->coupling, address).text);

@@ -130,7 +130,7 @@ static void print_register_changes(struct coupling *coupling, const struct regis
 
     for (unsigned set = 0; (row = register_set_at(coupling->objet->machine, set)); set++) {
         for (unsigned n = row->first; n <= row->last; n += row->step) {
-            if (after->values[set][n] != before->values[set][n]) {
+            if (after->values[set][n] != before->values[set][n] && !(row->counters >> n & 1)) {
                 spy_print(coupling, CHANGE_INDENT "*%s %s", register_name(row, n).text,
                           register_text(row, after->values[set][n]).text);
             }

@@ -100,7 +100,7 @@ const struct device_config *ccw_walk_device(const struct machine *machine, uint6
     struct device_report report;
     uint64_t started_at = 0;
 
-    for (size_t i = 0; (device = machine_device_at(machine, i)); i++) {
+    for (size_t i = 0; (device = machine_any_device_at(machine, i)); i++) {
         if (machine_device_report(machine, device->address, &report) && report.has_program &&
             report.program == program && report.started_at >= started_at) {
             latest = device;
@@ -114,7 +114,7 @@ size_t ccw_read_program(const struct machine *machine, uint16_t device, uint64_t
                         struct io_command *commands, size_t room)
 {
     struct ccw_walk chain =
-        ccw_walk_at(machine_device(machine, device)->type, (uint32_t)program, false);
+        ccw_walk_at(machine_any_device(machine, device)->type, (uint32_t)program, false);
     size_t count = 0;
 
     while (program % CCW_SIZE == 0 && count < room &&

@@ -126,6 +126,8 @@ static const struct command_name all_disks[] = {
     {0xB4, "RESERVE"},       {0},
 };
 
+static const struct command_name drums[] = {{0x01, "WRITE"}, {0x02, "READ"}, {0x07, "SEEK"}, {0}};
+
 static const struct command_name fixed_block_disks[] = {{0x43, "LOCATE"}, {0}};
 
 static const struct command_name count_key_data_disks[] = {
@@ -203,6 +205,8 @@ static const struct command_name *table_of(const struct device_type *type)
     };
     if (channel_type_of(type)->model == &display_console_model)
         return displays;
+    if (strcmp(type->name, "DRUM") == 0)
+        return drums;
     return is_count_key_data(type) ? count_key_data_disks : tables[type->class];
 }
 

@@ -107,7 +107,7 @@ static const struct device_config *likely_disk(const struct machine *machine, st
 
     if (!place_read(machine, place, ccws, sizeof ccws) || !ccws_begin_on_disk(ccws))
         return NULL;
-    for (size_t i = 0; (device = machine_device_at(machine, i)); i++)
+    for (size_t i = 0; (device = machine_any_device_at(machine, i)); i++)
         if (ccw_may_skip(device->type, SEARCH_ID_EQUAL))
             return device;
     return NULL;
@@ -127,7 +127,7 @@ static const struct device_config *likely_device(const struct machine *machine, 
         next.code[0] == (uint8_t)architecture->start_io_opcode &&
         machine_read(machine, LOW_CAW, caw, sizeof caw) &&
         (load_be32(caw) & ADDRESS_24_BITS) == real)
-        return machine_device(machine, (uint16_t)next.operands[0].address);
+        return machine_any_device(machine, (uint16_t)next.operands[0].address);
     return ccw_walk_device(machine, real);
 }
 

@@ -66,7 +66,7 @@ static bool draw_stored(const struct picture *picture, struct pane pane, uint16_
     const struct inquiry_calls *calls = &machine_architecture(picture->machine)->inquiries;
     struct io_command commands[IO_MOST_REMEMBERED];
 
-    if (!calls->read_program || !machine_device(picture->machine, device))
+    if (!calls->read_program || !machine_any_device(picture->machine, device))
         return false;
     size_t count = calls->read_program(picture->machine, device, program, commands,
                                        MIN(pane.rows, IO_MOST_REMEMBERED));
@@ -109,7 +109,7 @@ static bool find_latest(const struct machine *machine, uint16_t *address, uint64
     uint64_t started_at = 0;
     bool found = false;
 
-    for (size_t i = 0; (device = machine_device_at(machine, i)); i++) {
+    for (size_t i = 0; (device = machine_any_device_at(machine, i)); i++) {
         machine_device_report(machine, device->address, &report);
         if (report.has_program && report.started_at >= started_at) {
             *address = device->address;

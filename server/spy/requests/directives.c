@@ -163,7 +163,7 @@ static void direct(struct request *request, enum stop_kind kind, const struct gu
             return;
     }
     if (first == INTERRUPTION_IO && code != ANY_CODE &&
-        !machine_device(request->machine, (uint16_t)code))
+        !machine_any_device(request->machine, (uint16_t)code))
         spy_say(coupling, "THE OBJET HAS NO DEVICE %03X AT PRESENT", code);
     if (code != ANY_CODE && coupling->monitor != (kind == STOP_ON) &&
         !activity_find(coupling, NULL))

@@ -97,7 +97,7 @@ static void say_details(struct coupling *coupling, const struct device_config *d
 static enum progress step_devices(struct coupling *coupling, void *context, struct slice *slice)
 {
     size_t *next = context;
-    const struct device_config *device = machine_device_at(coupling->objet->machine, (*next)++);
+    const struct device_config *device = machine_any_device_at(coupling->objet->machine, (*next)++);
     struct device_report report;
 
     (void)slice;
@@ -123,7 +123,7 @@ void request_devices(struct request *request)
             say_device(coupling, device, &report);
             say_details(coupling, device, &report);
         }
-    } else if (machine_device_at(request->machine, 0)) {
+    } else if (machine_any_device_at(request->machine, 0)) {
         activity_start(coupling, &type, sizeof(size_t));
     } else {
         spy_say(coupling, "THE OBJET HAS NO DEVICES");
