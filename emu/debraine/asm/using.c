@@ -151,7 +151,7 @@ static uint32_t distance(const struct value *from, const struct value *to)
 /* As on a 360, the smallest displacement wins, and then the highest pair. */
 static bool find_loaded_pair(const struct assembly *as, struct operand *operand)
 {
-    for (uint8_t pair = 1; pair < PAIR_COUNT; pair++) {
+    for (unsigned pair = 1; pair < PAIR_COUNT; pair++) {
         const struct pair_using *using = &usings_of(as)->pairs[pair];
         if (using->kind != (operand->alias ? USING_EXTERNAL : USING_DUMMY) ||
             using->alias != operand->alias ||
@@ -159,7 +159,7 @@ static bool find_loaded_pair(const struct assembly *as, struct operand *operand)
             continue;
         uint32_t displacement = distance(&using->value, &operand->value);
         if (!operand->field.base || displacement <= operand->field.local) {
-            operand->field.base = pair;
+            operand->field.base = (uint8_t)pair;
             operand->field.local = displacement;
         }
     }
@@ -171,14 +171,14 @@ static uint8_t best_lent_pair(const struct assembly *as, const struct definition
 {
     const struct holding *holdings = notes_of(as)->holdings;
     uint8_t best = 0;
-    for (uint8_t pair = 1; pair < PAIR_COUNT; pair++) {
+    for (unsigned pair = 1; pair < PAIR_COUNT; pair++) {
         if (!is_lent(as, pair))
             continue;
         if (holdings[pair].alias == alias)
-            return pair;
+            return (uint8_t)pair;
         if (!best || (holdings[best].alias &&
                       (!holdings[pair].alias || holdings[pair].used < holdings[best].used)))
-            best = pair;
+            best = (uint8_t)pair;
     }
     return best;
 }
