@@ -1,5 +1,7 @@
 """`espion asm` and `espion run` for Debraine's machine, and SPY on a program under ASA."""
 
+import re
+
 from dialogue import SOURCE, SPY, Case, expect
 from spying import converse
 
@@ -60,6 +62,11 @@ class Running(Case):
         self.assertEqual(self.run_files("main.asm", "data.asm").split(), ["60", "42"])
         self.espion("asm", *MODEL, "main.asm", "data.asm")
         self.assertEqual(self.run_files("main.obj").split(), ["60", "42"])
+
+    def test_the_manuals_example_prints_what_it_says(self):
+        for source, name in re.findall(r"```\n((MAIN|DATA) +START.*?)```", (SOURCE / "docs/debraine.md").read_text(), re.S):
+            self.write(f"manual/{name}.asm", source)
+        self.assertEqual(self.run_files("manual/MAIN.asm", "manual/DATA.asm"), "          60\n")
 
     def test_a_deck_of_version_1_still_runs(self):
         self.assertEqual(self.run_files(SOURCE / "t/fixtures/debraine-deck-1").split(), ["60", "42"])
