@@ -288,6 +288,7 @@ const struct architecture debraine_architecture = {
             [INTERRUPTION_IO] = {"I/O", "IO", "INPUT/OUTPUT"},
         },
     .latest_exception = debraine_latest_exception,
+    .why_stuck = debraine_why_stuck,
     .add_cause = debraine_add_cause,
     .status_if_refused = debraine_status_if_refused,
     .probes_changed = probes_changed,

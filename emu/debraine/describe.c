@@ -128,6 +128,14 @@ struct exception debraine_latest_exception(const struct machine *machine)
                               symbolic_of(faults->instruction), true};
 }
 
+struct phrase debraine_why_stuck(const struct machine *machine)
+{
+    struct exception first = debraine_latest_exception(machine);
+    return phrase_of("%s AT %s; THE HANDLER AT %s CANNOT RUN EITHER", first.name,
+                     debraine_address_text(first.instruction).text,
+                     debraine_address_text(machine_status(machine).address).text);
+}
+
 static void add_absence(const struct processor *cpu, unsigned code, struct buffer *out)
 {
     static const char *const reasons[] = {

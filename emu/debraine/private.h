@@ -11,6 +11,7 @@ struct phrase debraine_status_text(const struct machine *machine, struct machine
 void debraine_add_status_changes(const struct machine *machine, struct machine_status before,
                                  struct machine_status after, struct buffer *out);
 struct exception debraine_latest_exception(const struct machine *machine);
+struct phrase debraine_why_stuck(const struct machine *machine);
 bool debraine_add_cause(const struct machine *machine, const struct probe_hit *hit,
                         struct buffer *out, uint64_t *address);
 struct machine_status debraine_status_if_refused(const struct machine *machine);

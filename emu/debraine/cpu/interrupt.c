@@ -64,6 +64,10 @@ void debraine_interrupt(struct processor *cpu, enum interruption_class class, ui
     store_be64(assigned + ASSIGNED_OLD_PSWS + 4, old.rest);
     debraine_load_psw(cpu, (struct psw_words){load_be32(assigned + ASSIGNED_NEW_PSWS),
                                               load_be64(assigned + ASSIGNED_NEW_PSWS + 4)});
+    if (cpu->psw.waiting && !(old.first & FIRST_WAITING)) {
+        uint32_t local = (uint32_t)old.rest - (class == INTERRUPTION_BLOCK ? 0 : length);
+        machine_note_wait(&cpu->machine, symbolic_address((uint32_t)(old.rest >> 32), local), true);
+    }
     if ((cpu->watch.interruptions & 1U << class) &&
         watch_wants_interruption(&cpu->watch, class, code))
         debraine_watch_interruption(cpu, class, code, old);
