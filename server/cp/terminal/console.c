@@ -212,10 +212,8 @@ static void flush(struct user *user)
     bool has_room = !port->ops->congested(port);
     if (has_room && user->terminal.onlookers)
         send_lines_of_others(user, port);
-    if (user->terminal.notices.length && has_room) {
-        user_write(user, buffer_text(&user->terminal.notices), user->terminal.notices.length);
-        buffer_free(&user->terminal.notices);
-    }
+    if (has_room)
+        user_admit_notices(user);
     if (user->terminal.outbox.length) {
         port->ops->write(port, buffer_text(&user->terminal.outbox), user->terminal.outbox.length);
         user->terminal.behind_with_others = false;

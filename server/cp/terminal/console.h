@@ -63,6 +63,9 @@ void user_return_output(struct user *user, struct buffer *text);
  */
 bool user_tell(struct user *user, const char *format, ...) PRINTF_LIKE(2);
 
+/* The loop's, with the crew at home: moves what user_tell has left to the outbox. */
+void user_admit_notices(struct user *user);
+
 /* The loop's: when the terminal has gone, and when the user has. */
 void user_forget_terminal(struct user *user);
 void user_free_output(struct user *user);

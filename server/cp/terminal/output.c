@@ -81,6 +81,14 @@ bool user_tell(struct user *user, const char *format, ...)
     return true;
 }
 
+void user_admit_notices(struct user *user)
+{
+    struct buffer *notices = &user->terminal.notices;
+    if (notices->length > 0)
+        user_write(user, buffer_text(notices), notices->length);
+    buffer_free(notices);
+}
+
 struct buffer user_take_output(struct user *user)
 {
     struct buffer taken = user->terminal.outbox;

@@ -104,6 +104,7 @@ void draw_calls(const struct picture *picture, struct pane pane)
     struct call_chain *chain = chain_of(picture);
     size_t lines = lines_of(chain);
 
+    picture->view->shows_calls = true;
     pane_begin(picture, pane, "CALLED FROM");
     if (lines == 0)
         pane_say(picture, pane, "NO CALLER IS KNOWN");

@@ -11,10 +11,12 @@
 #include "server/spy/io_trace.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
+#include "server/spy/where.h"
 
 enum {
     LONGEST_INPUT = 200,
-    KEPT_OUTPUT = 65536, /* of the guest's, to be shown again when the panel is left */
+    CALLS_REACH = 1000000, /* instructions of history that are studied for the chain of calls */
+    KEPT_OUTPUT = 65536,   /* of the guest's, to be shown again when the panel is left */
 };
 
 enum command {
@@ -67,7 +69,9 @@ struct panel {
     bool wanted; /* its activity is on the stack */
     bool refused;
     bool stale;
-    bool asked; /* a request of its own is under way */
+    bool asked;        /* a request of its own is under way */
+    bool studied;      /* the history, for the calls that are open since the latest request */
+    bool keeps_cursor; /* only such a study is under way */
     char *pending;
     struct buffer guest_output;
 
@@ -96,15 +100,24 @@ static enum progress step_panel(struct coupling *coupling, void *context, struct
     if (line) {
         panel->pending = NULL;
         panel->asked = true;
+        panel->studied = false;
         request_execute(coupling, line);
         memory_free(line);
         return PROGRESS_MORE;
+    }
+    if (panel->asked && panel->view.shows_calls && !panel->studied) {
+        panel->studied = true;
+        coupling->objet_runs = false;
+        if (where_study(coupling, CALLS_REACH))
+            return PROGRESS_MORE;
     }
     if (panel->asked) {
         panel->asked = false;
         panel->stale = true;
         panel->view.busy = false;
-        panel->view.cursor = view_current(coupling);
+        if (!panel->keeps_cursor)
+            panel->view.cursor = view_current(coupling);
+        panel->keeps_cursor = false;
         coupling->objet_runs = false;
         coupling_freeze(coupling);
         slice->needs_loop = true;
@@ -528,6 +541,18 @@ static void paint(struct coupling *coupling)
     panel->resized = false;
 }
 
+/* The pane of calls has just come into view. */
+static void study_calls(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+
+    if (panel->view.shows_calls && !panel->studied && !panel->view.busy && !panel->asked &&
+        coupling->objet->history) {
+        panel->asked = panel->keeps_cursor = panel->view.busy = true;
+        user_wake(panel->user);
+    }
+}
+
 /* The console of an OBJET that is another user's, and the lines of any whom this user watches. */
 static void take_lines_of_others(struct panel *panel)
 {
@@ -556,6 +581,7 @@ void panel_serve(struct coupling *coupling)
     }
     if (panel->wanted && panel->port) {
         take_lines_of_others(panel);
+        user_admit_notices(panel->user);
         panel_take_output(coupling);
         console_end_congestion(panel->user);
         take_keys(coupling);
@@ -572,5 +598,6 @@ void panel_serve(struct coupling *coupling)
         bool between = panel->pending && panel->key_count > 0;
         if ((panel->stale || panel->resized) && !between)
             paint(coupling);
+        study_calls(coupling);
     }
 }

@@ -35,6 +35,7 @@ struct view {
     unsigned storage_rows; /* these two as last drawn */
     unsigned row_bytes;
     enum panel_view shown;
+    bool shows_calls;        /* in any pane, as last drawn */
     unsigned long_status_at; /* the width of a screen on which the status has needed two rows */
 
     uint64_t code_top;

@@ -273,6 +273,7 @@ void view_draw(struct view *view, const struct coupling *coupling, bool is_3270,
         pen_put(&pen, INK_STOP, "ENLARGE TO %d BY %d, OR PRESS Q", LEAST_COLUMNS, LEAST_ROWS);
         return;
     }
+    view->shows_calls = false;
     draw_title(&picture);
     struct layout layout = lay_out(&picture, draw_status(&picture));
     draw_code(&picture, layout.code);

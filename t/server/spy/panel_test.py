@@ -158,6 +158,12 @@ class Panes(SpyCase):
         user.press("v:at 400\r\r", r"(?m)^─ STOPS")
         user.press(":panel view storage\r", "─ STORAGE")
 
+    def test_with_a_history_the_calls_are_those_that_were_seen(self):
+        user = self.on_screen("iplspy turns", "on all normal", "record on", "break keepregs", "go")
+        user.press("jv", r"CALLED FROM ─.*\n +00049A SVC ADDUP\+A.*\n +000474 NEXTNUM\+2 +62:")
+        user.press(" ", r"\* 000432")
+        user.press(":clear at\r:back 6\r", r"CALLED FROM ─.*\n +000474 NEXTNUM\+2 +62:")
+
     def test_a_large_screen_has_every_pane_and_a_program_that_was_started_before_it(self):
         user = self.on_screen("iplspy turns", "on all normal", "go", statements=["OPTION MODEL 370"])
         user.resize(120, 44)

@@ -193,6 +193,8 @@ class Watch(SpyCase):
         screen.type("SESAME", "iplspy turns", "on all normal")
         screen.press("panel\r\n", "REGISTERS")
         screen.press(":x current\rg", "DISABLED WAIT")
+        self.teacher.type("msg alice well done")
+        screen.press("", "(?i)TEACHER.*well done")
         screen.take()
         screen.socket.sendall(b"q")
         screen.until("(?s)SQUARES 0000.*_")

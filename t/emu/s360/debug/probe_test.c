@@ -143,7 +143,7 @@ START_TEST(the_inspector_puts_a_psw_in_words)
     struct machine *machine = guest_new(MODEL_370, "SVC 0");
 
     ck_assert_str_eq(psw_text(machine, 0x073D200000012008, STATUS_EXPLAINED).text,
-                     "PROBLEM, KEY 3, ENABLED, EC MODE, TRANSLATING, CC 2, AT 012008");
+                     "PROBLEM, KEY 3, ENABLED, EC MODE, TRANSLATING, CC 2, AT 012008.V");
     ck_assert_str_eq(inspect_exception_name(0x87), "DATA EXCEPTION");
     machine_destroy(machine);
 }
