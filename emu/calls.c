@@ -47,6 +47,13 @@ bool call_precedes(const struct machine *machine, uint64_t address)
     return call_before(machine, address).length > 0;
 }
 
+uint64_t calls_first_area(const struct machine *machine)
+{
+    const struct linkage *linkage = machine->architecture->linkage;
+
+    return linkage && linkage->first_area ? linkage->first_area(machine) : 0;
+}
+
 struct open_call call_of_interruption(const struct machine *machine, const struct probe_hit *hit)
 {
     struct open_call call = {
@@ -57,6 +64,8 @@ struct open_call call_of_interruption(const struct machine *machine, const struc
         .interrupted = true,
         .interruption = hit->interruption,
         .code = hit->code,
+        .from_wait = hit->old_status.waiting,
+        .first_area = hit->old_status.waiting ? 0 : calls_first_area(machine),
     };
     struct buffer unused = {0};
     uint64_t cause;
@@ -77,16 +86,30 @@ static bool has_area(const struct call_chain *chain, uint64_t area)
     return false;
 }
 
-static enum chain_end follow_areas(const struct machine *machine, struct call_chain *areas)
+/* A register may point at anything, and a system's own routines often have no save area. */
+static bool is_credible(const struct machine *machine, uint64_t area, uint64_t callee_area,
+                        const struct area_reading *reading)
+{
+    if (area % machine->architecture->word_size != 0 ||
+        area < machine->architecture->assigned_storage)
+        return false;
+    return reading->resume == 0 || reading->callee_area == callee_area ||
+           instruction_at(machine, reading->resume).length > 0;
+}
+
+/* From the first area that is not credible on, the calls are left without a link. */
+static enum chain_end follow_areas(const struct machine *machine, uint64_t first,
+                                   struct call_chain *areas)
 {
     const struct linkage *linkage = machine->architecture->linkage;
-    uint64_t first = linkage && linkage->first_area ? linkage->first_area(machine) : 0;
     struct area_reading reading = {0};
+    bool credible = true;
 
     areas->end_area = first;
     if (first != 0 && !linkage->read_area(machine, first, &reading))
         return CHAIN_STRAYS;
     while (reading.caller_area != 0) {
+        uint64_t callee_area = areas->end_area;
         uint64_t area = areas->end_area = reading.caller_area;
         if (area == first || has_area(areas, area))
             return CHAIN_LOOPS;
@@ -94,10 +117,11 @@ static enum chain_end follow_areas(const struct machine *machine, struct call_ch
             return CHAIN_STRAYS;
         if (areas->count == MOST_CALLS)
             return CHAIN_TOO_LONG;
+        credible = credible && is_credible(machine, area, callee_area, &reading);
         areas->calls[areas->count++] = (struct open_call){
             .site = call_before(machine, reading.resume).address,
-            .resume = reading.resume,
-            .entry = reading.entry,
+            .resume = credible ? reading.resume : 0,
+            .entry = credible && reading.entry % 2 == 0 ? reading.entry : 0,
             .area = area,
             .virtual = machine_status(machine).translating,
             .evidence = EVIDENCE_AREA,
@@ -139,7 +163,7 @@ static void add_call(struct call_chain *chain, const struct open_call *call)
 static uint64_t entry_of(const struct machine *machine, const struct instruction *call)
 {
     const struct linkage *linkage = machine->architecture->linkage;
-    uint64_t area = linkage && linkage->first_area ? linkage->first_area(machine) : 0;
+    uint64_t area = calls_first_area(machine);
     struct area_reading reading;
     bool saved = area != 0 && linkage->read_area(machine, area, &reading) &&
                  reading.resume == call->address + call->length;
@@ -238,17 +262,26 @@ void calls_complete(const struct machine *machine, struct call_chain *chain)
 {
     struct machine_status status = machine_status(machine);
     struct call_chain areas = {0};
+    uint64_t first = status.waiting ? 0 : calls_first_area(machine);
+    bool has_registers = true; /* those of the earliest known routine */
 
+    /* A handler may have any use for the registers. */
+    for (size_t i = 0; i < chain->count; i++) {
+        const struct open_call *call = &chain->calls[i];
+        if (call->interrupted) {
+            first = call->first_area;
+            has_registers = i == 0 && call->entry == status.address && !call->from_wait;
+        }
+    }
     chain->address = status.address;
     chain->virtual = status.translating;
-    chain->end = follow_areas(machine, &areas);
+    chain->end = follow_areas(machine, first, &areas);
     chain->end_area = areas.end_area;
     chain->seen_open = chain->reviewed = 0;
     size_t older = match_areas(chain, &areas);
-    if (older == 0)
+    if (older == 0 && has_registers)
         add_linked(machine, chain, &areas);
 
-    /* An area in which nothing was saved tells of no call. */
     for (size_t i = older; i < areas.count; i++)
         if (areas.calls[i].resume != 0)
             add_call(chain, &areas.calls[i]);

@@ -26,10 +26,14 @@ struct open_call {
     uint64_t entry;  /* where the routine was entered; zero if that is not known */
     uint64_t area;   /* the caller's save area; zero if none is known */
     bool virtual;    /* of `site`, `resume` and `area` */
-    bool interrupted;
-    enum interruption_class interruption; /* these two, if interrupted */
-    uint16_t code;
     enum call_evidence evidence;
+
+    /* The rest is for an interruption. */
+    bool interrupted;
+    enum interruption_class interruption;
+    uint16_t code;
+    bool from_wait;
+    uint64_t first_area; /* that of the program which it suspended */
 };
 
 enum chain_end {
@@ -61,6 +65,9 @@ void calls_complete(const struct machine *machine, struct call_chain *chain);
 /* The call that has just been made by taking an interruption. */
 struct open_call call_of_interruption(const struct machine *machine, const struct probe_hit *hit);
 
+/* The running routine's save area, or zero. */
+uint64_t calls_first_area(const struct machine *machine);
+
 /* True if the instruction before that address is a call. */
 bool call_precedes(const struct machine *machine, uint64_t address);
 
@@ -86,6 +93,7 @@ bool link_ends_call(const struct open_call *call, uint64_t link);
 /* What a save area tells. */
 struct area_reading {
     uint64_t caller_area; /* zero at the end of the chain */
+    uint64_t callee_area; /* if the routine that was called has noted its own */
     uint64_t resume;      /* of the latest call that was made with this area */
     uint64_t entry;
 };

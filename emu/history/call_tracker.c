@@ -100,13 +100,6 @@ static void copy_knowledge(struct knowledge *to, const struct knowledge *from)
 
 /* Interruptions, and their ends. */
 
-static uint64_t present_area(const struct machine *machine)
-{
-    const struct linkage *linkage = machine->architecture->linkage;
-
-    return linkage && linkage->first_area ? linkage->first_area(machine) : 0;
-}
-
 static struct stack take_suspended(struct knowledge *known, size_t index)
 {
     struct suspended *each = &known->suspended[index];
@@ -123,13 +116,13 @@ static void suspend(struct call_tracker *tracker, uint64_t resume)
     if (known->suspended_count == MOST_SUSPENDED)
         memory_free(take_suspended(known, 0).calls);
     known->suspended[known->suspended_count++] =
-        (struct suspended){stack_copy(&known->stack), resume, present_area(tracker->machine)};
+        (struct suspended){stack_copy(&known->stack), resume, calls_first_area(tracker->machine)};
 }
 
 static bool take_up(struct call_tracker *tracker, uint64_t address)
 {
     struct knowledge *known = &tracker->now;
-    uint64_t area = present_area(tracker->machine);
+    uint64_t area = calls_first_area(tracker->machine);
     size_t best = MOST_SUSPENDED;
 
     for (size_t i = 0; i < known->suspended_count; i++) {
@@ -162,7 +155,7 @@ static void resume_elsewhere(struct call_tracker *tracker, uint64_t address)
     if (latest && address - latest->site <= RETURN_REACH)
         stack->count = depth - 1;
     else if (latest && latest->interruption == INTERRUPTION_SVC && !status.waiting &&
-             !call_precedes(tracker->machine, address))
+             !status.problem && !call_precedes(tracker->machine, address))
         stack->count = depth;
     else
         empty(stack);

@@ -87,6 +87,7 @@ static void add_interruption(const struct coupling *coupling, const struct open_
     buffer_printf(line, "INTERRUPT %s %s AT ", condition_name(coupling, call->interruption),
                   code_text(coupling, call->interruption, call->code).text);
     add_place(coupling, call->site, call->virtual, line);
+    buffer_add_text(line, call->from_wait ? ", IN THE WAIT STATE" : "");
 }
 
 static const char *area_name(const struct coupling *coupling)
@@ -193,7 +194,10 @@ static enum progress step_out(struct coupling *coupling, void *context, struct s
 
     (void)slice;
     where_now(coupling, chain);
-    if (chain->count > 0)
+    if (chain->count > 0 && chain->calls[0].from_wait)
+        spy_refuse(coupling,
+                   "THIS INTERRUPTION ENDED A WAIT, SO THERE IS NOTHING TO RETURN TO: USE GO");
+    else if (chain->count > 0)
         run_step_out(coupling, chain);
     else
         spy_refuse(coupling,

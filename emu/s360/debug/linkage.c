@@ -13,6 +13,7 @@ enum {
 
     AREA_REGISTER = 13,
     AREA_BACK_POINTER = 4, /* offsets in a save area */
+    AREA_FORWARD_POINTER = 8,
     AREA_R14 = 12,
     AREA_R15 = 16,
 
@@ -91,6 +92,7 @@ static bool read_area(const struct machine *machine, uint64_t area, struct area_
         return false;
     *reading = (struct area_reading){
         .caller_area = address_in_word(machine, load_be32(bytes + AREA_BACK_POINTER)),
+        .callee_area = address_in_word(machine, load_be32(bytes + AREA_FORWARD_POINTER)),
         .resume = address_in_word(machine, load_be32(bytes + AREA_R14)) & ~(uint64_t)1,
         .entry = address_in_word(machine, load_be32(bytes + AREA_R15)),
     };
