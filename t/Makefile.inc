@@ -90,6 +90,7 @@ DIALOGUES = \
 	t/conf/lab_test.py \
 	t/emu/dps6/bull_test.py \
 	t/emu/dps6/instructions_test.py \
+	t/emu/dps6/asm/listings_test.py \
 	t/emu/s360/io/disk_reference_test.py \
 	t/guests/assembler_test.py \
 	t/guests/bos_test.py \

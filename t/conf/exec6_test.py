@@ -1,5 +1,6 @@
 """EXEC6, the DPS 6's executive, as its user sees it."""
 
+import gzip
 import re
 import signal
 
@@ -159,6 +160,11 @@ class Files(Exec6Case):
                 self.assertNotIn("BLANK", said)
                 for name in names:
                     self.assertIn("\n".join([f"type {name}", name, *lines, "RDY:"]), said)
+
+    def test_a_diskette_of_the_first_version_is_read(self):
+        image = self.write("disk.img", gzip.decompress((SOURCE / "t/fixtures/exec6-disk-1.gz").read_bytes()))
+        expect(self.espion("run", "--model", "dps6", "--device", f"0400:diskette:{image}", "--ipl", "exec6",
+                           typed="type memo\nrun sample\n"), "type memo ONE TWO RDY:", "HI THERE")
 
     def test_files_survive_a_crash_and_a_new_ipl(self):
         user = self.exec6(DISKETTE)

@@ -126,6 +126,34 @@ START_TEST(the_listing_groups_instructions_as_that_machine_asks)
 }
 END_TEST
 
+START_TEST(the_same_language_can_count_words_and_use_ascii)
+{
+    static const struct instruction_set wordy = {.find_instruction = find_instruction,
+                                                 .highest_address = UINT16_MAX,
+                                                 .instruction_alignment = HALFWORD,
+                                                 .listing_group = HALFWORD,
+                                                 .unit = HALFWORD,
+                                                 .ascii = true};
+    static const char source[] = "P START X'100'\n FETCH $R1,=C'a'\n FETCH $R1,=C'b'\n"
+                                 "A DC CL3'A'\nB DC Y(B,B-A,C'A')\n ORG *+1\n DC Y(*)\n END B\n";
+    struct asm_request request = {"p.asm", source, strlen(source), .instructions = &wordy};
+    struct asm_result result;
+    ck_assert_msg(asm_assemble(&request, &result), "%s", buffer_text(&result.diagnostics));
+    struct object_deck deck = {"deck", result.deck.data, result.deck.length};
+    struct loader_options options = {.origin = 2 * 0x200, .fill = 0xEE};
+    struct load_module module;
+    struct error error;
+    ck_assert_msg(loader_link(&deck, 1, &options, &module, &error), "%s", error.message);
+
+    /* FETCH asks for no relocation, so its addresses stay as assembled. */
+    sample_assert_bytes(&module.image,
+                        "A101010C A101010D 4120 2000 0206 0002 0041 EEEE 020A EEEE 6100 6200");
+    ck_assert_uint_eq(module.entry, 2 * 0x206);
+    load_module_free(&module);
+    asm_result_free(&result);
+}
+END_TEST
+
 static const struct sample mistakes[] = {
     {" FETCJ $R1,0\n END\n", "did you mean FETCH?"},
     {" LR 1,2\n END\n", "LR is not an instruction or a macro"},
@@ -153,5 +181,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_macro_generates_the_instructions_of_another_machine);
     tcase_add_test(tests, the_listing_groups_instructions_as_that_machine_asks);
+    tcase_add_test(tests, the_same_language_can_count_words_and_use_ascii);
     tcase_add_loop_test(tests, messages_know_that_machine_and_not_the_360, 0, COUNT_OF(mistakes));
 }

@@ -35,6 +35,15 @@ class Lessons(Case):
                    "TRAP 13: THE USER MAY NOT DO 0004\nTHE SECRET IS STILL 42\n")
 
 
+class Manual(Case):
+    def test_its_two_sources_assemble_and_the_first_runs(self):
+        first, free_form = (SOURCE / "docs/dps6-assembler.md").read_text().split("```\n")[1:4:2]
+        self.assertEqual(self.espion("run", "--model", "dps6", self.write("a.asm", first)), "HELLO\n" * 3)
+        self.assertEqual(self.espion("asm", "--model", "level6", self.write("b.asm", free_form), "--image"), "")
+        self.assertEqual((self.folder / "b.bin").read_bytes(),
+                         bytes.fromhex("9870 0005 8051 0503 0FFC") + b"text\r\n\0\0")
+
+
 class Macros(Running):
     def test_numbers_are_read_and_printed_over_their_whole_range(self):
         good = {"0": "0 0000", "-0": "0 0000", " 7 ": "7 0007", "32767": "32767 7FFF", "-1": "-1 FFFF",
