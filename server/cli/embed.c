@@ -156,7 +156,7 @@ static bool write_c(struct files *files, const char *path, struct error *error)
         buffer_printf(&out, "\", %zu},\n", file->content.length);
     }
     buffer_add_text(&out, "{0}};\n");
-    bool written = file_replace(path, out.data, out.length, 0644, error);
+    bool written = file_deliver(path, out.data, out.length, 0644, error);
     buffer_free(&out);
     return written;
 }

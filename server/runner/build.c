@@ -1,7 +1,6 @@
 #include "server/runner/build.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -137,18 +136,12 @@ void build_free(struct build *build)
     job_free(&build->job);
 }
 
-static bool write_stream(int descriptor, const char *path, const struct buffer *content,
-                         struct error *error)
-{
-    return (descriptor >= 0 && file_write_all(descriptor, content->data, content->length)) ||
-           error_set(error, "cannot write %s: %s", path, strerror(errno));
-}
-
 bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
                  struct error *error)
 {
     if (!strcmp(path, "-"))
-        return write_stream(STDOUT_FILENO, "standard output", content, error);
+        return file_write_all(STDOUT_FILENO, content->data, content->length) ||
+               error_set(error, "cannot write standard output: %s", strerror(errno));
     struct stat target;
     bool exists = stat(path, &target) == 0;
     for (size_t i = 0; exists && i < count; i++) {
@@ -157,13 +150,5 @@ bool build_write(const char *path, const struct buffer *content, char *const *in
             input.st_ino == target.st_ino)
             return error_set(error, "%s is an input; name another file for the output", path);
     }
-    if (lstat(path, &target) != 0 || S_ISREG(target.st_mode))
-        return file_deliver(path, content->data, content->length, 0644, error);
-
-    /* A device, a pipe or a link is written through, and not replaced. */
-    int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
-    bool written = write_stream(descriptor, path, content, error);
-    if (descriptor >= 0)
-        close(descriptor);
-    return written;
+    return file_deliver(path, content->data, content->length, 0644, error);
 }

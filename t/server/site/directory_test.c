@@ -231,7 +231,7 @@ static const char *const faults[][2] = {
     {"USER A *\n\nuser a *", "d:3: user A is already on line 1"},
     {"USER A *\nMDSIK 191", "d:2: \"MDSIK\" is wrong here; write a statement"},
     {"USER A *\nOPTION SPI", "an option"},
-    {"USER A *\nOPTION MODEL 390", "360, 67, 370 or 370X"},
+    {"USER A *\nOPTION MODEL 390", "360, 67, 370, 370X, DEBRAINE, DPS6 or LEVEL6"},
     {"USER A *\nOPTION GUESTS", "add a number of guests"},
     {"USER A *\nOPTION GUESTS 10001", "from 1 to 10000"},
     {"USER A * 1M 1M AG\nOPTION GUESTS 1", "d:1: anybody can log in as A"},
