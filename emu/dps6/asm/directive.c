@@ -108,10 +108,8 @@ static bool take_constant(struct assembly *as, struct attributes *attributes)
         bool is_address = asm_accept(as, '<');
         taken = is_address ? dps6_take_address(as, &code) : dps6_take_data(as, 1, &code);
         dps6_emit_field(as, &code.fields[0]);
-        *attributes = items_of(!is_address       ? 'H'
-                               : code.words == 1 ? 'Y'
-                                                 : 'A',
-                               WORD * (size_t)code.words, 1);
+        char type = (char)(!is_address ? 'H' : code.words == 1 ? 'Y' : 'A');
+        *attributes = items_of(type, WORD * (size_t)code.words, 1);
     }
     end_word(as, attributes->type == 'C' ? ' ' : 0);
     return taken;

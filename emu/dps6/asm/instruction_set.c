@@ -77,7 +77,8 @@ static const char *advise_on_operation(const char *name)
                                              "ST",   "USING", "XPRNT", "XREAD"};
     for (size_t i = 0; i < COUNT_OF(of_the_360); i++) {
         if (!strcasecmp(name, of_the_360[i]))
-            return "this source is being assembled for a DPS 6; for a System/360, leave out --model";
+            return "this source is being assembled for a DPS 6; for a System/360, leave out "
+                   "--model";
     }
     return strchr(name, ',') ? "here the register is an operand, as in LDR $R1,=5" : NULL;
 }
@@ -144,7 +145,7 @@ static bool take_left_justified(struct assembly *as, int32_t *number)
         return false;
     if (as->at - digits > DIGITS_IN_WORD)
         return asm_error(as, digits, "Z'...' holds four digits at most");
-    *number <<= 4 * (DIGITS_IN_WORD - (as->at - digits));
+    *number <<= 4 * (DIGITS_IN_WORD - (int)(as->at - digits));
     return asm_expect(as, '\'');
 }
 
