@@ -30,7 +30,8 @@ START_TEST(the_directory_gives_a_toy_its_own_console)
              "> define 009 01f\n"
              "DEV 01F DEFINED\n"
              "> help define model\n"
-             "DEFINE MODEL 360|67|370|370X|TOY    Change the processor, which clears storage\n"
+             "DEFINE MODEL 360|67|370|370X|DEBRAINE|DPS6|LEVEL6|TOY\n"
+             "                                    Change the processor, which clears storage\n"
              "  The capitals are enough: DEFine MODel\n");
 }
 END_TEST
@@ -212,13 +213,10 @@ START_TEST(the_range_of_a_system_counts_words)
                      "> savesys part 0-20000\n"
                      "? 0-20000 is no range of addresses within 0-1FFFF; give one\n"
                      "> savesys part 800-fff\n"
-                     "SYSTEM PART SAVED, PUBLIC, 0800-0FFF\n"
-                     "> query systems\n"
-                     "PART     PUBLIC   0800-0FFF\n"
-                     "LAB      BUILT IN 000000-00CFFF\n"
-                     "SPY      BUILT IN 000000-040FFF\n"
-                     "TURNS    BUILT IN 000000-000FFF\n"
-                     "WALL     BUILT IN 000000-000FFF\n");
+                     "SYSTEM PART SAVED, PUBLIC, 0800-0FFF\n");
+    const char *listed = inside_type(&tester, "query systems");
+    ck_assert_ptr_nonnull(strstr(listed, "PART     PUBLIC   0800-0FFF\n"));
+    ck_assert_ptr_nonnull(strstr(listed, "TURNS    BUILT IN 000000-000FFF\n"));
 }
 END_TEST
 

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "emu/debraine/debraine.h"
+#include "emu/dps6/dps6.h"
 #include "emu/s360/s360.h"
 #include "t/emu/toy/toy.h"
 
@@ -50,9 +52,10 @@ static void log_in(struct inside *terminal, const char *name)
 
 void service_open(struct inside *inside)
 {
-    static const struct architecture *const both[] = {&s360_architecture, &toy_architecture, NULL};
+    static const struct architecture *const all[] = {&s360_architecture, &debraine_architecture,
+                                                     &dps6_architecture, &toy_architecture, NULL};
 
-    inside_prepare_for(inside, both, directory);
+    inside_prepare_for(inside, all, directory);
     inside_connect(inside);
     log_in(inside, "tester");
     for (size_t i = 0; i < COUNT_OF(programs); i++)

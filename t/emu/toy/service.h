@@ -1,6 +1,6 @@
 /*
- * A service that has the toy beside the 360. TESTER has a toy. OTHER has a 360 with a printer, may
- * spy on users, and saves public systems.
+ * A service that has the toy beside the real machines. TESTER has a toy. OTHER has a 360 with a
+ * printer, may spy on users, and saves public systems.
  */
 #pragma once
 
