@@ -45,20 +45,22 @@ static char *volume_file(const char *folder, const char *volser)
     return path;
 }
 
-/* A volume of another type, or one for which this fails, is created at first use. */
+/* Should this fail, the volume is created at first use, and any fault is reported then. */
 static void create_volumes(const char *folder, const struct directory_entry *entry)
 {
-    struct volume_plan plan = {.geometry = geometry_named(PACK_TYPE)};
+    char *volumes = path_format("%s/volumes", folder);
     struct error ignored;
     for (size_t i = 0; i < entry->device_count; i++) {
-        if (entry->devices[i].kind != STATEMENT_MDISK ||
-            strcmp(entry->devices[i].type->name, PACK_TYPE) != 0)
+        const struct device_statement *disk = &entry->devices[i];
+        if (disk->kind != STATEMENT_MDISK)
             continue;
-        char *path = volume_file(folder, entry->devices[i].name);
+        struct volume_plan plan = {.geometry = device_type_geometry(disk->type)};
+        char *path = disk_path_for(volumes, disk->name, plan.geometry);
         if (!path_exists(path) && folder_make_for(path, &ignored))
             volume_release(volume_create(path, &plan, &ignored));
         memory_free(path);
     }
+    memory_free(volumes);
 }
 
 /* The directory is written last: until then, an interrupted site starts again as a new one. */

@@ -74,6 +74,13 @@ class Format(DiskCase):
         for _ in range(3):
             keep(user, "HALF START\n ORG HALF+35*4096\n DC F'0'\n END")
 
+    def test_it_uses_32767_pages_of_a_larger_disk_and_3072_of_the_drum(self):
+        user = self.asa(sectors=300000, drive="3370")
+        do(user, "files", "of 32767 pages")
+        user.type("#cp detach 130")
+        user.ask("#cp ipl asa", ASA, "With no disk")
+        do(user, "files", "of 3072 pages")
+
 
 class Unusable(DiskCase):
     def test_a_disk_with_other_data_is_formatted_only_on_request(self):

@@ -3,7 +3,7 @@
 import re
 
 from asa import ASA, CARD, AsaCase, do, enter, keep, numbers, program, refused, until_shown
-from dialogue import CP, entry, expect
+from dialogue import CP, SOURCE, entry, expect
 from upkeep import eventually
 
 SPINNER = """
@@ -57,6 +57,15 @@ class Newcomer(AsaCase):
         user.ask("#cp define model debraine", CP)
         do(user, "ipl asa", "Disk 130 is now formatted")
         do(user, "run sp1", "SP2 ENTERED")
+
+    def test_the_entry_that_a_new_site_offers_for_a_class_works(self):
+        offered = re.search(r"(?ms)^\*USER ASA.*?\n\n", (SOURCE / "conf/directory").read_text())[0]
+        service = self.serve("PROFILE USUAL\n CONSOLE 009 1052\n" + re.sub(r"(?m)^\*", "", offered))
+        caller = service.connect()
+        caller.ask("dial asa", "Your name: $")
+        do(caller, "bob")
+        do(caller, "run staff", "ETIENNE")
+        refused(caller, "batch staff", "needs a printer")
 
     def test_help_names_each_command_by_the_shortest_form_that_is_taken(self):
         user = self.asa()

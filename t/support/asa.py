@@ -12,11 +12,11 @@ CARD = r"\d+\| $"
 PAGE, FIRST_SECTOR, SECTOR = 4096, 16, 512
 
 
-def machine(name="ANN", storage="64K", lines=3, sectors=4000, mode="W"):
+def machine(name="ANN", storage="64K", lines=3, sectors=4000, drive="3310"):
     statements = ["OPTION MODEL DEBRAINE", "IPL ASA"]
     statements += [f"SPECIAL {0x30 + line:03X} 2703 IBM" for line in range(lines)]
     if sectors:
-        statements.append(f"MDISK 130 3310 {FIRST_SECTOR} {sectors} {name} {mode}")
+        statements.append(f"MDISK 130 {drive} {FIRST_SECTOR} {sectors} {name} W")
     return entry(name, *statements, storage=storage, most="2M")
 
 
