@@ -8,7 +8,7 @@
 #include "emu/base/memory.h"
 
 enum {
-    MAPS_LISTED = 8,
+    MAPS_LISTED = 12,
     OTHER_ORIGIN = 0x010108, /* this far off, each byte of an address differs */
 };
 
@@ -104,17 +104,13 @@ static bool read_source(const struct symbol_file_request *request, struct symbol
 }
 
 static bool refuse_choice(const char *name, const struct load_map_summary *maps, size_t count,
-                          struct error *error)
+                          struct symbol_file *file, struct error *error)
 {
-    struct buffer list = {0};
-
     for (size_t i = 0; i < count && i < MAPS_LISTED; i++)
-        buffer_printf(&list, "%sPART %zu (%s, line %zu, %zu names)", i ? ", " : "", i + 1,
-                      maps[i].first, maps[i].line, maps[i].names);
-    error_format(error, "%s holds %zu map%s; choose from %s%s", name, count, count == 1 ? "" : "s",
-                 buffer_text(&list), count > MAPS_LISTED ? " and so on" : "");
-    buffer_free(&list);
-    return false;
+        buffer_printf(&file->diagnostics, "PART %zu: %zu NAME%s FROM LINE %zu ON, FIRST %s\n", i + 1,
+                      maps[i].names, maps[i].names == 1 ? "" : "S", maps[i].line, maps[i].first);
+    return error_set(error, "%s holds %zu map%s; choose one, as with PART 1", name, count,
+                     count == 1 ? "" : "s");
 }
 
 static bool read_text(const struct symbol_file_request *request, const char *text,
@@ -126,7 +122,7 @@ static bool read_text(const struct symbol_file_request *request, const char *tex
     if (count == 0)
         return read_source(request, file, error);
     if (request->part > count || (request->part == 0 && count > 1))
-        return refuse_choice(request->assembly.name, maps, count, error);
+        return refuse_choice(request->assembly.name, maps, count, file, error);
     file->is_map = true;
     file->symbols =
         load_map_read(text, request->part ? request->part - 1 : 0, request->unit, error);

@@ -23,7 +23,7 @@ struct symbol_file {
     struct buffer code; /* what storage should hold from there on; empty for a map */
     struct buffer sure; /* for each of those bytes, nonzero unless it is reserved or relocated */
     bool sure_of_instructions; /* and then it is nonzero for instructions alone */
-    struct buffer diagnostics; /* the assembler's, if it found errors */
+    struct buffer diagnostics; /* lines that explain a failure: the assembler's, or the maps */
 };
 
 /* Free the file in any case. */

@@ -198,10 +198,12 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
                              place_written(machine, place).text);
         }
         if (located && !machine_has(machine, real, 1)) {
+            bool may_be_virtual = !place.virtual && machine_status(machine).translating;
             return error_set(
-                why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s",
+                why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s%s",
                 address_text(machine, real).text,
-                address_text(machine, machine_configuration(machine)->storage_size - 1).text);
+                address_text(machine, machine_configuration(machine)->storage_size - 1).text,
+ may_be_virtual ? ": IF IT IS VIRTUAL, ADD .V" : "");
         }
         place = place_after(place, piece);
         length -= piece;

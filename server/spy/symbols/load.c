@@ -277,7 +277,7 @@ static void say_fit(struct coupling *coupling, const struct result *result)
 
     if (fit->verdict == FIT_DIFFERS || fit->verdict == FIT_BUT_FOR_DATA)
         say_mismatch(coupling, result);
-    else if (fit->verdict == FIT_PLAUSIBLE)
+    else if (result->is_map)
         spy_say(coupling, "A MAP HOLDS NO CODE TO COMPARE WITH STORAGE");
     else if (fit->absent > 0)
         spy_say(coupling, "%s OF THE CODE IS IN ABSENT PAGES, AND WAS NOT COMPARED WITH STORAGE",
