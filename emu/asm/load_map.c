@@ -77,6 +77,7 @@ static void take_line(const char **text, struct line *line)
         for (size_t i = 0; i < kept; i++)
             word[i] = (char)toupper((unsigned char)at[i]);
         word[kept] = '\0';
+        line->count -= line->count > 1 && strcmp(word, "*") == 0;
         at += length;
     }
 }

@@ -107,8 +107,9 @@ static bool refuse_choice(const char *name, const struct load_map_summary *maps,
                           struct symbol_file *file, struct error *error)
 {
     for (size_t i = 0; i < count && i < MAPS_LISTED; i++)
-        buffer_printf(&file->diagnostics, "PART %zu: %zu NAME%s FROM LINE %zu ON, FIRST %s\n", i + 1,
-                      maps[i].names, maps[i].names == 1 ? "" : "S", maps[i].line, maps[i].first);
+        buffer_printf(&file->diagnostics, "PART %zu: %zu NAME%s FROM LINE %zu ON, FIRST %s\n",
+                      i + 1, maps[i].names, maps[i].names == 1 ? "" : "S", maps[i].line,
+                      maps[i].first);
     return error_set(error, "%s holds %zu map%s; choose one, as with PART 1", name, count,
                      count == 1 ? "" : "s");
 }

@@ -203,7 +203,7 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
                 why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s%s",
                 address_text(machine, real).text,
                 address_text(machine, machine_configuration(machine)->storage_size - 1).text,
- may_be_virtual ? ": IF IT IS VIRTUAL, ADD .V" : "");
+                may_be_virtual ? ": IF IT IS VIRTUAL, ADD .V" : "");
         }
         place = place_after(place, piece);
         length -= piece;

@@ -28,7 +28,7 @@ static void read_page(struct search *search, const struct machine *machine)
     search->searched = 0;
     if (!place_read(machine, search->next, buffer_extend(&search->window, part), part)) {
         buffer_truncate(&search->window, 0);
-        search->absent_pages++;
+        search->absent += part;
     }
     search->ended = part > after_first;
     search->next = place_after(search->next, part);

@@ -9,7 +9,7 @@ struct search {
     struct place next; /* the first byte that has not been read */
     uint64_t last;
     bool ended;
-    uint64_t absent_pages; /* that were passed over */
+    uint64_t absent; /* bytes that were passed over */
 
     /* The bytes just before `next` in which a match may yet begin. */
     struct buffer window;

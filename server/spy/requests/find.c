@@ -29,11 +29,11 @@ static void say_match(struct coupling *coupling, struct place place)
 static void say_total(struct coupling *coupling, const struct finding *finding)
 {
     const struct search *search = &finding->search;
-    uint64_t absent = search->absent_pages;
+    uint64_t absent = search->absent;
     struct phrase total =
         phrase_of("%" PRIu64 " PLACE%s", finding->count, finding->count == 1 ? "" : "S");
     struct phrase passed =
-        phrase_of(", PASSING OVER %" PRIu64 " ABSENT PAGE%s", absent, absent == 1 ? "" : "S");
+        phrase_of(", PASSING OVER %" PRIu64 "K IN ABSENT PAGES", (absent + 1023) / 1024);
 
     spy_say(coupling, "%s FROM %s TO %s%s", finding->count > 0 ? total.text : "NOT FOUND",
             place_written(coupling->objet->machine, finding->from).text,

@@ -1,10 +1,11 @@
 #include "server/spy/symbols/shelf.h"
 
-#include <ctype.h>
+#include <dirent.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "emu/asm/folders.h"
 #include "emu/base/file.h"
@@ -20,27 +21,62 @@ enum lookup {
     FAILED, /* the error tells why */
 };
 
-static struct phrase in_case(const char *text, int (*change)(int))
+/* Changes the case of a path's last name to that of a file in its folder. Counts such files. */
+static size_t match_case(char *path, char *name)
 {
-    struct phrase changed = phrase_of("%s", text);
+    struct buffer folder = {0};
+    const struct dirent *entry;
+    size_t count = 0;
 
-    for (char *at = changed.text; *at; at++)
-        *at = (char)change((unsigned char)*at);
-    return changed;
+    buffer_printf(&folder, "%.*s.", (int)(name - path), path);
+    DIR *listing = opendir(buffer_text(&folder));
+    while (listing && (entry = readdir(listing))) {
+        if (strcasecmp(entry->d_name, name) == 0 && count++ == 0)
+            memcpy(name, entry->d_name, strlen(name));
+    }
+    if (listing)
+        closedir(listing);
+    buffer_free(&folder);
+    return count;
 }
 
-static enum lookup from_host(struct shelf *shelf, const char *path, struct buffer *content,
+/* A typed line usually reaches SPY in capitals, so a name that is not there may be in any case. */
+static enum lookup find_path(char *path, struct error *error)
+{
+    for (char *name = path + strspn(path, "/"); *name; name += strspn(name, "/")) {
+        char *end = name + strcspn(name, "/");
+        char separator = *end;
+
+        *end = '\0';
+        size_t count = access(path, F_OK) == 0 ? 1 : match_case(path, name);
+        if (count > 1)
+            error_format(
+                error,
+                "several files are called %s but for their case; type #CP SET CASE MIXED first",
+                path);
+        if (count != 1)
+            return count == 0 ? ABSENT : FAILED;
+        *end = separator;
+        name = end;
+    }
+    return FOUND;
+}
+
+static enum lookup from_host(struct shelf *shelf, const char *typed, struct buffer *content,
                              struct error *error)
 {
-    const char *slash = strrchr(path, '/');
+    char path[WORD_CAPACITY];
     struct stat status;
 
-    if (stat(path, &status) != 0)
-        return ABSENT;
-    if (!S_ISREG(status.st_mode)) {
+    snprintf(path, sizeof path, "%s", typed);
+    enum lookup lookup = find_path(path, error);
+    if (lookup != FOUND)
+        return lookup;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {
         error_format(error, "%s is no ordinary file; name a deck, a source or a load map", path);
         return FAILED;
     }
+    const char *slash = strrchr(path, '/');
     snprintf(shelf->path, sizeof shelf->path, "%s", path);
     snprintf(shelf->title, sizeof shelf->title, "%s", slash ? slash + 1 : path);
     return file_read(path, ASM_MOST_SOURCE, content, error) ? FOUND : FAILED;
@@ -118,18 +154,21 @@ static enum lookup from_disk(struct shelf *shelf, const char *typed, const char 
                              struct buffer *content, struct error *error)
 {
     static const char *const usual[] = {"TEXT", "ASSEMBLE", "MAP"};
-    struct phrase name = in_case(typed, toupper);
-    char *dot = strchr(name.text, '.');
+    struct words words = words_of(typed);
+    const char *name = words_next(&words);
+    char *dot = strchr(words.word, '.');
     enum lookup lookup = ABSENT;
 
+    if (!name || !words_ended(&words))
+        return ABSENT;
     if (dot && !type[0]) {
         *dot = '\0';
         type = dot + 1;
     }
     if (type[0])
-        return from_disk_as(shelf, name.text, type, content, error);
+        return from_disk_as(shelf, name, type, content, error);
     for (size_t i = 0; i < COUNT_OF(usual) && lookup == ABSENT; i++)
-        lookup = from_disk_as(shelf, name.text, usual[i], content, error);
+        lookup = from_disk_as(shelf, name, usual[i], content, error);
     return lookup;
 }
 
@@ -141,8 +180,6 @@ bool shelf_fetch(struct shelf *shelf, const char *name, const char *type, struct
 
     if (alone && !type[0])
         lookup = from_host(shelf, name, content, error);
-    if (alone && !type[0] && lookup == ABSENT) /* the lines of a macro are kept in capitals */
-        lookup = from_host(shelf, in_case(name, tolower).text, content, error);
     if (!type[0] && lookup == ABSENT)
         lookup = from_spool(shelf, name, false, content, error);
     if (lookup == ABSENT)
