@@ -151,7 +151,7 @@ bool request_try(struct coupling *coupling, const char *line)
     if (coupling->extension->find_symbols)
         coupling->extension->find_symbols(coupling->objet);
     if (request_separator(coupling, line)) {
-        script_start(coupling, line);
+        script_start_typed(coupling, line);
         return true;
     }
     request.type = request_type_named(coupling, word);

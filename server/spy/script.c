@@ -12,6 +12,7 @@ struct script {
     struct reader rest;
     char *arguments; /* null unless it is a defined request */
 
+    bool typed; /* one line, with semicolons */
     bool echoes;
     struct buffer heading; /* the report of the hit, until it has been shown */
     struct buffer line;
@@ -112,6 +113,8 @@ static enum progress step_script(struct coupling *coupling, void *context, struc
     (void)slice;
     if (!next_request(coupling, script))
         return PROGRESS_DONE;
+    if (script->typed && script->after.length == 0)
+        activity_find(coupling, NULL)->ended = true; /* so the last acts as if it stood alone */
     script->line_shown = false;
     if (!is_condition(buffer_text(&script->line)))
         echo(coupling, script);
@@ -149,6 +152,16 @@ void script_start(struct coupling *coupling, const char *lines)
     struct blob *blob = blob_new(lines, strlen(lines));
 
     start(coupling, blob);
+    blob_release(blob);
+}
+
+void script_start_typed(struct coupling *coupling, const char *line)
+{
+    struct blob *blob = blob_new(line, strlen(line));
+    struct script *script = start(coupling, blob);
+
+    if (script)
+        script->typed = true;
     blob_release(blob);
 }
 

@@ -10,6 +10,7 @@ enum {
 
 /* Each starts an activity. Lines end in "\n". The arguments are words, for &1 to &9 and &*. */
 void script_start(struct coupling *coupling, const char *lines);
+void script_start_typed(struct coupling *coupling, const char *line); /* with semicolons */
 void script_start_defined(struct coupling *coupling, struct blob *lines, const char *arguments);
 void script_start_macro(struct coupling *coupling, const struct stop *stop);
 

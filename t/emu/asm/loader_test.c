@@ -216,11 +216,11 @@ START_TEST(a_newer_or_oversized_symbol_table_is_refused)
 {
     struct buffer packed = {0};
     struct error error;
-    file_begin(&(struct file_format){"ESPNSYMS", _i ? 2 : 1, ""}, &packed);
+    file_begin(&(struct file_format){"ESPNSYMS", _i ? 3 : 1, ""}, &packed);
     store_be32(buffer_extend(&packed, 4), (64 << 20) + 1);
     file_seal(&packed);
     ck_assert_ptr_null(symbols_unpack(packed.data, packed.length, &error));
-    ck_assert_msg(strstr(error.message, _i ? "version 2" : "64 MB"), "%s", error.message);
+    ck_assert_msg(strstr(error.message, _i ? "version 3" : "64 MB"), "%s", error.message);
     buffer_free(&packed);
 }
 END_TEST

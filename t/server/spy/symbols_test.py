@@ -1,6 +1,6 @@
 """SYMBOLS LOAD: where its files come from, what it takes, and whether that fits storage."""
 
-from dialogue import CP, REFUSAL, SPY, entry
+from dialogue import CP, PASSWORD, REFUSAL, SPY, entry
 from lab import READY, do, keep, student
 from spying import SpyCase, compose, converse
 
@@ -213,7 +213,8 @@ CARD     DS    CL80
 
 class Served(SpyCase):
     def send(self, path):
-        self.espion("send", "--site", self.site, "alice", path)
+        self.espion("send", path, "--user", "alice", "--host", f"127.0.0.1:{self.service.port}",
+                    env={"ESPION_PASSWORD": PASSWORD})
 
     def test_a_deck_in_the_reader_is_read_and_stays_there(self):
         self.service = self.serve(entry("ALICE"))
