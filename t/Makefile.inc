@@ -42,6 +42,7 @@ SUITES = \
 	t/fuzz/cgroup_fuzz \
 	t/fuzz/channel_fuzz \
 	t/fuzz/checkpoint_fuzz \
+	t/fuzz/cms_disk_fuzz \
 	t/fuzz/debraine_assembler_fuzz \
 	t/fuzz/debraine_fuzz \
 	t/fuzz/devices_fuzz \
@@ -61,6 +62,7 @@ SUITES = \
 	t/fuzz/settings_fuzz \
 	t/fuzz/spool_file_fuzz \
 	t/fuzz/state_fuzz \
+	t/fuzz/symbol_file_fuzz \
 	t/fuzz/tape_fuzz \
 	t/fuzz/telnet_fuzz \
 	t/fuzz/tn3270_fuzz \
@@ -146,10 +148,12 @@ DIALOGUES = \
 	t/server/spy/guests_test.py \
 	t/server/spy/io_test.py \
 	t/server/spy/limits_test.py \
+	t/server/spy/looking_test.py \
 	t/server/spy/panel_test.py \
 	t/server/spy/past_test.py \
 	t/server/spy/race_test.py \
 	t/server/spy/requests_test.py \
+	t/server/spy/symbols_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py \
 	t/server/spy/watch_test.py
@@ -214,6 +218,7 @@ EXTRA_DIST += \
 	t/fuzz/cgroup \
 	t/fuzz/channel \
 	t/fuzz/checkpoint \
+	t/fuzz/cms_disk \
 	t/fuzz/debraine \
 	t/fuzz/debraine_assembler \
 	t/fuzz/devices \
@@ -234,6 +239,7 @@ EXTRA_DIST += \
 	t/fuzz/settings \
 	t/fuzz/spool_file \
 	t/fuzz/state \
+	t/fuzz/symbol_file \
 	t/fuzz/tape \
 	t/fuzz/telnet \
 	t/fuzz/tn3270 \

@@ -343,6 +343,8 @@ void run_go(struct coupling *coupling)
 {
     struct activity *suspended = activity_find(coupling, &run_type);
 
+    if (suspended)
+        script_wait_beneath(coupling, suspended);
     if (suspended && script_reading(coupling)) {
         struct run *run = suspended->context;
         activity_find(coupling, NULL)->ended = true;

@@ -208,6 +208,18 @@ bool script_reading(const struct coupling *coupling)
     return top && top->type == &read_type;
 }
 
+void script_wait_beneath(struct coupling *coupling, struct activity *run)
+{
+    struct activity *top = coupling->activities.top;
+
+    if (top->ended || top->type != &script_type || !((struct script *)top->context)->typed ||
+        top->below != activity_find(coupling, &read_type))
+        return;
+    coupling->activities.top = top->below;
+    top->below = run->below;
+    run->below = top;
+}
+
 struct activity *script_first_read(const struct coupling *coupling)
 {
     return activity_find(coupling, &read_type);

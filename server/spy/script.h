@@ -20,6 +20,9 @@ void script_echo(struct coupling *coupling);
 /* True if a READ has the terminal, and nothing that was typed there is under way. */
 bool script_reading(const struct coupling *coupling);
 
+/* For a GO amid a line that was typed at a READ: the rest of the line waits until that run ends. */
+void script_wait_beneath(struct coupling *coupling, struct activity *run);
+
 /* The READ that is under way, or null. */
 struct activity *script_first_read(const struct coupling *coupling);
 

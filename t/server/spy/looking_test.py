@@ -213,7 +213,7 @@ class Lines(LookingCase):
         user = self.spy()
         compose(user, "at loop", "if hits=2 dechex 171; if hits>2 read; dechex 205")
         converse(user, ("g", "(?s)000000CD.*000000AB.*000000CD.*READ"), ("gpr 3; g", "(?s)00000002.*000000CD.*READ"),
-                 ("g; gpr 3", "(?s)READ.*00000004"))
+                 ("g; dechex 17", "(?s)000000CD.*READ"), ("g", "(?s)000000CD.*DISABLED WAIT.*00000011"))
 
     def test_the_users_own_words_go_first(self):
         user = self.spy()
