@@ -52,7 +52,7 @@ struct desk {
     struct fetched_lines listing;
 
     struct symbols *symbols; /* the vm's, as debraine_find_symbols last left them */
-    uint64_t symbols_stamp;  /* what stood for ASA's directory at that time */
+    uint32_t symbols_stamp;  /* ASA's count of changes at that time */
 };
 
 /* One DIAGNOSE, with the three words of its request. The area exists. */

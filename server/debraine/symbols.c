@@ -125,20 +125,10 @@ static struct symbols *gather(const struct machine *machine, const struct symbol
     return all;
 }
 
-/* The files that an IPL finds on the disk do not count as changes, so they are counted here. */
-static uint64_t stamp_of(const struct machine *machine)
-{
-    uint32_t table = number_at(machine, ASSIGNED_FILE_TABLE, 4);
-    uint64_t stamp = (uint64_t)number_at(machine, CHANGE_COUNT, 4) << 32;
-    for (uint32_t slot = FIRST_SLOT; slot < FIRST_SLOT + SLOTS; slot++)
-        stamp += number_at(machine, table + slot * SLOT_SIZE + SLOT_TABLE_PAGES, 2);
-    return stamp;
-}
-
 void debraine_find_symbols(struct vm *vm)
 {
     struct desk *desk = vm->own;
-    uint64_t stamp = stamp_of(vm->machine);
+    uint32_t stamp = number_at(vm->machine, CHANGE_COUNT, 4);
     if (vm->symbols && desk->symbols == vm->symbols && desk->symbols_stamp == stamp)
         return;
     struct symbols *own = builtin_symbols(ASA_SYSTEM);
