@@ -294,7 +294,8 @@ void asm_list_code(struct assembly *as, const uint8_t *bytes, size_t length)
     if (!is_printing(as))
         return;
     struct buffer *code = &as->printer->entry.code;
-    bool whole = as->printer->options.data || asm_is_instruction(as->now.operation);
+    bool is_instruction = asm_is_instruction(as->now.operation) && !as->printer->entry.literal;
+    bool whole = as->printer->options.data || is_instruction;
     size_t most = whole ? MOST_CODE_SHOWN : code_per_line(as);
     size_t room = most > code->length ? most - code->length : 0;
     buffer_add(code, bytes, length < room ? length : room);

@@ -126,6 +126,16 @@ START_TEST(the_listing_groups_instructions_as_that_machine_asks)
 }
 END_TEST
 
+START_TEST(a_long_literal_is_listed_by_its_first_bytes_like_any_constant)
+{
+    struct asm_result result = assemble(" FETCH $R1,=X'1111111111111111EEEE'\n END\n");
+    const char *listing = buffer_text(&result.listing);
+    ck_assert_msg(strstr(listing, "000008 1111111111111111 ") && !strstr(listing, " EEEE"),
+                  "%.1800s", listing);
+    asm_result_free(&result);
+}
+END_TEST
+
 START_TEST(the_same_language_can_count_words_and_use_ascii)
 {
     static const struct instruction_set wordy = {.find_instruction = find_instruction,
@@ -181,6 +191,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_macro_generates_the_instructions_of_another_machine);
     tcase_add_test(tests, the_listing_groups_instructions_as_that_machine_asks);
+    tcase_add_test(tests, a_long_literal_is_listed_by_its_first_bytes_like_any_constant);
     tcase_add_test(tests, the_same_language_can_count_words_and_use_ascii);
     tcase_add_loop_test(tests, messages_know_that_machine_and_not_the_360, 0, COUNT_OF(mistakes));
 }
