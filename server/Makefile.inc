@@ -290,11 +290,13 @@ libserver_a_SOURCES = \
 	server/spy/gdb/target.h \
 	server/spy/panel/channel.c \
 	server/spy/panel/code.c \
+	server/spy/panel/keys.c \
 	server/spy/panel/lists.c \
 	server/spy/panel/messages.c \
 	server/spy/panel/panel.c server/spy/panel/panel.h \
 	server/spy/panel/pen.c \
 	server/spy/panel/picture.h \
+	server/spy/panel/private.h \
 	server/spy/panel/registers.c \
 	server/spy/panel/storage.c \
 	server/spy/panel/view.c \

@@ -48,6 +48,7 @@ SUITES = \
 	t/fuzz/devices_fuzz \
 	t/fuzz/diagnose_fuzz \
 	t/fuzz/directory_fuzz \
+	t/fuzz/discretion_fuzz \
 	t/fuzz/dps6_assembler_fuzz \
 	t/fuzz/dps6_guest_fuzz \
 	t/fuzz/functions_fuzz \
@@ -224,6 +225,7 @@ EXTRA_DIST += \
 	t/fuzz/devices \
 	t/fuzz/diagnose \
 	t/fuzz/directory \
+	t/fuzz/discretion \
 	t/fuzz/dps6_assembler \
 	t/fuzz/dps6_guest \
 	t/fuzz/functions \

@@ -40,6 +40,7 @@ struct io_trace {
     bool remembers;
     struct remembered latest[IO_MOST_REMEMBERED];
     size_t latest_count;
+    uint64_t latest_cycle;
 };
 
 /* Lines. */
@@ -186,6 +187,10 @@ static void remember(struct io_trace *trace, const struct io_event *event, uint6
 {
     struct remembered *latest = trace->latest;
 
+    while (trace->latest_count > 0 && latest[trace->latest_count - 1].cycle >= cycle &&
+           trace->latest_cycle > cycle)
+        trace->latest_count--; /* the machine has gone back, and is doing that again */
+    trace->latest_cycle = cycle;
     if (event->kind == IO_EVENT_START)
         trace->latest_count = 0;
     else if (trace->latest_count == 0 || event->device != latest[0].event.device)

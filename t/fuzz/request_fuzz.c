@@ -34,7 +34,8 @@ static void draw(const struct coupling *coupling, size_t seed)
     struct canvas canvas = canvas_new((unsigned)(15 + seed % 100), (unsigned)(65 + seed % 67));
 
     view_mark(&view, coupling);
-    view_draw(&view, coupling, seed % 2, &canvas);
+    for (view.shown = 0; view.shown < VIEW_COUNT; view.shown++)
+        view_draw(&view, coupling, seed % 2, &canvas);
     canvas_free(&canvas);
 }
 

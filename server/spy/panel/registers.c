@@ -93,7 +93,8 @@ static void draw_pairs(const struct picture *picture, struct pane pane, unsigned
         pen.column++;
         draw_value(picture, &pen, set, number + 1);
         if (pane.limit - pane.column > PAIR_COLUMNS && architecture->address_in_register &&
-            (machine_register(machine, set, number) || machine_register(machine, set, number + 1))) {
+            (machine_register(machine, set, number) ||
+             machine_register(machine, set, number + 1))) {
             uint64_t address = architecture->address_in_register(machine, set, number);
             pen.column++;
             pen_put_words(&pen, INK_LABEL, address_text(machine, address).text);
@@ -157,7 +158,8 @@ static struct grid grid_of(const struct register_set *row, unsigned columns)
     unsigned count = count_of(row);
 
     grid.cell = grid.name_width + 1 + row->bits / 4 + 1;
-    grid.columns = MIN(count, MAX(1, (columns - PANE_MARGIN + 1) / grid.cell));
+    unsigned fitting = MIN(count, (columns - PANE_MARGIN + 1) / grid.cell);
+    grid.columns = fitting > 0 ? fitting : 1;
     grid.rows = (count + grid.columns - 1) / grid.columns;
     if (grid.columns > 4 && count % 4 == 0) {
         grid.columns = 4;
