@@ -131,6 +131,7 @@ DIALOGUES = \
 	t/server/debraine/paper_test.py \
 	t/server/debraine/run_test.py \
 	t/server/debraine/symbols_test.py \
+	t/server/dps6/panel_test.py \
 	t/server/dps6/run_test.py \
 	t/server/hercules/configuration_test.py \
 	t/server/net/clients_test.py \
@@ -247,6 +248,7 @@ EXTRA_DIST += \
 	t/fuzz/tn3270 \
 	t/fuzz/volume \
 	t/server/cp/checkpoint/counter.asm \
+	t/server/dps6/tally.asm \
 	t/server/spy/loader.asm \
 	t/server/spy/restless.asm \
 	t/server/spy/wild.asm \

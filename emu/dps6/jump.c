@@ -139,7 +139,7 @@ static uint32_t enter(struct dps6 *cpu, const struct op *op)
 {
     uint32_t target = find(cpu, &op->operand, DPS6_WORD).address;
 
-    cpu->processor.ring = 0; /* ring 3 */
+    change_ring(cpu, 0); /* to ring 3 */
     return jump_to(cpu, target);
 }
 

@@ -70,30 +70,10 @@ static uint8_t *writable_bytes(struct dps6 *cpu, uint32_t byte_address)
     return is;
 }
 
-uint16_t dps6_real_word(const struct dps6 *cpu, uint32_t real)
+static uint8_t *bytes_of(struct dps6 *cpu, uint32_t real, bool store)
 {
-    return load_be16(storage_bytes(&cpu->storage, real * DPS6_WORD_SIZE));
-}
-
-uint32_t dps6_real_pointer(const struct dps6 *cpu, uint32_t real)
-{
-    uint32_t first = dps6_real_word(cpu, real);
-
-    if (cpu->form == DPS6_SHORT_FORM)
-        return first;
-    return (first << 16 | dps6_real_word(cpu, real + 1)) & cpu->address_mask;
-}
-
-void dps6_set_real_word(struct dps6 *cpu, uint32_t real, unsigned value)
-{
-    store_be16(writable_bytes(cpu, real * DPS6_WORD_SIZE), (uint16_t)value);
-}
-
-void dps6_set_real_pointer(struct dps6 *cpu, uint32_t real, uint32_t pointer)
-{
-    if (cpu->form == DPS6_LONG_FORM)
-        dps6_set_real_word(cpu, real++, pointer >> 16);
-    dps6_set_real_word(cpu, real, pointer);
+    return store ? writable_bytes(cpu, real * DPS6_WORD_SIZE)
+                 : (uint8_t *)storage_bytes(&cpu->storage, real * DPS6_WORD_SIZE);
 }
 
 void dps6_set_real_bytes(struct dps6 *cpu, uint32_t byte_address, const void *bytes, size_t length)
@@ -110,6 +90,8 @@ void dps6_set_real_bytes(struct dps6 *cpu, uint32_t byte_address, const void *by
 void dps6_forget_shortcuts(struct dps6 *cpu)
 {
     memset(cpu->shortcuts, 0xFF, sizeof cpu->shortcuts);
+    memset(cpu->own_shortcuts, 0xFF, sizeof cpu->own_shortcuts);
+    cpu->stop_at = 0; /* the loop of ops holds one too */
 }
 
 uint8_t *dps6_reach_slowly(struct dps6 *cpu, uint32_t address, enum access access)
@@ -124,8 +106,7 @@ uint8_t *dps6_reach_slowly(struct dps6 *cpu, uint32_t address, enum access acces
     if (watched)
         dps6_probe_reference(cpu, address, real, store);
 
-    uint8_t *word = store ? writable_bytes(cpu, real * DPS6_WORD_SIZE)
-                          : (uint8_t *)storage_bytes(&cpu->storage, real * DPS6_WORD_SIZE);
+    uint8_t *word = bytes_of(cpu, real, store);
     if (!watched)
         *shortcut_for(cpu, address, access) = (struct shortcut){
             shortcut_tag(cpu, address), word - in_bytes(address % DPS6_PAGE_WORDS)};
@@ -140,29 +121,92 @@ void dps6_reach_all(struct dps6 *cpu, uint32_t address, unsigned words, enum acc
 
 /* The processor's own accesses. */
 
-static bool find(const struct dps6 *cpu, uint32_t address, uint32_t *real)
+enum {
+    REAL = 0x202000, /* added to an address in low memory, to tell it from a virtual one */
+};
+
+/* Where a page is kept is no part of the state, so even looking may make a shortcut. */
+static struct shortcut *own_shortcut(const struct dps6 *cpu, uint32_t address, bool store)
 {
-    return dps6_locate(cpu, address & cpu->address_mask, ACCESS_READ, DPS6_RING_0, real) == 0;
+    return (struct shortcut *)&cpu->own_shortcuts[store][address / DPS6_PAGE_WORDS % SHORTCUTS];
+}
+
+static __attribute__((noinline)) uint8_t *find_slowly(const struct dps6 *cpu, uint32_t address,
+                                                      bool store)
+{
+    uint32_t real = address - REAL;
+
+    if (address < REAL && dps6_locate(cpu, address, ACCESS_READ, DPS6_RING_0, &real))
+        return NULL;
+    uint8_t *word = bytes_of((struct dps6 *)cpu, real, store);
+    if (cpu->running)
+        *own_shortcut(cpu, address, store) = (struct shortcut){
+            address / DPS6_PAGE_WORDS, word - in_bytes(address % DPS6_PAGE_WORDS)};
+    return word;
+}
+
+/* Null if the word is not there. */
+static inline uint8_t *find(const struct dps6 *cpu, uint32_t address, bool store)
+{
+    const struct shortcut *shortcut = own_shortcut(cpu, address, store);
+
+    if (shortcut->tag != address / DPS6_PAGE_WORDS)
+        return find_slowly(cpu, address, store);
+    return shortcut->bytes + in_bytes(address % DPS6_PAGE_WORDS);
+}
+
+static inline uint32_t word_at(const struct dps6 *cpu, uint32_t address)
+{
+    const uint8_t *word = find(cpu, address, false);
+    return word ? load_be16(word) : 0;
+}
+
+static inline void set_word_at(struct dps6 *cpu, uint32_t address, uint32_t value)
+{
+    uint8_t *word = find(cpu, address, true);
+
+    if (word)
+        store_be16(word, (uint16_t)value);
+}
+
+uint16_t dps6_real_word(const struct dps6 *cpu, uint32_t real)
+{
+    return (uint16_t)word_at(cpu, REAL + real);
+}
+
+uint32_t dps6_real_pointer(const struct dps6 *cpu, uint32_t real)
+{
+    uint32_t first = word_at(cpu, REAL + real);
+
+    if (cpu->form == DPS6_SHORT_FORM)
+        return first;
+    return (first << 16 | word_at(cpu, REAL + real + 1)) & cpu->address_mask;
+}
+
+void dps6_set_real_word(struct dps6 *cpu, uint32_t real, unsigned value)
+{
+    set_word_at(cpu, REAL + real, value);
+}
+
+void dps6_set_real_pointer(struct dps6 *cpu, uint32_t real, uint32_t pointer)
+{
+    if (cpu->form == DPS6_LONG_FORM)
+        set_word_at(cpu, REAL + real++, pointer >> 16);
+    set_word_at(cpu, REAL + real, pointer);
 }
 
 bool dps6_is_there(const struct dps6 *cpu, uint32_t address, unsigned words)
 {
-    uint32_t real;
-
     for (unsigned i = 0; i < words; i += DPS6_PAGE_WORDS - (address + i) % DPS6_PAGE_WORDS)
-        if (!find(cpu, address + i, &real))
+        if (!find(cpu, (address + i) & cpu->address_mask, false))
             return false;
     return true;
 }
 
 uint32_t dps6_peek(const struct dps6 *cpu, uint32_t address, unsigned words)
 {
-    uint32_t value = 0;
-    uint32_t real;
-
-    for (unsigned i = 0; i < words; i++)
-        value = value << 16 | (find(cpu, address + i, &real) ? dps6_real_word(cpu, real) : 0U);
-    return value;
+    uint32_t first = word_at(cpu, address & cpu->address_mask);
+    return words == 1 ? first : first << 16 | word_at(cpu, (address + 1) & cpu->address_mask);
 }
 
 uint32_t dps6_peek_pointer(const struct dps6 *cpu, uint32_t address)
@@ -172,9 +216,7 @@ uint32_t dps6_peek_pointer(const struct dps6 *cpu, uint32_t address)
 
 void dps6_poke(struct dps6 *cpu, uint32_t address, unsigned words, uint32_t value)
 {
-    uint32_t real;
-
-    for (; words-- > 0; value >>= 16)
-        if (find(cpu, address + words, &real))
-            dps6_set_real_word(cpu, real, value);
+    if (words == 2)
+        set_word_at(cpu, address++ & cpu->address_mask, value >> 16);
+    set_word_at(cpu, address & cpu->address_mask, value);
 }

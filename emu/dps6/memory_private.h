@@ -76,7 +76,7 @@ static inline void write_number(struct dps6 *cpu, uint32_t address, unsigned wor
 /* So that an instruction of many accesses can trap before it has changed anything. */
 void dps6_reach_all(struct dps6 *cpu, uint32_t address, unsigned words, enum access access);
 
-/* Real memory, which must exist. Low memory always does. */
+/* Real memory: the words of low memory, and bytes anywhere that exists. */
 
 uint16_t dps6_real_word(const struct dps6 *cpu, uint32_t real);
 uint32_t dps6_real_pointer(const struct dps6 *cpu, uint32_t real);

@@ -122,18 +122,28 @@ static __attribute__((noinline)) const struct op *find_op_slowly(struct dps6 *cp
     return make_op(cpu, address);
 }
 
-static inline const struct op *find_op(struct dps6 *cpu, const struct op *ops, uint32_t address)
-{
-    const struct shortcut *shortcut = shortcut_for(cpu, address, ACCESS_EXECUTE);
-    const struct op *op = &ops[address % OPS];
-    uint32_t offset = address % DPS6_PAGE_WORDS;
+/* The page in which instructions were last found: where it starts, and its bytes. */
+struct code_page {
+    uint32_t start;
+    const uint8_t *bytes;
+};
 
-    if (__builtin_expect(shortcut->tag == shortcut_tag(cpu, address) &&
-                             offset <= DPS6_PAGE_WORDS - KEPT_WORDS &&
-                             is_current(op, address, shortcut->bytes + in_bytes(offset)),
-                         1))
+static inline const struct op *find_op(struct dps6 *cpu, const struct op *ops,
+                                       struct code_page *page, uint32_t address)
+{
+    const struct op *op = &ops[address % OPS];
+    uint32_t offset = address - page->start;
+
+    if (__builtin_expect(offset > DPS6_PAGE_WORDS - KEPT_WORDS, 0)) {
+        const struct shortcut *shortcut = shortcut_for(cpu, address, ACCESS_EXECUTE);
+        offset = address % DPS6_PAGE_WORDS;
+        if (shortcut->tag != shortcut_tag(cpu, address) || offset > DPS6_PAGE_WORDS - KEPT_WORDS)
+            return find_op_slowly(cpu, address);
+        *page = (struct code_page){address - offset, shortcut->bytes};
+    }
+    if (__builtin_expect(is_current(op, address, page->bytes + in_bytes(offset)), 1))
         return op;
-    return find_op_slowly(cpu, address);
+    return make_op(cpu, address);
 }
 
 /* Running them. */
@@ -151,10 +161,11 @@ void dps6_run_ops(struct dps6 *cpu)
     if (!cpu->ops)
         cpu->ops = new_ops();
     const struct op *ops = cpu->ops;
+    struct code_page page = {.start = NO_ADDRESS / 2};
     uint32_t p = cpu->processor.p;
 
     do {
-        const struct op *op = find_op(cpu, ops, p);
+        const struct op *op = find_op(cpu, ops, &page, p);
         cpu->op = op;
         p = op->run(cpu, op);
     } while (++cpu->cycles < cpu->stop_at);

@@ -132,7 +132,9 @@ struct dps6 {
     struct registers_in_use unstepped;
     unsigned refusals;
     jmp_buf abandon;
+    bool running; /* between runs there are no shortcuts, as pages may be shared or swapped out */
     struct shortcut shortcuts[ACCESSES][SHORTCUTS];
+    struct shortcut own_shortcuts[2][SHORTCUTS]; /* for save areas and low memory: read, write */
 
     uint64_t orders; /* a count of those that may have changed a device; no part of the state */
     struct op *ops;  /* OPS of them, by the low bits of their addresses; or null */
@@ -158,6 +160,13 @@ static inline uint64_t guest_time(const struct dps6 *cpu)
 static inline void indicate(struct dps6 *cpu, unsigned indicators, unsigned values)
 {
     cpu->processor.i = (uint8_t)((cpu->processor.i & ~indicators) | values);
+}
+
+/* For an op. The next must look again at its right to execute. */
+static inline void change_ring(struct dps6 *cpu, uint16_t ring)
+{
+    cpu->processor.ring = ring;
+    cpu->stop_at = 0;
 }
 
 /* The instructions, by family. Each table is null for those of the others. */

@@ -110,19 +110,21 @@ struct machine_stop dps6_run(struct machine *machine, const struct machine_limit
     struct machine_stop stop = stop_for(MACHINE_PAUSED);
     uint64_t first_cycle = cpu->cycles;
 
-    /* Between runs, pages may have been shared or swapped out, and probes may have changed. */
-    dps6_forget_shortcuts(cpu);
+    cpu->running = true;
     cpu->stepped_at = MACHINE_NEVER;
     cpu->refusals = 0;
     while (stop.event == MACHINE_PAUSED) {
         if (cpu->watch.queued) {
             watch_report_queued(&cpu->watch);
-            return stop_for(MACHINE_PROBED);
-        }
-        if (must_pause(cpu, limits))
+            stop.event = MACHINE_PROBED;
+        } else if (must_pause(cpu, limits)) {
             break;
-        stop = advance(cpu, limits);
+        } else {
+            stop = advance(cpu, limits);
+        }
     }
+    cpu->running = false;
+    dps6_forget_shortcuts(cpu);
     stop.inquisitive = cpu->refusals > (cpu->cycles - first_cycle) / CYCLES_A_REFUSAL;
     return stop;
 }

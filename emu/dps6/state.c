@@ -7,6 +7,7 @@ void dps6_initialise(struct dps6 *cpu)
     cpu->processor = (struct processor){.ring = DPS6_RING_0};
     for (unsigned n = 0; n < DPS6_SEGMENTS; n++)
         cpu->processor.descriptors[n] = dps6_plain_descriptor(n);
+    dps6_forget_shortcuts(cpu);
     cpu->stall = 0;
     cpu->trap = (struct trap){0};
     cpu->scan_due = false;

@@ -149,7 +149,7 @@ uint32_t dps6_return_from_trap(struct dps6 *cpu, const struct op *op)
 
     /* A handler that runs without privilege cannot gain any by rewriting its save area. */
     uint16_t ring = dps6_peek(cpu, tsa.z, 1) << DPS6_Z_RING_SHIFT & DPS6_RING_BITS;
-    processor->ring = processor->ring >= DPS6_RING_1 ? ring : MIN(ring, processor->ring);
+    change_ring(cpu, processor->ring >= DPS6_RING_1 ? ring : MIN(ring, processor->ring));
     processor->i = dps6_peek(cpu, tsa.i, 1) & DPS6_INDICATORS;
     processor->is.r[3] = (uint16_t)dps6_peek(cpu, tsa.r3, 1);
     processor->is.b[3] = dps6_peek_pointer(cpu, tsa.b3);

@@ -12,12 +12,16 @@ static void function_no_key(struct call *call)
                 "this panel has no interrupt key; ATTN interrupts from the console");
 }
 
+static void function_no_printer(struct call *call)
+{
+    call_refuse(call, CALL_FAILED, "this machine has no printer; use DISPLAY, or SPY's DUMP");
+}
+
 /* The first four take the place of CP's own. */
 static const struct function functions[] = {
     {"Display", NULL, NULL, dps6_function_display, "a[-b]|Ta[-b]|Rn|Bn|Mn|P|S|I|T|REGisters",
      "Show words, text or registers", .reaches_others = true},
-    {"DUmp", NULL, NULL, function_dump, "a[-b]|Rn|Bn|Mn|STATUS", "Put the same on the printer",
-     false},
+    {"DUmp", NULL, NULL, function_no_printer, NULL, "Not on this machine; SPY has one", false},
     {"STore", NULL, NULL, dps6_function_store, "a|Sa|Rn|Bn|Mn|P|S|I|T hex...",
      "Alter words, bytes (S) or registers", .reaches_others = true},
     {"External", NULL, NULL, function_no_key, NULL, "Not on this machine", false},

@@ -1,6 +1,7 @@
 /* The panel's LOAD: an object program, from the user's reader or, under `espion run`, from a file.
  */
 #include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
 #include "emu/base/file.h"
@@ -16,7 +17,7 @@ enum {
 struct loading {
     char name[WORD_CAPACITY];
     uint32_t id; /* of the spool file; zero for a host file */
-    bool keeps;  /* the registers, the map and the devices */
+    bool keeps;  /* the rest of memory, the registers, the map and the devices */
     bool linked;
     struct load_module module;
 };
@@ -30,6 +31,14 @@ static void release(void *context)
     memory_free(loading);
 }
 
+/* With or without the ending that its file had. */
+static bool is_named(const struct spool_file *file, const char *name)
+{
+    size_t length = strlen(name);
+    return strncasecmp(file->name, name, length) == 0 &&
+           (!file->name[length] || file->name[length] == '.');
+}
+
 /* The latest deck that has that number or name; with neither, the latest of all. */
 static bool find_deck(struct call *call, struct loading *loading)
 {
@@ -39,8 +48,8 @@ static bool find_deck(struct call *call, struct loading *loading)
 
     word_decimal(loading->name, UINT32_MAX, &number);
     for (size_t i = 0; i < count; i++) {
-        if (files[i].queue == SPOOL_READER && (!loading->name[0] || files[i].id == number ||
-                                               strcasecmp(files[i].name, loading->name) == 0))
+        if (files[i].queue == SPOOL_READER &&
+            (!loading->name[0] || files[i].id == number || is_named(&files[i], loading->name)))
             loading->id = files[i].id;
     }
     memory_free(files);
@@ -96,15 +105,16 @@ static void place_program(struct call *call)
     if (!loading->linked)
         return;
     call_before_restart(call, "LOAD");
-    machine_write(vm->machine, module->origin, module->image.data, module->image.length);
     if (!loading->keeps) {
-        machine_input(vm->machine, &(struct input){.kind = INPUT_RESET});
+        machine_input(vm->machine, &(struct input){.kind = INPUT_RESET, .value = true});
         machine_jump(vm->machine, module->entry);
         vm->started = call->restarted = true;
         user_stop(call->user);
     }
+    machine_write(vm->machine, module->origin, module->image.data, module->image.length);
     struct symbols *older = vm->symbols;
-    vm->symbols = older ? symbols_join(older, module->symbols) : symbols_retain(module->symbols);
+    vm->symbols = older && loading->keeps ? symbols_join(older, module->symbols)
+                                          : symbols_retain(module->symbols);
     symbols_release(older);
     call_say(call, "LOADED %s-%s, ENTRY %s", address_text(vm->machine, module->origin).text,
              address_text(vm->machine, module->origin + module->image.length - 1).text,

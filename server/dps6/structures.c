@@ -181,7 +181,7 @@ static void list_level(struct view view, unsigned level)
         spy_say(view.coupling, "%5u %-9s %05X %4u %5s %s", level, state, area, dps6_ring_of(s),
                 chain_length(view, area ? pointer_at(view, isa.traps) : 0).text,
                 named(view, p).text);
-    else if (area || flagged)
+    else if (area || (flagged && level != DPS6_LEVELS - 1)) /* which every suspension flags */
         spy_say(view.coupling, "%5u %-9s %05X %s", level, state, area,
                 area ? "IS OUTSIDE MEMORY" : "");
 }

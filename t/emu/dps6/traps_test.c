@@ -267,6 +267,22 @@ START_TEST(a_right_is_lost_as_soon_as_the_ring_or_the_descriptor_changes)
 }
 END_TEST
 
+START_TEST(the_right_to_execute_is_lost_with_the_ring_even_within_a_page)
+{
+    struct guest *guest = guest_create(
+        DPS6_LONG_FORM,
+        phrase_of(" LDI =X'80000C0F'\n ASD\n %s\nUSER NOTE 1\n", _i ? "ENT USER" : "RTT").text);
+
+    guest_store(guest, 0x81, 0x300); /* a level that has one trap to return from, to ring 3 */
+    guest_store(guest, 0x2FF, 0x400);
+    guest_store(guest, 0x409, guest_address(guest, "USER"));
+    guest_run(guest);
+    ck_assert_str_eq(guest_log(guest).text, "");
+    ck_assert_str_eq(dps6_architecture.latest_exception(guest->machine).name, dps6_trap_name(14));
+    guest_destroy(guest);
+}
+END_TEST
+
 START_TEST(small_and_large_segments_map_to_any_page)
 {
     assert_logs(DPS6_LONG_FORM,
@@ -353,6 +369,7 @@ void add_tests(TCase *tests)
                         COUNT_OF(obstacles));
     tcase_add_loop_test(tests, each_right_belongs_to_its_ring_and_to_those_above, 0, 2);
     tcase_add_loop_test(tests, a_right_is_lost_as_soon_as_the_ring_or_the_descriptor_changes, 0, 2);
+    tcase_add_loop_test(tests, the_right_to_execute_is_lost_with_the_ring_even_within_a_page, 0, 2);
     tcase_add_test(tests, small_and_large_segments_map_to_any_page);
     tcase_add_loop_test(tests, a_level_can_load_the_whole_map, 0, 2);
     tcase_add_test(tests, an_instruction_that_runs_off_its_segment_traps_before_it_starts);
