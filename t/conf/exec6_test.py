@@ -4,7 +4,7 @@ import gzip
 import re
 import signal
 
-from dialogue import CP, SOURCE, Case, entry, expect
+from dialogue import CP, SOURCE, SPY, Case, entry, expect
 
 READY = r"RDY:\n$"
 TEXT = r'"\." ALONE\.\n'
@@ -124,10 +124,9 @@ class Tasks(Exec6Case):
     def test_with_nothing_to_do_it_halts_and_its_clock_is_off(self):
         user = self.exec6()
         user.ask("run tick 1", READY, "TICK 1")
-        user.type("#cp store 15 7")  # the clock's count
-        user.ask("run primes 60000", READY)
-        user.ask("#cp display 15", r"00015 .*\n", "0007")
-        user.ask("#cp display status", r"STATUS.*\n", "603F")
+        user.ask("#cp spy", SPY)
+        user.ask("vectors", SPY, "CLOCK OFF")
+        user.ask("levels", SPY, "20 SUSPENDED", "63 WAITING")
 
 
 class NewSite(Case):
