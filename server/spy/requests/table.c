@@ -204,14 +204,25 @@ static void summarise(struct coupling *coupling, const struct request_type *type
     spy_say(coupling, "%s %-*s %s", type->name, room, type->operands, type->summary);
 }
 
+static void say_details(struct coupling *coupling, const char *details, const struct help_line *own)
+{
+    for (const char *at = details; at && *at;) {
+        size_t length = strcspn(at, "\n");
+        const struct help_line *line = own;
+        while (line && line->start && strncmp(at, line->start, strlen(line->start)) != 0)
+            line++;
+        if (line && line->start)
+            say_details(coupling, line->instead, NULL);
+        else
+            spy_say(coupling, "%.*s", (int)length, at);
+        at += length + (at[length] == '\n');
+    }
+}
+
 static void explain(struct coupling *coupling, const struct request_type *type)
 {
     summarise(coupling, type);
-    for (const char *at = type->details; at && *at;) {
-        size_t length = strcspn(at, "\n");
-        spy_say(coupling, "%.*s", (int)length, at);
-        at += length + (at[length] == '\n');
-    }
+    say_details(coupling, type->details, coupling->extension->help);
     spy_say(coupling, "Example: %s", type->example);
 }
 
