@@ -130,10 +130,12 @@ struct architecture {
                                struct machine_status after, struct buffer *out);
 
     /*
-     * Instructions. They lie at even addresses. `inspect` is given zeros and the address, and
+     * Instructions. `inspect` is given zeros and the address, and
      * fetches the code itself.
      */
     unsigned longest_instruction;
+    unsigned
+        instruction_boundary; /* optional: 4 if they lie on words, and not at any even address */
     struct instruction_shape (*shape)(const struct machine *machine, const uint8_t *code);
     struct instruction_kind (*kind)(const uint8_t *code);
     void (*inspect)(const struct machine *machine, struct instruction *at_its_address);

@@ -56,6 +56,12 @@ struct phrase status_now(const struct machine *machine)
                      status_text(machine, machine_status(machine), STATUS_SPACED).text);
 }
 
+unsigned instruction_boundary(const struct machine *machine)
+{
+    return machine->architecture->instruction_boundary ? machine->architecture->instruction_boundary
+                                                       : 2;
+}
+
 bool instruction_fetch(const struct machine *machine, uint64_t address, bool virtual,
                        uint8_t code[LONGEST_INSTRUCTION])
 {

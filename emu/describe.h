@@ -84,6 +84,9 @@ struct instruction {
     bool executes; /* it carries out another, which may branch */
 };
 
+/* Every instruction lies at a multiple of this: 2 or 4. */
+unsigned instruction_boundary(const struct machine *machine);
+
 /* Fills `code`, with zeros after the instruction. False if not all of it is there. */
 bool instruction_fetch(const struct machine *machine, uint64_t address, bool virtual,
                        uint8_t code[LONGEST_INSTRUCTION]);

@@ -128,6 +128,7 @@ DIALOGUES = \
 	t/server/cp/devices/couple_test.py \
 	t/server/cp/devices/disks_test.py \
 	t/server/cp/devices/later_disks_test.py \
+	t/server/debraine/machine_test.py \
 	t/server/debraine/paper_test.py \
 	t/server/debraine/run_test.py \
 	t/server/debraine/symbols_test.py \

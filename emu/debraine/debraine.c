@@ -270,6 +270,7 @@ const struct architecture debraine_architecture = {
     .add_status_changes = debraine_add_status_changes,
 
     .longest_instruction = DEBRAINE_MOST_BYTES,
+    .instruction_boundary = 4,
     .shape = shape,
     .kind = kind,
     .inspect = debraine_inspect,

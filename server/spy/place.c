@@ -130,9 +130,11 @@ bool request_place_of_code(struct request *request, struct place *place)
 {
     if (!request_place(request, place) || !request_ended(request))
         return false;
-    return place->address % 2 == 0 ||
-           spy_refuse(request->coupling, "%s IS ODD: AN INSTRUCTION HAS AN EVEN ADDRESS",
-                      place_written(request->machine, *place).text);
+    unsigned boundary = instruction_boundary(request->machine);
+    return place->address % boundary == 0 ||
+           spy_refuse(request->coupling, "%s IS %s", place_written(request->machine, *place).text,
+                      boundary == 2 ? "ODD: AN INSTRUCTION HAS AN EVEN ADDRESS"
+                                    : "WITHIN A WORD: AN INSTRUCTION STARTS AT A MULTIPLE OF 4");
 }
 
 struct place place_of_program(const struct machine *machine, uint64_t address)

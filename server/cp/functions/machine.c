@@ -120,6 +120,9 @@ static bool instruction_address(struct call *call, const char *word, uint64_t *a
                                                             !machine_has(machine, value, 1))))
         call_refuse(call, CALL_BAD_OPERAND, "%s is beyond storage; QUERY STORAGE gives its size",
                     word);
+    else if (value % 4 && instruction_boundary(machine) == 4)
+        call_refuse(call, CALL_BAD_OPERAND,
+                    "%s is within a word; instructions lie at multiples of 4", word);
     else if (value % 2)
         call_refuse(call, CALL_BAD_OPERAND, "%s is odd; instructions lie at even addresses", word);
     else

@@ -50,10 +50,12 @@ uint64_t view_next(const struct coupling *coupling, uint64_t address)
 uint64_t view_previous(const struct coupling *coupling, uint64_t address)
 {
     const struct source_line *statement = statement_from(coupling, address - 1, -1);
+    unsigned step = instruction_boundary(coupling->objet->machine);
 
     if (statement)
         return statement->address;
-    for (uint64_t back = address < LOOK_BEHIND ? address & ~1U : LOOK_BEHIND; back > 0; back -= 2) {
+    for (uint64_t back = address < LOOK_BEHIND ? address - address % step : LOOK_BEHIND; back > 0;
+         back -= step) {
         uint8_t code[LONGEST_INSTRUCTION];
         uint64_t at = address - back;
         while (at < address && read_code(coupling, at, code) &&
@@ -63,7 +65,7 @@ uint64_t view_previous(const struct coupling *coupling, uint64_t address)
             at += instruction_shape(coupling->objet->machine, code).length;
         }
     }
-    return address < 2 ? 0 : address - 2;
+    return address < step ? 0 : address - step;
 }
 
 static bool stop_between(const struct coupling *coupling, uint64_t from, uint64_t end)

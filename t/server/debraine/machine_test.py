@@ -25,6 +25,10 @@ class Bare(Case):
         user.ask("display 7,9.00-7,9.15", CP, "7,9.00 = 00000000 00000000 0000001E 00000005")
         user.ask("display 7,99.00", CP, r"\? 7,99.00 is in no page")
 
+    def test_an_instruction_cannot_be_named_within_a_word(self):
+        self.pager().ask("begin 5,0.02", CP, "within a word")
+        self.pager("--spy").ask("break 5,0.50", SPY, "5,0.50 IS WITHIN A WORD")
+
     def test_a_handler_that_is_absent_is_named_with_the_first_cause(self):
         user = self.pager()
         user.ask("store 0.224 00000000 00000009 00000000", CP)
