@@ -2,7 +2,7 @@
 
 import re
 
-from asa import ASA, FIRST_SECTOR, PAGE, SECTOR, AsaCase, Disk, counts, do, keep, numbers, program, refused, until_shown
+from asa import ASA, FIRST_SECTOR, PAGE, SECTOR, AsaCase, counts, do, keep, numbers, program, refused, until_shown
 from dialogue import SPY, entry, expect
 
 ASKS = r"SAY\?\n"
@@ -186,9 +186,8 @@ class Claims(AsaCase):
         user = self.asa()
         keep(user, blank("BIG", 40), sweep("LOOK", ["BIG"], 40, False), sweep("TOUCH", ["BIG"], 25, True))
         do(user, "run look")
-        self.service.stop()
+        start = FIRST_SECTOR * SECTOR + self.disk().files["BIG"].first * PAGE
         self.service.start()
-        start = FIRST_SECTOR * SECTOR + Disk(self.image().read_bytes()[FIRST_SECTOR * SECTOR:]).files["BIG"].first * PAGE
         user = self.service.login("ann", "READY AT")
         with self.image().open("r+b") as image:
             for page in range(40):

@@ -159,7 +159,8 @@ class Assembling(AsaCase):
 
     def test_edit_restores_a_doubleword(self):
         user = self.asa()
-        keep(user, data(1), "SPOIL START\n LP 2,X\n L 3,0(0,2*)\n STP 9,HERE\n BR 14\nHERE DS 0D\nX EXTRN DATA,ANSWER\n END")
+        keep(user, data(1), program("SPOIL", "LP 2,X", "L 3,0(0,2*)", "STP 9,HERE", "BR 14", "HERE: DS 0D",
+                                    "X: EXTRN DATA,ANSWER"))
         do(user, "run spoil")
         refused(user, "run spoil", r"it called 0,0\.00, and may not use ASA")
         do(user, "edit spoil", "SPOIL is edited")
@@ -389,7 +390,8 @@ class Rights(AsaCase):
         bob, eve = self.dial("bob"), self.dial("eve")
         keep(bob, data(5))
         do(bob, "permit data all read")
-        keep(eve, "WATCH START\n LP 2,X\n L 3,0(0,2*)\n XPRNT =C' IN',3\n L 3,0(0,2*)\n B *-8\nX EXTRN DATA,ANSWER\n END")
+        keep(eve, program("WATCH", "LP 2,X", "L 3,0(0,2*)", "XPRNT =C' IN',3", "AGAIN: L 3,0(0,2*)", "B AGAIN",
+                          "X: EXTRN DATA,ANSWER"))
         eve.ask("run watch", "IN\n")
         do(bob, "permit data all none")
         expect(eve.until(ASA), "may not use DATA")
