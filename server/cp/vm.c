@@ -177,13 +177,18 @@ bool vm_load_over(struct vm *vm, uint16_t device)
     return true;
 }
 
+static bool refuse_model(const char *name, const struct model *model, struct error *error)
+{
+    return error_set(error, "system %s is for a %s; use DEFINE MODEL %s", name, model->title,
+                     model->name);
+}
+
 static bool check_fit(const struct vm *vm, const char *name, const struct saved_system *system,
                       struct error *error)
 {
     const struct model *model = system_model(system);
     if (model->architecture != machine_architecture(vm->machine))
-        return error_set(error, "system %s is for a %s; use DEFINE MODEL %s", name, model->title,
-                         model->name);
+        return refuse_model(name, model, error);
     return system_fits(system, vm->machine) ||
            error_set(error, "system %s needs %uK and the machine has %uK; use DEFINE STORAGE", name,
                      (system_last(system) + 1) / 1024,
@@ -198,9 +203,10 @@ enum vm_load_result vm_load_system(struct vm *vm, const char *name, struct error
     if (found != SYSTEM_FOUND)
         return found == SYSTEM_UNKNOWN ? VM_NO_SUCH_SYSTEM : VM_SYSTEM_UNFIT;
 
-    bool fits = check_fit(vm, name, system, error);
-    if (fits)
-        machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM, .system = system});
+    bool fits =
+        check_fit(vm, name, system, error) &&
+        (machine_input(vm->machine, &(struct input){.kind = INPUT_SYSTEM, .system = system}) ||
+         refuse_model(name, system_model(system), error));
     system_release(system);
     if (!fits)
         return VM_SYSTEM_UNFIT;

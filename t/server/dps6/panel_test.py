@@ -171,20 +171,23 @@ class Keeping(PanelCase):
         self.goes_on(9)
 
     def test_a_machine_saved_by_its_first_version_goes_on(self):
-        self.service = self.serve(ANN, files={"machines/ANN": (SOURCE / "t/fixtures/machine-dps6").read_bytes()})
-        self.goes_on(9)
+        self.service = self.serve(ANN, files={"machines/ANN": (SOURCE / "t/fixtures/machine-dps6").read_bytes(),
+                                              "volumes/TALLY.img": bytes(655360)})
+        user = self.service.login("ann")  # it is stopped, as this is not the disk that it left
+        user.type("begin")
+        user.ask("four", COUNTED)
+        self.assertEqual(self.total_on_disk(), 9)
 
     def test_a_named_system_keeps_the_map_the_level_and_the_clock(self):
         user = self.loaded()
         user.ask("step 5", CP)
         user.ask("savesys mine", CP, "SAVED")
-        user.ask("initialise clear", CP)
+        user.ask("define model level6", CP)
+        user.ask("ipl mine", CP, r"\? system MINE is for a DPS 6")
+        user.ask("define model dps6", CP)
         user.type("ipl mine")
         user.ask("sixsix", COUNTED)
         self.assertEqual(self.total_on_disk(), 6)
         user.attention()
         user.until(CP)
         converse(user, "spy", ("vectors", "CLOCK ON"))
-        user.type("logspy")
-        user.ask("#cp define model level6", CP)
-        user.ask("ipl mine", CP, r"\? .*DPS 6")
