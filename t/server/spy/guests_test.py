@@ -76,3 +76,26 @@ class Guests(Case):
         self.espion("disk", "create", "vs1.ckd", "3330", "TEST01", "--sparse")
         guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
         self.compare(self.run_vs1)
+
+    def test_three_requests_show_which_channel_programs_a_job_of_vs1_ran(self):
+        guest_file("vs1r60_starter_3330.aws")
+        self.espion("disk", "create", "vs1.ckd", "3330", "TEST01", "--sparse")
+        guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
+        machine = guests.vs1_machine(self.folder, self.folder / "vs1.ckd", guests.VS1_ASSEMBLY)
+        with Espion(machine) as console:
+            guests.vs1_ipl(console)
+            console.type("#cp spy")
+            for request in ("on all normal", "trace ccw", "go"):
+                console.answer("\n_", request)
+            console.type("s rdr,00c")
+            console.expect("\n .SUM OF SQUARES 338350")
+        trace = console.transcript
+
+        read = re.findall(r"(?m)^00C   \w{6} \w{8} \w{8} READ[^'\n]*'(.*)'", trace)
+        cards = guests.VS1_ASSEMBLY.splitlines()
+        self.assertEqual([" ".join(card.split()) for card in read], [" ".join(card[:48].split()) for card in cards])
+        self.assertRegex(trace, r"(?m)^01F .* WRITE AND RETURN, 27 AT .*' \+SUM OF SQUARES 338350 P00'$")
+        self.assertRegex(trace, r"(?m)^150 SIO AT \w{6}\.V, PROGRAM AT (\w{6}), CC 0\n150   \1 07\w+ \w+ SEEK, 6 AT")
+        self.assertRegex(trace, r"(?m)^150 .* SEARCH KEY EQUAL OR HIGH, 8 AT .*'IFOX00  '$")
+        self.assertGreater(len(re.findall(r"(?m)^150 SIO .* CC 0$", trace)), 300)
+        self.assertNotIn("INVALID", trace)

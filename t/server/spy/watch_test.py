@@ -23,6 +23,8 @@ BEGIN    LA    1,ASK
 FLOOD    LA    1,SAY
          BAL   14,IO
          BCT   5,FLOOD
+         LA    1,LAST
+         BAL   14,IO
          LPSW  DONE
 IO       ST    1,72
          SIO   9
@@ -36,6 +38,8 @@ ASK      CCW   1,SECRET,X'60',L'SECRET
          CCW   1,NAME,X'60',L'NAME
          CCW   X'0A',LINE,X'20',20
 SAY      CCW   9,TEXT,X'20',L'TEXT
+LAST     CCW   9,ALL,X'20',L'ALL
+ALL      DC    C'THAT IS ALL'
 SECRET   DC    C'SECRET? '
 NAME     DC    C'NAME? '
 TEXT     DC    CL100'CHATTER'
@@ -136,6 +140,19 @@ class Watch(SpyCase):
         self.teacher.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
         self.assertLess(self.count_chatter(self.teacher, r"\? \d+ LINES ARE LEFT OUT"), lines)
         self.teacher.ask("spy alice watch off", CP, "NO LONGER")
+
+    def test_nor_does_a_coupled_spy_who_does_not_read(self):
+        self.begin()
+        self.teacher.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        converse(self.teacher, "spy alice", "on all normal")
+        self.load(self.alice, TALKER)
+        lines = 80000
+        self.alice.ask(f"store g5 {lines:x}", CP)
+        self.alice.type("begin")
+        self.teacher.type("go")
+        self.alice.until(r"SECRET\? ")
+        self.alice.type("swordfish", "alice")
+        self.assertEqual(self.count_chatter(self.alice, "THAT IS ALL"), lines)
 
     def count_chatter(self, terminal, last):
         """As `until`, without searching megabytes again and again."""
