@@ -121,7 +121,7 @@ static void describe_privileged(const struct coupling *coupling, const struct pr
     if (!trace_covers(coupling)) {
         place_read_instruction(machine, place_of_instruction(machine), code);
         buffer_add_text(line, "   ");
-        instruction_add_source(machine, hit->instruction, code, line);
+        place_add_instruction(coupling, place_of_program(machine, hit->instruction), code, line);
         place_annotate(coupling, hit->instruction, line);
     }
 }
@@ -233,7 +233,7 @@ void report_position(struct coupling *coupling, const char *words)
         place_annotate(coupling, place.address, &line);
     } else if (place_read_instruction(machine, place, code)) {
         buffer_add_text(&line, "   ");
-        instruction_add_source(machine, place.address, code, &line);
+        place_add_instruction(coupling, place, code, &line);
     }
     spy_say(coupling, "%s", buffer_text(&line));
     buffer_free(&line);

@@ -121,8 +121,8 @@ static enum progress step_symbols(struct coupling *coupling, void *context, stru
     if (symbol->kind != SYMBOL_ABSOLUTE &&
         (!coupling->program[0] || strcmp(symbol->program, coupling->program) == 0)) {
         spy_say(coupling, "%-8s %s %.0u%cL%u IN %s", symbol->name,
-                place_address(coupling, symbol->value).text, form.count > 1 ? form.count : 0,
-                form.type, form.length, symbol->section);
+                place_text(coupling, symbol->value, symbol->virtual).text,
+                form.count > 1 ? form.count : 0, form.type, form.length, symbol->section);
     }
     return PROGRESS_MORE;
 }

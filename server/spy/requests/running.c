@@ -13,11 +13,11 @@ static bool move_to(struct request *request)
         return false;
     if (!machine_status(request->machine).translating && !place_check(coupling, place, 2))
         return false;
-    if (!coupling_may_alter(coupling, "GO %s", place_address(coupling, place.address).text))
+    if (!coupling_may_alter(coupling, "GO %s", place_written(request->machine, place).text))
         return false;
     return machine_jump(request->machine, place.address) ||
            spy_refuse(coupling, "THE OBJET CANNOT RUN AT %s: GIVE ANOTHER ADDRESS",
-                      place_address(coupling, place.address).text);
+                      place_written(request->machine, place).text);
 }
 
 static bool has_program(struct request *request)
