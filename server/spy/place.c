@@ -200,7 +200,10 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
                              place_written(machine, place).text);
         }
         if (located && !machine_has(machine, real, 1)) {
-            bool may_be_virtual = !place.virtual && machine_status(machine).translating;
+            uint64_t other;
+            bool may_be_virtual = !place.virtual && machine_status(machine).translating &&
+                                  !address_names_file(machine, machine_status(machine).address) &&
+                                  machine_translate(machine, real, &other);
             return error_set(
                 why, "ADDRESS %s IS OUTSIDE THE OBJET, WHICH ENDS AT %s%s",
                 address_text(machine, real).text,
@@ -274,14 +277,19 @@ bool place_has_name(const struct coupling *coupling, struct place place)
                        real == place.address));
 }
 
-static void add_lead(const struct coupling *coupling, uint64_t address, bool first,
+/* Adds nothing if the instruction's own text, from `source` on, shows the address. */
+static void add_lead(const struct coupling *coupling, uint64_t address, size_t source,
                      struct buffer *out)
 {
-    struct place place = place_of_program(coupling->objet->machine, address);
+    const struct machine *machine = coupling->objet->machine;
+    struct place place = place_of_program(machine, address);
+    bool named = place_has_name(coupling, place);
 
-    buffer_printf(out, "%s%s", first ? "   -> " : ", ",
-                  place_written(coupling->objet->machine, place).text);
-    if (place_has_name(coupling, place)) {
+    if (!named && strstr(buffer_text(out) + source, address_text(machine, address).text))
+        return;
+    buffer_printf(out, "%s%s", strstr(buffer_text(out) + source, "-> ") ? ", " : "   -> ",
+                  place_written(machine, place).text);
+    if (named) {
         buffer_add_text(out, " (");
         place_add_name(coupling, address, out);
         buffer_add_byte(out, ')');
@@ -293,18 +301,19 @@ void place_add_instruction(const struct coupling *coupling, struct place place, 
 {
     const struct machine *machine = coupling->objet->machine;
     struct instruction instruction = instruction_at(machine, place.address);
+    size_t source = out->length;
 
     instruction_add_source(machine, place.address, code, out);
     if (symbols_line_at(coupling->objet->symbols, place.address) || instruction.length == 0 ||
         memcmp(instruction.code, code, instruction.length) != 0)
         return;
     if (instruction.is_branch && (instruction.branches || instruction.target)) {
-        add_lead(coupling, instruction.target, true, out);
+        add_lead(coupling, instruction.target, source, out);
         return;
     }
-    for (unsigned i = 0, shown = 0; i < instruction.operand_count; i++)
+    for (unsigned i = 0; i < instruction.operand_count; i++)
         if (instruction.operands[i].length > 0)
-            add_lead(coupling, instruction.operands[i].address, shown++ == 0, out);
+            add_lead(coupling, instruction.operands[i].address, source, out);
 }
 
 /* As it is typed in a sum: in the machine's units, and in decimal if that is how it reads them. */
