@@ -38,6 +38,7 @@ WORK     DC    D'0'
 LINE     DC    CL13' '
 """
 SHARED = """\
+         ORG   *+4096              in a page of their own
 SUB      A     2,0(0,5*)
          BR    10
 TABLE    DC    F'1',1023F'0'
