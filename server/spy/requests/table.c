@@ -223,7 +223,7 @@ static void explain(struct coupling *coupling, const struct request_type *type)
 {
     summarise(coupling, type);
     say_details(coupling, type->details, coupling->extension->help);
-    spy_say(coupling, "Example: %s", type->example);
+    say_details(coupling, phrase_of("Example: %s", type->example).text, coupling->extension->help);
 }
 
 static void request_help(struct request *request)
