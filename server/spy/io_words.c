@@ -56,11 +56,14 @@ void io_add_meaning(const struct coupling *coupling, const struct io_command *co
         buffer_printf(line, "; INVALID: %s", command->fault);
 }
 
-/* A dot stands for any other character, so the bytes are looked at one by one. */
+/* Plain characters, and perhaps the end of a line after them. */
 static bool is_text(const struct coupling *coupling, const uint8_t *data, size_t length)
 {
     const struct codepage *codepage = vm_codepage(coupling->objet);
 
+    while (length > 0 && (codepage->to_latin1[data[length - 1]] == '\n' ||
+                          codepage->to_latin1[data[length - 1]] == '\r'))
+        length--;
     for (size_t i = 0; i < length; i++)
         if (codepage->to_latin1[data[i]] < ' ' || codepage->to_latin1[data[i]] > '~')
             return false;

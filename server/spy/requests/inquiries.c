@@ -1,5 +1,7 @@
 /* DEVICES, PENDING and TRANSLATE, which word the facts of emu/inquiry.h. */
 #include <ctype.h>
+#include <string.h>
+#include <sys/param.h>
 
 #include "emu/media/volume.h"
 #include "server/spy/io_words.h"
@@ -47,6 +49,24 @@ static void add_summary(const struct coupling *coupling, const struct device_con
     add_item(list, is_protected(device) ? "READ ONLY" : "");
 }
 
+/* Of the columns that name a device's type. */
+struct widths {
+    int name;
+    int description;
+};
+
+static struct widths widths_of(const struct machine *machine)
+{
+    const struct device_type *type;
+    struct widths widths = {0};
+
+    for (size_t i = 0; (type = machine_architecture(machine)->devices.type_at(i)); i++) {
+        widths.name = MAX(widths.name, (int)strlen(type->name));
+        widths.description = MAX(widths.description, (int)strlen(type->description));
+    }
+    return widths;
+}
+
 static void say_device(struct coupling *coupling, const struct device_config *device,
                        const struct device_report *report)
 {
@@ -56,9 +76,10 @@ static void say_device(struct coupling *coupling, const struct device_config *de
     for (char *at = kind.text; *at; at++)
         *at = (char)toupper((unsigned char)*at);
     add_summary(coupling, device, report, &summary);
-    spy_say(coupling, "%s %-5s %-15s %-10s%s%s", io_device_text(coupling, device->address).text,
-            device->type->name, kind.text, activity_name(report), summary.length > 0 ? "\t" : "",
-            buffer_text(&summary));
+    struct widths widths = widths_of(coupling->objet->machine);
+    spy_say(coupling, "%s %-*s %-*s %-10s%s%s", io_device_text(coupling, device->address).text,
+            widths.name, device->type->name, widths.description, kind.text, activity_name(report),
+            summary.length > 0 ? "\t" : "", buffer_text(&summary));
     buffer_free(&summary);
 }
 

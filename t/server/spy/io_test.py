@@ -244,6 +244,20 @@ class Translate(IoCase):
         self.refused(self.on(TYPING), "translate 0", "DOES NOT TRANSLATE")
 
 
+class OtherMachines(SpyCase):
+    def test_debraines_machine(self):
+        typed = "iplspy asa\non all normal\ntrace ccw 9\nnumbinst 20000\ngo\ndevices\ntranslate 0,1.08\n"
+        expect(self.espion("run", "--model", "debraine", "--spy", typed=typed),
+               r"009 SIO AT 0,\d+\.\d+, PROGRAM AT \d+\.\d+, CC 0", "100 DRUM DRUM", "RASR CELL 1 ", r"0,1\.08 IS 1\.08")
+
+    def test_the_dps_6(self):
+        self.espion("disk", "create", "diskette", "DISKETTE")
+        typed = "devices\ntrack 400 79 1\niplspy exec6\non all normal\ntrace ccw 500\ngo\n"
+        expect(self.espion("run", "--model", "dps6", "--device", "400:DISKETTE:diskette", "--spy", typed=typed),
+               "0400 DISKETTE DISKETTE DRIVE IDLE", "CYLINDER 79, HEAD 1", "SECTOR 15 ", r"0500 IOLD AT \w{5}",
+               "0500 PRINT, .* 'EXEC6, AN EXECUTIVE")
+
+
 class Sixteen(SpyCase):
     def test_all_of_16m_is_reached_nested_and_after_a_restart(self):
         service = self.serve(entry("WHOLE", storage="16M"))
