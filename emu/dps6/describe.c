@@ -47,7 +47,7 @@ struct machine_status dps6_status(const struct machine *machine)
         .address = in_bytes(processor->p),
         .condition = processor->i,
         .problem = processor->ring < DPS6_RING_1,
-        .waiting = processor->waiting,
+        .waiting = processor->waiting || dps6_of(machine)->spinning,
         .translating = !dps6_map_is_plain(dps6_of(machine)),
     };
 }

@@ -85,6 +85,7 @@ bool dps6_detach(struct machine *machine, uint16_t address)
     for (unsigned i = place_of(cpu, address) + 1; i < cpu->device_count; i++)
         cpu->devices[i - 1] = cpu->devices[i];
     cpu->device_count--;
+    cpu->spinning = false;
     buffer_free(&device->line);
     memory_free(device);
     return true;

@@ -107,6 +107,16 @@ struct dps6_timers dps6_timers_running(const struct machine *machine)
     return dps6_of(machine)->processor.timers;
 }
 
+uint64_t dps6_traps_taken(const struct machine *machine)
+{
+    return dps6_of(machine)->traps_taken;
+}
+
+bool dps6_is_stuck(const struct machine *machine)
+{
+    return dps6_of(machine)->trap.pending || dps6_of(machine)->scan_due;
+}
+
 struct phrase dps6_why_stuck(const struct machine *machine)
 {
     return dps6_of(machine)->stuck;
@@ -234,10 +244,8 @@ static bool call_attention(struct dps6 *cpu, const struct input *input)
     return device;
 }
 
-static bool take_input(struct machine *machine, const struct input *input)
+static bool apply_input(struct dps6 *cpu, const struct input *input)
 {
-    struct dps6 *cpu = dps6_of(machine);
-
     switch (input->kind) {
     case INPUT_ELAPSED:
         cpu->elapsed += input->value;
@@ -270,6 +278,16 @@ static bool take_input(struct machine *machine, const struct input *input)
     default:
         return false;
     }
+}
+
+static bool take_input(struct machine *machine, const struct input *input)
+{
+    struct dps6 *cpu = dps6_of(machine);
+    bool taken = apply_input(cpu, input);
+
+    if (taken && input->kind > INPUT_STOPPED)
+        cpu->spinning = false;
+    return taken;
 }
 
 const struct architecture dps6_architecture = {

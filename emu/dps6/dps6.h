@@ -203,8 +203,9 @@ struct dps6_timers {
 
 struct dps6_timers dps6_timers_running(const struct machine *machine);
 
-/* True while the latest instruction has cycles yet to take: its own, or those of a trap or LEV. */
-bool dps6_is_finishing(const struct machine *machine);
+/* How many it has taken. The count is no part of its state. */
+uint64_t dps6_traps_taken(const struct machine *machine);
 
-/* After MACHINE_INTERRUPTION_LOOP: which trap or level it cannot go on to, and why. */
+/* After a run: whether there is a trap or a level that it could not go on to; which, and why. */
+bool dps6_is_stuck(const struct machine *machine);
 struct phrase dps6_why_stuck(const struct machine *machine);

@@ -153,6 +153,27 @@ static uint16_t fetch_further(struct dps6 *cpu, const struct dps6_syllable *syll
     return (uint16_t)fetch(cpu, &operand, DPS6_WORD);
 }
 
+/*
+ * A refused fetch with a BIOF back to it can end only by the line or by an interruption. The
+ * machine then waits as if halted, so that the loop uses up neither the host nor a limit.
+ */
+static void wait_if_spinning(struct dps6 *cpu, const struct dps6_decoded *asking,
+                             struct order order)
+{
+    const struct op *op = cpu->op;
+    uint16_t words[DPS6_LONGEST] = {0};
+    struct dps6_decoded branch;
+
+    if (order.channel->work != WORK_AWAITS_LINE || (cpu->processor.m[1] & MODE_TRACE) ||
+        asking->syllables[0].mode >= DPS6_PUSH || asking->syllables[1].mode >= DPS6_PUSH)
+        return;
+    for (uint32_t i = 0; i <= cpu->form; i++)
+        words[i] = (uint16_t)dps6_peek(cpu, op->next + i, 1);
+    dps6_decode(words, op->next, cpu->form, &branch);
+    cpu->spinning = branch.operation == DPS6_BIOF && branch.target == op->address;
+    cpu->stop_at = 0;
+}
+
 static uint32_t input_or_output(struct dps6 *cpu, const struct op *op)
 {
     const struct operand *data = &op->operand;
@@ -174,6 +195,8 @@ static uint32_t input_or_output(struct dps6 *cpu, const struct op *op)
         reach(cpu, spot.address, ACCESS_WRITE);
     if (accepts(cpu, order))
         put(cpu, data, spot, type, take_word(order));
+    else
+        wait_if_spinning(cpu, &decoded, order);
     return op->next;
 }
 

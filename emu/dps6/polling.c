@@ -27,7 +27,8 @@ static bool step_quietly(const struct dps6 *cpu, machine_stepper *step, void *co
     uint8_t before[LONGEST_STORE] = {0};
     uint8_t after[LONGEST_STORE] = {0};
 
-    if (!may_be_in_a_wait(operation) || stored > LONGEST_STORE || cpu->processor.waiting)
+    if (!may_be_in_a_wait(operation) || stored > LONGEST_STORE || cpu->processor.waiting ||
+        cpu->spinning)
         return false;
     machine_fetch(&cpu->machine, operand.address, true, before, stored);
     uint64_t orders = cpu->orders;

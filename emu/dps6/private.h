@@ -37,7 +37,7 @@ struct processor {
     struct dps6_timers timers;
 };
 
-/* The latest trap. An instruction raises it, and the next cycle takes it. */
+/* The latest trap. It stays pending only if it cannot be taken. */
 struct trap {
     bool pending;
     uint8_t number;
@@ -111,10 +111,11 @@ struct dps6 {
     uint64_t next_tick;
     uint32_t stall; /* cycles that the latest instruction has yet to take */
     struct trap trap;
-    bool scan_due; /* the next cycle looks for the highest flagged level */
-    bool poll_due; /* a later one looks at the requests for an interruption */
+    bool scan_due; /* the highest flagged level is yet to be looked for */
+    bool poll_due; /* a cycle is to look at the requests for an interruption */
     bool clock_requests;
     bool watchdog_requests;
+    bool spinning; /* in a loop that only asks the console for its line, whose laps are not run */
     bool booting;
     uint16_t boot_device;
     unsigned device_count;
@@ -136,6 +137,7 @@ struct dps6 {
     struct shortcut shortcuts[ACCESSES][SHORTCUTS];
     struct shortcut own_shortcuts[2][SHORTCUTS]; /* for save areas and low memory: read, write */
 
+    uint64_t traps_taken; /* no part of the state */
     uint64_t orders; /* a count of those that may have changed a device; no part of the state */
     struct op *ops;  /* OPS of them, by the low bits of their addresses; or null */
     struct op spare;

@@ -36,13 +36,13 @@ static bool run_instructions(struct dps6 *cpu, const struct machine_limits *limi
     } else {
         return false;
     }
-    return true;
-}
 
-bool dps6_is_finishing(const struct machine *machine)
-{
-    const struct dps6 *cpu = dps6_of(machine);
-    return cpu->stall || cpu->trap.pending || cpu->scan_due;
+    /* These belong to the instruction's cycle. One that cannot be done stays as a duty. */
+    if (cpu->trap.pending)
+        dps6_take_trap(cpu);
+    if (cpu->scan_due && !cpu->trap.pending)
+        dps6_scan(cpu);
+    return true;
 }
 
 static bool has_duty(const struct dps6 *cpu)
@@ -66,7 +66,7 @@ static struct machine_stop stop_to_wait(const struct dps6 *cpu)
 {
     uint64_t wake_after = dps6_time_to_interruption(cpu);
 
-    if (wake_after == MACHINE_NEVER && !dps6_console_can_interrupt(cpu))
+    if (wake_after == MACHINE_NEVER && !cpu->spinning && !dps6_console_can_interrupt(cpu))
         return stop_for(MACHINE_DISABLED_WAIT);
     return (struct machine_stop){.event = MACHINE_WAITING, .wake_after = wake_after};
 }
@@ -89,11 +89,13 @@ static struct machine_stop advance(struct dps6 *cpu, const struct machine_limits
     } else if (has_duty(cpu)) {
         if (!do_duty(cpu))
             return stop_for(MACHINE_INTERRUPTION_LOOP);
+        cpu->spinning = false;
         pass_cycles(cpu, 1);
     } else if (until <= cpu->cycles) {
         (device_cycle <= cpu->cycles ? dps6_finish_work : dps6_tick)(cpu);
+        cpu->spinning = false;
         pass_cycles(cpu, 1);
-    } else if (!cpu->processor.waiting) {
+    } else if (!cpu->processor.waiting && !cpu->spinning) {
         if (!run_instructions(cpu, limits, until))
             return stop_for(MACHINE_PROBED);
     } else if (device_cycle != MACHINE_NEVER) {

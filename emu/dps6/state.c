@@ -14,6 +14,7 @@ void dps6_initialise(struct dps6 *cpu)
     cpu->poll_due = false;
     cpu->clock_requests = false;
     cpu->watchdog_requests = false;
+    cpu->spinning = false;
     cpu->booting = false;
     for (unsigned i = 0; i < cpu->device_count; i++)
         dps6_initialise_device(cpu->devices[i]);
@@ -74,6 +75,7 @@ static void duties_state(struct dps6 *cpu, struct state *state)
     STATE_FIELD(state, cpu->poll_due, 1);
     STATE_FIELD(state, cpu->clock_requests, 1);
     STATE_FIELD(state, cpu->watchdog_requests, 1);
+    STATE_FIELD(state, cpu->spinning, 1);
     STATE_FIELD(state, cpu->booting, 1);
     STATE_FIELD(state, cpu->boot_device, 2);
     state_require(state, trap->number <= DPS6_TRAPS && (trap->number || !trap->pending) &&

@@ -96,6 +96,7 @@ static void enter_handler(struct dps6 *cpu, struct chains chains, struct dps6_ts
         cpu->scan_due = true;
     }
     cpu->trap.pending = false;
+    cpu->traps_taken++;
 }
 
 bool dps6_take_trap(struct dps6 *cpu)

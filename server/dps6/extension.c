@@ -61,7 +61,32 @@ static const struct named_form named_forms[] = {
     {0},
 };
 
-static const struct spy_extension spy = {.requests = requests, .named_forms = named_forms};
+static const struct help_line help[] = {
+    {"PSW, CSW, CCW", "ISA and TSA put a save area into words. A form's length counts bytes."},
+    {"the next instruction, R13",
+     "the next instruction, 8(3) from base register 3, or [addr] from a pointer."},
+    {"Join terms with", "Join terms with + and -. Addresses and offsets count words."},
+    {"OVER runs a BAL", "OVER runs an LNJ or an MCL until it has returned."},
+    {"It follows the save areas",
+     "It looks at the base registers, and under RECORD ON at the history, which has all"},
+    {"STOP INSTRUCTION takes",
+     "STOP INSTRUCTION takes a mnemonic: IOLD, or ADD.S if it looks hex."},
+    {"Kinds: EXTERNAL SVC", "Kinds: MCL TRAP CLOCK IO LEV PRIVOP ALL. Directives: NORMAL ignores"},
+    {"A number may follow",
+     "A number may follow the kind, as in TRAP 15, LEV 10 (both decimal) or IO 400, and"},
+    {"WHO R5, or", "WHO R5, or WHO BASE 3, finds what last changed a register."},
+    {"Values: R0",
+     "Values: R1, B1, CC (for I), PC, HITS, COUNT, a name, A(addr), [addr form], 12,"},
+    {"Example: IF R3=0 PSW", "Example: IF R3=0 REGISTERS"},
+    {"Example: WHEN SVC", "Example: WHEN MCL TRACE"},
+    {"Example: ON PROGRAM", "Example: ON TRAP 15 STOP TRACE"},
+    {"Example: IPLSPY", "Example: IPLSPY 400"},
+    {"Example: TRACK", "Example: TRACK 400 0 0"},
+    {0},
+};
+
+static const struct spy_extension spy = {
+    .requests = requests, .named_forms = named_forms, .help = help};
 
 const struct cp_extension dps6_extension = {
     .architecture = &dps6_architecture,

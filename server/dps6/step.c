@@ -32,22 +32,18 @@ static enum machine_event run_cycle(struct call *call)
     return event == MACHINE_PROBED || event == MACHINE_LOADED ? MACHINE_PAUSED : event;
 }
 
-/* With the interruptions before the instruction, and the trap or the change of level after it. */
+/* With any interruptions that come before the instruction. */
 static enum machine_event step_once(struct call *call)
 {
     const struct machine *machine = call->vm->machine;
     uint64_t done = machine_instructions(machine);
+    uint64_t traps = dps6_traps_taken(machine);
     enum machine_event event = MACHINE_PAUSED;
-    struct pending_interruption first = {0};
 
     while (event == MACHINE_PAUSED && machine_instructions(machine) == done)
         event = run_cycle(call);
-    bool traps = machine_pending_at(machine, 0, &first) &&
-                 (first.class == INTERRUPTION_PROGRAM || first.class == INTERRUPTION_SVC);
-    while (event == MACHINE_PAUSED && dps6_is_finishing(machine))
-        event = run_cycle(call);
-    if (traps && event == MACHINE_PAUSED)
-        call_say(call, "%s", first.cause.text);
+    if (dps6_traps_taken(machine) != traps)
+        call_say(call, "%s", dps6_architecture.latest_exception(machine).name);
     return event;
 }
 
@@ -58,7 +54,7 @@ static void run_steps(struct call *call)
 
     for (uint64_t *left = call->context; *left > 0 && event == MACHINE_PAUSED; --*left)
         event = step_once(call);
-    if (event == MACHINE_INTERRUPTION_LOOP)
+    if (event == MACHINE_INTERRUPTION_LOOP || dps6_is_stuck(machine))
         call_say(call, "%s", dps6_why_stuck(machine).text);
     call_say(call, "%s", status_text(machine, machine_status(machine), STATUS_EXPLAINED).text);
 }

@@ -98,13 +98,14 @@ static void lay_out_code(const struct twin *twin, struct supply *supply)
         unsigned channel = channels[word % 4];
         unsigned made[][4] = {
             {0x8070, orders[word / 4 % 8][1], channel + orders[word / 4 % 8][0], 0x0F7F}, /* IO */
-            {0x8181, channel + 0x09, 0x0070, word >> 9},                                  /* IOLD */
-            {0x8E70, word & 0xC087, 0x0F7F, 0x0F7F},                                      /* LEV */
-            {word % 14, 0x0F7F, 0x0F7F, 0x0F7F}, /* generic */
+            {0x8051, channel + 0x18, 0x07FE, 0x0F7F},    /* IO, and BIOF back */
+            {0x8181, channel + 0x09, 0x0070, word >> 9}, /* IOLD */
+            {0x8E70, word & 0xC087, 0x0F7F, 0x0F7F},     /* LEV */
+            {word % 14, 0x0F7F, 0x0F7F, 0x0F7F},         /* generic */
         };
-        for (unsigned i = 0; choice < 64 && i < 4; i++)
+        for (unsigned i = 0; choice < 80 && i < 4; i++)
             put(twin, at++, 1, made[choice / 16][i]);
-        if (choice >= 64)
+        if (choice >= 80)
             put(twin, at++, 1, word);
     }
     put(twin, CODE + CODE_WORDS + 4, 2,

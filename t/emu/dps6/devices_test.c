@@ -43,6 +43,7 @@ START_TEST(a_read_stores_the_line_and_tells_what_is_left_or_lost)
     struct guest *guest = guest_create(DPS6_LONG_FORM, " LDV $R2,2\n"
                                                        "AGAIN IOLD $B7,>=X'509',=4\n"
                                                        "WAIT IO $B7.2,>=X'518'\n"
+                                                       " NOP >$-1\n"
                                                        " BIOF WAIT\n"
                                                        " IO $B7.3,>=X'50C'\n"
                                                        " LAB $B7,$B7.4\n"
@@ -60,6 +61,35 @@ START_TEST(a_read_stores_the_line_and_tells_what_is_left_or_lost)
     guest_run(guest);
     ck_assert_str_eq(guest_log(guest).text,
                      "6162 0D00 8000 0001 6162 6364 8000 0000 6162 6364 A000 0000");
+    guest_destroy(guest);
+}
+END_TEST
+
+START_TEST(the_plainest_loop_for_a_line_is_a_wait_that_the_clock_can_interrupt)
+{
+    struct guest *guest = guest_create(_i + 1, " LEV =X'8080'+20\n"
+                                               " RTCN\n"
+                                               " IOLD <LOG+99,>=X'509',=4\n"
+                                               "WAIT IO =$R1,>=X'518'\n"
+                                               " BIOF WAIT\n"
+                                               " HERE\n"
+                                               " RTCF\n"
+                                               " HLT\n"
+                                               "CLOCK HERE\n"
+                                               " LEV =X'803F'\n"
+                                               " LEVEL 0,0,0,M1=X'0080'\n"
+                                               " LEVEL 7,CLOCK,0\n"
+                                               " ORG ZERO+X'14'\n"
+                                               " DC 9,9,7\n");
+
+    struct machine_stop stop = guest_run(guest);
+    ck_assert_int_eq(stop.event, MACHINE_WAITING);
+    ck_assert_uint_eq(machine_instructions(guest->machine), 4);
+    machine_input(guest->machine, &(struct input){.kind = INPUT_ELAPSED, .value = stop.wake_after});
+    ck_assert_int_eq(guest_run(guest).event, MACHINE_WAITING);
+    ck_assert(type(guest, "x"));
+    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_str_eq(guest_log(guest).text, "6007 6014");
     guest_destroy(guest);
 }
 END_TEST
@@ -353,6 +383,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_console_prints_lines_and_rings, 0, 2);
     tcase_add_test(tests, a_read_stores_the_line_and_tells_what_is_left_or_lost);
+    tcase_add_loop_test(tests, the_plainest_loop_for_a_line_is_a_wait_that_the_clock_can_interrupt,
+                        0, 2);
     tcase_add_loop_test(tests, a_loop_that_changes_anything_is_not_taken_for_a_wait, 0,
                         COUNT_OF(working_loops));
     tcase_add_loop_test(tests, a_line_and_the_attention_key_interrupt, 0, 2);

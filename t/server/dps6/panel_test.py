@@ -121,6 +121,10 @@ class Spy(PanelCase):
                  ("translate 5001", "SEGMENT 5", "IS 00201"),
                  "set b1 total", "set r7 2a", ("registers", "R7=002A B1=00200"))
 
+    def test_a_step_ends_in_the_handler_and_help_is_in_its_own_terms(self):
+        converse(self.stopped_in_ring_3(), "step 2", ("status", "RING 0.* AT 00181"), "step", ("back 1", "BACK AT 00181"),
+                 ("back 1", "BACK AT 0012B"), ("who r2", "ADD"), ("help on", "Kinds: MCL TRAP", "Example: ON TRAP 15"))
+
     def test_a_chain_that_loops_is_followed_for_64_areas(self):
         user = self.stopped_in_ring_3()
         converse(user, "step 3", "store 210 0000 0210", ("levels", "OVER 64"))
