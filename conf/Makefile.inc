@@ -12,6 +12,7 @@ BUILTIN_SYSTEMS = \
 
 # All that those systems are made from.
 BUILTIN_INPUTS = \
+	conf/asa/ahead.copy \
 	conf/asa/asa.asm \
 	conf/asa/assemble.copy \
 	conf/asa/authorise.copy \

@@ -18,6 +18,7 @@ ASA      START 0
          COPY  LOWCORE
          COPY  INTERRUPT
          COPY  DISPATCH
+         COPY  AHEAD
          COPY  DEVICE
          COPY  PAGER
 *

@@ -198,15 +198,14 @@ class Claims(AsaCase):
         self.assertEqual(self.disk().files["BIG"].text[100::PAGE], bytes(25) + b"!" * 15)
 
     def test_the_next_tasks_blocks_are_fetched_ahead(self):
-        user = self.asa()
-        keep(user, blank("BIG", 20), program(
-            "CHURN", "LP 3,TO", "ROUND: SR 4',4'", "PAGE: L 2,0(4',3*)", "LA 4',4096(4')", "C 4',=F'81920'", "BL PAGE",
-            "B ROUND", "TO: EXTRN BIG"), program("ONE", "L: B L"), program("TWO", "L: B L"))
+        """Six tasks compute in two pages of their own each, and storage has room for eight."""
+        user = self.asa(lines=6)
+        keep(user, program("BUSY", "XPRNT =C' IN',3", "L: L 2,1.0(0,13*)", "L 2,2.0(0,13*)", "B L"))
+        do(user, "permit busy all read")
+        terminals = [self.dial(f"u{number}") for number in range(6)]
         self.assertEqual(counts(user)["ahead"], 0)
-        for name in ("big", "churn", "one", "two"):
-            do(user, f"permit {name} all read")
-        for name in ("churn", "one", "two"):
-            self.dial(name).type(f"run {name}")
+        for terminal in terminals:
+            terminal.ask("run busy", "IN\n")
         until_shown(user, "blocks", r"of them ahead [1-9]")
 
     def test_files_that_the_drum_cannot_hold_are_paged_from_the_disk(self):
