@@ -220,8 +220,11 @@ static void see_instruction(void *context, uint64_t address, const uint8_t *code
     struct knowledge *known = &tracker->now;
     unsigned length = instruction_shape(tracker->machine, code).length;
 
-    if (address != known->next)
-        follow(tracker, machine_status(tracker->machine));
+    if (address != known->next) {
+        struct machine_status status = machine_status(tracker->machine);
+        status.address = address; /* which need not be up to date within a run */
+        follow(tracker, status);
+    }
     known->pending = true;
     known->address = address;
     known->next = address + length;

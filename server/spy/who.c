@@ -135,7 +135,7 @@ static enum progress step_register(struct coupling *coupling, void *context, str
     return conclude(coupling, progress, change->skimmed);
 }
 
-/* R5 or GPR5, unless it is a label or an address too. R5 EQU 5 is neither. */
+/* R5 or GPR5, unless it is a label too: R5 EQU 5 is none. C1 is an address, but B1 a register. */
 static bool take_register(struct request *request, unsigned *set, unsigned *number)
 {
     struct words ahead = request->words;
@@ -144,11 +144,13 @@ static bool take_register(struct request *request, unsigned *set, unsigned *numb
     uint64_t address;
     bool virtual;
 
-    if (!word || address_read(request->machine, word, &address, &virtual))
+    if (!word || !formula_register(request->coupling, word, &node))
         return false;
     const struct symbol *symbol = symbols_find(request->coupling->objet->symbols, NULL, word, NULL);
+    bool general = register_set_at(request->machine, node.set)->role == ROLE_GENERAL &&
+                   !word_decimal(word, UINT64_MAX, &address);
     if ((symbol && symbol->kind != SYMBOL_ABSOLUTE) ||
-        !formula_register(request->coupling, word, &node))
+        (!general && address_read(request->machine, word, &address, &virtual)))
         return false;
     request->words = ahead;
     *set = node.set;
