@@ -155,7 +155,8 @@ static void resume_elsewhere(struct call_tracker *tracker, uint64_t address)
     if (latest && address - latest->site <= RETURN_REACH)
         stack->count = depth - 1;
     else if (latest && latest->interruption == INTERRUPTION_SVC && !status.waiting &&
-             !status.problem && !call_precedes(tracker->machine, address))
+             !status.problem && calls_first_area(tracker->machine) == latest->first_area &&
+             !call_precedes(tracker->machine, address))
         stack->count = depth;
     else
         empty(stack);

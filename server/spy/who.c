@@ -11,12 +11,18 @@ struct who {
     uint32_t length;
 };
 
+/* A system of one's own may well patch its code, so its source alone would not do. */
+static bool is_from_a_deck(const struct vm *objet)
+{
+    return !objet->latest_ipl[0] && !objet->overseer.diagnose && !objet->overseer.halted;
+}
+
 static void add_instruction(const struct coupling *coupling, const struct history_change *change,
                             struct buffer *line)
 {
     uint64_t address = change->hit.instruction;
     buffer_printf(line, "AT %s", place_text(coupling, address, change->virtual).text);
-    if (!symbols_line_at(coupling->objet->symbols, address)) {
+    if (is_from_a_deck(coupling->objet) || !symbols_line_at(coupling->objet->symbols, address)) {
         buffer_add_text(line, "   ");
         instruction_add_source(coupling->objet->machine, address, change->code, line);
     }

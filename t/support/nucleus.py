@@ -23,7 +23,7 @@ TESTED   MVC   COPY,LATEST
          STC   2,FLAGS+1
          BCT   2,AGAIN
          DC    H'0'
-         AP    FLAGS(1),FLAGS(1)
+         AP    DONE(1),DONE(1)
 ONSVC    LA    7,1(7)
 LEAVE    LPSW  X'20'
 ONFAULT  CLI   X'2B',7
@@ -43,7 +43,7 @@ FLAGS    DC    F'0'
          LTORG
          END
 """
-ENDED = "^DISABLED WAIT"
+ENDED = r"^\s*DISABLED WAIT"
 
 
 class Nucleus(SpyCase):
@@ -55,8 +55,9 @@ class Nucleus(SpyCase):
         return spy
 
     def talk(self, spy, *steps):
-        """As converse, but a pattern that starts with ^ starts after the echo."""
-        steps = [step if isinstance(step, str) else (step[0], *(re.sub(r"^\^", r"\\A.*\\n", each) for each in step[1:]))
+        """As converse, but in a pattern . also matches a line's end, and ^ the end of the echo."""
+        steps = [step if isinstance(step, str) else
+                 (step[0], *("(?s)" + re.sub(r"^\^", r"\\A\\s*[^\\n]*\\n", each) for each in step[1:]))
                  for step in steps]
         return converse(spy, *steps)
 

@@ -57,7 +57,7 @@ TWO      BAL   10,RELAY
 RELAY    BAL   9,SHARED
          BR    10
 SHARED   BAL   1,*+8
-         DC    F'0'
+         DC    XL4'0'
          SVC   1
 AWAKE    BR    9
 SWITCH   STM   9,13,KEPT+8

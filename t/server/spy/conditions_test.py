@@ -109,7 +109,7 @@ class Conditions(Nucleus):
         user.ask("", SPY)
         converse(user, ("list at", "AT 000400 00 IF R2=77"), "clear at 400")
         self.assertEqual(converse(user, "list"), listed)
-        converse(user, ("go", "^00040C .* 00040C .* SVC 35"), self.turn(2))
+        converse(user, ("go", "^00040C .* ST 00040C .* ST .*SVC 35"), self.turn(2))
 
 
 class Numbers(Nucleus):
@@ -121,7 +121,7 @@ class Numbers(Nucleus):
         spy = self.quiet("on svc trace", "on svc 3 normal", "on svc 35 stop if r2=3", "on program 7 stop", "on io 9 trace",
                          ("list on", "ON SVC TRACE .*", "ON SVC 3 NORMAL ON SVC 35 STOP TRACE IF R2=3 "
                           "ON PROGRAM 7 STOP TRACE ON I/O 009 TRACE"))
-        self.assertEqual(re.findall(r"SVC (\d+)", self.talk(spy, ("go", "STOP ON"))), ["35"] * 3)
+        self.assertEqual(re.findall(r"   SVC (\d+)", self.talk(spy, ("go", "STOP ON"))), ["35"] * 3)
         self.assertNotIn("OPERATION", self.talk(spy, ("go", "DATA EXCEPTION.* STOP ON INTERRUPT PROGRAM")))
         self.talk(spy, ("go", "INPUT/OUTPUT OLD PSW 80020009.* DISABLED WAIT"))
 

@@ -62,7 +62,7 @@ class Gdb(Case):
 
     def test_gdb_drives_a_machine_forwards_and_backwards(self):
         run, port = self.held_deck(COUNTER)
-        self.gdb(port, ("x/i $pc", "0x400: sr %r3,%r3"), ("stepi", "0x00000402"), "break *0x40e",
+        self.gdb(port, ("x/i $pc", "0x400 <BEGIN>: sr %r3,%r3"), ("stepi", "0x00000402"), "break *0x40e",
                  "continue", "continue", "continue", ("print $r3", "= 3"),
                  ("reverse-continue", "Breakpoint 1"), ("print $r3", "= 2"),
                  ("reverse-stepi", "0x0000040a"), ("x/dw 0x500", ": 1"), "delete",
