@@ -146,6 +146,8 @@ DIALOGUES = \
 	t/server/site/admin_test.py \
 	t/server/site/spool_test.py \
 	t/server/site/systems_test.py \
+	t/server/spy/calls_test.py \
+	t/server/spy/conditions_test.py \
 	t/server/spy/espionage_test.py \
 	t/server/spy/gdb_test.py \
 	t/server/spy/guests_test.py \
@@ -250,6 +252,7 @@ EXTRA_DIST += \
 	t/fuzz/volume \
 	t/server/cp/checkpoint/counter.asm \
 	t/server/dps6/tally.asm \
+	t/server/spy/calls.asm \
 	t/server/spy/loader.asm \
 	t/server/spy/restless.asm \
 	t/server/spy/wild.asm \
@@ -264,6 +267,7 @@ EXTRA_DIST += \
 	t/support/emulators.py \
 	t/support/guests.py \
 	t/support/lab.py \
+	t/support/nucleus.py \
 	t/support/programs.py \
 	t/support/screen.py \
 	t/support/spying.py \

@@ -44,7 +44,7 @@ static bool meets(const struct probe *probe, const struct probe_hit *hit)
 
     switch (probe->kind) {
     case PROBE_ADDRESS:
-        return probe->from == (probe->virtual ? hit->instruction : hit->real_instruction);
+        return probe_covers(probe, probe->virtual ? hit->instruction : hit->real_instruction);
     case PROBE_OPCODE:
         return probe->from == hit->opcode;
     case PROBE_PRIVILEGED:
@@ -75,7 +75,8 @@ static bool stops_before(struct toy *toy, const struct instruction *instruction)
         if (watch_had_turn(&toy->watch, toy->cycles, hit.instruction, hit.kind))
             continue;
         for (size_t i = 0; i < list->count; i++) {
-            if (list->items[i].kind == hit.kind && meets(&list->items[i], &hit)) {
+            if (list->items[i].kind == hit.kind && meets(&list->items[i], &hit) &&
+                watch_wants(&list->items[i])) {
                 watch_stop(&toy->watch, toy->cycles, &hit);
                 return true;
             }
@@ -110,7 +111,7 @@ static void take_interruption(struct toy *toy)
     toy_set_status(toy, real_word(&toy->machine, is_trap ? TOY_TRAP_VECTOR : TOY_MCL_VECTOR));
     toy->interruption.pending = false;
     toy->cycles++;
-    if (toy->watch.interruptions & 1U << hit.interruption)
+    if (watch_wants_interruption(&toy->watch, hit.interruption, hit.code))
         watch_enqueue(&toy->watch, &hit);
 }
 

@@ -268,6 +268,36 @@ START_TEST(step_shows_changes_and_passes_over_calls)
 }
 END_TEST
 
+START_TEST(conditions_and_the_chain_of_calls_need_nothing_of_a_360)
+{
+    converse(&tester, "> spy\n"
+                      "SPY READY\n"
+                      "> record on\n"
+                      "> break 1 272,3.22 if r2=10\n"
+                      "> go\n"
+                      "SPY ENTERED\n"
+                      "BREAKPOINT 01 AT 272,3.22\n"
+                      "> where\n"
+                      "NOW AT 272,3.22   STORE R2,0403   -> 272,4.03\n"
+                      "272,3.20 CALLED FROM 272,3.10, RETURN 272,3.12\n"
+                      "> who b5\n"
+                      "LAST STORE AT 272,3.10   CALL B5,0314\n"
+                      "OLD 0000, NEW 030C, 8 INSTRUCTIONS AGO\n"
+                      "> step out\n"
+                      "STOPPED AT 272,3.12   ADD R1,0401   -> 272,4.01\n"
+                      "> on mcl 6\n"
+                      "> trace on fast 272,3.20 272,3.22\n"
+                      "> go\n"
+                      "272,3.20   03200402 ADD\n"
+                      "272,3.22   02200403 STORE\n"
+                      "DISABLED WAIT, STATUS = 8000 0110 0312\n"
+                      "> stop instruction ret if r1=3\n"
+                      "> back\n"
+                      "STOP INSTRUCTION: 08 (RET ) AT 272,3.24\n"
+                      "18 INSTRUCTIONS BEFORE THE PRESENT\n");
+}
+END_TEST
+
 START_TEST(trace_collect_and_profile_follow_a_run)
 {
     converse(&tester,
@@ -532,6 +562,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, on_knows_only_the_machines_interruptions);
     tcase_add_test(tests, when_reports_traps_and_privileged_instructions);
     tcase_add_test(tests, step_shows_changes_and_passes_over_calls);
+    tcase_add_test(tests, conditions_and_the_chain_of_calls_need_nothing_of_a_360);
     tcase_add_test(tests, trace_collect_and_profile_follow_a_run);
     tcase_add_test(tests, dump_prints_both_sets_and_words);
     tcase_add_test(tests, history_runs_backwards);

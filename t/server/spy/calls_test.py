@@ -160,7 +160,7 @@ class Where(Program):
         for _ in range(2):
             for callers in ["ONE"], ["RELAY", "TWO"]:
                 self.assertEqual(re.findall(r"FROM \w+ \((\w+)", self.talk(spy, "go", "where")), callers)
-        self.talk(spy, "clear all", "on svc 1", "go", ("where", "INTERRUPT SVC 1 AT 000424 .* SHARED CALLED FROM"))
+        self.talk(spy, "clear all", "on svc 1", "go", ("where", "INTERRUPT SVC 1 AT 000426 .* SHARED CALLED FROM"))
 
     def test_an_interruption_is_in_the_chain_without_a_history(self):
         self.nucleus(("go", "SVC 3"), ("where", r"INTERRUPT SVC 3 AT 000408 \(AGAIN\)"), "on all normal",

@@ -9,10 +9,27 @@ import subprocess
 import sys
 import time
 
-from dialogue import CP, HUNG, PASSWORD, SPY, Case, Reader, entry, expect
+from dialogue import CP, HUNG, PASSWORD, SOURCE, SPY, Case, Reader, entry, expect
+from nucleus import NUCLEUS
 from travellers import COUNTER, SPINNER, WILD
 
 NOBODY = 65534
+
+LONG = """\
+LONG     CSECT
+         USING LONG,15
+         BAL   8,OUTER
+         BR    14
+SLOW     L     3,=F'5100000'
+SPIN     BCT   3,SPIN
+         SR    3,3
+         BR    9
+OUTER    LA    3,1
+         BAL   9,SLOW
+*
+RESUME   BR    8
+         END
+"""
 
 
 class Wire(Reader):
@@ -62,12 +79,12 @@ class Gdb(Case):
 
     def test_gdb_drives_a_machine_forwards_and_backwards(self):
         run, port = self.held_deck(COUNTER)
-        self.gdb(port, ("x/i $pc", "0x400 <BEGIN>: sr %r3,%r3"), ("stepi", "0x00000402"), "break *0x40e",
+        self.gdb(port, ("x/i $pc", "0x400 <BEGIN>: sr %r3,%r3"), ("stepi", "6 LA 4,1000"), "break *0x40e",
                  "continue", "continue", "continue", ("print $r3", "= 3"),
                  ("reverse-continue", "Breakpoint 1"), ("print $r3", "= 2"),
-                 ("reverse-stepi", "0x0000040a"), ("x/dw 0x500", ": 1"), "delete",
-                 "watch *(int *) 0x500", ("continue", "Old value = 1 New value = 2 0x0000040e"),
-                 ("reverse-continue", "Old value = 2 New value = 1 0x0000040a"),
+                 ("reverse-stepi", "8 ST 3"), ("x/dw 0x500", ": 1"), "delete",
+                 "watch *(int *) 0x500", ("continue", "Old value = 1 New value = 2 .*:9"),
+                 ("reverse-continue", "Old value = 2 New value = 1 .*:8"),
                  ("continue", "New value = 2"), ("monitor who 500", "LAST STORE AT 00040A"), "delete",
                  ("reverse-continue", "No more reverse-execution history"), "stepi 2",
                  "set $r4 = 7", "set {int} 0x504 = 0x01020304", ("monitor x 504", "01020304"),
@@ -83,6 +100,36 @@ class Gdb(Case):
                  ("continue", "FAILED(?s:.*)10 AP"), "watch TOTAL", ("reverse-continue", "5 FILL ST"),
                  ("print $r4", "= 1"), "kill")
         self.assertEqual(run.until_closed().count("DATA EXCEPTION"), 1)
+
+    def in_calls(self, *steps):
+        self.write("calls.asm", (SOURCE / "t/server/spy/calls.asm").read_text())
+        self.gdb(self.held("calls.asm")[1], *steps, "kill")
+
+    def test_backtrace_and_finish_follow_the_chain_of_calls(self):
+        self.in_calls(("backtrace", r"\A#0 MAIN \(\) at calls.asm:4\n\Z"), "tbreak SPOT", "continue",
+                      ("backtrace", r"#0 SPOT .*\n#1 0x000010f4 in OUTER .*:45\n#2 0x0000101e in MAIN .*:13\n\Z"),
+                      ("up", "45 BAL 9,INNER"), ("print $r5", "not saved"), "down", ("finish", "46 RESUME"),
+                      ("backtrace", r"#0 OUTER .*\n#1 .* MAIN .*\n\Z"), ("finish", "14 BACK"), ("print $r5", "= 3"),
+                      "reverse-stepi", ("backtrace", r"#0 .*:48\n#1 .* MAIN"))
+
+    def test_next_and_finish_tell_the_calls_of_a_recursion_apart(self):
+        self.in_calls("next 8", ("next", r"\A14 BACK"), "tbreak DEEPER", "continue", ("print $r3", "= 3"),
+                      ("next", "32 DONE"), ("print $r11 == &STACK[1]", "= 1"), "tbreak BOTTOM", "reverse-continue",
+                      ("backtrace", "#3 .* DOWN .*\n#4 .* MAIN"), "finish", "finish", ("print $r11 == &STACK[2]", "= 1"))
+
+    def test_next_passes_over_a_call_that_is_too_long_to_study(self):
+        self.write("long.asm", LONG)
+        self.gdb(self.held("long.asm")[1], "step", "next", ("next", "12 RESUME"), ("print $r3", "= 0"), "kill")
+
+    def test_a_backtrace_crosses_an_interruption_and_ends_plainly(self):
+        self.gdb(self.held_deck(NUCLEUS)[1], "next 2", ("next", "SVC 35"), "break LEAVE", "continue",
+                 ("backtrace", r"#0 LEAVE .*\n#1 0x0000040c in .*\n#2 .* no_caller_known \(\)\n\Z"), "delete",
+                 ("finish", "KEEP ST"), "kill")
+
+    def test_an_address_with_the_flags_of_a_link_stops_the_machine(self):
+        self.in_calls("tbreak INNER", "continue", "tbreak *$r9", ("continue", "STOPPED AT THE BREAKPOINT 0x.00010f4"),
+                      ("print $pc", "<RESUME>"), "delete", "awatch *(int *) (0x80000000 + (int) &TOTAL)",
+                      ("continue", "Value = (?s:.*)51 BR 9"), "delete")
 
     def test_an_interrupt_stops_the_machine_and_a_request(self):
         wire = self.wire(self.held_deck(SPINNER)[1])

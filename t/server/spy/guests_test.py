@@ -77,7 +77,18 @@ class Guests(Case):
         guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
         self.compare(self.run_vs1)
 
-    def test_three_requests_show_which_channel_programs_a_job_of_vs1_ran(self):
+    def ask(self, console, *steps):
+        """At most five requests, each alone or with a pattern for its reply. Returns the last match."""
+        self.assertLessEqual(len(steps), 5)
+        for step in steps:
+            request, pattern = (step, "") if isinstance(step, str) else step
+            console.type(request)
+            reply = console.expect(rf"(?s){re.escape(request)}\n(.*?)(?<=\n)_")[1]
+            found = re.search(pattern, reply)
+            self.assertTrue(found and not reply.startswith("?"), f"{request}: no {pattern!r} in:\n{reply}")
+        return found
+
+    def test_a_few_requests_answer_each_question_about_a_job_of_vs1(self):
         guest_file("vs1r60_starter_3330.aws")
         self.espion("disk", "create", "vs1.ckd", "3330", "TEST01", "--sparse")
         guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
@@ -85,12 +96,36 @@ class Guests(Case):
         with Espion(machine) as console:
             guests.vs1_ipl(console)
             console.type("#cp spy")
-            for request in ("on all normal", "trace ccw", "go"):
+            for request in ("on all normal", "record on", "trace ccw", "go"):
                 console.answer("\n_", request)
             console.type("s rdr,00c")
             console.expect("\n .SUM OF SQUARES 338350")
-        trace = console.transcript
+            trace = console.transcript
+            console.type("#cp external")
+            console.expect("\n_")
+            self.ask(console, "trace ccw off")
+            self.which_code_issued_the_message(console)
+            self.back_to_the_last_svc_35(console)
+            self.who_called_this_routine(console)
+        self.which_channel_programs_ran(trace)
 
+    def which_code_issued_the_message(self, console):
+        """It is the job's own SVC 35, after LA 1,MESSAGE."""
+        svc = self.ask(console, "on svc 35 stop if [4(1) cl6]=c'SUM OF'", ("back", "STOP ON INTERRUPT SVC"),
+                       ("x 4(1) cl21", "SUM OF SQUARES 338350"), ("where", r"INTERRUPT SVC 35 AT (\w{6}\.V)"))[1]
+        self.ask(console, (f"x {svc}-4 3i", r"(?s)LA +1,.*SVC +35.*LM +14,12"))
+
+    def back_to_the_last_svc_35(self, console):
+        self.ask(console, "on svc 35 stop", ("back", "SVC 35\nSTOP ON INTERRUPT SVC"),
+                 ("x 4(1) cl24", "IEF403I SQUARES  STARTED"))
+
+    def who_called_this_routine(self, console):
+        """The loader called the job's program, and the system called the loader."""
+        self.ask(console, "clear on", "stop instruction mr if r5=50 and r3=50", ("go", "STOP INSTRUCTION"))
+        back = self.ask(console, ("where", r"CALLED FROM \w+\.V, RETURN (\w+\.V)\n\w+\.V 'HEWLCTRL' RETURNS TO"))[1]
+        self.ask(console, ("who r5", r"BCT +5,.*\nOLD 00000033, NEW 00000032"), "clear all", ("step out", f"STOPPED AT {back}"))
+
+    def which_channel_programs_ran(self, trace):
         read = re.findall(r"(?m)^00C   \w{6} \w{8} \w{8} READ[^'\n]*'(.*)'", trace)
         cards = guests.VS1_ASSEMBLY.splitlines()
         self.assertEqual([" ".join(card.split()) for card in read], [" ".join(card[:48].split()) for card in cards])
