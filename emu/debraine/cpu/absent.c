@@ -35,7 +35,7 @@ static struct page_home home_by_table(const struct processor *cpu, operand_addre
                                       (uint64_t)sector + (uint64_t)page * SECTORS_PER_PAGE,
                                       load_be16(assigned + ASSIGNED_FILE_DISK)};
     }
-    return (struct page_home){HOME_UNKNOWN};
+    return (struct page_home){.kind = HOME_UNKNOWN};
 }
 
 struct page_home debraine_home_of(const struct processor *cpu, operand_address address)
@@ -44,8 +44,9 @@ struct page_home debraine_home_of(const struct processor *cpu, operand_address a
     struct page_home home = debraine_find_on_drum(cpu, address, &page) != NO_CELL
                                 ? (struct page_home){.kind = HOME_DRUM, .place = page}
                                 : home_by_table(cpu, address);
-    return home.kind == HOME_DRUM && home.place >= DRUM_PAGES ? (struct page_home){HOME_UNKNOWN}
-                                                              : home;
+    return home.kind == HOME_DRUM && home.place >= DRUM_PAGES
+               ? (struct page_home){.kind = HOME_UNKNOWN}
+               : home;
 }
 
 /* Null unless a page from that sector on lies on a fixed-block disk. */
@@ -148,7 +149,7 @@ static struct page_home home_of_bytes(const struct processor *cpu, uint64_t virt
 {
     operand_address address;
     if (!symbolic_as_pair(virtual, &address) || page_part(address, length) != length)
-        return (struct page_home){HOME_UNKNOWN};
+        return (struct page_home){.kind = HOME_UNKNOWN};
     return debraine_home_of(cpu, address);
 }
 
