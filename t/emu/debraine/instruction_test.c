@@ -148,6 +148,8 @@ static const struct example cells[] = {
      "@2500,1.00=0000001E00000028"},
     {"LPSW P; P: DC X'00010000',F'272',X'25001000'", SUPER,
      "supervisor=0 0=272 0'=1.00 cc=2 mask=5"},
+    {"L 2,0(0,5*); LPSW P; P: DC X'00010000',F'2500',A(USER); USER: L 3,0(0,5*)",
+     SUPER TAB "#272,3=F0", "2=10 supervisor=0 block=4"},
     {"SVC 200", "", "svc=200 length=1 0'=0.04"},
 };
 

@@ -302,7 +302,60 @@ START_TEST(what_a_debugger_stores_survives_paging_whenever_it_is_stored)
     machine_destroy(machine);
 }
 
+START_TEST(a_debuggers_store_reaches_a_block_that_is_loading_and_changes_one_that_is_loaded)
+{
+    struct machine *machine = testbed_new(TESTBED_STORAGE);
+    machine_input(machine,
+                  &(struct input){.kind = DEBRAINE_INPUT_RASL, .value = 0x0000000780000000});
+    testbed_set_cell(machine, 5, 7, 0, 0x88);
+    testbed_store(machine, testbed_address("7,0.08"), 1968, 4);
+    testbed_set_cell(machine, 5, 7, 0, 0x80);
+    ck_assert_uint_eq(testbed_integer(machine, testbed_address("7,0.08"), 4), 1968);
+    testbed_store(machine, testbed_address("7,0.12"), 1, 4);
+    ck_assert_uint_eq(debraine_rasr(machine, 5), 0x0000000782000000);
+    machine_destroy(machine);
+}
+
+START_TEST(a_program_sees_what_is_stored_in_a_block_that_it_has_read_as_zeros)
+{
+    struct machine *machine = machine_with("L1: L 2,5.00(0,3); LTR 2,2; BZ L1; SVC 1");
+    ck_assert_int_eq(testbed_run_to(machine, 100), MACHINE_PAUSED);
+    testbed_store(machine, testbed_address("5.00"), 1968, 4);
+    ck_assert_uint_eq(class_that_ended(machine), INTERRUPTION_SVC);
+    machine_destroy(machine);
+}
+
 /* State. */
+
+START_TEST(timers_stack_limits_and_the_key_are_saved)
+{
+    static const struct {
+        const char *program;
+        uint32_t old_psw;
+        unsigned code;
+    } cases[] = {
+        {"SPT T; SSM ON; L1: B L1; ON: DC X'01'; DS 0D; T: DC F'0',A(99*4096)", EXTERNAL_OLD,
+         0x1005},
+        {"SCKC T; SSM ON; L1: B L1; ON: DC X'01'; DS 0D; T: DC F'0',A(99*4096)", EXTERNAL_OLD,
+         0x1004},
+        {"LA 2',99; L1: BCT 2',L1; SSM ON; L2: B L2; ON: DC X'01'", EXTERNAL_OLD, 0x40},
+        {"SSL 2,99; LPSW P; P: DC X'00010000',F'1',A(L1); L1: LA 2',1(2'); B L1", PROGRAM_OLD,
+         0x10},
+    };
+    struct machine *first = machine_with(cases[_i].program);
+    struct machine *second = testbed_new(TESTBED_STORAGE);
+    if (cases[_i].code == 0x40)
+        input(first, INPUT_EXTERNAL, 0);
+    ck_assert_int_eq(testbed_run_to(first, 20), MACHINE_PAUSED);
+    struct buffer saved = testbed_save(first);
+    testbed_restore(second, &saved);
+    ck_assert_uint_eq(class_that_ended(second), class_that_ended(first));
+    ck_assert_uint_eq(testbed_integer(second, cases[_i].old_psw + 2, 2), cases[_i].code);
+    testbed_assert_same(first, second);
+    machine_destroy(first);
+    machine_destroy(second);
+    buffer_free(&saved);
+}
 
 START_TEST(a_machine_that_is_restored_at_any_moment_ends_the_same)
 {
@@ -429,6 +482,10 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, an_ipl_starts_at_the_address_in_the_first_two_words, 0, 3);
     tcase_add_test(tests, a_debugger_finds_pages_by_the_supervisors_table_of_files);
     tcase_add_test(tests, what_a_debugger_stores_survives_paging_whenever_it_is_stored);
+    tcase_add_test(
+        tests, a_debuggers_store_reaches_a_block_that_is_loading_and_changes_one_that_is_loaded);
+    tcase_add_test(tests, a_program_sees_what_is_stored_in_a_block_that_it_has_read_as_zeros);
+    tcase_add_loop_test(tests, timers_stack_limits_and_the_key_are_saved, 0, 4);
     tcase_add_test(tests, a_machine_that_is_restored_at_any_moment_ends_the_same);
     tcase_add_test(tests, a_machine_that_version_3_saved_goes_on);
     tcase_add_test(tests, a_damaged_state_leaves_a_cleared_machine);
