@@ -253,8 +253,29 @@ static bool take_heading(struct scan *scan, const struct line *line)
     return true;
 }
 
-static void scan_text(struct scan *scan, const char *text)
+/* A map that was copied from a page or a screen may have spaces that do not break, or colours. */
+static char *plain_copy(const char *text)
 {
+    struct buffer plain = {0};
+
+    while (*text) {
+        if (text[0] == '\033' && text[1] == '[') {
+            text += 2 + strspn(text + 2, "0123456789;");
+            text += *text == 'm';
+        } else if (text[0] == '\xC2' && text[1] == '\xA0') {
+            buffer_add_byte(&plain, ' ');
+            text += 2;
+        } else {
+            buffer_add_byte(&plain, (uint8_t)*text++);
+        }
+    }
+    return buffer_take(&plain);
+}
+
+static void scan_text(struct scan *scan, const char *original)
+{
+    char *plain = plain_copy(original);
+    const char *text = plain;
     struct line line;
 
     while (*text) {
@@ -272,6 +293,7 @@ static void scan_text(struct scan *scan, const char *text)
         else if (!take_at_line(scan, &line) && !take_pairs(scan, &line))
             scan->foreign_lines++;
     }
+    memory_free(plain);
 }
 
 size_t load_map_survey(const char *text, struct load_map_summary *summaries, size_t room)

@@ -104,6 +104,18 @@ class Cms(Case):
         ann.ask("logspy", CMS_READY, "Ready;")
         ann.ask("state hello assemble", CMS_READY, "not found")
 
+    def test_spy_takes_names_from_the_load_map_on_its_disk(self):
+        user, = self.users(ANN="2314 1 5")
+        keep(user, "hi", GREETER)
+        do(user, "assemble hi")
+        ipl_cms(user)
+        user.ask("load hi", CMS_READY, "Ready;")
+        user.ask("#cp spy", SPY, "SPY READY")
+        user.ask("symbols load load map", SPY, "LOAD.MAP: 1 NAME, AT 020000")
+        self.assertNotIn("STORAGE", user.ask("symbols load hi", SPY, "HI.TEXT: .* AT 020000"))
+        user.type("on all normal; b again; g")
+        user.ask("start", SPY, "BREAKPOINT 01 AT .* AGAIN STC 2,FILE")
+
     def test_files_far_out_on_a_2314_are_found(self):
         user, = self.users(ANN="2314 1 120")
         keep(user, "f0 memo", "X\n" * 11000)

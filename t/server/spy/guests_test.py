@@ -109,6 +109,27 @@ class Guests(Case):
             self.who_called_this_routine(console)
         self.which_channel_programs_ran(trace)
 
+    def test_vs1_gets_names_from_its_own_map_and_a_job_from_its_source(self):
+        guest_file("vs1r60_starter_3330.aws")
+        self.espion("disk", "create", "vs1.ckd", "3330", "TEST01", "--sparse")
+        guests.vs1_restore(Espion, self.folder, self.folder / "vs1.ckd")
+        source = self.write("squares.asm", re.search(r"(?s)SQUARES  CSECT.* END\n", guests.VS1_ASSEMBLY)[0])
+        with Espion(guests.vs1_machine(self.folder, self.folder / "vs1.ckd", guests.VS1_ASSEMBLY)) as console:
+            guests.vs1_ipl(console)
+            console.type("#cp close 00e")
+            console.type("#cp spy")
+            console.expect("\n_")
+            self.ask(console, (f"symbols load {self.folder / 'printer'}", "NAMES, AT 000000.V"), ("x [10.v]", "IEACVTRN"),
+                     "on all normal", "stop instruction mr if r5=50 and r3=50")
+            console.type("go")
+            console.type("s rdr,00c")
+            console.expect("STOP INSTRUCTION.*\n_")
+            at = self.ask(console, (f"symbols load {source}", r"(?s)DO NOT MATCH.*LIES AT (\w+\.V)"))[1]
+            self.ask(console, (f"symbols load {source} at {at}", f"AT {at}\n$"), ("x * i", "8: MR 2,5"),
+                     ("find c'SUM OF SQUARES' 0.v", r"\.V +MESSAGE\+4"), "store message+4 c'ADD'")
+            console.type("clear all; go")
+            console.expect("ADD OF SQUARES 338350")
+
     def which_code_issued_the_message(self, console):
         """It is the job's own SVC 35, after LA 1,MESSAGE."""
         svc = self.ask(console, "on svc 35 stop if [4(1) cl6]=c'SUM OF'", ("back", "STOP ON INTERRUPT SVC"),

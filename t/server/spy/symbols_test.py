@@ -1,5 +1,7 @@
 """SYMBOLS LOAD: where its files come from, what it takes, and whether that fits storage."""
 
+import re
+
 from dialogue import CP, PASSWORD, REFUSAL, SPY, entry
 from lab import READY, do, keep, student
 from spying import SpyCase, compose, converse
@@ -80,6 +82,7 @@ LENGTH OF LOAD MODULE       28
                                             CSECT     SECOND    000218  000218
 """,
 }
+MAPS["a copy from a screen"] = MAPS["CMS"].replace(" ", "\u00a0").replace("SD", "\x1b[1;32mSD\x1b[m")
 IPL_MAP = "FIRST     000200    INSIDE    000208\nSECOND    000218    FAR       080000\n"
 
 
@@ -118,6 +121,11 @@ CARD     DS    CL80
         said = self.espion("run", "--device", f"00C:2540R:{self.write('two', deck)}", "--ipl", "00C",
                            "--spy", typed="symbols\niplspy 00c\nsymbols\n")
         self.assertRegex(said, r"(?s)NUCLEUS +AT.*HAS NO SYMBOLS")
+
+    def test_a_great_table_is_left_for_symbols_load(self):
+        remark = "REMARK" * 9
+        source = NUCLEUS.replace("         END", f" DC X'01' {remark}\n" * 55000 + " END")
+        self.spy(("symbols", "NO SYMBOLS"), ("symbols load nucleus.ipl", "55009 LINES"), source=source)
 
     def test_a_deck_a_source_and_a_deck_for_ipl_give_the_same(self):
         self.espion("asm", self.write("My Nucleus.asm", NUCLEUS), "-o", "nucleus.obj")
@@ -209,6 +217,32 @@ CARD     DS    CL80
         for line in ("", "absent", ".", "n.obj at", "n.obj at ffffff", "n.obj part 1", "n.obj at 0 more"):
             user.ask(f"symbols load {line}", SPY, REFUSAL)
         converse(user, ("symbols", "NUCLEUS AT 000000 LENGTH 00022A\n"))
+
+
+class OtherMachines(SpyCase):
+    def test_the_dps_6_has_words_of_ascii_and_pointers_of_two_words(self):
+        source = self.write("t.asm", "T CSECT\nSTART LDR $R1,TOTAL\n HLT\nTOTAL DC 7\nWORDS TEXT 'ALL IS WELL '\n"
+                                     "PLACE DC <WORDS\n END START\n")
+        user = self.start("run", "--model", "dps6", source, "--spy")
+        user.until(SPY)
+        start = re.search(r"ADDR = (\w+)", converse(user, "x start"))[1]
+        converse(user, "symbols clear", ("symbols load t.asm at 7000", f"THE CODE LIES AT {start}"),
+                 f"symbols load t.asm at {start}", ("x [place] cl6", "ALL IS"), ("find c'IS' start place", r"\d WORDS\+2"),
+                 ("find c'WELL' start place", r"RIGHT BYTE\) WORDS\+3"), "store total -3", ("x total", "FFFD"),
+                 "set b 3 words", ("x b3+1 cl2", "L "), ("if b3=a(words) dechex 171", "AB"))
+
+    def test_debraines_machine_has_files_pairs_and_decimal_offsets(self):
+        source = self.write("m.asm", "MAIN START 272\n LA 2,FAR\nAFTER BR 14\n ORG MAIN+3.08\n"
+                                     "FAR DC C'FAR AWAY AND NOT LOADED'\nTOTAL DC F'1'\n END\n")
+        user = self.start("run", "--model", "debraine", source, "--spy")
+        user.until(SPY)
+        converse(user, "on all normal", ("find c'LOADED' main.s", r"272,3.25 FAR\+17"), ("x far+17 cl6", "LOADED"),
+                 "store total -3", "break after; go", ("x r2 cl3", "272,3.08 FAR"), ("x total", "-3"),
+                 ("if r2=a(far) and 2'=12296 dechex 171", "AB"), ("x 272,3.08-272,3.10 c", "FAR "))
+        self.assertNotIn("AB", converse(user, "if r2=a(273,3.08) dechex 171"))
+        self.assertNotIn("STORAGE", converse(user, ("symbols load m.asm", "AT 272,0.00")))
+        self.write("stale.asm", source.read_text().replace("LA 2", "LA 3"))
+        converse(user, ("symbols load stale.asm", "DO NOT MATCH"))
 
 
 class Served(SpyCase):
