@@ -214,7 +214,7 @@ static enum progress step_back(struct coupling *coupling, void *context, struct 
         report_position(coupling, past_edge_name(coupling));
     } else if (back->to_stop) {
         coupling->halt = HALT_PROBE;
-        coupling->hit = *probe_latest_hit(coupling->objet->machine);
+        run_note_hit(coupling, probe_latest_hit(coupling->objet->machine));
         report_hit(coupling, &coupling->hit);
     } else {
         report_position(coupling, "BACK");

@@ -34,17 +34,27 @@ static bool is_awaited(const struct returning *returning, uint64_t resume)
     return false;
 }
 
+static void count_call(struct returning *returning, uint64_t address)
+{
+    for (size_t i = 0; i < returning->count; i++) {
+        struct awaited_call *each = &returning->calls[i];
+        each->nested += is_plain_call(&each->call) && address == each->call.site;
+    }
+}
+
 /* What an interruption suspended is another matter, and may well run first. */
 void returning_start(struct returning *returning, struct machine *machine,
                      const struct call_chain *chain)
 {
-    *returning = (struct returning){.had_trail = probe_has_trail(machine)};
+    *returning = (struct returning){.had_trail = probe_has_trail(machine),
+                                    .start = machine_instructions(machine)};
     for (size_t i = 0; i < chain->count && returning->count < MOST_AWAITED; i++) {
         if (!is_awaited(returning, chain->calls[i].resume))
             returning->calls[returning->count++].call = chain->calls[i];
         if (chain->calls[i].interrupted)
             break;
     }
+    count_call(returning, chain->address); /* its probe may have had its turn already */
     for_each_probe(returning, machine, probe_add);
     probe_trail(machine, true);
 }
@@ -76,6 +86,8 @@ static bool has_returned(const struct machine *machine, const struct open_call *
 
 bool returning_arrives(struct returning *returning, const struct machine *machine, uint64_t address)
 {
+    if (machine_instructions(machine) == returning->start)
+        return false;
     for (size_t i = 0; i < returning->count; i++) {
         struct awaited_call *each = &returning->calls[i];
         if (address < each->call.resume ||
@@ -87,9 +99,6 @@ bool returning_arrives(struct returning *returning, const struct machine *machin
         each->nested--;
         break;
     }
-    for (size_t i = 0; i < returning->count; i++) {
-        struct awaited_call *each = &returning->calls[i];
-        each->nested += is_plain_call(&each->call) && address == each->call.site;
-    }
+    count_call(returning, address);
     return false;
 }

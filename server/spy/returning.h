@@ -20,6 +20,7 @@ struct returning {
     size_t count;
     struct awaited_call calls[MOST_AWAITED];
     bool had_trail;
+    uint64_t start; /* the count of instructions */
 };
 
 void returning_start(struct returning *returning, struct machine *machine,

@@ -141,9 +141,16 @@ static enum progress meet_condition(struct coupling *coupling, struct run *run,
                                                               : PROGRESS_MORE;
 }
 
-static enum progress meet(struct coupling *coupling, struct run *run, const struct probe_hit *hit)
+void run_note_hit(struct coupling *coupling, const struct probe_hit *hit)
 {
     coupling->hit = *hit;
+    if (hit->kind == PROBE_INTERRUPTION)
+        coupling->hit.instruction = machine_status(coupling->objet->machine).address;
+}
+
+static enum progress meet(struct coupling *coupling, struct run *run, const struct probe_hit *hit)
+{
+    run_note_hit(coupling, hit);
     switch (hit->kind) {
     case PROBE_ADDRESS:
         return meet_address(coupling, run, hit);

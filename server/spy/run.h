@@ -26,6 +26,9 @@ bool run_stop_at_interruption(struct coupling *coupling);
 /* For a request that moves the OBJET by other means: forgets the GO that a macro has suspended. */
 void run_abandon(struct coupling *coupling);
 
+/* Sets the coupling's `hit`. For an interruption, its instruction is the handler's first. */
+void run_note_hit(struct coupling *coupling, const struct probe_hit *hit);
+
 /* True if the hit is one at which GO would stop, or run a macro. It changes nothing. */
 bool run_stops_at(const struct coupling *coupling, const struct probe_hit *hit);
 

@@ -11,7 +11,8 @@ void where_now(const struct coupling *coupling, struct call_chain *chain)
     const struct machine *machine = coupling->objet->machine;
     struct history *history = coupling->objet->history;
     const struct call_tracker *tracker = past_tracker_if_any(coupling);
-    bool interrupted = coupling->halt == HALT_PROBE && coupling->hit.kind == PROBE_INTERRUPTION;
+    bool interrupted = coupling->halt == HALT_PROBE && coupling->hit.kind == PROBE_INTERRUPTION &&
+                       coupling->hit.instruction == machine_status(machine).address;
 
     if (history && tracker && call_tracker_chain(tracker, history, chain) &&
         (chain->seen_open > 0 || !interrupted))

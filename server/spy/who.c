@@ -14,7 +14,7 @@ struct who {
 /* A system of one's own may well patch its code, so its source alone would not do. */
 static bool is_from_a_deck(const struct vm *objet)
 {
-    return !objet->latest_ipl[0] && !objet->overseer.diagnose && !objet->overseer.halted;
+    return !objet->latest_ipl[0] && !objet->overseer.context;
 }
 
 static void add_instruction(const struct coupling *coupling, const struct history_change *change,

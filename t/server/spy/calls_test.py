@@ -2,8 +2,10 @@
 
 import re
 
-from dialogue import REFUSAL, SOURCE, SPY
+from dialogue import REFUSAL, SOURCE, SPY, expect
 from nucleus import Nucleus
+from spying import SpyCase, compose, converse
+from travellers import SPINNER
 
 CALLS = (SOURCE / "t/server/spy/calls.asm").read_text()
 IN_INNER = ("INNER{} CALLED FROM 0010F0 .OUTER.10., RETURN 0010F4 .* "
@@ -167,6 +169,9 @@ class Where(Program):
                      ("step out", "STOPPED AT 00040A"), "on io", "go", ("where", "I/O 009 AT 000000.*, IN THE WAIT STATE")
                      ).ask("step out", SPY, REFUSAL + ".*NOTHING TO RETURN TO")
 
+    def test_an_interruption_is_forgotten_when_the_machine_is_put_elsewhere(self):
+        self.nucleus(("go", "SVC 3"), "set psw 0000000000000400", ("where", "BEGIN.* NO CALLER"))
+
     def test_a_routine_without_a_symbol_is_named_by_its_identifier(self):
         self.espion("asm", self.write("named.asm", NAMED), "--image", "-o", "image")
         self.nucleus(f"store 2000 {(self.folder / 'image').read_bytes().hex()}", "set gpr 15 2000", "set gpr 13 3000",
@@ -182,6 +187,10 @@ class StepOut(Program):
     def test_it_waits_for_the_return_of_this_very_call(self):
         self.program(CALLS, "break down if r3=3", "go", ("gpr 11", r"STACK\+4"), ("step out", "STOPPED AT 001060"),
                      ("gpr 11", r"STACK\+4"), ("step out", "STOPPED AT 00102E"))
+
+    def test_it_starts_well_from_the_recursive_call_and_from_just_after_it(self):
+        for arrival, depth in (("break deeper if r3=2", "go"), "4"), (("break bottom", "go", "step 4"), "8"):
+            self.program(CALLS, *arrival, ("step out", "STOPPED AT 001060"), ("gpr 11", rf"STACK\+{depth}"))
 
     def test_it_sees_a_return_past_the_link(self):
         self.program(CALLS, "break skips", "go", ("step out", "STOPPED AT 001036 GOOD"))
@@ -225,6 +234,31 @@ class Who(Program):
             spy.ask(line, SPY, REFUSAL + ".*" + reason)
 
 
+class Attention(SpyCase):
+    def interrupt(self, user, request, sign_of_life):
+        user.type(request)
+        user.until(sign_of_life)
+        user.attention()
+        return user.until(SPY)
+
+    def test_attention_ends_a_run_past_false_conditions_and_a_trace_of_a_part(self):
+        user = self.on_program(SPINNER)
+        converse(user, "blip 100000", "break 40c if r0=1", "stop reference 504 if r0=1", "trace on 700 7ff")
+        expect(self.interrupt(user, "go", "BLIP"), "SPY ENTERED STOPPED AT")
+        converse(user, "trace on supervisor")
+        expect(self.interrupt(user, "go", "00041"), "SPY ENTERED STOPPED AT")
+
+    def test_attention_ends_a_long_study_and_leaves_the_machine_at_its_stop(self):
+        user = self.on_program(SPINNER)
+        converse(user, "record on", "numbinst 60000000", "go")
+        compose(user, "at *")
+        before = converse(user, ("go", "AT .* 01"), "gpr")
+        for request in "where all", "who r9 all":
+            expect(self.interrupt(user, f"dechex 2989; {request}", "BAD"), "SPY ENTERED")
+            self.assertEqual(converse(user, "gpr"), before)
+        self.assertNotRegex(converse(user, "step"), "AT .* 02")
+
+
 class OtherMachines(Program):
     def test_the_dps6(self):
         self.program(ON_DPS6, "record on", "break spot if r1=1", "go",
@@ -239,8 +273,9 @@ class OtherMachines(Program):
                       ("where", "INTERRUPT TRAP 13 AT 01005"), ("step out", "STOPPED AT 01006"), model="dps6")
 
     def test_the_levels_of_the_dps6_have_registers_and_chains_of_their_own(self):
-        self.programs([SOURCE / "conf/dps6/lessons/levels.asm"], "record on", "on all normal", "break wait+2", "go",
-                      ("who r1", "BY INTERRUPT LEV.* OLD 0063, NEW 0002"), ("where", "NO CALLER"), model="dps6")
+        self.programs([SOURCE / "conf/dps6/lessons/levels.asm"], "record on", "on all normal", "break clock", "go",
+                      ("who r1", "BY INTERRUPT CLOCK.* OLD 0002, NEW 0000"), ("where", "INTERRUPT CLOCK 10"), "break wait+2",
+                      "go", ("who r1", "LEV.* OLD 0063, NEW 0002"), ("where", "NO CALLER"), model="dps6")
 
     def test_debraines_machine(self):
         self.programs([SOURCE / f"conf/debraine/examples/sp{n}.asm" for n in (1, 2)], "break again+8 if r1=0", "go",
