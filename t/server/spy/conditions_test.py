@@ -76,6 +76,11 @@ class Conditions(Nucleus):
                        ("back", report), self.turn(1), "back", self.turn(4), ("go", report), self.turn(1))
         self.quiet("count on", "break keep if count>20", "go", self.turn(3), ("count", "COUNT = 30"))
 
+    def test_back_finds_only_the_latest_times_at_which_hits_held(self):
+        spy = self.nucleus("on all normal", "record on", "stop instruction st if hits>0", "step", "set gpr 2 46",
+                           *["go"] * 70, ("go", ENDED), *[("back", "STOP INSTRUCTION")] * 64)
+        self.talk(spy, ("gpr 2", "00000040"), ("back", "START OF HISTORY"))
+
     def test_a_condition_with_no_value_stops_and_says_why(self):
         self.quiet("break keep if 10/(r2-3)=99", ("go", "BREAKPOINT 01 .* HAS NO VALUE HERE: A DIVISOR IS ZERO"),
                    self.turn(3), "on svc 3 if [7ffff0]=1 or [ffffff0]=1", ("go", "HAS NO VALUE HERE: .*OUTSIDE"))
