@@ -11,15 +11,15 @@ enum {
 /* One walk serves in both directions. */
 struct walk {
     enum dps6_form form;
-    const uint16_t *from; /* null if the registers are being stored */
-    uint16_t *to;
+    bool loading;
+    uint16_t *words;
 };
 
 static uint16_t pass_word(struct walk *walk, unsigned value)
 {
-    if (walk->from)
-        return *walk->from++;
-    return *walk->to++ = (uint16_t)value;
+    if (!walk->loading)
+        *walk->words = (uint16_t)value;
+    return *walk->words++;
 }
 
 static uint32_t pass_pointer(struct walk *walk, uint32_t pointer)
@@ -62,10 +62,10 @@ unsigned dps6_context_words(const struct dps6 *cpu, unsigned mask_1, unsigned ma
 void dps6_pack_context(const struct dps6 *cpu, unsigned mask_1, unsigned mask_2, uint16_t *words)
 {
     struct processor copy = cpu->processor;
-    pass_all((struct walk){.form = cpu->form, .to = words}, &copy, mask_1, mask_2);
+    pass_all((struct walk){cpu->form, false, words}, &copy, mask_1, mask_2);
 }
 
 void dps6_unpack_context(struct dps6 *cpu, unsigned mask_1, unsigned mask_2, const uint16_t *words)
 {
-    pass_all((struct walk){.form = cpu->form, .from = words}, &cpu->processor, mask_1, mask_2);
+    pass_all((struct walk){cpu->form, true, (uint16_t *)words}, &cpu->processor, mask_1, mask_2);
 }

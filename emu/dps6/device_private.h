@@ -124,7 +124,7 @@ void dps6_report_start(const struct dps6 *cpu, const struct device *device,
 void dps6_report_work(const struct dps6 *cpu, const struct device *device,
                       const struct channel *before, const struct channel *after);
 void dps6_report_device(const struct machine *machine, uint16_t address,
-                        struct device_report *report);
+                        struct device_report *answer);
 bool dps6_pending_at(const struct machine *machine, size_t index,
                      struct pending_interruption *pending);
 void dps6_explain_translation(const struct machine *machine, uint64_t virtual,

@@ -65,12 +65,16 @@ static struct selection select_numbers(const struct field *field, const char *te
     return (struct selection){first && last >= first && !text[1] ? field : NULL, first, last};
 }
 
+static struct selection all_of(const struct field *field)
+{
+    return (struct selection){field, is_numbered(field), is_numbered(field) ? LAST_NUMBER : 0};
+}
+
 static struct selection selection_of(const char *word)
 {
     for (const struct field *field = fields; word && field < fields + COUNT_OF(fields); field++) {
         if (strcmp(word, field->name) == 0)
-            return (struct selection){field, is_numbered(field),
-                                      is_numbered(field) ? LAST_NUMBER : 0};
+            return all_of(field);
         if (is_numbered(field) && word[0] == field->name[0] && number_at(word + 1))
             return select_numbers(field, word + 1);
     }
@@ -99,7 +103,7 @@ static struct phrase line_of_all(const struct machine *machine, size_t line)
     struct buffer text = {0};
 
     for (size_t i = line; i < end; i++)
-        add_selection(machine, selection_of(fields[i].name), &text);
+        add_selection(machine, all_of(&fields[i]), &text);
     struct phrase phrase = phrase_of("%s", buffer_text(&text));
     buffer_free(&text);
     return phrase;
