@@ -161,7 +161,7 @@ void dps6_run_ops(struct dps6 *cpu)
     if (!cpu->ops)
         cpu->ops = new_ops();
     const struct op *ops = cpu->ops;
-    struct code_page page = {.start = NO_ADDRESS / 2};
+    struct code_page page = {.start = NO_ADDRESS / 2, .bytes = (const uint8_t *)ops}; /* none yet */
     uint32_t p = cpu->processor.p;
 
     do {

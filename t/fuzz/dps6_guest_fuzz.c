@@ -137,7 +137,9 @@ static void make_twin(struct twin *twin, struct supply supply)
     }
     lay_out_low_memory(twin, &supply);
     lay_out_code(twin, &supply);
-    machine_set_register(twin->machine, DPS6_SET_STATUS, 0, UINT64_C(0x6005) << 48 | CODE);
+    put(twin, CODE - 3, 2, 0x80700002); /* gives the console a level, which its attention needs */
+    put(twin, CODE - 1, 1, DPS6_CONSOLE_ADDRESS + 3);
+    machine_set_register(twin->machine, DPS6_SET_STATUS, 0, UINT64_C(0x6005) << 48 | (CODE - 3));
 }
 
 static void observe(void *context, uint64_t address, const uint8_t *code)
@@ -247,10 +249,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         add_probes(twins[1].machine, &supply);
         enum machine_event event = run_to(twins[0].machine, end, UINT32_MAX);
         FUZZ_REQUIRE(run_to(twins[1].machine, end, 1 + take(&supply, 1) % 7) == event);
-        compare(twins, &supply);
         struct input input = next_input(event, &supply);
         FUZZ_REQUIRE(machine_input(twins[0].machine, &input) ==
                      machine_input(twins[1].machine, &input));
+        compare(twins, &supply);
     }
     for (size_t i = 0; i < 2; i++) {
         machine_destroy(twins[i].machine);

@@ -217,6 +217,7 @@ static const char driver[] = " IO =$R1,>=X'411'\n"
                              " BIOF WAIT\n"
                              " IO =$R4,>=X'40C'\n"
                              " IO =$R2,>=X'426'\n"
+                             " IO =$R3,>=X'40E'\n"
                              " HLT\n";
 
 static struct disk disk_of(const char *model, unsigned cylinders, struct device_config config)
@@ -298,6 +299,7 @@ START_TEST(a_read_goes_on_to_the_next_head_but_not_to_the_next_cylinder)
     ASSERT_ENDS("8100 0002", a, models[_i].b, .range = 2, .task = TRANSFER);
     ASSERT_ENDS("8000 0000", a, .task = SEEK);
     ASSERT_ENDS("8000 0000", a, models[_i].b, .offset = 6, .range = 600, .task = TRANSFER);
+    ck_assert_uint_eq(machine_register(disk.guest->machine, DPS6_SET_R, 3), 0);
     for (unsigned i = 0; i <= 300; i++)
         ck_assert_uint_eq(guest_word(disk.guest, BUFFER + i),
                           i < 300 ? models[_i].word + 3 + i : 0);

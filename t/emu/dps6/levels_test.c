@@ -246,6 +246,20 @@ START_TEST(the_watchdog_interrupts_a_loop_at_level_1)
 }
 END_TEST
 
+START_TEST(an_interrupted_level_goes_on_even_if_its_flag_was_never_set)
+{
+    struct guest *guest =
+        guest_create(DPS6_LONG_FORM,
+                     " WDTN\n HLT\n HERE\n WDTF\n HLT\n"
+                     "DOG LEV =X'803F'\n LEVEL 20,0,0\n LEVEL 1,DOG,0\n ORG ZERO+X'17'\n DC 1\n");
+
+    machine_set_register(guest->machine, DPS6_SET_STATUS, 0, 0x6014000000000100);
+    after(guest, guest_run(guest).wake_after);
+    ck_assert_str_eq(guest_log(guest).text, "6014");
+    guest_destroy(guest);
+}
+END_TEST
+
 START_TEST(a_timer_that_is_off_does_not_count)
 {
     struct guest *guest = guest_create(DPS6_LONG_FORM, " LEV =X'8080'+20\n"
@@ -282,5 +296,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_save_area_outside_memory_stops_the_machine_until_it_is_mended);
     tcase_add_loop_test(tests, the_clock_counts_120_times_a_second_and_reloads, 0, 2);
     tcase_add_test(tests, the_watchdog_interrupts_a_loop_at_level_1);
+    tcase_add_test(tests, an_interrupted_level_goes_on_even_if_its_flag_was_never_set);
     tcase_add_test(tests, a_timer_that_is_off_does_not_count);
 }

@@ -271,13 +271,15 @@ START_TEST(the_right_to_execute_is_lost_with_the_ring_even_within_a_page)
 {
     struct guest *guest = guest_create(
         DPS6_LONG_FORM,
-        phrase_of(" LDI =X'80000C0F'\n ASD\n %s\nUSER NOTE 1\n", _i ? "ENT USER" : "RTT").text);
+        phrase_of(" LDI =X'80000C0F'\n ASD\n LNJ $B1,USER\n %s\nUSER NOTE 1\n JMP $B1\n",
+                  _i ? "ENT USER" : "RTT")
+            .text);
 
     guest_store(guest, 0x81, 0x300); /* a level that has one trap to return from, to ring 3 */
     guest_store(guest, 0x2FF, 0x400);
     guest_store(guest, 0x409, guest_address(guest, "USER"));
     guest_run(guest);
-    ck_assert_str_eq(guest_log(guest).text, "");
+    ck_assert_str_eq(guest_log(guest).text, "0001");
     ck_assert_str_eq(dps6_architecture.latest_exception(guest->machine).name, dps6_trap_name(14));
     guest_destroy(guest);
 }
@@ -344,6 +346,26 @@ START_TEST(an_instruction_that_runs_off_its_segment_traps_before_it_starts)
 }
 END_TEST
 
+START_TEST(a_long_move_takes_many_cycles_so_that_a_run_stays_short)
+{
+    struct guest *guest =
+        guest_create(DPS6_LONG_FORM, " LAB $B3,<X'2000'\n LDV $R6,-1\n MMM\n HLT\n");
+
+    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_uint_eq(machine_instructions(guest->machine), 4);
+    ck_assert_uint_gt(machine_cycles(guest->machine), 30000);
+    guest_destroy(guest);
+}
+END_TEST
+
+START_TEST(a_store_is_seen_in_a_page_that_was_first_read_as_zeros)
+{
+    assert_logs(_i + 1,
+                " LDR $R1,<X'3000'\n INC <X'3000'\n LDR $R1,<X'3000'\n STR $R1,+$B7\n HLT\n",
+                "0001");
+}
+END_TEST
+
 START_TEST(code_that_is_changed_runs_as_changed)
 {
     assert_logs(_i + 1,
@@ -373,5 +395,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, small_and_large_segments_map_to_any_page);
     tcase_add_loop_test(tests, a_level_can_load_the_whole_map, 0, 2);
     tcase_add_test(tests, an_instruction_that_runs_off_its_segment_traps_before_it_starts);
+    tcase_add_test(tests, a_long_move_takes_many_cycles_so_that_a_run_stays_short);
+    tcase_add_loop_test(tests, a_store_is_seen_in_a_page_that_was_first_read_as_zeros, 0, 2);
     tcase_add_loop_test(tests, code_that_is_changed_runs_as_changed, 0, 2);
 }
