@@ -56,6 +56,7 @@ bool formula_register(const struct coupling *coupling, const char *word, struct 
     const struct register_set *row;
     unsigned number;
 
+    word += word[0] == '$'; /* which tells $B3 from the address B3 */
     for (unsigned set = 0; (row = register_set_at(machine, set)); set++) {
         if (register_set_is_numbered(row) && machine_has_registers(machine, set) &&
             names_register(word, row, &number)) {

@@ -222,7 +222,8 @@ static node_index of_word(struct parser *parser, const char *word)
     struct node node;
 
     if (formula_register(parser->coupling, word, &node) &&
-        (!defined || register_set_at(parser->machine, node.set)->role == ROLE_GENERAL))
+        (!defined ||
+         (word[0] != '$' && register_set_at(parser->machine, node.set)->role == ROLE_GENERAL)))
         return formula_add(parser->formula, node);
     if (isdigit((unsigned char)word[0]))
         return of_number(parser, word);

@@ -15,8 +15,8 @@ enum cms_lookup {
 
 /*
  * The name and the type are in capitals. Appends the cards of a deck as they are, and any other
- * file as lines of UTF-8. The disk may be null; so may `content`, to learn only whether
+ * file as lines of UTF-8. The device may be null; so may `content`, to learn only whether
  * the file is there.
  */
-enum cms_lookup cms_disk_read(const struct device_config *disk, const struct codepage *codepage,
+enum cms_lookup cms_disk_read(const struct device_config *device, const struct codepage *codepage,
                               const char *name, const char *type, struct buffer *content);

@@ -229,7 +229,7 @@ class OtherMachines(SpyCase):
         converse(user, "symbols clear", ("symbols load t.asm at 7000", f"THE CODE LIES AT {start}"),
                  f"symbols load t.asm at {start}", ("x [place] cl6", "ALL IS"), ("find c'IS' start place", r"\d WORDS\+2"),
                  ("find c'WELL' start place", r"RIGHT BYTE\) WORDS\+3"), "store total -3", ("x total", "FFFD"),
-                 "set b 3 words", ("x b3+1 cl2", "L "), ("if b3=a(words) dechex 171", "AB"))
+                 "set b 3 words", ("x $b3+1 cl2", "L "), ("if b3=a(words) dechex 171", "AB"))
 
     def test_debraines_machine_has_files_pairs_and_decimal_offsets(self):
         source = self.write("m.asm", "MAIN START 272\n LA 2,FAR\nAFTER BR 14\n ORG MAIN+3.08\n"
