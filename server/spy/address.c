@@ -55,11 +55,13 @@ bool formula_register(const struct coupling *coupling, const char *word, struct 
     const struct machine *machine = coupling->objet->machine;
     const struct register_set *row;
     unsigned number;
+    uint64_t value;
+    bool is_hex = word_hex(word, UINT64_MAX, &value); /* F0 is likelier a slip than FPR 0 */
 
     word += word[0] == '$'; /* which tells $B3 from the address B3 */
     for (unsigned set = 0; (row = register_set_at(machine, set)); set++) {
         if (register_set_is_numbered(row) && machine_has_registers(machine, set) &&
-            names_register(word, row, &number)) {
+            (row->role == ROLE_GENERAL || !is_hex) && names_register(word, row, &number)) {
             *node = (struct node){NODE_REGISTER, .set = (uint8_t)set, .number = (uint8_t)number};
             return true;
         }
@@ -132,7 +134,8 @@ static bool take_suffixes_alone(struct reading *reading, struct sum *sum)
 /* The user's own R3 goes first, unless it only stands for the register's number. */
 static bool is_register(const struct reading *reading, const char *term, struct node *node)
 {
-    if (!formula_register(reading->coupling, term, node))
+    if (!formula_register(reading->coupling, term, node) ||
+        register_set_at(reading->machine, node->set)->role == ROLE_FLOATING)
         return false;
     const struct symbol *symbol = symbols_find(reading->coupling->objet->symbols, NULL, term, NULL);
     const struct register_set *set = register_set_at(reading->machine, node->set);

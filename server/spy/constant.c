@@ -109,11 +109,16 @@ static bool add_item(struct coupling *coupling, const struct head *head, const c
         head->length ? phrase_of(" THAT FITS %" PRIu64 " BYTES", head->length).text : "");
 }
 
-/* All but text may have several values, with commas between. An address of a file has its own. */
+/* All but text may have several values, with commas between. An address that names a file has its
+ * own. */
 static bool add_items(struct coupling *coupling, const struct head *head, char *values,
                       struct buffer *bytes)
 {
-    const char *commas = strchr("CA", head->type->letter) ? "" : ",";
+    const struct machine *machine = coupling->objet->machine;
+    bool has_commas = head->type->letter == 'C' ||
+                      (head->type->letter == 'A' &&
+                       machine_architecture(machine)->address_size > sizeof(uint32_t));
+    const char *commas = has_commas ? "" : ",";
 
     while (values && bytes->length <= LONGEST_CONSTANT)
         if (!add_item(coupling, head, strsep(&values, commas), bytes))

@@ -42,6 +42,17 @@ static const char *dash_of_range(const struct machine *machine, const char *word
     return below_zero <= most ? dash : NULL;
 }
 
+/* In TABLE-TABLE+40, nobody means the difference. */
+static const char *dash_between_twins(const char *word)
+{
+    size_t length = strcspn(word, "-");
+
+    return word[length] && strncmp(word, word + length + 1, length) == 0 &&
+                   word[2 * length + 1] == '+'
+               ? word + length
+               : NULL;
+}
+
 bool place_parse(struct coupling *coupling, const char *word, struct place *place)
 {
     if (!evaluate(coupling, word, place))
@@ -65,6 +76,7 @@ bool request_place_or_range(struct request *request, struct place *from, struct 
     if (!evaluate(coupling, word, from))
         return false;
     const char *dash = dash_of_range(request->machine, word, *from);
+    dash = dash ? dash : dash_between_twins(word);
     *to = *from;
     if (!dash)
         return true;

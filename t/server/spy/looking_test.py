@@ -62,6 +62,7 @@ PAGES    DC    X'0000',4X'0008',X'0030',X'0020',9X'0008'
 CONSTANTS = [
     "C'it''s'", "CL5'AB'", "X'ABC'", "XL3'1'", "B'101'", "F'-2'", "H'32767'", "FL3'70000'", "3H'1,-2'",
     "P'-1234'", "P'005'", "PL4'12.5'", "Z'-120'", "ZL4'7'", "D'0.1'", "E'-1.5E10'", "AL3(TEXT+1)",
+    "A(TEXT,TEXT+4)",
 ]
 
 
@@ -97,7 +98,8 @@ class Addresses(LookingCase):
         user = self.spy()
         for line, expected in [("x [400", "CLOSING ]"), ("x 400]", "NO ADDRESS"), ("x []", "LACKS A TERM"),
                                ("x [400]4", "NO ADDRESS"), ("x 4(16)", "BASE REGISTER"),
-                               ("x [ffffff]", "FFFFFF IS OUTSIDE"), ("break 490-4a0", "BELOW ZERO")]:
+                               ("x [ffffff]", "FFFFFF IS OUTSIDE"), ("if r1=f0 psw", "NO SYMBOL F0"),
+                               ("break 490-4a0", "BELOW ZERO")]:
             self.refuses(user, line, expected)
 
     def test_a_virtual_address_can_be_typed_back(self):
@@ -116,7 +118,7 @@ class Showing(LookingCase):
     def test_a_range_is_shown_whole_however_it_is_written(self):
         user = self.spy()
         whole = self.says(user, "x 500 xl17")
-        for line in ("x 500 510", "x 500-510", "x done-510", "x 500 done+10"):
+        for line in ("x 500 510", "x 500-510", "x done-510", "x 500 done+10", "x done-done+10"):
             self.assertEqual(self.says(user, line)[-1], whole[-1], line)
         self.assertEqual(len(self.says(user, "x 500-508 f")), 3)
         self.assertEqual([line.split()[4] for line in self.says(user, "x begin loop+4")], ["LA", "LA", "C"])
