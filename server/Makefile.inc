@@ -285,8 +285,10 @@ libserver_a_SOURCES = \
 	server/spy/gdb/image.c server/spy/gdb/image.h \
 	server/spy/gdb/link.c server/spy/gdb/link.h \
 	server/spy/gdb/packet.c server/spy/gdb/packet.h \
+	server/spy/gdb/points.c \
 	server/spy/gdb/routines.c server/spy/gdb/routines.h \
 	server/spy/gdb/stub.c server/spy/gdb/stub.h \
+	server/spy/gdb/stub_private.h \
 	server/spy/gdb/target.h \
 	server/spy/panel/channel.c \
 	server/spy/panel/code.c \
