@@ -27,70 +27,70 @@ static bool step(void *machine)
 
 START_TEST(the_console_prints_lines_and_rings)
 {
-    struct guest *guest = guest_create(_i + 1, " LDV $R1,1\n"
-                                               " IOLD <WORDS.$R1,>=X'549',=12\n"
-                                               " HLT\n"
-                                               "WORDS TEXT '-One',13,10,'Tw',7,0,'o',X'A1','?'\n");
+    struct guest *guest = six_create(_i + 1, " LDV $R1,1\n"
+                                             " IOLD <WORDS.$R1,>=X'549',=12\n"
+                                             " HLT\n"
+                                             "WORDS TEXT '-One',13,10,'Tw',7,0,'o',X'A1','?'\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
     ck_assert_str_eq(buffer_text(&guest->printed), "One\nTw\ao!?");
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(a_read_stores_the_line_and_tells_what_is_left_or_lost)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LDV $R2,2\n"
-                                                       "AGAIN IOLD $B7,>=X'509',=4\n"
-                                                       "WAIT IO $B7.2,>=X'518'\n"
-                                                       " NOP >$-1\n"
-                                                       " BIOF WAIT\n"
-                                                       " IO $B7.3,>=X'50C'\n"
-                                                       " LAB $B7,$B7.4\n"
-                                                       " BDEC $R2,AGAIN\n"
-                                                       " HLT\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LDV $R2,2\n"
+                                                     "AGAIN IOLD $B7,>=X'509',=4\n"
+                                                     "WAIT IO $B7.2,>=X'518'\n"
+                                                     " NOP >$-1\n"
+                                                     " BIOF WAIT\n"
+                                                     " IO $B7.3,>=X'50C'\n"
+                                                     " LAB $B7,$B7.4\n"
+                                                     " BDEC $R2,AGAIN\n"
+                                                     " HLT\n");
 
     ck_assert(!type(guest, "early"));
     for (const char *const *line = (const char *const[]){"ab", "abcd", "abcde", NULL}; *line;
          line++) {
-        ck_assert(guest_run(guest).inquisitive);
+        ck_assert(six_run(guest).inquisitive);
         ck_assert(machine_study_loop(guest->machine, step, guest->machine).found);
         ck_assert(type(guest, *line));
         ck_assert(!machine_study_loop(guest->machine, step, guest->machine).found);
     }
-    guest_run(guest);
-    ck_assert_str_eq(guest_log(guest).text,
+    six_run(guest);
+    ck_assert_str_eq(six_log(guest).text,
                      "6162 0D00 8000 0001 6162 6364 8000 0000 6162 6364 A000 0000");
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(the_plainest_loop_for_a_line_is_a_wait_that_the_clock_can_interrupt)
 {
-    struct guest *guest = guest_create(_i + 1, " LEV =X'8080'+20\n"
-                                               " RTCN\n"
-                                               " IOLD <LOG+99,>=X'509',=4\n"
-                                               "WAIT IO =$R1,>=X'518'\n"
-                                               " BIOF WAIT\n"
-                                               " HERE\n"
-                                               " RTCF\n"
-                                               " HLT\n"
-                                               "CLOCK HERE\n"
-                                               " LEV =X'803F'\n"
-                                               " LEVEL 0,0,0,M1=X'0080'\n"
-                                               " LEVEL 7,CLOCK,0\n"
-                                               " ORG ZERO+X'14'\n"
-                                               " DC 9,9,7\n");
+    struct guest *guest = six_create(_i + 1, " LEV =X'8080'+20\n"
+                                             " RTCN\n"
+                                             " IOLD <LOG+99,>=X'509',=4\n"
+                                             "WAIT IO =$R1,>=X'518'\n"
+                                             " BIOF WAIT\n"
+                                             " HERE\n"
+                                             " RTCF\n"
+                                             " HLT\n"
+                                             "CLOCK HERE\n"
+                                             " LEV =X'803F'\n"
+                                             " LEVEL 0,0,0,M1=X'0080'\n"
+                                             " LEVEL 7,CLOCK,0\n"
+                                             " ORG ZERO+X'14'\n"
+                                             " DC 9,9,7\n");
 
-    struct machine_stop stop = guest_run(guest);
+    struct machine_stop stop = six_run(guest);
     ck_assert_int_eq(stop.event, MACHINE_WAITING);
     ck_assert_uint_eq(machine_instructions(guest->machine), 4);
     machine_input(guest->machine, &(struct input){.kind = INPUT_ELAPSED, .value = stop.wake_after});
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_WAITING);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_WAITING);
     ck_assert(type(guest, "x"));
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
-    ck_assert_str_eq(guest_log(guest).text, "6007 6014");
-    guest_destroy(guest);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_str_eq(six_log(guest).text, "6007 6014");
+    six_destroy(guest);
 }
 END_TEST
 
@@ -99,37 +99,37 @@ static const char *const working_loops[] = {" INC LOG\n B BEGIN\n", " ADV $R1,1\
 
 START_TEST(a_loop_that_changes_anything_is_not_taken_for_a_wait)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, working_loops[_i]);
+    struct guest *guest = six_create(DPS6_LONG_FORM, working_loops[_i]);
 
-    guest_run(guest);
+    six_run(guest);
     ck_assert(!machine_study_loop(guest->machine, step, guest->machine).found);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(a_line_and_the_attention_key_interrupt)
 {
-    struct guest *guest = guest_create(_i + 1, " LEV =X'8080'+20\n"
-                                               " IO =9,>=X'503'\n"
-                                               " IOLD <LOG+99,>=X'509',=4\n"
-                                               "IDLE HLT\n"
-                                               " B IDLE\n"
-                                               "NINE LDR $R1,$IV.0\n"
-                                               " STR $R1,+$B7\n"
-                                               " IO +$B7,>=X'518'\n"
-                                               " IO +$B7,>=X'518'\n"
-                                               " LEV =X'803F'\n"
-                                               " B NINE\n"
-                                               " LEVEL 0,0,0\n"
-                                               " LEVEL 9,NINE,0\n");
+    struct guest *guest = six_create(_i + 1, " LEV =X'8080'+20\n"
+                                             " IO =9,>=X'503'\n"
+                                             " IOLD <LOG+99,>=X'509',=4\n"
+                                             "IDLE HLT\n"
+                                             " B IDLE\n"
+                                             "NINE LDR $R1,$IV.0\n"
+                                             " STR $R1,+$B7\n"
+                                             " IO +$B7,>=X'518'\n"
+                                             " IO +$B7,>=X'518'\n"
+                                             " LEV =X'803F'\n"
+                                             " B NINE\n"
+                                             " LEVEL 0,0,0\n"
+                                             " LEVEL 9,NINE,0\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_WAITING);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_WAITING);
     type(guest, "");
-    guest_run(guest);
+    six_run(guest);
     machine_input(guest->machine, &(struct input){.kind = INPUT_ATTENTION, .device = 0x500});
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_WAITING);
-    ck_assert_str_eq(guest_log(guest).text, "0509 8000 8000 0509 C000 8000");
-    guest_destroy(guest);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_WAITING);
+    ck_assert_str_eq(six_log(guest).text, "0509 8000 8000 0509 C000 8000");
+    six_destroy(guest);
 }
 END_TEST
 
@@ -225,7 +225,7 @@ static struct disk disk_of(const char *model, unsigned cylinders, struct device_
     const struct disk_geometry *geometry = geometry_named(model);
     struct error error;
     struct disk disk = {
-        guest_create(DPS6_LONG_FORM, driver),
+        six_create(DPS6_LONG_FORM, driver),
         volume_temporary(&(struct volume_plan){.geometry = geometry, .cylinders = cylinders},
                          &error)};
     uint8_t image[TRACK_MOST_SIZE];
@@ -246,7 +246,7 @@ static struct disk disk_of(const char *model, unsigned cylinders, struct device_
 
 static void disk_destroy(struct disk disk)
 {
-    guest_destroy(disk.guest);
+    six_destroy(disk.guest);
     volume_release(disk.volume);
 }
 
@@ -273,7 +273,7 @@ static struct phrase perform(struct disk disk, struct task task)
         machine_set_register(machine, DPS6_SET_R, n + 1, registers[n]);
     machine_set_register(machine, DPS6_SET_B, 1, task.buffer ? task.buffer : BUFFER);
     machine_jump(machine, disk.guest->module.entry);
-    ck_assert_int_eq(guest_run(disk.guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_int_eq(six_run(disk.guest).event, MACHINE_DISABLED_WAIT);
     return phrase_of("%04X %04X", (unsigned)machine_register(machine, DPS6_SET_R, 1),
                      (unsigned)machine_register(machine, DPS6_SET_R, 4));
 }
@@ -301,8 +301,7 @@ START_TEST(a_read_goes_on_to_the_next_head_but_not_to_the_next_cylinder)
     ASSERT_ENDS("8000 0000", a, models[_i].b, .offset = 6, .range = 600, .task = TRANSFER);
     ck_assert_uint_eq(machine_register(disk.guest->machine, DPS6_SET_R, 3), 0);
     for (unsigned i = 0; i <= 300; i++)
-        ck_assert_uint_eq(guest_word(disk.guest, BUFFER + i),
-                          i < 300 ? models[_i].word + 3 + i : 0);
+        ck_assert_uint_eq(six_word(disk.guest, BUFFER + i), i < 300 ? models[_i].word + 3 + i : 0);
     ASSERT_ENDS("8100 0005", models[_i].last_a, models[_i].last_b,
                 .range = models[_i].sector_size + 5, .task = TRANSFER);
     ck_assert_uint_eq(machine_register(disk.guest->machine, DPS6_SET_R, 2), models[_i].identity);
@@ -316,14 +315,14 @@ START_TEST(a_write_keeps_what_is_before_its_offset_and_clears_the_rest_of_its_se
         disk_of("DISK", 3, (struct device_config){.first_cylinder = 1, .cylinders = 1});
     const unsigned first = (320 + 2) * 128;
 
-    guest_store(disk.guest, BUFFER, 0xABCD);
+    six_store(disk.guest, BUFFER, 0xABCD);
     ASSERT_ENDS("8000 0000", 0, 2, .offset = 2, .range = 2, .task = TRANSFER | 0x3800,
                 .direction = WRITING);
     ASSERT_ENDS("8000 0000", 0, 2, .range = 258, .task = TRANSFER);
     for (unsigned i = 0; i <= 128; i++)
-        ck_assert_uint_eq(guest_word(disk.guest, BUFFER + i), i == 1    ? 0xABCD
-                                                              : i % 128 ? 0
-                                                                        : first + i);
+        ck_assert_uint_eq(six_word(disk.guest, BUFFER + i), i == 1    ? 0xABCD
+                                                            : i % 128 ? 0
+                                                                      : first + i);
     ASSERT_ENDS("8020 0000", 1, .task = SEEK);
     disk_destroy(disk);
 }
@@ -339,12 +338,12 @@ START_TEST(bad_orders_give_a_status_and_move_nothing)
     ASSERT_ENDS("8100 0002", 0, 0x0100, .range = 2, .task = TRANSFER);
     ASSERT_ENDS("8400 0002", 0, 0x0101, .range = 2, .task = TRANSFER, .direction = WRITING);
     ASSERT_ENDS("8400 0002", 0, 0x0101, .range = 2, .task = 0x8000);
-    ck_assert_uint_eq(guest_word(disk.guest, BUFFER), 0);
+    ck_assert_uint_eq(six_word(disk.guest, BUFFER), 0);
     ASSERT_ENDS("8004 0004", 0, 0x0101, .range = 6, .task = TRANSFER, .buffer = 0xFFFF);
     ASSERT_ENDS("8000 0000", 79 << 8, .task = SEEK);
     ASSERT_ENDS("8000 0000", .task = 0);
     ASSERT_ENDS("8000 0000", 0, 0x0101, .range = 2, .task = TRANSFER);
-    ck_assert_uint_eq(guest_word(disk.guest, BUFFER), 128);
+    ck_assert_uint_eq(six_word(disk.guest, BUFFER), 128);
     disk_destroy(disk);
 }
 END_TEST
@@ -356,9 +355,9 @@ START_TEST(booting_reads_128_bytes_to_0100)
 
     perform(disk, (struct task){models[_i].a, .task = SEEK});
     ck_assert(machine_input(machine, &(struct input){.kind = INPUT_IPL, .device = 0x400}));
-    ck_assert_int_eq(guest_run(disk.guest).event, MACHINE_LOADED);
+    ck_assert_int_eq(six_run(disk.guest).event, MACHINE_LOADED);
     for (unsigned i = 0; i <= 64; i++)
-        ck_assert_uint_eq(guest_word(disk.guest, 0x100 + i), i % 64);
+        ck_assert_uint_eq(six_word(disk.guest, 0x100 + i), i % 64);
     ck_assert_uint_eq(machine_status(machine).word, 0x6000000000000100);
     ck_assert_uint_eq(machine_register(machine, DPS6_SET_R, 1), 0x400);
     disk_destroy(disk);
@@ -367,7 +366,7 @@ END_TEST
 
 START_TEST(a_machine_has_at_most_32_devices_each_at_a_multiple_of_0080)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " HLT\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " HLT\n");
 
     struct device_config config = {.address = 0x440, .type = dps6_architecture.devices.type_at(1)};
     struct error error;
@@ -377,7 +376,7 @@ START_TEST(a_machine_has_at_most_32_devices_each_at_a_multiple_of_0080)
         config.address += 0x80;
     ck_assert_uint_eq(config.address, 0x1000 + 31 * 0x80);
     ck_assert_ptr_nonnull(strstr(error.message, "room for 32 devices"));
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 

@@ -87,7 +87,7 @@ static struct load_module assembled(enum dps6_form form, const char *source)
     return module;
 }
 
-struct guest *guest_create(int form, const char *source)
+struct guest *six_create(int form, const char *source)
 {
     struct guest *guest = memory_new(1, sizeof *guest);
     struct device_config console = {.address = DPS6_CONSOLE_ADDRESS,
@@ -107,7 +107,7 @@ struct guest *guest_create(int form, const char *source)
     return guest;
 }
 
-void guest_destroy(struct guest *guest)
+void six_destroy(struct guest *guest)
 {
     machine_destroy(guest->machine);
     load_module_free(&guest->module);
@@ -115,14 +115,14 @@ void guest_destroy(struct guest *guest)
     memory_free(guest);
 }
 
-struct machine_stop guest_run(struct guest *guest)
+struct machine_stop six_run(struct guest *guest)
 {
     return machine_run(guest->machine,
                        &(struct machine_limits){.cycles = machine_cycles(guest->machine) + 1000000,
                                                 .instructions = MACHINE_NEVER});
 }
 
-uint32_t guest_address(const struct guest *guest, const char *name)
+uint32_t six_address(const struct guest *guest, const char *name)
 {
     const struct symbol *symbol = symbols_find(guest->module.symbols, NULL, name, NULL);
 
@@ -130,7 +130,7 @@ uint32_t guest_address(const struct guest *guest, const char *name)
     return (uint32_t)(symbol->value / DPS6_WORD_SIZE);
 }
 
-unsigned guest_word(const struct guest *guest, uint32_t address)
+unsigned six_word(const struct guest *guest, uint32_t address)
 {
     uint8_t bytes[DPS6_WORD_SIZE];
 
@@ -139,7 +139,7 @@ unsigned guest_word(const struct guest *guest, uint32_t address)
     return load_be16(bytes);
 }
 
-void guest_store(struct guest *guest, uint32_t address, unsigned word)
+void six_store(struct guest *guest, uint32_t address, unsigned word)
 {
     uint8_t bytes[DPS6_WORD_SIZE];
 
@@ -148,23 +148,23 @@ void guest_store(struct guest *guest, uint32_t address, unsigned word)
         machine_write(guest->machine, (uint64_t)address * DPS6_WORD_SIZE, bytes, sizeof bytes));
 }
 
-struct phrase guest_log(const struct guest *guest)
+struct phrase six_log(const struct guest *guest)
 {
     struct phrase log = {0};
     uint64_t end = machine_register(guest->machine, DPS6_SET_B, 7);
 
     for (uint32_t at = LOG; at < end; at++)
-        log = phrase_of("%s%s%04X", log.text, at > LOG ? " " : "", guest_word(guest, at));
+        log = phrase_of("%s%s%04X", log.text, at > LOG ? " " : "", six_word(guest, at));
     return log;
 }
 
 void assert_logs(int form, const char *source, const char *log)
 {
-    struct guest *guest = guest_create(form, source);
-    enum machine_event event = guest_run(guest).event;
+    struct guest *guest = six_create(form, source);
+    enum machine_event event = six_run(guest).event;
 
-    ck_assert_msg(event == MACHINE_DISABLED_WAIT, "it did not halt: %s %s", guest_log(guest).text,
+    ck_assert_msg(event == MACHINE_DISABLED_WAIT, "it did not halt: %s %s", six_log(guest).text,
                   dps6_why_stuck(guest->machine).text);
-    ck_assert_str_eq(guest_log(guest).text, log);
-    guest_destroy(guest);
+    ck_assert_str_eq(six_log(guest).text, log);
+    six_destroy(guest);
 }

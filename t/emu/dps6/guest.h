@@ -23,18 +23,18 @@ struct guest {
  *
  * Put the last three after the code. In a loop over both forms, pass the index plus 1 as `form`.
  */
-struct guest *guest_create(int form, const char *source);
-void guest_destroy(struct guest *guest);
+struct guest *six_create(int form, const char *source);
+void six_destroy(struct guest *guest);
 
 /* For at most a million cycles. */
-struct machine_stop guest_run(struct guest *guest);
+struct machine_stop six_run(struct guest *guest);
 
-uint32_t guest_address(const struct guest *guest, const char *name);
-unsigned guest_word(const struct guest *guest, uint32_t address);
-void guest_store(struct guest *guest, uint32_t address, unsigned word);
+uint32_t six_address(const struct guest *guest, const char *name);
+unsigned six_word(const struct guest *guest, uint32_t address);
+void six_store(struct guest *guest, uint32_t address, unsigned word);
 
 /* "6000 0001": the log, as far as B7 points. */
-struct phrase guest_log(const struct guest *guest);
+struct phrase six_log(const struct guest *guest);
 
 /* Runs the source to a halt, and compares its log. */
 void assert_logs(int form, const char *source, const char *log);

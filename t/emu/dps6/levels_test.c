@@ -111,23 +111,23 @@ END_TEST
 
 START_TEST(with_no_level_left_it_waits_at_63)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LEV =X'803F'\n"
-                                                       " NOTE 1\n"
-                                                       " LEVEL 0,0,0\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LEV =X'803F'\n"
+                                                     " NOTE 1\n"
+                                                     " LEVEL 0,0,0\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
     ck_assert_uint_eq(machine_status(guest->machine).word >> 48, 0x603F);
-    ck_assert_str_eq(guest_log(guest).text, "");
-    guest_destroy(guest);
+    ck_assert_str_eq(six_log(guest).text, "");
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(a_save_area_holds_what_its_masks_select_in_order)
 {
-    struct guest *guest = guest_create(_i + 1, " LEV =X'8000'+9\n"
-                                               "NINE HLT\n"
-                                               " LEVEL 0,0,0,M1=X'C1C1',M2=X'0103'\n"
-                                               " LEVEL 9,NINE,0\n");
+    struct guest *guest = six_create(_i + 1, " LEV =X'8000'+9\n"
+                                             "NINE HLT\n"
+                                             " LEVEL 0,0,0,M1=X'C1C1',M2=X'0103'\n"
+                                             " LEVEL 9,NINE,0\n");
 
     static const unsigned short_form[] = {0x102,  0x6000, 0xF00,  0x11,   0x24,   7,
                                           1,      0xFF41, 0xFF00, 0xFF00, 0xFF00, 0xFF00,
@@ -142,11 +142,11 @@ START_TEST(a_save_area_holds_what_its_masks_select_in_order)
     for (size_t i = 0; i < sizeof values / sizeof *values; i++)
         machine_set_register(guest->machine, values[i][0], values[i][1], values[i][2]);
     machine_set_register(guest->machine, DPS6_SET_STATUS, 0, 0x6000002400000100);
-    guest_run(guest);
+    six_run(guest);
     for (uint32_t i = 0; i < (_i ? sizeof long_form : sizeof short_form) / sizeof(unsigned); i++)
-        ck_assert_uint_eq(guest_word(guest, guest_address(guest, "ISA0") + 3 + i),
+        ck_assert_uint_eq(six_word(guest, six_address(guest, "ISA0") + 3 + i),
                           (_i ? long_form : short_form)[i]);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
@@ -171,19 +171,19 @@ END_TEST
 
 START_TEST(a_save_area_outside_memory_stops_the_machine_until_it_is_mended)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LEV =X'8000'+9\n"
-                                                       "NINE HERE\n"
-                                                       " HLT\n"
-                                                       " LEVEL 9,NINE,0\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LEV =X'8000'+9\n"
+                                                     "NINE HERE\n"
+                                                     " HLT\n"
+                                                     " LEVEL 9,NINE,0\n");
 
-    guest_store(guest, 0x80 + 2 * 9, 7);
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_INTERRUPTION_LOOP);
+    six_store(guest, 0x80 + 2 * 9, 7);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_INTERRUPTION_LOOP);
     ck_assert_str_eq(dps6_why_stuck(guest->machine).text,
                      "LEVEL 9 CANNOT BE ENTERED: ITS SAVE AREA IS OUTSIDE MEMORY");
-    guest_store(guest, 0x80 + 2 * 9, 0);
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
-    ck_assert_str_eq(guest_log(guest).text, "6009");
-    guest_destroy(guest);
+    six_store(guest, 0x80 + 2 * 9, 0);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_str_eq(six_log(guest).text, "6009");
+    six_destroy(guest);
 }
 END_TEST
 
@@ -194,90 +194,89 @@ static const uint64_t tick = UINT64_C(1000000) * CLOCK_PER_MICROSECOND / 120;
 static struct machine_stop after(struct guest *guest, uint64_t time)
 {
     machine_input(guest->machine, &(struct input){.kind = INPUT_ELAPSED, .value = time});
-    return guest_run(guest);
+    return six_run(guest);
 }
 
 START_TEST(the_clock_counts_120_times_a_second_and_reloads)
 {
-    struct guest *guest = guest_create(_i + 1, " LEV =X'8080'+20\n"
-                                               " RTCN\n"
-                                               "IDLE HLT\n"
-                                               " B IDLE\n"
-                                               "CLOCK HERE\n"
-                                               " LEV =X'803F'\n"
-                                               " B CLOCK\n"
-                                               " LEVEL 0,0,0\n"
-                                               " LEVEL 7,CLOCK,0\n"
-                                               " ORG ZERO+X'14'\n"
-                                               " DC 5,3,7\n");
+    struct guest *guest = six_create(_i + 1, " LEV =X'8080'+20\n"
+                                             " RTCN\n"
+                                             "IDLE HLT\n"
+                                             " B IDLE\n"
+                                             "CLOCK HERE\n"
+                                             " LEV =X'803F'\n"
+                                             " B CLOCK\n"
+                                             " LEVEL 0,0,0\n"
+                                             " LEVEL 7,CLOCK,0\n"
+                                             " ORG ZERO+X'14'\n"
+                                             " DC 5,3,7\n");
 
-    struct machine_stop stop = guest_run(guest);
+    struct machine_stop stop = six_run(guest);
     ck_assert_int_eq(stop.event, MACHINE_WAITING);
     ck_assert_uint_eq((stop.wake_after + 100) / tick, 3);
     ck_assert_uint_eq(after(guest, stop.wake_after - 10).wake_after, 9);
-    ck_assert_uint_eq(guest_word(guest, DPS6_CLOCK_COUNT), 1);
-    ck_assert_str_eq(guest_log(guest).text, "");
+    ck_assert_uint_eq(six_word(guest, DPS6_CLOCK_COUNT), 1);
+    ck_assert_str_eq(six_log(guest).text, "");
     ck_assert_uint_eq((after(guest, 9).wake_after + 100) / tick, 5);
-    ck_assert_str_eq(guest_log(guest).text, "6007");
+    ck_assert_str_eq(six_log(guest).text, "6007");
     after(guest, 12 * tick); /* two periods, which make one interruption */
-    ck_assert_uint_eq(guest_word(guest, DPS6_CLOCK_COUNT), 3);
-    ck_assert_str_eq(guest_log(guest).text, "6007 6007");
-    guest_destroy(guest);
+    ck_assert_uint_eq(six_word(guest, DPS6_CLOCK_COUNT), 3);
+    ck_assert_str_eq(six_log(guest).text, "6007 6007");
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(the_watchdog_interrupts_a_loop_at_level_1)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LEV =X'8080'+20\n"
-                                                       " WDTN\n"
-                                                       " B $\n"
-                                                       "DOG HERE\n"
-                                                       " HLT\n"
-                                                       " LEVEL 0,0,0\n"
-                                                       " LEVEL 1,DOG,0\n"
-                                                       " ORG ZERO+X'17'\n"
-                                                       " DC 2\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LEV =X'8080'+20\n"
+                                                     " WDTN\n"
+                                                     " B $\n"
+                                                     "DOG HERE\n"
+                                                     " HLT\n"
+                                                     " LEVEL 0,0,0\n"
+                                                     " LEVEL 1,DOG,0\n"
+                                                     " ORG ZERO+X'17'\n"
+                                                     " DC 2\n");
 
-    guest_run(guest);
+    six_run(guest);
     ck_assert_int_eq(after(guest, tick).event, MACHINE_PAUSED);
     ck_assert_int_eq(after(guest, tick).event, MACHINE_DISABLED_WAIT);
-    ck_assert_str_eq(guest_log(guest).text, "6001");
-    guest_destroy(guest);
+    ck_assert_str_eq(six_log(guest).text, "6001");
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(an_interrupted_level_goes_on_even_if_its_flag_was_never_set)
 {
     struct guest *guest =
-        guest_create(DPS6_LONG_FORM,
-                     " WDTN\n HLT\n HERE\n WDTF\n HLT\n"
-                     "DOG LEV =X'803F'\n LEVEL 20,0,0\n LEVEL 1,DOG,0\n ORG ZERO+X'17'\n DC 1\n");
+        six_create(DPS6_LONG_FORM,
+                   " WDTN\n HLT\n HERE\n WDTF\n HLT\n"
+                   "DOG LEV =X'803F'\n LEVEL 20,0,0\n LEVEL 1,DOG,0\n ORG ZERO+X'17'\n DC 1\n");
 
     machine_set_register(guest->machine, DPS6_SET_STATUS, 0, 0x6014000000000100);
-    after(guest, guest_run(guest).wake_after);
-    ck_assert_str_eq(guest_log(guest).text, "6014");
-    guest_destroy(guest);
+    after(guest, six_run(guest).wake_after);
+    ck_assert_str_eq(six_log(guest).text, "6014");
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(a_timer_that_is_off_does_not_count)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LEV =X'8080'+20\n"
-                                                       " RTCN\n"
-                                                       " WDTN\n"
-                                                       " RTCF\n"
-                                                       " WDTF\n"
-                                                       " HLT\n"
-                                                       " LEVEL 0,0,0\n"
-                                                       " LEVEL 1,0,0\n"
-                                                       " ORG ZERO+X'14'\n"
-                                                       " DC 1,1,1,1\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LEV =X'8080'+20\n"
+                                                     " RTCN\n"
+                                                     " WDTN\n"
+                                                     " RTCF\n"
+                                                     " WDTF\n"
+                                                     " HLT\n"
+                                                     " LEVEL 0,0,0\n"
+                                                     " LEVEL 1,0,0\n"
+                                                     " ORG ZERO+X'14'\n"
+                                                     " DC 1,1,1,1\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
     ck_assert_int_eq(after(guest, 9 * tick).event, MACHINE_DISABLED_WAIT);
-    ck_assert_uint_eq(guest_word(guest, DPS6_CLOCK_COUNT) + guest_word(guest, DPS6_WATCHDOG_COUNT),
-                      2);
-    guest_destroy(guest);
+    ck_assert_uint_eq(six_word(guest, DPS6_CLOCK_COUNT) + six_word(guest, DPS6_WATCHDOG_COUNT), 2);
+    six_destroy(guest);
 }
 END_TEST
 

@@ -63,19 +63,19 @@ START_TEST(each_cause_gives_its_trap)
     struct buffer source = {0};
     buffer_printf(&source, "%s%s\n ORG BEGIN+X'100'\n %s\n TRAP %u,HANDLER\n", cause_frame,
                   causes[_i].setting, causes[_i].instruction, causes[_i].trap);
-    struct guest *guest = guest_create(DPS6_LONG_FORM, buffer_text(&source));
-    uint32_t area = guest_address(guest, "POOL0");
+    struct guest *guest = six_create(DPS6_LONG_FORM, buffer_text(&source));
+    uint32_t area = six_address(guest, "POOL0");
     bool branches = causes[_i].instruction[0] == 'B' && causes[_i].instruction[1] == ' ';
 
-    ck_assert_msg(guest_run(guest).event == MACHINE_DISABLED_WAIT, "%s",
+    ck_assert_msg(six_run(guest).event == MACHINE_DISABLED_WAIT, "%s",
                   dps6_why_stuck(guest->machine).text);
-    ck_assert_uint_eq(64 - (guest_word(guest, area + 2) >> 8), causes[_i].trap);
-    ck_assert_uint_eq(guest_word(guest, area + 4), guest_word(guest, 0x200));
-    ck_assert_uint_eq(guest_word(guest, area + 5), causes[_i].z);
-    ck_assert_uint_eq(guest_word(guest, area + 6) << 16 | guest_word(guest, area + 7),
+    ck_assert_uint_eq(64 - (six_word(guest, area + 2) >> 8), causes[_i].trap);
+    ck_assert_uint_eq(six_word(guest, area + 4), six_word(guest, 0x200));
+    ck_assert_uint_eq(six_word(guest, area + 5), causes[_i].z);
+    ck_assert_uint_eq(six_word(guest, area + 6) << 16 | six_word(guest, area + 7),
                       causes[_i].address);
-    ck_assert_uint_eq(guest_word(guest, area + 9), 0x200 + (causes[_i].z & 15) + branches);
-    guest_destroy(guest);
+    ck_assert_uint_eq(six_word(guest, area + 9), 0x200 + (causes[_i].z & 15) + branches);
+    six_destroy(guest);
     buffer_free(&source);
 }
 END_TEST
@@ -188,17 +188,16 @@ static const char *const obstacles[][2] = {
 
 START_TEST(a_trap_that_cannot_be_taken_stops_the_machine_and_says_why)
 {
-    struct guest *guest =
-        guest_create(DPS6_LONG_FORM, phrase_of(" MCL\n%s", obstacles[_i][0]).text);
+    struct guest *guest = six_create(DPS6_LONG_FORM, phrase_of(" MCL\n%s", obstacles[_i][0]).text);
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_INTERRUPTION_LOOP);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_INTERRUPTION_LOOP);
     uint64_t cycles = machine_cycles(guest->machine);
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_INTERRUPTION_LOOP);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_INTERRUPTION_LOOP);
     ck_assert_uint_eq(machine_cycles(guest->machine), cycles);
     ck_assert_str_eq(
         dps6_why_stuck(guest->machine).text,
         phrase_of("TRAP 1 (MONITOR CALL) AT 00100 CANNOT BE TAKEN: %s", obstacles[_i][1]).text);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
@@ -206,15 +205,15 @@ END_TEST
 
 START_TEST(each_right_belongs_to_its_ring_and_to_those_above)
 {
-    struct guest *guest = guest_create(_i + 1, " ASD\n"
-                                               " HLT\n"
-                                               "READ LDR $R1,$B5\n"
-                                               " MCL\n"
-                                               "WRITE CL $B5.1\n"
-                                               " MCL\n"
-                                               "EXECUTE JMP $B5\n"
-                                               " ORG ZERO+X'1000'\n"
-                                               " MCL\n");
+    struct guest *guest = six_create(_i + 1, " ASD\n"
+                                             " HLT\n"
+                                             "READ LDR $R1,$B5\n"
+                                             " MCL\n"
+                                             "WRITE CL $B5.1\n"
+                                             " MCL\n"
+                                             "EXECUTE JMP $B5\n"
+                                             " ORG ZERO+X'1000'\n"
+                                             " MCL\n");
 
     static const char *const starts[] = {"READ", "WRITE", "EXECUTE"};
     for (unsigned n = 0; n < 3 * 4 * 4; n++) {
@@ -225,14 +224,14 @@ START_TEST(each_right_belongs_to_its_ring_and_to_those_above)
         machine_set_register(guest->machine, DPS6_SET_R, 6, 0x8010);
         machine_set_register(guest->machine, DPS6_SET_R, 7, (3 - least_ring) << (14 - 2 * right));
         machine_set_register(guest->machine, DPS6_SET_STATUS, 0, 0x6000000000000100);
-        guest_run(guest);
+        six_run(guest);
         machine_set_register(guest->machine, DPS6_SET_STATUS, 0,
-                             (3 - ring) << 61 | guest_address(guest, starts[right]));
-        guest_run(guest);
+                             (3 - ring) << 61 | six_address(guest, starts[right]));
+        six_run(guest);
         ck_assert_str_eq(dps6_architecture.latest_exception(guest->machine).name,
                          dps6_trap_name(ring <= least_ring ? 1 : 14));
     }
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
@@ -269,19 +268,19 @@ END_TEST
 
 START_TEST(the_right_to_execute_is_lost_with_the_ring_even_within_a_page)
 {
-    struct guest *guest = guest_create(
-        DPS6_LONG_FORM,
-        phrase_of(" LDI =X'80000C0F'\n ASD\n LNJ $B1,USER\n %s\nUSER NOTE 1\n JMP $B1\n",
-                  _i ? "ENT USER" : "RTT")
-            .text);
+    struct guest *guest =
+        six_create(DPS6_LONG_FORM,
+                   phrase_of(" LDI =X'80000C0F'\n ASD\n LNJ $B1,USER\n %s\nUSER NOTE 1\n JMP $B1\n",
+                             _i ? "ENT USER" : "RTT")
+                       .text);
 
-    guest_store(guest, 0x81, 0x300); /* a level that has one trap to return from, to ring 3 */
-    guest_store(guest, 0x2FF, 0x400);
-    guest_store(guest, 0x409, guest_address(guest, "USER"));
-    guest_run(guest);
-    ck_assert_str_eq(guest_log(guest).text, "0001");
+    six_store(guest, 0x81, 0x300); /* a level that has one trap to return from, to ring 3 */
+    six_store(guest, 0x2FF, 0x400);
+    six_store(guest, 0x409, six_address(guest, "USER"));
+    six_run(guest);
+    ck_assert_str_eq(six_log(guest).text, "0001");
     ck_assert_str_eq(dps6_architecture.latest_exception(guest->machine).name, dps6_trap_name(14));
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
@@ -308,53 +307,53 @@ END_TEST
 
 START_TEST(a_level_can_load_the_whole_map)
 {
-    struct guest *guest = guest_create(_i + 1, " LEV =X'8000'+9\n"
-                                               " ORG BEGIN+X'20'\n"
-                                               "NINE JMP <X'3000'\n"
-                                               " LEVEL 9,NINE,0,M2=X'8000',MAP=TABLE\n"
-                                               "TABLE DC X'8000',15,0,0,0,0,X'8009',0\n"
-                                               " RESV 54\n"
-                                               " ORG ZERO+X'900'\n"
-                                               " NOTE 9\n"
-                                               " LDR $R1,<X'1000'\n");
+    struct guest *guest = six_create(_i + 1, " LEV =X'8000'+9\n"
+                                             " ORG BEGIN+X'20'\n"
+                                             "NINE JMP <X'3000'\n"
+                                             " LEVEL 9,NINE,0,M2=X'8000',MAP=TABLE\n"
+                                             "TABLE DC X'8000',15,0,0,0,0,X'8009',0\n"
+                                             " RESV 54\n"
+                                             " ORG ZERO+X'900'\n"
+                                             " NOTE 9\n"
+                                             " LDR $R1,<X'1000'\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_INTERRUPTION_LOOP);
-    ck_assert_str_eq(guest_log(guest).text, "0009");
+    ck_assert_int_eq(six_run(guest).event, MACHINE_INTERRUPTION_LOOP);
+    ck_assert_str_eq(six_log(guest).text, "0009");
     ck_assert_uint_eq(dps6_architecture.latest_exception(guest->machine).instruction, 0x3003 * 2);
     ck_assert(machine_status(guest->machine).translating);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(an_instruction_that_runs_off_its_segment_traps_before_it_starts)
 {
-    struct guest *guest = guest_create(DPS6_LONG_FORM, " LAB $B5,<X'1000'\n"
-                                                       " LDI =0\n"
-                                                       " ASD\n"
-                                                       " JMP <X'FFE'\n"
-                                                       " ORG ZERO+X'FFE'\n"
-                                                       " LDV $R1,1\n"
-                                                       " LDR $R1,=2\n");
+    struct guest *guest = six_create(DPS6_LONG_FORM, " LAB $B5,<X'1000'\n"
+                                                     " LDI =0\n"
+                                                     " ASD\n"
+                                                     " JMP <X'FFE'\n"
+                                                     " ORG ZERO+X'FFE'\n"
+                                                     " LDV $R1,1\n"
+                                                     " LDR $R1,=2\n");
 
-    guest_run(guest);
+    six_run(guest);
     ck_assert_str_eq(dps6_why_stuck(guest->machine).text,
                      "TRAP 15 (UNAVAILABLE RESOURCE) AT 00FFF FOR 01000 CANNOT BE TAKEN: ITS "
                      "VECTOR, AT 00062, IS NULL");
     ck_assert_uint_eq(machine_status(guest->machine).address, 0xFFF * 2);
     ck_assert_uint_eq(machine_register(guest->machine, DPS6_SET_R, 1), 1);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
 START_TEST(a_long_move_takes_many_cycles_so_that_a_run_stays_short)
 {
     struct guest *guest =
-        guest_create(DPS6_LONG_FORM, " LAB $B3,<X'2000'\n LDV $R6,-1\n MMM\n HLT\n");
+        six_create(DPS6_LONG_FORM, " LAB $B3,<X'2000'\n LDV $R6,-1\n MMM\n HLT\n");
 
-    ck_assert_int_eq(guest_run(guest).event, MACHINE_DISABLED_WAIT);
+    ck_assert_int_eq(six_run(guest).event, MACHINE_DISABLED_WAIT);
     ck_assert_uint_eq(machine_instructions(guest->machine), 4);
     ck_assert_uint_gt(machine_cycles(guest->machine), 30000);
-    guest_destroy(guest);
+    six_destroy(guest);
 }
 END_TEST
 
