@@ -6,6 +6,8 @@ enum {
     CONTROL_INITIALISE = 0x8000,
     CONTROL_STOP = 0x4000,
     CONSOLE_IDENTITY = 0x2018,
+    SEARCH_BYTES =
+        500, /* finding a sector takes as long as moving these, and so bounds a run's writes */
 };
 
 /* What a control word addresses. */
@@ -80,7 +82,8 @@ static void start(struct dps6 *cpu, struct order order)
     if (is_console(order.device))
         dps6_start_console(cpu, channel);
     else
-        dps6_schedule(cpu, channel, dps6_task_moves_data(channel) ? channel->range : 0);
+        dps6_schedule(cpu, channel,
+                      dps6_task_moves_data(channel) ? channel->range + (unsigned)SEARCH_BYTES : 0);
     dps6_report_start(cpu, order.device, channel);
 }
 

@@ -21,7 +21,7 @@ enum {
     LEVELS_USED = 8,
     DISK = 0x400,
     ROUNDS = 10,
-    CYCLES_A_ROUND = 400,
+    CYCLES_A_ROUND = 700,
 };
 
 /* The input, over and over, and different each time. */
