@@ -302,14 +302,18 @@ static struct piece whole_slot(const uint8_t *content, size_t size)
     return (struct piece){.length = length, .zeros = size - length};
 }
 
-/* Slots are a whole number of grains. */
+/* From the first grain that differs to the last. A slot's last grain may be short. */
 static struct piece difference(const uint8_t *old, const uint8_t *new, size_t size)
 {
     size_t start = 0;
-    while (start < size && memcmp(old + start, new + start, GRAIN) == 0)
-        start += GRAIN;
-    while (size > start && memcmp(old + size - GRAIN, new + size - GRAIN, GRAIN) == 0)
-        size -= GRAIN;
+    while (start < size && memcmp(old + start, new + start, MIN(GRAIN, size - start)) == 0)
+        start += MIN(GRAIN, size - start);
+    while (size > start) {
+        size_t last = (size - 1) / GRAIN * GRAIN;
+        if (memcmp(old + last, new + last, size - last) != 0)
+            break;
+        size = last;
+    }
     return (struct piece){.start = start, .length = size - start};
 }
 

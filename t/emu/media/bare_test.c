@@ -204,6 +204,31 @@ START_TEST(an_overlay_on_sectors_finds_its_base_and_flattens_to_a_plain_image)
 }
 END_TEST
 
+/* Its slots have an odd size, which the journal compares in pieces. */
+START_TEST(an_overlay_on_sectors_keeps_a_change_to_any_byte_and_a_write_that_changes_none)
+{
+    struct scratch scratch = scratch_create();
+    struct error error;
+    struct volume *base = numbered_image(&scratch, _i);
+    struct volume *view = volume_overlay(base, scratch_path(&scratch, "view"), &error);
+    const struct disk_geometry *geometry = volume_geometry(view);
+    uint8_t image[TRACK_MOST_SIZE];
+    uint8_t found[TRACK_MOST_SIZE];
+    ck_assert(volume_read_track(view, 3, image, &error));
+    for (size_t at = 0; at < sectored[_i].track; at += at < 130 ? 1 : 61) {
+        track_sectors(geometry, image)[at]++;
+        ck_assert(volume_write_track(view, 3, image, &error));
+        ck_assert(volume_write_track(view, 3, image, &error));
+        ck_assert(volume_read_track(view, 4, found, &error)); /* so that 3 comes from the file */
+        ck_assert(volume_read_track(view, 3, found, &error));
+        ck_assert_mem_eq(found, image, geometry->track_size);
+    }
+    volume_release(view);
+    volume_release(base);
+    scratch_remove(&scratch);
+}
+END_TEST
+
 START_TEST(a_sector_image_of_the_wrong_size_is_refused_with_the_right_ones)
 {
     struct scratch scratch = scratch_create();
@@ -247,6 +272,9 @@ void add_tests(TCase *tests)
                         0, COUNT_OF(sectored));
     tcase_add_loop_test(tests, an_overlay_on_sectors_finds_its_base_and_flattens_to_a_plain_image,
                         0, COUNT_OF(sectored));
+    tcase_add_loop_test(
+        tests, an_overlay_on_sectors_keeps_a_change_to_any_byte_and_a_write_that_changes_none, 0,
+        COUNT_OF(sectored));
     tcase_add_test(tests, a_sector_image_of_the_wrong_size_is_refused_with_the_right_ones);
     tcase_add_test(tests, a_sector_image_cannot_be_made_to_pass_for_an_overlay);
 }
