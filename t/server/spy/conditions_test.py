@@ -171,6 +171,14 @@ class Scopes(Nucleus):
             spy = self.nucleus(f"trace on fast {scope}", source=PAGED_370, model="370")
             self.assertEqual(self.traced(spy), ["005004.V", "005008.V"])
 
+    def test_a_virtual_range_is_seen_in_code_that_has_run_at_another_address(self):
+        source = PAGED_370.replace("BEGIN    LCTL", "BEGIN    L     9,=A(X'2000')\n         BALR  14,9\n         LCTL")
+        source = source.replace("TEXT     DC", "         LTORG\nTEXT     DC").replace(
+            "         LA    3,6", "         LTR   14,14\n         BCR   7,14\n         LA    3,6").replace(
+            "         LPSW  MAPPED", "         SR    14,14\n         LPSW  MAPPED")
+        spy = self.nucleus("trace on fast 5004.v 5006.v", source=source, model="370")
+        self.assertEqual(self.traced(spy), ["005004.V", "005006.V"])
+
     def test_every_virtual_address_in_a_report_has_its_suffix(self):
         spy = self.nucleus("record on", "collect on 2", "profile on", ("break 5004.v", "005004.V"), "stop instruction mvc",
                            ("go", "AT 005004.V"), ("step", "^005004.V"), ("go", "MVC .* AT 00500C.V"),
