@@ -198,6 +198,11 @@ class Landing(Nucleus):
             self.assertNotRegex(self.talk(spy, resume, ("x latest", " 5 "), "list at"), " 02")
             self.talk(spy, "record off", ("go", "AT 00040C 02"))
 
+    def test_so_is_one_that_was_passed_before_its_stop_was_set(self):
+        spy = self.quiet("break tested", "go")
+        compose(spy, "at keep")
+        self.talk(spy, ("back 2", "BACK AT 00040C"), ("step", "^00040C .* ST"), ("list at", "AT 00040C 00"))
+
     def test_a_stop_that_is_set_after_the_landing_is_met(self):
         self.quiet("go", "back 9999", "stop instruction la", ("go", "STOP INSTRUCTION: 41 .* AT 000400"))
 
