@@ -19,8 +19,9 @@ enum {
     AREA_SIZE = AREA_PAIRS + PAIRED_REGISTERS * 4,
 
     PSW_LENGTH_SHIFT = 30, /* in the last word: the instruction's length in words */
-    MOST_SHOWN = 16,       /* bytes of an operand */
-    MOST_STEPS_BACK = 4,   /* cycles between an instruction and its interruption */
+    JOBS_SERVICE_FILE = ASA_DIRECTORY_FILE + 1,
+    MOST_SHOWN = 16,     /* bytes of an operand */
+    MOST_STEPS_BACK = 4, /* cycles between an instruction and its interruption */
 };
 
 static void add_address(const struct vm *vm, uint64_t address, struct buffer *out)
@@ -58,6 +59,11 @@ static void explain_call(const struct vm *vm, const struct instruction *instruct
     for (unsigned i = 0; i + 1 < instruction->length / 4; i++) {
         unsigned base = fields.addresses[i].base;
         uint32_t file = (uint32_t)machine_register(vm->machine, DEBRAINE_GPR, 2 * base);
+        if (base && file == JOBS_SERVICE_FILE) {
+            buffer_add_text(out, "The task's stack has 32 pages; look for a recursion that does "
+                                 "not end, or a pointer that is never lowered.\n");
+            return;
+        }
         if (base && (!file || !symbols_near(vm->symbols, symbolic_address(file, 0)))) {
             buffer_printf(out,
                           "Register %u holds %u, which is taken as a file's number. Load the pair "
@@ -68,6 +74,26 @@ static void explain_call(const struct vm *vm, const struct instruction *instruct
     }
     buffer_add_text(out, "The address lies outside what the task may use; check the base and the "
                          "index.\n");
+}
+
+/* As in a 360's STM 14,12,12(13), which here adds a file's number to the local address. */
+static bool explain_file_as_index(const struct vm *vm, const struct instruction *instruction,
+                                  struct buffer *out)
+{
+    struct debraine_fields fields;
+    debraine_decode(instruction->code, &fields);
+    for (unsigned i = 0; i + 1 < instruction->length / 4; i++) {
+        unsigned index = fields.addresses[i].index;
+        if (index && index % 2 == 0 &&
+            machine_register(vm->machine, DEBRAINE_GPR, index) == JOBS_SERVICE_FILE) {
+            buffer_printf(out,
+                          "Register %u is the index here, and holds a file's number. To go by the "
+                          "pair, write (0,%u*).\n",
+                          index / 2, index / 2);
+            return true;
+        }
+    }
+    return false;
 }
 
 static const char *plain_cause(unsigned exception)
@@ -125,6 +151,8 @@ void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause,
                         "The program has run into its data; a branch or a BR 14 is missing.\n");
     else if (!line && cause.exception == EXCEPTION_OPERATION)
         buffer_add_text(out, "The program has run past its end; return with BR 14.\n");
+    else if (explain_file_as_index(vm, &instruction, out))
+        return;
     else if (cause.is_call)
         explain_call(vm, &instruction, out);
     else

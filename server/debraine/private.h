@@ -13,6 +13,13 @@
 
 #define ASA_SYSTEM "ASA"
 
+/* The numbers of ASA's own files. Task t's service file is the directory's plus t. */
+enum {
+    ASA_DIRECTORY_FILE = 999000,
+    ASA_FIRST_TABLES_FILE = 999100,
+    ASA_LAST_OWN_FILE = 999999,
+};
+
 enum asa_code {
     ASA_COMMAND = 0x008,
     ASA_ADD_CARD = 0x400,

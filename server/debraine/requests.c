@@ -1,4 +1,6 @@
 /* The requests that only Debraine's machine has: RASR and RASL show the associative registers. */
+#include <string.h>
+
 #include "server/debraine/private.h"
 #include "server/spy/place.h"
 
@@ -20,25 +22,37 @@ static uint8_t marks_of(uint64_t cell)
     return (uint8_t)(cell >> 24);
 }
 
-static const char *name_of(const struct coupling *coupling, uint32_t file)
+static const char *program_of(const struct coupling *coupling, uint32_t file)
 {
     const struct symbol *first = symbols_near(coupling->objet->symbols, symbolic_address(file, 0));
     return first ? first->program : "";
 }
 
+/* ASA's own files have no names, so they are described. */
+static struct phrase name_of(const struct coupling *coupling, uint32_t file)
+{
+    if (strcmp(program_of(coupling, 0), ASA_SYSTEM) != 0 || file < ASA_DIRECTORY_FILE ||
+        file > ASA_LAST_OWN_FILE)
+        return phrase_of("%s", program_of(coupling, file));
+    if (file == ASA_DIRECTORY_FILE)
+        return phrase_of("(DIRECTORY)");
+    return file < ASA_FIRST_TABLES_FILE ? phrase_of("(TASK %u)", file - ASA_DIRECTORY_FILE)
+                                        : phrase_of("(TABLES)");
+}
+
 static void show_block(struct coupling *coupling, unsigned number, uint64_t cell)
 {
     uint32_t file = (uint32_t)(cell >> 32);
-    spy_say(coupling, "%5u %10u %4u  %-8s %s", number, file,
-            (unsigned)(cell & LOCAL_BITS) / PAGE_BYTES, name_of(coupling, file),
+    spy_say(coupling, "%5u %10u %4u  %-11s %s", number, file,
+            (unsigned)(cell & LOCAL_BITS) / PAGE_BYTES, name_of(coupling, file).text,
             debraine_marks_text(cell).text);
 }
 
 static void show_file(struct coupling *coupling, unsigned number, uint64_t cell)
 {
     uint32_t file = (uint32_t)(cell >> 32);
-    spy_say(coupling, "%5u %10u %5u  %-8s %u", number, file, (uint8_t)(cell >> 16) + 1U,
-            name_of(coupling, file), (uint16_t)cell);
+    spy_say(coupling, "%5u %10u %5u  %-11s %u", number, file, (uint8_t)(cell >> 16) + 1U,
+            name_of(coupling, file).text, (uint16_t)cell);
 }
 
 static void show_cell(struct coupling *coupling, struct cells *cells, unsigned number)
@@ -49,8 +63,8 @@ static void show_cell(struct coupling *coupling, struct cells *cells, unsigned n
     if (!(marks_of(cell) & MARK_ASSIGNED) || (cells->one_file && cell >> 32 != cells->file))
         return;
     if (!cells->shown++)
-        spy_say(coupling, cells->of_drum ? " CELL       FILE PAGES  NAME     DRUM PAGE"
-                                         : "BLOCK       FILE PAGE  NAME     MARKS");
+        spy_say(coupling, cells->of_drum ? " CELL       FILE PAGES  NAME        DRUM PAGE"
+                                         : "BLOCK       FILE PAGE  NAME        MARKS");
     (cells->of_drum ? show_file : show_block)(coupling, number, cell);
 }
 

@@ -23,7 +23,6 @@ enum {
     SLOT_TABLE_PAGES = 12,
     SLOT_SIZE = 16,
     SECTORS_PER_PAGE = 8,
-    FIRST_TABLES_FILE = 999100,
 
     MOST_GATHERED = 16 << 20, /* bytes of tables and of unpacked symbols, together */
 };
@@ -66,8 +65,8 @@ static bool read_table_page(const struct machine *machine, uint32_t slot, const 
                             uint32_t page, uint8_t *bytes)
 {
     uint64_t real = 0;
-    if (machine_translate(machine, symbolic_address(FIRST_TABLES_FILE + slot, page * PAGE_BYTES),
-                          &real))
+    if (machine_translate(machine,
+                          symbolic_address(ASA_FIRST_TABLES_FILE + slot, page * PAGE_BYTES), &real))
         return machine_read(machine, real, bytes, PAGE_BYTES);
     uint32_t sector = load_be32(entry + SLOT_SECTOR);
     page += entry[SLOT_LAST_PAGE] + 1U;

@@ -117,7 +117,8 @@ static bool take_file(struct reader *in, struct debraine_file *file)
            take_bytes(in, load_be32(in->at + TABLES_LENGTH), &file->tables) &&
            debraine_tables_are_whole(&file->tables) &&
            take_bytes(in, word_of(&file->tables, TABLES_TEXT_LENGTH), &file->text) &&
-           externals_lie_in_text(file) && word_of(&file->tables, TABLES_START) <= LOCAL_BITS;
+           externals_lie_in_text(file) &&
+           (word_of(&file->tables, TABLES_START) & ~(uint64_t)START_IMPLIED) <= LOCAL_BITS;
 }
 
 static bool read_deck(const struct object_deck *deck, struct debraine_files *files,
@@ -170,7 +171,8 @@ void debraine_place_symbols(const struct symbols *symbols, uint32_t number,
 {
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         struct symbol symbol = *symbols_item(symbols, i);
-        struct phrase name = phrase_of("%s%s", symbols_find(others, NULL, symbol.name, NULL) ? prefix : "", symbol.name);
+        struct phrase name = phrase_of(
+            "%s%s", symbols_find(others, NULL, symbol.name, NULL) ? prefix : "", symbol.name);
         if (i == 0)
             records_add_program(records, symbol.program);
         symbol.name = name.text;

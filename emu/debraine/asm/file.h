@@ -20,6 +20,7 @@ enum {
     TABLES_EXTERNAL_COUNT = 24,
     TABLES_START = 28,
     TABLES_HEADER = 32,
+    START_IMPLIED = 1 << 24, /* in that word: END names no start, so it is the first instruction */
 
     ENTRY_ADDRESS = 8,
     ENTRY_SIZE = 12,

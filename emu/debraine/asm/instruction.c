@@ -255,6 +255,15 @@ static void emit_all(struct assembly *as, const struct draft *draft)
 }
 
 /* The label is defined last, for the operands decide whether loads come before the instruction. */
+static void note_first_instruction(struct assembly *as)
+{
+    struct file_notes *notes = as->own;
+    if (!as->final || notes->has_instruction || as->section->kind != SECTION_CONTROL)
+        return;
+    notes->has_instruction = true;
+    notes->first_instruction = asm_address_of(&as->here) & LOCAL_BITS;
+}
+
 void debraine_do_instruction(struct assembly *as)
 {
     const struct opcode *opcode = as->now.operation->opcode;
@@ -264,6 +273,7 @@ void debraine_do_instruction(struct assembly *as)
     as->here = asm_location(as);
     as->here.length = debraine_length(draft.fields.code);
     as->has_here = as->takes_literals = true;
+    note_first_instruction(as);
     debraine_before_instruction(as);
 
     as->sizing = debraine_loads_pairs(as);

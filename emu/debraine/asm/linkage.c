@@ -1,4 +1,5 @@
 /* START and EXTRN (4), and the tables that make an assembly a file. */
+#include "emu/asm/directive.h"
 #include "emu/asm/expression.h"
 #include "emu/asm/listing.h"
 #include "emu/asm/records.h"
@@ -196,6 +197,25 @@ static void add_appendix(struct assembly *as, const struct symbols *symbols, str
     buffer_free(&packed);
 }
 
+static bool end_names_start(const struct assembly *as)
+{
+    for (size_t i = as->count; i-- > 0;) {
+        const struct statement *statement = &as->statements[i];
+        if (statement->operation && statement->operation->perform == asm_do_end)
+            return *statement->line->operands && *statement->line->operands != ',';
+    }
+    return false;
+}
+
+/* Constants and the doublewords of EXTRNs may come before the first instruction. */
+static uint32_t start_of(const struct assembly *as, const struct load_module *module)
+{
+    const struct file_notes *notes = as->own;
+    if (end_names_start(as) || !notes->first_instruction)
+        return module->entry & LOCAL_BITS;
+    return notes->first_instruction | START_IMPLIED;
+}
+
 static void make_tables(struct assembly *as, const struct load_module *module,
                         struct buffer *tables)
 {
@@ -212,7 +232,7 @@ static void make_tables(struct assembly *as, const struct load_module *module,
     store_be32(header + TABLES_LENGTH, (uint32_t)tables->length);
     store_be32(header + TABLES_ENTRY_COUNT, entries);
     store_be32(header + TABLES_EXTERNAL_COUNT, externals);
-    store_be32(header + TABLES_START, module->entry & LOCAL_BITS);
+    store_be32(header + TABLES_START, start_of(as, module));
 }
 
 /* The loader lays the sections out where they were assembled, so nothing is relocated. */

@@ -21,6 +21,8 @@ struct external_symbol {
 /* What `as->own` points to. */
 struct file_notes {
     uint32_t number; /* that START asks for */
+    bool has_instruction;
+    uint32_t first_instruction; /* its local address */
     struct external_symbol *externals;
     struct external_symbol *last_external;
 

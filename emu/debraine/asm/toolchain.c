@@ -56,6 +56,8 @@ static bool find_start(const struct debraine_file *file, uint32_t *start, struct
     if (load_be32(file->tables.data + TABLES_NUMBER))
         return error_set(error, "a program that is loaded without ASA is file 0; write START 0");
     *start = load_be32(file->tables.data + TABLES_START);
+    if (*start & START_IMPLIED)
+        *start = 0;
     if (!*start && text->length >= PSW_BYTES && !load_be32(text->data + PSW_FILE))
         *start = load_be32(text->data + PSW_LOCAL) & LOCAL_BITS;
     return (*start >= ASSIGNED_END && *start < text->length) ||

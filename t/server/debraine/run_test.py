@@ -81,6 +81,24 @@ class Running(Case):
         expect(self.run_files("main.asm", status=1), "main.asm:13: error: MAIN needs DATA,TAB, and there is no file DATA",
                "main.asm:14: error: MAIN needs DATA,RESUME", "2 errors in editing")
 
+    def test_a_run_starts_at_the_first_instruction_unless_end_names_another(self):
+        body = "P START\nT EXTRN DATA,TAB\nA DC C' A'\n XPRNT A,2\nB XPRNT =C' B',2\n BR 14\n END"
+        self.assertEqual(self.run_files(self.write("p.asm", f"{body}\n"), "data.asm"), "A\nB\n")
+        self.assertEqual(self.run_files(self.write("p.asm", f"{body} B\n"), "data.asm"), "B\n")
+        expect(self.run_files(self.write("p.asm", f"{body} P\n"), "data.asm", status=1), r"ended at 1,0\.00")
+
+    def test_a_program_may_overwrite_its_service_block_and_still_return(self):
+        self.assertEqual(self.run_files(self.program(" XC 0(256,0,13*),0(0,13*)\n XPRNT =C' A',2\n BR 14")), "A\n")
+
+    def test_only_a_branch_to_the_return_address_is_a_return(self):
+        expect(self.run_files(self.program(" L 2,0(0,14*)"), status=1), "past the end of its stack")
+        expect(self.run_files(self.program(" BR 14'"), status=1), "past the end of P")
+
+    def test_a_free_number_is_not_one_that_a_later_file_asks_for(self):
+        self.program(" XDECO 0,L+1\n XPRNT L,13\n BR 14\nL DC CL13' '")
+        others = [self.write(f"q{number}.asm", f"Q{number} START {number}\n BR 14\n END\n") for number in (2, 1)]
+        self.assertEqual(self.run_files("p.asm", *others).split(), ["3"])
+
     def test_what_asa_refuses_is_told(self):
         self.write("p.asm", "P START 999001\n BR 14\n END\n")
         expect(self.run_files("p.asm", status=1), "belong to ASA", "ASA could not start the program")
@@ -112,6 +130,8 @@ class Running(Case):
             " LR 1,1": ("run past its end",),
             " ST 2,9.00": (r"STORES AT +1,9\.00", "outside what the task may use"),
             " BAL 9',S\nS BR 9": ("after BAL 14', return by BR 14'",),
+            "R ENTER 2,100\n BAL 14,R": ("a recursion that does not end",),
+            " STM 14,12,12(13)": (r"Register 13 is the index here.*write \(0,13\*\)",),
             " LR 1,1\n SVC 9": ("p.asm:3:  SVC 9",),
         }
         for body, patterns in faults.items():
@@ -135,11 +155,33 @@ class Running(Case):
                  ("break resume", r"272,0\.00"), ("go", r" 77\n", r"BREAKPOINT 01 AT 272,0\.00 +RESUME +3: RESUME L 7"),
                  "break after", "go", ("who number", r"LAST STORE AT 272,0\.12", "NEW 42"), ("x asa$resume", r"ADDR = 0,"))
 
+    def test_a_step_tells_of_an_absent_block(self):
+        user = self.spy_on("main.asm", "data.asm", "--spy")
+        self.assertNotIn("ABSENT", converse(user, ("step", r"\n?2500,0\.00 .*LP +3,")))
+        converse(user, ("step", r"ABSENT BLOCK.*272,3\.28"), ("step", "ABSENT STM"))
+
+    def test_step_over_lets_asa_load_the_blocks_of_an_instruction(self):
+        self.program(" MVC 1.00(4),2.00\n LA 2',7\n BR 14\n ORG P+2.00\n DC C'ABCD'")
+        user = self.spy_on("p.asm", "--spy")
+        said = converse(user, ("step over", r"\*1,1\.00 C1C2C3C4"))
+        self.assertEqual(said.count("2: MVC"), 1)
+        self.assertNotIn("ABSENT", said)
+        converse(user, ("psw", r"AT 1,0\.12"), ("step over", r"\*R2' 00000007"))
+
+    def test_a_files_name_stands_for_its_number(self):
+        user = self.spy_on("main.asm", "data.asm", "--spy")
+        converse(user, ("x data,3.28", "272,3.28 0000003C"), ("x data,tab+20", "272,3.28 0000003C"))
+        for word, why in (("272,3.5000", "GIVE A FILE, A COMMA"), ("data,256.00", "GIVE A FILE, A COMMA"),
+                          ("tab,0.08", "GIVE A FILE, A COMMA"), ("data,", "GIVE A FILE, A COMMA"),
+                          ("dota,3.08", "NO SYMBOL DOTA"), ("data,number", "NO SYMBOL DATA.NUMBER"),
+                          ("272,9.00", "IN NO KNOWN FILE"), ("500,0.00", "IN NO KNOWN FILE")):
+            user.ask(f"x {word}", SPY, why)
+
     def test_rasr_and_rasl_show_the_cells(self):
         user = self.spy_on("main.asm", "data.asm", "--spy")
         converse(user, "break after", "go",
                  ("rasr", r"BLOCK +FILE +PAGE", r"\n +0 +0 +0 +ASA +SUPERVISOR", r"2500 +0 +MAIN +READABLE, WRITABLE, USED, CHANGED",
-                  "OF 16 CELLS"),
+                  r"999000 +\d +\(DIRECTORY\)", r"999001 +0 +\(TASK 1\)", "OF 16 CELLS"),
                  ("rasl", r"272 +4 +DATA +\d+", "OF 64 CELLS"))
         for file in "272", "tab", "272,3.08":
             self.assertNotIn("MAIN", converse(user, (f"rasr {file}", r"272 +3 +DATA")))
