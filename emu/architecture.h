@@ -154,6 +154,7 @@ struct architecture {
     struct interruption_names interruptions[INTERRUPTION_CLASSES];
     unsigned decimal_codes; /* optional: 1 << class if its codes are decimal, as an SVC's are */
     unsigned byte_codes;    /* optional: 1 << class if none of its codes is above 255 */
+    unsigned retried;       /* optional: 1 << class if its instruction is then tried again */
     struct exception (*latest_exception)(const struct machine *machine);
 
     /* Optional. After MACHINE_INTERRUPTION_LOOP, the cause, if it is not a loop as on a 360. */

@@ -288,6 +288,7 @@ const struct architecture debraine_architecture = {
             [INTERRUPTION_BLOCK] = {"BLOCK", "BLOCK", "ABSENT BLOCK"},
             [INTERRUPTION_IO] = {"I/O", "IO", "INPUT/OUTPUT"},
         },
+    .retried = 1 << INTERRUPTION_BLOCK,
     .latest_exception = debraine_latest_exception,
     .why_stuck = debraine_why_stuck,
     .add_cause = debraine_add_cause,

@@ -143,6 +143,36 @@ static bool is_register(const struct reading *reading, const char *term, struct 
                        symbol->value == (set->pairs ? node->number / 2U : node->number));
 }
 
+/* On a machine whose addresses name files: DATA,TAB or DATA,3.08. */
+static bool read_in_file(struct reading *reading, const char *term, struct sum *sum,
+                         node_index *node)
+{
+    const char *within = strchr(term, ',') + 1;
+    struct phrase name = phrase_of("%.*s", (int)(within - 1 - term), term);
+    const struct symbol *file =
+        symbols_find(reading->coupling->objet->symbols, NULL, name.text, NULL);
+    uint64_t local = 0;
+    bool virtual = false;
+
+    if (!file && name.text[0] && !isdigit((unsigned char)name.text[0]))
+        return place_symbol(reading->coupling, name.text) != NULL; /* which refuses it */
+    if (file && file->kind == SYMBOL_SECTION && isalpha((unsigned char)*within)) {
+        sum->symbol = place_symbol(reading->coupling, phrase_of("%s.%s", name.text, within).text);
+        if (sum->symbol)
+            *node = add_constant(reading, sum->symbol->value, sum->symbol->virtual);
+        return sum->symbol != NULL;
+    }
+    if (!file || file->kind != SYMBOL_SECTION ||
+        !address_read(reading->machine, within, &local, &virtual) || virtual ||
+        address_in_file(reading->machine, local) != local)
+        return spy_refuse(reading->coupling,
+                          "%s IS NO ADDRESS: GIVE A FILE, A COMMA, AND A PLACE IN IT. SEE HELP X",
+                          term);
+    *node = add_constant(
+        reading, file->value - address_in_file(reading->machine, file->value) + local, true);
+    return true;
+}
+
 static bool read_name(struct reading *reading, const char *term, bool symbolic, struct sum *sum,
                       node_index *node)
 {
@@ -160,6 +190,9 @@ static bool read_name(struct reading *reading, const char *term, bool symbolic, 
         based.kind = NODE_BASED;
         based.left = add_constant(reading, 0, false);
         *node = add(reading, based);
+    } else if (strchr(term, ',') &&
+               address_names_file(reading->machine, machine_status(reading->machine).address)) {
+        return read_in_file(reading, term, sum, node);
     } else if (!term[0]) {
         return spy_refuse(coupling, "AN ADDRESS LACKS A TERM: WRITE IT AS IN 400+1C, *-4 OR 0(3)");
     } else if (isdigit((unsigned char)term[0]) && !strchr(term, '.')) {

@@ -204,8 +204,13 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
         uint64_t real;
         uint8_t byte;
         bool located = machine_locate(machine, place.address, place.virtual, &real);
+        bool absent = !located && !place_read(machine, place, &byte, 1);
 
-        if (!located && !place_read(machine, place, &byte, 1)) {
+        if (absent && address_names_file(machine, place.address))
+            return error_set(why,
+                             "%s IS IN NO BLOCK AND IN NO KNOWN FILE: CHECK THE FILE AND THE PAGE",
+                             place_written(machine, place).text);
+        if (absent) {
             return error_set(why,
                              "VIRTUAL ADDRESS %s DOES NOT TRANSLATE NOW: WAIT UNTIL ITS PAGE IS "
                              "IN, OR GIVE A REAL ADDRESS",

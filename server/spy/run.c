@@ -23,6 +23,8 @@ struct run {
     bool replaying;   /* it began in the past, and ends at the present */
     bool returning;   /* STEP OVER: until `back_at` */
     struct probe back_at;
+    bool over_retries;    /* STEP OVER: the handler of an instruction that is retried runs unseen */
+    bool shown_on_retry;  /* `shown`, for when it is back */
     struct returning out; /* STEP OUT */
     bool showed_last;     /* the latest instruction was traced */
     bool wary;            /* the next instruction may enter the state that is traced */
@@ -63,6 +65,29 @@ static enum progress halt_at(struct coupling *coupling, const struct probe_hit *
     return halt(coupling, HALT_PROBE);
 }
 
+static void await_return(struct coupling *coupling, struct run *run, struct place place)
+{
+    run->returning = true;
+    run->left = MACHINE_NEVER;
+    run->back_at = (struct probe){.kind = PROBE_ADDRESS,
+                                  .from = place.address,
+                                  .to = place.address,
+                                  .virtual = place.virtual};
+    probe_add(coupling->objet->machine, &run->back_at);
+}
+
+/* After a call the step is over. An instruction that is retried has its step still to come. */
+static void end_return(struct coupling *coupling, struct run *run)
+{
+    run->left = run->over_retries;
+    run->stepping = true;
+    if (!run->over_retries)
+        return;
+    probe_remove(coupling->objet->machine, &run->back_at);
+    run->returning = false;
+    run->shown = run->shown_on_retry;
+}
+
 static enum progress meet_address(struct coupling *coupling, struct run *run,
                                   const struct probe_hit *hit)
 {
@@ -82,10 +107,8 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         stops = true;
     }
     bool out = returning_arrives(&run->out, coupling->objet->machine, hit->instruction);
-    if (!stops && (out || (run->returning && hit->instruction == run->back_at.from))) {
-        run->left = 0;
-        run->stepping = true;
-    }
+    if (!stops && (out || (run->returning && hit->instruction == run->back_at.from)))
+        end_return(coupling, run);
     if (stop && stop->macro) {
         run->stop_after_macro = stops;
         coupling->halt = HALT_PROBE; /* as far as the macro's requests can tell */
@@ -119,12 +142,37 @@ static enum progress simulate_from(struct coupling *coupling, struct run *run, s
     return meet_address(coupling, run, &hit);
 }
 
+static bool is_retried(const struct machine *machine, const struct probe_hit *hit)
+{
+    return hit && hit->kind == PROBE_INTERRUPTION &&
+           machine_architecture(machine)->retried >> hit->interruption & 1;
+}
+
+/* A step would otherwise be in the handler with no word of why. STEP OVER waits for the retry. */
+static void meet_retry(struct coupling *coupling, struct run *run, const struct probe_hit *hit,
+                       struct directive *directive)
+{
+    const struct machine *machine = coupling->objet->machine;
+    uint64_t address = hit->old_status.address;
+
+    if (!run->over_retries) {
+        directive->trace |= run->shown;
+    } else if (!run->returning) {
+        run->shown = false;
+        await_return(
+            coupling, run,
+            (struct place){.address = address, .virtual = address_is_virtual(machine, address)});
+    }
+}
+
 static enum progress meet_condition(struct coupling *coupling, struct run *run,
                                     const struct probe_hit *hit)
 {
     struct directive directive = stops_directive(coupling, hit);
     bool privileged = hit->kind == PROBE_PRIVILEGED;
 
+    if (is_retried(coupling->objet->machine, hit))
+        meet_retry(coupling, run, hit, &directive);
     if (run->key_pressed && !privileged)
         directive = (struct directive){.action = ACTION_STOP, .trace = true};
     report_condition(coupling, hit, directive);
@@ -222,7 +270,8 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
     /* A run with a limit takes no naps, which would lower the counts of a guest that polls. */
     if (most == MACHINE_NEVER && (coupling->profile || coupling->trace.counting))
         most = MACHINE_NEVER / 2;
-    arm(coupling, traced || run->key_pressed || trace_awaits_state(coupling));
+    arm(coupling, traced || run->key_pressed || trace_awaits_state(coupling) ||
+                      (run->over_retries && !run->returning));
     if (traced) {
         trace_before(coupling);
         io_trace_hold(coupling);
@@ -239,7 +288,8 @@ static enum machine_event advance(struct coupling *coupling, struct run *run, st
     run->showed_last = *ran > 0 ? traced : run->showed_last;
     if (traced && *ran > 0) {
         const struct probe_hit *hit = event == MACHINE_PROBED ? probe_latest_hit(machine) : NULL;
-        trace_after(coupling, hit && hit->kind == PROBE_INTERRUPTION ? hit : NULL, run->shown);
+        if (!run->over_retries || !is_retried(machine, hit))
+            trace_after(coupling, hit && hit->kind == PROBE_INTERRUPTION ? hit : NULL, run->shown);
     }
     if (traced)
         io_trace_release(coupling);
@@ -380,18 +430,15 @@ void run_step_over(struct coupling *coupling, bool shown)
     struct machine *machine = coupling->objet->machine;
     struct place place = place_of_instruction(machine);
     struct instruction next = instruction_at(machine, place.address);
+    struct run *run = start(coupling, 1);
 
-    if (!next.calls) {
-        run_steps(coupling, 1, shown);
-        return;
-    }
-    struct run *run = start(coupling, MACHINE_NEVER);
-    if (run) {
-        uint64_t after = place.address + next.length;
-        run->returning = true;
-        run->back_at = (struct probe){
-            .kind = PROBE_ADDRESS, .from = after, .to = after, .virtual = place.virtual};
-        probe_add(machine, &run->back_at);
+    if (run && next.calls) {
+        place.address += next.length;
+        await_return(coupling, run, place);
+    } else if (run) {
+        run->stepping = true;
+        run->shown = run->shown_on_retry = shown;
+        run->over_retries = machine_architecture(machine)->retried != 0;
     }
 }
 
