@@ -13,6 +13,7 @@
 #include "server/cp/devices/specification.h"
 #include "server/cp/vm.h"
 #include "server/host/builtin.h"
+#include "server/site/directory.h"
 #include "server/spy/coupling.h"
 
 enum {
@@ -29,6 +30,7 @@ static void require(bool condition, const char *message)
 
 struct workbench *workbench_create(enum s360_model model, const char *const *devices)
 {
+    static const struct directory_entry entry = {0}; /* the subsystem asks about its user */
     struct workbench *bench = memory_new(1, sizeof *bench);
     struct settings settings = settings_default();
     struct error error = {0};
@@ -41,7 +43,7 @@ struct workbench *workbench_create(enum s360_model model, const char *const *dev
     bench->cp.settings = site_settings(bench->cp.site);
     bench->cp.codepage = *site_codepage(bench->cp.site);
     bench->cp.ledger = budget_create_ledger(&settings, true);
-    bench->user = (struct user){.cp = &bench->cp, .name = "BENCH"};
+    bench->user = (struct user){.cp = &bench->cp, .name = "BENCH", .entry = &entry};
     bench->user.payer = ledger_page(bench->cp.ledger, "BENCH", STANDING_USUAL);
     bench->objet = vm_create(&bench->user, S360_MODEL(model), STORAGE);
     bench->user.base = bench->user.top = bench->objet;
