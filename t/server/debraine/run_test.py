@@ -68,6 +68,12 @@ class Running(Case):
             self.write(f"manual/{name}.asm", source)
         self.assertEqual(self.run_files("manual/MAIN.asm", "manual/DATA.asm"), "          60\n")
 
+    def test_the_manuals_requests_show_a_block_being_loaded(self):
+        table = re.search(r"To watch a block.*?\n## ", (SOURCE / "docs/debraine.md").read_text(), re.S)[0]
+        user = self.spy_on(*(SOURCE / f"conf/debraine/examples/{name}.asm" for name in ("staff", "tables", "persons")), "--spy")
+        said = "".join(converse(user, request) for request in re.findall(r"`(.*?)`", table))
+        expect(said, r"(?s)3,3\.00 IS IN NEITHER.*3,3\.00 HAS NO REAL ADDRESS.*READ, 4096.* 3 +3 +PERSONS.*NO CELL HOLDS FILE 3")
+
     def test_a_deck_of_version_1_still_runs(self):
         self.assertEqual(self.run_files(SOURCE / "t/fixtures/debraine-deck-1").split(), ["60", "42"])
 
