@@ -371,14 +371,22 @@ void asm_do_space(struct assembly *as)
         asm_list_text(as, &as->printer->line);
 }
 
-void asm_do_title(struct assembly *as)
+void asm_set_title(struct assembly *as, const char *title)
 {
     if (!as->final)
         return;
     asm_do_eject(as);
     buffer_truncate(&as->printer->title, 0);
-    if (asm_take_string(as, &as->printer->title) && as->printer->title.length > PAGE_COLUMN)
-        buffer_truncate(&as->printer->title, PAGE_COLUMN);
+    buffer_add(&as->printer->title, title, strnlen(title, PAGE_COLUMN));
+}
+
+void asm_do_title(struct assembly *as)
+{
+    struct buffer title = {0};
+    if (as->final)
+        (void)asm_take_string(as, &title);
+    asm_set_title(as, buffer_text(&title));
+    buffer_free(&title);
 }
 
 void asm_do_print(struct assembly *as)

@@ -29,6 +29,7 @@ bool asm_push_or_pop_print(struct assembly *as, bool push);
 void asm_do_eject(struct assembly *as);
 void asm_do_print(struct assembly *as);
 void asm_do_space(struct assembly *as);
+void asm_set_title(struct assembly *as, const char *title); /* and start a page */
 void asm_do_title(struct assembly *as);
 
 /* For the tables that follow the source (reference.c). */

@@ -176,14 +176,20 @@ void dps6_do_resv(struct assembly *as)
         dps6_emit_field(as, &fill.fields[0]);
 }
 
-/* The loader puts sections on doublewords, so the origin may be a little before the address. */
-static void set_origin(struct assembly *as, uint32_t address)
+/*
+ * The origin is the lowest address that an ORG names, or a little before it, since the loader puts
+ * sections on doublewords. Lowering it moves what has been defined, so another pass is needed.
+ */
+static void lower_origin(struct assembly *as, uint32_t address)
 {
     struct section *section = asm_section(as);
-    section->origin = address & ~(DOUBLEWORD - 1U);
+    uint32_t origin = address & ~(DOUBLEWORD - 1U);
+    if (section->has_origin && section->origin <= origin)
+        return;
+    if (section->has_origin && !((const struct dps6_pass *)as->own)->began_with_start)
+        as->moved = as->looked_forward = true;
+    section->origin = origin;
     section->has_origin = true;
-    if (as->final && address != section->origin)
-        asm_punch_entry(as, section, address);
 }
 
 /* True if no section before it holds anything. */
@@ -197,20 +203,37 @@ static bool is_first_section(struct assembly *as, const struct section *section)
     return section->kind == SECTION_CONTROL;
 }
 
+/* Unless END names another place, the program starts at the first thing in it. */
+static void fix_first_section(struct assembly *as, uint32_t address)
+{
+    struct dps6_pass *pass = as->own;
+    struct section *section = asm_section(as);
+    pass->began_with_org |= !section->length && !pass->began_with_start;
+    if (pass->began_with_org || !section->length)
+        lower_origin(as, address);
+    else if (!section->has_origin)
+        lower_origin(as, as->set->usual_origin);
+    if (as->final && !section->length)
+        asm_punch_entry(as, address == section->origin ? NULL : section, address);
+}
+
 static void move_to(struct assembly *as, const char *at, int32_t word)
 {
     struct section *section = asm_section(as);
     uint32_t address = WORD * (uint32_t)word;
     bool is_first = is_first_section(as, section);
-    if (is_first && !section->length)
-        set_origin(as, address);
-    if (section->kind != SECTION_DUMMY && !(is_first && section->has_origin)) {
+    if (is_first)
+        fix_first_section(as, address);
+    if (section->kind != SECTION_DUMMY && !is_first) {
         asm_error(as, at,
                   "this section has no fixed address\n"
-                  "only the first section can have one: begin it with ORG");
+                  "only the first section can have one");
     } else if (address < section->origin) {
-        asm_error(as, at,
-                  "this lies before the start of the program\nbegin with its lowest address");
+        asm_error(
+            as, at,
+            "this lies before the start of the program\nto go back, begin the program with an ORG");
+    } else if (is_first && !section->length) {
+        section->location = address - section->origin;
     } else {
         section->location = 0;
         asm_reserve(as, address - section->origin);
@@ -236,8 +259,40 @@ void dps6_do_org(struct assembly *as)
     }
 }
 
+void dps6_do_start(struct assembly *as)
+{
+    ((struct dps6_pass *)as->own)->began_with_start = true;
+    asm_do_start(as);
+}
+
+/* TITLE 'TEXT'; or as Honeywell has it, TITLE NAME and perhaps more, which names the program. */
+void dps6_do_title(struct assembly *as)
+{
+    struct dps6_pass *pass = as->own;
+    size_t length = asm_symbol_length(as->at);
+    if (!length) {
+        asm_do_title(as);
+        return;
+    }
+    pass->title = asm_name(as, as->at, length);
+    asm_set_title(as, as->at);
+}
+
+/* Honeywell's END names the program first, and the entry point after a comma. */
+static void pass_over_program_name(struct assembly *as)
+{
+    const struct dps6_pass *pass = as->own;
+    size_t length = asm_symbol_length(as->at);
+    const struct name *name = length ? asm_name(as, as->at, length) : NULL;
+    if (name && as->at[length] == ',')
+        as->at += length + 1;
+    else if (name && name == pass->title && !name->definition)
+        as->at += length;
+}
+
 void dps6_do_end(struct assembly *as)
 {
+    pass_over_program_name(as);
     asm_define(as, asm_name(as, DPS6_FORM_SYMBOL, strlen(DPS6_FORM_SYMBOL)),
                &(struct value){.number = (int32_t)dps6_assembly_form(as)},
                &(struct attributes){.type = 'U', .length = 1});

@@ -45,7 +45,9 @@ static const struct operation directives[] = {
     {.name = "PUNCH", .perform = refuse},
     {.name = "REPRO", .perform = refuse},
     {.name = "RESV", .perform = dps6_do_resv, .label_type = 'H', .label_length = WORD},
+    {.name = "START", .perform = dps6_do_start, .label_type = 'J', .label_length = 1},
     {.name = "TEXT", .perform = dps6_do_text},
+    {.name = "TITLE", .perform = dps6_do_title},
     {.name = "XDEF", .perform = asm_do_entry},
     {.name = "XLOC", .perform = asm_do_extrn, .variant = SECTION_EXTERNAL},
 };
@@ -184,8 +186,9 @@ static struct phrase address_text(uint32_t address)
         .highest_address = WORD * (words), .instruction_alignment = WORD, .listing_group = WORD,   \
         .unit = WORD, .ascii = true, .usual_origin = WORD * USUAL_ORIGIN,                          \
         .is_free_form = dps6_is_free_form, .restate = dps6_restate, .starts_term = starts_term,    \
-        .take_term = take_term, .address_text = address_text, .address_width = 5,                  \
-        .longest_instruction = 4 * WORD, .too_long = "this takes the program past " limit,         \
+        .take_term = take_term, .own_size = sizeof(struct dps6_pass),                              \
+        .address_text = address_text, .address_width = 5, .longest_instruction = 4 * WORD,         \
+        .too_long = "this takes the program past " limit,                                          \
         .advise_on_operation = advise_on_operation,                                                \
         .advise_on_undefined_symbol = advise_on_undefined_symbol,                                  \
     }

@@ -54,12 +54,21 @@ void dps6_do_commercial_branch(struct assembly *as);
 
 /* directive.c */
 
+/* What the directives remember during a pass, as the assembly's `own`. */
+struct dps6_pass {
+    bool began_with_start; /* which sets the origin anew in each pass */
+    bool began_with_org;
+    const struct name *title; /* or null */
+};
+
 void dps6_do_dc(struct assembly *as);
 void dps6_do_end(struct assembly *as);
 void dps6_do_integers(struct assembly *as); /* the variant is the size of each, in bytes */
 void dps6_do_org(struct assembly *as);
 void dps6_do_resv(struct assembly *as);
+void dps6_do_start(struct assembly *as);
 void dps6_do_text(struct assembly *as);
+void dps6_do_title(struct assembly *as);
 
 /* free_form.c */
 
