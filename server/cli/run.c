@@ -389,10 +389,13 @@ static void terminated(evutil_socket_t unused, short what, void *cp)
     cp_shut_down(cp);
 }
 
-static enum stdio_ending ending_for(const struct run_machine *machine)
+static enum stdio_ending ending_for(const struct run *run)
 {
+    const struct run_machine *machine = &run->machine;
     if (run_machine_has_other_users(machine))
         return STDIO_ENDS_WHEN_STOPPED;
+    if (launcher_for(run->entry.model->architecture)->outlasts_input)
+        return STDIO_ENDS_AFTER_TIMERS;
     return machine->net_count ? STDIO_ENDS_AFTER_A_SCRIPT : STDIO_ENDS_AT_ONCE;
 }
 
@@ -411,7 +414,7 @@ static int run_user(struct run *run, struct cp *cp)
     struct error error;
     int status =
         run_machine_start(&run->machine, user, &error) ? start(run, user) : cli_failure(&error);
-    stdio_port_end(port, ending_for(&run->machine));
+    stdio_port_end(port, ending_for(run));
     if (status != CARRY_ON)
         user_dismiss(user, USER_LOGS_OUT);
     struct event *termination = memory_checked(evsignal_new(cp->base, SIGTERM, terminated, cp));

@@ -166,8 +166,8 @@ static bool runs_on(const struct stdio_port *self)
 {
     if (self->status != PORT_IDLE && self->status != PORT_VM_READ)
         return false;
-    if (self->status == PORT_IDLE && self->program && self->program->launcher->outlasts_input)
-        return true;
+    if (self->status == PORT_IDLE && self->ending == STDIO_ENDS_AFTER_TIMERS)
+        return self->port.awaits_timer;
     return self->ending == STDIO_ENDS_WHEN_STOPPED ||
            (self->ending == STDIO_ENDS_AFTER_A_SCRIPT && !self->has_had_line);
 }

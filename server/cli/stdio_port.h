@@ -20,7 +20,8 @@ void stdio_port_serve(struct port *port, struct program *program);
 /* When the end of input drops the line. */
 enum stdio_ending {
     STDIO_ENDS_AT_ONCE,        /* as soon as a line is called for */
-    STDIO_ENDS_AFTER_A_SCRIPT, /* likewise, unless the input was empty: then as the next */
+    STDIO_ENDS_AFTER_TIMERS,   /* likewise, but not while the machine waits for a timer */
+    STDIO_ENDS_AFTER_A_SCRIPT, /* at once, unless the input was empty: then as the next */
     STDIO_ENDS_WHEN_STOPPED,   /* only when CP or SPY calls for one */
 };
 void stdio_port_end(struct port *port, enum stdio_ending ending);

@@ -281,6 +281,9 @@ static const char *activity_of(const struct user *user, bool waiting)
 static void present(struct user *user, const struct user *leader)
 {
     console_flush(user);
+    if (user->dialogue)
+        user->dialogue->port->awaits_timer =
+            private_of(leader)->blocked && private_of(leader)->wake_at != MACHINE_NEVER;
     console_prompt(user, private_of(leader)->blocked && !private_of(leader)->napping);
     private_of(user)->presented_at = host_now();
     const struct machine *machine = user->base->machine;

@@ -42,7 +42,9 @@ struct program {
 struct launcher {
     const struct architecture *architecture;
     uint32_t usual_storage;
-    bool outlasts_input; /* once input has ended, a wait for a timer does not end the command */
+
+    /* Once input has ended, a wait for a timer does not end the command, even after an IPL. */
+    bool outlasts_input;
 
     /* The flags for a program that it acts on, besides the assembler's. Ended by null. */
     const char *const *flags;

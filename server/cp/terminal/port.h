@@ -128,6 +128,8 @@ struct port {
     /* The client has sent all that it will, and may be gone. A new login takes its machine. */
     bool half_closed;
 
+    bool awaits_timer; /* with PORT_IDLE: a timer is in fact to come */
+
     uint64_t used_at; /* host time of the last line or key */
 };
 
