@@ -189,7 +189,8 @@ static void report_load_failure(struct vm *vm)
     else if (failure.cause == LOAD_UNREADABLE)
         cause = "its image is damaged; restore that from a copy";
     struct phrase detail = phrase_of(" (%s)", failure.detail.text);
-    user_printf(vm->user, "? IPL from %03X failed%s: %s\n", vm->loading_from,
+    user_printf(vm->user, "? IPL from %s failed%s: %s\n",
+                device_address_text(machine_architecture(vm->machine), vm->loading_from).text,
                 failure.detail.text[0] ? detail.text : "", cause);
     vm->started = false;
 }

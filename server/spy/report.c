@@ -1,6 +1,7 @@
 /* The words in which SPY tells why the OBJET stopped. */
 #include <string.h>
 
+#include "server/spy/io_words.h"
 #include "server/spy/place.h"
 #include "server/spy/run.h"
 
@@ -21,7 +22,8 @@ struct phrase code_text(const struct coupling *coupling, unsigned condition, uns
 {
     if (code_is_decimal(coupling, condition))
         return phrase_of("%u", code);
-    return phrase_of(condition == INTERRUPTION_IO ? "%03X" : "%X", code);
+    return condition == INTERRUPTION_IO ? io_device_text(coupling, (uint16_t)code)
+                                        : phrase_of("%X", code);
 }
 
 void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t code)
@@ -48,8 +50,8 @@ void add_transfer(const struct coupling *coupling, const struct probe_hit *hit, 
 {
     const char *transfer = machine_architecture(coupling->objet->machine)->devices.transfer;
 
-    buffer_printf(line, "AT %s   %s, DEVICE %03X", place_address(coupling, hit->command).text,
-                  transfer, hit->device);
+    buffer_printf(line, "AT %s   %s, DEVICE %s", place_address(coupling, hit->command).text,
+                  transfer, io_device_text(coupling, hit->device).text);
     place_annotate(coupling, hit->command, line);
 }
 

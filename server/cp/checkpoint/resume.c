@@ -85,9 +85,9 @@ static bool find_changed_medium(const struct attempt *attempt, uint16_t *address
 static void stop_for_changed_medium(struct attempt *attempt, uint16_t address)
 {
     buffer_printf(&attempt->restoration.notes,
-                  "? DEV %03X WAS WRITTEN OR REPLACED WHILE YOUR MACHINE WAS SAVED; IPL it anew, "
+                  "? DEV %s WAS WRITTEN OR REPLACED WHILE YOUR MACHINE WAS SAVED; IPL it anew, "
                   "or BEGIN to go on regardless\n",
-                  address);
+                  devices_address_text(attempt->user->base->devices, address).text);
     user_stop(attempt->user);
 }
 
@@ -131,7 +131,8 @@ static enum outcome restore(struct attempt *attempt, struct state *state)
         return OUTCOME_RESUMED;
     if (attempt->after_crash)
         return make_void(
-            attempt, phrase_of("DEV %03X HAS BEEN WRITTEN SINCE ITS LATEST CHECKPOINT", address));
+            attempt, phrase_of("DEV %s HAS BEEN WRITTEN SINCE ITS LATEST CHECKPOINT",
+                               devices_address_text(attempt->user->base->devices, address).text));
     stop_for_changed_medium(attempt, address);
     return OUTCOME_RESUMED;
 }

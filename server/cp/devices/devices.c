@@ -155,11 +155,16 @@ struct unit *devices_unit(const struct devices *devices, uint16_t address)
     return NULL;
 }
 
+struct phrase devices_address_text(const struct devices *devices, uint16_t address)
+{
+    return device_address_text(machine_architecture(devices->machine), address);
+}
+
 bool devices_vacant(const struct devices *devices, uint16_t address, struct error *error)
 {
     if (devices_unit(devices, address))
-        return error_set(error, "there is already a device at %03X; choose another address",
-                         address);
+        return error_set(error, "there is already a device at %s; choose another address",
+                         devices_address_text(devices, address).text);
     return devices->count < MOST_DEVICES ||
            error_set(error, "a machine has at most %d devices; DETACH some", MOST_DEVICES);
 }
@@ -235,8 +240,9 @@ bool devices_may_shed(const struct devices *devices, const struct model *model, 
         const struct unit *unit = devices->units[i];
         if (is_foreign(unit, model->architecture) &&
             (unit->kind == UNIT_TEMPORARY || unit->kind == UNIT_FILE))
-            return error_set(error, "a %s cannot have the %s at %03X; DETACH it first",
-                             model->title, unit->config.type->name, unit->config.address);
+            return error_set(error, "a %s cannot have the %s at %s; DETACH it first", model->title,
+                             unit->config.type->name,
+                             devices_address_text(devices, unit->config.address).text);
     }
     return true;
 }
@@ -250,7 +256,8 @@ void devices_shed(struct devices *devices, const struct architecture *architectu
             i++;
             continue;
         }
-        buffer_printf(notes, "DEV %03X DETACHED\n", unit->config.address);
+        buffer_printf(notes, "DEV %s DETACHED\n",
+                      devices_address_text(devices, unit->config.address).text);
         spooled_end_spent_deck(devices, unit);
         unit_destroy(devices_take(devices, unit->config.address), true);
     }
@@ -353,12 +360,13 @@ static void add_statement(struct devices *devices, const struct directory_entry 
     struct error error;
     struct unit *unit = unit_from_statement(devices->site, devices->user, statement, &error);
     bool demoted = unit && unit->config.read_only && unit->link.mode >= LINK_W;
+    struct phrase address = devices_address_text(devices, statement->address);
     if (!devices_adopt(devices, unit, &error)) {
-        buffer_printf(notes, "? DEV %03X NOT ATTACHED: %s\n", statement->address, error.message);
-        site_log(devices->site, "%s DEV %03X NOT ATTACHED: %s", devices->user, statement->address,
+        buffer_printf(notes, "? DEV %s NOT ATTACHED: %s\n", address.text, error.message);
+        site_log(devices->site, "%s DEV %s NOT ATTACHED: %s", devices->user, address.text,
                  error.message);
     } else if (demoted) {
-        buffer_printf(notes, "DEV %03X FORCED R/O\n", statement->address);
+        buffer_printf(notes, "DEV %s FORCED R/O\n", address.text);
     }
 }
 
@@ -418,7 +426,8 @@ void devices_add_newly_fitting(struct devices *devices, const struct directory_e
             continue;
         add_statement(devices, entry, statement, notes);
         if (devices_unit(devices, statement->address))
-            buffer_printf(notes, "DEV %03X ATTACHED\n", statement->address);
+            buffer_printf(notes, "DEV %s ATTACHED\n",
+                          devices_address_text(devices, statement->address).text);
     }
 }
 
@@ -494,13 +503,13 @@ static void describe_spooled(const struct unit *unit, struct buffer *out)
         buffer_add_text(out, " OPEN");
 }
 
-void unit_describe(const struct unit *unit, struct buffer *out)
+void unit_describe(const struct devices *devices, const struct unit *unit, struct buffer *out)
 {
     static const char *const remarks[UNIT_FILE + 1] = {
         [UNIT_DEDICATED] = " DEDICATED", [UNIT_OVERLAY] = " OVERLAY", [UNIT_TEMPORARY] = " T-DISK"};
     const struct device_config *config = &unit->config;
     const char *access = config->read_only ? "R/O" : "R/W";
-    buffer_printf(out, "%03X ", config->address);
+    buffer_printf(out, "%s ", devices_address_text(devices, config->address).text);
     if (unit->kind == UNIT_SPOOLED || unit->kind == UNIT_CONSOLE)
         describe_spooled(unit, out);
     else if (config->type->class == DEVICE_TIMER)
@@ -522,5 +531,5 @@ void unit_describe(const struct unit *unit, struct buffer *out)
 void devices_describe(const struct devices *devices, struct buffer *out)
 {
     for (size_t i = 0; i < devices->count; i++)
-        unit_describe(devices->units[i], out);
+        unit_describe(devices, devices->units[i], out);
 }

@@ -64,6 +64,9 @@ bool devices_admit(const struct devices *devices, uint16_t address, const char *
 bool devices_dedicated(const struct devices *devices, uint16_t address);
 bool devices_temporary(const struct devices *devices, uint16_t address);
 
+/* An address with as many digits as this machine gives it. */
+struct phrase devices_address_text(const struct devices *devices, uint16_t address);
+
 /* A line for each device, in order of address, as QUERY VIRTUAL shows them. */
 void devices_describe(const struct devices *devices, struct buffer *out);
 

@@ -223,7 +223,8 @@ static bool make_stand_in(struct unit *unit, struct error *error)
 static void tell(const struct restoring *restoring, const struct unit *unit, const char *what,
                  const struct error *why)
 {
-    buffer_printf(restoring->notes, "? DEV %03X %s: %s\n", unit->config.address, what,
+    buffer_printf(restoring->notes, "? DEV %s %s: %s\n",
+                  devices_address_text(restoring->devices, unit->config.address).text, what,
                   why->message);
 }
 

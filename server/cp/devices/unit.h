@@ -121,7 +121,7 @@ bool devices_adopt(struct devices *devices, struct unit *unit, struct error *err
 struct unit *unit_from_statement(struct site *site, const char *user,
                                  const struct device_statement *statement, struct error *error);
 
-void unit_describe(const struct unit *unit, struct buffer *out);
+void unit_describe(const struct devices *devices, const struct unit *unit, struct buffer *out);
 
 /* permit.c */
 

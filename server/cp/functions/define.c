@@ -98,7 +98,7 @@ static void add_device(struct call *call)
                   disk_open_temporary(unit, definition->cylinders, &error)) &&
                  devices_attach(devices, unit, &error);
     if (call_conclude(call, added, &error))
-        call_say(call, "DEV %03X DEFINED", definition->address);
+        call_say(call, "DEV %s DEFINED", devices_address_text(devices, definition->address).text);
     else
         unit_destroy(unit, true);
 }
@@ -127,7 +127,7 @@ static void move_device(struct call *call)
         spooled_restart_deck(unit);
     unit->config.address = address;
     if (call_conclude(call, devices_attach(devices, unit, &error), &error)) {
-        call_say(call, "DEV %03X DEFINED", address);
+        call_say(call, "DEV %s DEFINED", devices_address_text(devices, address).text);
         return;
     }
     unit->config.address = old_address;
@@ -162,7 +162,8 @@ bool call_detach(struct call *call, struct vm *vm, struct unit *unit)
 {
     uint16_t address = unit->config.address;
     if (address == devices_console(vm->devices)) {
-        call_refuse(call, CALL_FAILED, "%03X is the machine's console; DEFINE moves it", address);
+        call_refuse(call, CALL_FAILED, "%s is the machine's console; DEFINE moves it",
+                    devices_address_text(vm->devices, address).text);
         return false;
     }
     vm_will_change(vm, vm->user, "DETACH");
@@ -171,7 +172,7 @@ bool call_detach(struct call *call, struct vm *vm, struct unit *unit)
     call->release = NULL;
     spooled_end_spent_deck(vm->devices, unit);
     call->context = devices_take(vm->devices, address);
-    call_say(call, "DEV %03X DETACHED", address);
+    call_say(call, "DEV %s DETACHED", devices_address_text(vm->devices, address).text);
     call_chore(call, destroy_unit, NULL);
     return true;
 }

@@ -153,8 +153,8 @@ struct unit *call_unit(struct call *call)
         return NULL;
     struct unit *unit = devices_unit(call->vm->devices, address);
     if (!unit)
-        call_refuse(call, CALL_FAILED, "there is no device %03X; QUERY VIRTUAL lists them",
-                    address);
+        call_refuse(call, CALL_FAILED, "there is no device %s; QUERY VIRTUAL lists them",
+                    devices_address_text(call->vm->devices, address).text);
     return unit;
 }
 

@@ -7,12 +7,13 @@
 /* A reader keeps these from one DEVINIT to the next, as Hercules's does. */
 #define ENDING (FILE_END_OF_FILE | FILE_INTERVENTION)
 
-static void describe(const struct unit *unit, struct buffer *out)
+static void describe(const struct devices *devices, const struct unit *unit, struct buffer *out)
 {
     const struct specification *given = &unit->given;
     const struct spooling *spooling = &unit->spooling;
     enum device_class class = unit->config.type->class;
-    buffer_printf(out, "%03X %-5s", unit->config.address, unit->config.type->name);
+    buffer_printf(out, "%s %-5s", devices_address_text(devices, unit->config.address).text,
+                  unit->config.type->name);
     for (size_t i = 0; i < given->file_count; i++) {
         buffer_add_text(out, given->options & FILE_SOCKET ? " SOCKET " : " ");
         text_add_harmless(out, given->files[i]);
@@ -54,12 +55,12 @@ void function_devlist(struct call *call)
         return;
     if (words_ended(&call->words)) {
         for (size_t i = 0; i < devices->count; i++)
-            describe(devices->units[i], &call->reply);
+            describe(devices, devices->units[i], &call->reply);
         return;
     }
     const struct unit *unit = call_unit(call);
     if (unit && call_no_more(call))
-        describe(unit, &call->reply);
+        describe(devices, unit, &call->reply);
 }
 
 static void release(void *specification)
@@ -86,7 +87,7 @@ static void change(struct call *call)
         return;
     if (unread)
         call_say(call, "%zu UNFINISHED DECK%s TAKEN OUT", unread, unread == 1 ? "" : "S");
-    describe(devices_unit(devices, specification->address), &call->reply);
+    describe(devices, devices_unit(devices, specification->address), &call->reply);
 }
 
 static bool take_operands(struct specification *specification, const char *text,

@@ -37,7 +37,8 @@ static void open_link(struct call *call)
     if (unit)
         memcpy(unit->password, request->password, sizeof unit->password);
     if (devices_adopt(devices, unit, &error))
-        call_say(call, "DEV %03X LINKED %s%s", request->address, writes ? "R/W" : "R/O",
+        call_say(call, "DEV %s LINKED %s%s", devices_address_text(devices, request->address).text,
+                 writes ? "R/W" : "R/O",
                  !writes && request->mode >= LINK_W ? ", AS IT CANNOT BE WRITTEN NOW" : "");
     else
         call_refuse(call, CALL_FAILED, "%s %03X is not linked: %s", request->named_owner,

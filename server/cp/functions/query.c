@@ -65,11 +65,12 @@ static void query_device(struct call *call)
     for (const struct vm *vm = call->vm; vm; vm = vm->objet) {
         const struct unit *unit = devices_unit(vm->devices, address);
         if (unit) {
-            unit_describe(unit, &call->reply);
+            unit_describe(vm->devices, unit, &call->reply);
             return;
         }
     }
-    call_refuse(call, CALL_FAILED, "there is no device %03X; QUERY VIRTUAL lists them", address);
+    call_refuse(call, CALL_FAILED, "there is no device %s; QUERY VIRTUAL lists them",
+                devices_address_text(call->vm->devices, address).text);
 }
 
 void function_query_virtual(struct call *call)

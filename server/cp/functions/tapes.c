@@ -30,7 +30,7 @@ static void mount(struct call *call)
         change_tape(call, "");
     change_tape(call, mounting->name);
     if (call->result == CALL_DONE)
-        unit_describe(devices_unit(devices, mounting->address), &call->reply);
+        unit_describe(devices, devices_unit(devices, mounting->address), &call->reply);
 }
 
 static bool take_tape(struct call *call, struct mounting *mounting)

@@ -4,6 +4,7 @@
  */
 #include <ctype.h>
 
+#include "server/spy/io_words.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/requests/stopping.h"
 #include "server/spy/run.h"
@@ -164,7 +165,8 @@ static void direct(struct request *request, enum stop_kind kind, const struct gu
     }
     if (first == INTERRUPTION_IO && code != ANY_CODE &&
         !machine_any_device(request->machine, (uint16_t)code))
-        spy_say(coupling, "THE OBJET HAS NO DEVICE %03X AT PRESENT", code);
+        spy_say(coupling, "THE OBJET HAS NO DEVICE %s AT PRESENT",
+                io_device_text(coupling, (uint16_t)code).text);
     if (code != ANY_CODE && coupling->monitor != (kind == STOP_ON) &&
         !activity_find(coupling, NULL))
         spy_say(coupling, "THAT APPLIES UNDER MONITOR %s", kind == STOP_ON ? "ON" : "OFF");
