@@ -80,6 +80,8 @@ static const struct help_line help[] = {
     {"Example: IF R3=0 PSW", "Example: IF R3=0 REGISTERS"},
     {"Example: WHEN SVC", "Example: WHEN MCL TRACE"},
     {"Example: ON PROGRAM", "Example: ON TRAP 15 STOP TRACE"},
+    {"Example: STORE", "Example: STORE 200 1C05 0000"},
+    {"Example: BREAK", "Example: BREAK 1 10A"},
     {"Example: IPLSPY", "Example: IPLSPY 400"},
     {"Example: TRACK", "Example: TRACK 400 0 0"},
     {0},

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/dps6/asm/link.h"
 #include "emu/dps6/asm/toolchain.h"
@@ -100,10 +101,20 @@ static uint64_t in_program(const struct vm *vm, uint64_t address)
     return (machine_register(vm->machine, DPS6_SET_B, LIBRARY_LINK) - 1) * DPS6_WORD_SIZE;
 }
 
-static const char *advice_on(const char *trap)
+static bool has_handler(const struct machine *machine, unsigned trap)
+{
+    enum dps6_form form = dps6_form_of(machine_configuration(machine)->model);
+    uint8_t vector[DPS6_LONG_FORM * DPS6_WORD_SIZE] = {0};
+    machine_fetch(machine, (uint64_t)dps6_trap_vector(form, trap) * DPS6_WORD_SIZE, false, vector,
+                  (size_t)form * DPS6_WORD_SIZE);
+    return load_be32(vector) != 0;
+}
+
+static const char *advice_on(const struct machine *machine, const char *trap)
 {
     static const char *const advice[] = {
-        [DPS6_TRAP_MONITOR_CALL] = "THERE IS NO MONITOR HERE. TO PRINT USE PUTLINE, AND TO END EXIT",
+        [DPS6_TRAP_MONITOR_CALL] =
+            "THERE IS NO MONITOR HERE. TO PRINT USE PUTLINE, AND TO END EXIT",
         [DPS6_TRAP_TRACE] = "THIS IS BRK, OR A BRANCH WHILE M1 ASKS FOR A TRACE",
         [DPS6_TRAP_SCIENTIFIC] = "THE SCIENTIFIC UNIT IS NOT FITTED. IS THIS DATA?",
         [DPS6_TRAP_UNIMPLEMENTED] = "THIS PROCESSOR HAS NO SUCH INSTRUCTION. IS IT DATA?",
@@ -116,8 +127,11 @@ static const char *advice_on(const char *trap)
         [DPS6_TRAP_PROGRAM_ERROR] = "THE OPERAND IS INVALID, OR THERE IS NO TRAP OR STACK FOR IT",
     };
     for (unsigned number = 1; number < COUNT_OF(advice); number++) {
-        if (!strcmp(dps6_trap_name(number), trap))
-            return advice[number];
+        if (strcmp(dps6_trap_name(number), trap) != 0)
+            continue;
+        return has_handler(machine, number)
+                   ? "A HANDLER ALSO NEEDS A FREE TRAP SAVE AREA, AND A SAVE AREA FOR ITS LEVEL"
+                   : advice[number];
     }
     return NULL;
 }
@@ -126,7 +140,7 @@ static bool looping(struct vm *vm, struct slice *slice)
 {
     struct exception exception = dps6_architecture.latest_exception(vm->machine);
     fail(vm, slice, dps6_architecture.why_stuck(vm->machine).text,
-         in_program(vm, exception.instruction), advice_on(exception.name));
+         in_program(vm, exception.instruction), advice_on(vm->machine, exception.name));
     return true;
 }
 

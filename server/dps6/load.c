@@ -39,7 +39,16 @@ static bool is_named(const struct spool_file *file, const char *name)
            (!file->name[length] || file->name[length] == '.');
 }
 
-/* The latest deck that has that number or name; with neither, the latest of all. */
+static bool is_source(const struct spool_file *file)
+{
+    const char *ending = strrchr(file->name, '.');
+    return ending && strcasecmp(ending, ".asm") == 0;
+}
+
+/*
+ * The latest deck that has that number or name; with neither, the latest of all. A source does not
+ * hide an object program of its name.
+ */
 static bool find_deck(struct call *call, struct loading *loading)
 {
     size_t count;
@@ -48,8 +57,8 @@ static bool find_deck(struct call *call, struct loading *loading)
 
     word_decimal(loading->name, UINT32_MAX, &number);
     for (size_t i = 0; i < count; i++) {
-        if (files[i].queue == SPOOL_READER &&
-            (!loading->name[0] || files[i].id == number || is_named(&files[i], loading->name)))
+        bool named = is_named(&files[i], loading->name) && !(loading->id && is_source(&files[i]));
+        if (files[i].queue == SPOOL_READER && (!loading->name[0] || files[i].id == number || named))
             loading->id = files[i].id;
     }
     memory_free(files);

@@ -70,8 +70,11 @@ static struct selection all_of(const struct field *field)
     return (struct selection){field, is_numbered(field), is_numbered(field) ? LAST_NUMBER : 0};
 }
 
+/* A numbered one may have the assembler's dollar sign. */
 static struct selection selection_of(const char *word)
 {
+    if (word && word[0] == '$' && word[1] && number_at(word + 2))
+        word++;
     for (const struct field *field = fields; word && field < fields + COUNT_OF(fields); field++) {
         if (strcmp(word, field->name) == 0)
             return all_of(field);

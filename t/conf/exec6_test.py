@@ -171,7 +171,7 @@ class Files(Exec6Case):
         self.create(user, "memo", "four", command="append")
         user.ask("erase sample", READY)
         self.service.restart(signal.SIGKILL)
-        user = self.service.login("ann", r"READY AT")
+        user = self.service.login("ann", r"(?s)READY AT.*RDY:\n$")
         user.ask("#cp ipl exec6", r"(?s)EXEC6, AN.*RDY:\n$")
         self.assertEqual(self.typed(user, "memo"), ["ONE", "", "THREE", "FOUR"])
         self.assertNotIn("SAMPLE", user.ask("files", READY, "MEMO 16 BYTES"))

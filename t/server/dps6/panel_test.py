@@ -35,6 +35,20 @@ class PanelCase(Case):
 
 
 class Panel(PanelCase):
+    def test_a_source_sent_later_does_not_hide_the_object_program(self):
+        user = self.loaded()
+        self.send(TALLY)
+        user.ask("load tally", CP, "LOADED")
+        user.ask("load 2", CP, "no object program")
+
+    def test_a_channel_is_written_with_four_digits(self):
+        user = self.loaded()
+        user.ask("query virtual", CP, "\n0400 DISKETTE.*\n0500 CONSL")
+        user.ask("define disk 600 1", CP, "DEV 0600 DEFINED")
+        user.ask("ipl 600", CP, "IPL from 0600 failed")
+        user.ask("detach 600", CP, "DEV 0600 DETACHED")
+        user.ask("detach 600", CP, "no device 0600")
+
     def test_registers_and_memory_are_shown_and_altered_by_their_own_names(self):
         user = self.loaded()
         for line in ("store r1 1 2", "store b7 fffff", "store m2 80", "store t 1234", "store i 24", "store s 4009",

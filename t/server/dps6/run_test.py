@@ -44,6 +44,21 @@ class Manual(Case):
                          bytes.fromhex("9870 0005 8051 0503 0FFC") + b"text\r\n\0\0")
 
 
+class Habits(Case):
+    def test_title_and_end_name_the_program_as_honeywell_had_it(self):
+        body = " PUTLINE 'FIRST'\nMAIN PUTLINE 'MAIN'\n EXIT\n"
+        for head, end, said in ((" TITLE PROG,'01' A REMARK", "PROG,MAIN", "MAIN\n"), ("PROG CSECT", "PROG,MAIN", "MAIN\n"),
+                                (" TITLE PROG", "PROG", "FIRST\nMAIN\n"), (" TITLE MAIN", "MAIN", "MAIN\n")):
+            source = self.write("p.asm", f"{head}\n{body} END {end}\n")
+            self.assertEqual(self.espion("run", "--model", "dps6", source), said)
+
+    def test_spy_and_the_panel_take_a_register_with_its_dollar_sign(self):
+        self.write("p.asm", "NEXT ADV $R1,1\n B NEXT\n END\n")
+        expect(self.espion("run", "--model", "dps6", "p.asm", "--spy",
+                           typed="set $r1 5\nbreak next if $r1=9\ngo\nregisters\n"), "R1=0009")
+        expect(self.espion("run", "--model", "dps6", typed="store $b2 12345\ndisplay $b2\n"), "B2=12345")
+
+
 class Macros(Running):
     def test_numbers_are_read_and_printed_over_their_whole_range(self):
         good = {"0": "0 0000", "-0": "0 0000", " 7 ": "7 0007", "32767": "32767 7FFF", "-1": "-1 FFFF",
@@ -80,6 +95,15 @@ class Endings(Running):
         expect(self.run_source(source, typed="who cell\n", status=1), r"TRAP 15 \(UNAVAILABLE RESOURCE\) AT 00103",
                "BAD, p.asm:4: BAD LDR", "NO SUCH MEMORY", "R1-R7 0000 0005", "LAST STORE AT 00101", "NEW 5")
         self.assertNotIn("SPY", self.run_source(source, "--no-spy", status=1))
+
+    def test_a_trap_that_has_a_handler_but_no_save_area_is_not_called_unhandled(self):
+        said = self.run_source(" ORG X'100'\nAGAIN MCL\n ORG X'7E'\n DC <AGAIN", "--no-spy", status=1)
+        expect(said, "AT 00100 CANNOT BE TAKEN: LEVEL 0 HAS NO SAVE AREA", "A HANDLER ALSO NEEDS")
+        self.assertNotIn("NO MONITOR", said)
+
+    def test_a_wait_for_attention_alone_ends_with_the_input(self):
+        source = " ORG X'100'\n PUTLINE 'WAITING'\n IO =5,=X'0503'\n LEV =X'8094'\n HLT\nISA RESV 6\n ORG X'8A'\n DC <ISA"
+        self.assertEqual(self.run_source(source), "WAITING\n")
 
     def test_a_trap_inside_a_macro_is_laid_to_its_call(self):
         expect(self.run_source(" PUTLINE 'A'\n ENT USER\nUSER PUTLINE 'B'", "--no-spy", status=1),
@@ -119,6 +143,19 @@ class Diskettes(Case):
                 self.espion("asm", "--model", model, "p.asm", "--ipl")
                 expect(self.espion("run", "--model", model, "--storage", "256K", "--device", "0600:diskette:p.img",
                                    "--ipl", "0600"), f"0600{total:04X}")
+
+    def test_a_booted_program_runs_on_while_it_waits_for_the_clock(self):
+        self.espion("asm", "--model", "dps6", LESSONS / "levels.asm", "--ipl", "-o", "p.img")
+        for typed, last in ("", "DISABLED WAIT"), ("display r7\n", "R7="):
+            expect(self.espion("run", "--model", "dps6", "--device", "0400:diskette:p.img", "--ipl", "0400",
+                               typed=typed), "TICK TICK TICK", last)
+
+    def test_an_overlay_takes_the_writes_and_one_that_changes_nothing(self):
+        (self.folder / "base.img").write_bytes(bytes(655360))
+        flags = "run", "--model", "dps6", "--ipl", "exec6", "--device", "0400:diskette:base.img:overlay"
+        self.espion(*flags, typed="format\nyes\nformat\nyes\ncreate a\nkept\n.\n")
+        expect(self.espion(*flags, typed="type a\n"), "KEPT")
+        self.assertEqual((self.folder / "base.img").read_bytes(), bytes(655360))
 
     def test_a_program_that_no_diskette_holds_is_refused(self):
         self.write("p.asm", " RESV 79*4096+1\n END\n")
