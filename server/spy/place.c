@@ -206,7 +206,7 @@ bool place_exists(const struct machine *machine, struct place place, uint64_t le
         bool located = machine_locate(machine, place.address, place.virtual, &real);
         bool absent = !located && !place_read(machine, place, &byte, 1);
 
-        if (absent && address_names_file(machine, place.address))
+        if (absent && machine_architecture(machine)->read_absent)
             return error_set(why,
                              "%s IS IN NO BLOCK AND IN NO KNOWN FILE: CHECK THE FILE AND THE PAGE",
                              place_written(machine, place).text);
