@@ -141,11 +141,16 @@ void debraine_explain(const struct vm *vm, uint64_t address, struct cause cause,
 
     if (!cause.is_call && !cause.exception)
         return;
+    if (!line && cause.exception == EXCEPTION_OPERATION) /* perhaps the gap before a doubleword */
+        line = symbols_line_at(vm->symbols, address + 4);
     if (cause.is_branch)
         buffer_add_text(
             out,
             "The program has gone where it has no instruction. A pair holds a file and a local "
             "address: after BAL 14', return by BR 14'.\n");
+    else if (line && !line->executable && strcasestr(line->text, " EXTRN "))
+        buffer_add_text(out, "An EXTRN reserves a doubleword, and the program has run into it; "
+                             "put it among the data, or add a BR 14.\n");
     else if (line && !line->executable)
         buffer_add_text(out,
                         "The program has run into its data; a branch or a BR 14 is missing.\n");

@@ -210,8 +210,9 @@ static void report_no_base(struct assembly *as, const struct operand *operand)
     else if (operand->alias)
         asm_error(as, operand->start,
                   "%s is in another file, and no USING covers it\n"
-                  "write LP 3,%s and USING 3,%s; or USING 3, and the assembler loads the pair",
-                  name, name, name);
+                  "write LP 3,%s and USING 3,%s; or USING 3, and the assembler loads the pair. "
+                  "The doubleword itself is %s(0,0)",
+                  name, name, name, name);
     else
         asm_error(as, operand->start,
                   "no USING covers %.*s\n"

@@ -133,6 +133,7 @@ class Running(Case):
             DIVIDE: (r"p.asm:3: BAD D 3,N", r"N  X'00000000'", "The divisor is zero"),
             " LA 5',100\n LR 5,5'\n L 2,8(,5)": (r"p.asm:4:", r"OPERAND +100,0\.08", "Register 5 holds 100"),
             " LR 1,1\n DC F'1'": ("p.asm:3:", "run into its data"),
+            " LR 1,1\nT EXTRN P": ("An EXTRN reserves a doubleword",),
             " LR 1,1": ("run past its end",),
             " ST 2,9.00": (r"STORES AT +1,9\.00", "outside what the task may use"),
             " BAL 9',S\nS BR 9": ("after BAL 14', return by BR 14'",),

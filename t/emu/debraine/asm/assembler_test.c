@@ -179,6 +179,7 @@ static const struct sample errors[] = {
     {" MVC X,0\nX DS CL300", "give a length, as in X(256)"},
     {" XPRNT 0,257", "the length must be from 1 to 256"},
     {" L 2,A" ALIASES, "write LP 3,A and USING 3,A; or USING 3"},
+    {" L 15',A+4" ALIASES, "The doubleword itself is A(0,0)"},
     {" USING 3,A\n L 2,B" ALIASES, "B is in another file, and no USING covers it"},
     {" USING 3,A\n DROP 3\n L 2,A" ALIASES, "no USING covers it"},
     {" USING 3,A\n MVC A,0" ALIASES, "its length is not known here"},
