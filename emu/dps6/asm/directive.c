@@ -192,12 +192,12 @@ static void lower_origin(struct assembly *as, uint32_t address)
     section->has_origin = true;
 }
 
-/* True if no section before it holds anything. */
+/* True if no section before it holds anything, or has an address. */
 static bool is_first_section(struct assembly *as, const struct section *section)
 {
     asm_spend(as, as->section_count);
     for (const struct section *other = as->sections; other != section; other = other->next) {
-        if (other->kind == SECTION_CONTROL && other->length)
+        if (other->kind == SECTION_CONTROL && (other->length || other->has_origin))
             return false;
     }
     return section->kind == SECTION_CONTROL;
@@ -209,11 +209,13 @@ static void fix_first_section(struct assembly *as, uint32_t address)
     struct dps6_pass *pass = as->own;
     struct section *section = asm_section(as);
     pass->began_with_org |= !section->length && !pass->began_with_start;
+    pass->has_content |= section->location != pass->after_org;
     if (pass->began_with_org || !section->length)
         lower_origin(as, address);
     else if (!section->has_origin)
         lower_origin(as, as->set->usual_origin);
-    if (as->final && !section->length)
+    pass->after_org = address - section->origin;
+    if (as->final && !pass->has_content)
         asm_punch_entry(as, address == section->origin ? NULL : section, address);
 }
 
@@ -232,8 +234,6 @@ static void move_to(struct assembly *as, const char *at, int32_t word)
         asm_error(
             as, at,
             "this lies before the start of the program\nto go back, begin the program with an ORG");
-    } else if (is_first && !section->length) {
-        section->location = address - section->origin;
     } else {
         section->location = 0;
         asm_reserve(as, address - section->origin);

@@ -58,6 +58,8 @@ void dps6_do_commercial_branch(struct assembly *as);
 struct dps6_pass {
     bool began_with_start; /* which sets the origin anew in each pass */
     bool began_with_org;
+    bool has_content;         /* something came before the latest ORG */
+    uint32_t after_org;       /* the location at which that left the first section */
     const struct name *title; /* or null */
 };
 

@@ -52,6 +52,12 @@ class Habits(Case):
             source = self.write("p.asm", f"{head}\n{body} END {end}\n")
             self.assertEqual(self.espion("run", "--model", "dps6", source), said)
 
+    def test_a_program_starts_at_the_first_thing_in_its_source(self):
+        body = "HERE PUTHEX =HERE\n PUTLINE\n EXIT\n"
+        for source in (f" ORG 0\n ORG X'200'\nP CSECT\n{body}", f" ORG X'200'\n{body} ORG X'10'\n DC 0\n",
+                       f" ORG X'400'\n ORG X'200'\n{body} ORG X'10'\n DC 0\n ORG X'20'\n"):
+            self.assertEqual(self.espion("run", "--model", "dps6", self.write("p.asm", source + " END\n")), "0200\n")
+
     def test_spy_and_the_panel_take_a_register_with_its_dollar_sign(self):
         self.write("p.asm", "NEXT ADV $R1,1\n B NEXT\n END\n")
         expect(self.espion("run", "--model", "dps6", "p.asm", "--spy",

@@ -150,7 +150,7 @@ END_TEST
 static const struct sample short_programs[] = {
     {"A LDB $B1,=<A\n JMP <A.$R1\n B <A\n DC <A,$AF", "9CF0 0100 8390 0100 0F80 0100 0100 0001"},
     {" ORG X'206'\nA DC A,B\n ORG X'200'\nB DC A,$", "0206 0200 0000 0000 0000 0000 0206 0200"},
-    {" ORG X'204'\nA EQU $\n ORG X'200'\n DC A", "0204"},
+    {" ORG X'204'\nA EQU $\n ORG X'200'\n DC A", "0204 0000 0000 0000"},
     {" DC A\n ORG X'102'\nA DC $", "0102 0000 0102"},
     {"P START X'300'\n ORG X'200'\n DC $", "0200"},
     {" ORG 0\n B >X'FFFF'\n LDR $R1,X'9002'", "0FFF 9840 9000"},
@@ -263,6 +263,7 @@ static const struct sample errors[] = {
     {" START X'200'\n HLT\n ORG X'100'", "begin the program with an ORG"},
     {" HLT\n ORG X'80'", "begin the program with an ORG"},
     {" HLT\nB CSECT\n ORG X'200'", "only the first section"},
+    {" ORG X'200'\nB CSECT\n HLT\n ORG X'300'", "only the first section"},
     {" TITLE P\n HLT\n END Q", "Q is not defined"},
     {" RESV X'FFF01'", "past 1M words"},
     {"x: .db \"open", "never closed"},
