@@ -9,8 +9,10 @@
 
 struct value asm_value_in(struct section *section, uint32_t offset)
 {
-    return (struct value){
-        .number = (int32_t)(offset >> section->unit_shift), .length = 1, .count = 1, .terms = {{section, 1}}};
+    return (struct value){.number = (int32_t)(offset >> section->unit_shift),
+                          .length = 1,
+                          .count = 1,
+                          .terms = {{section, 1}}};
 }
 
 struct section *asm_section_of(const struct value *value)

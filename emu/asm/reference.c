@@ -30,7 +30,7 @@ static void list_externals(struct assembly *as, struct buffer *line)
         buffer_printf(line, "%-8s  %s  %04X", section->name, type_of(section), section->id);
         if (section->kind != SECTION_EXTERNAL && section->kind != SECTION_WEAK)
             buffer_printf(line, "  %06X %06X", section->origin >> as->unit_shift,
- section->length >> as->unit_shift);
+                          section->length >> as->unit_shift);
         asm_list_text(as, line);
     }
     for (const struct definition *symbol = as->definitions; symbol; symbol = symbol->next) {

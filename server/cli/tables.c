@@ -17,7 +17,8 @@ const struct architecture *const all_architectures[] = {&s360_architecture, &deb
 static const struct cp_extension *const extensions[] = {&s360_extension, &debraine_extension,
                                                         &dps6_extension, NULL};
 
-static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher, &dps6_launcher, NULL};
+static const struct launcher *const launchers[] = {&s360_launcher, &debraine_launcher,
+                                                   &dps6_launcher, NULL};
 
 const struct cp_tables all_tables = {
     .extensions = extensions,

@@ -5,9 +5,5 @@
 #include "emu/s360/toolchain.h"
 
 const struct toolchain *const all_toolchains[] = {
-    &s360_toolchain,
-    &debraine_toolchain,
-    &dps6_long_toolchain,
-    &dps6_short_toolchain,
-    NULL,
+    &s360_toolchain, &debraine_toolchain, &dps6_long_toolchain, &dps6_short_toolchain, NULL,
 };

@@ -100,15 +100,16 @@ static void check_external(struct checker *checker, const struct debraine_file *
         return;
     struct phrase name = text_of(checker, external + EXTERNAL_FILE);
     struct phrase entry = text_of(checker, external + EXTERNAL_ENTRY);
-    struct phrase need = phrase_of("%s needs %s,%s", text_of(checker, name_of(user)).text,
-                                   name.text, entry.text);
+    struct phrase need =
+        phrase_of("%s needs %s,%s", text_of(checker, name_of(user)).text, name.text, entry.text);
     uint32_t address = load_be32(external + EXTERNAL_MARK);
     if (file)
         complain(checker, user, address,
                  phrase_of("%s, and %s has no entry %s", need.text, name.text, entry.text),
                  remedy_for_entry(checker, file, entry.text));
     else
-        complain(checker, user, address, phrase_of("%s, and there is no file %s", need.text, name.text),
+        complain(checker, user, address,
+                 phrase_of("%s, and there is no file %s", need.text, name.text),
                  remedy_for_file(checker, name.text));
 }
 
@@ -122,7 +123,8 @@ static void check_identity(struct checker *checker, const struct debraine_file *
                  phrase_of("give one of them another name in its START"));
         return;
     }
-    for (const struct debraine_file *other = checker->files->items; number && other < file; other++) {
+    for (const struct debraine_file *other = checker->files->items; number && other < file;
+         other++) {
         if (load_be32(other->tables.data + TABLES_NUMBER) == number)
             complain(checker, file, nowhere,
                      phrase_of("%s and %s both ask for number %u",

@@ -9,9 +9,9 @@ enum {
 };
 
 static const struct commercial_branch branches[] = {
-    {"CBOV", 0x1300}, {"CBNOV", 0x1380}, {"CBTR", 0x2300},  {"CBNTR", 0x2380}, {"CBSF", 0x3300},
+    {"CBOV", 0x1300},  {"CBNOV", 0x1380}, {"CBTR", 0x2300},  {"CBNTR", 0x2380}, {"CBSF", 0x3300},
     {"CBNSF", 0x3380}, {"CSYNC", 0x4300}, {"CSNCB", 0x4380}, {"CBNE", 0x5300},  {"CBE", 0x5380},
-    {"CBG", 0x6300},  {"CBLE", 0x6380},  {"CBL", 0x7300},   {"CBGE", 0x7380},
+    {"CBG", 0x6300},   {"CBLE", 0x6380},  {"CBL", 0x7300},   {"CBGE", 0x7380},
 };
 
 unsigned commercial_descriptor_count(enum dps6_operation operation)
@@ -79,8 +79,9 @@ bool descriptor_word(const struct descriptor *descriptor, uint16_t *word)
         if (place.mode != wanted->mode || place.number != wanted->number ||
             place.index != wanted->index || place.indirect != wanted->indirect)
             continue;
-        *word = (uint16_t)(descriptor->control << CONTROL_SHIFT |
-                           descriptor->length << LENGTH_SHIFT | descriptor->type << TYPE_SHIFT | bits);
+        *word =
+            (uint16_t)(descriptor->control << CONTROL_SHIFT | descriptor->length << LENGTH_SHIFT |
+                       descriptor->type << TYPE_SHIFT | bits);
         return place.mode != DPS6_INVALID;
     }
     return false;

@@ -72,8 +72,8 @@ static bool add_loader(const struct buffer *source, enum dps6_form form, struct 
                                                       : &dps6_short_instruction_set};
     struct asm_result result;
     struct load_module boot = {0};
-    bool made = asm_assemble(&request, &result) ||
-                error_set(error, "%s", buffer_text(&result.diagnostics));
+    bool made =
+        asm_assemble(&request, &result) || error_set(error, "%s", buffer_text(&result.diagnostics));
     struct object_deck deck = {request.name, result.deck.data, result.deck.length};
     made = made && dps6_link(&deck, 1, form, WORD * BOOT_END, &boot, error);
     buffer_add(out, boot.image.data, boot.image.length);

@@ -221,8 +221,9 @@ static bool take_descriptor(struct assembly *as, struct code *code)
         !take_descriptor_field(as, "a type", 1, &descriptor.type))
         return false;
     if (!descriptor_word(&descriptor, &word))
-        return asm_error(as, start, "a descriptor cannot name this\n"
-                                    "write a label, =value, $B1.0 or $B1.0.$R1");
+        return asm_error(as, start,
+                         "a descriptor cannot name this\n"
+                         "write a label, =value, $B1.0 or $B1.0.$R1");
     *first = word;
     return asm_expect(as, ')');
 }

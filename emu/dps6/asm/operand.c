@@ -289,11 +289,12 @@ bool dps6_take_syllable(struct assembly *as, enum dps6_operand operand, struct c
         return take_register_into(as, 'B', &syllable->number);
     }
     if (syllable->indirect && strchr("+-,", *as->at))
-        return asm_error(as, start, "a first \"*\" makes an operand indirect\n"
-                                    "for the address of this instruction, write $");
+        return asm_error(as, start,
+                         "a first \"*\" makes an operand indirect\n"
+                         "for the address of this instruction, write $");
     if (is_register(as->at, 'R'))
-        return asm_error(as, as->at, "this names no address\nfor what the register holds, write =%.3s",
-                         as->at);
+        return asm_error(as, as->at,
+                         "this names no address\nfor what the register holds, write =%.3s", as->at);
     if (*as->at == '>')
         return asm_error(as, as->at, "only a branch has a short form\nleave out the \">\"");
     if (asm_accept(as, '='))

@@ -4,9 +4,8 @@
 #include "emu/dps6/asm/link.h"
 #include "emu/dps6/dps6.h"
 
-static bool make_product(enum product product, enum dps6_form form,
-                         const struct object_deck *decks, size_t count, struct buffer *out,
-                         struct error *error)
+static bool make_product(enum product product, enum dps6_form form, const struct object_deck *decks,
+                         size_t count, struct buffer *out, struct error *error)
 {
     struct load_module module;
     if (!dps6_link(decks, count, form, MACHINE_MOST_STORAGE, &module, error))
@@ -51,9 +50,9 @@ static struct saved_system *make_system(enum dps6_form form, const struct object
     {                                                                                              \
         return make_product(PRODUCT_IMAGE, form, decks, count, out, error);                        \
     }                                                                                              \
-    static struct saved_system *make_##length##_system(                                            \
-        const struct object_deck *decks, size_t count, struct symbols **symbols,                   \
-        struct error *error)                                                                       \
+    static struct saved_system *make_##length##_system(const struct object_deck *decks,            \
+                                                       size_t count, struct symbols **symbols,     \
+                                                       struct error *error)                        \
     {                                                                                              \
         return make_system(form, decks, count, symbols, error);                                    \
     }                                                                                              \

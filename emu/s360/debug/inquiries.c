@@ -150,7 +150,7 @@ void s360_explain_translation(const struct machine *machine, uint64_t virtual,
     struct translation_shape shape = translate_shape(cpu, (uint32_t) virtual);
 
     path->real = walk.real;
-    path->failure = walk.exception ? inspect_exception_name(walk.exception) : NULL;
+    path->failure = walk.exception ? inspect_exception_name((uint16_t)walk.exception) : NULL;
     if (cpu->model == MODEL_370) {
         add_register(path, cpu, CR_SYSTEM)->meaning =
             shape.page_size ? phrase_of("%s PAGES, %s SEGMENTS", size_text(shape.page_size).text,
