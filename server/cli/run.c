@@ -70,7 +70,7 @@ static const char help[] =
     "  --max-lines N          or after N lines of output (100000)\n"
     "  --no-spy               exit after the report of a fault, instead of entering SPY\n"
     "  --no-carriage-control  XPRNT prints its first character like the rest\n"
-    "  --parm TEXT            a parameter, to which register 1 leads as under OS\n"
+    "  --parm TEXT            a parameter, to which register 1 leads as under OS (ASA: pair 13)\n"
     "  --listing FILE, --macros FOLDER, --sysparm TEXT   as for espion asm\n\n"
     "Ctrl-C is ATTN. A piped line is taken when one is called for. When input ends, the machine\n"
     "runs on until then. Exit status: 0, or 1 for a failure, or 2 for a wrong call.\n";

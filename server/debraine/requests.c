@@ -96,7 +96,7 @@ static bool take_file(struct request *request, const char *word, uint32_t *file)
         return false;
     *file = symbolic_file(place.address);
     return place.address & SYMBOLIC_MARK ||
-           request_bad_operand(request, word, "a file's number or name");
+           request_bad_operand(request, word, "A FILE'S NUMBER OR NAME");
 }
 
 static void start(struct request *request, struct cells wanted)

@@ -233,7 +233,15 @@ struct unused {
     size_t next;
     size_t found;
     size_t most;
+    struct phrase program; /* empty for all */
 };
+
+static bool is_in(const struct symbols *symbols, const struct source_line *line,
+                  const char *program)
+{
+    const struct symbol *near = *program ? symbols_near(symbols, line->address) : NULL;
+    return !*program || (near && strcmp(near->program, program) == 0);
+}
 
 static enum progress step_unused(struct coupling *coupling, void *context, struct slice *slice)
 {
@@ -253,7 +261,9 @@ static enum progress step_unused(struct coupling *coupling, void *context, struc
         return PROGRESS_DONE;
     }
     const struct source_line *line = &lines[unused->next++];
-    if (never_executed(coupling->profile, line) && ++unused->found <= unused->most) {
+    if (never_executed(coupling->profile, line) &&
+        is_in(coupling->objet->symbols, line, unused->program.text) &&
+        ++unused->found <= unused->most) {
         if (unused->found == 1)
             spy_print(coupling, "NEVER EXECUTED");
         source_add(line, &text);
@@ -267,13 +277,13 @@ static enum progress step_unused(struct coupling *coupling, void *context, struc
     return PROGRESS_MORE;
 }
 
-static void list_unused(struct coupling *coupling, size_t most)
+static void list_unused(struct coupling *coupling, size_t most, const char *program)
 {
     static const struct activity_type type = {.step = step_unused};
     struct unused *unused = activity_start(coupling, &type, sizeof *unused);
 
     if (unused)
-        unused->most = most;
+        *unused = (struct unused){.most = most, .program = phrase_of("%s", program)};
 }
 
 static void show(struct coupling *coupling, size_t most)
@@ -292,7 +302,16 @@ static void show(struct coupling *coupling, size_t most)
     draw(coupling, &chart, service);
     memory_free(chart.bars);
     if (coupling->objet->symbols)
-        list_unused(coupling, most);
+        list_unused(coupling, most, "");
+}
+
+static bool take_program(struct request *request, const char **program)
+{
+    const char *word = words_next(&request->words);
+
+    if (word)
+        *program = symbols_program(request->coupling->objet->symbols, word);
+    return *program || request_bad_operand(request, word, "A PROGRAM THAT SYMBOLS LISTS");
 }
 
 void request_profile(struct request *request)
@@ -312,8 +331,9 @@ void request_profile(struct request *request)
         (first >= '0' && first <= '9'
              ? request_decimal(request, 1, MOST_BARS, &most)
              : request_choice(request, (const char *const[]){"ON", "OFF", "NEVER", NULL}, &which));
+    const char *program = "";
 
-    if (!given || !request_ended(request))
+    if (!given || (which == NEVER && !take_program(request, &program)) || !request_ended(request))
         return;
     if (which == ON) {
         profile_free(coupling->profile);
@@ -325,7 +345,7 @@ void request_profile(struct request *request)
     } else if (!coupling->profile) {
         spy_refuse(coupling, "THERE IS NO PROFILE: TYPE PROFILE ON, AND THEN GO");
     } else if (which == NEVER) {
-        list_unused(coupling, SIZE_MAX);
+        list_unused(coupling, SIZE_MAX, program);
     } else {
         show(coupling, most);
     }

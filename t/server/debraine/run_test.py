@@ -175,6 +175,12 @@ class Running(Case):
         self.assertNotIn("ABSENT", said)
         converse(user, ("psw", r"AT 1,0\.12"), ("step over", r"\*R2' 00000007"))
 
+    def test_the_statements_never_executed_can_be_those_of_one_file(self):
+        user = self.spy_on(self.program(" BR 14\nIDLE LR 1,1"), "--spy")
+        converse(user, "profile on", "go", ("profile", r"NEVER EXECUTED\n +0,0\."),
+                 ("profile never p", r"NEVER EXECUTED\n +1,0\.04 +3: IDLE LR 1,1\n"))
+        user.ask("profile never q", SPY, "A PROGRAM THAT SYMBOLS LISTS")
+
     def test_a_files_name_stands_for_its_number(self):
         user = self.spy_on("main.asm", "data.asm", "--spy")
         converse(user, ("x data,3.28", "272,3.28 0000003C"), ("x data,tab+20", "272,3.28 0000003C"))
@@ -194,6 +200,7 @@ class Running(Case):
             self.assertNotIn("MAIN", converse(user, (f"rasr {file}", r"272 +3 +DATA")))
         user.ask("rasr nosuch", SPY, "THERE IS NO SYMBOL NOSUCH")
         user.ask("rasr 272 3", SPY, r"\?")
+        user.ask("rasr 5.08", SPY, "IS NOT A FILE'S NUMBER OR NAME")
 
     def test_spy_knows_the_symbols_of_files_up_to_a_limit(self):
         filler = f" DS C {'remark ' * 9}\n" * 70000
