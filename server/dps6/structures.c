@@ -58,9 +58,10 @@ static struct view real(struct view view)
 static struct phrase named(struct view view, uint32_t address)
 {
     struct buffer name = {0};
-    struct phrase text = address && place_add_name(view.coupling, bytes_at(view, address), &name)
-                             ? phrase_of("%05X (%s)", address, buffer_text(&name))
-                             : phrase_of("%05X", address);
+    struct phrase text =
+        address && address_add_name(view.coupling->objet, bytes_at(view, address), &name)
+            ? phrase_of("%05X (%s)", address, buffer_text(&name))
+            : phrase_of("%05X", address);
 
     buffer_free(&name);
     return text;

@@ -279,7 +279,7 @@ static bool read_base(struct reading *reading, struct sum *sum)
     char name[WORD_CAPACITY];
     unsigned number;
 
-    reading->at++;
+    reading->at += reading->at[1] == ',' ? 2 : 1; /* as in 8(,13), with no index */
     take_text(reading, name);
     if (*reading->at != ')' ||
         !base_named(reading, register_set_at(reading->machine, set), name, &number))

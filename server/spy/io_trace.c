@@ -68,7 +68,7 @@ static void add_start(const struct coupling *coupling, const struct io_event *ev
     if (event->answer)
         buffer_printf(line, ", %s", event->answer);
     if (event->by_instruction)
-        place_annotate(coupling, event->instruction, line);
+        place_annotate(coupling, place_of(event->instruction, event->virtual), line);
 }
 
 static void add_command(const struct coupling *coupling, const struct io_event *event,

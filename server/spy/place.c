@@ -159,6 +159,11 @@ struct place place_of_instruction(const struct machine *machine)
     return place_of_program(machine, machine_status(machine).address);
 }
 
+struct place place_of(uint64_t address, bool virtual)
+{
+    return (struct place){.address = address, .virtual = virtual};
+}
+
 struct place place_after(struct place place, uint64_t offset)
 {
     return (struct place){.address = place.address + offset, .virtual = place.virtual};
@@ -284,9 +289,29 @@ struct phrase place_text(const struct coupling *coupling, uint64_t address, bool
                          (struct place){.address = address, .virtual = virtual});
 }
 
+uint64_t place_in_symbols(const struct coupling *coupling, struct place place)
+{
+    const struct symbols *symbols = coupling->objet->symbols;
+    uint64_t real;
+
+    if (!symbols || !place.virtual || address_names_file(coupling->objet->machine, place.address))
+        return place.address;
+    const struct symbol *own = symbols_near(symbols, place.address);
+    if ((own && own->virtual) || !machine_translate(coupling->objet->machine, place.address, &real))
+        return place.address;
+    const struct symbol *behind = symbols_near(symbols, real);
+    return behind && !behind->virtual ? real : place.address;
+}
+
+const struct source_line *place_statement(const struct coupling *coupling, struct place place)
+{
+    return symbols_line_at(coupling->objet->symbols, place_in_symbols(coupling, place));
+}
+
 bool place_has_name(const struct coupling *coupling, struct place place)
 {
-    const struct symbol *symbol = symbols_near(coupling->objet->symbols, place.address);
+    const struct symbol *symbol =
+        symbols_near(coupling->objet->symbols, place_in_symbols(coupling, place));
     uint64_t real;
 
     return symbol && (place.virtual || !symbol->virtual ||
@@ -308,7 +333,7 @@ static void add_lead(const struct coupling *coupling, uint64_t address, size_t s
                   place_written(machine, place).text);
     if (named) {
         buffer_add_text(out, " (");
-        place_add_name(coupling, address, out);
+        place_add_name(coupling, place, out);
         buffer_add_byte(out, ')');
     }
 }
@@ -321,7 +346,7 @@ void place_add_instruction(const struct coupling *coupling, struct place place, 
     size_t source = out->length;
 
     instruction_add_source(machine, place.address, code, out);
-    if (symbols_line_at(coupling->objet->symbols, place.address) || instruction.length == 0 ||
+    if (place_statement(coupling, place) || instruction.length == 0 ||
         memcmp(instruction.code, code, instruction.length) != 0)
         return;
     if (instruction.is_branch && (instruction.branches || instruction.target)) {
@@ -355,9 +380,9 @@ bool address_add_name(const struct vm *vm, uint64_t address, struct buffer *out)
     return symbol != NULL;
 }
 
-bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out)
+bool place_add_name(const struct coupling *coupling, struct place place, struct buffer *out)
 {
-    return address_add_name(coupling->objet, address, out);
+    return address_add_name(coupling->objet, place_in_symbols(coupling, place), out);
 }
 
 void source_add(const struct source_line *source, struct buffer *line)
@@ -368,14 +393,15 @@ void source_add(const struct source_line *source, struct buffer *line)
             buffer_add_byte(line, (uint8_t)*at);
 }
 
-void place_annotate(const struct coupling *coupling, uint64_t address, struct buffer *line)
+void place_annotate(const struct coupling *coupling, struct place place, struct buffer *line)
 {
+    uint64_t address = place_in_symbols(coupling, place);
     const struct symbols *symbols = coupling->objet->symbols;
     const struct source_line *source = symbols_line_at(symbols, address);
 
     if (symbols_near(symbols, address)) {
         buffer_fill(line, ' ', ANNOTATION_GAP);
-        place_add_name(coupling, address, line);
+        address_add_name(coupling->objet, address, line);
     }
     if (source) {
         buffer_fill(line, ' ', ANNOTATION_GAP - 1);

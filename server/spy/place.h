@@ -31,6 +31,7 @@ const struct symbol *place_symbol(struct coupling *coupling, const char *name);
 /* An address as the OBJET's program would now mean it: virtual if translation is on. */
 struct place place_of_program(const struct machine *machine, uint64_t address);
 struct place place_of_instruction(const struct machine *machine);
+struct place place_of(uint64_t address, bool virtual);
 struct place place_after(struct place place, uint64_t offset);
 
 /* True of an address that can only be virtual, as 272,3.08. It is quick for those that are low. */
@@ -67,6 +68,15 @@ struct phrase place_text(const struct coupling *coupling, uint64_t address, bool
 /* With no suffix: only for an address that is known to be real. */
 struct phrase place_address(const struct coupling *coupling, uint64_t address);
 
+/*
+ * The address that the symbols have for a place. That is its own, unless it is virtual and leads to
+ * real storage that has a name: a supervisor may map a part of itself elsewhere.
+ */
+uint64_t place_in_symbols(const struct coupling *coupling, struct place place);
+
+/* The statement there, or null. */
+const struct source_line *place_statement(const struct coupling *coupling, struct place place);
+
 /* False if it has none, or if it is real and the name is that of a virtual address elsewhere. */
 bool place_has_name(const struct coupling *coupling, struct place place);
 
@@ -78,11 +88,11 @@ void place_add_instruction(const struct coupling *coupling, struct place place, 
                            struct buffer *out);
 
 /* Appends "LOOP" or "LOOP+1C". False, with nothing added, if the address has no name. */
-bool place_add_name(const struct coupling *coupling, uint64_t address, struct buffer *out);
+bool place_add_name(const struct coupling *coupling, struct place place, struct buffer *out);
 bool address_add_name(const struct vm *vm, uint64_t address, struct buffer *out);
 
 /* Appends the name and the source statement of an address, after some blanks, if it has any. */
-void place_annotate(const struct coupling *coupling, uint64_t address, struct buffer *line);
+void place_annotate(const struct coupling *coupling, struct place place, struct buffer *line);
 
 /* Appends "12: LOOP AP TOTAL,PRICE": the line's number, and its fields with one blank between. */
 void source_add(const struct source_line *source, struct buffer *line);

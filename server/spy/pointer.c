@@ -19,14 +19,30 @@ uint64_t pointer_target(const struct machine *machine, uint64_t pointer)
                                             : address_in_word(machine, pointer);
 }
 
+/* A word such as the CAW is for the hardware, and holds a real address even where pointers do not.
+ */
+static bool is_assigned_word(const struct machine *machine, struct place at)
+{
+    unsigned size = machine_architecture(machine)->word_size;
+    const struct register_set *row;
+
+    for (unsigned set = 0; !at.virtual && (row = register_set_at(machine, set)); set++)
+        if (row->role == ROLE_STORED && row->address == at.address && row->bits == 8 * size)
+            return true;
+    return false;
+}
+
 bool pointer_at(const struct machine *machine, struct place at, struct place *target)
 {
     uint8_t bytes[sizeof(uint64_t)] = {0};
-    unsigned size = pointer_size(machine);
+    bool assigned = is_assigned_word(machine, at);
+    unsigned size = assigned ? machine_architecture(machine)->word_size : pointer_size(machine);
 
     if (!place_read(machine, at, bytes + sizeof bytes - size, size))
         return false;
-    *target = place_in(machine, pointer_target(machine, load_be64(bytes)), at.virtual);
+    uint64_t pointer = load_be64(bytes);
+    *target = assigned ? place_of(pointer % MACHINE_MOST_STORAGE, false)
+                       : place_in(machine, pointer_target(machine, pointer), at.virtual);
     return true;
 }
 

@@ -36,7 +36,7 @@ void add_opcode(const struct coupling *coupling, struct buffer *line, uint64_t c
 static void say_at(struct coupling *coupling, struct buffer *line, uint64_t address, bool virtual)
 {
     buffer_printf(line, " AT %s", place_text(coupling, address, virtual).text);
-    place_annotate(coupling, address, line);
+    place_annotate(coupling, place_of(address, virtual), line);
     spy_say(coupling, "%s", buffer_text(line));
     buffer_free(line);
 }
@@ -52,7 +52,7 @@ void add_transfer(const struct coupling *coupling, const struct probe_hit *hit, 
 
     buffer_printf(line, "AT %s   %s, DEVICE %s", place_address(coupling, hit->command).text,
                   transfer, io_device_text(coupling, hit->device).text);
-    place_annotate(coupling, hit->command, line);
+    place_annotate(coupling, place_of(hit->command, false), line);
 }
 
 static void report_reference(struct coupling *coupling, const struct probe *probe,
@@ -77,7 +77,7 @@ void report_at(const struct coupling *coupling, const struct stop *stop, struct 
 {
     buffer_printf(line, "AT %s %02" PRIu64,
                   place_text(coupling, stop->probe.from, stop->probe.virtual).text, stop->hits);
-    place_annotate(coupling, stop->probe.from, line);
+    place_annotate(coupling, place_of(stop->probe.from, stop->probe.virtual), line);
 }
 
 void report_stop(struct coupling *coupling, const struct stop *stop, const struct probe_hit *hit)
@@ -124,7 +124,7 @@ static void describe_privileged(const struct coupling *coupling, const struct pr
         place_read_instruction(machine, place_of_instruction(machine), code);
         buffer_add_text(line, "   ");
         place_add_instruction(coupling, place_of_program(machine, hit->instruction), code, line);
-        place_annotate(coupling, hit->instruction, line);
+        place_annotate(coupling, place_of_program(machine, hit->instruction), line);
     }
 }
 
@@ -155,7 +155,7 @@ static void add_cause(const struct coupling *coupling, const struct probe_hit *h
     if (cause.length > 0)
         buffer_printf(line, "   %s", buffer_text(&cause));
     if (placed)
-        place_annotate(coupling, address, line);
+        place_annotate(coupling, place_of(address, hit->old_status.translating), line);
     buffer_free(&cause);
 }
 
@@ -231,8 +231,8 @@ void report_position(struct coupling *coupling, const char *words)
                   place_text(coupling, place.address, place.virtual).text);
     if (machine_status(machine).waiting) {
         buffer_add_text(&line, "   IN THE WAIT STATE");
-    } else if (symbols_line_at(coupling->objet->symbols, place.address)) {
-        place_annotate(coupling, place.address, &line);
+    } else if (place_statement(coupling, place)) {
+        place_annotate(coupling, place, &line);
     } else if (place_read_instruction(machine, place, code)) {
         buffer_add_text(&line, "   ");
         place_add_instruction(coupling, place, code, &line);
@@ -255,7 +255,7 @@ static void report_interruption_loop(struct coupling *coupling)
     }
     spy_say(coupling, "PROGRAM INTERRUPTION LOOP, %s", status_now(machine).text);
     buffer_printf(&line, "IT BEGAN WITH %s", first.name);
-    say_at(coupling, &line, first.instruction, false);
+    say_at(coupling, &line, first.instruction, first.virtual);
 }
 
 void report_end(struct coupling *coupling, enum machine_event event)

@@ -88,10 +88,10 @@ void trace_before(struct coupling *coupling)
     trace->expected = instruction_at(machine, trace->before.status.address);
 }
 
-static void print_with_source(struct coupling *coupling, struct buffer *line, uint64_t address,
+static void print_with_source(struct coupling *coupling, struct buffer *line, struct place place,
                               size_t column)
 {
-    const struct source_line *source = symbols_line_at(coupling->objet->symbols, address);
+    const struct source_line *source = place_statement(coupling, place);
 
     if (source) {
         buffer_fill(line, ' ', line->length < column ? column - line->length - 1 : 1);
@@ -119,7 +119,7 @@ void trace_print(struct coupling *coupling, const struct executed *executed, boo
     } else {
         instruction_add_source(machine, executed->address, executed->code, &line);
     }
-    print_with_source(coupling, &line, executed->address,
+    print_with_source(coupling, &line, place_of(executed->address, executed->virtual),
                       fast ? FAST_SOURCE_COLUMN : SOURCE_COLUMN);
 }
 
@@ -155,7 +155,7 @@ static void print_stores(struct coupling *coupling)
         if (operand->stored && length > 0 && place_read(machine, place, bytes, length)) {
             form_show(coupling, 'X', bytes, length, &value);
             buffer_add_text(&value, cut ? "...   " : "   ");
-            place_add_name(coupling, place.address, &value);
+            place_add_name(coupling, place, &value);
             spy_print(coupling, CHANGE_INDENT "*%s %s", place_written(machine, place).text,
                       buffer_text(&value));
             buffer_free(&value);

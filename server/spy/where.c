@@ -57,7 +57,7 @@ static void add_place(const struct coupling *coupling, uint64_t address, bool vi
     struct buffer name = {0};
 
     buffer_add_text(line, place_text(coupling, address, virtual).text);
-    if (place_add_name(coupling, address, &name))
+    if (place_add_name(coupling, place_of(address, virtual), &name))
         buffer_printf(line, " (%s)", buffer_text(&name));
     buffer_free(&name);
 }
@@ -70,7 +70,7 @@ static void add_routine(const struct coupling *coupling, const struct open_call 
     const struct linkage *linkage = machine_architecture(machine)->linkage;
     uint8_t name[LONGEST_IDENTIFIER];
 
-    if (place_add_name(coupling, call->entry, line))
+    if (place_add_name(coupling, place_of(call->entry, call->virtual), line))
         return;
     buffer_add_text(line, place_text(coupling, call->entry, call->virtual).text);
     size_t length =
@@ -137,7 +137,8 @@ void where_add_end(const struct coupling *coupling, const struct call_chain *cha
 
 static void say_call(struct coupling *coupling, const struct open_call *call)
 {
-    const struct source_line *source = symbols_line_at(coupling->objet->symbols, call->site);
+    const struct source_line *source =
+        place_statement(coupling, place_of(call->site, call->virtual));
     struct buffer line = {0};
 
     where_add_call(coupling, call, &line);

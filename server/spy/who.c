@@ -20,13 +20,14 @@ static bool is_from_a_deck(const struct vm *objet)
 static void add_instruction(const struct coupling *coupling, const struct history_change *change,
                             struct buffer *line)
 {
-    uint64_t address = change->hit.instruction;
-    buffer_printf(line, "AT %s", place_text(coupling, address, change->virtual).text);
-    if (is_from_a_deck(coupling->objet) || !symbols_line_at(coupling->objet->symbols, address)) {
+    struct place place = place_of(change->hit.instruction, change->virtual);
+
+    buffer_printf(line, "AT %s", place_written(coupling->objet->machine, place).text);
+    if (is_from_a_deck(coupling->objet) || !place_statement(coupling, place)) {
         buffer_add_text(line, "   ");
-        instruction_add_source(coupling->objet->machine, address, change->code, line);
+        instruction_add_source(coupling->objet->machine, place.address, change->code, line);
     }
-    place_annotate(coupling, address, line);
+    place_annotate(coupling, place, line);
 }
 
 static void add_culprit(const struct coupling *coupling, const struct history_change *change,

@@ -218,7 +218,17 @@ void disassemble(const uint8_t *code, struct buffer *out)
     disassemble_named(code, NULL, NULL, out);
 }
 
-void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer *out)
+/* False of what is only written as an address: a shift's count, a device, the operand of LA. */
+static bool names_storage(const uint8_t *code, const struct part *part)
+{
+    const struct opcode *opcode = opcode_of(code, ON_ALL);
+    if (!opcode)
+        return false;
+    enum operand_use use = part->number == 1 ? opcode->first : opcode->second;
+    return opcode->flags & OPCODE_BRANCH || use > USE_ADDRESS;
+}
+
+void disassemble_fields(const uint8_t *code, const uint32_t *gprs, bool virtual, struct buffer *out)
 {
     static const char letters[] = {
         [PART_REGISTER] = 'R', [PART_MASK] = 'M',    [PART_NUMBER] = 'I', [PART_BYTE] = 'I',
@@ -246,7 +256,8 @@ void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer
         buffer_printf(out, " B%u=%u D%u=%03X", part->number, part->base, part->number,
                       part->displacement);
         if (gprs)
-            buffer_printf(out, " (%06X)", effective(part, gprs, true));
+            buffer_printf(out, " (%06X%s)", effective(part, gprs, true),
+                          virtual && names_storage(code, part) ? ".V" : "");
     }
     for (unsigned bit = 0; immediate && bit < 8; bit++)
         buffer_printf(out, "%s%u", bit ? "" : " BIT I2=", code[1] >> (7 - bit) & 1U);

@@ -16,6 +16,7 @@ void disassemble_named(const uint8_t *code, const uint32_t *gprs, const struct s
 
 /*
  * As the 1972 trace has it: "BALR R1=15 R2=0", "SIO  B1=14 D1=000 (000190)". With null registers
- * the effective addresses are left out.
+ * the effective addresses are left out. With `virtual`, those of storage and of branches get .V.
  */
-void disassemble_fields(const uint8_t *code, const uint32_t *gprs, struct buffer *out);
+void disassemble_fields(const uint8_t *code, const uint32_t *gprs, bool virtual,
+                        struct buffer *out);

@@ -68,7 +68,7 @@ void s360_trace(const uint8_t *code, const struct registers *before, struct buff
     uint32_t gprs[GPR_COUNT];
     for (unsigned n = 0; before && n < GPR_COUNT; n++)
         gprs[n] = (uint32_t)before->values[REGISTER_GPR][n];
-    disassemble_fields(code, before ? gprs : NULL, out);
+    disassemble_fields(code, before ? gprs : NULL, before && before->status.translating, out);
     if (code[0] != OPCODE_BC && code[0] != OPCODE_BCR)
         return;
     if (before)

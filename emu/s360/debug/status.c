@@ -26,7 +26,7 @@ static struct phrase explain(const struct machine *machine, uint64_t psw)
                      fields.extended ? mode : "", fields.translation ? ", TRANSLATING" : "",
                      fields.secondary ? ", SECONDARY" : "", fields.wide ? ", 32-BIT" : "",
                      fields.per ? ", PER" : "", fields.ascii ? ", ASCII" : "", fields.condition,
-                     fields.address, fields.translation && !fields.wait ? ".V" : "");
+                     fields.address, fields.translation ? ".V" : "");
 }
 
 struct phrase psw_text(const struct machine *machine, uint64_t psw, enum status_style style)

@@ -84,7 +84,7 @@ static enum progress step_chain(struct coupling *coupling, void *context, struct
     buffer_printf(&line, "ADDR = %s ", place_text(coupling, command.address, chain->virtual).text);
     io_add_code(&command, &line);
     io_add_meaning(coupling, &command, chain->virtual, &line);
-    if (place_add_name(coupling, command.address, &name))
+    if (place_add_name(coupling, place_of(command.address, chain->virtual), &name))
         buffer_printf(&line, "   %s", buffer_text(&name));
     add_data(coupling, &command, chain->virtual, &line);
     spy_say(coupling, "%s", buffer_text(&line));

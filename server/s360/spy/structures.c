@@ -45,7 +45,8 @@ static void show_psw(struct request *request, struct place place)
                   psw_text(request->machine, psw, STATUS_SPACED).text,
                   psw_text(request->machine, psw, STATUS_EXPLAINED).text);
     struct buffer name = {0};
-    if (!fields.wait && place_add_name(coupling, fields.address, &name))
+    if (!fields.wait &&
+        place_add_name(coupling, place_of(fields.address, fields.translation), &name))
         buffer_printf(&line, " (%s)", buffer_text(&name));
     add_code(&fields, place, &line);
     spy_say(coupling, "%s", buffer_text(&line));
@@ -76,7 +77,7 @@ static void say_link(struct coupling *coupling, const char *role, struct place a
 
     buffer_printf(&line, "       %s %08X", role, word);
     if (place.address != 0)
-        place_annotate(coupling, place.address & ~(uint64_t)1, &line);
+        place_annotate(coupling, place_of(place.address & ~(uint64_t)1, place.virtual), &line);
     spy_say(coupling, "%s", buffer_text(&line));
     buffer_free(&line);
 }
@@ -99,7 +100,7 @@ static void say_area(struct coupling *coupling, struct place place, const uint8_
     struct place next = pointed_to(machine, place, word_of(area, AREA_NEXT));
     struct buffer name = {0};
 
-    place_add_name(coupling, place.address, &name);
+    place_add_name(coupling, place, &name);
     spy_say(coupling, "ADDR = %s SAVE AREA, PREVIOUS %s, NEXT %s   %s",
             place_written(machine, place).text,
             previous.address ? place_written(machine, previous).text : "NONE",

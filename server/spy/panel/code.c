@@ -9,9 +9,26 @@ enum {
     LOOK_BEHIND = 32, /* bytes from which to guess where earlier instructions start */
 };
 
+static uint64_t in_symbols(const struct coupling *coupling, uint64_t address)
+{
+    return place_in_symbols(coupling, place_of_program(coupling->objet->machine, address));
+}
+
 static const struct source_line *statement_at(const struct coupling *coupling, uint64_t address)
 {
-    return symbols_line_at(coupling->objet->symbols, address);
+    return symbols_line_at(coupling->objet->symbols, in_symbols(coupling, address));
+}
+
+/* Where the program has a statement that covers an address. */
+static uint64_t start_of(const struct coupling *coupling, const struct source_line *statement,
+                         uint64_t address)
+{
+    return address + (statement->address - in_symbols(coupling, address));
+}
+
+static struct phrase written(const struct picture *picture, uint64_t address)
+{
+    return place_written(picture->machine, place_of_program(picture->machine, address));
 }
 
 static bool read_code(const struct coupling *coupling, uint64_t address, uint8_t *code)
@@ -21,15 +38,19 @@ static bool read_code(const struct coupling *coupling, uint64_t address, uint8_t
     return place_read_instruction(machine, place_of_program(machine, address), code);
 }
 
-/* The statement at an address, or the first met in that direction across a gap of alignment. */
-static const struct source_line *statement_from(const struct coupling *coupling, uint64_t address,
-                                                int direction)
+/* Finds the statement at an address, or the first in that direction across a gap of alignment. */
+static bool statement_from(const struct coupling *coupling, uint64_t address, int direction,
+                           uint64_t *start)
 {
-    const struct source_line *statement = NULL;
-
-    for (int gap = 0; gap < WIDEST_GAP && !statement; gap++)
-        statement = statement_at(coupling, address + (uint64_t)(gap * direction));
-    return statement;
+    for (int gap = 0; gap < WIDEST_GAP; gap++) {
+        uint64_t at = address + (uint64_t)(gap * direction);
+        const struct source_line *statement = statement_at(coupling, at);
+        if (statement) {
+            *start = start_of(coupling, statement, at);
+            return true;
+        }
+    }
+    return false;
 }
 
 uint64_t view_next(const struct coupling *coupling, uint64_t address)
@@ -38,9 +59,9 @@ uint64_t view_next(const struct coupling *coupling, uint64_t address)
     uint8_t code[LONGEST_INSTRUCTION];
 
     if (statement) {
-        uint64_t end = statement->address + statement->length;
-        statement = statement_from(coupling, end, 1);
-        return statement && statement->address > end ? statement->address : end;
+        uint64_t end = start_of(coupling, statement, address) + statement->length;
+        uint64_t next;
+        return statement_from(coupling, end, 1, &next) && next > end ? next : end;
     }
     read_code(coupling, address, code);
     return address + instruction_shape(coupling->objet->machine, code).length;
@@ -49,11 +70,11 @@ uint64_t view_next(const struct coupling *coupling, uint64_t address)
 /* Code cannot be read backwards, so this takes the longest valid run that ends at the address. */
 uint64_t view_previous(const struct coupling *coupling, uint64_t address)
 {
-    const struct source_line *statement = statement_from(coupling, address - 1, -1);
     unsigned step = instruction_boundary(coupling->objet->machine);
+    uint64_t start;
 
-    if (statement)
-        return statement->address;
+    if (statement_from(coupling, address - 1, -1, &start))
+        return start;
     for (uint64_t back = address < LOOK_BEHIND ? address - address % step : LOOK_BEHIND; back > 0;
          back -= step) {
         uint8_t code[LONGEST_INSTRUCTION];
@@ -72,7 +93,8 @@ static bool stop_between(const struct coupling *coupling, uint64_t from, uint64_
 {
     for (size_t i = 0; i < coupling->stops.count; i++) {
         const struct probe *probe = &coupling->stops.items[i].probe;
-        if (probe->kind == PROBE_ADDRESS && probe->from >= from && probe->from < end)
+        uint64_t first = probe->virtual ? from : in_symbols(coupling, from);
+        if (probe->kind == PROBE_ADDRESS && probe->from - first < end - from)
             return true;
     }
     return false;
@@ -138,8 +160,7 @@ static void draw_code_row(const struct picture *picture, struct pen pen, uint64_
     if (current && !waiting && !statement_at(picture->coupling, address)) {
         struct instruction instruction = instruction_at(picture->machine, next);
         if (instruction.branches)
-            buffer_printf(&text, "  TO %s",
-                          address_text(picture->machine, instruction.target).text);
+            buffer_printf(&text, "  TO %s", written(picture, instruction.target).text);
         else if (instruction.operand_count > 0)
             buffer_printf(&text, "  (%s)",
                           address_text(picture->machine, instruction.operands[0].address).text);
@@ -149,7 +170,7 @@ static void draw_code_row(const struct picture *picture, struct pen pen, uint64_
             !current  ? ' '
             : waiting ? 'W'
                       : '>',
-            address_width, address_text(picture->machine, address).text);
+            address_width, written(picture, address).text);
     pen_put(&pen, current ? INK_CURRENT : INK_VALUE | line, "%s", buffer_text(&text));
     pen_put_words(&pen, current ? INK_CURRENT : INK_VALUE | line, remark);
     pen_fill(&pen, current ? INK_CURRENT : line, ' ');
@@ -171,7 +192,8 @@ static void scroll(const struct picture *picture, unsigned rows)
     }
     if (!seen) {
         const struct source_line *statement = statement_at(picture->coupling, view->cursor);
-        view->code_top = statement ? statement->address : view->cursor;
+        view->code_top =
+            statement ? start_of(picture->coupling, statement, view->cursor) : view->cursor;
         for (unsigned i = 0; i < rows / 3; i++) {
             uint64_t previous = view_previous(picture->coupling, view->code_top);
             if (statement && !statement_at(picture->coupling, previous))
@@ -201,7 +223,7 @@ void draw_code(const struct picture *picture, struct pane pane)
     scroll(picture, pane.rows);
     uint64_t address = picture->view->code_top;
     for (unsigned i = 0; i < pane.rows; i++) {
-        width = MAX(width, strlen(address_text(picture->machine, address).text));
+        width = MAX(width, strlen(written(picture, address).text));
         address = view_next(picture->coupling, address) & highest;
     }
     address = picture->view->code_top;

@@ -69,7 +69,8 @@ unsigned calls_rows(const struct picture *picture)
 static void draw_call(const struct picture *picture, struct pen pen, const struct open_call *call)
 {
     const struct coupling *coupling = picture->coupling;
-    const struct source_line *statement = symbols_line_at(coupling->objet->symbols, call->site);
+    struct place site = place_of(call->site, call->virtual);
+    const struct source_line *statement = call->from_wait ? NULL : place_statement(coupling, site);
     bool has_room = pen.limit - pen.column >= COLUMNS_FOR_SOURCE;
     struct buffer text = {0};
 
@@ -78,7 +79,10 @@ static void draw_call(const struct picture *picture, struct pen pen, const struc
         pen_put(&pen, STYLE_PINK, "%s ",
                 machine_architecture(picture->machine)->interruptions[call->interruption].name);
     }
-    place_add_name(coupling, call->site, &text);
+    if (call->from_wait)
+        buffer_add_text(&text, "IN A WAIT");
+    else
+        place_add_name(coupling, site, &text);
     buffer_add_text(&text, call->evidence == EVIDENCE_REGISTER ? " ?" : "");
     if (has_room && statement) {
         buffer_add_text(&text, "   ");

@@ -24,7 +24,7 @@ static int address_width(const struct picture *picture)
     const struct view *view = picture->view;
     struct place last = place_after(view->storage, (view->storage_rows - 1) * view->row_bytes);
 
-    return (int)strlen(address_text(picture->machine, last.address).text);
+    return (int)strlen(place_written(picture->machine, last).text);
 }
 
 static void draw_storage_row(const struct picture *picture, struct pen pen, uint32_t offset,
@@ -37,7 +37,7 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
     struct buffer text = {0};
 
     pen_put(&pen, INK_LABEL, "%-*s ", address_width(picture),
-            address_text(picture->machine, place.address).text);
+            place_written(picture->machine, place).text);
     if (!place_read(picture->machine, place, bytes, length)) {
         pen_put(&pen, INK_RULE, " NOT THERE");
         return;
@@ -55,7 +55,7 @@ static void draw_storage_row(const struct picture *picture, struct pen pen, uint
         pen_put(&pen, styles[i], "%s", buffer_text(&text));
         buffer_truncate(&text, 0);
     }
-    place_add_name(picture->coupling, place.address, &text);
+    place_add_name(picture->coupling, place, &text);
     pen.column += 2;
     pen_put_words(&pen, INK_LABEL, buffer_text(&text));
     buffer_free(&text);
@@ -70,9 +70,11 @@ static struct instruction next_instruction(const struct machine *machine)
 static void draw_operand(const struct picture *picture, struct pen *pen,
                          const struct storage_operand *operand)
 {
-    const struct symbol *symbol = symbols_near(picture->coupling->objet->symbols, operand->address);
+    uint64_t named =
+        place_in_symbols(picture->coupling, place_of_program(picture->machine, operand->address));
+    const struct symbol *symbol = symbols_near(picture->coupling->objet->symbols, named);
     struct form form = form_of_symbol(picture->coupling, symbol);
-    bool whole = symbol && symbol->value == operand->address && form.length == operand->length;
+    bool whole = symbol && symbol->value == named && form.length == operand->length;
     uint32_t most = whole && form.type != 'X' ? 2 * LONGEST_OPERAND_SHOWN : LONGEST_OPERAND_SHOWN;
     uint32_t length = MIN(operand->length, most);
     uint8_t bytes[2 * LONGEST_OPERAND_SHOWN];

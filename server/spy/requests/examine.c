@@ -31,7 +31,7 @@ static void pad_to(struct buffer *line, size_t column)
 
 /* The value, and to its right the same bytes in another light. */
 static void add_item(const struct coupling *coupling, char type, const uint8_t *bytes,
-                     size_t length, struct buffer *line)
+                     size_t length, bool virtual, struct buffer *line)
 {
     form_show(coupling, type, bytes, length, line);
     if (type == 'X') {
@@ -43,8 +43,10 @@ static void add_item(const struct coupling *coupling, char type, const uint8_t *
         struct buffer name = {0};
         int64_t address = 0;
         form_integer(coupling, type, bytes, length, &address);
-        if (place_add_name(coupling, address_in_word(coupling->objet->machine, (uint64_t)address),
-                           &name)) {
+        if (place_add_name(
+                coupling,
+                place_of(address_in_word(coupling->objet->machine, (uint64_t)address), virtual),
+                &name)) {
             pad_to(line, REMARK_COLUMN);
             buffer_printf(line, "A(%s)", buffer_text(&name));
         }
@@ -70,7 +72,7 @@ static uint32_t add_instruction(const struct coupling *coupling, struct place pl
     instruction_add_code(machine, code, line);
     place_add_instruction(coupling, place, code, line);
     if (place_has_name(coupling, place))
-        place_annotate(coupling, place.address, line);
+        place_annotate(coupling, place, line);
     return instruction_shape(machine, code).length;
 }
 
@@ -84,12 +86,12 @@ static uint32_t add_data(const struct coupling *coupling, const struct showing *
 
     if (!place_read(coupling->objet->machine, showing->place, bytes, length))
         return 0;
-    add_item(coupling, form->type, bytes, length, line);
+    add_item(coupling, form->type, bytes, length, showing->place.virtual, line);
     if (showing->named) {
         buffer_printf(line, "   %s", showing->name);
     } else if (place_has_name(coupling, showing->place)) {
         buffer_add_text(line, "   ");
-        place_add_name(coupling, showing->place.address, line);
+        place_add_name(coupling, showing->place, line);
     }
     return length;
 }

@@ -20,7 +20,7 @@ static void say_match(struct coupling *coupling, struct place place)
         buffer_add_text(&line, " (RIGHT BYTE)");
     if (place_has_name(coupling, place)) {
         buffer_add_text(&line, "   ");
-        place_add_name(coupling, place.address, &line);
+        place_add_name(coupling, place, &line);
     }
     spy_say(coupling, "%s", buffer_text(&line));
     buffer_free(&line);

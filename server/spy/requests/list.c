@@ -66,9 +66,10 @@ void stop_describe(const struct coupling *coupling, const struct stop *stop, str
                       probe->fetches == probe->stores ? "" : access);
     }
     guard_describe(stop->guard, line);
-    if (symbols_near(coupling->objet->symbols, probe->from)) {
+    struct place place = place_of(probe->from, probe->virtual);
+    if (symbols_near(coupling->objet->symbols, place_in_symbols(coupling, place))) {
         buffer_add_text(line, "   ");
-        place_add_name(coupling, probe->from, line);
+        place_add_name(coupling, place, line);
     }
 }
 

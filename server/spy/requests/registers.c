@@ -26,7 +26,7 @@ static void show_status(struct request *request)
         return;
     registers_add_status(request->machine, &line);
     if (!status.waiting)
-        place_annotate(request->coupling, status.address, &line);
+        place_annotate(request->coupling, place_of_instruction(request->machine), &line);
     spy_say(request->coupling, "%s", buffer_text(&line));
     buffer_free(&line);
 }
@@ -77,12 +77,12 @@ static void add_meaning(const struct coupling *coupling, unsigned set, unsigned 
 {
     const struct machine *machine = coupling->objet->machine;
     uint64_t value = machine_register(machine, set, number);
-    uint64_t address = address_in_word(machine, value);
+    struct place place = place_of_program(machine, address_in_word(machine, value));
 
     buffer_printf(line, " = %" PRId64, signed_in(value, register_set_at(machine, set)->bits));
-    if (value != 0 && symbols_near(coupling->objet->symbols, address)) {
+    if (value != 0 && symbols_near(coupling->objet->symbols, place_in_symbols(coupling, place))) {
         buffer_add_text(line, ", OR ");
-        place_add_name(coupling, address, line);
+        place_add_name(coupling, place, line);
     }
 }
 

@@ -256,7 +256,7 @@ static void say_mismatch(struct coupling *coupling, const struct result *result)
                                                  : "BYTES DIFFER";
     struct buffer name = {0};
 
-    place_add_name(coupling, fit->first_different.address, &name);
+    place_add_name(coupling, fit->first_different, &name);
     spy_say(coupling, "%s: %" PRIu64 " OF %" PRIu64 " %s,\tFIRST AT %s   %s",
             fit->verdict == FIT_DIFFERS ? "THE SYMBOLS DO NOT MATCH STORAGE"
                                         : "STORAGE MAY HOLD NEWER DATA",

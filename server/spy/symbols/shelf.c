@@ -82,6 +82,20 @@ static enum lookup from_host(struct shelf *shelf, const char *typed, struct buff
     return file_read(path, ASM_MOST_SOURCE, content, error) ? FOUND : FAILED;
 }
 
+/* A name without a suffix. The deck goes first, since that is what was loaded. */
+static enum lookup from_host_by_stem(struct shelf *shelf, const char *stem, struct buffer *content,
+                                     struct error *error)
+{
+    static const char *const usual[] = {"obj", "ipl", "asm", "map"};
+    enum lookup lookup = ABSENT;
+    char name[WORD_CAPACITY];
+
+    for (size_t i = 0; i < COUNT_OF(usual) && lookup == ABSENT; i++)
+        if (snprintf(name, sizeof name, "%s.%s", stem, usual[i]) < (int)sizeof name)
+            lookup = from_host(shelf, name, content, error);
+    return lookup;
+}
+
 /* By its number, by its name, or with `by_stem` by what its name has before a dot. */
 static bool is_called(const struct spool_file *file, const char *name, bool by_stem)
 {
@@ -186,6 +200,8 @@ bool shelf_fetch(struct shelf *shelf, const char *name, const char *type, struct
         lookup = from_disk(shelf, name, type, content, error);
     if (!type[0] && lookup == ABSENT)
         lookup = from_spool(shelf, name, true, content, error);
+    if (alone && !type[0] && lookup == ABSENT)
+        lookup = from_host_by_stem(shelf, name, content, error);
     if (lookup == ABSENT) {
         error_format(
             error, "there is no file %s%s%s %s", name, type[0] ? " " : "", type,

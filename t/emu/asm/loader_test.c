@@ -268,8 +268,8 @@ START_TEST(instructions_are_shown_by_fields_and_by_name)
     const uint32_t gprs[16] = {[14] = 0x190, [15] = 0x1000};
     struct load_module module = sample_link(0x1000, two_programs);
     struct buffer text = {0};
-    disassemble_fields((const uint8_t[]){0x05, 0xF0}, gprs, &text);
-    disassemble_fields((const uint8_t[]){0x9C, 0x00, 0xE0, 0x00}, gprs, &text);
+    disassemble_fields((const uint8_t[]){0x05, 0xF0}, gprs, true, &text);
+    disassemble_fields((const uint8_t[]){0x9C, 0x00, 0xE0, 0x00}, gprs, true, &text);
     disassemble_named((const uint8_t[]){0xFA, 0x31, 0xF0, 0x0C, 0xF0, 0x0E}, gprs, module.symbols,
                       &text);
     disassemble((const uint8_t[]){0xE0, 0x20, 0xF0, 0x0C, 0x00, 0x50}, &text);

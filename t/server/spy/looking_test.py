@@ -59,6 +59,32 @@ PAGES    DC    X'0000',4X'0008',X'0030',X'0020',9X'0008'
          END
 """
 
+# The routine SUB lies at 1000, and runs at virtual 5000.
+MOVED = """
+P        START 0
+         USING P,0
+         DC    A(0,BEGIN)
+         ORG   P+X'400'
+BEGIN    LCTL  0,1,CRS
+         LPSW  MAPPED
+CALL     L     15,THERE
+         BALR  14,15
+         DC    H'0'
+MAPPED   DC    0D'0',X'04080000',A(CALL)
+CRS      DC    X'00800000',A(SEGMENTS)
+THERE    DC    A(X'5000')
+         ORG   P+X'800'
+SEGMENTS DC    A(X'F0000000'+PAGES),15F'1'
+PAGES    DC    X'0000',4X'0008',X'0010',10X'0008'
+         ORG   P+X'1000'
+         USING SUB,15
+SUB      LA    3,7
+         ST    3,SEVEN
+         BR    14
+SEVEN    DC    F'0'
+         END
+"""
+
 CONSTANTS = [
     "C'it''s'", "CL5'AB'", "X'ABC'", "XL3'1'", "B'101'", "F'-2'", "H'32767'", "FL3'70000'", "3H'1,-2'",
     "P'-1234'", "P'005'", "PL4'12.5'", "Z'-120'", "ZL4'7'", "D'0.1'", "E'-1.5E10'", "AL3(TEXT+1)",
@@ -86,7 +112,7 @@ class Addresses(LookingCase):
     def test_registers_and_pointers_lead_to_any_depth(self):
         user = self.spy()
         converse(user, "step", ("x r13", "= 000508 "), ("x r13+4", "= 00050C "), ("x [r13+4]", "= 000510 "),
-                 ("x [[4(13)]]", "= 000518 "), ("x [[[4(base)]]+4] cl3", "= 000520 ALL"),
+                 ("x [[4(13)]]", "= 000518 "), ("x [[[4(,base)]]+4] cl3", "= 000520 ALL"),
                  ("x [[outer]+4]+4 cl2", "= 000524 IS"), ("if [[[outer]+4] cl3]=c'ALL' dechex 171", "AB"),
                  "set gpr 4 [outer]", ("gpr 4", "00000518"), ("add r13 8", "00000510"),
                  "origin 500", ("x [c]", "= 000510 "), ("x r13", "= 000508 "))
@@ -112,6 +138,26 @@ class Addresses(LookingCase):
         converse(user, ("x [6004.v] cl5", "005FFE.V SPLIT"), ("x [2004] xl2", "= 005FFE 0000"),
                  ("x [2004].v cl2", "005FFE.V SP"))
         self.refuses(user, "x 1000.v", r"001000\.V DOES NOT TRANSLATE")
+
+    def test_names_follow_a_routine_that_is_mapped_elsewhere(self):
+        user = self.spy(MOVED, "--model", "370")
+        converse(user, "record on", "break sub", "go",
+                 ("where", r"005000\.V SUB 19: SUB LA", r"SUB CALLED FROM 00040C\.V"),
+                 ("step 2", "19: SUB LA", r"20: ST 3,SEVEN", r"\*00500C\.V 00000007 SEVEN"),
+                 ("find f'7' 5000.v 5fff.v", r"00500C\.V SEVEN"), ("who seven", r"005004\.V .*SUB\+4"),
+                 ("gpr 15", "OR SUB"))
+        self.assertNotIn("SUB", converse(user, "x 5000"))
+
+    def test_a_trace_marks_operands_in_virtual_storage(self):
+        converse(self.spy(MOVED, "--model", "370"), ("step 6", r"LPSW .*\(000410\)", r"L .*\(000420\.V\)",
+                                                     r"LA .*\(000007\)", r"ST .*\(00500C\.V\)"))
+
+    def test_an_interruption_loop_names_its_virtual_beginning(self):
+        converse(self.spy(MOVED, "--model", "370"), "on all normal", ("go", r"BEGAN WITH .* AT 00040E\.V"))
+
+    def test_a_host_file_needs_no_suffix(self):
+        self.write("other.asm", PROGRAM)
+        converse(self.spy(), "symbols clear", ("symbols load other", "other.asm: "), ("x text", "ALL IS"))
 
 
 class Showing(LookingCase):
@@ -160,7 +206,8 @@ class Finding(LookingCase):
         user = self.spy(PAGED, "--model", "370")
         converse(user, "step 2", ("find c'SPLIT'", "NOT FOUND"))
         self.assertEqual(self.says(user, "find c'SPLIT' 0.v 7fff"),
-                         ["FOUND AT 005FFE.V", "1 PLACE FROM 000000.V TO 007FFF.V, PASSING OVER 20K IN ABSENT PAGES"])
+                         ["FOUND AT 005FFE.V PAGES+37BE",
+                          "1 PLACE FROM 000000.V TO 007FFF.V, PASSING OVER 20K IN ABSENT PAGES"])
         converse(user, ("find c'SPLIT' 0.v", "1 PLACE FROM 000000.V TO FFFFFF.V"))
 
     def test_attention_ends_a_search(self):
