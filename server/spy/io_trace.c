@@ -21,6 +21,7 @@ struct remembered {
 
 struct io_trace {
     bool on;
+    bool fast;             /* only starts and errors are listed */
     struct buffer devices; /* two bytes each; none stands for all */
 
     /* A search goes round a command and a jump. Such turns are counted, and not listed. */
@@ -213,6 +214,12 @@ static bool is_traced(const struct io_trace *trace, uint16_t device)
     return trace->on && trace->devices.length == 0;
 }
 
+static bool is_start_or_error(const struct io_event *event)
+{
+    return event->kind == IO_EVENT_START ||
+           (event->kind == IO_EVENT_END && event->status.sense_length > 0);
+}
+
 /* BACK and WHO replay much that the user did not ask to see. A GO in the past is shown. */
 static bool is_searching(const struct coupling *coupling)
 {
@@ -230,7 +237,7 @@ static void observe(void *context, const struct io_event *event)
     if (is_searching(coupling))
         return;
     remember(trace, event, machine_cycles(coupling->objet->machine));
-    if (is_traced(trace, event->device)) {
+    if (is_traced(trace, event->device) && (!trace->fast || is_start_or_error(event))) {
         struct payer *former = payer_switch(user->payer);
         trace_event(coupling, event);
         payer_switch(former);
@@ -260,9 +267,13 @@ static void attach_if_needed(struct coupling *coupling)
 
 /* The request. */
 
-static bool take_devices(struct request *request, struct buffer *devices)
+static bool take_devices(struct request *request, struct buffer *devices, bool *fast)
 {
     while (!words_ended(&request->words)) {
+        if (words_accept(&request->words, "FAST")) {
+            *fast = true;
+            continue;
+        }
         const struct device_config *device = request_device(request);
         if (!device)
             return false;
@@ -275,14 +286,16 @@ static void turn_on(struct request *request)
 {
     struct coupling *coupling = request->coupling;
     struct buffer devices = {0};
+    bool fast = false;
 
     if (!machine_architecture(request->machine)->inquiries.reports_io) {
         spy_refuse(coupling, "THIS MACHINE CANNOT TRACE ITS DEVICES: USE ON IO TRACE");
-    } else if (take_devices(request, &devices)) {
+    } else if (take_devices(request, &devices, &fast)) {
         struct io_trace *trace = trace_of(coupling);
         buffer_truncate(&trace->devices, 0);
         buffer_add(&trace->devices, devices.data, devices.length);
         trace->on = true;
+        trace->fast = fast;
         attach_if_needed(coupling);
     }
     buffer_free(&devices);
@@ -319,7 +332,7 @@ void io_trace_describe(const struct coupling *coupling, struct buffer *line)
 
     if (!trace || !trace->on)
         return;
-    buffer_add_text(line, "TRACE CCW");
+    buffer_add_text(line, trace->fast ? "TRACE CCW FAST" : "TRACE CCW");
     struct reader devices = reader_over(trace->devices.data, trace->devices.length);
     while (devices.left > 0) {
         uint16_t device = (uint16_t)reader_big_endian(&devices, sizeof device);
@@ -379,6 +392,7 @@ void io_trace_state(struct coupling *coupling, struct state *state)
     if (state->version < FIRST_SAVED_VERSION || !STATE_FIELD(state, on, 1))
         return;
     struct io_trace *trace = trace_of(coupling);
+    STATE_FIELD(state, trace->fast, 1);
     state_buffer(state, &trace->devices);
     trace->on = state_require(state, trace->devices.length % sizeof(uint16_t) == 0);
     if (state->loading)

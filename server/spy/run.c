@@ -106,8 +106,9 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         report_stop(coupling, stop, hit);
         stops = true;
     }
+    bool nested = run->out.count > 0 && run->out.calls[0].nested > 0;
     bool out = returning_arrives(&run->out, coupling->objet->machine, hit->instruction);
-    if (!stops && (out || (run->returning && hit->instruction == run->back_at.from)))
+    if (!stops && (out || (run->returning && !nested && hit->instruction == run->back_at.from)))
         end_return(coupling, run);
     if (stop && stop->macro) {
         run->stop_after_macro = stops;
@@ -424,7 +425,17 @@ void run_steps(struct coupling *coupling, uint64_t count, bool shown)
     }
 }
 
-/* A call runs until the instruction after it is reached. */
+/* So that the returns of a recursion are told apart, and one past the link is seen. */
+static void await_call(struct machine *machine, struct run *run, const struct instruction *call)
+{
+    struct call_chain chain = {.address = call->target, .count = 1};
+
+    chain.calls[0] = (struct open_call){
+        .site = call->address, .resume = call->address + call->length, .entry = call->target};
+    returning_start(&run->out, machine, &chain);
+}
+
+/* A call runs until it returns, or until the instruction after it is reached in another way. */
 void run_step_over(struct coupling *coupling, bool shown)
 {
     struct machine *machine = coupling->objet->machine;
@@ -435,6 +446,8 @@ void run_step_over(struct coupling *coupling, bool shown)
     if (run && next.calls) {
         place.address += next.length;
         await_return(coupling, run, place);
+        if (next.branches)
+            await_call(machine, run, &next);
     } else if (run) {
         run->stepping = true;
         run->shown = run->shown_on_retry = shown;

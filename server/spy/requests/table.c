@@ -99,7 +99,8 @@ static const struct request_type table[] = {
      "How: TAIL with operands and changes, or FAST. ALLI, or BRONLY for branches only.\n"
      "Where: from to, a control section, PROBLEM or SUPERVISOR. T: a branch taken.\n"
      "TRACE CCW [ccu...] lists each start, command and status of those devices, or of\n"
-     "all, in either mode. TRACE CCW OFF ends that alone, and TRACE OFF both."},
+     "all, in either mode; with FAST, only starts and errors. TRACE CCW OFF ends that\n"
+     "alone, and TRACE OFF both."},
     {"COLLECT", request_collect, "[ON n|OFF|n]", "Keep the last n instructions; show them",
      "COLLECT ON 20", NULL},
     {"COUNT", request_count, "[ON|OFF]", "Count instructions; show the count", "COUNT ON", NULL},

@@ -195,6 +195,10 @@ class StepOut(Program):
     def test_it_sees_a_return_past_the_link(self):
         self.program(CALLS, "break skips", "go", ("step out", "STOPPED AT 001036 GOOD"))
 
+    def test_step_over_also_tells_recursive_calls_apart_and_sees_a_return_past_the_link(self):
+        self.program(CALLS, "break deeper if r3=3", "go", ("step over", "STOPPED AT 001060"), ("gpr 11", r"STACK\+4"),
+                     "break up", "go", ("step over", "STOPPED AT 001036 GOOD"))
+
     def test_stops_still_apply_and_nothing_is_left_behind(self):
         self.program(CALLS, "break outer", "go", "break spot", ("step out", "BREAKPOINT 01"), "break good",
                      ("go", "^SPY ENTERED BREAKPOINT 01 AT 001036"))

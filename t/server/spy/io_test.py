@@ -79,6 +79,15 @@ class Trace(IoCase):
         self.assertRegex(said[5], r"^190 000618 06000637 00000064 READ DATA, 100 AT 000637 E5D6D3F1 .*\*VOL1PACK")
         self.assertEqual(said[-2], "VOL1")
 
+    def test_fast_lists_only_starts_and_errors_also_after_a_restart(self):
+        self.on(READING, "trace ccw fast 190")
+        self.service.restart()
+        user = self.service.login("alice", SPY)
+        converse(user, ("list modes", "TRACE CCW FAST 190"))
+        self.assertEqual(lines_of(converse(user, "go"))[:-1], [
+            "190 SIO AT 000406, PROGRAM AT 000600, CC 0", "190 SIO AT 000418, PROGRAM AT 000620, CC 1",
+            "190 STATUS UNIT CHECK; SENSE 80000040: COMMAND REJECT", "VOL1"])
+
     def test_an_invalid_ccw_is_named(self):
         user = self.on(program(start("BAD", "009"), "BAD: CCW 3,0,X'60',1; CCW 9,0,0,0"), "trace ccw")
         converse(user, ("go", "000608 09000000 00000000 WRITE AND RETURN; INVALID: THE COUNT IS ZERO",
@@ -247,8 +256,10 @@ class Translate(IoCase):
 class OtherMachines(SpyCase):
     def test_debraines_machine(self):
         typed = "iplspy asa\non all normal\ntrace ccw 9\nnumbinst 20000\ngo\ndevices\ntranslate 0,1.08\n"
+        typed += "store 4096 0900000020000001\nset caw 1000\n*x 72 ccw\n"
         expect(self.espion("run", "--model", "debraine", "--spy", typed=typed),
-               r"009 SIO AT 0,\d+\.\d+, PROGRAM AT \d+\.\d+, CC 0", "100 DRUM DRUM", "RASR CELL 1 ", r"0,1\.08 IS 1\.08")
+               r"009 SIO AT 0,\d+\.\d+, PROGRAM AT \d+\.\d+, CC 0", "100 DRUM DRUM", "RASR CELL 1 ", r"0,1\.08 IS 1\.08",
+               r"ADDR = 1\.00 09000000 20000001 WRITE")
 
     def test_the_dps_6(self):
         self.espion("disk", "create", "diskette", "DISKETTE")
