@@ -26,7 +26,7 @@ static request_handler request_help;
 #define DIRECTIVES                                                                                 \
     "Kinds: EXTERNAL SVC PROGRAM MACHECK IO PRIVOP ALL. Directives: NORMAL ignores\n"              \
     "it, TRACE reports it, NOTRACE does not, SPY goes on in simulation, STOP stops.\n"             \
-    "A number may follow the kind, as in SVC 35 (decimal), IO 191 or PROGRAM 7, and\n"             \
+    "A number may follow the kind: SVC 35 (decimal), IO 191 or PROGRAM 11 (both hex).\n"           \
     "IF expression may end the line. At first it is STOP TRACE."
 
 static const struct request_type table[] = {

@@ -52,7 +52,8 @@ static bool request_scope_range(struct request *request, struct trace_scope *sco
     if (whole)
         to = place_after(from, from.symbol->length - 1);
     else if (!is_range && words_ended(&request->words))
-        return request_bad_operand(request, NULL, "THE LAST ADDRESS OF THE RANGE");
+        return spy_refuse(request->coupling,
+                          "TRACE NEEDS THE LAST ADDRESS OF THE RANGE TOO, AS IN: TRACE ON 400 4FF");
     else if (!is_range && !request_place(request, &to))
         return false;
     from.virtual |= to.virtual;

@@ -149,6 +149,12 @@ class Panes(SpyCase):
         user.press("", "IN THE WAIT STATE", r"\{W00046A +54 +ALLDONE +LPSW", r"B +DISPATCH")
         user.press(":iplspy turns\r:store 404 0000\rg", r"\{W000404")
 
+    def test_code_that_is_mapped_elsewhere_has_its_source_and_its_virtual_addresses(self):
+        tables = "store 2000 f0002040", "store 2040 000000080000", "set cr 0 800000", "set cr 1 2000"
+        user = self.on_screen("iplspy turns", *tables, "set psw 04080000 2400", "break dispatch",
+                              statements=["OPTION MODEL 370"])
+        user.press("", r">002400\.V +28 +BEGIN", r"\* 002404\.V +29 +DISPATCH")
+
     def test_the_key_v_goes_through_the_views(self):
         user = self.on_screen("iplspy turns", "on all normal", "break addup", "go", statements=["OPTION MODEL 370"])
         user.press("v", r"CALLED FROM ─.*\n +000474 NEXTNUM\+2.*BAL R14,ADDUP")
