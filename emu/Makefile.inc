@@ -64,6 +64,7 @@ libemu_a_SOURCES = \
 	emu/base/codepage.c emu/base/codepage.h \
 	emu/base/error.c emu/base/error.h \
 	emu/base/file.c emu/base/file.h \
+	emu/base/least.h \
 	emu/base/memory.c emu/base/memory.h \
 	emu/base/payer.c emu/base/payer.h \
 	emu/base/phrase.c emu/base/phrase.h \

@@ -84,6 +84,14 @@ struct machine_limits {
     const atomic_bool *cut; /* if not null, ends the run within some 100 microseconds of work */
 };
 
+/* For whoever carries out a run, given the machine's counts. */
+static inline bool limits_reached(const struct machine_limits *limits, uint64_t cycles,
+                                  uint64_t instructions)
+{
+    return cycles >= limits->cycles || instructions >= limits->instructions ||
+           (limits->cut && atomic_load_explicit(limits->cut, memory_order_relaxed));
+}
+
 /* Each return has done a bounded amount of work per cycle, whatever the guest does. */
 struct machine_stop machine_run(struct machine *machine, const struct machine_limits *limits);
 
@@ -237,8 +245,7 @@ bool machine_write(struct machine *machine, uint64_t address, const void *bytes,
 bool machine_set_register(struct machine *machine, unsigned set, unsigned number, uint64_t value);
 bool machine_jump(struct machine *machine, uint64_t address);
 
-/* The counterpart of machine_fetch. If it fails, the pages before the bad one have been stored in.
- */
+/* The counterpart of machine_fetch. If it fails, it has stored in the pages before the bad one. */
 bool machine_store(struct machine *machine, uint64_t address, bool virtual, const void *bytes,
                    size_t length);
 

@@ -196,10 +196,12 @@ libtest_a_SOURCES = \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \
+	t/fuzz/supply.h \
 	t/server/spy/workbench.c t/server/spy/workbench.h \
 	t/support/inside.c t/support/inside.h \
 	t/support/main.c \
 	t/support/scratch.c t/support/scratch.h \
+	t/support/states.c t/support/states.h \
 	t/support/suite.h \
 	t/term/bench.c t/term/bench.h \
 	t/term/tube.c t/term/tube.h

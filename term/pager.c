@@ -3,17 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emu/base/least.h"
 #include "emu/base/memory.h"
 #include "term/text.h"
 
 enum {
     STYLE_REFUSAL = STYLE_YELLOW | STYLE_BRIGHT,
 };
-
-static size_t least(size_t one, size_t other)
-{
-    return one < other ? one : other;
-}
 
 static size_t less_by(size_t value, size_t amount)
 {

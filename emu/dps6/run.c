@@ -15,13 +15,6 @@ static void pass_cycles(struct dps6 *cpu, uint64_t count)
     cpu->other_cycles += count;
 }
 
-static bool must_pause(const struct dps6 *cpu, const struct machine_limits *limits)
-{
-    return cpu->cycles >= limits->cycles ||
-           cpu->cycles - cpu->other_cycles >= limits->instructions ||
-           (limits->cut && atomic_load_explicit(limits->cut, memory_order_relaxed));
-}
-
 /* False if a probe has stopped it before an instruction. */
 static bool run_instructions(struct dps6 *cpu, const struct machine_limits *limits, uint64_t until)
 {
@@ -119,7 +112,7 @@ struct machine_stop dps6_run(struct machine *machine, const struct machine_limit
         if (cpu->watch.queued) {
             watch_report_queued(&cpu->watch);
             stop.event = MACHINE_PROBED;
-        } else if (must_pause(cpu, limits)) {
+        } else if (limits_reached(limits, cpu->cycles, cpu->cycles - cpu->other_cycles)) {
             break;
         } else {
             stop = advance(cpu, limits);

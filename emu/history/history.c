@@ -1,15 +1,11 @@
 /* Recording and replaying: the two ways in which a machine with a history runs. */
+#include "emu/base/least.h"
 #include "emu/base/memory.h"
 #include "emu/history/parts.h"
 
 enum {
     MOST_IDLE_BURSTS = 3, /* a run may report an event without moving, but not for ever */
 };
-
-static uint64_t least(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
 
 struct moment history_now(const struct history *history)
 {
@@ -148,9 +144,7 @@ struct machine_stop replay_burst(struct history *history, const struct machine_l
 
 static bool has_reached(const struct machine *machine, const struct machine_limits *limits)
 {
-    return machine_cycles(machine) >= limits->cycles ||
-           machine_instructions(machine) >= limits->instructions ||
-           (limits->cut && atomic_load(limits->cut));
+    return limits_reached(limits, machine_cycles(machine), machine_instructions(machine));
 }
 
 struct machine_stop replay(struct history *history, const struct machine_limits *limits)

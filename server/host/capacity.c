@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "emu/base/file.h"
+#include "emu/base/least.h"
 #include "emu/base/memory.h"
 #include "emu/base/payer.h"
 #include "emu/base/words.h"
@@ -19,11 +20,6 @@ enum {
     MOST_ARENAS = 4,       /* what is free in one arena is of no use to the threads of another */
     OWN_MAPPING = 1 << 20, /* a block of this size goes back to the host as soon as it is freed */
 };
-
-static uint64_t least(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
 
 static uint64_t number_in(const char *folder, const char *name)
 {

@@ -33,11 +33,11 @@ static void attach_disk(struct machine *machine, struct volume *volume)
 
 static struct machine *move_to_new_machine(struct machine *machine, struct volume *volume)
 {
-    struct buffer saved = guest_save(machine);
+    struct buffer saved = saved_state(machine);
     struct machine *successor = machine_create(machine_configuration(machine));
     machine_destroy(machine);
     attach_disk(successor, volume);
-    guest_restore(successor, &saved);
+    restore_state(successor, &saved);
     buffer_free(&saved);
     return successor;
 }
@@ -63,7 +63,7 @@ START_TEST(slices_and_restores_make_no_difference_to_a_guest_with_disk_and_timer
         if (rand_r(&seed) % 10 == 0)
             sliced = move_to_new_machine(sliced, volumes[1]);
     }
-    guest_assert_same(whole, sliced);
+    assert_same_state(whole, sliced);
     machine_destroy(whole);
     machine_destroy(sliced);
     volume_release(volumes[0]);
@@ -90,7 +90,7 @@ START_TEST(going_to_disk_makes_no_difference_to_a_guest)
     ck_assert(machine_page_out(paged, swap, &error));
     uint64_t on_disk = swap_bytes(swap);
     ck_assert_uint_gt(on_disk, 0);
-    guest_assert_same(whole, paged);
+    assert_same_state(whole, paged);
     ck_assert_uint_eq(swap_bytes(swap), on_disk); /* saving brings nothing back */
     ck_assert(!machine_take_lost_page(paged));
     machine_destroy(whole);
@@ -147,7 +147,7 @@ END_TEST
 START_TEST(a_state_that_is_cut_short_is_refused)
 {
     struct machine *machine = guest_new(MODEL_370, "X: B X");
-    struct buffer saved = guest_save(machine);
+    struct buffer saved = saved_state(machine);
     for (size_t length = 0; length < saved.length; length += 37) {
         struct state state = state_loading(saved.data, length);
         machine_state(machine, &state);

@@ -8,6 +8,8 @@
 #include "emu/debraine/debraine.h"
 #include "emu/debraine/opcode.h"
 #include "t/fuzz/fuzz.h"
+#include "t/fuzz/supply.h"
+#include "t/support/states.h"
 
 enum {
     BLOCKS = 6,
@@ -19,23 +21,6 @@ enum {
     ROUNDS = 12,
     CYCLES_A_ROUND = 150,
 };
-
-/* The input, over and over, and different each time. */
-struct supply {
-    const uint8_t *data;
-    size_t size;
-    size_t taken;
-};
-
-static uint32_t take(struct supply *supply, size_t bytes)
-{
-    uint32_t value = 0;
-    for (; bytes > 0; bytes--, supply->taken++) {
-        size_t lap = supply->taken / supply->size;
-        value = value << 8 | (uint8_t)(supply->data[supply->taken % supply->size] + 37 * lap);
-    }
-    return value;
-}
 
 static struct machine *make_machine(uint32_t cycle_time)
 {
@@ -138,14 +123,6 @@ static void start_round(struct supply *supply, struct machine **twins)
               take(supply, 2) << 16 & 0xFF010000);
     give_both(twins, INPUT_REGISTER, DEBRAINE_PSW, 0,
               take(supply, 1) << 24 | (CODE + 4 * take(supply, 1)));
-}
-
-static struct buffer saved_state(struct machine *machine)
-{
-    struct buffer saved = {0};
-    struct state state = state_saving(&saved);
-    machine_state(machine, &state);
-    return saved;
 }
 
 static enum machine_event run_to(struct machine *machine, uint64_t cycle)

@@ -9,6 +9,7 @@
 #include "emu/dps6/dps6.h"
 #include "emu/media/volume.h"
 #include "t/fuzz/fuzz.h"
+#include "t/fuzz/supply.h"
 
 enum {
     MEMORY_WORDS = 0x2000,
@@ -23,23 +24,6 @@ enum {
     ROUNDS = 10,
     CYCLES_A_ROUND = 700,
 };
-
-/* The input, over and over, and different each time. */
-struct supply {
-    const uint8_t *data;
-    size_t size;
-    size_t taken;
-};
-
-static unsigned take(struct supply *supply, size_t bytes)
-{
-    unsigned value = 0;
-    for (; bytes > 0; bytes--, supply->taken++) {
-        size_t lap = supply->taken / supply->size;
-        value = value << 8 | (uint8_t)(supply->data[supply->taken % supply->size] + 37 * lap);
-    }
-    return value;
-}
 
 struct twin {
     struct machine *machine;

@@ -10,6 +10,8 @@
 #include "emu/s360/debug/inspect.h"
 #include "emu/s360/io/channel.h"
 #include "t/fuzz/fuzz.h"
+#include "t/fuzz/supply.h"
+#include "t/support/states.h"
 
 enum {
     STORAGE = 0x4000,
@@ -27,23 +29,6 @@ enum {
     ROUNDS = 8,
     CYCLES_A_ROUND = 300,
 };
-
-/* The input, over and over, and different each time. */
-struct supply {
-    const uint8_t *data;
-    size_t size;
-    size_t taken;
-};
-
-static uint32_t take(struct supply *supply, size_t bytes)
-{
-    uint32_t value = 0;
-    for (; bytes > 0; bytes--, supply->taken++) {
-        size_t lap = supply->taken / supply->size;
-        value = value << 8 | (uint8_t)(supply->data[supply->taken % supply->size] + 37 * lap);
-    }
-    return value;
-}
 
 static bool discard(void *context, uint8_t command, const uint8_t *data, size_t length)
 {
@@ -161,14 +146,6 @@ static void start_round(struct supply *supply, struct machine **twins, enum s360
              (uint64_t)(masks << 8 | states) << 48 |
                  (model == MODEL_370X && (choices & 0x80) ? PSW_SECONDARY : 0) |
                  (CODE + 2 * take(supply, 1)));
-}
-
-static struct buffer saved_state(struct machine *machine)
-{
-    struct buffer saved = {0};
-    struct state state = state_saving(&saved);
-    machine_state(machine, &state);
-    return saved;
 }
 
 static enum machine_event run_to(struct machine *machine, uint64_t cycle)

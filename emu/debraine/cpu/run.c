@@ -146,8 +146,7 @@ struct machine_stop debraine_run(struct machine *machine, const struct machine_l
             cpu->event = MACHINE_PROBED;
         } else if (cpu->activity == ACTIVITY_DIAGNOSING) {
             return (struct machine_stop){.event = MACHINE_DIAGNOSE};
-        } else if (cpu->cycles >= limits->cycles || instructions >= limits->instructions ||
-                   (limits->cut && atomic_load_explicit(limits->cut, memory_order_relaxed))) {
+        } else if (limits_reached(limits, cpu->cycles, instructions)) {
             break;
         } else {
             take_turn(cpu, limits->cycles - cpu->cycles, limits->instructions - instructions);

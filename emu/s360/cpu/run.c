@@ -2,6 +2,7 @@
  * The loop around the bursts. Each turn takes one or more cycles, and then does at once whatever
  * falls due at the new count: so a count names one state, wherever the runs were cut.
  */
+#include "emu/base/least.h"
 #include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/dispatch.h"
 #include "emu/s360/cpu/polling.h"
@@ -15,11 +16,6 @@ enum {
 #endif
     MOST_LATE_EVENTS = 10000, /* I/O may finish in a disabled wait, but may not hide it for ever */
 };
-
-static uint64_t least(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
 
 void cpu_review(struct cpu *cpu)
 {
@@ -112,8 +108,7 @@ struct machine_stop cpu_run(struct cpu *cpu, const struct machine_limits *limits
             cpu->event = MACHINE_PROBED;
         } else if (cpu->activity == CPU_DIAGNOSING) {
             return (struct machine_stop){.event = MACHINE_DIAGNOSE};
-        } else if (cpu->cycles >= limits->cycles || instructions >= limits->instructions ||
-                   (limits->cut && atomic_load_explicit(limits->cut, memory_order_relaxed))) {
+        } else if (limits_reached(limits, cpu->cycles, instructions)) {
             break;
         } else {
             take_turn(cpu, limits->cycles - cpu->cycles, limits->instructions - instructions);

@@ -1,4 +1,5 @@
 #include "emu/base/bytes.h"
+#include "emu/base/least.h"
 #include "emu/s360/cpu/cpu.h"
 
 enum {
@@ -27,11 +28,6 @@ static uint64_t time_of_unit(uint64_t units)
 static uint64_t time_of_tick(uint64_t units)
 {
     return time_of_unit((units + UNITS_PER_TICK - 1) / UNITS_PER_TICK * UNITS_PER_TICK);
-}
-
-static uint64_t least(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
 }
 
 /* Stretches. */

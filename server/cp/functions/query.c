@@ -62,15 +62,12 @@ static void query_device(struct call *call)
     uint16_t address;
     if (!call_device_address(call, &address) || !call_no_more(call))
         return;
-    for (const struct vm *vm = call->vm; vm; vm = vm->objet) {
-        const struct unit *unit = devices_unit(vm->devices, address);
-        if (unit) {
-            unit_describe(vm->devices, unit, &call->reply);
-            return;
-        }
-    }
-    call_refuse(call, CALL_FAILED, "there is no device %s; QUERY VIRTUAL lists them",
-                devices_address_text(call->vm->devices, address).text);
+    const struct vm *holder = vm_with_device(call->vm, address);
+    if (holder)
+        unit_describe(holder->devices, devices_unit(holder->devices, address), &call->reply);
+    else
+        call_refuse(call, CALL_FAILED, "there is no device %s; QUERY VIRTUAL lists them",
+                    devices_address_text(call->vm->devices, address).text);
 }
 
 void function_query_virtual(struct call *call)

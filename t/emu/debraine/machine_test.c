@@ -347,11 +347,11 @@ START_TEST(timers_stack_limits_and_the_key_are_saved)
     if (cases[_i].code == 0x40)
         input(first, INPUT_EXTERNAL, 0);
     ck_assert_int_eq(testbed_run_to(first, 20), MACHINE_PAUSED);
-    struct buffer saved = testbed_save(first);
-    testbed_restore(second, &saved);
+    struct buffer saved = saved_state(first);
+    restore_state(second, &saved);
     ck_assert_uint_eq(class_that_ended(second), class_that_ended(first));
     ck_assert_uint_eq(testbed_integer(second, cases[_i].old_psw + 2, 2), cases[_i].code);
-    testbed_assert_same(first, second);
+    assert_same_state(first, second);
     machine_destroy(first);
     machine_destroy(second);
     buffer_free(&saved);
@@ -363,13 +363,13 @@ START_TEST(a_machine_that_is_restored_at_any_moment_ends_the_same)
     struct machine *cut = testbed_from_file("pager.asm", 0x10000);
     ck_assert_int_eq(testbed_run(whole), MACHINE_DISABLED_WAIT);
     while (testbed_run_to(cut, machine_cycles(cut) + 9973) == MACHINE_PAUSED) {
-        struct buffer saved = testbed_save(cut);
+        struct buffer saved = saved_state(cut);
         machine_destroy(cut);
         cut = testbed_new(0x10000);
-        testbed_restore(cut, &saved);
+        restore_state(cut, &saved);
         buffer_free(&saved);
     }
-    testbed_assert_same(whole, cut);
+    assert_same_state(whole, cut);
     machine_destroy(whole);
     machine_destroy(cut);
 }
@@ -398,7 +398,7 @@ START_TEST(a_damaged_state_leaves_a_cleared_machine)
 {
     struct machine *machine = testbed_from_file("pager.asm", 0x4000);
     testbed_run_to(machine, 9000);
-    struct buffer saved = testbed_save(machine);
+    struct buffer saved = saved_state(machine);
     struct state state = state_loading(saved.data, saved.length - 1);
     machine_state(machine, &state);
     ck_assert(!state_sound(&state));

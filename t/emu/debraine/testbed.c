@@ -152,28 +152,3 @@ enum machine_event testbed_run(struct machine *machine)
 {
     return testbed_run_to(machine, machine_cycles(machine) + TESTBED_MOST_CYCLES);
 }
-
-struct buffer testbed_save(struct machine *machine)
-{
-    struct buffer saved = {0};
-    struct state state = state_saving(&saved);
-    machine_state(machine, &state);
-    return saved;
-}
-
-void testbed_restore(struct machine *machine, const struct buffer *saved)
-{
-    struct state state = state_loading(saved->data, saved->length);
-    machine_state(machine, &state);
-    ck_assert(state_sound(&state));
-}
-
-void testbed_assert_same(struct machine *one, struct machine *other)
-{
-    struct buffer first = testbed_save(one);
-    struct buffer second = testbed_save(other);
-    ck_assert_uint_eq(first.length, second.length);
-    ck_assert(memcmp(first.data, second.data, first.length) == 0);
-    buffer_free(&first);
-    buffer_free(&second);
-}

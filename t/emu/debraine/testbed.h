@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emu/debraine/debraine.h"
+#include "t/support/states.h"
 #include "t/support/suite.h"
 
 enum {
@@ -38,7 +39,3 @@ uint32_t testbed_gpr(const struct machine *machine, unsigned number);
 /* Runs to the next event, letting time pass in a wait that a timer will end. */
 enum machine_event testbed_run(struct machine *machine);
 enum machine_event testbed_run_to(struct machine *machine, uint64_t cycle);
-
-struct buffer testbed_save(struct machine *machine);
-void testbed_restore(struct machine *machine, const struct buffer *saved);
-void testbed_assert_same(struct machine *one, struct machine *other);

@@ -34,11 +34,11 @@ static unsigned count_hits(const struct probe *probe, uint64_t *blocks)
                                4096;
         if (count < 4) {
             testbed_run_to(undisturbed, machine_cycles(machine));
-            testbed_assert_same(machine, undisturbed);
+            assert_same_state(machine, undisturbed);
         }
     }
     testbed_run(undisturbed);
-    testbed_assert_same(machine, undisturbed);
+    assert_same_state(machine, undisturbed);
     machine_destroy(machine);
     machine_destroy(undisturbed);
     return count;
@@ -177,7 +177,7 @@ START_TEST(history_goes_back_across_loadings)
     history_go_back(history, 5000);
     travel(history);
     testbed_run_to(twin, machine_cycles(machine));
-    testbed_assert_same(machine, twin);
+    assert_same_state(machine, twin);
     history_destroy(history);
     machine_destroy(machine);
     machine_destroy(twin);

@@ -136,13 +136,13 @@ static uint32_t digest_of_media(const struct world *world)
 
 static struct photograph photograph(const struct world *world)
 {
-    return (struct photograph){machine_cycles(world->machine), guest_save(world->machine),
+    return (struct photograph){machine_cycles(world->machine), saved_state(world->machine),
                                digest_of_media(world)};
 }
 
 static void assert_looks_like(const struct world *world, const struct photograph *then)
 {
-    struct buffer now = guest_save(world->machine);
+    struct buffer now = saved_state(world->machine);
     ck_assert_uint_eq(machine_cycles(world->machine), then->cycles);
     ck_assert_msg(now.length == then->state.length &&
                       !memcmp(now.data, then->state.data, now.length),

@@ -192,12 +192,6 @@ static void step(struct toy *toy, const struct instruction *instruction)
     }
 }
 
-static bool must_pause(const struct toy *toy, const struct machine_limits *limits)
-{
-    return toy->cycles >= limits->cycles || toy->instructions >= limits->instructions ||
-           (limits->cut && atomic_load(limits->cut));
-}
-
 static bool trap_handler_traps(const struct toy *toy)
 {
     return toy->interruption.is_trap &&
@@ -208,7 +202,7 @@ static bool trap_handler_traps(const struct toy *toy)
 static enum machine_event run(struct toy *toy, const struct machine_limits *limits)
 {
     while (toy->watch.queued == 0) {
-        if (must_pause(toy, limits))
+        if (limits_reached(limits, toy->cycles, toy->instructions))
             return MACHINE_PAUSED;
         if (toy->loading) {
             toy->loading = false;

@@ -135,28 +135,3 @@ uint32_t guest_address(const struct machine *machine)
 {
     return (uint32_t)machine_status(machine).address;
 }
-
-struct buffer guest_save(struct machine *machine)
-{
-    struct buffer saved = {0};
-    struct state state = state_saving(&saved);
-    machine_state(machine, &state);
-    return saved;
-}
-
-void guest_restore(struct machine *machine, const struct buffer *saved)
-{
-    struct state state = state_loading(saved->data, saved->length);
-    machine_state(machine, &state);
-    ck_assert(state_sound(&state));
-}
-
-void guest_assert_same(struct machine *one, struct machine *other)
-{
-    struct buffer first = guest_save(one);
-    struct buffer second = guest_save(other);
-    ck_assert_uint_eq(first.length, second.length);
-    ck_assert(memcmp(first.data, second.data, first.length) == 0);
-    buffer_free(&first);
-    buffer_free(&second);
-}

@@ -3,6 +3,7 @@
 
 #include "emu/probe.h"
 #include "emu/s360/s360.h"
+#include "t/support/states.h"
 #include "t/support/suite.h"
 
 enum {
@@ -44,7 +45,3 @@ uint32_t guest_finish(struct machine *machine);
 uint64_t guest_integer(const struct machine *machine, uint32_t address, size_t size);
 uint32_t guest_gpr(const struct machine *machine, unsigned number);
 uint32_t guest_address(const struct machine *machine);
-
-struct buffer guest_save(struct machine *machine);
-void guest_restore(struct machine *machine, const struct buffer *saved);
-void guest_assert_same(struct machine *one, struct machine *other);

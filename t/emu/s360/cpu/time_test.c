@@ -126,11 +126,11 @@ START_TEST(time_is_the_same_however_a_run_is_cut_probed_or_restored)
             uint64_t next = machine_cycles(cut) + 1 + (unsigned)rand_r(&seed) % 9000;
             if (guest_run_to(cut, next < end ? next : end) == MACHINE_PROBED)
                 continue;
-            struct buffer saved = guest_save(cut);
-            guest_restore(cut, &saved);
+            struct buffer saved = saved_state(cut);
+            restore_state(cut, &saved);
             buffer_free(&saved);
         }
-        guest_assert_same(plain, cut);
+        assert_same_state(plain, cut);
         give_host_time(plain, stage);
         give_host_time(cut, stage);
     }
