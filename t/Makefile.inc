@@ -158,6 +158,7 @@ DIALOGUES = \
 	t/server/spy/past_test.py \
 	t/server/spy/race_test.py \
 	t/server/spy/requests_test.py \
+	t/server/spy/stored_test.py \
 	t/server/spy/symbols_test.py \
 	t/server/spy/thesis_test.py \
 	t/server/spy/tutorial_test.py \
