@@ -8,6 +8,7 @@
 #include "emu/base/bytes.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/base/payer.h"
 
 enum {
     RECORD_PROGRAM = 'P',
@@ -17,6 +18,9 @@ enum {
     RECORD_SET = 'G',
     RECORD_WIDE = 'W', /* more of the address in the next record */
     MOST_NAME = 64,
+    MOST_STRING = 64 << 10,
+    SMALL_TABLE = 1 << 20,
+    MEMORY_PER_BYTE = 6, /* the records as they are unpacked, and the table */
 };
 
 /* A table that needs nothing of version 2 is written as version 1, which any Espion reads. */
@@ -115,7 +119,7 @@ struct parser {
 static const char *take_string(struct reader *in)
 {
     const uint8_t *end = in->left ? memchr(in->at, '\0', in->left) : NULL;
-    if (!end)
+    if (!end || end - in->at > MOST_STRING)
         return NULL;
     struct reader text = reader_over(in->at, (size_t)(end - in->at));
     while (text.left) {
@@ -239,6 +243,21 @@ void symbols_pack(const struct symbols *symbols, struct buffer *out)
     memory_free(packed);
 }
 
+/*
+ * Whoever copies the lines in the order of their addresses writes a file's name at each change of
+ * file. The assembler has done the same, so its tables do not grow by that.
+ */
+static bool grows_when_copied(const struct symbols *table)
+{
+    size_t most = table->records->length + SMALL_TABLE;
+    size_t names = 0;
+    for (size_t i = 1; i < table->line_count && names <= most; i++) {
+        if (table->lines[i].file != table->lines[i - 1].file)
+            names += strlen(table->lines[i].file);
+    }
+    return names > most;
+}
+
 struct symbols *symbols_unpack(const void *bytes, size_t length, struct error *error)
 {
     return symbols_unpack_within(bytes, length, MOST_RECORD_BYTES, error);
@@ -257,11 +276,15 @@ struct symbols *symbols_unpack_within(const void *bytes, size_t length, size_t m
                      most >> 20);
         return NULL;
     }
+    if (size > SMALL_TABLE && !payer_may_take(MEMORY_PER_BYTE * size, error))
+        return NULL;
     uint8_t *records = memory_resize(NULL, size, 1);
     bool whole = uncompress(records, &size, body.at, body.left) == Z_OK;
     struct symbols *table = whole ? symbols_from_records(records, size) : NULL;
     memory_free(records);
-    if (!table)
-        error_format(error, "the symbol table is damaged; assemble the program again");
-    return table;
+    if (table && !grows_when_copied(table))
+        return table;
+    symbols_release(table);
+    error_format(error, "the symbol table is damaged; assemble the program again");
+    return NULL;
 }

@@ -50,25 +50,25 @@ static void copy_symbol(const struct copying *how, struct symbol symbol, struct 
     records_add_symbol(records, &symbol);
 }
 
-/* The lines that are left, in the order of their programs. */
-struct lines {
-    const struct source_line *next;
+/* How far a copy has come. A name that many programs share is written once, as it may be long. */
+struct cursor {
+    const struct source_line *next; /* the lines that are left, in the order of their programs */
     const struct source_line *end;
+    const char *file;
+    const char *set;
 };
 
-static void copy_lines(const struct copying *how, const char *program, struct lines *lines,
+static void copy_lines(const struct copying *how, const char *program, struct cursor *cursor,
                        struct buffer *records)
 {
-    const char *file = NULL;
-
-    for (; lines->next < lines->end && (uintptr_t)lines->next->program <= (uintptr_t)program;
-         lines->next++) {
-        struct source_line line = *lines->next;
+    for (; cursor->next < cursor->end && (uintptr_t)cursor->next->program <= (uintptr_t)program;
+         cursor->next++) {
+        struct source_line line = *cursor->next;
         if (line.program != program)
             continue;
-        if (line.file != file)
+        if (line.file != cursor->file)
             records_add_file(records, line.file);
-        file = line.file;
+        cursor->file = line.file;
         line.address += how->distance;
         records_add_line(records, &line);
     }
@@ -76,14 +76,17 @@ static void copy_lines(const struct copying *how, const char *program, struct li
 
 /* Returns the index of the next program's first symbol. */
 static size_t copy_program(const struct symbols *symbols, size_t index, const struct copying *how,
-                           struct lines *lines, struct buffer *records)
+                           struct cursor *cursor, struct buffer *records)
 {
     const struct symbol *first = symbols_item(symbols, index);
     const struct symbol *symbol;
+    const char *set = how->set ? how->set : first->set;
     bool kept = !is_dropped(how, first);
 
     if (kept) {
-        records_add_set(records, how->set ? how->set : first->set);
+        if (set != cursor->set)
+            records_add_set(records, set);
+        cursor->set = set;
         records_add_program(records, new_name(how, first->program));
     }
     for (; (symbol = symbols_item(symbols, index)) && symbol->program == first->program; index++) {
@@ -91,7 +94,7 @@ static size_t copy_program(const struct symbols *symbols, size_t index, const st
             copy_symbol(how, *symbol, records);
     }
     if (kept)
-        copy_lines(how, first->program, lines, records);
+        copy_lines(how, first->program, cursor, records);
     return index;
 }
 
@@ -100,13 +103,13 @@ static void copy(const struct symbols *symbols, const struct copying *how, struc
     size_t count = 0;
     const struct source_line *by_address = symbols_lines(symbols, &count);
     struct source_line *sorted = memory_new(count + 1, sizeof *sorted);
-    struct lines lines = {sorted, sorted + count};
+    struct cursor cursor = {.next = sorted, .end = sorted + count};
 
     if (count)
         memcpy(sorted, by_address, count * sizeof *sorted);
     qsort(sorted, count, sizeof *sorted, by_record);
     for (size_t index = 0; index < symbols_count(symbols);)
-        index = copy_program(symbols, index, how, &lines, records);
+        index = copy_program(symbols, index, how, &cursor, records);
     memory_free(sorted);
 }
 

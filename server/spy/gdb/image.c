@@ -1,6 +1,7 @@
 #include "server/spy/gdb/image.h"
 
 #include <elf.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "emu/base/bytes.h"
@@ -279,12 +280,39 @@ static void put_entries(const struct symbols *symbols, const struct routines *ro
     close_length(out, start);
 }
 
-static bool starts_file(const struct source_line *lines, size_t i)
+/* Each is listed once, even where the lines of programs at the same addresses alternate. */
+struct files {
+    const char **names; /* in the order in which they lie in the table */
+    size_t count;
+};
+
+static int by_position(const void *a, const void *b)
 {
-    return i == 0 || strcmp(lines[i].file, lines[i - 1].file) != 0;
+    uintptr_t first = (uintptr_t)(*(const char *const *)a);
+    uintptr_t second = (uintptr_t)(*(const char *const *)b);
+    return (first > second) - (first < second);
 }
 
-static void put_line_header(const struct source_line *lines, size_t count, struct buffer *out)
+static struct files files_of(const struct source_line *lines, size_t count)
+{
+    struct files files = {memory_new(count, sizeof *files.names), 0};
+    for (size_t i = 0; i < count; i++)
+        files.names[i] = lines[i].file;
+    qsort(files.names, count, sizeof *files.names, by_position);
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || files.names[i] != files.names[files.count - 1])
+            files.names[files.count++] = files.names[i];
+    }
+    return files;
+}
+
+static int64_t file_number(const struct files *files, const char *name)
+{
+    const char **found = bsearch(&name, files->names, files->count, sizeof name, by_position);
+    return found - files->names + 1;
+}
+
+static void put_line_header(const struct files *files, struct buffer *out)
 {
     /* Bytes an instruction, is_stmt, line base and range, and the operands of the four opcodes. */
     static const uint8_t rules[] = {1, true, 0, 1, DW_LNS_set_file + 1, 0, 1, 1, 1};
@@ -292,11 +320,9 @@ static void put_line_header(const struct source_line *lines, size_t count, struc
     size_t start = open_length(out);
     buffer_add(out, rules, sizeof rules);
     put_string(out, ""); /* no folders */
-    for (size_t i = 0; i < count; i++) {
-        if (starts_file(lines, i)) {
-            put_string(out, *lines[i].file ? lines[i].file : "?");
-            buffer_fill(out, 0, 3); /* its folder, time and size */
-        }
+    for (size_t i = 0; i < files->count; i++) {
+        put_string(out, *files->names[i] ? files->names[i] : "?");
+        buffer_fill(out, 0, 3); /* its folder, time and size */
     }
     put_string(out, "");
     close_length(out, start);
@@ -307,13 +333,13 @@ static void put_lines(const struct source_line *lines, size_t count, struct buff
     static const uint8_t set_address[] = {0, 1 + ADDRESS_SIZE, DW_LNE_set_address};
     static const uint8_t end_sequence[] = {0, 1, DW_LNE_end_sequence};
     size_t start = open_length(out);
-    put_line_header(lines, count, out);
-    int64_t file = 0;
+    struct files files = files_of(lines, count);
+    put_line_header(&files, out);
     int64_t number = 1;
     for (size_t i = 0; i < count; i++) {
-        if (starts_file(lines, i)) {
+        if (i == 0 || lines[i].file != lines[i - 1].file) {
             put(out, DW_LNS_set_file, 1);
-            put_leb128(out, ++file);
+            put_leb128(out, file_number(&files, lines[i].file));
         }
         buffer_add(out, set_address, sizeof set_address);
         put(out, lines[i].address, ADDRESS_SIZE);
@@ -322,6 +348,7 @@ static void put_lines(const struct source_line *lines, size_t count, struct buff
         put(out, DW_LNS_copy, 1);
         number = lines[i].number;
     }
+    memory_free(files.names);
     put(out, DW_LNS_advance_pc, 1);
     put_leb128(out, lines[count - 1].length);
     buffer_add(out, end_sequence, sizeof end_sequence);

@@ -9,6 +9,7 @@
 
 enum {
     LONGEST_SEARCHED = 0x400, /* bytes under one label; a longer stretch is taken to make calls */
+    MOST_COMPARED = 20000000, /* names, in all the searches for what is called */
 };
 
 struct finder {
@@ -44,17 +45,21 @@ static int compare_addresses(const void *one, const void *other)
     return (a > b) - (a < b);
 }
 
-/* Where a call leads depends on a base register, so it is read from the source. */
+/*
+ * Where a call leads depends on a base register, so it is read from the source. In a huge program
+ * the later calls are passed over, and their routines are known only by what lies before them.
+ */
 static void find_called(struct finder *finder)
 {
     size_t count = 0;
     const struct source_line *lines = symbols_lines(finder->symbols, &count);
 
     finder->called = memory_new(count + 1, sizeof *finder->called);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0, compared = 0; i < count && compared < MOST_COMPARED; i++) {
         if (!lines[i].executable ||
             !call_precedes(finder->machine, lines[i].address + lines[i].length))
             continue;
+        compared += symbols_count(finder->symbols);
         const struct symbol *label = last_operand(finder->symbols, &lines[i]);
         if (label && label->kind == SYMBOL_LABEL)
             finder->called[finder->called_count++] = label->value;
