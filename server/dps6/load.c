@@ -4,14 +4,19 @@
 #include <string.h>
 #include <strings.h>
 
+#include "emu/asm/records.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "emu/base/payer.h"
 #include "emu/dps6/asm/link.h"
+#include "server/cp/computing.h"
 #include "server/cp/functions/device_operands.h"
 #include "server/dps6/private.h"
 
 enum {
     LARGEST_DECK = 16 << 20,
+    FEW_SYMBOLS = 1 << 20,      /* bytes of records */
+    MEMORY_PER_RECORD_BYTE = 6, /* to make one table of two */
 };
 
 struct loading {
@@ -26,8 +31,7 @@ static void release(void *context)
 {
     struct loading *loading = context;
 
-    if (loading->linked)
-        load_module_free(&loading->module);
+    load_module_free(&loading->module);
     memory_free(loading);
 }
 
@@ -87,6 +91,23 @@ static bool read_deck(struct call *call, const struct loading *loading, struct b
     return true;
 }
 
+/* Adds the symbols that the machine has to those of the module. */
+static bool keep_symbols(const struct symbols *older, struct load_module *module,
+                         struct error *error)
+{
+    size_t size = symbols_size(older) + symbols_size(module->symbols);
+
+    if (size > MOST_RECORD_BYTES)
+        return error_set(error, "symbols may take %d MB in all; LOAD without KEEP",
+                         MOST_RECORD_BYTES >> 20);
+    if (size > FEW_SYMBOLS && !payer_may_take(MEMORY_PER_RECORD_BYTE * size, error))
+        return false;
+    struct symbols *joined = symbols_join(older, module->symbols);
+    symbols_release(module->symbols);
+    module->symbols = joined;
+    return true;
+}
+
 static void link_program(struct call *call)
 {
     struct loading *loading = call->context;
@@ -100,7 +121,8 @@ static void link_program(struct call *call)
          error_set(&error, "%s is no object program; make one with espion asm --model %s",
                    loading->name, config->model->name)) &&
         dps6_link(&(struct object_deck){loading->name, deck.data, deck.length}, 1,
-                  dps6_form_of(config->model), config->storage_size, &loading->module, &error);
+                  dps6_form_of(config->model), config->storage_size, &loading->module, &error) &&
+        (!loading->keeps || keep_symbols(call->vm->symbols, &loading->module, &error));
     call_conclude(call, loading->linked, &error);
     buffer_free(&deck);
 }
@@ -121,10 +143,8 @@ static void place_program(struct call *call)
         user_stop(call->user);
     }
     machine_write(vm->machine, module->origin, module->image.data, module->image.length);
-    struct symbols *older = vm->symbols;
-    vm->symbols = older && loading->keeps ? symbols_join(older, module->symbols)
-                                          : symbols_retain(module->symbols);
-    symbols_release(older);
+    symbols_release(vm->symbols);
+    vm->symbols = symbols_retain(module->symbols);
     call_say(call, "LOADED %s-%s, ENTRY %s", address_text(vm->machine, module->origin).text,
              address_text(vm->machine, module->origin + module->image.length - 1).text,
              address_text(vm->machine, module->entry).text);
@@ -142,7 +162,7 @@ void dps6_function_load(struct call *call)
     if (!call_no_more(call))
         return;
     if (!call->cp->alone ? find_deck(call, loading) : loading->name[0])
-        call_chore(call, link_program, place_program);
+        call_compute(call, link_program, place_program);
     else if (call->cp->alone)
         call_refuse(call, CALL_MISSING_OPERAND,
                     "under espion run LOAD takes a file; name the object program");

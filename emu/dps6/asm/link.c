@@ -1,19 +1,34 @@
 #include "emu/dps6/asm/link.h"
 
+#include <string.h>
+
 #include "emu/dps6/asm/private.h"
+
+/* Goes through the symbols of the program that starts at `*index`, and leaves that past them. */
+static bool check_program(const struct symbols *symbols, size_t *index, enum dps6_form form,
+                          struct error *error)
+{
+    static const char *const models[] = {[DPS6_SHORT_FORM] = "level6", [DPS6_LONG_FORM] = "dps6"};
+    const char *program = symbols_item(symbols, *index)->program;
+    const struct symbol *section = NULL;
+    const struct symbol *mark = NULL;
+    const struct symbol *each;
+    for (; (each = symbols_item(symbols, *index)) && each->program == program; ++*index) {
+        if (!section && each->kind == SYMBOL_SECTION)
+            section = each;
+        if (!mark && !strcmp(each->name, DPS6_FORM_SYMBOL))
+            mark = each;
+    }
+    return !section || (mark && mark->value == form) ||
+           error_set(error, "%s was assembled for %s; assemble it with --model %s", section->name,
+                     mark ? "the other address form" : "another machine", models[form]);
+}
 
 static bool check_form(const struct symbols *symbols, enum dps6_form form, struct error *error)
 {
-    static const char *const models[] = {[DPS6_SHORT_FORM] = "level6", [DPS6_LONG_FORM] = "dps6"};
-    for (size_t i = 0; i < symbols_count(symbols); i++) {
-        const struct symbol *section = symbols_item(symbols, i);
-        if (section->kind != SYMBOL_SECTION)
-            continue;
-        const struct symbol *mark = symbols_find(symbols, section->program, DPS6_FORM_SYMBOL, NULL);
-        if (!mark || mark->value != form)
-            return error_set(error, "%s was assembled for %s; assemble it with --model %s",
-                             section->name, mark ? "the other address form" : "another machine",
-                             models[form]);
+    for (size_t index = 0; index < symbols_count(symbols);) {
+        if (!check_program(symbols, &index, form, error))
+            return false;
     }
     return true;
 }
