@@ -6,6 +6,7 @@
 #include "emu/asm/records.h"
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "emu/base/payer.h"
 #include "emu/storage.h"
 #include "emu/system.h"
 #include "server/debraine/private.h"
@@ -25,6 +26,8 @@ enum {
     SECTORS_PER_PAGE = 8,
 
     MOST_GATHERED = 16 << 20, /* bytes of tables and of unpacked symbols, together */
+    FEW_GATHERED = 1 << 20,
+    MEMORY_PER_GATHERED_BYTE = 8, /* two tables are made of the records */
 };
 
 static uint32_t number_at(const struct machine *machine, uint32_t address, size_t size)
@@ -90,6 +93,12 @@ static bool read_tables(const struct machine *machine, uint32_t slot, const uint
     return debraine_tables_are_whole(tables);
 }
 
+static bool can_afford(size_t gathered)
+{
+    struct error error;
+    return gathered <= FEW_GATHERED || payer_may_take(MEMORY_PER_GATHERED_BYTE * gathered, &error);
+}
+
 /* Returns how many bytes it has read and unpacked. */
 static size_t add_slot(const struct machine *machine, uint32_t slot, size_t allowed,
                        struct buffer *records)
@@ -101,7 +110,8 @@ static size_t add_slot(const struct machine *machine, uint32_t slot, size_t allo
     size_t taken = (size_t)load_be16(entry + SLOT_TABLE_PAGES) * PAGE_BYTES;
     if (taken <= allowed && read_tables(machine, slot, entry, &tables)) {
         taken += debraine_symbols_size(&tables);
-        struct symbols *symbols = taken <= allowed ? debraine_symbols(&tables) : NULL;
+        bool fits = taken <= allowed && can_afford(records->length + taken);
+        struct symbols *symbols = fits ? debraine_symbols(&tables) : NULL;
         debraine_place_symbols(symbols, load_be32(entry), NULL, NULL, records);
         symbols_release(symbols);
     }

@@ -1,5 +1,9 @@
 #include "emu/debraine/asm/file.h"
 
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
 #include "emu/asm/records.h"
 #include "emu/asm/toolchain.h"
 #include "emu/base/bytes.h"
@@ -165,14 +169,46 @@ void debraine_files_free(struct debraine_files *files)
     *files = (struct debraine_files){0};
 }
 
+struct name {
+    const char *text;
+    bool shared;
+};
+
+static int by_text(const void *a, const void *b)
+{
+    return strcasecmp(((const struct name *)a)->text, ((const struct name *)b)->text);
+}
+
+static struct name *find_name(struct name *names, size_t count, const char *text)
+{
+    return bsearch(&(struct name){.text = text}, names, count, sizeof *names, by_text);
+}
+
+/* Sorted, since a guest decides how many the others are. The caller frees them. */
+static struct name *compare_names(const struct symbols *symbols, const struct symbols *others)
+{
+    size_t count = symbols_count(symbols);
+    struct name *names = memory_new(count + 1, sizeof *names);
+    for (size_t i = 0; i < count; i++)
+        names[i].text = symbols_item(symbols, i)->name;
+    qsort(names, count, sizeof *names, by_text);
+    for (size_t i = 0; i < symbols_count(others); i++) {
+        struct name *name = find_name(names, count, symbols_item(others, i)->name);
+        if (name)
+            name->shared = true;
+    }
+    return names;
+}
+
 void debraine_place_symbols(const struct symbols *symbols, uint32_t number,
                             const struct symbols *others, const char *prefix,
                             struct buffer *records)
 {
+    struct name *names = others ? compare_names(symbols, others) : NULL;
     for (size_t i = 0; i < symbols_count(symbols); i++) {
         struct symbol symbol = *symbols_item(symbols, i);
-        struct phrase name = phrase_of(
-            "%s%s", symbols_find(others, NULL, symbol.name, NULL) ? prefix : "", symbol.name);
+        bool shared = names && find_name(names, symbols_count(symbols), symbol.name)->shared;
+        struct phrase name = phrase_of("%s%s", shared ? prefix : "", symbol.name);
         if (i == 0)
             records_add_program(records, symbol.program);
         symbol.name = name.text;
@@ -181,6 +217,7 @@ void debraine_place_symbols(const struct symbols *symbols, uint32_t number,
             symbol.value = symbolic_address(number, (uint32_t)symbol.value);
         records_add_symbol(records, &symbol);
     }
+    memory_free(names);
     size_t count = 0;
     const struct source_line *lines = symbols_lines(symbols, &count);
     for (size_t i = 0; i < count; i++) {

@@ -57,3 +57,12 @@ class UnderAsa(AsaCase):
         converse(user, ("rasl mine", "NO CELL HOLDS FILE 77"), ("x value", r"77,2\.08 5 "), "store value 00000009")
         self.leave_spy(user)
         self.assertEqual(numbers(do(user, "run mine")), [9])
+
+    def test_files_whose_symbols_the_user_has_no_memory_for_have_no_names(self):
+        user = self.asa(settings="user_memory = 12M\n")
+        for name in "PQRST":
+            self.send(f"{name} START\nIN{name} BR 14\n" + f" DS C {'remark ' * 9}\n" * 4000 + " END\n")
+            do(user, "assemble", f"{name} is file")
+        self.enter_spy(user)
+        converse(user, "x inp", "x 5,0.00")
+        user.ask("x int", SPY, "THERE IS NO SYMBOL INT")
