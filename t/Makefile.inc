@@ -6,6 +6,7 @@ SUITES = \
 	t/emu/asm/loader_test \
 	t/emu/asm/macro_test \
 	t/emu/asm/message_test \
+	t/emu/asm/symbols_test \
 	t/emu/asm/xf_test \
 	t/emu/base/base_test \
 	t/emu/debraine/cases_test \
@@ -34,6 +35,7 @@ SUITES = \
 	t/emu/s360/io/tape_drive_test \
 	t/emu/s360/io/terminal_test \
 	t/emu/s360/io/unit_record_test \
+	t/fuzz/asa_host_fuzz \
 	t/fuzz/assembler_fuzz \
 	t/fuzz/backup_fuzz \
 	t/fuzz/banner_fuzz \
@@ -75,6 +77,7 @@ SUITES = \
 	t/server/net/session_test \
 	t/server/site/directory_test \
 	t/server/site/settings_test \
+	t/server/spy/gdb_image_test \
 	t/server/spy/transparency_test \
 	t/term/console_test \
 	t/term/telnet_test \
@@ -121,6 +124,7 @@ DIALOGUES = \
 	t/server/cp/machine_test.py \
 	t/server/cp/operator_test.py \
 	t/server/cp/processor_test.py \
+	t/server/cp/redefine_test.py \
 	t/server/cp/unattended_test.py \
 	t/server/cp/visitors_test.py \
 	t/server/cp/checkpoint/crash_test.py \
@@ -132,6 +136,7 @@ DIALOGUES = \
 	t/server/debraine/paper_test.py \
 	t/server/debraine/run_test.py \
 	t/server/debraine/symbols_test.py \
+	t/server/dps6/load_test.py \
 	t/server/dps6/panel_test.py \
 	t/server/dps6/run_test.py \
 	t/server/hercules/configuration_test.py \
@@ -218,6 +223,7 @@ EXTRA_DIST += \
 	t/emu/debraine/pager.asm \
 	t/emu/history/restless.asm \
 	t/emu/s360/io/commands \
+	t/fuzz/asa_host \
 	t/fuzz/assembler \
 	t/fuzz/backup \
 	t/fuzz/banner \
