@@ -71,11 +71,19 @@ static void pass_parameters(struct vm *vm, const char *text)
     buffer_free(&capitals);
 }
 
+/* OS's completion codes 0C1 to 0CF stand for the exceptions 1 to F. No exception has such a code.
+ */
+static unsigned code_meant(unsigned class, unsigned typed)
+{
+    return class == INTERRUPTION_PROGRAM && typed > 0xC0 && typed <= 0xCF ? typed & 0xF : typed;
+}
+
 static const struct spy_extension spy = {
     .requests = s360_requests,
     .forms = s360_forms,
     .named_forms = s360_named_forms,
     .gdb = &s360_gdb_target,
+    .code_meant = code_meant,
 };
 
 const struct cp_extension s360_extension = {

@@ -25,6 +25,9 @@ struct spy_extension {
     const struct help_line *help;         /* ended by a row with no start */
     const struct gdb_target *gdb;         /* without one, the request GDB is refused */
 
+    /* The code of an interruption of that class that a user means by a number. */
+    unsigned (*code_meant)(unsigned class, unsigned typed);
+
     /* Before each request, brings the OBJET's symbols up to date with what its guest has loaded. */
     void (*find_symbols)(struct vm *objet);
 };

@@ -103,7 +103,8 @@ static bool request_code(struct request *request, unsigned first, unsigned last,
     if (code_is_decimal(request->coupling, first) ? !request_decimal(request, 0, most, &value)
                                                   : !request_hex(request, most, &value))
         return false;
-    *code = (unsigned)value;
+    const struct spy_extension *extension = request->coupling->extension;
+    *code = extension->code_meant ? extension->code_meant(first, (unsigned)value) : (unsigned)value;
     return true;
 }
 

@@ -85,6 +85,9 @@ class Conditions(Nucleus):
         self.quiet("break keep if 10/(r2-3)=99", ("go", "BREAKPOINT 01 .* HAS NO VALUE HERE: A DIVISOR IS ZERO"),
                    self.turn(3), "on svc 3 if [7ffff0]=1 or [ffffff0]=1", ("go", "HAS NO VALUE HERE: .*OUTSIDE"))
 
+    def test_a_completion_code_of_os_names_its_exception(self):
+        self.quiet("on program 0c7 stop", ("list", "ON PROGRAM 0*7 STOP"), ("go", "DATA EXCEPTION"))
+
     def test_a_bad_condition_sets_no_stop(self):
         spy = self.quiet()
         for line, reason in (("break keep if", "IF NEEDS"), ("at keep if r2=", "IF NEEDS"),
