@@ -3,7 +3,7 @@
  * bytes each) of four parts, and then the parts:
  *
  * - entries of ASA's table of files, from slot 0 on;
- * - the tables of a file, which go on page 0 of the drum;
+ * - the tables of a file, which go on page 1 of the drum, as if after a page of text;
  * - records of symbols, which are packed and become the appendix of those tables;
  * - storage from REQUESTS on: for each DIAGNOSE its request and then its code, and what they name.
  */
@@ -73,8 +73,10 @@ static void put_tables(struct machine *machine, struct reader header, struct rea
         symbols_pack(symbols, &tables);
         store_be32(tables.data + TABLES_LENGTH, (uint32_t)tables.length);
     }
-    struct input input = {
-        .kind = DEBRAINE_INPUT_DRUM, .data = buffer_text(&tables), .length = tables.length};
+    struct input input = {.kind = DEBRAINE_INPUT_DRUM,
+                          .address = PAGE_BYTES,
+                          .data = buffer_text(&tables),
+                          .length = tables.length};
     FUZZ_REQUIRE(machine_input(machine, &input));
     symbols_release(symbols);
     buffer_free(&tables);
