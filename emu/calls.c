@@ -1,5 +1,7 @@
 #include "emu/calls.h"
 
+#include <string.h>
+
 #include "emu/architecture.h"
 
 enum {
@@ -171,17 +173,32 @@ static uint64_t entry_of(const struct machine *machine, const struct instruction
     return saved && call->operand_count == 0 ? reading.entry : call->target;
 }
 
+/* A page at a time, since a guest can make one slow to find. What is absent reads as zeros. */
+static void fetch_stretch(const struct machine *machine, uint64_t from, bool virtual,
+                          uint8_t *bytes, size_t length)
+{
+    for (size_t done = 0, part; done < length; done += part) {
+        part = machine_page_part(machine, from + done, length - done);
+        if (!machine_fetch(machine, from + done, virtual, bytes + done, part))
+            memset(bytes + done, 0, part);
+    }
+}
+
 static bool returns_between(const struct machine *machine, uint64_t from,
                             const struct open_call *call)
 {
-    uint8_t code[LONGEST_INSTRUCTION];
+    uint8_t stretch[LONGEST_ROUTINE + LONGEST_INSTRUCTION];
 
+    if (from >= call->site)
+        return false;
+    if (call->site - from > LONGEST_ROUTINE)
+        return true;
+    fetch_stretch(machine, from, call->virtual, stretch,
+                  (size_t)(call->site - from) + LONGEST_INSTRUCTION);
     for (uint64_t at = from; at < call->site; at += 2) {
+        const uint8_t *code = stretch + (at - from);
         uint64_t link;
-        if (at - from > LONGEST_ROUTINE)
-            return true;
-        if (instruction_fetch(machine, at, call->virtual, code) &&
-            instruction_kind(machine, code).is_branch &&
+        if (instruction_kind(machine, code).is_branch &&
             transfer_of(machine, (struct probe_branch){at, 0}, code, &link) == TRANSFER_RETURN &&
             link == call->resume)
             return true;

@@ -56,6 +56,15 @@ class Bare(Case):
 
 
 class Service(Case):
+    def test_where_ends_though_each_page_is_last_in_a_long_table_of_files(self):
+        user = self.serve(entry("ANN", "OPTION MODEL DEBRAINE", storage="1M", most="1M")).login("ann")
+        table, file_7_on_the_drum, call_of_its_start = "00001000 FFFF000C", "00000007 80FF0000", "45E00000 00E00000"
+        for line in f"0.52 {table}", f"192.4072 {file_7_on_the_drum}", f"7,3.4000 {call_of_its_start}", "g0 7", "g0' 8":
+            user.ask(f"store {line}", CP)
+        for pair in range(1, 16):
+            user.ask(f"store g{pair} 7 3FA8", CP)
+        converse(user, "spy", ("x 7,3.4000 i", "BAL"), ("where", r"NOW AT 7,0\.08", "NO CALLER IS KNOWN"))
+
     def test_a_saved_system_keeps_its_cells_and_is_refused_by_a_360(self):
         self.service = self.serve(entry("ANN", "OPTION MODEL DEBRAINE", storage="64K", most="1M"))
         user = self.service.login("ann")
