@@ -234,12 +234,26 @@ static bool comes_with_machine(const struct unit *unit)
     return unit->kind == UNIT_CONSOLE || unit->config.type->class == DEVICE_TIMER;
 }
 
+/* Another architecture may have the same type of device, but a use of its own for the address. */
+static bool would_attach(const struct unit *unit, const struct model *model)
+{
+    struct machine *trial = machine_create(
+        &(struct machine_config){.model = model, .storage_size = 2 * MACHINE_PAGE_SIZE});
+    struct error ignored;
+    bool attached = machine_attach(trial, &unit->config, &ignored);
+    machine_destroy(trial);
+    return attached;
+}
+
 bool devices_may_shed(const struct devices *devices, const struct model *model, struct error *error)
 {
+    if (model->architecture == machine_architecture(devices->machine))
+        return true;
     for (size_t i = 0; i < devices->count; i++) {
         const struct unit *unit = devices->units[i];
-        if (is_foreign(unit, model->architecture) &&
-            (unit->kind == UNIT_TEMPORARY || unit->kind == UNIT_FILE))
+        if (is_foreign(unit, model->architecture)
+                ? unit->kind == UNIT_TEMPORARY || unit->kind == UNIT_FILE
+                : !would_attach(unit, model))
             return error_set(error, "a %s cannot have the %s at %s; DETACH it first", model->title,
                              unit->config.type->name,
                              devices_address_text(devices, unit->config.address).text);

@@ -1,4 +1,4 @@
-"""DEFINE MODEL from one architecture to another, while others are at the machine."""
+"""DEFINE MODEL from one architecture to another, with others at the machine or a device in the way."""
 
 from asa import AsaCase
 from dialogue import CP, SPY, entry
@@ -8,7 +8,7 @@ DEFINED = "STORAGE IS CLEAR"
 MOLE = entry("MOLE", "OPTION SPY")
 
 
-class InCompany(AsaCase):
+class Redefine(AsaCase):
     def test_a_watcher_goes_on_watching(self):
         user = self.asa(MOLE)
         mole = self.service.login("mole")
@@ -27,6 +27,13 @@ class InCompany(AsaCase):
         user.ask("define model debraine", CP, "DEV 030 ATTACHED", DEFINED)
         user.ask("ipl asa", "ASA> $")
         self.dial("bob")
+
+    def test_a_device_at_the_drums_address_must_go_first(self):
+        user = self.serve(entry("ANN")).login("ann")
+        user.ask("define printer 100", CP)
+        user.ask("define model debraine", CP, r"\? a DEBRAINE MACHINE cannot have the 1403 at 100; DETACH it first")
+        user.ask("define 100 as 101", CP)
+        user.ask("define model debraine", CP, DEFINED)
 
     def test_a_spy_is_uncoupled_with_all_that_it_has_set(self):
         user = self.asa(MOLE)
