@@ -190,7 +190,11 @@ THREADED = \
 	t/server/net/transfer_test.py \
 	t/server/spy/espionage_test.py \
 	t/server/spy/gdb_test.py \
-	t/server/spy/panel_test.py
+	t/server/spy/panel_test.py \
+	t/server/spy/watch_test.py \
+	t/server/cp/redefine_test.py \
+	t/server/debraine/symbols_test.py \
+	t/server/dps6/panel_test.py
 
 check_LIBRARIES = libtest.a
 libtest_a_SOURCES = \
