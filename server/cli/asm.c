@@ -132,6 +132,7 @@ int cli_asm(int argc, char **argv)
         {"ipl", no_argument, NULL, 'i'},
         {"image", no_argument, NULL, 'm'},
         {"macros", required_argument, NULL, ASM_OPTION_MACROS},
+        {"m", required_argument, NULL, ASM_OPTION_MACROS},
         {"sysparm", required_argument, NULL, ASM_OPTION_SYSPARM},
         {"code-page", required_argument, NULL, 'c'},
         COMMON_OPTIONS,

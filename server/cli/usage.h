@@ -11,9 +11,13 @@ enum {
 
 #define SITE_HELP "  --site DIR      the site; by default $ESPION_SITE, or ~/.local/share/espion\n"
 
-/* The last rows of every table of long options. */
+/*
+ * The last rows of every table of long options. Where a new option would make an abbreviation
+ * ambiguous, that gets a row of its own, and so keeps its meaning.
+ */
 #define COMMON_OPTIONS                                                                             \
-    {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'},                         \
+    {"help", no_argument, NULL, 'h'}, {"he", no_argument, NULL, 'h'},                              \
+        {"h", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'},                        \
     {                                                                                              \
         0                                                                                          \
     }

@@ -82,5 +82,15 @@ class Commands(Case):
                 self.assertEqual(self.espion(command, "--version"), self.espion("--version"))
                 self.espion(command, "--no-such-option", status=2)
 
+    def test_an_abbreviation_keeps_its_meaning_beside_a_newer_option(self):
+        self.write("own/QUIT", " MACRO\n QUIT\n SR 15,15\n BR 14\n MEND\n")
+        self.write("p.asm", "P CSECT\n QUIT\n END\n")
+        self.espion("asm", "--m", "own", "p.asm")
+        for flag in "--l", "--li", "--lis", "--list":
+            expect(self.espion("run", "--macros", "own", flag, "-", "p.asm"), "BR +14")
+        for command in "run", "adduser":
+            for flag in "--h", "--he":
+                expect(self.espion(command, flag), f"Usage: espion {command}")
+
     def test_an_unknown_command_is_a_wrong_call(self):
         expect(self.espion("frobnicate", status=2), "unknown command")
