@@ -55,7 +55,7 @@ class Models(Guest):
         said = self.run_deck(source, "--spy", model="370x", typed=(
             "trace on\nstep 6\ntrace off\nx 80001000.v\nx 1000.v\nx 5000\n"
             "monitor on\non all normal\nstop reference 80001004.v 80001004.v\ngo\npsw\n"))
-        expect(said, r"MVCS R1=1 B1=2 D1=000 \(001000\) B2=0 D2=\w+ \(\w+\) R3=0", "SECONDARY=1",
+        expect(said, r"MVCS R1=1 B1=2 D1=000 \(001000\.V\) B2=0 D2=\w+ \(\w+\.V\) R3=0", "SECONDARY=1",
                r"(?s)SPY!.*00000000.*005000 E2D7E85A", "REFERENCE 80001004.* AT 00021A")
 
 
