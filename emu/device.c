@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "emu/architecture.h"
-#include "emu/media/geometry.h"
+#include "emu/media/volume.h"
 
 const struct device_type *device_type_named(const struct architecture *architecture,
                                             const char *name)
@@ -41,6 +41,12 @@ bool device_type_is_fixed_block(const struct device_type *type)
 {
     const struct disk_geometry *geometry = device_type_geometry(type);
     return geometry && geometry_is_fixed_block(geometry);
+}
+
+unsigned device_cylinders(const struct device_config *disk)
+{
+    return disk->cylinders ? disk->cylinders
+                           : volume_cylinders(disk->host.volume) - disk->first_cylinder;
 }
 
 uint16_t device_last_address(const struct architecture *architecture)

@@ -74,6 +74,9 @@ struct device_config {
     struct carriage_tape carriage_tape;
 };
 
+/* Of a disk that has a volume: how many cylinders, or blocks, the guest sees. */
+unsigned device_cylinders(const struct device_config *disk);
+
 /* It refuses a type that belongs to another architecture. */
 bool machine_attach(struct machine *machine, const struct device_config *config,
                     struct error *error);

@@ -50,12 +50,6 @@ static bool is_diskette(const struct device *device)
     return geometry_has_one_size(geometry_of(device));
 }
 
-static unsigned cylinders_of(const struct device_config *config)
-{
-    return config->cylinders ? config->cylinders
-                             : volume_cylinders(config->host.volume) - config->first_cylinder;
-}
-
 bool dps6_disk_fits(const struct device_config *config, struct error *error)
 {
     const struct volume *volume = config->host.volume;
@@ -151,7 +145,7 @@ static void transfer(struct dps6 *cpu, struct device *device)
     size_t track = track_bytes(geometry);
     size_t byte = at.head * track + (size_t)at.sector * geometry->sector_size + channel->offset;
 
-    if (at.cylinder != device->cylinder || at.cylinder >= cylinders_of(&device->config) ||
+    if (at.cylinder != device->cylinder || at.cylinder >= device_cylinders(&device->config) ||
         at.head >= geometry->heads || at.sector >= geometry->sectors || !at.size_fits)
         channel->status |= STATUS_NOT_FOUND;
     else if (channel->output && device->config.read_only)
@@ -175,7 +169,7 @@ void dps6_finish_disk(struct dps6 *cpu, struct device *device)
         channel->status |= STATUS_FAULT;
     else if (task == TASK_TRANSFER)
         transfer(cpu, device);
-    else if (cylinder < cylinders_of(&device->config))
+    else if (cylinder < device_cylinders(&device->config))
         device->cylinder = (uint16_t)cylinder;
     else
         channel->status |= STATUS_SEEK_ERROR;

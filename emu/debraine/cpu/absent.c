@@ -56,9 +56,7 @@ static const struct device_config *disk_with(const struct processor *cpu, uint16
     const struct device_config *disk = channel_device(cpu->channels, device);
     if (!disk || !disk->host.volume || !device_type_is_fixed_block(disk->type))
         return NULL;
-    uint32_t sectors = disk->cylinders ? disk->cylinders
-                                       : volume_cylinders(disk->host.volume) - disk->first_cylinder;
-    return sector + SECTORS_PER_PAGE <= sectors ? disk : NULL;
+    return sector + SECTORS_PER_PAGE <= device_cylinders(disk) ? disk : NULL;
 }
 
 /* The call that reads the group of sectors in which a byte of the volume lies. */

@@ -75,9 +75,7 @@ static const struct fixed_drive {
 
 static uint32_t blocks_of(const struct fixed_disk *disk)
 {
-    const struct device_config *config = &disk->device.config;
-    return config->cylinders ? config->cylinders
-                             : volume_cylinders(config->host.volume) - config->first_cylinder;
+    return device_cylinders(&disk->device.config);
 }
 
 static const struct disk_geometry *model_by_size(const struct fixed_disk *disk)

@@ -17,10 +17,7 @@ const struct disk_geometry *disk_geometry(const struct disk *disk)
 
 unsigned disk_cylinders(const struct disk *disk)
 {
-    const struct device_config *config = &disk->device.config;
-    if (config->cylinders)
-        return config->cylinders;
-    return volume_cylinders(config->host.volume) - config->first_cylinder;
+    return device_cylinders(&disk->device.config);
 }
 
 uint8_t disk_overflow_flag(const struct disk *disk)

@@ -91,8 +91,7 @@ static void say_details(struct coupling *coupling, const struct device_config *d
 
     if (volume) {
         const struct disk_geometry *geometry = volume_geometry(volume);
-        unsigned size = device->cylinders ? device->cylinders
-                                          : volume_cylinders(volume) - device->first_cylinder;
+        unsigned size = device_cylinders(device);
         if (geometry_is_fixed_block(geometry))
             spy_say(coupling, "    BLOCKS: %u", size);
         else

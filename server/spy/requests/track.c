@@ -29,18 +29,12 @@ struct showing {
     size_t shown; /* of its key and data together */
 };
 
-static unsigned size_of(const struct device_config *device)
-{
-    return device->cylinders ? device->cylinders
-                             : volume_cylinders(device->host.volume) - device->first_cylinder;
-}
-
 static bool take_block(struct request *request, const struct device_config *device,
                        struct track_wanted *wanted)
 {
     uint64_t block;
 
-    if (!request_decimal(request, 0, size_of(device) - 1, &block))
+    if (!request_decimal(request, 0, device_cylinders(device) - 1, &block))
         return false;
     *wanted = (struct track_wanted){
         .track = (unsigned)((device->first_cylinder + block) / GROUP_BLOCKS),
@@ -60,7 +54,7 @@ static bool take_track(struct request *request, const struct device_config *devi
 
     if (geometry_is_fixed_block(geometry))
         return take_block(request, device, wanted);
-    if (!request_decimal(request, 0, size_of(device) - 1, &cylinder) ||
+    if (!request_decimal(request, 0, device_cylinders(device) - 1, &cylinder) ||
         !request_decimal(request, 0, geometry->heads - 1U, &head))
         return false;
     *wanted = (struct track_wanted){
