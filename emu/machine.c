@@ -314,6 +314,11 @@ bool machine_jump(struct machine *machine, uint64_t address)
     return machine_input(machine, &(struct input){.kind = INPUT_JUMP, .address = address});
 }
 
+bool machine_end_diagnose(struct machine *machine, unsigned exception)
+{
+    return machine_input(machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = exception});
+}
+
 /* Saving. */
 
 static void require_same(struct state *state, uint32_t value)

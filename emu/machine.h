@@ -244,6 +244,7 @@ bool machine_input_directly(struct machine *machine, const struct input *input);
 bool machine_write(struct machine *machine, uint64_t address, const void *bytes, size_t length);
 bool machine_set_register(struct machine *machine, unsigned set, unsigned number, uint64_t value);
 bool machine_jump(struct machine *machine, uint64_t address);
+bool machine_end_diagnose(struct machine *machine, unsigned exception);
 
 /* The counterpart of machine_fetch. If it fails, it has stored in the pages before the bad one. */
 bool machine_store(struct machine *machine, uint64_t address, bool virtual, const void *bytes,

@@ -12,7 +12,7 @@ enum {
 
 static enum diagnose_result end(struct vm *vm, unsigned exception)
 {
-    machine_input(vm->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = exception});
+    machine_end_diagnose(vm->machine, exception);
     return DIAGNOSE_ENDED;
 }
 

@@ -54,11 +54,6 @@ static uint32_t next_address(const struct vm *vm)
     return (uint32_t)machine_status(vm->machine).address;
 }
 
-static void end_diagnose(struct vm *vm, uint32_t exception)
-{
-    machine_input(vm->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = exception});
-}
-
 /* The machine is past an escape or an SVC of that length, which has had this result. */
 static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
                                      struct escape_result result, unsigned length)
@@ -83,7 +78,7 @@ enum diagnose_result runner_escape(struct vm *vm, const uint8_t *text, struct sl
     uint32_t address = next_address(vm) - length;
     bool faulty = result.outcome == ESCAPE_EXCEPTION;
     bool looping = faulty && fault_starts_handler(vm->machine, INTERRUPTION_PROGRAM, address);
-    end_diagnose(vm, faulty && !looping ? result.code : 0);
+    machine_end_diagnose(vm->machine, faulty && !looping ? result.code : 0);
     return looping ? ending_loop(vm, slice, (uint16_t)result.code, address)
                    : conclude(vm, slice, result, length);
 }
@@ -92,7 +87,7 @@ enum diagnose_result runner_interruption(struct vm *vm, enum interruption_class 
                                          struct slice *slice)
 {
     struct fault fault = fault_of_interruption(vm->machine, class);
-    end_diagnose(vm, 0);
+    machine_end_diagnose(vm->machine, 0);
     fault_give_back(vm->machine, class, &fault);
     if (class != INTERRUPTION_SVC)
         return ending_fault(vm, slice, "", &fault);
@@ -107,7 +102,7 @@ enum diagnose_result runner_interruption(struct vm *vm, enum interruption_class 
 
 enum diagnose_result runner_return(struct vm *vm, struct slice *slice)
 {
-    end_diagnose(vm, 0);
+    machine_end_diagnose(vm->machine, 0);
     return ending_return(vm, slice);
 }
 

@@ -65,7 +65,7 @@ void hypercall_store(const struct hypercall *request, uint32_t address, uint32_t
 
 enum diagnose_result hypercall_fault(const struct hypercall *request, enum hypercall_fault fault)
 {
-    machine_input(request->machine, &(struct input){.kind = INPUT_END_DIAGNOSE, .value = fault});
+    machine_end_diagnose(request->machine, fault);
     return DIAGNOSE_ENDED;
 }
 
