@@ -84,6 +84,15 @@ BUILTIN_INPUTS = \
 # Kept as they are. LAB offers the examples as its files of mode S, and ASA installs those
 # for Debraine's machine on each new disk.
 BUILTIN_FILES = \
+	conf/debraine/examples/persons.asm \
+	conf/debraine/examples/sp1.asm \
+	conf/debraine/examples/sp2.asm \
+	conf/debraine/examples/stack.asm \
+	conf/debraine/examples/staff.asm \
+	conf/debraine/examples/tables.asm \
+	conf/debraine/macros/ENTER \
+	conf/debraine/macros/LEAVE \
+	conf/debraine/macros/REGS \
 	conf/directory \
 	conf/dps6/macros/ESPIO \
 	conf/dps6/macros/ESPTEXT \
@@ -96,15 +105,6 @@ BUILTIN_FILES = \
 	conf/dps6/macros/PUTLINE \
 	conf/dps6/macros/PUTNUM \
 	conf/espion.conf \
-	conf/debraine/examples/persons.asm \
-	conf/debraine/examples/sp1.asm \
-	conf/debraine/examples/sp2.asm \
-	conf/debraine/examples/stack.asm \
-	conf/debraine/examples/staff.asm \
-	conf/debraine/examples/tables.asm \
-	conf/debraine/macros/ENTER \
-	conf/debraine/macros/LEAVE \
-	conf/debraine/macros/REGS \
 	conf/examples/channel.asm \
 	conf/examples/decimal.asm \
 	conf/examples/handler.asm \

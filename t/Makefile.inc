@@ -286,7 +286,11 @@ EXTRA_DIST += \
 	t/support/spying.py \
 	t/support/tap.py \
 	t/support/travellers.py \
-	t/support/upkeep.py
+	t/support/upkeep.py \
+	t/term/web/browser.js \
+	t/term/web/harness_test.js \
+	t/term/web/run \
+	t/term/web/service.js
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
@@ -308,3 +312,4 @@ check-threaded:
 
 include t/emu/s360/cpu/Makefile.inc
 include t/emu/toy/Makefile.inc
+include t/term/web/Makefile.inc

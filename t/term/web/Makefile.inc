@@ -1,0 +1,10 @@
+# Tests that run in Node, most of them with a browser. service.js and browser.js are their harness.
+NODE_TESTS =
+NODE_TESTS += t/term/web/harness_test.js
+
+TESTS += $(NODE_TESTS)
+TEST_EXTENSIONS += .js
+JS_LOG_DRIVER = $(LOG_DRIVER)
+JS_LOG_COMPILER = $(SHELL) $(srcdir)/t/term/web/run
+
+EXTRA_DIST += eslint.config.js package.json package-lock.json tsconfig.json
