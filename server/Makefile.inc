@@ -54,6 +54,7 @@ libserver_a_SOURCES = \
 	server/cp/password_check.c server/cp/password_check.h \
 	server/cp/relief.c server/cp/relief.h \
 	server/cp/slice.c server/cp/slice.h \
+	server/cp/ticket.c server/cp/ticket.h \
 	server/cp/tracer.c server/cp/tracer.h \
 	server/cp/user.c server/cp/user.h \
 	server/cp/user_private.h \
@@ -109,6 +110,7 @@ libserver_a_SOURCES = \
 	server/cp/functions/visitors.c \
 	server/cp/terminal/caller.c \
 	server/cp/terminal/caller_private.h \
+	server/cp/terminal/channel.c server/cp/terminal/channel.h \
 	server/cp/terminal/console.c server/cp/terminal/console.h \
 	server/cp/terminal/dial.c server/cp/terminal/dial.h \
 	server/cp/terminal/dialogue.c server/cp/terminal/dialogue.h \
@@ -117,6 +119,7 @@ libserver_a_SOURCES = \
 	server/cp/terminal/login.c server/cp/terminal/login.h \
 	server/cp/terminal/onlookers.c server/cp/terminal/onlookers.h \
 	server/cp/terminal/output.c \
+	server/cp/terminal/page.c server/cp/terminal/page.h \
 	server/cp/terminal/port.h \
 	server/cp/terminal/records.c server/cp/terminal/records.h \
 	server/cp/terminal/remote.c server/cp/terminal/remote.h \

@@ -1,6 +1,7 @@
 libterm_a_SOURCES = \
 	term/ansi.c term/ansi.h \
 	term/canvas.c term/canvas.h \
+	term/channels.c term/channels.h \
 	term/console3270.c \
 	term/editor.c term/editor.h \
 	term/face.h \

@@ -3,14 +3,17 @@
 #include <event2/buffer.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
+#include "term/channels.h"
 #include "term/negotiation.h"
 
 struct terminal {
     struct face face;
     struct negotiation negotiation;
     enum terminal_kind kind; /* which the face's operations are for */
+    struct channel_joiner joiner;
     bool held;
     bool finished;
     bool interrupted;
@@ -96,11 +99,35 @@ static void on_option(void *context, enum wire_side side, enum wire_option optio
     adopt_kind(terminal);
 }
 
+static void take_piece_of_message(struct terminal *terminal, const uint8_t *bytes, size_t length)
+{
+    struct face *face = &terminal->face;
+    struct channel_joiner *joiner = &terminal->joiner;
+    size_t longest = face->logged_in ? CHANNEL_LONGEST_MESSAGE : CHANNEL_LONGEST_ANONYMOUS_MESSAGE;
+    enum channel_progress progress = channel_join(joiner, bytes, length, longest);
+    if (progress == CHANNEL_PARTIAL)
+        return;
+    deliver_attention(terminal);
+    if (progress == CHANNEL_TOO_LONG)
+        face_too_long(face, "message", longest);
+    else if (face->setup.events->message)
+        face->setup.events->message(face->setup.context, joiner->channel,
+                                    (const uint8_t *)buffer_text(&joiner->message),
+                                    joiner->message.length);
+    if (joiner->channel == CHANNEL_PAGE && joiner->message.data) /* it may hold a password */
+        explicit_bzero(joiner->message.data, joiner->message.length);
+    buffer_free(&joiner->message);
+}
+
 static void on_subnegotiation(void *context, enum wire_option option, const uint8_t *bytes,
                               size_t length)
 {
     struct terminal *terminal = context;
     const struct terminal_setup *setup = &terminal->face.setup;
+    if (option == OPTION_CHANNELS) {
+        take_piece_of_message(terminal, bytes, length);
+        return;
+    }
     if (option == OPTION_RELAY) {
         if (bytes[0] == RELAY_CLOSED)
             setup->events->relayed(setup->context, NULL, 0);
@@ -139,6 +166,7 @@ void terminal_free(struct terminal *terminal)
     negotiation_free(&terminal->negotiation);
     function_keys_free(&terminal->face.keys);
     recall_free(&terminal->face.recall);
+    buffer_free(&terminal->joiner.message);
     wire_free(terminal->face.wire);
     memory_free(terminal);
 }
@@ -316,4 +344,11 @@ void terminal_relay_write(struct terminal *terminal, const uint8_t *bytes, size_
 {
     if (!terminal->finished)
         wire_relay(terminal->face.wire, RELAY_DATA, bytes, length);
+}
+
+void terminal_channel_write(struct terminal *terminal, unsigned channel, const void *bytes,
+                            size_t length)
+{
+    if (!terminal->finished && wire_is_on(terminal->face.wire, WIRE_THEIRS, OPTION_CHANNELS))
+        wire_channel(terminal->face.wire, channel, bytes, length);
 }

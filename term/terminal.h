@@ -64,6 +64,9 @@ struct terminal_events {
     /* From a relayed debugger; no bytes if it has left. */
     void (*relayed)(void *context, const uint8_t *bytes, size_t length);
 
+    /* A whole message on a channel (channels.h), followed by a NUL. This may be null. */
+    void (*message)(void *context, unsigned channel, const uint8_t *bytes, size_t length);
+
     /* A limit was passed. The owner is to say so and hang up. */
     void (*fault)(void *context, const char *message);
 
@@ -138,3 +141,7 @@ void terminal_display(struct terminal *terminal, unsigned row, const uint8_t *eb
 /* Tells the client whether a debugger may attach. False if it relays none. */
 bool terminal_relay(struct terminal *terminal, bool open);
 void terminal_relay_write(struct terminal *terminal, const uint8_t *bytes, size_t length);
+
+/* Does nothing unless the client has offered channels. */
+void terminal_channel_write(struct terminal *terminal, unsigned channel, const void *bytes,
+                            size_t length);

@@ -29,7 +29,8 @@ enum wire_option {
     OPTION_END_OF_RECORD = TELNET_TELOPT_EOR,
     OPTION_WINDOW_SIZE = TELNET_TELOPT_NAWS,
     OPTION_TN3270E = 40,
-    OPTION_RELAY = 167, /* our own: docs/formats/protocols.md */
+    OPTION_RELAY = 167, /* this and the next are our own: docs/formats/protocols.md */
+    OPTION_CHANNELS = 168,
 };
 
 /* The first byte of a subnegotiation of OPTION_RELAY. */

@@ -1,5 +1,7 @@
 #include "server/cp/logon.h"
 
+#include <stdio.h>
+
 #include "emu/base/memory.h"
 #include "server/cp/call.h"
 #include "server/cp/checkpoint/checkpoint.h"
@@ -24,6 +26,7 @@ struct logon {
     struct dialogue *dialogue; /* null once it has gone */
     struct directory *directory;
     const struct directory_entry *entry;
+    char ticket[TICKET_LENGTH + 1]; /* of a browser that returns; else empty */
 };
 
 struct outfitting {
@@ -159,12 +162,13 @@ static void start_user(struct dialogue *dialogue, struct directory *directory,
     cp_log_vital(user, "%s LOGGED IN FROM %s", user->name, dialogue->port->origin);
 }
 
-static void reconnect(struct user *user, struct dialogue *dialogue)
+static void reconnect(struct user *user, struct dialogue *dialogue, const char *ticket)
 {
     if (user->dialogue) {
         user_printf(user, "YOUR MACHINE HAS BEEN TAKEN OVER FROM %s\n", dialogue->port->origin);
         user_hang_up(user, false);
     }
+    ticket_set(user, ticket);
     console_flush(user); /* what was meant for the old line is not for this one */
     user_connect(user, dialogue);
     cp_log_vital(user, "%s RECONNECTED FROM %s", user->name, dialogue->port->origin);
@@ -172,14 +176,18 @@ static void reconnect(struct user *user, struct dialogue *dialogue)
     greet(user, "", "RECONNECTED");
 }
 
+static const char stale_ticket[] = "? your earlier session has ended; log in again";
+
 static void meet(struct user *user, void *context)
 {
     struct logon *logon = context;
     struct dialogue *dialogue = logon->dialogue;
     if (dialogue) {
         dialogue->logon = NULL;
-        if (user)
-            reconnect(user, dialogue);
+        if (logon->ticket[0] && !(user && ticket_fits(user, logon->ticket)))
+            dialogue_say(dialogue, "%s", stale_ticket);
+        else if (user)
+            reconnect(user, dialogue, logon->ticket);
         else
             logon_begin(dialogue, logon->directory, logon->entry, false);
         login_prompt(dialogue);
@@ -189,11 +197,21 @@ static void meet(struct user *user, void *context)
     memory_free(logon);
 }
 
-void logon_begin(struct dialogue *dialogue, struct directory *directory,
-                 const struct directory_entry *entry, bool take_over)
+static void await_user(struct dialogue *dialogue, struct user *user, struct directory *directory,
+                       const struct directory_entry *entry, const char *ticket)
+{
+    struct logon *logon = memory_new(1, sizeof *logon);
+    *logon = (struct logon){
+        .dialogue = dialogue, .directory = directory_retain(directory), .entry = entry};
+    snprintf(logon->ticket, sizeof logon->ticket, "%s", ticket);
+    dialogue->logon = logon;
+    user_errand(user, meet, logon);
+}
+
+/* False, with a refusal said, if the service takes no login of this entry now. */
+static bool is_open_to(struct dialogue *dialogue, const struct directory_entry *entry)
 {
     struct cp *cp = dialogue->cp;
-    struct user *user = entry->guests ? NULL : cp_find_user(cp, entry->name);
     struct error lack;
     if (cp->shutting_down) { /* which waits until the last user has gone */
         dialogue_say(dialogue, "? the service is stopping; try again later");
@@ -202,7 +220,32 @@ void logon_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? the operator has disabled logins; try again later");
     } else if (!budget_lets_in(cp, entry, dialogue->port, &lack)) {
         dialogue_say(dialogue, "? %s", lack.message);
-    } else if (!user) {
+    } else {
+        return true;
+    }
+    return false;
+}
+
+void logon_return(struct dialogue *dialogue, struct user *user, const char *ticket)
+{
+    struct directory *directory = site_directory(dialogue->cp->site);
+    const struct directory_entry *entry =
+        user && ticket_fits(user, ticket) ? directory_find(directory, user->entry->name) : NULL;
+    if (!entry || (dialogue->port->refuses_passwords && !entry->guests))
+        dialogue_say(dialogue, "%s", stale_ticket);
+    else if (is_open_to(dialogue, entry))
+        await_user(dialogue, user, directory, entry, ticket);
+    directory_release(directory);
+}
+
+void logon_begin(struct dialogue *dialogue, struct directory *directory,
+                 const struct directory_entry *entry, bool take_over)
+{
+    struct cp *cp = dialogue->cp;
+    struct user *user = entry->guests ? NULL : cp_find_user(cp, entry->name);
+    if (!is_open_to(dialogue, entry))
+        return;
+    if (!user) {
         start_user(dialogue, directory, entry);
     } else if (user->dialogue && !user->dialogue->port->half_closed && !user_is_leaving(user) &&
                !take_over) {
@@ -210,10 +253,7 @@ void logon_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",
                      entry->name, entry->name);
     } else {
-        struct logon *logon = memory_new(1, sizeof *logon);
-        *logon = (struct logon){dialogue, directory_retain(directory), entry};
-        dialogue->logon = logon;
-        user_errand(user, meet, logon);
+        await_user(dialogue, user, directory, entry, "");
     }
 }
 

@@ -19,3 +19,6 @@ struct user *logon_unattended(struct cp *cp, const char *name, const char *occas
 
 /* Does that for every user with OPTION AUTOLOG who is not logged in. */
 void logon_autolog_all(struct cp *cp);
+
+/* Reconnects a browser to the user, who may be null, if the ticket is theirs (ticket.h). */
+void logon_return(struct dialogue *dialogue, struct user *user, const char *ticket);

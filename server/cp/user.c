@@ -9,6 +9,7 @@
 #include "server/cp/debugger.h"
 #include "server/cp/guest.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/page.h"
 #include "server/cp/user_private.h"
 #include "server/cp/vm.h"
 #include "server/site/site.h"
@@ -228,18 +229,26 @@ void user_connect(struct user *user, struct dialogue *dialogue)
     dialogue->user = user;
     if (dialogue->port->ops->identify)
         dialogue->port->ops->identify(dialogue->port, user->name);
+    page_tell_user(dialogue);
     user_wake(user);
 }
 
 void user_disconnect(struct user *user, bool on_purpose)
 {
     idle_note_use(user, user->dialogue->port->used_at);
+    channels_end(user->dialogue);
+    if (on_purpose) {
+        ticket_set(user, "");
+        page_tell_nobody(user->dialogue);
+    }
     user_forget_terminal(user);
     user->dialogue->user = NULL;
     user->dialogue = NULL;
     if (private_of(user)->fate != USER_STAYS)
         return;
-    if (user->cp->alone || user_is_guest(user))
+    if (user_is_guest(user) && ticket_is_out(user))
+        private_of(user)->expires_at = host_now() + TICKET_GUEST_SECONDS * NANOSECONDS_PER_SECOND;
+    else if (user->cp->alone || user_is_guest(user))
         private_of(user)->fate = USER_LOGS_OUT;
     else if (!on_purpose && !(user->entry->options & OPTION_AUTOLOG))
         private_of(user)->expires_at =

@@ -5,6 +5,7 @@
 #include "server/cp/dispatcher.h"
 #include "server/cp/idle.h"
 #include "server/cp/relief.h"
+#include "server/cp/ticket.h"
 #include "server/cp/user.h"
 
 struct user_private {
@@ -37,6 +38,7 @@ struct user_private {
     struct user_relief relief;
     struct computation *computation; /* null unless the call is computing */
     struct idling idling;
+    char ticket[TICKET_LENGTH + 1]; /* empty for none */
     bool refuses_messages;
     bool refuses_warnings;
     struct cp_word cp_word;

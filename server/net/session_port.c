@@ -1,6 +1,7 @@
 /* A session as a port: CP's calls go to its terminal, and the terminal's events to CP. */
 #include "server/host/threads.h"
 #include "server/net/session.h"
+#include "term/channels.h"
 
 /* Whatever CP does to a port is sent, and held against the limits, when the loop comes round. */
 static struct session *woken(struct port *port)
@@ -147,6 +148,14 @@ static void port_relay_write(struct port *port, const uint8_t *bytes, size_t len
         terminal_relay_write(session->terminal, bytes, length);
 }
 
+static void port_channel_write(struct port *port, unsigned channel, const void *bytes,
+                               size_t length)
+{
+    struct session *session = woken(port);
+    if (session_has_room(session))
+        terminal_channel_write(session->terminal, channel, bytes, length);
+}
+
 const struct port_ops session_port_ops = {
     .write = port_write,
     .status = port_status,
@@ -164,6 +173,7 @@ const struct port_ops session_port_ops = {
     .display = port_display,
     .relay = port_relay,
     .relay_write = port_relay_write,
+    .channel_write = port_channel_write,
 };
 
 void session_drop_dialogue(struct session *session)
@@ -235,6 +245,15 @@ static void on_relayed(void *context, const uint8_t *bytes, size_t length)
         session->relay_owner->detached(session->relay_context);
 }
 
+static void on_message(void *context, unsigned channel, const uint8_t *bytes, size_t length)
+{
+    struct session *session = context;
+    if (channel != CHANNEL_PAGE) /* whose pings are no sign of a user */
+        session->port.used_at = host_now();
+    if (session->dialogue)
+        dialogue_message(session->dialogue, channel, bytes, length);
+}
+
 static void on_fault(void *context, const char *message)
 {
     session_hang_up(context, message);
@@ -254,6 +273,7 @@ const struct terminal_events session_terminal_events = {
     .redraw = on_redraw,
     .record = on_record,
     .relayed = on_relayed,
+    .message = on_message,
     .fault = on_fault,
     .set_alarm = on_set_alarm,
 };

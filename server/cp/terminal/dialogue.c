@@ -4,6 +4,7 @@
 #include "server/cp/crew.h"
 #include "server/cp/terminal/dial.h"
 #include "server/cp/terminal/login.h"
+#include "server/cp/terminal/page.h"
 
 struct dialogue *dialogue_attach(struct cp *cp, struct port *port)
 {
@@ -47,6 +48,7 @@ void dialogue_say(struct dialogue *dialogue, const char *format, ...)
     va_start(arguments, format);
     buffer_vprintf(&line, format, arguments);
     va_end(arguments);
+    page_tell_said(dialogue, buffer_text(&line));
     buffer_add_byte(&line, '\n');
     dialogue->port->ops->write(dialogue->port, buffer_text(&line), line.length);
     buffer_free(&line);
@@ -180,6 +182,7 @@ static void end(struct dialogue *dialogue, bool hang_up)
     struct port *port = dialogue->port;
     dialogue_end_diversion(dialogue);
     login_abandon(dialogue);
+    channels_end(dialogue);
     if (dialogue->user)
         user_disconnect(dialogue->user, false);
     LIST_REMOVE(dialogue, link);

@@ -3,6 +3,7 @@
 
 #include "emu/base/words.h"
 #include "server/cp/cp.h"
+#include "server/cp/terminal/channel.h"
 #include "server/cp/terminal/port.h"
 #include "server/cp/terminal/typed.h"
 
@@ -33,8 +34,10 @@ struct dialogue {
     struct user *user;
     struct payer *payer; /* of a transfer, which has no user */
     const struct diversion *diversion;
-    struct attempt *attempt; /* a password that is being asked for or checked */
-    struct logon *logon;     /* a login that waits for the same user's logout to end */
+    struct attempt *attempt;       /* a password that is being asked for or checked */
+    struct logon *logon;           /* a login that waits for the same user's logout to end */
+    void *channels[CHANNEL_COUNT]; /* the state of each channel's service, or null */
+    bool is_page;                  /* the client has said so: see page.h */
     unsigned refusals;
     bool has_written; /* to the operator, before login */
     struct typed_queue typed;

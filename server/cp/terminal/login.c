@@ -9,6 +9,7 @@
 #include "server/cp/password_check.h"
 #include "server/cp/terminal/dial.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/page.h"
 #include "server/cp/terminal/transfer.h"
 #include "server/site/site.h"
 
@@ -33,6 +34,8 @@ void login_prompt(struct dialogue *dialogue)
         port->ops->status(port, PORT_RUNNING, "", false);
     else
         port->ops->status(port, PORT_LOGIN, "", attempt != NULL);
+    if (!dialogue->logon && !attempt)
+        page_tell_nobody(dialogue);
 }
 
 /* False if the banner has taken the place of a 3270's logon screen. */

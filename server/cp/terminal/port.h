@@ -111,6 +111,9 @@ struct port_ops {
     /* False unless the client relays a debugger. A null owner ends the relay. */
     bool (*relay)(struct port *port, const struct port_relay_owner *owner, void *context);
     void (*relay_write)(struct port *port, const uint8_t *bytes, size_t length);
+
+    /* A whole message on a channel: see channel.h. */
+    void (*channel_write)(struct port *port, unsigned channel, const void *bytes, size_t length);
 };
 
 struct port {
@@ -140,6 +143,8 @@ void dialogue_line(struct dialogue *dialogue, const char *line);
 void dialogue_attention(struct dialogue *dialogue);
 void dialogue_pa2(struct dialogue *dialogue); /* that key of a 3270 */
 void dialogue_drained(struct dialogue *dialogue);
+void dialogue_message(struct dialogue *dialogue, unsigned channel, const uint8_t *bytes,
+                      size_t length); /* followed by a NUL */
 
 /* Who pays for what the line takes: its user, or else all strangers together. */
 struct payer *dialogue_payer(const struct dialogue *dialogue);

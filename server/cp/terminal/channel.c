@@ -1,0 +1,31 @@
+#include "server/cp/terminal/channel.h"
+
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/terminal/page.h"
+
+static const struct channel_service *const services[CHANNEL_COUNT] = {
+    [CHANNEL_PAGE] = &page_service,
+};
+
+void dialogue_message(struct dialogue *dialogue, unsigned channel, const uint8_t *bytes,
+                      size_t length)
+{
+    if (channel < CHANNEL_COUNT && services[channel])
+        services[channel]->message(dialogue, bytes, length);
+}
+
+void channel_send(struct dialogue *dialogue, enum channel channel, const void *bytes, size_t length)
+{
+    struct port *port = dialogue->port;
+    if (port && port->ops->channel_write)
+        port->ops->channel_write(port, channel, bytes, length);
+}
+
+void channels_end(struct dialogue *dialogue)
+{
+    for (size_t channel = 0; channel < CHANNEL_COUNT; channel++) {
+        if (dialogue->channels[channel])
+            services[channel]->ended(dialogue);
+        dialogue->channels[channel] = NULL;
+    }
+}
