@@ -222,6 +222,19 @@ static bool converse(struct user *user)
     return keyboard_take(user) || continue_call(user);
 }
 
+static bool serve_client(struct user *user)
+{
+    bool has_client = user->terminal.debug_client ||
+                      (user->dialogue && user->dialogue->channels[CHANNEL_DEBUGGER]);
+    return has_client && debugger_of(user)->client->act(user);
+}
+
+/* Its requests are answered also while CP has the terminal, or a program waits for a card. */
+static bool client_has_work(const struct user *user)
+{
+    return user && user->terminal.debug_client && debugger_of(user)->client->has_work(user);
+}
+
 /* Does one thing that is due, after which the crew may be another, or away. */
 static bool act_for(struct user *user)
 {
@@ -238,7 +251,7 @@ static bool act_for(struct user *user)
     }
     return cables_act(user) || checkpoint_act(user) || relief_act(user) || budget_act(user) ||
            start_wanted_call(user) || announce_deck(user) || converse(user) || screen_act(user) ||
-           dial_act(user);
+           dial_act(user) || serve_client(user);
 }
 
 static bool act(struct user *leader)
@@ -372,7 +385,9 @@ static void send_off(struct user *leader)
     if (!leader->dialogue &&
         (held || (private_of(leader)->blocked && private_of(leader)->wake_at == MACHINE_NEVER)))
         machine_trim(leader->base->machine); /* it may lie so for days */
-    if (held || private_of(leader)->blocked)
+    bool for_client =
+        !on_a_visit(leader) && (client_has_work(leader) || client_has_work(spying_on));
+    if ((held || private_of(leader)->blocked) && !for_client)
         return;
     if (budget_holds(leader) || budget_holds(spying_on)) {
         set_timer(leader, host_now() + MEMORY_RETRY_TIME);

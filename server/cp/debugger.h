@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "server/cp/terminal/channel.h"
 #include "server/cp/vm.h"
 
 struct coupling;
@@ -14,7 +15,30 @@ enum coupling_mode {
     COUPLING_SEMI_AUTONOMOUS,
 };
 
+/*
+ * For a client that debugs by messages, beside the terminal: an editor, or the browser's page. Its
+ * session is the user's `terminal.debug_client`, and goes with the crew.
+ */
+struct debug_client_calls {
+    /* On the loop, wherever the crew is. */
+    struct channel_service channel;
+
+    /* On the loop, with the crew at home. `act` begins and ends sessions; true if it did much. */
+    bool (*act)(struct user *user);
+    bool (*has_work)(const struct user *user); /* for a worker, even if no machine may run */
+    void (*destroy)(struct user *user);
+
+    /* On a worker, before the machines. They have their turn only after DIAGNOSE_ENDED. */
+    enum diagnose_result (*work)(struct user *user, struct slice *slice);
+
+    /* For the thread that has the crew: output for `writer`'s terminal. `vm` may be null. */
+    void (*see)(struct user *user, const struct user *writer, const struct vm *vm, const char *text,
+                size_t length);
+};
+
 struct debugger {
+    const struct debug_client_calls *client;
+
     /* For the thread that has the crew. */
     enum coupling_mode (*mode)(const struct coupling *coupling);
 

@@ -2,6 +2,7 @@
 
 #include "emu/history/history.h"
 #include "server/cp/clock.h"
+#include "server/cp/debugger.h"
 #include "server/cp/extension.h"
 #include "server/cp/ipl_symbols.h"
 #include "server/cp/tracer.h"
@@ -221,6 +222,22 @@ static bool has_news(const struct user *user)
     return user && (private_of(user)->awaited || console_has_news(user));
 }
 
+static enum diagnose_result work_for_client(struct user *user, struct slice *slice)
+{
+    return user && user->terminal.debug_client ? debugger_of(user)->client->work(user, slice)
+                                               : DIAGNOSE_ENDED;
+}
+
+/* What a debugging client has asked for goes before the top machine's own instructions. */
+static struct machine_stop advance_top(struct user *leader, struct slice *slice)
+{
+    work_for_client(leader->spying_on, slice);
+    enum diagnose_result result = work_for_client(leader, slice);
+    if (result == DIAGNOSE_ENDED)
+        return vm_advance(leader->top, slice, MACHINE_NEVER);
+    return result == DIAGNOSE_AGAIN ? paused : waiting;
+}
+
 bool slice_run(struct user *leader, uint64_t deadline)
 {
     struct slice slice = {
@@ -232,7 +249,7 @@ bool slice_run(struct user *leader, uint64_t deadline)
     struct vm *vm = leader->top;
     struct machine_stop stop;
     do
-        stop = vm_advance(vm, &slice, MACHINE_NEVER);
+        stop = advance_top(leader, &slice);
     while (report(vm, &slice, stop.event) && !user_outbox_full(leader) && !slice_over(&slice));
 
     private_of(leader)->blocked = stop.event == MACHINE_WAITING;

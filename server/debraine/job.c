@@ -56,19 +56,15 @@ void job_start_limits(struct vm *vm)
     set_alarm(vm);
 }
 
-static enum diagnose_result halt_under_spy(struct vm *vm, struct slice *slice)
-{
-    spy_halt(vm, slice);
-    return DIAGNOSE_ENDED;
-}
-
 static enum diagnose_result fail(struct vm *vm, struct slice *slice, struct buffer *report)
 {
     user_write(vm->user, buffer_text(report), report->length);
+    if (vm->espion)
+        spy_halt(vm, slice, (struct program_ending){.failed = true, .cause = buffer_text(report)});
     buffer_free(report);
     program_of(vm)->failed = true;
     if (vm->espion)
-        return halt_under_spy(vm, slice);
+        return DIAGNOSE_ENDED;
     return program_of(vm)->options.no_spy ? runner_then_leave(vm, slice)
                                           : runner_then_spy(vm, slice);
 }
@@ -186,7 +182,8 @@ static enum diagnose_result end_well(const struct block *request)
     if (vm->espion) {
         user_printf(vm->user, "PROGRAM ENDED%s\n",
                     code ? phrase_of(", RETURN CODE %d", code).text : "");
-        return halt_under_spy(vm, request->slice);
+        spy_halt(vm, request->slice, (struct program_ending){.return_code = code});
+        return DIAGNOSE_ENDED;
     }
     if (code)
         fprintf(stderr, "espion run: the program ended with return code %d\n", code);

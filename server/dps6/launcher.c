@@ -86,7 +86,7 @@ static void fail(struct vm *vm, struct slice *slice, const char *what, uint64_t 
 
     program->failed = true;
     if (vm->espion)
-        spy_halt(vm, slice);
+        spy_halt(vm, slice, (struct program_ending){.failed = true, .cause = what});
     else if (program->options.no_spy)
         runner_then_leave(vm, slice);
     else
@@ -196,7 +196,7 @@ static void end(struct vm *vm, struct slice *slice)
     if (vm->espion) {
         user_printf(vm->user, "PROGRAM ENDED%s\n",
                     code ? phrase_of(", RETURN CODE %d", code).text : "");
-        spy_halt(vm, slice);
+        spy_halt(vm, slice, (struct program_ending){.return_code = code});
         return;
     }
     if (code)

@@ -10,12 +10,12 @@ enum {
 };
 
 static enum diagnose_result stop_under_spy(struct vm *vm, struct slice *slice,
-                                           struct runner_ending ending)
+                                           struct runner_ending ending, const char *cause)
 {
     const struct runner_front *front = runner_of(vm)->options.front;
     if (front->stopped)
         front->stopped(vm, ending);
-    return handover_halt(vm, slice);
+    return handover_halt(vm, slice, ending, cause);
 }
 
 enum diagnose_result ending_fault(struct vm *vm, struct slice *slice, const char *heading,
@@ -30,7 +30,7 @@ enum diagnose_result ending_fault(struct vm *vm, struct slice *slice, const char
 
     const struct runner_front *front = runner->options.front;
     struct runner_ending ending = {.failed = true};
-    return front->is_debugged(vm) ? stop_under_spy(vm, slice, ending)
+    return front->is_debugged(vm) ? stop_under_spy(vm, slice, ending, fault->title)
                                   : front->ended(vm, slice, ending);
 }
 
@@ -53,7 +53,7 @@ enum diagnose_result ending_return(struct vm *vm, struct slice *slice)
                     front->parking_advice);
     else
         user_printf(vm->user, "PROGRAM ENDED%s\n", front->parking_advice);
-    return stop_under_spy(vm, slice, ending);
+    return stop_under_spy(vm, slice, ending, NULL);
 }
 
 /* Reports the interruption whose old PSW is in storage, with the machine put back to there. */

@@ -28,9 +28,10 @@ void runner_leave_spy(struct vm *vm)
     vm_uncouple(vm->espion, "the program ended", false);
 }
 
-enum diagnose_result handover_halt(struct vm *vm, struct slice *slice)
+enum diagnose_result handover_halt(struct vm *vm, struct slice *slice, struct runner_ending ending,
+                                   const char *cause)
 {
-    spy_halt(vm, slice);
+    spy_halt(vm, slice, (struct program_ending){ending.failed, (int)ending.return_code, cause});
     return DIAGNOSE_ENDED;
 }
 

@@ -41,4 +41,5 @@ bool limits_may_type(struct vm *vm); /* this and the next are for the overseer *
 void limits_overrun(struct vm *vm, struct slice *slice);
 
 /* handover.c: ends the GO under way. */
-enum diagnose_result handover_halt(struct vm *vm, struct slice *slice);
+enum diagnose_result handover_halt(struct vm *vm, struct slice *slice, struct runner_ending ending,
+                                   const char *cause);

@@ -124,9 +124,19 @@ static void return_to_present(struct coupling *coupling)
     }
 }
 
-void spy_halt(struct vm *objet, struct slice *slice)
+void spy_halt(struct vm *objet, struct slice *slice, struct program_ending ending)
 {
-    objet->espion->coupling->halt_wanted = true;
+    struct coupling *coupling = objet->espion->coupling;
+    const char *cause = ending.failed ? ending.cause + strspn(ending.cause, "\n") : "";
+
+    coupling->halt_wanted = true;
+    coupling->ending = (struct noted_ending){
+        .cycles = machine_cycles(objet->machine),
+        .noted = true,
+        .failed = ending.failed,
+        .return_code = ending.return_code,
+        .cause = phrase_of("%.*s", (int)strcspn(cause, "\n"), cause),
+    };
     slice->needs_loop = true;
 }
 

@@ -38,6 +38,15 @@ struct sequel {
     uint32_t count;
 };
 
+/* The latest spy_halt. */
+struct noted_ending {
+    bool noted;
+    uint64_t cycles;
+    bool failed;
+    int return_code;
+    struct phrase cause;
+};
+
 struct coupling {
     struct vm *espion;
     struct vm *objet;
@@ -69,6 +78,7 @@ struct coupling {
 
     enum halt halt;
     struct probe_hit hit;
+    struct noted_ending ending;
     uint64_t hits; /* of the AT that was met last */
 
     /* Each is null until it is first needed. */

@@ -38,6 +38,7 @@ static void show(struct vm *vm, const char *text)
 {
     if (!transcript_silences(vm)) {
         buffer_add_text(&vm->user->terminal.outbox, text);
+        user_show_client(vm->user, vm, text, strlen(text));
     } else if (*text) {
         buffer_add_text(&vm->user->terminal.unshown, text);
         user_send_soon(vm->user, strlen(text));

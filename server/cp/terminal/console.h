@@ -22,7 +22,8 @@ struct user_terminal {
     bool reading;     /* the loop has seen the console's read */
     bool is_watched;  /* as the loop last saw; these three are for onlookers.h */
     struct buffer on_screen;
-    size_t seen_on_screen; /* bytes at the front of the outbox */
+    size_t seen_on_screen;    /* bytes at the front of the outbox */
+    struct dap *debug_client; /* see debugger.h */
 
     /* These belong to the loop. */
     struct buffer notices;
@@ -43,6 +44,9 @@ struct user_terminal {
 /* Whole lines of UTF-8 for the terminal, each with its "\n". */
 void user_write(struct user *user, const char *text, size_t length);
 void user_printf(struct user *user, const char *format, ...) PRINTF_LIKE(2);
+
+/* Shows output to the debugging client of the user, or of their spy. `vm` wrote it, or is null. */
+void user_show_client(struct user *user, const struct vm *vm, const char *text, size_t length);
 
 /* Notes output that does not pass through the outbox, so that the crew comes home with it. */
 void user_send_soon(struct user *user, size_t length);

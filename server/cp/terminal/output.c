@@ -1,6 +1,7 @@
 /* The lines that wait for a user's terminal, or for the log. */
 #include "emu/base/codepage.h"
 #include "server/cp/crew.h"
+#include "server/cp/debugger.h"
 #include "server/cp/terminal/console.h"
 #include "server/cp/terminal/onlookers.h"
 #include "server/cp/terminal/remote.h"
@@ -10,19 +11,31 @@ enum {
     MOST_NOTICE_BYTES = 64 * 1024,
 };
 
+void user_show_client(struct user *user, const struct vm *vm, const char *text, size_t length)
+{
+    if (user->terminal.debug_client)
+        debugger_of(user)->client->see(user, user, vm, text, length);
+    if (user->spied_by && user->spied_by->terminal.debug_client && vm)
+        debugger_of(user)->client->see(user->spied_by, user, vm, text, length);
+}
+
 void user_write(struct user *user, const char *text, size_t length)
 {
     console_end_line(user);
     buffer_add(&user->terminal.outbox, text, length);
+    user_show_client(user, NULL, text, length);
 }
 
 void user_printf(struct user *user, const char *format, ...)
 {
     console_end_line(user);
+    struct buffer *outbox = &user->terminal.outbox;
+    size_t start = outbox->length;
     va_list arguments;
     va_start(arguments, format);
-    buffer_vprintf(&user->terminal.outbox, format, arguments);
+    buffer_vprintf(outbox, format, arguments);
     va_end(arguments);
+    user_show_client(user, NULL, buffer_text(outbox) + start, outbox->length - start);
 }
 
 void user_send_soon(struct user *user, size_t length)
@@ -118,6 +131,8 @@ void user_free_output(struct user *user)
 {
     buffer_free(&user->terminal.outbox);
     buffer_free(&user->terminal.unshown);
+    if (user->terminal.debug_client)
+        debugger_of(user)->client->destroy(user);
     remote_free(user);
     onlookers_free(user);
     screen_free(&user->terminal.screen);
