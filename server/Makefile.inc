@@ -124,6 +124,7 @@ libserver_a_SOURCES = \
 	server/cp/terminal/records.c server/cp/terminal/records.h \
 	server/cp/terminal/remote.c server/cp/terminal/remote.h \
 	server/cp/terminal/screen.c server/cp/terminal/screen.h \
+	server/cp/terminal/shipment.c server/cp/terminal/shipment.h \
 	server/cp/terminal/transcript.c server/cp/terminal/transcript.h \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \

@@ -5,16 +5,9 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "emu/media/cards.h"
 #include "server/cp/budget.h"
+#include "server/cp/terminal/shipment.h"
 #include "server/host/chores.h"
-#include "server/site/spool.h"
-
-enum {
-    /* Text in UTF-16 takes about twice the room of its cards; and the size of a small file. */
-    BYTES_PER_SPOOL_BYTE = 3,
-    ALWAYS_ADMITTED = 64 * 1024,
-};
 
 enum stage {
     AWAITING_REQUEST,
@@ -125,6 +118,13 @@ static struct load load_of(const struct cp *cp, const char *user)
     return load;
 }
 
+/* Says what the error is, and returns false. */
+static bool refuse(struct transfer *transfer)
+{
+    dialogue_say(transfer->dialogue, "? %s", transfer->error.message);
+    return false;
+}
+
 static bool reserve(struct transfer *transfer, size_t size)
 {
     size_t others = load_of(transfer->cp, transfer->user).bytes;
@@ -132,11 +132,8 @@ static bool reserve(struct transfer *transfer, size_t size)
         dialogue_say(transfer->dialogue, "? your other transfers are too large; wait for them");
         return false;
     }
-    struct error error;
-    if (size > ALWAYS_ADMITTED && !payer_may_take(size + size / 2, &error)) {
-        dialogue_say(transfer->dialogue, "? %s", error.message);
-        return false;
-    }
+    if (!shipment_has_memory(size, &transfer->error))
+        return refuse(transfer);
     transfer->size = size;
     buffer_reserve(&transfer->content, size + TRANSFER_LINE_BYTES);
     return true;
@@ -144,11 +141,7 @@ static bool reserve(struct transfer *transfer, size_t size)
 
 static bool is_drained(struct transfer *transfer, enum spool_queue queue)
 {
-    bool drained = spool_drained(spool_of(transfer), queue);
-    if (drained)
-        dialogue_say(transfer->dialogue, "? the operator has drained the %s; try again later",
-                     (const char *[]){"reader", "punch", "printer"}[queue]);
-    return drained;
+    return shipment_is_drained(transfer->cp, queue, &transfer->error) && !refuse(transfer);
 }
 
 static bool read_format(struct words *words, enum cards_format *format)
@@ -169,15 +162,8 @@ static bool read_format(struct words *words, enum cards_format *format)
 static void spool_deck(void *context)
 {
     struct transfer *transfer = context;
-    struct error *error = &transfer->error;
-    struct blob *deck = cards_decode(buffer_text(&transfer->content), transfer->content.length,
-                                     transfer->format, &transfer->cp->codepage, error);
-    if (deck && deck->length == 0)
-        error_format(error, "the file is empty; a deck needs at least one card");
-    transfer->failed =
-        !deck || deck->length == 0 ||
-        !spool_add(spool_of(transfer), &transfer->file, deck->data, deck->length, error);
-    blob_release(deck);
+    transfer->failed = !shipment_spool(transfer->cp, &transfer->file, &transfer->content,
+                                       transfer->format, &transfer->error);
 }
 
 static void deck_spooled(void *context)
@@ -196,20 +182,13 @@ static bool request_send(struct transfer *transfer, struct words *words)
     if (!word_decimal(words_next(words), TRANSFER_LARGEST_FILE, &size) ||
         !read_format(words, &transfer->format))
         return false;
-    uint64_t room = spool_room(spool_of(transfer), transfer->user);
-    if (size > ALWAYS_ADMITTED && size / BYTES_PER_SPOOL_BYTE > room) {
-        dialogue_say(transfer->dialogue,
-                     "? too large for your spool quota, of which %" PRIu64
-                     "K is left; PURGE or receive some files",
-                     room / 1024);
+    transfer->file = shipment_deck(transfer->user, words_rest(words));
+    if (!shipment_admit(transfer->cp, &transfer->file, size, &transfer->error)) {
+        refuse(transfer);
         return true;
     }
-    if (is_drained(transfer, SPOOL_READER) || !reserve(transfer, size))
+    if (!reserve(transfer, size))
         return true;
-    transfer->file = (struct spool_file){.queue = SPOOL_READER};
-    memcpy(transfer->file.owner, transfer->user, sizeof transfer->user);
-    memcpy(transfer->file.origin, transfer->user, sizeof transfer->user);
-    spool_name(&transfer->file, words_rest(words));
     dialogue_say(transfer->dialogue, "GO");
     transfer->stage = TAKING_FILE;
     if (size == 0)
@@ -260,37 +239,15 @@ static bool request_list(struct transfer *transfer)
 
 static bool find_file(struct transfer *transfer, uint64_t id)
 {
-    size_t count = 0;
-    struct spool_file *files = spool_list(spool_of(transfer), transfer->user, &count);
-    size_t at = 0;
-    while (at < count && (files[at].id != id || files[at].queue == SPOOL_READER))
-        at++;
-    if (at < count)
-        transfer->file = files[at];
-    else
-        dialogue_say(transfer->dialogue, "? file %" PRIu64 " is no longer there; try again", id);
-    memory_free(files);
-    return at < count;
+    return shipment_find(transfer->cp, transfer->user, id, &transfer->file, &transfer->error) ||
+           refuse(transfer);
 }
 
 static void read_file(void *context)
 {
     struct transfer *transfer = context;
-    const struct codepage *codepage = &transfer->cp->codepage;
-    struct blob *file =
-        spool_read(spool_of(transfer), transfer->file.owner, transfer->file.id, &transfer->error);
-    transfer->failed = !file;
-    if (!file)
-        return;
-    bool printed = transfer->file.queue == SPOOL_PRINTER;
-    bool convert = !printed && transfer->format != CARDS_EBCDIC &&
-                   cards_are_text(file->data, file->length, codepage);
-    if (convert)
-        cards_to_text(file->data, file->length, codepage, &transfer->content);
-    else
-        buffer_add(&transfer->content, file->data, file->length);
-    transfer->format = printed || convert ? CARDS_TEXT : CARDS_EBCDIC;
-    blob_release(file);
+    transfer->failed = !shipment_read(transfer->cp, &transfer->file, &transfer->format,
+                                      &transfer->content, &transfer->error);
 }
 
 static void give_more(void *context)
