@@ -18,6 +18,17 @@ PKG_CHECK_MODULES([DEPS], [libtelnet openssl >= 3 libevent >= 2.1 libevent_opens
 AC_SEARCH_LIBS([BZ2_bzBuffToBuffDecompress], [bz2], [],
                [AC_MSG_ERROR([libbz2 is missing; on Debian, install libbz2-dev])])
 
+dnl Without Zydis, or on a host that is not x86-64, every instruction is interpreted.
+AC_ARG_WITH([zydis], [AS_HELP_STRING([--without-zydis], [never translate guests to x86-64 code])])
+AS_IF([test "x$with_zydis" != xno], [
+    AC_CHECK_DECL([__x86_64__], [AC_CHECK_HEADER([Zydis/Encoder.h], [
+        AC_SEARCH_LIBS([ZydisEncoderEncodeInstruction], [Zydis], [translates=yes])])])
+    AS_IF([test "x$translates" = xyes],
+          [AC_DEFINE([NATIVE_X86_64], [1], [Define to translate guests to x86-64 code.])],
+          [test "x$with_zydis" = xyes],
+          [AC_MSG_ERROR([--with-zydis needs an x86-64 host and Zydis 4; on Debian, install libzydis-dev])],
+          [AC_MSG_NOTICE([guests will be interpreted: translating needs an x86-64 host and Zydis 4])])])
+
 dnl Only the tests need these two.
 PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot run])])
 AC_PATH_PROG([PYTHON], [python3], [python3])

@@ -1,16 +1,33 @@
 #include "emu/machine.h"
 
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "emu/architecture.h"
 #include "emu/base/bytes.h"
 #include "emu/storage.h"
+
+bool native_use_named(const char *name, enum native_use *use)
+{
+    static const char *const names[] = {
+        [NATIVE_AUTO] = "auto", [NATIVE_ALWAYS] = "always", [NATIVE_NEVER] = "never"};
+    for (enum native_use each = NATIVE_AUTO; name && each <= NATIVE_NEVER; each++) {
+        if (strcasecmp(name, names[each]) == 0) {
+            *use = each;
+            return true;
+        }
+    }
+    return false;
+}
 
 struct machine *machine_create(const struct machine_config *config)
 {
     struct machine_config own = *config;
     if (own.cycle_time == 0)
         own.cycle_time = 1;
+    if (own.native == NATIVE_DEFAULT && !native_use_named(getenv("ESPION_NATIVE"), &own.native))
+        own.native = NATIVE_AUTO;
     struct machine *machine = own.model->architecture->create(&own);
     machine->architecture = own.model->architecture;
     machine->config = own;

@@ -36,11 +36,23 @@ struct model;
 struct saved_system;
 struct swap;
 
+/* When a machine translates its code into the host's, if it can. Nothing but its speed tells. */
+enum native_use {
+    NATIVE_DEFAULT, /* as the environment's ESPION_NATIVE says, or else auto */
+    NATIVE_AUTO,    /* what runs often */
+    NATIVE_ALWAYS,  /* at first sight; for tests */
+    NATIVE_NEVER,
+};
+
+/* From auto, always or never. */
+bool native_use_named(const char *name, enum native_use *use);
+
 struct machine_config {
     const struct model *model; /* see emu/architecture.h */
     uint32_t storage_size;     /* a multiple of the page size */
     uint32_t cycle_time;       /* guest time that a cycle takes; INPUT_ELAPSED adds the rest */
     struct identity identity;
+    enum native_use native;
 };
 
 struct machine *machine_create(const struct machine_config *config);

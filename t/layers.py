@@ -22,6 +22,7 @@ ORDER = [
     "emu/s360/s360.h emu/s360/numbers.h",
     "emu/s360/io/*",
     "emu/s360/cpu/*",
+    "emu/s360/native/*",
     "emu/s360/asm/*",
     "emu/s360/debug/*",
     "emu/s360/*",

@@ -3,6 +3,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #include "emu/base/payer.h"
@@ -19,6 +20,8 @@ enum {
     /* If the host refuses a block, other threads get 30 seconds to give some back. */
     MOST_TRIES = 3000,
     PAUSE_NANOSECONDS = 10000000,
+
+    MOST_MAPPINGS = 16384, /* a quarter of what Linux usually allows a process */
 };
 
 /* What precedes each block. */
@@ -30,6 +33,7 @@ struct header {
 /* The heap belongs to the process, and so do these. */
 static atomic_size_t in_use;
 static atomic_size_t shortage;
+static atomic_uint mappings;
 static _Atomic(void *) reserve;
 
 void *memory_checked(void *allocated)
@@ -139,6 +143,29 @@ void *memory_grow(void *items, size_t count, size_t *capacity, size_t size)
         return items;
     *capacity = count < 4 ? 4 : 2 * count;
     return memory_resize(items, *capacity, size);
+}
+
+void *memory_map_code(size_t size, struct payer **charged)
+{
+    void *pages = MAP_FAILED;
+    if (atomic_fetch_add(&mappings, 1) < MOST_MAPPINGS)
+        pages = mmap(NULL, size, PROT_READ | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+                     -1, 0);
+    if (pages == MAP_FAILED) {
+        atomic_fetch_sub(&mappings, 1);
+        return NULL;
+    }
+    *charged = payer_now();
+    atomic_fetch_add(&in_use, size);
+    payer_charge(*charged, size);
+    return pages;
+}
+
+void memory_unmap_code(void *pages, size_t size, struct payer *charged)
+{
+    munmap(pages, size);
+    atomic_fetch_sub(&mappings, 1);
+    strike_out((struct header){charged, size});
 }
 
 size_t memory_in_use(void)

@@ -24,6 +24,14 @@ void memory_free(void *items);
 /* Makes room for one more item in an array that holds `count`, doubling `*capacity` as needed. */
 void *memory_grow(void *items, size_t count, size_t *capacity, size_t size) NEVER_NULL;
 
+/*
+ * Pages of zeros that may be executed and read but not written, counted like any block. Null if
+ * the host refuses them, or if the process has so many that it could run out of mappings.
+ */
+struct payer;
+void *memory_map_code(size_t size, struct payer **charged);
+void memory_unmap_code(void *pages, size_t size, struct payer *charged);
+
 /* The bytes of all blocks in the process, with what the C library adds to each. */
 size_t memory_in_use(void);
 
