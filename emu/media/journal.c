@@ -25,6 +25,7 @@ enum {
     RECORD_CONTENT = 14,
 
     GRAIN = 64,
+    STRIDE = 16 * GRAIN,
     LEAST_BATCH = 4, /* tracks covered by one wait for the disk */
     MOST_BATCH = 256,
     MOST_BATCH_SIZE = 5 << 20,
@@ -306,6 +307,10 @@ static struct piece whole_slot(const uint8_t *content, size_t size)
 static struct piece difference(const uint8_t *old, const uint8_t *new, size_t size)
 {
     size_t start = 0;
+    while (size - start > STRIDE && memcmp(old + start, new + start, STRIDE) == 0)
+        start += STRIDE;
+    while (size - start > STRIDE && memcmp(old + size - STRIDE, new + size - STRIDE, STRIDE) == 0)
+        size -= STRIDE;
     while (start < size && memcmp(old + start, new + start, MIN(GRAIN, size - start)) == 0)
         start += MIN(GRAIN, size - start);
     while (size > start) {
