@@ -31,7 +31,8 @@ AS_IF([test "x$with_zydis" != xno], [
 
 dnl Only the tests need these two.
 PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot run])])
-AC_PATH_PROG([PYTHON], [python3], [python3])
+dnl The system's Python will do, and starts twice as fast as one behind a version manager.
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 WARNINGS="-Wall -Wextra -Wconversion -Wshadow -Wmissing-prototypes"
