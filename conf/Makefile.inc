@@ -51,6 +51,7 @@ BUILTIN_INPUTS = \
 	conf/dps6/exec6/startup.copy \
 	conf/dps6/exec6/tasks.copy \
 	conf/dps6/exec6/traps.copy \
+	conf/lab/access.copy \
 	conf/lab/area.copy \
 	conf/lab/catalog.copy \
 	conf/lab/command.copy \

@@ -184,6 +184,13 @@ libemu_a_SOURCES = \
 	emu/media/volume.c emu/media/volume.h \
 	emu/media/volume_describe.c \
 	emu/media/volume_open.c \
+	emu/media/cms/blocks.c \
+	emu/media/cms/cms.h \
+	emu/media/cms/directory.c \
+	emu/media/cms/file.c \
+	emu/media/cms/private.h \
+	emu/media/cms/reading.c \
+	emu/media/cms/writing.c \
 	emu/s360/devices.c emu/s360/devices.h \
 	emu/s360/numbers.h \
 	emu/s360/s360.c emu/s360/s360.h \

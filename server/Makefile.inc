@@ -203,9 +203,15 @@ libserver_a_SOURCES = \
 	server/s360/diagnose/reader.c \
 	server/s360/diagnose/state.h \
 	server/s360/diagnose/storage.c \
+	server/s360/lab/access.c \
 	server/s360/lab/build.c \
+	server/s360/lab/disks.c server/s360/lab/disks.h \
+	server/s360/lab/examples.c server/s360/lab/examples.h \
 	server/s360/lab/files.c server/s360/lab/files.h \
 	server/s360/lab/lab.h \
+	server/s360/lab/library.h \
+	server/s360/lab/memory.c server/s360/lab/memory.h \
+	server/s360/lab/names.c server/s360/lab/names.h \
 	server/s360/lab/program.c \
 	server/s360/lab/survey.c \
 	server/s360/spy/channel_program.c \

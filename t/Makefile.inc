@@ -22,6 +22,7 @@ SUITES = \
 	t/emu/history/history_test \
 	t/emu/media/bare_test \
 	t/emu/media/cards_test \
+	t/emu/media/cms_test \
 	t/emu/media/tape_test \
 	t/emu/media/volume_test \
 	t/emu/s360/debug/probe_test \

@@ -92,6 +92,7 @@ const struct cp_extension s360_extension = {
     .diagnose = diagnose_run,
     .own_size = sizeof(struct diagnose_state),
     .state = diagnose_state,
+    .release = diagnose_release_state,
     .restored = lab_resume,
     .system_loaded = tell_system_its_name,
     .pass_parameters = pass_parameters,

@@ -76,6 +76,9 @@ bool devices_deck_arrived(struct devices *devices);
 /* The deck that a reader has begun to read, or null. */
 const struct blob *devices_open_deck(struct devices *devices, uint16_t address);
 
+/* The number of the spool file that a reader is reading, or would read next; or 0. */
+uint32_t devices_next_spool_file(struct devices *devices, uint16_t address);
+
 /* One line of UTF-8 on that printer, as for DUMP. */
 bool devices_print(struct devices *devices, uint16_t address, const char *line,
                    struct error *error);

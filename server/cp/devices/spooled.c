@@ -68,6 +68,17 @@ const struct blob *devices_open_deck(struct devices *devices, uint16_t address)
                : NULL;
 }
 
+uint32_t devices_next_spool_file(struct devices *devices, uint16_t address)
+{
+    const struct unit *unit = devices_unit(devices, address);
+    if (!unit || !unit->config.type || unit->config.type->class != DEVICE_READER)
+        return 0;
+    struct spool *spool = site_spool(unit->site);
+    if (unit->spooling.reading || !spool)
+        return unit->spooling.reading;
+    return spool_claim(spool, unit->user, unit->spooling.class, 0, NULL);
+}
+
 void spooled_restart_deck(struct unit *unit)
 {
     struct spooling *spooling = &unit->spooling;

@@ -3,6 +3,7 @@
 #include "emu/base/memory.h"
 #include "server/s360/diagnose/handlers.h"
 #include "server/s360/lab/lab.h"
+#include "server/s360/lab/memory.h"
 
 enum control_program {
     CP67 = 1 << 0, /* models 360 and 67 */
@@ -65,6 +66,11 @@ static const struct service services[] = {
     {0x310, BOTH, NULL, lab_start},
     {0x314, BOTH, NULL, lab_fault},
     {0x318, BOTH, NULL, lab_finish},
+    {0x330, BOTH, NULL, lab_find},
+    {0x334, BOTH, NULL, lab_supply},
+    {0x338, BOTH, NULL, lab_describe_mode},
+    {0x33C, BOTH, NULL, lab_name_deck},
+    {0x340, BOTH, NULL, lab_case},
 };
 
 static const struct service *find_service(const struct hypercall *request, uint16_t code)
@@ -119,4 +125,11 @@ void diagnose_state(struct vm *vm, struct state *state)
     STATE_FIELD(state, diagnose->spool.described, 4);
     if (state->version >= 2)
         STATE_FIELD(state, diagnose->spool.repeats, 1);
+}
+
+void diagnose_release_state(void *own)
+{
+    struct diagnose_state *diagnose = own;
+    lab_memory_free(diagnose->lab);
+    diagnose->lab = NULL;
 }

@@ -22,6 +22,8 @@ struct diagnose_state {
         uint32_t described; /* the last one whose descriptor was given */
         uint8_t repeats;    /* how many more times the active file is to be read */
     } spool;
+
+    struct lab_memory *lab; /* never saved; see server/s360/lab/memory.h */
 };
 
 static inline struct diagnose_state *diagnose_state_of(const struct vm *vm)
@@ -31,3 +33,5 @@ static inline struct diagnose_state *diagnose_state_of(const struct vm *vm)
 
 /* For hibernation. */
 void diagnose_state(struct vm *vm, struct state *state);
+
+void diagnose_release_state(void *own);

@@ -8,6 +8,7 @@
 #include "emu/s360/s360.h"
 #include "server/cp/computing.h"
 #include "server/host/builtin.h"
+#include "server/s360/lab/library.h"
 
 static char *decode_name(const struct codepage *codepage, const uint8_t *field)
 {
@@ -49,13 +50,20 @@ static void add_record(const struct codepage *codepage, struct lab_file *file,
     }
 }
 
+static struct lab_files no_files(struct call *call, const struct vm *vm)
+{
+    return (struct lab_files){
+        .call = call,
+        .vm = vm,
+        .codepage = &vm->user->cp->codepage,
+        .any_alignment = machine_architecture(vm->machine) != &s360_architecture ||
+                         s360_model(vm->machine) == MODEL_370,
+    };
+}
+
 struct lab_files lab_files_take(const struct hypercall *request, uint32_t start, uint32_t end)
 {
-    struct lab_files files = {
-        .call = request->vm->user->call,
-        .codepage = &request->vm->user->cp->codepage,
-        .any_alignment = s360_model(request->machine) == MODEL_370,
-    };
+    struct lab_files files = no_files(request->vm->user->call, request->vm);
     size_t taken = 0;
     while (end - start >= LAB_ITEM_HEADER && taken < ASM_MOST_SOURCE) {
         uint8_t header[LAB_ITEM_HEADER];
@@ -88,6 +96,24 @@ void lab_files_free(struct lab_files *files)
     memory_free(files->items);
 }
 
+bool lab_read_member(const struct vm *vm, const char *name, struct buffer *text)
+{
+    static const char *const types[] = {"MACRO", "COPY"};
+    for (size_t i = 0; i < LAB_MODES * COUNT_OF(types); i++) {
+        char mode = (char)('A' + i / COUNT_OF(types));
+        struct cms_name id;
+        struct cms_file file;
+        struct error ignored;
+        if (!cms_name_make(name, types[i % COUNT_OF(types)], &id, &ignored) ||
+            lab_read(vm, &id, &mode, &file, &ignored) != LAB_DONE)
+            continue;
+        cms_file_to_text(&file, &vm->user->cp->codepage, text);
+        cms_file_free(&file);
+        return true;
+    }
+    return false;
+}
+
 static bool find_member(void *context, const char *name, struct buffer *text)
 {
     const struct lab_files *files = context;
@@ -98,7 +124,7 @@ static bool find_member(void *context, const char *name, struct buffer *text)
             return true;
         }
     }
-    return builtin_macro(NULL, name, text);
+    return lab_read_member(files->vm, name, text) || builtin_macro(NULL, name, text);
 }
 
 static const char *watch(void *context)
@@ -124,6 +150,16 @@ bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, 
         .wants_listing = wants_listing,
     };
     return asm_assemble(&request, result);
+}
+
+bool lab_assemble_text(struct call *call, const struct vm *vm, const char *title,
+                       const struct buffer *text, bool wants_listing, struct asm_result *result)
+{
+    struct lab_files files = no_files(call, vm);
+    struct lab_file source = {.title = memory_string(title), .content = *text};
+    bool assembled = lab_files_assemble(&files, &source, lab_local_time(vm), wants_listing, result);
+    memory_free(source.title);
+    return assembled;
 }
 
 void lab_add_item(struct buffer *items, const uint8_t *record, size_t length)

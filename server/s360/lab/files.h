@@ -23,6 +23,7 @@ struct lab_file {
 
 struct lab_files {
     const struct codepage *codepage;
+    const struct vm *vm;
     struct call *call;  /* which is computing */
     bool any_alignment; /* the model takes operands on any boundary */
     struct lab_file *items;
@@ -34,7 +35,8 @@ struct lab_files {
 struct lab_files lab_files_take(const struct hypercall *request, uint32_t start, uint32_t end);
 void lab_files_free(struct lab_files *files);
 
-/* The user's own macros come before the built-in ones. The caller frees the result. */
+/* Macros come from the items, then from the accessed disks, then from those built in.
+ * The caller frees the result. */
 bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, time_t now,
                         bool wants_listing, struct asm_result *result);
 

@@ -10,6 +10,13 @@
 /* survey.c */
 diagnose_handler lab_survey;
 diagnose_handler lab_example;
+diagnose_handler lab_name_deck;
+diagnose_handler lab_case;
+
+/* access.c */
+diagnose_handler lab_find;
+diagnose_handler lab_supply;
+diagnose_handler lab_describe_mode;
 
 /* build.c */
 diagnose_handler lab_assemble;

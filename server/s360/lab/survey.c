@@ -1,13 +1,16 @@
 /* What LAB asks of its surroundings: the machine, the time, and the examples that it offers. */
-#include <ctype.h>
+#include <string.h>
+#include <sys/param.h>
 
 #include "emu/base/bytes.h"
-#include "emu/media/cards.h"
+#include "emu/base/memory.h"
 #include "emu/media/geometry.h"
 #include "emu/s360/io/channel.h"
 #include "server/cp/devices/devices.h"
-#include "server/host/builtin.h"
+#include "server/s360/lab/examples.h"
 #include "server/s360/lab/lab.h"
+#include "server/s360/lab/names.h"
+#include "server/site/spool.h"
 
 enum diagnose_result lab_survey(const struct hypercall *request)
 {
@@ -41,78 +44,61 @@ enum diagnose_result lab_survey(const struct hypercall *request)
                              survey[GUEST_AT] ? SURVEY_SIZE : GUEST_AT);
 }
 
-/* An example looks like a CMS file of cards. */
-enum {
-    BLOCK_SIZE = 800,
-    FST_TYPE_AT = 8,
-    FST_MODE_AT = 24,
-    FST_RECORDS_AT = 26,
-    FST_FORMAT_AT = 30,
-    FST_LENGTH_AT = 32,
-    FST_BLOCKS_AT = 36,
-    FST_SIZE = 40,
-    FST_MODE_SIZE = 2,
-};
-
-static const char examples_folder[] = "examples/";
-
-/* They are numbered from 1. */
-static const struct builtin *find_example(uint32_t number)
-{
-    for (const struct builtin *file = builtin_files; file->name; file++)
-        if (strncmp(file->name, examples_folder, strlen(examples_folder)) == 0 && --number == 0)
-            return file;
-    return NULL;
-}
-
-static void encode_name(const struct codepage *codepage, const char *name, uint8_t *field)
-{
-    char capitals[LAB_NAME_SIZE + 1] = {0};
-    for (size_t i = 0; i < LAB_NAME_SIZE && name[i] && name[i] != '.'; i++)
-        capitals[i] = (char)toupper((unsigned char)name[i]);
-    codepage_encode_field(codepage, capitals, field, LAB_NAME_SIZE);
-}
-
-static void describe_example(const struct codepage *codepage, const struct builtin *file,
-                             size_t size, uint8_t *entry)
-{
-    const char *name = file->name + strlen(examples_folder);
-    const char *dot = strchr(name, '.');
-    encode_name(codepage, name, entry);
-    encode_name(codepage, !dot || strcmp(dot, ".asm") == 0 ? "assemble" : dot + 1,
-                entry + FST_TYPE_AT);
-    codepage_encode_field(codepage, "S2", entry + FST_MODE_AT, FST_MODE_SIZE);
-    store_be16(entry + FST_RECORDS_AT, (uint16_t)(size / CARD_SIZE));
-    entry[FST_FORMAT_AT] = codepage->to_ebcdic['F'];
-    store_be32(entry + FST_LENGTH_AT, CARD_SIZE);
-    store_be16(entry + FST_BLOCKS_AT, (uint16_t)((size + BLOCK_SIZE - 1) / BLOCK_SIZE));
-}
-
+/* Block 0 of an example is its entry in a directory. */
 enum diagnose_result lab_example(const struct hypercall *request)
 {
     if (request->ry == LAST_REGISTER)
         return hypercall_fault(request, FAULT_SPECIFICATION);
     uint32_t address = hypercall_address(request, request->rx);
+    uint32_t example = hypercall_get(request, request->ry);
     uint32_t number = hypercall_get(request, request->ry + 1);
-    size_t size = number == 0 ? FST_SIZE : BLOCK_SIZE;
+    size_t size = number == 0 ? CMS_ENTRY_SIZE : CMS_BLOCK;
     if (!hypercall_reaches(request, address, size))
         return hypercall_fault(request, FAULT_ADDRESSING);
 
     const struct codepage *codepage = &request->vm->user->cp->codepage;
-    const struct builtin *file = find_example(hypercall_get(request, request->ry));
-    struct error ignored;
-    struct blob *cards =
-        file ? cards_decode(file->data, file->length, CARDS_TEXT, codepage, &ignored) : NULL;
-    if (!cards)
+    struct cms_file file;
+    if (!lab_example_read(example, codepage, &file))
         return hypercall_condition(request, 1);
-    uint8_t block[BLOCK_SIZE] = {0};
-    uint64_t start = (uint64_t)(number - 1) * BLOCK_SIZE;
-    if (number == 0)
-        describe_example(codepage, file, cards->length, block);
-    else if (start < cards->length)
-        memcpy(block, cards->data + start,
-               cards->length - start < BLOCK_SIZE ? cards->length - start : BLOCK_SIZE);
-    blob_release(cards);
+    uint8_t block[CMS_BLOCK] = {0};
+    uint64_t start = (uint64_t)(number - 1) * CMS_BLOCK;
+    if (number == 0) {
+        struct cms_entry entry = lab_example_entry(example, codepage, &file);
+        memcpy(block, entry.fst, sizeof entry.fst);
+    } else if (start < file.data.length) {
+        memcpy(block, file.data.data + start, MIN(file.data.length - start, CMS_BLOCK));
+    }
+    cms_file_free(&file);
     machine_write(request->machine, address, block, size);
     return hypercall_condition(request, 0);
+}
+
+/* Condition code 1 if the reader is empty, and 2 if its next deck has no name that will do. */
+enum diagnose_result lab_name_deck(const struct hypercall *request)
+{
+    const struct user *user = request->vm->user;
+    uint32_t address = hypercall_address(request, request->rx);
+    if (!hypercall_reaches(request, address, LAB_ID_SIZE))
+        return hypercall_fault(request, FAULT_ADDRESSING);
+    uint32_t next = devices_next_spool_file(request->vm->devices,
+                                            (uint16_t)hypercall_get(request, request->ry));
+    if (next == 0)
+        return hypercall_condition(request, 1);
+    size_t count = 0;
+    struct spool_file *files = spool_list(site_spool(user->cp->site), user->name, &count);
+    struct cms_name id;
+    bool named = false;
+    for (size_t i = 0; i < count && !named; i++)
+        named = files[i].id == next && lab_name_from_host(files[i].name, &id);
+    memory_free(files);
+    if (!named)
+        return hypercall_condition(request, 2);
+    lab_store_name(request->vm, address, &id);
+    return hypercall_condition(request, 0);
+}
+
+enum diagnose_result lab_case(const struct hypercall *request)
+{
+    hypercall_set(request, request->rx, !request->vm->user->options.lower_case);
+    return hypercall_end(request);
 }
