@@ -128,6 +128,11 @@ libserver_a_SOURCES = \
 	server/cp/terminal/transcript.c server/cp/terminal/transcript.h \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \
+	server/cp/workbench/console.c \
+	server/cp/workbench/machine.c \
+	server/cp/workbench/private.h \
+	server/cp/workbench/spool.c \
+	server/cp/workbench/workbench.c server/cp/workbench/workbench.h \
 	server/debraine/assembling.c \
 	server/debraine/diagnose.c \
 	server/debraine/extension.c server/debraine/extension.h \

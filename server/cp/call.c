@@ -239,6 +239,16 @@ void call_typed(struct user *user, const char *line)
     call_resume(create(user, user_target(user), execute_own_line, line));
 }
 
+void call_for_issuer(struct user *user, call_step *step, const char *line, call_step *finish,
+                     void *issuer)
+{
+    struct call *call = create(user, user->base, step, line);
+    call->captured = true;
+    call->finish = finish;
+    call->issuer = issuer;
+    call_resume(call);
+}
+
 void call_answer(struct call *call, const char *line)
 {
     call_set_line(call, line);

@@ -5,6 +5,11 @@
 
 void call_start(struct user *user, struct vm *vm, call_step *step, bool from_guest);
 void call_typed(struct user *user, const char *line);
+
+/* For the user's own machine, with the reply captured. The last two are as in struct call. */
+void call_for_issuer(struct user *user, call_step *step, const char *line, call_step *finish,
+                     void *issuer);
+
 void call_set_line(struct call *call, const char *line);
 void call_resume(struct call *call);
 void call_answer(struct call *call, const char *line);

@@ -4,6 +4,7 @@
 #include "server/cp/vm.h"
 
 struct spy_extension;
+struct workbench_extension;
 
 /* Every member but the first may be null or zero. */
 struct cp_extension {
@@ -27,5 +28,6 @@ struct cp_extension {
     void (*system_loaded)(struct vm *vm, const char *name);
     void (*pass_parameters)(struct vm *vm, const char *text);
 
-    const struct spy_extension *spy; /* see server/spy/extension.h */
+    const struct spy_extension *spy;             /* see server/spy/extension.h */
+    const struct workbench_extension *workbench; /* see server/cp/workbench/workbench.h */
 };

@@ -2,9 +2,11 @@
 
 #include "server/cp/terminal/dialogue.h"
 #include "server/cp/terminal/page.h"
+#include "server/cp/workbench/workbench.h"
 
 static const struct channel_service *const services[CHANNEL_COUNT] = {
     [CHANNEL_PAGE] = &page_service,
+    [CHANNEL_FILES] = &workbench_service,
 };
 
 void dialogue_message(struct dialogue *dialogue, unsigned channel, const uint8_t *bytes,

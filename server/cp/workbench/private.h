@@ -1,0 +1,41 @@
+/* Inside server/cp/workbench. */
+#pragma once
+
+#include "server/cp/terminal/dialogue.h"
+#include "server/cp/workbench/workbench.h"
+
+/* Of one dialogue. */
+struct workbench {
+    /*
+     * While the page has the console, these stand in for the port's own operations. They come
+     * first, so that a port leads to its workbench.
+     */
+    struct port_ops ops;
+    const struct port_ops *terminal_ops; /* null while the terminal has the console */
+    struct dialogue *dialogue;
+    size_t unseen;        /* bytes of output that the page has yet to acknowledge */
+    struct buffer status; /* as last sent */
+
+    uint64_t asked_at; /* host time of the request whose answer is awaited, which tells it apart */
+    bool queued;       /* that request waits for the crew */
+    struct buffer rest; /* of a long answer */
+    size_t given;
+};
+
+/* workbench.c */
+void workbench_send(struct workbench *workbench, const char *head, const void *body, size_t length);
+
+/* console.c */
+void workbench_take_console(struct workbench *workbench);
+void workbench_give_console(struct workbench *workbench);
+void workbench_note_seen(struct workbench *workbench, size_t bytes);
+
+/* machine.c */
+call_step workbench_who;
+call_step workbench_function;
+call_step workbench_load;
+
+/* spool.c */
+call_step workbench_spool;
+call_step workbench_send_deck;
+call_step workbench_receive;
