@@ -28,6 +28,10 @@ libemu_a_SOURCES = \
 	emu/asm/expression.c emu/asm/expression.h \
 	emu/asm/folders.c emu/asm/folders.h \
 	emu/asm/instruction_set.h \
+	emu/asm/jcl.c emu/asm/jcl.h \
+	emu/asm/jcl_operands.c \
+	emu/asm/jcl_private.h \
+	emu/asm/jcl_step.c \
 	emu/asm/job.c emu/asm/job.h \
 	emu/asm/limits.h \
 	emu/asm/listing.c emu/asm/listing.h \

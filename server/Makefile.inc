@@ -181,6 +181,7 @@ libserver_a_SOURCES = \
 	server/net/status.c server/net/status.h \
 	server/net/tls.c server/net/tls.h \
 	server/runner/bare.c server/runner/bare.h \
+	server/runner/beside.c server/runner/beside.h \
 	server/runner/build.c server/runner/build.h \
 	server/runner/codes.h \
 	server/runner/ending.c \

@@ -1,117 +1,14 @@
 #include "emu/asm/job.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "emu/base/words.h"
 #include "emu/media/text.h"
-
-enum {
-    STATEMENT_COLUMNS = 71,
-};
-
-enum stream {
-    STREAM_NONE,
-    STREAM_SOURCE,
-    STREAM_DATA,
-};
-
-struct splitter {
-    struct job job;
-    enum stream stream;
-    enum stream latest; /* what a DD statement without a name adds to */
-    bool has_statements;
-    bool in_os_step;
-    unsigned number;
-};
 
 static bool starts(const char *text, const char *prefix)
 {
     return !strncasecmp(text, prefix, strlen(prefix));
-}
-
-static enum stream stream_named(const struct splitter *splitter, const char *name)
-{
-    const char *step = strrchr(name, '.');
-    name = step ? step + 1 : name;
-    if (!*name)
-        return splitter->latest;
-    if (!strcmp(name, "FT05F001") || !strcmp(name, "XREAD"))
-        return STREAM_DATA;
-    if (!strcmp(name, "SYSIN"))
-        return splitter->has_statements ? STREAM_DATA : STREAM_SOURCE;
-    return STREAM_NONE;
-}
-
-static void note_data_set(struct job *job, const char *operands)
-{
-    const char *name = strstr(operands, "DSN");
-    name = name ? strchr(name, '=') : NULL;
-    if (name && !job->data_set.length)
-        buffer_add(&job->data_set, name + 1, strcspn(name + 1, ","));
-}
-
-static void take_control(struct splitter *splitter, const char *line)
-{
-    struct words words = words_of(line);
-    enum stream named = stream_named(splitter, words_next(&words) + strlen("//"));
-    bool unnamed = !strcmp(words.word, "//");
-    bool is_step = words_accept(&words, "EXEC");
-    splitter->in_os_step |= is_step && !unnamed;
-
-    /* OS takes cards that no DD statement announces for SYSIN. */
-    splitter->stream =
-        splitter->in_os_step && !splitter->has_statements ? STREAM_SOURCE : STREAM_NONE;
-    if (is_step && unnamed) {
-        splitter->stream = splitter->has_statements ? STREAM_DATA : STREAM_SOURCE;
-    } else if (words_accept(&words, "DD")) {
-        const char *operands = words_next(&words);
-        splitter->latest = named;
-        if (operands && (operands[0] == '*' || starts(operands, "DATA")))
-            splitter->stream = named;
-        else if (operands && named == STREAM_DATA)
-            note_data_set(&splitter->job, operands);
-    }
-}
-
-/* $ENTRY is also a good label, so it counts only where it stands alone. */
-static bool is_entry_card(const char *line)
-{
-    if (!starts(line, "$ENTRY"))
-        return false;
-    size_t end = strlen("$ENTRY") + strspn(line + strlen("$ENTRY"), " \t");
-    return !line[end] || end > STATEMENT_COLUMNS;
-}
-
-static void begin_stream(struct splitter *splitter)
-{
-    splitter->job.has_control = true;
-    splitter->job.has_data |= splitter->stream == STREAM_DATA;
-    if (!splitter->has_statements) {
-        buffer_truncate(&splitter->job.source, 0);
-        splitter->job.first_line = splitter->number + 1;
-    }
-}
-
-static bool is_control(struct splitter *splitter, const char *line)
-{
-    if (starts(line, "//*")) {
-        if (splitter->stream == STREAM_SOURCE) /* the later lines keep their numbers */
-            buffer_add_byte(&splitter->job.source, '\n');
-        return true;
-    }
-    if (starts(line, "//"))
-        take_control(splitter, line);
-    else if (starts(line, "/*") || starts(line, "/&"))
-        splitter->stream = STREAM_NONE;
-    else if (!splitter->has_statements && starts(line, "$JOB") && strcasestr(line, "ASSIST"))
-        splitter->stream = STREAM_SOURCE;
-    else if (splitter->stream == STREAM_SOURCE && is_entry_card(line))
-        splitter->stream = STREAM_DATA;
-    else
-        return false;
-    begin_stream(splitter);
-    return true;
 }
 
 bool job_check(const struct buffer *text, struct error *error)
@@ -141,27 +38,78 @@ static void add_data(struct buffer *data, const struct buffer *line)
     }
 }
 
+void job_add_data(const struct jcl_dd *dd, struct buffer *data)
+{
+    struct reader lines = reader_over(dd->data.data, dd->data.length);
+    struct buffer line = {0};
+    while (text_next_line(&lines, &line)) {
+        if (strcmp(buffer_text(&line), JCL_COMMENT) != 0) {
+            add_data(data, &line);
+            buffer_add_byte(data, '\n');
+        }
+    }
+    buffer_free(&line);
+}
+
+/* Appends in-stream data as a source. Returns the number of lines. */
+static unsigned add_statements(const struct jcl_dd *dd, struct buffer *source)
+{
+    struct reader lines = reader_over(dd->data.data, dd->data.length);
+    struct buffer line = {0};
+    unsigned count = 0;
+    for (; text_next_line(&lines, &line); count++) {
+        if (strcmp(buffer_text(&line), JCL_COMMENT) != 0)
+            buffer_add(source, line.data, line.length);
+        buffer_add_byte(source, '\n');
+    }
+    buffer_free(&line);
+    return count;
+}
+
+static unsigned first_line_of(const struct jcl_dd *dd)
+{
+    return dd->medium == JCL_IN_STREAM ? dd->first_line : dd->line;
+}
+
+static void take_source(struct job *job, const struct jcl_step *step)
+{
+    unsigned next = job->first_line = first_line_of(jcl_source(step));
+    for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {
+        for (; next < first_line_of(dd); next++)
+            buffer_add_byte(&job->source, '\n');
+        next += add_statements(dd, &job->source);
+        if (dd->medium == JCL_NAMED) {
+            buffer_printf(&job->source, "         COPY  %s\n", jcl_split_name(dd->data_set).last);
+            buffer_printf(&job->copied, "%s\n", dd->data_set);
+            next++;
+        }
+    }
+}
+
+static void take_cards(struct job *job, const struct jcl_step *step)
+{
+    for (const struct jcl_dd *dd = jcl_cards(step); dd; dd = jcl_next(step, dd)) {
+        job->has_data |= dd->medium == JCL_IN_STREAM;
+        job_add_data(dd, &job->data);
+        if (dd->medium == JCL_NAMED && !job->data_set.length)
+            buffer_add_text(&job->data_set, dd->data_set);
+    }
+}
+
 struct job job_split(const struct buffer *text)
 {
-    struct splitter splitter = {.job.first_line = 1, .stream = STREAM_SOURCE};
-    struct reader reader = reader_over(text->data, text->length);
-    struct buffer buffer = {0};
-    while (text_next_line(&reader, &buffer)) {
-        const char *line = buffer_text(&buffer);
-        splitter.number++;
-        if (is_control(&splitter, line) || splitter.stream == STREAM_NONE)
-            continue;
-        bool is_source = splitter.stream == STREAM_SOURCE;
-        struct buffer *out = is_source ? &splitter.job.source : &splitter.job.data;
-        if (is_source)
-            buffer_add(out, line, buffer.length);
-        else
-            add_data(out, &buffer);
-        buffer_add_byte(out, '\n');
-        splitter.has_statements |= is_source && line[0] && line[0] != '*';
-    }
-    buffer_free(&buffer);
-    return splitter.job;
+    struct jcl jcl = jcl_read(text);
+    struct job job = {.first_line = 1, .has_control = jcl.has_control};
+    size_t i = 0;
+    while (i < jcl.count && !jcl_source(&jcl.steps[i]))
+        i++;
+    if (i < jcl.count)
+        take_source(&job, &jcl.steps[i]);
+    for (; i < jcl.count && !job.has_data; i++)
+        if (jcl.steps[i].work != JCL_FOREIGN && jcl.steps[i].work != JCL_LINKS)
+            take_cards(&job, &jcl.steps[i]);
+    jcl_free(&jcl);
+    return job;
 }
 
 void job_free(struct job *job)
@@ -169,4 +117,32 @@ void job_free(struct job *job)
     buffer_free(&job->source);
     buffer_free(&job->data);
     buffer_free(&job->data_set);
+    buffer_free(&job->copied);
+}
+
+bool job_copied(const struct job *job, const char *member, char name[JCL_DATA_SET + 1])
+{
+    for (const char *at = buffer_text(&job->copied); *at; at += strlen(name) + 1) {
+        snprintf(name, JCL_DATA_SET + 1, "%.*s", (int)strcspn(at, "\n"), at);
+        if (!strcmp(jcl_split_name(name).last, member))
+            return true;
+    }
+    return false;
+}
+
+void job_of_step(const struct jcl_step *step, struct buffer *text)
+{
+    unsigned next = 2;
+    buffer_add_text(text, "//S EXEC PGM=ASMA90\n");
+    for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {
+        const char *name = dd->continues ? "" : "SYSIN";
+        for (; next < dd->first_line - 1; next++)
+            buffer_add_text(text, "/*\n");
+        if (dd->medium == JCL_IN_STREAM)
+            buffer_printf(text, "//%s DD *\n", name);
+        else
+            buffer_printf(text, "//%s DD DSN=%s\n", name,
+                          *dd->data_set ? dd->data_set : "NULLFILE");
+        next += 1 + add_statements(dd, text);
+    }
 }

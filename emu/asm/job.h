@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "emu/asm/jcl.h"
 #include "emu/base/codepage.h"
 
 struct job {
@@ -13,6 +14,7 @@ struct job {
     bool has_control;       /* without it, the file is a bare source */
     bool has_data;          /* though it may be empty */
     struct buffer data_set; /* the name, if the data were left in a data set */
+    struct buffer copied;   /* the source's own data sets, a line for each; see job_copied */
 };
 
 /* Characters from Unicode's private use, which decoded text may hold. */
@@ -33,6 +35,18 @@ bool job_decode(const void *bytes, size_t length, const struct codepage *codepag
 /* Refuses decoded text that is often handed in for a source, but is none. */
 bool job_check(const struct buffer *text, struct error *error);
 
-/* Splits decoded text. A file with no job control is all source. */
+/*
+ * Takes the first source and the first cards out of decoded text. A file with no job control is
+ * all source. A data set that is part of the source becomes a COPY of its member or last qualifier.
+ */
 struct job job_split(const struct buffer *text);
 void job_free(struct job *job);
+
+/* For a library: true, with the data set's name, if that member stands for one. */
+bool job_copied(const struct job *job, const char *member, char name[JCL_DATA_SET + 1]);
+
+/* Appends a job that has one step's source, on the lines where it was, and nothing else. */
+void job_of_step(const struct jcl_step *step, struct buffer *text);
+
+/* Appends in-stream data as plain text. */
+void job_add_data(const struct jcl_dd *dd, struct buffer *data);

@@ -34,7 +34,19 @@ enum {
     INPUT_SEGMENT,     /* system: map its pages, above storage too; value: zero to unmap */
     INPUT_SYNCHRONOUS, /* device, address: a channel program that ends within this DIAGNOSE */
     INPUT_START_IO,    /* device, address: as by SIO with that CAW; sets the condition code */
-    INPUT_ESCAPES,     /* value: nonzero to report invalid opcodes like DIAGNOSE, until a reset */
+    INPUT_ESCAPES,     /* value: an enum escapes, which holds until a reset */
+};
+
+enum escapes {
+    ESCAPES_OFF,
+    ESCAPES_ON, /* invalid opcodes are reported like DIAGNOSE */
+
+    /*
+     * The same, on a machine like the one that ASSIST interprets. Operands must be aligned on any
+     * model. The old and new PSWs, their codes and the timer move from the first page to the last,
+     * so that a program can lie at address 0.
+     */
+    ESCAPES_FROM_ZERO,
 };
 
 /* The instruction behind MACHINE_DIAGNOSE. */

@@ -21,8 +21,6 @@
 
 enum {
     USUAL_STORAGE = 1 << 20,
-    USUAL_INSTRUCTIONS = 1000000000,
-    USUAL_LINES = 100000,
     LEAST_STORAGE = 8 * 1024,
     GDB_USUAL_PORT = 1234,
     CARRY_ON = -1, /* in place of an exit status */
@@ -474,8 +472,7 @@ int cli_run(int argc, char **argv)
                   .classes = CLASS_BIT('G'),
                   .model = model_at(all_architectures, 0),
                   .priority = TASK_USUAL_PRIORITY},
-        .options = {.instructions = {USUAL_INSTRUCTIONS, "--max-instructions"},
-                    .lines = {USUAL_LINES, "--max-lines"}},
+        .options = program_options_default(),
         .devices = memory_new((size_t)argc, sizeof *run.devices),
     };
     int status = take_options(&run, argc, argv);

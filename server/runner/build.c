@@ -6,21 +6,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "emu/asm/folders.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "server/host/builtin.h"
-
-struct builder {
-    const struct build_options *options;
-    struct build *build;
-    struct buffer listing;
-    unsigned errors;
-};
+#include "server/runner/beside.h"
 
 struct library {
-    const struct toolchain *toolchain;
-    struct asm_folders folders;
+    const struct build_options *options;
+    const char *path;
+    struct job job;
 };
 
 bool build_choose_model(struct build_options *options, const struct toolchain *const *toolchains,
@@ -44,70 +38,148 @@ bool build_builtin_macro(const struct toolchain *toolchain, const char *name, st
     return file != NULL;
 }
 
-static bool find_member(void *context, const char *name, struct buffer *text)
+bool build_read(const struct build_options *options, const char *path, struct buffer *content,
+                struct error *error)
 {
-    struct library *library = context;
-    return asm_find_in_folders(&library->folders, name, text) ||
-           build_builtin_macro(library->toolchain, name, text);
+    if (!options->files.read)
+        return file_read(path, BUILD_MOST_FILE, content, error);
+    return options->files.read(options->files.context, path, content) ||
+           error_set(error, "there is no file %s", path);
 }
 
-static void note_data(struct job *kept, const struct buffer *source,
-                      const struct codepage *codepage)
+static void show(const struct build_options *options, const struct buffer *lines)
+{
+    if (options->messages)
+        buffer_add(options->messages, lines->data, lines->length);
+    else
+        fputs(buffer_text(lines), stderr);
+}
+
+void build_remark(const struct build_options *options, const char *format, ...)
+{
+    struct buffer text = {0};
+    struct buffer line = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    buffer_add_text(&line, "espion run: ");
+    text_add_harmless(&line, buffer_text(&text));
+    buffer_add_byte(&line, '\n');
+    show(options, &line);
+    buffer_free(&text);
+    buffer_free(&line);
+}
+
+static bool take_file(const struct library *library, const char *name, enum beside_kind kind,
+                      struct buffer *text)
+{
+    struct found_file file;
+    if (!beside_find(library->options, library->path, name, kind, &file))
+        return false;
+    buffer_add(text, file.content.data, file.content.length);
+    found_file_free(&file);
+    return true;
+}
+
+static bool find_member(void *context, const char *name, struct buffer *text)
+{
+    const struct library *library = context;
+    char data_set[JCL_DATA_SET + 1];
+    return (job_copied(&library->job, name, data_set) &&
+            take_file(library, data_set, BESIDE_PROGRAM, text)) ||
+           take_file(library, name, BESIDE_MEMBER, text) ||
+           build_builtin_macro(library->options->toolchain, name, text);
+}
+
+static const char *watch(void *context)
+{
+    const struct build_options *options = ((const struct library *)context)->options;
+    return options->watchman(options->watchman_context);
+}
+
+static struct job job_in(const struct buffer *source, const struct codepage *codepage)
 {
     struct buffer text = {0};
     struct error error;
-    bool has_control = kept->has_control;
-    if (!kept->has_data && !kept->data_set.length &&
-        job_decode(source->data, source->length, codepage, &text, &error)) {
-        job_free(kept);
-        *kept = job_split(&text);
-        kept->has_control |= has_control;
-    }
+    struct job job = {0};
+    if (source->length <= ASM_MOST_SOURCE &&
+        job_decode(source->data, source->length, codepage, &text, &error))
+        job = job_split(&text);
     buffer_free(&text);
+    return job;
 }
 
-/* Replaces the source by its deck. */
-static void assemble(struct builder *builder, const char *path, struct buffer *content)
+struct buffer builder_assemble(struct builder *builder, const char *path,
+                               const struct buffer *source, bool any_alignment)
 {
     const struct build_options *options = builder->options;
-    struct library library = {options->toolchain,
-                              {path, options->folders, options->folder_count, NULL}};
+    struct library library = {options, path, job_in(source, options->codepage)};
     struct asm_request request = {
         .name = path,
-        .source = content->data,
-        .length = content->length,
+        .source = source->data,
+        .length = source->length,
         .instructions = options->toolchain->instructions,
         .codepage = options->codepage,
         .library = find_member,
+        .watchman = options->watchman ? watch : NULL,
         .context = &library,
         .sysparm = options->sysparm,
-        .any_alignment = options->any_alignment,
+        .any_alignment = any_alignment,
         .now = time(NULL),
         .wants_listing = options->listing != NULL,
     };
     struct asm_result result;
-    if (asm_assemble(&request, &result))
-        note_data(&builder->build->job, content, options->codepage);
-    fputs(buffer_text(&result.diagnostics), stderr);
+    asm_assemble(&request, &result);
+    show(options, &result.diagnostics);
     builder->errors += result.errors;
     if (builder->listing.length)
         buffer_add_byte(&builder->listing, '\f');
     buffer_add(&builder->listing, result.listing.data, result.listing.length);
 
-    struct buffer source = *content;
-    *content = result.deck;
-    result.deck = source;
+    struct buffer deck = result.deck;
+    result.deck = (struct buffer){0};
     asm_result_free(&result);
+    job_free(&library.job);
+    return deck;
 }
 
-static bool add_file(struct builder *builder, const char *path, struct error *error)
+bool builder_finish(struct builder *builder, char *const *inputs, size_t count, struct error *error)
 {
+    const struct build_options *options = builder->options;
+    bool done = !options->listing || options->files.read ||
+                build_write(options->listing, &builder->listing, inputs, count, error);
+    buffer_free(&builder->listing);
+    if (done && builder->errors)
+        return error_set(error, "%u error%s in the source", builder->errors,
+                         builder->errors == 1 ? "" : "s");
+    return done;
+}
+
+static void note_data(struct job *kept, const struct buffer *source,
+                      const struct codepage *codepage)
+{
+    if (kept->has_data || kept->data_set.length)
+        return;
+    bool has_control = kept->has_control;
+    job_free(kept);
+    *kept = job_in(source, codepage);
+    kept->has_control |= has_control;
+}
+
+static bool add_file(struct builder *builder, struct build *build, const char *path,
+                     struct error *error)
+{
+    const struct build_options *options = builder->options;
     struct buffer content = {0};
-    bool read = file_read(path, BUILD_MOST_FILE, &content, error);
-    if (read && !builder->options->toolchain->is_deck(content.data, content.length))
-        assemble(builder, path, &content);
-    builder->build->decks[builder->build->count++] =
-        (struct object_deck){path, content.data, content.length};
+    bool read = build_read(options, path, &content, error);
+    if (read && !options->toolchain->is_deck(content.data, content.length)) {
+        struct buffer deck = builder_assemble(builder, path, &content, options->any_alignment);
+        note_data(&build->job, &content, options->codepage);
+        buffer_free(&content);
+        content = deck;
+    }
+    build->decks[build->count++] = (struct object_deck){path, content.data, content.length};
     return read;
 }
 
@@ -115,17 +187,14 @@ bool build_decks(const struct build_options *options, char *const *paths, size_t
                  struct build *build, struct error *error)
 {
     *build = (struct build){.decks = memory_new(count, sizeof *build->decks)};
-    struct builder builder = {.options = options, .build = build};
-    bool done = true;
-    for (size_t i = 0; done && i < count; i++)
-        done = add_file(&builder, paths[i], error);
-    if (done && options->listing)
-        done = build_write(options->listing, &builder.listing, paths, count, error);
-    buffer_free(&builder.listing);
-    if (done && builder.errors)
-        return error_set(error, "%u error%s in the source", builder.errors,
-                         builder.errors == 1 ? "" : "s");
-    return done;
+    struct builder builder = {.options = options};
+    for (size_t i = 0; i < count; i++) {
+        if (!add_file(&builder, build, paths[i], error)) {
+            buffer_free(&builder.listing);
+            return false;
+        }
+    }
+    return builder_finish(&builder, paths, count, error);
 }
 
 void build_free(struct build *build)

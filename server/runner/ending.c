@@ -26,12 +26,14 @@ enum diagnose_result ending_fault(struct vm *vm, struct slice *slice, const char
     buffer_printf(&text, "%s%s", runner->lines ? "\n" : "", heading);
     fault_report(vm->machine, fault, vm->symbols, &vm->user->cp->codepage, &text);
     user_write(vm->user, buffer_text(&text), text.length);
-    buffer_free(&text);
 
     const struct runner_front *front = runner->options.front;
-    struct runner_ending ending = {.failed = true};
-    return front->is_debugged(vm) ? stop_under_spy(vm, slice, ending, fault->title)
-                                  : front->ended(vm, slice, ending);
+    struct runner_ending ending = {.failed = true, .report = buffer_text(&text) + !!runner->lines};
+    enum diagnose_result result = front->is_debugged(vm)
+                                      ? stop_under_spy(vm, slice, ending, fault->title)
+                                      : front->ended(vm, slice, ending);
+    buffer_free(&text);
+    return result;
 }
 
 /* Many programs leave an address in register 15, and mean nothing by it. */

@@ -1,9 +1,31 @@
 #include "server/runner/program.h"
 
-#include <stdio.h>
-
 #include "emu/base/memory.h"
 #include "emu/media/cards.h"
+
+struct program_options program_options_default(void)
+{
+    return (struct program_options){
+        .instructions = {PROGRAM_USUAL_INSTRUCTIONS, "--max-instructions"},
+        .lines = {PROGRAM_USUAL_LINES, "--max-lines"},
+    };
+}
+
+static struct blob *read_cards(const struct program *program, const char *path, struct error *error)
+{
+    if (!program->options.build.files.read)
+        return cards_read_file(path, CARDS_DETECT, &program->codepage, error);
+    struct buffer content = {0};
+    struct blob *cards = NULL;
+    if (build_read(&program->options.build, path, &content, error)) {
+        cards = cards_decode(buffer_text(&content), content.length, CARDS_DETECT,
+                             &program->codepage, error);
+        if (!cards)
+            error_prefix(error, "%s", path);
+    }
+    buffer_free(&content);
+    return cards;
+}
 
 static bool read_data(struct program *program, const struct job *job, struct error *error)
 {
@@ -12,7 +34,7 @@ static bool read_data(struct program *program, const struct job *job, struct err
         buffer_add(&program->data_set, job->data_set.data, job->data_set.length);
         return true;
     }
-    struct blob *cards = path ? cards_read_file(path, CARDS_DETECT, &program->codepage, error)
+    struct blob *cards = path ? read_cards(program, path, error)
                               : cards_decode(buffer_text(&job->data), job->data.length, CARDS_TEXT,
                                              &program->codepage, error);
     if (!cards) {
@@ -57,13 +79,10 @@ static void stop_asking(void *context)
 void program_will_ask(struct program *program, struct call *call)
 {
     if (program->data_set.length) {
-        struct buffer name = {0};
-        text_add_harmless(&name, buffer_text(&program->data_set));
-        fprintf(stderr,
-                "espion run: the job's data are in %s, which is not here; reading standard input "
-                "instead (or give --data FILE)\n",
-                buffer_text(&name));
-        buffer_free(&name);
+        build_remark(&program->options.build,
+                     "the job's data are in %s, which is not here; reading standard input instead "
+                     "(or give --data FILE)",
+                     buffer_text(&program->data_set));
         buffer_free(&program->data_set);
     }
     program->asking = true;

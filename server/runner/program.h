@@ -12,6 +12,8 @@
 enum {
     PROGRAM_CARD = 80,
     PROGRAM_MOST_PARM = 100,
+    PROGRAM_USUAL_INSTRUCTIONS = 1000000000,
+    PROGRAM_USUAL_LINES = 100000,
 };
 
 struct program_options {
@@ -24,13 +26,19 @@ struct program_options {
     bool plain;
 };
 
+struct program_options program_options_default(void);
+
 struct program {
     const struct launcher *launcher;
     void *own; /* the launcher's */
     struct program_options options;
     struct codepage codepage;
     bool is_job; /* it was wrapped in job control */
-    bool failed; /* the launcher sets this: the last stop was a fault or a limit */
+
+    /* The launcher sets these at each stop. */
+    bool failed;     /* by a fault or a limit */
+    char fault[160]; /* then the first line of the report */
+    uint32_t return_code;
 
     struct buffer data_set; /* that the job names for its data */
     struct buffer cards;

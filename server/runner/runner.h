@@ -24,6 +24,7 @@ enum {
 
 struct runner_ending {
     bool failed;          /* a fault, an ABEND or a limit, which has been reported */
+    const char *report;   /* then the report, valid during the call */
     uint32_t return_code; /* otherwise: up to 4095 */
 };
 

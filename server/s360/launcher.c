@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "emu/s360/s360.h"
@@ -52,22 +53,27 @@ static bool is_debugged(const struct vm *vm)
 
 static void stopped(struct vm *vm, struct runner_ending ending)
 {
-    ((struct program *)runner_context(vm))->failed = ending.failed;
+    struct program *program = runner_context(vm);
+    const char *report = ending.failed ? ending.report : "";
+    program->failed = ending.failed;
+    program->return_code = ending.return_code;
+    snprintf(program->fault, sizeof program->fault, "%.*s", (int)strcspn(report, "\n"), report);
 }
 
 static enum diagnose_result ended(struct vm *vm, struct slice *slice, struct runner_ending ending)
 {
     struct program *program = runner_context(vm);
     const struct linked *linked = program->own;
-    program->failed = ending.failed;
+    stopped(vm, ending);
     if (ending.failed)
         return program->options.no_spy ? runner_then_leave(vm, slice) : runner_then_spy(vm, slice);
     if (linked->doubtful_control)
-        fputs("espion run: a first 0, 1 or - was taken as carriage control; if it was meant as "
-              "text, give --no-carriage-control\n",
-              stderr);
+        build_remark(&program->options.build,
+                     "a first 0, 1 or - was taken as carriage control; if it was meant as text, "
+                     "give --no-carriage-control");
     if (ending.return_code)
-        fprintf(stderr, "espion run: the program ended with return code %u\n", ending.return_code);
+        build_remark(&program->options.build, "the program ended with return code %u",
+                     ending.return_code);
     return runner_then_leave(vm, slice);
 }
 

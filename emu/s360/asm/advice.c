@@ -22,7 +22,6 @@ const char *s360_advise_on_operation(const char *name)
         {" LG LGR LGF LGHI LMG STG STMG AG AGR AGHI SG SGR CG CGR CGHI ",
          "registers have 32 bits: leave out the G"},
         {" STORAGE ", "use GETMAIN and FREEMAIN"},
-        {" XGET XPUT ", "use XREAD and XPRNT"},
         {" XSAVE XRETURN ", "use SAVE and RETURN"},
         {" SNAP XSNAP ", "use XDUMP"},
     };

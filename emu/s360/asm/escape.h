@@ -19,6 +19,8 @@ enum escape_code {
     ESCAPE_XPNCH = 0xE04,
     ESCAPE_XDUMP = 0xE06,
     ESCAPE_XLIMD = 0xE08,
+    ESCAPE_XGET = 0xE0A,
+    ESCAPE_XPUT = 0xE0C,
     ESCAPE_XDUMP_REGISTERS = 0xE16,
 };
 

@@ -44,12 +44,18 @@ void cpu_free(struct cpu *cpu)
     watch_free(&cpu->watch);
 }
 
+void cpu_set_escapes(struct cpu *cpu, enum escapes escapes)
+{
+    cpu->escapes = escapes;
+    cpu->low_origin = escapes == ESCAPES_FROM_ZERO ? cpu->storage.size - MACHINE_PAGE_SIZE : 0;
+}
+
 void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
 {
     channels_reset(cpu->channels);
     cpu->activity = CPU_OPERATING;
     cpu->diagnose = (struct diagnose){0};
-    cpu->escapes = false;
+    cpu_set_escapes(cpu, ESCAPES_OFF);
     cpu->late_events = 0;
     cpu->interruptions = (struct interruptions){.after_program = MACHINE_NEVER};
     cpu->timers.next_change = 0;
@@ -133,6 +139,8 @@ static void activity_state(struct cpu *cpu, struct state *state)
     STATE_FIELD(state, cpu->activity, 4);
     STATE_FIELD(state, cpu->load_device, 2);
     STATE_FIELD(state, cpu->escapes, 1);
+    state_require(state, cpu->escapes <= ESCAPES_FROM_ZERO);
+    cpu_set_escapes(cpu, cpu->escapes);
     STATE_FIELD(state, cpu->diagnose.code, 2);
     STATE_FIELD(state, cpu->diagnose.rx, 1);
     STATE_FIELD(state, cpu->diagnose.ry, 1);

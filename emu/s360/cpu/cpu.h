@@ -41,7 +41,8 @@ struct cpu {
     enum cpu_activity activity;
     struct diagnose diagnose;
     uint8_t diagnose_length;
-    bool escapes;
+    enum escapes escapes;
+    uint32_t low_origin; /* of the assigned locations; it follows from `escapes` */
     uint16_t load_device;
     uint64_t cycles;       /* within a burst, true only after step_publish */
     uint64_t other_cycles; /* those that ended no instruction */
@@ -91,6 +92,7 @@ enum cpu_reset {
 
 void cpu_reset(struct cpu *cpu, enum cpu_reset kind);
 void cpu_set_control(struct cpu *cpu, unsigned number, uint32_t value);
+void cpu_set_escapes(struct cpu *cpu, enum escapes escapes);
 void cpu_state(struct cpu *cpu, struct state *state);
 
 /* Looks afresh at the channels and timers. Due after anything that may have changed them. */
@@ -112,6 +114,11 @@ bool cpu_map_segment(struct cpu *cpu, const struct saved_system *system, bool ma
 static inline unsigned cpu_model_bit(const struct cpu *cpu)
 {
     return 1U << (cpu->is_370x ? MODEL_370X : cpu->model);
+}
+
+static inline bool cpu_takes_any_alignment(const struct cpu *cpu)
+{
+    return cpu->model == MODEL_370 && cpu->escapes != ESCAPES_FROM_ZERO;
 }
 
 static inline bool cpu_protects_low_storage(const struct cpu *cpu)

@@ -121,7 +121,9 @@ static bool apply(struct cpu *cpu, const struct input *input)
         cpu_reset(cpu, input->value ? RESET_CLEAR : RESET_PROGRAM);
         return true;
     case INPUT_ESCAPES:
-        cpu->escapes = input->value;
+        if (input->value > ESCAPES_FROM_ZERO)
+            return false;
+        cpu_set_escapes(cpu, (enum escapes)input->value);
         return true;
     case INPUT_IPL:
         return start_load(cpu, input);

@@ -89,8 +89,9 @@ static uint64_t exchange(struct cpu *cpu, enum interruption_class class, uint64_
     uint32_t old_place = LOW_OLD_PSWS + PSW_SIZE * class;
     uint32_t new_place = LOW_NEW_PSWS + PSW_SIZE * class;
     const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
-    if (tlb_admits(tlb, old_place, PSW_SIZE, ACCESS_STORE) ||
-        tlb_admits_near_probe(tlb, old_place, PSW_SIZE, ACCESS_STORE)) {
+    if (LIKELY(!cpu->low_origin) &&
+        (tlb_admits(tlb, old_place, PSW_SIZE, ACCESS_STORE) ||
+         tlb_admits_near_probe(tlb, old_place, PSW_SIZE, ACCESS_STORE))) {
         store_be64(tlb_bytes(tlb, old_place), old_psw);
         return load_be64(tlb_bytes(tlb, new_place));
     }

@@ -146,12 +146,14 @@ void real_untouch(struct cpu *cpu)
 
 uint64_t real_fetch_low(struct cpu *cpu, size_t address, size_t size)
 {
+    address += cpu->low_origin;
     mark_key(cpu, (uint32_t)address, ACCESS_FETCH);
     return load_be64(storage_bytes(&cpu->storage, (uint32_t)address)) >> (64 - 8 * size);
 }
 
 void real_store_low(struct cpu *cpu, size_t address, uint64_t value, size_t size)
 {
+    address += cpu->low_origin;
     const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
     if (tlb_admits(tlb, (uint32_t)address, (uint32_t)size, ACCESS_STORE)) {
         field_store(tlb_bytes(tlb, (uint32_t)address), size, value);

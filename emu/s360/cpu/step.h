@@ -216,8 +216,8 @@ ALWAYS_INLINE uint8_t *integral_field(struct step *step, uint32_t address, uint3
                                       uint32_t boundary, enum access access)
 {
     if (step->manner & CAREFUL)
-        return aligned_field(step, address, length, step->cpu->model == MODEL_370 ? 1 : boundary,
-                             access);
+        return aligned_field(step, address, length,
+                             cpu_takes_any_alignment(step->cpu) ? 1 : boundary, access);
     const struct tlb *tlb = &step->cpu->tlb;
     if (tlb_admits_aligned(tlb, address, length, boundary, access))
         return tlb_bytes(tlb, address);

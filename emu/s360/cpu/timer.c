@@ -244,7 +244,7 @@ uint64_t timer_until_interruption(const struct cpu *cpu)
     uint64_t until = MACHINE_NEVER;
     uint16_t sources = interrupt_external_mask(cpu, cpu->psw.extended);
     if (sources & EXTERNAL_INTERVAL_TIMER) {
-        uint32_t value = load_be32(storage_bytes(&cpu->storage, LOW_TIMER));
+        uint32_t value = load_be32(storage_bytes(&cpu->storage, cpu->low_origin + LOW_TIMER));
         until = time_of_tick(cpu->timers.counted + value + 1) - timer_now(cpu);
     }
     if (sources & EXTERNAL_COMPARATOR)

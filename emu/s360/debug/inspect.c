@@ -17,7 +17,12 @@ bool inspect_read(const struct machine *machine, uint32_t address, void *bytes, 
 
 bool inspect_has_escapes(const struct machine *machine)
 {
-    return cpu_of(machine)->escapes;
+    return cpu_of(machine)->escapes != ESCAPES_OFF;
+}
+
+uint32_t inspect_low_origin(const struct machine *machine)
+{
+    return cpu_of(machine)->low_origin;
 }
 
 /* Instructions. */
@@ -321,7 +326,7 @@ static bool follows_execute(const struct machine *machine, uint32_t address)
 struct inspected_exception inspect_exception(const struct machine *machine)
 {
     const struct cpu *cpu = cpu_of(machine);
-    const uint8_t *low = storage_bytes(&cpu->storage, 0);
+    const uint8_t *low = storage_bytes(&cpu->storage, cpu->low_origin);
     uint64_t old_psw = load_be64(low + LOW_OLD_PSWS + sizeof old_psw * INTERRUPTION_PROGRAM);
     struct inspected_psw psw = inspect_psw(machine, old_psw);
     if (psw.extended && cpu->model == MODEL_67)

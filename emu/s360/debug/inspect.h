@@ -12,6 +12,9 @@ bool inspect_read(const struct machine *machine, uint32_t address, void *bytes, 
 /* True from INPUT_ESCAPES until the next reset. */
 bool inspect_has_escapes(const struct machine *machine);
 
+/* Where the page with the old and new PSWs is: at 0, except under ESCAPES_FROM_ZERO. */
+uint32_t inspect_low_origin(const struct machine *machine);
+
 /* Instructions. */
 
 /* An operand that is an address. */

@@ -1,0 +1,332 @@
+/* Parts a job's lines into statements and in-stream data. */
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "emu/asm/jcl_private.h"
+#include "emu/base/memory.h"
+#include "emu/base/words.h"
+#include "emu/media/text.h"
+
+enum {
+    STATEMENT_COLUMNS = 71,
+    TEXT_RESUMES = 15, /* the offset at which a string goes on, in a continuation */
+    MOST_SYMBOLS = 1 << 16,
+};
+
+struct scanner {
+    struct jcl jcl;
+    struct reader text;
+    struct buffer line;
+    unsigned number;
+    struct jcl_dd *stream; /* that takes the lines now */
+    bool takes_cards;      /* lines that no DD announces are the step's SYSIN */
+    char delimiter[3];     /* if set, nothing else ends the stream */
+    bool has_statements;   /* some stream has had more than comments */
+    bool in_procedure;
+    bool full;
+    size_t dd_count;
+    struct buffer symbols;
+    struct jcl_test conditions[JCL_MOST_IFS];
+    size_t depth;
+};
+
+static bool starts(const char *text, const char *prefix)
+{
+    return !strncasecmp(text, prefix, strlen(prefix));
+}
+
+static void remark(struct scanner *scanner, const char *text)
+{
+    buffer_printf(&scanner->jcl.remarks, "%u: %s\n", scanner->number, text);
+}
+
+static void give_up(struct scanner *scanner, const char *what, int most)
+{
+    buffer_printf(&scanner->jcl.remarks, "%u: a job has %d %s at most; the rest is left out\n",
+                  scanner->number, most, what);
+    scanner->full = true;
+}
+
+static struct jcl_step *add_step(struct scanner *scanner)
+{
+    struct jcl *jcl = &scanner->jcl;
+    if (jcl->count == JCL_MOST_STEPS) {
+        give_up(scanner, "steps", JCL_MOST_STEPS);
+        return NULL;
+    }
+    jcl->steps = memory_grow(jcl->steps, jcl->count, &jcl->capacity, sizeof *jcl->steps);
+    struct jcl_step *step = &jcl->steps[jcl->count++];
+    *step = (struct jcl_step){.line = scanner->number};
+    for (size_t i = 0; i < scanner->depth && i < JCL_MOST_IFS; i++)
+        if (scanner->conditions[i].outcomes)
+            step->tests[step->test_count++] = scanner->conditions[i];
+    return step;
+}
+
+/* The name may be STEP.NAME, or empty for a concatenation. */
+static struct jcl_dd *add_dd(struct scanner *scanner, const char *name)
+{
+    struct jcl *jcl = &scanner->jcl;
+    if (++scanner->dd_count > JCL_MOST_DDS) {
+        give_up(scanner, "DD statements", JCL_MOST_DDS);
+        return NULL;
+    }
+    struct jcl_step *step = jcl->count ? &jcl->steps[jcl->count - 1] : add_step(scanner);
+    step->dds = memory_grow(step->dds, step->dd_count, &step->dd_capacity, sizeof *step->dds);
+    struct jcl_dd *dd = &step->dds[step->dd_count++];
+    *dd = (struct jcl_dd){.line = scanner->number, .first_line = scanner->number + 1};
+    const char *dot = strrchr(name, '.');
+    snprintf(dd->name, sizeof dd->name, "%.*s", JCL_NAME, dot ? dot + 1 : name);
+    if (dot)
+        snprintf(dd->part, sizeof dd->part, "%.*s", (int)(dot - name), name);
+    dd->continues = !*name && step->dd_count > 1;
+    if (dd->continues) {
+        memcpy(dd->name, dd[-1].name, sizeof dd->name);
+        memcpy(dd->part, dd[-1].part, sizeof dd->part);
+    }
+    return dd;
+}
+
+static void begin_stream(struct scanner *scanner, const char *name, unsigned first_line)
+{
+    scanner->stream = add_dd(scanner, name);
+    if (scanner->stream) {
+        scanner->stream->medium = JCL_IN_STREAM;
+        scanner->stream->first_line = first_line;
+    }
+}
+
+static void free_steps(struct jcl *jcl)
+{
+    for (size_t i = 0; i < jcl->count; i++) {
+        for (size_t k = 0; k < jcl->steps[i].dd_count; k++)
+            buffer_free(&jcl->steps[i].dds[k].data);
+        memory_free(jcl->steps[i].dds);
+        buffer_free(&jcl->steps[i].parm);
+    }
+    jcl->count = 0;
+}
+
+/* Comments before the first statement of job control are no source. */
+static void end_stream(struct scanner *scanner)
+{
+    if (!scanner->jcl.has_control && !scanner->has_statements)
+        free_steps(&scanner->jcl);
+    scanner->jcl.has_control = true;
+    scanner->stream = NULL;
+    *scanner->delimiter = '\0';
+}
+
+static bool next_line(struct scanner *scanner)
+{
+    scanner->number++;
+    return !scanner->full && text_next_line(&scanner->text, &scanner->line);
+}
+
+/* Appends operands up to a blank. A string that is left open takes the line to its last column. */
+static void add_operands(const struct buffer *line, size_t at, bool *quoted, struct buffer *out)
+{
+    const char *text = buffer_text(line);
+    size_t end = line->length < STATEMENT_COLUMNS ? line->length : STATEMENT_COLUMNS;
+    for (; at < end && (*quoted || !isblank((unsigned char)text[at])); at++) {
+        *quoted ^= text[at] == '\'';
+        buffer_add_byte(out, line->data[at]);
+    }
+}
+
+/* Takes the next line if it continues the statement, passing over comments. */
+static bool take_continuation(struct scanner *scanner)
+{
+    for (;;) {
+        struct reader ahead = scanner->text;
+        const char *start = (const char *)reader_take(&ahead, strlen("// "));
+        if (!start || start[0] != '/' || start[1] != '/' || !strchr(" \t*", start[2]))
+            return false;
+        if (!next_line(scanner) || start[2] != '*')
+            return true;
+    }
+}
+
+static void gather_operands(struct scanner *scanner, size_t at, struct buffer *out)
+{
+    struct buffer raw = {0};
+    bool quoted = false;
+    add_operands(&scanner->line, at, &quoted, &raw);
+    while ((quoted || (raw.length && raw.data[raw.length - 1] == ',')) &&
+           raw.length < JCL_MOST_OPERANDS && take_continuation(scanner)) {
+        at = quoted ? TEXT_RESUMES : 2 + strspn(buffer_text(&scanner->line) + 2, " \t");
+        add_operands(&scanner->line, at, &quoted, &raw);
+    }
+    jcl_substitute(buffer_text(&raw), &scanner->symbols, out);
+    buffer_free(&raw);
+}
+
+static void take_symbols(struct scanner *scanner, const char *operands)
+{
+    struct jcl_list list = jcl_list_of(operands);
+    for (struct jcl_operand operand;
+         jcl_next_operand(&list, &operand) && scanner->symbols.length < MOST_SYMBOLS;) {
+        buffer_printf(&scanner->symbols, "%s=", operand.keyword);
+        jcl_value_text(&operand, &scanner->symbols);
+        buffer_add_byte(&scanner->symbols, '\n');
+    }
+}
+
+static void take_exec(struct scanner *scanner, const char *name, const char *operands)
+{
+    struct jcl_step *step = add_step(scanner);
+    if (!step)
+        return;
+    jcl_value_name(&(struct jcl_operand){.value = name, .length = strlen(name)}, step->name,
+                   JCL_NAME);
+    jcl_take_exec(&scanner->jcl, step, operands);
+    scanner->takes_cards = true;
+}
+
+static void take_dd(struct scanner *scanner, const char *name, const char *operands)
+{
+    if (!scanner->jcl.count && (!strcmp(name, "JOBLIB") || !*name))
+        return;
+    struct jcl_dd *dd = add_dd(scanner, name);
+    if (!dd)
+        return;
+    jcl_take_dd(&scanner->jcl, dd, operands, scanner->delimiter);
+    if (dd->medium == JCL_IN_STREAM)
+        scanner->stream = dd;
+    else
+        *scanner->delimiter = '\0';
+    scanner->takes_cards &= strcmp(dd->name, "SYSIN") != 0;
+}
+
+static void take_if(struct scanner *scanner, const char *condition)
+{
+    struct jcl_test test = {0};
+    if (scanner->depth >= JCL_MOST_IFS || !jcl_take_condition(&scanner->jcl, condition, &test)) {
+        remark(scanner, "an IF can only compare one return code; both of its branches will run");
+        test.outcomes = 0;
+    }
+    if (scanner->depth < JCL_MOST_IFS)
+        scanner->conditions[scanner->depth] = test;
+    scanner->depth++;
+}
+
+static void take_else(struct scanner *scanner)
+{
+    if (scanner->depth - 1 < JCL_MOST_IFS && scanner->conditions[scanner->depth - 1].outcomes)
+        scanner->conditions[scanner->depth - 1].outcomes ^= JCL_EQUAL | JCL_LOW | JCL_HIGH;
+}
+
+static void take_operation(struct scanner *scanner, const char *name, const char *operation,
+                           const char *operands)
+{
+    if (!strcmp(operation, "PROC") || !strcmp(operation, "PEND"))
+        scanner->in_procedure = !strcmp(operation, "PROC");
+    else if (scanner->in_procedure)
+        return;
+    else if (!strcmp(operation, "EXEC"))
+        take_exec(scanner, name, operands);
+    else if (!strcmp(operation, "DD"))
+        take_dd(scanner, name, operands);
+    else if (!strcmp(operation, "SET"))
+        take_symbols(scanner, operands);
+    else if (!strcmp(operation, "ELSE"))
+        take_else(scanner);
+    else if (!strcmp(operation, "ENDIF"))
+        scanner->depth -= scanner->depth > 0;
+    else if (!strcmp(operation, "INCLUDE"))
+        remark(scanner, "INCLUDE is not carried out; put its statements into the job");
+    else if (!*operation && !*name)
+        scanner->takes_cards = false;
+}
+
+static void take_statement(struct scanner *scanner)
+{
+    if (scanner->line.length > STATEMENT_COLUMNS)
+        buffer_truncate(&scanner->line, STATEMENT_COLUMNS);
+    struct words label = words_of(buffer_text(&scanner->line));
+    const char *name = words_next(&label) + strlen("//");
+    struct words rest = words_of(label.rest);
+    const char *operation = words_next(&rest);
+    if (operation && !strcmp(operation, "IF")) {
+        take_if(scanner, words_rest(&rest));
+        return;
+    }
+    struct buffer operands = {0};
+    gather_operands(scanner, (size_t)(words_rest(&rest) - buffer_text(&scanner->line)), &operands);
+    take_operation(scanner, name, operation ? operation : "", buffer_text(&operands));
+    buffer_free(&operands);
+}
+
+/* $ENTRY is also a good label, so it counts only where it stands alone. */
+static bool is_entry_card(const char *line)
+{
+    if (!starts(line, "$ENTRY"))
+        return false;
+    size_t end = strlen("$ENTRY") + strspn(line + strlen("$ENTRY"), " \t");
+    return !line[end] || end > STATEMENT_COLUMNS;
+}
+
+static bool in_source(const struct scanner *scanner)
+{
+    return scanner->stream && !strcmp(scanner->stream->name, "SYSIN");
+}
+
+static void add_line(struct scanner *scanner, const char *line)
+{
+    if (!scanner->stream && scanner->takes_cards && *line && *line != '*') {
+        scanner->takes_cards = false;
+        begin_stream(scanner, "SYSIN", scanner->number);
+    }
+    if (!scanner->stream)
+        return;
+    buffer_printf(&scanner->stream->data, "%s\n", line);
+    scanner->has_statements |= *line && *line != '*';
+}
+
+static void take_line(struct scanner *scanner)
+{
+    const char *line = buffer_text(&scanner->line);
+    if (*scanner->delimiter ? starts(line, scanner->delimiter)
+                            : starts(line, "/*") || starts(line, "/&")) {
+        end_stream(scanner);
+    } else if (*scanner->delimiter) {
+        add_line(scanner, line);
+    } else if (starts(line, "//*")) {
+        if (scanner->stream)
+            buffer_add_text(&scanner->stream->data, JCL_COMMENT "\n");
+    } else if (starts(line, "//")) {
+        end_stream(scanner);
+        take_statement(scanner);
+    } else if (!scanner->has_statements && starts(line, "$JOB") && strcasestr(line, "ASSIST")) {
+        end_stream(scanner);
+        free_steps(&scanner->jcl);
+        take_exec(scanner, "", "PGM=ASSIST");
+        begin_stream(scanner, "SYSIN", scanner->number + 1);
+    } else if (in_source(scanner) && is_entry_card(line)) {
+        end_stream(scanner);
+        begin_stream(scanner, "XREAD", scanner->number + 1);
+    } else {
+        add_line(scanner, line);
+    }
+}
+
+struct jcl jcl_read(const struct buffer *text)
+{
+    struct scanner scanner = {.text = reader_over(text->data, text->length)};
+    begin_stream(&scanner, "SYSIN", 1);
+    while (next_line(&scanner))
+        take_line(&scanner);
+    buffer_free(&scanner.line);
+    buffer_free(&scanner.symbols);
+    jcl_classify(&scanner.jcl);
+    return scanner.jcl;
+}
+
+void jcl_free(struct jcl *jcl)
+{
+    free_steps(jcl);
+    memory_free(jcl->steps);
+    buffer_free(&jcl->remarks);
+}
