@@ -22,3 +22,5 @@ include server/Makefile.inc
 include conf/Makefile.inc
 include conf/host/Makefile.inc
 include t/Makefile.inc
+
+nodist_libserver_a_SOURCES += web_files.c

@@ -29,6 +29,28 @@ AS_IF([test "x$with_zydis" != xno], [
           [AC_MSG_ERROR([--with-zydis needs an x86-64 host and Zydis 4; on Debian, install libzydis-dev])],
           [AC_MSG_NOTICE([guests will be interpreted: translating needs an x86-64 host and Zydis 4])])])
 
+AC_SEARCH_LIBS([wslay_event_recv], [wslay], [],
+               [AC_MSG_ERROR([wslay is missing; on Debian, install libwslay-dev])])
+
+dnl The browser's page carries these two, which the build copies into the program.
+AC_ARG_WITH([codemirror],
+            [AS_HELP_STRING([--with-codemirror=DIR], [CodeMirror 5, for the page's editor])],
+            [], [with_codemirror=/usr/share/javascript/codemirror])
+AS_IF([test "x$with_codemirror" != xno && test ! -f "$with_codemirror/lib/codemirror.js"],
+      [AC_MSG_ERROR([CodeMirror 5 is missing; on Debian, install libjs-codemirror.
+Elsewhere, give --with-codemirror=DIR, or --without-codemirror for a page with no editor])])
+AC_SUBST([CODEMIRROR], [$with_codemirror])
+AM_CONDITIONAL([WITH_CODEMIRROR], [test "x$with_codemirror" != xno])
+
+AC_ARG_WITH([3270-font], [AS_HELP_STRING([--with-3270-font=FILE], [the page's terminal font])], [],
+            [with_3270_font=$(find /usr/share/fonts /usr/local/share/fonts \
+                 -name '3270-Regular.?tf' -o -name '3270Medium.?tf' 2>/dev/null | sort -r | sed 1q)])
+AS_IF([test "x$with_3270_font" != xno && test ! -f "$with_3270_font"],
+      [AC_MSG_ERROR([the 3270 font is missing; on Debian, install fonts-3270.
+Elsewhere, give --with-3270-font=FILE, or --without-3270-font for the browser's own])])
+AC_SUBST([FONT_3270], [$with_3270_font])
+AM_CONDITIONAL([WITH_FONT_3270], [test "x$with_3270_font" != xno])
+
 dnl Only the tests need these two.
 PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot run])])
 dnl The system's Python will do, and starts twice as fast as one behind a version manager.

@@ -166,20 +166,28 @@ libserver_a_SOURCES = \
 	server/host/peer.c server/host/peer.h \
 	server/host/systemd.c server/host/systemd.h \
 	server/host/threads.c server/host/threads.h \
+	server/net/admission.c \
 	server/net/certificate.c server/net/certificate.h \
 	server/net/check.c server/net/check.h \
+	server/net/connection.c server/net/connection.h \
+	server/net/connection_input.c \
 	server/net/control.c server/net/control.h \
 	server/net/control_hold.c \
 	server/net/control_private.h \
 	server/net/control_remove.c \
 	server/net/device_socket.c server/net/device_socket.h \
+	server/net/http.c server/net/http.h \
+	server/net/http_reply.c server/net/http_reply.h \
+	server/net/http_request.c server/net/http_request.h \
+	server/net/http_trust.c server/net/http_trust.h \
 	server/net/lobby.c server/net/lobby.h \
 	server/net/net.c server/net/net.h \
+	server/net/places.c server/net/places.h \
 	server/net/session.c server/net/session.h \
-	server/net/session_input.c \
 	server/net/session_port.c \
 	server/net/status.c server/net/status.h \
 	server/net/tls.c server/net/tls.h \
+	server/net/websocket.c server/net/websocket.h \
 	server/runner/bare.c server/runner/bare.h \
 	server/runner/beside.c server/runner/beside.h \
 	server/runner/build.c server/runner/build.h \

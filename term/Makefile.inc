@@ -17,3 +17,42 @@ libterm_a_SOURCES = \
 	term/text.c term/text.h \
 	term/typewriter.c \
 	term/wire.c term/wire.h
+
+# The browser's page, which goes into the program; see server/host/builtin.h.
+WEB_FILES = \
+	term/web/dialog.js \
+	term/web/dom.js \
+	term/web/icon.svg \
+	term/web/index.html \
+	term/web/line.js \
+	term/web/shell.js \
+	term/web/storage.js \
+	term/web/style.css \
+	term/web/telnet.js \
+	term/web/workbench/columns.js \
+	term/web/workbench/editor.css \
+	term/web/workbench/editor.js \
+	term/web/workbench/messages.js \
+	term/web/workbench/mode.js
+
+# What the page takes from CodeMirror. It is served under vendor/codemirror/.
+CODEMIRROR_FILES = \
+	addon/dialog/dialog.css \
+	addon/dialog/dialog.js \
+	addon/search/search.js \
+	addon/search/searchcursor.js \
+	lib/codemirror.css \
+	lib/codemirror.js
+
+WEB_ITEMS = -C $(srcdir) "" $(WEB_FILES)
+if WITH_CODEMIRROR
+WEB_ITEMS += -C "$(CODEMIRROR)" vendor/codemirror/ $(CODEMIRROR_FILES)
+endif
+if WITH_FONT_3270
+WEB_ITEMS += -F "$(FONT_3270)" vendor/3270.ttf
+endif
+
+web_files.c: embed$(EXEEXT) $(WEB_FILES) Makefile
+	$(AM_V_GEN)./embed$(EXEEXT) --web $@ $(WEB_ITEMS)
+CLEANFILES += web_files.c
+EXTRA_DIST += $(WEB_FILES)

@@ -6,9 +6,15 @@
  * An item is a file under conf/, or NAME=SOURCE,SOURCE... for a system to assemble, link and save.
  * It is a System/360's, unless a model is named as in NAME:MODEL=SOURCE. Paths are relative to
  * ROOT.
+ *
+ *     embed --web OUTPUT ITEM...
+ *
+ * That defines web_files instead. `-C FOLDER PREFIX` says where the files that follow it are, and
+ * what is put before their names. `-F FILE NAME` is one file.
  */
 #include <stdio.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "emu/asm/folders.h"
 #include "emu/asm/records.h"
@@ -16,8 +22,12 @@
 #include "emu/base/memory.h"
 #include "server/cli/toolchains.h"
 
+#define PAGE_FOLDER "term/web/" /* is left out of a name */
+#define HEADING "/* Made by server/cli/embed.c. */\n#include \"server/host/builtin.h\"\n\n"
+
 enum {
     BYTES_PER_LINE = 32,
+    GZIP_WINDOW_BITS = 16 + MAX_WBITS,
 };
 
 struct file {
@@ -140,20 +150,92 @@ static int by_name(const void *a, const void *b)
                   buffer_text(&((const struct file *)b)->name));
 }
 
+/* The last two members of a struct builtin. */
+static void add_content(struct buffer *out, const struct buffer *content)
+{
+    buffer_add_text(out, "(const uint8_t *)\"");
+    for (size_t i = 0; i < content->length; i++) {
+        uint8_t byte = content->data[i];
+        if (i % BYTES_PER_LINE == 0)
+            buffer_add_text(out, "\"\n\"");
+        const char escape[] = {'\\', (char)('0' + (byte >> 6)), (char)('0' + (byte >> 3 & 7)),
+                               (char)('0' + (byte & 7))};
+        buffer_add(out, escape, sizeof escape);
+    }
+    buffer_printf(out, "\", %zu", content->length);
+}
+
+static bool compress_with_gzip(const struct buffer *plain, struct buffer *packed)
+{
+    z_stream stream = {.next_in = plain->data, .avail_in = (uInt)plain->length};
+    if (deflateInit2(&stream, Z_BEST_COMPRESSION, Z_DEFLATED, GZIP_WINDOW_BITS, MAX_MEM_LEVEL,
+                     Z_DEFAULT_STRATEGY) != Z_OK)
+        return false;
+    stream.avail_out = (uInt)deflateBound(&stream, plain->length);
+    stream.next_out = buffer_extend(packed, stream.avail_out);
+    bool done = deflate(&stream, Z_FINISH) == Z_STREAM_END;
+    buffer_truncate(packed, stream.total_out);
+    return deflateEnd(&stream) == Z_OK && done;
+}
+
+static bool add_web_file(struct buffer *out, const char *path, const char *prefix, const char *name,
+                         struct error *error)
+{
+    struct buffer plain = {0};
+    struct buffer packed = {0};
+    bool done =
+        file_read(path, ASM_MOST_SOURCE, &plain, error) &&
+        (compress_with_gzip(&plain, &packed) || error_set(error, "cannot compress %s", path));
+    buffer_printf(out, "{{\"%s%s\", ", prefix, name);
+    add_content(out, &plain);
+    buffer_add_text(out, "},\n{NULL, ");
+    add_content(out, &packed);
+    buffer_add_text(out, "}},\n");
+    buffer_free(&plain);
+    buffer_free(&packed);
+    return done;
+}
+
+static bool write_web(const char *output, char **items, struct error *error)
+{
+    struct buffer out = {0};
+    buffer_add_text(&out, HEADING "const struct web_file web_files[] = {\n");
+    const char *folder = ".";
+    const char *prefix = "";
+    bool done = true;
+    for (; done && *items; items++) {
+        bool has_two = items[1] && items[2];
+        if (has_two && strcmp(*items, "-C") == 0) {
+            folder = *++items;
+            prefix = *++items;
+        } else if (has_two && strcmp(*items, "-F") == 0) {
+            done = add_web_file(&out, items[1], "", items[2], error);
+            items += 2;
+        } else {
+            struct buffer path = {0};
+            buffer_printf(&path, "%s/%s", folder, *items);
+            bool ours = strncmp(*items, PAGE_FOLDER, strlen(PAGE_FOLDER)) == 0;
+            done = add_web_file(&out, buffer_text(&path), prefix,
+                                *items + (ours ? strlen(PAGE_FOLDER) : 0), error);
+            buffer_free(&path);
+        }
+    }
+    buffer_add_text(&out, "{{0}, {0}}};\n");
+    done = done && file_deliver(output, out.data, out.length, 0644, error);
+    buffer_free(&out);
+    return done;
+}
+
 static bool write_c(struct files *files, const char *path, struct error *error)
 {
     struct buffer out = {0};
-    buffer_add_text(&out,
-                    "/* Made by server/cli/embed.c. */\n#include \"server/host/builtin.h\"\n\n"
-                    "const struct builtin builtin_files[] = {\n");
+    buffer_add_text(&out, HEADING "const struct builtin builtin_files[] = {\n");
     if (files->count)
         qsort(files->items, files->count, sizeof *files->items, by_name);
     for (const struct file *file = files->items; file < files->items + files->count; file++) {
-        buffer_printf(&out, "{\"%s\", (const uint8_t *)\"", buffer_text(&file->name));
-        for (size_t i = 0; i < file->content.length; i++)
-            buffer_printf(&out, "%s\\%o", i % BYTES_PER_LINE ? "" : "\"\n\"",
-                          file->content.data[i]);
-        buffer_printf(&out, "\", %zu},\n", file->content.length);
+        buffer_printf(&out, "{\"%s\", ", buffer_text(&file->name));
+        add_content(&out, &file->content);
+        buffer_add_text(&out, "},\n");
     }
     buffer_add_text(&out, "{0}};\n");
     bool written = file_deliver(path, out.data, out.length, 0644, error);
@@ -169,11 +251,12 @@ int main(int argc, char **argv)
     }
     struct files files = {.root = argv[2]};
     struct error error;
+    bool web = strcmp(argv[1], "--web") == 0;
     bool done = true;
-    for (int i = 3; done && i < argc; i++)
+    for (int i = 3; !web && done && i < argc; i++)
         done = strchr(argv[i], '=') ? add_system(&files, argv[i], &error)
                                     : add_plain(&files, argv[i], &error);
-    done = done && write_c(&files, argv[1], &error);
+    done = web ? write_web(argv[2], argv + 3, &error) : done && write_c(&files, argv[1], &error);
     if (!done)
         fprintf(stderr, "embed: %s\n", error.message);
 

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "emu/base/memory.h"
+#include "emu/base/phrase.h"
 #include "server/cli/commands.h"
 #include "server/cli/service.h"
 #include "server/cli/tables.h"
@@ -25,10 +26,13 @@
 
 static const char help[] =
     "Usage: espion serve [--site DIR] [--listen ADDR:PORT] [--tls-listen ADDR:PORT]\n"
+    "                    [--web-listen ADDR:PORT]\n"
     "Run the time-sharing service. Whatever the site lacks is created.\n\n"
     "  --site DIR              the site; else $ESPION_SITE, else ~/.local/share/espion\n"
     "  --listen ADDR:PORT      for telnet and tn3270; 127.0.0.1:6767 unless the settings differ\n"
-    "  --tls-listen ADDR:PORT  the same over TLS\n\n"
+    "  --tls-listen ADDR:PORT  the same over TLS\n"
+    "  --web-listen ADDR:PORT  for browsers; 127.0.0.1:6780 unless the settings differ, or\n"
+    "                          one of the two above is given. Beyond loopback, with TLS\n\n"
     "Port 0 picks a free one. SIGTERM or Ctrl-C saves every machine and stops. SIGHUP does as\n"
     "`espion reload` does.\n";
 
@@ -81,18 +85,30 @@ static void cp_stopped(void *context)
     net_stop(service->net, net_stopped, service->setup.base);
 }
 
+/* The host of ADDR:PORT as a client on this machine would name it, with any brackets. */
+static struct phrase host_to_call(const char *address)
+{
+    int length = (int)(strrchr(address, ':') - address);
+    bool anywhere = strspn(address, "[0.:]") >= (size_t)length;
+    return anywhere ? phrase_of("localhost") : phrase_of("%.*s", length, address);
+}
+
 static void announce(const struct service *service)
 {
     net_announce(service->net, stdout);
     const char *address = net_address(service->net);
-    if (!address)
-        return;
-    const char *port = strrchr(address, ':');
-    const char *host = address + (*address == '[');
-    int length = (int)(port - host) - (*address == '[');
-    bool anywhere = strspn(host, "0.:") >= (size_t)length;
-    printf("Next, in another terminal:  telnet %.*s %s\n", anywhere ? 9 : length,
-           anywhere ? "localhost" : host, port + 1);
+    if (address) {
+        struct phrase host = host_to_call(address);
+        const char *bare = host.text + (host.text[0] == '[');
+        printf("Next, in another terminal:  telnet %.*s %s\n", (int)strcspn(bare, "]"), bare,
+               strrchr(address, ':') + 1);
+    }
+    bool tls;
+    const char *page = net_web_address(service->net, &tls);
+    if (page)
+        printf("%-27s %s://%s%s/\n",
+               address ? "Or open, in a browser:" : "Next, open in a browser:",
+               tls ? "https" : "http", host_to_call(page).text, strrchr(page, ':'));
     fflush(stdout);
 }
 
@@ -209,6 +225,7 @@ int cli_serve(int argc, char **argv)
         {"site", required_argument, NULL, 's'},
         {"listen", required_argument, NULL, 'l'},
         {"tls-listen", required_argument, NULL, 't'},
+        {"web-listen", required_argument, NULL, 'w'},
         COMMON_OPTIONS,
     };
     struct service service = {0};
@@ -220,6 +237,8 @@ int cli_serve(int argc, char **argv)
             service.setup.listen = optarg;
         else if (option == 't')
             service.setup.tls_listen = optarg;
+        else if (option == 'w')
+            service.setup.web_listen = optarg;
         else
             return cli_common_option(option, argv, help);
     }

@@ -45,7 +45,9 @@ static void read_again(void *context)
 static bool is_given_by_flag(const struct service *service, const char *name)
 {
     return (service->setup.listen && strcmp(name, "listen") == 0) ||
-           (service->setup.tls_listen && strcmp(name, "tls_listen") == 0);
+           (service->setup.tls_listen && strcmp(name, "tls_listen") == 0) ||
+           ((service->setup.listen || service->setup.tls_listen || service->setup.web_listen) &&
+            strcmp(name, "web_listen") == 0);
 }
 
 static void name_what_needs_a_restart(struct reloading *reloading)

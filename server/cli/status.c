@@ -74,7 +74,8 @@ static void show_door(const json_t *status)
     const json_t *listeners = json_object_get(status, "listeners");
     for (size_t i = 0; i < json_array_size(listeners); i++) {
         const json_t *listener = json_array_get(listeners, i);
-        printf("%-12s %s%s\n", i == 0 ? "Listening:" : "", text(listener, "address"),
+        printf("%-12s %s%s%s\n", i == 0 ? "Listening:" : "", text(listener, "address"),
+               json_is_true(json_object_get(listener, "web")) ? " for browsers" : "",
                json_is_true(json_object_get(listener, "tls")) ? " with TLS" : "");
     }
     if (number(status, "certificate_expires_at"))

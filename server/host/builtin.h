@@ -18,6 +18,14 @@ struct builtin {
 /* All of them, in the order of their names, ended by one whose name is null. */
 extern const struct builtin builtin_files[];
 
+/* A file of the browser's page, named as under term/web/ or as "vendor/3270.ttf". */
+struct web_file {
+    struct builtin plain;
+    struct builtin gzip; /* the same, compressed; it has no name */
+};
+
+extern const struct web_file web_files[]; /* ended by one whose name is null */
+
 /* Null if there is none. */
 const struct builtin *builtin_find(const char *name);
 

@@ -18,6 +18,7 @@ struct trial {
     const struct settings *settings;
     struct check_report *report;
     bool served; /* the site's own service is running, and has its ports */
+    bool needs_certificate;
     struct address addresses[NET_MOST_LISTENERS];
     int sockets[NET_MOST_LISTENERS];
     size_t count;
@@ -49,20 +50,22 @@ static void judge_refusal(struct trial *trial, int cause, bool usual, const stru
         find_fault(trial, cause != EACCES, error->message);
 }
 
-static bool try_address(void *context, const char *text, bool tls, struct error *error)
+static bool try_place(void *context, const struct net_place *place, struct error *error)
 {
     struct trial *trial = context;
-    struct address address;
-    if (!address_parse(text, tls ? ADDRESS_USUAL_TLS_PORT : ADDRESS_USUAL_PORT, &address, error))
-        return false;
-    if (is_repeated(trial, &address))
-        return error_set(error, "%.100s is to be listened on twice; remove one", text);
+    if (place->optional) /* the service starts without it */
+        return true;
+    if (is_repeated(trial, &place->address))
+        return error_set(error, "%.100s is to be listened on twice; remove one", place->text);
     errno = 0;
-    int socket = address_listen(&address, error);
+    int socket = address_listen(&place->address, error);
     int cause = errno;
     if (socket < 0)
-        judge_refusal(trial, cause, strcmp(text, settings_default().listen) == 0, error);
-    trial->addresses[trial->count] = address;
+        judge_refusal(trial, cause, strcmp(place->text, settings_default().listen) == 0, error);
+    struct endpoint bound = endpoint_local(socket);
+    trial->needs_certificate |=
+        socket < 0 ? place->security == SECURITY_TLS : net_place_has_tls(place, &bound);
+    trial->addresses[trial->count] = place->address;
     trial->sockets[trial->count++] = socket;
     return true;
 }
@@ -80,7 +83,8 @@ bool net_check_certificate(const char *site, const struct settings *settings, st
 static void try_certificate(struct trial *trial)
 {
     const struct settings *settings = trial->settings;
-    bool needed = settings->tls_listen[strspn(settings->tls_listen, NET_SEPARATORS)] != '\0';
+    bool needed = trial->needs_certificate ||
+                  settings->tls_listen[strspn(settings->tls_listen, NET_SEPARATORS)] != '\0';
     struct error error;
     if (certificate_is_unmade(trial->site, settings)) {
         if (needed && access(trial->site, W_OK) != 0)
@@ -105,7 +109,8 @@ void net_check(const char *site, const struct settings *settings, struct check_r
     if (service >= 0)
         close(service);
     struct error error;
-    if (!net_each_address(settings->listen, settings->tls_listen, try_address, &trial, &error))
+    struct net_places places = net_places_of(settings);
+    if (!net_each_place(&places, try_place, &trial, &error))
         find_fault(&trial, true, error.message);
     for (size_t i = 0; i < trial.count; i++)
         if (trial.sockets[i] >= 0)

@@ -11,7 +11,7 @@
 #include "server/cp/vm.h"
 #include "server/host/address.h"
 #include "server/host/chores.h"
-#include "server/net/session.h"
+#include "server/net/connection.h"
 
 enum {
     READ_SIZE = 64 * 1024,
@@ -39,7 +39,7 @@ static void dismiss(struct device_socket *socket)
 {
     struct user *user = cp_find_user(socket->cp, socket->user);
     if (socket->error.message[0]) {
-        session_say_last_line(socket->client, phrase_of("? %s", socket->error.message).text);
+        connection_say_last_line(socket->client, phrase_of("? %s", socket->error.message).text);
         if (user)
             user_tell(user, "? SOCKET OF %03X: %s", socket->address, socket->error.message);
     }

@@ -8,14 +8,12 @@
 #include "emu/base/memory.h"
 #include "server/cp/cp.h"
 #include "server/net/certificate.h"
+#include "server/net/http.h"
 #include "server/net/session.h"
-#include "server/site/bans.h"
-#include "server/site/site.h"
 
 enum {
-    ACCEPTS_AT_ONCE = 64, /* and then the other sessions get their turn */
+    ACCEPTS_AT_ONCE = 64, /* and then the other connections get their turn */
     PAUSE_MICROSECONDS = 100000,
-    LOG_REFUSAL_SECONDS = 60,
     FEW_STRANGERS = 32, /* so many may still wait to log in when memory is short */
 };
 
@@ -25,10 +23,11 @@ struct listener {
     struct endpoint endpoint;
     char text[ADDRESS_TEXT_CAPACITY];
     bool tls;
+    bool web;
 };
 
 struct net {
-    struct sessions sessions;
+    struct connections all;
     char *site;
     struct listener listeners[NET_MOST_LISTENERS];
     size_t listener_count;
@@ -37,60 +36,29 @@ struct net {
     int descriptor_ceiling;
     int spare; /* given up, when no descriptor is left, to tell a caller so */
     struct event *resuming;
-    time_t refusal_logged_at;
-    uint64_t refusals;
+    struct buffer warnings;
 
     void (*stopped)(void *context);
     void *stopped_context;
 };
 
-static const char no_descriptors[] = "? the service has no room for more lines; try again later";
-
-static void log_refusal(struct net *net, const struct endpoint *from, const char *refusal)
-{
-    time_t now = time(NULL);
-    net->refusals++;
-    if (now - net->refusal_logged_at < LOG_REFUSAL_SECONDS)
-        return;
-    net->refusal_logged_at = now;
-    char host[ADDRESS_TEXT_CAPACITY];
-    endpoint_host_text(from, host);
-    cp_log(net->sessions.cp, "CONNECTION REFUSED FROM %s %s", host, refusal);
-}
+#define NO_DESCRIPTORS "? the service has no room for more lines; try again later"
 
 static void turn_away(const struct listener *listener, int socket)
 {
     struct endpoint from = endpoint_remote(socket);
     if (!listener->tls)
-        session_say_last_line(socket, no_descriptors);
+        connection_say_last_line(socket, listener->web ? HTTP_LAST_WORDS("503 Service Unavailable")
+                                                             NO_DESCRIPTORS
+                                                       : NO_DESCRIPTORS);
     close(socket);
-    log_refusal(listener->net, &from, no_descriptors);
-}
-
-/* A few addresses are not to fill the lobby and keep everyone else out. */
-static bool make_room(struct net *net, const struct endpoint *from, bool is_scarce)
-{
-    struct sessions *sessions = &net->sessions;
-    bool is_full = is_scarce || sessions->lobby.anonymous >= sessions->settings.most_anonymous;
-    if (!is_full || !lobby_owes_room(&sessions->lobby, from))
-        return false;
-    struct session *oldest;
-    TAILQ_FOREACH (oldest, &sessions->open, link) {
-        if (oldest->anonymous && lobby_has_share(&sessions->lobby, &oldest->from)) {
-            static const char refusal[] =
-                "? too many connections from your address are waiting; try again in a minute";
-            log_refusal(net, &oldest->from, refusal);
-            session_hang_up(oldest, refusal);
-            return true;
-        }
-    }
-    return false;
+    connections_note_refusal(&listener->net->all, &from, NO_DESCRIPTORS);
 }
 
 static bool lacks_memory_for_strangers(const struct net *net)
 {
-    return net->sessions.lobby.anonymous >= FEW_STRANGERS &&
-           ledger_pressure(net->sessions.cp->ledger) >= PRESSURE_TIGHT;
+    return net->all.lobby.anonymous >= FEW_STRANGERS &&
+           ledger_pressure(net->all.cp->ledger) >= PRESSURE_TIGHT;
 }
 
 static void welcome(const struct listener *listener, int socket)
@@ -99,16 +67,12 @@ static void welcome(const struct listener *listener, int socket)
     struct endpoint from = endpoint_remote(socket);
     bool is_scarce = socket >= net->descriptor_ceiling || lacks_memory_for_strangers(net);
     bool is_last = socket >= net->descriptor_ceiling + LEDGER_OPERATOR_LINES / 2;
-    bool banned = bans_cover(site_bans(net->sessions.cp->site), &from.host);
-    if (is_last || ((banned || !make_room(net, &from, is_scarce)) && is_scarce)) {
+    if (is_last || (!connections_make_room(&net->all, &from, is_scarce) && is_scarce)) {
         turn_away(listener, socket);
         return;
     }
-    const char *refusal =
-        banned ? BAN_REFUSAL : lobby_refusal(&net->sessions.lobby, &net->sessions.settings, &from);
-    if (refusal)
-        log_refusal(net, &from, refusal);
-    session_open(&net->sessions, socket, &from, listener->tls ? net->tls : NULL, refusal);
+    connection_open(&net->all, listener->web ? &http_protocol : &session_protocol, socket, &from,
+                    listener->tls ? net->tls : NULL, connections_refusal(&net->all, &from));
 }
 
 static void watch_listeners(struct net *net, bool watch)
@@ -171,42 +135,22 @@ static void on_caller(evutil_socket_t listening, short what, void *context)
     }
 }
 
-static bool add_listener(void *context, const char *text, bool tls, struct error *error)
+static bool add_listener(void *context, const struct net_place *place, struct error *error)
 {
     struct net *net = context;
-    struct address address;
-    if (!address_parse(text, tls ? ADDRESS_USUAL_TLS_PORT : ADDRESS_USUAL_PORT, &address, error))
-        return false;
-    int socket = address_listen(&address, error);
+    int socket = address_listen(&place->address, error);
+    if (socket < 0 && place->optional)
+        buffer_printf(&net->warnings, "warning: no browser can connect: %s\n", error->message);
     if (socket < 0)
-        return false;
+        return place->optional;
     struct listener *listener = &net->listeners[net->listener_count++];
-    *listener = (struct listener){.net = net, .endpoint = endpoint_local(socket), .tls = tls};
+    *listener =
+        (struct listener){.net = net, .endpoint = endpoint_local(socket), .web = place->web};
+    listener->tls = net_place_has_tls(place, &listener->endpoint);
     endpoint_text(&listener->endpoint, listener->text);
-    listener->event = memory_checked(
-        event_new(net->sessions.base, socket, EV_READ | EV_PERSIST, on_caller, listener));
+    listener->event =
+        memory_checked(event_new(net->all.base, socket, EV_READ | EV_PERSIST, on_caller, listener));
     return true;
-}
-
-bool net_each_address(const char *clear, const char *tls, net_address_visitor *visit, void *context,
-                      struct error *error)
-{
-    const char *const lists[] = {clear, tls};
-    size_t count = 0;
-    bool going = true;
-    for (size_t i = 0; going && i < COUNT_OF(lists); i++) {
-        char *copy = memory_string(lists[i]);
-        char *rest = copy;
-        for (const char *text; going && (text = strtok_r(rest, NET_SEPARATORS, &rest));)
-            going = ++count <= NET_MOST_LISTENERS
-                        ? visit(context, text, i > 0, error)
-                        : error_set(error, "too many addresses to listen on; name at most %d",
-                                    NET_MOST_LISTENERS);
-        memory_free(copy);
-    }
-    return going &&
-           (count > 0 ||
-            error_set(error, "there is no address to listen on; set listen or tls_listen"));
 }
 
 static void close_listeners(struct net *net)
@@ -233,22 +177,32 @@ static bool load_certificate(struct net *net, const struct settings *settings, s
 static bool open_doors(struct net *net, const struct net_setup *setup, struct error *error)
 {
     const struct settings *settings = setup->settings;
-    if (!net_each_address(setup->listen ? setup->listen : settings->listen,
-                          setup->tls_listen ? setup->tls_listen : settings->tls_listen,
-                          add_listener, net, error))
+    struct net_places places = net_places_of(settings);
+    if (setup->listen)
+        places.clear = setup->listen;
+    if (setup->tls_listen)
+        places.tls = setup->tls_listen;
+    if (setup->listen || setup->tls_listen || setup->web_listen) {
+        places.web = setup->web_listen ? setup->web_listen : "";
+        places.web_is_optional = false;
+    }
+    snprintf(net->all.web_listen, sizeof net->all.web_listen, "%s", places.web);
+    if (!net_each_place(&places, add_listener, net, error))
         return false;
-    return !net->listeners[net->listener_count - 1].tls || load_certificate(net, settings, error);
+    for (size_t at = 0; at < net->listener_count; at++)
+        if (net->listeners[at].tls)
+            return load_certificate(net, settings, error);
+    return true;
 }
 
 struct net *net_start(const struct net_setup *setup, struct error *error)
 {
     struct net *net = memory_new(1, sizeof *net);
-    net->sessions.base = setup->base;
-    net->sessions.cp = setup->cp;
-    net->sessions.settings = *setup->settings;
-    snprintf(net->sessions.device, sizeof net->sessions.device, "%s",
-             setup->device ? setup->device : "");
-    sessions_start(&net->sessions);
+    net->all.base = setup->base;
+    net->all.cp = setup->cp;
+    net->all.settings = *setup->settings;
+    snprintf(net->all.device, sizeof net->all.device, "%s", setup->device ? setup->device : "");
+    connections_start(&net->all);
     net->site = memory_string(setup->site);
     net->descriptor_ceiling = ledger_connection_ceiling(setup->cp->ledger);
     net->spare = -1;
@@ -283,27 +237,43 @@ const char *net_advice_in_the_clear(const struct endpoint *bound, const struct s
 void net_announce(const struct net *net, FILE *out)
 {
     net_show_fingerprint(net, out);
+    fputs(buffer_text(&net->warnings), out);
     for (size_t at = 0; at < net->listener_count; at++) {
         const struct listener *listener = &net->listeners[at];
-        const char *advice = net_advice_in_the_clear(&listener->endpoint, &net->sessions.settings);
+        const char *advice = net_advice_in_the_clear(&listener->endpoint, &net->all.settings);
+        if (advice && listener->web && net->all.settings.clear_passwords)
+            advice = "to protect passwords, leave out http://, or let only your proxy reach it";
         if (!listener->tls && advice)
             fprintf(out, "warning: %s is open to other hosts, in the clear; %s\n", listener->text,
                     advice);
-        fprintf(out, "listening %son %s\n", listener->tls ? "with TLS " : "", listener->text);
+        const char *manner = listener->tls ? "with TLS " : "";
+        fprintf(out, "listening %son %s\n", listener->web ? "for browsers " : manner,
+                listener->text);
     }
     fflush(out);
 }
 
 const char *net_address(const struct net *net)
 {
-    return net->listener_count > 0 && !net->listeners[0].tls ? net->listeners[0].text : NULL;
+    const struct listener *first = net->listeners;
+    return net->listener_count > 0 && !first->tls && !first->web ? first->text : NULL;
+}
+
+const char *net_web_address(const struct net *net, bool *tls)
+{
+    for (size_t at = 0; at < net->listener_count; at++) {
+        *tls = net->listeners[at].tls;
+        if (net->listeners[at].web)
+            return net->listeners[at].text;
+    }
+    return NULL;
 }
 
 bool net_reload(struct net *net, const struct settings *settings, struct error *error)
 {
     if (net->tls && !load_certificate(net, settings, error))
         return false;
-    net->sessions.settings = *settings;
+    net->all.settings = *settings;
     return true;
 }
 
@@ -313,7 +283,8 @@ bool net_reloads(const char *setting)
         "tls_certificate",  "tls_key",        "clear_passwords",
         "most_connections", "most_anonymous", "most_anonymous_per_address",
         "login_seconds",    "line_length",    "record_length",
-        "output_backlog",   "line_speed",
+        "output_backlog",   "line_speed",     "web_hosts",
+        "web_proxy",
     };
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (strcmp(names[i], setting) == 0)
@@ -324,16 +295,17 @@ bool net_reloads(const char *setting)
 struct net_figures net_figures(const struct net *net)
 {
     struct net_figures figures = {
-        .connections = net->sessions.lobby.connections,
-        .anonymous = net->sessions.lobby.anonymous,
-        .most_connections = net->sessions.settings.most_connections,
-        .refused = net->refusals,
+        .connections = net->all.lobby.connections,
+        .anonymous = net->all.lobby.anonymous,
+        .most_connections = net->all.settings.most_connections,
+        .refused = net->all.refusals,
         .certificate_expiry = net->tls ? certificate_expiry(net->tls) : 0,
         .listener_count = net->listener_count,
     };
     for (size_t i = 0; i < net->listener_count; i++) {
         figures.listeners[i].address = net->listeners[i].text;
         figures.listeners[i].tls = net->listeners[i].tls;
+        figures.listeners[i].web = net->listeners[i].web;
     }
     return figures;
 }
@@ -348,20 +320,20 @@ static void on_emptied(evutil_socket_t unused, short what, void *context)
 
 void net_stop(struct net *net, void (*stopped)(void *context), void *context)
 {
-    struct sessions *sessions = &net->sessions;
-    if (sessions->emptied)
+    struct connections *all = &net->all;
+    if (all->emptied)
         return;
     close_listeners(net);
     net->stopped = stopped;
     net->stopped_context = context;
-    sessions->emptied = memory_checked(evtimer_new(sessions->base, on_emptied, net));
-    while (!TAILQ_EMPTY(&sessions->open))
-        session_hang_up(TAILQ_FIRST(&sessions->open), "? the service is stopping; try again later");
-    if (sessions->closing_count == 0)
-        event_active(sessions->emptied, 0, 0);
-    for (struct session *session = TAILQ_FIRST(&sessions->closing); session;
-         session = TAILQ_NEXT(session, link))
-        session_wake(session);
+    all->emptied = memory_checked(evtimer_new(all->base, on_emptied, net));
+    while (!TAILQ_EMPTY(&all->open))
+        connection_hang_up(TAILQ_FIRST(&all->open), "? the service is stopping; try again later");
+    if (all->closing_count == 0)
+        event_active(all->emptied, 0, 0);
+    for (struct connection *connection = TAILQ_FIRST(&all->closing); connection;
+         connection = TAILQ_NEXT(connection, link))
+        connection_wake(connection);
 }
 
 void net_free(struct net *net)
@@ -369,11 +341,12 @@ void net_free(struct net *net)
     if (!net)
         return;
     close_listeners(net);
-    sessions_end(&net->sessions);
+    connections_end(&net->all);
     if (net->spare >= 0)
         close(net->spare);
     event_free(net->resuming);
     SSL_CTX_free(net->tls);
+    buffer_free(&net->warnings);
     memory_free(net->site);
     memory_free(net);
 }

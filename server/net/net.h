@@ -1,6 +1,7 @@
 /*
- * The service's front door: listeners, TLS, and a session for each connection, which CP sees as a
- * port. All of this runs on the event loop. The process must ignore SIGPIPE.
+ * The service's front door: listeners, TLS, the page for browsers, and a session for each
+ * terminal, which CP sees as a port. All of this runs on the event loop. The process must ignore
+ * SIGPIPE.
  */
 #pragma once
 
@@ -11,13 +12,7 @@
 #include <time.h>
 
 #include "emu/base/error.h"
-#include "server/host/address.h"
-
-#define NET_SEPARATORS " ,\t" /* in a list of addresses */
-
-enum {
-    NET_MOST_LISTENERS = 16,
-};
+#include "server/net/places.h"
 
 struct cp;
 struct event_base;
@@ -31,14 +26,10 @@ struct net_setup {
     const char *site;                /* the folder, where a self-signed certificate is kept */
     const char *listen;              /* ADDR:PORT from a flag; null leaves it to the settings */
     const char *tls_listen;
+    const char *web_listen; /* null means none, if either of those is given */
     const char
         *device; /* under `espion run`: every client gets the line at this address; or null */
 };
-
-/* Visits the addresses of both lists, and refuses too many or none. False stops it. */
-typedef bool net_address_visitor(void *context, const char *text, bool tls, struct error *error);
-bool net_each_address(const char *clear, const char *tls, net_address_visitor *visit, void *context,
-                      struct error *error);
 
 /* Binds every listener, and raises the limit on descriptors. Null on failure. */
 struct net *net_start(const struct net_setup *setup, struct error *error);
@@ -52,6 +43,9 @@ const char *net_advice_in_the_clear(const struct endpoint *bound, const struct s
 
 /* Where the first listener in the clear is bound, as ADDR:PORT, or null if there is none. */
 const char *net_address(const struct net *net);
+
+/* Likewise the first for browsers, and whether it has TLS. */
+const char *net_web_address(const struct net *net, bool *tls);
 
 /* For SIGHUP: takes the new limits and reads the certificate again, or else changes nothing. */
 bool net_reload(struct net *net, const struct settings *settings, struct error *error);
@@ -69,6 +63,7 @@ struct net_figures {
     struct {
         const char *address;
         bool tls;
+        bool web;
     } listeners[NET_MOST_LISTENERS];
 };
 

@@ -7,7 +7,7 @@
 static struct session *woken(struct port *port)
 {
     struct session *session = (struct session *)port;
-    session_wake(session);
+    connection_wake(session->connection);
     return session;
 }
 
@@ -39,7 +39,7 @@ static void port_close(struct port *port)
 {
     struct session *session = (struct session *)port;
     session->dialogue = NULL;
-    session_hang_up(session, NULL);
+    connection_hang_up(session->connection, NULL);
 }
 
 static void dismiss_owners(struct session *session)
@@ -61,11 +61,11 @@ static void dismiss_owners(struct session *session)
 static void port_identify(struct port *port, const char *name)
 {
     struct session *session = woken(port);
-    if (session->closing)
+    if (session->connection->closing)
         return;
     if (!name)
         dismiss_owners(session);
-    session_set_anonymous(session, !name);
+    connection_set_anonymous(session->connection, !name);
     terminal_logged_in(session->terminal, name != NULL);
 }
 
@@ -96,7 +96,7 @@ static bool port_screen_take(struct port *port, const struct port_screen_owner *
 {
     struct session *session = woken(port);
     struct port_screen screen;
-    if (session->screen_owner || session->closing || !port_screen(port, &screen) ||
+    if (session->screen_owner || session->connection->closing || !port_screen(port, &screen) ||
         (owner->record && !screen.is_3270))
         return false;
     session->screen_owner = owner;
@@ -190,10 +190,10 @@ static void on_ready(void *context)
     struct session *session = context;
     session_drop_dialogue(session);
     session->port.kind = terminal_traits(session->terminal)->name;
-    session->port.device = session->sessions->device[0]
-                               ? session->sessions->device
+    session->port.device = session->connection->all->device[0]
+                               ? session->connection->all->device
                                : terminal_traits(session->terminal)->device;
-    session->dialogue = dialogue_open(session->sessions->cp, &session->port);
+    session->dialogue = dialogue_open(session->connection->all->cp, &session->port);
 }
 
 static void on_line(void *context, const char *line)
@@ -256,12 +256,14 @@ static void on_message(void *context, unsigned channel, const uint8_t *bytes, si
 
 static void on_fault(void *context, const char *message)
 {
-    session_hang_up(context, message);
+    struct session *session = context;
+    connection_hang_up(session->connection, message);
 }
 
 static void on_set_alarm(void *context, unsigned milliseconds)
 {
-    session_set_alarm(context, milliseconds);
+    struct session *session = context;
+    timer_set(session->alarm, milliseconds);
 }
 
 const struct terminal_events session_terminal_events = {

@@ -53,8 +53,9 @@ static json_t *describe_listeners(const struct net_figures *door)
 {
     json_t *listeners = json_array();
     for (size_t i = 0; i < door->listener_count; i++)
-        json_array_append_new(listeners, json_pack("{ss sb}", "address", door->listeners[i].address,
-                                                   "tls", door->listeners[i].tls));
+        json_array_append_new(listeners,
+                              json_pack("{ss sb sb}", "address", door->listeners[i].address, "tls",
+                                        door->listeners[i].tls, "web", door->listeners[i].web));
     return listeners;
 }
 

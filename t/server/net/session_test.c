@@ -16,7 +16,7 @@
 
 struct door {
     struct inside inside;
-    struct sessions sessions;
+    struct connections all;
     struct buffer heard;
 };
 
@@ -25,15 +25,15 @@ static void open_door(struct door *door)
     *door = (struct door){0};
     inside_prepare(&door->inside, "USER TESTER SESAME\n");
     inside_log_in(&door->inside);
-    door->sessions.base = door->inside.base;
-    door->sessions.cp = door->inside.cp;
-    door->sessions.settings = *door->inside.cp->settings;
-    sessions_start(&door->sessions);
+    door->all.base = door->inside.base;
+    door->all.cp = door->inside.cp;
+    door->all.settings = *door->inside.cp->settings;
+    connections_start(&door->all);
 }
 
 static void close_door(struct door *door)
 {
-    sessions_end(&door->sessions);
+    connections_end(&door->all);
     inside_close(&door->inside);
     buffer_free(&door->heard);
 }
@@ -51,14 +51,14 @@ static int call(struct door *door, const char *host, const char *bytes, size_t l
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends), 0);
     ck_assert_int_eq(write(ends[1], bytes, length), (ssize_t)length);
     struct endpoint from = endpoint_named(host);
-    session_open(&door->sessions, ends[0], &from, NULL, NULL);
+    connection_open(&door->all, &session_protocol, ends[0], &from, NULL, NULL);
     return ends[1];
 }
 
 static void await(struct door *door, int line, const char *text)
 {
     while (!memmem(buffer_text(&door->heard), door->heard.length, text, strlen(text))) {
-        event_base_loop(door->sessions.base, EVLOOP_ONCE);
+        event_base_loop(door->all.base, EVLOOP_ONCE);
         char bytes[4096];
         for (ssize_t got; (got = read(line, bytes, sizeof bytes)) > 0;)
             buffer_add(&door->heard, bytes, (size_t)got);
@@ -82,7 +82,7 @@ START_TEST(a_setting_refuses_passwords_in_the_clear_from_beyond_loopback)
     static const char typed[] = "login other\nhelp\n";
     struct door door;
     open_door(&door);
-    door.sessions.settings.clear_passwords = callers[_i].clear_passwords;
+    door.all.settings.clear_passwords = callers[_i].clear_passwords;
     int line = call(&door, callers[_i].host, typed, sizeof typed - 1);
     await(&door, line, callers[_i].asked ? "ENTER PASSWORD:" : "this list");
     const char *heard = buffer_text(&door.heard);
@@ -139,11 +139,11 @@ START_TEST(unread_echoes_are_packed_together)
     struct door door;
     open_door(&door);
     int line = call(&door, "::1", XTERM, sizeof XTERM - 1);
-    struct session *session = TAILQ_FIRST(&door.sessions.open);
-    struct evbuffer *unsent = bufferevent_get_output(session->socket);
+    struct connection *connection = TAILQ_FIRST(&door.all.open);
+    struct evbuffer *unsent = bufferevent_get_output(connection->socket);
     while (evbuffer_get_length(unsent) < 4096) {
         ck_assert_int_eq(write(line, "x\b", 2), 2);
-        event_base_loop(door.sessions.base, EVLOOP_NONBLOCK);
+        event_base_loop(door.all.base, EVLOOP_NONBLOCK);
     }
     ck_assert_int_lt(evbuffer_peek(unsent, -1, NULL, NULL, 0), 10);
     close(line);
@@ -162,10 +162,10 @@ START_TEST(a_flood_waits_while_others_are_served)
     struct door door;
     open_door(&door);
     int flooder = call(&door, "::1", buffer_text(&flood), flood.length);
-    event_base_loop(door.sessions.base, EVLOOP_ONCE);
+    event_base_loop(door.all.base, EVLOOP_ONCE);
     int other = call(&door, "::1", "help\n", strlen("help\n"));
     await(&door, other, "this list");
-    ck_assert_uint_gt(session_untaken(TAILQ_FIRST(&door.sessions.open)), 0);
+    ck_assert_uint_gt(connection_untaken(TAILQ_FIRST(&door.all.open)), 0);
     close(other);
     close(flooder);
     buffer_free(&flood);
