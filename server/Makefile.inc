@@ -15,6 +15,7 @@ libserver_a_SOURCES = \
 	server/cli/progress.c server/cli/progress.h \
 	server/cli/receive.c \
 	server/cli/restore.c \
+	server/cli/roster.c server/cli/roster.h \
 	server/cli/run.c \
 	server/cli/run_machine.c server/cli/run_machine.h \
 	server/cli/send.c \
@@ -235,6 +236,7 @@ libserver_a_SOURCES = \
 	server/s360/spy/structures.c \
 	server/s360/spy/tables.h \
 	server/site/access.c server/site/access.h \
+	server/site/amendment.c server/site/amendment.h \
 	server/site/backup.h \
 	server/site/backup_format.c server/site/backup_format.h \
 	server/site/backup_read.c \
@@ -256,6 +258,7 @@ libserver_a_SOURCES = \
 	server/site/folder.c server/site/folder.h \
 	server/site/guests.c server/site/guests.h \
 	server/site/images.c server/site/images.h \
+	server/site/members.c server/site/members.h \
 	server/site/mirror.c server/site/mirror.h \
 	server/site/owner.c server/site/owner.h \
 	server/site/passwords.c server/site/passwords.h \
@@ -272,6 +275,15 @@ libserver_a_SOURCES = \
 	server/site/table.c server/site/table.h \
 	server/site/tree.c server/site/tree.h \
 	server/site/volumes.c server/site/volumes.h \
+	server/site/course/assignment.c server/site/course/assignment.h \
+	server/site/course/bundle.c server/site/course/bundle.h \
+	server/site/course/columns.c server/site/course/columns.h \
+	server/site/course/csv.c server/site/course/csv.h \
+	server/site/course/enrolment.c server/site/course/enrolment.h \
+	server/site/course/request.c server/site/course/request.h \
+	server/site/course/roster.c server/site/course/roster.h \
+	server/site/course/spelling.c server/site/course/spelling.h \
+	server/site/course/work.c server/site/course/work.h \
 	server/spy/activity.c server/spy/activity.h \
 	server/spy/address.c \
 	server/spy/constant.c server/spy/constant.h \

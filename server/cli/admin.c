@@ -7,7 +7,9 @@
 
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
+#include "server/cli/asm.h"
 #include "server/cli/commands.h"
+#include "server/cli/roster.h"
 #include "server/cli/tables.h"
 #include "server/cli/usage.h"
 #include "server/hercules/entry.h"
@@ -23,6 +25,10 @@
     "  --random        choose a password, and print it\n"                                          \
     "\nThe password comes from $ESPION_PASSWORD, a prompt, or the first line of a pipe.\n"
 
+/* What the marker has, so that a program behaves alike for the student and for the teacher. */
+#define STUDENT_MODEL "370x"
+#define STUDENT_STORAGE "4M"
+
 enum {
     GO_ON = -1, /* in place of an exit status */
 };
@@ -33,6 +39,9 @@ struct request {
     struct new_user user;
     bool random;
     const char *hercules;
+    const char *course;
+    const char *teacher;
+    struct roster_call roster;
     char password[PASSWORD_CAPACITY + 1]; /* so that one too long shows as such */
 };
 
@@ -43,6 +52,29 @@ struct subcommand {
     int (*run)(struct request *request);
 };
 
+static void take_option(struct request *request, int option)
+{
+    const struct {
+        char option;
+        const char **value;
+    } texts[] = {
+        {'c', &request->user.classes},    {'m', &request->user.storage},
+        {'M', &request->user.model},      {'u', &request->user.name},
+        {'H', &request->hercules},        {'f', &request->roster.path},
+        {'e', &request->roster.encoding}, {'x', &request->roster.csv},
+        {'C', &request->course},          {'t', &request->teacher},
+    };
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        if (texts[i].option == option)
+            *texts[i].value = optarg;
+    request->random |= option == 'r';
+    request->roster.dry_run |= option == 'n';
+    if (option == 's') {
+        memory_free(request->site);
+        request->site = memory_string(optarg);
+    }
+}
+
 static int parse(int argc, char **argv, const struct subcommand *command, struct request *request)
 {
     static const struct option options[] = {
@@ -52,29 +84,29 @@ static int parse(int argc, char **argv, const struct subcommand *command, struct
         {"random", no_argument, NULL, 'r'},
         {"hercules", required_argument, NULL, 'H'},
         {"user", required_argument, NULL, 'u'},
+        {"c", required_argument, NULL, 'c'},
+        {"model", required_argument, NULL, 'M'},
+        {"from", required_argument, NULL, 'f'},
+        {"encoding", required_argument, NULL, 'e'},
+        {"csv", required_argument, NULL, 'x'},
+        {"course", required_argument, NULL, 'C'},
+        {"teacher", required_argument, NULL, 't'},
+        {"dry-run", no_argument, NULL, 'n'},
         COMMON_OPTIONS,
     };
     for (int option, row = 0; (option = getopt_long(argc, argv, ":h", options, &row)) != -1;) {
-        if (!strchr("scmrHu", option))
+        if (strchr(":?hV", option))
             return cli_common_option(option, argv, command->help);
         if (option != 's' && !strchr(command->options, option))
             return cli_wrong_call(argv[0], "it has no option --%s", options[row].name);
-        if (option == 's') {
-            memory_free(request->site);
-            request->site = memory_string(optarg);
-        } else if (option == 'H' || option == 'u') {
-            *(option == 'H' ? &request->hercules : &request->user.name) = optarg;
-        } else if (option == 'r') {
-            request->random = true;
-        } else {
-            *(option == 'c' ? &request->user.classes : &request->user.storage) = optarg;
-        }
+        take_option(request, option);
     }
-    if (command->names_user && optind == argc)
+    bool names_user = command->names_user && !request->roster.path && !request->teacher;
+    if (names_user && optind == argc)
         return cli_wrong_call(argv[0], "the user's name is missing");
-    if (optind + command->names_user < argc)
+    if (optind + names_user < argc)
         return cli_wrong_call(argv[0], "there are too many operands");
-    if (command->names_user)
+    if (names_user)
         request->user.name = argv[optind];
     return GO_ON;
 }
@@ -84,7 +116,7 @@ static int run(int argc, char **argv, const struct subcommand *command)
     struct request request = {
         .command = argv[0],
         .site = site_default_folder(),
-        .user = {.classes = "G", .storage = "512K"},
+        .user = {.classes = "G"},
     };
     int status = parse(argc, argv, command, &request);
     struct error error;
@@ -243,9 +275,18 @@ static bool choose_password(struct request *request, bool may_invent, struct err
 static int check_new_user(const struct request *request, char name[NAME_CAPACITY])
 {
     const struct new_user *user = &request->user;
+    const struct model *model;
+    struct error error;
     uint64_t size;
-    if (!name_take(user->name, name))
+    if (user->name && !name_take(user->name, name))
         return cli_wrong_call(request->command, "a name has 1 to 8 letters, digits or $#@_-+");
+    if (user->model && !asm_take_model(&model, user->model, &error))
+        return cli_wrong_call(request->command, "%s", error.message);
+    if (user->model && model->architecture != all_architectures[0])
+        return cli_wrong_call(request->command,
+                              "LAB does not run on model %s; copy an entry for it from the site's "
+                              "first directory",
+                              model->name);
     if (!*user->classes ||
         user->classes[strspn(user->classes,
                              "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")])
@@ -255,10 +296,33 @@ static int check_new_user(const struct request *request, char name[NAME_CAPACITY
     return GO_ON;
 }
 
+static int enrol(struct request *request)
+{
+    struct roster_call *call = &request->roster;
+    request->user.model = request->user.model ?: STUDENT_MODEL;
+    request->user.storage = request->user.storage ?: STUDENT_STORAGE;
+    if ((request->course && !name_take(request->course, call->course)) ||
+        (request->teacher && !name_take(request->teacher, call->teacher)))
+        return cli_wrong_call(request->command,
+                              "--course and --teacher take 1 to 8 letters, digits or $#@_-+");
+    if (request->teacher && !request->course)
+        return cli_wrong_call(request->command, "--teacher needs --course NAME");
+    int status = check_new_user(request, call->student);
+    return status == GO_ON ? roster_enrol(request->site, call, &request->user) : status;
+}
+
 static int add_user(struct request *request)
 {
+    const struct roster_call *call = &request->roster;
+    if (call->encoding && !call->path)
+        return cli_wrong_call(request->command, "--encoding goes with --from");
+    if (call->path || request->course || request->teacher)
+        return enrol(request);
+    if (call->csv || call->dry_run)
+        return cli_wrong_call(request->command, "--csv and --dry-run go with --from or --course");
     char name[NAME_CAPACITY];
     struct error error;
+    request->user.storage = request->user.storage ?: "512K";
     int status = check_new_user(request, name);
     if (status != GO_ON)
         return status;
@@ -279,11 +343,21 @@ int cli_adduser(int argc, char **argv)
 {
     static const char help[] =
         "Usage: espion adduser NAME [--site DIR] [--class LETTERS] [--storage SIZE] [--random]\n"
-        "Appends a user to the directory, with a machine that starts in LAB and a "
-        "disk.\n\n" SITE_HELP
+        "       espion adduser --from ROSTER [--course NAME [--teacher USER]] [--site DIR]\n"
+        "Appends a user to the directory, with a machine that starts in LAB and a disk. With\n"
+        "--from it adds every student of a CSV file who is new, or none, and prints their names\n"
+        "and random passwords.\n\n" SITE_HELP
         "  --class LETTERS A for an operator, B for an administrator; by default G\n"
-        "  --storage SIZE  by default 512K\n" PASSWORD_HELP;
-    return run(argc, argv, &(struct subcommand){help, "cmr", true, add_user});
+        "  --storage SIZE  by default 512K; with --from or --course, 4M\n"
+        "  --model NAME    360, 67, 370 or 370x; by default 360; with --from or --course, 370x\n"
+        "  --from ROSTER   a file with columns such as Name, Last name, Username, ID and Email\n"
+        "  --encoding NAME the roster's, if it is neither Unicode nor Western European\n"
+        "  --course NAME   put them in that course, which is made if need be. NAME may be a\n"
+        "                  user already; a new one gets a random password\n"
+        "  --teacher USER  likewise, for one who teaches it\n"
+        "  --csv FILE      also write the table as CSV, for a mail merge\n"
+        "  --dry-run       only print the table\n" PASSWORD_HELP;
+    return run(argc, argv, &(struct subcommand){help, "cmMrfexCtn", true, add_user});
 }
 
 static int set_password(struct request *request)

@@ -1,7 +1,7 @@
 /* Making a site, and adding users to it. These calls block, and may run beside the service. */
 #pragma once
 
-#include "emu/architecture.h"
+#include "server/site/amendment.h"
 
 /*
  * Creates what the folder lacks. If that includes the directory, its users get random passwords,
@@ -10,15 +10,7 @@
 bool site_complete(architecture_list architectures, const char *folder, struct buffer *report,
                    struct error *error);
 
-struct new_user {
-    const char *name;
-    const char *password; /* if null, the user is not added: the call only tells if it could be */
-    const char *classes;
-    const char *storage;
-    const char *statements; /* lines for the entry, in place of the usual ones; or null */
-};
-
-/* Appends an entry to the directory, with the usual devices, LAB, and a disk on free cylinders. */
+/* As amendment_add_user. With a null password it only tells whether the user could be added. */
 bool site_add_user(architecture_list architectures, const char *folder, const struct new_user *user,
                    struct error *error);
 

@@ -75,6 +75,9 @@ static void entry_free(void *value)
     buffer_free(&entry->commands);
     buffer_free(&entry->replies);
     memory_free(entry->devices);
+    memory_free(entry->courses);
+    for (size_t i = 0; i < PERSON_FACTS; i++)
+        memory_free(entry->person[i]);
     memory_free(entry);
 }
 
@@ -157,6 +160,8 @@ static const struct {
     {"TAPE", statement_tape, false},
     {"COMMAND", statement_command, false},
     {"REPLY", statement_reply, false},
+    {"COURSE", statement_course, false},
+    {"PERSON", statement_person, false},
     /* From later releases of VM. */
     {"IUCV", pass_over, false},
     {"SCREEN", pass_over, false},
@@ -181,7 +186,8 @@ static bool parse_statement(struct directory_parser *parser, const char *text)
     }
     return parser_refuse(parser, word,
                          "a statement: USER, ACCOUNT, OPTION, IPL, CONSOLE, SPOOL, MDISK, LINK, "
-                         "DEDICATE, SPECIAL, OVERLAY, TAPE, COMMAND, REPLY, PROFILE or INCLUDE");
+                         "DEDICATE, SPECIAL, OVERLAY, TAPE, COMMAND, REPLY, COURSE, PERSON, "
+                         "PROFILE or INCLUDE");
 }
 
 /* A card image may carry a sequence number in columns 73 to 80. */
@@ -212,7 +218,7 @@ static bool parse_statements(struct directory_parser *parser, const struct buffe
 static bool include(struct directory_parser *parser, const struct directory_entry *profile)
 {
     struct directory_entry *entry = parser->entry;
-    if (!exhibit_include(parser, profile))
+    if (!exhibit_include(parser, profile) || !members_include(parser, profile))
         return false;
     if (!(entry->options & OPTION_MODEL))
         entry->model = profile->model;
@@ -266,7 +272,7 @@ static bool finish_entries(struct directory_parser *parser)
 {
     for (size_t i = 0; i < parser->directory->count; i++) {
         parser->entry = parser->directory->entries[i];
-        if (!exhibit_finish(parser))
+        if (!exhibit_finish(parser) || !members_finish(parser))
             return false;
     }
     return true;

@@ -30,7 +30,8 @@ enum directory_option {
     OPTION_LNKNOPAS = 1 << 4, /* links without share passwords */
     OPTION_MODEL = 1 << 5,    /* the entry names its model */
     OPTION_AUTOLOG = 1 << 6,
-    OPTION_REIPL = 1 << 10, /* a machine that stops with no terminal is loaded again */
+    OPTION_REIPL = 1 << 10,  /* a machine that stops with no terminal is loaded again */
+    OPTION_COURSE = 1 << 11, /* the entry stands for a course, and owns its disk */
 
     /* These tell that the entry gives the value. */
     OPTION_IDLE = 1 << 7,
@@ -100,6 +101,20 @@ enum password_kind {
     PASSWORD_NOLOG,
 };
 
+/* What a roster has told of a user, so that the next roster finds them again. */
+enum person_fact {
+    PERSON_NAME,
+    PERSON_ID,
+    PERSON_LOGIN,
+    PERSON_EMAIL,
+    PERSON_FACTS
+};
+
+struct membership {
+    char course[NAME_CAPACITY];
+    bool teaches;
+};
+
 struct directory_entry {
     char name[NAME_CAPACITY];
     unsigned line;
@@ -127,6 +142,9 @@ struct directory_entry {
     struct buffer replies;  /* two lines each: what the console shows, and what is then typed */
     struct device_statement *devices;
     size_t device_count;
+    char *person[PERSON_FACTS]; /* each may be null */
+    struct membership *courses;
+    size_t course_count;
 };
 
 struct directory;

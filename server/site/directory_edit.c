@@ -43,7 +43,8 @@ static unsigned last_line_of(const struct buffer *text, const struct directory_e
 static bool links_to(const char *line, const char *name)
 {
     struct words words = words_of(line);
-    const char *owner = words_accept(&words, "Link") ? words_next(&words) : NULL;
+    bool names_user = words_accept(&words, "Link") || words_accept(&words, "COURSE");
+    const char *owner = names_user ? words_next(&words) : NULL;
     return owner && strcmp(owner, name) == 0;
 }
 

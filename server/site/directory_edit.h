@@ -6,7 +6,7 @@
 struct directory_cut {
     struct buffer text;  /* what remains */
     unsigned last_line;  /* of the entry */
-    unsigned links;      /* LINK statements to that user, which are now comments */
+    unsigned links;      /* LINK and COURSE statements that name the user, which are now comments */
     struct buffer lines; /* their numbers in what remains, as "7, 12" */
 };
 

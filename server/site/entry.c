@@ -27,6 +27,7 @@ static const struct {
     {"NOCLEAR", OPTION_NOCLEAR, false},
     {"AUTOLOG", OPTION_AUTOLOG, false},
     {"REIPL", OPTION_REIPL, false},
+    {"COURSE", OPTION_COURSE, false},
     {"Isam", 0, false},
     {"Virt=real", 0, false},
     {"Svcoff", 0, false},

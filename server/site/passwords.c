@@ -233,8 +233,16 @@ static void add_line(struct buffer *out, const struct hashed *hashed)
     buffer_add_byte(out, '\n');
 }
 
-/* With the lock file held, which orders writers in all processes. Null removes the name. */
-static bool rewrite(const char *path, const char *name, const struct hashed *changed,
+static bool is_among(const char *name, const struct hashed *changed, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(changed[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+/* With the lock file held, which orders writers in all processes. A cost of 0 removes the name. */
+static bool rewrite(const char *path, const struct hashed *changed, size_t count,
                     struct error *error)
 {
     struct table table = {0};
@@ -244,11 +252,12 @@ static bool rewrite(const char *path, const char *name, const struct hashed *cha
     buffer_printf(&out, MAGIC " %d\n", FORMAT_VERSION);
     for (size_t i = 0; i < table.count; i++) {
         const struct hashed *other = others[i];
-        if (strcmp(other->name, name) != 0)
+        if (!is_among(other->name, changed, count))
             add_line(&out, other);
     }
-    if (changed)
-        add_line(&out, changed);
+    for (size_t i = 0; i < count; i++)
+        if (changed[i].cost)
+            add_line(&out, &changed[i]);
     done = done && file_replace(path, out.data, out.length, S_IRUSR | S_IWUSR, error);
     memory_free(others);
     buffer_free(&out);
@@ -256,12 +265,12 @@ static bool rewrite(const char *path, const char *name, const struct hashed *cha
     return done;
 }
 
-static bool store(struct passwords *passwords, const char *name, const struct hashed *changed,
+static bool store(struct passwords *passwords, const struct hashed *changed, size_t count,
                   struct error *error)
 {
     char *lock_path = path_format("%s.lock", passwords->path);
     int lock = path_lock(lock_path, true);
-    bool done = lock >= 0 ? rewrite(passwords->path, name, changed, error)
+    bool done = lock >= 0 ? rewrite(passwords->path, changed, count, error)
                           : error_set(error, "cannot lock %s: %s", lock_path, strerror(errno));
     if (lock >= 0)
         close(lock);
@@ -269,24 +278,43 @@ static bool store(struct passwords *passwords, const char *name, const struct ha
     return done;
 }
 
-bool passwords_set(struct passwords *passwords, const struct directory_entry *entry,
-                   const char *password, struct error *error)
+static bool make_hash(const struct new_password *new, struct hashed *hashed, struct error *error)
 {
-    size_t length = strlen(password);
+    size_t length = strlen(new->password);
     if (length == 0 || length >= PASSWORD_CAPACITY)
         return error_set(error, "a password has 1 to %d bytes; choose another",
                          PASSWORD_CAPACITY - 1);
-    struct hashed hashed = {.cost = COST};
-    memcpy(hashed.name, entry->name, sizeof hashed.name);
-    if (RAND_bytes(hashed.salt, SALT_SIZE) != 1 || !derive(&hashed, password, hashed.hash))
+    *hashed = (struct hashed){.cost = COST};
+    memcpy(hashed->name, new->entry->name, sizeof hashed->name);
+    if (RAND_bytes(hashed->salt, SALT_SIZE) != 1 || !derive(hashed, new->password, hashed->hash))
         return error_set(error, "OpenSSL could not hash the password; check its configuration");
-    make_mark(hashed.salt, entry->password, hashed.mark);
-    return store(passwords, entry->name, &hashed, error);
+    make_mark(hashed->salt, new->entry->password, hashed->mark);
+    return true;
+}
+
+bool passwords_set_all(struct passwords *passwords, const struct new_password *all, size_t count,
+                       struct error *error)
+{
+    struct hashed *hashes = memory_new(count, sizeof *hashes);
+    bool done = true;
+    for (size_t i = 0; done && i < count; i++)
+        done = make_hash(&all[i], &hashes[i], error);
+    done = done && store(passwords, hashes, count, error);
+    memory_free(hashes);
+    return done;
+}
+
+bool passwords_set(struct passwords *passwords, const struct directory_entry *entry,
+                   const char *password, struct error *error)
+{
+    return passwords_set_all(passwords, &(struct new_password){entry, password}, 1, error);
 }
 
 bool passwords_remove(struct passwords *passwords, const char *name, struct error *error)
 {
-    return !path_exists(passwords->path) || store(passwords, name, NULL, error);
+    struct hashed removed = {0};
+    return !path_exists(passwords->path) || !name_take(name, removed.name) ||
+           store(passwords, &removed, 1, error);
 }
 
 bool password_random(char password[RANDOM_PASSWORD_CAPACITY], struct error *error)

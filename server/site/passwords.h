@@ -26,6 +26,15 @@ bool passwords_check(struct passwords *passwords, const struct directory_entry *
 bool passwords_set(struct passwords *passwords, const struct directory_entry *entry,
                    const char *password, struct error *error);
 
+struct new_password {
+    const struct directory_entry *entry;
+    const char *password;
+};
+
+/* Sets all of them, or none. */
+bool passwords_set_all(struct passwords *passwords, const struct new_password *all, size_t count,
+                       struct error *error);
+
 bool passwords_remove(struct passwords *passwords, const char *name, struct error *error);
 
 /* Whether a stored hash applies to this entry. */

@@ -6,6 +6,7 @@
 
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
+#include "server/site/course/work.h"
 #include "server/site/directory_edit.h"
 #include "server/site/erasure.h"
 #include "server/site/folder.h"
@@ -67,9 +68,15 @@ static void describe(struct removal *removal)
                     "  the machine: logged out, and deleted if it was saved\n"
                     "  overlays, own tapes, named systems and SPY's definitions: deleted\n"
                     "  spool files: purged, but for those sent to other users\n");
+    bool is_course = removal->entry->options & OPTION_COURSE;
+    if (is_course)
+        buffer_add_text(&removal->report, "  assignments, and all that was handed in: deleted\n");
+    else if (removal->entry->course_count)
+        buffer_add_text(&removal->report, "  work that they handed in: deleted\n");
     if (cut->links > 0)
-        buffer_printf(&removal->report, "  LINK statements to %s: made comments, at line%s %s\n",
-                      removal->entry->name, cut->links > 1 ? "s" : "", buffer_text(&cut->lines));
+        buffer_printf(&removal->report, "  LINK%s statements to %s: made comments, at line%s %s\n",
+                      is_course ? " and COURSE" : "", removal->entry->name,
+                      cut->links > 1 ? "s" : "", buffer_text(&cut->lines));
 }
 
 static bool lock_directory(struct removal *removal, struct error *error)
@@ -143,7 +150,8 @@ static bool remove_files(const struct removal *removal, struct error *error)
         folder_visit(folder, "", sweep_file, &sweep);
         memory_free(folder);
     }
-    return !sweep.failed;
+    return !sweep.failed &&
+           work_erase_student(removal->folder, removal->before, removal->entry->name, error);
 }
 
 static void purge_spool(struct spool *spool, const char *name)

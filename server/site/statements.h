@@ -60,3 +60,9 @@ bool exhibit_include(struct directory_parser *parser, const struct directory_ent
 
 /* When the current entry is whole: refuses what guests must not have, and adds what they need. */
 bool exhibit_finish(struct directory_parser *parser);
+
+/* These are in members.c. */
+bool statement_course(struct directory_parser *parser);
+bool statement_person(struct directory_parser *parser);
+bool members_include(struct directory_parser *parser, const struct directory_entry *profile);
+bool members_finish(struct directory_parser *parser);

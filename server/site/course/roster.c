@@ -1,0 +1,395 @@
+#include "server/site/course/roster.h"
+
+#include <iconv.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "emu/base/memory.h"
+#include "emu/media/text.h"
+#include "server/site/course/columns.h"
+#include "server/site/course/spelling.h"
+
+/* Comparing people. */
+
+bool people_share(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS],
+                  enum person_fact fact)
+{
+    const char *a = one[fact];
+    const char *b = other[fact];
+    if (!a || !b)
+        return false;
+    if (fact == PERSON_NAME)
+        return strcmp(spelling_to_compare(a).text, spelling_to_compare(b).text) == 0;
+    if (fact == PERSON_ID) /* a spreadsheet drops its leading zeros */
+        return strcasecmp(a + strspn(a, "0"), b + strspn(b, "0")) == 0;
+    return strcasecmp(a, b) == 0;
+}
+
+static bool differ(char *const one[], char *const other[], enum person_fact fact)
+{
+    return one[fact] && other[fact] && !people_share(one, other, fact);
+}
+
+enum likeness people_compare(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS])
+{
+    if (differ(one, other, PERSON_ID) || differ(one, other, PERSON_LOGIN))
+        return LIKENESS_NONE;
+    int numbers = people_share(one, other, PERSON_ID) + people_share(one, other, PERSON_LOGIN);
+    bool email = people_share(one, other, PERSON_EMAIL);
+    if (numbers == 0 && !email)
+        return !differ(one, other, PERSON_EMAIL) && people_share(one, other, PERSON_NAME)
+                   ? LIKENESS_SAME
+                   : LIKENESS_NONE;
+    if (numbers + email > 1 || !differ(one, other, PERSON_NAME))
+        return LIKENESS_SAME;
+    return email ? LIKENESS_EMAIL_ONLY : LIKENESS_NUMBER_ONLY;
+}
+
+const char *person_title(char *const person[PERSON_FACTS])
+{
+    return person[PERSON_NAME] ?: person[PERSON_LOGIN] ?: person[PERSON_EMAIL] ?: "";
+}
+
+/* From bytes to text. */
+
+static bool convert(const void *bytes, size_t length, const char *encoding, struct buffer *out,
+                    struct error *error)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return error_set(error, "the encoding %s is unknown; \"iconv -l\" lists them", encoding);
+    char *in = (char *)bytes;
+    size_t left = length;
+    size_t room = (length + 1) * UTF8_MOST_BYTES;
+    char *start = (char *)buffer_extend(out, room);
+    char *to = start;
+    bool converted = iconv(converter, &in, &left, &to, &room) != (size_t)-1 &&
+                     iconv(converter, NULL, NULL, &to, &room) != (size_t)-1;
+    buffer_truncate(out, (size_t)(to - start));
+    iconv_close(converter);
+    return converted || error_set(error, "byte %zu is not valid %s; name another --encoding",
+                                  length - left + 1, encoding);
+}
+
+/*
+ * Text that is not Unicode is read as Western Windows wrote it. Other code pages then give runs of
+ * accented letters, or signs in the middle of a word. Returns the first such line, or 0.
+ */
+static unsigned garbled_line(const struct buffer *text)
+{
+    unsigned line = 1;
+    unsigned run = 0;
+    bool after_letter = false;
+    for (struct reader in = reader_over(text->data, text->length); in.left;) {
+        uint32_t character = reader_utf8(&in);
+        bool is_sign =
+            (character >= 0x80 && character < 0xC0 && character != 0xA0 && character != 0xB4) ||
+            (character >= 0x2020 && character <= 0x2122) || character == 0x2C6;
+        bool before_letter = in.left && *in.at >= 'a' && *in.at <= 'z';
+        bool is_stray_capital = character == 0x17D || character == 0x178 || character == 0x160;
+        run = character >= 0x80 ? run + 1 : 0;
+        if (run > 3 || (after_letter && (is_stray_capital || (is_sign && before_letter))))
+            return line;
+        after_letter = character >= 'a' && character <= 'z';
+        line += character == '\n';
+    }
+    return 0;
+}
+
+static bool is_utf8(const void *bytes, size_t length)
+{
+    for (struct reader in = reader_over(bytes, length); in.left;)
+        if (reader_utf8(&in) == REPLACEMENT_CHARACTER)
+            return false;
+    return true;
+}
+
+static bool decode(const void *bytes, size_t length, const char *encoding, struct buffer *text,
+                   struct error *error)
+{
+    if (length >= 4 && (!memcmp(bytes, "PK\3\4", 4) || !memcmp(bytes, "\xD0\xCF\x11\xE0", 4)))
+        return error_set(error, "this is a spreadsheet's own file; save it as CSV");
+    if (encoding) {
+        struct buffer utf8 = {0};
+        bool decoded = convert(bytes, length, encoding, &utf8, error) &&
+                       text_decode(buffer_text(&utf8), utf8.length, text, error);
+        buffer_free(&utf8);
+        return decoded;
+    }
+    if (!text_decode(bytes, length, text, error))
+        return false;
+    unsigned line =
+        text_is_unicode(bytes, length) || is_utf8(bytes, length) ? 0 : garbled_line(text);
+    return !line || error_set(error,
+                              "line %u is neither UTF-8 nor Western European text; save the file "
+                              "as CSV UTF-8, or give --encoding, such as CP1250, CP1251, CP932, "
+                              "GBK, MACINTOSH or CP1252",
+                              line);
+}
+
+/* From text to a table. */
+
+/* Headings that are understood count most; then rows that have the same number of cells. */
+static size_t merit_of(const struct csv *table, char separator)
+{
+    struct columns columns = columns_find(table);
+    size_t regular = 0;
+    for (size_t i = columns.first_row; i < table->count; i++)
+        regular += table->rows[i].count == columns.width;
+    bool splits =
+        !separator || (columns.width > 1 && (columns.headings || regular * 2 > table->count));
+    return splits ? 1 + (size_t)columns.headings * ROSTER_MOST_BYTES + (separator ? regular : 0)
+                  : 0;
+}
+
+static bool read_table(const char *text, struct csv *best, struct error *error)
+{
+    static const char separators[] = {'\t', ';', ',', '|', '\0'};
+    size_t most = 0;
+    bool sound = false;
+    for (size_t i = 0; i < sizeof separators; i++) {
+        struct csv table;
+        struct error fault;
+        bool parsed = csv_parse(text, separators[i], &table, &fault);
+        size_t merit = merit_of(&table, separators[i]);
+        if (merit <= most) {
+            csv_free(&table);
+            continue;
+        }
+        csv_free(best);
+        *best = table;
+        most = merit;
+        sound = parsed;
+        if (!parsed)
+            *error = fault;
+    }
+    return sound;
+}
+
+/* From a row to a student. */
+
+struct name_parts {
+    struct phrase given;
+    struct phrase family;
+};
+
+static bool is_suffix(const char *text)
+{
+    return strstr(" JR SR II III IV ", phrase_of(" %s ", spelling_to_compare(text).text).text);
+}
+
+/* "Lovelace, Ada", or "Ada King Lovelace". */
+static struct name_parts split_name(const char *full)
+{
+    const char *comma = strchr(full, ',');
+    if (comma && !is_suffix(comma))
+        return (struct name_parts){phrase_of("%s", comma + 1 + (comma[1] == ' ')),
+                                   phrase_of("%.*s", (int)(comma - full), full)};
+    const char *blank = strrchr(full, ' ');
+    if (blank && is_suffix(blank))
+        blank = memrchr(full, ' ', (size_t)(blank - full));
+    if (!blank)
+        return (struct name_parts){.family = phrase_of("%s", full)};
+    return (struct name_parts){phrase_of("%.*s", (int)(blank - full), full),
+                               phrase_of("%s", blank + 1)};
+}
+
+/* Beside a column of one kind of name, "Name" is the other kind. */
+static struct name_parts name_in(const struct columns *columns, const struct csv_row *row)
+{
+    const char *full = columns_cell(columns, row, COLUMN_FULL_NAME);
+    const char *given = columns_cell(columns, row, COLUMN_GIVEN_NAME);
+    const char *family = columns_cell(columns, row, COLUMN_FAMILY_NAME);
+    if (!columns->place[COLUMN_FAMILY_NAME] && !strstr(full, given))
+        family = full;
+    else if (!columns->place[COLUMN_GIVEN_NAME] && !strstr(full, family))
+        given = full;
+    if (*given && *family)
+        return (struct name_parts){phrase_of("%s", given), phrase_of("%s", family)};
+    return split_name(*full ? full : *given ? given : family);
+}
+
+/* An initial and the family name. Empty if that is in a script that cannot be spelt. */
+static struct phrase short_name(const char *given, const char *family)
+{
+    struct phrase spelt = spelling_in_ascii(family);
+    return *spelt.text ? phrase_of("%.1s%s", spelling_in_ascii(given).text, spelt.text) : spelt;
+}
+
+/* "ada.lovelace@example.edu" gives ALOVELAC. Of a long number, the end tells the most. */
+static struct phrase short_login(const char *login)
+{
+    enum {
+        MOST = NAME_CAPACITY - 1
+    };
+    struct phrase local = phrase_of("%.*s", (int)strcspn(login, "@"), login);
+    struct phrase whole = spelling_in_ascii(local.text);
+    size_t length = strlen(whole.text);
+    const char *last = local.text + strcspn(local.text, "._ ");
+    if (length <= MOST)
+        return whole;
+    if (strspn(whole.text + length - (MOST - 1), "0123456789") == MOST - 1)
+        return phrase_of("%c%s", *whole.text, whole.text + length - (MOST - 1));
+    return *last && *spelling_in_ascii(last).text ? short_name(local.text, last) : whole;
+}
+
+/* In a user's name, "#" and "@" would edit the line on which it is typed. */
+static void choose_wish(struct student *student, const struct name_parts *name)
+{
+    const char *login = student->person[PERSON_LOGIN] ?: "";
+    student->has_own_wish = !strpbrk(login, "#@") && *spelling_in_ascii(login).text &&
+                            !strchr("-+", *login) && name_take(login, student->wish);
+    const struct phrase wishes[] = {
+        short_login(login),
+        short_name(name->given.text, name->family.text),
+        short_login(student->person[PERSON_EMAIL] ?: ""),
+        short_login(student->person[PERSON_ID] ?: ""),
+        phrase_of("STUDENT"),
+    };
+    for (size_t i = 0; !*student->wish; i++)
+        (void)snprintf(student->wish, sizeof student->wish, "%.8s", wishes[i].text);
+}
+
+static char *fact_of(const char *text)
+{
+    return *spelling_to_compare(text).text ? memory_string(text) : NULL;
+}
+
+static struct student student_in(const struct columns *columns, const struct csv_row *row)
+{
+    struct name_parts name = name_in(columns, row);
+    bool has_both = *name.given.text && *name.family.text;
+    struct phrase whole =
+        phrase_of("%s%s%s", name.given.text, has_both ? " " : "", name.family.text);
+    const char *email = columns_cell(columns, row, COLUMN_EMAIL);
+    struct student student = {
+        .person = {[PERSON_NAME] = fact_of(whole.text),
+                   [PERSON_ID] = fact_of(columns_cell(columns, row, COLUMN_ID)),
+                   [PERSON_LOGIN] = fact_of(columns_cell(columns, row, COLUMN_LOGIN)),
+                   [PERSON_EMAIL] = fact_of(strchr(email, '@') ? email : "")},
+        .line = row->line,
+    };
+    choose_wish(&student, &name);
+    return student;
+}
+
+static void student_free(struct student *student)
+{
+    for (size_t i = 0; i < PERSON_FACTS; i++)
+        memory_free(student->person[i]);
+}
+
+/* The rows that gradebooks and reports add, and remarks. */
+static bool is_no_student(const struct columns *columns, const struct csv_row *row,
+                          const struct student *student)
+{
+    static const char others[] = " TOTAL TOTALS COUNT AVERAGE MEAN SUM SUMME GESAMT POINTSPOSSIBLE "
+                                 "TESTSTUDENT ";
+    const char *title = person_title(student->person);
+    const char *first = row->cells[0];
+    struct phrase start = phrase_of("%.*s", (int)strcspn(title, ":0123456789"), title);
+    bool is_alone = true;
+    for (size_t i = 1; i < row->count; i++)
+        is_alone &= !*row->cells[i];
+    bool is_remark =
+        is_alone && (*first == '#' || strchr(first, ':') ||
+                     (columns->width > 1 && row->count == 1 && strpbrk(first, "0123456789")));
+    return !*title || is_remark ||
+           (!student->person[PERSON_EMAIL] &&
+            strstr(others, phrase_of(" %s ", spelling_to_compare(start.text).text).text));
+}
+
+static bool check_row(const struct columns *columns, const struct csv_row *row,
+                      const struct student *student, struct error *error)
+{
+    for (size_t i = columns->width; i < row->count; i++)
+        if (*row->cells[i])
+            return error_set(error,
+                             "line %u has more cells than the %zu of the others; put a cell that "
+                             "holds the separator in quotation marks",
+                             row->line, columns->width);
+    for (size_t i = 0; i < PERSON_FACTS; i++)
+        if (student->person[i] && strlen(student->person[i]) > ROSTER_LONGEST_FACT)
+            return error_set(error, "line %u has a name or an address of over %d bytes; shorten it",
+                             row->line, ROSTER_LONGEST_FACT);
+    return true;
+}
+
+/* Takes the student's facts over, unless the roster has that person already. */
+static bool add_student(struct roster *roster, struct student *student, struct error *error)
+{
+    for (const struct student *other = roster->students; other < roster->students + roster->count;
+         other++) {
+        enum likeness likeness = people_compare(student->person, other->person);
+        if (likeness == LIKENESS_NUMBER_ONLY)
+            return error_set(error, "lines %u and %u have one ID or login, but two names; mend one",
+                             other->line, student->line);
+        if (likeness != LIKENESS_SAME)
+            continue;
+        buffer_printf(&roster->notes,
+                      "line %u repeats %s of line %u; if they are two people, give each an ID or "
+                      "an email address\n",
+                      student->line, person_title(student->person), other->line);
+        return true;
+    }
+    if (roster->count == ROSTER_MOST_STUDENTS)
+        return error_set(error, "it has over %d students; divide it", ROSTER_MOST_STUDENTS);
+    roster->students =
+        memory_grow(roster->students, roster->count, &roster->capacity, sizeof *student);
+    roster->students[roster->count++] = *student;
+    *student = (struct student){0};
+    return true;
+}
+
+static bool take_row(struct roster *roster, const struct columns *columns,
+                     const struct csv_row *row, struct error *error)
+{
+    struct student student = student_in(columns, row);
+    bool sound = true;
+    if (is_no_student(columns, row, &student))
+        buffer_printf(&roster->notes, "line %u names no student, and is passed over\n", row->line);
+    else
+        sound = check_row(columns, row, &student, error) && add_student(roster, &student, error);
+    student_free(&student);
+    return sound;
+}
+
+static bool take_rows(struct roster *roster, const struct csv *table, struct error *error)
+{
+    struct columns columns = columns_find(table);
+    for (size_t i = columns.first_row; i < table->count; i++)
+        if (!(columns.headings && columns_repeat_headings(&columns, &table->rows[i])) &&
+            !take_row(roster, &columns, &table->rows[i], error))
+            return false;
+    if (roster->count == 0)
+        return error_set(error, "it names no student; it needs a column of names, under a heading "
+                                "such as Name, Last name, Username or Email");
+    if (!columns.headings)
+        buffer_printf(&roster->notes,
+                      "there is no heading such as Name, so line %u is taken for the first "
+                      "student\n",
+                      roster->students[0].line);
+    return true;
+}
+
+bool roster_parse(const void *bytes, size_t length, const char *encoding, struct roster *roster,
+                  struct error *error)
+{
+    struct buffer text = {0};
+    struct csv table = {0};
+    *roster = (struct roster){0};
+    bool sound = decode(bytes, length, encoding, &text, error) &&
+                 read_table(buffer_text(&text), &table, error) && take_rows(roster, &table, error);
+    csv_free(&table);
+    buffer_free(&text);
+    return sound;
+}
+
+void roster_free(struct roster *roster)
+{
+    for (size_t i = 0; i < roster->count; i++)
+        student_free(&roster->students[i]);
+    memory_free(roster->students);
+    buffer_free(&roster->notes);
+}

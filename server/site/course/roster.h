@@ -1,0 +1,45 @@
+/* A list of students, as spreadsheets and learning platforms save it. */
+#pragma once
+
+#include "server/site/directory.h"
+
+enum {
+    ROSTER_MOST_BYTES = 4 << 20,
+    ROSTER_MOST_STUDENTS = 2000,
+    ROSTER_LONGEST_FACT = 120, /* bytes */
+};
+
+struct student {
+    char *person[PERSON_FACTS]; /* each may be null. The name has the given name first */
+    char wish[NAME_CAPACITY];   /* the user's name that suits them, unless it is taken */
+    bool has_own_wish;          /* it stands in the roster just so */
+    unsigned line;
+};
+
+struct roster {
+    struct student *students; /* each person once */
+    size_t count;
+    size_t capacity;
+    struct buffer notes; /* lines about what was passed over or assumed */
+};
+
+/* `encoding` is a name for iconv, or null to tell it from the content. Free it in any case. */
+bool roster_parse(const void *bytes, size_t length, const char *encoding, struct roster *roster,
+                  struct error *error);
+void roster_free(struct roster *roster);
+
+enum likeness {
+    LIKENESS_NONE,
+    LIKENESS_SAME,
+    LIKENESS_EMAIL_ONLY,  /* one address, but two names */
+    LIKENESS_NUMBER_ONLY, /* one ID or login, but two names */
+};
+
+enum likeness people_compare(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS]);
+
+/* True if both have that fact, and it is the same. */
+bool people_share(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS],
+                  enum person_fact fact);
+
+/* The name, or else whatever is known. Never null. */
+const char *person_title(char *const person[PERSON_FACTS]);
