@@ -113,9 +113,7 @@ BUILTIN_FILES = \
 	conf/examples/paging.asm \
 	conf/examples/tasks.asm \
 	conf/macros/ABEND \
-	conf/macros/AHI \
 	conf/macros/CALL \
-	conf/macros/CHI \
 	conf/macros/CLOSE \
 	conf/macros/DCB \
 	conf/macros/DO \
@@ -125,8 +123,12 @@ BUILTIN_FILES = \
 	conf/macros/ENDDO \
 	conf/macros/ENDIF \
 	conf/macros/EQUREGS \
+	conf/macros/ESPAHI \
+	conf/macros/ESPCHI \
+	conf/macros/ESPLHI \
 	conf/macros/ESPLOAD \
 	conf/macros/ESPMASK \
+	conf/macros/ESPMHI \
 	conf/macros/ESPTERM \
 	conf/macros/ESPTEST \
 	conf/macros/ESPVALUE \
@@ -134,8 +136,6 @@ BUILTIN_FILES = \
 	conf/macros/GET \
 	conf/macros/GETMAIN \
 	conf/macros/IF \
-	conf/macros/LHI \
-	conf/macros/MHI \
 	conf/macros/OPEN \
 	conf/macros/PUT \
 	conf/macros/RDD \

@@ -208,10 +208,11 @@ libemu_a_SOURCES = \
 	emu/s360/asm/instruction_set.c emu/s360/asm/instruction_set.h \
 	emu/s360/asm/ipl.c emu/s360/asm/ipl.h \
 	emu/s360/asm/mnemonic.c emu/s360/asm/mnemonic.h \
+	emu/s360/asm/relative.c \
 	emu/s360/cpu/access.c emu/s360/cpu/access.h \
 	emu/s360/cpu/asn.c emu/s360/cpu/asn.h \
 	emu/s360/cpu/assist.c \
-	emu/s360/cpu/branch.c \
+	emu/s360/cpu/branch.c emu/s360/cpu/branch.h \
 	emu/s360/cpu/cache.c emu/s360/cpu/cache.h \
 	emu/s360/cpu/character.c \
 	emu/s360/cpu/control.c \
@@ -231,6 +232,8 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/long.c \
 	emu/s360/cpu/op.h \
 	emu/s360/cpu/opcode.c emu/s360/cpu/opcode.h \
+	emu/s360/cpu/opcode_table.c \
+	emu/s360/cpu/operand.c emu/s360/cpu/operand.h \
 	emu/s360/cpu/per.c emu/s360/cpu/per.h \
 	emu/s360/cpu/peripheral.c \
 	emu/s360/cpu/polling.c emu/s360/cpu/polling.h \
@@ -245,6 +248,14 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/tlb.c emu/s360/cpu/tlb.h \
 	emu/s360/cpu/translate.c emu/s360/cpu/translate.h \
 	emu/s360/cpu/watch.c emu/s360/cpu/watch.h \
+	emu/s360/cpu/later/binary.c \
+	emu/s360/cpu/later/bits.c \
+	emu/s360/cpu/later/branch.c \
+	emu/s360/cpu/later/decode.c \
+	emu/s360/cpu/later/forms.h \
+	emu/s360/cpu/later/later.h \
+	emu/s360/cpu/later/stack.c \
+	emu/s360/cpu/later/string.c \
 	emu/s360/cpu/shared/character.h \
 	emu/s360/cpu/shared/common.h \
 	emu/s360/cpu/shared/decimal.h \
@@ -259,6 +270,7 @@ libemu_a_SOURCES = \
 	emu/s360/debug/inspect.c emu/s360/debug/inspect.h \
 	emu/s360/debug/instructions.c emu/s360/debug/instructions.h \
 	emu/s360/debug/linkage.c emu/s360/debug/linkage.h \
+	emu/s360/debug/operands.c \
 	emu/s360/debug/status.c emu/s360/debug/status.h \
 	emu/s360/io/adapter.c \
 	emu/s360/io/buffer_address.c emu/s360/io/buffer_address.h \

@@ -150,13 +150,16 @@ static bool prepare(struct assembly *as, struct buffer *text, struct error *erro
            job_check(text, error);
 }
 
-bool asm_assemble(const struct asm_request *request, struct asm_result *result)
+/* Returns true if it would have done better without stand-ins. */
+static bool attempt(const struct asm_request *request, bool takes_stand_ins,
+                    struct asm_result *result)
 {
     *result = (struct asm_result){0};
     struct assembly *as = memory_new(1, sizeof *as);
     as->request = request;
     as->set = request->instructions;
     as->result = result;
+    as->takes_stand_ins = takes_stand_ins;
     as->usings = memory_new(1, as->set->usings_size);
     as->own = memory_new(1, as->set->own_size);
     as->pushed_usings = memory_new(ASM_MOST_PUSHES, as->set->usings_size);
@@ -176,7 +179,18 @@ bool asm_assemble(const struct asm_request *request, struct asm_result *result)
     memory_free(as->own);
     memory_free(as->pushed_usings);
     asm_free_arena(as);
+    bool regrets = as->used_stand_in && !as->abandoned && (as->used_later || result->errors);
     memory_free(as);
+    return regrets;
+}
+
+bool asm_assemble(const struct asm_request *request, struct asm_result *result)
+{
+    if (attempt(request, request->vintage != ASM_NEWEST_MODEL, result) &&
+        request->vintage == ASM_ANY_MODEL) {
+        asm_result_free(result);
+        attempt(request, false, result);
+    }
     if (result->errors)
         buffer_free(&result->deck);
     return !result->errors;

@@ -27,6 +27,13 @@ typedef bool asm_library(void *context, const char *name, struct buffer *text);
 /* Asked every millisecond or so. Null lets the assembly go on; a message ends it. */
 typedef const char *asm_watchman(void *context);
 
+/* A few instructions of the newest model can be made of older ones, by macros: their stand-ins. */
+enum asm_vintage {
+    ASM_ANY_MODEL, /* stand-ins, unless they fail or the source needs the newest model anyway */
+    ASM_OLDER_MODEL,
+    ASM_NEWEST_MODEL,
+};
+
 struct asm_request {
     const char *name;   /* what messages and symbols call the source */
     const void *source; /* in any usual encoding, and perhaps wrapped in JCL */
@@ -39,6 +46,7 @@ struct asm_request {
     const char *sysparm;             /* may be null */
     time_t now;                      /* for &SYSDATE and &SYSTIME */
     int64_t most_work;               /* in place of ASM_MOST_WORK, unless it is zero */
+    enum asm_vintage vintage;
     bool wants_listing;
     bool any_alignment; /* do not warn of operands that are not aligned */
 };

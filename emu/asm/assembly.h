@@ -156,6 +156,8 @@ struct operation {
     uint8_t label_length;
 
     bool yields; /* to a library's macro of the same name, which older sources may call */
+    bool is_later;        /* an instruction that only the newest model has */
+    const char *stand_in; /* the library's macro that does its work on the others, or null */
 };
 
 struct statement {
@@ -193,6 +195,9 @@ struct assembly {
     uint32_t scopes;
     bool abandoned;
     bool ended;
+    bool takes_stand_ins; /* see struct operation */
+    bool used_stand_in;
+    bool used_later;
     bool warned_of_ellipsis;
 
     struct statement *statements;
@@ -211,6 +216,7 @@ struct assembly {
     bool quiet;  /* a fault fails the statement, and is left for the final pass to report */
     bool sizing;
     bool takes_literals;
+    bool wants_even; /* the literal that is next taken must lie at an even address */
     bool peeking;   /* at a statement that is not being assembled */
     bool reserving; /* in DS, whose values only give lengths */
     bool has_here;

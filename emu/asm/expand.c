@@ -80,6 +80,7 @@ static const struct operation *operation_of(struct assembly *as, const struct li
     struct name *name = asm_name(as, line->operation, strlen(line->operation));
     if (!asm_find_operation(as, name) || name->operation->yields)
         asm_load_macro(as, name);
+    as->used_later |= name->operation && name->operation->is_later;
     return name->operation;
 }
 

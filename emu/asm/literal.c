@@ -15,6 +15,7 @@ struct literal {
     size_t text_length;
     struct value here;
     uint64_t size;
+    bool even; /* its address must be, so an odd size takes a byte more */
     struct value value;
     struct literal *next;
 };
@@ -84,6 +85,7 @@ bool asm_take_literal(struct assembly *as, struct value *value)
 
     struct literal *literal = find_or_add(as, sign + 1, (size_t)(as->at - sign - 1));
     literal->size = (constant.copy_bits * constant.duplication + 7) / 8;
+    literal->even |= as->wants_even;
     if (literal->statement == as->index)
         literal->here = as->here;
     as->moved |= literal->value.unknown;
@@ -111,7 +113,7 @@ static void place(struct assembly *as, struct literal *literal)
     as->quiet = quiet;
     if (taken)
         asm_emit_constant(as, &constant);
-    asm_align(as, 1U << as->unit_shift, true);
+    asm_align(as, literal->even ? HALFWORD : 1U << as->unit_shift, true);
     as->now = pool_statement;
     asm_punch_literal(as, literal->text - 1, literal->text_length + 1, start);
 }
@@ -122,7 +124,7 @@ void asm_place_literals(struct assembly *as)
     bool failed = as->failed;
     for (uint64_t unit = DOUBLEWORD; unit; unit /= 2) {
         for (struct literal *literal = as->pool->first; literal; literal = literal->next) {
-            uint64_t size = literal->size | DOUBLEWORD;
+            uint64_t size = (literal->size + (literal->even & literal->size)) | DOUBLEWORD;
             if ((size & -size) == unit)
                 place(as, literal);
         }

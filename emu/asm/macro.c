@@ -193,7 +193,11 @@ void asm_load_macro(struct assembly *as, struct name *name)
         return;
     name->sought = true;
     struct lines member = {0};
-    if (asm_read_member(as, name->text, &member))
+    const char *stand_in = name->operation && as->takes_stand_ins ? name->operation->stand_in : NULL;
+    bool found = asm_read_member(as, name->text, &member);
+    if (!found && stand_in && asm_read_member(as, stand_in, &member))
+        found = as->used_stand_in = true;
+    if (found)
         name->operation = define_member(as, &member);
     memory_free(member.items);
 }

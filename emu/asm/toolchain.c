@@ -18,6 +18,13 @@ const struct toolchain *toolchain_among(const struct toolchain *const *list,
     return *list;
 }
 
+enum asm_vintage toolchain_vintage(const struct toolchain *toolchain, const struct model *model)
+{
+    if (!model || !toolchain->is_newest)
+        return ASM_ANY_MODEL;
+    return toolchain->is_newest(model) ? ASM_NEWEST_MODEL : ASM_OLDER_MODEL;
+}
+
 bool toolchain_is_object_deck(const void *bytes, size_t length)
 {
     return length && (*(const uint8_t *)bytes == OBJECT_MARK || loader_recognises(bytes, length));

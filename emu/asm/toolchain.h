@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "emu/asm/asm.h"
 #include "emu/asm/loader.h"
 #include "emu/system.h"
 
@@ -29,6 +30,9 @@ struct toolchain {
 
     /* Optional. True if the model takes operands that are not aligned. */
     bool (*any_alignment)(const struct model *model);
+
+    /* Optional. True if the model has the instructions for which the others need stand-ins. */
+    bool (*is_newest)(const struct model *model);
 
     /* True if the content of a file is a deck of its own, and so needs no assembling. */
     bool (*is_deck)(const void *bytes, size_t length);
@@ -59,6 +63,9 @@ struct toolchain {
 /* In a list that is ended by null. Null if the model has no assembler. */
 const struct toolchain *toolchain_among(const struct toolchain *const *list,
                                         const struct model *model);
+
+/* For an asm_request. The model is null if none was named. */
+enum asm_vintage toolchain_vintage(const struct toolchain *toolchain, const struct model *model);
 
 /* For the table. */
 bool toolchain_is_object_deck(const void *bytes, size_t length);

@@ -85,10 +85,9 @@ void debraine_disassemble(const uint8_t *code, struct buffer *out)
         return;
     }
     bool on_condition = code[0] == OPCODE_BC || code[0] == OPCODE_BCR;
-    const char *extended = on_condition ? mnemonic_for_mask(fields.r1) : NULL;
-    const char *suffix = extended && code[0] == OPCODE_BCR ? "R" : "";
-    buffer_printf(out, "%-6s",
-                  phrase_of("%s%s", extended ? extended : opcode->mnemonic, suffix).text);
+    struct phrase name = on_condition ? mnemonic_for_mask(opcode, fields.r1) : (struct phrase){0};
+    bool extended = name.text[0];
+    buffer_printf(out, "%-6s", extended ? name.text : opcode->mnemonic);
     if (opcode->shape == SHAPE_I) {
         buffer_printf(out, "%u", fields.byte);
     } else if (opcode->shape == SHAPE_S && opcode->first == USE_ADDRESS) {

@@ -66,6 +66,8 @@ enum program_exception {
     EXCEPTION_EX_TRANSLATION,
     EXCEPTION_PRIMARY_AUTHORITY,
     EXCEPTION_SECONDARY_AUTHORITY,
+    EXCEPTION_STACK_FULL = 0x30, /* these two are the 370x's too */
+    EXCEPTION_STACK_EMPTY,
     EXCEPTION_MONITOR_EVENT = 0x40,
     EXCEPTION_PER_EVENT = 0x80, /* may be added to any other */
 };

@@ -12,6 +12,11 @@ static bool any_alignment(const struct model *model)
     return model == S360_MODEL(MODEL_370) || model == S360_MODEL(MODEL_370X);
 }
 
+static bool is_newest(const struct model *model)
+{
+    return model == S360_MODEL(MODEL_370X);
+}
+
 static bool make_ipl_deck(const struct object_deck *decks, size_t count, struct buffer *out,
                           struct error *error)
 {
@@ -57,6 +62,7 @@ const struct toolchain s360_toolchain = {
     .instructions = &s360_instruction_set,
     .macros = "macros",
     .any_alignment = any_alignment,
+    .is_newest = is_newest,
     .is_deck = toolchain_is_object_deck,
     .products = {[PRODUCT_OBJECT] = {".obj", toolchain_join_decks},
                  [PRODUCT_IPL] = {".ipl", make_ipl_deck},

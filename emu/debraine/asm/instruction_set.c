@@ -59,8 +59,11 @@ static bool find_instruction(struct operation *operation)
 {
     int mask = NOT_EXTENDED;
     const struct opcode *opcode = debraine_opcode_named(operation->name);
-    if (!opcode)
-        opcode = mnemonic_extended(operation->name, &mask);
+    if (!opcode) {
+        opcode = mnemonic_find(operation->name, &mask);
+        if (opcode && opcode->code != OPCODE_BC && opcode->code != OPCODE_BCR)
+            return false;
+    }
     if (!opcode)
         return false;
     operation->perform = debraine_do_instruction;

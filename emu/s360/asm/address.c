@@ -91,12 +91,14 @@ static bool resolve(struct assembly *as, const char *at, struct storage_address 
     if (value->count && !section)
         return asm_error(as, at, "this is not one address\naddresses can be subtracted, not added");
 
-    bool found = !section && value->number >= 0 && value->number < REACH;
+    int32_t least = address->is_long ? -MOST_LONG_DISPLACEMENT - 1 : 0;
+    int32_t most = address->is_long ? MOST_LONG_DISPLACEMENT : MOST_DISPLACEMENT;
+    bool found = !section && value->number >= least && value->number <= most;
     int64_t best = value->number;
     for (unsigned i = 0; i < GPR_COUNT; i++) {
         const struct using_entry *using = &usings_of(as)->registers[i];
         int64_t displacement = (int64_t)value->number - using->base;
-        if (using->active && using->section == section &&
+        if (using->active && using->section == section && !(address->is_long && using->further) &&
             (!found || rank(displacement) <= rank(best))) {
             found = true;
             best = displacement;
@@ -105,9 +107,9 @@ static bool resolve(struct assembly *as, const char *at, struct storage_address 
     }
     if (!found)
         return no_base(as, at, section);
-    if (best < 0 || best >= REACH)
+    if (best < least || best > most)
         return out_of_reach(as, at, address->base, best);
-    address->displacement = (unsigned)best;
+    address->displacement = (int32_t)best;
     return true;
 }
 
@@ -142,7 +144,12 @@ static bool set_displacement(struct assembly *as, const char *at, struct storage
         return asm_error(as, at,
                          "an address cannot have a base register of its own\n"
                          "leave the base to USING, or write a displacement such as FIELD-AREA");
-    address->displacement = (unsigned)address->value.number & MOST_DISPLACEMENT;
+    if (address->is_long) {
+        address->displacement = address->value.number;
+        return asm_check_absolute(as, at, &address->value, "a displacement",
+                                  -MOST_LONG_DISPLACEMENT - 1, MOST_LONG_DISPLACEMENT);
+    }
+    address->displacement = address->value.number & MOST_DISPLACEMENT;
     return asm_check_absolute(as, at, &address->value, "a displacement", 0, MOST_DISPLACEMENT);
 }
 
@@ -150,7 +157,7 @@ bool s360_take_address(struct assembly *as, enum address_form form, bool resolve
                        struct storage_address *address)
 {
     const char *start = as->at;
-    *address = (struct storage_address){.implicit = true};
+    *address = (struct storage_address){.is_long = address->is_long, .implicit = true};
     if (!asm_take_expression(as, &address->value))
         return false;
     const char *end = as->at;
@@ -182,10 +189,10 @@ bool s360_take_address(struct assembly *as, enum address_form form, bool resolve
 
 bool s360_encode_address(struct assembly *as, struct constant *constant, struct buffer *out)
 {
-    struct storage_address address;
+    struct storage_address address = {0};
     bool taken = s360_take_address(as, ADDRESS_PLAIN, constant->emitting, &address);
     store_be16(buffer_extend(out, HALFWORD),
-               (uint16_t)(address.base << DISPLACEMENT_BITS | address.displacement));
+               (uint16_t)(address.base << DISPLACEMENT_BITS | (unsigned)address.displacement));
     return taken;
 }
 
@@ -201,6 +208,7 @@ static void take_using(struct assembly *as)
     }
     asm_list_address(as, 1, asm_address_of(&base));
     uint32_t offset = (uint32_t)base.number;
+    bool further = false;
     do {
         unsigned number = 0;
         if (!s360_take_register(as, &number))
@@ -208,8 +216,9 @@ static void take_using(struct assembly *as)
         if (number == 0) /* as a base it is always zero, whatever the USING says */
             offset = (uint32_t)base.number - asm_address_of(&base);
         usings_of(as)->registers[number] = (struct using_entry){
-            .active = true, .section = asm_section_of(&base), .base = (int32_t)offset};
+            .active = true, .further = further, .section = asm_section_of(&base), .base = (int32_t)offset};
         offset += REACH;
+        further = true;
     } while (asm_accept(as, ','));
     asm_expect_end(as);
 }

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "emu/asm/constant.h"
-#include "emu/s360/numbers.h"
+#include "emu/s360/cpu/operand.h"
 
 enum {
     DISPLACEMENT_BITS = 12,
     MOST_DISPLACEMENT = 4095,
-    NO_MASK = -1, /* the variant of an instruction that is not an extended mnemonic */
+    MOST_LONG_DISPLACEMENT = (1 << 19) - 1,
 };
 
 enum address_form {
@@ -18,8 +18,9 @@ enum address_form {
 };
 
 struct storage_address {
+    bool is_long; /* set by the caller: the displacement has 20 bits, with a sign */
     unsigned base;
-    unsigned displacement;
+    int32_t displacement;
     unsigned extra; /* the index register, or the length less one */
     struct value value;
     bool implicit;
@@ -29,6 +30,7 @@ struct storage_address {
 struct usings {
     struct using_entry {
         bool active;
+        bool further;            /* it is not the first register of its USING */
         struct section *section; /* null if absolute */
         int32_t base;
     } registers[GPR_COUNT];
@@ -47,6 +49,12 @@ bool s360_encode_address(struct assembly *as, struct constant *constant, struct 
 
 void s360_do_using(struct assembly *as);
 void s360_do_drop(struct assembly *as);
+
+/* relative.c */
+
+/* An address that is named by its distance from the instruction. */
+bool s360_take_relative(struct assembly *as, const struct operand *operand, struct value *value,
+                        int32_t *halfwords);
 
 /* instruction.c */
 

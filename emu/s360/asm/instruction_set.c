@@ -45,18 +45,29 @@ static bool find_escape(struct operation *operation)
     return false;
 }
 
+/* These four are so common that the older models have built-in macros for them. */
+static const char *stand_in_for(const struct opcode *opcode)
+{
+    static const char *const macros[] = {"ESPAHI", "ESPCHI", "ESPLHI", "ESPMHI"};
+    for (size_t i = 0; i < COUNT_OF(macros); i++) {
+        if (strcmp(macros[i] + strlen("ESP"), opcode->mnemonic) == 0)
+            return macros[i];
+    }
+    return NULL;
+}
+
 static bool find_instruction(struct operation *operation)
 {
     int mask = NO_MASK;
-    const struct opcode *opcode = opcode_named(operation->name);
-    if (!opcode)
-        opcode = mnemonic_extended(operation->name, &mask);
+    const struct opcode *opcode = mnemonic_find(operation->name, &mask);
     if (!opcode)
         return find_escape(operation);
     operation->perform = s360_do_instruction;
     operation->variant = mask;
     operation->opcode = opcode;
     operation->yields = opcode->models == ON_370X;
+    operation->is_later = opcode->flags & OPCODE_LATER;
+    operation->stand_in = stand_in_for(opcode);
     operation->label_type = 'I';
     operation->label_length = (uint8_t)opcode_length(opcode);
     return true;

@@ -1,10 +1,22 @@
-/* The extended mnemonics, which name a branch on condition together with its mask. */
+/* Extended mnemonics, which carry a mask, and other names for instructions. Any thread may use it.
+ */
 #pragma once
 
+#include "emu/base/phrase.h"
 #include "emu/s360/cpu/opcode.h"
 
-/* BC or BCR, with the mask set; null if the name, in capitals, is no extended mnemonic. */
-const struct opcode *mnemonic_extended(const char *name, int *mask);
+enum {
+    NO_MASK = -1,
+};
 
-/* The usual name for BC with this mask, or null. That for BCR adds an "R". */
-const char *mnemonic_for_mask(unsigned mask);
+/*
+ * The instruction that a name in capitals stands for, or null. `mask` gets what the name implies,
+ * as BNE, JH and CIJE do, or NO_MASK.
+ */
+const struct opcode *mnemonic_find(const char *name, int *mask);
+
+/* Whether an extended mnemonic may end so, in either case: "NE". */
+bool mnemonic_is_condition(const char *ending);
+
+/* The usual extended mnemonic; empty if there is none. */
+struct phrase mnemonic_for_mask(const struct opcode *opcode, unsigned mask);

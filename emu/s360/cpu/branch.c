@@ -1,13 +1,5 @@
 /* Branches, and EXECUTE. */
-#include "emu/s360/cpu/step.h"
-
-ALWAYS_INLINE bool selects(unsigned mask, condition cc)
-{
-    if (!__builtin_constant_p(mask))
-        return mask << condition_code(cc) & 8;
-    bool low = (mask & 8 && cc == 0) || (mask & 4 && cc < 0);
-    return low || (mask & 2 && cc > 0 && cc != CC_3) || (mask & 1 && cc == CC_3);
-}
+#include "emu/s360/cpu/branch.h"
 
 /* An RR branch with R2 = 0 goes nowhere. */
 ALWAYS_INLINE void branch_to_register(struct step *step, uint32_t value)
@@ -27,11 +19,6 @@ ALWAYS_INLINE void branch_on_condition_to_register(struct step *step, unsigned m
     if (mask == 15 || selects(mask, step->cc))
         branch_to_register(step, *gpr2(step));
 }
-
-/* Each mask has handlers of its own, in which the test comes down to a comparison or two. */
-#define EACH_MASK(each)                                                                            \
-    each(0) each(1) each(2) each(3) each(4) each(5) each(6) each(7) each(8) each(9) each(10)       \
-        each(11) each(12) each(13) each(14) each(15)
 
 #define MASK_HANDLERS(mask)                                                                        \
     HANDLER(BC_##mask, UNINDEXED, BC_##mask, branch_on_condition(&step, mask))                     \
@@ -95,25 +82,14 @@ REGISTER_INSTRUCTION(BCTR)
         branch_to_register(step, target);
 }
 
-ALWAYS_INLINE void branch_on_index(struct step *step, bool if_high)
-{
-    uint32_t target = based_address(step);
-    SETTLE(target);
-    int32_t limit = (int32_t)step->cpu->gpr[step->op->r2 | 1];
-    uint32_t sum = *gpr1(step) + *gpr2(step);
-    *gpr1(step) = sum;
-    if (((int32_t)sum > limit) == if_high)
-        step_branch(step, target);
-}
-
 REGISTER_INSTRUCTION(BXH)
 {
-    branch_on_index(step, true);
+    branch_on_index(step, based_address(step), true);
 }
 
 REGISTER_INSTRUCTION(BXLE)
 {
-    branch_on_index(step, false);
+    branch_on_index(step, based_address(step), false);
 }
 
 BEHAVIOUR(EX, VARIANTS_NONE, cpu_execute)

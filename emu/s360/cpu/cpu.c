@@ -42,6 +42,7 @@ void cpu_free(struct cpu *cpu)
     tlb_free_all(cpu);
     storage_clear(&cpu->storage);
     watch_free(&cpu->watch);
+    later_drop_stack(&cpu->later);
 }
 
 void cpu_set_escapes(struct cpu *cpu, enum escapes escapes)
@@ -65,11 +66,13 @@ void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
     if (kind == RESET_CLEAR) {
         memset(cpu->gpr, 0, sizeof cpu->gpr);
         memset(cpu->fpr, 0, sizeof cpu->fpr);
+        memset(cpu->later.ar, 0, sizeof cpu->later.ar);
         storage_clear(&cpu->storage);
     }
     if (kind != RESET_PROGRAM) {
         cache_clear(cpu);
         cpu->channels_disconnected = false;
+        later_drop_stack(&cpu->later);
         reset_control_registers(cpu);
         psw_load(cpu, 0);
         timer_set_comparator(cpu, 0);
@@ -129,6 +132,8 @@ static void registers_state(struct cpu *cpu, struct state *state)
         cpu->prefix = 0;
     if (cpu->is_370x)
         STATE_FIELD(state, cpu->channels_disconnected, 1);
+    if (cpu->is_370x && state->version >= 3)
+        later_state(&cpu->later, state);
     uint64_t psw = state_integer(state, psw_value(cpu), 8);
     if (state->loading)
         psw_load(cpu, psw);

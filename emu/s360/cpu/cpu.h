@@ -8,6 +8,7 @@
 #include "emu/s360/cpu/cache.h"
 #include "emu/s360/cpu/decode.h"
 #include "emu/s360/cpu/interrupt.h"
+#include "emu/s360/cpu/later/later.h"
 #include "emu/s360/cpu/per.h"
 #include "emu/s360/cpu/psw.h"
 #include "emu/s360/cpu/real.h"
@@ -17,7 +18,7 @@
 
 enum cpu_activity {
     CPU_OPERATING,
-    CPU_RESUMING, /* between two units of an MVCL or CLCL */
+    CPU_RESUMING, /* between two units of an MVCL or its kin */
     CPU_DIAGNOSING,
     CPU_LOADING,
 };
@@ -27,7 +28,7 @@ enum {
 };
 
 struct cpu {
-    uint32_t gpr[GPR_COUNT + 1]; /* see NO_REGISTER */
+    uint32_t gpr[GPR_COUNT + 2]; /* see NO_REGISTER and SCRATCH_REGISTER */
     struct psw psw;
     struct tlb tlb;   /* for the PSW's key and translation mode */
     uint64_t context; /* those two, and the cache's generation: what a link's tag must match */
@@ -65,6 +66,7 @@ struct cpu {
     struct interruptions interruptions;
     struct timers timers;
     struct per per;
+    struct later later;
     struct watch watch;
     struct marking_log marking_log;
     struct tlb_table tlbs[TLB_SPACES];

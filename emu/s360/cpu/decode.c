@@ -3,11 +3,17 @@
 #include "emu/s360/cpu/dispatch.h"
 #include "emu/s360/cpu/opcode.h"
 
+static const struct opcode *opcode_in(instruction_text text, unsigned models)
+{
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
+    return opcode_of(bytes, models);
+}
+
 /* Systems for the 360 try the 370's instructions on purpose, so only a 370 says anything. */
 static NEVER_INLINE void name_other_model(struct cpu *cpu, const struct op *op)
 {
-    const struct opcode *opcode =
-        opcode_of((uint8_t[]){text_byte(op->text, 0), text_byte(op->text, 1)}, ON_370X);
+    const struct opcode *opcode = opcode_in(op->text, ON_370X);
     if (opcode && cpu->model == MODEL_370)
         machine_remark(
             &cpu->machine,
@@ -38,25 +44,28 @@ static void invalid_register(struct cpu *cpu, struct op *op, uint64_t left, cond
     cpu_fault(cpu, op, left, cc);
 }
 
-static const struct behaviour *behaviour_of(const struct opcode *opcode)
+static const struct behaviour *behaviour_named(const char *name)
 {
     static const struct behaviour *const *const families[] = {
-        fixed_behaviours,      logical_behaviours, branch_behaviours,     character_behaviours,
-        control_behaviours,    decimal_behaviours, peripheral_behaviours, edit_behaviours,
-        floating_behaviours,   long_behaviours,    extended_behaviours,   identity_behaviours,
-        protection_behaviours, space_behaviours,   linkage_behaviours,    assist_behaviours,
+        fixed_behaviours,        logical_behaviours,      branch_behaviours,
+        character_behaviours,    control_behaviours,      decimal_behaviours,
+        peripheral_behaviours,   edit_behaviours,         floating_behaviours,
+        long_behaviours,         extended_behaviours,     identity_behaviours,
+        protection_behaviours,   space_behaviours,        linkage_behaviours,
+        assist_behaviours,       later_binary_behaviours, later_bit_behaviours,
+        later_branch_behaviours, later_stack_behaviours,  later_string_behaviours,
     };
     for (size_t family = 0; family < COUNT_OF(families); family++) {
         for (const struct behaviour *const *row = families[family]; *row; row++) {
             const char *mnemonic = (*row)->mnemonic;
-            if (mnemonic[0] == opcode->mnemonic[0] && strcmp(mnemonic, opcode->mnemonic) == 0)
+            if (mnemonic[0] == name[0] && strcmp(mnemonic, name) == 0)
                 return *row;
         }
     }
     return NULL;
 }
 
-static unsigned refused_bits(enum operand_use use)
+unsigned decode_refused_bits(enum operand_use use)
 {
     switch (use) {
     case USE_PAIR:
@@ -75,14 +84,14 @@ static struct decoding look_up(const struct cpu *cpu, const uint8_t *bytes)
 {
     static handler *const refusal[] = {invalid_operation};
     const struct opcode *opcode = opcode_of(bytes, cpu_model_bit(cpu));
-    const struct behaviour *behaviour = opcode ? behaviour_of(opcode) : NULL;
+    const struct behaviour *behaviour = opcode ? behaviour_named(opcode->mnemonic) : NULL;
     uint8_t length = (uint8_t)instruction_length(bytes[0]);
     if (!behaviour)
         return (struct decoding){.handlers = refusal, .length = length};
 
     enum opcode_shape shape = opcode->shape;
-    unsigned first = refused_bits(opcode->first);
-    unsigned second = shape == SHAPE_RS ? first : refused_bits(opcode->second);
+    unsigned first = decode_refused_bits(opcode->first);
+    unsigned second = shape == SHAPE_RS ? first : decode_refused_bits(opcode->second);
     return (struct decoding){
         .handlers = behaviour->handlers,
         .variants = (uint8_t)behaviour->variants,
@@ -138,7 +147,14 @@ ALWAYS_INLINE void decode_as(const struct decoding *decoding, instruction_text t
 
 static NEVER_INLINE void decode_unknown(struct cpu *cpu, instruction_text text, struct op *op)
 {
-    uint8_t bytes[] = {text_byte(text, 0), text_byte(text, 1)};
+    uint8_t bytes[sizeof text];
+    store_be64(bytes, text);
+    const struct opcode *opcode = opcode_of(bytes, cpu_model_bit(cpu));
+    if (opcode && (opcode->flags & OPCODE_LATER)) {
+        if (!later_decode(opcode, behaviour_named(later_behaviour_name(opcode).text), bytes, op))
+            op->run = invalid_register;
+        return;
+    }
     struct decoding decoding = look_up(cpu, bytes);
     if (!opcode_takes_two_bytes(bytes[0]))
         cpu->decoder.by_first_byte[bytes[0]] = decoding;
@@ -176,11 +192,10 @@ void decode_timer_look(const struct cpu *cpu, instruction_text text, struct op *
                  (op->length == INSTRUCTION_MOST_BYTES && is_timer_address(text >> 16));
     if (LIKELY(!named) || !timer_stretches(cpu) || op->run == invalid_operation)
         return;
-    const struct opcode *opcode =
-        opcode_of((uint8_t[]){text_byte(text, 0), text_byte(text, 1)}, ON_ALL);
+    const struct opcode *opcode = opcode_in(text, ON_ALL);
     bool in_storage = opcode && (opcode->first >= USE_FETCH || opcode->second >= USE_FETCH);
     if (!in_storage || op->privileged || opcode->shape == SHAPE_KEYED ||
-        (opcode->shape == SHAPE_RX && op->r2 != NO_REGISTER))
+        (opcode->flags & OPCODE_LATER) || (opcode->shape == SHAPE_RX && op->r2 != NO_REGISTER))
         return;
     op->plain = op->run;
     op->run = look_at_timer;
@@ -199,6 +214,6 @@ bool decode_falls_through(instruction_text text, const struct op *op)
     case OPCODE_LPSW:
         return false;
     default:
-        return op->run != invalid_operation;
+        return op->run != invalid_operation && later_falls_through(text);
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emu/s360/cpu/op.h"
+#include "emu/s360/cpu/opcode.h"
 
 /* What this model does for a first byte. Filled in when the byte is first met. */
 struct decoding {
@@ -27,6 +28,9 @@ void decode_timer_look(const struct cpu *cpu, instruction_text text, struct op *
 
 /* False for an instruction that seldom or never goes on to the next. */
 bool decode_falls_through(instruction_text text, const struct op *op);
+
+/* The bits of a register's number that are a specification exception in that use. */
+unsigned decode_refused_bits(enum operand_use use);
 
 /* The families, each a list that ends with null. */
 extern const struct behaviour *const assist_behaviours[];

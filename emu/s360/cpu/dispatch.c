@@ -252,7 +252,13 @@ static NEVER_INLINE bool prepare_subject(struct cpu *cpu, struct op *op)
     cpu->subject_length = cpu->executed->length;
     cpu->executed->length = op->length;
     stand_in(cpu->executed, op);
-    return true;
+
+    /* The decoder keeps nothing for the first byte of a later instruction. */
+    if (LIKELY(cpu->decoder.by_first_byte[text_byte(text, 0)].handlers) ||
+        later_adapt_subject(cpu, text, address))
+        return true;
+    cpu->fault = EXCEPTION_EXECUTE;
+    return false;
 }
 
 void cpu_execute(struct cpu *cpu, struct op *op, uint64_t left, condition cc)

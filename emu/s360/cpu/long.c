@@ -1,6 +1,7 @@
 /*
- * MVCL and CLCL. One cycle does one unit, as far as the next block of either operand, and leaves
- * the registers ready for the next: so they can be interrupted, and no cycle takes long.
+ * MVCL, CLCL and their extended forms. One cycle does one unit, as far as the next block of either
+ * operand, and leaves the registers ready for the next: so they can be interrupted, and no cycle
+ * takes long.
  */
 #include "emu/s360/cpu/shared/field.h"
 #include "emu/s360/cpu/step.h"
@@ -8,11 +9,14 @@
 struct long_operand {
     uint32_t address;
     uint32_t length;
+    uint32_t beside_length; /* the rest of that register */
 };
 
-ALWAYS_INLINE struct long_operand long_operand(const uint32_t *pair)
+/* The extended forms have lengths of 32 bits. */
+ALWAYS_INLINE struct long_operand long_operand(const uint32_t *pair, bool extended)
 {
-    return (struct long_operand){pair[0] & ADDRESS_24_BITS, pair[1] & ADDRESS_24_BITS};
+    uint32_t length = extended ? pair[1] : pair[1] & ADDRESS_24_BITS;
+    return (struct long_operand){pair[0] & ADDRESS_24_BITS, length, pair[1] - length};
 }
 
 /* From the values at the start of the unit, as both operands may name the same pair. */
@@ -21,12 +25,12 @@ ALWAYS_INLINE void advance(uint32_t *pair, struct long_operand operand, uint32_t
     if (operand.length == 0)
         count = 0;
     pair[0] = (operand.address + count) & ADDRESS_24_BITS;
-    pair[1] = (pair[1] & ~(uint32_t)ADDRESS_24_BITS) | (operand.length - count);
+    pair[1] = operand.beside_length | (operand.length - count);
 }
 
-ALWAYS_INLINE uint8_t padding(struct step *step)
+ALWAYS_INLINE uint8_t padding(struct step *step, bool extended)
 {
-    return (uint8_t)(gpr2(step)[1] >> 24);
+    return (uint8_t)(extended ? based_address(step) : gpr2(step)[1] >> 24);
 }
 
 ALWAYS_INLINE uint32_t unit_length(struct long_operand first, struct long_operand second)
@@ -43,12 +47,12 @@ ALWAYS_INLINE bool overlap_destroys(struct long_operand to, struct long_operand 
 }
 
 ALWAYS_INLINE bool move_unit(struct step *step, struct long_operand to, struct long_operand from,
-                             uint32_t count)
+                             uint32_t count, uint8_t pad)
 {
     if (from.length == 0) {
         uint8_t *bytes = field(step, to.address, count, ACCESS_STORE);
         if (bytes)
-            field_fill(bytes, padding(step), count);
+            field_fill(bytes, pad, count);
         return bytes;
     }
     struct operands operands = fields(step, to.address, count, ACCESS_STORE, from.address, count);
@@ -57,13 +61,13 @@ ALWAYS_INLINE bool move_unit(struct step *step, struct long_operand to, struct l
     return operands.first;
 }
 
-CAREFUL_INSTRUCTION(MVCL)
+ALWAYS_INLINE void move_long(struct step *step, bool extended)
 {
-    struct long_operand to = long_operand(gpr1(step));
-    struct long_operand from = long_operand(gpr2(step));
-    bool refused = overlap_destroys(to, from);
+    struct long_operand to = long_operand(gpr1(step), extended);
+    struct long_operand from = long_operand(gpr2(step), extended);
+    bool refused = !extended && overlap_destroys(to, from);
     uint32_t count = refused || to.length == 0 ? 0 : unit_length(to, from);
-    if (count > 0 && !move_unit(step, to, from, count))
+    if (count > 0 && !move_unit(step, to, from, count, padding(step, extended)))
         return;
     advance(gpr1(step), to, count);
     advance(gpr2(step), from, count);
@@ -77,9 +81,8 @@ CAREFUL_INSTRUCTION(MVCL)
 
 /* How many bytes are equal. Sets the condition code from the first that is not. */
 ALWAYS_INLINE uint32_t compare_unit(struct step *step, const uint8_t *first, const uint8_t *second,
-                                    uint32_t count)
+                                    uint32_t count, uint8_t pad)
 {
-    uint8_t pad = padding(step);
     step->cc = CC_0;
     if (first && second && memcmp(first, second, count) == 0)
         return count;
@@ -91,10 +94,10 @@ ALWAYS_INLINE uint32_t compare_unit(struct step *step, const uint8_t *first, con
     return count;
 }
 
-CAREFUL_INSTRUCTION(CLCL)
+ALWAYS_INLINE void compare_long(struct step *step, bool extended)
 {
-    struct long_operand first = long_operand(gpr1(step));
-    struct long_operand second = long_operand(gpr2(step));
+    struct long_operand first = long_operand(gpr1(step), extended);
+    struct long_operand second = long_operand(gpr2(step), extended);
     uint32_t count = unit_length(first, second);
     struct operands operands = {0};
     if (first.length > 0 && second.length > 0)
@@ -106,11 +109,32 @@ CAREFUL_INSTRUCTION(CLCL)
     if (step->outcome != OUTCOME_NEXT)
         return;
 
-    uint32_t equal = compare_unit(step, operands.first, operands.second, count);
+    uint32_t equal =
+        compare_unit(step, operands.first, operands.second, count, padding(step, extended));
     advance(gpr1(step), first, equal);
     advance(gpr2(step), second, equal);
     if (equal == count && (count < first.length || count < second.length))
         step->outcome = OUTCOME_UNFINISHED;
 }
 
-const struct behaviour *const long_behaviours[] = {&MVCL, &CLCL, NULL};
+CAREFUL_INSTRUCTION(MVCL)
+{
+    move_long(step, false);
+}
+
+CAREFUL_INSTRUCTION(MVCLE)
+{
+    move_long(step, true);
+}
+
+CAREFUL_INSTRUCTION(CLCL)
+{
+    compare_long(step, false);
+}
+
+CAREFUL_INSTRUCTION(CLCLE)
+{
+    compare_long(step, true);
+}
+
+const struct behaviour *const long_behaviours[] = {&MVCL, &MVCLE, &CLCL, &CLCLE, NULL};

@@ -23,6 +23,7 @@ typedef void handler(struct cpu *cpu, struct op *op, uint64_t left, condition cc
 
 enum {
     NO_REGISTER = 16, /* a base or index of 0 is decoded as this register, which is always zero */
+    SCRATCH_REGISTER = 17, /* see later/later.h */
 };
 
 struct op {
@@ -34,17 +35,20 @@ struct op {
     uint8_t r2;         /* or the index, R3, or the second length code */
     uint8_t length : 3; /* as the PSW will report it: the subject of an EX has 4 */
     uint8_t privileged : 1;
+    uint8_t mask : 4; /* this, `r3` and `immediate` are for the later instructions */
     union {
         struct op *link; /* where it last branched to, good while link_tag matches */
         struct {
             uint16_t displacement2;
             uint8_t base2;
+            uint8_t r3;
+            uint32_t immediate;
         };
     };
     union {
         uint64_t link_tag;
         instruction_text text; /* of an invalid operation, which may be an escape */
-        handler *plain;        /* of one that names the interval timer: what it does otherwise */
+        handler *plain;        /* what it goes on with, where `run` only prepares for that */
     };
 };
 

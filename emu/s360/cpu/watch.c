@@ -11,6 +11,20 @@ static uint16_t code_of(const struct cpu *cpu, const uint8_t *bytes)
     return opcode ? opcode->code : bytes[0];
 }
 
+static bool executes(const struct cpu *cpu, const uint8_t *bytes)
+{
+    return bytes[0] == OPCODE_EX || (cpu->is_370x && opcode_code_in(bytes) == OPCODE_EXRL);
+}
+
+/* As much of an instruction as can be read. False if not even its start. */
+static bool read_instruction(const struct cpu *cpu, uint32_t address, uint8_t *bytes)
+{
+    if (!translate_and_read(cpu, address, bytes, 2))
+        return false;
+    translate_and_read(cpu, address, bytes, instruction_length(bytes[0]));
+    return true;
+}
+
 static bool is_privileged(const struct cpu *cpu, const uint8_t *bytes)
 {
     const struct opcode *opcode = opcode_of(bytes, cpu_model_bit(cpu));
@@ -58,9 +72,9 @@ bool watch_may_stop(const struct cpu *cpu, uint32_t offset, bool spanned, instru
         if (probe->kind == PROBE_ADDRESS)
             may = (spanned || !is_range(probe)) && covers_offset(probe, offset);
         else if (probe->kind == PROBE_OPCODE)
-            may = bytes[0] == OPCODE_EX || names_opcode(cpu, probe, bytes);
+            may = executes(cpu, bytes) || names_opcode(cpu, probe, bytes);
         else if (probe->kind == PROBE_PRIVILEGED)
-            may = bytes[0] == OPCODE_EX || is_privileged(cpu, bytes);
+            may = executes(cpu, bytes) || is_privileged(cpu, bytes);
     }
     return may;
 }
@@ -110,8 +124,8 @@ static struct probe_hit hit_at(const struct cpu *cpu, enum probe_kind kind, uint
     uint32_t real = 0;
     translate_as_psw(cpu, address, &real);
     struct probe_hit hit = {.kind = kind, .instruction = address, .real_instruction = real};
-    uint8_t bytes[2];
-    if (translate_and_read(cpu, address, bytes, sizeof bytes))
+    uint8_t bytes[INSTRUCTION_MOST_BYTES] = {0};
+    if (read_instruction(cpu, address, bytes))
         set_opcode(cpu, bytes, &hit);
     return hit;
 }
@@ -123,12 +137,15 @@ static struct probe_hit *stop(struct cpu *cpu, enum probe_kind kind, uint32_t ad
 }
 
 /* The first two bytes of what an EX will execute. */
-static void find_subject(const struct cpu *cpu, const uint8_t *bytes, uint8_t *subject)
+static void find_subject(const struct cpu *cpu, uint32_t here, const uint8_t *bytes,
+                         uint8_t *subject)
 {
     unsigned modifier = bytes[1] >> 4;
-    uint32_t address = cpu_field_address(cpu, bytes + 2, bytes[1] & 0xFU);
-    if (address % 2 || !translate_and_read(cpu, address, subject, 2))
-        memcpy(subject, bytes, 2);
+    uint32_t address = bytes[0] == OPCODE_EX
+                           ? cpu_field_address(cpu, bytes + 2, bytes[1] & 0xFU)
+                           : (here + 2 * load_be32(bytes + 2)) & cpu->psw.address_mask;
+    if (address % 2 || !read_instruction(cpu, address, subject))
+        memcpy(subject, bytes, INSTRUCTION_MOST_BYTES);
     else if (modifier)
         subject[1] |= (uint8_t)cpu->gpr[modifier];
 }
@@ -177,9 +194,10 @@ bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
     struct watch *watch = &cpu->watch;
     if (watch->resumed == cpu->cycles)
         return false;
-    uint8_t subject[2] = {bytes[0], bytes[1]};
-    if (bytes[0] == OPCODE_EX && watch->others.count > 0)
-        find_subject(cpu, bytes, subject);
+    uint8_t subject[sizeof bytes];
+    memcpy(subject, bytes, sizeof subject);
+    if (watch->others.count > 0 && executes(cpu, bytes))
+        find_subject(cpu, address, bytes, subject);
     const struct probe *first = NULL;
     for (size_t i = 0; i < watch->others.count; i++) {
         const struct probe *probe = &watch->others.items[i];
@@ -191,7 +209,7 @@ bool watch_instruction(struct cpu *cpu, uint32_t address, instruction_text text)
     if (first) {
         struct probe_hit *hit = stop(cpu, first->kind, address);
         if (first->kind != PROBE_ADDRESS &&
-            !(first->kind == PROBE_OPCODE && first->from == OPCODE_EX))
+            !(first->kind == PROBE_OPCODE && opcode_executes((uint16_t)first->from)))
             set_opcode(cpu, subject, hit);
         return true;
     }

@@ -19,7 +19,7 @@ uint32_t inspect_low_origin(const struct machine *machine);
 
 /* An operand that is an address. */
 struct inspected_operand {
-    unsigned number;      /* 1 or 2, as the manual counts them */
+    unsigned number;      /* 1, 2 or 4, as the manual counts them */
     enum operand_use use; /* USE_ADDRESS, USE_FETCH, USE_STORE or USE_UPDATE */
     uint32_t address;     /* before translation; it may have SECONDARY_SPACE added */
     uint32_t length;      /* 0 for USE_ADDRESS; for a table or an edit source, the most it may be */
@@ -48,9 +48,12 @@ struct inspected_instruction {
 bool inspect_instruction(const struct machine *machine, uint32_t address,
                          struct inspected_instruction *instruction);
 
-/* What an EX would execute, its second byte modified. False for any other instruction. */
+/* What an EX or EXRL would execute, its second byte modified. False for any other instruction. */
 bool inspect_subject(const struct machine *machine, const struct inspected_instruction *execute,
                      struct inspected_instruction *subject);
+
+/* Whether the instruction, if it branches, leaves a link to the next one. */
+bool inspect_links(const struct opcode *opcode, const uint8_t *code);
 
 /* The PSW. */
 

@@ -3,15 +3,24 @@
 #include <string.h>
 
 #include "emu/s360/asm/disassemble.h"
+#include "emu/s360/cpu/cpu.h"
 #include "emu/s360/debug/inspect.h"
+
+/* A later instruction on an older model, where it is far more likely to be data. */
+static bool is_foreign(const struct machine *machine, const uint8_t *code)
+{
+    if (cpu_of(machine)->is_370x)
+        return false;
+    const struct opcode *opcode = opcode_of(code, ON_370X);
+    return opcode && (opcode->flags & OPCODE_LATER);
+}
 
 struct instruction_shape s360_shape(const struct machine *machine, const uint8_t *code)
 {
     (void)machine;
-    bool two_bytes = code[0] == OPCODE_TWO_BYTES || code[0] == OPCODE_TWO_FIELDS;
     return (struct instruction_shape){
         .length = instruction_length(code[0]),
-        .opcode = (uint16_t)(two_bytes ? code[0] << 8 | code[1] : code[0]),
+        .opcode = opcode_code_in(code),
         .service = code[0] == OPCODE_SVC ? code[1] : NO_SERVICE,
     };
 }
@@ -24,12 +33,12 @@ struct instruction_kind s360_kind(const uint8_t *code)
     return (struct instruction_kind){opcode->mnemonic, opcode->flags & OPCODE_BRANCH};
 }
 
-/* SVC or PC; or BAL, BALR, BAS or BASR, if it branches. */
+/* SVC or PC; or a branch that links. BAKR does so only if R1 is 0. */
 static bool is_call(const struct inspected_instruction *found)
 {
     const struct opcode *opcode = found->opcode;
     return opcode->code == OPCODE_SVC || opcode->code == OPCODE_PC ||
-           (found->branches && strncmp(opcode->mnemonic, "BA", 2) == 0);
+           (found->branches && inspect_links(opcode, found->bytes));
 }
 
 void s360_inspect(const struct machine *machine, struct instruction *instruction)
@@ -52,15 +61,17 @@ void s360_inspect(const struct machine *machine, struct instruction *instruction
     instruction->branches = found.branches;
     instruction->target = found.target;
     instruction->calls = is_call(&found);
-    instruction->executes = found.opcode->code == OPCODE_EX;
+    instruction->executes = opcode_executes(found.opcode->code);
 }
 
 void s360_disassemble(const struct machine *machine, uint64_t address, const uint8_t *code,
                       struct buffer *out)
 {
-    (void)machine;
     (void)address;
-    disassemble(code, out);
+    if (is_foreign(machine, code))
+        disassemble_as_constant(code, out);
+    else
+        disassemble(code, out);
 }
 
 void s360_trace(const uint8_t *code, const struct registers *before, struct buffer *out)
@@ -68,8 +79,10 @@ void s360_trace(const uint8_t *code, const struct registers *before, struct buff
     uint32_t gprs[GPR_COUNT];
     for (unsigned n = 0; before && n < GPR_COUNT; n++)
         gprs[n] = (uint32_t)before->values[REGISTER_GPR][n];
-    disassemble_fields(code, before ? gprs : NULL, before && before->status.translating, out);
-    if (code[0] != OPCODE_BC && code[0] != OPCODE_BCR)
+    const struct opcode *opcode = opcode_of(code, ON_ALL);
+    disassemble_fields(code, before ? (uint32_t)before->status.address : 0, before ? gprs : NULL,
+                       before && before->status.translating, out);
+    if (!opcode || !opcode_branches_on_condition(opcode))
         return;
     if (before)
         buffer_printf(out, " TEST CONDITION CODE=%u", before->status.condition);

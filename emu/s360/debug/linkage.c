@@ -8,7 +8,14 @@
 
 enum {
     OPCODE_BASR = 0x0D,
+    OPCODE_BASSM = 0x0C,
     OPCODE_BAS = 0x4D,
+    OPCODE_BRAS = 0xA705,
+    OPCODE_BRASL = 0xC005,
+    OPCODE_CRB = 0xECF6,
+    OPCODE_CLRB = 0xECF7,
+    OPCODE_CIB = 0xECFE,
+    OPCODE_CLIB = 0xECFF,
     OPCODE_PT = 0xB228,
 
     AREA_REGISTER = 13,
@@ -37,12 +44,9 @@ static uint64_t address_in_register(const struct machine *machine, unsigned numb
     return address_in_word(machine, cpu_of(machine)->gpr[number]);
 }
 
-/* B 4(14) and B 4(,14) are alike, and so is B 0(15,14). */
-static enum transfer transfer_by_bc(const struct machine *machine, const uint8_t *code,
-                                    uint64_t *link)
+static enum transfer transfer_by_base(const struct machine *machine, const uint8_t *code,
+                                      unsigned through, uint64_t *link)
 {
-    unsigned through = code[2] >> 4 ? code[2] >> 4U : code[1] & 0xFU;
-
     if (through == 0 || (load_be16(code + 2) & 0xFFF) > RETURN_REACH)
         return TRANSFER_JUMP;
     *link = address_in_register(machine, through);
@@ -52,21 +56,35 @@ static enum transfer transfer_by_bc(const struct machine *machine, const uint8_t
 static enum transfer transfer(const struct machine *machine, struct probe_branch branch,
                               const uint8_t *code, uint64_t *link)
 {
-    switch (code[0] == OPCODE_TWO_BYTES ? load_be16(code) : code[0]) {
+    switch (opcode_code_in(code)) {
     case OPCODE_BAL:
     case OPCODE_BAS:
+    case OPCODE_BRAS:
+    case OPCODE_BRASL:
         return passes_data(branch, code) ? TRANSFER_JUMP : TRANSFER_CALL;
     case OPCODE_BALR:
     case OPCODE_BASR:
+    case OPCODE_BASSM:
     case OPCODE_PC:
         return TRANSFER_CALL;
+    case OPCODE_BAKR:
+        return code[3] >> 4 == 0 ? TRANSFER_CALL : TRANSFER_JUMP;
+    case OPCODE_CRB:
+    case OPCODE_CLRB:
+    case OPCODE_CIB:
+    case OPCODE_CLIB:
+        return transfer_by_base(machine, code, code[2] >> 4U, link);
     case OPCODE_BC:
-        return transfer_by_bc(machine, code, link);
+        /* B 4(14) and B 4(,14) are alike, and so is B 0(15,14). */
+        return transfer_by_base(machine, code, code[2] >> 4 ? code[2] >> 4U : code[1] & 0xFU, link);
     case OPCODE_BCR:
+    case OPCODE_BSM:
         *link = address_in_register(machine, code[1] & 0xFU);
         return TRANSFER_RETURN;
     case OPCODE_PT:
+    case OPCODE_PR:
     case OPCODE_EX:
+    case OPCODE_EXRL:
         return TRANSFER_RETURN;
     case OPCODE_LPSW:
     case OPCODE_DIAGNOSE:
@@ -111,6 +129,7 @@ static size_t identifier(const struct machine *machine, uint64_t entry,
 {
     enum {
         BRANCH_ALWAYS = 0x47F0,
+        JUMP_ALWAYS = 0xA7F4,
         SHORTEST = 4,
     };
     uint8_t bytes[2 + 4 + 1 + LONGEST_IDENTIFIER];
@@ -119,7 +138,7 @@ static size_t identifier(const struct machine *machine, uint64_t entry,
     if (!inspect_read(machine, (uint32_t)entry, bytes, sizeof bytes))
         return 0;
     const uint8_t *at = bytes + (bytes[0] == OPCODE_BALR ? 2 : 0);
-    if (load_be16(at) != BRANCH_ALWAYS)
+    if (load_be16(at) != BRANCH_ALWAYS && load_be16(at) != JUMP_ALWAYS)
         return 0;
     size_t most = LONGEST_IDENTIFIER;
     at += 4;

@@ -225,6 +225,22 @@ START_TEST(a_newer_or_oversized_symbol_table_is_refused)
 }
 END_TEST
 
+/* An instruction with a value in each field, of which the assembler has nothing to warn. */
+static void fill_in(const struct opcode *opcode, uint8_t *code)
+{
+    struct operand_list operands = operands_of(opcode);
+    opcode_put(opcode, code);
+    for (unsigned i = 0; i < operands.count; i++) {
+        const struct operand *operand = &operands.items[i];
+        struct operand_value value = {-0x12346 + (int32_t)i, 9 + i, 4 - i};
+        if (operand->kind <= OPERAND_MASK)
+            value.number = i % 2 ? 0 : 4;
+        if (operand->kind == OPERAND_RELATIVE)
+            value.number = -0x1234;
+        operand_put(operand, value, code);
+    }
+}
+
 START_TEST(what_is_disassembled_assembles_to_the_same_bytes)
 {
     struct buffer source = {0};
@@ -233,15 +249,12 @@ START_TEST(what_is_disassembled_assembles_to_the_same_bytes)
         const struct opcode *opcode = opcode_at(i);
         if (opcode == opcode_named("TB")) /* the samples' library has a macro of that name */
             continue;
-        uint8_t code[] = {(uint8_t)opcode->code, 0x40, 0x91, 0x23, 0xA4, 0x56};
-        if (opcode->shape == SHAPE_S || opcode->code > 0xFF)
-            store_be16(code, opcode->code > 0xFF ? opcode->code : (uint16_t)(opcode->code << 8));
-        else if (opcode->shape != SHAPE_R && opcode->shape != SHAPE_SHIFT)
-            code[1] = opcode->shape == SHAPE_SS2 ? 0x42 : 0x44;
-        if (opcode->shape == SHAPE_NONE)
-            store_be16(code + 2, 0);
-        if (opcode_is_rre(opcode))
-            store_be16(code + 2, opcode->shape == SHAPE_RRE ? 0x40 : 0x70);
+        uint8_t code[INSTRUCTION_MOST_BYTES];
+        fill_in(opcode, code);
+        if (opcode->shape == SHAPE_RIL_RELATIVE && expected.length % 8) {
+            buffer_add_text(&source, " NOPR 0\n"); /* for a word's boundary */
+            buffer_add_text(&expected, "0700");
+        }
         buffer_add_byte(&source, ' ');
         disassemble(code, &source);
         buffer_add_byte(&source, '\n');
@@ -268,8 +281,8 @@ START_TEST(instructions_are_shown_by_fields_and_by_name)
     const uint32_t gprs[16] = {[14] = 0x190, [15] = 0x1000};
     struct load_module module = sample_link(0x1000, two_programs);
     struct buffer text = {0};
-    disassemble_fields((const uint8_t[]){0x05, 0xF0}, gprs, true, &text);
-    disassemble_fields((const uint8_t[]){0x9C, 0x00, 0xE0, 0x00}, gprs, true, &text);
+    disassemble_fields((const uint8_t[]){0x05, 0xF0}, 0, gprs, true, &text);
+    disassemble_fields((const uint8_t[]){0x9C, 0x00, 0xE0, 0x00}, 0, gprs, true, &text);
     disassemble_named((const uint8_t[]){0xFA, 0x31, 0xF0, 0x0C, 0xF0, 0x0E}, gprs, module.symbols,
                       &text);
     disassemble((const uint8_t[]){0xE0, 0x20, 0xF0, 0x0C, 0x00, 0x50}, &text);

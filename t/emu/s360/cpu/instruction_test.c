@@ -150,9 +150,10 @@ static uint16_t exception_of(enum s360_model model, const struct opcode *opcode,
 {
     struct machine *machine = machine_create(&(struct machine_config){
         .model = S360_MODEL(model), .storage_size = GUEST_STORAGE, .cycle_time = 1});
-    uint16_t code = opcode->code > 0xFF ? opcode->code : (uint16_t)(opcode->code << 8);
-    machine_write(machine, GUEST_START,
-                  (uint8_t[]){(uint8_t)(code >> 8), (uint8_t)code, 8, 0, 8, 0}, 6);
+    uint8_t code[INSTRUCTION_MOST_BYTES];
+    opcode_put(opcode, code);
+    code[2] = code[4] = 8;
+    machine_write(machine, GUEST_START, code, sizeof code);
     machine_set_register(machine, REGISTER_PSW, 0, psw | GUEST_START);
     guest_step(machine);
     uint16_t exception = inspect_exception(machine).code;
@@ -170,7 +171,7 @@ START_TEST(the_table_says_which_models_have_an_opcode_and_who_may_use_it)
         bool io_variant = opcode->code > 0xFF && opcode_with_code(opcode->code >> 8);
         bool known = io_variant || (opcode->models & 1 << _i);
         uint16_t exception = exception_of(_i, opcode, problem_state);
-        if (opcode->code != OPCODE_EX && opcode != opcode_named("IUCV"))
+        if (!opcode_executes(opcode->code) && opcode != opcode_named("IUCV"))
             ck_assert_msg((exception == 1) == !known, "%s", opcode->mnemonic);
         if (opcode != opcode_named("MVCK")) /* whose key is not granted */
             ck_assert_msg((exception == 2) == (known && (opcode->flags & OPCODE_PRIVILEGED)), "%s",
