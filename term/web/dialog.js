@@ -1,6 +1,9 @@
 /** Questions that the user must answer before anything else is done. */
 import { element } from './dom.js';
 
+/** Ends an action that the user has called off. It is not reported. */
+export class Cancelled extends Error {}
+
 /**
  * Shows a dialog, and gives the label of the button that closed it: '' for Cancel or Escape.
  * Enter chooses the first.
@@ -35,6 +38,15 @@ export async function tell(title, text) {
  * @param {string[]} choices */
 export function choose(title, text, ...choices) {
     return show(title, [element('p', {}, text)], [...choices, 'Cancel']);
+}
+
+/** As `choose`, but no choice is thrown as Cancelled. @param {string} title @param {string} text
+ * @param {string[]} choices */
+export async function insist(title, text, ...choices) {
+    const choice = await choose(title, text, ...choices);
+    if (!choice)
+        throw new Cancelled();
+    return choice;
 }
 
 /**

@@ -1,12 +1,9 @@
 /** What surrounds the parts: their tabs, the theme, and notices. */
-import { tell } from './dialog.js';
+import { Cancelled, tell } from './dialog.js';
 import { button, byId, element, emit } from './dom.js';
 import { Store } from './storage.js';
 
 const NOTICE_MILLISECONDS = 5000;
-
-/** Ends an action that the user has called off. It is not reported. */
-export class Cancelled extends Error {}
 
 /** It emits 'view' when `current` changes. */
 export class Shell extends EventTarget {

@@ -31,7 +31,6 @@ void workbench_give_console(struct workbench *workbench);
 void workbench_note_seen(struct workbench *workbench, size_t bytes);
 
 /* machine.c */
-call_step workbench_who;
 call_step workbench_function;
 call_step workbench_load;
 

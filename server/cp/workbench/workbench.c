@@ -7,6 +7,7 @@
 #include "server/cp/call.h"
 #include "server/cp/extension.h"
 #include "server/cp/workbench/private.h"
+#include "server/site/directory.h"
 
 enum {
     LONGEST_FIRST_LINE = 512,
@@ -23,7 +24,6 @@ struct asking {
 };
 
 static const struct workbench_request requests[] = {
-    {"WHO", workbench_who, NULL},
     {"FUNCTION", workbench_function, NULL},
     {"LOAD", workbench_load, NULL},
     {"SPOOL", workbench_spool, NULL},
@@ -164,6 +164,16 @@ static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length
     user_errand(user, begin, asking);
 }
 
+/* This needs no call, and so is answered even while a console function is under way. */
+static void tell_who(struct workbench *workbench, const struct user *user)
+{
+    struct phrase head = phrase_of("DONE %lld%s%s%s", (long long)user->logged_in_at,
+                                   user_is_guest(user) ? " GUEST" : "",
+                                   user_has_class(user, 'A') ? " OPERATOR" : "",
+                                   user->entry->options & OPTION_SPY ? " SPY" : "");
+    workbench_send(workbench, head.text, "", 0);
+}
+
 static struct workbench *workbench_of(struct dialogue *dialogue)
 {
     if (!dialogue->channels[CHANNEL_FILES]) {
@@ -192,6 +202,8 @@ static void take_message(struct dialogue *dialogue, const uint8_t *bytes, size_t
         workbench_note_seen(workbench, seen);
     else if (words_accept(&words, "MORE"))
         send_piece(workbench, "");
+    else if (dialogue->user && words_accept(&words, "WHO"))
+        tell_who(workbench, dialogue->user);
     else
         ask(workbench, bytes, length, first);
 }

@@ -1,0 +1,60 @@
+/** Who uses the page. Unlike `line.user`, this does not change while a lost connection is mended. */
+import { emit } from './dom.js';
+import { Refusal } from './requests.js';
+
+/**
+ * @typedef {object} Account
+ * @property {string} name
+ * @property {string} since the time of the login, which tells one guest from the next
+ * @property {boolean} guest
+ * @property {boolean} operator
+ * @property {boolean} spy
+ */
+
+/** It emits 'begin' with an Account, and 'end'. */
+export class Accounts extends EventTarget {
+    /** @type {Account | null} */
+    current = null;
+
+    /** @param {import('./line.js').Line} line @param {import('./requests.js').Requests} requests */
+    constructor(line, requests) {
+        super();
+        const endIfGone = () => {
+            if (!line.user && (!line.returning || line.state === 'closed'))
+                this.#set(null);
+        };
+        line.addEventListener('state', endIfGone);
+        line.addEventListener('user', () => {
+            endIfGone();
+            if (line.user)
+                this.#identify(line, requests);
+        });
+    }
+
+    /** @param {import('./line.js').Line} line @param {import('./requests.js').Requests} requests */
+    async #identify(line, requests) {
+        const name = line.user ?? '';
+        try {
+            const { words } = await requests.ask('WHO');
+            const [guest, operator, spy] = ['GUEST', 'OPERATOR', 'SPY']
+                .map((word) => words.includes(word));
+            this.#set({ name, since: words[0], guest, operator, spy });
+        } catch (error) {
+            if (!(error instanceof Refusal))
+                throw error;
+        }
+    }
+
+    /** @param {Account | null} account */
+    #set(account) {
+        const former = this.current;
+        if (former?.name === account?.name && former?.since === account?.since)
+            return;
+        this.current = null;
+        if (former)
+            emit(this, 'end');
+        this.current = account;
+        if (account)
+            emit(this, 'begin', account);
+    }
+}

@@ -1,0 +1,36 @@
+/** Makes the page's parts, and hands each what they share. */
+import { Accounts } from './accounts.js';
+import { Line } from './line.js';
+import { mountLogin } from './login.js';
+import { Machine } from './machine.js';
+import { Requests } from './requests.js';
+import { mountSession } from './session.js';
+import { Shell } from './shell.js';
+import { Spool } from './spool.js';
+import { Terminal } from './terminal/terminal.js';
+import { Workbench } from './workbench/workbench.js';
+
+/**
+ * @typedef {object} Basics
+ * @property {Line} line
+ * @property {Shell} shell
+ * @property {Requests} requests
+ * @property {Machine} machine
+ * @property {Accounts} accounts
+ */
+/** @typedef {Basics & {workbench: Workbench}} Page */
+
+const line = new Line();
+const shell = new Shell();
+const requests = new Requests(line);
+const machine = new Machine(line, requests);
+const basics = { line, shell, requests, machine, accounts: new Accounts(line, requests) };
+
+/** @type {Page} */
+const page = { ...basics, workbench: new Workbench(basics) };
+const terminal = new Terminal(line, shell.addView('terminal', 'Terminal'),
+    { spool: new Spool(requests) });
+shell.addEventListener('view', () => shell.current === 'terminal' && terminal.focus());
+
+mountLogin(page);
+mountSession(page);

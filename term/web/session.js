@@ -1,0 +1,91 @@
+/** Which views a visitor and a user are offered, who has the console, and the way out. */
+import { closeDialogs, insist } from './dialog.js';
+import { byId, on } from './dom.js';
+import { Store } from './storage.js';
+
+const LOST = 'The connection is lost, and is being made again. Your machine and your text are kept.';
+const CLOSED = 'The service has closed the line. Log in to go on; unsaved text is kept.';
+
+/** @param {import('./main.js').Page} page */
+async function logOut({ accounts, line, machine, workbench }) {
+    const unsaved = workbench.documents.unsaved();
+    if (accounts.current?.guest) {
+        await insist('Log out?', "A guest's machine is erased, with all its files. " +
+            'Download what you want to keep.', 'Log out');
+    } else if (unsaved.length > 0) {
+        const SAVE = 'Save and log out';
+        const choice = await insist('Save first?', `Not saved: ${unsaved.join(', ')}.`, SAVE,
+            'Discard and log out');
+        for (const title of unsaved)
+            await (choice === SAVE ? workbench.filing.save(title) : workbench.documents.close(title));
+    }
+    // A fresh page keeps nothing of this user's, on the terminal's paper or anywhere else.
+    const restart = () => location.reload();
+    accounts.addEventListener('end', restart, { once: true });
+    await machine.function('LOGOUT').catch((error) => {
+        if (line.user) {
+            accounts.removeEventListener('end', restart);
+            throw error;
+        }
+    });
+}
+
+/** @param {import('./main.js').Page} page */
+export function mountSession(page) {
+    const { accounts, line, machine, shell } = page;
+    const lastView = new Store('sessionStorage', 'view');
+
+    function showUser() {
+        const present = accounts.current !== null || line.returning && line.state !== 'closed';
+        byId('user').textContent = accounts.current?.name ?? '';
+        byId('logout').hidden = !accounts.current;
+        shell.offer('welcome', !present);
+        shell.offer('workbench', present);
+        if (present && shell.current === 'welcome')
+            shell.show(lastView.get() === 'terminal' ? 'terminal' : 'workbench');
+        if (!present && shell.current !== 'terminal' && shell.current !== 'welcome')
+            shell.show('welcome');
+    }
+
+    function placeConsole() {
+        if (line.user)
+            machine.takeConsole(shell.current !== 'terminal');
+    }
+
+    /** @param {string} text */
+    function showOutage(text) {
+        byId('outage').textContent = text;
+        byId('outage').hidden = !text;
+    }
+
+    on(accounts, 'begin', () => {
+        showUser();
+        if (shell.current === 'workbench')
+            page.workbench.editor.focus();
+    });
+    on(accounts, 'end', () => {
+        closeDialogs();
+        lastView.set(null);
+        showUser();
+        if (line.state === 'closed')
+            showOutage(CLOSED);
+    });
+    on(line, 'user', () => {
+        showUser();
+        placeConsole();
+    });
+    on(line, 'state', () => {
+        if (line.state !== 'closed')
+            showOutage(line.state !== 'lost' ? '' : line.returning ? LOST
+                : 'The service does not answer. The page keeps trying.');
+    });
+    on(shell, 'view', () => {
+        if (accounts.current)
+            lastView.set(shell.current);
+        placeConsole();
+    });
+    on(machine, 'screen', () => shell.show('terminal'));
+    byId('logout').addEventListener('click',
+        () => shell.attempt('You are still logged in', () => logOut(page)));
+    showUser();
+}

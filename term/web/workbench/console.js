@@ -1,0 +1,136 @@
+/** The console pane: what the machine, CP and SPY type, and a line to answer them. */
+import { button, element, emit, on } from '../dom.js';
+import { PLACE } from './messages.js';
+
+const MOST_LINES = 2000;
+const MOST_RECALLED = 100;
+
+/** @param {import('../machine.js').Status} status */
+function wordsFor({ state, ready }) {
+    if (ready)
+        return ['Ready', 'A command of LAB, such as HELP'];
+    return {
+        CP: ['CP', 'A console function, such as IPL LAB'],
+        SPY: ['SPY', 'A request of SPY, such as HELP'],
+        VM: ['Reading', 'The machine waits for a line'],
+        IDLE: ['Waiting', ''],
+        RUNNING: ['Running', ''],
+    }[state] ?? ['', ''];
+}
+
+/** It emits 'place' with a title, a line and a column, when the user follows a message. */
+export class Console extends EventTarget {
+    #log = element('pre', { id: 'log', role: 'log', tabindex: 0, 'aria-label': 'Console' });
+    #prompt = element('span', { id: 'prompt' });
+    #input = element('input', { id: 'entry', 'aria-label': 'Console input', autocomplete: 'off',
+        autocapitalize: 'off', spellcheck: 'false' });
+    /** What the machine is doing, for the dock to show. */
+    state = element('span', { id: 'state' });
+    /** The last line, if it has not been ended. @type {HTMLElement | null} */
+    #unfinished = null;
+    /** @type {string[]} */
+    #recalled = [];
+    #recalling = 0;
+    #scrollDue = false;
+    #machine;
+
+    /** @param {import('../machine.js').Machine} machine */
+    constructor(machine) {
+        super();
+        this.#machine = machine;
+        const form = element('form', { id: 'typing' }, this.#prompt, this.#input,
+            button('Attention', () => machine.attention(),
+                { class: 'quiet', title: 'Interrupt the machine (Ctrl-C)' }));
+        this.element = element('div', { id: 'console' }, this.#log, form);
+        form.addEventListener('submit', (event) => {
+            event.preventDefault();
+            this.#enter();
+        });
+        this.#input.addEventListener('keydown', (event) => this.#press(event));
+        on(machine, 'output', (text) => this.#write(text));
+        on(machine, 'typed', (text) => {
+            this.#write(`${text}\n`, 'typed');
+            this.#scroll(true);
+        });
+        on(machine, 'status', () => this.#showStatus());
+        new ResizeObserver(() => this.#scroll(true)).observe(this.#log);
+    }
+
+    clear() {
+        this.#log.replaceChildren();
+        this.#unfinished = null;
+        this.#recalled = [];
+        this.#input.value = '';
+    }
+
+    focus() {
+        this.#input.focus();
+    }
+
+    /** Keeps the end in sight, unless the user has scrolled back. @param {boolean} anyway */
+    #scroll(anyway) {
+        const log = this.#log;
+        if (this.#scrollDue || !(anyway || log.scrollHeight - log.scrollTop < log.clientHeight + 40))
+            return;
+        this.#scrollDue = true;
+        requestAnimationFrame(() => {
+            this.#scrollDue = false;
+            log.scrollTop = log.scrollHeight;
+        });
+    }
+
+    /** @param {string} text @param {string} [kind] */
+    #write(text, kind) {
+        this.#scroll(false);
+        const lines = ((this.#unfinished?.textContent ?? '') + text).split('\n');
+        const rest = lines.pop();
+        this.#unfinished?.remove();
+        this.#unfinished = rest ? element('div', {}, rest) : null;
+        this.#log.append(...lines.slice(-MOST_LINES).map((line) => this.#lineOf(line, kind)),
+            ...this.#unfinished ? [this.#unfinished] : []);
+        for (let extra = this.#log.childElementCount - MOST_LINES; extra > 0; extra--)
+            this.#log.firstElementChild?.remove();
+    }
+
+    /** @param {string} text @param {string} [kind] */
+    #lineOf(text, kind) {
+        const [place, title, line, column] = PLACE.exec(text) ?? [''];
+        const follow = () => emit(this, 'place', { title, line: +line, column: +(column ?? 1) });
+        const usual = text.startsWith('? ') ? 'refusal' : text.startsWith('R;') && 'faint';
+        return element('div', { class: kind ?? usual },
+            place && button(place, follow, { class: 'link' }), text.slice(place.length));
+    }
+
+    #showStatus() {
+        const { status } = this.#machine;
+        const [state, hint] = wordsFor(status);
+        this.state.textContent = this.state.dataset.state = state;
+        this.#prompt.textContent = status.prompt;
+        this.#input.placeholder = hint;
+        if (this.#input.type === 'password' && !status.hidden)
+            this.#input.value = '';
+        this.#input.type = status.hidden ? 'password' : 'text';
+    }
+
+    #enter() {
+        const line = this.#input.value;
+        if (line.trim() && !this.#machine.status.hidden && line !== this.#recalled.at(-1))
+            this.#recalled = [...this.#recalled.slice(1 - MOST_RECALLED), line];
+        this.#recalling = 0;
+        this.#input.value = '';
+        this.#machine.type(line);
+    }
+
+    /** @param {KeyboardEvent} event */
+    #press(event) {
+        const input = this.#input;
+        if (event.key === 'c' && event.ctrlKey && input.selectionStart === input.selectionEnd) {
+            this.#machine.attention();
+        } else if (event.key === 'ArrowUp' || event.key === 'ArrowDown') {
+            const back = this.#recalling + (event.key === 'ArrowUp' ? 1 : -1);
+            this.#recalling = Math.max(0, Math.min(back, this.#recalled.length));
+            input.value = this.#recalled[this.#recalled.length - this.#recalling] ?? '';
+            event.preventDefault();
+        }
+    }
+}

@@ -1,0 +1,84 @@
+/** Run, Debug, Submit and Stop. Each is what the user could have typed, and shows as that. */
+import { insist } from '../dialog.js';
+import { on } from '../dom.js';
+import { nameOf, typeOf } from './lab.js';
+
+/** Milliseconds: for a command that is just ending, and for LAB to start. */
+const MOMENT = 400;
+const STARTING = 20_000;
+
+export class Running {
+    /** A command from here is under way. It can be stopped unasked, as it holds nothing unsaved. */
+    #own = false;
+    #workbench;
+    #machine;
+
+    /** @param {import('./workbench.js').Workbench} workbench */
+    constructor(workbench) {
+        this.#workbench = workbench;
+        const machine = this.#machine = workbench.page.machine;
+        on(machine, 'status', () => {
+            if (machine.status.ready || machine.status.system !== 'LAB')
+                this.#own = false;
+        });
+    }
+
+    /** True if there is something for Stop to end. */
+    get busy() {
+        const { ready, system, state } = this.#machine.status;
+        return system === 'LAB' && !ready && state !== '';
+    }
+
+    /** Brings the machine to LAB's prompt. It asks before it ends what might hold unsaved work. */
+    async reachLab() {
+        const machine = this.#machine;
+        await machine.until(({ state }) => state !== '', STARTING);
+        const { system, coupled } = machine.status;
+        const harmless = this.#own || (system === null && !coupled);
+        if (await machine.until(({ ready }) => ready, harmless ? 0 : MOMENT))
+            return;
+        if (!harmless) {
+            await insist('Your machine is busy', system === 'LAB'
+                ? 'LAB is in the middle of something: an editor, a program, or SPY. Starting it ' +
+                  'afresh ends that. Your saved files are safe.'
+                : 'It holds another system, which is lost if LAB is loaded.', 'Start LAB');
+        }
+        await this.stop();
+    }
+
+    async stop() {
+        await this.#machine.load('LAB');
+        if (!await this.#machine.until(({ ready }) => ready, STARTING))
+            throw new Error('LAB has not come to its prompt; see the console');
+    }
+
+    /** Saves every file that has changed, and types a command of LAB's. @param {string} command */
+    async #command(command) {
+        const { documents, filing } = this.#workbench;
+        this.#workbench.showConsole();
+        await this.reachLab();
+        for (const title of documents.unsaved())
+            await filing.save(title);
+        this.#machine.type(command);
+        this.#own = true;
+    }
+
+    /** @param {string} title */
+    run(title) {
+        return this.#command(`${typeOf(title) === 'EXEC' ? 'EXEC' : 'RUN'} ${nameOf(title)}`);
+    }
+
+    /** @param {string} title */
+    debug(title) {
+        return this.#command(`DEBUG ${nameOf(title)}`);
+    }
+
+    /** @param {string} title */
+    async submit(title) {
+        const HAND_IN = 'Hand it in';
+        const assignments = await this.#machine.function('SUBMIT');
+        const choice = await insist(`Hand in ${title}?`, assignments.trim(), HAND_IN,
+            'Try the public cases');
+        await this.#command(`${choice === HAND_IN ? 'SUBMIT' : 'CHECK'} ${title}`);
+    }
+}
