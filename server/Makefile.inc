@@ -235,6 +235,8 @@ libserver_a_SOURCES = \
 	server/s360/spy/requests.c \
 	server/s360/spy/structures.c \
 	server/s360/spy/tables.h \
+	server/s360/workbench/explain.c \
+	server/s360/workbench/requests.c server/s360/workbench/requests.h \
 	server/site/access.c server/site/access.h \
 	server/site/amendment.c server/site/amendment.h \
 	server/site/backup.h \

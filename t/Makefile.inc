@@ -71,6 +71,7 @@ SUITES = \
 	t/fuzz/telnet_fuzz \
 	t/fuzz/tn3270_fuzz \
 	t/fuzz/volume_fuzz \
+	t/fuzz/workbench_fuzz \
 	t/server/cp/classes_test \
 	t/server/cp/ledger_test \
 	t/server/cp/checkpoint/checkpoint_test \
@@ -128,6 +129,7 @@ DIALOGUES = \
 	t/server/cp/redefine_test.py \
 	t/server/cp/unattended_test.py \
 	t/server/cp/visitors_test.py \
+	t/server/cp/workbench_test.py \
 	t/server/cp/checkpoint/crash_test.py \
 	t/server/cp/checkpoint/withdrawn_test.py \
 	t/server/cp/devices/couple_test.py \
@@ -264,6 +266,7 @@ EXTRA_DIST += \
 	t/fuzz/telnet \
 	t/fuzz/tn3270 \
 	t/fuzz/volume \
+	t/fuzz/workbench \
 	t/server/cp/checkpoint/counter.asm \
 	t/server/dps6/tally.asm \
 	t/server/spy/calls.asm \

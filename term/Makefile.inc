@@ -20,20 +20,39 @@ libterm_a_SOURCES = \
 
 # The browser's page, which goes into the program; see server/host/builtin.h.
 WEB_FILES = \
+	term/web/accounts.js \
 	term/web/dialog.js \
 	term/web/dom.js \
 	term/web/icon.svg \
 	term/web/index.html \
 	term/web/line.js \
+	term/web/login.js \
+	term/web/machine.js \
+	term/web/main.js \
+	term/web/requests.js \
+	term/web/session.js \
 	term/web/shell.js \
+	term/web/spool.js \
 	term/web/storage.js \
 	term/web/style.css \
 	term/web/telnet.js \
 	term/web/workbench/columns.js \
+	term/web/workbench/console.js \
+	term/web/workbench/dock.js \
+	term/web/workbench/documents.js \
 	term/web/workbench/editor.css \
 	term/web/workbench/editor.js \
+	term/web/workbench/explanation.js \
+	term/web/workbench/files.js \
+	term/web/workbench/filing.js \
+	term/web/workbench/lab.js \
 	term/web/workbench/messages.js \
-	term/web/workbench/mode.js
+	term/web/workbench/mode.js \
+	term/web/workbench/problems.js \
+	term/web/workbench/running.js \
+	term/web/workbench/toolbar.js \
+	term/web/workbench/workbench.css \
+	term/web/workbench/workbench.js
 
 # What the page takes from CodeMirror. It is served under vendor/codemirror/.
 CODEMIRROR_FILES = \

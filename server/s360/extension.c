@@ -6,6 +6,7 @@
 #include "server/s360/diagnose/state.h"
 #include "server/s360/lab/lab.h"
 #include "server/s360/spy/tables.h"
+#include "server/s360/workbench/requests.h"
 
 enum {
     PARM_SIZE = 64,
@@ -97,4 +98,5 @@ const struct cp_extension s360_extension = {
     .system_loaded = tell_system_its_name,
     .pass_parameters = pass_parameters,
     .spy = &spy,
+    .workbench = &s360_workbench,
 };

@@ -6,8 +6,6 @@ import { Machine } from './machine.js';
 import { Requests } from './requests.js';
 import { mountSession } from './session.js';
 import { Shell } from './shell.js';
-import { Spool } from './spool.js';
-import { Terminal } from './terminal/terminal.js';
 import { Workbench } from './workbench/workbench.js';
 
 /**
@@ -28,9 +26,7 @@ const basics = { line, shell, requests, machine, accounts: new Accounts(line, re
 
 /** @type {Page} */
 const page = { ...basics, workbench: new Workbench(basics) };
-const terminal = new Terminal(line, shell.addView('terminal', 'Terminal'),
-    { spool: new Spool(requests) });
-shell.addEventListener('view', () => shell.current === 'terminal' && terminal.focus());
+line.connect();
 
 mountLogin(page);
 mountSession(page);

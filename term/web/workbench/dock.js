@@ -1,6 +1,5 @@
 /** What lies under the editor: the console or the listing, at a height that the user sets. */
 import { button, download, element } from '../dom.js';
-import { greenBar } from '../terminal/greenbar.js';
 import { hostName, nameOf } from './lab.js';
 
 const LEAST_HEIGHT = 110; // pixels
@@ -47,7 +46,7 @@ export class Dock {
     /** @param {string} title of the source @param {string} text */
     showListing(title, text) {
         this.#listing = { name: hostName(`${nameOf(title)} LISTING`), text };
-        this.#paper.replaceChildren(greenBar(text));
+        this.#paper.replaceChildren(element('pre', {}, text));
         this.#show(true);
     }
 

@@ -171,7 +171,8 @@ export class Filing {
         const { lab, page } = this.#workbench;
         for (const file of files) {
             await page.shell.attempt(`${file.name} is not uploaded`, async () => {
-                const title = await lab.titleFor(file.name);
+                const title = await lab.titleFor(file.name).catch(
+                    () => askTitle(`Keep ${file.name} as`, 'Upload', ''));
                 await this.#writeNew(title, new Uint8Array(await file.arrayBuffer()));
                 await this.#workbench.openFile(title);
                 page.shell.notify(`${file.name} is now ${title}.`);

@@ -1,0 +1,211 @@
+"""The workbench's channel, with no browser: docs/formats/protocols.md has its messages."""
+
+import re
+import time
+
+from dialogue import CP, HUNG, SPY, Case, Terminal, entry, expect
+from lab import EDIT, READY, Minidisk, do, keep, student, typed
+
+OPTION, CHANNEL, PIECE = 168, 2, 254
+SUBNEGOTIATION = re.compile(rb"\xff\xfa\xa8((?:[^\xff]|\xff\xff)*)\xff\xf0")
+
+SOURCE = "* Mixed case, [brackets] and a gap\n\nP        CSECT\n         BR    14\n         END\n"
+CHATTER = """\
+CHATTER  CSECT
+         USING CHATTER,15
+         LA    3,2000
+AGAIN    XPRNT LINE,L'LINE
+         BCT   3,AGAIN
+         SR    15,15
+         BR    14
+LINE     DC    CL80' ABCDEFGHIJKLMNOPQRSTUVWXYZ ABCDEFGHIJKLMNOPQRSTUVWXYZ'
+         END
+"""
+
+
+class Page(Terminal):
+    """A line terminal that also has the workbench's channel."""
+
+    def __init__(self, port):
+        super().__init__(port)
+        self.pending, self.partial, self.messages = b"", b"", []
+        self.socket.sendall(bytes([255, 251, OPTION]))
+
+    def refuse(self, command):
+        return b"" if command[0][2:3] == bytes([OPTION]) else super().refuse(command)
+
+    def join(self, found):
+        piece = found[1].replace(b"\xff\xff", b"\xff")
+        self.partial += piece[2:]
+        if not piece[1]:
+            head, _, body = self.partial.partition(b"\n")
+            self.messages.append((head.decode(), body))
+            self.partial = b""
+        return b""
+
+    def take_in(self, more):
+        rest = SUBNEGOTIATION.sub(self.join, self.pending + more)
+        whole = re.search(rb"\xff(\xfa(\xa8.*)?)?\Z|\Z", rest, re.DOTALL).start()
+        self.pending = rest[whole:]
+        super().take_in(rest[:whole])
+
+    def tell(self, line, body=b""):
+        message = line.encode() + b"\n" + (body.encode() if isinstance(body, str) else body)
+        self.socket.sendall(b"".join(
+            b"\xff\xfa\xa8" + bytes([CHANNEL, at + PIECE < len(message)])
+            + message[at:at + PIECE].replace(b"\xff", b"\xff\xff") + b"\xff\xf0"
+            for at in range(0, len(message), PIECE)))
+
+    def next(self, pattern):
+        """Takes the first message whose first line matches, and leaves the others."""
+        deadline = time.monotonic() + HUNG
+        while True:
+            for message in self.messages:
+                if re.match(pattern, message[0]):
+                    self.messages.remove(message)
+                    return message
+            assert self.receive(deadline), f"closed while {pattern} was awaited"
+
+    def request(self, line, body=b"", answer="DONE"):
+        """The words and the body of an answer, whose first line must start so."""
+        self.tell(line, body)
+        first, whole = head, _ = self.next("DONE|PART|REFUSED")
+        while head.startswith("PART"):
+            self.tell("MORE")
+            head, more = self.next("DONE|PART")
+            whole += more
+        assert head.startswith(answer), (head, whole[:200])
+        return first.split()[1:], whole
+
+    def text_of(self, *request):
+        return self.request(*request)[1].decode()
+
+    def output(self):
+        texts = [body for head, body in self.messages if head == "OUTPUT"]
+        self.messages = [message for message in self.messages if message[0] != "OUTPUT"]
+        return b"".join(texts)
+
+
+class Workbench(Case):
+    def page(self, directory=None, name="ann", prompt=READY, **site):
+        self.service = self.serve(directory or student(storage="1M"), **site)
+        self.service.terminals.append(Page(self.service.port))
+        page = self.service.terminals[-1]
+        return page.login(name, prompt) if name else page
+
+    def test_a_file_is_written_on_a_new_disk_and_lab_reads_it(self):
+        page = self.page()
+        version = page.request("WRITE p assemble A NONE", SOURCE)[0]
+        self.assertEqual(page.request("READ P ASSEMBLE *"), (["A", *version, "TEXT"], SOURCE.encode()))
+        self.assertEqual(typed(page, "p"), SOURCE.splitlines())
+        expect(page.text_of("FILES"), r"DISK A \d+ 750\nFILE A P ASSEMBLE 5 ", "FILE S HELLO ASSEMBLE")
+
+        do(page, "assemble p")
+        words, deck = page.request("READ P TEXT A")
+        self.assertEqual((words[2], deck[:4]), ("EBCDIC", b"\x02" + "ESD".encode("cp037")))
+        page.request("WRITE Q TEXT A NONE", deck)
+        self.assertEqual(page.request("READ Q TEXT A")[1], deck)
+        page.request("ERASE Q TEXT A ANY")
+        page.request("READ Q TEXT *", answer="REFUSED ABSENT")
+        self.service.stop()
+        self.assertEqual(Minidisk(self.site / "volumes/ANN.ckd").files["P ASSEMBLE"], SOURCE.splitlines())
+
+    def test_a_version_that_was_not_read_is_neither_replaced_nor_erased(self):
+        page = self.page()
+        [version], _ = page.request("WRITE P ASSEMBLE A NONE", SOURCE)
+        page.request("WRITE P ASSEMBLE A NONE", "X", "REFUSED CHANGED")
+        keep(page, "p", "* FROM THE TERMINAL")
+        for verb in "WRITE", "ERASE":
+            page.request(f"{verb} P ASSEMBLE A {version}", "X", "REFUSED CHANGED")
+        self.assertIn("* FROM THE TERMINAL", typed(page, "p"))
+        page.request("WRITE P ASSEMBLE A ANY", "X")
+        self.assertEqual(typed(page, "p"), ["X"])
+
+    def test_files_are_reached_in_the_editor_and_under_spy(self):
+        page = self.page()
+        page.request("WRITE P ASSEMBLE A NONE", SOURCE)
+        page.ask("edit p", EDIT)
+        page.request("WRITE ONE DATA A NONE", "1")
+        do(page, "quit")
+        page.ask("debug p", SPY)
+        page.request("WRITE TWO DATA A NONE", "2")
+        page.request("LOAD LAB")
+        page.until(READY)
+        do(page, "listf * data", "ONE", "TWO")
+
+    def test_the_assembler_checks_and_lists_a_text_that_is_not_saved(self):
+        page = self.page()
+        page.request("WRITE MINE MACRO A NONE", " MACRO\n MINE\n LA 1,NOWHERE\n MEND\n")
+        expect(page.text_of("CHECK P ASSEMBLE", " MINE\n END\n"), "NOWHERE is not defined")
+        self.assertEqual(page.text_of("CHECK P ASSEMBLE", SOURCE), "")
+        listing = page.text_of("LISTING P ASSEMBLE", " LR 1,2\n" * 3000 + " END\n")
+        self.assertEqual(len(re.findall(r" 1812 +\d+ +LR 1,2\n", listing)), 3000)
+        self.assertNotIn("FILE A P", page.text_of("FILES"))
+
+    def test_an_operation_is_explained_for_the_users_own_model(self):
+        page = self.page()
+        expect(page.text_of("EXPLAIN ap"), "add decimal", "Code FA, 6 bytes", "Operand 1 is fetched, and")
+        expect(page.text_of("EXPLAIN BNH"), "BC with the mask 13: if the condition code is 0 or 1 or 3")
+        expect(page.text_of("EXPLAIN MVCL"), "Your model, the 360, does not have it")
+        expect(page.text_of("EXPLAIN SAVE"), "macro\nStores registers")
+        page.request("EXPLAIN ../directory", answer="REFUSED ABSENT")
+
+    def test_the_console_is_taken_waits_for_the_page_and_is_given_back(self):
+        page = self.page()
+        page.request("WRITE CHATTER ASSEMBLE A NONE", CHATTER)
+        page.tell("TAKE")
+        page.next("STATUS VM READY STARTED=LAB")
+        page.type("run chatter")
+        shown = b""
+        while len(shown) <= 32 * 1024:
+            shown += page.next("OUTPUT")[1]
+        for _ in range(20):  # each lets the machine have a turn, if it is not held
+            page.request("SPOOL")
+        shown += page.output()
+        self.assertLess(len(shown), 80 * 1024)
+        page.tell(f"SEEN {len(shown)}")
+        while b"R;" not in shown[-40:]:
+            more = page.next("OUTPUT")[1]
+            page.tell(f"SEEN {len(more)}")
+            shown += more
+        self.assertEqual(shown.count(b"XYZ ABC"), 2000)
+        page.tell("GIVE")
+        self.assertNotIn("ABC", do(page, "time", "TIME IS"))
+
+    def test_the_spool_has_the_rules_of_send_and_receive(self):
+        page = self.page(student(classes="AG"))
+        self.assertEqual(page.request("SEND deck.txt", "ONE\nTWO\n")[0], ["1", "2"])
+        page.request("SEND empty", answer="REFUSED")
+        do(page, "print hello")
+        expect(page.text_of("SPOOL"), r"\A1 RDR 2 deck.txt\n2 PRT \d+ HELLO")
+        self.assertIn("HELLO, WORLD", page.text_of("RECEIVE 2"))
+        page.request("FUNCTION DRAIN")
+        for request in "RECEIVE 2", "SEND more":
+            expect(page.text_of(request, "X", "REFUSED"), "the operator has drained")
+
+    def test_a_request_has_only_its_users_rights(self):
+        page = self.page(student() + entry("BOB", classes="AG"), name=None)
+        page.until("ESPION ONLINE")
+        for request in "WHO", "FILES", "FUNCTION SHUTDOWN", "RECEIVE 1":
+            expect(page.text_of(request, "", "REFUSED"), "log in first")
+        self.service.terminals.append(Page(self.service.port))
+        bob = self.service.terminals[-1].login("bob", CP)
+        self.assertEqual(bob.request("WHO")[0][1:], ["OPERATOR"])
+        bob.request("FUNCTION DUMP 0")
+        bob.request("FUNCTION CLOSE PRT")
+        self.assertIn("PRT", bob.text_of("SPOOL"))
+        expect(bob.text_of("WRITE P DATA A ANY", "X", "REFUSED NODISK"), "DEFINE T2314")
+
+        page.ask("login ann", "PASSWORD")
+        page.ask("SESAME", READY)
+        self.assertEqual(page.request("WHO")[0][1:], [])
+        for request in "RECEIVE 1", "FUNCTION SHUTDOWN", "FUNCTION SPY BOB", "WRITE HELLO ASSEMBLE S ANY":
+            page.request(request, "X", "REFUSED")
+
+    def test_a_malformed_request_is_refused_and_the_next_is_served(self):
+        page = self.page()
+        for request in ["", "X" * 513, "NOSUCH", "READ", "READ A/B C A", "READ P ASSEMBLE AB",
+                        "WRITE P DATA A", "WRITE P DATA * ANY", "RECEIVE X", "NAME ..."]:
+            with self.subTest(request[:20]):
+                page.request(request, "X", "REFUSED")
+        self.assertEqual(page.request("NAME sum.asm")[0][1], "ASSEMBLE")
