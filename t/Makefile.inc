@@ -36,6 +36,7 @@ SUITES = \
 	t/emu/s360/io/tape_drive_test \
 	t/emu/s360/io/terminal_test \
 	t/emu/s360/io/unit_record_test \
+	t/emu/s360/native/engines_test \
 	t/fuzz/asa_host_fuzz \
 	t/fuzz/assembler_fuzz \
 	t/fuzz/backup_fuzz \
@@ -54,6 +55,7 @@ SUITES = \
 	t/fuzz/discretion_fuzz \
 	t/fuzz/dps6_assembler_fuzz \
 	t/fuzz/dps6_guest_fuzz \
+	t/fuzz/engines_fuzz \
 	t/fuzz/functions_fuzz \
 	t/fuzz/gdb_fuzz \
 	t/fuzz/guest_fuzz \
@@ -207,6 +209,10 @@ libtest_a_SOURCES = \
 	t/emu/dps6/guest.c t/emu/dps6/guest.h \
 	t/emu/media/images.c t/emu/media/images.h \
 	t/emu/s360/io/harness.c t/emu/s360/io/harness.h \
+	t/emu/s360/native/random_guest.c t/emu/s360/native/random_guest.h \
+	t/emu/s360/native/random_instruction.c \
+	t/emu/s360/native/random_statement.c \
+	t/emu/s360/native/twins.c t/emu/s360/native/twins.h \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \
 	t/fuzz/supply.h \
@@ -248,6 +254,7 @@ EXTRA_DIST += \
 	t/fuzz/discretion \
 	t/fuzz/dps6_assembler \
 	t/fuzz/dps6_guest \
+	t/fuzz/engines \
 	t/fuzz/functions \
 	t/fuzz/gdb \
 	t/fuzz/guest \
