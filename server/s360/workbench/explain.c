@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "emu/s360/asm/mnemonic.h"
+#include "emu/s360/cpu/operand.h"
 #include "server/cp/vm.h"
 #include "server/host/builtin.h"
 #include "server/s360/workbench/requests.h"
@@ -55,8 +56,7 @@ static void add_mask(struct buffer *out, const struct opcode *opcode, int mask)
         CONDITION_CODES = 4
     };
     buffer_printf(out, "This is %s with the mask %d", opcode->mnemonic, mask);
-    if (mask == 0 || mask == ALWAYS ||
-        !(opcode->flags & OPCODE_BRANCH && opcode->first == USE_IMMEDIATE)) {
+    if (mask == 0 || mask == ALWAYS || !opcode_branches_on_condition(opcode)) {
         buffer_add_text(out, mask == 0 ? ": never. " : mask == ALWAYS ? ": always. " : ". ");
         return;
     }
@@ -74,7 +74,13 @@ static void add_mask(struct buffer *out, const struct opcode *opcode, int mask)
 static void explain_instruction(struct call *call, const struct opcode *opcode, int mask)
 {
     struct buffer *out = &call->reply;
-    buffer_printf(out, "\n%s\n", opcode->name);
+    struct operand_list operands = operands_of(opcode);
+    for (unsigned i = 0, all = operands.count, kept = 0; mask >= 0 && i < all; i++) {
+        if (operands.items[i].kind != OPERAND_MASK)
+            operands.items[kept++] = operands.items[i];
+        operands.count = kept;
+    }
+    buffer_printf(out, "%s\n%s\n", operands_form(&operands, opcode).text, opcode->name);
     if (mask >= 0)
         add_mask(out, opcode, mask);
     buffer_printf(out, "Code %02X, %u bytes.", opcode->code, opcode_length(opcode));
@@ -110,7 +116,7 @@ void workbench_explain(struct call *call)
     int mask = -1;
     const struct opcode *opcode = name ? opcode_named(name) : NULL;
     if (name && !opcode)
-        opcode = mnemonic_extended(name, &mask);
+        opcode = mnemonic_find(name, &mask);
     if (opcode)
         explain_instruction(call, opcode, mask);
     else if (!name || !explain_macro(call, name))
