@@ -1,4 +1,4 @@
-/** Who uses the page. Unlike `line.user`, this does not change while a lost connection is mended. */
+/** Who uses the page. Unlike `line.user`, it stays the same while a lost line is mended. */
 import { emit } from './dom.js';
 import { Refusal } from './requests.js';
 

@@ -3,7 +3,7 @@ import { closeDialogs, insist } from './dialog.js';
 import { byId, on } from './dom.js';
 import { Store } from './storage.js';
 
-const LOST = 'The connection is lost, and is being made again. Your machine and your text are kept.';
+const LOST = 'The connection is lost, and is being made again. Your machine and text are kept.';
 const CLOSED = 'The service has closed the line. Log in to go on; unsaved text is kept.';
 
 /** @param {import('./main.js').Page} page */
@@ -16,8 +16,9 @@ async function logOut({ accounts, line, machine, workbench }) {
         const SAVE = 'Save and log out';
         const choice = await insist('Save first?', `Not saved: ${unsaved.join(', ')}.`, SAVE,
             'Discard and log out');
+        const { documents, filing } = workbench;
         for (const title of unsaved)
-            await (choice === SAVE ? workbench.filing.save(title) : workbench.documents.close(title));
+            await (choice === SAVE ? filing.save(title) : documents.close(title));
     }
     // A fresh page keeps nothing of this user's, on the terminal's paper or anywhere else.
     const restart = () => location.reload();

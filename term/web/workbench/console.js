@@ -4,6 +4,7 @@ import { PLACE } from './messages.js';
 
 const MOST_LINES = 2000;
 const MOST_RECALLED = 100;
+const NEARLY = 40; // pixels
 
 /** @param {import('../machine.js').Status} status */
 function wordsFor({ state, ready }) {
@@ -70,7 +71,8 @@ export class Console extends EventTarget {
     /** Keeps the end in sight, unless the user has scrolled back. @param {boolean} anyway */
     #scroll(anyway) {
         const log = this.#log;
-        if (this.#scrollDue || !(anyway || log.scrollHeight - log.scrollTop < log.clientHeight + 40))
+        const isAtEnd = () => log.scrollHeight - log.scrollTop - log.clientHeight < NEARLY;
+        if (this.#scrollDue || !(anyway || isAtEnd()))
             return;
         this.#scrollDue = true;
         requestAnimationFrame(() => {

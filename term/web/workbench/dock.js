@@ -6,7 +6,8 @@ const LEAST_HEIGHT = 110; // pixels
 const STEP = 32;
 
 export class Dock {
-    #paper = element('div', { id: 'listing', tabindex: 0, role: 'region', 'aria-label': 'Listing' });
+    #paper = element('div', { id: 'listing', tabindex: 0, role: 'region',
+        'aria-label': 'Listing' });
     #listing = { name: '', text: '' };
     #download = button('Download listing', () => download(this.#listing.name, this.#listing.text),
         { class: 'quiet' });

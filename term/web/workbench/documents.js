@@ -16,7 +16,7 @@ import { OWN, isAssembler } from './lab.js';
 
 const BINARY = 'This file is not text. Download gives it as it is.\n';
 
-/** It emits 'changed' when `isUnsaved` may answer otherwise, and 'unkept' if a draft is not kept. */
+/** It emits 'changed' when `isUnsaved` may answer otherwise, and 'unkept' for a lost draft. */
 export class Documents extends EventTarget {
     /** @type {Map<string, Document>} */
     #open = new Map();

@@ -76,6 +76,7 @@ export class Editor extends EventTarget {
     title = '';
     /** @type {Map<string, Sheet>} */
     #sheets = new Map();
+    /** @type {CodeMirror.Editor} */
     #view;
 
     /** @param {HTMLElement} parent */
@@ -89,6 +90,7 @@ export class Editor extends EventTarget {
             screenReaderLabel: 'Source. Tab goes to the next field; Escape and then Tab leaves',
             extraKeys: { F9: () => this.#toggleBreakpoint(this.cursor.line) },
         });
+        view.getScrollerElement().tabIndex = 0; // for scrolling without moving the cursor
         useAssemblerKeys(view);
         view.on('gutterClick', (_, line) => this.#toggleBreakpoint(line + 1));
         view.on('cursorActivity', () => emit(this, 'cursor'));
@@ -103,7 +105,7 @@ export class Editor extends EventTarget {
      */
     open(title, text, { readOnly = false, assembler = true } = {}) {
         const [breakpoints, cursor] = [this.breakpoints(title), this.cursor];
-        const doc = CodeMirror.Doc(text, assembler ? 'assembler' : null);
+        const doc = CodeMirror.Doc(text, assembler ? 'assembler' : 'null');
         CodeMirror.on(doc, 'change', () => emit(this, 'change', title));
         this.#sheets.set(title, new Sheet(doc, readOnly, assembler));
         this.setBreakpoints(title, breakpoints);
@@ -140,7 +142,7 @@ export class Editor extends EventTarget {
         if (view.getDoc() !== sheet?.doc)
             view.swapDoc(sheet?.doc ?? CodeMirror.Doc(''));
         view.setOption('readOnly', sheet?.readOnly ?? true);
-        view.getWrapperElement().classList.toggle('cards', sheet?.cards && !sheet.readOnly || false);
+        view.getWrapperElement().classList.toggle('cards', Boolean(sheet?.cards));
         this.#showGutters();
         if (line) {
             view.setCursor(line - 1, column - 1, { scroll: false });

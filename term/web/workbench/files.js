@@ -98,7 +98,8 @@ export class FileList {
     #press(event) {
         const buttons = this.#buttons();
         const at = buttons.findIndex((one) => one === event.target);
-        const to = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: buttons.length - 1 }[event.key];
+        const to = { ArrowUp: at - 1, ArrowLeft: at - 1, ArrowDown: at + 1, ArrowRight: at + 1,
+            Home: 0, End: buttons.length - 1 }[event.key];
         if (to === undefined)
             return;
         buttons[to]?.focus();

@@ -25,7 +25,8 @@ function actionsOf({ documents, filing, running }) {
     /** @type {Action[]} */
     const chief = [
         { label: 'Run', failure: 'It cannot be run', keys: 'Control+Enter',
-            act: (title) => running.run(title), applies: ofType('ASSEMBLE', 'TEXT', 'DATA', 'EXEC') },
+            act: (title) => running.run(title),
+            applies: ofType('ASSEMBLE', 'TEXT', 'DATA', 'EXEC') },
         { label: 'Debug', failure: 'It cannot be run', keys: 'Control+Shift+Enter',
             act: (title) => running.debug(title), applies: ofType('ASSEMBLE', 'TEXT', 'DATA') },
         { label: 'Stop', failure: 'LAB cannot be started',
