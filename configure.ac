@@ -56,6 +56,7 @@ PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check
 dnl The system's Python will do, and starts twice as fast as one behind a version manager.
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
+AC_ARG_VAR([EMULATOR], [in a cross build, what runs the programs built, such as qemu-aarch64])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 WARNINGS="-Wall -Wextra -Wconversion -Wshadow -Wmissing-prototypes"
 AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])

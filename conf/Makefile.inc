@@ -154,7 +154,7 @@ embed_DEPENDENCIES = libemu.a
 
 nodist_libserver_a_SOURCES = builtin_files.c
 builtin_files.c: embed$(EXEEXT) $(BUILTIN_FILES) $(BUILTIN_INPUTS) Makefile
-	$(AM_V_GEN)./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
+	$(AM_V_GEN)$(EMULATOR) ./embed$(EXEEXT) $@ $(srcdir) $(BUILTIN_FILES) $(BUILTIN_SYSTEMS)
 CLEANFILES += builtin_files.c
 EXTRA_DIST += $(BUILTIN_FILES) $(BUILTIN_INPUTS)
 EXTRA_DIST += \

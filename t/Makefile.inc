@@ -309,6 +309,7 @@ LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)
 TESTS = $(DIALOGUES) $(SUITES)
 TEST_EXTENSIONS = .py
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+LOG_COMPILER = $(EMULATOR)
 PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py
 AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';

@@ -72,6 +72,6 @@ WEB_ITEMS += -F "$(FONT_3270)" vendor/3270.ttf
 endif
 
 web_files.c: embed$(EXEEXT) $(WEB_FILES) Makefile
-	$(AM_V_GEN)./embed$(EXEEXT) --web $@ $(WEB_ITEMS)
+	$(AM_V_GEN)$(EMULATOR) ./embed$(EXEEXT) --web $@ $(WEB_ITEMS)
 CLEANFILES += web_files.c
 EXTRA_DIST += $(WEB_FILES)
