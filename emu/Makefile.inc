@@ -191,6 +191,7 @@ libemu_a_SOURCES = \
 	emu/media/cms/blocks.c \
 	emu/media/cms/cms.h \
 	emu/media/cms/directory.c \
+	emu/media/cms/endings.c emu/media/cms/endings.h \
 	emu/media/cms/file.c \
 	emu/media/cms/private.h \
 	emu/media/cms/reading.c \

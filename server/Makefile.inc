@@ -1,16 +1,25 @@
 libserver_a_SOURCES = \
 	server/cli/admin.c \
 	server/cli/asm.c server/cli/asm.h \
+	server/cli/assign.c \
 	server/cli/backup.c \
 	server/cli/client.c server/cli/client.h \
+	server/cli/collect.c \
 	server/cli/commands.h \
 	server/cli/connect.c \
 	server/cli/control_client.c server/cli/control_client.h \
+	server/cli/course_client.c server/cli/course_client.h \
+	server/cli/deadline.c server/cli/deadline.h \
 	server/cli/deluser.c \
 	server/cli/disk.c \
 	server/cli/gdb_relay.c server/cli/gdb_relay.h \
+	server/cli/handout.c \
 	server/cli/interruption.c server/cli/interruption.h \
 	server/cli/keystrokes.c server/cli/keystrokes.h \
+	server/cli/mark.c \
+	server/cli/mark_files.c server/cli/mark_files.h \
+	server/cli/mark_pool.c server/cli/mark_pool.h \
+	server/cli/mark_rules.c server/cli/mark_rules.h \
 	server/cli/metrics.c server/cli/metrics.h \
 	server/cli/progress.c server/cli/progress.h \
 	server/cli/receive.c \
@@ -26,6 +35,7 @@ libserver_a_SOURCES = \
 	server/cli/status.c \
 	server/cli/stdio_port.c server/cli/stdio_port.h \
 	server/cli/stillness.c server/cli/stillness.h \
+	server/cli/submit.c \
 	server/cli/tables.c server/cli/tables.h \
 	server/cli/toolchains.c server/cli/toolchains.h \
 	server/cli/transfer_client.c server/cli/transfer_client.h \
@@ -66,6 +76,12 @@ libserver_a_SOURCES = \
 	server/cp/checkpoint/resume.c server/cp/checkpoint/resume.h \
 	server/cp/checkpoint/saved.c server/cp/checkpoint/saved.h \
 	server/cp/checkpoint/snapshot.c \
+	server/cp/course/assigning.c \
+	server/cp/course/collecting.c \
+	server/cp/course/handouts.c \
+	server/cp/course/member.c server/cp/course/member.h \
+	server/cp/course/private.h \
+	server/cp/course/serve.c server/cp/course/serve.h \
 	server/cp/devices/access.c \
 	server/cp/devices/cable.c server/cp/devices/cable.h \
 	server/cp/devices/carriage.c \
@@ -193,6 +209,7 @@ libserver_a_SOURCES = \
 	server/runner/beside.c server/runner/beside.h \
 	server/runner/build.c server/runner/build.h \
 	server/runner/codes.h \
+	server/runner/comparison.c server/runner/comparison.h \
 	server/runner/ending.c \
 	server/runner/escape.c server/runner/escape.h \
 	server/runner/explain.c server/runner/explain.h \
@@ -201,13 +218,16 @@ libserver_a_SOURCES = \
 	server/runner/laps.c server/runner/laps.h \
 	server/runner/limit.h \
 	server/runner/limits.c \
+	server/runner/marking.c server/runner/marking.h \
 	server/runner/private.h \
 	server/runner/program.c server/runner/program.h \
 	server/runner/runner.c server/runner/runner.h \
 	server/runner/start.c \
 	server/runner/system_launcher.c \
+	server/runner/trial.c server/runner/trial.h \
 	server/s360/extension.c server/s360/extension.h \
 	server/s360/launcher.c server/s360/launcher.h \
+	server/s360/course/functions.c server/s360/course/functions.h \
 	server/s360/diagnose/command.c \
 	server/s360/diagnose/diagnose.c server/s360/diagnose/diagnose.h \
 	server/s360/diagnose/espion.c \

@@ -121,6 +121,7 @@ DIALOGUES = \
 	t/server/cli/run_test.py \
 	t/server/cli/serve_test.py \
 	t/server/cli/status_test.py \
+	t/server/course/week_test.py \
 	t/server/cp/budget_test.py \
 	t/server/cp/fairness_test.py \
 	t/server/cp/guest_test.py \
@@ -285,6 +286,7 @@ EXTRA_DIST += \
 	t/support/check \
 	t/support/checkpoint_file.py \
 	t/support/clients.py \
+	t/support/course.py \
 	t/support/dialogue.py \
 	t/support/disk_programs.py \
 	t/support/dps6_model.py \

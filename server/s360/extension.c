@@ -2,6 +2,7 @@
 
 #include "emu/base/bytes.h"
 #include "server/cp/functions/handlers.h"
+#include "server/s360/course/functions.h"
 #include "server/s360/diagnose/diagnose.h"
 #include "server/s360/diagnose/state.h"
 #include "server/s360/lab/lab.h"
@@ -44,6 +45,10 @@ static const struct function functions[] = {
      "Alter words, bytes (S) or registers", .reaches_others = true},
     {"RESTART", "SYStem RESTART", NULL, function_restart, NULL,
      "The restart key: go on with the PSW at 0", false},
+    {"SUBMIT", NULL, NULL, function_submit, "[name [type]...] [FOR assignment]",
+     "Hand in LAB's files; or list what is due", false},
+    {"CHECK", NULL, NULL, function_check, "name [type]... [FOR assignment]",
+     "Run a program on its public cases", false},
     {0},
 };
 

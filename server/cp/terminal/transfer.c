@@ -6,6 +6,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/budget.h"
+#include "server/cp/course/serve.h"
 #include "server/cp/terminal/shipment.h"
 #include "server/host/chores.h"
 
@@ -25,6 +26,7 @@ struct transfer {
     enum stage stage;
     size_t size; /* of the file on its way */
     size_t given;
+    bool for_course; /* what is on its way is a request, and no deck */
 
     struct spool_file file;
     enum cards_format format;
@@ -63,6 +65,7 @@ static void rest(struct transfer *transfer)
 {
     buffer_free(&transfer->content);
     transfer->size = 0;
+    transfer->for_course = false;
     transfer->stage = AWAITING_REQUEST;
 }
 
@@ -196,11 +199,38 @@ static bool request_send(struct transfer *transfer, struct words *words)
     return true;
 }
 
+/* COURSE size */
+
+static chore_step file_was_read;
+
+static void serve_course(void *context)
+{
+    struct transfer *transfer = context;
+    transfer->format = CARDS_EBCDIC;
+    transfer->failed =
+        !course_serve(transfer->cp->site, transfer->user, &transfer->content, &transfer->error);
+}
+
+static bool request_course(struct transfer *transfer, struct words *words)
+{
+    uint64_t size = 0;
+    if (!word_decimal(words_next(words), COURSE_REQUEST_MOST_BYTES, &size) || size == 0)
+        return false;
+    if (!reserve(transfer, size))
+        return true;
+    dialogue_say(transfer->dialogue, "GO");
+    transfer->stage = TAKING_FILE;
+    transfer->for_course = true;
+    return true;
+}
+
 static bool take_piece(struct transfer *transfer, const char *line)
 {
     if (!transfer_decode(line, &transfer->content) || transfer->content.length > transfer->size)
         return false;
-    if (transfer->content.length == transfer->size)
+    if (transfer->content.length == transfer->size && transfer->for_course)
+        start_chore(transfer, serve_course, file_was_read);
+    else if (transfer->content.length == transfer->size)
         start_chore(transfer, spool_deck, deck_spooled);
     return true;
 }
@@ -321,6 +351,8 @@ static bool take_request(struct transfer *transfer, const char *line)
     struct words words = words_of(line);
     if (words_accept(&words, "SEND"))
         return request_send(transfer, &words);
+    if (words_accept(&words, "COURSE"))
+        return request_course(transfer, &words);
     if (words_accept(&words, "GET"))
         return request_get(transfer, &words);
     if (words_accept(&words, "PURGE"))

@@ -2,21 +2,10 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/param.h>
 
-#include "emu/base/memory.h"
+#include "emu/media/cms/endings.h"
 #include "server/cp/vm.h"
-
-static const struct {
-    const char *ending;
-    const char *type;
-} usual_endings[] = {
-    {"", "ASSEMBLE"},    {"asm", "ASSEMBLE"}, {"hlasm", "ASSEMBLE"}, {"mlc", "ASSEMBLE"},
-    {"alc", "ASSEMBLE"}, {"bal", "ASSEMBLE"}, {"s", "ASSEMBLE"},     {"jcl", "ASSEMBLE"},
-    {"mac", "MACRO"},    {"cpy", "COPY"},     {"obj", "TEXT"},       {"dat", "DATA"},
-    {"lst", "LISTING"},
-};
 
 static void decode_word(const struct codepage *codepage, const uint8_t *field,
                         char word[CMS_WORD + 1])
@@ -56,10 +45,6 @@ bool lab_name_from_host(const char *name, struct cms_name *id)
     snprintf(words.name, sizeof words.name, "%.*s", (int)MIN(length, CMS_WORD), name);
     snprintf(words.type, sizeof words.type, "%.*s", (int)MIN(strcspn(ending, "."), CMS_WORD),
              ending);
-    const char *type = words.type;
-    for (size_t i = 0; i < COUNT_OF(usual_endings); i++)
-        if (strcasecmp(words.type, usual_endings[i].ending) == 0)
-            type = usual_endings[i].type;
     struct error ignored;
-    return cms_name_make(words.name, type, id, &ignored);
+    return cms_name_make(words.name, cms_type_for_ending(words.type), id, &ignored);
 }

@@ -1,0 +1,288 @@
+#include "server/runner/marking.h"
+
+#include <string.h>
+#include <strings.h>
+#include <sys/param.h>
+
+#include "emu/base/memory.h"
+#include "emu/media/cards.h"
+#include "emu/media/text.h"
+#include "server/runner/comparison.h"
+#include "server/runner/trial.h"
+
+/* No file of a student's has a "/" in its name. */
+#define CASE_FOLDER "case/"
+
+enum {
+    LEAST_SECONDS = 5,
+    INSTRUCTIONS_PER_SECOND = 20000000, /* on a slow host */
+    MOST_SECONDS = 3600,
+    MOST_DETAIL_LINES = 6,
+};
+
+/* One program on one case. */
+struct sitting {
+    const struct marker *marker;
+    const struct bundle *work;
+    const struct bundle *cases; /* null if it is only built */
+    const char *name;
+    struct buffer messages;
+    char **paths;
+    struct comparison comparison;
+};
+
+bool marker_prepare(struct marker *marker, const struct launcher *launcher,
+                    const struct toolchain *const *toolchains, const struct marking_rules *rules,
+                    const struct codepage *codepage, struct error *error)
+{
+    const struct architecture *architectures[] = {launcher->architecture, NULL};
+    *marker = (struct marker){.launcher = launcher,
+                              .model = model_named(architectures, rules->model),
+                              .options = program_options_default()};
+    if (!marker->model)
+        return error_set(error, "programs are marked on model %s, not on %s",
+                         model_names(architectures, ", ", " or ").text, rules->model);
+    marker->options.instructions.most = MAX(rules->instructions, 1);
+    marker->options.lines.most = MAX(rules->lines, 1);
+    marker->options.plain = rules->plain;
+    marker->options.no_spy = true;
+    marker->options.build.codepage = codepage;
+    return build_choose_model(&marker->options.build, toolchains, marker->model, error);
+}
+
+bool marking_case_name(const struct bundled_file *file, struct buffer *name)
+{
+    if (!file_ends_in(file->name, " expected "))
+        return false;
+    buffer_truncate(name, 0);
+    buffer_add(name, file->name, strlen(file->name) - strlen(".expected"));
+    return true;
+}
+
+static const struct bundled_file *case_file(const struct bundle *cases, const char *name,
+                                            const char *ending)
+{
+    struct buffer whole = {0};
+    buffer_printf(&whole, "%s.%s", name, ending);
+    const struct bundled_file *file = bundle_find(cases, buffer_text(&whole));
+    buffer_free(&whole);
+    return file;
+}
+
+static bool check_input(const struct bundle *cases, const struct bundled_file *file,
+                        const struct codepage *codepage, struct error *error)
+{
+    struct buffer name = {0};
+    buffer_add(&name, file->name, strlen(file->name) - strlen(".data"));
+    bool has_case = case_file(cases, buffer_text(&name), "expected");
+    if (!has_case)
+        error_format(error, "there is no %s.expected for it; add that, or remove this",
+                     buffer_text(&name));
+    buffer_free(&name);
+    struct blob *cards = has_case ? cards_decode(buffer_text(&file->content), file->content.length,
+                                                 CARDS_DETECT, codepage, error)
+                                  : NULL;
+    blob_release(cards);
+    return cards != NULL;
+}
+
+bool marking_check_cases(const struct bundle *cases, const struct codepage *codepage,
+                         struct error *error)
+{
+    for (const struct bundled_file *file = cases->files; file < cases->files + cases->count;
+         file++) {
+        struct buffer text = {0};
+        bool sound =
+            bundle_find(cases, file->name) == file ||
+            error_set(error, "another file has that name in other letter case; rename one");
+        if (sound && file_ends_in(file->name, " expected "))
+            sound = text_decode(buffer_text(&file->content), file->content.length, &text, error);
+        else if (sound)
+            sound = check_input(cases, file, codepage, error);
+        buffer_free(&text);
+        if (!sound) {
+            error_prefix(error, "%s", file->name);
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_file(void *context, const char *path, struct buffer *out)
+{
+    const struct sitting *sitting = context;
+    const struct marker *marker = sitting->marker;
+    const char *name = strncmp(path, "./", 2) == 0 ? path + 2 : path;
+    const struct bundled_file *file = sitting->cases && strcmp(path, CASE_FOLDER "data") == 0
+                                          ? case_file(sitting->cases, sitting->name, "data")
+                                          : bundle_find(sitting->work, name);
+    if (file)
+        buffer_add(out, file->content.data, file->content.length);
+    return file || (!strchr(name, '/') && marker->read_common &&
+                    marker->read_common(marker->context, name, out));
+}
+
+static const char *objection(void *context)
+{
+    const struct marker *marker = ((const struct sitting *)context)->marker;
+    return marker->objection ? marker->objection(marker->context) : NULL;
+}
+
+static void print(void *context, const char *text, size_t length)
+{
+    comparison_feed(&((struct sitting *)context)->comparison, text, length);
+}
+
+/* The list is made first, as `read_common` may add to the work. */
+static struct program *build(struct sitting *sitting, struct error *error)
+{
+    const struct marker *marker = sitting->marker;
+    const struct bundle *work = sitting->work;
+    struct program_options options = marker->options;
+    options.build.files = (struct build_files){sitting, read_file};
+    options.build.messages = &sitting->messages;
+    options.build.watchman = objection;
+    options.build.watchman_context = sitting;
+    if (sitting->cases && case_file(sitting->cases, sitting->name, "data"))
+        options.data = CASE_FOLDER "data";
+    size_t count = 0;
+    sitting->paths = memory_new(work->count, sizeof *sitting->paths);
+    for (size_t i = 0; i < work->count; i++)
+        if (i == 0 || file_ends_in(work->files[i].name, MARKING_PROGRAM_ENDINGS))
+            sitting->paths[count++] = work->files[i].name;
+    return program_create(marker->launcher, &options, sitting->paths, count,
+                          marker->launcher->usual_storage, options.build.codepage, error);
+}
+
+static void add_first_lines(struct buffer *out, const char *text, unsigned most)
+{
+    struct reader lines = reader_over_text(text);
+    struct buffer line = {0};
+    for (; most > 0 && text_next_line(&lines, &line); most--) {
+        text_add_harmless(out, buffer_text(&line));
+        buffer_add_byte(out, '\n');
+    }
+    buffer_free(&line);
+}
+
+static void take_reason(struct verdict_on_case *verdict, const char *lead, const char *text)
+{
+    buffer_add_text(&verdict->reason, lead);
+    add_first_lines(&verdict->reason, *text ? text : "?", 1);
+    buffer_truncate(&verdict->reason, verdict->reason.length - 1);
+}
+
+/* Warnings may come before the first error. */
+static const char *first_error(const struct buffer *messages)
+{
+    const char *text = buffer_text(messages);
+    const char *found = strstr(text, ": error: ");
+    while (found && found > text && found[-1] != '\n')
+        found--;
+    return found;
+}
+
+static void refuse_build(struct sitting *sitting, const struct error *error,
+                         struct verdict_on_case *verdict)
+{
+    const char *broken_off = objection(sitting);
+    const char *message = first_error(&sitting->messages);
+    const char *lead = broken_off ? "" : message ? "does not assemble: " : "cannot be run: ";
+    const char *text = broken_off ?: message ?: error->message;
+    verdict->kind = broken_off ? MARK_BROKEN_OFF : MARK_UNBUILT;
+    take_reason(verdict, lead, text);
+    buffer_printf(&verdict->detail, "%s%s", lead, message && !broken_off ? "\n" : "");
+    add_first_lines(&verdict->detail, text, MOST_DETAIL_LINES);
+}
+
+/* A report goes on to the branches and the registers, which are for debugging. */
+static void take_report(struct buffer *report, struct verdict_on_case *verdict)
+{
+    static const char *const headings[] = {"\nLAST BRANCHES", "\nREGISTERS"};
+    for (size_t i = 0; i < COUNT_OF(headings); i++) {
+        const char *found = strstr(buffer_text(report), headings[i]);
+        if (found)
+            buffer_truncate(report, (size_t)(found - buffer_text(report)));
+    }
+    take_reason(verdict, "", buffer_text(report));
+    add_first_lines(&verdict->detail, buffer_text(report), 2 * MOST_DETAIL_LINES);
+}
+
+static void run(struct sitting *sitting, struct program *program, struct verdict_on_case *verdict)
+{
+    const struct marker *marker = sitting->marker;
+    const struct buffer *raw = &case_file(sitting->cases, sitting->name, "expected")->content;
+    uint64_t seconds = LEAST_SECONDS + marker->options.instructions.most / INSTRUCTIONS_PER_SECOND;
+    struct trial trial = {marker->model,
+                          marker->launcher->usual_storage,
+                          (unsigned)MIN(seconds, MOST_SECONDS),
+                          sitting,
+                          print,
+                          objection};
+    struct buffer expected = {0};
+    struct buffer report = {0};
+    (void)text_decode(buffer_text(raw), raw->length, &expected, &(struct error){0});
+    sitting->comparison = comparison_begin(&expected);
+    enum trial_end end = trial_run(&trial, program, &report);
+    comparison_end(&sitting->comparison);
+    if (end != TRIAL_RETURNED) {
+        verdict->kind = end == TRIAL_FAULTED ? MARK_FAULTED : MARK_BROKEN_OFF;
+        take_report(&report, verdict);
+    } else if (sitting->comparison.differs) {
+        verdict->kind = MARK_DIFFERENT;
+        comparison_reason(&sitting->comparison, &verdict->reason);
+        comparison_show(&sitting->comparison, &verdict->detail);
+    }
+    comparison_free(&sitting->comparison);
+    buffer_free(&expected);
+    buffer_free(&report);
+}
+
+struct verdict_on_case marking_judge(const struct marker *marker, const struct bundle *work,
+                                     const struct bundle *cases, const char *name)
+{
+    struct sitting sitting = {.marker = marker, .work = work, .cases = cases, .name = name};
+    struct verdict_on_case verdict = {.kind = MARK_PASSED};
+    struct error error;
+    struct program *program = build(&sitting, &error);
+    if (!program)
+        refuse_build(&sitting, &error, &verdict);
+    else if (cases)
+        run(&sitting, program, &verdict);
+    if (verdict.kind == MARK_PASSED) {
+        buffer_add_text(&verdict.reason, "pass");
+        buffer_add_text(&verdict.detail, "pass\n");
+    }
+    program_destroy(program);
+    memory_free(sitting.paths);
+    buffer_free(&sitting.messages);
+    return verdict;
+}
+
+struct verdict_on_case marking_build(const struct marker *marker, const struct bundle *work)
+{
+    return marking_judge(marker, work, NULL, NULL);
+}
+
+void verdict_show(const struct verdict_on_case *verdict, const char *name, struct buffer *out)
+{
+    struct reader lines = reader_over(verdict->detail.data, verdict->detail.length);
+    struct buffer line = {0};
+    buffer_add_text(out, "  ");
+    if (verdict->kind != MARK_UNBUILT) {
+        text_add_harmless(out, name);
+        buffer_add_text(out, ": ");
+    }
+    for (const char *indent = ""; text_next_line(&lines, &line); indent = "      ") {
+        while (line.length && line.data[line.length - 1] == ' ')
+            buffer_truncate(&line, line.length - 1);
+        buffer_printf(out, "%s%s\n", indent, buffer_text(&line));
+    }
+    buffer_free(&line);
+}
+
+void verdict_free(struct verdict_on_case *verdict)
+{
+    buffer_free(&verdict->reason);
+    buffer_free(&verdict->detail);
+}
