@@ -99,7 +99,7 @@ static bool admit(struct http *http, struct http_caller *caller)
         connection_hang_up(connection, refusal);
     else if (!http_host_is_sound(caller->host))
         refuse(http, BAD_REQUEST, "", "? the request must have one Host");
-    else if (!http_host_is_ours(caller->host, "", all->web_listen,
+    else if (!http_host_is_ours(caller->host, all->settings.web_hosts, all->web_listen,
                                 tls ? SSL_get_certificate(tls) : NULL))
         forbid(http, phrase_of("? this site is not %.60s; if it is, add that name to web_hosts",
                                caller->host)

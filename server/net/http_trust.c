@@ -19,8 +19,7 @@ enum {
 static bool is_proxy(const struct settings *settings, const struct in6_addr *host)
 {
     char list[SETTING_TEXT_CAPACITY];
-    (void)settings;
-    list[0] = 0;
+    memcpy(list, settings->web_proxy, sizeof list);
     struct network network;
     struct error ignored;
     for (char *text, *rest = list; (text = strtok_r(rest, NET_SEPARATORS, &rest));)

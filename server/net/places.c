@@ -7,8 +7,8 @@
 
 struct net_places net_places_of(const struct settings *settings)
 {
-    return (struct net_places){settings->listen, settings->tls_listen, "127.0.0.1:6780",
-                               true};
+    return (struct net_places){settings->listen, settings->tls_listen, settings->web_listen,
+                               strcmp(settings->web_listen, settings_default().web_listen) == 0};
 }
 
 /* An address for browsers may be written as they would write it: https://[::1]:6780/. */

@@ -12,6 +12,7 @@
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
 #include "emu/media/text.h"
+#include "server/host/network.h"
 #include "server/site/folder.h"
 #include "server/site/site_text.h"
 
@@ -47,6 +48,27 @@ static bool parse_text(const struct setting *setting, const char *value, void *f
         return error_set(error, "write at most %d bytes", SETTING_TEXT_CAPACITY - 1);
     memcpy(field, value, strlen(value) + 1);
     return true;
+}
+
+static bool parse_hosts(const struct setting *setting, const char *value, void *field,
+                        struct error *error)
+{
+    for (const char *at = value; *at; at++)
+        if (!isalnum((uint8_t)*at) && !strchr("-._, \t", *at))
+            return error_set(error, "write names alone, such as espion.example.org");
+    return parse_text(setting, value, field, error);
+}
+
+static bool parse_networks(const struct setting *setting, const char *value, void *field,
+                           struct error *error)
+{
+    char *list = memory_string(value);
+    struct network network;
+    bool sound = true;
+    for (char *item, *rest = list; sound && (item = strtok_r(rest, " ,\t", &rest));)
+        sound = network_parse(item, &network, error);
+    memory_free(list);
+    return sound && parse_text(setting, value, field, error);
 }
 
 static bool parse_count(const struct setting *setting, const char *value, void *field,
@@ -156,6 +178,9 @@ static bool parse_code_page(const struct setting *setting, const char *value, vo
 static const struct setting table[] = {
     {FIELD(listen), parse_text, "127.0.0.1:6767", 0, 0},
     {FIELD(tls_listen), parse_text, "", 0, 0},
+    {FIELD(web_listen), parse_text, "127.0.0.1:6780", 0, 0},
+    {FIELD(web_hosts), parse_hosts, "", 0, 0},
+    {FIELD(web_proxy), parse_networks, "", 0, 0},
     {FIELD(tls_certificate), parse_text, "", 0, 0},
     {FIELD(tls_key), parse_text, "", 0, 0},
     {FIELD(clear_passwords), parse_switch, "yes", 0, 0},
@@ -209,7 +234,8 @@ bool settings_differ_at(const struct settings *one, const struct settings *other
     const struct setting *setting = &table[index];
     const char *a = (const char *)one + setting->offset;
     const char *b = (const char *)other + setting->offset;
-    return (setting->parse == parse_text ? strcmp(a, b) : memcmp(a, b, setting->size)) != 0;
+    return (setting->size == SETTING_TEXT_CAPACITY ? strcmp(a, b) : memcmp(a, b, setting->size)) !=
+           0;
 }
 
 /* Letter case does not count, and "-" is "_". */

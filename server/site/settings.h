@@ -17,6 +17,7 @@ enum clock_kind {
 struct settings {
     char listen[SETTING_TEXT_CAPACITY];     /* ADDR:PORT */
     char tls_listen[SETTING_TEXT_CAPACITY]; /* empty for none */
+    char web_listen[SETTING_TEXT_CAPACITY]; /* likewise */
     unsigned code_page;
     int year_offset;
     unsigned workers; /* 0: one per core */
@@ -29,7 +30,9 @@ struct settings {
     /* The front door. */
     char tls_certificate[SETTING_TEXT_CAPACITY]; /* empty for a self-signed one */
     char tls_key[SETTING_TEXT_CAPACITY];
-    bool clear_passwords; /* on unencrypted lines from beyond loopback */
+    char web_hosts[SETTING_TEXT_CAPACITY]; /* the names by which browsers may call the site */
+    char web_proxy[SETTING_TEXT_CAPACITY]; /* addresses and ranges that may speak for a caller */
+    bool clear_passwords;                  /* on unencrypted lines from beyond loopback */
     unsigned most_connections;
     unsigned most_anonymous; /* connections that have not logged in */
     unsigned most_anonymous_per_address;
