@@ -18,7 +18,7 @@ static const char usage[] =
     "Assembles the language of IBM's Assemblers F and XF into an object deck. A SOURCE may\n"
     "also be an object deck, which is taken as it is.\n"
     "\n"
-    "  --model NAME       the processor, as for espion run (360)\n"
+    "  --model NAME       the processor, as for espion run; by default any from 360 to 370x\n"
     "  -o, --output FILE  where the result goes; by default SOURCE.obj, .ipl or .bin\n"
     "  --listing FILE     also write a listing with cross-reference; - is standard output\n"
     "  --ipl              link, and write a deck for IPL from a card reader; for a DPS 6,\n"
@@ -89,8 +89,11 @@ static const struct product_type *product_of(const struct request *request)
 
 static bool choose_toolchain(struct request *request, struct error *error)
 {
+    const struct model *named = request->model;
+    request->model = named ? named : model_at(all_architectures, 0);
     if (!build_choose_model(&request->options, all_toolchains, request->model, error))
         return false;
+    request->options.vintage = toolchain_vintage(request->options.toolchain, named);
     return product_of(request)->make ||
            error_set(error, "model %s has no use for %s; leave it out", request->model->name,
                      request->product == PRODUCT_IPL ? "--ipl" : "--image");
@@ -137,8 +140,7 @@ int cli_asm(int argc, char **argv)
         {"code-page", required_argument, NULL, 'c'},
         COMMON_OPTIONS,
     };
-    struct request request = {.options.codepage = &request.codepage,
-                              .model = model_at(all_architectures, 0)};
+    struct request request = {.options.codepage = &request.codepage};
     struct error error;
     if (!codepage_load(&request.codepage, CODEPAGE_DEFAULT, &error))
         return cli_failure(&error);

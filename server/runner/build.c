@@ -25,6 +25,7 @@ bool build_choose_model(struct build_options *options, const struct toolchain *c
         return error_set(error, "there is no assembler for model %s", model->name);
     options->toolchain = toolchain;
     options->any_alignment = toolchain->any_alignment && toolchain->any_alignment(model);
+    options->vintage = toolchain_vintage(toolchain, model);
     return true;
 }
 
@@ -126,6 +127,7 @@ struct buffer builder_assemble(struct builder *builder, const char *path,
         .context = &library,
         .sysparm = options->sysparm,
         .any_alignment = any_alignment,
+        .vintage = options->vintage,
         .now = time(NULL),
         .wants_listing = options->listing != NULL,
     };

@@ -27,6 +27,7 @@ struct build_options {
     const char *listing; /* a path, "-" for standard output, or null */
     const char *sysparm;
     bool any_alignment;
+    enum asm_vintage vintage;
     const struct codepage *codepage;
 
     /* These may be null. */

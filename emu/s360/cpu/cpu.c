@@ -54,6 +54,7 @@ void cpu_set_escapes(struct cpu *cpu, enum escapes escapes)
 void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
 {
     channels_reset(cpu->channels);
+    later_drop_stack(&cpu->later);
     cpu->activity = CPU_OPERATING;
     cpu->diagnose = (struct diagnose){0};
     cpu_set_escapes(cpu, ESCAPES_OFF);
@@ -72,7 +73,6 @@ void cpu_reset(struct cpu *cpu, enum cpu_reset kind)
     if (kind != RESET_PROGRAM) {
         cache_clear(cpu);
         cpu->channels_disconnected = false;
-        later_drop_stack(&cpu->later);
         reset_control_registers(cpu);
         psw_load(cpu, 0);
         timer_set_comparator(cpu, 0);

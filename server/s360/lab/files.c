@@ -6,6 +6,7 @@
 #include "emu/device_host.h"
 #include "emu/s360/asm/instruction_set.h"
 #include "emu/s360/s360.h"
+#include "emu/s360/toolchain.h"
 #include "server/cp/computing.h"
 #include "server/host/builtin.h"
 #include "server/s360/lab/library.h"
@@ -58,6 +59,7 @@ static struct lab_files no_files(struct call *call, const struct vm *vm)
         .codepage = &vm->user->cp->codepage,
         .any_alignment = machine_architecture(vm->machine) != &s360_architecture ||
                          s360_model(vm->machine) == MODEL_370,
+        .vintage = toolchain_vintage(&s360_toolchain, machine_configuration(vm->machine)->model),
     };
 }
 
@@ -146,6 +148,7 @@ bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, 
         .watchman = watch,
         .context = files,
         .any_alignment = files->any_alignment,
+        .vintage = files->vintage,
         .now = now,
         .wants_listing = wants_listing,
     };

@@ -26,6 +26,7 @@ struct lab_files {
     const struct vm *vm;
     struct call *call;  /* which is computing */
     bool any_alignment; /* the model takes operands on any boundary */
+    enum asm_vintage vintage;
     struct lab_file *items;
     size_t count;
     size_t capacity;
