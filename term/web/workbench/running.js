@@ -23,7 +23,7 @@ export class Running {
         });
     }
 
-    /** True if there is something for Stop to end. */
+    /** True if LAB is loaded, and away from its prompt. */
     get busy() {
         const { ready, system, state } = this.#machine.status;
         return system === 'LAB' && !ready && state !== '';
@@ -43,12 +43,8 @@ export class Running {
                   'afresh ends that. Your saved files are safe.'
                 : 'It holds another system, which is lost if LAB is loaded.', 'Start LAB');
         }
-        await this.stop();
-    }
-
-    async stop() {
-        await this.#machine.load('LAB');
-        if (!await this.#machine.until(({ ready }) => ready, STARTING))
+        await machine.load('LAB');
+        if (!await machine.until(({ ready }) => ready, STARTING))
             throw new Error('LAB has not come to its prompt; see the console');
     }
 

@@ -30,7 +30,7 @@ function actionsOf({ documents, filing, running }) {
         { label: 'Debug', failure: 'It cannot be run', keys: 'Control+Shift+Enter',
             act: (title) => running.debug(title), applies: ofType('ASSEMBLE', 'TEXT', 'DATA') },
         { label: 'Stop', failure: 'LAB cannot be started',
-            act: () => running.stop(), applies: () => running.busy },
+            act: () => running.reachLab(), applies: () => running.busy },
         { label: 'Save', failure: 'It is not saved', keys: 'Control+S',
             act: (title) => filing.save(title), applies: isUnsaved },
         { label: 'Submit', failure: 'It is not handed in',
