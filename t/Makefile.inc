@@ -301,9 +301,12 @@ EXTRA_DIST += \
 	t/support/travellers.py \
 	t/support/upkeep.py \
 	t/term/web/browser.js \
+	t/term/web/columns_test.js \
 	t/term/web/harness_test.js \
 	t/term/web/run \
-	t/term/web/service.js
+	t/term/web/service.js \
+	t/term/web/user.js \
+	t/term/web/workbench_test.js
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)

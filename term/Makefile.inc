@@ -45,6 +45,7 @@ WEB_FILES = \
 	term/web/workbench/explanation.js \
 	term/web/workbench/files.js \
 	term/web/workbench/filing.js \
+	term/web/workbench/handing.js \
 	term/web/workbench/lab.js \
 	term/web/workbench/messages.js \
 	term/web/workbench/mode.js \

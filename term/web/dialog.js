@@ -16,6 +16,7 @@ function show(title, content, choices) {
     const buttons = choices.map((label, index) => element('button', {
         value: label === 'Cancel' ? '' : label,
         class: index === 0 && 'primary',
+        autofocus: index === 0 && !content.some((one) => one instanceof HTMLLabelElement),
         formnovalidate: label === 'Cancel',
     }, label));
     const dialog = element('dialog', { 'aria-label': title },
@@ -29,15 +30,20 @@ function show(title, content, choices) {
     }));
 }
 
+/** A reply of several lines is one of CP's, and keeps its columns. @param {string} text */
+function paragraph(text) {
+    return text.includes('\n') ? element('pre', { tabindex: 0 }, text) : element('p', {}, text);
+}
+
 /** @param {string} title @param {string} text */
 export async function tell(title, text) {
-    await show(title, [element('p', {}, text)], ['OK']);
+    await show(title, [paragraph(text)], ['OK']);
 }
 
 /** The choice, or '' for none. @param {string} title @param {string} text
  * @param {string[]} choices */
 export function choose(title, text, ...choices) {
-    return show(title, [element('p', {}, text)], [...choices, 'Cancel']);
+    return show(title, [paragraph(text)], [...choices, 'Cancel']);
 }
 
 /** As `choose`, but no choice is thrown as Cancelled. @param {string} title @param {string} text

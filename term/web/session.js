@@ -4,7 +4,9 @@ import { byId, on } from './dom.js';
 import { Store } from './storage.js';
 
 const LOST = 'The connection is lost, and is being made again. Your machine and text are kept.';
-const CLOSED = 'The service has closed the line. Log in to go on; unsaved text is kept.';
+
+/** Output is CP's farewell if it came within so many milliseconds of the session's end. */
+const JUST_BEFORE = 2000;
 
 /** @param {import('./main.js').Page} page */
 async function logOut({ accounts, line, machine, workbench }) {
@@ -35,6 +37,7 @@ async function logOut({ accounts, line, machine, workbench }) {
 export function mountSession(page) {
     const { accounts, line, machine, shell } = page;
     const lastView = new Store('sessionStorage', 'view');
+    let latest = { line: '', at: 0 };
 
     function showUser() {
         const present = accounts.current !== null || line.returning && line.state !== 'closed';
@@ -53,12 +56,6 @@ export function mountSession(page) {
             machine.takeConsole(shell.current !== 'terminal');
     }
 
-    /** @param {string} text */
-    function showOutage(text) {
-        byId('outage').textContent = text;
-        byId('outage').hidden = !text;
-    }
-
     on(accounts, 'begin', () => {
         showUser();
         if (shell.current === 'workbench')
@@ -68,21 +65,27 @@ export function mountSession(page) {
         closeDialogs();
         lastView.set(null);
         showUser();
-        if (line.state === 'closed')
-            showOutage(CLOSED);
+        byId('farewell').textContent = Date.now() - latest.at < JUST_BEFORE ? latest.line
+            : 'Your session has ended.';
+    });
+    on(machine, 'output', (text) => {
+        latest = { line: text.trimEnd().split('\n').at(-1), at: Date.now() };
     });
     on(line, 'user', () => {
         showUser();
         placeConsole();
     });
     on(line, 'state', () => {
-        if (line.state !== 'closed')
-            showOutage(line.state !== 'lost' ? '' : line.returning ? LOST
-                : 'The service does not answer. The page keeps trying.');
+        showUser();
+        byId('outage').hidden = line.state !== 'lost';
+        byId('outage').textContent = line.returning ? LOST
+            : 'The service does not answer. The page keeps trying.';
     });
     on(shell, 'view', () => {
         if (accounts.current)
             lastView.set(shell.current);
+        if (shell.current === 'welcome')
+            byId('name').focus({ preventScroll: true });
         placeConsole();
     });
     on(machine, 'screen', () => shell.show('terminal'));

@@ -30,7 +30,8 @@ export class Shell extends EventTarget {
         id: name, class: 'view', 'aria-label': label, hidden: true })) {
         const tab = button(label, () => this.show(name));
         byId('views').append(tab);
-        document.querySelector('main')?.append(view);
+        if (!view.isConnected)
+            document.querySelector('main')?.append(view);
         this.#views.set(name, { view, tab });
         return view;
     }
@@ -78,7 +79,7 @@ export class Shell extends EventTarget {
 /** A refusal of CP's or LAB's, as a sentence. @param {unknown} error */
 export function sentenceOf(error) {
     const text = (error instanceof Error ? error.message : String(error)).replace(/^\? /gm, '');
-    return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? '' : '.');
+    return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$|\n/.test(text) ? '' : '.');
 }
 
 /** The theme is the system's, until the user chooses the other. */

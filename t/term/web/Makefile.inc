@@ -1,6 +1,8 @@
 # Tests that run in Node, most of them with a browser. service.js and browser.js are their harness.
 NODE_TESTS =
+NODE_TESTS += t/term/web/columns_test.js
 NODE_TESTS += t/term/web/harness_test.js
+NODE_TESTS += t/term/web/workbench_test.js
 
 TESTS += $(NODE_TESTS)
 TEST_EXTENSIONS += .js

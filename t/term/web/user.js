@@ -38,6 +38,11 @@ export class User {
         await this.sees('#title', /^\S+ [A-Z]+$/);
     }
 
+    /** By the button, after which the page loads afresh. */
+    async logOut() {
+        await Promise.all([this.page.waitForEvent('load'), this.press('Log out')]);
+    }
+
     /** Closes the page, in which nothing may have gone wrong. */
     async leave() {
         assert.deepEqual(errorsOf(this.page), []);

@@ -1,9 +1,10 @@
 /** The login and the workbench, in a browser. */
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { after, test } from 'node:test';
 
-import { errorsOf, seriousFindings } from './browser.js';
-import { endAll, eventually, serve, student } from './service.js';
+import { seriousFindings } from './browser.js';
+import { ESPION, PASSWORD, endAll, eventually, serve, student } from './service.js';
 import { User } from './user.js';
 
 after(endAll);
@@ -13,6 +14,8 @@ const MARKUP = '<img src=x onerror=alert(1)><u>';
 
 const service = await serve({
     directory: ['ANN', 'BOB', 'CY', 'DEE', 'EVE', 'FAY'].map((name) => student(name)).join('') +
+        'USER CS1 NOLOG\n OPTION COURSE\n MDISK 191 3330 0 2 CS1 MR\n' +
+        student('PROF', ['COURSE CS1 TEACHER']) + student('GIL', ['COURSE CS1']) +
         'USER GUEST * 512K 1M G\n OPTION GUESTS 1\n IPL LAB\n',
     files: { banner: `THE MUSEUM ${MARKUP}\n` },
 });
@@ -26,13 +29,13 @@ test('on a new site, a user with an empty disk and one with no LAB both run and 
     const site = await serve();
     const user = await User.arrive(site);
     await user.offerPassword('demo', 'wrong');
-    await user.sees('#login-refusal', /password/i);
+    await user.sees('#login-refusal', /LOGIN INCORRECT/);
     await user.logIn('demo');
     await user.paste((await user.text()).replace('HELLO, WORLD', 'Hello, page'));
     await user.press('Run');
     await user.sees('#log', /LAB is ready[^]*RUN HELLO\nHello, page\n/);
     await user.sees('#disks', /YOUR FILES\s+HELLO\s+ASSEMBLE\s+EXAMPLES/);
-    await user.press('Log out');
+    await user.logOut();
 
     await user.logIn('operator');
     await user.press('Run');
@@ -91,7 +94,7 @@ test('unsaved text outlasts a reload and a logout, and no other user sees it', a
     await user.type('logout');
     await user.logIn('cy');
     assert.doesNotMatch(await user.page.content() + await user.text(), /SECRET|A DRAFT/);
-    await user.press('Log out');
+    await user.logOut();
     await user.logIn('bob');
     assert.equal(await user.text(), '* A DRAFT\n');
     await user.leave();
@@ -105,10 +108,7 @@ test("a guest needs no password, and does not find the last guest's text", async
     await user.write('secret', '* A DRAFT\n');
     await user.type('logout');
     await user.sees('#user', /^$/);
-    await eventually(async () => {
-        await user.press('Visit as GUEST');
-        return !await user.sees('#login-refusal, #user', /\S/).then((text) => !/^GUEST/m.test(text));
-    });
+    await user.press('Visit as GUEST');
     await user.sees('#title', /HELLO/);
     assert.equal(await user.sees('#user', /GUEST/), name);
     assert.doesNotMatch(await user.page.content(), /SECRET|A DRAFT/);
@@ -142,7 +142,7 @@ test('a change from a terminal is shown; and it is not overwritten unasked', asy
     await user.leave();
 });
 
-test('a file is uploaded as Windows saves it, asks before it replaces, and comes back', async () => {
+test('a file from Windows is uploaded, replaces none unasked, and comes back', async () => {
     const user = await User.arrive(service, 'eve');
     /** @param {string} name @param {Buffer} buffer */
     const upload = (name, buffer) => user.page.locator('#files input')
@@ -166,7 +166,7 @@ test('a file is uploaded as Windows saves it, asks before it replaces, and comes
     await user.leave();
 });
 
-test("Run ends the page's own runaway, feeds XREAD, and asks before it ends an editor", async () => {
+test("Run ends its own runaway, feeds XREAD, and asks before it ends an editor", async () => {
     const user = await User.arrive(service, 'fay');
     await user.write('p', program('L XPRNT =C\' ON\',3', ' B L'));
     await user.press('Run');
@@ -183,6 +183,20 @@ test("Run ends the page's own runaway, feeds XREAD, and asks before it ends an e
     await user.press('Stop');
     await user.answer(/machine is busy/, 'Start LAB');
     await user.sees('#state', /Ready/);
+    await user.leave();
+});
+
+test('Submit saves, asks which assignment is meant, and shows the receipt', async () => {
+    for (const name of ['hw1', 'hw2']) {
+        execFileSync(ESPION, ['assign', name, '--user', 'prof', '--host',
+            `127.0.0.1:${service.port}`], { env: { ESPION_PASSWORD: PASSWORD }, stdio: 'pipe' });
+    }
+    const user = await User.arrive(service, 'gil');
+    await user.write('work', program(' BR 14'));
+    await user.press('Submit');
+    await user.answer(/HW1[^]*HW2/, 'Hand it in');
+    await user.answer(/which assignment/i, 'HW2');
+    await user.answer(/RECEIPT \S+ for HW2[^]*work.asm/, 'OK');
     await user.leave();
 });
 
@@ -209,7 +223,8 @@ test('text from the site, a file, a program or another user is never markup', as
 
 test('axe finds nothing serious, in light and dark, and at 400 pixels all fits', async () => {
     for (const [colorScheme, width] of /** @type {const} */ ([['light', 1280], ['dark', 400]])) {
-        const user = await User.arrive(service, '', { colorScheme, viewport: { width, height: 720 } });
+        const viewport = { width, height: 720 };
+        const user = await User.arrive(service, '', { colorScheme, viewport });
         const inspect = async () => {
             assert.deepEqual(await seriousFindings(user.page), []);
             assert.deepEqual(await user.page.evaluate(() => [...document.querySelectorAll(
@@ -227,25 +242,21 @@ test('axe finds nothing serious, in light and dark, and at 400 pixels all fits',
         await user.sees('dialog[open]', /Erase AXE/);
         await inspect();
         await user.answer(/Erase/, 'Erase');
-        await user.sees('#disks', /None yet/);
-        await user.press('Log out');
-        await user.sees('#user', /^$/);
+        await user.sees('#title', /No file/);
+        await user.logOut();
         await user.leave();
     }
 });
 
-test('while the service restarts the text stays, and then the page goes on', async () => {
+test('a shutdown is explained, and unsaved text is there after it', async () => {
     const user = await User.arrive(service, 'fay');
     await user.paste('* ACROSS A RESTART\n');
     await service.stop();
-    await user.sees('#outage', /\S/);
+    await user.sees('#farewell', /SYSTEM SHUTDOWN/);
     await service.start();
-    await eventually(async () => await user.page.getByLabel('User name').isVisible() ||
-        await user.page.locator('#outage').isHidden());
-    if (await user.page.getByLabel('User name').isVisible())
-        await user.logIn('fay');
+    await user.logIn('fay');
     await user.press('Save');
     await user.sees('#note', /^saved/);
-    await user.type('type p', /ACROSS A RESTART/);
-    assert.deepEqual(errorsOf(user.page).filter((error) => !/WebSocket/.test(error)), []);
+    await user.type('type hello', /ACROSS A RESTART/);
+    await user.leave();
 });

@@ -86,6 +86,11 @@ export class Filing {
         await this.#workbench.refresh();
     }
 
+    async saveAll() {
+        for (const title of this.#workbench.documents.unsaved())
+            await this.save(title);
+    }
+
     /** The disk has a version that the editor has not seen.
      * @param {string} title @param {string} cause */
     async #settle(title, cause) {

@@ -1,4 +1,4 @@
-/** Run, Debug, Submit and Stop. Each is what the user could have typed, and shows as that. */
+/** Run, Debug and Stop. Each is what the user could have typed, and shows as that. */
 import { insist } from '../dialog.js';
 import { on } from '../dom.js';
 import { nameOf, typeOf } from './lab.js';
@@ -50,11 +50,9 @@ export class Running {
 
     /** Saves every file that has changed, and types a command of LAB's. @param {string} command */
     async #command(command) {
-        const { documents, filing } = this.#workbench;
         this.#workbench.showConsole();
         await this.reachLab();
-        for (const title of documents.unsaved())
-            await filing.save(title);
+        await this.#workbench.filing.saveAll();
         this.#machine.type(command);
         this.#own = true;
     }
@@ -67,14 +65,5 @@ export class Running {
     /** @param {string} title */
     debug(title) {
         return this.#command(`DEBUG ${nameOf(title)}`);
-    }
-
-    /** @param {string} title */
-    async submit(title) {
-        const HAND_IN = 'Hand it in';
-        const assignments = await this.#machine.function('SUBMIT');
-        const choice = await insist(`Hand in ${title}?`, assignments.trim(), HAND_IN,
-            'Try the public cases');
-        await this.#command(`${choice === HAND_IN ? 'SUBMIT' : 'CHECK'} ${title}`);
     }
 }

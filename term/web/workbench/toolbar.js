@@ -1,5 +1,6 @@
 /** The buttons and keys that act on the file in the editor. */
 import { button, element, on } from '../dom.js';
+import { handIn } from './handing.js';
 import { OWN, typeOf } from './lab.js';
 
 /**
@@ -12,7 +13,8 @@ import { OWN, typeOf } from './lab.js';
  */
 
 /** @param {import('./workbench.js').Workbench} workbench */
-function actionsOf({ documents, filing, running }) {
+function actionsOf(workbench) {
+    const { documents, filing, running } = workbench;
     /** @param {string[]} types @returns {Action['applies']} */
     const ofType = (...types) => (title) => Boolean(documents.get(title)) &&
         title.split(' ').length === 2 && types.includes(typeOf(title));
@@ -34,7 +36,7 @@ function actionsOf({ documents, filing, running }) {
         { label: 'Save', failure: 'It is not saved', keys: 'Control+S',
             act: (title) => filing.save(title), applies: isUnsaved },
         { label: 'Submit', failure: 'It is not handed in',
-            act: (title) => running.submit(title),
+            act: (title) => handIn(workbench, title),
             applies: (title) => isOwn(title) || isUnsaved(title) },
     ];
     /** @type {Action[]} */
