@@ -306,7 +306,8 @@ EXTRA_DIST += \
 	t/term/web/run \
 	t/term/web/service.js \
 	t/term/web/user.js \
-	t/term/web/workbench_test.js
+	t/term/web/workbench_test.js \
+	t/term/web/terminal/reference.js
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)

@@ -36,6 +36,27 @@ WEB_FILES = \
 	term/web/storage.js \
 	term/web/style.css \
 	term/web/telnet.js \
+	term/web/terminal/alone.js \
+	term/web/terminal/buffer.js \
+	term/web/terminal/characters.js \
+	term/web/terminal/display.js \
+	term/web/terminal/greenbar.js \
+	term/web/terminal/inbound.js \
+	term/web/terminal/index.html \
+	term/web/terminal/keyboard.js \
+	term/web/terminal/keypad.js \
+	term/web/terminal/keys.js \
+	term/web/terminal/orders.js \
+	term/web/terminal/picture.js \
+	term/web/terminal/query.js \
+	term/web/terminal/screen.js \
+	term/web/terminal/station.js \
+	term/web/terminal/terminal.css \
+	term/web/terminal/terminal.js \
+	term/web/terminal/typewriter.js \
+	term/web/terminal/typing.js \
+	term/web/terminal/unit-record.js \
+	term/web/terminal/voice.js \
 	term/web/workbench/columns.js \
 	term/web/workbench/console.js \
 	term/web/workbench/dock.js \

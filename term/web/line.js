@@ -7,10 +7,10 @@
  * `codePage` have come. After each new connection 'user' comes twice, first with nobody: whatever
  * the service kept for the old connection is gone.
  */
+import { Store } from './storage.js';
 import { Telnet } from './telnet.js';
 
 const PAGE_CHANNEL = 0;
-const TICKET = 'espion.ticket';
 const RETRY_MILLISECONDS = [200, 1000, 2000, 4000, 8000];
 const QUIET_MILLISECONDS = 20_000; // so long with no word, and the service is asked for one
 const NORMAL_CLOSURE = 1000;
@@ -30,15 +30,6 @@ const decoder = new TextDecoder();
 
 /** @type {Device} */
 const NO_DEVICE = { type: 'ESPION-2741', reset() {}, text() {}, record() {}, hide() {} };
-
-/** A browser may forbid storage. The ticket then lasts only as long as the page. */
-function storage() {
-    try {
-        return globalThis.sessionStorage;
-    } catch {
-        return undefined;
-    }
-}
 
 /** Messages to and from one service of the other end. What is sent while the line is down is lost. */
 export class Channel {
@@ -105,8 +96,9 @@ export class Line extends EventTarget {
     /** @type {Map<number, Channel>} */
     #channels = new Map();
     #page = this.channel(PAGE_CHANNEL);
-    /** The user's name and secret, or empty. */
-    #ticket = storage()?.getItem(TICKET) ?? '';
+    #kept = new Store('sessionStorage', 'ticket');
+    /** The user's name and secret, or empty. @type {string} */
+    #ticket = this.#kept.get() ?? '';
     #returning = false;
     /** @type {{resolve: (name: string) => void, reject: (error: Error) => void} | null} */
     #attempt = null;
@@ -247,10 +239,7 @@ export class Line extends EventTarget {
         const changed = user !== this.user || this.#returning;
         this.#returning = false;
         this.#ticket = ticket;
-        if (ticket)
-            storage()?.setItem(TICKET, ticket);
-        else
-            storage()?.removeItem(TICKET);
+        this.#kept.set(ticket || null);
         this.user = user;
         if (changed)
             this.dispatchEvent(new Event('user'));

@@ -6,6 +6,7 @@ import { Machine } from './machine.js';
 import { Requests } from './requests.js';
 import { mountSession } from './session.js';
 import { Shell } from './shell.js';
+import { mountTerminal } from './terminal/terminal.js';
 import { Workbench } from './workbench/workbench.js';
 
 /**
@@ -26,7 +27,7 @@ const basics = { line, shell, requests, machine, accounts: new Accounts(line, re
 
 /** @type {Page} */
 const page = { ...basics, workbench: new Workbench(basics) };
-line.connect();
 
+mountTerminal(page);
 mountLogin(page);
 mountSession(page);
