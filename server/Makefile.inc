@@ -302,8 +302,10 @@ libserver_a_SOURCES = \
 	server/site/course/columns.c server/site/course/columns.h \
 	server/site/course/csv.c server/site/course/csv.h \
 	server/site/course/enrolment.c server/site/course/enrolment.h \
+	server/site/course/people.c server/site/course/people.h \
 	server/site/course/request.c server/site/course/request.h \
 	server/site/course/roster.c server/site/course/roster.h \
+	server/site/course/sheet.c server/site/course/sheet.h \
 	server/site/course/spelling.c server/site/course/spelling.h \
 	server/site/course/work.c server/site/course/work.h \
 	server/spy/activity.c server/spy/activity.h \

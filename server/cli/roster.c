@@ -97,6 +97,17 @@ static bool print_table(const struct class_list *list, struct error *error)
            error_set(error, "cannot write the table: %s; nobody was added", strerror(errno));
 }
 
+static void tell_of_taken_names(const struct class_list *list)
+{
+    for (size_t i = 0; i < list->roster.count; i++) {
+        const struct student *student = &list->roster.students[i];
+        const struct enrolled *user = &list->users[i];
+        if (student->has_own_wish && *user->password && strcmp(student->wish, user->name) != 0)
+            fprintf(stderr, "%s: line %u: the name %s is taken, so this student is %s\n",
+                    list->call->path, student->line, student->wish, user->name);
+    }
+}
+
 static void summarise(const struct class_list *list)
 {
     size_t added = 0;
@@ -106,6 +117,7 @@ static void summarise(const struct class_list *list)
         joined += list->users[i].joins;
     }
     const struct roster_call *call = list->call;
+    tell_of_taken_names(list);
     fprintf(stderr, "%s %zu user%s", call->dry_run ? "Would add" : "Added", added,
             added == 1 ? "" : "s");
     if (*call->course)

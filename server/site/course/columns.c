@@ -30,6 +30,8 @@ static const char *const headings[COLUMN_KINDS] = {
                      "BENUTZERNAME ANMELDENAME IDENTIFIANT NOMDUTILISATEUR USUARIO ",
     [COLUMN_EMAIL] = " EMAIL MAIL EMAILADDRESS EMAILADRESSE ADRESSEEMAIL ADRESSEDECOURRIEL "
                      "COURRIEL CORREO CORREOELECTRONICO EPOST POCHTA 邮箱 メール ",
+    [COLUMN_ROLE] = " ROLE ROLES ROLLE ROLLEN ",
+    [COLUMN_STATUS] = " STATUS ENROLLMENTSTATUS ENROLMENTSTATUS ",
 };
 
 static enum column_kind kind_spelt(const char *spelt)
@@ -106,13 +108,22 @@ static bool looks_like_student(const struct columns *columns, const struct csv_r
     return !columns->place[COLUMN_FAMILY_NAME] || *columns_cell(columns, row, COLUMN_FAMILY_NAME);
 }
 
-/* The first two columns of words are the given and the family name. */
+static bool holds_whole_names(const struct csv *table, const struct columns *columns)
+{
+    size_t whole = 0;
+    for (size_t i = 0; i < table->count; i++)
+        whole += strchr(columns_cell(columns, &table->rows[i], COLUMN_FULL_NAME), ' ') != NULL;
+    return whole * 4 > table->count * 3;
+}
+
+/* The first column of words is the name; or else the first two are the given and the family name.
+ */
 static struct columns guess(const struct csv *table)
 {
     struct columns columns = {.width = table->rows[table->count / 2].count};
     for (size_t i = 0; i < columns.width; i++) {
         enum column_kind kind = kind_of_column(table, i);
-        if (kind == COLUMN_FULL_NAME && columns.place[kind])
+        if (kind == COLUMN_FULL_NAME && columns.place[kind] && !holds_whole_names(table, &columns))
             kind = COLUMN_FAMILY_NAME;
         if (kind && !columns.place[kind])
             columns.place[kind] = i + 1;

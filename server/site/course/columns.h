@@ -11,6 +11,8 @@ enum column_kind {
     COLUMN_ID,
     COLUMN_LOGIN,
     COLUMN_EMAIL,
+    COLUMN_ROLE,
+    COLUMN_STATUS,
     COLUMN_KINDS
 };
 

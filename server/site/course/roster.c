@@ -1,173 +1,12 @@
 #include "server/site/course/roster.h"
 
-#include <iconv.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "emu/base/memory.h"
-#include "emu/media/text.h"
 #include "server/site/course/columns.h"
+#include "server/site/course/sheet.h"
 #include "server/site/course/spelling.h"
-
-/* Comparing people. */
-
-bool people_share(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS],
-                  enum person_fact fact)
-{
-    const char *a = one[fact];
-    const char *b = other[fact];
-    if (!a || !b)
-        return false;
-    if (fact == PERSON_NAME)
-        return strcmp(spelling_to_compare(a).text, spelling_to_compare(b).text) == 0;
-    if (fact == PERSON_ID) /* a spreadsheet drops its leading zeros */
-        return strcasecmp(a + strspn(a, "0"), b + strspn(b, "0")) == 0;
-    return strcasecmp(a, b) == 0;
-}
-
-static bool differ(char *const one[], char *const other[], enum person_fact fact)
-{
-    return one[fact] && other[fact] && !people_share(one, other, fact);
-}
-
-enum likeness people_compare(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS])
-{
-    if (differ(one, other, PERSON_ID) || differ(one, other, PERSON_LOGIN))
-        return LIKENESS_NONE;
-    int numbers = people_share(one, other, PERSON_ID) + people_share(one, other, PERSON_LOGIN);
-    bool email = people_share(one, other, PERSON_EMAIL);
-    if (numbers == 0 && !email)
-        return !differ(one, other, PERSON_EMAIL) && people_share(one, other, PERSON_NAME)
-                   ? LIKENESS_SAME
-                   : LIKENESS_NONE;
-    if (numbers + email > 1 || !differ(one, other, PERSON_NAME))
-        return LIKENESS_SAME;
-    return email ? LIKENESS_EMAIL_ONLY : LIKENESS_NUMBER_ONLY;
-}
-
-const char *person_title(char *const person[PERSON_FACTS])
-{
-    return person[PERSON_NAME] ?: person[PERSON_LOGIN] ?: person[PERSON_EMAIL] ?: "";
-}
-
-/* From bytes to text. */
-
-static bool convert(const void *bytes, size_t length, const char *encoding, struct buffer *out,
-                    struct error *error)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return error_set(error, "the encoding %s is unknown; \"iconv -l\" lists them", encoding);
-    char *in = (char *)bytes;
-    size_t left = length;
-    size_t room = (length + 1) * UTF8_MOST_BYTES;
-    char *start = (char *)buffer_extend(out, room);
-    char *to = start;
-    bool converted = iconv(converter, &in, &left, &to, &room) != (size_t)-1 &&
-                     iconv(converter, NULL, NULL, &to, &room) != (size_t)-1;
-    buffer_truncate(out, (size_t)(to - start));
-    iconv_close(converter);
-    return converted || error_set(error, "byte %zu is not valid %s; name another --encoding",
-                                  length - left + 1, encoding);
-}
-
-/*
- * Text that is not Unicode is read as Western Windows wrote it. Other code pages then give runs of
- * accented letters, or signs in the middle of a word. Returns the first such line, or 0.
- */
-static unsigned garbled_line(const struct buffer *text)
-{
-    unsigned line = 1;
-    unsigned run = 0;
-    bool after_letter = false;
-    for (struct reader in = reader_over(text->data, text->length); in.left;) {
-        uint32_t character = reader_utf8(&in);
-        bool is_sign =
-            (character >= 0x80 && character < 0xC0 && character != 0xA0 && character != 0xB4) ||
-            (character >= 0x2020 && character <= 0x2122) || character == 0x2C6;
-        bool before_letter = in.left && *in.at >= 'a' && *in.at <= 'z';
-        bool is_stray_capital = character == 0x17D || character == 0x178 || character == 0x160;
-        run = character >= 0x80 ? run + 1 : 0;
-        if (run > 3 || (after_letter && (is_stray_capital || (is_sign && before_letter))))
-            return line;
-        after_letter = character >= 'a' && character <= 'z';
-        line += character == '\n';
-    }
-    return 0;
-}
-
-static bool is_utf8(const void *bytes, size_t length)
-{
-    for (struct reader in = reader_over(bytes, length); in.left;)
-        if (reader_utf8(&in) == REPLACEMENT_CHARACTER)
-            return false;
-    return true;
-}
-
-static bool decode(const void *bytes, size_t length, const char *encoding, struct buffer *text,
-                   struct error *error)
-{
-    if (length >= 4 && (!memcmp(bytes, "PK\3\4", 4) || !memcmp(bytes, "\xD0\xCF\x11\xE0", 4)))
-        return error_set(error, "this is a spreadsheet's own file; save it as CSV");
-    if (encoding) {
-        struct buffer utf8 = {0};
-        bool decoded = convert(bytes, length, encoding, &utf8, error) &&
-                       text_decode(buffer_text(&utf8), utf8.length, text, error);
-        buffer_free(&utf8);
-        return decoded;
-    }
-    if (!text_decode(bytes, length, text, error))
-        return false;
-    unsigned line =
-        text_is_unicode(bytes, length) || is_utf8(bytes, length) ? 0 : garbled_line(text);
-    return !line || error_set(error,
-                              "line %u is neither UTF-8 nor Western European text; save the file "
-                              "as CSV UTF-8, or give --encoding, such as CP1250, CP1251, CP932, "
-                              "GBK, MACINTOSH or CP1252",
-                              line);
-}
-
-/* From text to a table. */
-
-/* Headings that are understood count most; then rows that have the same number of cells. */
-static size_t merit_of(const struct csv *table, char separator)
-{
-    struct columns columns = columns_find(table);
-    size_t regular = 0;
-    for (size_t i = columns.first_row; i < table->count; i++)
-        regular += table->rows[i].count == columns.width;
-    bool splits =
-        !separator || (columns.width > 1 && (columns.headings || regular * 2 > table->count));
-    return splits ? 1 + (size_t)columns.headings * ROSTER_MOST_BYTES + (separator ? regular : 0)
-                  : 0;
-}
-
-static bool read_table(const char *text, struct csv *best, struct error *error)
-{
-    static const char separators[] = {'\t', ';', ',', '|', '\0'};
-    size_t most = 0;
-    bool sound = false;
-    for (size_t i = 0; i < sizeof separators; i++) {
-        struct csv table;
-        struct error fault;
-        bool parsed = csv_parse(text, separators[i], &table, &fault);
-        size_t merit = merit_of(&table, separators[i]);
-        if (merit <= most) {
-            csv_free(&table);
-            continue;
-        }
-        csv_free(best);
-        *best = table;
-        most = merit;
-        sound = parsed;
-        if (!parsed)
-            *error = fault;
-    }
-    return sound;
-}
-
-/* From a row to a student. */
 
 struct name_parts {
     struct phrase given;
@@ -244,6 +83,7 @@ static void choose_wish(struct student *student, const struct name_parts *name)
         short_login(login),
         short_name(name->given.text, name->family.text),
         short_login(student->person[PERSON_EMAIL] ?: ""),
+        spelling_in_ascii(name->given.text),
         short_login(student->person[PERSON_ID] ?: ""),
         phrase_of("STUDENT"),
     };
@@ -300,6 +140,20 @@ static bool is_no_student(const struct columns *columns, const struct csv_row *r
             strstr(others, phrase_of(" %s ", spelling_to_compare(start.text).text).text));
 }
 
+/* The cell that says so, if the row is of a member of staff or of one who has left. */
+static const char *other_standing(const struct columns *columns, const struct csv_row *row)
+{
+    static const char others[] = " TEACHER EDITINGTEACHER NONEDITINGTEACHER INSTRUCTOR LECTURER TA "
+                                 "TEACHINGASSISTANT GRADER OBSERVER DESIGNER MANAGER ENSEIGNANT "
+                                 "TRAINER TRAINERIN DROPPED WITHDRAWN SUSPENDED ";
+    for (enum column_kind kind = COLUMN_ROLE; kind <= COLUMN_STATUS; kind++) {
+        const char *cell = columns_cell(columns, row, kind);
+        if (strstr(others, phrase_of(" %s ", spelling_to_compare(cell).text).text))
+            return cell;
+    }
+    return NULL;
+}
+
 static bool check_row(const struct columns *columns, const struct csv_row *row,
                       const struct student *student, struct error *error)
 {
@@ -347,7 +201,11 @@ static bool take_row(struct roster *roster, const struct columns *columns,
 {
     struct student student = student_in(columns, row);
     bool sound = true;
-    if (is_no_student(columns, row, &student))
+    const char *standing = other_standing(columns, row);
+    if (standing)
+        buffer_printf(&roster->notes, "line %u says \"%s\", and is passed over\n", row->line,
+                      standing);
+    else if (is_no_student(columns, row, &student))
         buffer_printf(&roster->notes, "line %u names no student, and is passed over\n", row->line);
     else
         sound = check_row(columns, row, &student, error) && add_student(roster, &student, error);
@@ -358,6 +216,9 @@ static bool take_row(struct roster *roster, const struct columns *columns,
 static bool take_rows(struct roster *roster, const struct csv *table, struct error *error)
 {
     struct columns columns = columns_find(table);
+    if (columns.headings && columns.first_row > 1)
+        buffer_printf(&roster->notes, "line %u has the headings; what is above it is passed over\n",
+                      table->rows[columns.first_row - 1].line);
     for (size_t i = columns.first_row; i < table->count; i++)
         if (!(columns.headings && columns_repeat_headings(&columns, &table->rows[i])) &&
             !take_row(roster, &columns, &table->rows[i], error))
@@ -376,13 +237,11 @@ static bool take_rows(struct roster *roster, const struct csv *table, struct err
 bool roster_parse(const void *bytes, size_t length, const char *encoding, struct roster *roster,
                   struct error *error)
 {
-    struct buffer text = {0};
     struct csv table = {0};
     *roster = (struct roster){0};
-    bool sound = decode(bytes, length, encoding, &text, error) &&
-                 read_table(buffer_text(&text), &table, error) && take_rows(roster, &table, error);
+    bool sound =
+        sheet_parse(bytes, length, encoding, &table, error) && take_rows(roster, &table, error);
     csv_free(&table);
-    buffer_free(&text);
     return sound;
 }
 

@@ -1,7 +1,7 @@
 /* A list of students, as spreadsheets and learning platforms save it. */
 #pragma once
 
-#include "server/site/directory.h"
+#include "server/site/course/people.h"
 
 enum {
     ROSTER_MOST_BYTES = 4 << 20,
@@ -27,19 +27,3 @@ struct roster {
 bool roster_parse(const void *bytes, size_t length, const char *encoding, struct roster *roster,
                   struct error *error);
 void roster_free(struct roster *roster);
-
-enum likeness {
-    LIKENESS_NONE,
-    LIKENESS_SAME,
-    LIKENESS_EMAIL_ONLY,  /* one address, but two names */
-    LIKENESS_NUMBER_ONLY, /* one ID or login, but two names */
-};
-
-enum likeness people_compare(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS]);
-
-/* True if both have that fact, and it is the same. */
-bool people_share(char *const one[PERSON_FACTS], char *const other[PERSON_FACTS],
-                  enum person_fact fact);
-
-/* The name, or else whatever is known. Never null. */
-const char *person_title(char *const person[PERSON_FACTS]);

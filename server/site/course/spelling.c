@@ -6,6 +6,10 @@
 #include "emu/base/memory.h"
 #include "emu/base/reader.h"
 
+enum {
+    WIDE_BLANK = 0xFF00, /* ASCII follows it, as wide as Chinese characters */
+};
+
 /* clang-format off */
 static const struct {
     const char *plain;
@@ -58,11 +62,12 @@ static const struct {
 };
 /* clang-format on */
 
-/* Signs of Latin-1, accents that stand apart from their letters, quotes and dashes. */
+/* Signs of Latin-1, accents that stand apart from their letters, punctuation and pictures. */
 static bool is_no_letter(uint32_t character)
 {
     return character < 0xC0 || (character >= 0x2B0 && character < 0x370) ||
-           (character >= 0x2000 && character < 0x2070);
+           (character >= 0x2000 && character < 0x2C00) || character == 0xFE0F ||
+           (character >= 0x1F000 && character < 0x20000);
 }
 
 /* Null for a letter of another script. */
@@ -80,6 +85,8 @@ static struct phrase spell(const char *text, bool keeps_others)
     struct buffer out = {0};
     for (struct reader in = reader_over_text(text); in.left;) {
         uint32_t character = reader_utf8(&in);
+        if (character > WIDE_BLANK && character <= WIDE_BLANK + '~' - ' ')
+            character -= WIDE_BLANK - ' ';
         const char *plain = is_no_letter(character) ? "" : plain_spelling(character);
         if (character < 0x80 && isalnum((int)character))
             buffer_add_byte(&out, (uint8_t)toupper((int)character));
