@@ -1,6 +1,7 @@
 #include "server/cli/mark_rules.h"
 
 #include <stdio.h>
+#include <sys/param.h>
 
 #include "server/cli/toolchains.h"
 #include "server/s360/launcher.h"
@@ -34,7 +35,12 @@ bool rules_take_option(struct marking_rules *rules, int option, const char *valu
         return take_limit("--max-instructions", value, &rules->instructions, error);
     if (option == RULES_LINES)
         return take_limit("--max-lines", value, &rules->lines, error);
-    if (option == RULES_PLAIN)
+    uint64_t seconds = 0;
+    if (option == RULES_SECONDS && !take_limit("--max-seconds", value, &seconds, error))
+        return false;
+    if (option == RULES_SECONDS)
+        rules->seconds = (uint32_t)MIN(seconds, MARKING_MOST_SECONDS);
+    else if (option == RULES_PLAIN)
         rules->plain = true;
     else
         (void)snprintf(option == RULES_MODEL ? rules->model : rules->dialect, RULE_WORD_CAPACITY,

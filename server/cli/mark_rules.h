@@ -10,6 +10,7 @@ enum {
     RULES_DIALECT,
     RULES_INSTRUCTIONS,
     RULES_LINES,
+    RULES_SECONDS,
     RULES_PLAIN,
 };
 
@@ -19,12 +20,14 @@ enum {
     {"dialect", required_argument, NULL, RULES_DIALECT},                                           \
     {"max-instructions", required_argument, NULL, RULES_INSTRUCTIONS},                             \
     {"max-lines", required_argument, NULL, RULES_LINES},                                           \
+    {"max-seconds", required_argument, NULL, RULES_SECONDS},                                       \
     {"no-carriage-control", no_argument, NULL, RULES_PLAIN}
 /* clang-format on */
 
 #define RULES_HELP                                                                                 \
     "  --max-instructions N   a program fails after N instructions (100000000)\n"                  \
     "  --max-lines N          or after N lines of output (100000)\n"                               \
+    "  --max-seconds N        or after N seconds of a core (10; more with more instructions)\n" \
     "  --model NAME           360, 67, 370 or 370x (370x)\n"                                       \
     "  --dialect NAME, --no-carriage-control   as for espion run\n"
 

@@ -16,7 +16,6 @@
 enum {
     LEAST_SECONDS = 5,
     INSTRUCTIONS_PER_SECOND = 20000000, /* on a slow host */
-    MOST_SECONDS = 3600,
     MOST_DETAIL_LINES = 6,
 };
 
@@ -44,6 +43,8 @@ bool marker_prepare(struct marker *marker, const struct launcher *launcher,
                          model_names(architectures, ", ", " or ").text, rules->model);
     marker->options.instructions.most = MAX(rules->instructions, 1);
     marker->options.lines.most = MAX(rules->lines, 1);
+    uint64_t seconds = LEAST_SECONDS + rules->instructions / INSTRUCTIONS_PER_SECOND;
+    marker->seconds = (unsigned)MIN(rules->seconds ?: seconds, MARKING_MOST_SECONDS);
     marker->options.plain = rules->plain;
     marker->options.no_spy = true;
     marker->options.build.codepage = codepage;
@@ -212,10 +213,9 @@ static void run(struct sitting *sitting, struct program *program, struct verdict
 {
     const struct marker *marker = sitting->marker;
     const struct buffer *raw = &case_file(sitting->cases, sitting->name, "expected")->content;
-    uint64_t seconds = LEAST_SECONDS + marker->options.instructions.most / INSTRUCTIONS_PER_SECOND;
     struct trial trial = {marker->model,
                           marker->launcher->usual_storage,
-                          (unsigned)MIN(seconds, MOST_SECONDS),
+                          marker->seconds,
                           sitting,
                           print,
                           objection};

@@ -14,10 +14,15 @@
 /* The others that an assembly may ask for. */
 #define MARKING_MEMBER_ENDINGS " mac macro copy cpy "
 
+enum {
+    MARKING_MOST_SECONDS = 86400,
+};
+
 struct marker {
     const struct launcher *launcher;
     const struct model *model;
     struct program_options options;
+    unsigned seconds;
 
     /* These may be null, and get the context. */
     void *context;

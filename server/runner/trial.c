@@ -149,7 +149,7 @@ static enum trial_end perform(struct stage *stage, const struct program *program
             return TRIAL_BROKEN_OFF;
         }
         if (thread_cpu_time() > deadline) {
-            buffer_printf(report, "TIME LIMIT REACHED (%u seconds)\n", trial->seconds);
+            buffer_printf(report, "TIME LIMIT REACHED (--max-seconds %u)\n", trial->seconds);
             return TRIAL_FAULTED;
         }
     }

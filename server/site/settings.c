@@ -210,6 +210,7 @@ static const struct setting table[] = {
     {FIELD(system_quota), parse_size, "20M", 0, 64 * GIGA},
     {FIELD(most_systems), parse_count, "16", 0, 1000},
     {FIELD(temporary_cylinders), parse_count, "203", 0, 2000},
+    {FIELD(check_seconds), parse_count, "30", 1, 3600},
     {FIELD(work_quota), parse_size, "8M", 4 * KILO, 64 * GIGA},
     {FIELD(tape_size), parse_size, "64M", 64 * KILO, 64 * GIGA},
     {FIELD(most_tapes), parse_count, "8", 0, 1000},

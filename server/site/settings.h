@@ -55,6 +55,7 @@ struct settings {
     uint64_t system_quota;
     unsigned most_systems;
     unsigned temporary_cylinders;
+    unsigned check_seconds;
     uint64_t work_quota;
     uint64_t tape_size;
     unsigned most_tapes;

@@ -32,6 +32,7 @@ struct session {
     struct call *call;
     struct marker marker;
     struct course_disk disk;
+    uint64_t ends_at; /* the thread's CPU time */
 };
 
 static void release(void *context)
@@ -156,7 +157,10 @@ static bool read_common(void *context, const char *name, struct buffer *out)
 
 static const char *objection(void *context)
 {
-    return computing_objection(((struct session *)context)->call, 0);
+    const struct session *session = context;
+    if (thread_cpu_time() > session->ends_at)
+        return "this takes longer than the service allows; only your teacher can mark it";
+    return computing_objection(session->call, 0);
 }
 
 /* Without the course's disk, a program that needs it does not assemble, and says what it lacks. */
@@ -164,7 +168,7 @@ static bool session_open(struct session *session, struct call *call, struct erro
 {
     const struct errand *errand = call->context;
     const struct cp *cp = call->cp;
-    *session = (struct session){.call = call};
+    *session = (struct session){.call = call, .ends_at = thread_cpu_time() + cp->settings->check_seconds * NANOSECONDS_PER_SECOND};
     if (!marker_prepare(&session->marker, &s360_launcher, cp->tables->toolchains,
                         &errand->assignment.rules, &cp->codepage, error))
         return false;

@@ -64,6 +64,7 @@ void assignment_state(struct state *state, struct assignment *assignment)
     word_state(state, assignment->rules.dialect);
     STATE_FIELD(state, assignment->rules.instructions, 8);
     STATE_FIELD(state, assignment->rules.lines, 8);
+    STATE_FIELD(state, assignment->rules.seconds, 4);
     STATE_FIELD(state, assignment->rules.plain, 1);
     bundle_state(state, &assignment->cases);
 }

@@ -30,6 +30,7 @@ struct marking_rules {
     char dialect[RULE_WORD_CAPACITY]; /* empty to let each source choose */
     uint64_t instructions;
     uint64_t lines;
+    uint32_t seconds; /* of the host's processor; 0 for what the instructions may take */
     bool plain; /* no carriage control */
 };
 

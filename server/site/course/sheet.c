@@ -25,9 +25,18 @@ static bool convert(const void *bytes, size_t length, const char *encoding, stru
                                   length - left + 1, encoding);
 }
 
+static bool follows_no_letter(uint32_t character)
+{
+    static const uint_least16_t strays[] = u"\x81\x8D\x8F\x90\x9DƒˆŠŒŽŸ†‡‰˜¢£¤¥¦§¨¬¯±³µ¶¸¹¼½¾¿";
+    for (const uint_least16_t *stray = strays; *stray; stray++)
+        if (*stray == character)
+            return true;
+    return false;
+}
+
 /*
  * Text that is not Unicode is read as Western Windows wrote it. Other code pages then give runs of
- * accented letters, or signs in the middle of a word. Returns the first such line, or 0.
+ * accented letters, or signs and capitals in a word. Returns the first such line, or 0.
  */
 static unsigned garbled_line(const struct buffer *text)
 {
@@ -36,13 +45,8 @@ static unsigned garbled_line(const struct buffer *text)
     bool after_letter = false;
     for (struct reader in = reader_over(text->data, text->length); in.left;) {
         uint32_t character = reader_utf8(&in);
-        bool is_sign =
-            (character >= 0x80 && character < 0xC0 && character != 0xA0 && character != 0xB4) ||
-            (character >= 0x2020 && character <= 0x2122) || character == 0x2C6;
-        bool before_letter = in.left && *in.at >= 'a' && *in.at <= 'z';
-        bool is_stray_capital = character == 0x17D || character == 0x178 || character == 0x160;
         run = character >= 0x80 ? run + 1 : 0;
-        if (run > 3 || (after_letter && (is_stray_capital || (is_sign && before_letter))))
+        if (run > 3 || (after_letter && follows_no_letter(character)))
             return line;
         after_letter = character >= 'a' && character <= 'z';
         line += character == '\n';

@@ -6,8 +6,8 @@ import shutil
 import signal
 import subprocess
 
-from course import CLASS, COURSE, MISSPELT, PUBLIC, SPINS, SUBTRACTS, SUM, CourseCase, member
-from dialogue import CP, PASSWORD, SOURCE, entry, expect
+from course import CLASS, COURSE, HIDDEN, MISSPELT, PUBLIC, SPINS, SUBTRACTS, SUM, CourseCase, member
+from dialogue import PASSWORD, SOURCE, entry, expect
 from lab import READY, do, keep, refused, typed
 
 ADD = "         MACRO\n         ADD\n         AR    3,2\n         MEND\n"
@@ -145,17 +145,15 @@ class HandingIn(Class):
         keep(ann, "submit exec", "&TYPE MINE")
         do(ann, "submit sum", "^MINE")
 
-    def test_attention_breaks_off_a_check(self):
-        self.open_class()
-        self.teacher("assign", "hw1", "--cases", self.folder_of("cases", PUBLIC), "--max-instructions", 10 ** 15)
+    def test_a_runaway_ends_a_check_whatever_the_teacher_allows(self):
+        self.open_class(settings="check_seconds = 1\n")
+        self.teacher("assign", "hw1", "--cases", self.folder_of("cases", PUBLIC | HIDDEN),
+                     "--max-instructions", 10 ** 15)
         ann = self.student()
         keep(ann, "sum", SPINS)
-        ann.attention()
-        ann.until(CP)
-        ann.type("check sum", "query time")
-        do(self.login("ben"), "submit", "HW1")
-        ann.attention()
-        ann.ask("submit sum", CP, "RECEIPT 1-")
+        verdict = ann.ask("check sum", READY, "none: this takes longer than the service allows",
+                          "0 of the 3 public cases of HW1 passed, and no more were tried")
+        self.assertNotIn("small", verdict)
 
     def test_the_assignment_is_the_one_named_or_the_only_one_open(self):
         self.open_class(CLASS + COURSE.replace("CS1", "CS2") + member("CY", "COURSE CS2")
@@ -255,5 +253,5 @@ class HandingIn(Class):
         self.open_class()
         expect(self.teacher("assign"), "due 2037-03-14 23:59:59 CET; late until 2037-03-20", "1 public case",
                "for BEN: due 2037-03-16")
-        expect(self.teacher("collect", "hw1"), "ANN RECEIPT_HERE")
+        expect(self.teacher("collect", "hw1"), "ANN 1-13B5D6BCB7")
         self.assertEqual(self.fetched("hw1/ann/sum.asm"), SUM)

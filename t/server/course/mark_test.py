@@ -113,6 +113,12 @@ class Mark(CourseCase):
         expect(marks["chatters.asm"][0], "OUTPUT LIMIT REACHED")
         expect(marks["calls.asm"][0], "SPECIFICATION")
 
+    def test_instructions_that_take_long_meet_the_limit_of_time(self):
+        source = program("LM    2,5,=A(X'100000',X'300000',0,0)", "MVCL  2,4", "BR    15")
+        marks = self.mark({"a.expected": ""}, {"p.asm": source}, "--max-instructions", 10 ** 12,
+                          "--max-seconds", "1")
+        self.assertEqual(marks["p.asm"], ["TIME LIMIT REACHED (--max-seconds 1)", "0"])
+
     def test_the_console_is_part_of_the_output(self):
         source = program("LA    1,C", "ST    1,72", "SIO   9", "!T        TIO   9", "BNZ   T",
                          data="C        CCW   9,=C'HI',0,2\n")

@@ -87,7 +87,7 @@ class Roster(CourseCase):
             expect(self.add(roster, "--course", "cs1", status=1), complaint)
         expect(self.add(PLAIN, "--course", "boss", status=1), "BOSS is a user, and no course")
         expect(self.add(PLAIN, "--teacher", "prof", status=2), "--teacher needs --course")
-        expect(self.add(PLAIN, "--model", "dps6", status=2), "LAB does not run on model dps6")
+        expect(self.add(PLAIN, "--model", "dps6", status=2), "LAB does not run on model DPS6")
         self.assertEqual(self.stored(), before)
 
     def test_nobody_is_added_whose_password_cannot_be_shown(self):
@@ -109,7 +109,9 @@ class Roster(CourseCase):
                "Added 1 user, and enrolled 4 in CS1", "The service has read the directory again")
         expect(self.by("boss", "assign", "hw1"), "0 of 3 have handed in")
         user = self.login("alovelac", ada[1])
-        do(user, "query virtual", "(?i)370X", "4096K", "192")
+        do(user, "query virtual", "4096K", "192")
+
+        self.assertEqual((self.site / "directory").read_text().count("OPTION MODEL 370x"), 3)
 
         before = self.stored()
         expect(self.add(PLAIN, "--course", "cs1"), "Added 0 users, and enrolled 0 in CS1")
