@@ -47,6 +47,8 @@ SUITES = \
 	t/fuzz/channel_fuzz \
 	t/fuzz/checkpoint_fuzz \
 	t/fuzz/cms_disk_fuzz \
+	t/fuzz/course_request_fuzz \
+	t/fuzz/deadline_fuzz \
 	t/fuzz/debraine_assembler_fuzz \
 	t/fuzz/debraine_fuzz \
 	t/fuzz/devices_fuzz \
@@ -63,6 +65,7 @@ SUITES = \
 	t/fuzz/login_fuzz \
 	t/fuzz/object_deck_fuzz \
 	t/fuzz/request_fuzz \
+	t/fuzz/roster_fuzz \
 	t/fuzz/saved_machine_fuzz \
 	t/fuzz/screen3270_fuzz \
 	t/fuzz/settings_fuzz \
@@ -121,6 +124,9 @@ DIALOGUES = \
 	t/server/cli/run_test.py \
 	t/server/cli/serve_test.py \
 	t/server/cli/status_test.py \
+	t/server/course/handing_in_test.py \
+	t/server/course/mark_test.py \
+	t/server/course/roster_test.py \
 	t/server/course/week_test.py \
 	t/server/cp/budget_test.py \
 	t/server/cp/fairness_test.py \
@@ -177,6 +183,8 @@ DIALOGUES = \
 
 # Those of either kind that are also run under TSan.
 THREADED = \
+	t/server/course/mark_test.py \
+	t/server/course/handing_in_test.py \
 	t/server/cli/deluser_test.py \
 	t/server/cli/status_test.py \
 	t/conf/lab_program_test.py \
@@ -247,6 +255,8 @@ EXTRA_DIST += \
 	t/fuzz/channel \
 	t/fuzz/checkpoint \
 	t/fuzz/cms_disk \
+	t/fuzz/course_request \
+	t/fuzz/deadline \
 	t/fuzz/debraine \
 	t/fuzz/debraine_assembler \
 	t/fuzz/devices \
@@ -263,6 +273,7 @@ EXTRA_DIST += \
 	t/fuzz/login \
 	t/fuzz/object_deck \
 	t/fuzz/request \
+	t/fuzz/roster \
 	t/fuzz/run \
 	t/fuzz/saved_machine \
 	t/fuzz/screen3270 \
