@@ -222,6 +222,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/decode.c emu/s360/cpu/decode.h \
 	emu/s360/cpu/dispatch.c emu/s360/cpu/dispatch.h \
 	emu/s360/cpu/edit.c \
+	emu/s360/cpu/engine.h \
 	emu/s360/cpu/extended.c \
 	emu/s360/cpu/fixed.c \
 	emu/s360/cpu/floating.c \
@@ -235,6 +236,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/opcode.c emu/s360/cpu/opcode.h \
 	emu/s360/cpu/opcode_table.c \
 	emu/s360/cpu/operand.c emu/s360/cpu/operand.h \
+	emu/s360/cpu/parts.c emu/s360/cpu/parts.h \
 	emu/s360/cpu/per.c emu/s360/cpu/per.h \
 	emu/s360/cpu/peripheral.c \
 	emu/s360/cpu/polling.c emu/s360/cpu/polling.h \
@@ -257,6 +259,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/later/later.h \
 	emu/s360/cpu/later/stack.c \
 	emu/s360/cpu/later/string.c \
+	emu/s360/cpu/shared/bytewise.h \
 	emu/s360/cpu/shared/character.h \
 	emu/s360/cpu/shared/common.h \
 	emu/s360/cpu/shared/decimal.h \
@@ -312,4 +315,28 @@ libemu_a_SOURCES = \
 	emu/s360/io/transfer.c \
 	emu/s360/io/types.c \
 	emu/s360/io/typewriter.c emu/s360/io/typewriter.h \
-	emu/s360/io/words.c emu/s360/io/words.h
+	emu/s360/io/words.c emu/s360/io/words.h \
+	emu/s360/native/arena.c emu/s360/native/arena.h \
+	emu/s360/native/catalog.c emu/s360/native/catalog.h \
+	emu/s360/native/condition.c \
+	emu/s360/native/discover.c \
+	emu/s360/native/emit.c emu/s360/native/emit.h \
+	emu/s360/native/flow.c \
+	emu/s360/native/known.c \
+	emu/s360/native/native.c emu/s360/native/native.h \
+	emu/s360/native/operand.c \
+	emu/s360/native/plan.h \
+	emu/s360/native/registers.c \
+	emu/s360/native/transfer.c \
+	emu/s360/native/windows.c \
+	emu/s360/native/host/host.h \
+	emu/s360/native/host/none.c \
+	emu/s360/native/host/x86.c \
+	emu/s360/native/host/x86_encoder.c emu/s360/native/host/x86_encoder.h \
+	emu/s360/native/rules/branch.c \
+	emu/s360/native/rules/character.c \
+	emu/s360/native/rules/fixed.c \
+	emu/s360/native/rules/floating.c \
+	emu/s360/native/rules/logical.c \
+	emu/s360/native/rules/rules.c emu/s360/native/rules/rules.h \
+	emu/s360/native/rules/shift.c

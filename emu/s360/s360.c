@@ -16,6 +16,7 @@
 #include "emu/s360/devices.h"
 #include "emu/s360/io/chain.h"
 #include "emu/s360/io/channel.h"
+#include "emu/s360/native/native.h"
 #include "emu/system.h"
 
 /* Running. */
@@ -29,6 +30,7 @@ static struct machine *create(const struct machine_config *config)
 {
     struct cpu *cpu = memory_new(1, sizeof *cpu);
     cpu_init(cpu, config);
+    native_attach(cpu, config->native);
     channel_interpose(cpu->channels, call_host, &cpu->machine);
     return &cpu->machine;
 }
@@ -72,7 +74,7 @@ static unsigned pace(const struct machine *machine)
 static size_t own_bytes(const struct machine *machine)
 {
     const struct cpu *cpu = cpu_of(machine);
-    return sizeof *cpu + tlb_private_bytes(cpu) + cache_private_bytes(&cpu->cache);
+    return sizeof *cpu + tlb_private_bytes(cpu) + cache_private_bytes(cpu);
 }
 
 static void trim(struct machine *machine)

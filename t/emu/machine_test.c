@@ -6,6 +6,7 @@
 #include "emu/base/memory.h"
 #include "emu/media/volume.h"
 #include "emu/s360/cpu/cache.h"
+#include "emu/s360/native/native.h"
 #include "emu/s360/io/channel.h"
 #include "emu/swap.h"
 #include "emu/system.h"
@@ -175,7 +176,8 @@ START_TEST(a_guest_that_runs_through_all_its_storage_stays_within_the_cache_limi
 {
     enum {
         SIZE = 0x400000,
-        MOST_CACHE = 16 << 20
+        MOST_CACHE = 16 << 20,
+        MOST_NATIVE = 17 << 20,
     };
     _Static_assert(SIZE / 2 > CACHE_MOST_OPS && SIZE / BLOCK_SIZE > CACHE_MOST_SHADOWS,
                    "too small");
@@ -183,7 +185,8 @@ START_TEST(a_guest_that_runs_through_all_its_storage_stays_within_the_cache_limi
                                           "LM 2,5,=A(X'1000',X'3FEFFE',0,X'1A000000'); MVCL 2,4; "
                                           "MVC 0(2,2),=X'0A00'; L 2,=A(X'1000'); BR 2");
     while (guest_run_to(machine, machine_cycles(machine) + 10000) == MACHINE_PAUSED)
-        ck_assert_uint_lt(machine_private_bytes(machine), SIZE + MOST_CACHE);
+        ck_assert_uint_lt(machine_private_bytes(machine),
+                          SIZE + MOST_CACHE + (native_counts(machine).regions ? MOST_NATIVE : 0));
     ck_assert_uint_eq(guest_integer(machine, 0x25, 3), SIZE);
     machine_trim(machine);
     ck_assert_uint_lt(machine_private_bytes(machine), SIZE + SIZE / 32);

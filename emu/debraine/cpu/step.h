@@ -255,6 +255,9 @@ ALWAYS_INLINE bool reach(struct step *step, operand_address address, uint32_t le
     return false;
 }
 
+/* This machine has no short cut for a field that lies in two pages. */
+#define STEP_IN_PARTS(step, routine, sets_cc) false
+
 ALWAYS_INLINE uint32_t first_length(const struct step *step)
 {
     return step->op->r1 + 1U;

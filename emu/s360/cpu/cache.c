@@ -9,16 +9,19 @@ enum {
     LONGEST_RUN = 64,
     LAST_GENERATION = 1 << 24, /* far below where the context would wrap */
     LONGEST_PATCH = 16,        /* a longer store brings other code, better laid out afresh */
-    MARKS_SIZE = BLOCK_SIZE + sizeof(uint64_t),
+    MANY_PATCHES = 8,          /* of one byte */
+    MOST_OPS_FOR_ONE = 3,      /* instruction: one to read it again, its own, and the run's link */
 };
 
 enum mark {
     MARK_CODE = 1,
     MARK_TABLE = 2,
+    MARK_NATIVE = 4, /* unlike the others, on single bytes */
 };
 
 struct shadow {
-    uint8_t marks[MARKS_SIZE];
+    uint8_t marks[sizeof tlb_no_marks];
+    uint8_t *patches; /* for each byte, the short stores that met code there; null until one does */
     uint32_t entered; /* the last generation in which a link may have been made to an op here */
     bool spanned;     /* it has been entered at an address that a probe's range comes near */
     uint32_t ops[BLOCK_SIZE / 2]; /* for each halfword, the number of its op plus one */
@@ -53,12 +56,21 @@ static size_t chunk_count(const struct cache *cache)
     return (cache->op_count + CHUNK_OPS - 1) / CHUNK_OPS;
 }
 
+static void free_shadow(struct shadow *shadow)
+{
+    if (shadow)
+        memory_free(shadow->patches);
+    memory_free(shadow);
+}
+
 void cache_clear(struct cpu *cpu)
 {
     struct cache *cache = &cpu->cache;
+    if (cpu->engine.translator)
+        cpu->engine.calls->clear(cpu);
     for (size_t segment = 0; segment < MOST_SEGMENTS; segment++) {
         for (size_t i = 0; cache->shadows[segment] && i < BLOCKS_PER_SEGMENT; i++)
-            memory_free(cache->shadows[segment][i]);
+            free_shadow(cache->shadows[segment][i]);
         memory_free(cache->shadows[segment]);
     }
     for (size_t i = 0; i < chunk_count(cache); i++)
@@ -69,13 +81,14 @@ void cache_clear(struct cpu *cpu)
     tlb_purge_all(cpu);
 }
 
-size_t cache_private_bytes(const struct cache *cache)
+size_t cache_private_bytes(const struct cpu *cpu)
 {
+    const struct cache *cache = &cpu->cache;
     size_t total = cache->shadow_count * sizeof(struct shadow) +
                    chunk_count(cache) * CHUNK_OPS * sizeof(struct op);
     for (size_t segment = 0; segment < MOST_SEGMENTS; segment++)
         total += cache->shadows[segment] ? BLOCKS_PER_SEGMENT * sizeof(struct shadow *) : 0;
-    return total;
+    return total + (cpu->engine.translator ? cpu->engine.calls->private_bytes(cpu) : 0);
 }
 
 void cache_unlink(struct cpu *cpu)
@@ -86,9 +99,8 @@ void cache_unlink(struct cpu *cpu)
 
 const uint8_t *cache_marks(const struct cache *cache, uint32_t real)
 {
-    static const uint8_t none[MARKS_SIZE];
     const struct shadow *shadow = find_shadow(cache, real);
-    return shadow ? shadow->marks : none;
+    return shadow ? shadow->marks : tlb_no_marks;
 }
 
 /* Instructions and table entries are made of whole halfwords. */
@@ -125,8 +137,88 @@ static struct op *new_op(struct cache *cache)
 
 static bool at_end_of_chunk(const struct cache *cache)
 {
-    return cache->op_count % CHUNK_OPS == CHUNK_OPS - 1;
+    return cache->op_count % CHUNK_OPS > CHUNK_OPS - MOST_OPS_FOR_ONE;
 }
+
+/* Instructions that are patched again and again. */
+
+static unsigned bytes_patched(const struct shadow *shadow, uint32_t offset, uint32_t length,
+                              unsigned times)
+{
+    unsigned bytes = 0;
+    for (uint32_t i = 0; shadow->patches && i < block_part(offset, length); i++)
+        bytes |= (unsigned)(shadow->patches[offset + i] >= times) << i;
+    return bytes;
+}
+
+static bool is_restless(const struct shadow *shadow, const uint8_t *block, uint32_t offset)
+{
+    unsigned length = instruction_length(block[offset]);
+    return bytes_patched(shadow, offset, length, MANY_PATCHES) && offset + length <= BLOCK_SIZE;
+}
+
+static NEVER_INLINE void decode_again(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    decode(cpu, op->text, op + 1);
+    decode_timer_look(cpu, op->text, op + 1);
+    if (cpu->watch.instructions && watch_may_stop(cpu, op->offset, true, op->text))
+        op[1].run = cpu_interpret;
+    op[1].run(cpu, op + 1, left, cc);
+}
+
+static void take_text(struct cpu *cpu, struct op *op, uint64_t left, condition cc,
+                      instruction_text text)
+{
+    text &= UINT64_MAX << (64 - 8 * op->length);
+    if (text == op->text) {
+        op[1].run(cpu, op + 1, left, cc);
+    } else if (instruction_length(text_byte(text, 0)) == op->length) {
+        op->text = text;
+        decode_again(cpu, op, left, cc);
+    } else {
+        stale(cpu, op, left, cc);
+    }
+}
+
+static NEVER_INLINE bool fetch_again(struct cpu *cpu, const struct op *op, instruction_text *text)
+{
+    uint32_t real;
+    if (!access_locate_instruction(cpu, cpu_address_of(cpu, op), &real))
+        return false;
+    *text = field_load(storage_bytes(&cpu->storage, real), op->length) << (64 - 8 * op->length);
+    return true;
+}
+
+static NEVER_INLINE void reread_slowly(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    cpu->cycles = cpu->horizon - left;
+    if (fetch_again(cpu, op, &cpu->cache.fetched))
+        take_text(cpu, op, left, cc, cpu->cache.fetched);
+    else
+        cpu_pause(cpu, op, left, cc);
+}
+
+static void reread(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    uint32_t address = cpu_address_of(cpu, op);
+    if (tlb_admits(&cpu->tlb, address, sizeof(instruction_text), ACCESS_FETCH))
+        take_text(cpu, op, left, cc, load_be64(tlb_bytes(&cpu->tlb, address)));
+    else
+        reread_slowly(cpu, op, left, cc);
+}
+
+void cache_make_rereading(struct op *op, const struct op *instruction)
+{
+    *op = (struct op){.run = reread, .offset = instruction->offset, .length = instruction->length};
+    op->text = UINT64_MAX; /* which no instruction has */
+}
+
+static bool is_rereading(const struct op *op)
+{
+    return op[1].offset == op->offset;
+}
+
+/* Runs of ops. */
 
 /* Returns false if what follows the instruction may well be data. */
 static bool fill_op(struct cpu *cpu, struct shadow *shadow, const uint8_t *block, uint32_t offset,
@@ -149,19 +241,30 @@ static void make_link(struct op *op, uint32_t offset)
     *op = (struct op){.run = cpu_link, .offset = (uint16_t)offset};
 }
 
+/* Returns false if what follows the instruction may well be data. */
+static bool add_ops(struct cpu *cpu, struct shadow *shadow, const uint8_t *block, uint32_t offset)
+{
+    struct op *op = new_op(&cpu->cache);
+    shadow->ops[offset / 2] = cpu->cache.op_count;
+    if (LIKELY(!is_restless(shadow, block, offset)))
+        return fill_op(cpu, shadow, block, offset, op);
+    struct op *own = new_op(&cpu->cache);
+    *own = (struct op){.offset = (uint16_t)offset, .length = instruction_length(block[offset]) % 8};
+    cache_make_rereading(op, own);
+    return true;
+}
+
 /* A run ends with a link, so that every op has one after it. */
 static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t real)
 {
     struct cache *cache = &cpu->cache;
     const uint8_t *block = storage_bytes(&cpu->storage, block_of(real));
     uint32_t offset = real & BLOCK_OFFSET;
-    if (at_end_of_chunk(cache))
+    while (at_end_of_chunk(cache))
         new_op(cache);
     for (unsigned count = 1;; count++) {
-        struct op *op = new_op(cache);
-        shadow->ops[offset / 2] = cache->op_count;
-        bool goes_on = fill_op(cpu, shadow, block, offset, op);
-        offset += op->length;
+        bool goes_on = add_ops(cpu, shadow, block, offset);
+        offset += instruction_length(block[offset]);
         if (!goes_on || count == LONGEST_RUN || at_end_of_chunk(cache) || offset >= BLOCK_SIZE)
             break;
         const struct op *next = op_at(cache, shadow, offset);
@@ -172,24 +275,53 @@ static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t re
     return op_at(cache, shadow, real & BLOCK_OFFSET);
 }
 
-struct op *cache_find(struct cpu *cpu)
+static struct op *find_op(struct cpu *cpu, uint32_t *real)
 {
     uint32_t address = cpu->psw.address;
-    struct jump *jump = cache_jump(&cpu->cache, address);
-    if (jump->tag == (cpu->context | address))
-        return jump->op;
-    uint32_t real;
-    if (cpu->cache.full || !access_locate_instruction(cpu, address, &real))
+    if (cpu->cache.full || !access_locate_instruction(cpu, address, real))
         return NULL;
-    struct shadow *shadow = make_shadow(cpu, real);
+    struct shadow *shadow = make_shadow(cpu, *real);
     shadow->entered = cpu->cache.generation;
-    if (UNLIKELY(cpu->watch.spans) && !shadow->spanned && watch_spans(&cpu->watch, address, real)) {
+    if (UNLIKELY(cpu->watch.spans) && !shadow->spanned && watch_spans(&cpu->watch, address, *real)) {
         shadow->spanned = true;
         make_stale(&cpu->cache, shadow, 0, BLOCK_SIZE);
+        if (cpu->engine.translator)
+            cpu->engine.calls->overwritten(cpu, block_of(*real), BLOCK_SIZE);
     }
-    struct op *op = op_at(&cpu->cache, shadow, real & BLOCK_OFFSET);
-    *jump = (struct jump){cpu->context | address, op ? op : decode_run(cpu, shadow, real)};
-    return jump->op;
+    struct op *op = op_at(&cpu->cache, shadow, *real & BLOCK_OFFSET);
+    return op ? op : decode_run(cpu, shadow, *real);
+}
+
+struct op *cache_find_ungated(struct cpu *cpu)
+{
+    uint32_t real;
+    return find_op(cpu, &real);
+}
+
+struct op *cache_find(struct cpu *cpu)
+{
+    struct jump *jump = cache_jump(&cpu->cache, cpu->psw.address);
+    if (jump->tag == (cpu->context | cpu->psw.address))
+        return jump->op;
+    uint32_t real;
+    struct op *op = find_op(cpu, &real);
+    if (op && cpu->engine.translator)
+        op = cpu->engine.calls->gate(cpu, op, real);
+    if (op)
+        *jump = (struct jump){cpu->context | cpu->psw.address, op};
+    return op;
+}
+
+/* A burst may begin anywhere, which is no reason for a gate there. */
+struct op *cache_begin(struct cpu *cpu)
+{
+    struct engine *engine = &cpu->engine;
+    if (!engine->translator && !engine->hopeless && engine->worked >= engine->wake_at) {
+        engine->calls->wake(cpu);
+        cache_unlink(cpu);
+    }
+    bool known = cache_jump(&cpu->cache, cpu->psw.address)->tag == (cpu->context | cpu->psw.address);
+    return known || !engine->translator || engine->eager ? cache_find(cpu) : cache_find_ungated(cpu);
 }
 
 /* Stores. */
@@ -203,7 +335,12 @@ static NEVER_INLINE void renew(struct cpu *cpu, struct op *op)
         access_locate_instruction(cpu, address, &real) ? find_shadow(&cpu->cache, real) : NULL;
     if (shadow && op_at(&cpu->cache, shadow, op->offset) == op) {
         const uint8_t *block = storage_bytes(&cpu->storage, block_of(real));
-        if (instruction_length(block[op->offset]) == op->length) {
+        bool fits = instruction_length(block[op->offset]) == op->length;
+        if (fits && is_rereading(op)) {
+            cache_make_rereading(op, op + 1);
+            return;
+        }
+        if (fits && !is_restless(shadow, block, op->offset)) {
             fill_op(cpu, shadow, block, op->offset, op);
             return;
         }
@@ -234,20 +371,38 @@ static void make_stale(struct cache *cache, struct shadow *shadow, uint32_t from
     }
 }
 
-/* Returns the kinds of mark that there were. */
-static unsigned unmark(uint8_t *marks, const uint8_t *end)
+/* Takes off the marks of those kinds. Returns all the kinds that there were. */
+static unsigned unmark(uint8_t *marks, const uint8_t *end, unsigned kinds)
 {
     uint64_t met = 0;
     for (; marks + sizeof met <= end; marks += sizeof met) {
         met |= load_le64(marks);
-        store_be64(marks, 0);
+        store_le64(marks, load_le64(marks) & ~(kinds * EACH_BYTE));
     }
-    for (; marks < end; marks += 2) {
+    for (; marks < end; marks++) {
         met |= *marks;
-        store_le16(marks, 0);
+        *marks &= (uint8_t)~kinds;
     }
-    return (met & MARK_CODE * EACH_BYTE ? MARK_CODE : 0U) |
-           (met & MARK_TABLE * EACH_BYTE ? MARK_TABLE : 0U);
+    met |= met >> 32;
+    met |= met >> 16;
+    return (uint8_t)(met | met >> 8);
+}
+
+static void count_patches(struct shadow *shadow, uint32_t offset, uint32_t length)
+{
+    if (length > INSTRUCTION_MOST_BYTES) {
+        if (shadow->patches)
+            memset(shadow->patches + offset, 0, length);
+        return;
+    }
+    for (uint32_t at = offset; at < offset + length; at++) {
+        if (!(shadow->marks[at] & (MARK_CODE | MARK_NATIVE)))
+            continue;
+        if (!shadow->patches)
+            shadow->patches = memory_new(BLOCK_SIZE, 1);
+        if (shadow->patches[at] < MANY_PATCHES)
+            shadow->patches[at]++;
+    }
 }
 
 void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
@@ -256,13 +411,18 @@ void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
     if (!shadow)
         return;
 
-    uint32_t from = real & BLOCK_OFFSET & ~1U;
-    uint32_t to = ((real & BLOCK_OFFSET) + length + 1) & ~1U;
-    unsigned met = unmark(shadow->marks + from, shadow->marks + to);
+    uint32_t offset = real & BLOCK_OFFSET;
+    uint32_t from = offset & ~1U;
+    uint32_t to = (offset + length + 1) & ~1U;
+    count_patches(shadow, offset, length);
+    unsigned met = unmark(shadow->marks + from, shadow->marks + to, MARK_CODE | MARK_TABLE);
     if (met & MARK_CODE)
         make_stale(&cpu->cache, shadow, from, to);
     if (met & MARK_TABLE)
         tlb_purge_translated(cpu);
+    if ((met & MARK_NATIVE) &&
+        (unmark(shadow->marks + offset, shadow->marks + offset + length, MARK_NATIVE) & MARK_NATIVE))
+        cpu->engine.calls->overwritten(cpu, real, length);
 }
 
 void cache_note_key(struct cpu *cpu, uint32_t real)
@@ -270,4 +430,33 @@ void cache_note_key(struct cpu *cpu, uint32_t real)
     const struct shadow *shadow = find_shadow(&cpu->cache, real);
     if (shadow && shadow->entered == cpu->cache.generation)
         cache_unlink(cpu);
+}
+
+/* For the translator. */
+
+unsigned cache_patched(const struct cache *cache, uint32_t real, uint32_t length)
+{
+    return bytes_patched(find_shadow(cache, real), real & BLOCK_OFFSET, length, 1);
+}
+
+void cache_mark_native(struct cache *cache, uint32_t real, unsigned bytes)
+{
+    for (uint8_t *marks = find_shadow(cache, real)->marks + (real & BLOCK_OFFSET); bytes; bytes >>= 1)
+        *marks++ |= bytes & 1 ? MARK_NATIVE : 0;
+}
+
+bool cache_may_stop(const struct cpu *cpu, uint32_t real, instruction_text text)
+{
+    return cpu->watch.instructions &&
+           watch_may_stop(cpu, real & BLOCK_OFFSET, find_shadow(&cpu->cache, real)->spanned, text);
+}
+
+bool cache_latest_target(const struct cache *cache, uint32_t real, uint32_t *target)
+{
+    const struct op *op = op_at(cache, find_shadow(cache, real), real & BLOCK_OFFSET);
+    if (!op)
+        return false;
+    op += is_rereading(op);
+    *target = (uint32_t)op->link_tag;
+    return op->link_tag;
 }

@@ -9,6 +9,8 @@ FIELD_INSTRUCTION(CLC)
 {
     uint32_t first = based_address(step);
     uint32_t second = second_address(step);
+    if (STEP_IN_PARTS(step, parts_compare, true))
+        return;
     for (uint32_t length = first_length(step);;) {
         uint32_t part =
             step->manner & CAREFUL ? block_part(first, block_part(second, length)) : length;
@@ -49,7 +51,7 @@ STORAGE_INSTRUCTION(TRT)
             note_function(step, (uint32_t)i, table[arguments[i]]);
         return;
     }
-    if (!step_may_call(step))
+    if (!step_may_call(step) || STEP_IN_PARTS(step, parts_test, true))
         return;
 
     /* Only the bytes that are used are accessed. */

@@ -7,6 +7,7 @@
 #include "emu/s360/cpu/access.h"
 #include "emu/s360/cpu/cache.h"
 #include "emu/s360/cpu/decode.h"
+#include "emu/s360/cpu/engine.h"
 #include "emu/s360/cpu/interrupt.h"
 #include "emu/s360/cpu/later/later.h"
 #include "emu/s360/cpu/per.h"
@@ -33,6 +34,7 @@ struct cpu {
     struct tlb tlb;   /* for the PSW's key and translation mode */
     uint64_t context; /* those two, and the cache's generation: what a link's tag must match */
     uint64_t fpr[FPR_COUNT];
+    struct engine engine;
     uint32_t cr[CR_COUNT];
     uint32_t prefix;
     enum s360_model model; /* MODEL_370 for the 370x too */

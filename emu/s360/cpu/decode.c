@@ -201,6 +201,11 @@ void decode_timer_look(const struct cpu *cpu, instruction_text text, struct op *
     op->run = look_at_timer;
 }
 
+bool decode_is_plain(const struct op *op)
+{
+    return op->run != invalid_operation && op->run != invalid_register && op->run != look_at_timer;
+}
+
 bool decode_falls_through(instruction_text text, const struct op *op)
 {
     enum {

@@ -26,6 +26,9 @@ void decode(struct cpu *cpu, instruction_text text, struct op *op);
 /* Makes a decoded instruction count as a look at the clock, if it names the interval timer. */
 void decode_timer_look(const struct cpu *cpu, instruction_text text, struct op *op);
 
+/* False if the op only raises an exception, or is a look at the clock. */
+bool decode_is_plain(const struct op *op);
+
 /* False for an instruction that seldom or never goes on to the next. */
 bool decode_falls_through(instruction_text text, const struct op *op);
 

@@ -146,6 +146,7 @@ static NEVER_INLINE void branch_observed(struct cpu *cpu, struct op *op, uint64_
 {
     if (cpu->watch.trail.on)
         watch_branch(&cpu->watch, cpu_address_of(cpu, op), target);
+    op->link_tag = target; /* it matches no context, but tells the translator where to look */
     cpu->per.branched = true;
     cpu->psw.address = target;
     cpu_leave(cpu, op, left, cc);
@@ -272,7 +273,7 @@ void cpu_execute(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 
 void cpu_burst(struct cpu *cpu, uint64_t count)
 {
-    struct op *op = cpu->psw.per ? NULL : cache_find(cpu);
+    struct op *op = cpu->psw.per ? NULL : cache_begin(cpu);
     if (op) {
         cpu->horizon = cpu->cycles + count;
         op->run(cpu, op, count, cpu->psw.cc);

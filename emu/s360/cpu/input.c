@@ -124,6 +124,7 @@ static bool apply(struct cpu *cpu, const struct input *input)
         if (input->value > ESCAPES_FROM_ZERO)
             return false;
         cpu_set_escapes(cpu, (enum escapes)input->value);
+        cache_clear(cpu); /* native code depends on what is wanted on a boundary */
         return true;
     case INPUT_IPL:
         return start_load(cpu, input);

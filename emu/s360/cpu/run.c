@@ -71,6 +71,7 @@ static void run_instructions(struct cpu *cpu, uint64_t most)
         per_step(cpu);
     else
         cpu_burst(cpu, most);
+    cpu->engine.worked += cpu->cycles - start;
     if (resuming && cpu->cycles == start)
         cpu->activity = CPU_RESUMING;
 

@@ -9,6 +9,7 @@
 
 #include "emu/s360/cpu/cpu.h"
 #include "emu/s360/cpu/dispatch.h"
+#include "emu/s360/cpu/parts.h"
 
 enum manner {
     QUICK = 0,
@@ -264,6 +265,19 @@ ALWAYS_INLINE uint32_t second_length(const struct step *step)
 {
     return step->op->r2 + 1U;
 }
+
+/* Tries a routine of parts.h on an SS instruction. Returns whether that has done it. */
+ALWAYS_INLINE bool step_in_parts(struct step *step, parts_routine *routine, bool sets_cc)
+{
+    if (!(step->manner & CAREFUL))
+        return false;
+    condition cc = routine(step->cpu, based_address(step), step->op->r1, second_address(step));
+    if (sets_cc && cc != PARTS_NOT_AT_HAND)
+        step->cc = cc;
+    return cc != PARTS_NOT_AT_HAND;
+}
+
+#define STEP_IN_PARTS step_in_parts
 
 /* From a meaning to its handlers. */
 

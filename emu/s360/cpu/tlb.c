@@ -4,13 +4,14 @@
 #define NO_TAG UINT32_MAX
 
 enum {
-    FEWEST_ENTRIES = 128,
     GROWTH = 4,
     MOST_ENTRIES = MACHINE_MOST_STORAGE / BLOCK_SIZE,
     MOST_BYTES = 1 << 20, /* of all a machine's tables; past it none grows */
 };
 
 _Static_assert(BLOCK_SIZE % sizeof(struct tlb_entry) == 0, "tlb_entry finds an offset by a shift");
+
+const uint8_t tlb_no_marks[BLOCK_SIZE + sizeof(uint64_t)] = {0};
 
 static size_t entry_count(const struct tlb_table *table)
 {
@@ -41,7 +42,7 @@ static void make_table(struct tlb_table *table, size_t count)
 
 void tlb_create(struct cpu *cpu, unsigned space)
 {
-    make_table(&cpu->tlbs[space], FEWEST_ENTRIES);
+    make_table(&cpu->tlbs[space], TLB_FEWEST_ENTRIES);
     cpu->tlb = cpu->tlbs[space].tlb;
 }
 

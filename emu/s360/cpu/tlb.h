@@ -17,6 +17,7 @@ enum {
     TLB_TRANSLATED = 0x10,
     TLB_ALWAYS_EMPTY = 0x20, /* for PER, which must see every store, and the secondary space */
     TLB_SPACES,
+    TLB_FEWEST_ENTRIES = 128,
     TLB_WATCHED =
         0x400, /* in a tag: good, but part of the block needs care, so no access matches */
 };
@@ -85,6 +86,9 @@ ALWAYS_INLINE uint8_t *tlb_bytes(const struct tlb *tlb, uint32_t address)
     return bytes;
 }
 
+/* The marks of every block that has no shadow. */
+extern const uint8_t tlb_no_marks[BLOCK_SIZE + sizeof(uint64_t)];
+
 /* True if no decoded instruction or table entry lies in the bytes. */
 ALWAYS_INLINE bool tlb_unmarked(const struct tlb *tlb, uint32_t address, uint32_t length)
 {
@@ -99,6 +103,8 @@ ALWAYS_INLINE bool tlb_unmarked(const struct tlb *tlb, uint32_t address, uint32_
     typedef uint64_t lanes __attribute__((vector_size(16), aligned(1), may_alias));
     if (length <= sizeof(lanes))
         return !(load_le64(marks) | load_le64(marks + length - sizeof(uint64_t)));
+    if (marks - (address & BLOCK_OFFSET) == tlb_no_marks)
+        return true;
     const uint8_t *last = marks + length - sizeof(lanes);
     lanes any = *(const lanes *)last;
     for (; marks < last; marks += sizeof any)

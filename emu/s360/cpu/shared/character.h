@@ -1,128 +1,45 @@
-/*
- * Instructions on fields of characters. Each is defined a byte at a time from left to right, which
- * shows only where the first operand begins inside the second.
- */
+/* Instructions on fields of characters. */
 #pragma once
 
-#include "emu/s360/cpu/shared/field.h"
-
-enum {
-    TABLE_SIZE = 256,
-    NUMERIC = 0x0F,
-    ZONE = 0xF0,
-};
-
-/* The first and the last `size` bytes make up the whole. */
-ALWAYS_INLINE void move_ends(uint8_t *to, const uint8_t *from, size_t length, size_t size)
-{
-    uint64_t head = 0;
-    uint64_t tail = 0;
-    memcpy(&head, from, size);
-    memcpy(&tail, from + length - size, size);
-    memcpy(to, &head, size);
-    memcpy(to + length - size, &tail, size);
-}
-
-ALWAYS_INLINE void move(uint8_t *to, const uint8_t *from, size_t length)
-{
-    if (length > SHORT_FIELD)
-        field_copy(to, from, length);
-    else if (length >= 8)
-        move_ends(to, from, length, 8);
-    else if (length >= 4)
-        move_ends(to, from, length, 4);
-    else if (length >= 2)
-        move_ends(to, from, length, 2);
-    else
-        *to = *from;
-}
-
-ALWAYS_INLINE void fill(uint8_t *to, uint8_t byte, size_t length)
-{
-    if (length > SHORT_FIELD)
-        field_fill(to, byte, length);
-    else
-        field_store_wide(to, length, (uint128)(byte * EACH_BYTE) << 64 | byte * EACH_BYTE);
-}
+#include "emu/s360/cpu/shared/bytewise.h"
 
 FIELD_INSTRUCTION(MVC)
 {
     uint32_t length = first_length(step);
-    struct operands operands = ss_operands(step, length, ACCESS_STORE, length);
-    uint8_t *to = operands.first;
-    const uint8_t *from = operands.second;
-    if (!to)
+    if (STEP_IN_PARTS(step, parts_move, false))
         return;
-    if (!field_runs_into(to, from, length)) {
-        move(to, from, length);
-    } else if (to == from + 1) {
-        fill(to, *from, length);
-    } else {
-        for (size_t i = 0; i < length; i++)
-            to[i] = from[i];
-    }
-}
-
-enum connective {
-    AND,
-    INCLUSIVE_OR,
-    EXCLUSIVE_OR,
-    NUMERICS,
-    ZONES,
-};
-
-ALWAYS_INLINE uint64_t connect(enum connective connective, uint64_t first, uint64_t second)
-{
-    uint64_t moved = (connective == ZONES ? ZONE : NUMERIC) * EACH_BYTE;
-    switch (connective) {
-    case AND:
-        return first & second;
-    case INCLUSIVE_OR:
-        return first | second;
-    case EXCLUSIVE_OR:
-        return first ^ second;
-    default:
-        return (first & ~moved) | (second & moved);
-    }
+    struct operands operands = ss_operands(step, length, ACCESS_STORE, length);
+    if (operands.first)
+        move_bytes(operands.first, operands.second, length);
 }
 
 ALWAYS_INLINE void connect_fields(struct step *step, enum connective connective)
 {
-    size_t length = first_length(step);
-    struct operands operands = ss_operands(step, (uint32_t)length, ACCESS_UPDATE, (uint32_t)length);
-    uint8_t *to = operands.first;
-    const uint8_t *from = operands.second;
-    if (!to)
+    uint32_t length = first_length(step);
+    struct operands operands = ss_operands(step, length, ACCESS_UPDATE, length);
+    if (!operands.first)
         return;
-    size_t stride = field_runs_into(to, from, length) ? 1 : 8;
-    uint64_t any = 0;
-    for (; stride == 8 && length >= 8; length -= 8, to += 8, from += 8) {
-        uint64_t result = connect(connective, load_le64(to), load_le64(from));
-        store_le64(to, result);
-        any |= result;
-    }
-    for (size_t part = stride == 8 ? length : 1; length > 0; length -= part, to++, from++) {
-        uint64_t result = connect(connective, field_load(to, part), field_load(from, part));
-        field_store(to, part, result);
-        any |= result;
-    }
+    bool any = connect_bytes(connective, operands.first, operands.second, length);
     if (connective != NUMERICS && connective != ZONES)
         step->cc = any ? CC_1 : CC_0;
 }
 
 CAREFUL_INSTRUCTION(NC)
 {
-    connect_fields(step, AND);
+    if (!STEP_IN_PARTS(step, parts_and, true))
+        connect_fields(step, AND);
 }
 
 CAREFUL_INSTRUCTION(OC)
 {
-    connect_fields(step, INCLUSIVE_OR);
+    if (!STEP_IN_PARTS(step, parts_or, true))
+        connect_fields(step, INCLUSIVE_OR);
 }
 
 CAREFUL_INSTRUCTION(XC)
 {
-    connect_fields(step, EXCLUSIVE_OR);
+    if (!STEP_IN_PARTS(step, parts_xor, true))
+        connect_fields(step, EXCLUSIVE_OR);
 }
 
 CAREFUL_INSTRUCTION(MVN)
@@ -133,21 +50,6 @@ CAREFUL_INSTRUCTION(MVN)
 CAREFUL_INSTRUCTION(MVZ)
 {
     connect_fields(step, ZONES);
-}
-
-ALWAYS_INLINE condition compare_numbers(uint64_t first, uint64_t second)
-{
-    return (first > second) - (first < second);
-}
-
-ALWAYS_INLINE condition compare(const uint8_t *first, const uint8_t *second, size_t length)
-{
-    if (length > SHORT_FIELD)
-        return memcmp(first, second, length);
-    if (length < 8)
-        return (int64_t)(field_load(first, length) - field_load(second, length));
-    size_t at = load_le64(first) == load_le64(second) ? length - 8 : 0;
-    return compare_numbers(load_be64(first + at), load_be64(second + at));
 }
 
 /* Only the part of the table that the arguments select is accessed. */

@@ -7,7 +7,8 @@
  *   struct step           `cc`; `op->r1` and `op->r2`; `cpu->fpr` and `cpu->psw.program_mask`
  *   registers             gpr1 and gpr2; the second register of a pair follows the first
  *   addresses             operand_address, based_address, second_address, wrap, shift_amount
- *   storage operands      field, fields, rx_operand, ss_operands, at_hand, and the two lengths
+ *   storage operands      field, fields, rx_operand, ss_operands, at_hand, STEP_IN_PARTS, and
+ *                         the two lengths
  *   results               step_raise, step_overflow, step_mark, step_ascii_mode
  *   REGISTER_INSTRUCTION  and its kin, each of which makes a `struct behaviour` of a meaning
  *

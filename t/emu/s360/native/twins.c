@@ -6,6 +6,7 @@
 #include "emu/base/memory.h"
 #include "emu/device.h"
 #include "emu/history/history.h"
+#include "emu/s360/native/native.h"
 #include "t/emu/s360/native/random_guest.h"
 #include "t/support/states.h"
 
@@ -310,7 +311,10 @@ struct twins_outcome twins_run(uint64_t seed)
                           .translator = make_machine(guest, cycle_time, native)};
     (one_in(guest, 4) ? run_recorded : run_disturbed)(&twins);
     compare_states(&twins);
+    expect(&twins, "the regions that could not be written", 0,
+           native_counts(twins.translator).failures);
     twins.outcome.instructions = machine_instructions(twins.interpreter);
+    twins.outcome.translated = native_counts(twins.translator).executed;
     machine_destroy(twins.interpreter);
     machine_destroy(twins.translator);
     memory_free(guest);

@@ -8,6 +8,7 @@
 struct twins_outcome {
     struct phrase difference; /* the first; empty if there was none */
     uint64_t instructions;
+    uint64_t translated; /* how many of those ran from native code */
     uint64_t in_program; /* how many of the cuts found it in its own code, and not in a handler */
     uint64_t cuts;
 };

@@ -1,0 +1,157 @@
+#include "emu/s360/native/catalog.h"
+
+#include "emu/base/memory.h"
+
+enum {
+    LONGEST_CHAIN = 64, /* only a guest that aims at one bucket comes near it */
+    MOST_VERSIONS = 8,  /* of one address that are compared with storage */
+};
+
+static size_t bucket_of(uint32_t address)
+{
+    return jump_number(address) % CATALOG_BUCKETS;
+}
+
+static struct entry **list_of(struct catalog *catalog, uint32_t real)
+{
+    return &catalog->blocks[real / BLOCK_SIZE % CATALOG_BLOCKS];
+}
+
+void catalog_free(struct catalog *catalog)
+{
+    for (size_t i = 0; i < CATALOG_BUCKETS; i++) {
+        for (struct entry *entry; (entry = catalog->entries[i]); memory_free(entry))
+            catalog->entries[i] = entry->next;
+    }
+    for (size_t i = 0; i < catalog->region_count; i++)
+        memory_free(catalog->regions[i]);
+    memory_free(catalog->regions);
+}
+
+struct entry *catalog_find(const struct catalog *catalog, uint32_t address, uint32_t real)
+{
+    struct entry *entry = catalog->entries[bucket_of(address ^ real << 4)];
+    while (entry && (entry->address != address || entry->real != real))
+        entry = entry->next;
+    return entry;
+}
+
+struct entry *catalog_add_entry(struct catalog *catalog, uint32_t address, uint32_t real,
+                                bool *crowded)
+{
+    struct entry **bucket = &catalog->entries[bucket_of(address ^ real << 4)];
+    unsigned length = 0;
+    for (const struct entry *other = *bucket; other; other = other->next)
+        length++;
+    *crowded |= ++catalog->entry_count >= CATALOG_MOST_ENTRIES || length >= LONGEST_CHAIN;
+
+    struct entry *entry = memory_new(1, sizeof *entry);
+    *entry = (struct entry){.address = address, .real = real, .next = *bucket};
+    catalog->bytes += sizeof *entry;
+    return *bucket = entry;
+}
+
+struct region *catalog_add_region(struct catalog *catalog, uint32_t address, unsigned sources,
+                                  unsigned ops)
+{
+    size_t before_ops = sizeof(struct region) + sources * sizeof(struct source);
+    struct region *region = memory_new(1, before_ops + ops * sizeof(struct op));
+    region->ops = (struct op *)((char *)region + before_ops);
+    region->address = address;
+    region->source_count = (uint8_t)sources;
+    region->next = catalog->versions[bucket_of(address)];
+    catalog->versions[bucket_of(address)] = region;
+    catalog->regions = memory_grow(catalog->regions, catalog->region_count,
+                                   &catalog->region_capacity, sizeof *catalog->regions);
+    catalog->bytes += before_ops + ops * sizeof(struct op);
+    return catalog->regions[catalog->region_count++] = region;
+}
+
+static bool is_present(const struct cpu *cpu, const struct source *source, uint32_t block)
+{
+    if (source->patched == EVERY_BYTE)
+        return true;
+    uint32_t real = block + source->offset;
+    const uint8_t *bytes = storage_bytes(&cpu->storage, real);
+    for (unsigned i = 0; i < source->length; i++) {
+        if (bytes[i] != text_byte(source->text, i) && !(source->patched >> i & 1))
+            return false;
+    }
+    return !(cache_patched(&cpu->cache, real, source->length) & ~source->patched) &&
+           !cache_may_stop(cpu, real, source->text);
+}
+
+static bool fits(const struct cpu *cpu, const struct region *region, const struct entry *entry)
+{
+    for (unsigned i = 0; i < region->source_count; i++) {
+        if (!is_present(cpu, &region->sources[i], block_of(entry->real)))
+            return false;
+    }
+    return true;
+}
+
+struct region *catalog_recall(const struct catalog *catalog, const struct cpu *cpu,
+                              const struct entry *entry)
+{
+    struct region *region = catalog->versions[bucket_of(entry->address)];
+    for (unsigned seen = 0, tried = 0; region && seen < LONGEST_CHAIN && tried < MOST_VERSIONS;
+         seen++, region = region->next) {
+        if (region->address != entry->address || region->outdated)
+            continue;
+        if (fits(cpu, region, entry))
+            return region;
+        tried++;
+    }
+    return NULL;
+}
+
+void catalog_attach(struct catalog *catalog, struct cpu *cpu, struct entry *entry,
+                    struct region *region)
+{
+    for (unsigned i = 0; i < region->source_count; i++) {
+        const struct source *source = &region->sources[i];
+        cache_mark_native(&cpu->cache, block_of(entry->real) + source->offset,
+                          ((1U << source->length) - 1) & ~(unsigned)source->patched);
+    }
+    entry->region = region;
+    if (!entry->listed) {
+        entry->listed = true;
+        entry->next_in_block = *list_of(catalog, entry->real);
+        *list_of(catalog, entry->real) = entry;
+    }
+}
+
+void catalog_detach(struct catalog *catalog, struct entry *entry)
+{
+    catalog->jumps[jump_number(entry->address)].tag = 0;
+    entry->former = entry->region;
+    entry->region = NULL;
+    entry->passes = 0;
+}
+
+static bool depends_on(const struct region *region, uint32_t from, uint32_t to)
+{
+    for (unsigned i = 0; i < region->source_count && region->sources[i].offset < to; i++) {
+        const struct source *source = &region->sources[i];
+        for (uint32_t at = source->offset; at < source->offset + source->length; at++) {
+            if (at >= from && at < to && !(source->patched >> (at - source->offset) & 1))
+                return true;
+        }
+    }
+    return false;
+}
+
+void catalog_overwritten(struct catalog *catalog, uint32_t real, uint32_t length)
+{
+    uint32_t from = real & BLOCK_OFFSET;
+    for (struct entry **link = list_of(catalog, real), *entry; (entry = *link);) {
+        if (entry->region && block_of(entry->real) == block_of(real) &&
+            depends_on(entry->region, from, from + length))
+            catalog_detach(catalog, entry);
+        entry->listed = entry->region;
+        if (entry->listed)
+            link = &entry->next_in_block;
+        else
+            *link = entry->next_in_block;
+    }
+}

@@ -1,0 +1,368 @@
+/* When to translate, and the way between the interpreter and native code. */
+#include "emu/s360/native/native.h"
+
+#include "emu/base/least.h"
+#include "emu/base/memory.h"
+#include "emu/s360/cpu/dispatch.h"
+#include "emu/s360/native/arena.h"
+#include "emu/s360/native/emit.h"
+#include "emu/s360/native/rules/rules.h"
+
+enum {
+    /* In instructions interpreted, each of which takes about a nanosecond. */
+    WAKE_AFTER = 500000,
+    REGION_COST = 12000,
+    INSTRUCTION_COST = 1200,
+    REVIVAL_COST = 40,        /* for each instruction */
+    MOST_CREDIT = 40000000,   /* also what a new machine has */
+    FREQUENT_MISSES = 200000, /* if MANY_MISSES come within so many */
+
+    /* In passes through an entry. */
+    HOT = 128,
+    WORTH_FOLLOWING = HOT / 8,
+    WORTH_REVIVING = 4,
+
+    MANY_MISSES = 64,
+    MANY_REFUSALS = 8,
+    EAGER_MISSES = 3,
+    END_OF_BURST = 64, /* there the interpreter runs even what is translated, so it does not count */
+};
+
+struct translator {
+    struct catalog catalog;
+    struct arena arena;
+    struct rule_index rules;
+    struct host *host; /* made for the first region */
+    native_door *door;
+    bool trail;  /* the code leaves one */
+    bool inside; /* native code is running, and has called the interpreter */
+};
+
+static void clear(struct cpu *cpu)
+{
+    struct translator *translator = cpu->engine.translator;
+    catalog_free(&translator->catalog);
+    arena_free(&translator->arena);
+    host_destroy(translator->host);
+    memory_free(translator);
+    cpu->engine.translator = NULL;
+    cpu->engine.wake_at = cpu->engine.eager ? 0 : cpu->engine.worked + WAKE_AFTER;
+}
+
+/* The host cannot, or will not, run native code. */
+static void give_up(struct cpu *cpu)
+{
+    cpu->engine.hopeless = true;
+    cpu->cache.full = true;
+}
+
+/* The time spent translating is held to about that spent running. */
+
+static bool has_credit(const struct engine *engine)
+{
+    return engine->eager || engine->paid_until < engine->worked + MOST_CREDIT;
+}
+
+static void pay(struct engine *engine, uint64_t cost)
+{
+    engine->paid_until = (engine->paid_until > engine->worked ? engine->paid_until : engine->worked) + cost;
+}
+
+/* Translating. */
+
+static const uint8_t *finish_code(struct cpu *cpu)
+{
+    struct translator *translator = cpu->engine.translator;
+    size_t length;
+    const uint8_t *code = host_end(translator->host, &length);
+    if (!code) {
+        cpu->engine.counts.failures++;
+        return NULL;
+    }
+    code = arena_add(&translator->arena, code, length);
+    cpu->engine.counts.code_bytes += length;
+    if (translator->arena.refused)
+        give_up(cpu);
+    cpu->cache.full |= !code && translator->arena.chunk_count == ARENA_MOST_CHUNKS;
+    return code;
+}
+
+static bool make_ready(struct cpu *cpu)
+{
+    struct translator *translator = cpu->engine.translator;
+    if (!translator->host)
+        translator->host = host_create();
+    if (!translator->host) {
+        give_up(cpu);
+    } else if (!translator->door) {
+        host_begin(translator->host);
+        emit_door(translator->host);
+        translator->door = (native_door *)finish_code(cpu);
+    }
+    return translator->door;
+}
+
+static struct region *carry_out(struct cpu *cpu, struct plan *plan)
+{
+    struct translator *translator = cpu->engine.translator;
+    struct catalog *catalog = &translator->catalog;
+    plan_known_addresses(plan);
+    plan_windows(plan);
+    plan_flow(plan);
+    struct region *region =
+        catalog_add_region(catalog, plan->entry->address, plan->count, emit_ops_needed(plan));
+    host_begin(translator->host);
+    emit_region(plan, translator->host, region, catalog->region_count - 1);
+    region->code = finish_code(cpu);
+    region->outdated = !region->code;
+    cpu->engine.counts.regions++;
+    cpu->engine.counts.instructions += plan->count;
+    cpu->cache.full |= catalog->bytes > CATALOG_MOST_BYTES;
+    return region->code ? region : NULL;
+}
+
+/* For a test that runs a few instructions at a time, an eager region is no longer than that. */
+static struct region *translate(struct cpu *cpu, const struct entry *entry, uint64_t left)
+{
+    struct engine *engine = &cpu->engine;
+    pay(engine, REGION_COST);
+    if (!make_ready(cpu))
+        return NULL;
+    struct plan *plan = memory_resize(NULL, 1, sizeof *plan);
+    plan->cpu = cpu;
+    plan->catalog = &engine->translator->catalog;
+    plan->rules = &engine->translator->rules;
+    plan->entry = entry;
+    plan->most = (unsigned)least(engine->eager ? left : UINT64_MAX, PLAN_MOST_INSTRUCTIONS);
+    plan->hot_passes = engine->eager ? 0 : WORTH_FOLLOWING;
+    plan->overflow_is_masked = !(cpu->psw.program_mask & MASK_FIXED_OVERFLOW) && !entry->masks_vary;
+    struct region *region = plan_discover(plan) ? carry_out(cpu, plan) : NULL;
+    pay(engine, (uint64_t)plan->count * INSTRUCTION_COST);
+    memory_free(plan);
+    return region;
+}
+
+static struct region *revive(struct cpu *cpu, const struct entry *entry)
+{
+    struct translator *translator = cpu->engine.translator;
+    struct region *region = catalog_recall(&translator->catalog, cpu, entry);
+    if (region) {
+        cpu->engine.counts.revivals++;
+        pay(&cpu->engine, (uint64_t)region->source_count * REVIVAL_COST);
+    }
+    return region;
+}
+
+static void watch_registers(const struct cpu *cpu, struct entry *entry)
+{
+    for (unsigned n = 0; n < GPR_COUNT; n++) {
+        if (entry->passes > 1 && entry->seen[n] != (uint16_t)cpu->gpr[n])
+            entry->varied |= just(n);
+        entry->seen[n] = (uint16_t)cpu->gpr[n];
+    }
+}
+
+/* Comes at each pass whose number is a power of two. */
+static NEVER_INLINE void consider(struct cpu *cpu, struct entry *entry, uint64_t left)
+{
+    struct engine *engine = &cpu->engine;
+    bool hot = engine->eager || entry->passes >= HOT;
+    watch_registers(cpu, entry);
+    if ((!hot && entry->passes != WORTH_REVIVING) || cpu->cache.full)
+        return;
+    if (!has_credit(engine)) {
+        entry->passes = hot ? HOT / 2 : entry->passes;
+        return;
+    }
+    struct region *region = revive(cpu, entry);
+    if (!region && hot)
+        region = translate(cpu, entry, left);
+    if (region)
+        catalog_attach(&engine->translator->catalog, cpu, entry, region);
+}
+
+/* Learning from the ways out. */
+
+static void outdate(struct cpu *cpu, struct region *region, struct entry *entry)
+{
+    region->outdated = true;
+    if (entry && entry->region == region) {
+        catalog_detach(&cpu->engine.translator->catalog, entry);
+        entry->passes = HOT / 2;
+    }
+}
+
+static struct entry *entry_of(struct cpu *cpu, const struct region *region)
+{
+    uint32_t real;
+    return access_locate_instruction(cpu, region->address, &real)
+               ? catalog_find(&cpu->engine.translator->catalog, region->address, real)
+               : NULL;
+}
+
+/* Misses that only fill the TLB come seldom. In the secondary space every operand misses. */
+static void note_miss(struct cpu *cpu, struct region *region, struct source *source)
+{
+    struct engine *engine = &cpu->engine;
+    engine->counts.misses++;
+    if (source->misses++ == 0)
+        source->missing_since = (uint32_t)engine->worked;
+    if (source->misses < (engine->eager ? EAGER_MISSES : MANY_MISSES))
+        return;
+    source->misses = 0;
+    if ((uint32_t)engine->worked - source->missing_since < FREQUENT_MISSES && !cpu->psw.secondary) {
+        source->careful = true;
+        outdate(cpu, region, entry_of(cpu, region));
+    }
+}
+
+static void note_refusal(struct cpu *cpu, struct region *region)
+{
+    struct entry *entry = entry_of(cpu, region);
+    if (!entry)
+        return;
+    for (unsigned n = 0; n < GPR_COUNT; n++) {
+        if ((cpu->gpr[n] & cpu->psw.address_mask) != region->values[n])
+            entry->varied |= region->guarded & just(n);
+    }
+    entry->masks_vary |= cpu->psw.program_mask & MASK_FIXED_OVERFLOW;
+    if (region->refusals < MANY_REFUSALS && ++region->refusals < MANY_REFUSALS)
+        return;
+    if (entry->wrong_guesses < UINT8_MAX)
+        entry->wrong_guesses++;
+    outdate(cpu, region, entry);
+}
+
+/* Running. Each of these that returns an op has left the count and the code in the engine. */
+
+static struct op *leave_at_instruction(struct cpu *cpu, uint32_t exit)
+{
+    struct engine *engine = &cpu->engine;
+    struct region *region = engine->translator->catalog.regions[exit >> EXIT_REGION_SHIFT];
+    struct source *source =
+        &region->sources[(exit & ((1U << EXIT_REGION_SHIFT) - 1)) >> EXIT_INSTRUCTION_SHIFT];
+    enum exit_kind kind = exit & ((1U << EXIT_INSTRUCTION_SHIFT) - 1);
+    engine->left -= source->owed;
+    cpu->psw.address = block_of(region->address) + source->offset;
+    cpu_leave(cpu, NULL, engine->left, engine->cc);
+    if (engine->left == 0)
+        return NULL;
+    if (kind == EXIT_MISS)
+        note_miss(cpu, region, source);
+    else if (kind == EXIT_REFUSED)
+        note_refusal(cpu, region);
+    return cache_find_ungated(cpu);
+}
+
+static NEVER_INLINE struct op *run_region(struct cpu *cpu, const struct entry *entry, uint64_t left,
+                                          condition cc)
+{
+    struct engine *engine = &cpu->engine;
+    struct translator *translator = engine->translator;
+    uint64_t start = cpu->horizon - left;
+    translator->catalog.jumps[jump_number(entry->address)] =
+        (struct native_jump){cpu->context | entry->address, entry->region->code};
+    engine->disturbed = false;
+    translator->inside = true;
+    uint32_t exit = translator->door(cpu, entry->region->code, left, cc);
+    translator->inside = false;
+
+    struct op *next = NULL;
+    enum exit_kind kind = exit & ((1U << EXIT_INSTRUCTION_SHIFT) - 1);
+    if (kind == EXIT_JUMP) {
+        cpu_leave(cpu, NULL, engine->left, engine->cc);
+        next = engine->left ? cache_find(cpu) : NULL;
+    } else if (kind != EXIT_ENDED) {
+        next = leave_at_instruction(cpu, exit);
+    }
+    cpu->engine.counts.executed += cpu->cycles - start;
+    return next;
+}
+
+static bool is_power_of_two(uint32_t number)
+{
+    return !(number & (number - 1));
+}
+
+static void pass_gate(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
+{
+    struct engine *engine = &cpu->engine;
+    struct translator *translator = engine->translator;
+    struct entry *entry = (struct entry *)op;
+    if (translator->inside) {
+        cpu_leave(cpu, op, left, cc);
+        engine->left_after_jump = left;
+        return;
+    }
+    if (!entry->region && (left >= END_OF_BURST || engine->eager) &&
+        UNLIKELY(is_power_of_two(++entry->passes)))
+        consider(cpu, entry, left);
+    cpu->cache.full |= translator->trail != cpu->watch.trail.on;
+    if (!entry->region || left < entry->region->longest || cpu->cache.full) {
+        op->link->run(cpu, op->link, left, cc);
+        return;
+    }
+    struct op *next = run_region(cpu, entry, left, cc);
+    if (next)
+        next->run(cpu, next, engine->left, engine->cc);
+}
+
+/* The interpreter's calls. */
+
+static void wake(struct cpu *cpu)
+{
+    struct translator *translator = memory_new(1, sizeof *translator);
+    translator->trail = cpu->watch.trail.on;
+    cpu->engine.translator = translator;
+    cpu->engine.jumps = translator->catalog.jumps;
+}
+
+static struct op *gate(struct cpu *cpu, struct op *op, uint32_t real)
+{
+    struct catalog *catalog = &cpu->engine.translator->catalog;
+    struct entry *entry = catalog_find(catalog, cpu->psw.address, real);
+    if (!entry)
+        entry = catalog_add_entry(catalog, cpu->psw.address, real, &cpu->cache.full);
+    entry->gate = (struct op){.run = pass_gate, .offset = op->offset, .link = op};
+    return &entry->gate;
+}
+
+static void overwritten(struct cpu *cpu, uint32_t real, uint32_t length)
+{
+    cpu->engine.disturbed = true;
+    catalog_overwritten(&cpu->engine.translator->catalog, real, length);
+}
+
+static size_t private_bytes(const struct cpu *cpu)
+{
+    const struct translator *translator = cpu->engine.translator;
+    return sizeof *translator + translator->catalog.bytes + host_private_bytes(translator->host) +
+           arena_private_bytes(&translator->arena);
+}
+
+void native_attach(struct cpu *cpu, enum native_use use)
+{
+    static const struct engine_calls calls = {wake, gate, overwritten, clear, private_bytes};
+    struct engine *engine = &cpu->engine;
+    engine->calls = &calls;
+    engine->hopeless = use == NATIVE_NEVER || !host_exists();
+    engine->eager = use == NATIVE_ALWAYS;
+    engine->wake_at = engine->eager ? 0 : WAKE_AFTER;
+    for (unsigned code = 0; code < COUNT_OF(engine->codes); code++) {
+        engine->conditions[code] = condition_from_code(code);
+        engine->codes[code] = code << STATUS_CONDITION_SHIFT;
+    }
+}
+
+bool native_is_possible(void)
+{
+    struct host *host = host_create();
+    bool possible = host;
+    host_destroy(host);
+    return possible;
+}
+
+struct native_counts native_counts(const struct machine *machine)
+{
+    return cpu_of(machine)->engine.counts;
+}
