@@ -8,7 +8,7 @@ void workbench_function(struct call *call)
     function_execute(call, words_rest(&call->words));
 }
 
-/* LOAD system: LOGSPY for each ESPION and then IPL, with no instruction run between them. */
+/* LOAD system: LOGSPY for each ESPION, RECORD OFF and IPL, with no instruction run between. */
 void workbench_load(struct call *call)
 {
     struct vm *lowest = NULL;
@@ -16,5 +16,7 @@ void workbench_load(struct call *call)
         lowest = vm;
     if (lowest)
         vm_uncouple(lowest, "LOGSPY", false);
+    if (!call->vm->espion)
+        vm_forget_history(call->vm);
     function_execute(call, phrase_of("IPL %s", words_rest(&call->words)).text);
 }

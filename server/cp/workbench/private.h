@@ -20,6 +20,7 @@ struct workbench {
     bool queued;       /* that request waits for the crew */
     struct buffer rest; /* of a long answer */
     size_t given;
+    bool has_had_showpiece;
 };
 
 /* workbench.c */
@@ -29,6 +30,10 @@ void workbench_send(struct workbench *workbench, const char *head, const void *b
 void workbench_take_console(struct workbench *workbench);
 void workbench_give_console(struct workbench *workbench);
 void workbench_note_seen(struct workbench *workbench, size_t bytes);
+
+/* lights.c */
+call_step workbench_lights;
+void workbench_add_showpiece(const struct cp *cp, struct buffer *out);
 
 /* machine.c */
 call_step workbench_function;

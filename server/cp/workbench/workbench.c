@@ -26,6 +26,7 @@ struct asking {
 static const struct workbench_request requests[] = {
     {"FUNCTION", workbench_function, NULL},
     {"LOAD", workbench_load, NULL},
+    {"LIGHTS", workbench_lights, NULL},
     {"SPOOL", workbench_spool, NULL},
     {"SEND", workbench_send_deck, call_chore},
     {"RECEIVE", workbench_receive, call_chore},
@@ -144,8 +145,9 @@ static void begin(struct user *user, void *context)
     memory_free(asking);
 }
 
-static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length, size_t first)
+static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length)
 {
+    size_t first = strcspn((const char *)bytes, "\n");
     struct user *user = workbench->dialogue->user;
     if (!user || workbench->queued) {
         send_refusal(workbench, user ? "BUSY" : "FAILED",
@@ -162,6 +164,27 @@ static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length
     workbench->given = 0;
     buffer_free(&workbench->rest);
     user_errand(user, begin, asking);
+}
+
+/* Unlike what the page asks by itself, this shows that its user is not idle. */
+static void ask_for_user(struct workbench *workbench, const uint8_t *bytes, size_t length)
+{
+    workbench->dialogue->port->used_at = host_now();
+    ask(workbench, bytes, length);
+}
+
+/* It is made on the loop and for anybody, so a connection gets it once. */
+static void give_showpiece(struct workbench *workbench)
+{
+    if (workbench->has_had_showpiece) {
+        send_refusal(workbench, "FAILED", "this line has had the showpiece already");
+        return;
+    }
+    workbench->has_had_showpiece = true;
+    struct buffer steps = {0};
+    workbench_add_showpiece(workbench->dialogue->cp, &steps);
+    workbench_send(workbench, "DONE", steps.data, steps.length);
+    buffer_free(&steps);
 }
 
 /* This needs no call, and so is answered even while a console function is under way. */
@@ -198,14 +221,18 @@ static void take_message(struct dialogue *dialogue, const uint8_t *bytes, size_t
         workbench_take_console(workbench);
     else if (words_accept(&words, "GIVE"))
         workbench_give_console(workbench);
-    else if (words_accept(&words, "SEEN") && word_decimal(words_next(&words), SIZE_MAX, &seen))
-        workbench_note_seen(workbench, seen);
+    else if (words_accept(&words, "SEEN"))
+        workbench_note_seen(workbench, word_decimal(words_next(&words), SIZE_MAX, &seen) ? seen : 0);
     else if (words_accept(&words, "MORE"))
         send_piece(workbench, "");
     else if (dialogue->user && words_accept(&words, "WHO"))
         tell_who(workbench, dialogue->user);
+    else if (words_accept(&words, "SHOWPIECE"))
+        give_showpiece(workbench);
+    else if (words_accept(&words, "POLL"))
+        ask(workbench, bytes + (words.rest - line), length - (size_t)(words.rest - line));
     else
-        ask(workbench, bytes, length, first);
+        ask_for_user(workbench, bytes, length);
 }
 
 static void end_workbench(struct dialogue *dialogue)

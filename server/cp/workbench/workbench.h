@@ -11,6 +11,7 @@
 #include "server/cp/function.h"
 #include "server/cp/terminal/channel.h"
 
+struct machine;
 struct vm;
 
 extern const struct channel_service workbench_service;
@@ -27,6 +28,7 @@ struct workbench_request {
 struct workbench_extension {
     const struct workbench_request *requests; /* ended by a row with no verb */
     bool (*awaits_command)(const struct vm *vm); /* LAB is at its prompt */
+    void (*add_showpiece)(struct buffer *out); /* the lights at each step of a short program */
 };
 
 /* These may also be used by a chore's work. */
@@ -39,3 +41,6 @@ void workbench_add_word(struct call *call, const char *format, ...) PRINTF_LIKE(
 
 /* The reason is one word for the page to act on, such as "ABSENT". The message is for the user. */
 void workbench_refuse(struct call *call, const char *reason, const char *message);
+
+/* Appends a line with what the front panel shows. The address is that of its word of storage. */
+void workbench_add_lights(const struct machine *machine, uint64_t address, struct buffer *out);

@@ -217,4 +217,5 @@ static const struct workbench_request requests[] = {
 const struct workbench_extension s360_workbench = {
     .requests = requests,
     .awaits_command = lab_awaits_command,
+    .add_showpiece = workbench_add_67,
 };

@@ -8,3 +8,6 @@ extern const struct workbench_extension s360_workbench;
 
 /* explain.c */
 call_step workbench_explain;
+
+/* showpiece.c */
+void workbench_add_67(struct buffer *out);

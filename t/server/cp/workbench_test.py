@@ -131,7 +131,8 @@ class Workbench(Case):
         page.request("WRITE TWO DATA A NONE", "2")
         page.request("LOAD LAB")
         page.until(READY)
-        do(page, "listf * data", "ONE", "TWO")
+        page.request("WRITE THREE DATA A NONE", "3")
+        do(page, "listf * data", "ONE", "TWO", "THREE")
 
     def test_the_assembler_checks_and_lists_a_text_that_is_not_saved(self):
         page = self.page()
@@ -201,6 +202,26 @@ class Workbench(Case):
         self.assertEqual(page.request("WHO")[0][1:], [])
         for request in "RECEIVE 1", "FUNCTION SHUTDOWN", "FUNCTION SPY BOB", "WRITE HELLO ASSEMBLE S ANY":
             page.request(request, "X", "REFUSED")
+
+    def test_the_showpiece_reckons_fibonaccis_numbers_once_for_anybody(self):
+        page = self.page(name=None)
+        page.until("ESPION ONLINE")
+        steps = [line.split() for line in page.text_of("SHOWPIECE").splitlines()]
+        numbers = [0, 1]
+        while numbers[-2] + numbers[-1] < 1 << 31:
+            numbers.append(numbers[-2] + numbers[-1])
+        self.assertEqual(sorted({int(step[5 + 2], 16) for step in steps}), sorted(set(numbers)))
+        page.request("SHOWPIECE", answer="REFUSED")
+
+    def test_what_the_page_asks_by_itself_does_not_keep_an_idle_user_on(self):
+        page = self.page(entry("ANN", "OPTION IDLE 1S"), prompt=CP)
+        deadline = time.monotonic() + HUNG
+        with self.assertRaises((AssertionError, ConnectionError)):
+            while time.monotonic() < deadline:
+                page.tell("SEEN 1")
+                page.request("POLL LIGHTS 0")
+                time.sleep(0.05)
+        self.assertIn("ANN WAS IDLE", self.service.log())
 
     def test_a_malformed_request_is_refused_and_the_next_is_served(self):
         page = self.page()
