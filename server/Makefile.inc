@@ -146,6 +146,7 @@ libserver_a_SOURCES = \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \
 	server/cp/workbench/console.c \
+	server/cp/workbench/lights.c \
 	server/cp/workbench/machine.c \
 	server/cp/workbench/private.h \
 	server/cp/workbench/spool.c \
@@ -257,6 +258,7 @@ libserver_a_SOURCES = \
 	server/s360/spy/tables.h \
 	server/s360/workbench/explain.c \
 	server/s360/workbench/requests.c server/s360/workbench/requests.h \
+	server/s360/workbench/showpiece.c \
 	server/site/access.c server/site/access.h \
 	server/site/amendment.c server/site/amendment.h \
 	server/site/backup.h \

@@ -29,6 +29,10 @@ WEB_FILES = \
 	term/web/login.js \
 	term/web/machine.js \
 	term/web/main.js \
+	term/web/panel/controls.js \
+	term/web/panel/panel.css \
+	term/web/panel/panel.js \
+	term/web/panel/sources.js \
 	term/web/requests.js \
 	term/web/session.js \
 	term/web/shell.js \
@@ -57,6 +61,8 @@ WEB_FILES = \
 	term/web/terminal/typing.js \
 	term/web/terminal/unit-record.js \
 	term/web/terminal/voice.js \
+	term/web/users.css \
+	term/web/users.js \
 	term/web/workbench/columns.js \
 	term/web/workbench/console.js \
 	term/web/workbench/dock.js \

@@ -248,7 +248,7 @@ static void on_relayed(void *context, const uint8_t *bytes, size_t length)
 static void on_message(void *context, unsigned channel, const uint8_t *bytes, size_t length)
 {
     struct session *session = context;
-    if (channel != CHANNEL_PAGE) /* whose pings are no sign of a user */
+    if (channel == CHANNEL_DEBUGGER) /* the others also carry what a page asks by itself */
         session->port.used_at = host_now();
     if (session->dialogue)
         dialogue_message(session->dialogue, channel, bytes, length);

@@ -72,6 +72,12 @@ export class Machine extends EventTarget {
         return (await this.#requests.ask(`FUNCTION ${line}`)).text;
     }
 
+    /** The same, but shown in the console as if it had been typed. @param {string} line */
+    async functionAloud(line) {
+        emit(this, 'typed', line);
+        emit(this, 'output', await this.function(line));
+    }
+
     /** Ends SPY and whatever runs, and loads a named system. @param {string} system */
     async load(system) {
         await this.#requests.ask(`LOAD ${system}`);

@@ -3,10 +3,12 @@ import { Accounts } from './accounts.js';
 import { Line } from './line.js';
 import { mountLogin } from './login.js';
 import { Machine } from './machine.js';
+import { mountPanel } from './panel/panel.js';
 import { Requests } from './requests.js';
 import { mountSession } from './session.js';
 import { Shell } from './shell.js';
 import { mountTerminal } from './terminal/terminal.js';
+import { mountUsers } from './users.js';
 import { Workbench } from './workbench/workbench.js';
 
 /**
@@ -29,5 +31,7 @@ const basics = { line, shell, requests, machine, accounts: new Accounts(line, re
 const page = { ...basics, workbench: new Workbench(basics) };
 
 mountTerminal(page);
+mountPanel(page);
+mountUsers(page);
 mountLogin(page);
 mountSession(page);

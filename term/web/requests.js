@@ -59,7 +59,12 @@ export class Requests extends EventTarget {
         this.#line = line;
         this.#channel = line.channel(CHANNEL);
         this.#channel.listen((bytes) => this.#take(bytes));
-        line.addEventListener('user', () => this.#abandon());
+        let hadUser = false;
+        line.addEventListener('user', () => {
+            if (hadUser)
+                this.#abandon();
+            hadUser = line.user !== null;
+        });
         line.addEventListener('state', () => line.state === 'open' || this.#abandon());
     }
 

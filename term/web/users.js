@@ -26,7 +26,7 @@ class Users {
     constructor(page) {
         this.#page = page;
         this.element = element('div', { id: 'who' }, element('h2', {}, 'Who is on'), this.#count,
-            element('div', { class: 'sheet', tabindex: 0, role: 'region', 'aria-label': 'The users' },
+            element('div', { class: 'sheet', tabindex: 0, role: 'region', 'aria-label': 'Table' },
                 element('table', {}, element('thead', {}, this.#head), this.#body)));
     }
 

@@ -51,7 +51,7 @@ export class Roller {
     }
 }
 
-/** A number that is set in hexadecimal, or by toggles if it has any. The keyboard uses the field. */
+/** A number, set by toggles if it has any, or in a field that takes hexadecimal. */
 export class Switches {
     #field;
     #toggles;
@@ -89,6 +89,6 @@ export class Switches {
 
     #draw() {
         const bits = parseInt(this.value, 16).toString(2).padStart(this.#toggles.length, '0');
-        this.#toggles.forEach((toggle, index) => toggle.classList.toggle('on', bits[index] === '1'));
+        this.#toggles.forEach((toggle, at) => toggle.classList.toggle('on', bits[at] === '1'));
     }
 }

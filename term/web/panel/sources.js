@@ -49,7 +49,7 @@ export class Showpiece extends EventTarget {
     constructor({ line, requests }) {
         super();
         on(line, 'state', async () => {
-            if (line.state !== 'open' || line.returning || this.#steps.length > 0)
+            if (line.state !== 'open' || this.#steps.length > 0)
                 return;
             const answer = await requests.ask('SHOWPIECE').catch(() => null);
             this.#steps = answer?.text.trimEnd().split('\n') ?? [];
@@ -177,7 +177,7 @@ export class OwnMachine extends EventTarget {
     /** @param {string} unit */
     async #load(unit) {
         if (this.#page.machine.status.system !== null)
-            await insist(`Load from ${unit}?`, 'This clears storage. Files stay as they are.', 'Load');
+            await insist(`Load from ${unit}?`, 'This clears storage, but no disk.', 'Load');
         await this.#function(`IPL ${unit}`);
     }
 

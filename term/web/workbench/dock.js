@@ -1,13 +1,13 @@
 /** What lies under the editor: the console or the listing, at a height that the user sets. */
 import { button, download, element } from '../dom.js';
+import { greenBar } from '../terminal/greenbar.js';
 import { hostName, nameOf } from './lab.js';
 
 const LEAST_HEIGHT = 110; // pixels
 const STEP = 32;
 
 export class Dock {
-    #paper = element('div', { id: 'listing', tabindex: 0, role: 'region',
-        'aria-label': 'Listing' });
+    #paper = element('div', { id: 'listing' });
     #listing = { name: '', text: '' };
     #download = button('Download listing', () => download(this.#listing.name, this.#listing.text),
         { class: 'quiet' });
@@ -44,10 +44,16 @@ export class Dock {
         this.#paper.replaceChildren();
     }
 
+    /** After another view has had the console. */
+    reclaimConsole() {
+        if (this.#console.element.parentElement !== this.element)
+            this.#paper.before(this.#console.element);
+    }
+
     /** @param {string} title of the source @param {string} text */
     showListing(title, text) {
         this.#listing = { name: hostName(`${nameOf(title)} LISTING`), text };
-        this.#paper.replaceChildren(element('pre', {}, text));
+        this.#paper.replaceChildren(greenBar(text));
         this.#show(true);
     }
 

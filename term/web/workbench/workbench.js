@@ -89,6 +89,7 @@ export class Workbench {
             if (documents.get(editor.title))
                 this.#latest?.set(editor.title);
         });
+        on(shell, 'view', () => this.view.hidden || this.#dock.reclaimConsole());
         on(editor, 'cursor', () => this.#showPosition());
         on(documents, 'changed', () => this.#files.draw());
         on(documents, 'unkept', () => shell.notify('This browser cannot keep unsaved text. ' +
@@ -199,6 +200,14 @@ export class Workbench {
 
     showConsole() {
         this.#dock.showConsole();
+    }
+
+    /** Moves the console pane to another view, until this one shows again.
+     * @param {HTMLElement} view */
+    lendConsole(view) {
+        this.showConsole();
+        if (this.#console.element.parentElement !== view)
+            view.append(this.#console.element);
     }
 
     /** @param {boolean} shown */
