@@ -116,6 +116,9 @@ BUILTIN_FILES = \
 	conf/macros/CALL \
 	conf/macros/CLOSE \
 	conf/macros/DCB \
+	conf/macros/DCBD \
+	conf/macros/DCBE \
+	conf/macros/DELETE \
 	conf/macros/DO \
 	conf/macros/DOEXIT \
 	conf/macros/ELSE \
@@ -124,27 +127,45 @@ BUILTIN_FILES = \
 	conf/macros/ENDIF \
 	conf/macros/EQUREGS \
 	conf/macros/ESPAHI \
+	conf/macros/ESPAMONG \
 	conf/macros/ESPCHI \
+	conf/macros/ESPEXTRA \
+	conf/macros/ESPFILES \
 	conf/macros/ESPLHI \
+	conf/macros/ESPLIST \
 	conf/macros/ESPLOAD \
 	conf/macros/ESPMASK \
 	conf/macros/ESPMHI \
+	conf/macros/ESPMOVE \
+	conf/macros/ESPNAME \
+	conf/macros/ESPPOOL \
 	conf/macros/ESPTERM \
 	conf/macros/ESPTEST \
+	conf/macros/ESPUPPER \
 	conf/macros/ESPVALUE \
+	conf/macros/ESPWORD \
 	conf/macros/FREEMAIN \
 	conf/macros/GET \
 	conf/macros/GETMAIN \
 	conf/macros/IF \
+	conf/macros/LINK \
+	conf/macros/LOAD \
 	conf/macros/OPEN \
 	conf/macros/PUT \
+	conf/macros/PUTX \
 	conf/macros/RDD \
 	conf/macros/REGEQU \
 	conf/macros/REGS \
 	conf/macros/RETURN \
 	conf/macros/SAVE \
+	conf/macros/SNAP \
+	conf/macros/STORAGE \
+	conf/macros/SUBENTRY \
+	conf/macros/SUBEXIT \
+	conf/macros/TIME \
 	conf/macros/WRD \
 	conf/macros/WTO \
+	conf/macros/XCTL \
 	conf/macros/YREGS
 
 noinst_PROGRAMS = embed

@@ -275,7 +275,8 @@ static bool in_source(const struct scanner *scanner)
 
 static void add_line(struct scanner *scanner, const char *line)
 {
-    if (!scanner->stream && scanner->takes_cards && *line && *line != '*') {
+    if (!scanner->stream && scanner->takes_cards &&
+        (*line && (*line != '*' || scanner->has_statements))) {
         scanner->takes_cards = false;
         begin_stream(scanner, "SYSIN", scanner->number);
     }

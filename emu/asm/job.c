@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "emu/asm/asm.h"
 #include "emu/media/text.h"
 
 static bool starts(const char *text, const char *prefix)
@@ -109,6 +110,18 @@ struct job job_split(const struct buffer *text)
         if (jcl.steps[i].work != JCL_FOREIGN && jcl.steps[i].work != JCL_LINKS)
             take_cards(&job, &jcl.steps[i]);
     jcl_free(&jcl);
+    return job;
+}
+
+struct job job_of_file(const struct buffer *content, const struct codepage *codepage)
+{
+    struct buffer text = {0};
+    struct error error;
+    struct job job = {0};
+    if (content->length <= ASM_MOST_SOURCE &&
+        job_decode(content->data, content->length, codepage, &text, &error))
+        job = job_split(&text);
+    buffer_free(&text);
     return job;
 }
 

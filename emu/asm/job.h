@@ -40,6 +40,9 @@ bool job_check(const struct buffer *text, struct error *error);
  * all source. A data set that is part of the source becomes a COPY of its member or last qualifier.
  */
 struct job job_split(const struct buffer *text);
+
+/* The same for a file's content. It is empty if that cannot be decoded. */
+struct job job_of_file(const struct buffer *content, const struct codepage *codepage);
 void job_free(struct job *job);
 
 /* For a library: true, with the data set's name, if that member stands for one. */

@@ -9,6 +9,7 @@
 #include "server/cli/asm.h"
 #include "server/cli/commands.h"
 #include "server/cli/run_machine.h"
+#include "server/cli/run_program.h"
 #include "server/cli/stdio_port.h"
 #include "server/cli/tables.h"
 #include "server/cli/toolchains.h"
@@ -24,16 +25,6 @@ enum {
     LEAST_STORAGE = 8 * 1024,
     GDB_USUAL_PORT = 1234,
     CARRY_ON = -1, /* in place of an exit status */
-};
-
-/* Values for getopt_long. Like those of asm.h, they need a program. */
-enum program_option {
-    OPTION_DATA = ASM_OPTION_SYSPARM + 1,
-    OPTION_INSTRUCTIONS,
-    OPTION_LINES,
-    OPTION_NO_SPY,
-    OPTION_PLAIN,
-    OPTION_PARM,
 };
 
 static const char help[] =
@@ -61,9 +52,13 @@ static const char help[] =
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
     "exactly\n\n"
     "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"
-    "linked. It runs on model 370 with 4M, and is called with standard linkage. With\n"
+    "linked. It runs on model 370x with 4M, and is called with standard linkage. With\n"
     "--model debraine each is a file, and ASA runs the first as a task.\n"
     "  --data FILE            the cards for XREAD; otherwise the job's, or standard input\n"
+    "  --dd NAME=FILE         the file that a DCB, XGET or XPUT reads or writes by that DD name.\n"
+    "                         FILE may be DUMMY. Repeat a name to read several files as one\n"
+    "  --dialect NAME         run it as assist, z390 or zos would; usually the program's own\n"
+    "                         job or statements choose\n"
     "  --max-instructions N   stop a runaway after N instructions (1000000000)\n"
     "  --max-lines N          or after N lines of output (100000)\n"
     "  --no-spy               exit after the report of a fault, instead of entering SPY\n"
@@ -103,37 +98,6 @@ static bool take_storage(const char *text, uint32_t *storage)
         return false;
     *storage = (uint32_t)(size + MACHINE_PAGE_SIZE - 1) / MACHINE_PAGE_SIZE * MACHINE_PAGE_SIZE;
     return true;
-}
-
-static bool take_limit(struct runner_limit *limit, struct error *error)
-{
-    return (word_decimal(optarg, UINT64_C(1) << 62, &limit->most) && limit->most) ||
-           error_set(error, "%s takes a number above zero, not %s", limit->name, optarg);
-}
-
-static bool take_program_option(struct program_options *options, int option, struct error *error)
-{
-    switch (option) {
-    case OPTION_DATA:
-        options->data = optarg;
-        return true;
-    case OPTION_INSTRUCTIONS:
-        return take_limit(&options->instructions, error);
-    case OPTION_LINES:
-        return take_limit(&options->lines, error);
-    case OPTION_NO_SPY:
-        options->no_spy = true;
-        return true;
-    case OPTION_PLAIN:
-        options->plain = true;
-        return true;
-    case OPTION_PARM:
-        options->parm = optarg;
-        return strlen(optarg) <= PROGRAM_MOST_PARM ||
-               error_set(error, "--parm takes %d characters at most", PROGRAM_MOST_PARM);
-    default:
-        return asm_take_option(&options->build, (enum asm_option)option, optarg, error);
-    }
 }
 
 static bool take_identity(struct run *run, enum identity_part part, const char *flag,
@@ -194,7 +158,7 @@ static bool take_option(struct run *run, int option, struct error *error)
     case 'c':
         return settings_set(&run->settings, "clock", optarg, error);
     default:
-        return take_program_option(&run->options, option, error);
+        return run_take_program_option(&run->options, option, optarg, error);
     }
 }
 
@@ -304,6 +268,8 @@ static int take_options(struct run *run, int argc, char **argv)
         {"year-offset", required_argument, NULL, 'y'},
         {"clock", required_argument, NULL, 'c'},
         {"data", required_argument, NULL, OPTION_DATA},
+        {"dd", required_argument, NULL, OPTION_DD},
+        {"dialect", required_argument, NULL, OPTION_DIALECT},
         {"max-instructions", required_argument, NULL, OPTION_INSTRUCTIONS},
         {"max-lines", required_argument, NULL, OPTION_LINES},
         {"no-spy", no_argument, NULL, OPTION_NO_SPY},

@@ -4,7 +4,7 @@
 #include "emu/architecture.h"
 #include "server/cp/cp.h"
 
-#define PROGRAM_MODEL "370" /* for `espion run PROGRAM`, unless another is named */
+#define PROGRAM_MODEL "370x" /* for `espion run PROGRAM`, unless another is named */
 
 extern const struct architecture *const all_architectures[];
 extern const struct cp_tables all_tables;

@@ -1,22 +1,20 @@
 /*
- * A machine with no system on it, for a front end that has none of its own. The first 4K get the
+ * A machine with no system on it, for a front end that has none of its own. The low page gets the
  * little that a program needs there: handlers, an exit, a save area and the place in the cards.
  */
 #pragma once
 
-#include "server/runner/build.h"
 #include "server/runner/runner.h"
 
 enum {
     BARE_EXIT = 0x430, /* also the front end's `parking` */
 };
 
-/* Links the decks for a machine of that size. */
-bool bare_link(const struct build *build, uint32_t storage_size, struct load_module *module,
-               struct error *error);
+/* Sets where programs may lie on a machine of that size. */
+void bare_set_room(struct plan_request *request, uint32_t storage_size);
 
-/* Lays out the first 4K, and calls runner_start. `parm` is null, or fits PROGRAM_MOST_PARM. */
-void bare_start(struct vm *vm, const struct load_module *module, bool is_job, const char *parm);
+/* Lays out the low page, and calls runner_start. */
+void bare_start(struct vm *vm, const struct plan *plan);
 
 /* For the front end's `diagnose`. */
 bool bare_diagnose(struct vm *vm, struct slice *slice, enum diagnose_result *result);

@@ -19,7 +19,9 @@ static const char *const *endings_for(enum beside_kind kind)
     static const char *const members[] = {".mac", ".macro", ".copy", ".cpy", "", NULL};
     static const char *const programs[] = {".asm", ".mlc", ".hlasm", ".obj", "", ".txt", NULL};
     static const char *const data[] = {"", ".data", ".dat", ".txt", NULL};
-    return kind == BESIDE_MEMBER ? members : kind == BESIDE_PROGRAM ? programs : data;
+    if (kind == BESIDE_MEMBER || kind == BESIDE_PROGRAM)
+        return kind == BESIDE_MEMBER ? members : programs;
+    return kind == BESIDE_DATA ? data : data + 1;
 }
 
 static const char *without_dot(const char *path)

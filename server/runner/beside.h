@@ -15,6 +15,7 @@ enum beside_kind {
     BESIDE_MEMBER,  /* a macro, or text for COPY */
     BESIDE_PROGRAM, /* a source or an object deck */
     BESIDE_DATA,
+    BESIDE_DD_FILE, /* the same, but it must have an ending */
 };
 
 /*

@@ -99,23 +99,11 @@ static const char *watch(void *context)
     return options->watchman(options->watchman_context);
 }
 
-static struct job job_in(const struct buffer *source, const struct codepage *codepage)
-{
-    struct buffer text = {0};
-    struct error error;
-    struct job job = {0};
-    if (source->length <= ASM_MOST_SOURCE &&
-        job_decode(source->data, source->length, codepage, &text, &error))
-        job = job_split(&text);
-    buffer_free(&text);
-    return job;
-}
-
 struct buffer builder_assemble(struct builder *builder, const char *path,
                                const struct buffer *source, bool any_alignment)
 {
     const struct build_options *options = builder->options;
-    struct library library = {options, path, job_in(source, options->codepage)};
+    struct library library = {options, path, job_of_file(source, options->codepage)};
     struct asm_request request = {
         .name = path,
         .source = source->data,
@@ -165,7 +153,7 @@ static void note_data(struct job *kept, const struct buffer *source,
         return;
     bool has_control = kept->has_control;
     job_free(kept);
-    *kept = job_in(source, codepage);
+    *kept = job_of_file(source, codepage);
     kept->has_control |= has_control;
 }
 
@@ -207,12 +195,8 @@ void build_free(struct build *build)
     job_free(&build->job);
 }
 
-bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
-                 struct error *error)
+bool build_spares(const char *path, char *const *inputs, size_t count, struct error *error)
 {
-    if (!strcmp(path, "-"))
-        return file_write_all(STDOUT_FILENO, content->data, content->length) ||
-               error_set(error, "cannot write standard output: %s", strerror(errno));
     struct stat target;
     bool exists = stat(path, &target) == 0;
     for (size_t i = 0; exists && i < count; i++) {
@@ -221,5 +205,15 @@ bool build_write(const char *path, const struct buffer *content, char *const *in
             input.st_ino == target.st_ino)
             return error_set(error, "%s is an input; name another file for the output", path);
     }
-    return file_deliver(path, content->data, content->length, 0644, error);
+    return true;
+}
+
+bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
+                 struct error *error)
+{
+    if (!strcmp(path, "-"))
+        return file_write_all(STDOUT_FILENO, content->data, content->length) ||
+               error_set(error, "cannot write standard output: %s", strerror(errno));
+    return build_spares(path, inputs, count, error) &&
+           file_deliver(path, content->data, content->length, 0644, error);
 }

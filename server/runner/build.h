@@ -77,6 +77,9 @@ bool build_decks(const struct build_options *options, char *const *paths, size_t
                  struct build *build, struct error *error);
 void build_free(struct build *build);
 
+/* Refuses a path that is one of the inputs. */
+bool build_spares(const char *path, char *const *inputs, size_t count, struct error *error);
+
 /* Writes a file, or standard output for "-". It refuses to replace any of the inputs. */
 bool build_write(const char *path, const struct buffer *content, char *const *inputs, size_t count,
                  struct error *error);

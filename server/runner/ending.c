@@ -4,11 +4,6 @@
 #include "emu/s360/debug/inspect.h"
 #include "server/runner/private.h"
 
-enum {
-    RETURN_CODE_REGISTER = 15,
-    MOST_RETURN_CODE = 4095,
-};
-
 static enum diagnose_result stop_under_spy(struct vm *vm, struct slice *slice,
                                            struct runner_ending ending, const char *cause)
 {
@@ -22,6 +17,9 @@ enum diagnose_result ending_fault(struct vm *vm, struct slice *slice, const char
                                   const struct fault *fault)
 {
     const struct runner *runner = runner_of(vm);
+    struct escape_host host = runner_host(vm);
+    escape_after_fault(vm->machine, fault, runner->options.front->is_debugged(vm), &host);
+
     struct buffer text = {0};
     buffer_printf(&text, "%s%s", runner->lines ? "\n" : "", heading);
     fault_report(vm->machine, fault, vm->symbols, &vm->user->cp->codepage, &text);
@@ -36,18 +34,12 @@ enum diagnose_result ending_fault(struct vm *vm, struct slice *slice, const char
     return result;
 }
 
-/* Many programs leave an address in register 15, and mean nothing by it. */
-static uint32_t return_code(const struct machine *machine)
-{
-    uint32_t code = (uint32_t)machine_register(machine, REGISTER_GPR, RETURN_CODE_REGISTER);
-    return code <= MOST_RETURN_CODE ? code : 0;
-}
-
-enum diagnose_result ending_return(struct vm *vm, struct slice *slice)
+enum diagnose_result ending_return(struct vm *vm, struct slice *slice, uint32_t return_code)
 {
     const struct runner_front *front = runner_of(vm)->options.front;
-    struct runner_ending ending = {.return_code = return_code(vm->machine)};
-    machine_set_register(vm->machine, REGISTER_PSW, 0, front->parking);
+    struct runner_ending ending = {.return_code = return_code};
+    machine_set_register(vm->machine, REGISTER_PSW, 0,
+                         inspect_low_origin(vm->machine) + front->parking);
     if (!front->is_debugged(vm))
         return front->ended(vm, slice, ending);
     if (ending.return_code)

@@ -6,157 +6,40 @@
 #include "emu/base/bytes.h"
 #include "emu/s360/asm/escape.h"
 #include "emu/s360/debug/inspect.h"
-#include "emu/s360/numbers.h"
-#include "server/runner/codes.h"
-
-#define SIX_BYTES 0xC0000000U /* as the length code in the second word of a PSW */
+#include "emu/s360/s360.h"
+#include "server/runner/dump.h"
+#include "server/runner/os/os.h"
+#include "server/runner/os/sets.h"
 
 enum {
-    KEY_BLOCK = 2048,
     MOST_DECIMAL_DIGITS = 9,
     MOST_HEX_DIGITS = 8,
     MOST_SCANNED = 4096, /* blanks or digits that XDECI and XHEXI pass over */
     DECIMAL_FIELD = 12,
-    DUMP_ROW = 32,
-    DUMP_INDENT = 29,
-    MOST_DUMPED = 64 << 10,
-    WTO_HEADER = 4,
     CONDITION_FAILED = 3,
+    BRAS_1 = 0xA715,
 };
-
-/* One escape under way. The first exception ends it. */
-struct service {
-    struct machine *machine;
-    const struct escape_host *host;
-    struct escape_result result;
-};
-
-static uint32_t gpr(const struct service *service, unsigned number)
-{
-    return (uint32_t)machine_register(service->machine, REGISTER_GPR, number);
-}
-
-static void set_gpr(struct service *service, unsigned number, uint32_t value)
-{
-    machine_set_register(service->machine, REGISTER_GPR, number, value);
-}
-
-static void set_condition(struct service *service, unsigned code)
-{
-    s360_set_condition(service->machine, code);
-}
-
-static bool end_with(struct service *service, enum escape_outcome outcome, uint32_t code)
-{
-    service->result = (struct escape_result){outcome, code};
-    return false;
-}
-
-static uint32_t address_in(const struct service *service, const uint8_t *field, unsigned index)
-{
-    unsigned base = field[0] >> 4;
-    return ((load_be16(field) & 0xFFFU) + (base ? gpr(service, base) : 0) +
-            (index ? gpr(service, index) : 0)) &
-           ADDRESS_24_BITS;
-}
-
-static bool fetch(struct service *service, uint32_t address, void *bytes, size_t length)
-{
-    return inspect_read(service->machine, address, bytes, length) ||
-           end_with(service, ESCAPE_EXCEPTION, EXCEPTION_ADDRESSING);
-}
-
-static bool locate(struct service *service, uint32_t address, uint32_t *real)
-{
-    const struct machine *machine = service->machine;
-    uint64_t found = 0;
-    bool exists = machine_locate(machine, address & ADDRESS_24_BITS,
-                                 machine_status(machine).translating, &found) &&
-                  machine_has(machine, found, 1);
-    *real = (uint32_t)found;
-    if (!exists)
-        return end_with(service, ESCAPE_EXCEPTION, EXCEPTION_ADDRESSING);
-    unsigned key = inspect_psw(machine, machine_register(machine, REGISTER_PSW, 0)).key;
-    return !key || key == machine_key(machine, *real) >> 4 ||
-           end_with(service, ESCAPE_EXCEPTION, EXCEPTION_PROTECTION);
-}
-
-static bool can_store(struct service *service, uint32_t address, size_t length)
-{
-    uint32_t real = 0;
-    return !length || (locate(service, address, &real) &&
-                       locate(service, address + (uint32_t)length - 1, &real));
-}
-
-/* No field is as long as a block, so it lies in two at most. */
-static void store(struct service *service, uint32_t address, const uint8_t *bytes, size_t length)
-{
-    uint32_t real = 0;
-    if (!can_store(service, address, length))
-        return;
-    while (length && locate(service, address, &real)) {
-        size_t part = KEY_BLOCK - address % KEY_BLOCK;
-        part = part < length ? part : length;
-        machine_write(service->machine, real, bytes, part);
-        address += (uint32_t)part;
-        bytes += part;
-        length -= part;
-    }
-}
 
 static void store_text(struct service *service, uint32_t address, const char *text)
 {
     uint8_t field[DECIMAL_FIELD];
     codepage_encode_field(service->host->codepage, text, field, strlen(text));
-    store(service, address, field, strlen(text));
+    service_store(service, address, field, strlen(text));
 }
 
-static void print(struct service *service, char control, const uint8_t *text, size_t length)
-{
-    struct buffer line = {0};
-    codepage_decode(service->host->codepage, text, length, ' ', &line);
-    while (line.length && line.data[line.length - 1] == ' ')
-        buffer_truncate(&line, line.length - 1);
-    service->host->print(service->host->context, control, buffer_text(&line));
-    buffer_free(&line);
-}
-
-/* A first character that controls nothing is taken for text. */
 static void print_area(struct service *service, uint32_t address, uint32_t length, bool controlled)
 {
     uint8_t text[ESCAPE_MOST_LINE];
     length = length < sizeof text ? length : sizeof text;
-    if (!fetch(service, address, text, length))
-        return;
-    char control = (char)(length ? service->host->codepage->to_latin1[text[0]] : '\0');
-    if (controlled && control && strchr(" 0-1+", control))
-        print(service, control, text + 1, length - 1);
-    else
-        print(service, ' ', text, length);
-}
-
-static void read_card(struct service *service, uint32_t address, uint32_t length)
-{
-    uint8_t card[ESCAPE_MOST_LINE];
-    length = length < sizeof card ? length : sizeof card;
-    if (!can_store(service, address, length))
-        return;
-    memset(card, EBCDIC_BLANK, sizeof card);
-    enum card_result result = service->host->read_card(service->host->context, card);
-    if (result == CARD_NOT_YET) {
-        end_with(service, ESCAPE_NEEDS_CARD, 0);
-        return;
-    }
-    if (result == CARD_READ)
-        store(service, address, card, length);
-    set_condition(service, result != CARD_READ);
+    if (service_fetch(service, address, text, length))
+        service_print(service, text, length, controlled);
 }
 
 /* The character at an address, or NUL after an exception. */
 static char character_at(struct service *service, uint32_t address)
 {
     uint8_t code = 0;
-    return (char)(fetch(service, address & ADDRESS_24_BITS, &code, 1)
+    return (char)(service_fetch(service, address, &code, 1)
                       ? service->host->codepage->to_latin1[code]
                       : 0);
 }
@@ -190,13 +73,16 @@ static void read_decimal(struct service *service, unsigned target, uint32_t addr
     char sign = character_at(service, address);
     address += sign == '+' || sign == '-';
     unsigned count = scan_digits(service, &address, "0123456789", MOST_SCANNED, &value);
-    if (service->result.outcome != ESCAPE_DONE)
+    if (!service_is_sound(service))
         return;
     bool valid = count >= 1 && count <= MOST_DECIMAL_DIGITS;
     if (valid)
-        set_gpr(service, target, sign == '-' ? -value : value);
-    set_gpr(service, 1, address & ADDRESS_24_BITS);
-    set_condition(service, !valid ? CONDITION_FAILED : !value ? 0 : sign == '-' ? 1 : 2);
+        service_set_gpr(service, target, sign == '-' ? -value : value);
+    service_set_gpr(service, 1, address & ADDRESS_24_BITS);
+    s360_set_condition(service->machine, !valid        ? CONDITION_FAILED
+                                         : !value      ? 0
+                                         : sign == '-' ? 1
+                                                       : 2);
 }
 
 /* Unlike XDECI, it leaves the condition code alone unless it fails. */
@@ -205,13 +91,13 @@ static void read_hex(struct service *service, unsigned target, uint32_t address)
     uint32_t value = 0;
     address = skip_blanks(service, address);
     unsigned count = scan_digits(service, &address, "0123456789ABCDEF", MOST_HEX_DIGITS, &value);
-    if (service->result.outcome != ESCAPE_DONE)
+    if (!service_is_sound(service))
         return;
     if (count)
-        set_gpr(service, target, value);
+        service_set_gpr(service, target, value);
     else
-        set_condition(service, CONDITION_FAILED);
-    set_gpr(service, 1, address & ADDRESS_24_BITS);
+        s360_set_condition(service->machine, CONDITION_FAILED);
+    service_set_gpr(service, 1, address & ADDRESS_24_BITS);
 }
 
 static void write_number(struct service *service, bool decimal, uint32_t value, uint32_t address)
@@ -224,158 +110,129 @@ static void write_number(struct service *service, bool decimal, uint32_t value, 
     store_text(service, address, text);
 }
 
-static void print_line(struct service *service, char control, struct buffer *line)
+/* A length of 1, which is what none gives, stands for the rest of the program. */
+static void limit_dump(struct control *control, uint32_t address, uint32_t length)
 {
-    service->host->print(service->host->context, control, buffer_text(line));
-    buffer_free(line);
-}
-
-static void begin_dump(struct service *service, const char *what)
-{
-    uint8_t word[sizeof(uint32_t)] = {0};
-    machine_read(service->machine, ESCAPE_DUMP_COUNT, word, sizeof word);
-    store_be32(word, load_be32(word) + 1);
-    machine_write(service->machine, ESCAPE_DUMP_COUNT, word, sizeof word);
-
-    struct buffer line = {0};
-    buffer_printf(&line, "BEGIN XSNAP - CALL %5u AT %08X USER %s", load_be32(word),
-                  (uint32_t)machine_register(service->machine, REGISTER_PSW, 0) | SIX_BYTES, what);
-    print_line(service, '0', &line);
-}
-
-static void dump_registers(struct service *service)
-{
-    begin_dump(service, "REGISTERS");
-    for (unsigned first = 0; first < GPR_COUNT; first += 8) {
-        struct buffer line = {0};
-        buffer_printf(&line, " REGS %u-%-2u ", first, first + 7);
-        for (unsigned i = first; i < first + 8; i++)
-            buffer_printf(&line, "    %08X", gpr(service, i));
-        print_line(service, first ? ' ' : '0', &line);
-    }
-}
-
-/* As under ASSIST, only capitals, digits and blanks are shown as characters. */
-static void add_dump_row(const struct service *service, uint32_t address, const uint8_t *row,
-                         struct buffer *line)
-{
-    buffer_printf(line, "%06X  ", address);
-    for (size_t i = 0; i < DUMP_ROW; i += sizeof(uint32_t))
-        buffer_printf(line, i == DUMP_ROW / 2 ? "    %08X" : " %08X", load_be32(row + i));
-    buffer_add_text(line, "   *");
-    for (size_t i = 0; i < DUMP_ROW; i++) {
-        uint8_t c = service->host->codepage->to_latin1[row[i]];
-        bool shown = c == ' ' || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
-        buffer_add_byte(line, shown ? c : '.');
-    }
-    buffer_add_byte(line, '*');
-}
-
-static void dump_storage(struct service *service, uint32_t address, uint32_t length)
-{
-    uint8_t row[DUMP_ROW];
-    struct buffer line = {0};
-    uint32_t end = address + (length < MOST_DUMPED ? length : MOST_DUMPED);
-    if (!fetch(service, address, row, 1))
-        return;
-    begin_dump(service, "STORAGE");
-    buffer_printf(&line, "%*sCORE ADDRESSES SPECIFIED-     %06X TO %06X", DUMP_INDENT, "", address,
-                  end);
-    print_line(service, '0', &line);
-    for (uint32_t at = address - address % DUMP_ROW;
-         at < end && inspect_read(service->machine, at, row, sizeof row); at += DUMP_ROW) {
-        add_dump_row(service, at, row, &line);
-        print_line(service, ' ', &line);
-    }
-}
-
-static void write_to_operator(struct service *service)
-{
-    uint32_t list = gpr(service, 1) & ADDRESS_24_BITS;
-    uint8_t header[WTO_HEADER];
-    if (!fetch(service, list, header, sizeof header))
-        return;
-    uint32_t length = load_be16(header);
-    if (length < WTO_HEADER) {
-        end_with(service, ESCAPE_ABEND, ABEND_BAD_WTO);
-        return;
-    }
-    print_area(service, list + WTO_HEADER, length - WTO_HEADER, false);
-    if (service->result.outcome == ESCAPE_DONE)
-        set_gpr(service, 15, 0);
-}
-
-/* Storage is given out upwards, and comes back into use only from the top. */
-static void get_or_free_storage(struct service *service)
-{
-    uint8_t bounds[2 * sizeof(uint32_t)] = {0};
-    machine_read(service->machine, ESCAPE_FREE_START, bounds, sizeof bounds);
-    uint32_t start = load_be32(bounds);
-    uint32_t end = load_be32(bounds + sizeof start);
-    uint32_t length = ((gpr(service, 0) & ADDRESS_24_BITS) + 7) & ~7U;
-    if ((int32_t)gpr(service, 1) >= 0) {
-        start -= gpr(service, 1) + length == start ? length : 0;
-    } else if (start > end || length > end - start) {
-        end_with(service, ESCAPE_ABEND, ABEND_NO_STORAGE);
-        return;
-    } else {
-        set_gpr(service, 1, start);
-        start += length;
-    }
-    store_be32(bounds, start);
-    machine_write(service->machine, ESCAPE_FREE_START, bounds, sizeof start);
-    set_gpr(service, 15, 0);
-}
-
-struct escape_result escape_serve_call(struct machine *machine, unsigned number,
-                                       const struct escape_host *host)
-{
-    struct service service = {.machine = machine, .host = host};
-    if (number == SVC_WTO)
-        write_to_operator(&service);
-    else if (number == SVC_STORAGE)
-        get_or_free_storage(&service);
-    else if (number == SVC_ABEND)
-        end_with(&service, ESCAPE_ABEND, gpr(&service, 1) & ADDRESS_24_BITS);
-    else if (number == SVC_EXIT)
-        end_with(&service, ESCAPE_EXIT, 0);
-    else
-        end_with(&service, ESCAPE_EXCEPTION, EXCEPTION_OPERATION);
-    return service.result;
+    uint32_t end = control->dump_start + control->dump_length;
+    control->dump_start = address;
+    control->dump_length = length == 1 && end > address ? end - address : length;
+    control->dump_is_limited = true;
 }
 
 static void serve_area(struct service *service, enum escape_code code, uint32_t address,
                        uint32_t length)
 {
     if (code == ESCAPE_XREAD)
-        read_card(service, address, length);
+        cards_read(service, address, length);
     else if (code == ESCAPE_XPRNT || code == ESCAPE_XPNCH)
-        print_area(service, address, length, code == ESCAPE_XPRNT && !service->host->plain);
+        print_area(service, address, length, code == ESCAPE_XPRNT);
     else if (code == ESCAPE_XDUMP)
-        dump_storage(service, address, length);
+        dump_serve_storage(service, address, length);
+    else if (code == ESCAPE_XGET)
+        cards_get(service, address, length);
+    else if (code == ESCAPE_XPUT)
+        cards_put(service, address, length);
+    else
+        limit_dump(&service->control, address, length);
+}
+
+static void serve(struct service *service, const struct escape *escape, const uint8_t *text)
+{
+    unsigned number = text[1] >> 4;
+    uint32_t address = service_operand(service, text + 2, text[1] & 0xFU);
+    if (escape->code == ESCAPE_XSVC)
+        os_serve(service, text[5], false);
+    else if (escape->shape == ESCAPE_SHAPE_AREA)
+        serve_area(service, escape->code, address, service_operand(service, text + 4, 0));
+    else if (escape->shape == ESCAPE_SHAPE_NONE)
+        dump_serve_registers(service);
+    else if (escape->code == ESCAPE_XDECI)
+        read_decimal(service, number, address);
+    else if (escape->code == ESCAPE_XHEXI)
+        read_hex(service, number, address);
+    else
+        write_number(service, escape->code == ESCAPE_XDECO, service_gpr(service, number), address);
+}
+
+/* WTO branches past its text by BRAS 1, as IBM's does, and the older models lack that. */
+static bool pass_message(struct service *service, const uint8_t *text)
+{
+    static const uint8_t call[] = {ESCAPE_XSVC >> 4, ESCAPE_XSVC << 4 & 0xF0, 0, 0, 0, SVC_WTO};
+    uint8_t found[sizeof call];
+    uint32_t message = service_next_address(service);
+    uint32_t target = message - instruction_length(text[0]) + 2U * load_be16(text + 2);
+    if (load_be16(text) != BRAS_1 || !inspect_read(service->machine, target, found, sizeof found) ||
+        memcmp(found, call, sizeof call) != 0)
+        return false;
+    service_set_gpr(service, ARGUMENT_REGISTER, message);
+    service_jump(service, target);
+    return true;
 }
 
 struct escape_result escape_serve(struct machine *machine, const uint8_t *text,
                                   const struct escape_host *host)
 {
-    struct service service = {.machine = machine, .host = host};
+    struct service service = service_begin(machine, host);
     const struct escape *escape = escape_of(text);
-    if (!escape)
-        return (struct escape_result){ESCAPE_EXCEPTION, EXCEPTION_OPERATION};
-    if (escape->code == ESCAPE_XSVC)
-        return escape_serve_call(machine, text[5], host);
+    if (escape)
+        serve(&service, escape, text);
+    else if (!pass_message(&service, text))
+        service_stop(&service, ESCAPE_EXCEPTION, EXCEPTION_OPERATION);
+    return service_end(&service);
+}
 
-    unsigned number = text[1] >> 4;
-    uint32_t address = address_in(&service, text + 2, text[1] & 0xFU);
-    if (escape->shape == ESCAPE_SHAPE_AREA)
-        serve_area(&service, escape->code, address, address_in(&service, text + 4, 0));
-    else if (escape->shape == ESCAPE_SHAPE_NONE)
-        dump_registers(&service);
-    else if (escape->code == ESCAPE_XDECI)
-        read_decimal(&service, number, address);
-    else if (escape->code == ESCAPE_XHEXI)
-        read_hex(&service, number, address);
+struct escape_result escape_serve_call(struct machine *machine, unsigned number,
+                                       const struct escape_host *host)
+{
+    struct service service = service_begin(machine, host);
+    os_serve(&service, number, true);
+    return service_end(&service);
+}
+
+struct escape_result escape_serve_fault(struct machine *machine, const struct fault *fault,
+                                        const struct escape_host *host)
+{
+    struct service service = service_begin(machine, host);
+    unsigned dialect = service.control.dialect;
+    bool is_decimal =
+        fault->exception == EXCEPTION_SPECIFICATION || fault->exception == EXCEPTION_DATA;
+    if (dialect == DIALECT_ASSIST && fault->instruction == (ASSIST_RETURN & ADDRESS_24_BITS))
+        os_exit(&service);
+    else if (dialect == DIALECT_Z390 && is_decimal && os_multiply(&service, fault->instruction))
+        service_jump(&service, fault->instruction + INSTRUCTION_MOST_BYTES);
     else
-        write_number(&service, escape->code == ESCAPE_XDECO, gpr(&service, number), address);
-    return service.result;
+        service.result = (struct escape_result){.outcome = ESCAPE_EXCEPTION};
+    return service_end(&service);
+}
+
+/* The first word of the PSW is ASSIST's own: enabled, in the problem state, with key C. */
+static void add_completion(const struct service *service, const struct fault *fault,
+                           struct buffer *out)
+{
+    buffer_add_text(out, "0ASSIST COMPLETION DUMP\n");
+    if (fault->exception)
+        buffer_printf(out, "0PSW AT ABEND FFC5%04X %08X       COMPLETION CODE   SYSTEM = 0C%X\n",
+                      fault->exception, (uint32_t)fault->psw, fault->exception & 0xFU);
+    dump_registers(service->machine, out);
+    dump_floating_registers(service->machine, out);
+}
+
+void escape_after_fault(struct machine *machine, const struct fault *fault, bool is_debugged,
+                        const struct escape_host *host)
+{
+    struct service service = service_begin(machine, host);
+    const struct control *control = &service.control;
+    struct buffer lines = {0};
+    bool as_assist = control->dialect == DIALECT_ASSIST && !is_debugged;
+    if (as_assist)
+        add_completion(&service, fault, &lines);
+    if (as_assist || fault->dumps || control->dump_is_limited) {
+        buffer_add_text(&lines, "0USER STORAGE\n");
+        dump_storage(&service, control->dump_start & ADDRESS_24_BITS, control->dump_length, true,
+                     &lines);
+    }
+    dump_print(&service, &lines);
+    sets_send_all_home(&service);
+    if (!service_is_sound(&service))
+        service_note(&service, "%s", service.result.reason);
 }

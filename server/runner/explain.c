@@ -242,8 +242,9 @@ static void explain_specification(const struct scene *scene, struct buffer *out)
                              "most.\n");
     else if (instruction->operand_count && opcode->size > 1 &&
              instruction->operands[0].address % opcode->size)
-        buffer_printf(out, "The operand must lie on a boundary of %u bytes, except on model 370.\n",
-                      opcode->size);
+        buffer_printf(out, "The operand must lie on a boundary of %u bytes, %s.\n", opcode->size,
+                      inspect_low_origin(scene->machine) ? "as ASSIST demands"
+                                                         : "except on model 370");
 }
 
 static void explain_fixed_divide(const struct scene *scene, struct buffer *out)

@@ -17,10 +17,11 @@ enum {
     OS_PROGRAM_CHECK = 0x0C0,
 };
 
+/* From the page that has the old and new PSWs. */
 static uint64_t read_doubleword(const struct machine *machine, uint32_t address)
 {
     uint8_t bytes[sizeof(uint64_t)] = {0};
-    machine_read(machine, address, bytes, sizeof bytes);
+    machine_read(machine, inspect_low_origin(machine) + address, bytes, sizeof bytes);
     return load_be64(bytes);
 }
 
@@ -112,14 +113,17 @@ struct fault fault_here(const struct machine *machine, const char *title)
     return fault;
 }
 
-struct fault fault_of_abend(const struct machine *machine, uint32_t code, unsigned length)
+struct fault fault_of_abend(const struct machine *machine, uint32_t code, uint32_t instruction)
 {
     struct fault fault = fault_here(machine, "");
-    fault.instruction -= length;
+    fault.instruction = instruction;
     const char *meaning = code == ABEND_NO_STORAGE ? ": NO STORAGE IS LEFT FOR GETMAIN"
                           : code == ABEND_BAD_WTO  ? ": THE LIST FOR WTO IS WRONG"
                                                    : "";
-    if (code >> ABEND_USER_BITS)
+    if (code == ABEND_PAST_END)
+        snprintf(fault.title, sizeof fault.title, "ABEND %u: ATTEMPTED READ PAST ENDFILE",
+                 code - ABEND_BY_ASSIST);
+    else if (code >> ABEND_USER_BITS)
         snprintf(fault.title, sizeof fault.title, "ABEND S%03X%s", code >> ABEND_USER_BITS,
                  meaning);
     else
@@ -278,6 +282,10 @@ void fault_report(const struct machine *machine, const struct fault *fault,
     buffer_add_byte(out, '\n');
     add_statement(&scene, out);
     explain_cause(&scene, out);
+    if (fault->reason && *fault->reason) {
+        text_add_harmless(out, fault->reason);
+        buffer_add_byte(out, '\n');
+    }
     add_branches(&scene, out);
     add_registers(&scene, out);
 }

@@ -12,6 +12,7 @@
 enum {
     FAULT_UNSET_REGISTER = 0xF4, /* what ASSIST fills registers and storage with */
     FAULT_UNSET_STORAGE = 0xF5,
+    FAULT_MOST_REASON = 512,
 };
 
 struct fault {
@@ -19,6 +20,8 @@ struct fault {
     uint32_t instruction; /* its address */
     uint64_t psw;         /* the old one, or the current one */
     uint16_t exception;   /* a program interruption's code, or zero */
+    const char *reason;   /* a sentence that says why, or null */
+    bool dumps;           /* the program has asked for a dump */
 };
 
 /* An interruption that the program did not handle, from its old PSW in low storage. */
@@ -41,8 +44,8 @@ void fault_give_back(struct machine *machine, enum interruption_class class,
 /* The number of the latest SVC, and the length of the instruction that gave it. */
 unsigned fault_supervisor_call(const struct machine *machine, unsigned *length);
 
-/* ESCAPE_ABEND, at the instruction of `length` bytes that the PSW has just passed. */
-struct fault fault_of_abend(const struct machine *machine, uint32_t code, unsigned length);
+/* ESCAPE_ABEND, at the instruction that the PSW has just passed. */
+struct fault fault_of_abend(const struct machine *machine, uint32_t code, uint32_t instruction);
 
 /* Anything else that stops the program where it is, such as "INSTRUCTION LIMIT REACHED". */
 struct fault fault_here(const struct machine *machine, const char *title);

@@ -4,6 +4,10 @@
 
 #include "server/runner/private.h"
 
+enum {
+    MOST_NOTES = 300,
+};
+
 /* All are counts of instructions. */
 enum {
     SERVICE_COST = 200,
@@ -46,6 +50,7 @@ void limits_start(struct vm *vm)
 {
     struct runner *runner = runner_of(vm);
     runner->lines = 0;
+    runner->notes = 0;
     runner->line_limit = beyond(0, runner->options.lines);
     runner->instruction_limit = beyond(used(vm), runner->options.instructions);
     start_looking(vm);
@@ -68,6 +73,13 @@ static enum diagnose_result stop_output(struct vm *vm, struct slice *slice, uint
     return report(vm, slice, instruction, "OUTPUT", runner->options.lines);
 }
 
+bool limits_count_note(struct vm *vm)
+{
+    struct runner *runner = runner_of(vm);
+    runner->notes += runner->notes <= MOST_NOTES;
+    return runner->notes <= MOST_NOTES;
+}
+
 bool limits_count_line(struct vm *vm)
 {
     struct runner *runner = runner_of(vm);
@@ -75,10 +87,11 @@ bool limits_count_line(struct vm *vm)
 }
 
 /* Services are slow. Without the charge, a loop of them would take hours to reach the limit. */
-enum diagnose_result limits_after_service(struct vm *vm, struct slice *slice, uint32_t instruction)
+enum diagnose_result limits_after_service(struct vm *vm, struct slice *slice, uint32_t instruction,
+                                          uint64_t cost)
 {
     struct runner *runner = runner_of(vm);
-    runner->charged += SERVICE_COST;
+    runner->charged += SERVICE_COST + cost;
     if (!runner->laps.steps)
         set_alarm(vm);
     return runner->lines > runner->line_limit ? stop_output(vm, slice, instruction)

@@ -59,11 +59,13 @@ struct program *program_create(const struct launcher *launcher,
     program->codepage = *codepage;
     program->options.build.codepage = &program->codepage;
 
-    struct build build;
-    bool ready = build_decks(&program->options.build, paths, count, &build, error) &&
-                 launcher->prepare(program, &build, storage_size, error) &&
-                 read_data(program, &build.job, error);
-    program->is_job = build.job.has_control;
+    struct build build = {0};
+    bool ready = launcher->prepare_files
+                     ? launcher->prepare_files(program, paths, count, storage_size, error)
+                     : build_decks(&program->options.build, paths, count, &build, error) &&
+                           launcher->prepare(program, &build, storage_size, error);
+    ready = ready && read_data(program, &build.job, error);
+    program->is_job |= build.job.has_control;
     build_free(&build);
     if (ready)
         return program;

@@ -7,19 +7,30 @@
 
 #include "server/cp/vm.h"
 #include "server/runner/build.h"
+#include "server/runner/dialect.h"
 #include "server/runner/limit.h"
 
 enum {
     PROGRAM_CARD = 80,
     PROGRAM_MOST_PARM = 100,
+    PROGRAM_MOST_DDS = 64,
     PROGRAM_USUAL_INSTRUCTIONS = 1000000000,
     PROGRAM_USUAL_LINES = 100000,
+};
+
+/* --dd NAME=FILE */
+struct program_dd {
+    char name[JCL_NAME + 1];
+    const char *path;
 };
 
 struct program_options {
     struct build_options build;
     const char *data;
     const char *parm;
+    struct program_dd dds[PROGRAM_MOST_DDS];
+    size_t dd_count;
+    enum dialect dialect;
     struct runner_limit instructions;
     struct runner_limit lines;
     bool no_spy;
@@ -60,6 +71,10 @@ struct launcher {
     /* Links the decks for a machine of that size, and sets `own`. It may block. */
     bool (*prepare)(struct program *program, const struct build *build, uint32_t storage_size,
                     struct error *error);
+
+    /* In place of that, for a launcher that carries a job out itself: it gets the files' names. */
+    bool (*prepare_files)(struct program *program, char *const *paths, size_t count,
+                          uint32_t storage_size, struct error *error);
 
     /*
      * On the loop, with the crew at home: loads the user's machine, and leaves it before the

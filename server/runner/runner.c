@@ -2,18 +2,8 @@
 #include "emu/base/memory.h"
 #include "emu/s360/debug/inspect.h"
 #include "server/host/threads.h"
+#include "server/runner/codes.h"
 #include "server/runner/private.h"
-#include "server/runner/program.h"
-
-static const struct runner_front *front_of(const struct vm *vm)
-{
-    return runner_of(vm)->options.front;
-}
-
-static enum card_result read_card(void *context, uint8_t card[ESCAPE_CARD])
-{
-    return front_of(context)->read_card(context, card);
-}
 
 /* The machine is in no wait state, so the typing would count as its processor time. */
 static void ask_for_card(struct call *call)
@@ -28,59 +18,42 @@ static void ask_for_card(struct call *call)
     call_ask(call, front->card_prompt, false, front->take_card);
 }
 
-/* A terminal cannot print over a line, so "+" gives a line of its own. */
-static void print(void *context, char control, const char *text)
-{
-    struct vm *vm = context;
-    const struct runner_front *front = front_of(vm);
-    const char *skip = program_skip(control, runner_of(vm)->lines ? front->new_page : "");
-    if (front->will_print)
-        front->will_print(vm, control, text);
-    if (limits_count_line(vm))
-        user_printf(vm->user, "%s%s\n", skip, text);
-}
-
-static struct escape_host host_of(struct vm *vm)
-{
-    return (struct escape_host){.context = vm,
-                                .codepage = &vm->user->cp->codepage,
-                                .plain = runner_of(vm)->options.plain,
-                                .read_card = read_card,
-                                .print = print};
-}
-
 static uint32_t next_address(const struct vm *vm)
 {
     return (uint32_t)machine_status(vm->machine).address;
 }
 
-/* The machine is past an escape or an SVC of that length, which has had this result. */
+/* The machine is past the escape or SVC at that address, which has had this result. */
 static enum diagnose_result conclude(struct vm *vm, struct slice *slice,
-                                     struct escape_result result, unsigned length)
+                                     const struct escape_result *result, uint32_t instruction)
 {
-    if (result.outcome == ESCAPE_EXIT)
-        return ending_return(vm, slice);
-    if (result.outcome != ESCAPE_ABEND)
-        return limits_after_service(vm, slice, next_address(vm) - length);
-    struct fault fault = fault_of_abend(vm->machine, result.code, length);
-    return ending_fault(vm, slice, "", &fault);
+    if (result->outcome == ESCAPE_EXIT)
+        return ending_return(vm, slice, result->code);
+    if (result->outcome == ESCAPE_ABEND) {
+        struct fault fault = fault_of_abend(vm->machine, result->code, instruction);
+        fault.reason = result->reason;
+        fault.dumps = result->dumps;
+        return ending_fault(vm, slice, "", &fault);
+    }
+    if (result->jumps)
+        s360_set_address(vm->machine, result->target);
+    return limits_after_service(vm, slice, instruction, result->cost);
 }
 
 enum diagnose_result runner_escape(struct vm *vm, const uint8_t *text, struct slice *slice)
 {
-    struct escape_host host = host_of(vm);
+    uint32_t address = next_address(vm) - instruction_length(text[0]);
+    struct escape_host host = runner_host(vm);
     struct escape_result result = escape_serve(vm->machine, text, &host);
     if (result.outcome == ESCAPE_NEEDS_CARD)
         return vm_call(vm, slice, ask_for_card);
 
     /* The processor notices an interruption loop only in instructions that it carries out. */
-    unsigned length = instruction_length(text[0]);
-    uint32_t address = next_address(vm) - length;
     bool faulty = result.outcome == ESCAPE_EXCEPTION;
     bool looping = faulty && fault_starts_handler(vm->machine, INTERRUPTION_PROGRAM, address);
     machine_end_diagnose(vm->machine, faulty && !looping ? result.code : 0);
     return looping ? ending_loop(vm, slice, (uint16_t)result.code, address)
-                   : conclude(vm, slice, result, length);
+                   : conclude(vm, slice, &result, address);
 }
 
 enum diagnose_result runner_interruption(struct vm *vm, enum interruption_class class,
@@ -89,21 +62,24 @@ enum diagnose_result runner_interruption(struct vm *vm, enum interruption_class 
     struct fault fault = fault_of_interruption(vm->machine, class);
     machine_end_diagnose(vm->machine, 0);
     fault_give_back(vm->machine, class, &fault);
-    if (class != INTERRUPTION_SVC)
-        return ending_fault(vm, slice, "", &fault);
 
+    struct escape_host host = runner_host(vm);
+    struct escape_result result = {.outcome = ESCAPE_EXCEPTION};
     unsigned length = 0;
-    unsigned number = fault_supervisor_call(vm->machine, &length);
-    struct escape_host host = host_of(vm);
-    struct escape_result result = escape_serve_call(vm->machine, number, &host);
+    if (class == INTERRUPTION_SVC)
+        result = escape_serve_call(vm->machine, fault_supervisor_call(vm->machine, &length), &host);
+    else if (class == INTERRUPTION_PROGRAM)
+        result = escape_serve_fault(vm->machine, &fault, &host);
     return result.outcome == ESCAPE_EXCEPTION ? ending_fault(vm, slice, "", &fault)
-                                              : conclude(vm, slice, result, length);
+                                              : conclude(vm, slice, &result, fault.instruction);
 }
 
 enum diagnose_result runner_return(struct vm *vm, struct slice *slice)
 {
+    struct escape_host host = runner_host(vm);
     machine_end_diagnose(vm->machine, 0);
-    return ending_return(vm, slice);
+    struct escape_result result = escape_serve_call(vm->machine, SVC_EXIT, &host);
+    return conclude(vm, slice, &result, next_address(vm));
 }
 
 static bool looping(struct vm *vm, struct slice *slice)

@@ -11,15 +11,16 @@
  */
 #pragma once
 
-#include "emu/asm/loader.h"
 #include "server/cp/vm.h"
 #include "server/runner/escape.h"
 #include "server/runner/fault.h"
 #include "server/runner/limit.h"
+#include "server/runner/plan/plan.h"
 
 enum {
     RUNNER_SAVE_AREA_SIZE = 72,
     RUNNER_EXIT_SIZE = 10,
+    RUNNER_ASSIST_MARGIN = RUNNER_SAVE_AREA_SIZE + 256, /* what ASSIST allows after a program */
 };
 
 struct runner_ending {
@@ -41,10 +42,16 @@ struct runner_front {
     /* The output. */
     const char *new_page;                                              /* for carriage control 1 */
     void (*will_print)(struct vm *vm, char control, const char *text); /* may be null */
+    void (*note)(struct vm *vm, const char *text);                     /* a remark, as a clause */
+
+    /* Data sets; see struct escape_host. */
+    bool (*keep)(struct vm *vm, const char *home, const struct buffer *records,
+                 const struct record_layout *layout, struct error *error);
+    struct escape_advice advice;
 
     /*
      * The end. A program that `is_debugged` stops under SPY, and `stopped` may be told so; after a
-     * return it waits at the address `parking`. For any other, `ended` does what comes next.
+     * return it waits at `parking` in the low page. For any other, `ended` does what comes next.
      */
     bool (*is_debugged)(const struct vm *vm);
     uint32_t parking;
@@ -58,22 +65,32 @@ struct runner_options {
     void *context; /* the front end's; see runner_context */
     struct runner_limit instructions;
     struct runner_limit lines;
-    bool plain;          /* the first character that XPRNT prints is always text */
-    bool leaves_at_wait; /* a disabled wait logs the user out, instead of entering CP */
+    const struct buffer *shelf; /* null to have it copied into storage */
+    bool plain;                 /* the first character that XPRNT prints is always text */
+    bool leaves_at_wait;        /* a disabled wait logs the user out, instead of entering CP */
 };
 
 /* Starting. */
 
+/*
+ * The low page has the old and new PSWs, and the front end's handlers. It is the first page, but
+ * under ASSIST's dialect the last; inspect_low_origin tells which.
+ */
 struct runner_program {
-    const struct load_module *module;
-    bool is_job;       /* it was wrapped in job control, as for ASSIST */
-    uint32_t free_end; /* GETMAIN gives out what lies between the program and this */
-    uint32_t psw_bits; /* the first word of its PSW */
-    bool has_arguments;
-    uint32_t arguments; /* for register 1 */
+    const struct plan *plan;
+    uint32_t free_start; /* GETMAIN and the services use what lies between these and the program */
+    uint32_t free_end;
+    uint32_t psw_bits;  /* the first word of its PSW */
+    uint32_t arguments; /* for register 1, where there is no parameter; or zero */
     uint32_t save_area;
     uint32_t exit; /* for register 14 */
 };
+
+/* Where the low page will be, on a machine of that size. */
+uint32_t runner_low_page(const struct plan *plan, uint32_t storage_size);
+
+/* The least that there must be from the program's end to `free_end`, besides the shelf. */
+uint32_t runner_least_room(const struct plan *plan);
 
 /* Gives the vm a runner, unless it has one. Every call below needs that, but for those on SPY. */
 void runner_attach(struct vm *vm, const struct runner_options *options);

@@ -5,33 +5,22 @@
 #include "emu/s360/asm/escape.h"
 #include "emu/s360/debug/inspect.h"
 #include "emu/s360/numbers.h"
-#include "server/runner/codes.h"
+#include "server/runner/os/os.h"
 #include "server/runner/private.h"
 
-#define UNSET_DOUBLEWORD (FAULT_UNSET_REGISTER * UINT64_C(0x0101010101010101))
-
 enum {
-    DOUBLEWORD_BITS = 7,
-    ARGUMENT_REGISTER = 1,
-    SAVE_AREA_REGISTER = 13,
-    RETURN_REGISTER = 14,
-    ENTRY_REGISTER = 15,
+    PARM_AREA_SIZE = 8 + SHELF_MOST_PARM,
+    MOST_DISPLACEMENT = 0xFFF,
 };
 
-static void store_word(struct machine *machine, uint32_t address, uint32_t value)
-{
-    uint8_t word[sizeof value];
-    store_be32(word, value);
-    machine_write(machine, address, word, sizeof word);
-}
-
-/* XSVC 3, and a branch back to it for a GO that passes it. */
+/* XSVC 3, and a branch back to it for a GO that passes it, where that needs no base. */
 void runner_store_exit(struct machine *machine, uint32_t address)
 {
     uint8_t code[RUNNER_EXIT_SIZE] = {0};
     store_be16(code, ESCAPE_XSVC << 4);
     store_be16(code + 4, SVC_EXIT);
-    store_be32(code + 6, BRANCH_ALWAYS << 16 | address);
+    if (address <= MOST_DISPLACEMENT)
+        store_be32(code + 6, BRANCH_ALWAYS << 16 | address);
     machine_write(machine, address, code, sizeof code);
 }
 
@@ -45,38 +34,62 @@ static void fill_beyond(struct machine *machine, uint32_t end, uint32_t free_end
                       free_end - end < sizeof unset ? free_end - end : sizeof unset);
 }
 
-static void load_storage(struct machine *machine, const struct runner_program *program)
+static uint32_t rounded_up(size_t address)
 {
-    const struct load_module *module = program->module;
-    uint32_t end = module->origin + (uint32_t)module->image.length;
-    machine_write(machine, module->origin, buffer_text(&module->image), module->image.length);
-    if (program->is_job)
+    return (uint32_t)(address + DOUBLEWORD_BITS) & ~(uint32_t)DOUBLEWORD_BITS;
+}
+
+uint32_t runner_low_page(const struct plan *plan, uint32_t storage_size)
+{
+    return plan->dialect == DIALECT_ASSIST ? storage_size - MACHINE_PAGE_SIZE : 0;
+}
+
+uint32_t runner_least_room(const struct plan *plan)
+{
+    return rounded_up(sizeof(struct control)) + rounded_up(PARM_AREA_SIZE) +
+           rounded_up(plan->step_count * SHELF_WORD) + 2 * sizeof(uint64_t);
+}
+
+static void load_storage(struct service *service, const struct runner_program *program)
+{
+    struct machine *machine = service->machine;
+    const struct plan *plan = program->plan;
+    uint32_t end = plan_end(plan);
+    machine_write(machine, plan->origin, buffer_text(&plan->image), plan->image.length);
+    if (plan->fills_beyond)
         fill_beyond(machine, end, program->free_end);
-    store_word(machine, ESCAPE_FREE_START, (end + DOUBLEWORD_BITS) & ~(uint32_t)DOUBLEWORD_BITS);
-    store_word(machine, ESCAPE_FREE_END, program->free_end & ~(uint32_t)DOUBLEWORD_BITS);
-    store_word(machine, ESCAPE_DUMP_COUNT, 0);
+    service_set_low_word(service, ESCAPE_FREE_START,
+                         rounded_up(end > program->free_start ? end : program->free_start));
+    service_set_low_word(service, ESCAPE_FREE_END, program->free_end & ~(uint32_t)DOUBLEWORD_BITS);
+    service_set_low_word(service, ESCAPE_DUMP_COUNT, 0);
 
     /* The old PSWs of an earlier program must not be taken for this one's. */
     const uint8_t old_psws[INTERRUPTION_CLASSES * sizeof(uint64_t)] = {0};
-    machine_write(machine, LOW_OLD_PSWS, old_psws, sizeof old_psws);
+    machine_write(machine, inspect_low_origin(machine) + LOW_OLD_PSWS, old_psws, sizeof old_psws);
 
     /* The interval timer does not run out until the program sets it. */
-    store_word(machine, LOW_TIMER, INT32_MAX & ~UINT8_MAX);
+    service_set_low_word(service, LOW_TIMER, INT32_MAX & ~UINT8_MAX);
 }
 
-static void set_registers(struct machine *machine, const struct runner_program *program)
+static void lay_out_area(struct service *service, const struct runner_program *program)
 {
-    uint32_t entry = program->module->entry;
-    for (unsigned i = 0; i < GPR_COUNT; i++)
-        machine_set_register(machine, REGISTER_GPR, i, (uint32_t)UNSET_DOUBLEWORD);
-    for (unsigned i = 0; i < FPR_COUNT; i++)
-        machine_set_register(machine, REGISTER_FPR, 2 * i, UNSET_DOUBLEWORD);
-    if (program->has_arguments)
-        machine_set_register(machine, REGISTER_GPR, ARGUMENT_REGISTER, program->arguments);
-    machine_set_register(machine, REGISTER_GPR, SAVE_AREA_REGISTER, program->save_area);
-    machine_set_register(machine, REGISTER_GPR, RETURN_REGISTER, program->exit);
-    machine_set_register(machine, REGISTER_GPR, ENTRY_REGISTER, entry);
-    machine_set_register(machine, REGISTER_PSW, 0, (uint64_t)program->psw_bits << 32 | entry);
+    const struct plan *plan = program->plan;
+    struct control *control = &service->control;
+    *control = (struct control){.mark = CONTROL_MARK,
+                                .dialect = plan->dialect,
+                                .psw_bits = program->psw_bits,
+                                .save_area = program->save_area,
+                                .exit = program->exit,
+                                .arguments = program->arguments};
+    if (!service->host->shelf) {
+        control->shelf = area_take(service, plan->shelf.length);
+        machine_write(service->machine, control->shelf, plan->shelf.data, plan->shelf.length);
+    }
+    service->control_at = area_take(service, sizeof *control);
+    control->parm_area = area_take(service, PARM_AREA_SIZE);
+    control->return_codes = area_take(service, plan->step_count * SHELF_WORD);
+    service_set_low_word(service, ESCAPE_CONTROL, service->control_at);
+    storage_begin(service);
 }
 
 void runner_reset(struct vm *vm)
@@ -87,14 +100,20 @@ void runner_reset(struct vm *vm)
 
 void runner_start(struct vm *vm, const struct runner_program *program)
 {
-    load_storage(vm->machine, program);
+    struct escape_host host = runner_host(vm);
+    struct service service = {.machine = vm->machine, .host = &host};
+    enum escapes escapes =
+        program->plan->dialect == DIALECT_ASSIST ? ESCAPES_FROM_ZERO : ESCAPES_ON;
     runner_reset(vm);
-    set_registers(vm->machine, program);
-    machine_input(vm->machine, &(struct input){.kind = INPUT_ESCAPES, .value = true});
+    machine_input(vm->machine, &(struct input){.kind = INPUT_ESCAPES, .value = escapes});
+    load_storage(&service, program);
+    lay_out_area(&service, program);
+    steps_enter(&service);
+    service_end(&service);
     probe_trail(vm->machine, true);
     limits_start(vm);
     symbols_release(vm->symbols);
-    vm->symbols = symbols_retain(program->module->symbols);
+    vm->symbols = symbols_retain(program->plan->symbols);
     vm->started = true;
 }
 

@@ -7,17 +7,20 @@
 #include "emu/base/memory.h"
 #include "emu/s360/s360.h"
 #include "server/runner/bare.h"
+#include "server/runner/host_files.h"
 
 struct linked {
-    struct load_module module;
+    struct plan plan;
     bool doubtful_control; /* a line seemed to lose a character to carriage control */
 };
 
-static bool prepare(struct program *program, const struct build *build, uint32_t storage_size,
-                    struct error *error)
+static bool prepare_files(struct program *program, char *const *paths, size_t count,
+                          uint32_t storage_size, struct error *error)
 {
     struct linked *linked = program->own = memory_new(1, sizeof *linked);
-    return bare_link(build, storage_size, &linked->module, error);
+    bool made = host_files_plan(program, paths, count, storage_size, &linked->plan, error);
+    program->is_job = linked->plan.is_job;
+    return made;
 }
 
 static enum card_result read_card(struct vm *vm, uint8_t card[ESCAPE_CARD])
@@ -44,6 +47,18 @@ static void will_print(struct vm *vm, char control, const char *text)
     struct program *program = runner_context(vm);
     struct linked *linked = program->own;
     linked->doubtful_control |= !program->is_job && is_doubtful(control, text);
+}
+
+static void note(struct vm *vm, const char *text)
+{
+    const struct program *program = runner_context(vm);
+    build_remark(&program->options.build, "%s", text);
+}
+
+static bool keep(struct vm *vm, const char *home, const struct buffer *records,
+                 const struct record_layout *layout, struct error *error)
+{
+    return host_files_keep(runner_context(vm), home, records, layout, error);
 }
 
 static bool is_debugged(const struct vm *vm)
@@ -85,6 +100,13 @@ static const struct runner_front front = {
     .take_card = program_take_card,
     .new_page = "\f",
     .will_print = will_print,
+    .note = note,
+    .keep = keep,
+    .advice = {.typing = "reading standard input instead (or give --data FILE)",
+               .data_set = "put its file beside the source, or give --dd NAME=FILE",
+               .keeping = "give --dd NAME=FILE for its DD",
+               .module = "name its source after the program's, or put it beside that",
+               .storage = "give more with --storage"},
     .is_debugged = is_debugged,
     .parking = BARE_EXIT,
     .parking_advice = "",
@@ -101,11 +123,12 @@ static bool load(struct program *program, struct user *user, struct error *error
         .context = program,
         .instructions = program->options.instructions,
         .lines = program->options.lines,
+        .shelf = &linked->plan.shelf,
         .plain = program->options.plain,
         .leaves_at_wait = program->options.no_spy,
     };
     runner_attach(user->base, &options);
-    bare_start(user->base, &linked->module, program->is_job, program->options.parm);
+    bare_start(user->base, &linked->plan);
     if (!program->options.no_spy)
         runner_record(user->base);
     return true;
@@ -113,7 +136,7 @@ static bool load(struct program *program, struct user *user, struct error *error
 
 static void release(void *own)
 {
-    load_module_free(&((struct linked *)own)->module);
+    plan_free(&((struct linked *)own)->plan);
     memory_free(own);
 }
 
@@ -121,8 +144,8 @@ const struct launcher s360_launcher = {
     .architecture = &s360_architecture,
     .usual_storage = 4 << 20, /* so that an address of blanks, or of F4s, lies outside */
     .flags = (const char *const[]){"data", "max-instructions", "max-lines", "no-spy",
-                                   "no-carriage-control", "parm", NULL},
-    .prepare = prepare,
+                                   "no-carriage-control", "parm", "dd", "dialect", NULL},
+    .prepare_files = prepare_files,
     .load = load,
     .enter_spy = runner_enter_spy,
     .release = release,

@@ -1,4 +1,5 @@
 #include "server/s360/lab/disks.h"
+#include "emu/s360/debug/inspect.h"
 
 #include <string.h>
 
@@ -41,6 +42,8 @@ static const struct vm *bottom_of(const struct vm *vm)
 static uint64_t fetch(const struct vm *vm, uint32_t address, size_t size)
 {
     uint8_t bytes[sizeof(uint64_t)] = {0};
+    if (machine_architecture(vm->machine) == &s360_architecture)
+        address += inspect_low_origin(vm->machine); /* see shelter.h */
     machine_read(vm->machine, address, bytes + sizeof bytes - size, size);
     return load_be64(bytes);
 }

@@ -18,7 +18,7 @@ diagnose_handler lab_find;
 diagnose_handler lab_supply;
 diagnose_handler lab_describe_mode;
 
-/* build.c */
+/* build.c and start.c */
 diagnose_handler lab_assemble;
 diagnose_handler lab_start;
 
@@ -49,7 +49,11 @@ struct runner_program;
 bool lab_has_flag(const struct vm *vm, enum lab_run_flag flag);
 void lab_clear_flag(struct vm *vm, enum lab_run_flag flag);
 
-/* Ends the DIAGNOSE by starting the program. */
+/* Appends a clause as a line with a capital and a full stop. */
+void lab_add_sentence(struct buffer *out, const char *clause);
+
+/* Notes in LAB's storage what the end will need. Then lab_run ends the DIAGNOSE, and starts it. */
+void lab_prepare_run(const struct hypercall *request, struct runner_program *program);
 void lab_run(const struct hypercall *request, const struct runner_program *program);
 
 /* For a machine that has just been restored: takes up the program that it was running, if any. */

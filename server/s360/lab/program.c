@@ -5,9 +5,10 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "emu/s360/debug/inspect.h"
 #include "emu/s360/numbers.h"
-#include "server/runner/runner.h"
-#include "server/s360/lab/lab.h"
+#include "server/s360/lab/data_sets.h"
+#include "server/s360/lab/shelter.h"
 
 #define DIAGNOSE_TO_END 0x83000318U /* DIAG 0,0,X'318' */
 
@@ -27,10 +28,16 @@ static struct hypercall request_of(struct vm *vm)
     return (struct hypercall){.vm = vm, .machine = vm->machine};
 }
 
+/* A field of LAB's first page, which another may be standing in for; see shelter.h. */
+static uint32_t low(const struct vm *vm, uint32_t field)
+{
+    return inspect_low_origin(vm->machine) + field;
+}
+
 static uint8_t run_flags(const struct vm *vm)
 {
     uint8_t flags = 0;
-    machine_read(vm->machine, LAB_RUN_FLAGS, &flags, 1);
+    machine_read(vm->machine, low(vm, LAB_RUN_FLAGS), &flags, 1);
     return flags;
 }
 
@@ -42,21 +49,21 @@ bool lab_has_flag(const struct vm *vm, enum lab_run_flag flag)
 void lab_clear_flag(struct vm *vm, enum lab_run_flag flag)
 {
     uint8_t flags = (uint8_t)(run_flags(vm) & ~flag);
-    machine_write(vm->machine, LAB_RUN_FLAGS, &flags, 1);
+    machine_write(vm->machine, low(vm, LAB_RUN_FLAGS), &flags, 1);
 }
 
 static enum card_result read_card(struct vm *vm, uint8_t card[ESCAPE_CARD])
 {
     struct hypercall request = request_of(vm);
-    uint32_t next = hypercall_fetch(&request, LAB_DATA_NEXT);
+    uint32_t next = hypercall_fetch(&request, low(vm, LAB_DATA_NEXT));
     uint8_t header[LAB_ITEM_HEADER];
-    if (next >= hypercall_fetch(&request, LAB_DATA_END) ||
+    if (next >= hypercall_fetch(&request, low(vm, LAB_DATA_END)) ||
         !machine_read(vm->machine, next, header, sizeof header))
         return lab_has_flag(vm, LAB_DATA_FROM_USER) ? CARD_NOT_YET : CARD_END_OF_FILE;
     memset(card, EBCDIC_BLANK, ESCAPE_CARD);
     next += LAB_ITEM_HEADER;
     machine_read(vm->machine, next, card, header[1] < ESCAPE_CARD ? header[1] : ESCAPE_CARD);
-    hypercall_store(&request, LAB_DATA_NEXT, next + header[1]);
+    hypercall_store(&request, low(vm, LAB_DATA_NEXT), next + header[1]);
     return CARD_READ;
 }
 
@@ -69,7 +76,8 @@ static void make_capitals(const struct codepage *codepage, uint8_t card[ESCAPE_C
 /* An empty line is the end of the file, and so is the card that ends one under OS. */
 static void take_card(struct call *call)
 {
-    struct hypercall request = request_of(call->vm);
+    struct vm *vm = call->vm;
+    struct hypercall request = request_of(vm);
     const char *line = call->words.rest;
     if (*line == '\0' || strcmp(line, "/*") == 0) {
         lab_clear_flag(call->vm, LAB_DATA_FROM_USER);
@@ -79,9 +87,9 @@ static void take_card(struct call *call)
     codepage_encode_field(&call->cp->codepage, line, item + LAB_ITEM_HEADER, ESCAPE_CARD);
     if (!call->user->options.lower_case)
         make_capitals(&call->cp->codepage, item + LAB_ITEM_HEADER);
-    machine_write(request.machine, LAB_TYPED_ITEM, item, sizeof item);
-    hypercall_store(&request, LAB_DATA_NEXT, LAB_TYPED_ITEM);
-    hypercall_store(&request, LAB_DATA_END, LAB_TYPED_ITEM + sizeof item);
+    machine_write(request.machine, low(vm, LAB_TYPED_ITEM), item, sizeof item);
+    hypercall_store(&request, low(vm, LAB_DATA_NEXT), low(vm, LAB_TYPED_ITEM));
+    hypercall_store(&request, low(vm, LAB_DATA_END), low(vm, LAB_TYPED_ITEM + sizeof item));
 }
 
 /* Only under DEBUG. A spy who merely watches a RUN must not change what it does. */
@@ -96,9 +104,11 @@ static enum diagnose_result return_to_lab(struct vm *vm, struct slice *slice,
 {
     (void)slice;
     struct hypercall request = request_of(vm);
+    bool was_debugged = lab_has_flag(vm, LAB_DEBUGGED);
+    lab_unshelter(vm->machine);
     uint64_t psw = (uint64_t)hypercall_fetch(&request, LAB_RESUME_PSW) << 32 |
                    hypercall_fetch(&request, LAB_RESUME_PSW + WORD_SIZE);
-    if (ending.failed && !lab_has_flag(vm, LAB_DEBUGGED))
+    if (ending.failed && !was_debugged)
         user_printf(vm->user, "With DEBUG in place of RUN, it stops here under SPY.\n");
     runner_reset(vm);
     for (unsigned number = 0; number < CR_COUNT; number++)
@@ -109,11 +119,35 @@ static enum diagnose_result return_to_lab(struct vm *vm, struct slice *slice,
     return DIAGNOSE_ENDED;
 }
 
+void lab_add_sentence(struct buffer *out, const char *clause)
+{
+    size_t start = out->length;
+    text_add_harmless(out, clause);
+    buffer_add_text(out, ".\n");
+    out->data[start] = (uint8_t)toupper(out->data[start]);
+}
+
+static void note(struct vm *vm, const char *clause)
+{
+    struct buffer line = {0};
+    lab_add_sentence(&line, clause);
+    user_write(vm->user, buffer_text(&line), line.length);
+    buffer_free(&line);
+}
+
 static const struct runner_front front = {
     .read_card = read_card,
     .card_prompt = "XREAD> ",
     .take_card = take_card,
     .new_page = "\n",
+    .note = note,
+    .keep = lab_keep_data_set,
+    .advice = {.typing =
+                   "type them, or give them the file type DATA and the last part of that name",
+               .data_set = "it would be a file of the type DATA",
+               .keeping = "its name cannot be a file's",
+               .module = "it would be a file of the type ASSEMBLE or TEXT, or one that RUN names",
+               .storage = "CP DEFINE STORAGE may give more"},
     .is_debugged = is_debugged,
     .parking = LAB_SECOND_EXIT,
     .parking_advice = ". GO or LOGSPY returns to LAB.",
@@ -133,20 +167,23 @@ void lab_resume(struct vm *vm)
         with_runner(vm);
 }
 
-void lab_run(const struct hypercall *request, const struct runner_program *program)
+void lab_prepare_run(const struct hypercall *request, struct runner_program *program)
 {
     for (unsigned number = 0; number < CR_COUNT; number++)
         hypercall_store(request, LAB_CONTROL_REGISTERS + number * WORD_SIZE,
                         (uint32_t)machine_register(request->machine, REGISTER_CR, number));
 
     /* LAB's exit is a DIAGNOSE, which a program in the problem state may not use. Ours it may. */
-    struct runner_program adapted = *program;
     if (hypercall_fetch(request, program->exit) == DIAGNOSE_TO_END) {
-        adapted.exit = LAB_EXIT;
+        program->exit = LAB_EXIT;
         runner_store_exit(request->machine, LAB_EXIT);
     }
+}
+
+void lab_run(const struct hypercall *request, const struct runner_program *program)
+{
     hypercall_end(request);
-    runner_start(with_runner(request->vm), &adapted);
+    runner_start(with_runner(request->vm), program);
 }
 
 enum diagnose_result lab_escape(const struct hypercall *request)

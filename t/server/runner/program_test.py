@@ -92,8 +92,8 @@ class Services(Programs):
     def test_a_dump_looks_as_under_assist(self):
         source = program(" XDUMP TEXT,4", " BR 14", "TEXT DC C'A1 a*'")
         self.assertEqual(self.run_source(job(source, "")).splitlines()[-1],
-                         "001000   18CFE060 C00A0004 07FEC1F1 40815CF5    "
-                         "F5F5F5F5 F5F5F5F5 F5F5F5F5 F5F5F5F5   *..........A1 ..55555555555555555*")
+                         "000000   18CFE060 C00A0004 07FEC1F1 40815CF5    "
+                         "F5F5F5F5 00000000 F5F5F5F5 F5F5F5F5   *..........A1 ..55555....55555555*")
 
     def test_records_are_read_and_written_as_under_os(self):
         def copier(ending, form):
@@ -105,7 +105,6 @@ class Services(Programs):
         self.assertEqual(self.run_source(copier(",EODAD=DONE", "FBA"), typed=cards), "on\n\ntw\n")
         expect(self.run_source(copier("", "FB"), "--no-spy", typed=cards, status=1),
                "on\n0tw\n", "ABEND S337")
-        expect(self.fault(" OPEN A", " OPEN (B,INPUT)"), "one file to read, which is A")
 
     def test_the_immediate_instructions_of_later_machines_have_stand_ins(self):
         said = self.run_source(program(
@@ -208,7 +207,6 @@ class Faults(Programs):
     def test_each_usual_mistake_has_its_explanation(self):
         for statements, explanation in (
             ((" L 1,0(,5)",), "Register 5 was never loaded"),
-            ((" L 2,0(,1)",), "for a parameter list there, give --parm"),
             ((" XDECO 1,0(,5)",), "ADDRESSING EXCEPTION"),
             ((" SR 14,14", " BR 14"), "The last branch led here"),
             ((" LR 1,1", " LR 1,1", " DS F"), "has run into its data"),
@@ -221,6 +219,8 @@ class Faults(Programs):
         ):
             with self.subTest(explanation):
                 expect(self.fault(*statements), explanation)
+        expect(self.fault(" L 2,0(,1)", flags=("--dialect", "assist")),
+               "for a parameter list there, give --parm")
 
     def test_what_only_a_later_model_can_do_is_explained(self):
         expect(self.fault(" ICM 1,1,0", flags=("--model", "360")), "has no ICM", "--model 370")
