@@ -26,6 +26,7 @@ libemu_a_SOURCES = \
 	emu/asm/directive.c emu/asm/directive.h \
 	emu/asm/expand.c \
 	emu/asm/expression.c emu/asm/expression.h \
+	emu/asm/externals.c emu/asm/externals.h \
 	emu/asm/folders.c emu/asm/folders.h \
 	emu/asm/instruction_set.h \
 	emu/asm/jcl.c emu/asm/jcl.h \

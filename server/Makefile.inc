@@ -27,6 +27,7 @@ libserver_a_SOURCES = \
 	server/cli/roster.c server/cli/roster.h \
 	server/cli/run.c \
 	server/cli/run_machine.c server/cli/run_machine.h \
+	server/cli/run_program.c server/cli/run_program.h \
 	server/cli/send.c \
 	server/cli/serve.c \
 	server/cli/service.h \
@@ -211,11 +212,15 @@ libserver_a_SOURCES = \
 	server/runner/build.c server/runner/build.h \
 	server/runner/codes.h \
 	server/runner/comparison.c server/runner/comparison.h \
+	server/runner/dialect.c server/runner/dialect.h \
+	server/runner/dump.c server/runner/dump.h \
 	server/runner/ending.c \
 	server/runner/escape.c server/runner/escape.h \
 	server/runner/explain.c server/runner/explain.h \
 	server/runner/fault.c server/runner/fault.h \
 	server/runner/handover.c \
+	server/runner/host.c \
+	server/runner/host_files.c server/runner/host_files.h \
 	server/runner/laps.c server/runner/laps.h \
 	server/runner/limit.h \
 	server/runner/limits.c \
@@ -223,9 +228,35 @@ libserver_a_SOURCES = \
 	server/runner/private.h \
 	server/runner/program.c server/runner/program.h \
 	server/runner/runner.c server/runner/runner.h \
+	server/runner/service.c server/runner/service.h \
+	server/runner/shelf.c server/runner/shelf.h \
 	server/runner/start.c \
 	server/runner/system_launcher.c \
 	server/runner/trial.c server/runner/trial.h \
+	server/runner/os/area.c server/runner/os/area.h \
+	server/runner/os/cards.c \
+	server/runner/os/clock.c \
+	server/runner/os/dcb.c server/runner/os/dcb.h \
+	server/runner/os/files.c server/runner/os/files.h \
+	server/runner/os/modules.c \
+	server/runner/os/multiply.c \
+	server/runner/os/opening.c \
+	server/runner/os/os.h \
+	server/runner/os/qsam.c \
+	server/runner/os/sets.c server/runner/os/sets.h \
+	server/runner/os/snap.c \
+	server/runner/os/steps.c \
+	server/runner/os/storage.c \
+	server/runner/os/supervisor.c \
+	server/runner/plan/data.c \
+	server/runner/plan/decks.c \
+	server/runner/plan/modules.c \
+	server/runner/plan/plan.c server/runner/plan/plan.h \
+	server/runner/plan/private.h \
+	server/runner/plan/records.c \
+	server/runner/plan/shelving.c \
+	server/runner/plan/steps.c \
+	server/runner/plan/survey.c \
 	server/s360/extension.c server/s360/extension.h \
 	server/s360/launcher.c server/s360/launcher.h \
 	server/s360/course/functions.c server/s360/course/functions.h \
@@ -241,14 +272,18 @@ libserver_a_SOURCES = \
 	server/s360/diagnose/storage.c \
 	server/s360/lab/access.c \
 	server/s360/lab/build.c \
+	server/s360/lab/data_sets.c server/s360/lab/data_sets.h \
 	server/s360/lab/disks.c server/s360/lab/disks.h \
 	server/s360/lab/examples.c server/s360/lab/examples.h \
 	server/s360/lab/files.c server/s360/lab/files.h \
+	server/s360/lab/job_block.c server/s360/lab/job_block.h \
 	server/s360/lab/lab.h \
 	server/s360/lab/library.h \
 	server/s360/lab/memory.c server/s360/lab/memory.h \
 	server/s360/lab/names.c server/s360/lab/names.h \
 	server/s360/lab/program.c \
+	server/s360/lab/shelter.c server/s360/lab/shelter.h \
+	server/s360/lab/start.c \
 	server/s360/lab/survey.c \
 	server/s360/spy/channel_program.c \
 	server/s360/spy/forms.c \

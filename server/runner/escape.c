@@ -17,7 +17,7 @@ enum {
     MOST_SCANNED = 4096, /* blanks or digits that XDECI and XHEXI pass over */
     DECIMAL_FIELD = 12,
     CONDITION_FAILED = 3,
-    BRAS_1 = 0xA715,
+    PASS_MESSAGE = 0x6315, /* an opcode that no model has */
 };
 
 static void store_text(struct service *service, uint32_t address, const char *text)
@@ -154,14 +154,15 @@ static void serve(struct service *service, const struct escape *escape, const ui
         write_number(service, escape->code == ESCAPE_XDECO, service_gpr(service, number), address);
 }
 
-/* WTO branches past its text by BRAS 1, as IBM's does, and the older models lack that. */
+/* WTO passes its text by what BRAS 1 does, so that it needs no base register on any model. */
 static bool pass_message(struct service *service, const uint8_t *text)
 {
     static const uint8_t call[] = {ESCAPE_XSVC >> 4, ESCAPE_XSVC << 4 & 0xF0, 0, 0, 0, SVC_WTO};
     uint8_t found[sizeof call];
     uint32_t message = service_next_address(service);
     uint32_t target = message - instruction_length(text[0]) + 2U * load_be16(text + 2);
-    if (load_be16(text) != BRAS_1 || !inspect_read(service->machine, target, found, sizeof found) ||
+    if (load_be16(text) != PASS_MESSAGE ||
+        !inspect_read(service->machine, target, found, sizeof found) ||
         memcmp(found, call, sizeof call) != 0)
         return false;
     service_set_gpr(service, ARGUMENT_REGISTER, message);

@@ -58,10 +58,10 @@ static size_t deck_that_defines(struct planner *planner, const char *name)
     for (size_t i = planner->deck_count; i-- > 0;)
         if (names_hold(&planner->decks[i].names.defined, name))
             return i;
-    return decks_find_file(planner, name);
+    return planner->plan->is_job ? decks_find_file(planner, name) : NO_DECK;
 }
 
-/* As the linkage editor's automatic call does. */
+/* As the linkage editor's automatic call does. Only a job has a library of files for it. */
 static void add_wanted(struct planner *planner, struct program_module *module)
 {
     char name[PLAN_NAME_SIZE];
