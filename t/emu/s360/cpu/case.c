@@ -17,10 +17,15 @@ enum {
 };
 
 static const char *const files[] = {
-    "recorded/branch.txt",   "recorded/character.txt", "recorded/control.txt", "recorded/fixed.txt",
-    "recorded/floating.txt", "recorded/packed.txt",    "worked/models.txt",    "worked/model67.txt",
-    "worked/model370.txt",   "worked/io.txt",          "worked/sequences.txt", "recorded/later.txt",
-    "recorded/spaces.txt",   "worked/model370x.txt",
+    "recorded/branch.txt",       "recorded/character.txt",
+    "recorded/control.txt",      "recorded/fixed.txt",
+    "recorded/floating.txt",     "recorded/packed.txt",
+    "worked/models.txt",         "worked/model67.txt",
+    "worked/model370.txt",       "worked/io.txt",
+    "worked/sequences.txt",      "recorded/extensions.txt",
+    "recorded/spaces.txt",       "worked/model370x.txt",
+    "recorded/later_fixed.txt",  "recorded/later_branch.txt",
+    "recorded/later_string.txt", "worked/later.txt",
 };
 
 _Static_assert(COUNT_OF(files) == CASE_FILES, "the tests read every file");

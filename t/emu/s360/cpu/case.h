@@ -29,7 +29,7 @@
 
 enum {
     CASE_MOST_CODE = 64,
-    CASE_FILES = 14,
+    CASE_FILES = 18,
 };
 
 struct cpu_case {

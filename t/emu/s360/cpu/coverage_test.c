@@ -37,6 +37,7 @@ static void note_case(void *context, const struct cpu_case *item)
 static bool is_covered(const struct opcode *opcode, enum s360_model model, outcome_set shown)
 {
     outcome_set declared = outcomes_declared(opcode, model);
+    shown |= outcomes_excused(opcode);
     if (declared && !(declared & ~shown))
         return true;
     struct buffer missing = {0};
@@ -69,7 +70,7 @@ START_TEST(every_opcode_has_a_case_for_each_outcome_on_every_model)
 static void check_declared(void *context, const struct cpu_case *item)
 {
     const struct opcode *opcode = item->opcode;
-    if (!opcode || item->last > 0 || opcode->code == OPCODE_EX || opcode->code == OPCODE_LPSW)
+    if (!opcode || item->last > 0 || opcode_executes(opcode->code) || opcode->code == OPCODE_LPSW)
         return;
     outcome_set shown = outcomes_shown(item);
     for (enum s360_model model = 0; model < MODEL_COUNT; model++) {

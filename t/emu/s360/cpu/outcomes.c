@@ -163,6 +163,47 @@ static const struct {
     {"OBLL RELL OBCL RECL", PRIVILEGED | SPECIFICATION | ACCESS},
     {"FIXPG SVCAS", PRIVILEGED},
     {"TRSVC TRPGM TRSRB TRIO TRTSK TRRTN", PRIVILEGED | SPECIFICATION},
+
+    /* The later instructions. */
+    {"LHI MHI MSFI IILF IILH IILL LLILF LLILH LLILL LARL LAY LAE LAEY PFD PFDRL MSR LRVR LBR LHR",
+     0},
+    {"LLCR LLHR RLL SLLK SRLK LOCR LOCHI SELR SAR EAR CPYA EPSW SAM24 SAM31 BSM BASSM", 0},
+    {"BRC BRCL BRAS BRASL BRCT BRXH BRXLE CRJ CLRJ CIJ CLIJ CRB CLRB CIB CLIB", 0},
+    {"TAM", CC0},
+    {"NILF NILH NILL OILF OILH OILL XILF NRK ORK XRK NCRK OCRK NNRK NORK NXRK POPCNT", CC01},
+    {"CHI CFI CLFI SRAK", CC012},
+    {"TMLH TMLL ALFI ALRK ALHSIK ALCR SLBR", CC0123},
+    {"SLFI SLRK", CC1 | CC2 | CC3},
+    {"AHI AFI AHIK ARK SRK SLAK MSRKC", CC0123 | FIXED_OVERFLOW},
+    {"MLR", SPECIFICATION},
+    {"DLR", SPECIFICATION | FIXED_DIVIDE},
+    {"CRT CLRT CIT CLFIT", DATA},
+    {"LY LHY LB LLC LLH LRV LRVH LZRF LHRL LLHRL LMY ICY LOC MS MSY MHY CVDY", ACCESS},
+    {"STY STHY STCY STRV STRVH STHRL STMY STCMY STOC MVIY MVHI MVHHI", ACCESS},
+    {"LRL STRL LAM LAMY STAM STAMY MFY ML LEY LDY STEY STDY PKA", ACCESS | SPECIFICATION},
+    {"NY OY XY NIY OIY XIY", CC01 | ACCESS},
+    {"LT CY CHY CLY CLIY CLMY ICMY CHRL CLHRL CHSI CHHSI CLFHSI CLHHSI TRTR", CC012 | ACCESS},
+    {"TMY", CC01 | CC3 | ACCESS},
+    {"ALY ALC SLB ALSI TP", CC0123 | ACCESS},
+    {"SLY", CC1 | CC2 | CC3 | ACCESS},
+    {"AY AHY SY SHY ASI MSC", CC0123 | ACCESS | FIXED_OVERFLOW},
+    {"LAA", CC0123 | ACCESS | FIXED_OVERFLOW | SPECIFICATION},
+    {"LAAL CLST", CC0123 | ACCESS | SPECIFICATION},
+    {"CSY CDSY LAN LAO LAX TRE TROO TROT TRTO TRTT", CC01 | ACCESS | SPECIFICATION},
+    {"CRL CLRL MVCLE CLCLE", CC012 | ACCESS | SPECIFICATION},
+    {"DL", ACCESS | SPECIFICATION | FIXED_DIVIDE},
+    {"CVBY", ACCESS | DATA | FIXED_DIVIDE},
+    {"LAT CLT", ACCESS | DATA},
+    {"EXRL", ACCESS | EXECUTE},
+    {"MVST", CC1 | CC3 | ACCESS | SPECIFICATION},
+    {"SRST", CC1 | CC2 | CC3 | ACCESS | SPECIFICATION},
+    {"CKSM", CC0 | ACCESS | SPECIFICATION},
+    {"UNPKA", CC01 | CC3 | ACCESS | SPECIFICATION},
+    {"STCKE STCKF", CC0 | ACCESS},
+    {"BAKR", LATER(EXCEPTION_STACK_FULL)},
+    {"PR EREG", LATER(EXCEPTION_STACK_EMPTY)},
+    {"MSTA", SPECIFICATION | LATER(EXCEPTION_STACK_EMPTY)},
+    {"ESTA", CC0 | SPECIFICATION | LATER(EXCEPTION_STACK_EMPTY)},
 };
 
 outcome_set outcome_of_exception(unsigned code)
@@ -221,14 +262,19 @@ outcome_set outcomes_declared(const struct opcode *opcode, enum s360_model model
     return 0;
 }
 
+outcome_set outcomes_excused(const struct opcode *opcode)
+{
+    return opcode->flags & OPCODE_LATER ? OPERATION | SEGMENT | PAGE | TRANSLATION_SPECIFICATION
+                                        : 0;
+}
+
 void outcomes_describe(outcome_set outcomes, struct buffer *out)
 {
     if (outcomes & OUTCOME_COMPLETED)
         buffer_add_text(out, " completion");
     for (unsigned code = 1; code <= MONITOR_CODE; code++) {
-        bool exists =
-            code <= EXCEPTION_SPECIAL_OPERATION || code == MONITOR_CODE ||
-            (code >= EXCEPTION_ASN_SPECIFICATION && code <= EXCEPTION_SECONDARY_AUTHORITY);
+        bool exists = code <= EXCEPTION_SPECIAL_OPERATION || code == MONITOR_CODE ||
+                      (code >= EXCEPTION_ASN_SPECIFICATION && code <= EXCEPTION_STACK_EMPTY);
         if (exists && (outcomes & outcome_of_exception(code)))
             buffer_printf(out, " program=%X", code);
     }

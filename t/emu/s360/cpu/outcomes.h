@@ -18,4 +18,10 @@ outcome_set outcome_of_condition(unsigned code);
 /* Empty if the instruction has not been declared. */
 outcome_set outcomes_declared(const struct opcode *opcode, enum s360_model model);
 
+/*
+ * Those that need no case. The later instructions are recorded in z/Architecture mode, where
+ * translation is unlike the 370's; and instruction_test.c tries each on every older model.
+ */
+outcome_set outcomes_excused(const struct opcode *opcode);
+
 void outcomes_describe(outcome_set outcomes, struct buffer *out);

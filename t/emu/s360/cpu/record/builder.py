@@ -44,6 +44,10 @@ PLACES = {
     "in an invalid segment": Place(0x10000, paged=True),
     "in a malformed segment": Place(0x20000, paged=True),
 }
+# For z/Architecture, whose keys are for 4K and whose tables of pages are unlike the 370's.
+Z_PLACES = {name: place for name, place in PLACES.items()
+            if not place.paged and name not in ("under its own key", "partly protected")}
+Z_PLACES["partly in a protected page"] = Place(0x4000, crossing=True, key=0x58)
 FRAMES = {0x8: 0x4, 0x9: 0x3}  # of the pages that case.PAGED moves
 
 
@@ -55,7 +59,7 @@ class Builder:
         self.mnemonic = mnemonic
         self.case = Case(mnemonic, situation=f"{subject} {place}" if place else "")
         self.fields = self.case.settings.fields
-        self.place = PLACES.get(place)
+        self.place = (PLACES | Z_PLACES).get(place)
         self.subject = subject
         self.operands = 0
         self.taken: set[int] = set()

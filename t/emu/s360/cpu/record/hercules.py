@@ -16,7 +16,8 @@ AWS_HEADER = struct.Struct("<HHBx")
 EC_SPARE_BITS = 0x0000C0FFFF000000
 HUNG_AFTER_SECONDS = 30
 
-CONFIGURATION = """ARCHMODE S/370
+MONITOR = "monitor.asm"
+CONFIGURATION = """ARCHMODE {mode}
 MAINSIZE 2
 NUMCPU 1
 OSTAILOR QUIET
@@ -25,9 +26,9 @@ OSTAILOR QUIET
 """
 
 
-def assemble_monitor() -> bytes:
+def assemble_monitor(name: str) -> bytes:
     espion = os.environ.get("ESPION", "build/espion")
-    source = Path(__file__).with_name("monitor.asm")
+    source = Path(__file__).with_name(name)
     return subprocess.run([espion, "asm", source, "--image", "-o", "-"], check=True,
                           stdout=subprocess.PIPE).stdout
 
@@ -80,9 +81,9 @@ def read_tape(path: Path) -> list[bytes]:
     return [block for block in blocks if block]
 
 
-def run_to_wait(folder: Path) -> str:
+def run_to_wait(folder: Path, mode: str) -> str:
     """Returns what Hercules said."""
-    (folder / "hercules.cnf").write_text(CONFIGURATION)
+    (folder / "hercules.cnf").write_text(CONFIGURATION.format(mode=mode))
     (folder / "hercules.rc").write_text(f"ipl 180\npause {HUNG_AFTER_SECONDS}\n")
     with subprocess.Popen(["stdbuf", "-oL", "hercules", "-d", "-f", "hercules.cnf"], cwd=folder,
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
@@ -101,15 +102,19 @@ def run_to_wait(folder: Path) -> str:
             process.kill()
 
 
-def run(monitor: bytes, states: list[State]) -> list[State]:
+def exchange(mode: str, monitor: bytes, cases: list[bytes]) -> list[bytes]:
     read_monitor = struct.pack(">BxxxBxH", 0x02, 0x20, len(monitor))
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         first_block = monitor[:8] + read_monitor + bytes(8)
-        write_tape(folder / "input.aws", [first_block, monitor, *map(pack, states)])
+        write_tape(folder / "input.aws", [first_block, monitor, *cases])
         write_tape(folder / "output.aws", [])
-        log = run_to_wait(folder)
+        log = run_to_wait(folder, mode)
         blocks = read_tape(folder / "output.aws")
-    if len(blocks) != len(states):
-        raise RuntimeError(f"Hercules ran {len(blocks)} of {len(states)} cases:\n{log[-1000:]}")
-    return [unpack(block) for block in blocks]
+    if len(blocks) != len(cases):
+        raise RuntimeError(f"Hercules ran {len(blocks)} of {len(cases)} cases:\n{log[-1000:]}")
+    return blocks
+
+
+def run(monitor: bytes, states: list[State]) -> list[State]:
+    return list(map(unpack, exchange("S/370", monitor, list(map(pack, states)))))

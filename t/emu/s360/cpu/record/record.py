@@ -10,27 +10,36 @@ import argparse
 import random
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 
 import branch
 import character
 import control
+import extensions
 import fixed
 import floating
 import hercules
-import later
+import hercules_z
+import later_branch
+import later_fixed
+import later_string
 import packed
 import spaces
-from builder import PLACES, Builder, Instruction, second_byte
+from builder import PLACES, Z_PLACES, Builder, Instruction, second_byte
 from case import BLOCK, CODE, FENCE, PAGED, Case, Settings
 
-FAMILIES = [fixed, floating, packed, character, branch, control, later, spaces]
-ONLY_370X = [later, spaces]
+LATER = [later_fixed, later_branch, later_string]  # which Hercules has in z/Architecture mode
+ONLY_370X = [extensions, spaces, *LATER]
+FAMILIES = [fixed, floating, packed, character, branch, control, *ONLY_370X]
 ORDINARY_TRIES = 600
 TRIES_OF_A_SITUATION = 16
 EX = 0x44
 PRIVILEGED_OPERATION = 0x2
 ACCESS_AND_DATA_EXCEPTIONS = (0x4, 0x5, 0x7, 0x10, 0x11, 0x12)
 TRANSLATION_EXCEPTIONS = (0x10, 0x11)
+# These may stop anywhere with code 3. Hercules does so at the end of a page, and we do not.
+STOP_AT_WILL = "MVCLE CLCLE MVST CLST SRST CKSM TRE TROO TROT TRTO TRTT".split()
+NEED_BOUNDARY = "LAA LAAL LAN LAO LAX".split()  # which Hercules does not demand
 LOW_TARGET = 0xF00  # of a branch that needs no base register
 
 Result = tuple[Case, Settings]
@@ -80,11 +89,30 @@ def candidates(instruction: Instruction, seed: int) -> Iterator[Case]:
         yield before_branch(Builder(rng, name), instruction)
 
 
+def later_candidates(instruction: Instruction, seed: int) -> Iterator[Case]:
+    """Fewer, as there are many such instructions, and most share an older one's ways."""
+    name = instruction.mnemonic
+    rng = random.Random(f"{seed} {name}")
+    for _ in range(ORDINARY_TRIES // 2):
+        yield build(Builder(rng, name), instruction)
+    for _ in range(TRIES_OF_A_SITUATION // 4):
+        yield at_end_of_block(Builder(rng, name), instruction)
+        for subject in range(1, instruction.operands + 1):
+            for place in Z_PLACES:
+                yield build(Builder(rng, name, place, subject), instruction)
+
+
 def is_settled(case: Case, changes: Settings) -> bool:
     """False where the result of Hercules is not the only one that the manuals allow."""
     exception = changes.fields.get("program")
+    off_boundary = any(word in case.situation for word in ("unaligned", "across", "partly"))
+    if case.mnemonic in NEED_BOUNDARY and off_boundary:
+        return False
     if not exception:
-        return True
+        cc = changes.fields.get("cc", case.settings.fields.get("cc"))
+        return not (case.mnemonic in STOP_AT_WILL and cc == 3)
+    if case.mnemonic in STOP_AT_WILL and "partly" in case.situation:
+        return False
     # In BC mode Hercules gives the length of the subject of EX. The manuals want that of the EX.
     if case.code[0] == EX and changes.fields.get("ilc") != 2:
         return False
@@ -148,9 +176,10 @@ def lines_of(instruction: Instruction, results: list[Result]) -> Iterator[str]:
             yield from lines
 
 
-def record(instruction: Instruction, monitor: bytes, options: argparse.Namespace) -> Iterator[str]:
-    cases = list(candidates(instruction, options.seed))
-    states = hercules.run(monitor, [case.start() for case in cases])
+def record(instruction: Instruction, judge: ModuleType, monitor: bytes,
+           options: argparse.Namespace) -> Iterator[str]:
+    cases = list((candidates if judge is hercules else later_candidates)(instruction, options.seed))
+    states = judge.run(monitor, [case.start() for case in cases])
     results = [(case, case.changes(state)) for case, state in zip(cases, states)]
     results = [result for result in results if is_settled(*result)]
     return lines_of(instruction, results if options.keep_all else choose(instruction, results))
@@ -164,14 +193,15 @@ def main() -> None:
                         help="where to write; the tests read another if $ESPION_RECORDED names it")
     parser.add_argument("families", nargs="*", help="by default, all")
     options = parser.parse_args()
-    monitor = hercules.assemble_monitor()
     for family in FAMILIES:
         if options.families and family.__name__ not in options.families:
             continue
+        judge = hercules_z if family in LATER else hercules
+        monitor = hercules.assemble_monitor(judge.MONITOR)
         lines = [f"# Recorded from Hercules by record/record.py, with seed {options.seed}. "
                  "Do not edit.", " ".join(["define paged", *PAGED.words()])]
         for instruction in family.INSTRUCTIONS:
-            lines += ["", *record(instruction, monitor, options)]
+            lines += ["", *record(instruction, judge, monitor, options)]
         (options.folder / f"{family.__name__}.txt").write_text("\n".join(lines) + "\n")
 
 

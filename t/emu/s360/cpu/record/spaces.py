@@ -6,7 +6,7 @@ architectures: 31-bit addresses, and the home space.
 
 from builder import Builder, instructions, second_byte
 from case import CODE, DATA, TABLES
-from later import EXTRACTION, add_control_bits, maybe_in_problem_state, page, put_word, rre
+from extensions import EXTRACTION, add_control_bits, maybe_in_problem_state, page, put_word, rre
 
 SECONDARY_SPACE = 0x04000000
 ASN_TRANSLATION = 0x00080000
