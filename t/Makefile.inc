@@ -314,6 +314,7 @@ EXTRA_DIST += \
 	t/term/web/browser.js \
 	t/term/web/columns_test.js \
 	t/term/web/harness_test.js \
+	t/term/web/panel_test.js \
 	t/term/web/run \
 	t/term/web/service.js \
 	t/term/web/user.js \

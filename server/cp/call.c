@@ -153,7 +153,7 @@ static void show_reply(struct call *call)
 
 static void end(struct call *call)
 {
-    if (call->finish && call->vm)
+    if (call->finish && (call->vm || !call->from_guest))
         call->finish(call);
     show_reply(call);
     call->user->call = NULL;

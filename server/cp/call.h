@@ -6,7 +6,7 @@
 void call_start(struct user *user, struct vm *vm, call_step *step, bool from_guest);
 void call_typed(struct user *user, const char *line);
 
-/* For the user's own machine, with the reply captured. The last two are as in struct call. */
+/* For the user's own machine, with the reply captured. `finish` comes even if the vm is gone. */
 void call_for_issuer(struct user *user, call_step *step, const char *line, call_step *finish,
                      void *issuer);
 

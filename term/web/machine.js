@@ -38,7 +38,8 @@ export class Machine extends EventTarget {
         on(requests, 'STATUS', ({ words, text }) => this.#setStatus(statusOf(words, text)));
         on(requests, 'SCREEN', () => emit(this, 'screen'));
         on(requests, 'OUTPUT', ({ text, bytes }) => {
-            emit(this, 'output', text);
+            if (line.user) // what comes before is the login's own dialogue
+                emit(this, 'output', text);
             requests.tell(`SEEN ${bytes.length}`);
         });
         line.addEventListener('user', () => line.user || this.#setStatus(statusOf([])));

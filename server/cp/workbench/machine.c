@@ -2,9 +2,10 @@
 #include "server/cp/vm.h"
 #include "server/cp/workbench/private.h"
 
-/* FUNCTION line */
+/* FUNCTION line: as if it were typed. */
 void workbench_function(struct call *call)
 {
+    call->vm = user_target(call->user);
     function_execute(call, words_rest(&call->words));
 }
 

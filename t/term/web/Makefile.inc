@@ -2,6 +2,7 @@
 NODE_TESTS =
 NODE_TESTS += t/term/web/columns_test.js
 NODE_TESTS += t/term/web/harness_test.js
+NODE_TESTS += t/term/web/panel_test.js
 NODE_TESTS += t/term/web/workbench_test.js
 
 TESTS += $(NODE_TESTS)

@@ -19,7 +19,9 @@ export class User {
      * @param {import('playwright-core').BrowserContextOptions} [options]
      */
     static async arrive(service, name, options) {
-        const user = new User(service, await visit(service.url, options));
+        // A panel that stands still takes far less of the processor.
+        const page = await visit(service.url, { reducedMotion: 'reduce', ...options });
+        const user = new User(service, page);
         if (name)
             await user.logIn(name);
         return user;

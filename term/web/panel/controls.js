@@ -1,13 +1,8 @@
 /** The panel's rows of lamps, and its switches and dials. */
 import { element } from '../dom.js';
-import { WORDS } from './sources.js';
+import { WORDS, hex } from './sources.js';
 
 const BYTE = 8;
-
-/** @param {number} value @param {number} digits */
-function hex(value, digits) {
-    return value.toString(16).toUpperCase().padStart(digits, '0');
-}
 
 /** A word in 36 lamps: each byte follows the bit that makes its parity odd. A roller chooses it. */
 export class Roller {

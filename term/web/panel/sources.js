@@ -17,6 +17,12 @@ export const WORDS = ['PSW 0–31', 'PSW 32–63', 'Instruction', 'Storage',
 
 const BETWEEN_LOOKS = 80; // milliseconds
 const COUPLING = 10_000;
+const WAIT_BIT = 0x00020000;
+
+/** @param {number} value @param {number} digits */
+export function hex(value, digits) {
+    return value.toString(16).toUpperCase().padStart(digits, '0');
+}
 
 /** @param {string} line as LIGHTS gives it */
 function readLights(line) {
@@ -83,7 +89,7 @@ export class OwnMachine extends EventTarget {
     caption = 'This is your machine. STEP and BACK are keys that no 67 had: they call SPY, and ' +
         'TEST stays lit until you type LOGSPY.';
     /** Of the word of storage that shows. */
-    address = '0';
+    #address = '0';
     #watched = false;
     #looking = false;
     #stale = false;
@@ -95,12 +101,18 @@ export class OwnMachine extends EventTarget {
         'STOP': () => ['CP', 'SPY'].includes(this.#state) || this.#page.machine.attention(),
         'STEP': () => this.#askSpy('STEP'),
         'BACK': () => this.#askSpy('BACK 1'),
-        'PSW RESTART': () => this.#function('RESTART'),
-        'SYSTEM RESET': () => this.#function('RESET'),
+        'PSW RESTART': () => this.#command('RESTART'),
+        'SYSTEM RESET': () => this.#command('RESET'),
         'SET IC': ({ address }) => this.#setCounter(address),
-        'STORE': ({ address, data }) => this.#function(`STORE ${address} ${data}`, address),
-        'DISPLAY': ({ address }) => this.#function(`DISPLAY ${address}`, address),
-        'INTERRUPT': () => this.#function('EXTERNAL'),
+        'STORE': ({ address, data }) => {
+            this.#address = address;
+            return this.#command(`STORE ${address} ${data}`, `STORE ${address}.A ${data}`);
+        },
+        'DISPLAY': ({ address }) => {
+            this.#address = address;
+            return this.#command(`DISPLAY ${address}`, `X ${address}.A XL4`);
+        },
+        'INTERRUPT': () => this.#command('EXTERNAL'),
         'LOAD': ({ unit }) => this.#load(unit),
     };
 
@@ -130,7 +142,7 @@ export class OwnMachine extends EventTarget {
         while (this.#watched && this.#state && (this.#stale || this.#state === 'RUNNING')) {
             this.#stale = false;
             try {
-                this.#show(await this.#page.requests.ask(`POLL LIGHTS ${this.address}`));
+                this.#show(await this.#page.requests.ask(`POLL LIGHTS ${this.#address}`));
             } catch (error) {
                 if (!(error instanceof Refusal))
                     reportError(error);
@@ -152,40 +164,50 @@ export class OwnMachine extends EventTarget {
             emit(this, 'sight', { ...lights, title: words.join(' '), lit });
     }
 
-    /** @param {string} line @param {string} [address] of the word to show from now on */
-    async #function(line, address = this.address) {
-        this.address = address;
-        await this.#page.machine.functionAloud(line);
+    /**
+     * Under SPY a console function would act on the ESPION, so a request takes its place.
+     * @param {string} line
+     * @param {string} [request]
+     */
+    async #command(line, request) {
+        if (!this.#page.machine.status.coupled)
+            await this.#page.machine.functionAloud(line);
+        else if (request)
+            await this.#askSpy(request);
+        else
+            throw new Error('SPY has the machine; type LOGSPY at its prompt first');
         this.#look();
     }
 
     #start() {
         if (this.#state === 'SPY')
             return this.#page.machine.type('GO');
-        return this.#state === 'CP' && this.#function('BEGIN');
+        return this.#state === 'CP' && this.#page.machine.functionAloud('BEGIN');
     }
 
-    /** @param {string} address */
+    /** The other bits of the PSW stay as they are, but for that of the wait state.
+     * @param {string} address */
     async #setCounter(address) {
-        const psw = /PSW = (\w{8}) (\w\w)\w{6}\b/.exec(
-            await this.#page.machine.function('DISPLAY PSW'));
-        if (!psw)
+        const { words, text } = await this.#page.requests.ask('LIGHTS 0');
+        if (!words[0].startsWith('SYSTEM/'))
             throw new Error('this key is for a System/360 or 370; type BEGIN and the address');
-        await this.#function(`STORE PSW ${psw[1]} ${psw[2]}${address}`);
+        const [left, right] = readLights(text).words;
+        const psw = `${hex((left & ~WAIT_BIT) >>> 0, 8)} ${hex(right >>> 24, 2)}${address}`;
+        await this.#command(`STORE PSW ${psw}`, `SET PSW ${psw}`);
     }
 
     /** @param {string} unit */
     async #load(unit) {
         if (this.#page.machine.status.system !== null)
             await insist(`Load from ${unit}?`, 'This clears storage, but no disk.', 'Load');
-        await this.#function(`IPL ${unit}`);
+        await this.#command(`IPL ${unit}`, `IPLSPY ${unit}`);
     }
 
     /** @param {string} request */
     async #askSpy(request) {
         const { machine } = this.#page;
         if (!machine.status.coupled) {
-            await this.#function('SPY');
+            await machine.functionAloud('SPY');
             if (await machine.until(({ state }) => state === 'SPY', COUPLING))
                 machine.type('RECORD ON');
         } else if (this.#state === 'CP') {

@@ -63,6 +63,8 @@ export class Filing {
                 await insist('You have no disk for files', 'A temporary one lasts until you log ' +
                     'out, so download what you want to keep. For a lasting one, ask the operator.',
                 'Make a temporary disk');
+                if (page.machine.status.coupled)
+                    await running.reachLab(); // or the ESPION would get it
                 await page.machine.function(TEMPORARY_DISK);
             } else if (isRefusal(error, 'BUSY', 'READONLY') && !page.machine.status.ready) {
                 await running.reachLab();
