@@ -27,7 +27,11 @@ struct sitting {
     const char *name;
     struct buffer messages;
     char **paths;
+    struct program *program;
+    struct stage *stage; /* null once there is a verdict */
+    struct buffer expected;
     struct comparison comparison;
+    struct verdict_on_case verdict;
 };
 
 bool marker_prepare(struct marker *marker, const struct launcher *launcher,
@@ -186,13 +190,12 @@ static const char *first_error(const struct buffer *messages)
 static void refuse_build(struct sitting *sitting, const struct error *error,
                          struct verdict_on_case *verdict)
 {
-    const char *broken_off = objection(sitting);
     const char *message = first_error(&sitting->messages);
-    const char *lead = broken_off ? "" : message ? "does not assemble: " : "cannot be run: ";
-    const char *text = broken_off ?: message ?: error->message;
-    verdict->kind = broken_off ? MARK_BROKEN_OFF : MARK_UNBUILT;
+    const char *lead = message ? "does not assemble: " : "cannot be run: ";
+    const char *text = message ?: error->message;
+    verdict->kind = MARK_UNBUILT;
     take_reason(verdict, lead, text);
-    buffer_printf(&verdict->detail, "%s%s", lead, message && !broken_off ? "\n" : "");
+    buffer_printf(&verdict->detail, "%s%s", lead, message ? "\n" : "");
     add_first_lines(&verdict->detail, text, MOST_DETAIL_LINES);
 }
 
@@ -209,59 +212,78 @@ static void take_report(struct buffer *report, struct verdict_on_case *verdict)
     add_first_lines(&verdict->detail, buffer_text(report), 2 * MOST_DETAIL_LINES);
 }
 
-static void run(struct sitting *sitting, struct program *program, struct verdict_on_case *verdict)
+static void start(struct sitting *sitting)
 {
     const struct marker *marker = sitting->marker;
     const struct buffer *raw = &case_file(sitting->cases, sitting->name, "expected")->content;
-    struct trial trial = {marker->model,
-                          marker->launcher->usual_storage,
-                          marker->seconds,
-                          sitting,
-                          print,
-                          objection};
-    struct buffer expected = {0};
+    struct trial trial = {marker->model, marker->launcher->usual_storage, marker->seconds, sitting,
+                          print};
+    (void)text_decode(buffer_text(raw), raw->length, &sitting->expected, &(struct error){0});
+    sitting->comparison = comparison_begin(&sitting->expected);
+    sitting->stage = trial_begin(&trial, sitting->program);
+}
+
+struct sitting *sitting_begin(const struct marker *marker, const struct bundle *work,
+                              const struct bundle *cases, const char *name)
+{
+    struct sitting *sitting = memory_new(1, sizeof *sitting);
+    struct error error;
+    *sitting = (struct sitting){.marker = marker, .work = work, .cases = cases, .name = name};
+    sitting->program = build(sitting, &error);
+    if (!sitting->program)
+        refuse_build(sitting, &error, &sitting->verdict);
+    else if (cases)
+        start(sitting);
+    return sitting;
+}
+
+bool sitting_advance(struct sitting *sitting, uint64_t until)
+{
+    if (!sitting->stage)
+        return true;
+    struct verdict_on_case *verdict = &sitting->verdict;
     struct buffer report = {0};
-    (void)text_decode(buffer_text(raw), raw->length, &expected, &(struct error){0});
-    sitting->comparison = comparison_begin(&expected);
-    enum trial_end end = trial_run(&trial, program, &report);
+    enum trial_state state = trial_advance(sitting->stage, until, &report);
+    if (state == TRIAL_UNDER_WAY)
+        return false;
     comparison_end(&sitting->comparison);
-    if (end != TRIAL_RETURNED) {
-        verdict->kind = end == TRIAL_FAULTED ? MARK_FAULTED : MARK_BROKEN_OFF;
+    if (state == TRIAL_FAULTED) {
+        verdict->kind = MARK_FAULTED;
         take_report(&report, verdict);
     } else if (sitting->comparison.differs) {
         verdict->kind = MARK_DIFFERENT;
         comparison_reason(&sitting->comparison, &verdict->reason);
         comparison_show(&sitting->comparison, &verdict->detail);
     }
-    comparison_free(&sitting->comparison);
-    buffer_free(&expected);
     buffer_free(&report);
+    trial_end(sitting->stage);
+    sitting->stage = NULL;
+    return true;
+}
+
+struct verdict_on_case sitting_end(struct sitting *sitting)
+{
+    struct verdict_on_case verdict = sitting->verdict;
+    if (verdict.kind == MARK_PASSED) {
+        buffer_add_text(&verdict.reason, "pass");
+        buffer_add_text(&verdict.detail, "pass\n");
+    }
+    trial_end(sitting->stage);
+    program_destroy(sitting->program);
+    comparison_free(&sitting->comparison);
+    buffer_free(&sitting->expected);
+    buffer_free(&sitting->messages);
+    memory_free(sitting->paths);
+    memory_free(sitting);
+    return verdict;
 }
 
 struct verdict_on_case marking_judge(const struct marker *marker, const struct bundle *work,
                                      const struct bundle *cases, const char *name)
 {
-    struct sitting sitting = {.marker = marker, .work = work, .cases = cases, .name = name};
-    struct verdict_on_case verdict = {.kind = MARK_PASSED};
-    struct error error;
-    struct program *program = build(&sitting, &error);
-    if (!program)
-        refuse_build(&sitting, &error, &verdict);
-    else if (cases)
-        run(&sitting, program, &verdict);
-    if (verdict.kind == MARK_PASSED) {
-        buffer_add_text(&verdict.reason, "pass");
-        buffer_add_text(&verdict.detail, "pass\n");
-    }
-    program_destroy(program);
-    memory_free(sitting.paths);
-    buffer_free(&sitting.messages);
-    return verdict;
-}
-
-struct verdict_on_case marking_build(const struct marker *marker, const struct bundle *work)
-{
-    return marking_judge(marker, work, NULL, NULL);
+    struct sitting *sitting = sitting_begin(marker, work, cases, name);
+    (void)sitting_advance(sitting, UINT64_MAX);
+    return sitting_end(sitting);
 }
 
 void verdict_show(const struct verdict_on_case *verdict, const char *name, struct buffer *out)

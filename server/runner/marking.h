@@ -27,7 +27,7 @@ struct marker {
     /* These may be null, and get the context. */
     void *context;
     bool (*read_common)(void *context, const char *name, struct buffer *out); /* the course's */
-    const char *(*objection)(void *context); /* asked often: null, or why the work must end */
+    const char *(*objection)(void *context); /* asked while assembling: null, or why it must end */
 };
 
 struct verdict_on_case {
@@ -36,7 +36,6 @@ struct verdict_on_case {
         MARK_DIFFERENT,
         MARK_FAULTED,
         MARK_UNBUILT, /* and so it is on every case */
-        MARK_BROKEN_OFF,
     } kind;
     struct buffer reason; /* one line, without its end: "pass", or why not */
     struct buffer detail; /* whole lines, which say the same at more length */
@@ -58,8 +57,16 @@ bool marking_check_cases(const struct bundle *cases, const struct codepage *code
 struct verdict_on_case marking_judge(const struct marker *marker, const struct bundle *work,
                                      const struct bundle *cases, const char *name);
 
-/* Only assembles and links. The verdict is MARK_PASSED if that went well. */
-struct verdict_on_case marking_build(const struct marker *marker, const struct bundle *work);
+/*
+ * The same in steps, for a caller who must not keep a thread for long. The first assembles and
+ * links. The second runs the program until this thread's CPU time reaches `until`, and returns true
+ * once there is a verdict. The third may come at any time, and does not block. With no
+ * cases, the verdict is MARK_PASSED if the program could be built.
+ */
+struct sitting *sitting_begin(const struct marker *marker, const struct bundle *work,
+                              const struct bundle *cases, const char *name);
+bool sitting_advance(struct sitting *sitting, uint64_t until);
+struct verdict_on_case sitting_end(struct sitting *sitting);
 
 /* Appends "  NAME: " and the detail, indented. */
 void verdict_show(const struct verdict_on_case *verdict, const char *name, struct buffer *out);

@@ -17,9 +17,13 @@ enum {
     SPECIFICATION_EXCEPTION = 6,
 };
 
-/* Just enough of a service for the runner. */
+/* A trial under way, with just enough of a service for the runner. */
 struct stage {
-    const struct trial *trial;
+    struct trial trial;
+    struct program *program;
+    bool loaded;
+    uint64_t spent; /* nanoseconds of CPU time */
+
     struct settings settings;
     struct directory_entry entry;
     struct cp cp;
@@ -44,24 +48,25 @@ static bool type_out(void *context, uint8_t command, const uint8_t *data, size_t
         data = stop + (stop < end);
     }
     buffer_fill(&text, '\n', command == CONSOLE_WRITE_LINE);
-    stage->trial->print(stage->trial->context, buffer_text(&text), text.length);
+    stage->trial.print(stage->trial.context, buffer_text(&text), text.length);
     buffer_free(&text);
     return true;
 }
 
 /* The clock is counted, so that a verdict does not depend on the host or the day. */
-static struct stage *stage_create(const struct trial *trial, const struct codepage *codepage)
+struct stage *trial_begin(const struct trial *trial, struct program *program)
 {
     struct stage *stage = memory_new(1, sizeof *stage);
     struct machine_config config = {.model = trial->model,
                                     .storage_size = trial->storage_size,
                                     .cycle_time = CLOCK_PER_MICROSECOND};
-    stage->trial = trial;
+    stage->trial = *trial;
+    stage->program = program;
     stage->settings = settings_default();
     stage->settings.clock = CLOCK_KIND_COUNTED;
     stage->entry.model = trial->model;
     stage->cp.settings = &stage->settings;
-    stage->cp.codepage = *codepage;
+    stage->cp.codepage = program->codepage;
     stage->user.cp = &stage->cp;
     stage->user.entry = &stage->entry;
     stage->user.base = stage->user.top = &stage->vm;
@@ -78,8 +83,10 @@ static struct stage *stage_create(const struct trial *trial, const struct codepa
     return stage;
 }
 
-static void stage_destroy(struct stage *stage)
+void trial_end(struct stage *stage)
 {
+    if (!stage)
+        return;
     if (stage->vm.overseer.release)
         stage->vm.overseer.release(stage->vm.overseer.context);
     symbols_release(stage->vm.symbols);
@@ -121,50 +128,45 @@ static bool step(struct stage *stage)
 }
 
 /* The runner writes a report where it writes the output, in the step that the program fails in. */
-static void pass_output(struct stage *stage, const struct program *program, struct buffer *report)
+static void pass_output(struct stage *stage, struct buffer *report)
 {
+    const struct program *program = stage->program;
     struct buffer *outbox = &stage->user.terminal.outbox;
     if (program->failed)
         buffer_add_text(report, strstr(buffer_text(outbox), program->fault) ?: program->fault);
     else
-        stage->trial->print(stage->trial->context, buffer_text(outbox), outbox->length);
+        stage->trial.print(stage->trial.context, buffer_text(outbox), outbox->length);
     buffer_truncate(outbox, 0);
 }
 
-static enum trial_end perform(struct stage *stage, const struct program *program,
-                              struct buffer *report)
+static bool load(struct stage *stage, struct buffer *report)
 {
-    const struct trial *trial = stage->trial;
-    uint64_t deadline = thread_cpu_time() + trial->seconds * NANOSECONDS_PER_SECOND;
-    for (;;) {
+    struct error error;
+    program_end_cards(stage->program);
+    stage->loaded = stage->program->launcher->load(stage->program, &stage->user, &error);
+    if (!stage->loaded)
+        buffer_printf(report, "%s\n", error.message);
+    return stage->loaded;
+}
+
+enum trial_state trial_advance(struct stage *stage, uint64_t until, struct buffer *report)
+{
+    if (!stage->loaded && !load(stage, report))
+        return TRIAL_FAULTED;
+    for (uint64_t now = thread_cpu_time(); now < until;) {
         bool goes_on = step(stage);
-        pass_output(stage, program, report);
-        if (program->failed)
+        pass_output(stage, report);
+        if (stage->program->failed)
             return TRIAL_FAULTED;
         if (!goes_on || stage->vm.wanted_call)
             return TRIAL_RETURNED;
-        const char *objection = trial->objection(trial->context);
-        if (objection) {
-            buffer_printf(report, "%s\n", objection);
-            return TRIAL_BROKEN_OFF;
-        }
-        if (thread_cpu_time() > deadline) {
-            buffer_printf(report, "TIME LIMIT REACHED (--max-seconds %u)\n", trial->seconds);
+        uint64_t before = now;
+        now = thread_cpu_time();
+        stage->spent += now - before;
+        if (stage->spent > stage->trial.seconds * NANOSECONDS_PER_SECOND) {
+            buffer_printf(report, "TIME LIMIT REACHED (--max-seconds %u)\n", stage->trial.seconds);
             return TRIAL_FAULTED;
         }
     }
-}
-
-enum trial_end trial_run(const struct trial *trial, struct program *program, struct buffer *report)
-{
-    struct stage *stage = stage_create(trial, &program->codepage);
-    struct error error;
-    enum trial_end end = TRIAL_FAULTED;
-    program_end_cards(program);
-    if (program->launcher->load(program, &stage->user, &error))
-        end = perform(stage, program, report);
-    else
-        buffer_printf(report, "%s\n", error.message);
-    stage_destroy(stage);
-    return end;
+    return TRIAL_UNDER_WAY;
 }

@@ -13,14 +13,22 @@ struct trial {
     unsigned seconds; /* of the host's processor, for instructions that take long */
     void *context;
     void (*print)(void *context, const char *text, size_t length);
-    const char *(*objection)(void *context); /* asked often: null, or why it must end */
 };
 
-enum trial_end {
+enum trial_state {
+    TRIAL_UNDER_WAY,
     TRIAL_RETURNED, /* or it waits for what can never come */
     TRIAL_FAULTED,  /* or it passed a limit */
-    TRIAL_BROKEN_OFF,
 };
 
-/* Unless the program returns, `report` gets the lines that tell why not. */
-enum trial_end trial_run(const struct trial *trial, struct program *program, struct buffer *report);
+struct stage;
+
+/* The program outlasts the stage. */
+struct stage *trial_begin(const struct trial *trial, struct program *program);
+
+/*
+ * Runs it until it ends, or until this thread's CPU time reaches `until`. Another thread may then
+ * go on. After a fault, `report` gets the lines that tell of it.
+ */
+enum trial_state trial_advance(struct stage *stage, uint64_t until, struct buffer *report);
+void trial_end(struct stage *stage); /* accepts null */

@@ -119,7 +119,7 @@ class HandingIn(Class):
         keep(ann, "sum", USES_MACRO)
         refused(ann, "submit sum", "no assignment yet")
         self.teacher("assign", "hw1", "--cases", self.folder_of("cases", PUBLIC))
-        ann.ask("check sum", READY, "does not assemble", "0 of the 1", "RC=")
+        ann.ask("check sum", READY, "does not assemble", "0 of 1 public case of", "RC=")
         keep(ann, "add macro", ADD.replace("AR ", "SR "))
         verdict = ann.ask("check sum", READY, "RC=")
         do(ann, "submit", "HW1 of CS1: no deadline not handed in")
@@ -151,9 +151,21 @@ class HandingIn(Class):
                      "--max-instructions", 10 ** 15)
         ann = self.student()
         keep(ann, "sum", SPINS)
-        verdict = ann.ask("check sum", READY, "none: this takes longer than the service allows",
-                          "0 of the 3 public cases of HW1 passed, and no more were tried")
+        verdict = ann.ask("check sum", READY, "this takes longer than the service allows",
+                          "0 of 3 public cases of HW1 passed, and no more were tried")
         self.assertNotIn("small", verdict)
+
+    def test_a_long_check_holds_up_no_backup_and_attention_ends_it(self):
+        self.open_class(settings="check_seconds = 3600\n")
+        self.teacher("assign", "hw1", "--cases", self.folder_of("cases", PUBLIC | HIDDEN),
+                     "--max-instructions", 10 ** 15)
+        ann = self.student()
+        keep(ann, "sum", SUM.replace("AR    3,2", "B     *"))
+        ann.ask("check sum", "none: pass")
+        self.espion("backup", "all.tar", "--site", self.site)
+        ann.attention()
+        self.assertNotIn("public cases", ann.until("CP> "))
+        ann.ask("begin", READY, "RC=")
 
     def test_the_assignment_is_the_one_named_or_the_only_one_open(self):
         self.open_class(CLASS + COURSE.replace("CS1", "CS2") + member("CY", "COURSE CS2")

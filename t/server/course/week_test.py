@@ -50,7 +50,7 @@ class Week(CourseCase):
             user.ask(f"change /NOPR  0/{ATTEMPTS.get(place, ['TOTAL 3,2'])[0]}/", EDIT)
             if "YES or NO" in user.ask("file", rf"{READY}|YES or NO\.\n$"):
                 do(user, "yes")
-            user.ask("check sum", READY, f"{int(place not in ATTEMPTS)} of the 1 public case")
+            user.ask("check sum", READY, f"{int(place not in ATTEMPTS)} of 1 public case")
             receipt = do(user, "submit sum", f"From: {name} \\({re.escape(person)}\\)".replace("\\ ", " "),
                          "on time")
             receipts[name] = re.search(r"RECEIPT (\S+) for HW1 of CS101", receipt)[1]
