@@ -259,7 +259,11 @@ libserver_a_SOURCES = \
 	server/runner/plan/survey.c \
 	server/s360/extension.c server/s360/extension.h \
 	server/s360/launcher.c server/s360/launcher.h \
-	server/s360/course/functions.c server/s360/course/functions.h \
+	server/s360/course/check.c \
+	server/s360/course/errand.c \
+	server/s360/course/functions.h \
+	server/s360/course/private.h \
+	server/s360/course/submit.c \
 	server/s360/diagnose/command.c \
 	server/s360/diagnose/diagnose.c server/s360/diagnose/diagnose.h \
 	server/s360/diagnose/espion.c \

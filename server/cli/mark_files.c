@@ -67,7 +67,7 @@ static bool gather(const char *folder, struct gathering how)
 
 static bool is_of_case(const char *name)
 {
-    return file_ends_in(name, " expected data ");
+    return file_ends_in(name, " expected data dd ");
 }
 
 static bool is_no_answer(const char *name)

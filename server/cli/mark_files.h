@@ -7,7 +7,8 @@ enum {
     MARK_MOST_BYTES = 64 << 20, /* of the cases, of the course's files, or of one student's */
 };
 
-/* Every NAME.expected and NAME.data. It fails if there is no case, or one is faulty. */
+/* Every NAME.expected, NAME.data and NAME.DDNAME.dd. It fails if there is no case, or one is
+ * faulty. */
 bool mark_read_cases(const char *folder, unsigned code_page, struct bundle *cases,
                      struct error *error);
 

@@ -27,6 +27,11 @@ struct sitting {
     const char *name;
     struct buffer messages;
     char **paths;
+    struct case_input {
+        struct phrase path;
+        const struct bundled_file *file;
+    } inputs[PROGRAM_MOST_DDS];
+    size_t input_count;
     struct program *program;
     struct stage *stage; /* null once there is a verdict */
     struct buffer expected;
@@ -45,6 +50,8 @@ bool marker_prepare(struct marker *marker, const struct launcher *launcher,
     if (!marker->model)
         return error_set(error, "programs are marked on model %s, not on %s",
                          model_names(architectures, ", ", " or ").text, rules->model);
+    if (*rules->dialect && !dialect_named(rules->dialect, &marker->options.dialect))
+        return error_set(error, "--dialect %s is unknown: use assist, z390 or zos", rules->dialect);
     marker->options.instructions.most = MAX(rules->instructions, 1);
     marker->options.lines.most = MAX(rules->lines, 1);
     uint64_t seconds = LEAST_SECONDS + rules->instructions / INSTRUCTIONS_PER_SECOND;
@@ -74,19 +81,39 @@ static const struct bundled_file *case_file(const struct bundle *cases, const ch
     return file;
 }
 
+/* Of "NAME.DDNAME.dd", the part that starts with DDNAME; of "NAME.data", "data". */
+static const char *input_part(const char *file_name)
+{
+    const char *ending = file_ending(file_name);
+    if (!file_ends_in(file_name, " dd "))
+        return ending;
+    const char *period = memrchr(file_name, '.', (size_t)(ending - 1 - file_name));
+    return period ? period + 1 : file_name;
+}
+
+static bool take_dd_name(const char *part, char name[NAME_CAPACITY])
+{
+    return name_take(phrase_of("%.*s", (int)strcspn(part, "."), part).text, name);
+}
+
+/* The records of a DD may have any length, so only cards are checked. */
 static bool check_input(const struct bundle *cases, const struct bundled_file *file,
                         const struct codepage *codepage, struct error *error)
 {
+    const char *part = input_part(file->name);
+    if (part == file->name || !take_dd_name(part, (char[NAME_CAPACITY]){0}))
+        return error_set(error, "name it CASE.DDNAME.dd, with a DD name of up to 8 characters");
     struct buffer name = {0};
-    buffer_add(&name, file->name, strlen(file->name) - strlen(".data"));
+    buffer_add(&name, file->name, (size_t)(part - 1 - file->name));
     bool has_case = case_file(cases, buffer_text(&name), "expected");
     if (!has_case)
         error_format(error, "there is no %s.expected for it; add that, or remove this",
                      buffer_text(&name));
     buffer_free(&name);
-    struct blob *cards = has_case ? cards_decode(buffer_text(&file->content), file->content.length,
-                                                 CARDS_DETECT, codepage, error)
-                                  : NULL;
+    if (!has_case || file_ends_in(file->name, " dd "))
+        return has_case;
+    struct blob *cards = cards_decode(buffer_text(&file->content), file->content.length,
+                                      CARDS_DETECT, codepage, error);
     blob_release(cards);
     return cards != NULL;
 }
@@ -118,9 +145,10 @@ static bool read_file(void *context, const char *path, struct buffer *out)
     const struct sitting *sitting = context;
     const struct marker *marker = sitting->marker;
     const char *name = strncmp(path, "./", 2) == 0 ? path + 2 : path;
-    const struct bundled_file *file = sitting->cases && strcmp(path, CASE_FOLDER "data") == 0
-                                          ? case_file(sitting->cases, sitting->name, "data")
-                                          : bundle_find(sitting->work, name);
+    const struct bundled_file *file = bundle_find(sitting->work, name);
+    for (size_t i = 0; i < sitting->input_count; i++)
+        if (strcmp(path, sitting->inputs[i].path.text) == 0)
+            file = sitting->inputs[i].file;
     if (file)
         buffer_add(out, file->content.data, file->content.length);
     return file || (!strchr(name, '/') && marker->read_common &&
@@ -138,6 +166,29 @@ static void print(void *context, const char *text, size_t length)
     comparison_feed(&((struct sitting *)context)->comparison, text, length);
 }
 
+/* Gives the program the file, if that is an input of its case. */
+static bool offer_input(struct sitting *sitting, const struct bundled_file *file,
+                        struct program_options *options, struct error *error)
+{
+    const char *part = input_part(file->name);
+    size_t length = strlen(sitting->name);
+    if (!file_ends_in(file->name, " data dd ") || (size_t)(part - file->name) != length + 1 ||
+        strncasecmp(file->name, sitting->name, length) != 0)
+        return true;
+    if (sitting->input_count == PROGRAM_MOST_DDS)
+        return error_set(error, "the case has over %d inputs", PROGRAM_MOST_DDS);
+    struct case_input *input = &sitting->inputs[sitting->input_count++];
+    *input = (struct case_input){phrase_of(CASE_FOLDER "%s", part), file};
+    if (file_ends_in(file->name, " data ")) {
+        options->data = input->path.text;
+    } else {
+        struct program_dd *dd = &options->dds[options->dd_count++];
+        dd->path = input->path.text;
+        (void)take_dd_name(part, dd->name);
+    }
+    return true;
+}
+
 /* The list is made first, as `read_common` may add to the work. */
 static struct program *build(struct sitting *sitting, struct error *error)
 {
@@ -148,8 +199,9 @@ static struct program *build(struct sitting *sitting, struct error *error)
     options.build.messages = &sitting->messages;
     options.build.watchman = objection;
     options.build.watchman_context = sitting;
-    if (sitting->cases && case_file(sitting->cases, sitting->name, "data"))
-        options.data = CASE_FOLDER "data";
+    for (size_t i = 0; sitting->cases && i < sitting->cases->count; i++)
+        if (!offer_input(sitting, &sitting->cases->files[i], &options, error))
+            return NULL;
     size_t count = 0;
     sitting->paths = memory_new(work->count, sizeof *sitting->paths);
     for (size_t i = 0; i < work->count; i++)

@@ -41,11 +41,10 @@ bool work_check_files(const struct bundle *files, struct error *error)
     for (const struct bundled_file *file = files->files; file < files->files + files->count;
          file++) {
         if (!work_name_is_safe(file->name))
-            return error_set(
-                error,
-                "a file's name has 1 to %d letters, digits or $#@_-+. and is not " WORK_NOTE
-                "; rename it",
-                WORK_LONGEST_NAME);
+            return error_set(error,
+                             "rename file number %zu: a name has 1 to %d letters, digits or "
+                             "$#@_-+. and is not " WORK_NOTE,
+                             (size_t)(file - files->files) + 1, WORK_LONGEST_NAME);
         if (bundle_find(files, file->name) != file)
             return error_set(error, "%s is named twice; name it once", file->name);
     }

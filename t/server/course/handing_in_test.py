@@ -199,7 +199,7 @@ class HandingIn(Class):
         expect(self.submit("out", SUM, status=1), "OUT is in no course")
         expect(self.submit("other", SUM, "--course", "cs1", status=1), "you are not in a course CS1")
         expect(self.by("ben", "submit"), "not handed in")
-        expect(self.submit("ben", "RECEIPT", file="handed-in.txt", status=1), "rename it")
+        expect(self.submit("ben", "RECEIPT", file="handed-in.txt", status=1), "rename file number 1")
         self.assertFalse((self.folder / "hw1").exists())
 
         line = self.service.connect()

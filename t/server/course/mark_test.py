@@ -22,6 +22,20 @@ def prints(*lines):
     return program(*(f"XPRNT =C'{line}',{len(line.replace(2 * chr(39), '.'))}" for line in lines))
 
 
+def lists(*dd_names):
+    """A program that prints the records of each input."""
+    statements, data = ["LR    12,15", "DROP  15", "USING P,12", "LR    11,14"], "CARD     DS    CL80\n"
+    for n, name in enumerate(dd_names):
+        statements += [f"OPEN  (IN{n},(INPUT))", f"!NEXT{n}    GET   IN{n},CARD", "XPNCH CARD,80",
+                       f"B     NEXT{n}", f"!DONE{n}    CLOSE (IN{n})"]
+        data += f"IN{n}      DCB   DDNAME={name},DSORG=PS,MACRF=GM,EODAD=DONE{n}\n"
+    return program(*statements, "LR    14,11", data=data)
+
+
+def job(source, *dds):
+    return "//J JOB\n//S EXEC ASMACLG\n//C.SYSIN DD *\n" + source + "/*\n" + "".join(f"//G.{dd}\n" for dd in dds)
+
+
 class Mark(CourseCase):
     def mark(self, cases, programs, *flags, **options):
         """What it prints, and each program's cells. `programs` is files, or a list of paths."""
@@ -101,6 +115,31 @@ class Mark(CourseCase):
         self.mark({}, ["all/ben.asm"], "--macros", "all", status=1)
         expect(self.said, "every program could read all/ben.asm")
 
+    def test_a_data_set_name_reaches_no_answer_and_no_other_case(self):
+        cases = {"a.expected": "SECRET\n", "b.expected": "", "b.data": "SECRET\n"}
+        self.folder_of("cases", {"ben.txt": "SECRET\n"})
+        names = ["A.EXPECTED", "CASES(A.EXPECTED)", "CASE(EXPECTED)", "B.DATA", "CASES(B)", "CASE(DATA)", "BEN"]
+        marks = self.mark(cases, {f"cases/p{n}.asm": job(lists("IN"), f"IN DD DSN={name},DISP=SHR")
+                                  for n, name in enumerate(names)})
+        self.assertNotIn("pass", [cells[0] for cells in marks.values()])
+        marks = self.mark({}, {"own/p.asm": job(lists("IN"), "IN DD DSN=B.DATA,DISP=SHR"),
+                               "own/b.data": "SECRET\n"})
+        self.assertEqual(marks["own/p.asm"][0], "pass")
+
+    def test_the_cases_input_takes_the_place_of_the_students_own(self):
+        self.folder_of(".", {"job.asm": job(lists("OLD", "NEW"), "OLD DD *\nMINE", "NEW DD *\nMINE"),
+                             "own/p.asm": lists("OLD", "NEW"), "own/old.data": "MINE\n", "own/new.data": "MINE\n"})
+        marks = self.mark({"1.old.dd": "A\n", "1.NEW.dd": "B\n", "1.expected": "A\nB\n",
+                           "1.1.data": "C\n", "1.1.expected": "C\nMINE\n", "2.expected": "MINE\nMINE\n"},
+                          ["job.asm", "own"])
+        self.assertEqual(list(marks.values()), [["pass"] * 3 + ["3"]] * 2)
+
+    def test_a_dialect_may_be_named(self):
+        source = {"p.asm": prints("1002")}
+        self.assertEqual(self.mark({"a.expected": "1002"}, source)["p.asm"][1], "0")
+        self.assertEqual(self.mark({}, source, "--dialect", "z390")["p.asm"][1], "1")
+        self.mark({}, source, "--dialect", "cms", status=2)
+
     def test_no_program_holds_up_the_run(self):
         marks = self.mark({"a.expected": "A\n"}, {
             "waits.asm": program("LPSW  W", data="         DS    0D\nW        DC    X'FE02000000000000'\n"),
@@ -136,6 +175,7 @@ class Mark(CourseCase):
         for cases, arguments, complaint, status in [
                 ({"readme": ""}, ["p.asm"], "has no case", 1),
                 ({"a.expected": "", "b.data": ""}, ["p.asm"], "b.data: there is no b.expected", 1),
+                ({"a.expected": "", "a.dd": ""}, ["p.asm"], "a.dd: name it CASE.DDNAME.dd", 1),
                 ({"a.expected": "", "a.data": "x" * 81 + "\n"}, ["p.asm"], "a.data: line 1", 1),
                 ({"a.expected": b"a\0b\0\0c\1"}, ["p.asm"], "a.expected: line 1", 1),
                 (PUBLIC, ["p.asm", "q.asm"], "cannot read q.asm", 1),
