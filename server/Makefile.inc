@@ -9,6 +9,11 @@ libserver_a_SOURCES = \
 	server/cli/connect.c \
 	server/cli/control_client.c server/cli/control_client.h \
 	server/cli/course_client.c server/cli/course_client.h \
+	server/cli/dap.c server/cli/dap.h \
+	server/cli/dap_attach.c \
+	server/cli/dap_launch.c \
+	server/cli/dap_port.c server/cli/dap_port.h \
+	server/cli/dap_stream.c server/cli/dap_stream.h \
 	server/cli/deadline.c server/cli/deadline.h \
 	server/cli/deluser.c \
 	server/cli/disk.c \
@@ -363,6 +368,9 @@ libserver_a_SOURCES = \
 	server/spy/guard.c server/spy/guard.h \
 	server/spy/io_trace.c server/spy/io_trace.h \
 	server/spy/io_words.c server/spy/io_words.h \
+	server/spy/line_step.c server/spy/line_step.h \
+	server/spy/log_point.c server/spy/log_point.h \
+	server/spy/marks.c server/spy/marks.h \
 	server/spy/names.c server/spy/names.h \
 	server/spy/operations.c server/spy/operations.h \
 	server/spy/past.c server/spy/past.h \
@@ -381,6 +389,28 @@ libserver_a_SOURCES = \
 	server/spy/trace_scope.c \
 	server/spy/where.c server/spy/where.h \
 	server/spy/who.c \
+	server/spy/dap/asking.c \
+	server/spy/dap/attach.c \
+	server/spy/dap/dap.h \
+	server/spy/dap/disassembly.c \
+	server/spy/dap/evaluate.c \
+	server/spy/dap/events.c \
+	server/spy/dap/filters.c \
+	server/spy/dap/frames.c \
+	server/spy/dap/link.c \
+	server/spy/dap/moving.c \
+	server/spy/dap/placing.c \
+	server/spy/dap/points.c \
+	server/spy/dap/private.h \
+	server/spy/dap/protocol.c \
+	server/spy/dap/session.c \
+	server/spy/dap/sources.c \
+	server/spy/dap/stopped.c \
+	server/spy/dap/storage.c \
+	server/spy/dap/table.c \
+	server/spy/dap/timeline.c \
+	server/spy/dap/values.c \
+	server/spy/dap/variables.c \
 	server/spy/gdb/frames.c server/spy/gdb/frames.h \
 	server/spy/gdb/gdb.c server/spy/gdb/gdb.h \
 	server/spy/gdb/image.c server/spy/gdb/image.h \

@@ -292,6 +292,9 @@ EXTRA_DIST += \
 	t/server/spy/loader.asm \
 	t/server/spy/restless.asm \
 	t/server/spy/wild.asm \
+	t/server/spy/dap/client.js \
+	t/server/spy/dap/launch_test.js \
+	t/server/spy/dap/programs.js \
 	t/support/asa.py \
 	t/support/channel.py \
 	t/support/check \

@@ -73,12 +73,15 @@ struct history_extent {
 struct history_extent history_extent(struct history *history);
 
 /*
- * Journeys. One of the next four starts one, and history_travel carries it out in steps. Until it
+ * Journeys. One of the next five starts one, and history_travel carries it out in steps. Until it
  * ends or is cancelled, the machine stands at no moment in particular.
  */
 
 /* Undoes one or more instructions, and stands just before the earliest of them. */
 void history_go_back(struct history *history, uint64_t instructions);
+
+/* To just before the instruction that follows that many, which are fewer than the present's. */
+void history_seek_instruction(struct history *history, uint64_t instructions);
 
 /* To any count of cycles up to the present's, with the inputs of that moment carried out. */
 void history_seek_cycle(struct history *history, uint64_t cycles);

@@ -150,9 +150,6 @@ static enum history_progress set_out_for_instruction(struct history *history,
 {
     (void)cut;
     struct journey *journey = &history->journey;
-    if (journey->target > journey->origin.moment.instructions)
-        return stand_at_edge(history);
-    journey->target = journey->origin.moment.instructions - journey->target;
     size_t index = history->checkpoint_count;
     while (index > 0 && history->checkpoints[index - 1].moment.instructions > journey->target)
         index--;
@@ -162,10 +159,26 @@ static enum history_progress set_out_for_instruction(struct history *history,
     return go_on_with(history, run_past_instruction);
 }
 
-void history_go_back(struct history *history, uint64_t instructions)
+void history_seek_instruction(struct history *history, uint64_t instructions)
 {
     journey_start(history, set_out_for_instruction, true);
     history->journey.target = instructions;
+}
+
+static enum history_progress set_out_for_edge(struct history *history, const atomic_bool *cut)
+{
+    (void)cut;
+    return stand_at_edge(history);
+}
+
+void history_go_back(struct history *history, uint64_t instructions)
+{
+    journey_start(history, set_out_for_instruction, true);
+    uint64_t now = history->journey.origin.moment.instructions;
+    if (instructions > now)
+        history->journey.step = set_out_for_edge;
+    else
+        history->journey.target = now - instructions;
 }
 
 void history_seek_cycle(struct history *history, uint64_t cycles)

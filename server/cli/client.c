@@ -213,6 +213,8 @@ static void on_subnegotiation(void *context, enum wire_option option, const uint
         buffer_free(&answer);
     } else if (option == OPTION_RELAY && client->events->relay) {
         client->events->relay(client->context, bytes, length);
+    } else if (option == OPTION_CHANNELS && client->events->channel) {
+        client->events->channel(client->context, bytes, length);
     }
 }
 
@@ -246,7 +248,10 @@ static void on_end(struct bufferevent *socket, short what, void *context)
     else
         error_format(&client->end, "the connection was lost; try again");
     client->ended = true;
-    event_base_loopbreak(client->base);
+    if (client->events->lost)
+        client->events->lost(client->context);
+    else
+        event_base_loopbreak(client->base);
 }
 
 bool client_open(struct client *client, const struct client_options *options, struct error *error)

@@ -41,6 +41,8 @@ struct client_events {
     void (*option)(void *context, enum wire_side side, enum wire_option option, bool on);
     void (*relay)(void *context, const uint8_t *bytes, size_t length);
     void (*drained)(void *context); /* all has been sent */
+    void (*channel)(void *context, const uint8_t *piece, size_t length);
+    void (*lost)(void *context); /* if set, the line's end leaves the loop running */
 };
 
 struct client {

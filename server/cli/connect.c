@@ -341,7 +341,8 @@ int cli_connect(int argc, char **argv)
 {
     static const struct option options[] = {
         CLIENT_OPTIONS, {"gdb", required_argument, NULL, 'g'}, COMMON_OPTIONS};
-    static const struct client_events events = {on_output, on_option, on_relay, on_drained};
+    static const struct client_events events = {
+        .data = on_output, .option = on_option, .relay = on_relay, .drained = on_drained};
     struct connection self = {.client = {.events = &events, .context = &self}};
     const char *gdb = NULL;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {

@@ -32,6 +32,7 @@ static const struct {
     {"collect", cli_collect, "list who has handed in, and fetch their work"},
     {"mark", cli_mark, "run every program on every case"},
     {"run", cli_run, "run one machine, or one program, on this terminal"},
+    {"dap", cli_dap, "be an editor's debugger"},
     {"asm", cli_asm, "assemble a program"},
     {"disk", cli_disk, "create, describe or flatten a disk volume"},
 };

@@ -8,6 +8,7 @@
 #include "emu/base/memory.h"
 #include "server/cli/asm.h"
 #include "server/cli/commands.h"
+#include "server/cli/dap_port.h"
 #include "server/cli/run_machine.h"
 #include "server/cli/run_program.h"
 #include "server/cli/stdio_port.h"
@@ -76,6 +77,7 @@ struct run {
     const char *hercules;
     struct run_machine machine;
     bool spy;
+    int editor; /* the socket of `espion dap`, in place of the terminal; or below zero */
     bool has_gdb;
     struct address gdb;
     bool has_model;
@@ -367,29 +369,42 @@ static enum stdio_ending ending_for(const struct run *run)
     return machine->net_count ? STDIO_ENDS_AFTER_A_SCRIPT : STDIO_ENDS_AT_ONCE;
 }
 
+static struct port *open_port(struct run *run, struct user *user)
+{
+    struct cp *cp = user->cp;
+    struct port *port = run->editor < 0 ? stdio_port_create(cp->base)
+                                        : dap_port_create(cp->base, run->editor, run->program);
+    struct dialogue *dialogue = dialogue_attach(cp, port);
+    if (run->editor < 0) {
+        stdio_port_connect(port, dialogue);
+        stdio_port_serve(port, run->program);
+    } else {
+        dap_port_connect(port, dialogue);
+    }
+    user_connect(user, dialogue);
+    return port;
+}
+
 static int run_user(struct run *run, struct cp *cp)
 {
     struct user *user = user_create(cp, NULL, &run->entry);
     user->options.editing = (struct editing)USUAL_EDITING;
     user->options.guest_editing = false;
     user_give_machine(user);
-    struct port *port = stdio_port_create(cp->base);
-    struct dialogue *dialogue = dialogue_attach(cp, port);
-    stdio_port_connect(port, dialogue);
-    stdio_port_serve(port, run->program);
-    user_connect(user, dialogue);
+    struct port *port = open_port(run, user);
 
     struct error error;
     int status =
         run_machine_start(&run->machine, user, &error) ? start(run, user) : cli_failure(&error);
-    stdio_port_end(port, ending_for(run));
+    if (run->editor < 0)
+        stdio_port_end(port, ending_for(run));
     if (status != CARRY_ON)
         user_dismiss(user, USER_LOGS_OUT);
     struct event *termination = memory_checked(evsignal_new(cp->base, SIGTERM, terminated, cp));
     evsignal_add(termination, NULL);
     event_base_dispatch(cp->base);
     event_free(termination);
-    stdio_port_destroy(port);
+    (run->editor < 0 ? stdio_port_destroy : dap_port_destroy)(port);
     run_machine_stop(&run->machine, cp);
     if (status != CARRY_ON)
         return status;
@@ -429,9 +444,11 @@ static int prepare_program(struct run *run)
     return run->program ? CARRY_ON : cli_failure(&error);
 }
 
-int cli_run(int argc, char **argv)
+int cli_run_for_editor(int argc, char **argv, int socket)
 {
     struct run run = {
+        .editor = socket,
+        .spy = socket >= 0,
         .settings = settings_default(),
         .entry = {.name = "USER",
                   .most_storage = MACHINE_MOST_STORAGE,
@@ -452,4 +469,9 @@ int cli_run(int argc, char **argv)
     run_machine_free(&run.machine);
     memory_free(run.devices);
     return status;
+}
+
+int cli_run(int argc, char **argv)
+{
+    return cli_run_for_editor(argc, argv, -1);
 }

@@ -6,9 +6,11 @@
 #include "server/cp/devices/devices.h"
 #include "server/cp/extension.h"
 #include "server/cp/terminal/onlookers.h"
+#include "server/spy/dap/dap.h"
 #include "server/spy/definitions.h"
 #include "server/spy/gdb/gdb.h"
 #include "server/spy/io_trace.h"
+#include "server/spy/marks.h"
 #include "server/spy/panel/panel.h"
 #include "server/spy/past.h"
 #include "server/spy/profile.h"
@@ -53,12 +55,14 @@ static void destroy(struct coupling *coupling)
     if (!coupling)
         return;
     log_stores(coupling);
+    dap_forget(coupling);
     activity_end_above(coupling, NULL);
     activities_reap(coupling);
     panel_destroy(coupling);
     gdb_destroy(coupling);
     io_trace_destroy(coupling);
     past_destroy(coupling);
+    marks_destroy(coupling);
     stops_disarm(coupling);
     stops_free(&coupling->stops);
     trace_collect(coupling, 0);
@@ -79,6 +83,13 @@ static enum coupling_mode mode_of(const struct coupling *coupling)
     if (!coupling || !coupling->objet_runs)
         return COUPLING_CONVERSING;
     return coupling->monitor ? COUPLING_SIMULATING : COUPLING_SEMI_AUTONOMOUS;
+}
+
+void coupling_note_move(struct coupling *coupling, enum move move)
+{
+    coupling->moves++;
+    coupling->move = move;
+    coupling->stops.met = 0;
 }
 
 void coupling_freeze(struct coupling *coupling)
@@ -142,6 +153,7 @@ void spy_halt(struct vm *objet, struct slice *slice, struct program_ending endin
 
 static void objet_changed(struct coupling *coupling, const char *what)
 {
+    coupling->alterations++;
     if (coupling_remote(coupling))
         spy_say(coupling, "THE OBJET WAS CHANGED BY %s", what);
 }
@@ -169,6 +181,7 @@ bool coupling_may_alter(struct coupling *coupling, const char *format, ...)
 
     if (!past_may_alter(coupling))
         return false;
+    coupling->alterations++;
     if (!coupling_remote(coupling))
         return true;
     va_start(arguments, format);
@@ -215,11 +228,13 @@ static unsigned reply_columns(const struct coupling *coupling)
     return coupling->capture ? 0 : coupling->columns;
 }
 
-static void deliver(struct coupling *coupling, struct buffer *line)
+static void deliver(struct coupling *coupling, struct buffer *line, bool is_position)
 {
     struct buffer *capture = coupling->capture;
 
     buffer_add_byte(line, '\n');
+    if (dap_hear(coupling, buffer_text(line), is_position))
+        return;
     if (!capture) {
         user_write(coupling->espion->user, buffer_text(line), line->length);
         return;
@@ -241,7 +256,25 @@ void spy_say(struct coupling *coupling, const char *format, ...)
     va_start(arguments, format);
     compose(&line, reply_columns(coupling), format, arguments);
     va_end(arguments);
-    deliver(coupling, &line);
+    deliver(coupling, &line, false);
+    buffer_free(&line);
+}
+
+static void compose_reply(const struct coupling *coupling, struct buffer *line, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    compose(line, reply_columns(coupling), format, arguments);
+    va_end(arguments);
+}
+
+void spy_say_position(struct coupling *coupling, const char *text)
+{
+    struct buffer line = {0};
+
+    compose_reply(coupling, &line, "%s", text);
+    deliver(coupling, &line, true);
     buffer_free(&line);
 }
 
@@ -266,7 +299,7 @@ void spy_print(struct coupling *coupling, const char *format, ...)
     if (coupling->to_printer)
         spy_print_on_printer(coupling, buffer_text(&line));
     else
-        deliver(coupling, &line);
+        deliver(coupling, &line, false);
     buffer_free(&line);
 }
 
@@ -279,7 +312,7 @@ bool spy_refuse(struct coupling *coupling, const char *format, ...)
     va_start(arguments, format);
     compose(&line, 0, format, arguments);
     va_end(arguments);
-    deliver(coupling, &line);
+    deliver(coupling, &line, false);
     buffer_free(&line);
     spy_fail(coupling);
     return false;
@@ -288,7 +321,8 @@ bool spy_refuse(struct coupling *coupling, const char *format, ...)
 void spy_fail(struct coupling *coupling)
 {
     coupling->outcome = OUTCOME_REFUSED;
-    activity_end_above(coupling, activity_source(coupling));
+    if (!coupling->aside)
+        activity_end_above(coupling, activity_source(coupling));
 }
 
 /* Of what was under way, only a GO is taken up again. */
@@ -297,7 +331,7 @@ static void save_or_restore(struct vm *espion, struct state *state)
     if (state->loading)
         espion->coupling = coupling_create(espion);
     struct coupling *coupling = espion->coupling;
-    bool running = coupling->objet_runs && !coupling->capture;
+    bool running = coupling->objet_runs && !coupling->capture && !dap_drives(coupling);
 
     STATE_FIELD(state, running, 1);
     STATE_FIELD(state, coupling->monitor, 1);
@@ -316,6 +350,7 @@ static void save_or_restore(struct vm *espion, struct state *state)
 }
 
 const struct debugger spy_debugger = {
+    .client = &dap_calls,
     .mode = mode_of,
     .function = coupling_function,
     .interrupt = coupling_interrupt,

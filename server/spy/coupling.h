@@ -38,6 +38,14 @@ struct sequel {
     uint32_t count;
 };
 
+/* How the OBJET was last moved. */
+enum move {
+    MOVE_RUN,
+    MOVE_BACK,
+    MOVE_SEEK,
+    MOVE_LOAD,
+};
+
 /* The latest spy_halt. */
 struct noted_ending {
     bool noted;
@@ -76,6 +84,13 @@ struct coupling {
     uint64_t stores_logged;
     struct sequel sequel;
 
+    /* For a debugging client, which follows by these what the terminal does. */
+    uint64_t moves;
+    enum move move;
+    uint64_t alterations;
+    bool for_client; /* the request that is being read is the client's, and no lines follow it */
+    bool aside;      /* and its refusal ends nothing that is under way */
+
     enum halt halt;
     struct probe_hit hit;
     struct noted_ending ending;
@@ -88,6 +103,7 @@ struct coupling {
     struct past *past;
     struct gdb *gdb;
     struct io_trace *io_trace;
+    struct marks *marks;
 };
 
 enum {
@@ -103,6 +119,9 @@ bool coupling_interrupt(struct coupling *coupling);
 /* True if the OBJET is another user's. */
 bool coupling_remote(const struct coupling *coupling);
 
+/* To be called by each request that sets the OBJET going, in either direction. */
+void coupling_note_move(struct coupling *coupling, enum move move);
+
 /* Makes the clocks of the OBJET, and of all that it includes, stand still. */
 void coupling_freeze(struct coupling *coupling);
 
@@ -114,6 +133,9 @@ bool coupling_may_alter(struct coupling *coupling, const char *format, ...) PRIN
 
 /* One line of reply. A line too wide for the terminal folds at its tab, which shows as a blank. */
 void spy_say(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);
+
+/* One that only says where the OBJET now stands, which a client that moved it has no need of. */
+void spy_say_position(struct coupling *coupling, const char *text);
 
 /* One line of trace or history, which goes where PRINT says. */
 void spy_print(struct coupling *coupling, const char *format, ...) PRINTF_LIKE(2);

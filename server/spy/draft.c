@@ -16,7 +16,7 @@ struct draft {
 
 static bool at_terminal(const struct coupling *coupling)
 {
-    return !activity_find(coupling, NULL) || script_reading(coupling);
+    return !coupling->for_client && (!activity_find(coupling, NULL) || script_reading(coupling));
 }
 
 /* Where no lines can follow, an AT is a plain lasting stop. */

@@ -4,11 +4,14 @@
 
 #include "emu/base/memory.h"
 #include "server/site/settings.h"
+#include "server/spy/line_step.h"
+#include "server/spy/marks.h"
 #include "server/spy/run.h"
 
 struct past {
     bool started_here; /* the recording is this coupling's doing */
     struct call_tracker *tracker;
+    struct who_answer answer;
 
     /* Why the OBJET stood where it did when BACK left the present. */
     uint64_t present_cycles;
@@ -29,6 +32,11 @@ struct call_tracker *past_tracker(struct coupling *coupling)
     if (!past->tracker)
         past->tracker = call_tracker_create(coupling->objet->machine);
     return past->tracker;
+}
+
+struct who_answer *past_answer(struct coupling *coupling)
+{
+    return &past_of(coupling)->answer;
 }
 
 const struct call_tracker *past_tracker_if_any(const struct coupling *coupling)
@@ -76,6 +84,8 @@ void past_destroy(struct coupling *coupling)
     if (coupling->past && coupling->past->started_here && coupling_remote(coupling))
         vm_forget_history(coupling->objet);
     forget_calls(coupling->past);
+    buffer_free(&past_answer(coupling)->old);
+    buffer_free(&past_answer(coupling)->new);
     memory_free(coupling->past);
     coupling->past = NULL;
 }
@@ -90,6 +100,8 @@ bool past_may_alter(struct coupling *coupling)
     if (!history_alter(history, &error))
         return spy_refuse(coupling, "THIS MOMENT CANNOT BE ALTERED: %s; GO TO A LATER ONE",
                           error.message);
+    marks_cut(coupling);
+    coupling->ending.noted = false;
     spy_say(coupling, "THIS IS NOW THE PRESENT: %" PRIu64 " LATER INSTRUCTION%s DISCARDED", lost,
             plural(lost));
     return true;
@@ -225,7 +237,7 @@ static enum progress step_back(struct coupling *coupling, void *context, struct 
     else if (coupling->hit.kind != PROBE_INTERRUPTION && !coupling->hit.by_device)
         stops_pass(coupling, coupling->hit.kind);
     uint64_t distance = distance_from_present(coupling);
-    spy_say(coupling, "%" PRIu64 " INSTRUCTION%s BEFORE THE PRESENT", distance, plural(distance));
+    spy_say_position(coupling, phrase_of("%" PRIu64 " INSTRUCTION%s BEFORE THE PRESENT", distance, plural(distance)).text);
     return PROGRESS_DONE;
 }
 
@@ -244,29 +256,81 @@ static void remember_present(struct coupling *coupling)
     past->hit = coupling->hit;
 }
 
-void request_back(struct request *request)
+/* Null after a refusal. */
+static struct back *set_out(struct coupling *coupling, enum move move)
 {
     static const struct activity_type type = {.step = step_back, .release = past_release_journey};
-    struct coupling *coupling = request->coupling;
-    uint64_t count = 0;
-    if ((!words_ended(&request->words) && !request_decimal(request, 1, INT64_MAX, &count)) ||
-        !request_ended(request) || !past_is_kept(request))
-        return;
     run_abandon(coupling);
     struct back *back = activity_start(coupling, &type, sizeof *back);
+    if (back) {
+        coupling_freeze(coupling);
+        remember_present(coupling);
+        coupling_note_move(coupling, move);
+    }
+    return back;
+}
+
+void past_go_to(struct coupling *coupling, uint64_t instructions)
+{
+    if (set_out(coupling, MOVE_BACK))
+        history_seek_instruction(coupling->objet->history, instructions);
+}
+
+void past_go_back(struct coupling *coupling, uint64_t count)
+{
+    if (set_out(coupling, MOVE_BACK))
+        history_go_back(coupling->objet->history, count);
+}
+
+static void back_to(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    uint64_t goal = 0;
+    if (!request_decimal(request, 0, INT64_MAX, &goal) || !request_ended(request) ||
+        !past_is_kept(request))
+        return;
+    struct history *history = coupling->objet->history;
+    if (goal < history_extent(history).present) {
+        if (set_out(coupling, MOVE_SEEK))
+            history_seek_instruction(history, goal);
+        return;
+    }
+    run_abandon(coupling);
+    remember_present(coupling);
+    coupling_note_move(coupling, MOVE_SEEK);
+    history_return(history);
+    coupling->halt = past_report_arrival(coupling);
+}
+
+static void back_to_stop(struct coupling *coupling)
+{
+    struct back *back = set_out(coupling, MOVE_BACK);
     if (!back)
         return;
-    coupling_freeze(coupling);
-    remember_present(coupling);
+    back->to_stop = true;
+    coupling->stops.searching = true;
+    coupling->stops.every_interruption_now = false;
+    stops_arm(coupling);
+    history_search(coupling->objet->history, is_stop, coupling);
+}
 
-    struct history *history = coupling->objet->history;
-    back->to_stop = count == 0;
-    if (back->to_stop) {
-        coupling->stops.searching = true;
-        coupling->stops.every_interruption_now = false;
-        stops_arm(coupling);
-        history_search(history, is_stop, coupling);
-    } else {
-        history_go_back(history, count);
+void request_back(struct request *request)
+{
+    struct coupling *coupling = request->coupling;
+    uint64_t count = 0;
+    if (request_accept(request, "TO")) {
+        back_to(request);
+        return;
     }
+    bool by_line = request_accept(request, "LINE");
+    if ((!by_line && !words_ended(&request->words) &&
+         !request_decimal(request, 1, INT64_MAX, &count)) ||
+        !request_ended(request) || !past_is_kept(request))
+        return;
+    if (by_line)
+        line_step_back(coupling);
+    else if (count == 0)
+        back_to_stop(coupling);
+    else
+        past_go_back(coupling, count);
 }

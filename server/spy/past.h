@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emu/history/call_tracker.h"
-#include "server/spy/request.h"
+#include "server/spy/place.h"
 
 /* Starts recording within the user's quota, unless that has begun. */
 void past_record(struct vm *vm);
@@ -10,6 +10,22 @@ void past_record(struct vm *vm);
 void request_record(struct request *request);
 void request_back(struct request *request);
 void request_who(struct request *request); /* in who.c */
+
+/* What the latest WHO has found. */
+struct who_answer {
+    bool found;
+    uint64_t instructions; /* the count just before the change */
+    bool by_instruction;
+    struct place instruction;
+    struct buffer old;
+    struct buffer new;
+};
+
+struct who_answer *past_answer(struct coupling *coupling);
+
+/* Starts an activity that goes to just after that many instructions, and reports as BACK does. */
+void past_go_to(struct coupling *coupling, uint64_t instructions);
+void past_go_back(struct coupling *coupling, uint64_t count); /* BACK n */
 
 /* As RECORD ON, but with nothing said unless it is refused. */
 bool past_start(struct coupling *coupling);

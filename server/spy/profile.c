@@ -109,6 +109,20 @@ static uint64_t count_at(const struct profile *profile, uint64_t address)
     return profile->pages[index].counts[address % MACHINE_PAGE_SIZE / 2];
 }
 
+uint64_t profile_total(const struct profile *profile)
+{
+    return profile ? profile->total : 0;
+}
+
+uint64_t profile_of_statement(const struct profile *profile, const struct source_line *line)
+{
+    uint64_t count = 0;
+
+    for (uint32_t offset = 0; profile && line->executable && offset < line->length; offset += 2)
+        count += count_at(profile, line->address + offset);
+    return count;
+}
+
 /* The largest few of all the bars that it is offered, largest first. */
 struct chart {
     struct bar {
@@ -223,10 +237,7 @@ static void chart_opcodes(const struct coupling *coupling, struct chart *chart)
 
 static bool never_executed(const struct profile *profile, const struct source_line *line)
 {
-    for (uint32_t offset = 0; line->executable && offset < line->length; offset += 2)
-        if (count_at(profile, line->address + offset) > 0)
-            return false;
-    return line->executable;
+    return line->executable && profile_of_statement(profile, line) == 0;
 }
 
 struct unused {

@@ -84,6 +84,7 @@ void report_stop(struct coupling *coupling, const struct stop *stop, const struc
 {
     struct buffer line = {0};
 
+    coupling->stops.met = stop->serial;
     switch (stop->kind) {
     case STOP_BREAK:
         spy_say(coupling, "SPY ENTERED");
@@ -142,7 +143,7 @@ static void mark_if_virtual(const struct coupling *coupling, uint64_t address, b
     }
 }
 
-static void add_cause(const struct coupling *coupling, const struct probe_hit *hit,
+void report_add_cause(const struct coupling *coupling, const struct probe_hit *hit,
                       struct buffer *line)
 {
     const struct machine *machine = coupling->objet->machine;
@@ -175,7 +176,7 @@ static void describe_interruption(const struct coupling *coupling, const struct 
         buffer_printf(line, "INTERRUPT %s AT %s", names.name,
                       status_text(machine, hit->old_status, STATUS_SPACED).text);
     }
-    add_cause(coupling, hit, line);
+    report_add_cause(coupling, hit, line);
 }
 
 void report_condition(struct coupling *coupling, const struct probe_hit *hit,
@@ -237,7 +238,7 @@ void report_position(struct coupling *coupling, const char *words)
         buffer_add_text(&line, "   ");
         place_add_instruction(coupling, place, code, &line);
     }
-    spy_say(coupling, "%s", buffer_text(&line));
+    spy_say_position(coupling, buffer_text(&line));
     buffer_free(&line);
 }
 

@@ -7,6 +7,7 @@
 #include <sys/param.h>
 
 #include "server/spy/io_trace.h"
+#include "server/spy/marks.h"
 #include "server/spy/past.h"
 #include "server/spy/place.h"
 #include "server/spy/returning.h"
@@ -27,6 +28,7 @@ struct run {
     bool shown_on_retry;  /* `shown`, for when it is back */
     struct returning out; /* STEP OUT */
     bool showed_last;     /* the latest instruction was traced */
+    bool hushed;
     bool wary;            /* the next instruction may enter the state that is traced */
 };
 
@@ -46,6 +48,7 @@ static const struct activity_type run_type = {.step = step_run, .release = relea
 void run_set_monitor(struct coupling *coupling, bool on)
 {
     coupling->monitor = on;
+    coupling->stops.revision++;
     coupling->stops.current = false;
 }
 
@@ -102,7 +105,9 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
     stop = stops_met(coupling, STOP_AT, hit);
     if (stop)
         coupling->hits = ++stop->hits;
-    if (stop && !stop->macro) {
+    if (stop && stop->log) {
+        log_point_say(stop->log, coupling);
+    } else if (stop && !stop->macro) {
         report_stop(coupling, stop, hit);
         stops = true;
     }
@@ -112,6 +117,7 @@ static enum progress meet_address(struct coupling *coupling, struct run *run,
         end_return(coupling, run);
     if (stop && stop->macro) {
         run->stop_after_macro = stops;
+        coupling->stops.met = stop->serial;
         coupling->halt = HALT_PROBE; /* as far as the macro's requests can tell */
         coupling_freeze(coupling);
         stops_pass(coupling, PROBE_ADDRESS);
@@ -193,8 +199,10 @@ static enum progress meet_condition(struct coupling *coupling, struct run *run,
 void run_note_hit(struct coupling *coupling, const struct probe_hit *hit)
 {
     coupling->hit = *hit;
-    if (hit->kind == PROBE_INTERRUPTION)
+    if (hit->kind == PROBE_INTERRUPTION) {
         coupling->hit.instruction = machine_status(coupling->objet->machine).address;
+        marks_add_interruption(coupling, hit->interruption, hit->code);
+    }
 }
 
 static enum progress meet(struct coupling *coupling, struct run *run, const struct probe_hit *hit)
@@ -309,7 +317,7 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
     if (run->replaying && !vm_in_past(coupling->objet))
         return halt(coupling, past_report_arrival(coupling));
     if (allowance(coupling, run) == 0) {
-        if (!coupling->capture && (!run->showed_last || coupling->to_printer))
+        if (!coupling->capture && !run->hushed && (!run->showed_last || coupling->to_printer))
             report_position(coupling, "STOPPED");
         return halt(coupling, HALT_COUNT);
     }
@@ -359,6 +367,7 @@ static struct run *start(struct coupling *coupling, uint64_t left)
     struct run *run = activity_start(coupling, &run_type, sizeof *run);
     if (!run)
         return NULL;
+    coupling_note_move(coupling, MOVE_RUN);
     run->left = left;
     run->wary = true;
     run->replaying = vm_in_past(coupling->objet);
@@ -373,11 +382,18 @@ bool run_under_way(const struct coupling *coupling)
     return activity_find(coupling, &run_type) != NULL;
 }
 
+bool run_is_on_top(const struct coupling *coupling)
+{
+    struct activity *top = activity_find(coupling, NULL);
+
+    return top && top->type == &run_type;
+}
+
 bool run_stop_at_interruption(struct coupling *coupling)
 {
     struct activity *top = activity_find(coupling, NULL);
 
-    if (!top || top->type != &run_type || vm_in_past(coupling->objet))
+    if (!run_is_on_top(coupling) || vm_in_past(coupling->objet))
         return false;
     activity_end_above(coupling, activity_source(coupling));
     top->ended = false;
@@ -408,6 +424,7 @@ void run_go(struct coupling *coupling)
         activity_find(coupling, NULL)->ended = true;
         run->left = run->stepping ? run->left : limit_of_go(coupling);
         run->stop_after_macro = false;
+        coupling_note_move(coupling, MOVE_RUN);
     } else if (suspended && !script_first_read(coupling)) {
         activity_end_above(coupling, suspended);
     } else {
@@ -453,6 +470,20 @@ void run_step_over(struct coupling *coupling, bool shown)
         run->shown = run->shown_on_retry = shown;
         run->over_retries = machine_architecture(machine)->retried != 0;
     }
+}
+
+void run_hush(struct coupling *coupling)
+{
+    if (run_is_on_top(coupling))
+        ((struct run *)activity_find(coupling, NULL)->context)->hushed = true;
+}
+
+void run_until_return(struct coupling *coupling, struct place place)
+{
+    struct run *run = start(coupling, MACHINE_NEVER);
+
+    if (run)
+        await_return(coupling, run, place);
 }
 
 void run_step_out(struct coupling *coupling, const struct call_chain *chain)

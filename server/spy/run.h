@@ -2,12 +2,18 @@
 #pragma once
 
 #include "emu/calls.h"
-#include "server/spy/coupling.h"
+#include "server/spy/place.h"
 
 /* Each starts an activity. A run obeys NUMBINST; steps do not, and are traced if `shown`. */
 void run_go(struct coupling *coupling);
 void run_steps(struct coupling *coupling, uint64_t count, bool shown);
 void run_step_over(struct coupling *coupling, bool shown);
+
+/* For a STEP LINE, which is made of these: the run that was just started reports no position. */
+void run_hush(struct coupling *coupling);
+
+/* Until the call that the latest instruction made has come back to that place. */
+void run_until_return(struct coupling *coupling, struct place place);
 
 /* Until the latest call of the chain, which must have one, has returned. */
 void run_step_out(struct coupling *coupling, const struct call_chain *chain);
@@ -16,6 +22,7 @@ void run_set_monitor(struct coupling *coupling, bool on);
 
 /* True if a GO is under way, perhaps beneath a macro. */
 bool run_under_way(const struct coupling *coupling);
+bool run_is_on_top(const struct coupling *coupling); /* and beneath nothing */
 
 /*
  * Has the GO that is running take one more interruption or instruction, and then end, with
@@ -43,6 +50,9 @@ void report_stop(struct coupling *coupling, const struct stop *stop, const struc
 void report_at(const struct coupling *coupling, const struct stop *stop, struct buffer *line);
 void report_condition(struct coupling *coupling, const struct probe_hit *hit,
                       struct directive directive);
+
+/* Appends "   DATA EXCEPTION AT 001008" and the like, for an interruption that was just taken. */
+void report_add_cause(const struct coupling *coupling, const struct probe_hit *hit, struct buffer *line);
 
 void report_failed_load(struct coupling *coupling);
 

@@ -19,6 +19,8 @@ void stop_release(struct stop *stop)
 {
     blob_release(stop->macro);
     guard_free(stop->guard);
+    log_point_free(stop->log);
+    stop->log = NULL;
     stop->macro = NULL;
     stop->guard = NULL;
 }
@@ -51,10 +53,18 @@ struct stop *stops_find(const struct coupling *coupling, const struct stop *like
     return NULL;
 }
 
+struct stop *stops_with_serial(const struct coupling *coupling, uint64_t serial)
+{
+    for (size_t i = 0; i < coupling->stops.count; i++)
+        if (coupling->stops.items[i].serial == serial)
+            return &coupling->stops.items[i];
+    return NULL;
+}
+
 static struct stop *append(struct stops *stops)
 {
     stops->items = memory_grow(stops->items, stops->count, &stops->capacity, sizeof *stops->items);
-    stops->items[stops->count] = (struct stop){0};
+    stops->items[stops->count] = (struct stop){.serial = ++stops->last_serial};
     return &stops->items[stops->count++];
 }
 
@@ -72,6 +82,8 @@ bool stops_add(struct coupling *coupling, const struct stop *stop)
     place = place ? place : append(&coupling->stops);
     stop_release(place);
     *place = taken;
+    place->serial = ++coupling->stops.last_serial;
+    coupling->stops.revision++;
     return true;
 }
 
@@ -81,6 +93,7 @@ void stops_remove(struct coupling *coupling, struct stop *stop)
 
     stops_disarm(coupling);
     stop_release(stop);
+    stops->revision++;
     stops->count--;
     memmove(stop, stop + 1, (size_t)(stops->items + stops->count - stop) * sizeof *stop);
 }
@@ -171,7 +184,7 @@ struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
 
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
-        if (stop->kind != kind || !applies(coupling, stop) ||
+        if (stop->kind != kind || !applies(coupling, stop) || (stop->log && coupling->stops.searching) ||
             !meets(coupling->objet->machine, &stop->probe, hit) || is_passed(coupling, stop, hit) ||
             !guard_holds(stop->guard, coupling))
             continue;
@@ -389,8 +402,10 @@ void stop_state(const struct coupling *coupling, struct stop *stop, struct state
 void stops_state(struct coupling *coupling, struct state *state)
 {
     struct stops *stops = &coupling->stops;
-    uint32_t count = (uint32_t)stops->count;
+    uint32_t count = 0;
 
+    for (size_t i = 0; i < stops->count; i++)
+        count += !stops->items[i].log;
     for (unsigned i = 0; i < CONDITIONS; i++) {
         directive_state(&stops->when[i], state);
         directive_state(&stops->on[i], state);
@@ -400,6 +415,9 @@ void stops_state(struct coupling *coupling, struct state *state)
         machine_address_state(coupling->objet->machine, &stops->passed_at.address, state);
     }
     STATE_FIELD(state, count, 4);
-    for (size_t i = 0; i < count && state_require(state, count <= MOST_STOPS); i++)
-        stop_state(coupling, state->loading ? append(stops) : &stops->items[i], state);
+    for (size_t i = 0; state->loading && i < count && state_require(state, count <= MOST_STOPS); i++)
+        stop_state(coupling, append(stops), state);
+    for (size_t i = 0; !state->loading && i < stops->count; i++)
+        if (!stops->items[i].log)
+            stop_state(coupling, &stops->items[i], state);
 }

@@ -3,6 +3,7 @@
 
 #include "emu/probe.h"
 #include "server/spy/guard.h"
+#include "server/spy/log_point.h"
 
 enum {
     MOST_STOPS = 1000,
@@ -46,6 +47,8 @@ struct stop {
     uint64_t hits;              /* AT */
     struct blob *macro;         /* AT: lines, each with its "\n"; null if it has none */
     struct directive directive; /* a rule's, which goes before that of its whole class */
+    struct log_point *log;      /* AT: a client's, which is said in place of a stop. It is not saved */
+    uint64_t serial;            /* tells it from every other stop that its coupling has had */
     bool passed;                /* it does not apply at the moment `passed_at` of its coupling */
     const struct coupling *coupling; /* for the probe's test */
 };
@@ -54,6 +57,9 @@ struct stops {
     struct stop *items;
     size_t count;
     size_t capacity;
+    uint64_t last_serial;
+    uint64_t revision; /* changes with the stops and the directives */
+    uint64_t met;      /* the serial of the latest that was reported */
     struct directive when[CONDITIONS];
     struct directive on[CONDITIONS];
 
@@ -79,7 +85,7 @@ struct stop stop_of_kind(enum stop_kind kind);
 struct stop stop_of_rule(enum stop_kind kind, unsigned condition);
 unsigned stop_condition(const struct stop *rule);
 
-/* Frees its macro and its guard. */
+/* Frees its macro, its guard and its log point. */
 void stop_release(struct stop *stop);
 
 void stop_state(const struct coupling *coupling, struct stop *stop, struct state *state);
@@ -96,6 +102,8 @@ void stops_remove(struct coupling *coupling, struct stop *stop);
 
 /* The stop that this one would repeat, or null. */
 struct stop *stops_find(const struct coupling *coupling, const struct stop *like);
+
+struct stop *stops_with_serial(const struct coupling *coupling, uint64_t serial); /* or null */
 
 /* The first stop of a kind that the hit meets, that applies now and whose IF holds; or null. */
 struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,

@@ -72,11 +72,25 @@ static void add_value(const struct coupling *coupling, const struct who *who, co
     buffer_add_byte(line, ')');
 }
 
+static void keep_answer(struct who_answer *answer, const struct history_change *change,
+                        const char *old, const char *new)
+{
+    answer->found = true;
+    answer->instructions = change->instructions;
+    answer->by_instruction = change->cause == CAUSE_INSTRUCTION || change->cause == CAUSE_DIAGNOSE;
+    answer->instruction = place_of(change->hit.instruction, change->virtual);
+    buffer_truncate(&answer->old, 0);
+    buffer_add_text(&answer->old, old);
+    buffer_truncate(&answer->new, 0);
+    buffer_add_text(&answer->new, new);
+}
+
 static void report_change(struct coupling *coupling, const struct history_change *change,
                           const char *old, const char *new)
 {
     uint64_t ago = machine_instructions(coupling->objet->machine) - change->instructions;
     struct buffer line = {0};
+    keep_answer(past_answer(coupling), change, old, new);
     add_culprit(coupling, change, &line);
     spy_say(coupling, "LAST STORE %s", buffer_text(&line));
     spy_say(coupling, "OLD %s, NEW %s, %" PRIu64 " INSTRUCTION%s AGO", old, new, ago, plural(ago));

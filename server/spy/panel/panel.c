@@ -249,6 +249,16 @@ void panel_take_output(struct coupling *coupling)
     buffer_free(&output);
 }
 
+void panel_note_request(struct coupling *coupling)
+{
+    struct panel *panel = coupling->panel;
+
+    if (panel && panel->wanted) {
+        panel->asked = panel->view.busy = true;
+        panel->studied = false;
+    }
+}
+
 void panel_quit(struct coupling *coupling)
 {
     activity_end_above(coupling, activity_find(coupling, &panel_type)->below);

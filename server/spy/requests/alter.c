@@ -250,6 +250,8 @@ static bool is_built_in(const char *name, const struct saved_system *system)
 static void prepare_load(struct coupling *coupling)
 {
     run_abandon(coupling);
+    coupling_note_move(coupling, MOVE_LOAD);
+    coupling->halt = HALT_COUNT;
     if (coupling_remote(coupling))
         user_resume(coupling->objet->user);
 }

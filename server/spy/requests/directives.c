@@ -126,6 +126,7 @@ static void set_directive(struct coupling *coupling, enum stop_kind kind, unsign
     remove_rules(coupling, kind, condition, is_normal(directive));
     table_of(coupling, kind)[condition] = directive;
     coupling->stops.current = false;
+    coupling->stops.revision++;
 }
 
 /* Whoever asks for SVC 35 does not want the stop at every SVC with which SPY began. */

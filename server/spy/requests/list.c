@@ -66,6 +66,8 @@ void stop_describe(const struct coupling *coupling, const struct stop *stop, str
                       probe->fetches == probe->stores ? "" : access);
     }
     guard_describe(stop->guard, line);
+    if (stop->log)
+        buffer_printf(line, " LOGS '%s'", log_point_text(stop->log));
     struct place place = place_of(probe->from, probe->virtual);
     if (symbols_near(coupling->objet->symbols, place_in_symbols(coupling, place))) {
         buffer_add_text(line, "   ");

@@ -1,4 +1,5 @@
 /* GO, STEP, MONITOR, NUMBINST and LOGSPY. */
+#include "server/spy/line_step.h"
 #include "server/spy/place.h"
 #include "server/spy/requests/handlers.h"
 #include "server/spy/run.h"
@@ -38,15 +39,18 @@ void request_step(struct request *request)
 {
     bool over = request_accept(request, "OVER");
     bool out = !over && request_accept(request, "OUT");
+    bool by_line = !out && request_accept(request, "LINE");
     bool shown = !request->coupling->panel; /* which shows the changes in its own way */
     uint64_t count = 1;
 
-    if (!over && !out && !words_ended(&request->words) &&
+    if (!over && !out && !by_line && !words_ended(&request->words) &&
         !request_decimal(request, 1, INT64_MAX, &count))
         return;
     if (!request_ended(request) || !has_program(request))
         return;
-    if (over)
+    if (by_line)
+        line_step(request->coupling, over);
+    else if (over)
         run_step_over(request->coupling, shown);
     else if (out)
         where_step_out(request->coupling);

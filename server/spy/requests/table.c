@@ -59,9 +59,10 @@ static const struct request_type table[] = {
     {"IPLSPY", request_iplspy, "ccu|system", "Load, and stop before the first instruction",
      "IPLSPY 190", NULL},
     {"GO", request_go, "[addr]", "Let the OBJET run", "GO", "ATTN brings SPY back."},
-    {"STEP", request_step, "[n|OVER|OUT]", "Run and trace n instructions, or a call", "STEP 3",
+    {"STEP", request_step, "[n|OVER|OUT|LINE]", "Run and trace n instructions, or a call", "STEP 3",
      "OVER runs a BAL, BALR, BAS, BASR or SVC until it has returned.\n"
-     "OUT runs until the present routine has returned."},
+     "OUT runs until the present routine has returned.\n"
+     "LINE, or OVER LINE, runs to the next statement of the source."},
     {"WHERE", request_where, "[ALL]", "Show the chain of calls that led here", "WHERE",
      "It follows the save areas, and under RECORD ON the history too, which knows all\n"
      "calls and interruptions. ALL studies all of a long history."},
@@ -118,9 +119,10 @@ static const struct request_type table[] = {
      "On a 3270, the last line of the screen names the PF keys."},
     {"RECORD", request_record, "[ON|OFF]", "Keep a history, for BACK and WHO", "RECORD ON",
      "Alone, it tells how much is kept. Past the site's quota, the oldest part goes."},
-    {"BACK", request_back, "[n]", "Undo n instructions, or run back to a stop", "BACK 1",
+    {"BACK", request_back, "[n|LINE|TO n]", "Undo n instructions, or run back to a stop", "BACK 1",
      "GO and STEP then replay, repeating no output, up to the present. An alteration\n"
-     "in the past discards the old future, writes to disks and tapes included."},
+     "in the past discards the old future, writes to disks and tapes included.\n"
+     "LINE undoes a statement. TO n goes, either way, to where n instructions had run."},
     {"WHO", request_who, "addr [form] [ALL]", "Find the latest store that changed it", "WHO 78 XL8",
      "WHO R5, or WHO FPR 0, finds what last changed a register.\n"
      "The OBJET does not move; BACK with the count in the reply goes to that store.\n"
