@@ -17,6 +17,7 @@ enum {
     LEAST_SECONDS = 5,
     INSTRUCTIONS_PER_SECOND = 20000000, /* on a slow host */
     MOST_DETAIL_LINES = 6,
+    MOST_REMARKS = 3,
 };
 
 /* One program on one case. */
@@ -289,6 +290,18 @@ struct sitting *sitting_begin(const struct marker *marker, const struct bundle *
     return sitting;
 }
 
+/* They tell of what may be the cause: a data set that is missing, or carriage control. */
+static void add_remarks(const struct buffer *messages, struct buffer *detail)
+{
+    static const char lead[] = "espion run: ";
+    const char *remark = buffer_text(messages);
+    for (unsigned count = 0; count < MOST_REMARKS && (remark = strstr(remark, lead)); count++) {
+        remark += strlen(lead);
+        buffer_add_text(detail, "note: ");
+        add_first_lines(detail, remark, 1);
+    }
+}
+
 bool sitting_advance(struct sitting *sitting, uint64_t until)
 {
     if (!sitting->stage)
@@ -307,6 +320,8 @@ bool sitting_advance(struct sitting *sitting, uint64_t until)
         comparison_reason(&sitting->comparison, &verdict->reason);
         comparison_show(&sitting->comparison, &verdict->detail);
     }
+    if (verdict->kind != MARK_PASSED)
+        add_remarks(&sitting->messages, &verdict->detail);
     buffer_free(&report);
     trial_end(sitting->stage);
     sitting->stage = NULL;

@@ -122,8 +122,8 @@ class Mark(CourseCase):
         marks = self.mark(cases, {f"cases/p{n}.asm": job(lists("IN"), f"IN DD DSN={name},DISP=SHR")
                                   for n, name in enumerate(names)})
         self.assertNotIn("pass", [cells[0] for cells in marks.values()])
-        marks = self.mark({}, {"own/p.asm": job(lists("IN"), "IN DD DSN=B.DATA,DISP=SHR"),
-                               "own/b.data": "SECRET\n"})
+        self.write("own/b.data", "SECRET\n")
+        marks = self.mark({}, {"own/p.asm": job(lists("IN"), "IN DD DSN=B.DATA,DISP=SHR")})
         self.assertEqual(marks["own/p.asm"][0], "pass")
 
     def test_the_cases_input_takes_the_place_of_the_students_own(self):
@@ -137,6 +137,7 @@ class Mark(CourseCase):
     def test_a_dialect_may_be_named(self):
         source = {"p.asm": prints("1002")}
         self.assertEqual(self.mark({"a.expected": "1002"}, source)["p.asm"][1], "0")
+        expect(self.said, "note: a first 0, 1 or - was taken as carriage control")
         self.assertEqual(self.mark({}, source, "--dialect", "z390")["p.asm"][1], "1")
         self.mark({}, source, "--dialect", "cms", status=2)
 
