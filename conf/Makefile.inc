@@ -73,6 +73,7 @@ BUILTIN_INPUTS = \
 	conf/lab/program.copy \
 	conf/lab/reading.copy \
 	conf/lab/scan.copy \
+	conf/lab/screen.copy \
 	conf/lab/space.copy \
 	conf/lab/spool.copy \
 	conf/lab/startup.copy \

@@ -148,6 +148,7 @@ libserver_a_SOURCES = \
 	server/cp/terminal/remote.c server/cp/terminal/remote.h \
 	server/cp/terminal/screen.c server/cp/terminal/screen.h \
 	server/cp/terminal/shipment.c server/cp/terminal/shipment.h \
+	server/cp/terminal/tenant.c server/cp/terminal/tenant.h \
 	server/cp/terminal/transcript.c server/cp/terminal/transcript.h \
 	server/cp/terminal/transfer.c server/cp/terminal/transfer.h \
 	server/cp/terminal/typed.c server/cp/terminal/typed.h \
@@ -283,6 +284,7 @@ libserver_a_SOURCES = \
 	server/s360/lab/build.c \
 	server/s360/lab/data_sets.c server/s360/lab/data_sets.h \
 	server/s360/lab/disks.c server/s360/lab/disks.h \
+	server/s360/lab/editing.c \
 	server/s360/lab/examples.c server/s360/lab/examples.h \
 	server/s360/lab/files.c server/s360/lab/files.h \
 	server/s360/lab/job_block.c server/s360/lab/job_block.h \
@@ -294,6 +296,24 @@ libserver_a_SOURCES = \
 	server/s360/lab/shelter.c server/s360/lab/shelter.h \
 	server/s360/lab/start.c \
 	server/s360/lab/survey.c \
+	server/s360/lab/transferring.c \
+	server/s360/lab/editor/changing.c \
+	server/s360/lab/editor/commands.c \
+	server/s360/lab/editor/errors.c \
+	server/s360/lab/editor/files.c \
+	server/s360/lab/editor/finding.c \
+	server/s360/lab/editor/form.c \
+	server/s360/lab/editor/help.c \
+	server/s360/lab/editor/keys.c \
+	server/s360/lab/editor/prefix.c \
+	server/s360/lab/editor/private.h \
+	server/s360/lab/editor/stored.c \
+	server/s360/lab/editor/text.c server/s360/lab/editor/text.h \
+	server/s360/lab/editor/view.c \
+	server/s360/lab/editor/xedit.c server/s360/lab/editor/xedit.h \
+	server/s360/lab/indfile/command.c server/s360/lab/indfile/command.h \
+	server/s360/lab/indfile/content.c server/s360/lab/indfile/content.h \
+	server/s360/lab/indfile/dft.c server/s360/lab/indfile/dft.h \
 	server/s360/spy/channel_program.c \
 	server/s360/spy/forms.c \
 	server/s360/spy/gdb.c \

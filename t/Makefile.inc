@@ -98,9 +98,12 @@ DIALOGUES = \
 	t/conf/asa_test.py \
 	t/conf/exec6_test.py \
 	t/conf/host_test.py \
+	t/conf/lab_access_test.py \
 	t/conf/lab_disk_test.py \
 	t/conf/lab_program_test.py \
+	t/conf/lab_screen_test.py \
 	t/conf/lab_test.py \
+	t/conf/lab_transfer_test.py \
 	t/emu/dps6/bull_test.py \
 	t/emu/dps6/instructions_test.py \
 	t/emu/dps6/asm/listings_test.py \

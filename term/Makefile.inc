@@ -5,6 +5,7 @@ libterm_a_SOURCES = \
 	term/console3270.c \
 	term/editor.c term/editor.h \
 	term/face.h \
+	term/form3270.c term/form3270.h \
 	term/function_keys.c term/function_keys.h \
 	term/key.h \
 	term/logon3270.c term/logon3270.h \

@@ -17,7 +17,18 @@ struct canvas canvas_new(unsigned rows, unsigned columns)
 void canvas_free(struct canvas *canvas)
 {
     memory_free(canvas->cells);
+    memory_free(canvas->fields);
     *canvas = (struct canvas){0};
+}
+
+void canvas_add_field(struct canvas *canvas, struct canvas_field field)
+{
+    if (field.row >= canvas->rows || field.width == 0 ||
+        field.column + field.width > canvas->columns)
+        return;
+    canvas->fields = memory_grow(canvas->fields, canvas->field_count, &canvas->field_capacity,
+                                 sizeof *canvas->fields);
+    canvas->fields[canvas->field_count++] = field;
 }
 
 unsigned canvas_text(struct canvas *canvas, unsigned row, unsigned column, unsigned style,

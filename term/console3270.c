@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "emu/base/memory.h"
+#include "term/form3270.h"
 #include "term/logon3270.h"
 #include "term/negotiation.h"
 #include "term/stream3270.h"
@@ -41,8 +42,11 @@ struct console {
     char *replacement; /* for the first input field; null leaves it alone */
     char *password;    /* from the logon screen, until it is asked for */
     bool verifying;    /* the keyboard stays locked until there is an answer to the password */
+    bool transferring; /* likewise for IND$FILE, as a client may take an unlock for its end */
 
     unsigned canvas_input; /* the address of the input field of a canvas */
+    bool shows_form;
+    struct form_keys form_keys;
 };
 
 static void replace(char **text, const char *replacement)
@@ -120,7 +124,7 @@ static void paint_view(struct face *face, enum view view)
     console->view = view;
 
     struct canvas canvas = canvas_new(face->traits.rows, face->traits.columns);
-    struct form form = {.canvas = &canvas, .unlock = console->locked && !console->verifying};
+    struct form form = {.canvas = &canvas, .unlock = console->locked && !console->verifying && !console->transferring};
     if (view == VIEW_LOGON)
         lay_out_logon(face, &canvas, &form);
     else
@@ -164,6 +168,7 @@ static void enter_line(struct face *face, const char *line)
     if (!console->hidden)
         recall_add(&face->recall, line);
     console->verifying = console->hidden && !face->logged_in;
+    console->transferring = face->logged_in && strncasecmp(line, "IND$FILE ", strlen("IND$FILE ")) == 0;
     console->holding = false;
     console->hidden = false;
     replace(&console->prompt, "");
@@ -200,7 +205,7 @@ static void write_text(struct face *face, const char *text, size_t length)
     pager_add(&console->pager, console->verifying ? STYLE_YELLOW | STYLE_BRIGHT : STYLE_PLAIN, text,
               length);
     replace(&console->prompt, "");
-    console->verifying = false;
+    console->verifying = console->transferring = false;
     console->changed = true;
 }
 
@@ -275,6 +280,8 @@ static void use(struct face *face)
     painter_forget(&console->painter);
     replace(&console->replacement, NULL);
     console->view = VIEW_OTHER;
+    console->shows_form = console->transferring = false;
+    console->form_keys = (struct form_keys){0};
     console->changed = console->locked = true;
 }
 
@@ -288,12 +295,13 @@ static void paint(struct face *face, const struct canvas *canvas)
     struct form form = {
         .canvas = canvas,
         .fields = {{address, canvas->input_width, false, fresh ? "" : NULL}},
-        .field_count = canvas->input_width > 0,
+        .field_count = canvas->input_width > 0 && !canvas->is_form,
         .cursor = address,
         .unlock = console->locked,
     };
     painter_paint(&console->painter, face, &form);
     console->canvas_input = address;
+    console->shows_form = canvas->is_form;
     console->locked = false;
     replace(&console->replacement, NULL);
 }
@@ -393,6 +401,7 @@ static void attention(struct face *face)
         return;
     }
     pager_skip_to_end(&console->pager);
+    console->transferring = false;
     console->changed = true;
     if (face->logged_in)
         await_status(console);
@@ -419,6 +428,12 @@ static void console_key(struct face *face, uint8_t aid)
     }
 }
 
+static void unlock(struct face *face)
+{
+    const uint8_t record[] = {COMMAND_WRITE, stream3270_code(WCC_RESTORE_KEYBOARD)};
+    stream3270_send(face->wire, record, sizeof record);
+}
+
 static void canvas_key(struct face *face, uint8_t aid)
 {
     struct console *console = face->state;
@@ -435,6 +450,27 @@ static void canvas_key(struct face *face, uint8_t aid)
     memory_free(text);
 }
 
+/* False for the keys that act as on any canvas. */
+static bool form_key(struct face *face, const uint8_t *bytes, size_t length)
+{
+    struct console *console = face->state;
+    uint8_t aid = bytes[0];
+    struct key key;
+    if (aid == AID_CLEAR || aid == AID_PA1) {
+        console->form_keys = (struct form_keys){0};
+        return false;
+    }
+    if (!console->form_keys.aid && aid != AID_ENTER && !stream3270_function_key(aid)) {
+        unlock(face); /* such a key sends no fields, so what was typed must stay */
+    } else if (form_take_record(&console->form_keys, face, &console->painter,
+                                reader_over(bytes, length), &key)) {
+        console->locked = true;
+        face->setup.events->key(face->setup.context, &key);
+        memory_free((void *)key.typed);
+    }
+    return true;
+}
+
 static void take_record(struct face *face, const uint8_t *bytes, size_t length)
 {
     struct console *console = face->state;
@@ -443,7 +479,9 @@ static void take_record(struct face *face, const uint8_t *bytes, size_t length)
         face->setup.events->record(face->setup.context, bytes, length);
         return;
     }
-    if (aid == AID_STRUCTURED_FIELD || aid == AID_NONE) /* a late answer to somebody's read */
+    if (aid == AID_STRUCTURED_FIELD || (aid == AID_NONE && !console->form_keys.aid))
+        return; /* a late answer to somebody's read */
+    if (console->shows_form && form_key(face, bytes, length))
         return;
     console->changed = console->locked = true;
     if (aid == AID_CLEAR)
@@ -457,8 +495,7 @@ static void take_record(struct face *face, const uint8_t *bytes, size_t length)
 
     /* The owner of a canvas need not paint for every key. */
     if (face->use == TERMINAL_FOR_CANVAS && console->locked && console->painter.shown) {
-        const uint8_t unlock[] = {COMMAND_WRITE, stream3270_code(WCC_RESTORE_KEYBOARD)};
-        stream3270_send(face->wire, unlock, sizeof unlock);
+        unlock(face);
         console->locked = false;
     }
 }

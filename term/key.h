@@ -23,10 +23,20 @@ enum key_code {
     KEY_END,
     KEY_PAGE_UP,
     KEY_PAGE_DOWN,
+    KEY_BACK_TAB,
+    KEY_INSERT,
 };
 
 struct key {
     enum key_code code;
     uint32_t value;
     const char *text; /* from a 3270, what the input field holds; otherwise null */
+
+    /*
+     * From a 3270 that shows a form: its cursor, and for each cell the Latin-1 character that the
+     * user has put there, or 0 if it is as it was painted. `typed` is null if all are.
+     */
+    unsigned row;
+    unsigned column;
+    const uint8_t *typed;
 };

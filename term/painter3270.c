@@ -169,6 +169,37 @@ static void place_field(const struct face *face, const struct input_field *field
         field_start(alone ? FIELD_PROTECTED : FIELD_SKIPPED);
 }
 
+/* Blanks before its last character are real ones, or inserting would swallow them. */
+static void fill_form_field(const struct face *face, const struct canvas *canvas,
+                            const struct canvas_field *field, struct position *buffer)
+{
+    unsigned cells = cells_of(face);
+    unsigned first = (field->row * canvas->columns) + field->column;
+    bool within_text = false;
+    for (unsigned at = first + field->width; at-- > first;) {
+        buffer[at] = position_of(face, canvas->cells[at]);
+        if (within_text && !field->loose && buffer[at].code == 0)
+            buffer[at].code = FIRST_GRAPHIC;
+        within_text |= buffer[at].code != 0;
+    }
+    buffer[(first + field->width) % cells] = field_start(FIELD_SKIPPED);
+}
+
+/* Where one field ends and the next starts in the same cell, the start counts. */
+static void place_form_fields(const struct face *face, const struct canvas *canvas,
+                              struct position *buffer)
+{
+    unsigned cells = cells_of(face);
+    for (size_t at = 0; at < canvas->field_count; at++)
+        fill_form_field(face, canvas, &canvas->fields[at], buffer);
+    for (size_t at = 0; at < canvas->field_count; at++) {
+        const struct canvas_field *field = &canvas->fields[at];
+        unsigned start = ((field->row * canvas->columns) + field->column + cells - 1) % cells;
+        buffer[start] = field_start(field->style & STYLE_BRIGHT ? FIELD_BRIGHT : 0);
+        buffer[start].colour = colour_of(face, field->style);
+    }
+}
+
 static struct position *compose(const struct face *face, const struct form *form)
 {
     unsigned cells = cells_of(face);
@@ -181,6 +212,7 @@ static struct position *compose(const struct face *face, const struct form *form
         buffer[cells - 1] = field_start(FIELD_SKIPPED);
     if (!face->traits.colour)
         mark_bright_text(form->canvas, buffer, cells);
+    place_form_fields(face, form->canvas, buffer);
     return buffer;
 }
 
@@ -301,8 +333,10 @@ void painter_paint(struct painter *painter, struct face *face, const struct form
 
     bool usual_size = face->traits.rows == 24 && face->traits.columns == 80;
     uint8_t erase = usual_size ? COMMAND_ERASE_WRITE : COMMAND_ERASE_WRITE_ALTERNATE;
+    bool answers_form = form->unlock && form->canvas->is_form;
     add_pair(&writer, anew ? erase : COMMAND_WRITE,
-             stream3270_code(form->unlock ? WCC_RESTORE_KEYBOARD : 0));
+             stream3270_code((form->unlock ? WCC_RESTORE_KEYBOARD : 0U) |
+                             (answers_form ? WCC_RESET_MODIFIED : 0U)));
     size_t empty = writer.record.length;
 
     struct position *buffer = compose(face, form);
@@ -310,7 +344,7 @@ void painter_paint(struct painter *painter, struct face *face, const struct form
     memory_free(painter->shown);
     painter->shown = buffer;
 
-    bool move_cursor = anew;
+    bool move_cursor = anew || answers_form;
     for (unsigned at = 0; at < form->field_count; at++) {
         if (form->fields[at].text) {
             add_input(&writer, face, &form->fields[at]);
@@ -324,6 +358,56 @@ void painter_paint(struct painter *painter, struct face *face, const struct form
     if (writer.record.length > empty || form->unlock)
         stream3270_send(face->wire, writer.record.data, writer.record.length);
     buffer_free(&writer.record);
+}
+
+static struct position read_position(struct reader *record)
+{
+    uint8_t code = reader_byte(record);
+    for (; code == ORDER_SET_ATTRIBUTE; code = reader_byte(record))
+        reader_take(record, 2);
+    if (code == ORDER_START_FIELD_EXTENDED)
+        reader_take(record, (size_t)2 * reader_byte(record));
+    else if (code == ORDER_START_FIELD)
+        reader_byte(record);
+    else if (code == ORDER_GRAPHIC_ESCAPE)
+        return (struct position){.role = ROLE_BOX, .code = reader_byte(record)};
+    else
+        return (struct position){.role = ROLE_TEXT, .code = code};
+    return field_start(0);
+}
+
+/* Inserting moves colours too, so all of a row that has changed is painted again. */
+static void compare_row(const struct face *face, struct position *shown, struct reader *record,
+                        uint8_t *typed)
+{
+    bool changed = false;
+    for (unsigned at = 0; at < face->traits.columns; at++) {
+        struct position now = read_position(record);
+        if (now.role == ROLE_FIELD || (now.role == shown[at].role && now.code == shown[at].code))
+            continue;
+        changed = true;
+        uint8_t character =
+            stream3270_character(now.code, now.role == ROLE_BOX, face->setup.to_latin1);
+        if (now.code > FIRST_GRAPHIC || shown[at].code > FIRST_GRAPHIC)
+            typed[at] = text_showable(character) ? character : ' ';
+    }
+    for (unsigned at = 0; changed && at < face->traits.columns; at++)
+        if (shown[at].role != ROLE_FIELD)
+            shown[at].highlight = UINT8_MAX;
+}
+
+bool painter_compare(struct painter *painter, const struct face *face, struct reader record,
+                     uint8_t *typed)
+{
+    reader_take(&record, READ_HEADER_SIZE);
+    struct reader trial = record;
+    for (unsigned at = 0; at < cells_of(face); at++)
+        read_position(&trial);
+    if (trial.overrun || !painter->shown)
+        return false;
+    for (size_t at = 0; at < cells_of(face); at += face->traits.columns)
+        compare_row(face, painter->shown + at, &record, typed + at);
+    return true;
 }
 
 void painter_forget(struct painter *painter)

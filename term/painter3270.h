@@ -1,6 +1,7 @@
 /* Inside term/: a canvas and its input fields, sent to a 3270 as the change from what it shows. */
 #pragma once
 
+#include "emu/base/reader.h"
 #include "term/face.h"
 
 enum {
@@ -29,6 +30,13 @@ struct painter {
 };
 
 void painter_paint(struct painter *painter, struct face *face, const struct form *form);
+
+/*
+ * Compares the answer to a Read Buffer with what was painted, and fills `typed` as in struct key.
+ * The next form overwrites all that differs. False if the record is no such answer.
+ */
+bool painter_compare(struct painter *painter, const struct face *face, struct reader record,
+                     uint8_t *typed);
 
 /* Has the next form drawn anew on an erased screen, and frees what the painter holds. */
 void painter_forget(struct painter *painter);

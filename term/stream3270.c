@@ -13,7 +13,6 @@ enum {
     TN3270E_3270_DATA = 0x00,
 
     SIX_BITS = 0x3F,
-    READ_HEADER_SIZE = 3, /* the AID and the cursor's address */
     ADDRESS_SIZE = 2,
 
     /* A query reply is a length, QUERY_REPLY, its kind, and then its own fields. */
@@ -50,7 +49,7 @@ void stream3270_add_address(struct buffer *record, unsigned address, unsigned ce
     buffer_add(record, bytes, sizeof bytes);
 }
 
-static unsigned read_address(const uint8_t *bytes)
+unsigned stream3270_read_address(const uint8_t *bytes)
 {
     if (bytes[0] <= SIX_BITS)
         return load_be16(bytes);
@@ -61,7 +60,7 @@ static uint8_t remote_command(uint8_t command)
 {
     static const uint8_t remote[] = {
         [0x01] = COMMAND_WRITE,
-        [0x02] = 0xF2, /* Read Buffer */
+        [0x02] = COMMAND_READ_BUFFER,
         [0x05] = COMMAND_ERASE_WRITE,
         [0x06] = 0xF6, /* Read Modified */
         [0x0D] = COMMAND_ERASE_WRITE_ALTERNATE,
@@ -162,10 +161,10 @@ bool stream3270_moves_brackets(const uint8_t *to_latin1)
     return to_latin1[LEFT_BRACKET_IN_037] == '[';
 }
 
-static uint8_t typed_character(uint8_t code, const uint8_t *to_latin1)
+uint8_t stream3270_character(uint8_t code, bool escaped, const uint8_t *to_latin1)
 {
     bool bracket = code == APL_LEFT_BRACKET || code == APL_RIGHT_BRACKET;
-    return bracket && stream3270_moves_brackets(to_latin1) ? (uint8_t)apl_character(code)
+    return escaped || (bracket && stream3270_moves_brackets(to_latin1)) ? (uint8_t)apl_character(code)
                                                            : to_latin1[code];
 }
 
@@ -177,12 +176,12 @@ char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
     bool inside = false;
     for (size_t at = READ_HEADER_SIZE; at < length; at++) {
         if (bytes[at] == ORDER_SET_BUFFER_ADDRESS) {
-            inside = length - at > ADDRESS_SIZE && read_address(bytes + at + 1) == address;
+            inside = length - at > ADDRESS_SIZE && stream3270_read_address(bytes + at + 1) == address;
             at += ADDRESS_SIZE;
         } else if (inside && bytes[at] == ORDER_GRAPHIC_ESCAPE) {
             *end++ = apl_character(++at < length ? bytes[at] : 0);
         } else if (inside && text_showable(to_latin1[bytes[at]])) {
-            end += utf8_encode(typed_character(bytes[at], to_latin1), end);
+            end += utf8_encode(stream3270_character(bytes[at], false, to_latin1), end);
         }
     }
     while (end > text && end[-1] == ' ')

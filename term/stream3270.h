@@ -11,6 +11,9 @@ enum {
     COMMAND_ERASE_WRITE_ALTERNATE = 0x7E,
     COMMAND_WRITE_STRUCTURED_FIELD = 0xF3,
 
+    COMMAND_READ_BUFFER = 0xF2,
+
+    WCC_RESET_MODIFIED = 0x01,
     WCC_RESTORE_KEYBOARD = 0x02,
 
     ORDER_GRAPHIC_ESCAPE = 0x08,
@@ -29,6 +32,7 @@ enum {
     AID_ENTER = 0x7D,
     AID_STRUCTURED_FIELD = 0x88,
 
+    READ_HEADER_SIZE = 3, /* the AID and the cursor's address */
     FIRST_GRAPHIC = 0x40,
     APL_LEFT_BRACKET = 0xAD,
     APL_RIGHT_BRACKET = 0xBD,
@@ -40,6 +44,7 @@ enum {
 uint8_t stream3270_code(unsigned bits);
 
 void stream3270_add_address(struct buffer *record, unsigned address, unsigned cells);
+unsigned stream3270_read_address(const uint8_t *bytes);
 
 /* Sends one record. The command may be given as on a channel: 05 for F5. */
 void stream3270_send(struct wire *wire, const uint8_t *bytes, size_t length);
@@ -56,6 +61,9 @@ unsigned stream3270_function_key(uint8_t aid);
 
 /* True for code page 037, where most emulators keep brackets at their codes in the APL set. */
 bool stream3270_moves_brackets(const uint8_t *to_latin1);
+
+/* The Latin-1 character that an inbound code stands for, after a Graphic Escape or not. */
+uint8_t stream3270_character(uint8_t code, bool escaped, const uint8_t *to_latin1);
 
 /* The field of an inbound record that starts at that address, as UTF-8 that the caller frees. */
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,

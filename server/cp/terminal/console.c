@@ -210,7 +210,8 @@ static void flush(struct user *user)
         user->terminal.congested = user_outbox_full(user);
         return;
     }
-    bool has_room = !port->ops->congested(port);
+    /* Behind a tenant's screen, the lines of others would pile up and at last hold it. */
+    bool has_room = !port->ops->congested(port) && !user->terminal.screen.tenant.port;
     if (has_room && user->terminal.onlookers)
         send_lines_of_others(user, port);
     if (has_room)

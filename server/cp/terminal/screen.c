@@ -72,11 +72,17 @@ static void on_gone(void *context)
     user->terminal.screen.port = NULL;
 }
 
-void screen_leave(struct guest_screen *screen)
+static void take_down(struct guest_screen *screen)
 {
     if (screen->port)
         screen->port->ops->screen_give_back(screen->port);
     screen->port = NULL;
+}
+
+void screen_leave(struct guest_screen *screen)
+{
+    take_down(screen);
+    tenant_leave(&screen->tenant);
 }
 
 static void send_records(struct port *port, const struct buffer *queue)
@@ -198,7 +204,9 @@ void screen_flush(struct user *user)
     if (screen->wanted && screen->is_3270 && port && guest_has_terminal(user))
         put_up(user, port);
     else
-        screen_leave(screen);
+        take_down(screen);
+    tenant_flush(user, port && !user->dialogue->diversion ? port : NULL,
+                 screen->tenant.wanted != TENANT_NONE && guest_has_terminal(user));
 
     struct reader output = reader_over(screen->output.data, screen->output.length);
     for (struct record record; records_next(&output, &record);)
@@ -232,6 +240,8 @@ bool screen_act(struct user *user)
 {
     struct buffer *input = &user->terminal.screen.input;
     struct vm *vm = user_console(user);
+    if (tenant_act(user))
+        return true;
     if (input->length == 0 || vm_in_past(vm))
         return interrupt_for_pa2(user, vm);
     machine_input(vm->machine, &(struct input){.kind = INPUT_DEVICE,
@@ -248,9 +258,11 @@ void screen_free(struct guest_screen *screen)
     buffer_free(&screen->output);
     buffer_free(&screen->kept);
     buffer_free(&screen->input);
+    tenant_free(&screen->tenant);
 }
 
 void screen_give_up(struct user *user)
 {
     user->terminal.screen.wanted = false;
+    user->terminal.screen.tenant.wanted = TENANT_NONE;
 }

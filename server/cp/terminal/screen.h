@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "emu/base/buffer.h"
+#include "server/cp/terminal/tenant.h"
 
 struct user;
 struct vm;
@@ -30,6 +30,8 @@ struct guest_screen {
     struct buffer input;
     bool pa2_pressed;
     bool explained; /* to this terminal, that it cannot show the screen */
+
+    struct tenant tenant; /* which has the screen in the guest's place */
 };
 
 /* For the crew's owner: every command of a console but its ordinary writes. False rejects it. */

@@ -71,6 +71,8 @@ static const struct service services[] = {
     {0x338, BOTH, NULL, lab_describe_mode},
     {0x33C, BOTH, NULL, lab_name_deck},
     {0x340, BOTH, NULL, lab_case},
+    {0x344, BOTH, NULL, lab_edit},
+    {0x348, BOTH, NULL, lab_transfer},
 };
 
 static const struct service *find_service(const struct hypercall *request, uint16_t code)

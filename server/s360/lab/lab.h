@@ -18,6 +18,10 @@ diagnose_handler lab_find;
 diagnose_handler lab_supply;
 diagnose_handler lab_describe_mode;
 
+/* editing.c, transferring.c */
+diagnose_handler lab_edit;
+diagnose_handler lab_transfer;
+
 /* build.c and start.c */
 diagnose_handler lab_assemble;
 diagnose_handler lab_start;

@@ -15,5 +15,7 @@ void lab_memory_free(struct lab_memory *memory)
     if (!memory)
         return;
     cms_file_free(&memory->supplied);
+    editing_session_free(memory->editing);
+    transfer_session_free(memory->transfer);
     memory_free(memory);
 }

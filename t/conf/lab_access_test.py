@@ -1,0 +1,86 @@
+"""ACCESS: a teacher's disk that a student links, and that changes while she uses it."""
+
+from dialogue import SPY, entry
+from lab import EDIT, QUESTION, READY, LabCase, do, enter, keep, refused, typed
+
+GREET = " MACRO\n GREET\n XPRNT =C' {}',6\n MEND"
+START = "START CSECT\n USING *,15\n GREET\n COPY ECHO\n SR 15,15\n BR 14\nC DC CL81' '\n END"
+
+
+class CourseDisk(LabCase):
+    def setUp(self):
+        super().setUp()
+        self.service = self.serve(
+            entry("PROF", "IPL LAB", "MDISK 191 2314 1 5 PROF W", "MDISK 192 3330 1 9 COURSE W")
+            + entry("ANN", "IPL LAB", "MDISK 191 2314 1 5 ANN W", "LINK PROF 192 192 RR",
+                    "LINK PROF 191 2A0 RR", storage="256K"))
+        self.prof, self.ann = (self.service.login(name, READY) for name in ("prof", "ann"))
+        do(self.prof, "format")
+        do(self.ann, "format")
+        do(self.ann, "access", "D 192 R/O not formatted")
+        enter(self.prof, "greet macro d", GREET.format("FIRST"))
+        self.prof.ask("file", QUESTION, "disk 192 is empty")
+        do(self.prof, "yes")
+
+    def test_macros_members_data_execs_and_sources_are_found_there(self):
+        prof, ann = self.prof, self.ann
+        keep(prof, "echo copy d", " XREAD C+1,80\n XPRNT C,81")
+        keep(prof, "start data d", "A CARD")
+        keep(prof, "start", START)
+        do(prof, "copy start assemble a = = d")
+        keep(prof, "try exec d", "RUN START")
+        do(ann, "listf", "START ASSEMBLE D1", "HELLO ASSEMBLE S2")
+        do(ann, "try", "FIRST\nA CARD")
+        keep(prof, "greet macro a", GREET.format("LATER"))
+        do(prof, "copy greet macro a = = d (replace")
+        do(ann, "start", "LATER")
+        keep(ann, "own macro", GREET.format("MINE "))
+        do(ann, "rename own macro greet")
+        do(ann, "assemble start")
+        do(ann, "start", "MINE")
+        ann.ask("edit start assemble d", EDIT, "has 8 lines")
+        do(ann, "file")
+        do(ann, "listf start assemble", "A1(.|\n)*D1")
+        ann.ask("spy", SPY)
+        ann.ask("type start data", SPY, "A CARD")
+
+    def test_only_its_owner_changes_it_and_only_by_its_mode(self):
+        refused(self.ann, "erase greet macro d", "192 is read-only")
+        refused(self.ann, "copy hello assemble s = = d", "192 is read-only")
+        refused(self.prof, "erase greet macro", "is on disk D")
+        do(self.prof, "rename greet macro d hi =")
+        do(self.ann, "listf hi macro", "D1")
+        do(self.prof, "erase hi macro d")
+        refused(self.ann, "type hi macro", "not found")
+
+    def test_modes_are_given_and_taken_away(self):
+        ann = self.ann
+        keep(self.prof, "greet macro a", "OF 191")
+        do(ann, "access 2a0 b", "B 2A0 R/O 1 file")
+        self.assertEqual(typed(ann, "greet macro"), ["OF 191"])
+        do(ann, "access 2a0 z")
+        self.assertEqual(len(typed(ann, "greet macro")), 4)
+        do(ann, "release d")
+        do(ann, "release 2a0")
+        self.assertEqual(len(do(ann, "access").splitlines()), 3)
+        for line, answer in {"type greet macro d": "not a mode", "access 199 c": "no disk 199",
+                             "access 192 s": "other than S", "access 192": "as in",
+                             "access 191 b": "your disk A", "release a": "stays",
+                             "release q": "not an accessed"}.items():
+            refused(ann, line, answer)
+        do(self.prof, "access 192 a")
+        do(self.prof, "copy hello")
+        do(ann, "access 192 d", "2 files")
+        do(ann, "cp detach 192")
+        refused(ann, "type greet macro", "not found")
+
+    def test_a_file_that_is_replaced_while_it_is_typed_stays_whole(self):
+        for name in "old", "new":
+            keep(self.prof, f"{name} memo", "\n".join(f"{name} {n} {'.' * 60}" for n in range(2500)))
+        do(self.prof, "copy old memo a long = d")
+        self.ann.type("type long memo")
+        first = self.ann.until("OLD 0 ")
+        for _ in range(3):
+            do(self.prof, "copy new memo a long = d (replace")
+        lines = (first + self.ann.until(READY)).splitlines()[:-1]
+        self.assertEqual([line[:3] for line in lines], ["OLD"] * 2500)
