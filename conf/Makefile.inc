@@ -148,6 +148,8 @@ BUILTIN_FILES = \
 	conf/macros/FREEMAIN \
 	conf/macros/GET \
 	conf/macros/GETMAIN \
+	conf/macros/IEABRC \
+	conf/macros/IEABRCX \
 	conf/macros/IF \
 	conf/macros/LINK \
 	conf/macros/LOAD \
@@ -163,6 +165,7 @@ BUILTIN_FILES = \
 	conf/macros/STORAGE \
 	conf/macros/SUBENTRY \
 	conf/macros/SUBEXIT \
+	conf/macros/SYSSTATE \
 	conf/macros/TIME \
 	conf/macros/WRD \
 	conf/macros/WTO \

@@ -28,6 +28,7 @@ libemu_a_SOURCES = \
 	emu/asm/expression.c emu/asm/expression.h \
 	emu/asm/externals.c emu/asm/externals.h \
 	emu/asm/folders.c emu/asm/folders.h \
+	emu/asm/function.c \
 	emu/asm/instruction_set.h \
 	emu/asm/jcl.c emu/asm/jcl.h \
 	emu/asm/jcl_operands.c \
@@ -60,6 +61,7 @@ libemu_a_SOURCES = \
 	emu/asm/symbol_sets.c \
 	emu/asm/symbol_table.h \
 	emu/asm/symbols.c emu/asm/symbols.h \
+	emu/asm/system.c \
 	emu/asm/testran.c emu/asm/testran.h \
 	emu/asm/toolchain.c emu/asm/toolchain.h \
 	emu/asm/variable.c \
@@ -211,6 +213,7 @@ libemu_a_SOURCES = \
 	emu/s360/asm/ipl.c emu/s360/asm/ipl.h \
 	emu/s360/asm/mnemonic.c emu/s360/asm/mnemonic.h \
 	emu/s360/asm/relative.c \
+	emu/s360/asm/using.c \
 	emu/s360/cpu/access.c emu/s360/cpu/access.h \
 	emu/s360/cpu/asn.c emu/s360/cpu/asn.h \
 	emu/s360/cpu/assist.c \

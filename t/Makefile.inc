@@ -1,6 +1,7 @@
 # A Check suite or a fuzz target is one file, named here without its ".c".
 SUITES = \
 	t/emu/machine_test \
+	t/emu/asm/hlasm_test \
 	t/emu/asm/instruction_set_test \
 	t/emu/asm/language_test \
 	t/emu/asm/loader_test \

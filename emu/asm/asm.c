@@ -70,6 +70,7 @@ static void begin_pass(struct assembly *as)
 static void resolve_locations(struct assembly *as)
 {
     as->quiet = true;
+    asm_chain_counters(as);
     while (as->looked_forward && as->moved && !as->abandoned) {
         if (as->pass == ASM_MOST_PASSES) {
             as->now = (struct statement){0};
@@ -85,6 +86,7 @@ static void resolve_locations(struct assembly *as)
             asm_perform(as);
             asm_spend(as, strlen(as->now.line->operands) + 1);
         }
+        asm_chain_counters(as);
     }
     as->quiet = false;
 }

@@ -60,6 +60,17 @@ enum section_kind {
     SECTION_PSEUDO_REGISTER, /* DXD */
 };
 
+/* A location counter. What is assembled under each of a section's counters follows the one before.
+ */
+struct counter {
+    const char *name;
+    struct section *section;
+    uint32_t start;    /* offsets in the section. This one is as the pass before found it */
+    uint32_t location; /* while another is in use */
+    uint32_t end;
+    struct counter *next;
+};
+
 struct section {
     const char *name;
     enum section_kind kind;
@@ -72,6 +83,8 @@ struct section {
     uint32_t origin;      /* these three count bytes */
     uint32_t location;    /* like all values, an offset from the origin */
     uint32_t length;
+    struct counter first_counter;
+    struct counter *counter;    /* the one whose value is in `location` */
     struct definition *members; /* its symbols, gathered after the final pass */
     struct definition *last_member;
     struct section *next;
@@ -80,8 +93,9 @@ struct section {
 /* A number, plus the origin of each term's section times its factor. */
 struct value {
     int32_t number;
-    uint32_t length; /* attribute */
-    bool unknown;    /* it uses a symbol that has no value, or none yet */
+    uint32_t length;              /* attribute */
+    bool unknown;                 /* it uses a symbol that has no value, or none yet */
+    const struct name *qualifier; /* the label of the USING that is to resolve it, or null */
     unsigned count;
     struct term {
         struct section *section;
@@ -120,6 +134,7 @@ struct name {
     const struct line *lookahead; /* the statement of open code that has it as its label */
     struct section *section;
     struct section *external; /* in a V-constant */
+    struct counter *counter;  /* as the label of a LOCTR */
     const struct operation *operation;
     struct binding *binding; /* as a variable symbol */
     struct variable *global;
@@ -130,7 +145,8 @@ struct name {
     bool sought; /* in the library */
     bool reported;
     bool entry;
-    uint8_t system; /* as a system variable */
+    bool labels_using;
+    bool system; /* a system variable of XF, which no source may declare */
     char text[];
 };
 
@@ -155,7 +171,7 @@ struct operation {
     char label_type;
     uint8_t label_length;
 
-    bool yields; /* to a library's macro of the same name, which older sources may call */
+    bool yields;          /* to a library's macro of the same name, which older sources may call */
     bool is_later;        /* an instruction that only the newest model has */
     const char *stand_in; /* the library's macro that does its work on the others, or null */
 };
@@ -217,8 +233,8 @@ struct assembly {
     bool sizing;
     bool takes_literals;
     bool wants_even; /* the literal that is next taken must lie at an even address */
-    bool peeking;   /* at a statement that is not being assembled */
-    bool reserving; /* in DS, whose values only give lengths */
+    bool peeking;    /* at a statement that is not being assembled */
+    bool reserving;  /* in DS, whose values only give lengths */
     bool has_here;
     bool used_here;
 

@@ -1,4 +1,5 @@
-/* What conditional assembly may ask about a symbol or an operand: T', L', S', I', K', N', D'. */
+/* What conditional assembly may ask about a symbol or an operand: T', L', S', I', K', N', D', O'.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -8,10 +9,11 @@
 #include "emu/asm/lookahead.h"
 #include "emu/asm/macro.h"
 #include "emu/asm/scan.h"
+#include "emu/asm/source.h"
 
 bool asm_starts_attribute(const char *text)
 {
-    return text[0] && text[1] == '\'' && strchr("TLSIKND", asm_upper(text[0]));
+    return text[0] && text[1] == '\'' && strchr("TLSIKNDO", asm_upper(text[0]));
 }
 
 /* The symbol that an operand starts with, if the operand is an expression; or null. */
@@ -85,6 +87,24 @@ static const char *first_element(const struct assembly *as, char *text)
     return text + 1;
 }
 
+/* O' */
+static char kind_of_operation(struct assembly *as, const char *text)
+{
+    if (!asm_is_symbol(text))
+        return 'U';
+    struct name *name = asm_name(as, text, strlen(text));
+    const struct operation *operation = asm_find_operation(as, name);
+    if (!operation) {
+        struct lines member = {0};
+        bool found = asm_read_member(as, name->text, &member);
+        memory_free(member.items);
+        return found ? 'S' : 'U';
+    }
+    if (operation->class == OPERATION_INSTRUCTION)
+        return operation->variant >= 0 && operation->opcode ? 'E' : 'O';
+    return operation->class == OPERATION_MACRO ? 'M' : 'A';
+}
+
 bool asm_take_attribute(struct assembly *as, struct operand *operand)
 {
     const char *start = as->at;
@@ -104,9 +124,10 @@ bool asm_take_attribute(struct assembly *as, struct operand *operand)
     }
 
     const char *subject = first_element(as, operand->text);
-    if (letter == 'T') {
+    if (letter == 'T' || letter == 'O') {
         operand->is_text = operand->is_type = true;
-        operand->text[0] = type_of(as, subject);
+        operand->text[0] =
+            (char)(letter == 'T' ? type_of(as, subject) : kind_of_operation(as, subject));
         operand->text[1] = '\0';
         operand->length = 1;
         return true;

@@ -20,12 +20,24 @@ enum {
     DOUBTFUL_PAIR = COUNT_OF(paired) - 1,
 };
 
-static void add_code(struct buffer *out, uint8_t code)
+/* Returns how many bytes it takes. */
+static size_t hold(uint8_t code, char held[2])
 {
     const uint8_t *found = memchr(paired + 1, code, DOUBTFUL_PAIR - 1);
-    if (found)
-        buffer_add_byte(out, CHARACTER_PAIR);
-    buffer_add_byte(out, found ? (uint8_t)(found - paired) : code);
+    held[0] = (char)(found ? CHARACTER_PAIR : code);
+    held[1] = (char)(found ? found - paired : 0);
+    return found ? 2 : 1;
+}
+
+static void add_code(struct buffer *out, uint8_t code)
+{
+    char held[2];
+    buffer_add(out, held, hold(code, held));
+}
+
+size_t asm_character_of(const struct assembly *as, uint8_t code, char character[2])
+{
+    return hold(as->text_code.to_latin1[code], character);
 }
 
 static void add_character(struct buffer *out, uint32_t character)

@@ -27,6 +27,9 @@ size_t asm_skip_characters(const char *text, size_t length, size_t count);
 /* Returns the code of one character in the machine's code, and steps over it. */
 uint8_t asm_next_code(const struct assembly *as, const char **text);
 
+/* The reverse. Returns how many bytes the character takes. */
+size_t asm_character_of(const struct assembly *as, uint8_t code, char character[2]);
+
 /* Turns the text from `start` on into the machine's code. `at` is for the message. */
 bool asm_encode(struct assembly *as, const char *at, struct buffer *text, size_t start);
 

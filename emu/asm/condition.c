@@ -4,6 +4,7 @@
 
 #include "emu/asm/character.h"
 #include "emu/asm/expression.h"
+#include "emu/asm/lookahead.h"
 #include "emu/asm/macro.h"
 #include "emu/asm/scan.h"
 
@@ -13,10 +14,11 @@ enum order {
     GREATER = 4,
 };
 
-static void set_number(struct operand *operand, int32_t number)
+void asm_set_number(struct operand *operand, int32_t number)
 {
-    operand->is_text = operand->is_type = false;
+    operand->is_text = operand->is_type = operand->is_bit = false;
     operand->number = number;
+    operand->truth = number != 0;
 }
 
 static void skip_blanks(struct assembly *as)
@@ -35,7 +37,7 @@ static bool accept_word(struct assembly *as, const char *word)
     return true;
 }
 
-static bool append(struct assembly *as, struct operand *operand, const void *text, size_t length)
+bool asm_append(struct assembly *as, struct operand *operand, const void *text, size_t length)
 {
     if (length > ASM_MOST_STRING - operand->length)
         return asm_error(as, as->at, "a string may have %d characters at most", ASM_MOST_STRING);
@@ -52,7 +54,7 @@ static bool take_quoted(struct assembly *as, struct buffer *out)
     while (out->length <= ASM_MOST_STATEMENT) {
         if (!*as->at)
             return asm_error(as, quote, "this quote is never closed");
-        if (*as->at == '&' && asm_is_letter(as->at[1])) {
+        if (asm_starts_variable(as->at)) {
             if (!asm_substitute_variable(as, out))
                 return false;
             continue;
@@ -89,14 +91,33 @@ static bool take_substring(struct assembly *as, struct buffer *text)
     return true;
 }
 
+static bool starts_piece(struct assembly *as, const char *text)
+{
+    return *text == '\'' || asm_starts_function(as, text);
+}
+
+static bool take_function_text(struct assembly *as, struct buffer *text)
+{
+    const char *start = as->at;
+    struct operand value;
+    if (!asm_take_function(as, &value))
+        return false;
+    if (!value.is_text)
+        return asm_error(as, start, "expected a string here, not a number");
+    buffer_add(text, value.text, value.length);
+    return true;
+}
+
 static bool take_piece(struct assembly *as, int32_t times, struct operand *operand)
 {
     if (times < 0)
         return asm_error(as, as->at, "a string cannot be repeated %d times", times);
     struct buffer text = {0};
-    bool taken = take_quoted(as, &text) && (!asm_accept(as, '(') || take_substring(as, &text));
+    bool taken = *as->at != '\'' ? take_function_text(as, &text)
+                                 : take_quoted(as, &text) &&
+                                       (!asm_accept(as, '(') || take_substring(as, &text));
     for (int32_t i = 0; taken && text.length && i < times; i++)
-        taken = append(as, operand, text.data, text.length);
+        taken = asm_append(as, operand, text.data, text.length);
     buffer_free(&text);
     return taken;
 }
@@ -117,39 +138,49 @@ static bool need_number(struct assembly *as, const char *start, const struct ope
            asm_error(as, start + strspn(start, " "), "expected a number here, not a string");
 }
 
-/* Strings joined by periods, each perhaps repeated or cut: (2)'AB'.'&X'(1,3) */
+/* What follows a period: a string, perhaps repeated, or a function in parentheses. */
+static bool take_next_piece(struct assembly *as, struct operand *operand)
+{
+    if (*as->at != '(')
+        return take_piece(as, 1, operand);
+    struct operand inner;
+    if (!take_parenthesized(as, &inner))
+        return false;
+    if (inner.is_text)
+        return asm_append(as, operand, inner.text, inner.length);
+    return starts_piece(as, as->at) ? take_piece(as, inner.number, operand)
+                                    : asm_expected(as, "a string");
+}
+
+/* Strings joined by periods, each perhaps repeated or cut: (2)'AB'.'&X'(1,3).UPPER('c') */
+static bool take_more_pieces(struct assembly *as, struct operand *operand)
+{
+    for (;;) {
+        if (as->at[0] == '.' && (as->at[1] == '(' || starts_piece(as, as->at + 1)))
+            as->at++;
+        else if (*as->at != '\'')
+            return true;
+        if (!take_next_piece(as, operand))
+            return false;
+    }
+}
+
 static bool take_string(struct assembly *as, int32_t times, struct operand *operand)
 {
     operand->is_text = true;
     operand->is_type = false;
     operand->length = 0;
     operand->text[0] = '\0';
-    while (take_piece(as, times, operand)) {
-        times = 1;
-        if (as->at[0] == '.' && (as->at[1] == '\'' || as->at[1] == '('))
-            as->at++;
-        else if (*as->at != '\'')
-            return true;
-        if (*as->at == '\'')
-            continue;
-        as->at++;
-        if (!asm_descend(as))
-            return false;
-        bool taken = asm_take_number(as, &times) && asm_expect(as, ')');
-        asm_ascend(as);
-        if (!taken || (*as->at != '\'' && !asm_expected(as, "a string")))
-            return false;
-    }
-    return false;
+    return take_piece(as, times, operand) && take_more_pieces(as, operand);
 }
 
-static bool absolute_symbol(const struct name *name, int32_t *number)
+static bool absolute_symbol(struct assembly *as, const struct name *name, int32_t *number)
 {
     const struct definition *definition = name->definition;
-    if (!definition || definition->value.unknown || definition->value.count)
-        return false;
+    if (!definition)
+        return asm_written_value(as, name, number);
     *number = definition->value.number;
-    return true;
+    return !definition->value.unknown && !definition->value.count;
 }
 
 static bool take_variable_as_number(struct assembly *as, struct operand *operand)
@@ -158,7 +189,8 @@ static bool take_variable_as_number(struct assembly *as, struct operand *operand
     struct referent referent = {0};
     if (!asm_take_variable(as, &referent))
         return false;
-    set_number(operand, referent.number);
+    asm_set_number(operand, referent.number);
+    operand->is_bit = referent.is_bit;
     if (!referent.is_text || !referent.length)
         return true;
 
@@ -167,7 +199,7 @@ static bool take_variable_as_number(struct assembly *as, struct operand *operand
     operand->text[length] = '\0';
     if (asm_is_self_defining(as, operand->text, &operand->number) ||
         (asm_is_symbol(operand->text) &&
-         absolute_symbol(asm_name(as, operand->text, length), &operand->number)))
+         absolute_symbol(as, asm_name(as, operand->text, length), &operand->number)))
         return true;
     return asm_error(as, start,
                      "this stands for %s, which is not a number\n"
@@ -178,7 +210,7 @@ static bool take_variable_as_number(struct assembly *as, struct operand *operand
 static bool take_primary(struct assembly *as, struct operand *operand)
 {
     const char *start = as->at;
-    set_number(operand, 0);
+    asm_set_number(operand, 0);
     if (*start == '\'')
         return take_string(as, 1, operand);
     if (*start == '&')
@@ -186,7 +218,9 @@ static bool take_primary(struct assembly *as, struct operand *operand)
     if (*start == '(') {
         if (!take_parenthesized(as, operand))
             return false;
-        return *as->at != '\'' ||
+        if (operand->is_text && *as->at != '\'')
+            return take_more_pieces(as, operand);
+        return !starts_piece(as, as->at) ||
                (need_number(as, start, operand) && take_string(as, operand->number, operand));
     }
     if (asm_starts_self_defining(start))
@@ -195,8 +229,11 @@ static bool take_primary(struct assembly *as, struct operand *operand)
         return asm_take_attribute(as, operand);
     if (!asm_is_letter(*start))
         return asm_expected(as, "a number, a string or a variable symbol");
+    if (asm_starts_function(as, start))
+        return asm_take_function(as, operand) &&
+               (!operand->is_text || take_more_pieces(as, operand));
     const struct name *name = asm_take_name(as);
-    return name && (absolute_symbol(name, &operand->number) ||
+    return name && (absolute_symbol(as, name, &operand->number) ||
                     asm_error(as, start,
                               "%s has no absolute value at this point\n"
                               "a variable symbol starts with &, and a string is in quotes",
@@ -213,6 +250,8 @@ static bool take_signed(struct assembly *as, struct operand *operand)
     bool is_signed = as->at != start;
     if (!take_primary(as, operand) || (is_signed && !need_number(as, start, operand)))
         return false;
+    if (*start != '(')
+        operand->truth = operand->number != 0;
     skip_blanks(as);
     return !negative || asm_calculate(as, start, 0, '-', operand->number, &operand->number);
 }
@@ -232,6 +271,7 @@ static bool take_chain(struct assembly *as, const char *operators, level *next,
             !need_number(as, sign + 1, operand) ||
             !asm_calculate(as, sign, left, *sign, operand->number, &operand->number))
             return false;
+        asm_set_number(operand, operand->number);
     }
     return true;
 }
@@ -244,6 +284,24 @@ static bool take_product(struct assembly *as, struct operand *operand)
 static bool take_sum(struct assembly *as, struct operand *operand)
 {
     return take_chain(as, "+-", take_product, operand);
+}
+
+static bool take_search(struct assembly *as, struct operand *operand)
+{
+    if (!take_sum(as, operand))
+        return false;
+    const char *word = as->at;
+    bool any_character = operand->is_text && accept_word(as, "FIND");
+    if (!any_character && !(operand->is_text && accept_word(as, "INDEX")))
+        return true;
+    struct operand wanted;
+    if (!take_sum(as, &wanted))
+        return false;
+    if (!wanted.is_text)
+        return asm_error(as, word, "this needs a string on each side");
+    asm_spend(as, operand->length * wanted.length);
+    asm_set_number(operand, asm_search(operand, &wanted, any_character));
+    return true;
 }
 
 /* The shorter string is the lesser; those of one length go by their EBCDIC codes. */
@@ -276,20 +334,21 @@ static bool take_relation(struct assembly *as, struct operand *operand)
         {"EQ", EQUAL},   {"NE", LESS | GREATER}, {"LT", LESS},
         {"GT", GREATER}, {"LE", LESS | EQUAL},   {"GE", GREATER | EQUAL},
     };
-    if (!take_sum(as, operand))
+    if (!take_search(as, operand))
         return false;
     const char *word = as->at;
     for (size_t i = 0; asm_is_letter(*word) && i < COUNT_OF(relations); i++) {
         if (!accept_word(as, relations[i].word))
             continue;
         struct operand right;
-        if (!take_sum(as, &right))
+        if (!take_search(as, &right))
             return false;
         if (right.is_text != operand->is_text)
             return asm_error(as, word,
                              "this compares a string with a number\n"
                              "put both sides in quotes, or neither");
-        set_number(operand, (order_of(as, operand, &right) & relations[i].orders) != 0);
+        asm_set_number(operand, (order_of(as, operand, &right) & relations[i].orders) != 0);
+        operand->is_bit = true;
         break;
     }
     return true;
@@ -303,9 +362,16 @@ static bool take_negation(struct assembly *as, struct operand *operand)
     const char *start = as->at;
     if (!take_relation(as, operand) || (nots && !need_number(as, start, operand)))
         return false;
-    if (nots)
-        operand->number = (operand->number != 0) != (nots & 1);
+    if (nots % 2) {
+        operand->number = operand->is_bit ? !operand->number : ~operand->number;
+        operand->truth = !operand->truth;
+    }
     return true;
+}
+
+static int32_t combine_bits(char initial, int32_t left, int32_t right)
+{
+    return initial == 'A' ? left & right : initial == 'O' ? left | right : left ^ right;
 }
 
 static bool take_logical(struct assembly *as, const char *word, level *next,
@@ -316,12 +382,15 @@ static bool take_logical(struct assembly *as, const char *word, level *next,
         return false;
     while (accept_word(as, word)) {
         const char *second = as->at;
-        bool left = operand->number != 0;
+        int32_t left = operand->number;
+        bool left_truth = operand->truth;
+        bool left_is_bit = operand->is_bit;
         if (!need_number(as, start, operand) || !next(as, operand) ||
             !need_number(as, second, operand))
             return false;
-        bool right = operand->number != 0;
-        operand->number = *word == 'A' ? left && right : left || right;
+        operand->number = combine_bits(*word, left, operand->number);
+        operand->truth = combine_bits(*word, left_truth, operand->truth);
+        operand->is_bit &= left_is_bit;
     }
     return true;
 }
@@ -331,9 +400,52 @@ static bool take_conjunction(struct assembly *as, struct operand *operand)
     return take_logical(as, "AND", take_negation, operand);
 }
 
-bool asm_take_operand(struct assembly *as, struct operand *operand)
+static bool take_disjunction(struct assembly *as, struct operand *operand)
 {
     return take_logical(as, "OR", take_conjunction, operand);
+}
+
+static bool take_exclusion(struct assembly *as, struct operand *operand)
+{
+    return take_logical(as, "XOR", take_disjunction, operand);
+}
+
+/* As the instruction of that name does it. */
+static bool shift(struct assembly *as, const char *word, int32_t value, int32_t *amount)
+{
+    bool left = asm_upper(word[1]) == 'L';
+    unsigned count = (uint32_t)*amount % 64;
+    int64_t wide = asm_upper(word[2]) == 'A' ? value : (int64_t)(uint32_t)value;
+    *amount = (int32_t)(uint32_t)(left ? (uint64_t)wide << count : (uint64_t)(wide >> count));
+    bool overflows = left && asm_upper(word[2]) == 'A' && (int64_t)*amount >> count != value;
+    return !overflows || asm_error(as, word, "the result does not fit in 32 bits");
+}
+
+bool asm_take_operand(struct assembly *as, struct operand *operand)
+{
+    const char *start = as->at;
+    if (!take_exclusion(as, operand))
+        return false;
+    while (asm_upper(*as->at) == 'S' && (accept_word(as, "SLA") || accept_word(as, "SLL") ||
+                                         accept_word(as, "SRA") || accept_word(as, "SRL"))) {
+        const char *word = as->at - strlen("SLA");
+        int32_t value = operand->number;
+        if (!need_number(as, start, operand) || !take_exclusion(as, operand) ||
+            !need_number(as, word, operand) || !shift(as, word, value, &operand->number))
+            return false;
+        asm_set_number(operand, operand->number);
+    }
+    return true;
+}
+
+bool asm_take_truth(struct assembly *as, bool *truth)
+{
+    const char *start = as->at;
+    struct operand operand;
+    if (!asm_take_operand(as, &operand) || !need_number(as, start, &operand))
+        return false;
+    *truth = operand.truth;
+    return true;
 }
 
 bool asm_take_number(struct assembly *as, int32_t *number)

@@ -109,11 +109,8 @@ static bool take_type(struct assembly *as, struct constant *constant)
                        &duplication))
         return false;
     constant->duplication = (uint32_t)duplication;
-    constant->type = asm_constant_type(as, *as->at);
-    if (!constant->type)
-        return asm_expected(as, "a type of constant (C, X, F, H, P, A...)");
-    as->at++;
-    return true;
+    constant->type = asm_read_constant_type(as, &as->at);
+    return constant->type || asm_expected(as, "a type of constant (C, X, F, H, P, A...)");
 }
 
 bool asm_take_constant(struct assembly *as, struct constant *constant)

@@ -17,6 +17,8 @@ struct constant_type {
 
     /* Takes one nominal value, and appends its bytes. */
     bool (*encode)(struct assembly *as, struct constant *constant, struct buffer *out);
+
+    char extension; /* a second letter, as in FD; or zero */
 };
 
 /* One operand. */
@@ -38,6 +40,9 @@ struct constant {
 
 /* Of the language or the instruction set; null if neither has it. */
 const struct constant_type *asm_constant_type(const struct assembly *as, char letter);
+
+/* The same for the one or two letters that start a text, which it steps over. */
+const struct constant_type *asm_read_constant_type(const struct assembly *as, const char **text);
 
 /* constant.c */
 

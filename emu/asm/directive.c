@@ -6,6 +6,7 @@
 #include "emu/asm/expression.h"
 #include "emu/asm/instruction_set.h"
 #include "emu/asm/listing.h"
+#include "emu/asm/macro.h"
 #include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
@@ -42,8 +43,8 @@ void asm_do_end(struct assembly *as)
         take_entry_point(as);
     if (!asm_has_literals(as))
         return;
-    as->section = asm_first_control_section(as);
-    as->section->location = as->section->length;
+    asm_use_counter(as, &asm_first_control_section(as)->first_counter);
+    as->section->location = as->section->counter->end;
     asm_align(as, DOUBLEWORD, false);
     asm_place_literals(as);
 }
@@ -63,6 +64,14 @@ static bool take_equ_attributes(struct assembly *as, struct attributes *attribut
         if (asm_constant_type(as, attributes->type))
             attributes->declared = asm_upper(attributes->type);
     }
+
+    /* A type of the programmer's own, and one such as GR32, serve only checks that we do not make.
+     */
+    if (asm_accept(as, ',') && has_operand(as) &&
+        !asm_take_absolute(as, "a program type", INT32_MIN, INT32_MAX, &number))
+        return false;
+    if (asm_accept(as, ',') && has_operand(as) && !asm_take_name(as))
+        return false;
     return asm_expect_end(as);
 }
 
@@ -95,6 +104,15 @@ void asm_do_ltorg(struct assembly *as)
     asm_place_literals(as);
 }
 
+/* For &SYSM_SEV and &SYSM_HSEV. */
+static void note_severity(struct expander *expander, unsigned severity)
+{
+    if (severity > expander->frame->severity)
+        expander->frame->severity = severity;
+    if (severity > expander->highest_severity)
+        expander->highest_severity = severity;
+}
+
 void asm_do_mnote(struct assembly *as)
 {
     int32_t severity = 0;
@@ -106,20 +124,51 @@ void asm_do_mnote(struct assembly *as)
              !(asm_take_absolute(as, "a severity", 0, UINT8_MAX, &severity) && asm_expect(as, ',')))
         return;
 
+    if (as->expander)
+        note_severity(as->expander, (unsigned)severity);
     struct buffer text = {0};
     if (asm_take_string(as, &text) && severity)
         asm_report(as, (unsigned)severity, NULL, "%s", buffer_text(&text));
     buffer_free(&text);
 }
 
+/* ORG may go on with a boundary to round up to, and an offset from there. */
+static bool take_origin(struct assembly *as, struct value *target)
+{
+    enum {
+        LARGEST_BOUNDARY = 4096,
+    };
+    int32_t boundary = 1;
+    int32_t offset = 0;
+    if (!asm_take_sizing_expression(as, target))
+        return false;
+    const char *start = as->at + 1;
+    if (asm_accept(as, ',') && has_operand(as) &&
+        !asm_take_size(as, "a boundary", 2, LARGEST_BOUNDARY, &boundary))
+        return false;
+    if (boundary & (boundary - 1))
+        return asm_error(as, start, "a boundary must be a power of 2");
+    if (boundary > DOUBLEWORD)
+        asm_report(as, ASM_WARNING, start,
+                   "this boundary counts from the start of the section\n"
+                   "the loader puts that on a boundary of 8 only");
+    if (asm_accept(as, ',') && !asm_take_size(as, "an offset", INT32_MIN, INT32_MAX, &offset))
+        return false;
+    return asm_calculate(as, start, target->number, '+',
+                         (int32_t)(-(uint32_t)target->number & (uint32_t)(boundary - 1)),
+                         &target->number) &&
+           asm_calculate(as, start, target->number, '+', offset, &target->number) &&
+           asm_expect_end(as);
+}
+
 void asm_do_org(struct assembly *as)
 {
     struct section *section = asm_section(as);
     const char *start = as->at;
-    struct value target = asm_value_in(section, section->length);
+    struct value target = asm_value_in(section, section->counter->end);
     asm_list_location(as);
     asm_define_label(as, &untyped);
-    if (has_operand(as) && !(asm_take_sizing_expression(as, &target) && asm_expect_end(as)))
+    if (has_operand(as) && !take_origin(as, &target))
         return;
     if (target.unknown)
         return;
@@ -128,11 +177,38 @@ void asm_do_org(struct assembly *as)
                   *section->name ? section->name : "NAME");
     } else if (target.number < 0) {
         asm_error(as, start, "this lies before the start of the section");
+    } else if ((uint32_t)target.number << as->unit_shift < section->counter->start) {
+        asm_error(as, start, "this lies before the start of %s\nresume its own LOCTR first",
+                  section->counter->name);
     } else {
         section->location = 0;
         asm_reserve(as, (uint64_t)target.number << as->unit_shift);
         asm_list_location(as);
     }
+}
+
+/* These options of HLASM choose its messages, or allow what is always allowed here. */
+void asm_do_acontrol(struct assembly *as)
+{
+    static const char options[] = " AFPR COMPAT CPAT FLAG LIBMAC LMAC OPTABLE RA2 TC TYPECHECK ";
+    do {
+        const char *start = as->at;
+        const struct name *name = asm_take_name(as);
+        if (!name)
+            return;
+        const char *word = name->text + (strncmp(name->text, "NO", 2) == 0 ? 2 : 0);
+        as->at = asm_operand_end(as, start);
+        if (!strstr(options, phrase_of(" %s ", word).text))
+            asm_error(as, start,
+                      "%s is not an option of ACONTROL\nit takes AFPR, COMPAT, FLAG, "
+                      "LIBMAC, OPTABLE, RA2 and TYPECHECK",
+                      name->text);
+        else if (*word == 'C' && word == name->text)
+            asm_report(as, ASM_WARNING, start,
+                       "COMPAT has no effect here\n"
+                       "macros get their operands as written, and sublists as in HLASM");
+    } while (asm_accept(as, ','));
+    asm_expect_end(as);
 }
 
 void asm_do_punch(struct assembly *as)
@@ -172,8 +248,10 @@ void asm_do_push_or_pop(struct assembly *as)
         if (!name)
             return;
         bool usings = !strcmp(name->text, "USING");
+        if (!strcmp(name->text, "ACONTROL") || !strcmp(name->text, "NOPRINT"))
+            continue; /* the first has nothing to keep, and the second is about the listing */
         if (!usings && strcmp(name->text, "PRINT") != 0)
-            asm_error(as, start, "expected USING or PRINT here");
+            asm_error(as, start, "expected USING, PRINT or ACONTROL here");
         else if (usings ? push_or_pop_usings(as, push)
                         : !as->final || asm_push_or_pop_print(as, push))
             continue;

@@ -3,6 +3,7 @@
 
 #include "emu/asm/assembly.h"
 
+void asm_do_acontrol(struct assembly *as);
 void asm_do_end(struct assembly *as);
 void asm_do_equ(struct assembly *as);
 void asm_do_ltorg(struct assembly *as);

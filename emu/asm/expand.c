@@ -10,7 +10,7 @@ static bool has_variable(const char *text)
     for (const char *at = strchr(text, '&'); at; at = strchr(at + 1, '&')) {
         if (at[1] == '&')
             at++;
-        else if (asm_is_letter(at[1]))
+        else if (asm_starts_variable(at))
             return true;
     }
     return false;
@@ -27,7 +27,7 @@ bool asm_substitute(struct assembly *as, const char *field, const char *end, str
     for (as->at = field; as->at < end;) {
         const char *ampersand = memchr(as->at, '&', (size_t)(end - as->at));
         size_t plain = (size_t)((ampersand ? ampersand : end) - as->at);
-        if (!plain && !asm_is_letter(as->at[1]))
+        if (!plain && !asm_starts_variable(as->at))
             plain = as->at[1] == '&' ? 2 : 1;
         buffer_add(out, as->at, plain);
         as->at += plain;
@@ -213,6 +213,7 @@ void asm_expand(struct assembly *as, const struct lines *open_code)
 {
     struct expander expander = {.open_code = asm_new_body(as, open_code->items, open_code->count)};
     struct frame frame = {.body = expander.open_code};
+    expander.source = &frame;
     as->expander = &expander;
     asm_start_variables(as);
     asm_run_frame(as, &frame);
@@ -253,19 +254,13 @@ static void branch(struct assembly *as, const struct name *target)
     }
 }
 
-static bool take_parenthesized(struct assembly *as, int32_t *number)
-{
-    if (*as->at != '(')
-        return asm_expected(as, "a condition in parentheses");
-    return asm_take_number(as, number);
-}
-
 void asm_do_aif(struct assembly *as)
 {
     do {
-        int32_t condition = 0;
+        bool condition = false;
         const struct name *target = NULL;
-        if (!take_parenthesized(as, &condition) || !take_target(as, &target))
+        if ((*as->at != '(' && !asm_expected(as, "a condition in parentheses")) ||
+            !asm_take_truth(as, &condition) || !take_target(as, &target))
             return;
         if (condition) {
             branch(as, target);
@@ -278,7 +273,7 @@ void asm_do_aif(struct assembly *as)
 void asm_do_ago(struct assembly *as)
 {
     int32_t choice = 1;
-    if (*as->at == '(' && !take_parenthesized(as, &choice))
+    if (*as->at == '(' && !asm_take_number(as, &choice))
         return;
     int32_t position = 1;
     do {

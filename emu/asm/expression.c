@@ -78,12 +78,17 @@ static bool combine(struct assembly *as, const char *sign, struct value *left,
         return asm_error(as, sign,
                          "an address cannot be multiplied or divided\n"
                          "subtract another address from it first, as in (LAST-FIRST)/4");
+    bool was_address = left->count > 0;
     for (unsigned i = 0; i < right->count; i++) {
         struct term term = right->terms[i];
         term.factor *= *sign == '-' ? -1 : 1;
         if (!add_term(as, sign, left, term))
             return false;
     }
+    if (!left->qualifier)
+        left->qualifier = right->qualifier;
+    if (was_address && !left->count)
+        left->qualifier = NULL; /* a distance needs no base */
     return asm_calculate(as, sign, left->number, *sign, right->number, &left->number);
 }
 
@@ -93,8 +98,17 @@ static bool take_symbol(struct assembly *as, struct value *value, struct attribu
     struct name *name = asm_take_name(as);
     if (!name)
         return false;
+    const struct name *qualifier = NULL;
+    if (as->set->has_qualifiers && as->at[0] == '.' && asm_is_letter(as->at[1])) {
+        qualifier = name;
+        start = ++as->at;
+        name = asm_take_name(as);
+        if (!name)
+            return false;
+    }
     const struct definition *definition = asm_refer(as, name, start);
     *value = definition ? definition->value : (struct value){.unknown = true, .length = 1};
+    value->qualifier = qualifier;
     if (definition && attributes)
         *attributes = definition->attributes;
     return true;

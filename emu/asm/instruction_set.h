@@ -44,6 +44,7 @@ struct instruction_set {
      */
     unsigned unit;
     bool ascii;            /* or else characters are in the request's code page */
+    bool has_qualifiers;   /* LABEL.NAME is a name with a qualifier: see struct value */
     uint32_t usual_origin; /* in bytes: of a program that gives none */
 
     /*

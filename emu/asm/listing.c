@@ -359,6 +359,15 @@ void asm_do_eject(struct assembly *as)
         as->printer->lines_left = 0;
 }
 
+/* A new page, unless so many lines are left on this one. */
+void asm_do_ceject(struct assembly *as)
+{
+    int32_t lines = INT32_MAX;
+    if (controls_listing(as) &&
+        (!asm_is_self_defining(as, as->at, &lines) || lines > (int32_t)as->printer->lines_left))
+        as->printer->lines_left = 0;
+}
+
 /* What is not a number is taken as remarks. */
 void asm_do_space(struct assembly *as)
 {
@@ -407,7 +416,8 @@ void asm_do_print(struct assembly *as)
             options->generated = !negated;
         else if (!strcmp(word + (negated ? 2 : 0), "DATA"))
             options->data = !negated;
-        else
+        else if (!strstr(" MCALL MSOURCE UHEAD PRINT ",
+                         phrase_of(" %s ", word + (negated ? 2 : 0)).text))
             asm_report(as, ASM_WARNING, start, "PRINT takes ON, OFF, GEN, NOGEN, DATA or NODATA");
     } while (asm_accept(as, ','));
 }

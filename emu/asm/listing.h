@@ -26,6 +26,7 @@ void asm_list_added(struct assembly *as, const char *text);
 /* False if there is no room, or nothing to pop. */
 bool asm_push_or_pop_print(struct assembly *as, bool push);
 
+void asm_do_ceject(struct assembly *as);
 void asm_do_eject(struct assembly *as);
 void asm_do_print(struct assembly *as);
 void asm_do_space(struct assembly *as);

@@ -85,10 +85,10 @@ static const char *after_duplication(const struct assembly *as, const char *oper
 static char type_of_constant(struct assembly *as, const struct line *line)
 {
     const char *at = after_duplication(as, line->operands);
-    const struct constant_type *type = asm_constant_type(as, *at);
+    const struct constant_type *type = asm_read_constant_type(as, &at);
     if (!type)
         return 'U';
-    return (char)(asm_upper(at[1]) == 'L' ? type->modified : type->letter);
+    return (char)(asm_upper(*at) == 'L' ? type->modified : type->letter);
 }
 
 char asm_written_type(struct assembly *as, const struct name *name)
@@ -108,6 +108,13 @@ char asm_written_type(struct assembly *as, const struct name *name)
     if (!operation->label_type && operation->class == OPERATION_INSTRUCTION)
         return 'I';
     return (char)(operation->label_type ? operation->label_type : 'U');
+}
+
+bool asm_written_value(struct assembly *as, const struct name *name, int32_t *number)
+{
+    const struct line *line = line_of(as, name);
+    const struct operation *operation = line ? operation_of(as, line) : NULL;
+    return operation && operation->perform == asm_do_equ && equ_operand(as, line, 0, number);
 }
 
 static bool length_in_line(struct assembly *as, const struct line *line, struct attributes *found)

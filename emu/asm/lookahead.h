@@ -12,6 +12,9 @@
 /* T' */
 char asm_written_type(struct assembly *as, const struct name *name);
 
+/* True if an EQU gives it a plain number. */
+bool asm_written_value(struct assembly *as, const struct name *name, int32_t *number);
+
 /*
  * For L', S' and I'; false if nothing is known. Where XF gives up, as on CL(N) or a generated
  * symbol, this gives the true attributes if it can.

@@ -193,7 +193,8 @@ void asm_load_macro(struct assembly *as, struct name *name)
         return;
     name->sought = true;
     struct lines member = {0};
-    const char *stand_in = name->operation && as->takes_stand_ins ? name->operation->stand_in : NULL;
+    const char *stand_in =
+        name->operation && as->takes_stand_ins ? name->operation->stand_in : NULL;
     bool found = asm_read_member(as, name->text, &member);
     if (!found && stand_in && asm_read_member(as, stand_in, &member))
         found = as->used_stand_in = true;
@@ -327,12 +328,15 @@ static void run(struct assembly *as, const struct macro *macro, const struct arg
         .body = macro->body,
         .depth = as->expander->frame->depth + 1,
         .list = memory_new(arguments->count, sizeof *frame.list),
-        .section = as->section ? as->section->name : "",
+        .section = as->section,
+        .counter = as->section ? as->section->counter : NULL,
+        .caller = as->expander->frame,
     };
     snprintf(frame.index, sizeof frame.index, "%04u", ++as->expander->calls);
     bind_arguments(as, &frame, arguments);
     bind_the_rest(as, &frame);
     asm_run_frame(as, &frame);
+    as->expander->latest_severity = frame.severity;
     memory_free(frame.list);
 }
 

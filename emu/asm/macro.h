@@ -64,24 +64,29 @@ struct frame {
     struct binding *bindings;
     const char **list; /* &SYSLIST: the label, then the positional operands */
     size_t list_count;
-    const char *section;
+    const struct section *section; /* these two are as at the call; null if there was none yet */
+    const struct counter *counter;
+    const struct frame *caller;
+    unsigned severity; /* the highest of its own MNOTEs */
     char index[12];
 };
 
 struct expander {
     struct frame *frame;
+    struct frame *source; /* that of open code */
     struct body open_code;
     size_t furthest; /* how many of its lines have been reached */
     bool looked_ahead;
     struct variable *globals;
     unsigned calls;
-    char date[16];
-    char time[16];
+    unsigned highest_severity; /* of all MNOTEs */
+    unsigned latest_severity;  /* of those of the macro that has last ended */
 };
 
 /* What a variable symbol stands for. The text is not ended by a NUL. */
 struct referent {
     bool is_text;
+    bool is_bit;
     int32_t number;
     const char *text;
     size_t length;
@@ -92,6 +97,8 @@ struct referent {
 struct operand {
     bool is_text;
     bool is_type; /* from T', so that it equals a letter in either case */
+    bool is_bit;  /* from a relation or a SETB symbol, so that NOT keeps it 0 or 1 */
+    bool truth;   /* as AIF and SETB take it. For them AND and its kin do not go bit by bit */
     int32_t number;
     size_t length;
     char text[ASM_MOST_STRING + 1];
@@ -121,7 +128,6 @@ void asm_call_macro(struct assembly *as, const struct macro *macro, const struct
 
 /* variable.c */
 
-void asm_start_variables(struct assembly *as);
 void asm_free_globals(struct assembly *as);
 void asm_bind_parameter(struct assembly *as, struct frame *frame, struct name *name,
                         const char *argument);
@@ -133,11 +139,34 @@ bool asm_substitute_variable(struct assembly *as, struct buffer *out);
 void asm_do_local(struct assembly *as);
 void asm_do_global(struct assembly *as);
 void asm_do_set(struct assembly *as);
+void asm_do_aread(struct assembly *as);
+
+/* Whether the text starts with &NAME, or with &(...) that makes a name of variable symbols. */
+bool asm_starts_variable(const char *text);
 
 /* condition.c */
 
 bool asm_take_operand(struct assembly *as, struct operand *operand);
 bool asm_take_number(struct assembly *as, int32_t *number);
+bool asm_take_truth(struct assembly *as, bool *truth);
+
+void asm_set_number(struct operand *operand, int32_t number);
+bool asm_append(struct assembly *as, struct operand *operand, const void *text, size_t length);
+
+/* function.c: UPPER('a'), (UPPER 'a') and their kin. */
+
+bool asm_starts_function(struct assembly *as, const char *text);
+bool asm_take_function(struct assembly *as, struct operand *result);
+
+/* INDEX or FIND, which may also stand between their operands. */
+int32_t asm_search(const struct operand *text, const struct operand *wanted, bool any_character);
+
+/* system.c */
+
+void asm_start_variables(struct assembly *as);
+
+/* False if no system variable has that name. It may also fail the statement. */
+bool asm_system_value(struct assembly *as, const struct name *name, struct referent *referent);
 
 /* attribute.c: T'&X and its kin. */
 

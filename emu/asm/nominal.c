@@ -41,6 +41,18 @@ static void pack_right(struct buffer *out, size_t length, const uint8_t *digits,
         field[length - 1 - bit / 8] |= (uint8_t)(digits[count - 1 - i] << bit % 8);
 }
 
+/* For CA and CU: the code of each character is that of Latin-1, in one byte or in two. */
+static void recode(const struct assembly *as, struct buffer *out, size_t start, size_t width)
+{
+    size_t count = out->length - start;
+    buffer_fill(out, 0, count * (width - 1));
+    for (uint8_t *text = out->data + start; count-- > 0;) {
+        uint8_t code = as->text_code.to_latin1[text[count]];
+        text[count * width] = 0;
+        text[count * width + width - 1] = code;
+    }
+}
+
 static bool encode_characters(struct assembly *as, struct constant *constant, struct buffer *out)
 {
     size_t start = out->length;
@@ -50,14 +62,22 @@ static bool encode_characters(struct assembly *as, struct constant *constant, st
     as->at--;
     if (!asm_encode(as, quote, out, start))
         return false;
+    char extension = constant->type->extension;
+    size_t width = extension == 'U' ? 2 : 1;
     size_t natural = out->length - start;
-    size_t length = length_of(constant, natural);
+    size_t length = length_of(constant, natural * width);
+    if (length % width)
+        return asm_error(as, quote,
+                         "each character of type CU takes two bytes\ngive an even length");
+    length /= width;
     if (!length && constant->duplication)
         return asm_error(as, quote, "this string is empty\nfor a blank, write C' '");
     if (natural > length)
         buffer_truncate(out, start + length);
     else
         buffer_fill(out, as->text_code.to_ebcdic[' '], length - natural);
+    if (length && (extension == 'A' || extension == 'U'))
+        recode(as, out, start, width);
     return true;
 }
 
@@ -135,17 +155,21 @@ static bool take_number(struct assembly *as, const struct constant *constant,
 static bool encode_fixed(struct assembly *as, struct constant *constant, struct buffer *out)
 {
     const char *start = as->at;
+    bool is_unsigned = asm_accept(as, 'U') || asm_accept(as, 'u');
     struct decimal number;
     if (!take_number(as, constant, &number))
         return false;
+    if (is_unsigned && number.negative)
+        return asm_error(as, start, "U says that this number has no sign");
     size_t length = length_of(constant, 0);
     unsigned bits = constant->bits ? constant->bits : 8 * (unsigned)length;
     uint64_t fixed = 0;
-    if (!number_to_fixed(&number, constant->scale, bits, &fixed) && constant->emitting)
+    if (!number_to_fixed(&number, constant->scale, bits + is_unsigned, &fixed) &&
+        constant->emitting)
         asm_report(as, ASM_WARNING, start,
-                   "this number does not fit in %u bits with its sign, and is cut\n"
+                   "this number does not fit in %u bits%s, and is cut\n"
                    "make the constant longer",
-                   bits);
+                   bits, is_unsigned ? "" : " with its sign");
     add_integer(out, fixed, length);
     return true;
 }
@@ -160,6 +184,14 @@ static bool encode_floating(struct assembly *as, struct constant *constant, stru
     if (!number_to_floating(&number, (unsigned)constant->scale, buffer_extend(out, length), length))
         asm_error(as, start, "this number is out of the range of floating point, 5E-79 to 7E75");
     return true;
+}
+
+static bool refuse_floating(struct assembly *as, struct constant *constant, struct buffer *out)
+{
+    (void)out;
+    return asm_error(
+        as, as->at, "no model here has %s floating point\nfor hexadecimal, write type %c",
+        constant->type->extension == 'B' ? "binary" : "decimal", constant->type->letter);
 }
 
 static bool encode_decimal(struct assembly *as, struct constant *constant, struct buffer *out)
@@ -197,7 +229,8 @@ static bool encode_address(struct assembly *as, struct constant *constant, struc
     size_t length = length_of(constant, 0);
     uint32_t address = asm_address_of(&value);
     if (constant->emitting) {
-        int64_t limit = INT64_C(1) << (constant->bits ? constant->bits : 8 * length);
+        size_t bits = constant->bits ? constant->bits : 8 * length;
+        int64_t limit = INT64_C(1) << (bits < 32 ? bits : 32);
         if (value.count && constant->in_bits)
             asm_error(as, start, "an address cannot have a length in bits");
         else if ((int32_t)address >= limit || (int32_t)address < -limit)
@@ -205,7 +238,7 @@ static bool encode_address(struct assembly *as, struct constant *constant, struc
                        (int32_t)address);
         asm_relocate(as, start, &value, length);
     }
-    add_integer(out, address, length);
+    add_integer(out, value.count ? address : (uint64_t)(int32_t)address, length);
     return true;
 }
 
@@ -259,22 +292,53 @@ static const struct constant_type *type_among(const struct constant_type *types,
 const struct constant_type *asm_constant_type(const struct assembly *as, char letter)
 {
     static const struct constant_type types[] = {
-        {'C', 'C', 0, 1, false, true, 1, UINT16_MAX, encode_characters},
-        {'X', 'X', 0, 1, false, true, 1, UINT16_MAX, encode_digits},
-        {'B', 'B', 0, 1, false, true, 1, 256, encode_digits},
-        {'F', 'G', 4, 4, false, true, 1, 8, encode_fixed},
-        {'H', 'G', 2, 2, false, true, 1, 8, encode_fixed},
-        {'E', 'K', 4, 4, false, true, 1, 8, encode_floating},
-        {'D', 'K', 8, 8, false, true, 1, 8, encode_floating},
-        {'L', 'K', 16, 8, false, true, 1, 16, encode_floating},
-        {'P', 'P', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal},
-        {'Z', 'Z', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal},
-        {'A', 'R', 4, 4, true, true, 1, 4, encode_address},
-        {'Y', 'R', 2, 2, true, true, 1, 2, encode_address},
-        {'V', 'R', 4, 4, true, false, 3, 4, encode_external},
-        {'Q', 'R', 4, 4, true, false, 1, 4, encode_offset},
+        {'C', 'C', 0, 1, false, true, 1, UINT16_MAX, encode_characters, 0},
+        {'X', 'X', 0, 1, false, true, 1, UINT16_MAX, encode_digits, 0},
+        {'B', 'B', 0, 1, false, true, 1, 256, encode_digits, 0},
+        {'F', 'G', 4, 4, false, true, 1, 8, encode_fixed, 0},
+        {'H', 'G', 2, 2, false, true, 1, 8, encode_fixed, 0},
+        {'E', 'K', 4, 4, false, true, 1, 8, encode_floating, 0},
+        {'D', 'K', 8, 8, false, true, 1, 8, encode_floating, 0},
+        {'L', 'K', 16, 8, false, true, 1, 16, encode_floating, 0},
+        {'P', 'P', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal, 0},
+        {'Z', 'Z', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal, 0},
+        {'A', 'R', 4, 4, true, true, 1, 4, encode_address, 0},
+        {'Y', 'R', 2, 2, true, true, 1, 2, encode_address, 0},
+        {'V', 'R', 4, 4, true, false, 3, 4, encode_external, 0},
+        {'Q', 'R', 4, 4, true, false, 1, 4, encode_offset, 0},
     };
     const struct constant_type *type =
         type_among(as->set->constant_types, as->set->constant_type_count, letter);
     return type ? type : type_among(types, COUNT_OF(types), letter);
+}
+
+const struct constant_type *asm_read_constant_type(const struct assembly *as, const char **text)
+{
+    static const struct constant_type types[] = {
+        {'A', 'R', 8, 8, true, true, 1, 8, encode_address, 'D'},
+        {'C', 'C', 0, 1, false, true, 1, UINT16_MAX, encode_characters, 'A'},
+        {'C', 'C', 0, 1, false, true, 1, UINT16_MAX, encode_characters, 'E'},
+        {'C', 'C', 0, 1, false, false, 2, UINT16_MAX - 1, encode_characters, 'U'},
+        {'D', 'K', 8, 8, false, true, 1, 8, encode_floating, 'H'},
+        {'E', 'K', 4, 4, false, true, 1, 8, encode_floating, 'H'},
+        {'F', 'G', 8, 8, false, true, 1, 8, encode_fixed, 'D'},
+        {'L', 'K', 16, 8, false, true, 1, 16, encode_floating, 'H'},
+        {'L', 'K', 16, 8, false, true, 1, 16, encode_floating, 'Q'},
+        {'V', 'R', 8, 8, true, false, 3, 8, encode_external, 'D'},
+        {'D', 'K', 8, 8, false, true, 1, 8, refuse_floating, 'B'},
+        {'D', 'K', 8, 8, false, true, 1, 8, refuse_floating, 'D'},
+        {'E', 'K', 4, 4, false, true, 1, 8, refuse_floating, 'B'},
+        {'E', 'K', 4, 4, false, true, 1, 8, refuse_floating, 'D'},
+        {'L', 'K', 16, 8, false, true, 1, 16, refuse_floating, 'B'},
+        {'L', 'K', 16, 8, false, true, 1, 16, refuse_floating, 'D'},
+    };
+    const char *at = *text;
+    const struct constant_type *type = asm_constant_type(as, *at);
+    bool is_own = type_among(as->set->constant_types, as->set->constant_type_count, *at);
+    for (size_t i = 0; type && !is_own && i < COUNT_OF(types); i++) {
+        if (types[i].letter == type->letter && types[i].extension == asm_upper(at[1]))
+            type = &types[i];
+    }
+    *text += !type ? 0 : type->extension ? 2 : 1;
+    return type;
 }

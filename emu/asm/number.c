@@ -94,7 +94,8 @@ bool number_to_fixed(const struct decimal *number, int scale, unsigned bits, uin
     round_off_one_bit(&n);
     uint64_t magnitude = (uint64_t)limb(&n, 1) << LIMB_BITS | limb(&n, 0);
     *fixed = number->negative ? -magnitude : magnitude;
-    return n.count <= 2 && magnitude <= (UINT64_C(1) << (bits - 1)) - !number->negative;
+    return n.count <= 2 &&
+           (bits > 64 || magnitude <= (UINT64_C(1) << (bits - 1)) - !number->negative);
 }
 
 bool number_to_floating(const struct decimal *number, unsigned scale, uint8_t *bytes, size_t length)

@@ -22,7 +22,7 @@ struct decimal {
 
 /* Each rounds to the nearest, and returns false if the number does not fit. */
 
-/* Times two to the `scale`, as a two's complement integer of up to 64 bits. */
+/* Times two to the `scale`, as a two's complement integer of up to 64 bits, or 64 and a sign. */
 bool number_to_fixed(const struct decimal *number, int scale, unsigned bits, uint64_t *fixed);
 
 /* In up to 16 bytes, with `scale` leading zeros in the fraction. */

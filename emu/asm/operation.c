@@ -25,8 +25,21 @@
         .name = (word), .perform = (function), .class = OPERATION_CONDITIONAL, .variant = (which)  \
     }
 
+/* Those of HLASM yield, as older sources may have macros of their names. */
+#define NEWER(word, function, which, type)                                                         \
+    {                                                                                              \
+        .name = (word), .perform = (function), .variant = (which), .label_type = (type),           \
+        .label_length = 1, .yields = true                                                          \
+    }
+#define NEWER_CONDITIONAL(word, function)                                                          \
+    {                                                                                              \
+        .name = (word), .perform = (function), .class = OPERATION_CONDITIONAL, .yields = true      \
+    }
+
 /* In alphabetical order. */
 static const struct operation directives[] = {
+    NEWER("ACONTROL", asm_do_acontrol, 0, 0),
+    NEWER("CEJECT", asm_do_ceject, 0, 0),
     LABELLED("COM", asm_do_section, SECTION_COMMON, 'J'),
     LABELLED("CSECT", asm_do_section, SECTION_CONTROL, 'J'),
     {.name = "CXD", .perform = asm_do_cxd, .label_type = 'A', .label_length = FULLWORD},
@@ -40,6 +53,7 @@ static const struct operation directives[] = {
     DIRECTIVE("EQU", asm_do_equ, 0),
     LABELLED("EXTRN", asm_do_extrn, SECTION_EXTERNAL, 'T'),
     DIRECTIVE("ISEQ", asm_do_nothing, 0),
+    NEWER("LOCTR", asm_do_loctr, 0, 'J'),
     DIRECTIVE("LTORG", asm_do_ltorg, 0),
     DIRECTIVE("MNOTE", asm_do_mnote, 0),
     DIRECTIVE("ORG", asm_do_org, 0),
@@ -48,6 +62,7 @@ static const struct operation directives[] = {
     DIRECTIVE("PUNCH", asm_do_punch, 0),
     DIRECTIVE("PUSH", asm_do_push_or_pop, true),
     DIRECTIVE("REPRO", asm_do_repro, 0),
+    NEWER("RSECT", asm_do_section, SECTION_CONTROL, 'J'),
     DIRECTIVE("SPACE", asm_do_space, 0),
     LABELLED("START", asm_do_start, 0, 'J'),
     DIRECTIVE("TITLE", asm_do_title, 0),
@@ -56,11 +71,15 @@ static const struct operation directives[] = {
 
 static const struct operation conditionals[] = {
     CONDITIONAL("ACTR", asm_do_actr, 0),
+    NEWER_CONDITIONAL("AEJECT",
+                      asm_do_nothing), /* this and ASPACE lay out a definition's listing */
     CONDITIONAL("AGO", asm_do_ago, 0),
     CONDITIONAL("AGOB", asm_do_ago, 0),
     CONDITIONAL("AIF", asm_do_aif, 0),
     CONDITIONAL("AIFB", asm_do_aif, 0),
     CONDITIONAL("ANOP", asm_do_nothing, 0),
+    NEWER_CONDITIONAL("AREAD", asm_do_aread),
+    NEWER_CONDITIONAL("ASPACE", asm_do_nothing),
     CONDITIONAL("COPY", asm_do_nothing, 0), /* done as the source is read, like ICTL */
     CONDITIONAL("GBLA", asm_do_global, VARIABLE_ARITHMETIC),
     CONDITIONAL("GBLB", asm_do_global, VARIABLE_BINARY),

@@ -13,6 +13,7 @@
 enum {
     RLD_IDS = 4,
     RLD_ITEM = 4,
+    MOST_RELOCATED = 4, /* bytes, at the right of a longer constant */
 };
 
 struct punch {
@@ -95,6 +96,13 @@ void asm_punch_text(struct assembly *as, uint32_t address, const uint8_t *bytes,
 void asm_punch_relocation(struct assembly *as, unsigned flags, const struct section *target,
                           size_t length)
 {
+    size_t skipped = length > MOST_RELOCATED ? length - MOST_RELOCATED : 0;
+    asm_punch_relocation_at(as, (uint32_t)skipped, flags, target, length - skipped);
+}
+
+void asm_punch_relocation_at(struct assembly *as, uint32_t offset, unsigned flags,
+                             const struct section *target, size_t length)
+{
     struct punch *punch = as->punch;
     const struct section *section = as->section;
     if (section->kind != SECTION_CONTROL)
@@ -105,7 +113,7 @@ void asm_punch_relocation(struct assembly *as, unsigned flags, const struct sect
         .target = target ? target->id : 0,
         .position = section->id,
         .flags = (uint8_t)(flags | (as->unit_shift ? RELOCATION_WORDS : 0) | (length - 1) << 2),
-        .address = section->origin + section->location,
+        .address = section->origin + section->location + offset,
     };
     asm_hold(as, 3 * sizeof *punch->relocations);
 }

@@ -29,6 +29,10 @@ void asm_punch_text(struct assembly *as, uint32_t address, const uint8_t *bytes,
 void asm_relocate(struct assembly *as, const char *at, const struct value *value, size_t length);
 void asm_punch_relocation(struct assembly *as, unsigned flags, const struct section *target,
                           size_t length);
+
+/* The same for a field that lies so far past the location counter. */
+void asm_punch_relocation_at(struct assembly *as, uint32_t offset, unsigned flags,
+                             const struct section *target, size_t length);
 const struct relocation *asm_relocations(const struct assembly *as, size_t *count);
 
 void asm_punch_entry(struct assembly *as, const struct section *section, uint32_t address);

@@ -46,7 +46,7 @@ const char *asm_string_end(const char *quote)
 /* True for the quote of L'NAME, which opens no string. */
 static bool is_attribute_quote(const char *start, const char *quote, bool conditional)
 {
-    if (quote == start || !strchr(conditional ? "LTKNISD" : "LTKNIS", asm_upper(quote[-1])))
+    if (quote == start || !strchr(conditional ? "LTKNISDO" : "LTKNIS", asm_upper(quote[-1])))
         return false;
     if (quote - start >= 2 && (asm_is_alphanumeric(quote[-2]) || quote[-2] == '&'))
         return false;
@@ -236,9 +236,16 @@ bool asm_take_string(struct assembly *as, struct buffer *out)
     return true;
 }
 
+/* CA'...' is in ASCII, CE'...' in EBCDIC and CU'...' in UTF-16. */
+static bool starts_coded_term(const char *text)
+{
+    return asm_upper(text[0]) == 'C' && text[1] && strchr("AEU", asm_upper(text[1])) &&
+           text[2] == '\'';
+}
+
 bool asm_starts_self_defining(const char *text)
 {
-    return asm_is_digit(text[0]) ||
+    return asm_is_digit(text[0]) || starts_coded_term(text) ||
            (text[0] && strchr("BCX", asm_upper(text[0])) && text[1] == '\'');
 }
 
@@ -258,15 +265,18 @@ static bool take_decimal_term(struct assembly *as, int32_t *number)
 static bool take_character_term(struct assembly *as, int32_t *number)
 {
     const char *start = as->at++;
+    char code = asm_upper(starts_coded_term(start) ? *as->at++ : 'E');
+    unsigned width = code == 'U' ? 2 : 1;
     struct buffer text = {0};
     bool taken = asm_take_string(as, &text) && asm_encode(as, start, &text, 0);
-    if (taken && (!text.length || text.length > CHARACTERS_IN_TERM))
+    if (taken && (!text.length || text.length * width > CHARACTERS_IN_TERM))
         taken = asm_error(as, start,
                           "a term holds 1 to 4 characters\n"
                           "for a constant in storage, write a literal: =C'...'");
     uint32_t value = 0;
     for (size_t i = 0; i < text.length; i++)
-        value = value << 8 | text.data[i];
+        value = value << 8 * width |
+                (code == 'E' ? text.data[i] : as->text_code.to_latin1[text.data[i]]);
     buffer_free(&text);
     *number = (int32_t)value;
     return taken;

@@ -16,6 +16,8 @@ static struct section *new_section(struct assembly *as, const char *name, enum s
                     ASM_MOST_EXTERNALS);
     struct section *section = asm_allocate(as, sizeof *section);
     *section = (struct section){.name = name, .kind = kind, .unit_shift = as->unit_shift};
+    section->first_counter = (struct counter){.name = name, .section = section};
+    section->counter = &section->first_counter;
     *as->last_section = section;
     as->last_section = &section->next;
     return section;
@@ -72,6 +74,8 @@ bool asm_reserve(struct assembly *as, uint64_t length)
     section->location += (uint32_t)length;
     if (section->location > section->length)
         section->length = section->location;
+    if (section->location > section->counter->end)
+        section->counter->end = section->location;
     return true;
 }
 
@@ -102,8 +106,38 @@ void asm_align(struct assembly *as, unsigned boundary, bool filled)
 void asm_rewind_sections(struct assembly *as)
 {
     as->section = NULL;
-    for (struct section *section = as->sections; section; section = section->next)
+    for (struct section *section = as->sections; section; section = section->next) {
         section->location = section->length = 0;
+        section->counter = &section->first_counter;
+        for (struct counter *counter = section->counter; counter; counter = counter->next)
+            counter->location = counter->end = counter->start;
+    }
+}
+
+void asm_chain_counters(struct assembly *as)
+{
+    for (struct section *section = as->sections; section; section = section->next) {
+        uint64_t next = section->first_counter.end;
+        for (struct counter *counter = section->first_counter.next; counter;
+             counter = counter->next) {
+            uint32_t length = counter->end - counter->start;
+            uint32_t start =
+                next < as->set->highest_address ? (uint32_t)next : as->set->highest_address;
+            if (counter->start != start)
+                as->moved = as->looked_forward = true;
+            counter->start = start;
+            next += length;
+        }
+    }
+}
+
+void asm_use_counter(struct assembly *as, struct counter *counter)
+{
+    struct section *section = counter->section;
+    section->counter->location = section->location;
+    section->counter = counter;
+    section->location = counter->location;
+    as->section = section;
 }
 
 void asm_place_sections(struct assembly *as)
@@ -181,6 +215,36 @@ static void enter(struct assembly *as, enum section_kind kind)
 void asm_do_section(struct assembly *as)
 {
     enter(as, (enum section_kind)as->now.operation->variant);
+}
+
+static struct counter *new_counter(struct assembly *as, const char *name)
+{
+    struct counter *last = asm_section(as)->counter;
+    while (last->next && asm_spend(as, 1))
+        last = last->next;
+    last->next = asm_allocate(as, sizeof *last->next);
+    *last->next = (struct counter){.name = name, .section = as->section};
+    return last->next;
+}
+
+/* A section's own name stands for its first counter. No name stands for that of the one at hand. */
+void asm_do_loctr(struct assembly *as)
+{
+    struct name *name = as->now.label;
+    struct section *own = name ? name->section : asm_section(as);
+    if (own && own->kind <= SECTION_COMMON) {
+        asm_use_counter(as, &own->first_counter);
+    } else if (name && (name->counter || !name->definition)) {
+        if (!name->counter)
+            name->counter = new_counter(as, name->text);
+        asm_use_counter(as, name->counter);
+    }
+    bool starts =
+        name && name->counter && (!name->definition || name->definition->statement == as->index);
+    if (starts || (name && !name->counter && !(own && own->kind <= SECTION_COMMON)))
+        asm_define_label(as,
+                         &(struct attributes){.type = 'J', .length = 1}); /* or reports a clash */
+    asm_list_location(as);
 }
 
 static bool has_code(struct assembly *as)

@@ -27,10 +27,18 @@ struct section *asm_external(struct assembly *as, struct name *name, const char 
 
 void asm_rewind_sections(struct assembly *as);
 
+/* After a pass: sets each of a section's counters after the one before. That may call for another.
+ */
+void asm_chain_counters(struct assembly *as);
+
+/* Makes its section the current one too. */
+void asm_use_counter(struct assembly *as, struct counter *counter);
+
 /* Sets each control section after the one before, and numbers the external symbols. */
 void asm_place_sections(struct assembly *as);
 
 void asm_do_section(struct assembly *as);
+void asm_do_loctr(struct assembly *as);
 void asm_do_start(struct assembly *as);
 void asm_do_extrn(struct assembly *as);
 void asm_do_entry(struct assembly *as);

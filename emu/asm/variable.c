@@ -1,38 +1,15 @@
-/* Variable symbols: parameters, SET symbols and the system's own. */
+/* Variable symbols: parameters and SET symbols. */
 #include <string.h>
 
+#include "emu/asm/character.h"
 #include "emu/asm/macro.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/spelling.h"
 #include "emu/base/memory.h"
 
-enum system_variable {
-    SYSDATE = 1,
-    SYSECT,
-    SYSLIST,
-    SYSNDX,
-    SYSPARM,
-    SYSTIME,
-};
-
 enum {
     WORK_PER_BINDING = 16,
 };
-
-void asm_start_variables(struct assembly *as)
-{
-    static const char *const names[] = {
-        [SYSDATE] = "SYSDATE", [SYSECT] = "SYSECT",   [SYSLIST] = "SYSLIST",
-        [SYSNDX] = "SYSNDX",   [SYSPARM] = "SYSPARM", [SYSTIME] = "SYSTIME",
-    };
-    for (size_t i = SYSDATE; i < COUNT_OF(names); i++)
-        asm_name(as, names[i], strlen(names[i]))->system = (uint8_t)i;
-
-    struct tm now = {0};
-    localtime_r(&as->request->now, &now);
-    strftime(as->expander->date, sizeof as->expander->date, "%D", &now);
-    strftime(as->expander->time, sizeof as->expander->time, "%H.%M", &now);
-}
 
 static void set_text(struct assembly *as, struct cell *cell, const char *text)
 {
@@ -97,11 +74,37 @@ static struct variable *find(const struct assembly *as, const struct name *name)
     return binding && binding->frame == as->expander->frame ? binding->variable : NULL;
 }
 
+/* A lone ampersand is taken as text, so &(AB) in a string is no variable. */
+bool asm_starts_variable(const char *text)
+{
+    return text[0] == '&' &&
+           (asm_is_letter(text[1]) || (text[1] == '(' && text[1 + strcspn(text + 1, "&)")] == '&'));
+}
+
+/* What follows the ampersand: a name, or in parentheses the pieces of one. */
+static struct name *take_bare_name(struct assembly *as)
+{
+    const char *start = as->at;
+    if (*start != '(')
+        return asm_take_name(as);
+    struct buffer text = {0};
+    if (!asm_descend(as))
+        return NULL;
+    bool made =
+        asm_substitute(as, start + 1, asm_operand_end(as, start + 1), &text) && asm_expect(as, ')');
+    asm_ascend(as);
+    if (made && !asm_is_symbol(buffer_text(&text)))
+        made = asm_error(as, start, "this makes \"%s\", which is not a name", buffer_text(&text));
+    struct name *name = made ? asm_name(as, buffer_text(&text), text.length) : NULL;
+    buffer_free(&text);
+    return name;
+}
+
 /* Takes "&NAME". */
 static struct name *take_variable_name(struct assembly *as)
 {
     if (asm_accept(as, '&'))
-        return asm_take_name(as);
+        return take_bare_name(as);
     asm_expected(as, "a variable symbol, such as &NAME,");
     return NULL;
 }
@@ -188,28 +191,8 @@ static bool take_list(struct assembly *as, struct referent *referent)
     return taken;
 }
 
-static bool take_system(struct assembly *as, const struct name *name, struct referent *referent)
+static bool undeclared(struct assembly *as, const char *at, const struct name *name)
 {
-    const struct expander *expander = as->expander;
-    const char *const texts[] = {
-        [SYSDATE] = expander->date,
-        [SYSECT] = expander->frame->section,
-        [SYSNDX] = expander->frame->index,
-        [SYSPARM] = as->request->sysparm ? as->request->sysparm : "",
-        [SYSTIME] = expander->time,
-    };
-    if (!expander->frame->macro && name->system >= SYSECT && name->system <= SYSNDX)
-        return asm_error(as, as->at - strlen(name->text), "&%s has a value only inside a macro",
-                         name->text);
-    if (name->system == SYSLIST)
-        return take_list(as, referent);
-    *referent = text_referent(texts[name->system]);
-    return true;
-}
-
-static bool undeclared(struct assembly *as, const struct name *name)
-{
-    const char *at = as->at - strlen(name->text);
     struct spelling spelling = spelling_of(name->text);
     for (const struct binding *binding = as->expander->frame->bindings;
          binding && asm_spend(as, WORK_PER_BINDING); binding = binding->next)
@@ -228,14 +211,15 @@ static bool undeclared(struct assembly *as, const struct name *name)
 
 bool asm_take_variable(struct assembly *as, struct referent *referent)
 {
+    const char *start = as->at + 1;
     const struct name *name = take_variable_name(as);
     if (!name)
         return false;
-    if (name->system)
-        return take_system(as, name, referent);
+    if (name->system && as->expander->frame->macro && !strcmp(name->text, "SYSLIST"))
+        return take_list(as, referent);
     const struct variable *variable = find(as, name);
     if (!variable)
-        return undeclared(as, name);
+        return asm_system_value(as, name, referent) ? !as->failed : undeclared(as, start, name);
 
     if (variable->kind == VARIABLE_PARAMETER) {
         *referent = text_referent(variable->argument);
@@ -253,7 +237,8 @@ bool asm_take_variable(struct assembly *as, struct referent *referent)
     if (variable->kind == VARIABLE_CHARACTER)
         *referent = text_referent(cell.text ? cell.text : "");
     else
-        *referent = (struct referent){.number = cell.number};
+        *referent =
+            (struct referent){.number = cell.number, .is_bit = variable->kind == VARIABLE_BINARY};
     referent->count = variable->array ? (int32_t)variable->count : 0;
     return asm_spend(as, referent->length);
 }
@@ -286,7 +271,7 @@ static bool declare_one(struct assembly *as, bool global)
 {
     const char *start = as->at;
     asm_accept(as, '&');
-    struct name *name = asm_take_name(as);
+    struct name *name = take_bare_name(as);
     if (!name)
         return false;
     struct variable like = {.kind = (enum variable_kind)as->now.operation->variant,
@@ -345,10 +330,9 @@ static struct cell *cell_at(struct assembly *as, struct variable *variable, size
 }
 
 /* A SET symbol that was not declared is local. */
-static struct variable *take_target(struct assembly *as, size_t *subscript)
+static struct variable *take_target(struct assembly *as, enum variable_kind kind, size_t *subscript)
 {
     const char *label = as->now.line->label;
-    enum variable_kind kind = (enum variable_kind)as->now.operation->variant;
     as->at = label;
     struct name *name = take_variable_name(as);
     if (!name)
@@ -378,10 +362,11 @@ static bool set_one(struct assembly *as, struct variable *variable, size_t subsc
     const char *start = as->at;
     if (variable->kind != VARIABLE_CHARACTER) {
         int32_t number = 0;
-        if (!asm_take_number(as, &number))
+        bool truth = false;
+        bool binary = variable->kind == VARIABLE_BINARY;
+        if (binary ? !asm_take_truth(as, &truth) : !asm_take_number(as, &number))
             return false;
-        cell_at(as, variable, subscript)->number =
-            variable->kind == VARIABLE_BINARY ? number != 0 : number;
+        cell_at(as, variable, subscript)->number = binary ? truth : number;
         return true;
     }
     struct operand operand;
@@ -396,7 +381,8 @@ static bool set_one(struct assembly *as, struct variable *variable, size_t subsc
 void asm_do_set(struct assembly *as)
 {
     size_t subscript = 1;
-    struct variable *variable = take_target(as, &subscript);
+    struct variable *variable =
+        take_target(as, (enum variable_kind)as->now.operation->variant, &subscript);
     if (!variable)
         return;
     as->at = as->now.line->operands;
@@ -405,4 +391,33 @@ void asm_do_set(struct assembly *as)
             return;
     } while (variable->array && asm_accept(as, ','));
     asm_expect_end(as);
+}
+
+/* Takes the next statement of open code, which is then only listed, as a card. */
+void asm_do_aread(struct assembly *as)
+{
+    enum {
+        CARD_COLUMNS = 80,
+    };
+    size_t subscript = 1;
+    struct variable *variable = take_target(as, VARIABLE_CHARACTER, &subscript);
+    const char *option = as->now.line->operands;
+    struct frame *source = as->expander->source;
+    if (!as->expander->frame->macro)
+        asm_error(as, as->now.line->operation, "AREAD can stand only inside a macro");
+    else if (*option && strcasecmp(option, "NOPRINT") != 0 && strcasecmp(option, "NOSTMT") != 0 &&
+             *option != ',')
+        asm_error(as, option, "AREAD takes NOPRINT or NOSTMT here\nthe time is in &SYSCLOCK");
+    if (!variable || as->failed)
+        return;
+    struct buffer card = {0};
+    if (source->next < source->body.count) {
+        const struct line *line = source->body.lines[source->next++];
+        buffer_add(&card, line->cards, strcspn(line->cards, "\n"));
+        buffer_fill(&card, ' ', CARD_COLUMNS);
+        buffer_truncate(&card, asm_skip_characters(buffer_text(&card), card.length, CARD_COLUMNS));
+        asm_record(as, &(struct statement){.line = line, .origin = line});
+    }
+    set_text(as, cell_at(as, variable, subscript), buffer_text(&card));
+    buffer_free(&card);
 }

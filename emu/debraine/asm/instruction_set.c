@@ -51,8 +51,8 @@ static const struct operation directives[] = {
 };
 
 static const struct constant_type constant_types[] = {
-    {'Q', 'R', FULLWORD, FULLWORD, true, false, 1, FULLWORD, refuse_constant},
-    {'V', 'R', FULLWORD, FULLWORD, true, false, 1, FULLWORD, refuse_constant},
+    {'Q', 'R', FULLWORD, FULLWORD, true, false, 1, FULLWORD, refuse_constant, 0},
+    {'V', 'R', FULLWORD, FULLWORD, true, false, 1, FULLWORD, refuse_constant, 0},
 };
 
 static bool find_instruction(struct operation *operation)

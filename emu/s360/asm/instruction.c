@@ -164,9 +164,35 @@ static bool take_operands(struct assembly *as, const struct opcode *opcode, uint
     return true;
 }
 
+/* For the macro IEABRCX. */
+void s360_do_jumps(struct assembly *as)
+{
+    int32_t on = 0;
+    if (asm_take_absolute(as, "a switch", 0, 1, &on) && asm_expect_end(as))
+        ((struct pass_state *)as->own)->jumps = on;
+}
+
+/* Under IEABRCX, the relative instruction for a branch that names no register. Both have 4 bytes.
+ */
+static const struct opcode *as_jump(const struct assembly *as, const struct opcode *opcode)
+{
+    static const char *const pairs[][2] = {{"BC", "BRC"},   {"BAL", "BRAS"}, {"BAS", "BRAS"},
+                                           {"BCT", "BRCT"}, {"BXH", "BRXH"}, {"BXLE", "BRXLE"}};
+    const char *last = strrchr(as->at, ',');
+    last = last ? last + 1 : as->at;
+    bool to_label = *last && !asm_is_digit(*last) && last[strlen(last) - 1] != ')';
+    for (size_t i = 0; to_label && i < COUNT_OF(pairs); i++) {
+        if (strcmp(opcode->mnemonic, pairs[i][0]) == 0)
+            return opcode_named(pairs[i][1]);
+    }
+    return opcode;
+}
+
 void s360_do_instruction(struct assembly *as)
 {
     const struct opcode *opcode = as->now.operation->opcode;
+    if (((const struct pass_state *)as->own)->jumps)
+        opcode = as_jump(as, opcode);
     uint8_t code[INSTRUCTION_MOST_BYTES];
     opcode_put(opcode, code);
     if (asm_begin_instruction(as, opcode_length(opcode)) && take_operands(as, opcode, code))
@@ -190,6 +216,22 @@ static bool take_area_part(struct assembly *as, const struct operand *operand, u
     return number || as->failed || asm_error(as, start, "register 0 cannot serve here");
 }
 
+/* Students write XDUMP and then, far to the right, a remark. ASSIST dumps the registers. */
+static bool is_only_remark(struct assembly *as)
+{
+    enum {
+        LAST_COLUMN_OF_OPERANDS = 20,
+    };
+    bool is_remark = as->at - as->now.line->label >= LAST_COLUMN_OF_OPERANDS &&
+                     asm_is_symbol(as->at) && !asm_name(as, as->at, strlen(as->at))->definition;
+    if (is_remark)
+        asm_report(
+            as, ASM_WARNING, as->at,
+            "%s is not defined, so it is taken as a remark\nto say so, put a comma after XDUMP",
+            as->at);
+    return is_remark;
+}
+
 static bool take_escape_operands(struct assembly *as, const struct escape *escape, uint8_t *code)
 {
     struct operand_list operands = escape_operands(escape);
@@ -200,7 +242,7 @@ static bool take_escape_operands(struct assembly *as, const struct escape *escap
                take_operand(as, second, code);
     if (escape->shape == ESCAPE_SHAPE_NUMBER)
         return take_operand(as, first, code);
-    if (escape->code == ESCAPE_XDUMP && (!*as->at || *as->at == ',')) {
+    if (escape->code == ESCAPE_XDUMP && (!*as->at || *as->at == ',' || is_only_remark(as))) {
         store_be16(code, ESCAPE_XDUMP_REGISTERS << 4);
         as->at = "";
         return true;

@@ -17,6 +17,7 @@ static const struct operation directives[] = {
     {.name = "CCW0", .perform = s360_do_ccw, .label_type = 'W', .label_length = DOUBLEWORD},
     {.name = "CNOP", .perform = s360_do_cnop, .label_type = 'I', .label_length = 1},
     {.name = "DROP", .perform = s360_do_drop},
+    {.name = "ESPJUMP", .perform = s360_do_jumps, .yields = true},
     {.name = "RMODE", .perform = asm_do_nothing},
     {.name = "USING", .perform = s360_do_using},
 };
@@ -89,9 +90,11 @@ const struct instruction_set s360_instruction_set = {
     .constant_types = &base_and_displacement,
     .constant_type_count = 1,
     .usings_size = sizeof(struct usings),
+    .own_size = sizeof(struct pass_state),
     .highest_address = ADDRESS_24_BITS,
     .instruction_alignment = HALFWORD,
     .listing_group = HALFWORD,
+    .has_qualifiers = true,
     .advise_on_operation = s360_advise_on_operation,
     .advise_on_undefined_symbol = s360_advise_on_undefined_symbol,
 };

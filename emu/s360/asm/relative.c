@@ -1,10 +1,12 @@
 /* Operands that count halfwords from their instruction, and so need no base register. */
 #include "emu/asm/expression.h"
+#include "emu/asm/punch.h"
 #include "emu/asm/scan.h"
 #include "emu/asm/section.h"
 #include "emu/s360/asm/instruction.h"
 
-static bool check_section(struct assembly *as, const char *at, const struct value *value)
+static bool check_section(struct assembly *as, const char *at, const struct operand *operand,
+                          const struct value *value)
 {
     const struct section *section = asm_section_of(value);
     const char *name = as->now.operation->name;
@@ -18,15 +20,16 @@ static bool check_section(struct assembly *as, const char *at, const struct valu
         return asm_error(as, at, "this is not one address\naddresses can be subtracted, not added");
     if (section == as->section || section->kind == SECTION_CONTROL)
         return true;
-    if (section->kind == SECTION_DUMMY)
+    if (section->kind == SECTION_DUMMY || section->kind == SECTION_PSEUDO_REGISTER)
         return asm_error(as, at,
                          "%.*s lies in a DSECT, which has no place of its own for %s to count to\n"
                          "use an instruction with a base register, such as LA, L or B",
                          length, at, name);
-    return asm_error(as, at,
+    return operand->bits == 32 ||
+           asm_error(as, at,
                      "%.*s lies outside this assembly, where %s cannot reach\n"
-                     "load its address with L from =V(%s), and call it with BASR",
-                     length, at, name, section->name);
+                     "go there by BRASL or JLU",
+                     length, at, name);
 }
 
 static bool check_distance(struct assembly *as, const char *at, const struct operand *operand,
@@ -52,6 +55,18 @@ static bool check_distance(struct assembly *as, const char *at, const struct ope
     return true;
 }
 
+/* The loader adds the halfwords by which the other section moves, and takes off those of this one.
+ */
+static void relocate(struct assembly *as, const struct operand *operand,
+                     const struct section *target)
+{
+    uint32_t offset = operand->at / 8U;
+    size_t length = operand->bits / 8U;
+    asm_punch_relocation_at(as, offset, RELOCATION_WORDS, target, length);
+    asm_punch_relocation_at(as, offset, RELOCATION_WORDS | RELOCATION_NEGATIVE, as->section,
+                            length);
+}
+
 bool s360_take_relative(struct assembly *as, const struct operand *operand, struct value *value,
                         int32_t *halfwords)
 {
@@ -69,7 +84,11 @@ bool s360_take_relative(struct assembly *as, const struct operand *operand, stru
     if (!as->final || value->unknown)
         return true;
     int64_t bytes = (int32_t)(asm_address_of(value) - asm_address_of(&as->here));
-    if (check_section(as, start, value) && check_distance(as, start, operand, value, bytes))
-        *halfwords = (int32_t)(bytes / HALFWORD);
+    if (!check_section(as, start, operand, value) ||
+        !check_distance(as, start, operand, value, bytes))
+        return true;
+    *halfwords = (int32_t)(bytes / HALFWORD);
+    if (asm_section_of(value) != as->section)
+        relocate(as, operand, asm_section_of(value));
     return true;
 }

@@ -247,7 +247,7 @@ START_TEST(what_is_disassembled_assembles_to_the_same_bytes)
     struct buffer expected = {0};
     for (size_t i = 0; opcode_at(i); i++) {
         const struct opcode *opcode = opcode_at(i);
-        if (opcode == opcode_named("TB")) /* the samples' library has a macro of that name */
+        if (opcode_is_among(opcode, "TB MHI")) /* the samples' library has macros of those names */
             continue;
         uint8_t code[INSTRUCTION_MOST_BYTES];
         fill_in(opcode, code);

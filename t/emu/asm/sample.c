@@ -19,6 +19,9 @@ static bool library(void *context, const char *name, struct buffer *text)
         {"ITSELF", " COPY ITSELF\n"},
         {"TWICE", "* A comment.\n MACRO\n TWICE &X\n DC AL1(&X,&X)\n MEND\n"},
         {"TB", " MACRO\n TB &X\n DC AL1(&X)\n MEND\n"},
+        {"J", " MACRO\n J &X\n DC AL1(&X)\n MEND\n"},
+        {"MHI", " MACRO\n MHI &X\n DC AL1(&X)\n MEND\n"},
+        {"CEJECT", " MACRO\n CEJECT &X\n DC AL1(&X)\n MEND\n"},
         {"UNENDED", " MACRO\n UNENDED\n"},
     };
     for (size_t i = 0; i < COUNT_OF(members); i++) {
