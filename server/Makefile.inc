@@ -469,7 +469,6 @@ libserver_a_SOURCES = \
 	server/spy/requests/table.c \
 	server/spy/requests/tracing.c \
 	server/spy/requests/track.c \
-	server/spy/symbols/cms_disk.c server/spy/symbols/cms_disk.h \
 	server/spy/symbols/fit.c server/spy/symbols/fit.h \
 	server/spy/symbols/load.c server/spy/symbols/load.h \
 	server/spy/symbols/shelf.c server/spy/symbols/shelf.h

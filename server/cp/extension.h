@@ -1,6 +1,7 @@
 /* What an architecture adds to CP and SPY. One that adds nothing needs none. */
 #pragma once
 
+#include "emu/media/cms/cms.h"
 #include "server/cp/vm.h"
 
 struct spy_extension;
@@ -27,6 +28,10 @@ struct cp_extension {
     /* After IPL by name; and after any IPL that was given PARM. */
     void (*system_loaded)(struct vm *vm, const char *name);
     void (*pass_parameters)(struct vm *vm, const char *text);
+
+    /* Blocks. Of an ESPION: reads a file from the disks of the machine that it spies on. */
+    enum cms_result (*read_file)(const struct vm *vm, const struct cms_name *id,
+                                 struct cms_file *file, struct error *error);
 
     const struct spy_extension *spy;             /* see server/spy/extension.h */
     const struct workbench_extension *workbench; /* see server/cp/workbench/workbench.h */

@@ -5,6 +5,7 @@
 #include "server/s360/course/functions.h"
 #include "server/s360/diagnose/diagnose.h"
 #include "server/s360/diagnose/state.h"
+#include "server/s360/lab/disks.h"
 #include "server/s360/lab/lab.h"
 #include "server/s360/spy/tables.h"
 #include "server/s360/workbench/requests.h"
@@ -102,6 +103,7 @@ const struct cp_extension s360_extension = {
     .restored = lab_resume,
     .system_loaded = tell_system_its_name,
     .pass_parameters = pass_parameters,
+    .read_file = lab_search_disks,
     .spy = &spy,
     .workbench = &s360_workbench,
 };

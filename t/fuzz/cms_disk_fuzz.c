@@ -6,8 +6,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
-#include "emu/media/volume.h"
-#include "server/spy/symbols/cms_disk.h"
+#include "emu/media/cms/cms.h"
 #include "t/fuzz/fuzz.h"
 
 enum {
@@ -43,19 +42,22 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const struct disk_geometry *geometry =
         geometry_named(reader_byte(&input) % 2 ? "2314" : "3330");
     uint8_t *image = memory_new(geometry->track_size, 1);
-    struct buffer content = {0};
     struct codepage codepage;
     struct error error;
-    struct device_config disk = {
-        .host.volume = volume_temporary(&(struct volume_plan){geometry, .cylinders = 2}, &error)};
+    struct volume *volume =
+        volume_temporary(&(struct volume_plan){geometry, .cylinders = 2}, &error);
+    struct cms_disk disk = {volume, 0, 2, &codepage};
+    struct cms_name id = {"A", "MAP"};
+    struct cms_file file;
 
-    FUZZ_REQUIRE(disk.host.volume && codepage_load(&codepage, CODEPAGE_DEFAULT, &error));
+    FUZZ_REQUIRE(volume && codepage_load(&codepage, CODEPAGE_DEFAULT, &error));
     fill_track(geometry, &input, image);
-    FUZZ_REQUIRE(volume_write_track(disk.host.volume, 0, image, &error));
-    FUZZ_REQUIRE(cms_disk_read(&disk, &codepage, "A", "MAP", &content) == CMS_FOUND ||
-                 !content.length);
-    buffer_free(&content);
-    volume_release(disk.host.volume);
+    FUZZ_REQUIRE(volume_write_track(volume, 0, image, &error));
+    FUZZ_REQUIRE(cms_read(&disk, &id, &file, &error) == CMS_DONE || !file.data.length);
+    cms_write(&disk, &(struct cms_name){"B", "MAP"}, &file, 0, &error);
+    cms_erase(&disk, &id, &error);
+    cms_file_free(&file);
+    volume_release(volume);
     memory_free(image);
     return 0;
 }

@@ -1,11 +1,11 @@
 #include "server/s360/lab/disks.h"
-#include "emu/s360/debug/inspect.h"
 
 #include <string.h>
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/history/history.h"
+#include "emu/s360/debug/inspect.h"
 #include "server/cp/clock.h"
 #include "server/runner/runner.h"
 #include "server/s360/lab/examples.h"
@@ -188,6 +188,17 @@ enum lab_result lab_read(const struct vm *vm, const struct cms_name *id, char *m
     if (!lab_disk(vm, *mode, &disk))
         return refuse_mode(*mode, error);
     return result_of(cms_read(&disk.cms, id, file, error), &disk, error);
+}
+
+enum cms_result lab_search_disks(const struct vm *vm, const struct cms_name *id,
+                                 struct cms_file *file, struct error *error)
+{
+    char mode = LAB_ANY_MODE;
+    enum lab_result result = lab_read(vm, id, &mode, file, error);
+    if (result == LAB_DONE && mode != LAB_EXAMPLES_MODE)
+        return CMS_DONE;
+    cms_file_free(file);
+    return result == LAB_FAILED ? CMS_FAILED : CMS_ABSENT;
 }
 
 static bool is_in_command(const struct vm *vm)

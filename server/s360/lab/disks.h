@@ -48,6 +48,10 @@ enum lab_result lab_list(const struct vm *vm, char mode, struct cms_listing *lis
 enum lab_result lab_read(const struct vm *vm, const struct cms_name *id, char *mode,
                          struct cms_file *file, struct error *error);
 
+/* As LAB_ANY_MODE, but without the examples. */
+enum cms_result lab_search_disks(const struct vm *vm, const struct cms_name *id,
+                                 struct cms_file *file, struct error *error);
+
 /* Whether the next two would be let at that disk. It does not block. */
 enum lab_result lab_may_write(const struct vm *vm, char mode, struct error *error);
 

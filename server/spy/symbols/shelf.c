@@ -1,4 +1,6 @@
 #include "server/spy/symbols/shelf.h"
+#include "emu/media/cards.h"
+#include "server/cp/extension.h"
 
 #include <dirent.h>
 #include <stdio.h>
@@ -13,7 +15,6 @@
 #include "server/cp/devices/devices.h"
 #include "server/host/builtin.h"
 #include "server/site/spool.h"
-#include "server/spy/symbols/cms_disk.h"
 
 enum lookup {
     FOUND,
@@ -142,25 +143,51 @@ static enum lookup from_spool(struct shelf *shelf, const char *name, bool by_ste
     return lookup;
 }
 
-static enum cms_lookup read_from_disk(const struct coupling *coupling, const char *name,
-                                      const char *type, struct buffer *content)
+/* The cards of a deck as they are, and any other file as lines of UTF-8. */
+static void add_content(const struct cms_file *file, const struct codepage *codepage,
+                        struct buffer *content)
+{
+    struct cms_file cards = {.fixed = CARD_COLUMNS};
+    const uint8_t *record;
+
+    for (size_t place = 0, length;
+         file->width <= CARD_COLUMNS && cms_file_next(file, &place, &record, &length);)
+        cms_file_add(&cards, record, length);
+    if (cards_are_text(cards.data.data, cards.data.length, codepage))
+        cms_file_to_text(file, codepage, content);
+    else
+        buffer_add(content, cards.data.data, cards.data.length);
+    cms_file_free(&cards);
+}
+
+/* With no `content`, it only learns whether the file is there. */
+static enum lookup read_from_disk(const struct coupling *coupling, const char *name,
+                                  const char *type, struct buffer *content)
 {
     const struct vm *espion = coupling->espion;
+    struct cms_name id;
+    struct cms_file file;
+    struct error ignored;
 
-    return cms_disk_read(machine_device(espion->machine, ESPION_DISK), &espion->user->cp->codepage,
-                         name, type, content);
+    if (!espion->extension->read_file || !cms_name_make(name, type, &id, &ignored))
+        return ABSENT;
+    enum cms_result result = espion->extension->read_file(espion, &id, &file, &ignored);
+    if (result == CMS_DONE && content)
+        add_content(&file, &espion->user->cp->codepage, content);
+    cms_file_free(&file);
+    return result == CMS_DONE ? FOUND : result == CMS_ABSENT ? ABSENT : FAILED;
 }
 
 static enum lookup from_disk_as(struct shelf *shelf, const char *name, const char *type,
                                 struct buffer *content, struct error *error)
 {
-    enum cms_lookup lookup = read_from_disk(shelf->coupling, name, type, content);
+    enum lookup lookup = read_from_disk(shelf->coupling, name, type, content);
 
     snprintf(shelf->title, sizeof shelf->title, "%.8s.%.8s", name, type);
-    if (lookup == CMS_DAMAGED)
-        error_format(error, "disk 191 is damaged, and %s %s cannot be read; tell the operator",
-                     name, type);
-    return lookup == CMS_FOUND ? FOUND : lookup == CMS_ABSENT ? ABSENT : FAILED;
+    if (lookup == FAILED)
+        error_format(error, "a disk is damaged, and %s %s cannot be read; tell the operator", name,
+                     type);
+    return lookup;
 }
 
 /* NAME TYPE, NAME.TYPE, or NAME alone. */
@@ -217,8 +244,8 @@ static bool own_member(const struct shelf *shelf, const char *name, struct buffe
 
     if (shelf->path[0])
         return asm_find_in_folders(&folders, name, text);
-    return read_from_disk(shelf->coupling, name, "MACRO", text) == CMS_FOUND ||
-           read_from_disk(shelf->coupling, name, "COPY", text) == CMS_FOUND;
+    return read_from_disk(shelf->coupling, name, "MACRO", text) == FOUND ||
+           read_from_disk(shelf->coupling, name, "COPY", text) == FOUND;
 }
 
 bool shelf_member(const struct shelf *shelf, const char *name, struct buffer *text)
@@ -234,7 +261,7 @@ bool shelf_member(const struct shelf *shelf, const char *name, struct buffer *te
 
 bool shelf_has_command(const struct coupling *coupling, const char *name)
 {
-    return read_from_disk(coupling, name, "EXEC", NULL) == CMS_FOUND ||
-           read_from_disk(coupling, name, "ASSEMBLE", NULL) == CMS_FOUND ||
-           read_from_disk(coupling, name, "TEXT", NULL) == CMS_FOUND;
+    return read_from_disk(coupling, name, "EXEC", NULL) == FOUND ||
+           read_from_disk(coupling, name, "ASSEMBLE", NULL) == FOUND ||
+           read_from_disk(coupling, name, "TEXT", NULL) == FOUND;
 }
