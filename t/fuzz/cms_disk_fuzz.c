@@ -6,6 +6,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/base/memory.h"
+#include "emu/base/reader.h"
 #include "emu/media/cms/cms.h"
 #include "t/fuzz/fuzz.h"
 
