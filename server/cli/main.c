@@ -4,6 +4,7 @@
 
 #include "config.h"
 #include "emu/base/memory.h"
+#include "emu/machine.h"
 #include "server/cli/commands.h"
 #include "server/cli/usage.h"
 #include "server/host/capacity.h"
@@ -64,6 +65,11 @@ int main(int argc, char **argv)
     if (strcmp(name, "--version") == 0) {
         puts(PACKAGE_TARNAME " " PACKAGE_VERSION);
         return EXIT_SUCCESS;
+    }
+    const char *native = getenv("ESPION_NATIVE");
+    if (native && *native && !native_use_named(native, &(enum native_use){0})) {
+        fputs("espion: ESPION_NATIVE must be auto, always or never\n", stderr);
+        return EXIT_WRONG_CALL;
     }
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         if (strcmp(name, commands[i].name) == 0)

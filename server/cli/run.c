@@ -50,6 +50,7 @@ static const char help[] =
     "  --gdb ADDR:PORT      wait there for gdb, before the first instruction\n"
     "  --code-page N        037, 297, 500 or 1047 (037)\n"
     "  --year-offset N      move the machine's calendar by N years, such as -28\n"
+    "  --native auto|always|never  when to translate the guest's code into the host's (auto)\n"
     "  --clock real|counted with 'counted', an instruction takes a microsecond: runs repeat "
     "exactly\n\n"
     "A PROGRAM is an assembler source, with or without JCL, or an object deck; several are\n"
@@ -157,6 +158,8 @@ static bool take_option(struct run *run, int option, struct error *error)
     case 'y':
         run->has_year_offset = true;
         return settings_set(&run->settings, "year_offset", optarg, error);
+    case 'T':
+        return settings_set(&run->settings, "native", optarg, error);
     case 'c':
         return settings_set(&run->settings, "clock", optarg, error);
     default:
@@ -268,6 +271,7 @@ static int take_options(struct run *run, int argc, char **argv)
         {"gdb", required_argument, NULL, 'g'},
         {"code-page", required_argument, NULL, 'p'},
         {"year-offset", required_argument, NULL, 'y'},
+        {"native", required_argument, NULL, 'T'},
         {"clock", required_argument, NULL, 'c'},
         {"data", required_argument, NULL, OPTION_DATA},
         {"dd", required_argument, NULL, OPTION_DD},

@@ -1,6 +1,7 @@
 
 #include "server/cp/crew.h"
 
+#include "emu/base/least.h"
 #include <event2/event.h>
 
 #include "server/cp/call.h"
@@ -380,8 +381,10 @@ static void send_off(struct user *leader)
     bool held = leader->stopped || leader->call || leader->terminal.congested || on_a_visit(leader);
     checkpoint_look_at(leader);
     checkpoint_look_at(spying_on);
-    set_timer(leader,
-              private_of(leader)->blocked && !held ? private_of(leader)->wake_at : MACHINE_NEVER);
+    uint64_t wake_at =
+        private_of(leader)->blocked && !held ? private_of(leader)->wake_at : MACHINE_NEVER;
+    bool at_rest = leader->stopped || private_of(leader)->blocked;
+    set_timer(leader, least(wake_at, at_rest ? relief_trim_idle(leader) : MACHINE_NEVER));
     if (!leader->dialogue &&
         (held || (private_of(leader)->blocked && private_of(leader)->wake_at == MACHINE_NEVER)))
         machine_trim(leader->base->machine); /* it may lie so for days */

@@ -16,6 +16,8 @@ enum {
     WORTH_ASKING = 32 * 1024,
     WORTH_TRIMMING = 16 << 20, /* freed since the heap was last trimmed */
     RESERVE = 48 << 20,
+    BUSY_INSTRUCTIONS = 400000, /* fewer than make a machine translate */
+    IDLE_SECONDS = 5,
 };
 
 struct relief {
@@ -63,6 +65,27 @@ uint64_t relief_paged_out(const struct cp *cp)
 }
 
 /* One user. */
+
+uint64_t relief_trim_idle(struct user *user)
+{
+    struct user_relief *relief = &private_of(user)->relief;
+    uint64_t instructions = 0;
+    for (const struct vm *vm = user->base; vm && vm->user == user; vm = vm->espion)
+        instructions += machine_instructions(vm->machine);
+    if (instructions - relief->trimmed_after < BUSY_INSTRUCTIONS)
+        return MACHINE_NEVER;
+    if (instructions != relief->instructions) {
+        relief->instructions = instructions;
+        relief->resting_since = host_now();
+    }
+    uint64_t due = relief->resting_since + IDLE_SECONDS * NANOSECONDS_PER_SECOND;
+    if (host_now() < due)
+        return due;
+    for (struct vm *vm = user->base; vm && vm->user == user; vm = vm->espion)
+        machine_trim(vm->machine);
+    relief->trimmed_after = instructions;
+    return MACHINE_NEVER;
+}
 
 static void page_out(void *context)
 {

@@ -34,11 +34,17 @@ static void take_extension(struct vm *vm)
     vm->own = extension->own_size ? memory_new(1, extension->own_size) : NULL;
 }
 
+static struct machine *create_machine(const struct user *user, struct machine_config config)
+{
+    config.native = user->cp->settings->native;
+    return machine_create(&config);
+}
+
 struct vm *vm_create_as(struct user *user, const struct machine_config *config)
 {
     struct vm *vm = memory_new(1, sizeof *vm);
     vm->user = user;
-    vm->machine = machine_create(config);
+    vm->machine = create_machine(user, *config);
     take_extension(vm);
     struct device_host console = console_host(vm);
     vm->devices = devices_create(user->cp->site, user->name, vm->machine, &console);
@@ -107,7 +113,7 @@ void vm_rebuild(struct vm *vm, const struct machine_config *config)
     vm_forget_history(vm);
     tracer_clear(vm);
     struct machine *old = vm->machine;
-    vm->machine = machine_create(config);
+    vm->machine = create_machine(vm->user, *config);
     take_extension(vm);
     devices_move(vm->devices, vm->machine);
     machine_destroy(old);

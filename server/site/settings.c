@@ -159,6 +159,13 @@ static bool parse_clock(const struct setting *setting, const char *value, void *
     return true;
 }
 
+static bool parse_native(const struct setting *setting, const char *value, void *field,
+                         struct error *error)
+{
+    (void)setting;
+    return native_use_named(value, field) || error_set(error, "write auto, always or never");
+}
+
 static bool parse_code_page(const struct setting *setting, const char *value, void *field,
                             struct error *error)
 {
@@ -197,6 +204,7 @@ static const struct setting table[] = {
     {FIELD(code_page), parse_code_page, "037", 0, UINT16_MAX},
     {FIELD(year_offset), parse_signed, "0", 0, 120},
     {FIELD(clock), parse_clock, "real", 0, 0},
+    {FIELD(native), parse_native, "auto", 0, 0},
     {FIELD(workers), parse_count, "0", 0, 256},
     {FIELD(most_users), parse_count, "15000", 1, MILLION},
     {FIELD(disconnect_seconds), parse_count, "3600", 0, 100 * MILLION},
@@ -222,6 +230,7 @@ struct settings settings_default(void)
     struct error ignored;
     for (size_t i = 0; i < COUNT_OF(table); i++)
         table[i].parse(&table[i], table[i].usual, (char *)&settings + table[i].offset, &ignored);
+    native_use_named(getenv("ESPION_NATIVE"), &settings.native);
     return settings;
 }
 

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "emu/base/buffer.h"
+#include "emu/machine.h"
 
 enum {
     SETTING_TEXT_CAPACITY = 256,
@@ -25,6 +26,7 @@ struct settings {
     unsigned disconnect_seconds; /* for which a disconnected machine is kept */
     unsigned checkpoint_seconds; /* 0: no checkpoints */
     enum clock_kind clock;
+    enum native_use native;
     bool tell_spied_user;
 
     /* The front door. */
