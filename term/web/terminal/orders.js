@@ -1,5 +1,5 @@
 /** The orders and characters of a write command, carried out on a buffer. */
-import { APL_SET, Attribute, EMPTY, Field, PLAIN } from './buffer.js';
+import { APL_SET, Attribute, Code, EMPTY, Field, PLAIN } from './buffer.js';
 
 /** @typedef {import('./buffer.js').Buffer3270} Buffer3270 */
 /** @typedef {import('./buffer.js').Look} Look */
@@ -10,9 +10,8 @@ export const Order = Object.freeze({
     MODIFY_FIELD: 0x2C, REPEAT_TO_ADDRESS: 0x3C,
 });
 
-/** Below the blank, only these go into the buffer: NUL, FF, CR, NL, EM, DUP, FM, LF and SUB. */
-const STORED_CONTROLS = [0x00, 0x0C, 0x0D, 0x15, 0x19, 0x1C, 0x1E, 0x25, 0x3F];
-const FIRST_GRAPHIC = 0x40;
+/** These are orders, but go into the buffer: FF, CR, NL, EM, DUP, FM, LF, SUB and EO. */
+const FORMAT_CONTROLS = [0x0C, 0x0D, 0x15, 0x19, 0x1C, 0x1E, 0x25, 0x3F, 0xFF];
 const SIX_BITS = 0x3F;
 
 /** The host's data stream is wrong. What came before the fault stands. */
@@ -81,12 +80,18 @@ class Writer {
         case Order.ERASE_TO_ADDRESS:
             return this.#eraseTo(this.#takeAddress());
         default:
-            if (byte < FIRST_GRAPHIC && byte !== Order.GRAPHIC_ESCAPE &&
-                !STORED_CONTROLS.includes(byte))
-                return false;
-            this.#put(this.#takeCharacter(byte));
-            return true;
+            return this.#character(byte);
         }
+    }
+
+    /** @param {number} byte */
+    #character(byte) {
+        const isControl = FORMAT_CONTROLS.includes(byte);
+        const isText = !isControl &&
+            (byte >= Code.BLANK || byte === Code.NULL || byte === Order.GRAPHIC_ESCAPE);
+        if (isText || isControl)
+            this.#put(this.#takeCharacter(byte));
+        return isText;
     }
 
     #byte() {

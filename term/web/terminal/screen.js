@@ -53,6 +53,7 @@ export class Screen {
     /** @type {[Place, Place] | null} */
     #corners = null;
     #zoomed = false;
+    #status;
 
     /**
      * @param {HTMLElement} input which is kept at the cursor, for the sake of input methods
@@ -60,6 +61,7 @@ export class Screen {
      * @param {(address: number) => void} clicked
      */
     constructor(input, status, clicked) {
+        this.#status = status;
         this.#glass.append(input);
         this.#face.append(status);
         new ResizeObserver(() => this.#fit()).observe(this.element);
@@ -119,8 +121,11 @@ export class Screen {
         const key = runs.join('\n');
         if (this.#drawn[index] !== key) {
             this.#drawn[index] = key;
-            this.#rows.children[index].replaceChildren(
-                ...runs.map(([look, text]) => element('span', { class: look }, text)));
+            this.#rows.children[index].replaceChildren(...runs.map(([look, text]) => {
+                const run = element('span', { class: look }, text);
+                setVariables(run, { wide: text.length });
+                return run;
+            }));
         }
     }
 
@@ -130,13 +135,17 @@ export class Screen {
         if (width === 0 || this.#picture.length === 0)
             return;
         const style = getComputedStyle(this.#face);
-        const advance = this.#rows.getBoundingClientRect().width / parseFloat(style.fontSize);
+        const advance = this.#status.getBoundingClientRect().width / parseFloat(style.fontSize);
         const margin = 2 * parseFloat(style.paddingLeft) + 2;
         const fitting = Math.min((width - margin) / advance, LARGEST_TYPE,
             (height - margin) / (this.#picture.length + STATUS_ROWS) / LINE_HEIGHT);
         const size = this.#zoomed ? Math.max(ZOOMED_TYPE, fitting * 1.4) : fitting;
-        // Rows of whole pixels let the lines of a box meet.
-        this.#face.style.fontSize = `${Math.max(Math.floor(size * LINE_HEIGHT), 6) / LINE_HEIGHT}px`;
+        // Rows of whole pixels, and cells that layout need not round, let the lines of a box meet.
+        const type = Math.max(Math.floor(size * LINE_HEIGHT * devicePixelRatio), 6) /
+            devicePixelRatio / LINE_HEIGHT;
+        const cell = Math.round(type * advance / this.#columns * 64) / 64;
+        this.#face.style.fontSize = `${type}px`;
+        this.#face.style.setProperty('--cell', `${cell}px`);
     }
 
     /** @param {MouseEvent} event @returns {Place} */

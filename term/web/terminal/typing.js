@@ -30,8 +30,12 @@ function followText(input, typist) {
             same++;
         for (let erased = same; erased < seen.length; erased++)
             typist.press('Erase');
-        if (same < now.length)
-            typist.type(now.slice(same));
+        for (const part of now.slice(same).match(/\t|[^\t]+/g) ?? []) {
+            if (part === '\t')
+                typist.press('Tab');
+            else
+                typist.type(part);
+        }
         seen = composing ? now : input.value = RESTING;
     };
     input.addEventListener('input',

@@ -12,30 +12,29 @@ const END_OF_RECORD = 239;
 /** DO and SEND for the terminal type, and then END-OF-RECORD and BINARY both ways. */
 const NEGOTIATION = Buffer.from('fffd18fffa1801fff0fffd19fffb19fffd00fffb00', 'hex');
 
-/** It changes nothing, and the answer shows that all before it has been dealt with. */
-const QUERY_FOR_NOTHING = [0xF3, 0, 7, 0x01, 0xFF, 0x03, 0x00, 0x7F];
-const NULL_REPLY = '88000481ff';
+/** An unknown option is asked for. Its refusal shows that all before it has been dealt with. */
+const ASK = [IAC, 253, 120];
+const REFUSAL = Buffer.from([IAC, 252, 120]);
 
 /** The Latin-1 character of each code of page 037. */
 export const CODE_PAGE = execFileSync('iconv', ['-f', 'IBM037', '-t', 'LATIN1'],
     { input: Uint8Array.from({ length: 256 }, (_, code) => code) });
 
-/** The records in a telnet stream, in hexadecimal, and the bytes that are left. @param {Buffer} bytes */
+/** The records in a telnet stream, in hexadecimal. @param {Buffer} bytes */
 function splitRecords(bytes) {
     const records = [];
     /** @type {number[]} */
     let record = [];
-    let used = 0;
     for (let at = 0; at < bytes.length; at++) {
         const command = bytes[at] === IAC ? bytes[++at] : null;
         if (command === null || command === IAC) {
             record.push(bytes[at]);
         } else if (command === END_OF_RECORD) {
             records.push(Buffer.from(record).toString('hex'));
-            [record, used] = [[], at + 1];
+            record = [];
         }
     }
-    return { records, rest: bytes.subarray(used) };
+    return records;
 }
 
 /** @param {string} model */
@@ -63,20 +62,17 @@ export async function startReference(model) {
     atEnd(() => socket.destroy());
     socket.on('error', () => socket.destroy());
     const chunks = socket[Symbol.asyncIterator]();
-    let unread = Buffer.alloc(0);
 
     /** Sends records, and returns all that s3270 has sent since the last call.
      * @param {number[][]} records */
     async function exchange(...records) {
-        socket.write(Buffer.from([...records, QUERY_FOR_NOTHING].flatMap((record) =>
-            [...record.flatMap((byte) => byte === IAC ? [IAC, IAC] : byte), IAC, END_OF_RECORD])));
-        const answers = [];
-        while (!answers.at(-1)?.endsWith(NULL_REPLY)) {
-            const split = splitRecords(Buffer.concat([unread, (await chunks.next()).value]));
-            answers.push(...split.records);
-            unread = Buffer.from(split.rest);
-        }
-        return answers.slice(0, -1);
+        socket.write(Buffer.from([...records.flatMap((record) =>
+            [...record.flatMap((byte) => byte === IAC ? [IAC, IAC] : byte), IAC, END_OF_RECORD]),
+        ...ASK]));
+        let answers = Buffer.alloc(0);
+        while (!answers.subarray(-REFUSAL.length).equals(REFUSAL))
+            answers = Buffer.concat([answers, (await chunks.next()).value]);
+        return splitRecords(answers);
     }
 
     socket.write(NEGOTIATION);
