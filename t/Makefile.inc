@@ -63,6 +63,7 @@ SUITES = \
 	t/fuzz/gdb_fuzz \
 	t/fuzz/guest_fuzz \
 	t/fuzz/hercules_fuzz \
+	t/fuzz/http_fuzz \
 	t/fuzz/login_fuzz \
 	t/fuzz/object_deck_fuzz \
 	t/fuzz/request_fuzz \
@@ -77,6 +78,7 @@ SUITES = \
 	t/fuzz/telnet_fuzz \
 	t/fuzz/tn3270_fuzz \
 	t/fuzz/volume_fuzz \
+	t/fuzz/web_fuzz \
 	t/fuzz/workbench_fuzz \
 	t/server/cp/classes_test \
 	t/server/cp/ledger_test \
@@ -161,6 +163,7 @@ DIALOGUES = \
 	t/server/net/door_test.py \
 	t/server/net/tls_test.py \
 	t/server/net/transfer_test.py \
+	t/server/net/web_test.py \
 	t/server/runner/alike_test.py \
 	t/server/runner/program_test.py \
 	t/server/s360/diagnose_test.py \
@@ -274,6 +277,7 @@ EXTRA_DIST += \
 	t/fuzz/gdb \
 	t/fuzz/guest \
 	t/fuzz/hercules \
+	t/fuzz/http \
 	t/fuzz/login \
 	t/fuzz/object_deck \
 	t/fuzz/request \
@@ -289,6 +293,7 @@ EXTRA_DIST += \
 	t/fuzz/telnet \
 	t/fuzz/tn3270 \
 	t/fuzz/volume \
+	t/fuzz/web \
 	t/fuzz/workbench \
 	t/server/cp/checkpoint/counter.asm \
 	t/server/dps6/tally.asm \
@@ -318,6 +323,7 @@ EXTRA_DIST += \
 	t/support/tap.py \
 	t/support/travellers.py \
 	t/support/upkeep.py \
+	t/support/web.py \
 	t/term/web/browser.js \
 	t/term/web/columns_test.js \
 	t/term/web/harness_test.js \
@@ -326,7 +332,9 @@ EXTRA_DIST += \
 	t/term/web/service.js \
 	t/term/web/user.js \
 	t/term/web/workbench_test.js \
-	t/term/web/terminal/reference.js
+	t/term/web/terminal/reference.js \
+	t/term/web/terminal/s3270_test.js \
+	t/term/web/terminal/streams.js
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)

@@ -4,6 +4,7 @@
 
 #include "emu/base/memory.h"
 #include "server/cp/terminal/dial.h"
+#include "server/cp/ticket.h"
 #include "server/host/network.h"
 #include "server/site/guests.h"
 
@@ -52,11 +53,16 @@ bool visitor_has_room(struct dialogue *dialogue)
     return count < most;
 }
 
+static bool is_guest_of(const struct user *user, const struct directory_entry *entry)
+{
+    return user_is_guest(user) && strcmp(user->entry->name, entry->name) == 0;
+}
+
 static size_t guests_of(const struct cp *cp, const struct directory_entry *entry)
 {
     size_t count = 0;
     for (const struct user *user = NULL; (user = cp_next_user(cp, user));)
-        count += user_is_guest(user) && strcmp(user->entry->name, entry->name) == 0;
+        count += is_guest_of(user, entry);
     return count;
 }
 
@@ -95,12 +101,32 @@ static bool count_arrival(struct dialogue *dialogue, const struct directory_entr
     return true;
 }
 
+/* A guest whose browser has gone, and may yet return; or null. */
+static struct user *absentee_of(struct cp *cp, const struct directory_entry *entry)
+{
+    for (struct user *user = NULL; (user = cp_next_user(cp, user));)
+        if (is_guest_of(user, entry) && !user->dialogue && ticket_is_out(user) &&
+            !user_is_leaving(user))
+            return user;
+    return NULL;
+}
+
+/* A machine that is kept for an absent guest goes to one who is here. */
 bool guest_may_enter(struct dialogue *dialogue, const struct directory_entry *entry)
 {
-    if (guests_of(dialogue->cp, entry) < entry->guests)
-        return visitor_has_room(dialogue) && count_arrival(dialogue, entry);
-    dialogue_say(dialogue, "? every machine for %s is in use; try again later", entry->name);
-    return false;
+    bool is_full = guests_of(dialogue->cp, entry) >= entry->guests;
+    struct user *absentee = is_full ? absentee_of(dialogue->cp, entry) : NULL;
+    if (is_full && !absentee) {
+        dialogue_say(dialogue, "? every machine for %s is in use; try again later", entry->name);
+        return false;
+    }
+    if (!visitor_has_room(dialogue) || !count_arrival(dialogue, entry))
+        return false;
+    if (absentee) {
+        ticket_set(absentee, "");
+        user_dismiss(absentee, USER_LOGS_OUT);
+    }
+    return true;
 }
 
 bool guest_keeps_out(const struct user *user, const struct dialogue *dialogue)

@@ -233,7 +233,8 @@ void logon_return(struct dialogue *dialogue, struct user *user, const char *tick
         user && ticket_fits(user, ticket) ? directory_find(directory, user->entry->name) : NULL;
     if (!entry || (dialogue->port->refuses_passwords && !entry->guests))
         dialogue_say(dialogue, "%s", stale_ticket);
-    else if (is_open_to(dialogue, entry))
+    else if (is_open_to(dialogue, entry) &&
+             (!entry->guests || user->dialogue || visitor_has_room(dialogue)))
         await_user(dialogue, user, directory, entry, ticket);
     directory_release(directory);
 }

@@ -107,7 +107,7 @@ void connection_open(struct connections *all, const struct protocol *protocol, i
 /* Frees the speaker, and goes on with another protocol, inside WebSocket frames. */
 void connection_upgrade(struct connection *connection, const struct protocol *protocol);
 
-/* For a caller whom a proxy names: admits an anonymous connection afresh. Null, or a refusal. */
+/* Admits an anonymous connection afresh, as from that address. Returns null, or a refusal. */
 const char *connection_move(struct connection *connection, const struct endpoint *from);
 
 /* Sends what is left and then the message, which may be null. */

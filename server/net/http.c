@@ -84,7 +84,7 @@ static void open_line(struct http *http, const struct http_caller *caller)
     }
 }
 
-/* One connection from a proxy may bring the requests of many callers in turn. */
+/* Each request is judged afresh: a proxy brings many callers on one connection, and bans change. */
 static bool admit(struct http *http, struct http_caller *caller)
 {
     struct connection *connection = http->connection;
@@ -94,8 +94,7 @@ static bool admit(struct http *http, struct http_caller *caller)
     *caller = (struct http_caller){.from = http->peer, .encrypted = tls != NULL};
     if (!http_find_caller(&all->settings, &http->request, caller))
         refuse(http, BAD_REQUEST, "", "? the proxy's X-Forwarded-For must end with an address");
-    else if (!IN6_ARE_ADDR_EQUAL(&caller->from.host, &connection->from.host) &&
-             (refusal = connection_move(connection, &caller->from)))
+    else if ((refusal = connection_move(connection, &caller->from)))
         connection_hang_up(connection, refusal);
     else if (!http_host_is_sound(caller->host))
         refuse(http, BAD_REQUEST, "", "? the request must have one Host");

@@ -1,6 +1,7 @@
 #include "server/net/http_reply.h"
 
 #include <event2/buffer.h>
+#include <event2/util.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -46,15 +47,18 @@ static void add_policy(const struct http_reply *reply)
 
 static void begin(const struct http_reply *reply, const char *status)
 {
+    char date[64];
+    evutil_date_rfc1123(date, sizeof date, NULL);
     evbuffer_add_printf(reply->out,
                         "HTTP/1.1 %s\r\n"
+                        "Date: %s\r\n"
                         "Connection: %s\r\n"
                         "Cache-Control: no-cache\r\n"
                         "X-Content-Type-Options: nosniff\r\n"
                         "X-Frame-Options: DENY\r\n"
                         "Referrer-Policy: no-referrer\r\n"
                         "Cross-Origin-Resource-Policy: same-origin\r\n",
-                        status, reply->last ? "close" : "keep-alive");
+                        status, date, reply->last ? "close" : "keep-alive");
     add_policy(reply);
 }
 

@@ -137,8 +137,9 @@ export class Line extends EventTarget {
         socket.binaryType = 'arraybuffer';
         socket.onopen = () => this.#open(socket);
         socket.onmessage = ({ data }) => {
-            this.#awaitLife();
             this.telnet?.receive(new Uint8Array(data));
+            if (this.state === 'open')
+                this.#awaitLife();
         };
         socket.onclose = ({ code }) => code === NORMAL_CLOSURE ? this.#hungUp() : this.#lose();
         this.#timer = setTimeout(() => this.#lose(), QUIET_MILLISECONDS);

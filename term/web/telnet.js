@@ -112,11 +112,13 @@ export class Telnet {
         }
     }
 
+    /** A 3270 that is slow to answer is greeted as a line terminal first, and then afresh. */
     #flushText() {
         if (this.#data.length === 0 || this.#theirs.has(Option.END_OF_RECORD))
             return;
         this.#events.text(Uint8Array.from(this.#data.splice(0)));
-        this.#noteStart();
+        if (!this.#type.startsWith('IBM-'))
+            this.#noteStart();
     }
 
     /** The first record is the query, before whose answer the service does not know us. */

@@ -105,6 +105,40 @@ START_TEST(listening_in_the_clear_beyond_loopback_calls_for_a_warning)
 }
 END_TEST
 
+static bool keep_place(void *kept, const struct net_place *place, struct error *error)
+{
+    (void)error;
+    *(struct net_place *)kept = *place;
+    return true;
+}
+
+static const struct {
+    const char *web_listen;
+    const char *bound;
+    unsigned port;
+    bool tls;
+} web_places[] = {
+    {"127.0.0.1:80", "::ffff:127.0.0.1", 80, false},
+    {"[::1]", "::1", 6780, false},
+    {"0.0.0.0:443", "::ffff:0.0.0.0", 443, true},
+    {"[::]:6780", "::", 6780, true},
+    {"espion.example", "::ffff:192.0.2.7", 6780, true},
+    {"https://localhost:8443/", "::ffff:127.0.0.1", 8443, true},
+    {"http://192.0.2.7:80", "::ffff:192.0.2.7", 80, false},
+};
+
+START_TEST(browsers_beyond_loopback_get_tls_unless_the_address_says_otherwise)
+{
+    struct net_places places = {.clear = "", .tls = "", .web = web_places[_i].web_listen};
+    struct net_place place;
+    struct error error;
+    ck_assert(net_each_place(&places, keep_place, &place, &error));
+    struct endpoint bound = endpoint_named(web_places[_i].bound);
+    ck_assert_uint_eq(place.address.port, web_places[_i].port);
+    ck_assert(net_place_has_tls(&place, &bound) == web_places[_i].tls);
+}
+END_TEST
+
 START_TEST(nobody_logs_in_while_machines_are_saved_for_a_shutdown)
 {
     static const char typed[] = "login tester\nSESAME\n";
@@ -178,6 +212,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_setting_refuses_passwords_in_the_clear_from_beyond_loopback, 0,
                         COUNT_OF(callers));
     tcase_add_test(tests, listening_in_the_clear_beyond_loopback_calls_for_a_warning);
+    tcase_add_loop_test(tests, browsers_beyond_loopback_get_tls_unless_the_address_says_otherwise,
+                        0, COUNT_OF(web_places));
     tcase_add_test(tests, nobody_logs_in_while_machines_are_saved_for_a_shutdown);
     tcase_add_test(tests, an_ipv6_network_counts_as_one_address);
     tcase_add_test(tests, unread_echoes_are_packed_together);

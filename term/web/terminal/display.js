@@ -75,13 +75,15 @@ export class Display {
 
     /** @param {Uint8Array} bytes */
     record(bytes) {
+        if (this.#line.state !== 'open')
+            this.#remark = '';
         this.#station.receive(bytes);
         this.#keyboard.catchUp();
         this.#fromHost = true;
         this.refresh();
     }
 
-    /** Only a refusal comes as text, before the service knows that this is a 3270.
+    /** Text comes only before the service knows that this is a 3270.
      * @param {Uint8Array} bytes */
     text(bytes) {
         this.#remark = new TextDecoder().decode(bytes).trim();
@@ -110,13 +112,13 @@ export class Display {
         this.#screen.unmark();
         if (this.#line.state === 'open')
             deed();
+        else if (this.#line.state === 'closed')
+            this.#line.connect();
         this.refresh();
     }
 
     /** @param {string} key */
     #press(key) {
-        if (key === 'Enter' && this.#line.state === 'closed')
-            this.#line.connect();
         this.#act(() => key === 'Attn' ? this.#line.telnet?.interrupt() : this.#keyboard.press(key));
         if (FIELD_KEYS.includes(key))
             this.#voice.say(describeField(this.#station.buffer, this.#picture()));

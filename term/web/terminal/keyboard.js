@@ -190,18 +190,20 @@ export class Keyboard {
         return formatted ? rest : rest.slice(0, columns - cursor % columns);
     }
 
-    /** Text moves right into the first null, or else pushes a blank off the end. */
+    /** Text moves right into the first null, or into the blanks before that or the field's end. */
     #makeRoom() {
         const { cells } = this.#buffer;
         const rest = this.#shifted();
-        let gap = rest.findIndex((address) => cells[address].code === Code.NULL);
-        if (gap < 0 && isBlank(this.#buffer, rest[rest.length - 1]))
-            gap = rest.length - 1;
-        if (gap < 0)
+        const firstNull = rest.findIndex((address) => cells[address].code === Code.NULL);
+        const gap = rest.slice(0, firstNull < 0 ? rest.length : firstNull)
+            .findLastIndex((address) => !isBlank(this.#buffer, address)) + 1;
+        if (gap === rest.length) {
             this.mistake = 'full';
+            return false;
+        }
         for (let index = gap; index > 0; index--)
             cells[rest[index]] = cells[rest[index - 1]];
-        return gap >= 0;
+        return true;
     }
 
     /**
