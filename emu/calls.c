@@ -99,6 +99,28 @@ static bool is_credible(const struct machine *machine, uint64_t area, uint64_t c
            instruction_at(machine, reading->resume).length > 0;
 }
 
+/* Adds the stacked calls that were made since the area at hand was chained, and goes on from them.
+ */
+static void follow_stack(const struct machine *machine, size_t *next, struct call_chain *areas,
+                         struct area_reading *reading)
+{
+    const struct linkage *linkage = machine->architecture->linkage;
+    struct open_call call = {.virtual = machine_status(machine).translating,
+                             .evidence = EVIDENCE_AREA};
+
+    while (linkage && linkage->stacked_call && areas->count < MOST_CALLS &&
+           linkage->stacked_call(machine, *next, &call) &&
+           (call.area == areas->end_area || call.area == reading->caller_area ||
+            reading->caller_area == 0)) {
+        call.site = call_before(machine, call.resume).address;
+        areas->calls[areas->count++] = call;
+        areas->end_area = call.area;
+        if (call.area == 0 || !linkage->read_area(machine, call.area, reading))
+            *reading = (struct area_reading){0};
+        ++*next;
+    }
+}
+
 /* From the first area that is not credible on, the calls are left without a link. */
 static enum chain_end follow_areas(const struct machine *machine, uint64_t first,
                                    struct call_chain *areas)
@@ -106,10 +128,12 @@ static enum chain_end follow_areas(const struct machine *machine, uint64_t first
     const struct linkage *linkage = machine->architecture->linkage;
     struct area_reading reading = {0};
     bool credible = true;
+    size_t stacked = 0;
 
     areas->end_area = first;
     if (first != 0 && !linkage->read_area(machine, first, &reading))
         return CHAIN_STRAYS;
+    follow_stack(machine, &stacked, areas, &reading);
     while (reading.caller_area != 0) {
         uint64_t callee_area = areas->end_area;
         uint64_t area = areas->end_area = reading.caller_area;
@@ -128,8 +152,9 @@ static enum chain_end follow_areas(const struct machine *machine, uint64_t first
             .virtual = machine_status(machine).translating,
             .evidence = EVIDENCE_AREA,
         };
+        follow_stack(machine, &stacked, areas, &reading);
     }
-    return CHAIN_WHOLE;
+    return stacked > 0 && areas->count == MOST_CALLS ? CHAIN_TOO_LONG : CHAIN_WHOLE;
 }
 
 /* Gives the known calls their areas. Returns the index of the first area that is older than all. */

@@ -110,6 +110,12 @@ struct linkage {
     /* The running routine's save area, or zero. Its address is as the program has it. */
     uint64_t (*first_area)(const struct machine *machine);
     bool (*read_area)(const struct machine *machine, uint64_t area, struct area_reading *reading);
+
+    /*
+     * A call that the processor keeps on a stack of its own, counted from the latest. Sets
+     * `resume`, `entry` and `area`. False past the earliest.
+     */
+    bool (*stacked_call)(const struct machine *machine, size_t index, struct open_call *call);
     const char *area_name; /* "SAVE AREA" */
 
     /* The name that a routine carries at its entry, in the machine's code. Returns its length. */

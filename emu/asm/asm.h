@@ -48,7 +48,9 @@ struct asm_request {
     int64_t most_work;               /* in place of ASM_MOST_WORK, unless it is zero */
     enum asm_vintage vintage;
     bool wants_listing;
-    bool any_alignment; /* do not warn of operands that are not aligned */
+    bool any_alignment;  /* do not warn of operands that are not aligned */
+    bool leaves_gaps;    /* bytes that alignment skips get no value, as in ASSIST, and not zeros */
+    bool any_mp_lengths; /* do not warn of lengths that MP refuses, since z390 takes them */
 };
 
 struct asm_result {

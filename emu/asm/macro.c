@@ -198,8 +198,11 @@ void asm_load_macro(struct assembly *as, struct name *name)
     bool found = asm_read_member(as, name->text, &member);
     if (!found && stand_in && asm_read_member(as, stand_in, &member))
         found = as->used_stand_in = true;
-    if (found)
-        name->operation = define_member(as, &member);
+
+    /* A file that only happens to have an instruction's name hides nothing. */
+    const struct operation *macro = found ? define_member(as, &member) : NULL;
+    if (macro)
+        name->operation = macro;
     memory_free(member.items);
 }
 

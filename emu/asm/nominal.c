@@ -302,7 +302,7 @@ const struct constant_type *asm_constant_type(const struct assembly *as, char le
         {'L', 'K', 16, 8, false, true, 1, 16, encode_floating, 0},
         {'P', 'P', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal, 0},
         {'Z', 'Z', 0, 1, false, true, 1, MOST_DECIMAL_BYTES, encode_decimal, 0},
-        {'A', 'R', 4, 4, true, true, 1, 4, encode_address, 0},
+        {'A', 'R', 4, 4, true, true, 1, 8, encode_address, 0},
         {'Y', 'R', 2, 2, true, true, 1, 2, encode_address, 0},
         {'V', 'R', 4, 4, true, false, 3, 4, encode_external, 0},
         {'Q', 'R', 4, 4, true, false, 1, 4, encode_offset, 0},

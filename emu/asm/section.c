@@ -97,7 +97,7 @@ void asm_align(struct assembly *as, unsigned boundary, bool filled)
 {
     static const uint8_t zeros[DOUBLEWORD];
     uint32_t gap = -asm_section(as)->location & (boundary - 1);
-    if (gap && filled)
+    if (gap && filled && !as->request->leaves_gaps)
         asm_emit(as, zeros, gap);
     else if (gap)
         asm_reserve(as, gap);

@@ -134,7 +134,8 @@ static void check_decimal_lengths(struct assembly *as, const struct opcode *opco
 {
     unsigned first = (lengths >> 4) + 1U;
     unsigned second = (lengths & 0xFU) + 1;
-    bool restricted = opcode->shape == SHAPE_SS2 && opcode_is_among(opcode, "MP DP");
+    bool restricted = opcode->shape == SHAPE_SS2 &&
+                      opcode_is_among(opcode, as->request->any_mp_lengths ? "DP" : "MP DP");
     if (restricted && lengths && (second >= first || second > DOUBLEWORD))
         asm_report(as, ASM_WARNING, as->now.line->operands,
                    "with lengths of %u and %u, %s ends in a specification exception\n"

@@ -40,6 +40,8 @@ static bool find_escape(struct operation *operation)
         if (!strcmp(escape_at(i)->mnemonic, operation->name)) {
             operation->perform = s360_do_escape;
             operation->variant = (int)i;
+            operation->yields =
+                escape_at(i)->code == ESCAPE_XGET || escape_at(i)->code == ESCAPE_XPUT;
             return true;
         }
     }

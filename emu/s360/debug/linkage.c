@@ -6,6 +6,8 @@
 #include "emu/s360/cpu/opcode.h"
 #include "emu/s360/debug/inspect.h"
 
+#define ON_THE_STACK UINT32_C(0xC6F1E2C1) /* "F1SA", in place of a back pointer */
+
 enum {
     OPCODE_BASR = 0x0D,
     OPCODE_BASSM = 0x0C,
@@ -108,12 +110,31 @@ static bool read_area(const struct machine *machine, uint64_t area, struct area_
 
     if (!inspect_read(machine, (uint32_t)area, bytes, sizeof bytes))
         return false;
+    uint32_t back = load_be32(bytes + AREA_BACK_POINTER);
     *reading = (struct area_reading){
-        .caller_area = address_in_word(machine, load_be32(bytes + AREA_BACK_POINTER)),
+        .caller_area = back == ON_THE_STACK ? 0 : address_in_word(machine, back),
         .callee_area = address_in_word(machine, load_be32(bytes + AREA_FORWARD_POINTER)),
         .resume = address_in_word(machine, load_be32(bytes + AREA_R14)) & ~(uint64_t)1,
         .entry = address_in_word(machine, load_be32(bytes + AREA_R15)),
     };
+    return true;
+}
+
+/* A routine that begins with BAKR 14,0 was entered just before the address that the entry has. */
+static bool stacked_call(const struct machine *machine, size_t index, struct open_call *call)
+{
+    const struct later *later = &cpu_of(machine)->later;
+    uint8_t code[4];
+
+    if (index >= later->depth)
+        return false;
+    const struct stack_entry *entry = &later->stack[later->depth - 1 - index];
+    uint32_t before = entry->branch_address - (uint32_t)sizeof code;
+    bool begins_so = inspect_read(machine, before, code, sizeof code) &&
+                     load_be16(code) == OPCODE_BAKR && (code[3] & 0xF) == 0;
+    call->resume = entry->return_address;
+    call->entry = begins_so ? before : entry->branch_address;
+    call->area = address_in_word(machine, entry->gpr[AREA_REGISTER]);
     return true;
 }
 
@@ -159,6 +180,7 @@ const struct linkage s360_linkage = {
     .transfer = transfer,
     .first_area = first_area,
     .read_area = read_area,
+    .stacked_call = stacked_call,
     .area_name = "SAVE AREA",
     .identifier = identifier,
     .state_switches = state_switches,

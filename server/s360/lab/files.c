@@ -149,6 +149,8 @@ bool lab_files_assemble(struct lab_files *files, const struct lab_file *source, 
         .context = files,
         .any_alignment = files->any_alignment,
         .vintage = files->vintage,
+        .leaves_gaps = files->leaves_gaps,
+        .any_mp_lengths = files->any_mp_lengths,
         .now = now,
         .wants_listing = wants_listing,
     };

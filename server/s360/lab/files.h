@@ -27,6 +27,8 @@ struct lab_files {
     struct call *call;  /* which is computing */
     bool any_alignment; /* the model takes operands on any boundary */
     enum asm_vintage vintage;
+    bool leaves_gaps; /* these two are as in struct asm_request */
+    bool any_mp_lengths;
     struct lab_file *items;
     size_t count;
     size_t capacity;

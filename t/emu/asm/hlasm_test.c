@@ -27,6 +27,7 @@ static const struct sample instructions[] = {
 
     /* A library's macro wins, and so does the source's. */
     {" J 1\n MHI 2\n CEJECT 3\n" MACRO(" LARL &X", " DC AL1(&X)") " LARL 4", "01020304"},
+    {" LT 1,0", "E31000000012"}, /* the library's member of that name is no macro */
 };
 
 static const struct sample usings[] = {

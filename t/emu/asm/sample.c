@@ -22,6 +22,7 @@ static bool library(void *context, const char *name, struct buffer *text)
         {"J", " MACRO\n J &X\n DC AL1(&X)\n MEND\n"},
         {"MHI", " MACRO\n MHI &X\n DC AL1(&X)\n MEND\n"},
         {"CEJECT", " MACRO\n CEJECT &X\n DC AL1(&X)\n MEND\n"},
+        {"LT", "Some notes.\n"},
         {"UNENDED", " MACRO\n UNENDED\n"},
     };
     for (size_t i = 0; i < COUNT_OF(members); i++) {
