@@ -58,12 +58,14 @@ SUITES = \
 	t/fuzz/discretion_fuzz \
 	t/fuzz/dps6_assembler_fuzz \
 	t/fuzz/dps6_guest_fuzz \
+	t/fuzz/editor_fuzz \
 	t/fuzz/engines_fuzz \
 	t/fuzz/functions_fuzz \
 	t/fuzz/gdb_fuzz \
 	t/fuzz/guest_fuzz \
 	t/fuzz/hercules_fuzz \
 	t/fuzz/http_fuzz \
+	t/fuzz/indfile_fuzz \
 	t/fuzz/login_fuzz \
 	t/fuzz/object_deck_fuzz \
 	t/fuzz/request_fuzz \
@@ -85,6 +87,7 @@ SUITES = \
 	t/server/cp/checkpoint/checkpoint_test \
 	t/server/host/ledger_test \
 	t/server/net/session_test \
+	t/server/s360/editor_test \
 	t/server/site/directory_test \
 	t/server/site/settings_test \
 	t/server/spy/gdb_image_test \
@@ -233,6 +236,7 @@ libtest_a_SOURCES = \
 	t/fuzz/replay.c \
 	t/fuzz/supply.h \
 	t/server/spy/workbench.c t/server/spy/workbench.h \
+	t/support/editor_bench.c t/support/editor_bench.h \
 	t/support/inside.c t/support/inside.h \
 	t/support/main.c \
 	t/support/scratch.c t/support/scratch.h \
@@ -272,12 +276,14 @@ EXTRA_DIST += \
 	t/fuzz/discretion \
 	t/fuzz/dps6_assembler \
 	t/fuzz/dps6_guest \
+	t/fuzz/editor \
 	t/fuzz/engines \
 	t/fuzz/functions \
 	t/fuzz/gdb \
 	t/fuzz/guest \
 	t/fuzz/hercules \
 	t/fuzz/http \
+	t/fuzz/indfile \
 	t/fuzz/login \
 	t/fuzz/object_deck \
 	t/fuzz/request \

@@ -270,6 +270,12 @@ void tty_set_raw(struct tty *tty, bool raw)
     keystrokes_cancel(tty->keystrokes);
     withdraw(tty);
     tty->raw = raw;
+
+    /* On a full screen, Ctrl-S, Ctrl-Q and Ctrl-Z are keys like any other. */
+    tty->editing.c_iflag &= ~(tcflag_t)IXON;
+    tty->editing.c_iflag |= raw ? 0 : tty->original.c_iflag & IXON;
+    tty->editing.c_cc[VSUSP] = raw ? _POSIX_VDISABLE : tty->original.c_cc[VSUSP];
+    tcsetattr(STDIN_FILENO, TCSANOW, &tty->editing);
 }
 
 static void start_editor(struct tty *tty)

@@ -1,6 +1,9 @@
 """ACCESS: a teacher's disk that a student links, and that changes while she uses it."""
 
-from dialogue import SPY, entry
+import re
+from pathlib import Path
+
+from dialogue import CP, SPY, entry
 from lab import EDIT, QUESTION, READY, LabCase, do, enter, keep, refused, typed
 
 GREET = " MACRO\n GREET\n XPRNT =C' {}',6\n MEND"
@@ -74,13 +77,25 @@ class CourseDisk(LabCase):
         do(ann, "cp detach 192")
         refused(ann, "type greet macro", "not found")
 
+    def stop_within_type(self, name, listing):
+        """At its first write to the terminal, when it has read one block of the file."""
+        self.ann.type("#cp set adstop " + re.search(r"(?m)^TYPELINE +4 (\w+)", listing)[1])
+        self.ann.ask(f"type {name}", "ADDRESS STOP(.|\n)*" + CP)
+
     def test_a_file_that_is_replaced_while_it_is_typed_stays_whole(self):
         for name in "old", "new":
-            keep(self.prof, f"{name} memo", "\n".join(f"{name} {n} {'.' * 60}" for n in range(2500)))
-        do(self.prof, "copy old memo a long = d")
-        self.ann.type("type long memo")
-        first = self.ann.until("OLD 0 ")
-        for _ in range(3):
-            do(self.prof, "copy new memo a long = d (replace")
-        lines = (first + self.ann.until(READY)).splitlines()[:-1]
-        self.assertEqual([line[:3] for line in lines], ["OLD"] * 2500)
+            keep(self.prof, f"{name} memo", "\n".join(f"{name} {n}" for n in range(40)))
+        source = Path(__file__).resolve().parents[2] / "conf/lab/lab.asm"
+        self.espion("asm", source, "--listing", "lab.lst", "-o", "lab.obj")
+        for mode, restarts in ("d", False), ("a", False), ("d", True):
+            do(self.prof, "copy old memo a long = d (replace")
+            do(self.ann, "access 191 a")
+            do(self.ann, f"access 192 {mode}")
+            self.stop_within_type("long memo", (self.folder / "lab.lst").read_text())
+            for _ in range(2):
+                do(self.prof, "copy new memo a long = d (replace")
+            if restarts:
+                self.service.restart()
+                self.ann = self.service.login("ann", CP)
+            rest = self.ann.ask("begin", READY, "just been changed" if restarts else r"OLD 39\b")
+            self.assertNotIn("NEW", rest)

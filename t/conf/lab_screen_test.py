@@ -3,8 +3,8 @@
 import shutil
 import signal
 
-from clients import S3270
-from dialogue import CP, PASSWORD, entry
+from clients import S3270, OnTty
+from dialogue import CP, ESPION, PASSWORD, entry
 from lab import EDIT, READY, LabCase, do, keep, student, typed
 from screen import Screen
 
@@ -75,6 +75,19 @@ class Ansi(LabCase):
         self.espion("backup", self.folder / "backup.tar.gz", "--site", self.site)  # a checkpoint
         self.service.restart(signal.SIGKILL)
         self.connect().press("", " 1 precious")
+
+    def test_espion_connect_passes_on_the_control_keys(self):
+        self.service = self.serve(student())
+        user = OnTty(self, ESPION, "connect", "--host", f"127.0.0.1:{self.service.port}")
+        user.until("ESPION ONLINE")
+        user.ask("login ann", "PASSWORD:")
+        user.ask(PASSWORD, "R; T=")
+        user.ask("xedit notes memo", "Top of File")
+        user.keys("kept\x0b\x1a\x13")
+        user.until("is saved")
+        user.keys("\x11")
+        user.until("R; T=0")
+        self.assertEqual(self.minidisk().files, {"NOTES MEMO": ["kept"]})
 
     def test_a_new_ipl_gives_the_screen_back(self):
         user = self.editing()

@@ -231,7 +231,8 @@ static void follow_terminal(struct user *user)
 {
     struct onlookers *own = part_of(user);
     bool has_terminal = user->dialogue;
-    bool has_screen = user->terminal.screen.wanted;
+    bool has_screen =
+        user->terminal.screen.wanted || user->terminal.screen.tenant.wanted == TENANT_PAINTS;
     struct look *look;
 
     if (has_terminal != own->has_terminal)

@@ -82,8 +82,9 @@ enum diagnose_result lab_name_deck(const struct hypercall *request)
         return hypercall_fault(request, FAULT_ADDRESSING);
     uint32_t next = devices_next_spool_file(request->vm->devices,
                                             (uint16_t)hypercall_get(request, request->ry));
-    if (next == 0)
-        return hypercall_condition(request, 1);
+    if (next ==
+        0) /* with no spool, a deck is a host's file, whose name is not the guest's affair */
+        return hypercall_condition(request, site_spool(user->cp->site) ? 1 : 2);
     size_t count = 0;
     struct spool_file *files = spool_list(site_spool(user->cp->site), user->name, &count);
     struct cms_name id;

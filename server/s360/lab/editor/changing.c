@@ -2,12 +2,12 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "emu/base/memory.h"
 #include "emu/media/text.h"
 #include "server/s360/lab/editor/private.h"
 
-/* An operation, its operands, its remarks, and the mark of a continuation. */
-static const unsigned assembler_stops[] = {9, 15, 35, CONTINUATION_COLUMN};
+enum {
+    REMARK_TAB_WIDTH = 6, /* which leads to the continuation's column, but not by one stray Tab */
+};
 
 bool has_room(struct xedit *xedit, size_t lines, size_t characters)
 {
@@ -125,13 +125,20 @@ void change_case(struct row *row, bool upper)
     }
 }
 
+bool starts_field(unsigned column)
+{
+    return column == 0 || column == OPERATION_COLUMN || column == OPERANDS_COLUMN ||
+           column == REMARKS_COLUMN || column == CONTINUATION_COLUMN;
+}
+
 unsigned next_tab_stop(const struct xedit *xedit, unsigned column)
 {
     if (!is_assembler_text(xedit))
         return MIN(column + TEXT_TAB_WIDTH - column % TEXT_TAB_WIDTH, xedit->width);
-    for (size_t i = 0; i < COUNT_OF(assembler_stops); i++)
-        if (assembler_stops[i] > column)
-            return MIN(assembler_stops[i], xedit->width);
+    for (column++; column < xedit->width; column++)
+        if (starts_field(column) || (column > REMARKS_COLUMN && column < CONTINUATION_COLUMN &&
+                                     (column - REMARKS_COLUMN) % REMARK_TAB_WIDTH == 0))
+            return column;
     return xedit->width;
 }
 
@@ -140,5 +147,6 @@ bool is_hardware_tab(const struct xedit *xedit, const struct row *row, unsigned 
 {
     return xedit->hardware_tabs && xedit->is_3270 && row->text[0] != '*' &&
            row->text[column] == ' ' && column + 1 < MIN(CONTINUATION_COLUMN, xedit->width) &&
-           next_tab_stop(xedit, column) == column + 1;
+           (is_assembler_text(xedit) ? starts_field(column + 1)
+                                     : next_tab_stop(xedit, column) == column + 1);
 }

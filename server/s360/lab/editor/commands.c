@@ -156,22 +156,30 @@ static bool verb_join(struct xedit *xedit, const char *operands)
     return no_operands(xedit, operands) && join_lines(xedit);
 }
 
-static bool show_step(struct xedit *xedit, unsigned line, const char *verb)
+/* If it changes the cursor's own line, the cursor goes to the first difference. */
+static bool retrace(struct xedit *xedit, unsigned (*step)(struct text *), const char *verb)
 {
+    unsigned current = xedit->text.current;
+    struct row before = text_row(&xedit->text, current);
+    unsigned line = step(&xedit->text);
     if (line == 0)
         return refuse(xedit, "There is nothing to %s.", verb);
-    place_cursor(xedit, line, line == xedit->text.current ? xedit->column : 0);
+    struct row after = text_row(&xedit->text, line);
+    unsigned column = 0;
+    while (line == current && column < after.length && before.text[column] == after.text[column])
+        column++;
+    place_cursor(xedit, line, column);
     return true;
 }
 
 static bool verb_undo(struct xedit *xedit, const char *operands)
 {
-    return no_operands(xedit, operands) && show_step(xedit, text_undo(&xedit->text), "undo");
+    return no_operands(xedit, operands) && retrace(xedit, text_undo, "undo");
 }
 
 static bool verb_redo(struct xedit *xedit, const char *operands)
 {
-    return no_operands(xedit, operands) && show_step(xedit, text_redo(&xedit->text), "redo");
+    return no_operands(xedit, operands) && retrace(xedit, text_redo, "redo");
 }
 
 static bool verb_reset(struct xedit *xedit, const char *operands)
@@ -233,52 +241,38 @@ static bool verb_cp(struct xedit *xedit, const char *operands)
                   xedit->is_3270 ? "PA1" : "Ctrl-C");
 }
 
+static bool verb_transfer(struct xedit *xedit, const char *operands)
+{
+    (void)operands;
+    return refuse(xedit, "Leave the editor before you transfer a file.");
+}
+
 /* Capitals show the shortest form. The first row that fits counts. */
 static const struct {
     const char *name;
     xedit_verb *run;
 } verbs[] = {
-    {"Add", verb_add},
-    {"ASsemble", verb_assemble},
-    {"ASM", verb_assemble},
-    {"Bottom", verb_bottom},
-    {"BAckward", verb_backward},
-    {"Change", verb_change},
-    {"CHG", verb_change},
-    {"CANcel", verb_cancel},
-    {"CAPS", verb_caps},
-    {"CASE", verb_case},
-    {"COPY", verb_get},
-    {"CP", verb_cp},
-    {"Down", verb_down},
-    {"DELete", verb_delete},
-    {"END", verb_end},
-    {"ERASE", verb_erase},
-    {"Find", verb_find},
-    {"FILE", verb_file},
-    {"FFile", verb_file_anyway},
-    {"FOrward", verb_forward},
-    {"Goto", verb_goto},
-    {"GET", verb_get},
-    {"Help", verb_help},
-    {"Input", verb_input},
-    {"Join", verb_join},
-    {"Locate", verb_locate},
-    {"LEft", verb_left},
-    {"Next", verb_down},
-    {"Quit", verb_quit},
-    {"QQuit", verb_cancel},
-    {"RChange", verb_change_again},
-    {"REDO", verb_redo},
-    {"RESet", verb_reset},
-    {"RFind", verb_find_again},
-    {"RIght", verb_right},
-    {"SAVE", verb_save},
-    {"SSave", verb_save_anyway},
-    {"SPlit", verb_split},
-    {"TABS", verb_tabs},
-    {"TOP", verb_top},
-    {"Up", verb_up},
+    {"Add", verb_add},           {"ASsemble", verb_assemble},
+    {"ASM", verb_assemble},      {"Bottom", verb_bottom},
+    {"BAckward", verb_backward}, {"Change", verb_change},
+    {"CHG", verb_change},        {"CANcel", verb_cancel},
+    {"CAPS", verb_caps},         {"CASE", verb_case},
+    {"COPY", verb_get},          {"CP", verb_cp},
+    {"Down", verb_down},         {"DELete", verb_delete},
+    {"END", verb_end},           {"ERASE", verb_erase},
+    {"Find", verb_find},         {"FILE", verb_file},
+    {"FFile", verb_file_anyway}, {"FOrward", verb_forward},
+    {"Goto", verb_goto},         {"GET", verb_get},
+    {"Help", verb_help},         {"Input", verb_input},
+    {"IND", verb_transfer},      {"Join", verb_join},
+    {"Locate", verb_locate},     {"LEft", verb_left},
+    {"Next", verb_down},         {"Quit", verb_quit},
+    {"QQuit", verb_cancel},      {"RChange", verb_change_again},
+    {"REDO", verb_redo},         {"RESet", verb_reset},
+    {"RFind", verb_find_again},  {"RIght", verb_right},
+    {"SAVE", verb_save},         {"SSave", verb_save_anyway},
+    {"SPlit", verb_split},       {"TABS", verb_tabs},
+    {"TOP", verb_top},           {"Up", verb_up},
     {"UNDO", verb_undo},
 };
 
@@ -304,6 +298,8 @@ bool obey_command(struct xedit *xedit, const char *command)
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
         if (word_spells(verb, verbs[i].name))
             return verbs[i].run(xedit, operands);
-    return refuse(xedit, "%s is not a command of the editor. HELP lists them; FILE saves and "
-                         "leaves.", verb);
+    return refuse(xedit,
+                  "%s is not a command of the editor. HELP lists them; FILE saves and "
+                  "leaves.",
+                  verb);
 }

@@ -20,9 +20,19 @@ static const struct {
     {'S', "SAVE"},     {'X', "END"},   {'Y', "REDO"},   {'Z', "UNDO"},
 };
 
+/* True just after an operation that has run into the column of the operands. */
+static bool follows_long_operation(const struct xedit *xedit)
+{
+    struct row row = text_row(&xedit->text, xedit->text.current);
+    return is_assembler_text(xedit) && row.text[0] != '*' && xedit->column == row.length &&
+           row.length >= OPERANDS_COLUMN && row.text[OPERATION_COLUMN - 1] == ' ' &&
+           !memchr(row.text + OPERATION_COLUMN, ' ', row.length - OPERATION_COLUMN);
+}
+
 static void tab(struct xedit *xedit)
 {
-    unsigned stop = next_tab_stop(xedit, xedit->column);
+    unsigned stop =
+        follows_long_operation(xedit) ? xedit->column + 1 : next_tab_stop(xedit, xedit->column);
     if (xedit->area != IN_TEXT)
         place_cursor(xedit, xedit->text.current, xedit->area == IN_PREFIX ? 0 : xedit->column);
     else if (stop < xedit->width)
@@ -192,7 +202,8 @@ static void key_in_area(struct xedit *xedit, const struct key *key)
 {
     char typed[2] = {(char)key->value, '\0'};
     if (key->code == KEY_CHARACTER && key->value > UINT8_MAX) {
-        set_refusal(xedit, "The character U+%04X has no EBCDIC code, and was not taken.", key->value);
+        set_refusal(xedit, "The character U+%04X has no EBCDIC code, and was not taken.",
+                    key->value);
         return;
     }
     if (xedit->capitals && xedit->area == IN_TEXT)

@@ -24,6 +24,9 @@ enum {
     FUNCTION_KEYS = 12, /* 13 to 24 are the same again */
 
     CARD_WIDTH = 80,
+    OPERATION_COLUMN = 9,
+    OPERANDS_COLUMN = 15,
+    REMARKS_COLUMN = 35,
     CONTINUATION_COLUMN = 71,
     MESSAGE_CAPACITY = 320,
     MOST_ERRORS = 255,
@@ -89,7 +92,7 @@ struct xedit {
     bool is_3270;
     bool shows_help;
     bool command_is_stale; /* it was refused */
-    bool is_typing; /* the latest key changed one line, so the next joins it for UNDO */
+    bool is_typing;        /* the latest key changed one line, so the next joins it for UNDO */
     char message[MESSAGE_CAPACITY];
     enum tone tone;
     unsigned message_rows;
@@ -137,6 +140,8 @@ bool split_line(struct xedit *xedit);
 bool join_lines(struct xedit *xedit);
 void change_case(struct row *row, bool upper);
 uint8_t capital_of(uint8_t character);
+
+bool starts_field(unsigned column); /* of an assembler's statement */
 
 /* Where Tab goes from that column; the line's width if there is no further stop. */
 unsigned next_tab_stop(const struct xedit *xedit, unsigned column);

@@ -78,8 +78,7 @@ static void draw_scale(const struct xedit *xedit, struct canvas *canvas)
         uint32_t mark = (column + 1) % 5 ? '.' : '+';
         if ((column + 1) % 10 == 0)
             mark = '0' + (column + 1) / 10 % 10;
-        bool is_stop =
-            is_assembler_text(xedit) && (column == 0 || next_tab_stop(xedit, column - 1) == column);
+        bool is_stop = is_assembler_text(xedit) && starts_field(column);
         unsigned style = is_stop ? STYLE_TURQUOISE : STYLE_FRAME;
         if (!xedit->is_3270 && xedit->area == IN_TEXT && column == xedit->column)
             style |= STYLE_REVERSE;
