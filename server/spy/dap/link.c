@@ -254,6 +254,7 @@ static bool act(struct user *user)
         return true;
     }
     if (session_has_errands(dap)) {
+        send_answers(dap); /* a line that is typed may be a LOGOUT */
         run_errand(dap);
         return true;
     }

@@ -1,13 +1,18 @@
-/** Microsoft's test client on `espion dap`, with what our tests ask of it again and again. */
+/** Microsoft's test client, with what our tests ask of it again and again. */
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 
 import { DebugClient } from '@vscode/debugadapter-testsupport';
 
-import { atEnd, ESPION, eventually, HUNG, scratchFolder } from '../../../term/web/service.js';
+import { Telnet } from '../../../../term/web/telnet.js';
+import {
+    atEnd, ESPION, eventually, HUNG, PASSWORD, scratchFolder,
+} from '../../../term/web/service.js';
 
 /** @typedef {{event: string, body?: any}} Event */
 
@@ -29,29 +34,18 @@ export class Source {
     }
 }
 
-export class Editor extends DebugClient {
+class Client extends DebugClient {
     /** Those that no `event` has taken. @type {Event[]} */
     events = [];
     /** By category. @type {Record<string, string>} */
     output = { stdout: '', stderr: '', console: '', important: '' };
 
-    /** @param {Record<string, string>} [environment] */
-    constructor(environment = {}) {
+    constructor() {
         super(ESPION, 'dap', 'espion');
         this.defaultTimeout = HUNG;
-        const adapter = this.adapter = spawn(ESPION, ['dap'],
-            { env: { ...process.env, ...environment }, stdio: ['pipe', 'pipe', 'inherit'] });
-        this.connect(adapter.stdout, adapter.stdin);
-        const closed = once(adapter, 'close');
-        this.leave = async () => {
-            adapter.stdin.end();
-            assert.deepEqual(await closed, [0, null]);
-            assert.doesNotMatch(this.output.stderr, /Sanitizer|runtime error/);
-        };
-        atEnd(this.leave);
     }
 
-    /** @param {string} name @param {any[]} rest */
+    /** @override @param {string} name @param {any[]} rest */
     emit(name, ...rest) {
         const event = rest[0];
         if (name === 'output')
@@ -137,6 +131,73 @@ export class Editor extends DebugClient {
         const { variables } = await this.ask('variables', { variablesReference });
         return { variablesReference,
             ...Object.fromEntries(variables.map((/** @type {any} */ each) => [each.name, each])) };
+    }
+}
+
+/** A client that has started `espion dap`. */
+export class Editor extends Client {
+    /** @param {Record<string, string>} [environment] */
+    constructor(environment = {}) {
+        super();
+        const adapter = spawn(ESPION, ['dap'],
+            { env: { ...process.env, ...environment }, stdio: ['pipe', 'pipe', 'inherit'] });
+        this.connect(adapter.stdout, adapter.stdin);
+        const closed = once(adapter, 'close');
+        this.leave = async () => {
+            adapter.stdin.end();
+            assert.deepEqual(await closed, [0, null]);
+            assert.doesNotMatch(this.output.stderr, /Sanitizer|runtime error/);
+        };
+        atEnd(this.leave);
+    }
+}
+
+/** A client on the debugger's channel of a line that is also a terminal, as the page is. */
+export class Beside extends Client {
+    /** What the terminal has shown since `sees` last matched. */
+    screen = '';
+
+    /** @param {number} port */
+    constructor(port) {
+        super();
+        const socket = this.socket = connect({ port, host: '127.0.0.1', noDelay: true });
+        const incoming = new PassThrough();
+        const outgoing = new PassThrough();
+        const telnet = this.telnet = new Telnet('ESPION-PIPE', {
+            send: (bytes) => socket.write(bytes),
+            text: (bytes) => { this.screen += Buffer.from(bytes).toString().replaceAll('\r', ''); },
+            message: (_, bytes) => incoming.write(Buffer.concat(
+                [Buffer.from(`Content-Length: ${bytes.length}\r\n\r\n`), bytes])),
+            record() {}, hide() {}, started() {},
+        });
+        socket.on('data', (bytes) => telnet.receive(Buffer.from(bytes)));
+        outgoing.on('data', (framed) =>
+            telnet.sendMessage(1, framed.subarray(framed.indexOf('{'))));
+        atEnd(() => socket.destroy());
+        this.connect(incoming, outgoing);
+        telnet.start();
+    }
+
+    /** @param {RegExp} pattern */
+    async sees(pattern) {
+        await eventually(() => assert.match(this.screen, pattern));
+        const { screen } = this;
+        this.screen = '';
+        return screen;
+    }
+
+    /** @param {string} line @param {RegExp} reply */
+    type(line, reply) {
+        this.telnet.sendText(Buffer.from(`${line}\r\n`));
+        return this.sees(reply);
+    }
+
+    /** @param {string} name @param {RegExp} greeting */
+    async logIn(name, greeting) {
+        await this.sees(/ESPION ONLINE/);
+        await this.type(`login ${name}`, /PASSWORD/);
+        await this.type(PASSWORD, greeting);
+        return this;
     }
 }
 
