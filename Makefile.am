@@ -20,6 +20,7 @@ include emu/Makefile.inc
 include term/Makefile.inc
 include server/Makefile.inc
 include conf/Makefile.inc
+include conf/editors/Makefile.inc
 include conf/host/Makefile.inc
 include t/Makefile.inc
 

@@ -49,6 +49,7 @@ SUITES = \
 	t/fuzz/checkpoint_fuzz \
 	t/fuzz/cms_disk_fuzz \
 	t/fuzz/course_request_fuzz \
+	t/fuzz/dap_fuzz \
 	t/fuzz/deadline_fuzz \
 	t/fuzz/debraine_assembler_fuzz \
 	t/fuzz/debraine_fuzz \
@@ -267,6 +268,7 @@ EXTRA_DIST += \
 	t/fuzz/checkpoint \
 	t/fuzz/cms_disk \
 	t/fuzz/course_request \
+	t/fuzz/dap \
 	t/fuzz/deadline \
 	t/fuzz/debraine \
 	t/fuzz/debraine_assembler \
@@ -307,6 +309,7 @@ EXTRA_DIST += \
 	t/server/spy/loader.asm \
 	t/server/spy/restless.asm \
 	t/server/spy/wild.asm \
+	t/server/spy/dap/attach_test.js \
 	t/server/spy/dap/client.js \
 	t/server/spy/dap/launch_test.js \
 	t/server/spy/dap/programs.js \

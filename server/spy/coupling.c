@@ -92,6 +92,12 @@ void coupling_note_move(struct coupling *coupling, enum move move)
     coupling->stops.met = 0;
 }
 
+bool coupling_at_ending(const struct coupling *coupling)
+{
+    return coupling->ending.noted &&
+           coupling->ending.cycles == machine_cycles(coupling->objet->machine);
+}
+
 void coupling_freeze(struct coupling *coupling)
 {
     io_trace_flush(coupling);
@@ -260,7 +266,8 @@ void spy_say(struct coupling *coupling, const char *format, ...)
     buffer_free(&line);
 }
 
-static void compose_reply(const struct coupling *coupling, struct buffer *line, const char *format, ...)
+static void compose_reply(const struct coupling *coupling, struct buffer *line, const char *format,
+                          ...)
 {
     va_list arguments;
 

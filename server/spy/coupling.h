@@ -88,6 +88,7 @@ struct coupling {
     uint64_t moves;
     enum move move;
     uint64_t alterations;
+    bool passes_present; /* its move does not end where the replay does, as editors expect */
     bool for_client; /* the request that is being read is the client's, and no lines follow it */
     bool aside;      /* and its refusal ends nothing that is under way */
 
@@ -121,6 +122,9 @@ bool coupling_remote(const struct coupling *coupling);
 
 /* To be called by each request that sets the OBJET going, in either direction. */
 void coupling_note_move(struct coupling *coupling, enum move move);
+
+/* True if the OBJET stands where its program ended or failed. */
+bool coupling_at_ending(const struct coupling *coupling);
 
 /* Makes the clocks of the OBJET, and of all that it includes, stand still. */
 void coupling_freeze(struct coupling *coupling);

@@ -87,7 +87,7 @@ static enum progress step_forwards(struct coupling *coupling, void *context, str
 
     (void)slice;
     if (step->begun &&
-        (coupling->halt != HALT_COUNT || (step->replaying && !vm_in_past(coupling->objet))))
+        (coupling->halt != HALT_COUNT || (step->replaying && past_ends_run(coupling))))
         return PROGRESS_DONE;
     if (step->called && !statement_here(coupling).known) {
         step->called = false;
@@ -201,8 +201,7 @@ static void look_further(struct coupling *coupling, struct line_search *search)
 static struct beginning goal_of(const struct coupling *coupling, const struct line_search *search)
 {
     const struct machine *machine = coupling->objet->machine;
-    bool failed = coupling->ending.noted && coupling->ending.failed &&
-                  coupling->ending.cycles == machine_cycles(machine);
+    bool failed = coupling_at_ending(coupling) && coupling->ending.failed;
 
     return failed && search->latest.address == machine_status(machine).address ? search->one_before
                                                                                : search->latest;

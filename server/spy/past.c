@@ -107,6 +107,12 @@ bool past_may_alter(struct coupling *coupling)
     return true;
 }
 
+bool past_ends_run(const struct coupling *coupling)
+{
+    return !vm_in_past(coupling->objet) &&
+           (!coupling->passes_present || coupling_at_ending(coupling));
+}
+
 enum halt past_report_arrival(struct coupling *coupling)
 {
     struct past *past = past_of(coupling);
@@ -237,7 +243,9 @@ static enum progress step_back(struct coupling *coupling, void *context, struct 
     else if (coupling->hit.kind != PROBE_INTERRUPTION && !coupling->hit.by_device)
         stops_pass(coupling, coupling->hit.kind);
     uint64_t distance = distance_from_present(coupling);
-    spy_say_position(coupling, phrase_of("%" PRIu64 " INSTRUCTION%s BEFORE THE PRESENT", distance, plural(distance)).text);
+    spy_say_position(
+        coupling,
+        phrase_of("%" PRIu64 " INSTRUCTION%s BEFORE THE PRESENT", distance, plural(distance)).text);
     return PROGRESS_DONE;
 }
 

@@ -33,6 +33,9 @@ bool past_start(struct coupling *coupling);
 /* Before an alteration: makes this moment the present. False after a refusal. */
 bool past_may_alter(struct coupling *coupling);
 
+/* For a run that began in the past: true if it has come to the present, and is to end there. */
+bool past_ends_run(const struct coupling *coupling);
+
 /* For a GO that has replayed all there was: says so, and returns why the OBJET stands. */
 enum halt past_report_arrival(struct coupling *coupling);
 

@@ -29,7 +29,7 @@ struct run {
     struct returning out; /* STEP OUT */
     bool showed_last;     /* the latest instruction was traced */
     bool hushed;
-    bool wary;            /* the next instruction may enter the state that is traced */
+    bool wary; /* the next instruction may enter the state that is traced */
 };
 
 static enum progress step_run(struct coupling *coupling, void *context, struct slice *slice);
@@ -314,7 +314,7 @@ static enum progress step_run(struct coupling *coupling, void *context, struct s
 
     if (run->stop_after_macro)
         return halt(coupling, HALT_PROBE);
-    if (run->replaying && !vm_in_past(coupling->objet))
+    if (run->replaying && past_ends_run(coupling))
         return halt(coupling, past_report_arrival(coupling));
     if (allowance(coupling, run) == 0) {
         if (!coupling->capture && !run->hushed && (!run->showed_last || coupling->to_printer))

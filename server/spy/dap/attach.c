@@ -38,6 +38,7 @@ static void let_go(struct dap *dap)
     points_let_go(dap);
     symbols_release(dap->symbols);
     dap->symbols = NULL;
+    dap->coupling->passes_present = false;
     dap->coupling = NULL;
     dap->drives = dap->set_up = dap->own_move = dap->unseen_move = false;
     dap->hearing = HEARING_EVENTS;
@@ -246,8 +247,7 @@ bool job_terminate(struct dap *dap, struct job *job)
 {
     (void)job;
     dap->errands.interrupt = dap->launched;
-    dap->told.terminated = true;
-    dap_tell(dap, "terminated", NULL);
+    dap->terminating = true;
     return true;
 }
 

@@ -116,7 +116,7 @@ static void tell_motion(struct dap *dap)
     dap->was_in_past = vm_in_past(coupling->objet);
     if (dap->unseen_move && !dap->job.request)
         dap->hearing = HEARING_EVENTS;
-    dap->own_move = dap->unseen_move = false;
+    dap->own_move = dap->unseen_move = coupling->passes_present = false;
 }
 
 void events_observe(struct dap *dap)
@@ -126,6 +126,9 @@ void events_observe(struct dap *dap)
         dap->told.initialized = true;
         dap_tell(dap, "initialized", NULL);
     }
+    if (dap->terminating && !dap->told.terminated)
+        dap_tell(dap, "terminated", NULL);
+    dap->told.terminated |= dap->terminating;
     if (!dap->configured || attach_needs_setting_up(dap))
         return;
     if (!dap->told.coupling)

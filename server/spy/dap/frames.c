@@ -6,7 +6,7 @@
 #include "server/spy/where.h"
 
 enum {
-    REACH = 250000, /* instructions of history that are studied: a drag must not wait for more */
+    REACH = 1 << 17, /* instructions of history that are studied: a drag must not wait for more */
 };
 
 /* `call` entered the frame's routine, and `inner` is where it has called the next. Either may be
@@ -102,7 +102,9 @@ bool job_stack_trace(struct dap *dap, struct job *job)
         return false;
     if (first < 0 || levels < 0)
         return job_fail(job, "startFrame and levels cannot be below zero");
-    if ((first == 0 && levels == 1) || !where_study(dap->coupling, REACH))
+    /* Nearby positions reach back to the same one, so that a step back can use what is known. */
+    uint64_t reach = REACH + machine_instructions(dap->coupling->objet->machine) % REACH;
+    if ((first == 0 && levels == 1) || !where_study(dap->coupling, reach))
         return answer(dap, job);
     dap->drives = true;
     dap->waits = false;

@@ -33,6 +33,7 @@ bool moving_start(struct dap *dap, struct job *job, const char *line, bool unsee
         return job_fail_as_heard(dap, job);
     }
     dap->unseen_move = unseen;
+    dap->coupling->passes_present = true;
     dap->told.running = true; /* it may yet be refused, and the client awaits a stop even then */
     return true;
 }

@@ -97,6 +97,7 @@ struct dap {
     bool stops_on_entry;
     bool stops_at_end;
     bool made_coupling;
+    bool terminating;
     struct buffer commands; /* to be typed once it is configured, each ended by a NUL */
     json_t *paths;          /* of its files */
     json_t *filters;        /* the arguments of setExceptionBreakpoints, or null */

@@ -13,12 +13,6 @@ struct cause {
     bool ends_program;
 };
 
-static bool has_ended_here(const struct coupling *coupling)
-{
-    return coupling->ending.noted &&
-           coupling->ending.cycles == machine_cycles(coupling->objet->machine);
-}
-
 static void find_ending(const struct coupling *coupling, struct cause *cause)
 {
     const struct noted_ending *ending = &coupling->ending;
@@ -82,7 +76,7 @@ static void find_arrival(const struct dap *dap, struct cause *cause)
     if (vm_in_past(objet) &&
         history_extent(objet->history).first == machine_instructions(objet->machine))
         buffer_add_text(&cause->description, past_edge_name(coupling));
-    else if (dap->was_in_past && !vm_in_past(objet) && coupling->moves != dap->told.moves)
+    else if (dap->was_in_past && !vm_in_past(objet) && !coupling->passes_present)
         buffer_add_text(&cause->description, "PRESENT REACHED");
 }
 
@@ -93,7 +87,7 @@ static struct cause find_cause(const struct dap *dap)
 
     if (coupling->halt == HALT_ATTENTION) {
         cause.reason = "pause";
-    } else if (has_ended_here(coupling)) {
+    } else if (coupling_at_ending(coupling)) {
         find_ending(coupling, &cause);
     } else if (coupling->halt == HALT_PROBE) {
         find_hit(dap, &cause);
@@ -169,7 +163,7 @@ bool job_exception_info(struct dap *dap, struct job *job)
         job_add(job, "exceptionId", dap_text(phrase_of("%.*s", length, description).text));
         job_add(job, "description", dap_text(gap ? gap + strspn(gap, " ") : description));
         job_add(job, "breakMode",
-                json_string(has_ended_here(dap->coupling) ? "unhandled" : "always"));
+                json_string(coupling_at_ending(dap->coupling) ? "unhandled" : "always"));
     }
     buffer_free(&cause.description);
     return is_exception || job_fail(job, "the machine has not stopped for an exception");

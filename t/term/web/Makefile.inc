@@ -1,5 +1,6 @@
 # Tests that run in Node, most of them with a browser. service.js and browser.js are their harness.
 NODE_TESTS =
+NODE_TESTS += t/server/spy/dap/attach_test.js
 NODE_TESTS += t/server/spy/dap/launch_test.js
 NODE_TESTS += t/term/web/columns_test.js
 NODE_TESTS += t/term/web/harness_test.js

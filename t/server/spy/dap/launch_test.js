@@ -101,6 +101,26 @@ test('a step that ends on a breakpoint does not stop there twice', async () => {
     assert.equal((await editor.move('continue')).line, source.line('DONE'));
 });
 
+test('a run in the past goes on through the present, but not through the end', async () => {
+    const source = sum();
+    const editor = await launched(source, { stopAtEnd: true });
+    await editor.breakAt(source, 'AR    4,2');
+    await editor.move('continue');
+    await editor.move('stepBack');
+    await editor.move('stepBack');
+    assert.equal((await editor.move('continue')).reason, 'breakpoint');
+    await editor.breakAt(source);
+    await editor.move('stepBack');
+    await editor.move('stepBack');
+    assert.equal((await editor.move('next')).line, source.line('XDECO'));
+    const { position } = await editor.move('continue');
+    assert.equal((await editor.move('stepBack')).line, source.line('BR    14'));
+    const again = await editor.move('continue');
+    assert.deepEqual([again.reason, again.position], ['end', position]);
+    await editor.terminateRequest();
+    await editor.event('terminated');
+});
+
 test('stops at a name, at an address and at data', async () => {
     const source = sum();
     const editor = await launched(source);
