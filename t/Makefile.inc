@@ -341,9 +341,11 @@ EXTRA_DIST += \
 	t/term/web/service.js \
 	t/term/web/user.js \
 	t/term/web/workbench_test.js \
+	t/term/web/terminal/keyboard_test.js \
 	t/term/web/terminal/reference.js \
 	t/term/web/terminal/s3270_test.js \
-	t/term/web/terminal/streams.js
+	t/term/web/terminal/streams.js \
+	t/term/web/terminal/terminal_test.js
 
 check_PROGRAMS = $(SUITES)
 LDADD = libtest.a $(PRODUCT_LIBS) $(CHECK_LIBS)

@@ -31,7 +31,7 @@ const decoder = new TextDecoder();
 /** @type {Device} */
 const NO_DEVICE = { type: 'ESPION-2741', reset() {}, text() {}, record() {}, hide() {} };
 
-/** Messages to and from one service of the other end. What is sent while the line is down is lost. */
+/** Messages to and from one service of the other end. None is sent while the line is down. */
 export class Channel {
     /** @type {((bytes: Uint8Array) => void)[]} */
     #listeners = [];

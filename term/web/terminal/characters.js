@@ -20,7 +20,8 @@ const APL = [...[
 /** Controls that show. @type {Record<number, string>} */
 const SIGNS = { [Code.DUP]: '*', [Code.FIELD_MARK]: ';', 0x3F: '■', 0xFF: '●' };
 
-/** What tablets and word processors put in place of plain characters. @type {Record<string, string>} */
+/** What tablets and word processors put in place of plain characters.
+ * @type {Record<string, string>} */
 const PLAINER = { '‘': '\'', '’': '\'', '“': '"', '”': '"', '–': '-', '—': '-', '\u00A0': ' ' };
 
 /**
@@ -34,7 +35,8 @@ export function characterOf({ code, escaped, set }, fieldSet, codePage) {
     return SIGNS[code] ?? (code < Code.BLANK ? ' ' : String.fromCharCode(codePage[code]));
 }
 
-/** Throws if a character is not on the keyboard. @param {string} text @param {Uint8Array} codePage */
+/** Throws if a character is not on the keyboard.
+ * @param {string} text @param {Uint8Array} codePage */
 export function codesOf(text, codePage) {
     return [...text.normalize()].map((character) => {
         const code = codePage.indexOf((PLAINER[character] ?? character).codePointAt(0) ?? 0);

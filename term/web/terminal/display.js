@@ -119,7 +119,8 @@ export class Display {
 
     /** @param {string} key */
     #press(key) {
-        this.#act(() => key === 'Attn' ? this.#line.telnet?.interrupt() : this.#keyboard.press(key));
+        this.#act(
+            () => key === 'Attn' ? this.#line.telnet?.interrupt() : this.#keyboard.press(key));
         if (FIELD_KEYS.includes(key))
             this.#voice.say(describeField(this.#station.buffer, this.#picture()));
     }
@@ -172,7 +173,7 @@ export class Display {
         if (this.#lock.textContent !== hindrance)
             this.#lock.textContent = hindrance;
         this.#mode.textContent =
-            [awaitsHost && 'X SYSTEM', this.#keyboard.inserting && 'INSERT'].filter(Boolean).join('  ');
+            `${awaitsHost ? 'X SYSTEM  ' : ''}${this.#keyboard.inserting ? 'INSERT' : ''}`;
         this.#position.textContent =
             [Math.floor(buffer.cursor / buffer.columns), buffer.cursor % buffer.columns]
                 .map((index) => String(index + 1).padStart(3, '0')).join('/');

@@ -96,7 +96,8 @@ export function readModified(buffer, replying, aid, all = false) {
     const reply = new Reply(buffer, replying, aid);
     if (!buffer.formatted)
         reply.addWithoutNulls(buffer.cells);
-    for (const { start, addresses } of buffer.fields().filter(({ bits }) => bits & Field.MODIFIED)) {
+    const modified = buffer.fields().filter(({ bits }) => bits & Field.MODIFIED);
+    for (const { start, addresses } of modified) {
         reply.bytes.push(Order.SET_ADDRESS);
         reply.addAddress(buffer.after(start));
         reply.addWithoutNulls(addresses.map((address) => buffer.cells[address]));

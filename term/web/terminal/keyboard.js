@@ -26,7 +26,8 @@ function startOfNextLine(buffer) {
     return buffer.takesInput(start) ? start : buffer.nextInput(start);
 }
 
-/** Just after the field's text, or on its last character if it is full. @param {Buffer3270} buffer */
+/** Just after the field's text, or on its last character if it is full.
+ * @param {Buffer3270} buffer */
 function endOfText(buffer) {
     if (!buffer.formatted || !buffer.takesInput(buffer.cursor))
         return buffer.cursor;

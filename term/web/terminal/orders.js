@@ -103,7 +103,8 @@ class Writer {
     /** It has 14 bits if its first two are zero, and otherwise six in each byte. */
     #takeAddress() {
         const [high, low] = [this.#byte(), this.#byte()];
-        const address = high <= SIX_BITS ? high << 8 | low : (high & SIX_BITS) << 6 | low & SIX_BITS;
+        const address =
+            high <= SIX_BITS ? high << 8 | low : (high & SIX_BITS) << 6 | low & SIX_BITS;
         if (address >= this.#buffer.size)
             throw new ProgramCheck('an address is off the screen');
         return address;

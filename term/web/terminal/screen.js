@@ -152,7 +152,8 @@ export class Screen {
     #placeOf({ clientX, clientY }) {
         const { left, top, width, height } = this.#rows.getBoundingClientRect();
         /** @param {number} share @param {number} count */
-        const within = (share, count) => Math.max(0, Math.min(Math.floor(share * count), count - 1));
+        const within = (share, count) =>
+            Math.max(0, Math.min(Math.floor(share * count), count - 1));
         return { row: within((clientY - top) / height, this.#picture.length),
             column: within((clientX - left) / width, this.#columns) };
     }
@@ -194,7 +195,8 @@ export class Screen {
         });
         glass.addEventListener('pointermove', (event) => {
             const place = this.#placeOf(event);
-            if (start && (this.#corners || place.row !== start.row || place.column !== start.column))
+            const moved = place.row !== start?.row || place.column !== start?.column;
+            if (start && (moved || this.#corners))
                 this.#mark(start, place);
         });
         glass.addEventListener('lostpointercapture', () => { start = null; });

@@ -52,7 +52,8 @@ export class Station {
     #alternate;
     #events;
 
-    /** @param {string} model @param {{send: (record: number[]) => void, alarm: () => void}} events */
+    /** @param {string} model
+     * @param {{send: (record: number[]) => void, alarm: () => void}} events */
     constructor(model, events) {
         this.#alternate = MODELS[model];
         this.#events = events;

@@ -109,7 +109,8 @@ export class Terminal {
     /** Another kind of terminal needs another connection, to which the user's machine follows. */
     #install() {
         const kind = this.#kinds.value;
-        const device = kind === TYPEWRITER ? new Typewriter(this.#line) : new Display(this.#line, kind);
+        const device =
+            kind === TYPEWRITER ? new Typewriter(this.#line) : new Display(this.#line, kind);
         this.#stage.replaceChildren(device.element);
         this.#zoomed = false;
         this.#zoom.setAttribute('aria-pressed', 'false');

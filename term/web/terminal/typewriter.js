@@ -59,8 +59,8 @@ export class Typewriter {
 
     /** @param {Uint8Array} bytes */
     text(bytes) {
-        const lines = this.#decoder.decode(bytes, { stream: true }).replace(/[\r\0]/g, '').split('\n');
-        for (const [index, text] of lines.entries()) {
+        const typed = this.#decoder.decode(bytes, { stream: true }).replace(/[\r\0]/g, '');
+        for (const [index, text] of typed.split('\n').entries()) {
             if (index > 0)
                 this.#feed();
             this.#begun.append(text);
@@ -92,14 +92,16 @@ export class Typewriter {
         if (this.#line.state !== 'open')
             return;
         if (this.#input.type === 'password') {
-            this.#begun.append(element('span', { class: 'blot', 'aria-hidden': 'true' }, 'XXXXXXXX'));
+            this.#begun.append(
+                element('span', { class: 'blot', 'aria-hidden': 'true' }, 'XXXXXXXX'));
         } else {
             this.#begun.append(element('kbd', {}, text));
             this.#feed();
             if (text.trim() && text !== this.#recalled[0])
                 this.#recalled = [text, ...this.#recalled].slice(0, MOST_RECALLED);
         }
-        this.#line.telnet?.sendText(new TextEncoder().encode(`${text.replace(/\p{Cc}/gu, ' ')}\r\n`));
+        const harmless = text.replace(/\p{Cc}/gu, ' ');
+        this.#line.telnet?.sendText(new TextEncoder().encode(`${harmless}\r\n`));
         this.#clearLine();
     }
 
@@ -124,11 +126,12 @@ export class Typewriter {
     #onKey(event) {
         const { selectionStart, selectionEnd } = this.#input;
         const copies = selectionStart !== selectionEnd || getSelection()?.toString();
+        const interrupts = event.ctrlKey && event.key.toLowerCase() === 'c' && !copies;
         if (event.isComposing)
             return;
         if (event.key === 'Enter')
             this.#return();
-        else if (event.ctrlKey && event.key === 'c' && !copies || event.altKey && event.code === 'KeyA')
+        else if (interrupts || event.altKey && event.code === 'KeyA')
             this.#attention();
         else if (event.key === 'ArrowUp' || event.key === 'ArrowDown')
             this.#recall(event.key === 'ArrowUp' ? 1 : -1);

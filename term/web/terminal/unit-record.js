@@ -62,6 +62,11 @@ function fileName({ id, name, queue }, isText) {
     return `${String(id).padStart(4, '0')}${title && '-'}${title}.${ending}`;
 }
 
+/** @param {SpoolFile} file */
+function sizeOf({ queue, records }) {
+    return `${records} ${queue === 'PRT' ? 'line' : 'card'}${records === 1 ? '' : 's'}`;
+}
+
 /** A dialog with the user's closed printer and punch files. */
 export class OutputTray {
     #spool;
@@ -101,21 +106,20 @@ export class OutputTray {
         const files = (await this.#spool.list()).filter(({ queue }) => queue !== 'RDR').reverse();
         this.#actions.replaceChildren();
         this.#files.replaceChildren(...files.map((file) => button(
-            element('span', {}, `${file.id} ${file.name}`, element('small', {},
-                `${file.records} ${file.queue === 'PRT' ? 'line' : 'card'}${file.records === 1 ? '' : 's'}`)),
+            element('span', {}, `${file.id} ${file.name}`, element('small', {}, sizeOf(file))),
             () => this.#attempt(() => this.#show(file)), { 'data-id': file.id })));
         if (files.length > 0)
             await this.#show(files[0]);
         else
-            this.#tell('There is no output. If your machine has printed, #CP CLOSE 00E ends the file.');
+            this.#tell('There is no output. If some was printed, #CP CLOSE 00E ends the file.');
     }
 
     /** @param {SpoolFile} file */
     async #show(file) {
         this.#chosen = file;
         this.#actions.replaceChildren();
-        for (const each of this.#files.children)
-            each.setAttribute('aria-current', String(each.getAttribute('data-id') === `${file.id}`));
+        for (const each of this.#files.querySelectorAll('button'))
+            each.setAttribute('aria-current', String(each.dataset.id === String(file.id)));
         const bytes = await this.#spool.get(file.id);
         if (this.#chosen !== file)
             return;

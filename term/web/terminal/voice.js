@@ -35,7 +35,8 @@ export class Voice {
         this.element.replaceChildren(element('p', {}, text));
     }
 
-    /** Rows that have only scrolled are not read again. @param {Dot[]} dots @param {number} columns */
+    /** Rows that have only scrolled are not read again.
+     * @param {Dot[]} dots @param {number} columns */
     readNews(dots, columns) {
         clearTimeout(this.#timer);
         this.#timer = window.setTimeout(() => {

@@ -24,11 +24,13 @@ const replyMode = (mode) => [0xF3, 0, 0, 0x09, 0, mode, ...mode === 2 ? [0x41, 0
 /** @param {Iterable<number>} bytes */
 const hex = (bytes) => Buffer.from([...bytes]).toString('hex');
 
-/** Shows only where they first differ. @param {string} ours @param {string} theirs @param {string} what */
+/** Shows only where they first differ.
+ * @param {string} ours @param {string} theirs @param {string} what */
 function assertSame(ours, theirs, what) {
     const place = [...`${ours}\n`].findIndex((each, index) => each !== theirs[index]);
     const near = (/** @type {string} */ text) => text.slice(Math.max(place - 30, 0), place + 30);
-    assert.ok(ours === theirs, `${what} at ${place}:\n${near(ours)}, but s3270 has\n${near(theirs)}`);
+    assert.ok(ours === theirs,
+        `${what} at ${place}:\n${near(ours)}, but s3270 has\n${near(theirs)}`);
 }
 
 class Twins {
@@ -117,7 +119,8 @@ async function randomSession(twins, streams) {
         await twins.agreeOn(READ_BUFFER);
         await twins.press(streams.attentionKey());
         await twins.press('Reset');
-        await twins.agreeOn(...READS, streams.below(3) ? [0xF1, 0xC2] : [0x6F], replyMode(2), ...READS);
+        await twins.agreeOn(...READS, streams.below(3) ? [0xF1, 0xC2] : [0x6F],
+            replyMode(2), ...READS);
     }
 }
 

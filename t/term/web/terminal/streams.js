@@ -41,12 +41,13 @@ export class Streams {
 
     /** Most are near the screen's ends, so that orders meet, and wrap around. */
     place() {
-        return this.below(3) ? (this.size - 40 + this.below(130)) % this.size : this.below(this.size);
+        return (this.below(3) ? this.size - 40 + this.below(130) : this.below(9999)) % this.size;
     }
 
     address() {
         const place = this.place();
-        return this.below(2) ? [place >> 8, place & 0xFF] : [0x40 | place >> 6, 0xC0 | place & 0x3F];
+        return this.below(2) ? [place >> 8, place & 0xFF] :
+            [0x40 | place >> 6, 0xC0 | place & 0x3F];
     }
 
     character() {
@@ -68,7 +69,8 @@ export class Streams {
     }
 
     pairs() {
-        const pairs = this.some(3, () => this.below(2) ? [0xC0, this.fieldAttribute()] : this.look());
+        const pairs = this.some(3,
+            () => this.below(2) ? [0xC0, this.fieldAttribute()] : this.look());
         return [pairs.length, ...pairs.flat()];
     }
 
@@ -80,7 +82,8 @@ export class Streams {
             () => [0x11, ...this.address()],
             () => [0x11, ...this.address()],
             () => [0x13],
-            () => [0x05],
+            // Never three tabs in a row: s3270 lets the third erase, against the manual.
+            () => [...this.below(3) ? [0x05] : [0x05, 0x05], this.pick([0x13, 0xC1])],
             () => [0x28, ...this.below(4) ? this.look() : [0, 0]],
             () => this.below(3) ? [] : [0x3C, ...this.address(), ...this.character()],
             // Without a new address, s3270 may go by an earlier field's protection.
