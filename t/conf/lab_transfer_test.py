@@ -66,6 +66,7 @@ class Transfers(LabCase):
         self.get("nothing here", answer="TRANS34.*no file NOTHING HERE")
         self.put("x" * 81, "kept memo", "host=vm,recfm=fixed,lrecl=80", "record 1 has 81 bytes")
         self.put("line\n" * 2000, "kept memo", answer="TRANS37.*is full")
+        self.put("x" * 256, "kept memo", answer="past column 255")
         self.put("x", "kept memo s", answer="TRANS35")
         self.put("x", "much-too-long memo", answer="TRANS17")
         self.put(bytes(14 << 20), "kept memo", "host=vm,mode=binary", "more than a file holds")
