@@ -236,7 +236,7 @@ libtest_a_SOURCES = \
 	t/fuzz/fuzz.h \
 	t/fuzz/replay.c \
 	t/fuzz/supply.h \
-	t/server/spy/workbench.c t/server/spy/workbench.h \
+	t/server/spy/desk.c t/server/spy/desk.h \
 	t/support/editor_bench.c t/support/editor_bench.h \
 	t/support/inside.c t/support/inside.h \
 	t/support/main.c \

@@ -3,7 +3,7 @@
 #include "server/spy/panel/panel.h"
 #include "server/spy/script.h"
 #include "t/fuzz/fuzz.h"
-#include "t/server/spy/workbench.h"
+#include "t/server/spy/desk.h"
 
 enum {
     SLICES = 30,
@@ -43,15 +43,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct reader input = reader_over(data, size);
     enum s360_model model = (enum s360_model)(reader_byte(&input) % (MODEL_370 + 1));
-    struct workbench *bench = workbench_create(model, (const char *const[]){NULL});
+    struct desk *desk = desk_create(model, (const char *const[]){NULL});
     struct buffer line = {0};
 
-    workbench_load(bench, source, NULL);
-    workbench_couple(bench);
+    desk_load(desk, source, NULL);
+    desk_couple(desk);
     while (script_next_line(&input, &line))
-        workbench_type(bench, buffer_text(&line), SLICES);
-    draw(bench->user.top->coupling, size);
+        desk_type(desk, buffer_text(&line), SLICES);
+    draw(desk->user.top->coupling, size);
     buffer_free(&line);
-    workbench_destroy(bench);
+    desk_destroy(desk);
     return 0;
 }

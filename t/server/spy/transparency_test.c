@@ -5,7 +5,7 @@
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/s360/s360.h"
-#include "t/server/spy/workbench.h"
+#include "t/server/spy/desk.h"
 #include "t/support/scratch.h"
 #include "t/support/suite.h"
 
@@ -118,7 +118,7 @@ static const char *const data[] = {"card", "total", "timer", "csw", "line", "bus
 
 struct trial {
     struct scratch scratch;
-    struct workbench *bench;
+    struct desk *desk;
     uint64_t random;
 };
 
@@ -141,12 +141,12 @@ static struct trial start(enum s360_model model, int seed)
     snprintf(reader, sizeof reader, "00C:2540R:%s",
              scratch_write(&trial.scratch, "cards", text.data, text.length));
     snprintf(printer, sizeof printer, "00E:1403:%s", scratch_path(&trial.scratch, "lines"));
-    trial.bench = workbench_create(model, (const char *const[]){reader, printer, NULL});
+    trial.desk = desk_create(model, (const char *const[]){reader, printer, NULL});
 
     char *path = source_path("t/server/spy/restless.asm");
     buffer_truncate(&text, 0);
     ck_assert(file_read(path, LARGEST_FILE, &text, &error));
-    workbench_load(trial.bench, buffer_text(&text), model == MODEL_370 ? "370" : "");
+    desk_load(trial.desk, buffer_text(&text), model == MODEL_370 ? "370" : "");
     buffer_free(&text);
     memory_free(path);
     return trial;
@@ -155,14 +155,14 @@ static struct trial start(enum s360_model model, int seed)
 /* The whole machine, clocks and keys included, and then all that it printed. */
 static struct buffer finish(struct trial *trial)
 {
-    struct machine *machine = trial->bench->objet->machine;
+    struct machine *machine = trial->desk->objet->machine;
     struct buffer outcome = {0};
     struct state state = state_saving(&outcome);
     struct error error;
 
     ck_assert_uint_eq((uint32_t)machine_status(machine).address, 0x600D);
     machine_state(machine, &state);
-    workbench_destroy(trial->bench);
+    desk_destroy(trial->desk);
     size_t before = outcome.length;
     ck_assert(file_read(scratch_path(&trial->scratch, "lines"), LARGEST_FILE, &outcome, &error));
     ck_assert_ptr_nonnull(strstr(buffer_text(&outcome) + before, "CARD 407"));
@@ -191,7 +191,7 @@ static void type_at_random(struct trial *trial)
         } else if (*at && *at != '\n') {
             buffer_add_byte(&line, (uint8_t)*at);
         } else {
-            workbench_type(trial->bench, buffer_text(&line), 3 + pick(trial, 40));
+            desk_type(trial->desk, buffer_text(&line), 3 + pick(trial, 40));
             buffer_free(&line);
         }
     } while (*at++);
@@ -200,16 +200,16 @@ static void type_at_random(struct trial *trial)
 /* Yields the instructions that ran while it was coupled. */
 static uint64_t meddle(struct trial *trial)
 {
-    struct workbench *bench = trial->bench;
-    uint64_t before = machine_instructions(bench->objet->machine);
+    struct desk *desk = trial->desk;
+    uint64_t before = machine_instructions(desk->objet->machine);
 
-    workbench_couple(bench);
-    workbench_type(bench, "numbinst 200", 10);
+    desk_couple(desk);
+    desk_type(desk, "numbinst 200", 10);
     for (unsigned left = pick(trial, 40); left > 0; left--)
         type_at_random(trial);
-    ck_assert_ptr_null(strstr(buffer_text(&bench->user.terminal.outbox), "UNKNOWN REQUEST"));
-    workbench_uncouple(bench);
-    return machine_instructions(bench->objet->machine) - before;
+    ck_assert_ptr_null(strstr(buffer_text(&desk->user.terminal.outbox), "UNKNOWN REQUEST"));
+    desk_uncouple(desk);
+    return machine_instructions(desk->objet->machine) - before;
 }
 
 START_TEST(a_watched_guest_ends_in_the_state_of_an_unwatched_one)
@@ -219,13 +219,12 @@ START_TEST(a_watched_guest_ends_in_the_state_of_an_unwatched_one)
     struct trial watched = start(model, _i);
     uint64_t coupled = 0;
 
-    ck_assert_int_eq(workbench_run(plain.bench, UINT32_MAX), MACHINE_DISABLED_WAIT);
-    for (unsigned i = 0; workbench_run(watched.bench, 1 + pick(&watched, 300)) == MACHINE_PAUSED;
-         i++) {
+    ck_assert_int_eq(desk_run(plain.desk, UINT32_MAX), MACHINE_DISABLED_WAIT);
+    for (unsigned i = 0; desk_run(watched.desk, 1 + pick(&watched, 300)) == MACHINE_PAUSED; i++) {
         ck_assert_uint_lt(i, MOST_SESSIONS);
         coupled += meddle(&watched);
     }
-    ck_assert_uint_gt(coupled, machine_instructions(plain.bench->objet->machine) / 4);
+    ck_assert_uint_gt(coupled, machine_instructions(plain.desk->objet->machine) / 4);
 
     struct buffer expected = finish(&plain);
     struct buffer actual = finish(&watched);
@@ -242,17 +241,17 @@ START_TEST(the_guest_takes_timer_interruptions_and_notices_one_altered_byte)
     struct trial plain = start(MODEL_360, 0);
     struct trial altered = start(MODEL_360, 0);
 
-    workbench_couple(altered.bench);
-    workbench_type(altered.bench, "store move+1 01", 10);
-    workbench_uncouple(altered.bench);
-    workbench_run(plain.bench, UINT32_MAX);
-    workbench_run(altered.bench, UINT32_MAX);
-    ck_assert_uint_ne(machine_register(plain.bench->objet->machine, REGISTER_GPR, 9),
-                      machine_register(altered.bench->objet->machine, REGISTER_GPR, 9));
+    desk_couple(altered.desk);
+    desk_type(altered.desk, "store move+1 01", 10);
+    desk_uncouple(altered.desk);
+    desk_run(plain.desk, UINT32_MAX);
+    desk_run(altered.desk, UINT32_MAX);
+    ck_assert_uint_ne(machine_register(plain.desk->objet->machine, REGISTER_GPR, 9),
+                      machine_register(altered.desk->objet->machine, REGISTER_GPR, 9));
 
-    workbench_couple(plain.bench);
-    workbench_type(plain.bench, "if ticks>2 and size=65536 dechex 2989", 10);
-    ck_assert_ptr_nonnull(strstr(buffer_text(&plain.bench->user.terminal.outbox), "00000BAD"));
+    desk_couple(plain.desk);
+    desk_type(plain.desk, "if ticks>2 and size=65536 dechex 2989", 10);
+    ck_assert_ptr_nonnull(strstr(buffer_text(&plain.desk->user.terminal.outbox), "00000BAD"));
 
     struct buffer outcomes[] = {finish(&plain), finish(&altered)};
     buffer_free(&outcomes[0]);

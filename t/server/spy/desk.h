@@ -8,7 +8,7 @@
 #include "server/cp/user_private.h"
 #include "server/cp/vm.h"
 
-struct workbench {
+struct desk {
     struct cp cp;
     union {
         struct user user;
@@ -19,17 +19,17 @@ struct workbench {
 };
 
 /* The machine has counted clocks, a console, and the devices given as for `run`, ended by null. */
-struct workbench *workbench_create(enum s360_model model, const char *const *devices);
-void workbench_destroy(struct workbench *bench);
+struct desk *desk_create(enum s360_model model, const char *const *devices);
+void desk_destroy(struct desk *desk);
 
 /* Assembles a program that starts at 0 with its PSW, and loads it with its symbols. */
-void workbench_load(struct workbench *bench, const char *source, const char *sysparm);
+void desk_load(struct desk *desk, const char *source, const char *sysparm);
 
 /* Runs the uncoupled machine for so many instructions, or until it stops. */
-enum machine_event workbench_run(struct workbench *bench, uint64_t instructions);
+enum machine_event desk_run(struct desk *desk, uint64_t instructions);
 
-void workbench_couple(struct workbench *bench);
-void workbench_uncouple(struct workbench *bench);
+void desk_couple(struct desk *desk);
+void desk_uncouple(struct desk *desk);
 
 /* Types a line at SPY, and presses ATTN if it has not prompted again within so many slices. */
-void workbench_type(struct workbench *bench, const char *line, unsigned slices);
+void desk_type(struct desk *desk, const char *line, unsigned slices);
