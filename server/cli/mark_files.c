@@ -122,9 +122,11 @@ static const struct bundled_file *main_program(const struct bundle *work)
     struct words words = words_of(line ? line + strlen("\nFile: ") : "");
     const struct bundled_file *chosen = bundle_find(work, words_next_as_typed(&words) ?: "");
     const struct bundled_file *first = NULL;
-    for (const struct bundled_file *file = work->files; file < work->files + work->count; file++)
-        if (is_program(file->name) && (!first || strncasecmp(file->name, "main.", 5) == 0))
-            first = file;
+    for (size_t i = 0; i < work->count; i++) {
+        const char *name = work->files[i].name;
+        if (is_program(name) && (!first || strncasecmp(name, "main.", strlen("main.")) == 0))
+            first = &work->files[i];
+    }
     return chosen ?: first;
 }
 

@@ -173,8 +173,8 @@ static bool check_row(const struct columns *columns, const struct csv_row *row,
 /* Takes the student's facts over, unless the roster has that person already. */
 static bool add_student(struct roster *roster, struct student *student, struct error *error)
 {
-    for (const struct student *other = roster->students; other < roster->students + roster->count;
-         other++) {
+    for (size_t i = 0; i < roster->count; i++) {
+        const struct student *other = &roster->students[i];
         enum likeness likeness = people_compare(student->person, other->person);
         if (likeness == LIKENESS_NUMBER_ONLY)
             return error_set(error, "lines %u and %u have one ID or login, but two names; mend one",
