@@ -127,6 +127,20 @@ static bool fetch(struct collection *self, const char *student, bool shows, stru
     return done;
 }
 
+/* Late work that was fetched before must not be marked with the rest. */
+static bool pass_over(const struct collection *self, const char *student, struct error *error)
+{
+    char name[NAME_CAPACITY];
+    if (!course_take_name(student, "a user", name, error))
+        return false;
+    char *folder = path_format("%s/%s", self->folder, in_lower_case(name).text);
+    char *note = path_format("%s/" WORK_NOTE, folder);
+    bool done = !path_exists(note) || set_aside(self, folder, error);
+    memory_free(note);
+    memory_free(folder);
+    return done;
+}
+
 static bool fetch_all(struct collection *self, struct error *error)
 {
     struct course_reply roll;
@@ -134,7 +148,9 @@ static bool fetch_all(struct collection *self, struct error *error)
     bool done = course_client_ask(&self->client, &roll, error);
     course_print(&roll.text);
     for (size_t i = 0; done && !self->only_lists && i < roll.files.count; i++)
-        done = fetch(self, roll.files.files[i].name, false, error);
+        done = roll.files.files[i].content.length
+                   ? pass_over(self, roll.files.files[i].name, error)
+                   : fetch(self, roll.files.files[i].name, false, error);
     course_reply_free(&roll);
     return done;
 }

@@ -269,8 +269,9 @@ static void start(struct sitting *sitting)
 {
     const struct marker *marker = sitting->marker;
     const struct buffer *raw = &case_file(sitting->cases, sitting->name, "expected")->content;
-    struct trial trial = {marker->model, marker->launcher->usual_storage, marker->seconds, sitting,
-                          print};
+    struct trial trial = {marker->model,   marker->launcher->usual_storage,
+                          marker->seconds, marker->native,
+                          sitting,         print};
     (void)text_decode(buffer_text(raw), raw->length, &sitting->expected, &(struct error){0});
     sitting->comparison = comparison_begin(&sitting->expected);
     sitting->stage = trial_begin(&trial, sitting->program);

@@ -23,6 +23,7 @@ struct marker {
     const struct model *model;
     struct program_options options;
     unsigned seconds;
+    enum native_use native;
 
     /* These may be null, and get the context. */
     void *context;

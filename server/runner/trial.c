@@ -59,7 +59,8 @@ struct stage *trial_begin(const struct trial *trial, struct program *program)
     struct stage *stage = memory_new(1, sizeof *stage);
     struct machine_config config = {.model = trial->model,
                                     .storage_size = trial->storage_size,
-                                    .cycle_time = CLOCK_PER_MICROSECOND};
+                                    .cycle_time = CLOCK_PER_MICROSECOND,
+                                    .native = trial->native};
     stage->trial = *trial;
     stage->program = program;
     stage->settings = settings_default();

@@ -11,6 +11,7 @@ struct trial {
     const struct model *model;
     uint32_t storage_size;
     unsigned seconds; /* of the host's processor, for instructions that take long */
+    enum native_use native;
     void *context;
     void (*print)(void *context, const char *text, size_t length);
 };

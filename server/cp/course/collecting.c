@@ -41,6 +41,8 @@ static void call_student(struct business *self, const struct directory_entry *st
         bool late = work_latest(site, assignment, student->name) > 0;
         add_row(&roll->missing, student, late ? "NOTHING ON TIME" : "NOT HANDED IN");
         *(late ? &roll->late : &roll->absent) += 1;
+        if (late)
+            buffer_add_text(bundle_add(&self->reply->files, student->name), "LATE");
     } else if (!work_load(site, assignment, student->name, number, &work, &error)) {
         add_row(&roll->missing, student, error.message);
     } else {

@@ -4,6 +4,7 @@
 #include "server/s360/course/private.h"
 #include "server/s360/lab/disks.h"
 #include "server/s360/launcher.h"
+#include "server/site/settings.h"
 
 void errand_drop_sitting(struct errand *errand)
 {
@@ -151,6 +152,7 @@ void errand_start(struct call *call, call_step *gathered)
 /* Without the course's disk, a program that needs it does not assemble, and says what it lacks. */
 struct sitting *errand_build(struct errand *errand, const struct bundle *cases, const char *name)
 {
+    errand->marker.native = errand->call->cp->settings->native;
     errand->marker.context = errand;
     errand->marker.read_common = read_common;
     errand->marker.objection = objection;

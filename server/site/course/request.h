@@ -17,7 +17,7 @@ enum course_verb {
     COURSE_ASSIGN, /* terms, changes */
     COURSE_EXTEND, /* student, terms.due */
     COURSE_CANCEL,
-    COURSE_ROLL,   /* the reply has an empty file named for each who has handed in */
+    COURSE_ROLL,   /* on_time; see struct course_reply */
     COURSE_FETCH,  /* student, number or on_time */
     COURSE_SUBMIT, /* files */
     COURSE_LIST_RECEIPTS,
@@ -45,6 +45,8 @@ struct course_request {
     struct bundle files;
 };
 
+/* A roll has a file named for each who has handed in: empty, unless all their work is passed over.
+ */
 struct course_reply {
     struct buffer text; /* lines to show */
     struct bundle files;

@@ -102,8 +102,9 @@ class Deadlines(Class):
         expect(self.submit("ann", SUM), "RECEIPT 2-", "on time", "takes the place of your number 1")
         self.submit("ben", SUM, status=1)
         expect(self.by("ann", "submit"), "HW1 of CS1: due 2999-01-01", "on time, receipt 2-")
+        expect(self.teacher("collect", "hw1"), "Fetched 2")
         expect(self.teacher("collect", "hw1", "--on-time"), "BEN NOTHING ON TIME", "1 on time, 1 late")
-        self.assertEqual([path.name for path in self.folder.glob("hw1/*")], ["ann"])
+        self.assertEqual([path.name for path in self.folder.glob("hw1/[!.]*")], ["ann"])
         expect(self.teacher("collect", "hw1", "--student", "ann", "--number", "1"), receipt_in(first))
         self.assertEqual([self.fetched("hw1/ann/sum.asm"), self.fetched("hw1/.earlier/ann-1/sum.asm")],
                          [SUBTRACTS, SUM])
