@@ -13,6 +13,8 @@
 /** Starts a line that names a place: `SUM ASSEMBLE:4:10:` or `SUM ASSEMBLE:4:`. */
 export const PLACE = /^([\w$#@+-]{1,8} [\w$#@+-]{1,8}):(\d+):(?:(\d+):)?/;
 
+const MOST_DETAILS = 12; // lines
+
 /**
  * A message is its first line, the statement, a row of marks under the words, and any remedies.
  * @param {string} first what follows the place
@@ -30,10 +32,16 @@ function readMessage(first, after) {
     };
 }
 
-/** A fault is named on the line before its place. @param {string} before */
-function readFault(before) {
-    return /^[A-Z][^a-z]* AT [0-9A-F]{4,}/.test(before) &&
-        { severity: /** @type {const} */ ('error'), length: 0, message: before };
+/**
+ * A fault is named on the line before its place. Any advice follows the indented lines after it.
+ * @param {string} before
+ * @param {string[]} after
+ */
+function readFault(before, after) {
+    const name = /^([A-Z][^a-z]*) AT [0-9A-F]{4,}/.exec(before)?.[1];
+    const next = after.find((line) => !line.startsWith(' ')) ?? '';
+    const message = /[a-z].*\.$/.test(next) ? `${name}. ${next}` : name;
+    return message && name && { severity: /** @type {const} */ ('error'), length: 0, message };
 }
 
 /** @param {string} output of RUN, DEBUG or ASSEMBLE @returns {Problem[]} */
@@ -41,9 +49,9 @@ export function findProblems(output) {
     const lines = output.split('\n');
     return lines.flatMap((text, index) => {
         const place = PLACE.exec(text);
-        const found = place && (
-            readMessage(text.slice(place[0].length), lines.slice(index + 1, index + 12)) ||
-            readFault(lines[index - 1] ?? ''));
+        const after = lines.slice(index + 1, index + 1 + MOST_DETAILS);
+        const found = place && (readMessage(text.slice(place[0].length), after) ||
+            readFault(lines[index - 1] ?? '', after));
         return found
             ? [{ title: place[1], line: Number(place[2]), column: Number(place[3] ?? 1), ...found }]
             : [];

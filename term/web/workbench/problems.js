@@ -72,9 +72,11 @@ export class Problems {
         this.#typing = 0;
         this.#edition++;
         this.#show(reported);
-        const [{ title, line, column }] = reported;
-        if (title === this.#workbench.editor.title && reported[0].severity === 'error')
-            this.#workbench.editor.show(title, line, column);
+        const { editor } = this.#workbench;
+        this.#checked = editor.title + editor.text(editor.title);
+        const first = reported.find(({ severity }) => severity === 'error');
+        if (first?.title === editor.title)
+            editor.show(first.title, first.line, first.column);
     }
 
     /** @param {number} milliseconds */
