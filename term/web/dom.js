@@ -56,3 +56,48 @@ export function download(name, content) {
     element('a', { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+/** As aria-keyshortcuts writes them. Command counts as Control. @param {KeyboardEvent} event */
+export function keysOf({ ctrlKey, metaKey, shiftKey, altKey, key = '' }) {
+    return [(ctrlKey || metaKey) && 'Control', altKey && 'Alt', shiftKey && 'Shift',
+        key.length === 1 ? key.toUpperCase() : key].filter(Boolean).join('+');
+}
+
+/** Makes all the buttons in an element one stop for Tab, among which the arrows move. */
+export class Roving {
+    #parent;
+
+    /** @param {HTMLElement} parent */
+    constructor(parent) {
+        this.#parent = parent;
+        parent.addEventListener('keydown', (event) => {
+            const buttons = this.#buttons();
+            const at = buttons.findIndex((one) => one === event.target);
+            const to = { ArrowUp: at - 1, ArrowLeft: at - 1, ArrowDown: at + 1, ArrowRight: at + 1,
+                Home: 0, End: buttons.length - 1 }[event.key];
+            if (to === undefined)
+                return;
+            buttons[to]?.focus();
+            event.preventDefault();
+        });
+        parent.addEventListener('focusin', ({ target }) => this.#admit(target));
+    }
+
+    #buttons() {
+        return [...this.#parent.querySelectorAll('button')];
+    }
+
+    /** @param {EventTarget | null | undefined} only */
+    #admit(only) {
+        this.#buttons().forEach((one) => { one.tabIndex = one === only ? 0 : -1; });
+    }
+
+    /** New content. The focus stays on the button that has the same place. @param {Node[]} nodes */
+    replace(...nodes) {
+        const focused = this.#buttons().findIndex((one) => one === document.activeElement);
+        this.#parent.replaceChildren(...nodes);
+        const buttons = this.#buttons();
+        this.#admit(buttons.find((one) => one.hasAttribute('aria-current')) ?? buttons[0]);
+        buttons[focused]?.focus({ preventScroll: true });
+    }
+}

@@ -1,5 +1,6 @@
 /** Makes the page's parts, and hands each what they share. */
 import { Accounts } from './accounts.js';
+import { mountDebugger } from './debugger/debugger.js';
 import { Line } from './line.js';
 import { mountLogin } from './login.js';
 import { Machine } from './machine.js';
@@ -30,6 +31,7 @@ const basics = { line, shell, requests, machine, accounts: new Accounts(line, re
 /** @type {Page} */
 const page = { ...basics, workbench: new Workbench(basics) };
 
+mountDebugger(page);
 mountTerminal(page);
 mountPanel(page);
 mountUsers(page);

@@ -10,6 +10,16 @@ import { useAssemblerKeys } from './mode.js';
 
 /** @typedef {import('./messages.js').Problem} Problem */
 
+/** `code` takes breakpoints.
+ * @typedef {{readOnly?: boolean, assembler?: boolean, code?: boolean}} Options */
+
+/**
+ * Follows the lines of a text through the edits that come after it was made.
+ * @typedef {object} LineTracker
+ * @property {(line: number) => number} now where a line of that time is; 0 if it is deleted
+ * @property {(line: number) => number} before where a line was; for a new one, where the next was
+ */
+
 const BREAKPOINTS = 'breakpoints';
 const PROFILE = 'profile';
 const NUMBERS = 'CodeMirror-linenumbers';
@@ -22,12 +32,13 @@ class Sheet {
     breakpoints = new Set();
     painted = false;
 
-    /** @param {CodeMirror.Doc} doc @param {boolean} readOnly @param {boolean} cards */
-    constructor(doc, readOnly, cards) {
+    /** @param {CodeMirror.Doc} doc @param {Required<Options>} options */
+    constructor(doc, { readOnly, assembler, code }) {
         // CodeMirror's types give only an editor the calls for marks, which a text has too.
         this.doc = /** @type {CodeMirror.Doc & CodeMirror.Editor} */ (doc);
         this.readOnly = readOnly;
-        this.cards = cards;
+        this.cards = assembler;
+        this.code = code;
     }
 
     /** Replaces all marks of a kind. @param {string} kind @param {() => (() => unknown)[]} make */
@@ -101,13 +112,13 @@ export class Editor extends EventTarget {
      * Holds a text, in place of any other of that title. Its breakpoints stay on their lines.
      * @param {string} title
      * @param {string} text
-     * @param {{readOnly?: boolean, assembler?: boolean}} [options]
+     * @param {Options} [options]
      */
-    open(title, text, { readOnly = false, assembler = true } = {}) {
+    open(title, text, { readOnly = false, assembler = true, code = assembler } = {}) {
         const [breakpoints, cursor] = [this.breakpoints(title), this.cursor];
         const doc = CodeMirror.Doc(text, assembler ? 'assembler' : 'null');
         CodeMirror.on(doc, 'change', () => emit(this, 'change', title));
-        this.#sheets.set(title, new Sheet(doc, readOnly, assembler));
+        this.#sheets.set(title, new Sheet(doc, { readOnly, assembler, code }));
         this.setBreakpoints(title, breakpoints);
         if (title === this.title)
             this.show(title, cursor.line);
@@ -161,6 +172,20 @@ export class Editor extends EventTarget {
         return { line: line + 1, column: ch + 1, text: this.#view.getLine(line) };
     }
 
+    /** @param {string} title @returns {LineTracker} */
+    trackLines(title) {
+        const sheet = this.#sheets.get(title);
+        /** @type {CodeMirror.LineHandle[]} */
+        const handles = [];
+        sheet?.doc.eachLine((handle) => { handles.push(handle); });
+        /** @param {number} line */
+        const now = (line) => sheet && sheet === this.#sheets.get(title) && handles[line - 1]
+            ? (sheet.doc.getLineNumber(handles[line - 1]) ?? -1) + 1 : line;
+        /** @param {number} line */
+        const before = (line) => handles.findIndex((_, at) => now(at + 1) >= line) + 1 || line;
+        return { now, before };
+    }
+
     /** In order. @param {string} title */
     breakpoints(title) {
         const sheet = this.#sheets.get(title);
@@ -189,7 +214,7 @@ export class Editor extends EventTarget {
     /** @param {number} line */
     #toggleBreakpoint(line) {
         const lines = new Set(this.breakpoints(this.title));
-        if (!this.#sheets.get(this.title)?.cards)
+        if (!this.#sheets.get(this.title)?.code)
             return;
         if (!lines.delete(line))
             lines.add(line);

@@ -1,5 +1,5 @@
 /** The list of files: the user's own, those of each other disk, and the examples. */
-import { button, element } from '../dom.js';
+import { Roving, button, element } from '../dom.js';
 import { sentenceOf } from '../shell.js';
 import { EXAMPLES, OWN, nameOf, typeOf } from './lab.js';
 
@@ -18,6 +18,7 @@ function noteFor({ mode, files, fault, used, blocks }) {
 
 export class FileList {
     element = element('div', { id: 'disks' });
+    #roving = new Roving(this.element);
     /** @type {Disk[]} */
     #disks = [];
     #trouble = '';
@@ -27,7 +28,6 @@ export class FileList {
     /** @param {import('./workbench.js').Workbench} workbench */
     constructor(workbench) {
         this.#workbench = workbench;
-        this.element.addEventListener('keydown', (event) => this.#press(event));
     }
 
     /** @param {Disk[]} disks @param {string} [trouble] why there are none */
@@ -61,16 +61,11 @@ export class FileList {
         if (state === this.#drawn)
             return;
         this.#drawn = state;
-        const focused = this.#buttons().findIndex((one) => one === document.activeElement);
-        this.element.replaceChildren(...groups.flatMap((disk) => [
+        this.#roving.replace(...groups.flatMap((disk) => [
             element('h2', { class: 'caption' },
                 { [OWN]: 'Your files', [EXAMPLES]: 'Examples' }[disk.mode] ?? `Disk ${disk.mode}`),
             element('ul', {}, ...disk.files.map((file) => element('li', {}, this.#row(file)))),
             element('p', { class: 'faint' }, noteFor(disk))]));
-        const buttons = this.#buttons();
-        (buttons.find((one) => one.hasAttribute('aria-current')) ?? buttons[0])
-            ?.setAttribute('tabindex', '0');
-        buttons[focused]?.focus();
     }
 
     /** @param {import('./lab.js').File} file */
@@ -80,7 +75,7 @@ export class FileList {
             if (!await this.#workbench.openFile(title))
                 await this.#workbench.refresh();
         });
-        const row = button(null, open, { tabindex: -1,
+        const row = button(null, open, {
             'aria-current': title === editor.title && 'true',
             title: records > 0 && `${records} lines${written ? `, written ${written}` : ''}` });
         row.append(element('span', { class: 'name' }, nameOf(title)), ' ',
@@ -88,21 +83,5 @@ export class FileList {
         if (documents.isUnsaved(title))
             row.append(element('span', { class: 'unsaved', role: 'img', 'aria-label': 'unsaved' }));
         return row;
-    }
-
-    #buttons() {
-        return [...this.element.querySelectorAll('button')];
-    }
-
-    /** The list is one stop for Tab, and the arrows move within it. @param {KeyboardEvent} event */
-    #press(event) {
-        const buttons = this.#buttons();
-        const at = buttons.findIndex((one) => one === event.target);
-        const to = { ArrowUp: at - 1, ArrowLeft: at - 1, ArrowDown: at + 1, ArrowRight: at + 1,
-            Home: 0, End: buttons.length - 1 }[event.key];
-        if (to === undefined)
-            return;
-        buttons[to]?.focus();
-        event.preventDefault();
     }
 }

@@ -1,5 +1,5 @@
 /** The buttons and keys that act on the file in the editor. */
-import { button, element, on } from '../dom.js';
+import { button, element, keysOf, on } from '../dom.js';
 import { handIn } from './handing.js';
 import { OWN, typeOf } from './lab.js';
 
@@ -14,7 +14,7 @@ import { OWN, typeOf } from './lab.js';
 
 /** @param {import('./workbench.js').Workbench} workbench */
 function actionsOf(workbench) {
-    const { documents, filing, running } = workbench;
+    const { documents, filing, running, page: { machine } } = workbench;
     /** @param {string[]} types @returns {Action['applies']} */
     const ofType = (...types) => (title) => Boolean(documents.get(title)) &&
         title.split(' ').length === 2 && types.includes(typeOf(title));
@@ -49,14 +49,10 @@ function actionsOf(workbench) {
             act: (title) => filing.revert(title), applies: isUnsaved },
         { label: 'Erase', failure: 'It is not erased',
             act: (title) => filing.erase(title), applies: isOwn },
+        { label: 'Debug whatever the machine runs', failure: 'SPY is not coupled',
+            act: () => machine.functionAloud('SPY'), applies: () => !machine.status.coupled },
     ];
     return { chief, lesser };
-}
-
-/** @param {KeyboardEvent} event */
-function keysOf({ ctrlKey, metaKey, shiftKey, altKey, key = '' }) {
-    return [(ctrlKey || metaKey) && 'Control', altKey && 'Alt', shiftKey && 'Shift',
-        key.length === 1 ? key.toUpperCase() : key].filter(Boolean).join('+');
 }
 
 export class Toolbar {

@@ -99,7 +99,7 @@ export class Workbench {
 
     #takeKeysAndDrops() {
         document.addEventListener('keydown', (event) => {
-            if (this.view.hidden || document.querySelector('dialog[open]'))
+            if (!this.hasKeyboard)
                 return;
             if (event.key === 'F8')
                 this.#problems.next();
@@ -140,12 +140,17 @@ export class Workbench {
         const store = (what) => guest ? new Store('sessionStorage', `${what} ${name} ${since}`)
             : new Store('localStorage', `${what} ${name}`);
         this.documents.begin(store('drafts'));
-        const latest = this.#latest = store('latest');
-        const titles = [latest.get(), ...this.documents.unsaved(), FIRST_FILE];
-        await this.refresh();
-        for (const title of titles) {
-            if (this.#latest === latest && !this.editor.title && typeof title === 'string')
-                await this.openFile(title).catch(() => false);
+        this.#latest = store('latest');
+        await Promise.all([this.refresh(), this.showSomeFile()]);
+    }
+
+    /** If the editor shows nothing, it gets the file that the user had last, or an example. */
+    async showSomeFile() {
+        const latest = this.#latest;
+        const isWanted = () => latest && this.#latest === latest && !this.editor.title;
+        for (const title of [latest?.get() ?? '', ...this.documents.unsaved(), FIRST_FILE]) {
+            if (isWanted() && await this.holdFile(String(title)).catch(() => false) && isWanted())
+                this.editor.show(title);
         }
     }
 
@@ -175,17 +180,28 @@ export class Workbench {
         }
     }
 
-    /** Shows one of LAB's files; false if there is none of that title. @param {string} title */
-    async openFile(title) {
+    /** Brings one of LAB's files into the editor; false if there is none. @param {string} title */
+    async holdFile(title) {
         if (!new RegExp(`^${NAME_PATTERN}[A-Z]?$`).test(title) || !typeOf(title))
             return false;
         const found = await this.documents.load(title).catch((error) => {
             if (!isRefusal(error, 'UNKNOWN'))
                 throw error;
         });
+        return Boolean(found);
+    }
+
+    /** The same, and shows it. @param {string} title */
+    async openFile(title) {
+        const found = await this.holdFile(title);
         if (found)
             this.editor.show(title);
-        return Boolean(found);
+        return found;
+    }
+
+    /** True if keys that are pressed are for the workbench. */
+    get hasKeyboard() {
+        return !this.view.hidden && !document.querySelector('dialog[open]');
     }
 
     /** @param {{title: string, line: number, column: number}} place */
