@@ -337,6 +337,7 @@ EXTRA_DIST += \
 	t/term/web/columns_test.js \
 	t/term/web/harness_test.js \
 	t/term/web/panel_test.js \
+	t/term/web/payroll.asm \
 	t/term/web/run \
 	t/term/web/service.js \
 	t/term/web/user.js \

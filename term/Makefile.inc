@@ -22,6 +22,22 @@ libterm_a_SOURCES = \
 # The browser's page, which goes into the program; see server/host/builtin.h.
 WEB_FILES = \
 	term/web/accounts.js \
+	term/web/debugger/adapter.js \
+	term/web/debugger/blame.js \
+	term/web/debugger/breakpoints.js \
+	term/web/debugger/calls.js \
+	term/web/debugger/controls.js \
+	term/web/debugger/debugger.css \
+	term/web/debugger/debugger.js \
+	term/web/debugger/disassembly.js \
+	term/web/debugger/objet.js \
+	term/web/debugger/profile.js \
+	term/web/debugger/section.js \
+	term/web/debugger/sources.js \
+	term/web/debugger/stops.js \
+	term/web/debugger/storage.js \
+	term/web/debugger/timeline.js \
+	term/web/debugger/values.js \
 	term/web/dialog.js \
 	term/web/dom.js \
 	term/web/icon.svg \

@@ -54,13 +54,14 @@ export class Blame extends EventTarget {
     /** @param {Subject} subject */
     async ask(subject) {
         const { objet } = this.#debug;
+        const { expression } = subject;
         const now = objet.stop?.position;
         this.#subject = subject;
         this.#opener = document.activeElement?.closest('details')?.querySelector('summary') ?? null;
         this.#draw(subject, [element('p', { class: 'faint' }, 'Searching the past…')]);
         try {
             /** @type {Answer} */
-            const answer = await objet.adapter.ask('espion/who', { expression: subject.expression });
+            const answer = await objet.adapter.ask('espion/who', { expression });
             const words = await this.#wordsFor(answer, now ?? 0);
             if (subject === this.#subject)
                 this.#draw(subject, words, answer.found ? answer.position : undefined);
@@ -102,7 +103,7 @@ export class Blame extends EventTarget {
             !isRegister && watch,
             memoryReference !== undefined &&
                 button('Storage', () => emit(this, 'show', memoryReference)),
-            button('Alter', () => shell.attempt(`${name} is not altered`, () => this.#alter(subject))));
+            button('Alter', () => shell.attempt('It is not altered', () => this.#alter(subject))));
         this.element.replaceChildren(
             element('div', { class: 'head' }, element('h3', {}, `Who stored ${name}?`),
                 button('×', () => this.#close(), { class: 'quiet', 'aria-label': 'Close' })),
@@ -141,7 +142,7 @@ export class Blame extends EventTarget {
             value: isRegister ? value.replace(/ \(.*/, '') : value, pattern: '.*',
             help: (isRegister ? 'In hexadecimal; or in decimal after + or -.'
                 : 'In the form in which it shows.') +
-                (inPast ? ' This moment becomes the present, and what followed is forgotten.' : '') });
+                (inPast ? ' This moment becomes the present; what followed is lost.' : '') });
         if (!typed)
             return;
         await objet.adapter.ask('setExpression', { expression, value: typed });

@@ -12,7 +12,7 @@ const MOVES = [
 ];
 
 /** A step that is over sooner does not make the buttons flicker. */
-const BRIEF = 150; // milliseconds
+export const BRIEF = 150; // milliseconds
 
 export class Controls {
     /** @type {Map<string, HTMLButtonElement>} by their keys */
@@ -39,8 +39,8 @@ export class Controls {
                 this.#timer = window.setTimeout(() => this.#draw(true), BRIEF);
         });
         document.addEventListener('keydown', (event) => {
-            const chosen = objet.coupling && workbench.hasKeyboard && this.#buttons.get(keysOf(event));
-            if (chosen) {
+            const chosen = this.#buttons.get(keysOf(event));
+            if (chosen && objet.coupling && workbench.hasKeyboard) {
                 event.preventDefault();
                 chosen.click();
             }

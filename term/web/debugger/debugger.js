@@ -3,7 +3,7 @@ import { button, element, on } from '../dom.js';
 import { Blame } from './blame.js';
 import { Breakpoints } from './breakpoints.js';
 import { Calls } from './calls.js';
-import { Controls } from './controls.js';
+import { BRIEF, Controls } from './controls.js';
 import { Disassembly } from './disassembly.js';
 import { Objet } from './objet.js';
 import { Profile } from './profile.js';
@@ -23,32 +23,40 @@ import { Values } from './values.js';
  * @property {Disassembly} disassembly
  */
 
-/** For a stop that has no description of its own. */
-const REASONS = new Map([['entry', 'Stopped'], ['step', 'Stopped'], ['goto', 'Stopped'],
-    ['pause', 'Paused']]);
+/** @param {import('./adapter.js').Stop} stop */
+function causeOf({ reason, description }) {
+    if (reason === 'data breakpoint')
+        return 'Stopped at a reference to watched storage';
+    if (reason.endsWith('breakpoint'))
+        return 'Stopped at a breakpoint';
+    return description?.replace(/ +/g, ' ') ?? (reason === 'pause' ? 'Paused' : 'Stopped');
+}
 
 /** Says why the machine stands where it does. @param {Shared} debug */
-function headingOf({ objet, page: { shell } }) {
+function headingOf({ objet }) {
     const cause = element('h2', { id: 'cause', 'aria-live': 'polite' });
     const whose = element('span', { class: 'faint' });
     let timer = 0;
     const draw = () => {
         const { stop, coupling } = objet;
-        cause.textContent = !stop ? 'Running…'
-            : stop.description?.replace(/ +/g, ' ') ?? REASONS.get(stop.reason) ?? stop.reason;
+        cause.textContent = stop ? causeOf(stop) : 'Running…';
         cause.classList.toggle('refusal', stop?.reason === 'exception');
         whose.textContent = coupling?.own === false ? `${coupling.user}'s machine` : '';
     };
     on(objet, 'motion', () => {
         clearTimeout(timer);
-        timer = window.setTimeout(draw, objet.stop ? 0 : 150);
+        timer = window.setTimeout(draw, objet.stop ? 0 : BRIEF);
     });
+    return element('div', { class: 'bar' }, cause, element('span', { class: 'spacer' }), whose);
+}
+
+/** @param {Shared} debug */
+function leaveButton({ objet, page: { shell } }) {
     const leave = () => shell.attempt('SPY has not left', async () => {
         await objet.rest();
         await objet.adapter.ask('espion/type', { line: 'LOGSPY' });
     });
-    return element('div', { class: 'bar' }, cause, whose, element('span', { class: 'spacer' }),
-        button('Leave', leave, { class: 'quiet', title: 'LOGSPY: the machine runs on by itself' }));
+    return button('Leave SPY', leave, { class: 'quiet', title: 'The machine runs on by itself' });
 }
 
 /** @param {Shared} debug @param {Calls} calls */
@@ -74,14 +82,12 @@ export function mountDebugger(page) {
     const blame = new Blame(debug);
     const values = new Values(objet, calls, blame);
     workbench.aside.append(headingOf(debug),
+        element('div', { id: 'tools' }, instructionsButton(debug, calls),
+            new Profile(debug).element, element('span', { class: 'spacer' }), leaveButton(debug)),
         element('div', { id: 'sections' }, values.chief, calls.element,
             new Storage(objet, blame).element, values.lesser, stopsSection(debug)),
         blame.element);
-    workbench.strip.append(
-        element('div', { class: 'bar' }, new Controls(debug).element,
-            element('span', { class: 'spacer' }), instructionsButton(debug, calls),
-            new Profile(debug).element),
-        new Timeline(debug).element);
+    workbench.strip.append(new Controls(debug).element, new Timeline(debug).element);
     on(objet, 'coupling', () => {
         workbench.showDebugger(objet.coupling !== null);
         if (objet.coupling)

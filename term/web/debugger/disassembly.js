@@ -45,7 +45,7 @@ export class Disassembly {
     }
 
     /**
-     * Reads the code again, as it may have changed. The text stays put while it has the instruction.
+     * Reads the code again, as it may have changed. The text stays put if it has the instruction.
      * @param {string} reference
      */
     async fetch(reference) {
@@ -53,12 +53,15 @@ export class Disassembly {
         const stays = line > 0 && line < this.#rows.length - MARGIN;
         this.#space = reference.slice(addressOf(reference).length);
         /** @type {{instructions: Row[]}} */
-        const { instructions } = await this.#adapter.ask('disassemble', { memoryReference: reference,
-            instructionOffset: stays ? 1 - line : -BEFORE, instructionCount: COUNT });
+        const { instructions } = await this.#adapter.ask('disassemble', {
+            memoryReference: reference,
+            instructionOffset: stays ? 1 - line : -BEFORE,
+            instructionCount: COUNT,
+        });
         this.#rows = instructions.filter(({ written }) => written);
         const width = Math.max(...this.#rows.map((row) => row.instructionBytes?.length ?? 0));
-        const text = this.#rows.map(({ written, instructionBytes = '', symbol = '', instruction }) =>
-            `${written}  ${instructionBytes.padEnd(width)}  ${symbol.padEnd(8)} ${instruction}`)
+        const text = this.#rows.map(({ written, instructionBytes = '', symbol = '', ...row }) =>
+            `${written}  ${instructionBytes.padEnd(width)}  ${symbol.padEnd(8)} ${row.instruction}`)
             .join('\n');
         if (text !== this.#editor.text(DISASSEMBLY))
             this.#editor.open(DISASSEMBLY, text, { readOnly: true, assembler: false, code: true });

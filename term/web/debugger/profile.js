@@ -25,7 +25,7 @@ export class Profile {
         return shell.attempt('There is no profile', async () => {
             await this.#fetch({ on: !this.#on });
             if (this.#on)
-                shell.notify('Counting from here on. Run forward, and the margin shows the counts.');
+                shell.notify('From here on, the margin shows how often each statement runs.');
         });
     }
 

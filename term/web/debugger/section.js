@@ -8,7 +8,8 @@ import { element } from '../dom.js';
  * @param {import('../dom.js').Child[]} content
  */
 export function section(title, open, ...content) {
-    return element('details', { open }, element('summary', { class: 'caption' }, title), ...content);
+    return element('details', { open },
+        element('summary', { class: 'caption' }, title), ...content);
 }
 
 /** Tells which values are not what they were at the stop before this one. */

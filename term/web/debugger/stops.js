@@ -10,7 +10,8 @@ export function stopsSection({ objet: { adapter }, page }) {
     const list = element('pre');
     /** All that are on, also any that has no box here. @type {Set<string>} */
     let chosen = new Set();
-    const boxes = Object.keys(FILTERS).map((value) => element('input', { type: 'checkbox', value }));
+    const boxes = Object.keys(FILTERS).map(
+        (value) => element('input', { type: 'checkbox', value }));
     const draw = () => boxes.forEach((box) => { box.checked = chosen.has(box.value); });
     for (const box of boxes) {
         box.addEventListener('change', () => page.shell.attempt('That is not changed', async () => {
@@ -29,5 +30,5 @@ export function stopsSection({ objet: { adapter }, page }) {
     });
     return section('Stops', false, list, element('fieldset', {},
         element('legend', { class: 'faint' }, 'Stop at each'),
-        ...Object.values(FILTERS).map((label, index) => element('label', {}, boxes[index], label))));
+        ...Object.values(FILTERS).map((label, at) => element('label', {}, boxes[at], label))));
 }

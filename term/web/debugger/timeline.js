@@ -66,10 +66,11 @@ export class Timeline {
         slider.addEventListener('keydown', (event) => {
             const here = slider.valueAsNumber;
             const { first, present } = this.#extent;
+            const places = this.#marks.map(({ position }) => position);
             if (event.key === 'PageUp')
-                this.#seek(this.#marks.findLast(({ position }) => position < here)?.position ?? first);
+                this.#seek(places.findLast((position) => position < here) ?? first);
             else if (event.key === 'PageDown')
-                this.#seek(this.#marks.find(({ position }) => position > here)?.position ?? present);
+                this.#seek(places.find((position) => position > here) ?? present);
             else
                 return;
             event.preventDefault();

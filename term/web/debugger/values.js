@@ -77,7 +77,7 @@ class Group {
             title: `${value}\nWho stored it?` });
         row.append(element('span', { class: 'name' }, name), ' ',
             element('span', { class: 'value' }, shown), ' ',
-            element('span', { class: 'meaning' }, meaning),
+            element('span', { class: 'meaning' }, meaning.replace(/^-?\d+, /, '')),
             changed ? element('span', { class: 'unseen' }, ', changed') : '');
         return variable.variablesReference ? [row, this.#folderFor(name)] : [row];
     }

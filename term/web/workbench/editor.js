@@ -99,11 +99,10 @@ export class Editor extends EventTarget {
             readOnly: true,
             dragDrop: false,
             screenReaderLabel: 'Source. Tab goes to the next field; Escape and then Tab leaves',
-            extraKeys: { F9: () => this.#toggleBreakpoint(this.cursor.line) },
         });
         view.getScrollerElement().tabIndex = 0; // for scrolling without moving the cursor
         useAssemblerKeys(view);
-        view.on('gutterClick', (_, line) => this.#toggleBreakpoint(line + 1));
+        view.on('gutterClick', (_, line) => this.toggleBreakpoint(line + 1));
         view.on('cursorActivity', () => emit(this, 'cursor'));
         new ResizeObserver(() => view.refresh()).observe(parent);
     }
@@ -157,9 +156,18 @@ export class Editor extends EventTarget {
         this.#showGutters();
         if (line) {
             view.setCursor(line - 1, column - 1, { scroll: false });
-            view.scrollIntoView(null, 3 * view.defaultTextHeight());
+            this.#revealCursor();
         }
         emit(this, 'shown');
+    }
+
+    /** A line that is out of sight comes to the middle; another keeps a little room around it. */
+    #revealCursor() {
+        const view = this.#view;
+        const { top, clientHeight } = view.getScrollInfo();
+        const at = view.cursorCoords(true, 'local').top - top;
+        view.scrollIntoView(null, at < 0 || at > clientHeight ? 0.45 * clientHeight
+            : Math.min(2 * view.defaultTextHeight(), clientHeight / 3));
     }
 
     focus() {
@@ -212,7 +220,7 @@ export class Editor extends EventTarget {
     }
 
     /** @param {number} line */
-    #toggleBreakpoint(line) {
+    toggleBreakpoint(line) {
         const lines = new Set(this.breakpoints(this.title));
         if (!this.#sheets.get(this.title)?.code)
             return;

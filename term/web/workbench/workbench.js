@@ -103,6 +103,8 @@ export class Workbench {
                 return;
             if (event.key === 'F8')
                 this.#problems.next();
+            else if (event.key === 'F9')
+                this.editor.toggleBreakpoint(this.editor.cursor.line);
             else if (event.key === 'F6')
                 this.#switchFocus();
             else if (!this.#toolbar.press(event))
