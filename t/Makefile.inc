@@ -26,6 +26,7 @@ SUITES = \
 	t/emu/media/cms_test \
 	t/emu/media/tape_test \
 	t/emu/media/volume_test \
+	t/emu/s360/later_test \
 	t/emu/s360/debug/probe_test \
 	t/emu/s360/io/adapter_test \
 	t/emu/s360/io/channel_test \
@@ -180,6 +181,7 @@ DIALOGUES = \
 	t/server/spy/gdb_test.py \
 	t/server/spy/guests_test.py \
 	t/server/spy/io_test.py \
+	t/server/spy/later_test.py \
 	t/server/spy/limits_test.py \
 	t/server/spy/looking_test.py \
 	t/server/spy/panel_test.py \

@@ -27,15 +27,15 @@ static bool read_field(const struct scene *scene, const struct inspected_operand
            inspect_read(scene->machine, operand->address, field->bytes, field->length);
 }
 
-static bool is(const struct scene *scene, const char *mnemonic)
+static bool is(const struct scene *scene, const char *mnemonics)
 {
     const struct opcode *opcode = scene->instruction.opcode;
-    return opcode && !strcmp(opcode->mnemonic, mnemonic);
+    return opcode && opcode_is_among(opcode, mnemonics);
 }
 
 static bool must_be_packed(const struct scene *scene, const struct inspected_operand *operand)
 {
-    if (is(scene, "ZAP") || is(scene, "CVB"))
+    if (is(scene, "ZAP CVB CVBY"))
         return operand->number == 2;
     if (is(scene, "SRP"))
         return operand->number == 1;
@@ -108,7 +108,7 @@ void explain_operand(const struct scene *scene, const struct inspected_operand *
     buffer_add_text(out, field.length < operand->length ? "...'" : "'");
 
     const struct opcode *opcode = scene->instruction.opcode;
-    bool binary = opcode && opcode->shape == SHAPE_RX &&
+    bool binary = opcode && (opcode->shape == SHAPE_RX || opcode->shape == SHAPE_RXY) &&
                   (opcode->first == USE_GPR || opcode->first == USE_PAIR);
     if (must_be_packed(scene, operand) && is_packed(&field)) {
         add_packed(&field, out);
@@ -166,6 +166,8 @@ static void explain_data(const struct scene *scene, struct buffer *out)
     else if (is(scene, "ED") || is(scene, "EDMK"))
         buffer_add_text(out, "The source is not packed decimal, or the pattern has more digits "
                              "than the source.\n");
+    else if (is(scene, "CRT CLRT CIT CLFIT CLT LAT"))
+        buffer_add_text(out, "This instruction is a trap, and its condition holds.\n");
     else
         buffer_add_text(out, "The operands overlap, and do not end in the same byte.\n");
 }
@@ -234,7 +236,10 @@ static void explain_specification(const struct scene *scene, struct buffer *out)
     const struct opcode *opcode = instruction->opcode;
     if (!opcode)
         return;
-    if (opcode->first == USE_PAIR && instruction->bytes[1] & 0x10)
+    unsigned registers = opcode_register_byte(opcode, instruction->bytes);
+    if (is(scene, "MVST CLST SRST"))
+        buffer_add_text(out, "Register 0 must hold the byte to look for, with zeros before it.\n");
+    else if (opcode->first == USE_PAIR && registers & 0x10)
         buffer_printf(out, "%s works on a pair of registers, and names the even one.\n",
                       opcode->mnemonic);
     else if (is(scene, "MP") || is(scene, "DP"))
@@ -243,28 +248,31 @@ static void explain_specification(const struct scene *scene, struct buffer *out)
     else if (instruction->operand_count && opcode->size > 1 &&
              instruction->operands[0].address % opcode->size)
         buffer_printf(out, "The operand must lie on a boundary of %u bytes, %s.\n", opcode->size,
-                      inspect_low_origin(scene->machine) ? "as ASSIST demands"
-                                                         : "except on model 370");
+                      opcode->flags & OPCODE_LATER         ? "as this instruction demands"
+                      : inspect_low_origin(scene->machine) ? "as ASSIST demands"
+                                                           : "except on model 370");
 }
 
 static void explain_fixed_divide(const struct scene *scene, struct buffer *out)
 {
     const struct inspected_instruction *instruction = &scene->instruction;
     struct field field;
-    bool zero = is(scene, "DR") ? !scene->gprs[instruction->bytes[1] & 0xF]
-                                : instruction->operand_count &&
-                                      read_field(scene, &instruction->operands[0], &field) &&
-                                      all_between(&field, 0, 0);
-    unsigned even = instruction->bytes[1] >> 4;
-    if (is(scene, "CVB"))
+    unsigned registers =
+        instruction->opcode ? opcode_register_byte(instruction->opcode, instruction->bytes) : 0;
+    bool zero = is(scene, "DR DLR") ? !scene->gprs[registers & 0xF]
+                                    : instruction->operand_count &&
+                                          read_field(scene, &instruction->operands[0], &field) &&
+                                          all_between(&field, 0, 0);
+    unsigned even = registers >> 4;
+    if (is(scene, "CVB CVBY"))
         buffer_add_text(out, "The number is too large for a register.\n");
     else if (zero)
         buffer_add_text(out, "The divisor is zero.\n");
     else
         buffer_printf(out,
                       "The quotient is too large. The dividend is registers %u and %u together; "
-                      "set both, as with SRDA %u,32.\n",
-                      even, even + 1, even);
+                      "set both, as with %s %u,32.\n",
+                      even, even + 1, is(scene, "DL DLR") ? "SRDL" : "SRDA", even);
 }
 
 static const char *plain_cause(unsigned code)
@@ -286,6 +294,10 @@ static const char *plain_cause(unsigned code)
         return "The result was too large. The values above are those after it.\n";
     case EXCEPTION_FLOATING_DIVIDE:
         return "The divisor is zero.\n";
+    case EXCEPTION_STACK_FULL:
+        return "BAKR has stacked 1,024 calls that no PR has ended; look for endless recursion.\n";
+    case EXCEPTION_STACK_EMPTY:
+        return "The linkage stack is empty; a routine that ends with PR must begin with BAKR.\n";
     default:
         return "";
     }

@@ -59,7 +59,8 @@ static bool looks_outside(const struct inspected_instruction *instruction)
     unsigned first = instruction->bytes[0];
     unsigned code = instruction->opcode->code;
     return first == OPCODE_DIAGNOSE || (first >= FIRST_IO_OPCODE && first <= LAST_IO_OPCODE) ||
-           (code >= FIRST_CLOCK_OPCODE && code <= LAST_CLOCK_OPCODE);
+           (code >= FIRST_CLOCK_OPCODE && code <= LAST_CLOCK_OPCODE) ||
+           opcode_is_among(instruction->opcode, "STCKE STCKF");
 }
 
 static bool loads_psw(const struct inspected_instruction *instruction)
@@ -71,9 +72,9 @@ static bool chooses(const struct inspected_instruction *instruction)
 {
     const struct opcode *opcode = instruction->opcode;
     unsigned mask = instruction->bytes[1] >> 4;
-    if (!opcode || opcode->code == OPCODE_BAL || opcode->code == OPCODE_BALR)
+    if (!opcode || opcode_is_among(opcode, "BAL BALR BRAS BRASL"))
         return false;
-    if (opcode->code == OPCODE_BC || opcode->code == OPCODE_BCR)
+    if (opcode_branches_on_condition(opcode))
         return mask != 0 && mask != MASK_ALWAYS;
     if (opcode->shape == SHAPE_RR && (instruction->bytes[1] & 0xF) == 0)
         return false; /* BCTR r,0 only counts */

@@ -7,6 +7,7 @@
 
 #include "emu/base/bytes.h"
 #include "emu/probe.h"
+#include "emu/s360/cpu/operand.h"
 #include "emu/s360/debug/inspect.h"
 #include "emu/s360/io/channel.h"
 #include "t/fuzz/fuzz.h"
@@ -51,6 +52,17 @@ static struct machine *make_machine(enum s360_model model, uint32_t cycle_time)
     return machine;
 }
 
+/* The operands stay as they are. */
+static void set_opcode(const struct opcode *opcode, uint8_t *at)
+{
+    struct operand_list operands = operands_of(opcode);
+    uint8_t code[INSTRUCTION_MOST_BYTES];
+    opcode_put(opcode, code);
+    for (unsigned i = 0; i < operands.count; i++)
+        operand_put(&operands.items[i], operand_get(&operands.items[i], at), code);
+    memcpy(at, code, opcode_length(opcode));
+}
+
 /* Most opcodes are made valid, and many operands aim at the code or at the tables. */
 static void write_code(struct supply *supply, uint8_t *storage)
 {
@@ -59,7 +71,7 @@ static void write_code(struct supply *supply, uint8_t *storage)
         count++;
     for (uint8_t *at = storage + CODE; at < storage + CODE + CODE_SIZE;
          at += instruction_length(*at)) {
-        const struct opcode *opcode = opcode_at(take(supply, 1) % (count + 20));
+        const struct opcode *opcode = opcode_at(take(supply, 2) % (count + 20));
         at[1] = (uint8_t)take(supply, 1);
         for (unsigned i = 2; i < INSTRUCTION_MOST_BYTES; i += 2) {
             uint32_t field = take(supply, 2);
@@ -67,10 +79,8 @@ static void write_code(struct supply *supply, uint8_t *storage)
                                (PAGE_TABLE + field % 32) | 1, LOW_TIMER};
             store_be16(at + i, (uint16_t)aims[take(supply, 1) % 5]);
         }
-        if (opcode && opcode->code > 0xFF)
-            store_be16(at, opcode->code);
-        else if (opcode)
-            at[0] = (uint8_t)opcode->code;
+        if (opcode)
+            set_opcode(opcode, at);
     }
 }
 

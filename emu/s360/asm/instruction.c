@@ -189,11 +189,25 @@ static const struct opcode *as_jump(const struct assembly *as, const struct opco
     return opcode;
 }
 
+/* Only the first such instruction draws the warning. */
+static void check_model(struct assembly *as, const struct opcode *opcode)
+{
+    struct pass_state *state = as->own;
+    if (!(opcode->flags & OPCODE_LATER) || as->request->vintage != ASM_OLDER_MODEL ||
+        state->warned_of_model)
+        return;
+    state->warned_of_model = true;
+    asm_report(as, ASM_WARNING, as->now.line->operation,
+               "only model 370x has %s\nchoose it with --model 370x, or DEFINE MODEL 370X in CP",
+               opcode->mnemonic);
+}
+
 void s360_do_instruction(struct assembly *as)
 {
     const struct opcode *opcode = as->now.operation->opcode;
     if (((const struct pass_state *)as->own)->jumps)
         opcode = as_jump(as, opcode);
+    check_model(as, opcode);
     uint8_t code[INSTRUCTION_MOST_BYTES];
     opcode_put(opcode, code);
     if (asm_begin_instruction(as, opcode_length(opcode)) && take_operands(as, opcode, code))

@@ -51,6 +51,7 @@ struct usings {
 struct pass_state {
     bool sought_qualifiers;
     bool has_qualifiers;
+    bool warned_of_model;
     bool jumps; /* a branch to a label is assembled as a relative one */
 };
 

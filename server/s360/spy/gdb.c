@@ -141,7 +141,7 @@ static void gdb_describe_registers(struct buffer *out)
     buffer_add_text(out, "</feature></target>");
 }
 
-/* BR, LPSW, or a B as in B 4(14). */
+/* BR, PR, LPSW, or a B as in B 4(14). */
 static bool follows_exit(const struct machine *machine, uint64_t address)
 {
     uint8_t before[4];
@@ -150,7 +150,7 @@ static bool follows_exit(const struct machine *machine, uint64_t address)
     return (before[2] == OPCODE_BCR && before[3] > ALWAYS) ||
            (before[0] == OPCODE_BC && before[1] >= ALWAYS &&
             (load_be16(before + 2) & 0xFFF) <= LONGEST_SKIP) ||
-           before[0] == OPCODE_LPSW;
+           before[0] == OPCODE_LPSW || load_be16(before + 2) == OPCODE_PR;
 }
 
 const struct gdb_target s360_gdb_target = {

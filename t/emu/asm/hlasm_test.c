@@ -257,6 +257,7 @@ static bool has_stand_in(const char *source, enum asm_vintage vintage)
     asm_assemble(&request, &result);
     bool stands_in = strstr(buffer_text(&result.listing), "=Y(5)");
     ck_assert(stands_in != (strstr(buffer_text(&result.listing), "A718 0005") != NULL));
+    ck_assert_uint_eq(result.warnings, vintage == ASM_OLDER_MODEL && strstr(source, " J "));
     asm_result_free(&result);
     return stands_in;
 }
