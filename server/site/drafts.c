@@ -11,6 +11,10 @@
 #include "emu/base/memory.h"
 #include "server/site/folder.h"
 
+enum {
+    USERS_DEPTH = 3, /* as far as users/COURSE/work/STUDENT */
+};
+
 /* `espion disk` may be at work on an image while the service starts, and holds a lock on it. */
 static void remove_unless_locked(const char *path)
 {
@@ -52,7 +56,7 @@ void drafts_remove(const char *site_folder)
     sweep(site_folder, 0);
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         char *path = path_format("%s/%s", site_folder, parts[i]);
-        sweep(path, strcmp(parts[i], "users") == 0);
+        sweep(path, strcmp(parts[i], "users") == 0 ? USERS_DEPTH : 0);
         memory_free(path);
     }
 }

@@ -8,7 +8,7 @@
 #include "server/s360/course/functions.h"
 #include "server/s360/course/private.h"
 
-#define TURN (50 * NANOSECONDS_PER_MILLISECOND)
+#define TURN (4 * NANOSECONDS_PER_MILLISECOND)
 
 /* False if no case is left. An assembly that is cut short leaves no sitting, and is done again. */
 static bool begin_case(struct errand *errand)
