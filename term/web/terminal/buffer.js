@@ -23,7 +23,8 @@ export const Highlight = Object.freeze({
 export const Code = Object.freeze({ NULL: 0x00, DUP: 0x1C, FIELD_MARK: 0x1E, BLANK: 0x40 });
 
 export const Aid = Object.freeze({
-    NONE: 0x60, PA3: 0x6B, PA1: 0x6C, CLEAR: 0x6D, PA2: 0x6E, ENTER: 0x7D, STRUCTURED: 0x88,
+    NONE: 0x60, PA3: 0x6B, PA1: 0x6C, CLEAR: 0x6D, PA2: 0x6E, ENTER: 0x7D, SELECT: 0x7E,
+    STRUCTURED: 0x88,
 });
 
 export const APL_SET = 0xF1;

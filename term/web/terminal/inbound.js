@@ -88,19 +88,21 @@ export function readBuffer(buffer, replying, aid) {
     return reply.bytes;
 }
 
-/** After PA or CLEAR there is only the AID, unless `all` is asked for.
+/** After PA or CLEAR there is only the AID, and after a selection no text, unless `all` is set.
  * @param {Buffer3270} buffer @param {Replying} replying @param {number} aid */
 export function readModified(buffer, replying, aid, all = false) {
     if (!all && SHORT_READS.includes(aid))
         return [aid];
     const reply = new Reply(buffer, replying, aid);
-    if (!buffer.formatted)
+    const withText = all || aid !== Aid.SELECT;
+    if (!buffer.formatted && withText)
         reply.addWithoutNulls(buffer.cells);
     const modified = buffer.fields().filter(({ bits }) => bits & Field.MODIFIED);
     for (const { start, addresses } of modified) {
         reply.bytes.push(Order.SET_ADDRESS);
         reply.addAddress(buffer.after(start));
-        reply.addWithoutNulls(addresses.map((address) => buffer.cells[address]));
+        if (withText)
+            reply.addWithoutNulls(addresses.map((address) => buffer.cells[address]));
     }
     return reply.bytes;
 }

@@ -14,6 +14,11 @@ const AIDS = {
 
 const MOST_TYPED_AHEAD = 4096;
 
+/** The marks of a field that can be selected: "?", ">" and "&". */
+const UNSELECTED = 0x6F;
+const SELECTED = 0x6E;
+const AMPERSAND = 0x50;
+
 /** @param {Buffer3270} buffer @param {number} address */
 function isBlank(buffer, address) {
     const { code } = buffer.cells[address];
@@ -164,6 +169,9 @@ export class Keyboard {
             if (this.#put(Code.DUP))
                 buffer.cursor = buffer.nextInput(buffer.cursor);
             break;
+        case 'CursorSelect':
+            this.#select();
+            break;
         case 'Erase':
             this.#erase();
             break;
@@ -175,6 +183,23 @@ export class Keyboard {
             break;
         default:
             throw new Error(`a 3270 has no key ${key}`);
+        }
+    }
+
+    /** As a light pen does. The field's first character says what touching it means. */
+    #select() {
+        const buffer = this.#buffer;
+        const intensity = buffer.fieldAt(buffer.cursor) & Field.INTENSITY;
+        if (intensity === 0 || intensity === Field.HIDDEN)
+            return;
+        const first = buffer.after(buffer.fieldStart(buffer.cursor));
+        const { code } = buffer.cells[first];
+        if (code === UNSELECTED || code === SELECTED) {
+            buffer.change(first, { code: code === SELECTED ? UNSELECTED : SELECTED });
+            buffer.setModified(first, code === UNSELECTED);
+        } else if (code === AMPERSAND || isBlank(buffer, first)) {
+            buffer.setModified(buffer.cursor, true);
+            this.#attend(code === AMPERSAND ? Aid.ENTER : Aid.SELECT);
         }
     }
 

@@ -9,7 +9,7 @@ const KEYS = {
     Escape: 'Reset', Pause: 'Clear', PageUp: 'PF7', PageDown: 'PF8',
     'Alt+1': 'PA1', 'Alt+2': 'PA2', 'Alt+3': 'PA3', 'Alt+C': 'Clear', 'Alt+A': 'Attn',
     'Alt+I': 'Insert', 'Alt+K': 'EraseEOF', 'Alt+X': 'EraseInput', 'Alt+U': 'Dup',
-    'Alt+M': 'FieldMark',
+    'Alt+M': 'FieldMark', 'Alt+S': 'CursorSelect',
 };
 
 /** For the user. */
@@ -25,6 +25,7 @@ export const KEY_HELP = [
     ['ERASE EOF', 'Shift+End, or Alt+K'],
     ['ERASE INPUT', 'Alt+X'],
     ['DUP, FIELD MARK', 'Alt+U, Alt+M'],
+    ['CURSOR SELECT', 'Alt+S, in place of a light pen'],
     ['Copy, paste', 'Drag over a rectangle and press Ctrl+C; Ctrl+V'],
 ];
 
