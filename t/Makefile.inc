@@ -90,6 +90,7 @@ SUITES = \
 	t/server/host/ledger_test \
 	t/server/net/session_test \
 	t/server/s360/editor_test \
+	t/server/s360/indfile_test \
 	t/server/site/directory_test \
 	t/server/site/settings_test \
 	t/server/spy/gdb_image_test \
@@ -328,6 +329,7 @@ EXTRA_DIST += \
 	t/support/guests.py \
 	t/support/lab.py \
 	t/support/nucleus.py \
+	t/support/page.py \
 	t/support/programs.py \
 	t/support/screen.py \
 	t/support/spying.py \

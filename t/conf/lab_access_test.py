@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dialogue import CP, SPY, entry
 from lab import EDIT, QUESTION, READY, LabCase, do, enter, keep, refused, typed
+from page import Page
 
 GREET = " MACRO\n GREET\n XPRNT =C' {}',6\n MEND"
 START = "START CSECT\n USING *,15\n GREET\n COPY ECHO\n SR 15,15\n BR 14\nC DC CL81' '\n END"
@@ -47,6 +48,14 @@ class CourseDisk(LabCase):
         ann.ask("spy", SPY)
         ann.ask("type start data", SPY, "A CARD")
 
+    def test_a_program_reads_a_data_set_there(self):
+        keep(self.prof, "marks data d", " TOP MARKS")
+        keep(self.ann, "show", "//J JOB\n//S EXEC ASMACLG\n//C.SYSIN DD *\n"
+             "S CSECT\n LR 12,15\n USING S,12\n LR 11,14\n OPEN (IN)\n GET IN,C\n XPRNT C,80\n"
+             " SR 15,15\n BR 11\nIN DCB DDNAME=IN,MACRF=GM,DSORG=PS\nC DS CL80\n END\n/*\n"
+             "//G.IN DD DSN=COURSE.MARKS,DISP=SHR")
+        do(self.ann, "run show", "TOP MARKS")
+
     def test_only_its_owner_changes_it_and_only_by_its_mode(self):
         refused(self.ann, "erase greet macro d", "192 is read-only")
         refused(self.ann, "copy hello assemble s = = d", "192 is read-only")
@@ -77,21 +86,34 @@ class CourseDisk(LabCase):
         do(ann, "cp detach 192")
         refused(ann, "type greet macro", "not found")
 
-    def stop_within_type(self, name, listing):
+    def stop_within_type(self, name):
         """At its first write to the terminal, when it has read one block of the file."""
+        source = Path(__file__).resolve().parents[2] / "conf/lab/lab.asm"
+        if not (self.folder / "lab.lst").exists():
+            self.espion("asm", source, "--listing", "lab.lst", "-o", "lab.obj")
+        listing = (self.folder / "lab.lst").read_text()
         self.ann.type("#cp set adstop " + re.search(r"(?m)^TYPELINE +4 (\w+)", listing)[1])
         self.ann.ask(f"type {name}", "ADDRESS STOP(.|\n)*" + CP)
+
+    def test_cp_does_not_write_a_disk_that_lab_is_using(self):
+        self.ann.close()
+        self.ann = Page(self.service.port).login("ann", "RECONNECTED.*\n")
+        self.service.terminals.append(self.ann)
+        keep(self.ann, "own memo", "OLD")
+        self.stop_within_type("own memo")
+        self.ann.request("WRITE OWN MEMO A ANY", b"new\n", answer="REFUSED BUSY")
+        self.ann.ask("begin", READY, "OLD")
+        self.ann.request("WRITE OWN MEMO A ANY", b"new\n")
+        self.assertEqual(typed(self.ann, "own memo"), ["new"])
 
     def test_a_file_that_is_replaced_while_it_is_typed_stays_whole(self):
         for name in "old", "new":
             keep(self.prof, f"{name} memo", "\n".join(f"{name} {n}" for n in range(40)))
-        source = Path(__file__).resolve().parents[2] / "conf/lab/lab.asm"
-        self.espion("asm", source, "--listing", "lab.lst", "-o", "lab.obj")
         for mode, restarts in ("d", False), ("a", False), ("d", True):
             do(self.prof, "copy old memo a long = d (replace")
             do(self.ann, "access 191 a")
             do(self.ann, f"access 192 {mode}")
-            self.stop_within_type("long memo", (self.folder / "lab.lst").read_text())
+            self.stop_within_type("long memo")
             for _ in range(2):
                 do(self.prof, "copy new memo a long = d (replace")
             if restarts:

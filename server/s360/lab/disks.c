@@ -160,7 +160,8 @@ static bool is_listable(const struct lab_disk *disk)
 static enum lab_result search(const struct vm *vm, const struct cms_name *id, char *mode,
                               struct cms_file *file, struct error *error)
 {
-    for (char letter = 'A'; letter <= 'Z'; letter++) {
+    for (unsigned index = 0; index < LAB_MODES; index++) {
+        char letter = (char)('A' + index);
         struct lab_disk disk;
         if (!lab_disk(vm, letter, &disk))
             continue;

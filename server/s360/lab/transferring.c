@@ -67,7 +67,8 @@ static void begin_moving(const struct vm *vm, struct transfer_session *session)
 {
     struct indfile_command *command = &session->command;
     if (command->is_upload) {
-        command->mode = command->mode == LAB_ANY_MODE ? (char)LAB_OWN_MODE : command->mode;
+        if (command->mode == LAB_ANY_MODE)
+            command->mode = LAB_OWN_MODE;
         if (succeeds(session, lab_may_write(vm, command->mode, &session->outcome)))
             dft_upload(&session->dft, INDFILE_MOST_BYTES);
         return;
@@ -196,7 +197,8 @@ enum diagnose_result lab_transfer(const struct hypercall *request)
     }
     bool failed = !session || session->has_failed;
     user_printf(user, "%s%s\n", failed ? "? " : "",
-                session ? session->outcome.message : "The transfer was broken off. Start it again.");
+                session ? session->outcome.message
+                        : "The transfer was broken off. Start it again.");
     transfer_session_free(session);
     memory->transfer = NULL;
     tenant_end(user);

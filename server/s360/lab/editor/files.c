@@ -44,7 +44,8 @@ static bool take_records(struct xedit *xedit, const struct cms_file *file, struc
 static bool start_new_file(struct xedit *xedit, struct error *error)
 {
     if (!has_room(xedit, 1, 0))
-        return error_set(error, "There is not enough storage. CP DEFINE STORAGE may give you more.");
+        return error_set(error,
+                         "There is not enough storage. CP DEFINE STORAGE may give you more.");
     struct row empty = row_of("", 0);
     xedit->width = CARD_WIDTH;
     text_append(&xedit->text, &empty);
@@ -59,7 +60,7 @@ bool load_file(struct xedit *xedit, char mode, struct error *error)
     const struct xedit_files *files = &xedit->files;
     struct error objection;
     bool named = mode != ANY_MODE && files->may_write(files->context, mode, &objection);
-    xedit->mode = named ? mode : (char)OWN_MODE;
+    xedit->mode = (char)(named ? mode : OWN_MODE);
     struct cms_file file;
     enum cms_result result = files->read(files->context, &xedit->id, &mode, &file, error);
     bool loaded = result == CMS_DONE ? take_records(xedit, &file, error)
@@ -129,11 +130,15 @@ static bool may_replace(struct xedit *xedit, const struct file_name *name)
     uint64_t fingerprint = cms_file_fingerprint(&there);
     cms_file_free(&there);
     if (!is_own_file(xedit, name) || !xedit->fingerprint)
-        return refuse(xedit, "You have a file %s %s already. SSAVE or FFILE replaces it; or give "
-                             "SAVE another name.", name->id.name, name->id.type);
+        return refuse(xedit,
+                      "You have a file %s %s already. SSAVE or FFILE replaces it; or give "
+                      "SAVE another name.",
+                      name->id.name, name->id.type);
     return fingerprint == xedit->fingerprint ||
-           refuse(xedit, "%s was changed elsewhere since you opened it. SSAVE or FFILE replaces "
-                         "that; or give SAVE another name.", xedit->title);
+           refuse(xedit,
+                  "%s was changed elsewhere since you opened it. SSAVE or FFILE replaces "
+                  "that; or give SAVE another name.",
+                  xedit->title);
 }
 
 static bool save(struct xedit *xedit, const char *operands, bool anyway)
@@ -253,7 +258,8 @@ bool verb_erase(struct xedit *xedit, const char *operands)
     struct words words = words_of(operands);
     struct file_name name = {xedit->id, xedit->mode};
     struct error error;
-    if (!words_next(&words) || !words_next(&words))
+    words_next(&words);
+    if (words_ended(&words))
         return refuse(xedit, "ERASE takes the name and type of a file.");
     if (!take_name(xedit, operands, &name))
         return false;

@@ -153,7 +153,8 @@ static bool change_lines(struct xedit *xedit, unsigned first, unsigned count, un
     struct tally tally = {0};
     unsigned last = MIN(xedit->text.count, first + count - 1);
     for (unsigned line = first; line <= last; line++)
-        if (!change_in_line(xedit, (struct spot){line, 0}, xedit->search.text[0] ? most : 1, &tally))
+        if (!change_in_line(xedit, (struct spot){line, 0}, xedit->search.text[0] ? most : 1,
+                            &tally))
             return false;
     if (tally.changes || tally.too_wide)
         return report(xedit, &tally);
@@ -208,8 +209,10 @@ static bool take_keywords(struct xedit *xedit, const char *operands, struct sear
         else if (word_spells(word, "PREV"))
             search->backward = true;
         else if (!word_spells(word, "NEXT"))
-            return refuse(xedit, "%s is not ALL, WORD, NEXT, PREV, FIRST or LAST. Put a text that "
-                                 "has blanks in quotes.", word);
+            return refuse(xedit,
+                          "%s is not ALL, WORD, NEXT, PREV, FIRST or LAST. Put a text that "
+                          "has blanks in quotes.",
+                          word);
     }
     search->backward = *reach == REACH_NEXT ? search->backward : *reach == REACH_LAST;
     return true;
@@ -253,7 +256,8 @@ bool verb_find_again(struct xedit *xedit, const char *operands)
 bool verb_locate(struct xedit *xedit, const char *operands)
 {
     operands += strspn(operands, " ");
-    char sign = *operands == '+' || *operands == '-' || *operands == ':' ? *operands++ : '\0';
+    char sign = *operands;
+    operands += sign == '+' || sign == '-' || sign == ':';
     if (isdigit((unsigned char)*operands) || *operands == '*') {
         unsigned count = 0;
         if (!take_count(xedit, operands, &count))
@@ -299,7 +303,7 @@ bool verb_change(struct xedit *xedit, const char *operands)
     struct search search = {.exact_case = xedit->respects_case, .replaces = true};
     char typed[LONGEST_LINE + 1] = "";
     for (size_t at = 0; operands[at]; at++)
-        typed[at] = xedit->capitals ? (char)capital_of((uint8_t)operands[at]) : operands[at];
+        typed[at] = (char)(xedit->capitals ? capital_of((uint8_t)operands[at]) : operands[at]);
     operands = typed + strspn(typed, " ");
     if (*operands && strchr("/\\|!?:;~^%", *operands))
         return change_delimited(xedit, operands, &search);

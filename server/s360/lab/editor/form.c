@@ -135,6 +135,13 @@ static void go_to_next_line(struct xedit *xedit, const struct reading *reading)
         text_line(text, number + 1)->origin = ORIGIN_OFFERED;
 }
 
+/* These keys must work while a prefix command is wrong, and must not set one off. */
+static bool leaves_prefixes(const struct key *key)
+{
+    unsigned number = (key->value + FUNCTION_KEYS - 1) % FUNCTION_KEYS + 1;
+    return number == HELP_KEY || number == UNDO_KEY || number == CURSOR_KEY;
+}
+
 void take_form(struct xedit *xedit, const struct key *key)
 {
     struct reading reading = {key, FIRST_TEXT_ROW + text_rows(xedit), .sound = true};
@@ -158,7 +165,7 @@ void take_form(struct xedit *xedit, const struct key *key)
             xedit->area = IN_COMMAND;
     } else if (key->code == KEY_ENTER && xedit->area == IN_TEXT && !withdrawn) {
         go_to_next_line(xedit, &reading);
-    } else if (key->code == KEY_FUNCTION && obey_prefixes(xedit)) {
+    } else if (key->code == KEY_FUNCTION && (leaves_prefixes(key) || obey_prefixes(xedit))) {
         function_key(xedit, key->value);
     }
 }

@@ -19,7 +19,9 @@ enum {
     FEWEST_SCREEN_ROWS = 10,
     FEWEST_SCREEN_COLUMNS = 40,
 
+    HELP_KEY = 1,
     TAB_KEY = 4,
+    UNDO_KEY = 9,
     CURSOR_KEY = 12,
     FUNCTION_KEYS = 12, /* 13 to 24 are the same again */
 

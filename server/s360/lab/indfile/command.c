@@ -44,7 +44,8 @@ static bool read_data_set(const char *word, struct cms_name *id, struct error *e
     first = member ? member : first;
     char whole[2 * WORD_CAPACITY];
     snprintf(whole, sizeof whole, "%s.%s", first, type);
-    return (strlen(first) <= CMS_WORD && strlen(type) <= CMS_WORD && lab_name_from_host(whole, id)) ||
+    return (strlen(first) <= CMS_WORD && strlen(type) <= CMS_WORD &&
+            lab_name_from_host(whole, id)) ||
            refuse_name(error);
 }
 
@@ -67,7 +68,7 @@ static bool read_name(struct words *words, struct indfile_command *command, stru
     }
     if (count == 3 && strlen(parts[2]) > 2)
         return error_set(error, "TRANS17 %s is not a mode, as A is", parts[2]);
-    command->mode = count == 3 ? parts[2][0] : (char)'*';
+    command->mode = (char)(count == 3 ? parts[2][0] : '*');
     if (count == 1)
         return read_data_set(parts[0], &command->id, error);
     return (count > 1 && cms_name_make(parts[0], parts[1], &command->id, error)) ||
@@ -110,8 +111,10 @@ static bool read_option(const char *word, struct words *words, struct indfile_co
     else if (is_among(word, allocations, COUNT_OF(allocations)))
         command->allocates = true;
     else if (!command->allocates || !isdigit((unsigned char)word[0]))
-        return error_set(error, "TRANS28 %s is not an option; use ASCII, CRLF, APPEND, RECFM or "
-                                "LRECL", word);
+        return error_set(error,
+                         "TRANS28 %s is not an option; use ASCII, CRLF, APPEND, RECFM or "
+                         "LRECL",
+                         word);
     return true;
 }
 
