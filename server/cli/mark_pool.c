@@ -56,12 +56,14 @@ static void await(struct pool *pool, const struct candidate *candidate, uint64_t
 {
     bool on_terminal = isatty(STDERR_FILENO);
     pthread_mutex_lock(&pool->lock);
-    while (candidate->judged < pool->examination->case_count) {
+    for (;;) {
         if (on_terminal || host_now() - *shown_at >= LINE_INTERVAL) {
             fprintf(stderr, "marking: %zu of %zu runs%c", pool->done, pool->all,
                     on_terminal ? '\r' : '\n');
             *shown_at = host_now();
         }
+        if (candidate->judged == pool->examination->case_count)
+            break;
         pthread_cond_wait(&pool->progressed, &pool->lock);
     }
     pthread_mutex_unlock(&pool->lock);

@@ -142,6 +142,7 @@ class HandingIn(Class):
 
         keep(ann, "bad", MISSPELT)
         do(ann, "submit bad", "RECEIPT 2-", "It is handed in, but does not assemble")
+        refused(ann, "cp submit" + " A" * 33, "bad operand A")
         refused(ann, "submit hello", "your own disk has no file HELLO ASSEMBLE")
         keep(ann, "submit exec", "&TYPE MINE")
         do(ann, "submit sum", "^MINE")
@@ -208,6 +209,12 @@ class HandingIn(Class):
         line.ask(PASSWORD, "TRANSFER READY")
         line.ask("COURSE 3", "GO")
         line.ask(base64.b64encode(b"\2\0\0").decode(), "cannot read that request")
+        for name, answer in [(b"..", "rename file"), (b"../ANN/a", "rename file"), (b"a\nb", "rename file"),
+                             (b"a", "DATA")]:
+            request = b"\1\12" + bytes(79) + b"\0\0\0\1" + len(name).to_bytes(4, "big") + name + bytes(4)
+            line.ask(f"COURSE {len(request)}", "GO")
+            line.type(*base64.encodebytes(request).decode().split())
+            line.until(answer)
 
     def test_work_is_bounded_and_the_last_on_time_is_never_pushed_out(self):
         self.open_class(settings="work_quota = 12K\n")

@@ -188,13 +188,17 @@ class Mark(CourseCase):
             said = self.espion("mark", folder, *arguments, status=status)
             self.assertNotIn("passed every case", expect(said, complaint))
         expect(self.espion("mark", "big", "p.asm", status=1), "the folder has over 64M")
+        self.folder_of("many", {f"{n}.expected": "" for n in range(4097)})
+        expect(self.espion("mark", "many", "p.asm", status=1), "over 4096 files")
+        marks = self.mark({"a.expected": "", **{f"a.D{n}.dd": "" for n in range(65)}}, ["p.asm"])
+        expect(marks["p.asm"][0], "over 64 inputs")
 
     def test_a_terminal_shows_progress_and_the_table_can_go_to_a_pipe(self):
         ours, theirs = pty.openpty()
         self.addCleanup(os.close, ours)
         self.addCleanup(os.close, theirs)
         done = subprocess.run([ESPION, "mark", self.folder_of("cases", PUBLIC | HIDDEN),
-                               self.write("p.asm", SPINS).name, "--csv", "-", "--max-instructions", "5000000"],
+                               self.write("p.asm", SUM).name, "--csv", "-"],
                               cwd=self.folder, stdout=subprocess.PIPE, stderr=theirs, text=True)
         expect(os.read(ours, 4096).decode(), r"marking: \d of 3 runs\r")
         self.assertEqual([row[0] for row in rows_of(done.stdout)], ["program", "p.asm"])
