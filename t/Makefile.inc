@@ -339,6 +339,7 @@ EXTRA_DIST += \
 	t/support/web.py \
 	t/term/web/browser.js \
 	t/term/web/columns_test.js \
+	t/term/web/debugger_test.js \
 	t/term/web/harness_test.js \
 	t/term/web/panel_test.js \
 	t/term/web/payroll.asm \

@@ -3,6 +3,7 @@ NODE_TESTS =
 NODE_TESTS += t/server/spy/dap/attach_test.js
 NODE_TESTS += t/server/spy/dap/launch_test.js
 NODE_TESTS += t/term/web/columns_test.js
+NODE_TESTS += t/term/web/debugger_test.js
 NODE_TESTS += t/term/web/harness_test.js
 NODE_TESTS += t/term/web/terminal/keyboard_test.js
 NODE_TESTS += t/term/web/terminal/s3270_test.js
