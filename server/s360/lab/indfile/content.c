@@ -31,7 +31,7 @@ static void make_fixed_table(uint8_t to_ebcdic[UINT8_MAX + 1])
     struct error ignored;
     if (!codepage_load(&usual, CODEPAGE_DEFAULT, &ignored))
         return;
-    memcpy(to_ebcdic + ' ', usual.to_ebcdic + ' ', '~' - ' ' + 1);
+    memcpy(&to_ebcdic[' '], &usual.to_ebcdic[' '], '~' - ' ' + 1);
     to_ebcdic['['] = 0x4A;
     to_ebcdic[']'] = 0x4F;
     to_ebcdic['|'] = 0x6A;
@@ -39,7 +39,7 @@ static void make_fixed_table(uint8_t to_ebcdic[UINT8_MAX + 1])
     to_ebcdic[FIRST_UPPER_GRAPHIC - 1] = NUMERIC_SPACE;
     unsigned next = FIRST_UPPER_GRAPHIC;
     for (unsigned code = EBCDIC_BLANK; code <= UINT8_MAX && next <= UINT8_MAX; code++)
-        if (code != NUMERIC_SPACE && !memchr(to_ebcdic + ' ', (int)code, '~' - ' ' + 1))
+        if (code != NUMERIC_SPACE && !memchr(&to_ebcdic[' '], (int)code, '~' - ' ' + 1))
             to_ebcdic[next++] = (uint8_t)code;
 }
 
