@@ -1,11 +1,9 @@
 /* CMS's files as CP writes and reads them. t/conf/lab_screen_test.py checks them against LAB. */
-#include <pthread.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "emu/base/memory.h"
-#include "emu/media/cms/cms.h"
+#include "emu/media/cms/private.h"
 #include "t/support/suite.h"
 
 static const struct {
@@ -111,50 +109,39 @@ START_TEST(text_becomes_cards_unless_a_line_is_longer)
 }
 END_TEST
 
-enum {
-    VERSIONS = 3,
-    RECORDS = 600,
+struct disturbed {
+    const struct cms_disk *disk;
+    unsigned writes_left;
+    unsigned records; /* as the latest look saw */
 };
 
-struct writer {
-    struct cms_disk disk;
-    atomic_bool done;
-};
-
-static void *keep_replacing(void *context)
+static uint64_t look_while_another_writes(struct mount *mount, void *context)
 {
-    struct writer *writer = context;
-    for (unsigned round = 0; round < 150; round++)
-        put(&writer->disk, &memo, 80, RECORDS, round % VERSIONS);
-    writer->done = true;
-    return NULL;
+    struct disturbed *look = context;
+    struct cms_listing listing;
+    ck_assert(mount_list(mount, &listing));
+    look->records = listing.entries[0].records;
+    memory_free(listing.entries);
+    if (look->writes_left > 0) {
+        look->writes_left--;
+        put(look->disk, &memo, 80, look->records + 1, 0);
+    }
+    return look->records;
 }
 
-START_TEST(a_reader_never_gets_parts_of_two_versions)
+START_TEST(a_reader_looks_again_until_no_writer_has_come_between)
 {
     struct codepage codepage;
-    struct writer writer = {.disk = disk_of("3330", 2, &codepage)};
-    uint64_t whole[VERSIONS];
-    for (unsigned version = 0; version < VERSIONS; version++) {
-        struct cms_file file = numbered(80, RECORDS, version);
-        whole[version] = cms_file_fingerprint(&file);
-        cms_file_free(&file);
-    }
-    put(&writer.disk, &memo, 80, RECORDS, 0);
-    pthread_t thread;
-    pthread_create(&thread, NULL, keep_replacing, &writer);
-    unsigned torn = 0;
-    while (!writer.done) {
-        struct error error;
-        struct cms_file file;
-        bool read = cms_read(&writer.disk, &memo, &file, &error) == CMS_DONE;
-        uint64_t print = cms_file_fingerprint(&file);
-        torn += read && print != whole[0] && print != whole[1] && print != whole[2];
-        cms_file_free(&file);
-    }
-    pthread_join(thread, NULL);
-    ck_assert_uint_eq(torn, 0);
-    volume_release(writer.disk.volume);
+    struct error error;
+    struct cms_disk disk = disk_of("3330", 1, &codepage);
+    put(&disk, &memo, 80, 1, 0);
+    struct disturbed look = {.disk = &disk, .writes_left = 3};
+    ck_assert(cms_look_steadily(&disk, look_while_another_writes, &look, &error));
+    ck_assert_uint_eq(look.records, 4);
+    look.writes_left = 100;
+    ck_assert(!cms_look_steadily(&disk, look_while_another_writes, &look, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "try again"));
+    volume_release(disk.volume);
 }
 END_TEST
 
@@ -163,5 +150,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_long_file_comes_back_from_each_type_of_disk, 0, COUNT_OF(kinds));
     tcase_add_test(tests, a_full_disk_keeps_the_old_file_and_lets_it_be_erased);
     tcase_add_test(tests, text_becomes_cards_unless_a_line_is_longer);
-    tcase_add_test(tests, a_reader_never_gets_parts_of_two_versions);
+    tcase_add_test(tests, a_reader_looks_again_until_no_writer_has_come_between);
 }
