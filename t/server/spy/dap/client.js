@@ -124,7 +124,11 @@ class Client extends DebugClient {
         return (await this.ask('evaluate', { expression, context })).result;
     }
 
-    /** A scope's reference, and its variables by name. @param {string} name */
+    /**
+     * A scope's reference, and its variables by name.
+     * @param {string} name
+     * @returns {Promise<Record<string, any>>}
+     */
     async scope(name, frameId = 1) {
         const { scopes } = await this.ask('scopes', { frameId });
         const { variablesReference } = scopes.find((/** @type {any} */ each) => each.name === name);

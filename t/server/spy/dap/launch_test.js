@@ -441,6 +441,24 @@ test('errors of the assembler and of the options come back, and another launch m
         await assert.rejects(editor.ask('readMemory', { count: 'many' }), /arguments are wrong/);
     });
 
+test('long lists are cut', async () => {
+    const source = new Source('long.asm', `LONG     CSECT
+${`         LR    1,1 ${'-'.repeat(50)}\n`.repeat(16000)}         BR    14
+MANY     DS    3000H
+         END
+`);
+    const editor = await launched(source, { stopAtEnd: true });
+    const { variablesReference } = (await editor.scope('Variables')).MANY;
+    assert.equal((await editor.ask('variables', { variablesReference })).variables.length, 2000);
+    const { variables } = await editor.ask('variables', { variablesReference, start: 2998 });
+    assert.deepEqual(variables.map((/** @type {any} */ each) => each.name), ['[2998]', '[2999]']);
+    await editor.ask('espion/profile', { on: true });
+    await editor.move('continue');
+    assert.equal((await editor.ask('espion/profile')).lines.length, 10000);
+    const { content } = await editor.ask('source', { source: { path: source.path } });
+    assert.equal(Math.round(content.length / 1024), 1024);
+});
+
 test('what is no message ends the command, with a reason', () => {
     for (const [input, message] of [['hello\r\n\r\n', /no Content-Length/],
         ['Content-Length: 999999999\r\n\r\n', /over 262144 bytes/]]) {
