@@ -15,7 +15,7 @@ void user_show_client(struct user *user, const struct vm *vm, const char *text, 
 {
     if (user->terminal.debug_client)
         debugger_of(user)->client->see(user, user, vm, text, length);
-    if (user->spied_by && user->spied_by->terminal.debug_client && vm)
+    if (user->spied_by && user->spied_by->terminal.debug_client)
         debugger_of(user)->client->see(user->spied_by, user, vm, text, length);
 }
 

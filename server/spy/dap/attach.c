@@ -159,6 +159,7 @@ static bool finish_coupling(struct dap *dap, struct job *job)
     if (!top || (name && strcasecmp(top->objet->user->name, name) != 0))
         return job_fail_as_heard(dap, job);
     dap->attached = dap->made_coupling = true;
+    dap->filters = json_array(); /* SPY begins by stopping at every interruption */
     return true;
 }
 

@@ -2,9 +2,32 @@
  */
 #include <string.h>
 
+#include "server/cp/terminal/discretion.h"
 #include "server/spy/dap/private.h"
 #include "server/spy/gdb/gdb.h"
 #include "server/spy/marks.h"
+
+enum {
+    FEW_STOPS = 32,
+};
+
+/* The client of a spy is shown no more of the other user's terminal than an onlooker is. */
+static void see_others(struct dap *dap, const char *text, size_t length)
+{
+    struct buffer *line = &dap->others_line;
+
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] != '\n') {
+            buffer_add_byte(line, (uint8_t)text[i]);
+            continue;
+        }
+        discretion_cut_output(line);
+        buffer_add_byte(line, '\n');
+        marks_add(dap->coupling, MARK_OUTPUT, buffer_text(line));
+        dap_output(dap, "stdout", buffer_text(line), line->length);
+        buffer_truncate(line, 0);
+    }
+}
 
 void events_see(struct user *user, const struct user *writer, const struct vm *vm, const char *text,
                 size_t length)
@@ -12,13 +35,18 @@ void events_see(struct user *user, const struct user *writer, const struct vm *v
     struct dap *dap = user->terminal.debug_client;
     struct coupling *coupling = dap->coupling;
 
+    if (writer != user) {
+        if (coupling)
+            see_others(dap, text, length);
+        return;
+    }
     if (!vm && dap->has_heard_line) {
         dap->has_heard_line = false;
         return;
     }
     if (!dap->attached && dap->hearing == HEARING_BOTH && dap->heard.length < CAPTURE_LIMIT)
         buffer_add(&dap->heard, text, length);
-    if (!dap->attached || (writer != user && !coupling))
+    if (!dap->attached)
         return;
     bool from_objet = vm ? !vm->coupling : coupling ? coupling->objet_runs : !user->in_cp;
     if (coupling && from_objet)
@@ -119,6 +147,18 @@ static void tell_motion(struct dap *dap)
     dap->own_move = dap->unseen_move = coupling->passes_present = false;
 }
 
+static bool is_following(const struct dap *dap)
+{
+    return dap->configured && dap->coupling && !attach_needs_setting_up(dap) &&
+           !gdb_drives(dap->coupling) && !dap->told.terminated;
+}
+
+bool events_take_long(const struct dap *dap)
+{
+    return is_following(dap) && dap->told.stops != dap->coupling->stops.revision &&
+           dap->coupling->stops.count + dap->point_count > FEW_STOPS;
+}
+
 void events_observe(struct dap *dap)
 {
     attach_follow(dap);
@@ -133,7 +173,7 @@ void events_observe(struct dap *dap)
         return;
     if (!dap->told.coupling)
         tell_coupling(dap);
-    if (dap->coupling && !gdb_drives(dap->coupling) && !dap->told.terminated) {
+    if (is_following(dap)) {
         if (!dap->job.request)
             tell_motion(dap);
         if (dap->told.stops != dap->coupling->stops.revision)

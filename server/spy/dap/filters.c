@@ -163,7 +163,10 @@ bool job_set_exception_breakpoints(struct dap *dap, struct job *job)
 
     json_array_foreach (json_object_get(job->arguments, "filters"), index, each)
         json_array_append_new(options, json_pack("{sO}", "filterId", each));
-    json_array_extend(options, json_object_get(job->arguments, "filterOptions"));
+    json_array_foreach (json_object_get(job->arguments, "filterOptions"), index, each)
+        json_array_append_new(options,
+                              json_pack("{sO* sO*}", "filterId", json_object_get(each, "filterId"),
+                                        "condition", json_object_get(each, "condition")));
     bool right = json_array_size(options) <= MOST_STOPS ||
                  job_fail(job, "there are over %d filters: give fewer", MOST_STOPS);
     json_array_foreach (options, index, each)

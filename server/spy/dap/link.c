@@ -36,7 +36,7 @@ static void send_without_session(struct dialogue *dialogue, json_t *message)
 /* The carrier keeps such a message short. */
 static void refuse_stranger(struct dialogue *dialogue, const uint8_t *bytes, size_t length)
 {
-    json_t *request = json_loadb((const char *)bytes, length < 4096 ? length : 4096, 0, NULL);
+    json_t *request = json_loadb((const char *)bytes, length, 0, NULL);
     const char *command = json_string_value(json_object_get(request, "command"));
 
     send_without_session(dialogue, dap_response(json_integer_value(json_object_get(request, "seq")),
@@ -94,6 +94,7 @@ static void destroy(struct user *user)
     buffer_free(&dap->out);
     buffer_free(&dap->commands);
     buffer_free(&dap->heard);
+    buffer_free(&dap->others_line);
     buffer_free(&dap->output);
     json_decref(dap->paths);
     json_decref(dap->filters);
@@ -258,7 +259,8 @@ static bool act(struct user *user)
         run_errand(dap);
         return true;
     }
-    events_observe(dap);
+    if (!events_take_long(dap))
+        events_observe(dap);
     send_answers(dap);
     return false;
 }

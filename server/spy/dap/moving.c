@@ -93,10 +93,9 @@ bool job_pause(struct dap *dap, struct job *job)
 {
     if (!dap->coupling)
         return job_fail(job, "the machine is not under SPY: type SPY, or DEBUG in LAB");
-    if (coupling_at_rest(dap->coupling)) {
-        dap->told.running = true; /* the client awaits a stop */
+    dap->told.running = true; /* the client awaits a stop, even if nothing has moved */
+    if (coupling_at_rest(dap->coupling))
         return true;
-    }
     if (job != &dap->job)
         session_drop_job(dap, "cancelled");
     dap->errands.interrupt = true;

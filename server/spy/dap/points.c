@@ -78,12 +78,26 @@ static bool same_member(const json_t *one, const json_t *other, const char *key)
     return first && second ? json_equal(first, second) : first == second;
 }
 
+static const char *const keys[] = {"line",      "name",         "instructionReference",
+                                   "offset",    "dataId",       "accessType",
+                                   "condition", "hitCondition", "logMessage"};
+
+/* The ledger does not count JSON, so nothing of any size is kept. */
+static json_t *essence_of(json_t *wish)
+{
+    json_t *essence = json_object();
+
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        json_t *member = json_object_get(wish, keys[i]);
+        if (json_is_integer(member) ||
+            (json_is_string(member) && json_string_length(member) <= DAP_LONGEST_LINE))
+            json_object_set(essence, keys[i], member);
+    }
+    return essence;
+}
+
 static bool same_wish(const json_t *one, const json_t *other)
 {
-    static const char *const keys[] = {"line",      "name",         "instructionReference",
-                                       "offset",    "dataId",       "accessType",
-                                       "condition", "hitCondition", "logMessage"};
-
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         if (!same_member(one, other, keys[i]))
             return false;
@@ -110,7 +124,7 @@ static struct point *grant(struct dap *dap, struct group group, json_t *wish)
            !(is_in(dap, point, group) && same_wish(point->wish, wish)))
         point++;
     if (point == dap->points + dap->point_count)
-        point = add(dap, group.kind, group.file, json_incref(wish));
+        point = add(dap, group.kind, group.file, essence_of(wish));
     if (point->foreign && group.file) {
         memory_free(point->file);
         point->file = memory_string(group.file);

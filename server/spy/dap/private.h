@@ -131,7 +131,8 @@ struct dap {
 
     enum hearing hearing;
     struct buffer heard;
-    bool has_heard_line; /* the next that is written for the terminal */
+    bool has_heard_line;       /* the next that is written for the terminal */
+    struct buffer others_line; /* unfinished, of the user who is spied on */
     struct buffer output;
     const char *output_category;
     json_int_t output_position; /* below zero for none */
@@ -209,6 +210,7 @@ void attach_let_go(struct dap *dap);
 /* events.c */
 
 void events_observe(struct dap *dap);
+bool events_take_long(const struct dap *dap); /* too long for the loop */
 void events_see(struct user *user, const struct user *writer, const struct vm *vm, const char *text,
                 size_t length);
 

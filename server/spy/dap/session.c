@@ -190,6 +190,7 @@ bool session_has_work(const struct user *user)
     if (is_held_up(dap))
         return false;
     return dap->peeked < dap->queue_count || job_may_go_on(dap) || may_set_up(dap) ||
+           events_take_long(dap) ||
            (dap->queue_count > 0 && (head_may_start(dap) || find_overtaker(dap) < dap->peeked)) ||
            (dap->drives && !dap->waits && !user->call && !user->terminal.congested);
 }

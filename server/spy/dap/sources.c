@@ -6,8 +6,8 @@
 #include "server/spy/dap/private.h"
 
 enum {
-    MOST_PATHS = 4096,
-    LONGEST_PATH = 4096,
+    MOST_PATHS = 1024,
+    LONGEST_PATH = 1024,
     MOST_LINES = 100000, /* of a source that is made from the symbols */
     LONGEST_SOURCE = 1024 * 1024,
 };

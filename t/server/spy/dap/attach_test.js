@@ -12,7 +12,7 @@ import { Beside, Editor, Source } from './client.js';
 const HELLO = { name: 'HELLO ASSEMBLE' };
 const SPY = /_$/;
 
-const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS'].map((name) => student(name));
+const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS', 'HAL'].map((name) => student(name));
 const service = await serve({
     directory: students.join('') + entry('BOSS', ['OPTION SPY']) + entry('PLAIN'),
     flags: ['--tls-listen', '127.0.0.1:0'],
@@ -20,15 +20,19 @@ const service = await serve({
 after(endAll);
 const log = () => readFileSync(join(service.site, 'logs/operator.log'), 'utf8');
 
-/** The number of a line of LAB's example HELLO. @param {Beside | Editor} client @param {RegExp} pattern */
+/**
+ * The number of a line of LAB's example HELLO.
+ * @param {Beside | Editor} client
+ * @param {RegExp} pattern
+ */
 async function lineOf(client, pattern) {
     const { content } = await client.ask('source', { source: HELLO });
     return content.split('\n').findIndex((/** @type {string} */ line) => pattern.test(line)) + 1;
 }
 
 /** A student who follows the terminal, and has typed DEBUG there. @param {string} name */
-async function debugging(name) {
-    const user = await new Beside(service.port).logIn(name, /LAB/);
+async function debugging(name, terminal = 'ESPION-PIPE') {
+    const user = await new Beside(service.port, terminal).logIn(name, /LAB/);
     await user.begin('attach', { follow: true });
     assert.equal((await user.event('espion/coupling')).coupled, false);
     await user.type('debug hello', SPY);
@@ -115,6 +119,20 @@ test('a client is answered while CP has the terminal', async () => {
     await user.type('gpr 15', /GPR 15[^]*_$/);
 });
 
+test("SPY's panel follows the client, and the client the panel", async () => {
+    const user = await debugging('HAL', 'XTERM');
+    await user.type('panel', /REGISTERS/);
+    const { line } = await user.move('next');
+    await user.sees(/STEP OVER LINE/);
+    user.telnet.sendText(Buffer.from('s'));
+    assert.equal((await user.halted()).line, line + 1);
+    assert.equal((await user.ask('espion/who', { expression: 'R14' })).found, false);
+    user.telnet.sendText(Buffer.from('q'));
+    await user.sees(SPY);
+    await user.type('gdb', /WAITING FOR GDB/);
+    await assert.rejects(user.ask('next', { threadId: 1 }), /gdb drives/);
+});
+
 test("another user's machine needs OPTION SPY, and alterations are logged", async () => {
     const eve = await service.telnet('EVE', /LAB/);
     const plain = new Beside(service.port);
@@ -134,7 +152,10 @@ test("another user's machine needs OPTION SPY, and alterations are logged", asyn
     await boss.ask('writeMemory', { memoryReference: '0xB0000', data: btoa('\x12\x34') });
     await eventually(() => assert.match(log(), /BOSS ALTERS EVE: STORE 0B0000 1234/));
     await boss.ask('continue', { threadId: 1 });
-    await eve.ask('query time', /TIME/);
+    await eve.ask('run hello', /COUNTING +3/);
+    await eve.ask('msg * pass=secret', /SECRET/i);
+    await boss.shows('stdout', /COUNTING +3[^]*PASS=\.\.\./i);
+    assert.doesNotMatch(boss.output.stdout, /SECRET/i);
     await boss.ask('disconnect');
     await eventually(() => assert.match(log(), /BOSS LEAVES EVE/));
 });
@@ -186,11 +207,17 @@ test('the limits of a session', async () => {
     const many = Array.from({ length: 1001 }, (_, line) => ({ line }));
     await assert.rejects(user.ask('setBreakpoints', { source: HELLO, breakpoints: many }),
         /over 1000 breakpoints/);
-    await assert.rejects(user.ask('readMemory', { memoryReference: '0x0', count: 262145 }), /262144/);
+    await assert.rejects(user.ask('readMemory', { memoryReference: '0x0', count: 262145 }),
+        /262144/);
     await assert.rejects(user.ask('writeMemory',
         { memoryReference: '0x0', data: btoa('x'.repeat(65540)) }), /65536/);
-    await assert.rejects(user.ask('disassemble', { memoryReference: '0x0', instructionCount: 2001 }),
-        /2000/);
+    await assert.rejects(user.ask('disassemble',
+        { memoryReference: '0x0', instructionCount: 2001 }), /2000/);
+
+    const deep = JSON.parse(`${'['.repeat(2040)}${']'.repeat(2040)}`);
+    await user.ask('threads', { deep });
+    await user.type(Array.from({ length: 40 }, (_, i) => `break ${1000 + 2 * i}`).join(';'), /40 /);
+    await user.event('espion/stops', (body) => body.stops.length === 40);
 
     for (const request of ['store 60 00000000 00000400', 'store 400 0A01', 'set psw 0 400',
         'on all normal', 'numbinst 5000', 'go'])

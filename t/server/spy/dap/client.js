@@ -98,7 +98,10 @@ class Client extends DebugClient {
         await this.ask('configurationDone');
     }
 
-    /** @param {Source} source @param {...(string | {at: string} & Record<string, string>)} points */
+    /**
+     * @param {Source} source
+     * @param {...(string | {at: string} & Record<string, string>)} points
+     */
     async breakAt(source, ...points) {
         const breakpoints = points.map((point) => typeof point === 'string'
             ? { line: source.line(point) } : { ...point, line: source.line(point.at) });
@@ -162,12 +165,12 @@ export class Beside extends Client {
     screen = '';
 
     /** @param {number} port */
-    constructor(port) {
+    constructor(port, terminal = 'ESPION-PIPE') {
         super();
         const socket = this.socket = connect({ port, host: '127.0.0.1', noDelay: true });
         const incoming = new PassThrough();
         const outgoing = new PassThrough();
-        const telnet = this.telnet = new Telnet('ESPION-PIPE', {
+        const telnet = this.telnet = new Telnet(terminal, {
             send: (bytes) => socket.write(bytes),
             text: (bytes) => { this.screen += Buffer.from(bytes).toString().replaceAll('\r', ''); },
             message: (_, bytes) => incoming.write(Buffer.concat(

@@ -138,7 +138,8 @@ test('stops at a name, at an address and at data', async () => {
     await editor.ask('setInstructionBreakpoints', { breakpoints: [] });
 
     const { variablesReference } = await editor.scope('Variables');
-    const { dataId } = await editor.ask('dataBreakpointInfo', { variablesReference, name: 'TOTAL' });
+    const { dataId } = await editor.ask('dataBreakpointInfo',
+        { variablesReference, name: 'TOTAL' });
     for (const [accessType, line] of [['write', 'ST    4'], ['read', 'ADDUP    L']]) {
         await editor.ask('setDataBreakpoints', { breakpoints: [{ dataId, accessType }] });
         const hit = await editor.move('continue');
@@ -195,7 +196,8 @@ test('storage is read, written and disassembled', async () => {
         { memoryReference, instructionOffset: -5, instructionCount: 5 });
     assert.deepEqual(instructions.map((/** @type {any} */ each) => each.instruction.split(' ')[0]),
         ['L', 'AR', 'ST', 'BR', 'DC']);
-    assert.deepEqual([instructions[0].symbol, instructions[1].instructionBytes, instructions[1].line],
+    const [first, second] = instructions;
+    assert.deepEqual([first.symbol, second.instructionBytes, second.line],
         ['ADDUP', '1A42', source.line('AR    4,2')]);
     const low = await editor.ask('disassemble',
         { memoryReference: '0x0', instructionOffset: -2, instructionCount: 3 });
@@ -396,7 +398,8 @@ TOTAL    DC    0
     assert.equal((await editor.halted()).line, source.line('NEXT'));
     const { variablesReference, TOTAL } = await editor.scope('Variables');
     assert.equal(Number(TOTAL.memoryReference), 2 * parseInt(TOTAL.written, 16));
-    const { dataId } = await editor.ask('dataBreakpointInfo', { variablesReference, name: 'TOTAL' });
+    const { dataId } = await editor.ask('dataBreakpointInfo',
+        { variablesReference, name: 'TOTAL' });
     await editor.ask('setDataBreakpoints', { breakpoints: [{ dataId }] });
     assert.equal((await editor.move('continue')).line, source.line('STR'));
     assert.equal((await editor.scope('Registers')).R3.value, '0031 (49)');
@@ -416,12 +419,13 @@ test('a system that is loaded by IPL has source from its symbols', async () => {
         { sourceReference: top.source.sourceReference });
     const { instructions } = await editor.ask('disassemble',
         { memoryReference: top.instructionPointerReference, instructionCount: 1 });
-    assert.ok(content.split('\n')[top.line - 1].includes(instructions[0].instruction.split(' ')[0]));
+    const [mnemonic] = instructions[0].instruction.split(' ');
+    assert.ok(content.split('\n')[top.line - 1].includes(mnemonic));
 });
 
 test('errors of the assembler and of the options come back, and another launch may follow',
     async () => {
-        const source = new Source('bad.asm', 'BAD      CSECT\n         L     1,NOWHERE\n         END\n');
+        const source = new Source('bad.asm', 'BAD CSECT\n L 1,NOWHERE\n END\n');
         const editor = new Editor();
         await editor.initializeRequest();
         await assert.rejects(editor.ask('threads'), /launch or attach/);
