@@ -119,6 +119,7 @@ BUILTIN_FILES = \
 	conf/macros/DCB \
 	conf/macros/DCBD \
 	conf/macros/DCBE \
+	conf/macros/DECBD \
 	conf/macros/DELETE \
 	conf/macros/DO \
 	conf/macros/DOEXIT \
@@ -154,6 +155,9 @@ BUILTIN_FILES = \
 	conf/macros/LINK \
 	conf/macros/LOAD \
 	conf/macros/OPEN \
+	conf/macros/PENTRY \
+	conf/macros/PERFORM \
+	conf/macros/PEXIT \
 	conf/macros/PUT \
 	conf/macros/PUTX \
 	conf/macros/RDD \

@@ -14,15 +14,13 @@ struct search {
     struct found_file *file;
 };
 
-static const char *const *endings_for(enum beside_kind kind)
-{
-    static const char *const members[] = {".mac", ".macro", ".copy", ".cpy", "", NULL};
-    static const char *const programs[] = {".asm", ".mlc", ".hlasm", ".obj", "", ".txt", NULL};
-    static const char *const data[] = {"", ".data", ".dat", ".txt", NULL};
-    if (kind == BESIDE_MEMBER || kind == BESIDE_PROGRAM)
-        return kind == BESIDE_MEMBER ? members : programs;
-    return kind == BESIDE_DATA ? data : data + 1;
-}
+static const char *const endings[][7] = {
+    [BESIDE_MEMBER] = {".mac", ".macro", ".copy", ".cpy", ""},
+    [BESIDE_TEXT] = {".txt"},
+    [BESIDE_PROGRAM] = {".asm", ".mlc", ".hlasm", ".obj", "", ".txt"},
+    [BESIDE_DATA] = {"", ".data", ".dat", ".txt"},
+    [BESIDE_DD_FILE] = {".data", ".dat", ".txt"},
+};
 
 static const char *without_dot(const char *path)
 {
@@ -52,7 +50,7 @@ static bool try_folder(const struct search *search, const char *folder, size_t l
                        const char *name)
 {
     struct buffer *path = &search->file->path;
-    for (const char *const *ending = endings_for(search->kind); *ending; ending++) {
+    for (const char *const *ending = endings[search->kind]; *ending; ending++) {
         buffer_truncate(path, 0);
         buffer_printf(path, "%.*s/%s%s", (int)length, folder, name, *ending);
         if (try_path(search))
@@ -67,18 +65,22 @@ static bool try_folder(const struct search *search, const char *folder, size_t l
     return false;
 }
 
-static bool try_name(const struct search *search, const char *name)
+static bool try_libraries(const struct search *search, const char *name)
 {
-    const char *slash = strrchr(search->source, '/');
-    if (slash ? try_folder(search, search->source, (size_t)(slash - search->source), name)
-              : try_folder(search, ".", 1, name))
-        return true;
     for (size_t i = 0; i < search->options->folder_count; i++) {
         const char *folder = search->options->folders[i];
         if (try_folder(search, folder, strlen(folder), name))
             return true;
     }
     return false;
+}
+
+static bool try_name(const struct search *search, const char *name)
+{
+    const char *slash = strrchr(search->source, '/');
+    return (slash ? try_folder(search, search->source, (size_t)(slash - search->source), name)
+                  : try_folder(search, ".", 1, name)) ||
+           try_libraries(search, name);
 }
 
 /* A folder of the options that is called as the library is. */
@@ -130,6 +132,7 @@ bool beside_find(const struct build_options *options, const char *source, const 
     struct search search = {options, source, kind, file};
     *file = (struct found_file){0};
     if (kind == BESIDE_MEMBER ? try_name(&search, name)
+        : kind == BESIDE_TEXT ? try_libraries(&search, name)
                               : jcl_is_name(name) && try_data_set(&search, name))
         return true;
     found_file_free(file);

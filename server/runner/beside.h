@@ -13,6 +13,7 @@ struct found_file {
 
 enum beside_kind {
     BESIDE_MEMBER,  /* a macro, or text for COPY */
+    BESIDE_TEXT,    /* the same as NAME.txt, which is sought in the folders alone */
     BESIDE_PROGRAM, /* a source or an object deck */
     BESIDE_DATA,
     BESIDE_DD_FILE, /* the same, but it must have an ending */

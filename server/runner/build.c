@@ -90,7 +90,8 @@ static bool find_member(void *context, const char *name, struct buffer *text)
     return (job_copied(&library->job, name, data_set) &&
             take_file(library, data_set, BESIDE_PROGRAM, text)) ||
            take_file(library, name, BESIDE_MEMBER, text) ||
-           build_builtin_macro(library->options->toolchain, name, text);
+           build_builtin_macro(library->options->toolchain, name, text) ||
+           take_file(library, name, BESIDE_TEXT, text);
 }
 
 static const char *watch(void *context)

@@ -29,8 +29,6 @@ enum supervisor_call {
     /* Our own, which only XSVC gives. */
     SVC_OPEN = 240,
     SVC_CLOSE,
-    SVC_GET,
-    SVC_PUT,
     SVC_PUTX,
     SVC_OBTAIN,
     SVC_RELEASE,

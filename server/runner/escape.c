@@ -17,7 +17,8 @@ enum {
     MOST_SCANNED = 4096, /* blanks or digits that XDECI and XHEXI pass over */
     DECIMAL_FIELD = 12,
     CONDITION_FAILED = 3,
-    PASS_MESSAGE = 0x6315, /* an opcode that no model has */
+    MESSAGE = 0x6315, /* an opcode that no model has */
+    OPCODE_OF_SVC = 0x0A,
 };
 
 static void store_text(struct service *service, uint32_t address, const char *text)
@@ -128,6 +129,10 @@ static void serve_area(struct service *service, enum escape_code code, uint32_t 
         print_area(service, address, length, code == ESCAPE_XPRNT);
     else if (code == ESCAPE_XDUMP)
         dump_serve_storage(service, address, length);
+    else if (code == ESCAPE_XQGET)
+        os_get(service, address, length);
+    else if (code == ESCAPE_XQPUT)
+        os_put(service, address, length);
     else if (code == ESCAPE_XGET)
         cards_get(service, address, length);
     else if (code == ESCAPE_XPUT)
@@ -154,19 +159,22 @@ static void serve(struct service *service, const struct escape *escape, const ui
         write_number(service, escape->code == ESCAPE_XDECO, service_gpr(service, number), address);
 }
 
-/* WTO passes its text by what BRAS 1 does, so that it needs no base register on any model. */
-static bool pass_message(struct service *service, const uint8_t *text)
+/*
+ * WTO's own escape, which needs no base register on any model. It is laid out like the BRAS 1 of
+ * IBM's macro, and stands for both that and the SVC to which it would lead.
+ */
+static bool serve_message(struct service *service, const uint8_t *text)
 {
-    static const uint8_t call[] = {ESCAPE_XSVC >> 4, ESCAPE_XSVC << 4 & 0xF0, 0, 0, 0, SVC_WTO};
+    static const uint8_t call[] = {OPCODE_OF_SVC, SVC_WTO};
     uint8_t found[sizeof call];
     uint32_t message = service_next_address(service);
     uint32_t target = message - instruction_length(text[0]) + 2U * load_be16(text + 2);
-    if (load_be16(text) != PASS_MESSAGE ||
-        !inspect_read(service->machine, target, found, sizeof found) ||
+    if (load_be16(text) != MESSAGE || !inspect_read(service->machine, target, found, sizeof found) ||
         memcmp(found, call, sizeof call) != 0)
         return false;
     service_set_gpr(service, ARGUMENT_REGISTER, message);
-    service_jump(service, target);
+    os_wto(service);
+    service_jump(service, target + sizeof call);
     return true;
 }
 
@@ -177,7 +185,7 @@ struct escape_result escape_serve(struct machine *machine, const uint8_t *text,
     const struct escape *escape = escape_of(text);
     if (escape)
         serve(&service, escape, text);
-    else if (!pass_message(&service, text))
+    else if (!serve_message(&service, text))
         service_stop(&service, ESCAPE_EXCEPTION, EXCEPTION_OPERATION);
     return service_end(&service);
 }

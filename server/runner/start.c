@@ -9,7 +9,7 @@
 #include "server/runner/private.h"
 
 enum {
-    PARM_AREA_SIZE = 8 + SHELF_MOST_PARM,
+    PARM_AREA_SIZE = 8 + 256, /* an MVC for an empty parameter often moves that many */
     MOST_DISPLACEMENT = 0xFFF,
 };
 

@@ -16,7 +16,9 @@ enum escape_code {
     ESCAPE_XREAD = 0xE00,
     ESCAPE_XSVC = 0xE01, /* our own: the service that OS/360 gives for that SVC number */
     ESCAPE_XPRNT = 0xE02,
+    ESCAPE_XQGET = 0xE03, /* this and XQPUT are our own: QSAM, with the DCB in place of a length */
     ESCAPE_XPNCH = 0xE04,
+    ESCAPE_XQPUT = 0xE05,
     ESCAPE_XDUMP = 0xE06,
     ESCAPE_XLIMD = 0xE08,
     ESCAPE_XGET = 0xE0A,

@@ -12,6 +12,7 @@ enum {
     DCB_MACRF = 50, /* a byte for input, and one for output */
     DCB_SYNAD = 56,
     DCB_BLKSIZE = 62,
+    DCB_RECORD = 76,
     DCB_LRECL = 82,
     DCB_SIZE = 84, /* as far as we use it */
 

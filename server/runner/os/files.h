@@ -36,6 +36,10 @@ struct open_file {
     uint32_t buffer_size;
     uint32_t record; /* the address of the one that the program has, or zero */
 
+    /* When an EODAD or SYNAD routine was last entered. */
+    uint32_t after_get;
+    uint32_t register_14;
+
     uint32_t address; /* of this */
 };
 

@@ -10,6 +10,7 @@ typedef void os_call(struct service *service);
 
 /* supervisor.c. An unknown number is an operation exception. */
 void os_serve(struct service *service, unsigned number, bool by_svc);
+os_call os_wto;
 
 /* storage.c */
 os_call os_getmain_or_freemain;
@@ -25,8 +26,8 @@ os_call os_clock;
 /* qsam.c */
 os_call os_open;
 os_call os_close;
-os_call os_get;
-os_call os_put;
+void os_get(struct service *service, uint32_t area, uint32_t dcb_address);
+void os_put(struct service *service, uint32_t area, uint32_t dcb_address);
 os_call os_putx;
 void qsam_close_all(struct service *service);
 

@@ -4,11 +4,11 @@
 #include "server/runner/os/os.h"
 
 #define LAST_IN_LIST 0x80000000U
+#define NO_MODE_GIVEN 0x40000000U
 
 enum {
     MOST_IN_LIST = 255,
     NOT_ALL_OPENED = 8,
-    AREA_REGISTER = RETURN_REGISTER,
 };
 
 static size_t descriptor_of(const struct open_file *file)
@@ -20,6 +20,12 @@ static bool locates(const struct dcb *dcb)
 {
     return dcb->bytes[DCB_MACRF + file_writes(&dcb->file)] & MACRF_LOCATES ||
            dcb->file.mode == FILE_UPDATE;
+}
+
+static uint32_t area_for(const struct service *service, const struct dcb *dcb, uint32_t area)
+{
+    area = area ? area : load_be32(dcb->bytes + DCB_RECORD);
+    return area ? area : service_address(service, 0);
 }
 
 /* Writes the record at that address, whose length the format tells. */
@@ -49,19 +55,20 @@ static void write_pending(struct service *service, struct dcb *dcb)
         write_from(service, dcb, address);
 }
 
-/* A DCB that can only write is opened for output, as some systems do without being told. */
+/* A DCB that can only write is opened for output, unless OPEN says otherwise. */
 static enum file_mode mode_for(const struct dcb *dcb, uint32_t entry)
 {
     unsigned option = entry >> 24 & 0xF;
     if (option == FILE_OUTPUT || option == FILE_EXTEND || option == FILE_UPDATE)
         return (enum file_mode)option;
-    return dcb->bytes[DCB_MACRF + 1] && !dcb->bytes[DCB_MACRF] ? FILE_OUTPUT : FILE_INPUT;
+    return entry & NO_MODE_GIVEN && !dcb->bytes[DCB_MACRF] ? FILE_OUTPUT : FILE_INPUT;
 }
 
 /* Each returns false for a DCB that was not opened. */
 static bool open_one(struct service *service, struct dcb *dcb, uint32_t entry)
 {
-    if (dcb->is_open || dcb_open(service, dcb, mode_for(dcb, entry)))
+    bool is_left_to_first_use = entry & NO_MODE_GIVEN && !load_be16(dcb->bytes + DCB_MACRF);
+    if (dcb->is_open || is_left_to_first_use || dcb_open(service, dcb, mode_for(dcb, entry)))
         return true;
     if (service_is_sound(service))
         service_note(service, "%s was not opened, as it has no DD statement; %s",
@@ -70,10 +77,22 @@ static bool open_one(struct service *service, struct dcb *dcb, uint32_t entry)
     return false;
 }
 
+/*
+ * z390 once entered an EODAD routine with register 14 untouched, and now enters it as OS does.
+ * Programs of either age work if the CLOSE in such a routine puts the register back.
+ */
+static void leave_routine(struct service *service, const struct open_file *file)
+{
+    if (service->control.dialect == DIALECT_Z390 && file->after_get &&
+        service_gpr(service, RETURN_REGISTER) == file->after_get)
+        service_set_gpr(service, RETURN_REGISTER, file->register_14);
+}
+
 static bool close_one(struct service *service, struct dcb *dcb, uint32_t entry)
 {
     (void)entry;
     if (dcb->is_open) {
+        leave_routine(service, &dcb->file);
         write_pending(service, dcb);
         dcb_close(service, dcb);
     }
@@ -182,9 +201,8 @@ static uint32_t locate_record(struct service *service, struct open_file *file,
     return file->record;
 }
 
-static void deliver(struct service *service, struct dcb *dcb, struct buffer *record)
+static void deliver(struct service *service, struct dcb *dcb, uint32_t address, struct buffer *record)
 {
-    uint32_t address = service_address(service, AREA_REGISTER);
     shape(&dcb->file, record);
     if (locates(dcb))
         address = locate_record(service, &dcb->file, record);
@@ -196,7 +214,16 @@ static void deliver(struct service *service, struct dcb *dcb, struct buffer *rec
         service_set_gpr(service, ARGUMENT_REGISTER, address);
 }
 
-static void get_record(struct service *service, struct dcb *dcb, struct buffer *record)
+static void enter_routine(struct service *service, struct open_file *file, uint32_t routine)
+{
+    file->register_14 = service_gpr(service, RETURN_REGISTER);
+    file->after_get = service_next_address(service);
+    service_set_gpr(service, ARGUMENT_REGISTER, file->link.owner);
+    service_set_gpr(service, RETURN_REGISTER, file->after_get);
+    service_jump(service, routine);
+}
+
+static void get_record(struct service *service, struct dcb *dcb, uint32_t area, struct buffer *record)
 {
     struct open_file *file = &dcb->file;
     size_t most = file->layout.length - descriptor_of(file);
@@ -204,13 +231,13 @@ static void get_record(struct service *service, struct dcb *dcb, struct buffer *
     if (!service_is_sound(service))
         return;
     if (read && file_fit_record(service, file, record, most)) {
-        deliver(service, dcb, record);
+        deliver(service, dcb, area, record);
         return;
     }
     uint32_t routine = read ? dcb_routine(service, dcb, DCB_SYNAD, DCBE_SYNAD)
                             : dcb_routine(service, dcb, DCB_EODAD, DCBE_EODAD);
     if (routine)
-        service_jump(service, routine);
+        enter_routine(service, file, routine);
     else if (read)
         file_refuse_record(service, file, record, most);
     else
@@ -224,29 +251,29 @@ static void conclude(struct service *service, const struct dcb *dcb)
 {
     if (service->result.outcome != ESCAPE_EXCEPTION)
         file_save(service, &dcb->file);
-    if (service_is_sound(service))
+    if (service_is_sound(service) && service->control.dialect != DIALECT_Z390)
         service_set_gpr(service, RETURN_REGISTER, service_next_address(service));
 }
 
-void os_get(struct service *service)
+void os_get(struct service *service, uint32_t area, uint32_t dcb_address)
 {
     struct dcb dcb;
     struct buffer record = {0};
-    if (!dcb_prepare(service, service_gpr(service, ARGUMENT_REGISTER), false, "GET", &dcb))
+    if (!dcb_prepare(service, dcb_address, false, "GET", &dcb))
         return;
-    get_record(service, &dcb, &record);
+    get_record(service, &dcb, area_for(service, &dcb, area), &record);
     conclude(service, &dcb);
     buffer_free(&record);
 }
 
-void os_put(struct service *service)
+void os_put(struct service *service, uint32_t area, uint32_t dcb_address)
 {
     struct dcb dcb;
-    if (!dcb_prepare(service, service_gpr(service, ARGUMENT_REGISTER), true, "PUT", &dcb))
+    if (!dcb_prepare(service, dcb_address, true, "PUT", &dcb))
         return;
     write_pending(service, &dcb);
     if (!locates(&dcb)) {
-        write_from(service, &dcb, service_address(service, AREA_REGISTER));
+        write_from(service, &dcb, area_for(service, &dcb, area));
     } else if (service_is_sound(service) &&
                have_buffer(service, &dcb.file, dcb.file.layout.length)) {
         dcb.file.record = dcb.file.buffer;
@@ -271,7 +298,7 @@ void os_putx(struct service *service)
     struct dcb input;
     struct dcb output;
     uint32_t target = service_address(service, ARGUMENT_REGISTER);
-    if (!dcb_prepare(service, service_gpr(service, AREA_REGISTER), false, "PUTX", &input))
+    if (!dcb_prepare(service, service_gpr(service, RETURN_REGISTER), false, "PUTX", &input))
         return;
     if (!input.file.record) {
         service_abend(service, ABEND_BAD_OPEN, "PUTX needs a GET in locate mode from %s first.",

@@ -11,7 +11,7 @@ enum {
     WTO_HEADER = 4,
 };
 
-static void write_to_operator(struct service *service)
+void os_wto(struct service *service)
 {
     uint32_t list = service_address(service, ARGUMENT_REGISTER);
     uint32_t length = service_fetch_word(service, list) >> 16;
@@ -41,9 +41,7 @@ static const struct {
     enum supervisor_call number;
     os_call *serve;
 } calls[] = {
-    {SVC_WTO, write_to_operator},
-    {SVC_GET, os_get},
-    {SVC_PUT, os_put},
+    {SVC_WTO, os_wto},
     {SVC_STORAGE, os_getmain_or_freemain},
     {SVC_EXIT, os_exit},
     {SVC_TIME, os_time},

@@ -28,6 +28,12 @@ static bool add_deck(struct walk *walk, size_t deck)
     return walk->open;
 }
 
+static bool refuse_source(struct planner *planner, const struct jcl_step *step, const char *name)
+{
+    return error_set(planner->error, "step %s assembles %s, which is not here; %s",
+                     step_title(planner, step).text, name, planner->request->front->source_advice);
+}
+
 static bool assemble_data_set(struct walk *walk, const struct jcl_step *step, const char *name)
 {
     struct planner *planner = walk->planner;
@@ -37,10 +43,25 @@ static bool assemble_data_set(struct walk *walk, const struct jcl_step *step, co
     if (deck == NO_DECK && request->front->find(request->context, PLAN_PROGRAM, name, &file))
         deck = decks_add(planner, buffer_text(&file.title), &file.content, planner->job_order);
     plan_file_free(&file);
-    if (deck != NO_DECK)
-        return add_deck(walk, deck);
-    return error_set(planner->error, "step %s assembles %s, which is not here; %s",
-                     step_title(planner, step).text, name, request->front->source_advice);
+    return deck != NO_DECK ? add_deck(walk, deck) : refuse_source(planner, step, name);
+}
+
+/* The assembler will copy them. */
+static bool has_all_parts(struct planner *planner, const struct jcl_step *step)
+{
+    const struct plan_request *request = planner->request;
+    for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {
+        struct plan_file file = {0};
+        if (dd->medium != JCL_NAMED)
+            continue;
+        if (!request->front->find(request->context, PLAN_PROGRAM, dd->data_set, &file))
+            return refuse_source(planner, step, dd->data_set);
+        struct job part = job_of_file(&file.content, request->codepage);
+        survey_source(&planner->survey, "", &part.source);
+        job_free(&part);
+        plan_file_free(&file);
+    }
+    return true;
 }
 
 static bool assemble(struct walk *walk, const struct jcl_step *step)
@@ -55,6 +76,8 @@ static bool assemble(struct walk *walk, const struct jcl_step *step)
                          step_title(planner, step).text);
     if (source->medium == JCL_NAMED && !jcl_next(step, source))
         return assemble_data_set(walk, step, source->data_set);
+    if (!has_all_parts(planner, step))
+        return false;
     struct buffer text = {0};
     job_of_step(step, &text);
     size_t deck = decks_add(planner, planner_job_title(planner), &text, planner->job_order);
