@@ -143,7 +143,6 @@ BUILTIN_FILES = \
 	conf/macros/ESPPOOL \
 	conf/macros/ESPTERM \
 	conf/macros/ESPTEST \
-	conf/macros/ESPUPPER \
 	conf/macros/ESPVALUE \
 	conf/macros/ESPWORD \
 	conf/macros/FREEMAIN \

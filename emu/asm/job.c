@@ -145,13 +145,18 @@ bool job_copied(const struct job *job, const char *member, char name[JCL_DATA_SE
 
 void job_of_step(const struct jcl_step *step, struct buffer *text)
 {
-    unsigned next = 2;
-    buffer_add_text(text, "//S EXEC PGM=ASMA90\n");
+    unsigned next = 1;
+    if (jcl_source(step)->first_line > 2) {
+        buffer_add_text(text, "//S EXEC PGM=ASMA90\n");
+        next++;
+    }
     for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {
         const char *name = dd->continues ? "" : "SYSIN";
         for (; next < dd->first_line - 1; next++)
             buffer_add_text(text, "/*\n");
-        if (dd->medium == JCL_IN_STREAM)
+        if (dd->first_line == 1) /* the source comes before any job control */
+            next--;
+        else if (dd->medium == JCL_IN_STREAM)
             buffer_printf(text, "//%s DD *\n", name);
         else
             buffer_printf(text, "//%s DD DSN=%s\n", name,

@@ -101,7 +101,7 @@ static const char *watch(void *context)
 }
 
 struct buffer builder_assemble(struct builder *builder, const char *path,
-                               const struct buffer *source, bool any_alignment)
+                               const struct buffer *source, enum dialect dialect)
 {
     const struct build_options *options = builder->options;
     struct library library = {options, path, job_of_file(source, options->codepage)};
@@ -115,7 +115,9 @@ struct buffer builder_assemble(struct builder *builder, const char *path,
         .watchman = options->watchman ? watch : NULL,
         .context = &library,
         .sysparm = options->sysparm,
-        .any_alignment = any_alignment,
+        .any_alignment = options->any_alignment && dialect != DIALECT_ASSIST,
+        .leaves_gaps = dialect == DIALECT_ASSIST,
+        .any_mp_lengths = dialect == DIALECT_Z390,
         .vintage = options->vintage,
         .now = time(NULL),
         .wants_listing = options->listing != NULL,
@@ -165,7 +167,7 @@ static bool add_file(struct builder *builder, struct build *build, const char *p
     struct buffer content = {0};
     bool read = build_read(options, path, &content, error);
     if (read && !options->toolchain->is_deck(content.data, content.length)) {
-        struct buffer deck = builder_assemble(builder, path, &content, options->any_alignment);
+        struct buffer deck = builder_assemble(builder, path, &content, DIALECT_NONE);
         note_data(&build->job, &content, options->codepage);
         buffer_free(&content);
         content = deck;

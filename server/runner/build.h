@@ -8,6 +8,7 @@
 #include "emu/asm/job.h"
 #include "emu/asm/toolchain.h"
 #include "emu/base/codepage.h"
+#include "server/runner/dialect.h"
 
 enum {
     BUILD_MOST_FOLDERS = 16,
@@ -66,7 +67,7 @@ struct builder {
 
 /* Shows the messages, and gives the deck; that is empty after an error. */
 struct buffer builder_assemble(struct builder *builder, const char *path,
-                               const struct buffer *source, bool any_alignment);
+                               const struct buffer *source, enum dialect dialect);
 
 /* Writes the listing, and fails if there were errors. It frees the builder in any case. */
 bool builder_finish(struct builder *builder, char *const *inputs, size_t count,

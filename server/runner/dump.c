@@ -103,9 +103,16 @@ void dump_serve_registers(struct service *service)
 void dump_serve_storage(struct service *service, uint32_t address, uint32_t length)
 {
     struct buffer lines = {0};
+    bool as_z390 = service->control.dialect == DIALECT_Z390;
+    if (as_z390 && !address) {
+        address = service->control.dump_start;
+        length = service->control.dump_length;
+    }
     if (!service_fetch(service, address, &(uint8_t){0}, 1))
         return;
     begin(service, "STORAGE", &lines);
-    dump_storage(service, address, length, service->control.dialect == DIALECT_ASSIST, &lines);
+    if (as_z390)
+        dump_registers(service->machine, &lines);
+    dump_storage(service, address, length, service->control.dialect != DIALECT_NONE, &lines);
     dump_print(service, &lines);
 }

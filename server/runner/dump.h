@@ -11,7 +11,7 @@ void dump_floating_registers(const struct machine *machine, struct buffer *out);
 void dump_storage(const struct service *service, uint32_t address, uint32_t length, bool folded,
                   struct buffer *out);
 
-/* XDUMP, with an area and without. */
+/* XDUMP, with an area and without. z390's always shows the registers, and takes 0 for all. */
 void dump_serve_storage(struct service *service, uint32_t address, uint32_t length);
 void dump_serve_registers(struct service *service);
 

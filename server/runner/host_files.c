@@ -39,12 +39,11 @@ static bool find(void *context, enum plan_need need, const char *name, struct pl
 }
 
 static bool assemble(void *context, const char *title, const struct buffer *source,
-                     bool checks_alignment, struct buffer *deck)
+                     enum dialect dialect, struct buffer *deck)
 {
     struct builder *builder = &((struct gatherer *)context)->builder;
     unsigned errors = builder->errors;
-    *deck = builder_assemble(builder, title, source,
-                             builder->options->any_alignment && !checks_alignment);
+    *deck = builder_assemble(builder, title, source, dialect);
     return builder->errors == errors;
 }
 

@@ -12,9 +12,12 @@ static void assemble(struct planner *planner, struct deck *deck, const struct bu
     struct job job = job_of_file(content, planner->request->codepage);
     survey_source(&planner->survey, deck->title, &job.source);
     job_free(&job);
+    enum dialect dialect = planner->plan->dialect;
+    if (!dialect && planner->survey.is_for_z390)
+        dialect = DIALECT_Z390;
     planner->has_errors |=
         !request->front->assemble(request->context, deck->title, content,
-                                  planner->plan->dialect == DIALECT_ASSIST, &deck->cards);
+                                  dialect, &deck->cards);
 }
 
 size_t decks_add(struct planner *planner, const char *title, const struct buffer *content,

@@ -30,7 +30,7 @@ struct plan_front {
 
     /* Shows the messages. False if there was an error. */
     bool (*assemble)(void *context, const char *title, const struct buffer *source,
-                     bool checks_alignment, struct buffer *deck);
+                     enum dialect dialect, struct buffer *deck);
 
     /* If set: appends the name of the file that keeps a data set. `found` may be null. */
     void (*name_home)(void *context, const char *data_set, const struct plan_file *found,

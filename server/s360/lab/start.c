@@ -29,12 +29,14 @@ static bool find(void *context, enum plan_need need, const char *name, struct pl
 }
 
 static bool assemble(void *context, const char *title, const struct buffer *source,
-                     bool checks_alignment, struct buffer *deck)
+                     enum dialect dialect, struct buffer *deck)
 {
     struct launch *launch = context;
     struct lab_file file = {.title = memory_string(title), .content = *source};
     struct asm_result result;
-    launch->files.any_alignment &= !checks_alignment;
+    launch->files.any_alignment &= dialect != DIALECT_ASSIST;
+    launch->files.leaves_gaps = dialect == DIALECT_ASSIST;
+    launch->files.any_mp_lengths = dialect == DIALECT_Z390;
     bool assembled = job_assemble(&launch->request, &launch->files, &file, false, &result);
     buffer_add(&launch->call->reply, result.diagnostics.data, result.diagnostics.length);
     *deck = result.deck;
