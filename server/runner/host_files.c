@@ -67,6 +67,7 @@ static bool take_dd(const struct build_options *options, const struct program_dd
     memcpy(dd->name, given->name, sizeof dd->name);
     buffer_add_text(&dd->file.title, given->path);
     dd->is_dummy = !strcmp(given->path, "DUMMY") || !strcmp(given->path, "dummy");
+    dd->is_borrowed = !dd->is_dummy && (options->files.read || !strcmp(given->path, "-"));
     if (dd->is_dummy || !strcmp(given->path, "-"))
         return true;
     if (options->files.read) {

@@ -4,6 +4,7 @@
 #include "emu/s360/debug/inspect.h"
 #include "emu/s360/numbers.h"
 #include "server/runner/codes.h"
+#include "server/runner/codes.h"
 #include "server/runner/fault.h"
 
 #define FNV_PRIME UINT64_C(0x100000001B3)
@@ -54,7 +55,10 @@ static bool looks_outside(const struct inspected_instruction *instruction)
 {
     if (!instruction->opcode) {
         const struct escape *escape = escape_of(instruction->bytes);
-        return escape && escape->code == ESCAPE_XREAD;
+        if (escape && escape->code == ESCAPE_XSVC)
+            return instruction->bytes[5] == SVC_TIME || instruction->bytes[5] >= SVC_OPEN;
+        return escape && (escape->code == ESCAPE_XREAD || escape->code == ESCAPE_XGET ||
+                          escape->code == ESCAPE_XQGET);
     }
     unsigned first = instruction->bytes[0];
     unsigned code = instruction->opcode->code;

@@ -137,14 +137,15 @@ static bool add_given(struct table *table, const struct jcl_step *step, const st
     while (strcmp(buffer_text(&planner->request->dds[number].file.title), title) != 0)
         number++;
     struct phrase key = phrase_of("=%zu", number);
-    struct shelf_dd row = {.flags = DD_GIVEN | (continues ? DD_CONTINUES : 0) |
-                                    (given->is_dummy ? DD_DISCARDS : 0) |
-                                    (dd && dd->extends ? DD_EXTENDS : 0),
-                           .set = find_set(planner, key.text),
-                           .layout = dd ? layout_of(dd) : (struct record_layout){0}};
+    struct shelf_dd row = {
+        .flags = DD_GIVEN | (continues ? DD_CONTINUES : 0) | (given->is_dummy ? DD_DISCARDS : 0) |
+                 (given->is_borrowed ? DD_PRINTS : 0) | (dd && dd->extends ? DD_EXTENDS : 0),
+        .set = find_set(planner, key.text),
+        .layout = dd ? layout_of(dd) : (struct record_layout){0}};
     if (!row.set)
-        row.set = add_set(planner, key.text, title, given->is_dummy ? "" : title, 0,
-                          given->exists || given->is_dummy ? &given->file : NULL);
+        row.set =
+            add_set(planner, key.text, title, given->is_dummy || given->is_borrowed ? "" : title, 0,
+                    given->exists || given->is_dummy ? &given->file : NULL);
     return add_row(table, given->name, row);
 }
 

@@ -48,6 +48,7 @@ struct plan_dd {
     char name[9];
     bool is_dummy;
     bool exists;
+    bool is_borrowed; /* it cannot be written, so output is printed instead */
     struct plan_file file;
 };
 

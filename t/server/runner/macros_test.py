@@ -3,7 +3,7 @@
 import datetime
 import re
 
-from dialogue import expect
+from dialogue import SOURCE, expect
 from jobs import SHOWN, JobCase, lines, program, show
 
 COUNTER = program(" L 2,COUNT", " LA 2,1(,2)", " ST 2,COUNT", " ST 2,CODE", name="COUNTER",
@@ -39,6 +39,10 @@ class Macros(JobCase):
         source = lines("P CSECT", " B 18(,15)", " WTO 'SKIP'", " wto ('A',D),('B',DE),routcde=11", " BR 14", " END")
         for model in ("360", "370x"):
             self.assertEqual(self.words(source, "--model", model), "A B")
+
+    def test_a_deck_from_the_first_version_of_the_macros_still_runs(self):
+        expect(self.espion("run", SOURCE / "t/fixtures/job/calls.obj", "--no-spy"),
+               r"^BEGUN\nKEPT\nKEPT\nPASSED ON\n\nSNAP ID=007")
 
     def test_abend_has_system_codes_reasons_and_dumps(self):
         expect(self.run_source(program(" ABEND X'123',DUMP,STEP,SYSTEM,REASON=7"), status=1),
