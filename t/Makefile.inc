@@ -68,6 +68,7 @@ SUITES = \
 	t/fuzz/hercules_fuzz \
 	t/fuzz/http_fuzz \
 	t/fuzz/indfile_fuzz \
+	t/fuzz/job_fuzz \
 	t/fuzz/login_fuzz \
 	t/fuzz/object_deck_fuzz \
 	t/fuzz/request_fuzz \
@@ -171,6 +172,10 @@ DIALOGUES = \
 	t/server/net/transfer_test.py \
 	t/server/net/web_test.py \
 	t/server/runner/alike_test.py \
+	t/server/runner/files_test.py \
+	t/server/runner/jobs_test.py \
+	t/server/runner/lab_jobs_test.py \
+	t/server/runner/macros_test.py \
 	t/server/runner/program_test.py \
 	t/server/s360/diagnose_test.py \
 	t/server/site/admin_test.py \
@@ -289,6 +294,7 @@ EXTRA_DIST += \
 	t/fuzz/hercules \
 	t/fuzz/http \
 	t/fuzz/indfile \
+	t/fuzz/job \
 	t/fuzz/login \
 	t/fuzz/object_deck \
 	t/fuzz/request \
@@ -327,6 +333,7 @@ EXTRA_DIST += \
 	t/support/dps6_model.py \
 	t/support/emulators.py \
 	t/support/guests.py \
+	t/support/jobs.py \
 	t/support/lab.py \
 	t/support/nucleus.py \
 	t/support/page.py \
