@@ -68,6 +68,11 @@ struct counter {
     uint32_t start;    /* offsets in the section. This one is as the pass before found it */
     uint32_t location; /* while another is in use */
     uint32_t end;
+
+    /* Where it was first aligned to a halfword, a word and a doubleword, if before any wider one.
+     */
+    uint32_t aligned_at[3];
+    unsigned boundaries; /* those that it has: 2, 4 and 8, added up */
     struct counter *next;
 };
 

@@ -265,7 +265,7 @@ static bool take_decimal_term(struct assembly *as, int32_t *number)
 static bool take_character_term(struct assembly *as, int32_t *number)
 {
     const char *start = as->at++;
-    char code = asm_upper(starts_coded_term(start) ? *as->at++ : 'E');
+    char code = (char)(starts_coded_term(start) ? asm_upper(*as->at++) : 'E');
     unsigned width = code == 'U' ? 2 : 1;
     struct buffer text = {0};
     bool taken = asm_take_string(as, &text) && asm_encode(as, start, &text, 0);

@@ -97,6 +97,11 @@ void asm_align(struct assembly *as, unsigned boundary, bool filled)
 {
     static const uint8_t zeros[DOUBLEWORD];
     uint32_t gap = -asm_section(as)->location & (boundary - 1);
+    struct counter *counter = as->section->counter;
+    if (boundary > 1 && boundary > counter->boundaries) {
+        counter->boundaries += boundary;
+        counter->aligned_at[boundary / FULLWORD] = as->section->location;
+    }
     if (gap && filled && !as->request->leaves_gaps)
         asm_emit(as, zeros, gap);
     else if (gap)
@@ -109,24 +114,36 @@ void asm_rewind_sections(struct assembly *as)
     for (struct section *section = as->sections; section; section = section->next) {
         section->location = section->length = 0;
         section->counter = &section->first_counter;
-        for (struct counter *counter = section->counter; counter; counter = counter->next)
+        for (struct counter *counter = section->counter; counter; counter = counter->next) {
             counter->location = counter->end = counter->start;
+            counter->boundaries = 0;
+        }
     }
+}
+
+/* Where it would end if it started there. Without its gaps foreseen, each would cost a pass. */
+static uint32_t end_from(const struct counter *counter, uint32_t start)
+{
+    uint32_t shift = start - counter->start;
+    for (uint32_t boundary = HALFWORD; boundary <= DOUBLEWORD; boundary *= 2) {
+        uint32_t at = counter->aligned_at[boundary / FULLWORD];
+        if (counter->boundaries & boundary)
+            shift += (-(at + shift) & (boundary - 1)) - (-at & (boundary - 1));
+    }
+    return counter->end + shift;
 }
 
 void asm_chain_counters(struct assembly *as)
 {
     for (struct section *section = as->sections; section; section = section->next) {
-        uint64_t next = section->first_counter.end;
+        uint32_t next = section->first_counter.end;
         for (struct counter *counter = section->first_counter.next; counter;
              counter = counter->next) {
-            uint32_t length = counter->end - counter->start;
-            uint32_t start =
-                next < as->set->highest_address ? (uint32_t)next : as->set->highest_address;
+            uint32_t start = next < as->set->highest_address ? next : as->set->highest_address;
             if (counter->start != start)
                 as->moved = as->looked_forward = true;
+            next = end_from(counter, start);
             counter->start = start;
-            next += length;
         }
     }
 }

@@ -230,6 +230,29 @@ START_TEST(what_is_only_doubtful_draws_a_warning)
 }
 END_TEST
 
+START_TEST(many_counters_lie_as_if_they_had_been_written_in_order)
+{
+    static const char *const constants_in_turn[] = {"C'A'", "H'1'", "F'2'", "C'ABC'", "D'3'"};
+    struct buffer plain = {0};
+    struct buffer counted = {0};
+    uint32_t seed = 1;
+    for (unsigned i = 0; i < 600; i++) {
+        seed = seed * 1103515245 + 12345;
+        const char *constant = constants_in_turn[(seed >> 16) % COUNT_OF(constants_in_turn)];
+        buffer_printf(&plain, " DC %s\n", constant);
+        buffer_printf(&counted, "L%u LOCTR\n DC %s\n", i / 2, constant);
+    }
+    struct load_module expected = sample_link(0, (const char *const[]){buffer_text(&plain), NULL});
+    struct load_module made = sample_link(0, (const char *const[]){buffer_text(&counted), NULL});
+    ck_assert_uint_eq(made.image.length, expected.image.length);
+    ck_assert_mem_eq(made.image.data, expected.image.data, made.image.length);
+    load_module_free(&expected);
+    load_module_free(&made);
+    buffer_free(&plain);
+    buffer_free(&counted);
+}
+END_TEST
+
 START_TEST(a_relative_operand_follows_a_section_that_the_loader_moves)
 {
     struct load_module module = sample_link(
@@ -303,6 +326,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, macros_have_what_hlasm_gives_them, 0, COUNT_OF(macros));
     tcase_add_loop_test(tests, a_mistake_is_refused_with_its_cause, 0, COUNT_OF(errors));
     tcase_add_test(tests, what_is_only_doubtful_draws_a_warning);
+    tcase_add_test(tests, many_counters_lie_as_if_they_had_been_written_in_order);
     tcase_add_test(tests, a_relative_operand_follows_a_section_that_the_loader_moves);
     tcase_add_test(tests, lhi_is_an_instruction_or_a_macro_as_the_model_needs);
     tcase_add_test(tests, later_instructions_are_shown_as_they_are_written_and_traced_by_field);
