@@ -324,7 +324,7 @@ bool sitting_advance(struct sitting *sitting, uint64_t until)
     if (verdict->kind != MARK_PASSED)
         add_remarks(&sitting->messages, &verdict->detail);
     buffer_free(&report);
-    trial_end(sitting->stage);
+    trial_finish(sitting->stage);
     sitting->stage = NULL;
     return true;
 }
@@ -336,7 +336,7 @@ struct verdict_on_case sitting_end(struct sitting *sitting)
         buffer_add_text(&verdict.reason, "pass");
         buffer_add_text(&verdict.detail, "pass\n");
     }
-    trial_end(sitting->stage);
+    trial_finish(sitting->stage);
     program_destroy(sitting->program);
     comparison_free(&sitting->comparison);
     buffer_free(&sitting->expected);

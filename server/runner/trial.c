@@ -84,7 +84,7 @@ struct stage *trial_begin(const struct trial *trial, struct program *program)
     return stage;
 }
 
-void trial_end(struct stage *stage)
+void trial_finish(struct stage *stage)
 {
     if (!stage)
         return;

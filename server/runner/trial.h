@@ -32,4 +32,4 @@ struct stage *trial_begin(const struct trial *trial, struct program *program);
  * go on. After a fault, `report` gets the lines that tell of it.
  */
 enum trial_state trial_advance(struct stage *stage, uint64_t until, struct buffer *report);
-void trial_end(struct stage *stage); /* accepts null */
+void trial_finish(struct stage *stage); /* accepts null */

@@ -55,7 +55,7 @@ static void run(struct program *program, const struct model *model)
     struct buffer report = {0};
     while (trial_advance(stage, UINT64_MAX, &report) == TRIAL_UNDER_WAY)
         continue;
-    trial_end(stage);
+    trial_finish(stage);
     buffer_free(&report);
 }
 
