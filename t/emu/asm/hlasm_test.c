@@ -39,6 +39,7 @@ static const struct sample usings[] = {
     {" USING D,2\n USING I,B\n LH 1,Y" AREAS, "48102006"},
     {"P CSECT\n USING P,12\nQ USING I,W\n LH 1,Q.Y\nW DC F'0'" AREAS, "4810C006 00000000"},
     {"P USING D,2\nQ USING I,P.B\n PUSH USING\n DROP P\n POP USING\n LH 1,Q.Y" AREAS, "48102006"},
+    {"P USING D,2\n USING I,P.B\n USING D,2\n DROP 2\n LH 1,Y" AREAS, "48102006"},
     {" USING (D,B),9\n USING D,2\n L 1,A\n LH 1,B" AREAS, "58109000 48102004"},
 
     /* Where nothing is qualified, a label on a USING changes nothing. */
@@ -186,6 +187,7 @@ static const struct sample errors[] = {
     {" LMH 1,2,0(3)", "it needs registers of 64 bits"},
     {"Q USING D,2\n L 1,Q.A\n L 1,B" AREAS, "put its label first: Q.B"},
     {"Q USING D,2\n DROP Q\n L 1,Q.A" AREAS, "no USING that is labelled Q covers Q.A"},
+    {"P USING D,2\nQ USING I,P.B\n DROP P\n LH 1,Q.Y" AREAS, "no USING that is labelled Q covers"},
     {" USING D,2\n L 1,Z.A" AREAS, "no USING has the label Z"},
     {" USING D,2\n USING I,B\n DROP 2\n LH 1,Y" AREAS, "no USING covers Y"},
     {" USING D,2\n USING I,B\n LH 1,X-2" AREAS, "X-2 lies 2 bytes before the base"},
