@@ -20,7 +20,8 @@ const uint8_t *record_list_next(const struct buffer *records, size_t *at, size_t
 
 void shelf_turn(void *row, size_t size)
 {
-    for (uint8_t *at = row; at < (uint8_t *)row + size; at += SHELF_WORD) {
+    for (size_t done = 0; done < size; done += SHELF_WORD) {
+        uint8_t *at = (uint8_t *)row + done;
         uint32_t word = load_be32(at);
         memcpy(at, &word, sizeof word);
     }
