@@ -167,7 +167,8 @@ static bool link_step(struct walk *walk, const struct jcl_step *step)
 {
     struct program_module names = {0};
     memcpy(names.name, step->member, sizeof step->member);
-    for (const struct jcl_dd *dd = step->dds; dd < step->dds + step->dd_count; dd++) {
+    for (size_t i = 0; i < step->dd_count; i++) {
+        const struct jcl_dd *dd = &step->dds[i];
         struct data_set_name parts = jcl_split_name(dd->data_set);
         if (!strcmp(dd->name, "SYSLMOD") && *parts.member)
             snprintf(names.name, sizeof names.name, "%.*s", JCL_NAME, parts.member);
