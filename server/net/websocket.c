@@ -86,11 +86,14 @@ static void on_chunk(wslay_event_context_ptr library,
         evbuffer_add(websocket->input, chunk->data, chunk->data_length);
 }
 
+/* A ping is due only after a silence. */
 static void flush(struct websocket *websocket)
 {
     wslay_event_send(websocket->library);
-    if (websocket->output.length > 0)
-        websocket->send(websocket->context, websocket->output.data, websocket->output.length);
+    if (websocket->output.length == 0)
+        return;
+    websocket->send(websocket->context, websocket->output.data, websocket->output.length);
+    event_add(websocket->pinging, &(struct timeval){.tv_sec = WEBSOCKET_PING_SECONDS});
     buffer_free(&websocket->output);
 }
 

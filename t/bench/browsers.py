@@ -18,7 +18,7 @@ from dialogue import Service, entry  # noqa: E402
 from service import cpu_seconds, kilobytes  # noqa: E402
 from web import BINARY, PONG, WEB, WebTerminal, frame, web_port  # noqa: E402
 
-PING_SECONDS = 50  # the service's
+FIRST_CHECKPOINT_SECONDS = 70  # after which a machine that does nothing is not written again
 OTHER_CHANNELS = (b"\xff\xfa\xa8\x01", b"\xff\xfa\xa8\x02")
 
 
@@ -49,13 +49,13 @@ def crowd(service, count, page):
     pid = service.process.pid
     empty = kilobytes(pid)
     browsers = [arrive(service, f"U{n}", page) for n in range(1, count + 1)]
-    time.sleep(5)
-    frames = [frame(BINARY, bytes.fromhex(message)) for message in page["idle"]] + [frame(PONG)]
+    frames = [frame(BINARY, bytes.fromhex(message)) for message in page["idle"]] or [frame(PONG)]
+    time.sleep(FIRST_CHECKPOINT_SECONDS)
     turns = [(browser, each) for each in frames for browser in browsers]
     before, started = cpu_seconds(pid), time.monotonic()
     for number, (browser, each) in enumerate(turns, 1):
         browser.raw.sendall(each)
-        time.sleep(max(started + PING_SECONDS * number / len(turns) - time.monotonic(), 0))
+        time.sleep(max(started + page["seconds"] * number / len(turns) - time.monotonic(), 0))
     share = (cpu_seconds(pid) - before) / (time.monotonic() - started) * 100
     print(f"{count} idle browsers, logged in to LAB: {share:.2f}% of a core, "
           f"{(kilobytes(pid) - empty) / count:.0f} KB each")

@@ -9,7 +9,7 @@ import { PASSWORD, endAll, eventually } from '../term/web/service.js';
 
 const [url, name] = process.argv.slice(2);
 const TRIES = 5;
-const IDLE_SECONDS = 45;
+const IDLE_SECONDS = 50;
 
 /** Notes, by the page's own clock, when the logon screen has come, and when a file shows. */
 function watch() {

@@ -12,7 +12,13 @@ import { Telnet } from './telnet.js';
 
 const PAGE_CHANNEL = 0;
 const RETRY_MILLISECONDS = [200, 1000, 2000, 4000, 8000];
-const QUIET_MILLISECONDS = 20_000; // so long with no word, and the service is asked for one
+
+/** After so long with no word, the service is asked for one: sooner if we have sent something. */
+const QUIET_MILLISECONDS = 45_000;
+const UNANSWERED_MILLISECONDS = 5000;
+/** And so long after that, or after a call, the connection counts as lost. */
+const PATIENCE_MILLISECONDS = 20_000;
+
 const NORMAL_CLOSURE = 1000;
 
 const encoder = new TextEncoder();
@@ -104,6 +110,7 @@ export class Line extends EventTarget {
     #attempt = null;
     #lastSaid = '';
     #failures = 0;
+    #unanswered = false;
     /** To try again, or to look for life. @type {ReturnType<typeof setTimeout> | undefined} */
     #timer;
 
@@ -138,11 +145,12 @@ export class Line extends EventTarget {
         socket.onopen = () => this.#open(socket);
         socket.onmessage = ({ data }) => {
             this.telnet?.receive(new Uint8Array(data));
+            this.#unanswered = false;
             if (this.state === 'open')
-                this.#awaitLife();
+                this.#awaitLife(QUIET_MILLISECONDS);
         };
         socket.onclose = ({ code }) => code === NORMAL_CLOSURE ? this.#hungUp() : this.#lose();
-        this.#timer = setTimeout(() => this.#lose(), QUIET_MILLISECONDS);
+        this.#timer = setTimeout(() => this.#lose(), PATIENCE_MILLISECONDS);
     }
 
     /**
@@ -187,7 +195,7 @@ export class Line extends EventTarget {
         const device = this.#device;
         device.reset();
         this.telnet = new Telnet(device.type, {
-            send: (bytes) => socket.readyState === WebSocket.OPEN && socket.send(bytes),
+            send: (bytes) => this.#send(socket, bytes),
             text: (bytes) => device.text(bytes),
             record: (bytes) => device.record(bytes),
             hide: (hidden) => device.hide(hidden),
@@ -195,6 +203,16 @@ export class Line extends EventTarget {
             started: () => this.#greet(),
         });
         this.telnet.start();
+    }
+
+    /** @param {WebSocket} socket @param {Uint8Array} bytes */
+    #send(socket, bytes) {
+        if (socket.readyState !== WebSocket.OPEN)
+            return;
+        socket.send(bytes);
+        if (this.state === 'open' && !this.#unanswered)
+            this.#awaitLife(UNANSWERED_MILLISECONDS);
+        this.#unanswered = true;
     }
 
     #greet() {
@@ -255,13 +273,19 @@ export class Line extends EventTarget {
         this.dispatchEvent(new Event('state'));
     }
 
-    /** A connection can die with no sign, as when a laptop sleeps or changes its network. */
-    #awaitLife() {
+    /** A connection can die with no sign, as when a laptop sleeps or changes its network.
+     * @param {number} milliseconds */
+    #awaitLife(milliseconds) {
         clearTimeout(this.#timer);
         this.#timer = setTimeout(() => {
+            if (this.#socket?.bufferedAmount) { // a file is still on its way
+                this.#awaitLife(milliseconds);
+                return;
+            }
+            this.#unanswered = true;
             this.#page.send('PING');
-            this.#timer = setTimeout(() => this.#lose(), QUIET_MILLISECONDS);
-        }, QUIET_MILLISECONDS);
+            this.#timer = setTimeout(() => this.#lose(), PATIENCE_MILLISECONDS);
+        }, milliseconds);
     }
 
     /** @param {Line['state']} state */

@@ -14,7 +14,7 @@ after(endAll);
 
 const MARKUP = '<u>not markup</u>';
 const service = await serve({
-    directory: ['ANN', 'BOB', 'CY', 'DEE'].map((name) => student(name)).join('') +
+    directory: ['ANN', 'BOB', 'CY', 'DEE', 'EVE'].map((name) => student(name)).join('') +
         entry('WALL', ['SPECIAL 020 3270', 'IPL WALL']) +
         'USER GUEST * 512K 1M G\n OPTION GUESTS 1\n',
 });
@@ -49,18 +49,26 @@ async function leave(page) {
     await page.context().close();
 }
 
-/** A way to the service that can be cut, and that can hold back what a browser's terminal says. */
+/** A way to the service that can be cut or frozen, or hold back what a terminal says first. */
 async function startRelay() {
     /** @type {import('node:net').Socket[]} */
     const sockets = [];
-    const relay = { url: '', slow: false, cut: () => sockets.splice(0).forEach((s) => s.destroy()) };
+    const relay = {
+        url: '',
+        slow: false,
+        calls: 0,
+        cut: () => sockets.splice(0).forEach((socket) => socket.destroy()),
+        freeze: () => sockets.forEach((socket) => socket.unpipe()),
+    };
     const server = createServer((near) => {
         const far = connect(Number(new URL(service.url).port), '127.0.0.1');
         sockets.push(near, far);
         far.on('error', () => near.destroy()).pipe(near);
         near.on('error', () => far.destroy()).pipe(far);
         far.on('data', (bytes) => {
-            if (relay.slow && bytes.includes('101 Switching'))
+            const opens = bytes.includes('101 Switching');
+            relay.calls += Number(opens);
+            if (relay.slow && opens)
                 near.pause();
             if (bytes.includes('ESPION ONLINE'))
                 near.resume();
@@ -137,6 +145,23 @@ test('a guest is back after a reload, a cut line, and a line that is slow to sta
     assert.equal(await page.evaluate(() => sessionStorage.length), 0);
     await page.keyboard.press('Enter');
     await sees(page, /USERID/);
+    await page.context().close();
+});
+
+test('a line that has died with no sign is given up, soon after a key', async () => {
+    const relay = await startRelay();
+    const page = await visit('about:blank');
+    await page.clock.install();
+    await page.goto(`${relay.url}terminal/`);
+    await sees(page, /USERID/);
+    await logIn(page, 'eve');
+    relay.freeze();
+    await page.keyboard.press('Enter');
+    await eventually(async () => {
+        await page.clock.fastForward(6000);
+        return relay.calls > 1;
+    });
+    await sees(page, /RECONNECTED/);
     await page.context().close();
 });
 
