@@ -371,13 +371,21 @@ PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/t/support/tap.py
 AM_TESTS_ENVIRONMENT = export ESPION='$(abs_builddir)/espion' ESPION_SOURCE='$(abs_srcdir)';
 
-.PHONY: bench check-threaded
+.PHONY: bench check-native check-threaded
 bench: all
 	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/t/bench/all.py
 
 check-threaded:
-	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREADED)' \
-	    check_PROGRAMS="$$(for t in $(THREADED); do case $$t in *.py) ;; *) printf '%s ' $$t; esac; done)"
+	chosen='$(THREADED)'; $(CHECK_CHOSEN)
+
+# The processor, history, SPY, students' programs and real systems, all translated at first sight.
+check-native:
+	chosen=$$(printf '%s\n' $(DIALOGUES) $(SUITES) | \
+	    grep -E '^t/(emu/(s360/(cpu|debug)|history|machine)|server/(spy|runner)|conf/lab_program|guests)'); \
+	export ESPION_NATIVE=always; $(CHECK_CHOSEN)
+
+CHECK_CHOSEN = $(MAKE) $(AM_MAKEFLAGS) check TESTS="$$(echo $$chosen)" \
+	check_PROGRAMS="$$(for t in $$chosen; do case $$t in *.py | *.js) ;; *) printf '%s ' $$t; esac; done)"
 
 include t/emu/s360/cpu/Makefile.inc
 include t/emu/toy/Makefile.inc

@@ -29,7 +29,8 @@ class Status(Upkeep):
                            "disconnected": 1, "anonymous_connections": 1, "memory_budget_bytes": 500 << 20,
                            "user_memory_budget_bytes": 50 << 20, "backed_up_at": None}.items():
             self.assertEqual(status[key], value, key)
-        self.assertEqual(status["listeners"][0], {"address": f"127.0.0.1:{service.port}", "tls": False})
+        self.assertEqual(status["listeners"][0],
+                         {"address": f"127.0.0.1:{service.port}", "tls": False, "web": False})
         self.assertGreater(status["certificate_expires_at"], time.time() + 19 * 365 * 86400)
         ann, other = status["users"]
         self.assertEqual((ann["name"], ann["activity"], ann["origin"], ann["storage_bytes"], other["origin"]),
