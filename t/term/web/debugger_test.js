@@ -47,7 +47,7 @@ function value(user, name) {
 
 /** @param {User} user @param {number} line */
 function clickMargin(user, line) {
-    return user.page.locator('.CodeMirror-linenumber').getByText(`${line}`, { exact: true }).click();
+    return user.page.locator('.CodeMirror-linenumber', { hasText: RegExp(`^${line}$`) }).click();
 }
 
 test('a student hits a data exception, goes back to its store, mends it, and has the listing',

@@ -25,7 +25,8 @@ export class Calls {
     constructor(debug, breakpoints) {
         const { objet, editor } = this.#debug = debug;
         this.#breakpoints = breakpoints;
-        objet.showWith((look) => this.#look(look));
+        objet.showWith((look) => this.#showPlace(look));
+        objet.showLaterWith(() => this.#showChain());
         on(objet.adapter, 'stopped', () => { this.chosen = 1; });
         on(objet.adapter, 'continued', () => editor.markCurrent());
         on(objet, 'coupling', () => {
@@ -35,28 +36,36 @@ export class Calls {
         });
     }
 
-    /** The place is shown first, as the whole chain may take a study of the history.
-     * @param {import('./objet.js').Look} look */
-    async #look({ stop, moved, dragging }) {
-        const { objet, editor } = this.#debug;
-        /** @param {number} levels @returns {Promise<Frame[]>} */
-        const frames = async (levels) =>
-            (await objet.adapter.ask('stackTrace', { threadId: 1, levels })).stackFrames;
+    /** More than one may take a study of the history.
+     * @param {number} levels @returns {Promise<Frame[]>} */
+    async #fetch(levels) {
+        return (await this.#debug.objet.adapter.ask('stackTrace', { threadId: 1, levels }))
+            .stackFrames;
+    }
+
+    /** @param {import('./objet.js').Look} look */
+    async #showPlace({ stop, moved }) {
+        const { editor } = this.#debug;
         if (!moved) {
             if (editor.title === DISASSEMBLY)
                 await this.showChosen();
             return;
         }
-        const [top] = await frames(1);
-        if (stop.reason === 'end' && !top.source && editor.title !== DISASSEMBLY &&
-            this.#frames[0]?.source)
+        const [top] = await this.#fetch(1);
+        const hadSource = this.#frames[0]?.source && editor.title !== DISASSEMBLY;
+        this.#frames = [top];
+        if (stop.reason === 'end' && !top.source && hadSource)
             editor.markCurrent(); // a program has returned, to code that is none of the user's
         else
-            await this.#mark(top, stop.reason === 'exception' ? 'fault' : 'stop');
-        if (dragging)
-            this.#draw([top]);
-        else if (objet.stop === stop)
-            this.#draw(await frames(MOST_FRAMES));
+            await this.showChosen();
+    }
+
+    async #showChain() {
+        const { objet } = this.#debug;
+        const { stop } = objet;
+        const frames = await this.#fetch(MOST_FRAMES);
+        if (objet.stop === stop)
+            this.#draw(frames);
     }
 
     async showChosen() {
@@ -97,6 +106,8 @@ export class Calls {
     /** @param {number} id */
     #choose(id) {
         const { objet, page } = this.#debug;
+        if (id > this.#frames.length) // the list is of an earlier stop
+            return undefined;
         this.chosen = id;
         this.#draw(this.#frames);
         objet.look();

@@ -9,12 +9,14 @@ import { Adapter, passOver } from './adapter.js';
 
 const THREAD = 1;
 
+/** What is slow to fetch would hold up the next step, and so waits for a rest of this long. */
+const REST = 80; // milliseconds
+
 /**
  * What a part of the pane is told when it is to look at the machine again.
  * @typedef {object} Look
  * @property {import('./adapter.js').Stop} stop
  * @property {boolean} moved since the last look
- * @property {boolean} dragging so only what is quick is to be fetched
  */
 
 /** It emits 'coupling' when that changes, and 'motion' when `stop` or `seeking` does. */
@@ -27,6 +29,9 @@ export class Objet extends EventTarget {
     byInstruction = false;
     /** @type {((look: Look) => Promise<unknown>)[]} */
     #parts = [];
+    /** @type {(() => Promise<unknown>)[]} */
+    #slowParts = [];
+    #restTimer = 0;
     #attached = false;
     /** The look that is yet to begin. */
     #due = { wanted: false, moved: false };
@@ -36,7 +41,6 @@ export class Objet extends EventTarget {
      * @type {{position: number, dragging: boolean} | null} */
     #goal = null;
     #seeking = false;
-    #dragging = false;
 
     /** @param {import('../main.js').Page} page */
     constructor({ line, machine }) {
@@ -90,6 +94,12 @@ export class Objet extends EventTarget {
         this.#parts.push(part);
     }
 
+    /** The same, for a part that can wait until the machine has been left alone for a moment.
+     * @param {() => Promise<unknown>} part */
+    showLaterWith(part) {
+        this.#slowParts.push(part);
+    }
+
     /** All parts look at once. Calls that come meanwhile make one more look. */
     look(moved = false) {
         this.#due = { wanted: true, moved: moved || this.#due.moved };
@@ -99,10 +109,13 @@ export class Objet extends EventTarget {
 
     async #lookWhileDue() {
         while (this.#due.wanted && this.stop) {
-            const look = { stop: this.stop, moved: this.#due.moved, dragging: this.#dragging };
+            const look = { stop: this.stop, moved: this.#due.moved };
             this.#due = { wanted: false, moved: false };
             await Promise.all(this.#parts.map((part) => part(look).catch(passOver)));
         }
+        clearTimeout(this.#restTimer);
+        this.#restTimer = window.setTimeout(() => this.stop && !this.#seeking &&
+            this.#slowParts.forEach((part) => part().catch(passOver)), REST);
     }
 
     /**
@@ -158,13 +171,12 @@ export class Objet extends EventTarget {
         try {
             for (let goal; (goal = this.#goal) && this.stop;) {
                 this.#goal = null;
-                this.#dragging = goal.dragging;
                 await this.move('espion/seek', goal);
                 await this.#halt();
                 await this.#looking;
             }
         } finally {
-            this.#seeking = this.#dragging = false;
+            this.#seeking = false;
             emit(this, 'motion');
         }
     }

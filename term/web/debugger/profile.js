@@ -16,7 +16,7 @@ export class Profile {
     /** @param {import('./debugger.js').Shared} debug */
     constructor(debug) {
         const { objet } = this.#debug = debug;
-        objet.showWith(async ({ dragging }) => dragging || this.#fetch({}));
+        objet.showLaterWith(() => this.#fetch({}));
         on(objet, 'coupling', () => this.#show(false, []));
     }
 

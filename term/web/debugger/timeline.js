@@ -43,11 +43,8 @@ export class Timeline {
         this.#listen();
         on(objet, 'motion', () => this.#follow());
         on(objet, 'coupling', () => this.#take({ recording: true, marks: [], position: 0 }));
-        on(machine, 'typed', () => objet.look()); // which may be RECORD, and bring no event
-        objet.showWith(async ({ dragging }) => {
-            if (!dragging)
-                this.#take(await objet.adapter.ask('espion/timeline'));
-        });
+        on(machine, 'typed', () => objet.look()); // it may be RECORD
+        objet.showLaterWith(async () => this.#take(await objet.adapter.ask('espion/timeline')));
     }
 
     #listen() {
@@ -89,7 +86,7 @@ export class Timeline {
         this.#marks = marks;
         this.#record.hidden = recording;
         this.#slider.disabled = !recording;
-        if (this.#objet.stop && recording)
+        if (this.#objet.stop) // RECORD changes these, and brings no event
             Object.assign(this.#objet.stop, { first, present });
         this.#follow();
         const drawn = JSON.stringify([first, present, marks]);

@@ -1,5 +1,6 @@
 /** The program's named variables, and each set of registers. A click on one asks who stored it. */
 import { Roving, button, element, on } from '../dom.js';
+import { passOver } from './adapter.js';
 import { Changes, section } from './section.js';
 
 /**
@@ -25,19 +26,19 @@ class Group {
     #unfolded = new Set();
     #changes;
     #objet;
-    #ask;
+    #blame;
 
     /**
      * @param {Scope} scope
      * @param {import('./objet.js').Objet} objet
      * @param {Changes} changes
-     * @param {(variable: Variable, isRegister: boolean) => unknown} ask
+     * @param {import('./blame.js').Blame} blame
      */
-    constructor(scope, objet, changes, ask) {
+    constructor(scope, objet, changes, blame) {
         this.scope = scope;
         this.#objet = objet;
         this.#changes = changes;
-        this.#ask = ask;
+        this.#blame = blame;
         this.element = section(scope.name, USUALLY_OPEN.includes(scope.name), this.#list);
         this.element.addEventListener('toggle', () => objet.look());
         this.#list.classList.toggle('registers', this.#isRegisters);
@@ -72,7 +73,7 @@ class Group {
         const { name, value, type = '' } = variable;
         const [shown, meaning = type] = this.#isRegisters ? value.split(/ \((.*)\)$/) : [value];
         const changed = this.#changes.note(name, value);
-        const row = button(null, () => this.#ask(variable, this.#isRegisters), {
+        const row = button(null, () => this.#blame.askOf(variable, this.#isRegisters), {
             class: [changed && 'changed', shown.length > SHORT && 'wide'].filter(Boolean).join(' '),
             title: `${value}\nWho stored it?` });
         row.append(element('span', { class: 'name' }, name), ' ',
@@ -100,6 +101,8 @@ export class Values {
     /** @type {Map<string, Group>} */
     #groups = new Map();
     #changes = new Changes();
+    #objet;
+    #blame;
 
     /**
      * @param {import('./objet.js').Objet} objet
@@ -107,26 +110,32 @@ export class Values {
      * @param {import('./blame.js').Blame} blame
      */
     constructor(objet, calls, blame) {
+        this.#objet = objet;
+        this.#blame = blame;
         on(objet, 'coupling', () => {
             this.#changes.forget();
             this.#groups.clear();
             this.#arrange([]);
         });
-        objet.showWith(async ({ moved }) => {
-            if (moved)
-                this.#changes.turn();
-            /** @type {{scopes: Scope[]}} */
-            const { scopes } = await objet.adapter.ask('scopes', { frameId: calls.chosen });
-            const groups = scopes.map((scope) => {
-                const group = this.#groups.get(scope.name) ?? new Group(scope, objet, this.#changes,
-                    (variable, isRegister) => blame.askOf(variable, isRegister));
-                group.scope = scope;
-                this.#groups.set(scope.name, group);
-                return group;
-            });
-            this.#arrange(groups);
-            await Promise.all(groups.map((group) => group.look()));
-        });
+        objet.showWith(({ moved }) => this.#look(moved, calls.chosen));
+    }
+
+    /** The scopes seldom change, so those of last time are read without waiting to hear that.
+     * @param {boolean} moved @param {number} frameId */
+    async #look(moved, frameId) {
+        if (moved)
+            this.#changes.turn();
+        /** @type {[{scopes: Scope[]}, ...unknown[]]} */
+        const [{ scopes }] = await Promise.all([this.#objet.adapter.ask('scopes', { frameId }),
+            ...[...this.#groups.values()].map((group) => group.look().catch(passOver))]);
+        const known = this.#groups;
+        const fresh = scopes.filter(({ name, variablesReference }) =>
+            known.get(name)?.scope.variablesReference !== variablesReference);
+        this.#groups = new Map(scopes.map((scope) => [scope.name, Object.assign(
+            known.get(scope.name) ?? new Group(scope, this.#objet, this.#changes, this.#blame),
+            { scope })]));
+        this.#arrange([...this.#groups.values()]);
+        await Promise.all(fresh.map(({ name }) => this.#groups.get(name)?.look()));
     }
 
     /** Moving an element would take the focus from it. @param {Group[]} groups */
