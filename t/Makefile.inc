@@ -350,6 +350,7 @@ EXTRA_DIST += \
 	t/term/web/harness_test.js \
 	t/term/web/panel_test.js \
 	t/term/web/payroll.asm \
+	t/term/web/picture.js \
 	t/term/web/run \
 	t/term/web/service.js \
 	t/term/web/user.js \

@@ -19,10 +19,10 @@ install-data-local:
 	$(MKDIR_P) '$(DESTDIR)$(docdir)/formats' '$(DESTDIR)$(docdir)/pictures'
 	$(INSTALL_DATA) $(srcdir)/docs/*.md '$(DESTDIR)$(docdir)'
 	$(INSTALL_DATA) $(srcdir)/docs/formats/*.md '$(DESTDIR)$(docdir)/formats'
-	$(INSTALL_DATA) $(srcdir)/docs/pictures/*.svg '$(DESTDIR)$(docdir)/pictures'
+	$(INSTALL_DATA) $(srcdir)/docs/pictures/* '$(DESTDIR)$(docdir)/pictures'
 
 uninstall-local:
-	cd $(srcdir)/docs && for page in *.md formats/*.md pictures/*.svg; do \
+	cd $(srcdir)/docs && for page in *.md formats/*.md pictures/*; do \
 	    rm -f '$(DESTDIR)$(docdir)'/$$page; done
 
 EXTRA_DIST += conf/host/espion.service.in debian
