@@ -5,6 +5,7 @@ import struct
 from dialogue import CP, SPY, Case
 from emulators import guest_file
 from lab import READY, do, keep, student, typed
+from page import Page
 
 CMS_READY = r"Ready(\(\d+\))?; T=.*\n\s*$"
 HEADER, KEYS_AT, KEY_BLOCK, SCRATCH = 4096, 0xA8, 2048, 0x30000
@@ -68,7 +69,7 @@ def ipl_cms(user):
 
 
 class Cms(Case):
-    def users(self, **disks):
+    def started(self, **disks):
         guest_file("CMS.segment")
         service = self.serve(student("MAINT", "370", None, "16M", classes="BG") + "".join(
             student(name, "370", disk, "2M") for name, disk in disks.items()))
@@ -77,6 +78,10 @@ class Cms(Case):
         save(maint, "CMSSEG", 0xF00000)
         maint.ask("reset clear", CP)
         save(maint, "CMS", 0)
+        return service
+
+    def users(self, **disks):
+        service = self.started(**disks)
         users = [service.login(name, READY) for name in disks]
         for user in users:
             do(user, "format")
@@ -128,6 +133,24 @@ class Cms(Case):
         user.ask("start", CMS_READY, "ASSEMBLED IN LAB")
         user.ask("cp ipl lab", READY)
         self.assertEqual(typed(user, "out3 memo"), ["OUT3"])
+
+    def test_it_uses_a_disk_that_cp_has_formatted_and_written(self):
+        disks = {"A": "2314 1 120", "C": "3330 1 3", "D": "3340 1 5", "E": "3350 1 4"}
+        service = self.started(**disks)
+        for name in disks:
+            service.terminals.append(Page(service.port))
+            user = service.terminals[-1].login(name, READY)
+            for number in range(16 if name == "A" else 0):  # so that the rest lie far out
+                user.request(f"WRITE F{number} MEMO A NONE", "X\n" * 11000)
+            user.request("WRITE LONG EXEC A NONE", "&TYPE FIRST\n" + "*\n" * 700 + "&TYPE LAST")
+            user.request("WRITE HI ASSEMBLE A NONE", GREETER)
+            do(user, "assemble hi")
+            ipl_cms(user)
+            user.ask("exec long", CMS_READY, "FIRST LAST")
+            user.ask("load hi", CMS_READY, "Ready;")
+            user.ask("start", CMS_READY, "ASSEMBLED IN LAB")
+            self.assertEqual(user.text_of("READ OUT3 MEMO A"), "OUT3\n")
+            user.request("WRITE NEW MEMO A NONE", "X", answer="REFUSED")
 
     def test_it_and_lab_read_each_others_files(self):
         disks = {"A": "2314 1 5", "B": "2314 1 60", "C": "3330 1 3", "D": "3340 1 5",
