@@ -182,7 +182,9 @@ static void fill_form_field(const struct face *face, const struct canvas *canvas
             buffer[at].code = FIRST_GRAPHIC;
         within_text |= buffer[at].code != 0;
     }
-    buffer[(first + field->width) % cells] = field_start(FIELD_SKIPPED);
+    unsigned end = (first + field->width) % cells;
+    bool bright_follows = canvas->cells[(end + 1) % cells].style & STYLE_BRIGHT;
+    buffer[end] = field_start(FIELD_SKIPPED | (bright_follows ? FIELD_BRIGHT : 0));
 }
 
 /* Where one field ends and the next starts in the same cell, the start counts. */

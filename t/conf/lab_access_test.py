@@ -1,9 +1,8 @@
 """ACCESS: a teacher's disk that a student links, and that changes while she uses it."""
 
 import re
-from pathlib import Path
 
-from dialogue import CP, SPY, entry
+from dialogue import CP, SOURCE, SPY, entry
 from lab import EDIT, QUESTION, READY, LabCase, do, enter, keep, refused, typed
 from page import Page
 
@@ -88,7 +87,7 @@ class CourseDisk(LabCase):
 
     def stop_within_type(self, name):
         """At its first write to the terminal, when it has read one block of the file."""
-        source = Path(__file__).resolve().parents[2] / "conf/lab/lab.asm"
+        source = SOURCE / "conf/lab/lab.asm"
         if not (self.folder / "lab.lst").exists():
             self.espion("asm", source, "--listing", "lab.lst", "-o", "lab.obj")
         listing = (self.folder / "lab.lst").read_text()

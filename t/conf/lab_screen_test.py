@@ -30,7 +30,7 @@ class Ansi(LabCase):
         return user
 
     def test_a_program_is_typed_mended_and_run_on_each_model(self):
-        for model, disk in ("360", "2314 1 5"), ("67", "2311 1 9"), ("370", "3340 1 3"):
+        for model, disk in ("360", "2314 1 5"), ("67", "2311 1 9"), ("370x", "3340 1 3"):
             shutil.rmtree(self.site, ignore_errors=True)
             user = self.editing(model=model, disk=disk)
             user.press(SOURCE + F6, "LIME is not defined", "Line 3 of 8 +Column 16",

@@ -73,7 +73,8 @@ class Transfers(LabCase):
         self.put("x" * 200 + "\n", "wide memo")
         self.assertEqual(self.minidisk().files, {"KEPT MEMO": ["old"], "WIDE MEMO": ["x" * 200]})
 
-    def test_a_key_ends_a_transfer_that_the_client_never_began(self):
+    def stall(self):
+        """Types the command by hand, so that the client does not answer the host's open."""
         trace = self.folder / "trace"
         self.client("-trace", "-tracefile", trace)
         self.screen.do("Set(aidWait,false)")
@@ -83,6 +84,14 @@ class Transfers(LabCase):
         while "no transfer in progress" not in trace.read_text(errors="replace"):
             self.assertLess(time.monotonic(), deadline)
             self.screen.do("Wait(0.05,Output)", may_fail=True)
+
+    def test_a_dropped_line_ends_a_transfer(self):
+        self.stall()
+        self.screen.do("Disconnect()")
+        self.service.login("ann", "RECONNECTED.*\n").ask("time", "TIME IS")
+
+    def test_a_key_ends_a_transfer_that_the_client_never_began(self):
+        self.stall()
         self.screen.do("Reset()")
         self.screen.press("Enter()", "broken off by a key.*RC=100")
 
