@@ -202,6 +202,8 @@ DIALOGUES = \
 
 # Those of either kind that are also run under TSan.
 THREADED = \
+	t/conf/lab_screen_test.py \
+	t/conf/lab_access_test.py \
 	t/server/course/mark_test.py \
 	t/server/course/handing_in_test.py \
 	t/server/cli/deluser_test.py \
