@@ -73,7 +73,9 @@ static void read_decimal(struct service *service, unsigned target, uint32_t addr
     address = skip_blanks(service, address);
     char sign = character_at(service, address);
     address += sign == '+' || sign == '-';
-    unsigned count = scan_digits(service, &address, "0123456789", MOST_SCANNED, &value);
+    unsigned zeros = scan_digits(service, &address, "0", MOST_SCANNED, &value);
+    unsigned count = scan_digits(service, &address, "0123456789", MOST_SCANNED - zeros, &value);
+    count += service->control.dialect == DIALECT_Z390 ? zeros && !count : zeros;
     if (!service_is_sound(service))
         return;
     bool valid = count >= 1 && count <= MOST_DECIMAL_DIGITS;
@@ -169,7 +171,8 @@ static bool serve_message(struct service *service, const uint8_t *text)
     uint8_t found[sizeof call];
     uint32_t message = service_next_address(service);
     uint32_t target = message - instruction_length(text[0]) + 2U * load_be16(text + 2);
-    if (load_be16(text) != MESSAGE || !inspect_read(service->machine, target, found, sizeof found) ||
+    if (load_be16(text) != MESSAGE ||
+        !inspect_read(service->machine, target, found, sizeof found) ||
         memcmp(found, call, sizeof call) != 0)
         return false;
     service_set_gpr(service, ARGUMENT_REGISTER, message);

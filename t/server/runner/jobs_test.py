@@ -117,6 +117,10 @@ class Dialects(JobCase):
         expect(self.run_source(program(*body, data=data), status=1), "warning", "SPECIFICATION")
         expect(self.run_source(source, "--dialect", "cms", status=2), "assist, z390 or zos")
 
+    def test_z390s_xdeci_does_not_count_leading_zeros(self):
+        source = program(" LA 2,1", " XDECI 2,=C'00000000042 '", *show(2), data=(SHOWN,))
+        self.assertEqual((self.words(source), self.words(source, "--dialect", "z390")), ("1", "42"))
+
     def test_z390s_get_put_and_perform_leave_register_14(self):
         source = lines("P SUBENTRY RENT=YES,BASES=(12),RWA=WORK,RWALNG=8", " MVC TEXT,=CL8'OWN'",
                        " OPEN (IN,,OUT)", " LA 14,BACK", "NEXT GET IN", " PERFORM WRITE", " B NEXT",
