@@ -52,6 +52,7 @@ function timed(act) {
 
 /** @param {User} user @param {string} what @param {(count: number) => string | number} act */
 async function report(user, what, act) {
+    /** @type {number[]} */
     const times = [];
     for (let count = 0; count < REPEATS; count++) {
         await new Promise((resolve) => setTimeout(resolve, 150));

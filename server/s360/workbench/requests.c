@@ -6,6 +6,7 @@
 #include "emu/base/memory.h"
 #include "emu/device_host.h"
 #include "server/cp/computing.h"
+#include "server/cp/terminal/shipment.h"
 #include "server/s360/lab/lab.h"
 #include "server/s360/lab/library.h"
 #include "server/s360/lab/names.h"
@@ -85,6 +86,17 @@ static bool is_text(const struct cms_file *file, const struct codepage *codepage
     return true;
 }
 
+static void give_file(struct call *call, const struct cms_file *file, char mode)
+{
+    bool text = is_text(file, &call->cp->codepage);
+    if (text)
+        cms_file_to_text(file, &call->cp->codepage, &call->reply);
+    else
+        buffer_add(&call->reply, file->data.data, file->data.length);
+    workbench_add_word(call, "%c %" PRIX64 " %s", mode, cms_file_fingerprint(file),
+                       text ? "TEXT" : "EBCDIC");
+}
+
 static void read_file(struct call *call)
 {
     struct target target;
@@ -93,13 +105,10 @@ static void read_file(struct call *call)
         !succeeds(call, lab_read(call->vm, &target.id, &target.mode, &file, &target.error),
                   &target.error))
         return;
-    bool text = is_text(&file, &call->cp->codepage);
-    if (text)
-        cms_file_to_text(&file, &call->cp->codepage, &call->reply);
+    if (shipment_has_memory(file.data.length, &target.error))
+        give_file(call, &file, target.mode);
     else
-        buffer_add(&call->reply, file.data.data, file.data.length);
-    workbench_add_word(call, "%c %" PRIX64 " %s", target.mode, cms_file_fingerprint(&file),
-                       text ? "TEXT" : "EBCDIC");
+        succeeds(call, LAB_FAILED, &target.error);
     cms_file_free(&file);
 }
 

@@ -76,6 +76,7 @@ test('a student hits a data exception, goes back to its store, mends it, and has
         await user.press('Run');
         await user.sees('#log', /JEAN\n00017850\nR; T/);
         assert.ok(await user.page.locator('#aside').isHidden());
+        assert.equal(await user.page.locator('.problem').count(), 0);
         await user.press('Listing');
         await user.sees('#listing', /D207 F037 2003 .* MVC +NAME\(8\)/);
         const { name, bytes } = await user.download('Download listing');

@@ -166,16 +166,21 @@ test('a file from Windows is uploaded, replaces none unasked, and comes back', a
     await user.leave();
 });
 
-test("Run ends its own runaway, feeds XREAD, and asks before it ends an editor", async () => {
+test("Run ends its own runaway, and asks before it ends an editor; XREAD; XEDIT", async () => {
     const user = await User.arrive(service, 'fay');
     await user.write('p', program('L XPRNT =C\' ON\',3', ' B L'));
     await user.press('Run');
-    await user.sees('#log', /(ON\n){1000}/);
+    await user.sees('#log', /^(ON\n){1999}ON$/);
     await user.paste(program(' XREAD C+1,5', ' XPRNT C,6', ' BR 14', "C DC CL6' '"));
     await user.press('Run');
     await user.sees('#prompt', /XREAD>/);
     await user.type('echo', /XREAD> echo\nECHO\n/);
 
+    await user.type('xedit p');
+    await user.sees('#terminal', /XREAD C\+1,5/);
+    await user.page.keyboard.press('F3');
+    await user.sees('#terminal', /R; T=/);
+    await user.press('Workbench');
     await user.type('edit other', /new file/);
     await user.press('Run');
     await user.answer(/machine is busy/, 'Cancel');

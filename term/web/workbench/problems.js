@@ -15,6 +15,8 @@ export class Problems {
         title: 'Go to the next (F8)' });
     /** @type {Problem[]} */
     #found = [];
+    /** They came from a command, and hold until the next one or the next change. */
+    #isReport = false;
     /** The line that is being typed, of which it is too early to complain; or 0. */
     #typing = 0;
     #timer = 0;
@@ -46,7 +48,12 @@ export class Problems {
         on(machine, 'output', (text) => {
             this.#output = (this.#output + text).slice(-MOST_OUTPUT);
         });
-        on(machine, 'status', () => machine.status.ready && this.#takeReport());
+        on(machine, 'status', () => {
+            if (machine.status.ready)
+                this.#takeReport();
+            else if (machine.status.coupled)
+                this.#output = ''; // the debugger shows a fault, which may be mended by the end
+        });
     }
 
     clear() {
@@ -67,11 +74,15 @@ export class Problems {
     #takeReport() {
         const reported = findProblems(this.#output);
         this.#output = '';
-        if (reported.length === 0)
+        if (reported.length === 0) {
+            if (this.#isReport)
+                this.#checkAfter(0);
             return;
+        }
         this.#typing = 0;
         this.#edition++;
         this.#show(reported);
+        this.#isReport = true;
         const { editor } = this.#workbench;
         this.#checked = editor.title + editor.text(editor.title);
         const first = reported.find(({ severity }) => severity === 'error');
@@ -107,6 +118,7 @@ export class Problems {
     /** @param {Problem[]} found */
     #show(found) {
         this.#found = found;
+        this.#isReport = false;
         this.#workbench.editor.markProblems(found);
         const counts = ['error', 'warning'].flatMap((kind) => {
             const count = found.filter(({ severity }) => severity === kind).length;
