@@ -202,6 +202,7 @@ DIALOGUES = \
 
 # Those of either kind that are also run under TSan.
 THREADED = \
+	t/server/cp/workbench_test.py \
 	t/conf/lab_screen_test.py \
 	t/conf/lab_access_test.py \
 	t/server/course/mark_test.py \

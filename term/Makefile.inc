@@ -40,6 +40,7 @@ WEB_FILES = \
 	term/web/debugger/values.js \
 	term/web/dialog.js \
 	term/web/dom.js \
+	term/web/fallback.js \
 	term/web/icon.svg \
 	term/web/index.html \
 	term/web/line.js \
