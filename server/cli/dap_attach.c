@@ -29,7 +29,8 @@ struct attachment {
 
 static void forget_login(struct attachment *self)
 {
-    explicit_bzero(self->login.data, self->login.length);
+    if (self->login.data)
+        explicit_bzero(self->login.data, self->login.length);
     buffer_free(&self->login);
 }
 

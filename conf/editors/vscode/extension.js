@@ -1,6 +1,8 @@
 /** Starts `espion dap` and `espion asm` for VS Code, and adds two commands that ask SPY's WHO. */
 'use strict';
 
+const { execFile } = require('node:child_process');
+const { promisify } = require('node:util');
 const vscode = require('vscode');
 
 const LANGUAGE = 'espion-asm';
@@ -19,9 +21,14 @@ function resolveDebugConfiguration(folder, configuration) {
         program: '${file}', cwd: '${fileDirname}' };
 }
 
-function createDebugAdapterDescriptor(session) {
-    return askForPassword(session.configuration).then((env) => new vscode.DebugAdapterExecutable(
-        program(), ['dap'], { cwd: session.workspaceFolder?.uri.fsPath, env }));
+/** VS Code itself says nothing if the program is missing. */
+async function createDebugAdapterDescriptor(session) {
+    const cwd = session.workspaceFolder?.uri.fsPath;
+    await promisify(execFile)(program(), ['dap', '--help'], { cwd }).catch(() => {
+        throw new Error(`"${program()} dap" cannot be run: see the setting espion.path.`);
+    });
+    const env = await askForPassword(session.configuration);
+    return new vscode.DebugAdapterExecutable(program(), ['dap'], { cwd, env });
 }
 
 /** It goes to the adapter's environment, so it is in no file and in no trace of the messages. */

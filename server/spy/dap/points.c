@@ -118,12 +118,12 @@ static bool is_wished(const struct point *point, json_t *wishes)
 /* One that is asked for again keeps its stop, and so its count of hits and any macro. */
 static struct point *grant(struct dap *dap, struct group group, json_t *wish)
 {
-    struct point *point = dap->points;
+    struct point *point = NULL;
 
-    while (point < dap->points + dap->point_count &&
-           !(is_in(dap, point, group) && same_wish(point->wish, wish)))
-        point++;
-    if (point == dap->points + dap->point_count)
+    for (size_t i = 0; !point && i < dap->point_count; i++)
+        if (is_in(dap, &dap->points[i], group) && same_wish(dap->points[i].wish, wish))
+            point = &dap->points[i];
+    if (!point)
         point = add(dap, group.kind, group.file, essence_of(wish));
     if (point->foreign && group.file) {
         memory_free(point->file);

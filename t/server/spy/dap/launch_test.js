@@ -48,7 +48,7 @@ test('steps go in, over, out and back, by statement and by instruction', async (
 test('a macro is one statement, and its instructions are several', async () => {
     const source = new Source('macro.asm', `
          MACRO
-         THRICE
+&L       THRICE
          LA    2,1(,2)
          LA    2,1(,2)
          LA    2,1(,2)
@@ -59,7 +59,7 @@ FIRST    THRICE
 SECOND   THRICE
          BR    14
          END
-`.replace('MACRO\n         THRICE', 'MACRO\n&L       THRICE'));
+`);
     const editor = await launched(source);
     await editor.move('next');
     assert.equal((await editor.move('stepIn')).line, source.line('SECOND'));
