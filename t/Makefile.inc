@@ -189,6 +189,7 @@ DIALOGUES = \
 	t/server/spy/io_test.py \
 	t/server/spy/later_test.py \
 	t/server/spy/limits_test.py \
+	t/server/spy/lines_test.py \
 	t/server/spy/looking_test.py \
 	t/server/spy/panel_test.py \
 	t/server/spy/past_test.py \
