@@ -34,7 +34,7 @@ export function greenBar(text) {
         .reduce((most, line) => Math.max(most, line.length), 80);
     const paper = element('div', { class: 'greenbar', tabindex: 0, role: 'group',
         'aria-label': 'Printed output' }, ...sheets, pages.length > MOST_PAGES &&
-        element('p', {}, `To see the other ${pages.length - MOST_PAGES} pages, download the file.`));
+        element('p', {}, `For the other ${pages.length - MOST_PAGES} pages, download the file.`));
     paper.style.setProperty('--columns', String(widest));
     return paper;
 }

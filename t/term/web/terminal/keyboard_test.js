@@ -11,7 +11,7 @@ import { Station } from '../../../../term/web/terminal/station.js';
 import { CODE_PAGE } from './reference.js';
 import { randomFrom } from './streams.js';
 
-/** An open field whose first character is at the address. @param {number} at @param {number} size */
+/** An open field, by its first character's address. @param {number} at @param {number} size */
 function field(at, size) {
     const [start, end] = [at - 1, (at + size) % 1920];
     return [0x11, start >> 8, start & 0xFF, 0x1D, 0x40, 0x11, end >> 8, end & 0xFF, 0x1D, 0x60];
@@ -26,8 +26,10 @@ function terminal(...orders) {
     station.receive(Uint8Array.of(0xF5, 0xC3, ...orders));
     keyboard.press('Home');
     return { station, keyboard, sent,
-        rows: () => inRows(pictureOf(station.buffer, CODE_PAGE), 80).map((row) => textOf(row).trim()),
-        type: (/** @type {string} */ text) => codesOf(text, CODE_PAGE).map((c) => keyboard.type(c)) };
+        rows: () =>
+            inRows(pictureOf(station.buffer, CODE_PAGE), 80).map((row) => textOf(row).trim()),
+        type: (/** @type {string} */ text) =>
+            codesOf(text, CODE_PAGE).forEach((code) => keyboard.type(code)) };
 }
 
 test('pasted lines go down the fields, and what does not fit is counted', () => {
@@ -62,8 +64,10 @@ test('insertion pushes text around the end of the screen', () => {
 
 test('no stream or key throws, however wrong', () => {
     const below = randomFrom(1);
-    const likely = [0, 0, 1, 2, 3, 5, 8, 9, 0x11, 0x12, 0x1D, 0x28, 0x29, 0x2C, 0x3C, 0x40, 0xF1, 0xFF];
-    const keys = ['Tab', 'Newline', 'FieldEnd', 'Delete', 'Erase', 'Dup', 'Insert', 'EraseEOF', 'Left'];
+    const likely = [0, 0, 1, 2, 3, 5, 8, 9, 0x11, 0x12, 0x1D, 0x28, 0x29, 0x2C, 0x3C,
+        0x40, 0xF1, 0xFF];
+    const keys = ['Tab', 'Newline', 'FieldEnd', 'Delete', 'Erase', 'Dup', 'Insert', 'EraseEOF',
+        'Left'];
     const { station, keyboard, rows } = terminal();
     let faults = 0;
     for (let count = 0; count < 2000; count++) {
@@ -77,10 +81,12 @@ test('no stream or key throws, however wrong', () => {
 
 test('Option and a digit types its character where that is plain ASCII', () => {
     /** @param {string} key */
-    const option3 = (key) => keyFor(/** @type {KeyboardEvent} */ ({ key, code: 'Digit3', altKey: true }));
+    const option3 = (key) =>
+        keyFor(/** @type {KeyboardEvent} */ ({ key, code: 'Digit3', altKey: true }));
     assert.deepEqual(['3', '£', '#'].map(option3), ['PA3', 'PA3', undefined]);
 });
 
 test('a page of print ends at a form feed, or after 66 lines', () => {
-    assert.deepEqual(pagesOf(`\fa\n\fb\n${'c\n'.repeat(66)}\f`).map((page) => page.length), [1, 66, 1]);
+    const pages = pagesOf(`\fa\n\fb\n${'c\n'.repeat(66)}\f`);
+    assert.deepEqual(pages.map((page) => page.length), [1, 66, 1]);
 });

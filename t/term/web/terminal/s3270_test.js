@@ -185,7 +185,7 @@ test('Cursor Select marks a field, or calls the host, by its first character', a
     const twins = await Twins.start('2');
     for (const bits of [0x60, 0x64, 0x68, 0x6C]) {
         for (const first of [0x6F, 0x6E, 0x50, 0x40, 0x00, 0xC1]) {
-            await twins.agreeOn([0xF5, 0xC3, 0x1D, bits, first, 0xC2, 0x13, 0xC3, 0x1D, 0xC1, 0xC4]);
+            await twins.agreeOn([0xF5, 0xC3, 0x1D, bits, first, 0x13, 0xC2, 0x1D, 0xC1, 0xC4]);
             await twins.press('CursorSelect');
             await twins.agreeOn(...READS);
         }

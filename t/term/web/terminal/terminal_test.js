@@ -80,7 +80,7 @@ async function startRelay() {
     return relay;
 }
 
-test('a 3270 edits, pastes and copies, and has its keys on the keyboard and as buttons', async () => {
+test('a 3270 edits, pastes and copies, and has its keys as keys and as buttons', async () => {
     const page = await arrive({ permissions: ['clipboard-read', 'clipboard-write'] });
     await logIn(page, 'ann');
     await page.keyboard.type('#cp msg * ac');
@@ -169,7 +169,8 @@ test('on a narrow tablet, a 3270 dials a guest and types with no key events', as
     await service.telnet('wall', /WALL|READY/);
     const page = await arrive({ viewport: { width: 400, height: 700 }, hasTouch: true,
         colorScheme: 'dark' });
-    const key = (/** @type {string} */ name) => page.getByRole('button', { name, exact: true }).tap();
+    const key = (/** @type {string} */ name) =>
+        page.getByRole('button', { name, exact: true }).tap();
     await page.locator('.tube').tap({ position: { x: 2, y: 2 } });
     await key('Tab');
     await key('Tab');
@@ -190,7 +191,7 @@ test('on a narrow tablet, a 3270 dials a guest and types with no key events', as
     await leave(page);
 });
 
-test('a 2741 takes over; a dropped file goes to the reader, and comes out on green bars', async () => {
+test('a 2741 takes over; a dropped file is read, and printed on green bars', async () => {
     const page = await arrive();
     await logIn(page, 'bob');
     await page.getByLabel('Kind of terminal').selectOption('2741');
