@@ -12,7 +12,8 @@ import { Beside, Editor, Source } from './client.js';
 const HELLO = { name: 'HELLO ASSEMBLE' };
 const SPY = /_$/;
 
-const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS', 'HAL'].map((name) => student(name));
+const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS', 'HAL']
+    .map((name) => student(name));
 const service = await serve({
     directory: students.join('') + entry('BOSS', ['OPTION SPY']) + entry('PLAIN'),
     flags: ['--tls-listen', '127.0.0.1:0'],
