@@ -76,6 +76,8 @@ static bool move_block(struct mount *mount, unsigned block, uint8_t *to, const u
     if (shape->paired)
         head = 2 * head + (number > STRADDLING_RECORD);
     for (size_t done = 0, length = 0; done < CMS_BLOCK; done += length, head++) {
+        if (head >= geometry_of(mount)->heads) /* the next track may be another user's */
+            return unreadable(mount, block);
         if (!load_track(mount, (block - 1) / shape->per_cylinder, head))
             return false;
         /* The rest of a record that overflows is the first of the next track. */

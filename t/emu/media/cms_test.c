@@ -2,8 +2,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "emu/base/bytes.h"
 #include "emu/base/memory.h"
 #include "emu/media/cms/private.h"
+#include "emu/media/fingerprint.h"
+#include "emu/media/records.h"
 #include "t/support/suite.h"
 
 static const struct {
@@ -145,10 +148,58 @@ START_TEST(a_reader_looks_again_until_no_writer_has_come_between)
 }
 END_TEST
 
+/* As a guest could leave it: the last record of a 3330's cylinder is short, and overflows. */
+static void make_last_block_overflow(const struct cms_disk *disk)
+{
+    enum {
+        LAST_RECORD = 14,
+        KEPT = 8,
+    };
+    const struct disk_geometry *geometry = volume_geometry(disk->volume);
+    unsigned track = (disk->first_cylinder + 1) * geometry->heads - 1;
+    uint8_t *image = memory_new(geometry->track_size, 1);
+    struct track_record record = {0};
+    struct error error;
+    ck_assert(volume_read_track(disk->volume, track, image, &error));
+    for (size_t place = 0; record.number != LAST_RECORD;)
+        ck_assert(track_next_record(geometry, image, &place, &record));
+    uint8_t *count = image + (record.identifier - image);
+    count[0] |= TRACK_OVERFLOW_FLAG;
+    store_be16(count + TRACK_COUNT_SIZE - 2, KEPT);
+    memset(count + TRACK_COUNT_SIZE + KEPT, UINT8_MAX, TRACK_END_SIZE);
+    ck_assert(volume_write_track(disk->volume, track, image, &error));
+    memory_free(image);
+}
+
+START_TEST(a_record_does_not_overflow_into_the_next_minidisk)
+{
+    struct codepage codepage;
+    struct error error;
+    struct cms_disk next = disk_of("3330", 1, &codepage);
+    struct cms_disk own = {next.volume, 0, 1, &codepage};
+    ck_assert_int_eq(put(&own, &memo, 80, 1, 0), CMS_DONE);
+    ck_assert_int_eq(put(&next, &memo, 80, 1, 0), CMS_DONE);
+    make_last_block_overflow(&own);
+
+    struct mount mount;
+    uint8_t block[CMS_BLOCK] = {0};
+    uint64_t writes = volume_writes(next.volume, (struct extent){1, 1});
+    ck_assert(mount_begin(&mount, &own, &error));
+    ck_assert(!mount_read(&mount, mount.blocks, block));
+    ck_assert_ptr_nonnull(strstr(error.message, "damaged"));
+    ck_assert(!mount_write(&mount, mount.blocks, block));
+    ck_assert(mount_flush(&mount));
+    ck_assert_uint_eq(volume_writes(next.volume, (struct extent){1, 1}), writes);
+    mount_end(&mount);
+    volume_release(next.volume);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_long_file_comes_back_from_each_type_of_disk, 0, COUNT_OF(kinds));
     tcase_add_test(tests, a_full_disk_keeps_the_old_file_and_lets_it_be_erased);
     tcase_add_test(tests, text_becomes_cards_unless_a_line_is_longer);
     tcase_add_test(tests, a_reader_looks_again_until_no_writer_has_come_between);
+    tcase_add_test(tests, a_record_does_not_overflow_into_the_next_minidisk);
 }
