@@ -1,6 +1,7 @@
 #include "server/cp/logon.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "emu/base/memory.h"
 #include "server/cp/call.h"
@@ -18,7 +19,9 @@
 #include "server/cp/terminal/remote.h"
 #include "server/cp/user_private.h"
 #include "server/cp/vm.h"
+#include "server/host/chores.h"
 #include "server/site/catalog.h"
+#include "server/site/passwords.h"
 #include "server/site/site.h"
 #include "server/site/spool.h"
 
@@ -26,7 +29,12 @@ struct logon {
     struct dialogue *dialogue; /* null once it has gone */
     struct directory *directory;
     const struct directory_entry *entry;
-    char ticket[TICKET_LENGTH + 1]; /* of a browser that returns; else empty */
+
+    /* For a browser that returns. Otherwise the ticket is empty. */
+    char ticket[TICKET_LENGTH + 1];
+    struct cp *cp;
+    char name[USER_NAME_SIZE];
+    uint64_t password_stamp;
 };
 
 struct outfitting {
@@ -178,13 +186,19 @@ static void reconnect(struct user *user, struct dialogue *dialogue, const char *
 
 static const char stale_ticket[] = "? your earlier session has ended; log in again";
 
+static bool may_return(const struct user *user, const struct logon *logon)
+{
+    return user && ticket_fits(user, logon->ticket) &&
+           ticket_is_for_password(user, logon->password_stamp);
+}
+
 static void meet(struct user *user, void *context)
 {
     struct logon *logon = context;
     struct dialogue *dialogue = logon->dialogue;
     if (dialogue) {
         dialogue->logon = NULL;
-        if (logon->ticket[0] && !(user && ticket_fits(user, logon->ticket)))
+        if (logon->ticket[0] && !may_return(user, logon))
             dialogue_say(dialogue, "%s", stale_ticket);
         else if (user)
             reconnect(user, dialogue, logon->ticket);
@@ -197,15 +211,41 @@ static void meet(struct user *user, void *context)
     memory_free(logon);
 }
 
-static void await_user(struct dialogue *dialogue, struct user *user, struct directory *directory,
-                       const struct directory_entry *entry, const char *ticket)
+static struct logon *logon_new(struct dialogue *dialogue, struct directory *directory,
+                               const struct directory_entry *entry)
 {
     struct logon *logon = memory_new(1, sizeof *logon);
     *logon = (struct logon){
         .dialogue = dialogue, .directory = directory_retain(directory), .entry = entry};
-    snprintf(logon->ticket, sizeof logon->ticket, "%s", ticket);
     dialogue->logon = logon;
-    user_errand(user, meet, logon);
+    return logon;
+}
+
+static void look_up_password(void *context)
+{
+    struct logon *logon = context;
+    logon->password_stamp = passwords_stamp(site_passwords(logon->cp->site), logon->entry);
+}
+
+static void password_looked_up(void *context)
+{
+    struct logon *logon = context;
+    struct user *user = cp_find_user(logon->cp, logon->name);
+    if (logon->dialogue)
+        logon->dialogue->password_stamp = logon->password_stamp;
+    if (user)
+        user_errand(user, meet, logon);
+    else
+        meet(NULL, logon);
+}
+
+/* The password may have been changed since the ticket was earned, and finding that out blocks. */
+static void begin_return(struct logon *logon, const struct user *user, const char *ticket)
+{
+    logon->cp = user->cp;
+    memcpy(logon->name, user->name, sizeof logon->name);
+    snprintf(logon->ticket, sizeof logon->ticket, "%s", ticket);
+    chores_add(user->cp->chores, look_up_password, password_looked_up, logon);
 }
 
 /* False, with a refusal said, if the service takes no login of this entry now. */
@@ -235,7 +275,7 @@ void logon_return(struct dialogue *dialogue, struct user *user, const char *tick
         dialogue_say(dialogue, "%s", stale_ticket);
     else if (is_open_to(dialogue, entry) &&
              (!entry->guests || user->dialogue || visitor_has_room(dialogue)))
-        await_user(dialogue, user, directory, entry, ticket);
+        begin_return(logon_new(dialogue, directory, entry), user, ticket);
     directory_release(directory);
 }
 
@@ -254,7 +294,7 @@ void logon_begin(struct dialogue *dialogue, struct directory *directory,
         dialogue_say(dialogue, "? %s is already logged in; LOGIN %s HERE takes the machine over",
                      entry->name, entry->name);
     } else {
-        await_user(dialogue, user, directory, entry, "");
+        user_errand(user, meet, logon_new(dialogue, directory, entry));
     }
 }
 

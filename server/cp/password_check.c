@@ -91,7 +91,9 @@ static void line_up(struct password_checker *checker, struct source *source)
 static void hash(void *context)
 {
     struct password_check *check = context;
-    check->right = passwords_check(check->lane->checker->passwords, check->entry, check->password);
+    struct passwords *passwords = check->lane->checker->passwords;
+    check->stamp = passwords_stamp(passwords, check->entry);
+    check->right = passwords_check(passwords, check->entry, check->password);
 }
 
 static chore_step hashed;

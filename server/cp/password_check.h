@@ -21,6 +21,7 @@ struct password_check {
     char *password;
     char origin[64];
     bool right;
+    uint64_t stamp; /* of the password that it was compared with: see passwords_stamp */
     void (*done)(struct password_check *check); /* on the loop */
 
     /* The checker's own. */

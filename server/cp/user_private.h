@@ -39,6 +39,7 @@ struct user_private {
     struct computation *computation; /* null unless the call is computing */
     struct idling idling;
     char ticket[TICKET_LENGTH + 1]; /* empty for none */
+    uint64_t ticket_stamp;          /* of the password that earned it */
     bool refuses_messages;
     bool refuses_warnings;
     struct cp_word cp_word;

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "emu/base/bytes.h"
 #include "emu/base/file.h"
 #include "emu/base/memory.h"
 #include "emu/base/words.h"
@@ -188,6 +189,18 @@ bool passwords_known(struct passwords *passwords, const struct directory_entry *
 {
     struct hashed hashed;
     return find_hash(passwords, entry, &hashed);
+}
+
+uint64_t passwords_stamp(struct passwords *passwords, const struct directory_entry *entry)
+{
+    struct hashed hashed;
+    uint8_t mark[MARK_SIZE];
+    if (find_hash(passwords, entry, &hashed))
+        return load_be64(hashed.salt);
+    if (!entry || entry->password_kind != PASSWORD_CLEAR)
+        return 0;
+    make_mark((uint8_t[SALT_SIZE]){0}, entry->password, mark);
+    return load_be64(mark);
 }
 
 static bool matches_clear(const struct directory_entry *entry, const char *typed)

@@ -22,6 +22,9 @@ void passwords_close(struct passwords *passwords);
 bool passwords_check(struct passwords *passwords, const struct directory_entry *entry,
                      const char *typed);
 
+/* A number that changes when the entry's password does, in the directory or in the file. */
+uint64_t passwords_stamp(struct passwords *passwords, const struct directory_entry *entry);
+
 /* It also overrides a password in the clear, until the directory gives another. */
 bool passwords_set(struct passwords *passwords, const struct directory_entry *entry,
                    const char *password, struct error *error);

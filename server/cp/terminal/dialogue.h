@@ -38,6 +38,7 @@ struct dialogue {
     struct logon *logon;           /* a login that waits for the same user's logout to end */
     void *channels[CHANNEL_COUNT]; /* the state of each channel's service, or null */
     bool is_page;                  /* the client has said so: see page.h */
+    uint64_t password_stamp;       /* of the password by which it came in */
     unsigned refusals;
     bool has_written; /* to the operator, before login */
     struct typed_queue typed;

@@ -115,6 +115,7 @@ static void checked(struct password_check *check)
     struct dialogue *dialogue = attempt->dialogue;
     if (dialogue) {
         dialogue->attempt = NULL;
+        dialogue->password_stamp = check->stamp;
         dialogue->delivering = true; /* keeps it in place if it is closed here */
         if (!check->right || is_removed(attempt->cp, check->entry))
             refuse(dialogue, check->entry);

@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+import signal
 import socket
 import ssl
 import time
@@ -305,6 +306,22 @@ class Tickets(Door):
         page.until_closed()
         self.service.login("alice")
         self.assertFalse(self.call().hello().come_back(ticket))
+
+    def test_a_ticket_is_void_once_its_password_would_be_refused(self):
+        self.open(directory=DIRECTORY + entry("BOB") + entry("CLEO"))
+        alice, bob, cleo = (self.call().hello().enter(name) for name in ("alice", "bob", "cleo"))
+        self.espion("passwd", "alice", "--site", self.site, typed="ANOTHER")
+        self.assertFalse(self.call().hello().come_back(alice))
+        alice = self.call().hello().enter("alice HERE", "ANOTHER")
+
+        directory = self.site / "directory"
+        directory.write_text(directory.read_text().replace("USER BOB SESAME", "USER BOB NOLOG"))
+        self.service.process.send_signal(signal.SIGHUP)
+        deadline = time.monotonic() + HUNG
+        while self.call().hello().come_back(bob):
+            self.assertLess(time.monotonic(), deadline)
+        for ticket in alice, cleo, alice, cleo:
+            self.assertTrue(self.call().hello().come_back(ticket))
 
     def test_a_guests_machine_awaits_its_browser_unless_another_needs_it(self):
         self.open("most_visitors_per_address = 1\n", directory=entry("VISITOR", "OPTION GUESTS 2"))
