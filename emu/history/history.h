@@ -51,6 +51,9 @@ void history_return(struct history *history);
  */
 bool history_alter(struct history *history, struct error *error);
 
+/* True if it holds a write to a disk, which history_alter might undo. Accepts null. */
+bool history_has_disk_writes(const struct history *history);
+
 /*
  * Gives back about half of its memory, as if its quota were that much for a moment. False if
  * there is no more to give, or it is on a journey. Accepts null.

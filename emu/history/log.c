@@ -313,6 +313,14 @@ bool history_can_undo_calls(const struct history *history, struct error *error)
     return true;
 }
 
+bool history_has_disk_writes(const struct history *history)
+{
+    for (size_t i = 0; history && i < history->log.call_count; i++)
+        if (history->log.calls[i].request == HOST_WRITE_TRACK)
+            return true;
+    return false;
+}
+
 static bool is_about_decks(const struct logged_call *entry, uint16_t device)
 {
     return entry->device == device && (entry->request == HOST_END_OF_FILE ||

@@ -220,7 +220,7 @@ static const char *objection(const struct vm *vm, const struct lab_disk *disk)
     if (system_of(vm) == OTHER_SYSTEM)
         return "may be in use by the system that is loaded; IPL LAB first";
     /* Going back would undo LAB's own writes, on which ours would have built. */
-    if (vm->history && !runner_under_way(vm))
+    if (vm->history && (!runner_under_way(vm) || history_has_disk_writes(vm->history)))
         return "cannot be written while SPY records LAB itself; type RECORD OFF";
     return NULL;
 }

@@ -69,6 +69,22 @@ class Workbench(Case):
         page.request("WRITE THREE DATA A NONE", "3")
         do(page, "listf * data", "ONE", "TWO", "THREE")
 
+    def test_no_file_is_written_where_altering_the_past_would_lose_it(self):
+        page = self.page()
+        page.request("WRITE P ASSEMBLE A NONE", "P        CSECT\n         XREAD 8(15),8\n         BR    14\n         DS    CL8\n         END\n")
+        page.request("WRITE OLD DATA A NONE", "0")
+        page.ask("#cp spy", SPY)
+        for request in "when all normal", "on all normal", "record on":
+            page.ask(request, SPY)
+        page.type("go")
+        do(page, "erase old data")
+        page.ask("run p", "XREAD> ")
+        page.attention()
+        page.until(SPY)
+        expect(page.text_of("WRITE NEW DATA A NONE", "1", "REFUSED READONLY"), "RECORD OFF")
+        page.ask("record off", SPY)
+        page.request("WRITE NEW DATA A NONE", "1")
+
     def test_the_assembler_checks_and_lists_a_text_that_is_not_saved(self):
         page = self.page()
         page.request("WRITE MINE MACRO A NONE", " MACRO\n MINE\n LA 1,NOWHERE\n MEND\n")
