@@ -18,6 +18,7 @@
 #include "server/cp/terminal/remote.h"
 #include "server/cp/user_private.h"
 #include "server/cp/vm.h"
+#include "server/cp/workbench/workbench.h"
 #include "server/host/chores.h"
 
 /* For one crew, and for all, before the others and the sockets get their turn. */
@@ -220,7 +221,7 @@ static bool converse(struct user *user)
 {
     if (private_of(user)->functions_wait_until && !user->spied_by && !wants_attention(user))
         return false;
-    return keyboard_take(user) || continue_call(user);
+    return workbench_act(user) || keyboard_take(user) || continue_call(user);
 }
 
 static bool serve_client(struct user *user)

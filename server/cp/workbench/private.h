@@ -17,8 +17,8 @@ struct workbench {
     struct buffer status; /* as last sent */
 
     uint64_t asked_at; /* host time of the request whose answer is awaited, which tells it apart */
-    bool queued;       /* that request waits for the crew */
-    struct buffer rest; /* of a long answer */
+    struct asking *queued; /* that request, while it waits for its turn */
+    struct buffer rest;    /* of a long answer */
     size_t given;
     bool has_had_showpiece;
 };

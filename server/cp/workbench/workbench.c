@@ -84,11 +84,15 @@ static void send_piece(struct workbench *workbench, const char *words)
         buffer_free(&workbench->rest);
 }
 
+static struct workbench *workbench_at(const struct user *user)
+{
+    return user->dialogue ? user->dialogue->channels[CHANNEL_FILES] : NULL;
+}
+
 /* Null if the page that asked has gone. */
 static struct workbench *asker_of(const struct user *user, const struct asking *asking)
 {
-    struct workbench *workbench =
-        user && user->dialogue ? user->dialogue->channels[CHANNEL_FILES] : NULL;
+    struct workbench *workbench = workbench_at(user);
     return workbench && workbench->asked_at == asking->asked_at ? workbench : NULL;
 }
 
@@ -108,7 +112,8 @@ static void answer(struct call *call)
     send_piece(workbench, asking->words.text);
 }
 
-static const struct workbench_request *find_among(const struct workbench_request *row, const char *verb)
+static const struct workbench_request *find_among(const struct workbench_request *row,
+                                                  const char *verb)
 {
     while (row->verb && !word_spells(verb, row->verb))
         row++;
@@ -130,19 +135,20 @@ static void carry_out(struct call *call)
         request->run(call);
 }
 
-static void begin(struct user *user, void *context)
+bool workbench_act(struct user *user)
 {
-    struct asking *asking = context;
-    struct workbench *workbench = asker_of(user, asking);
-    if (workbench)
-        workbench->queued = false;
-    if (workbench && !user->call && !user_is_leaving(user)) {
-        call_for_issuer(user, carry_out, asking->text, answer, asking);
-        return;
-    }
-    if (workbench)
+    struct workbench *workbench = workbench_at(user);
+    struct asking *asking = workbench ? workbench->queued : NULL;
+    if (!asking)
+        return false;
+    workbench->queued = NULL;
+    if (user->call) {
         send_refusal(workbench, "BUSY", "CP is in the middle of a function; let that end");
-    memory_free(asking);
+        memory_free(asking);
+    } else {
+        call_for_issuer(user, carry_out, asking->text, answer, asking);
+    }
+    return true;
 }
 
 static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length)
@@ -160,10 +166,10 @@ static void ask(struct workbench *workbench, const uint8_t *bytes, size_t length
     asking->body.data = (uint8_t *)asking->text + first + 1;
     asking->body.length = length - MIN(first + 1, length);
     asking->asked_at = workbench->asked_at = MAX(host_now(), workbench->asked_at + 1);
-    workbench->queued = true;
+    workbench->queued = asking;
     workbench->given = 0;
     buffer_free(&workbench->rest);
-    user_errand(user, begin, asking);
+    user_wake(user);
 }
 
 /* Unlike what the page asks by itself, this shows that its user is not idle. */
@@ -190,10 +196,10 @@ static void give_showpiece(struct workbench *workbench)
 /* This needs no call, and so is answered even while a console function is under way. */
 static void tell_who(struct workbench *workbench, const struct user *user)
 {
-    struct phrase head = phrase_of("DONE %lld%s%s%s", (long long)user->logged_in_at,
-                                   user_is_guest(user) ? " GUEST" : "",
-                                   user_has_class(user, 'A') ? " OPERATOR" : "",
-                                   user->entry->options & OPTION_SPY ? " SPY" : "");
+    struct phrase head =
+        phrase_of("DONE %lld%s%s%s", (long long)user->logged_in_at,
+                  user_is_guest(user) ? " GUEST" : "", user_has_class(user, 'A') ? " OPERATOR" : "",
+                  user->entry->options & OPTION_SPY ? " SPY" : "");
     workbench_send(workbench, head.text, "", 0);
 }
 
@@ -222,7 +228,8 @@ static void take_message(struct dialogue *dialogue, const uint8_t *bytes, size_t
     else if (words_accept(&words, "GIVE"))
         workbench_give_console(workbench);
     else if (words_accept(&words, "SEEN"))
-        workbench_note_seen(workbench, word_decimal(words_next(&words), SIZE_MAX, &seen) ? seen : 0);
+        workbench_note_seen(workbench,
+                            word_decimal(words_next(&words), SIZE_MAX, &seen) ? seen : 0);
     else if (words_accept(&words, "MORE"))
         send_piece(workbench, "");
     else if (dialogue->user && words_accept(&words, "WHO"))
@@ -240,6 +247,7 @@ static void end_workbench(struct dialogue *dialogue)
     struct workbench *workbench = dialogue->channels[CHANNEL_FILES];
     workbench_give_console(workbench);
     buffer_free(&workbench->rest);
+    memory_free(workbench->queued);
     memory_free(workbench);
 }
 

@@ -16,6 +16,9 @@ struct vm;
 
 extern const struct channel_service workbench_service;
 
+/* With the crew at home: starts the user's request. False if none waits. */
+bool workbench_act(struct user *user);
+
 struct workbench_request {
     const char *verb;
     call_step *run;
@@ -26,9 +29,9 @@ struct workbench_request {
 
 /* What an architecture adds. */
 struct workbench_extension {
-    const struct workbench_request *requests; /* ended by a row with no verb */
+    const struct workbench_request *requests;    /* ended by a row with no verb */
     bool (*awaits_command)(const struct vm *vm); /* LAB is at its prompt */
-    void (*add_showpiece)(struct buffer *out); /* the lights at each step of a short program */
+    void (*add_showpiece)(struct buffer *out);   /* the lights at each step of a short program */
 };
 
 /* These may also be used by a chore's work. */

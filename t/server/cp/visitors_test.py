@@ -7,6 +7,7 @@ import time
 from clients import S3270
 from dialogue import CP, REFUSAL, Case, Terminal, entry, expect
 from lab import READY, do
+from page import Page
 from programs import FINISHED, SPINNER
 
 OPERATOR = entry("OPERATOR", classes="A")
@@ -74,6 +75,16 @@ class Share(VisitorCase):
         seconds, share = self.figures("ANN")
         self.assertLess(seconds, 0.05 * (time.monotonic() - began + 1) + 0.05)
         self.assertIn(share, range(1, 8))
+
+    def test_the_requests_of_a_page_get_no_more_either(self):
+        self.site_with(entry("ANN", "OPTION SHARE 2%"))
+        self.service.terminals.append(page := Page(self.service.port))
+        page.login("ann")
+        before, began = self.figures("ANN")[0], time.monotonic()
+        while (seconds := self.figures("ANN")[0] - before) < 0.1:
+            page.request("FUNCTION DUMP 0-BFFFF")
+            page.request("FUNCTION CLOSE 00E PURGE")
+        self.assertLess(seconds, 0.02 * (time.monotonic() - began + 1) + 0.04)
 
 
 class Year(VisitorCase):
