@@ -78,8 +78,8 @@ static unsigned find_spans(struct doomed *doomed, const struct neighbours *other
     for (struct span rest = span_of(doomed->disk); rest.first < rest.end;) {
         struct span own = rest;
         unsigned shared_until = 0;
-        for (const struct span *other = others->spans; other < others->spans + others->count;
-             other++) {
+        for (size_t i = 0; i < others->count; i++) {
+            const struct span *other = &others->spans[i];
             if (other->first <= rest.first && other->end > rest.first)
                 shared_until = MAX(shared_until, other->end);
             else if (other->first > rest.first)
