@@ -77,11 +77,13 @@ static void ask_for_turn(struct call *call)
     call_compute(call, take_turn, turn_taken);
 }
 
+/* A reply that is captured has a limit, and the conclusion must come within it. */
 static void turn_taken(struct call *call)
 {
     struct errand *errand = call->context;
     buffer_add_text(&call->reply, buffer_text(&errand->said));
     buffer_truncate(&errand->said, 0);
+    errand->stopped |= call->captured && call->reply.length >= CALL_CAPTURE_LIMIT / 2;
     if (errand->stopped || errand->next_file == errand->assignment.cases.count)
         conclude(call);
     else

@@ -5,10 +5,12 @@ import re
 import shutil
 import signal
 import subprocess
+import zlib
 
 from course import CLASS, COURSE, HIDDEN, MISSPELT, PUBLIC, SPINS, SUBTRACTS, SUM, CourseCase, member
 from dialogue import PASSWORD, SOURCE, entry, expect
 from lab import READY, do, keep, refused, typed
+from page import Page
 
 ADD = "         MACRO\n         ADD\n         AR    3,2\n         MEND\n"
 USES_MACRO = SUM.replace("AR    3,2", "ADD")
@@ -112,6 +114,19 @@ class Deadlines(Class):
         expect(self.teacher("assign", "hw1", "--close", "2001-06-01", status=1), "close before it is due")
         expect(self.teacher("assign", "hw1", "--remove", status=1), "ANN holds a receipt")
 
+    def test_extensions_are_bounded_and_one_that_exists_can_still_be_moved(self):
+        self.open_class()
+        self.teacher("assign", "hw1", "--due", "2030-01-01")
+        self.teacher("assign", "hw1", "--student", "ann", "--due", "2031-01-01")
+        path = self.site / "users/CS1/assignments/HW1.assignment"
+        before, _, after = path.read_bytes()[:-4].partition(b"\0\0\0\1\0\0\0\3ANN")
+        others = b"".join(b"\0\0\0\5S%04d" % number + after[:8] for number in range(1999))
+        content = before + (2000).to_bytes(4, "big") + others + b"\0\0\0\3ANN" + after
+        path.write_bytes(content + zlib.crc32(content).to_bytes(4, "big"))
+        expect(self.teacher("assign", "hw1", "--student", "ben", "--due", "2031-01-01", status=1),
+               "2000 students have more time already")
+        expect(self.teacher("assign", "hw1", "--student", "ann", "--due", "2032-01-01"), "for ANN: due 2032")
+
 
 class HandingIn(Class):
     def test_submit_takes_the_students_macros_along_and_check_agrees_with_the_marker(self):
@@ -156,6 +171,16 @@ class HandingIn(Class):
         verdict = ann.ask("check sum", READY, "this takes longer than the service allows",
                           "0 of 3 public cases of HW1 passed, and no more were tried")
         self.assertNotIn("small", verdict)
+
+    def test_a_check_from_the_page_fails_and_concludes_however_long_its_reply(self):
+        self.open_class()
+        cases = {f"{'x' * 200}{number}.expected": "y" * 100 + "\n" for number in range(250)}
+        self.teacher("assign", "hw1", "--cases", self.folder_of("cases", cases))
+        self.service.terminals.append(page := Page(self.service.port))
+        page.login("ann", READY)
+        page.request("WRITE SUM ASSEMBLE A NONE", SUM)
+        expect(page.text_of("FUNCTION CHECK SUM", "", "REFUSED"),
+               "0 of 250 public cases of HW1 passed, and no more were tried")
 
     def test_a_long_check_holds_up_no_backup_and_attention_ends_it(self):
         self.open_class(settings="check_seconds = 3600\n")
