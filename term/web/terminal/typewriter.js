@@ -94,6 +94,7 @@ export class Typewriter {
         if (this.#input.type === 'password') {
             this.#begun.append(
                 element('span', { class: 'blot', 'aria-hidden': 'true' }, 'XXXXXXXX'));
+            this.hide(false); // what is typed ahead from here on is no secret, and must be kept
         } else {
             this.#begun.append(element('kbd', {}, text));
             this.#feed();

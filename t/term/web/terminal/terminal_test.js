@@ -232,8 +232,9 @@ test('a 2741 takes over; a dropped file is read, and printed on green bars', asy
     await page.keyboard.type('logout hold\nlogin cy\n');
     await sees(page, /ENTER PASSWORD/, '.paper');
     await eventually(async () => await page.getAttribute('.paper input', 'type') === 'password');
-    await page.keyboard.type(`${PASSWORD}\n`);
-    await sees(page, /PASSWORD:\s+X+\s+READY AT/, '.paper');
+    await page.keyboard.type(`${PASSWORD}\n#cp query storage\n`);
+    await sees(page, /PASSWORD:\s+X+[^]*STORAGE = /, '.paper');
+    assert.doesNotMatch(await page.content(), new RegExp(PASSWORD));
     await leave(page);
 });
 
