@@ -44,7 +44,8 @@ test("a visitor's panel runs; a user's takes a program by its switches, and step
     await user.logIn('bare');
     await user.press('Panel');
     await isLit(user, 'LOAD');
-    const [address, data] = ['Address', 'Data'].map((name) => user.page.getByLabel(name));
+    const [address, data] = ['Address', 'Data'].map(
+        (name) => user.page.getByRole('textbox', { name, exact: true }));
     await address.fill('404');
     await data.fill('47F00400'); // B 400
     await user.press('STORE');

@@ -253,6 +253,14 @@ test('axe finds nothing serious, in light and dark, and at 400 pixels all fits',
     }
 });
 
+test('a page whose editor cannot be loaded says so, and points to the terminal', async () => {
+    const { page } = await User.arrive(service);
+    await page.route('**/vendor/**/*.js', (route) => route.abort());
+    await page.reload();
+    await page.getByRole('link', { name: /terminal works/ }).waitFor();
+    await page.context().close();
+});
+
 test('a shutdown is explained, and unsaved text is there after it', async () => {
     const user = await User.arrive(service, 'fay');
     await user.paste('* ACROSS A RESTART\n');
