@@ -65,7 +65,8 @@ test("a visitor's panel runs; a user's takes a program by its switches, and step
     const before = await lamps(user, 4);
     for (const steps of [1, 2]) {
         await user.press('STEP');
-        await user.sees('#log', new RegExp(`(_STEP\\n[^_]+){${steps}}`));
+        await eventually(async () => assert.equal(
+            (await user.sees('#log', /_STEP/)).match(/^(T )?00040[04] +4/gm)?.length, steps));
     }
     await eventually(async () => assert.equal(await lamps(user, 4), (before + 1) % 2 ** 24));
     await user.press('BACK');

@@ -16,6 +16,7 @@ export const WORDS = ['PSW 0–31', 'PSW 32–63', 'Instruction', 'Storage',
     ...Array.from({ length: 16 }, (_, number) => `Register ${number}`)];
 
 const BETWEEN_LOOKS = 80; // milliseconds
+const MOMENT = 500;
 const COUPLING = 10_000;
 const WAIT_BIT = 0x00020000;
 
@@ -160,7 +161,7 @@ export class OwnMachine extends EventTarget {
         const lit = Object.entries({ SYSTEM: !stopped && !lights.waiting, MANUAL: stopped,
             WAIT: lights.waiting, TEST: coupled, LOAD: system === null })
             .flatMap(([name, isOn]) => isOn ? [name] : []);
-        if (this.#watched)
+        if (this.#watched && !(stopped && this.#stale)) // or it was read before the stop
             emit(this, 'sight', { ...lights, title: words.join(' '), lit });
     }
 
@@ -212,8 +213,8 @@ export class OwnMachine extends EventTarget {
                 machine.type('RECORD ON');
         } else if (this.#state === 'CP') {
             machine.type('BEGIN');
-        } else if (this.#state !== 'SPY') {
-            machine.attention();
+        } else if (!await machine.until(({ state }) => state === 'SPY', MOMENT)) {
+            machine.attention(); // it is running, and not just ending the last step
         }
         if (await machine.until(({ state }) => state === 'SPY', COUPLING))
             machine.type(request);
