@@ -289,11 +289,8 @@ static void add_line(struct scanner *scanner, const char *line)
 static void take_line(struct scanner *scanner)
 {
     const char *line = buffer_text(&scanner->line);
-    if (*scanner->delimiter ? starts(line, scanner->delimiter)
-                            : starts(line, "/*") || starts(line, "/&")) {
+    if (starts(line, "/*") || starts(line, "/&")) {
         end_stream(scanner);
-    } else if (*scanner->delimiter) {
-        add_line(scanner, line);
     } else if (starts(line, "//*")) {
         if (scanner->stream)
             buffer_add_text(&scanner->stream->data, JCL_COMMENT "\n");
@@ -317,8 +314,14 @@ struct jcl jcl_read(const struct buffer *text)
 {
     struct scanner scanner = {.text = reader_over(text->data, text->length)};
     begin_stream(&scanner, "SYSIN", 1);
-    while (next_line(&scanner))
-        take_line(&scanner);
+    while (next_line(&scanner)) {
+        if (!*scanner.delimiter)
+            take_line(&scanner);
+        else if (starts(buffer_text(&scanner.line), scanner.delimiter))
+            end_stream(&scanner);
+        else
+            add_line(&scanner, buffer_text(&scanner.line));
+    }
     buffer_free(&scanner.line);
     buffer_free(&scanner.symbols);
     jcl_classify(&scanner.jcl);

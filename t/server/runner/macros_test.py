@@ -64,6 +64,12 @@ class Storage(JobCase):
                          " CLI 0(1),0", " BNE DONE", " WTO 'ALL'")
         self.assertEqual(self.words(source, "--storage", "64K"), "ALL")
 
+    def test_a_hole_is_given_out_only_once(self):
+        source = program(" GETMAIN R,LV=40000", " LR 3,1", " GETMAIN R,LV=8", " FREEMAIN R,LV=40000,A=(3)",
+                         " GETMAIN RC,LV=30000", " SR 1,3", *show(15, 1), " GETMAIN RC,LV=30000", *show(15),
+                         data=(SHOWN,))
+        self.assertEqual(self.words(source, "--storage", "64K"), "0 0 4")
+
     def test_conditional_variable_and_element_forms(self):
         source = program(
             " GETMAIN RC,LV=9000000", *show(15), " GETMAIN EC,LV=8,A=PLACE,BNDRY=PAGE", " L 2,PLACE", *show(15, 2),
