@@ -7,6 +7,7 @@
 
 enum {
     MOST_PATHS = 1024,
+    MOST_FILES = 1024,
     LONGEST_PATH = 1024,
     MOST_LINES = 100000, /* of a source that is made from the symbols */
     LONGEST_SOURCE = 1024 * 1024,
@@ -62,7 +63,8 @@ static const char *path_of(const struct dap *dap, const char *file)
     return found;
 }
 
-static json_int_t reference_of_file(struct dap *dap, const char *file)
+/* Null if it gets none, for the ledger does not count JSON. The client can still give its name. */
+static json_t *reference_of_file(struct dap *dap, const char *file)
 {
     json_t *name = dap_text(file);
     json_t *each;
@@ -71,10 +73,10 @@ static json_int_t reference_of_file(struct dap *dap, const char *file)
     json_array_foreach (dap->files, index, each)
         if (json_equal(each, name))
             break;
-    if (index == json_array_size(dap->files))
+    if (index == json_array_size(dap->files) && index < MOST_FILES && strlen(file) < LONGEST_PATH)
         json_array_append(dap->files, name);
     json_decref(name);
-    return (json_int_t)index + 1;
+    return index < json_array_size(dap->files) ? json_integer((json_int_t)index + 1) : NULL;
 }
 
 json_t *source_of_file(struct dap *dap, const char *file)
@@ -83,7 +85,7 @@ json_t *source_of_file(struct dap *dap, const char *file)
 
     if (path)
         return json_pack("{so so}", "name", dap_text(name_in(file)), "path", dap_text(path));
-    return json_pack("{so sI}", "name", dap_text(name_in(file)), "sourceReference",
+    return json_pack("{so so*}", "name", dap_text(name_in(file)), "sourceReference",
                      reference_of_file(dap, file));
 }
 
@@ -231,7 +233,7 @@ bool job_loaded_sources(struct dap *dap, struct job *job)
     json_t *seen = json_object();
     json_t *sources = json_array();
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && json_array_size(sources) < MOST_FILES; i++) {
         if ((i > 0 && lines[i].file == lines[i - 1].file) || json_object_get(seen, lines[i].file))
             continue;
         json_object_set_new_nocheck(seen, lines[i].file, json_true());

@@ -463,6 +463,24 @@ MANY     DS    3000H
     assert.equal(Math.round(content.length / 1024), 1024);
 });
 
+test('the list of sources is cut', async () => {
+    const members = Array.from({ length: 1030 }, (_, number) => `M${number}`);
+    const copies = members.map((name) => `         COPY  ${name}\n`).join('');
+    const source = new Source('many.asm', `MANY     CSECT\n${copies}         END\n`);
+    for (const name of members) {
+        writeFileSync(join(source.folder, `${name}.copy`), '         BR    14\n');
+    }
+    const editor = await launched(source);
+    assert.equal((await editor.ask('loadedSources')).sources.length, 1024);
+    const { instructions } = await editor.ask('disassemble', {
+        memoryReference: (await editor.ask('stackTrace')).stackFrames[0].instructionPointerReference,
+        instructionCount: members.length,
+    });
+    const last = instructions.at(-1).location;
+    assert.equal(last.sourceReference, undefined);
+    assert.match((await editor.ask('source', { source: last })).content, /BR {4}14/);
+});
+
 test('what is no message ends the command, with a reason', () => {
     for (const [input, message] of [['hello\r\n\r\n', /no Content-Length/],
         ['Content-Length: 999999999\r\n\r\n', /over 262144 bytes/]]) {
