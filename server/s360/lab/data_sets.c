@@ -31,14 +31,18 @@ static void take_content(const struct vm *vm, const struct cms_name *id, enum pl
 
 /* The examples are left out: a job's name is not meant for one of those. */
 static bool try_file(const struct vm *vm, enum plan_need need, const char *name, const char *type,
-                     struct plan_file *file)
+                     struct plan_file *file, struct error *failure)
 {
     struct cms_name id;
     struct cms_file content;
-    struct error ignored;
+    struct error error;
     char mode = LAB_ANY_MODE;
-    if (!cms_name_make(name, type, &id, &ignored) ||
-        lab_read(vm, &id, &mode, &content, &ignored) != LAB_DONE)
+    enum lab_result result = cms_name_make(name, type, &id, &error)
+                                 ? lab_read(vm, &id, &mode, &content, &error)
+                                 : LAB_ABSENT;
+    if (result == LAB_FAILED)
+        error_format(failure, "%s %s cannot be read: %s", id.name, id.type, error.message);
+    if (result != LAB_DONE)
         return false;
     if (mode != LAB_EXAMPLES_MODE)
         take_content(vm, &id, need, &content, file);
@@ -47,22 +51,23 @@ static bool try_file(const struct vm *vm, enum plan_need need, const char *name,
 }
 
 bool lab_find_data_set(const struct vm *vm, enum plan_need need, const char *name,
-                       struct plan_file *file)
+                       struct plan_file *file, struct error *failure)
 {
     struct data_set_name parts = jcl_split_name(name);
     char *dot = strrchr(parts.library, '.');
-    if (*parts.member && try_file(vm, need, parts.member, dot ? dot + 1 : parts.library, file))
+    if (*parts.member &&
+        try_file(vm, need, parts.member, dot ? dot + 1 : parts.library, file, failure))
         return true;
     if (!*parts.member && dot) {
         *dot = '\0';
-        if (try_file(vm, need, jcl_split_name(parts.library).last, parts.last, file))
+        if (try_file(vm, need, jcl_split_name(parts.library).last, parts.last, file, failure))
             return true;
     }
     if (need != PLAN_PROGRAM)
-        return try_file(vm, need, parts.last, "DATA", file);
-    return try_file(vm, need, parts.last, "ASSEMBLE", file) ||
-           try_file(vm, need, parts.last, "TEXT", file) ||
-           try_file(vm, need, parts.last, "COPY", file);
+        return try_file(vm, need, parts.last, "DATA", file, failure);
+    return try_file(vm, need, parts.last, "ASSEMBLE", file, failure) ||
+           try_file(vm, need, parts.last, "TEXT", file, failure) ||
+           try_file(vm, need, parts.last, "COPY", file, failure);
 }
 
 void lab_name_home(const char *data_set, const struct plan_file *found, struct buffer *home)

@@ -8,10 +8,11 @@ struct vm;
 
 /*
  * The data set A.B.C is the file C DATA or B C. A.B(M) is M DATA or M B. For a program the types
- * are ASSEMBLE, TEXT and COPY in place of DATA.
+ * are ASSEMBLE, TEXT and COPY in place of DATA. If such a file is there but cannot be read,
+ * `failure` says why; otherwise it is left alone.
  */
 bool lab_find_data_set(const struct vm *vm, enum plan_need need, const char *name,
-                       struct plan_file *file);
+                       struct plan_file *file, struct error *failure);
 
 /* The file that was found, or else the first of those above. Empty if that can be no file's name.
  */

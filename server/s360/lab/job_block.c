@@ -53,7 +53,7 @@ static void add_data_sets(const struct vm *vm, struct lab_files *files, const st
     char *rest = (char *)job.copied.data;
     for (char *name; rest && *(name = strsep(&rest, "\n")) && files->count < LAB_MOST_FILES;) {
         struct plan_file file;
-        if (!lab_find_data_set(vm, PLAN_PROGRAM, name, &file))
+        if (!lab_find_data_set(vm, PLAN_PROGRAM, name, &file, &(struct error){0}))
             continue;
         files->items =
             memory_grow(files->items, files->count, &files->capacity, sizeof *files->items);

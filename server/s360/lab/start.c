@@ -19,13 +19,14 @@ struct launch {
     struct hypercall request;
     struct lab_files files;
     struct plan plan;
+    struct error unreadable; /* such a file must not pass for absent, and then be replaced */
 };
 
 static bool find(void *context, enum plan_need need, const char *name, struct plan_file *file)
 {
-    const struct launch *launch = context;
+    struct launch *launch = context;
     return !computing_objection(launch->call, 0) &&
-           lab_find_data_set(launch->request.vm, need, name, file);
+           lab_find_data_set(launch->request.vm, need, name, file, &launch->unreadable);
 }
 
 static bool assemble(void *context, const char *title, const struct buffer *source,
@@ -124,7 +125,7 @@ static bool make_plan(struct launch *launch, struct error *error)
                                 : error_set(error, "There is no program among the files.");
     for (size_t i = 0; i < wish.file_count; i++)
         buffer_free(&files[i].title);
-    return made;
+    return *launch->unreadable.message ? error_set(error, "%s", launch->unreadable.message) : made;
 }
 
 /* The items that XREAD has yet to read; none if they lie outside storage. */

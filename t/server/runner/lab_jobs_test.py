@@ -1,5 +1,7 @@
 """Jobs under LAB, whose data sets and modules are the user's files."""
 
+import re
+
 from dialogue import CP, SPY, expect
 from jobs import assist, copier, job, lines, program
 from lab import READY, LabCase, do, keep, refused, typed
@@ -22,6 +24,18 @@ class LabJobs(LabCase):
         keep(user, "bare", copier())
         keep(user, "in data", "BY NAME")
         do(user, "run bare", "BY NAME")
+
+    def test_a_data_set_that_cannot_be_read_is_not_taken_for_absent_and_replaced(self):
+        user = self.lab()
+        keep(user, "basket data", "APPLE")
+        keep(user, "try", job(copier(), "//IN DD *", "FIG", "//OUT DD DSN=MY.BASKET,DISP=MOD"))
+        user.ask("#cp logout", "LOGOUT AT")
+        self.service.stop()
+        volume = self.site / "volumes/ANN.ckd"
+        entry = re.escape("BASKET  DATA    ".encode("cp037"))
+        volume.write_bytes(re.sub(b"(?s)(" + entry + b".{16})....", rb"\1" + bytes(4), volume.read_bytes()))
+        self.service.start()
+        refused(self.service.login("ann", READY), "run try", "BASKET DATA cannot be read: .*damaged")
 
     def test_modules_and_parts_of_a_source_are_files_and_a_parm_is_as_under_os(self):
         user = self.lab()
