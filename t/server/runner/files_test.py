@@ -174,7 +174,7 @@ class Modes(JobCase):
         student.ask("go", SPY)
         student.ask("break after", SPY)
         student.ask("go", SPY, "APPLE")
-        student.ask("back 3", SPY)
+        student.ask("back 4", SPY)
         student.ask("store record c3", SPY)
         student.ask("go", SPY, "CPPLE")
         student.ask("go", SPY, "PEAR", "PROGRAM ENDED")
