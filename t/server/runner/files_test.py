@@ -176,8 +176,7 @@ class Modes(JobCase):
         student.ask("go", SPY, "APPLE")
         student.ask("back 4", SPY)
         student.ask("store record c3", SPY)
-        student.ask("go", SPY, "CPPLE")
-        student.ask("go", SPY, "PEAR", "PROGRAM ENDED")
+        student.ask("go", SPY, "CPPLE PEAR PROGRAM ENDED")
 
 
 class Assist(JobCase):
