@@ -184,8 +184,10 @@ static bool serve_message(struct service *service, const uint8_t *text)
 struct escape_result escape_serve(struct machine *machine, const uint8_t *text,
                                   const struct escape_host *host)
 {
-    struct service service = service_begin(machine, host);
     const struct escape *escape = escape_of(text);
+    struct service service = {.machine = machine, .host = host};
+    if (!escape || escape->shape != ESCAPE_SHAPE_RX || escape->code == ESCAPE_XDECI)
+        service = service_begin(machine, host); /* the other conversions need nothing of the job */
     if (escape)
         serve(&service, escape, text);
     else if (!serve_message(&service, text))
