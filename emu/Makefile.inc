@@ -339,6 +339,7 @@ libemu_a_SOURCES = \
 	emu/s360/native/host/x86_encoder.c emu/s360/native/host/x86_encoder.h \
 	emu/s360/native/rules/branch.c \
 	emu/s360/native/rules/character.c \
+	emu/s360/native/rules/control.c \
 	emu/s360/native/rules/fixed.c \
 	emu/s360/native/rules/floating.c \
 	emu/s360/native/rules/logical.c \

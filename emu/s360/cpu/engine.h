@@ -36,6 +36,7 @@ struct native_counts {
 struct engine {
     /* Native code reaches these by way of the processor. */
     void *jumps;
+    uint32_t jump_mask;
     uint64_t left_after_step; /* set by a handler that native code called, unless the burst ended */
     uint64_t left_after_jump;
     bool disturbed; /* a region has been overwritten since native code was entered */

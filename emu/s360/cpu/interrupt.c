@@ -119,6 +119,36 @@ void interrupt(struct cpu *cpu, enum interruption_class class, uint16_t code, un
     }
 }
 
+bool interrupt_by_svc(struct cpu *cpu, uint32_t condition_bits, uint32_t after, uint32_t code)
+{
+    enum {
+        LENGTH = 2,
+        OLD_PLACE = LOW_OLD_PSWS + PSW_SIZE * INTERRUPTION_SVC,
+        NEW_PLACE = LOW_NEW_PSWS + PSW_SIZE * INTERRUPTION_SVC,
+    };
+    const struct tlb *tlb = &cpu->tlbs[TLB_REAL_KEY_0].tlb;
+    bool extended = cpu->psw.extended;
+    if (cpu->model == MODEL_67 || cpu->watch.interruptions || cpu->low_origin ||
+        cpu->psw.secondary || !tlb_admits(tlb, OLD_PLACE, PSW_SIZE, ACCESS_STORE) ||
+        (extended && !tlb_unmarked(tlb, LOW_SVC_CODE, sizeof(uint32_t))))
+        return false;
+    uint8_t *low = tlb_bytes(tlb, 0);
+    uint64_t status = condition_bits | cpu->psw.program_mask;
+    uint64_t old_psw = cpu->psw.bits;
+    if (extended)
+        old_psw = (old_psw & ~((uint64_t)(uint8_t)~STATUS_LENGTH << PSW_EXTENDED_STATUS_SHIFT | ADDRESS_24_BITS)) |
+                  status << PSW_EXTENDED_STATUS_SHIFT;
+    else
+        old_psw = (old_psw & MASKS_AND_STATES) | (uint64_t)code << PSW_CODE_SHIFT |
+                  (status | LENGTH << STATUS_LENGTH_SHIFT) << PSW_BASIC_STATUS_SHIFT;
+    if (!psw_load_ordinary(cpu, load_be64(low + NEW_PLACE)))
+        return false;
+    store_be64(low + OLD_PLACE, old_psw | after);
+    if (extended)
+        store_be32(low + LOW_SVC_CODE, LENGTH << 16 | code);
+    return true;
+}
+
 static void take_external(struct cpu *cpu)
 {
     struct interruptions *pending = &cpu->interruptions;

@@ -31,5 +31,11 @@ bool interrupt_take_pending(struct cpu *cpu);
 /* Exchanges the PSWs. `length` is that of the instruction, in bytes. */
 void interrupt(struct cpu *cpu, enum interruption_class class, uint16_t code, unsigned length);
 
+/*
+ * The usual case of an SVC, for native code. `after` is the address that follows it. False, with
+ * nothing changed, if there is more to it than psw_load_ordinary and two stores.
+ */
+bool interrupt_by_svc(struct cpu *cpu, uint32_t condition_bits, uint32_t after, uint32_t code);
+
 /* Ends an IPL from that device. False if the PSW that it brought is invalid. */
 bool interrupt_end_load(struct cpu *cpu, uint16_t device);

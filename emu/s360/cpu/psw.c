@@ -3,7 +3,6 @@
 #define MUST_BE_ZERO_370 UINT64_C(0xB800C0FFFF000000)
 #define UNCOMMON_370 (MUST_BE_ZERO_370 | (uint64_t)SYSTEM_PER << PSW_SYSTEM_MASK_SHIFT)
 #define MUST_BE_ZERO_67 UINT64_C(0xF000000000000000)
-#define MASKS_AND_STATES UINT64_C(0xFFFF000000000000)
 
 bool psw_is_extended(const struct cpu *cpu, uint64_t bits)
 {
@@ -83,6 +82,37 @@ void psw_load(struct cpu *cpu, uint64_t bits)
         load(cpu, bits, true);
     else
         load(cpu, bits, false);
+}
+
+ALWAYS_INLINE bool load_if_ordinary(struct cpu *cpu, uint64_t bits, bool extended)
+{
+    unsigned system_mask = (unsigned)(bits >> PSW_SYSTEM_MASK_SHIFT);
+    unsigned status = (uint8_t)(bits >> status_shift(extended));
+    unsigned space = (bits >> PSW_KEY_SHIFT & 0xF) |
+                     (extended && (system_mask & SYSTEM_TRANSLATION) ? TLB_TRANSLATED : 0);
+    if ((bits & (PSW_WAIT | (extended ? UNCOMMON_370 : 0))) ||
+        (system_mask & cpu->interruptions.admitted_by[extended]) || !cpu->tlbs[space].tlb.entries)
+        return false;
+    cpu->psw = (struct psw){
+        .address = bits & ADDRESS_24_BITS,
+        .address_mask = ADDRESS_24_BITS,
+        .bits = bits,
+        .cc = condition_from_code(status >> STATUS_CONDITION_SHIFT),
+        .program_mask = status & STATUS_PROGRAM_MASK,
+        .space = (uint8_t)space,
+        .extended = extended,
+    };
+    cpu->context = cache_context(&cpu->cache, space);
+    cpu->tlb.entries = cpu->tlbs[space].tlb.entries;
+    cpu->tlb.mask = cpu->tlbs[space].tlb.mask;
+    return true;
+}
+
+bool psw_load_ordinary(struct cpu *cpu, uint64_t bits)
+{
+    if (!psw_is_extended(cpu, bits))
+        return load_if_ordinary(cpu, bits, false);
+    return cpu->model == MODEL_370 && load_if_ordinary(cpu, bits, true);
 }
 
 uint64_t psw_value(const struct cpu *cpu)

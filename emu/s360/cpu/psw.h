@@ -4,6 +4,8 @@
 #include "emu/s360/cpu/op.h"
 #include "emu/s360/s360.h"
 
+#define MASKS_AND_STATES UINT64_C(0xFFFF000000000000)
+
 struct psw {
     uint32_t address; /* within a burst, only its block is up to date */
     uint32_t address_mask;
@@ -24,6 +26,13 @@ struct psw {
 bool psw_is_extended(const struct cpu *cpu, uint64_t bits);
 
 void psw_load(struct cpu *cpu, uint64_t bits);
+
+/*
+ * Loads one with which a burst can go straight on, and that selects no rare mode. False, with
+ * nothing changed, for any other.
+ */
+bool psw_load_ordinary(struct cpu *cpu, uint64_t bits);
+
 uint64_t psw_value(const struct cpu *cpu);
 
 /* Any PSW, the current one or an old one, as this processor would now take it. */

@@ -5,11 +5,14 @@
 enum {
     LONGEST_CHAIN = 64, /* only a guest that aims at one bucket comes near it */
     MOST_VERSIONS = 8,  /* of one address that are compared with storage */
+    FEWEST_JUMPS = 256,
+    MOST_JUMPS = 0x8000,
+    JUMPS_FOR_A_REGION = 4,
 };
 
 static size_t bucket_of(uint32_t address)
 {
-    return jump_number(address) % CATALOG_BUCKETS;
+    return (size_t)(address * UINT64_C(0x9E3779B97F4A7C15) >> 40) % CATALOG_BUCKETS;
 }
 
 static struct entry **list_of(struct catalog *catalog, uint32_t real)
@@ -17,8 +20,35 @@ static struct entry **list_of(struct catalog *catalog, uint32_t real)
     return &catalog->blocks[real / BLOCK_SIZE % CATALOG_BLOCKS];
 }
 
-void catalog_free(struct catalog *catalog)
+static struct native_jump *ways_for(const struct engine *engine, uint32_t address)
 {
+    return (struct native_jump *)((char *)engine->jumps + (jump_offset(address) & engine->jump_mask));
+}
+
+/* The table grows with the regions. What it held is found again as it is needed. */
+void catalog_publish(struct catalog *catalog, struct cpu *cpu, const struct entry *entry)
+{
+    struct engine *engine = &cpu->engine;
+    size_t count = engine->jumps ? engine->jump_mask / sizeof(struct native_jumps) + 1 : 0;
+    if (UNLIKELY(count < catalog->region_count * JUMPS_FOR_A_REGION) && count < MOST_JUMPS) {
+        size_t more = count ? count : FEWEST_JUMPS;
+        memory_free(engine->jumps);
+        engine->jumps = memory_new(count + more, sizeof(struct native_jumps));
+        engine->jump_mask = (uint32_t)((count + more - 1) * sizeof(struct native_jumps));
+        catalog->bytes += more * sizeof(struct native_jumps);
+    }
+    struct native_jump *ways = ways_for(engine, entry->address);
+    uint64_t tag = cpu->context | entry->address;
+    if (ways[0].tag == tag || ways[1].tag == tag)
+        return;
+    ways[1] = ways[0];
+    ways[0] = (struct native_jump){tag, entry->region->code};
+}
+
+void catalog_free(struct catalog *catalog, struct engine *engine)
+{
+    memory_free(engine->jumps);
+    engine->jumps = NULL;
     for (size_t i = 0; i < CATALOG_BUCKETS; i++) {
         for (struct entry *entry; (entry = catalog->entries[i]); memory_free(entry))
             catalog->entries[i] = entry->next;
@@ -121,9 +151,10 @@ void catalog_attach(struct catalog *catalog, struct cpu *cpu, struct entry *entr
     }
 }
 
-void catalog_detach(struct catalog *catalog, struct entry *entry)
+void catalog_detach(struct cpu *cpu, struct entry *entry)
 {
-    catalog->jumps[jump_number(entry->address)].tag = 0;
+    if (cpu->engine.jumps)
+        memset(ways_for(&cpu->engine, entry->address), 0, sizeof(struct native_jumps));
     entry->former = entry->region;
     entry->region = NULL;
     entry->passes = 0;
@@ -141,13 +172,13 @@ static bool depends_on(const struct region *region, uint32_t from, uint32_t to)
     return false;
 }
 
-void catalog_overwritten(struct catalog *catalog, uint32_t real, uint32_t length)
+void catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real, uint32_t length)
 {
     uint32_t from = real & BLOCK_OFFSET;
     for (struct entry **link = list_of(catalog, real), *entry; (entry = *link);) {
         if (entry->region && block_of(entry->real) == block_of(real) &&
             depends_on(entry->region, from, from + length))
-            catalog_detach(catalog, entry);
+            catalog_detach(cpu, entry);
         entry->listed = entry->region;
         if (entry->listed)
             link = &entry->next_in_block;

@@ -16,8 +16,8 @@ enum {
     CATALOG_BLOCKS = 256,
     CATALOG_MOST_ENTRIES = 0x8000, /* past either of these, the cache starts afresh */
     CATALOG_MOST_BYTES = 8 << 20,
-    JUMP_BITS = 12,
-    JUMP_MULTIPLIER = 0x4F1BBCDD, /* half the golden ratio, as addresses are even */
+    JUMP_LOW_SHIFT = 4, /* see jump_offset */
+    JUMP_HIGH_SHIFT = 6,
     EVERY_BYTE = 0x3F,
 };
 
@@ -67,14 +67,15 @@ struct entry {
 };
 
 /* Native code goes from region to region through a table of these, with tags as in cache.h. */
-struct native_jump {
-    uint64_t tag;
-    const uint8_t *code;
+struct native_jumps {
+    struct native_jump {
+        uint64_t tag;
+        const uint8_t *code;
+    } ways[2];
 };
 
 /* All zero is an empty one. */
 struct catalog {
-    struct native_jump jumps[1 << JUMP_BITS];
     struct entry *entries[CATALOG_BUCKETS];
     struct region *versions[CATALOG_BUCKETS];
     struct entry *blocks[CATALOG_BLOCKS]; /* the entries that may have a region, by real address */
@@ -82,15 +83,20 @@ struct catalog {
     struct region **regions; /* by number */
     size_t region_count;
     size_t region_capacity;
-    size_t bytes; /* of the entries and regions */
+    size_t bytes; /* of the entries, the regions and the table of jumps */
 };
 
-static inline uint32_t jump_number(uint32_t address)
+/* Where an address has its place in that table, in bytes, once the engine's mask is applied. */
+static inline uint32_t jump_offset(uint32_t address)
 {
-    return address * JUMP_MULTIPLIER >> (32 - JUMP_BITS);
+    return address << JUMP_LOW_SHIFT ^ address >> JUMP_HIGH_SHIFT;
 }
 
-void catalog_free(struct catalog *catalog);
+/* Frees the engine's table of jumps too. */
+void catalog_free(struct catalog *catalog, struct engine *engine);
+
+/* Lets native code find the entry's region, in the present context. */
+void catalog_publish(struct catalog *catalog, struct cpu *cpu, const struct entry *entry);
 
 struct entry *catalog_find(const struct catalog *catalog, uint32_t address, uint32_t real);
 
@@ -109,5 +115,5 @@ struct region *catalog_recall(const struct catalog *catalog, const struct cpu *c
 /* Marks the region's bytes, so that a store into them comes to catalog_overwritten. */
 void catalog_attach(struct catalog *catalog, struct cpu *cpu, struct entry *entry,
                     struct region *region);
-void catalog_detach(struct catalog *catalog, struct entry *entry);
-void catalog_overwritten(struct catalog *catalog, uint32_t real, uint32_t length);
+void catalog_detach(struct cpu *cpu, struct entry *entry);
+void catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real, uint32_t length);

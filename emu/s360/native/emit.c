@@ -69,12 +69,12 @@ static host_label exit_aside(struct emitter *e, enum exit_kind kind)
     return emit_aside(e, (struct aside){.write = write_exit, .value = kind});
 }
 
-/* A patched instruction, or the subject of an EX, may have become anything. */
+/* A patched instruction may have become anything. */
 static void write_careful_miss(struct emitter *e, const struct aside *aside)
 {
     const struct node *instruction = aside->instruction;
     e->owed = e->region->sources[instruction->number].owed;
-    if (instruction->patched || opcode_executes(instruction->opcode->code)) {
+    if (instruction->patched || instruction->survey.unruly) {
         perform_and_jump(e);
         return;
     }

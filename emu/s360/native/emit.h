@@ -65,7 +65,7 @@ struct emitter {
     /* Made when first needed. */
     host_label ended;
     host_label jump;
-    host_label stranded;
+    host_label second_way;
 
     unsigned aside_count;
     struct aside *asides;
@@ -155,6 +155,9 @@ void branch_if(struct emitter *e, enum host_relation relation, struct target tar
 
 /* Goes to that instruction if there is one, or else out of the region to the address. */
 void go_to(struct emitter *e, const struct node *instruction, uint32_t address);
+
+/* Goes out of the region to the address in B. Nothing may be owed. */
+void jump_to_b(struct emitter *e);
 
 /* Calls C with the arguments of host_call. It must leave the TLB and the cache alone. */
 void call_routine(struct emitter *e, host_function *routine);

@@ -41,7 +41,7 @@ struct translator {
 static void clear(struct cpu *cpu)
 {
     struct translator *translator = cpu->engine.translator;
-    catalog_free(&translator->catalog);
+    catalog_free(&translator->catalog, &cpu->engine);
     arena_free(&translator->arena);
     host_destroy(translator->host);
     memory_free(translator);
@@ -187,7 +187,7 @@ static void outdate(struct cpu *cpu, struct region *region, struct entry *entry)
 {
     region->outdated = true;
     if (entry && entry->region == region) {
-        catalog_detach(&cpu->engine.translator->catalog, entry);
+        catalog_detach(cpu, entry);
         entry->passes = HOT / 2;
     }
 }
@@ -260,8 +260,7 @@ static NEVER_INLINE struct op *run_region(struct cpu *cpu, const struct entry *e
     struct engine *engine = &cpu->engine;
     struct translator *translator = engine->translator;
     uint64_t start = cpu->horizon - left;
-    translator->catalog.jumps[jump_number(entry->address)] =
-        (struct native_jump){cpu->context | entry->address, entry->region->code};
+    catalog_publish(&translator->catalog, cpu, entry);
     engine->disturbed = false;
     translator->inside = true;
     uint32_t exit = translator->door(cpu, entry->region->code, left, cc);
@@ -314,7 +313,6 @@ static void wake(struct cpu *cpu)
     struct translator *translator = memory_new(1, sizeof *translator);
     translator->trail = cpu->watch.trail.on;
     cpu->engine.translator = translator;
-    cpu->engine.jumps = translator->catalog.jumps;
 }
 
 static struct op *gate(struct cpu *cpu, struct op *op, uint32_t real)
@@ -330,7 +328,7 @@ static struct op *gate(struct cpu *cpu, struct op *op, uint32_t real)
 static void overwritten(struct cpu *cpu, uint32_t real, uint32_t length)
 {
     cpu->engine.disturbed = true;
-    catalog_overwritten(&cpu->engine.translator->catalog, real, length);
+    catalog_overwritten(&cpu->engine.translator->catalog, cpu, real, length);
 }
 
 static size_t private_bytes(const struct cpu *cpu)

@@ -92,6 +92,7 @@ struct survey {
     bool may_miss;      /* it may leave its work to the interpreter, having changed nothing */
     bool takes_windows; /* it calls C, or needs their registers */
     bool performs;      /* it calls its handler */
+    bool unruly;        /* after a miss, its handler may do anything */
     bool assumes_mask;  /* that fixed-point overflow does not interrupt */
     bool stops;         /* it never goes on to the next instruction */
     bool branches;

@@ -11,25 +11,31 @@ static host_label shared_label(struct emitter *e, host_label *label)
 
 /* From region to region. Each place has its own jump, so that the host can predict it. */
 
-static void jump_through(struct emitter *e, struct place jump)
+/* C points to a way, and B has the tag. */
+static void try_way(struct emitter *e, unsigned way, host_label otherwise)
 {
-    host_compute(e->host, HOST_OR, 8, B, IN_CPU(context));
+    struct place jump = at(REG_C, way * (int64_t)sizeof(struct native_jump));
     host_compare(e->host, 8, B, beyond(jump, offsetof(struct native_jump, tag)));
-    host_jump_if(e->host, IF_UNEQUAL, shared_label(e, &e->stranded));
+    host_jump_if(e->host, IF_UNEQUAL, otherwise);
     host_jump_to(e->host, beyond(jump, offsetof(struct native_jump, code)));
 }
 
-static void jump_to_b(struct emitter *e)
+/* B has the address, and C its jump_offset. */
+static void jump_through_table(struct emitter *e)
 {
-    host_move(e->host, 4, A, B);
-    host_compute(e->host, HOST_MULTIPLY, 4, A, constant(JUMP_MULTIPLIER));
-    host_shift(e->host, HOST_RIGHT, 4, A, A, constant(32 - JUMP_BITS));
-    host_move(e->host, 8, C, IN_CPU(engine.jumps));
-    host_compute(e->host, HOST_ADD, 4, A, A);
-    jump_through(e, at_indexed(REG_C, REG_A, 3, 0));
+    host_compute(e->host, HOST_AND, 4, C, IN_CPU(engine.jump_mask));
+    host_compute(e->host, HOST_ADD, 8, C, IN_CPU(engine.jumps));
+    host_compute(e->host, HOST_OR, 8, B, IN_CPU(context));
+    try_way(e, 0, shared_label(e, &e->second_way));
 }
 
-_Static_assert(sizeof(struct native_jump) == 2 << 3, "jump_to_b scales by that");
+void jump_to_b(struct emitter *e)
+{
+    host_shift(e->host, HOST_LEFT, 4, C, B, constant(JUMP_LOW_SHIFT));
+    host_shift(e->host, HOST_RIGHT, 4, A, B, constant(JUMP_HIGH_SHIFT));
+    host_compute(e->host, HOST_XOR, 4, C, A);
+    jump_through_table(e);
+}
 
 void go_to(struct emitter *e, const struct node *instruction, uint32_t address)
 {
@@ -39,8 +45,8 @@ void go_to(struct emitter *e, const struct node *instruction, uint32_t address)
         return;
     }
     host_move(e->host, 4, B, constant(address));
-    host_move(e->host, 8, A, IN_CPU(engine.jumps));
-    jump_through(e, at(REG_A, jump_number(address) * (int64_t)sizeof(struct native_jump)));
+    host_move(e->host, 4, C, constant(jump_offset(address)));
+    jump_through_table(e);
 }
 
 static void write_jump(struct emitter *e, const struct aside *aside)
@@ -55,8 +61,11 @@ void emit_ways_out(struct emitter *e)
         host_place_label(e->host, e->jump);
         jump_to_b(e);
     }
-    if (e->stranded) {
-        host_place_label(e->host, e->stranded);
+    if (e->second_way) {
+        host_label stranded = host_new_label(e->host);
+        host_place_label(e->host, e->second_way);
+        try_way(e, 1, stranded);
+        host_place_label(e->host, stranded);
         host_move(e->host, 4, IN_CPU(psw.address), B);
         emit_exit(e, EXIT_JUMP);
     }

@@ -80,22 +80,33 @@ ALWAYS_INLINE uint64_t connect(enum connective connective, uint64_t first, uint6
     }
 }
 
-/* Returns whether the result has a bit on. */
+ALWAYS_INLINE uint64_t connect_piece(enum connective connective, uint8_t *to, const uint8_t *from,
+                                     size_t size)
+{
+    uint64_t result = connect(connective, field_load(to, size), field_load(from, size));
+    field_store(to, size, result);
+    return result;
+}
+
+/* Returns whether the result has a bit on. No two pieces overlap, so none waits for a store. */
 ALWAYS_INLINE bool connect_bytes(enum connective connective, uint8_t *to, const uint8_t *from,
                                  size_t length)
 {
-    size_t stride = field_runs_into(to, from, length) ? 1 : 8;
     uint64_t any = 0;
-    for (; stride == 8 && length >= 8; length -= 8, to += 8, from += 8) {
-        uint64_t result = connect(connective, load_le64(to), load_le64(from));
-        store_le64(to, result);
-        any |= result;
+    size_t at = 0;
+    if (!field_runs_into(to, from, length)) {
+        for (; at + 8 <= length; at += 8) {
+            uint64_t result = connect(connective, load_le64(to + at), load_le64(from + at));
+            store_le64(to + at, result);
+            any |= result;
+        }
+        if (length & 4) {
+            any |= connect_piece(connective, to + at, from + at, 4);
+            at += 4;
+        }
     }
-    for (size_t part = stride == 8 ? length : 1; length > 0; length -= part, to++, from++) {
-        uint64_t result = connect(connective, field_load(to, part), field_load(from, part));
-        field_store(to, part, result);
-        any |= result;
-    }
+    for (; at < length; at++)
+        any |= connect_piece(connective, to + at, from + at, 1);
     return any;
 }
 

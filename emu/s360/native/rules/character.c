@@ -66,6 +66,7 @@ static void execute(struct emitter *e, unsigned how)
         perform_and_jump(e);
         return;
     }
+    e->survey->unruly = true;
     struct place bytes = bytes_at_address(e, INSTRUCTION_MOST_BYTES, 2, false);
     host_compare(e->host, 1, bytes, constant(text_byte(text, 0)));
     miss_if(e, IF_UNEQUAL);

@@ -118,157 +118,212 @@ static void load_and_test(struct emitter *e, unsigned change)
     set_result(e, A, is_short(e));
 }
 
-/* Addition. */
+/* Arithmetic. A number is turned so that its fraction is on the left, and its first byte last. */
 
-static void characteristic_into(struct emitter *e, struct place to, struct place number)
+static void turn(struct emitter *e, struct place to, struct place number)
 {
-    host_shift(e->host, HOST_ROTATE_RIGHT, 8, to, number, constant(FRACTION_BITS));
-    host_compute(e->host, HOST_AND, 4, to, constant(CHARACTERISTIC));
+    shift(e, HOST_ROTATE_RIGHT, to, number, FRACTION_BITS);
 }
 
-/* Its fraction with a guard digit, moved `count` bits to the right, and with its sign. */
-static void align(struct emitter *e, struct place number, struct place count)
+static void fraction_into(struct emitter *e, struct place to, struct place turned)
 {
-    shift(e, HOST_RIGHT_SIGNED, A, number, 63);
-    shift(e, HOST_LEFT, number, number, 8);
-    if (is_short(e) && count.kind != PLACE_CONSTANT) {
-        host_shift(e->host, HOST_RIGHT, 8, number, number, count);
-        shift(e, HOST_RIGHT, number, number, 36);
-        shift(e, HOST_LEFT, number, number, 32);
-    } else {
-        shift(e, HOST_RIGHT, number, number, 4);
-        host_shift(e->host, HOST_RIGHT, 8, number, number, count);
-    }
-    apply_sign(e, number, A);
+    host_move(e->host, 8, to, turned);
+    compute(e, HOST_AND, to, constant(~0xFF));
 }
 
-/* Leaves the intermediate sum in X, with its sign, and its characteristic in B. */
-static void intermediate_sum(struct emitter *e, enum sign_change change)
+static void load_operands(struct emitter *e, enum sign_change change)
 {
-    enum {
-        MOST_DIGITS = 15, /* that a shift need move */
-    };
     e->survey->takes_windows = true;
     second_into(e, Y);
     change_sign(e, Y, change);
     fpr_into(e, X, e->fields->r1);
-    characteristic_into(e, B, X);
-    characteristic_into(e, C, Y);
+}
+
+/*
+ * A has a normalized fraction on its left. B has the first byte, unless the characteristic has gone
+ * out of range: that shows as a sign other than the one in X's low byte.
+ */
+static void pack(struct emitter *e)
+{
+    host_compute(e->host, HOST_XOR, 4, X, B);
+    host_test(e->host, 1, X, constant(SIGN));
+    miss_if(e, IF_UNEQUAL);
+    host_move(e->host, 1, A, B);
+    shift(e, HOST_ROTATE_RIGHT, A, A, 8);
+}
+
+/* Addition. */
+
+/* Leaves the greater operand in X, and in C the bits by which the other must be moved right. */
+static void order_operands(struct emitter *e)
+{
+    enum {
+        FOUR_TIMES = CHARACTERISTIC << 2,
+        FURTHEST = 60,
+    };
+    host_address(e->host, 8, A, at_indexed(X.base, X.base, 0, 0));
+    host_address(e->host, 8, C, at_indexed(Y.base, Y.base, 0, 0));
+    host_compare(e->host, 8, A, C);
     host_move(e->host, 8, A, X);
-    host_compare(e->host, 4, B, C);
     host_move_if(e->host, IF_BELOW, X, Y);
     host_move_if(e->host, IF_BELOW, Y, A);
-    host_move(e->host, 8, A, B);
-    host_move_if(e->host, IF_BELOW, B, C);
-    host_move_if(e->host, IF_BELOW, C, A);
-    host_negate(e->host, 4, C);
-    host_compute(e->host, HOST_ADD, 4, C, B);
-    host_move(e->host, 4, A, constant(MOST_DIGITS));
+    shift(e, HOST_ROTATE_RIGHT, C, X, FRACTION_BITS - 2);
+    shift(e, HOST_ROTATE_RIGHT, A, Y, FRACTION_BITS - 2);
+    host_compute(e->host, HOST_AND, 4, C, constant(FOUR_TIMES));
+    host_compute(e->host, HOST_AND, 4, A, constant(FOUR_TIMES));
+    host_compute(e->host, HOST_SUBTRACT, 4, C, A);
+    host_move(e->host, 4, A, constant(FURTHEST));
     host_compare(e->host, 4, C, A);
     host_move_if(e->host, IF_ABOVE, C, A);
-    host_shift(e->host, HOST_LEFT, 4, C, C, constant(2));
-    align(e, X, constant(0));
-    align(e, Y, C);
-    compute(e, HOST_ADD, X, Y);
+}
+
+/* A gets the sum's fraction, with a guard digit, to be taken with X's sign. The flags have its own. */
+static void intermediate_sum(struct emitter *e)
+{
+    order_operands(e);
+    host_move(e->host, 8, B, X);
+    compute(e, HOST_XOR, B, Y);
+    shift(e, HOST_RIGHT_SIGNED, B, B, 63);
+    shift(e, HOST_LEFT, Y, Y, 8);
+    shift(e, HOST_RIGHT, Y, Y, 4);
+    host_shift(e->host, HOST_RIGHT, 8, Y, Y, C);
+    if (is_short(e)) {
+        shift(e, HOST_RIGHT, Y, Y, 32);
+        shift(e, HOST_LEFT, Y, Y, 32);
+    }
+    apply_sign(e, Y, B);
+    shift(e, HOST_LEFT, A, X, 8);
+    shift(e, HOST_RIGHT, A, A, 4);
+    compute(e, HOST_ADD, A, Y);
 }
 
 static void compare(struct emitter *e, unsigned how)
 {
     (void)how;
-    intermediate_sum(e, INVERT);
-    if (cc_wanted(e, CODE_0 | CODE_1 | CODE_2))
-        host_move(e->host, 8, CC, X);
+    load_operands(e, INVERT);
+    if (!cc_wanted(e, CODE_0 | CODE_1 | CODE_2))
+        return;
+    intermediate_sum(e);
+    shift(e, HOST_RIGHT_SIGNED, X, X, 63);
+    apply_sign(e, A, X);
+    host_move(e->host, 8, CC, A);
 }
 
-/* A gets the number with the fraction at its left, B's characteristic, and the sign in Y's byte. */
-static void pack(struct emitter *e)
+/*
+ * Most sums in a loop add a smaller number of the same sign, and keep their first byte. The smaller
+ * fraction can then be added to the number as it stands. Goes to `done` with the result in A.
+ */
+static void try_accumulating(struct emitter *e, host_label done)
 {
-    host_compare(e->host, 4, B, constant(CHARACTERISTIC));
-    miss_if(e, IF_ABOVE);
-    host_compute(e->host, HOST_AND, 4, Y, constant(SIGN));
-    host_compute(e->host, HOST_OR, 4, B, Y);
-    host_move(e->host, 1, A, B);
-    host_shift(e->host, HOST_ROTATE_RIGHT, 8, A, A, constant(8));
+    enum {
+        MOST_DIGITS = 13,
+    };
+    host_label otherwise = host_new_label(e->host);
+    shift(e, HOST_RIGHT, B, X, FRACTION_BITS);
+    shift(e, HOST_RIGHT, A, Y, FRACTION_BITS);
+    host_move(e->host, 4, C, B);
+    host_compute(e->host, HOST_SUBTRACT, 4, C, A);
+    host_compute(e->host, HOST_XOR, 4, A, B);
+    host_compute(e->host, HOST_AND, 4, A, constant(SIGN));
+    host_compute(e->host, HOST_OR, 4, A, C);
+    host_compare(e->host, 4, A, constant(MOST_DIGITS));
+    host_jump_if(e->host, IF_ABOVE, otherwise);
+    host_shift(e->host, HOST_LEFT, 4, C, C, constant(2));
+    shift(e, HOST_LEFT, A, Y, 8);
+    shift(e, HOST_RIGHT, A, A, 8);
+    host_shift(e->host, HOST_RIGHT, 8, A, A, C);
+    compute(e, HOST_ADD, A, X);
+
+    /* It is right if the first byte is as it was, and the first digit is from 1 to 15. */
+    shift(e, HOST_RIGHT, C, A, FRACTION_BITS - 4);
+    host_shift(e->host, HOST_LEFT, 4, B, B, constant(4));
+    host_compute(e->host, HOST_SUBTRACT, 4, C, B);
+    host_compute(e->host, HOST_SUBTRACT, 4, C, constant(1));
+    host_compare(e->host, 4, C, constant(15));
+    host_jump_if(e->host, IF_BELOW, done);
+    host_place_label(e->host, otherwise);
 }
 
 /* A result whose fraction is zero is a true zero, which A then holds already. */
 static void add(struct emitter *e, unsigned change)
 {
-    host_label packed = host_new_label(e->host);
+    host_label done = host_new_label(e->host);
     host_label significant = host_new_label(e->host);
-    intermediate_sum(e, change);
-    host_move(e->host, 8, A, X);
-    host_jump_if(e->host, IF_UNEQUAL, significant);
+    load_operands(e, change);
+    try_accumulating(e, done);
+    intermediate_sum(e);
+    host_jump_if(e->host, IF_GREATER, significant);
+    miss_if(e, IF_LESS); /* the greater was not normalized */
     host_test(e->host, 1, IN_CPU(psw.program_mask), constant(MASK_SIGNIFICANCE));
     miss_if(e, IF_UNEQUAL);
-    host_jump_if(e->host, IF_ALWAYS, packed);
+    host_jump_if(e->host, IF_ALWAYS, done);
 
     host_place_label(e->host, significant);
-    shift(e, HOST_RIGHT_SIGNED, Y, X, 63);
-    apply_sign(e, A, Y);
     host_leading_zeros(e->host, C, A);
     host_compute(e->host, HOST_AND, 4, C, constant(~3));
     host_shift(e->host, HOST_LEFT, 8, A, A, C);
     host_shift(e->host, HOST_RIGHT, 4, C, C, constant(2));
-    host_compute(e->host, HOST_ADD, 4, B, constant(1));
+    turn(e, X, X);
+    host_address(e->host, 4, B, at(X.base, 1));
     host_compute(e->host, HOST_SUBTRACT, 4, B, C);
     pack(e);
-    host_place_label(e->host, packed);
+
+    host_place_label(e->host, done);
+    if (cc_wanted(e, CODE_0 | CODE_1 | CODE_2)) {
+        host_move(e->host, 8, CC, A);
+        compute(e, HOST_AND, CC, constant(~1)); /* or the greatest number would be code 3 */
+    }
     set_result(e, A, is_short(e));
-    if (cc_wanted(e, CODE_0 | CODE_1 | CODE_2))
-        host_move(e->host, 8, CC, X);
 }
 
 /* Multiplication and division. */
 
-/* Leaves the operands in X and Y, and their fractions at the left of A and C. */
+/* Turns the operands, and puts their fractions in A and C. */
 static void load_factors(struct emitter *e)
 {
-    e->survey->takes_windows = true;
-    second_into(e, Y);
-    fpr_into(e, X, e->fields->r1);
-    shift(e, HOST_LEFT, A, X, 8);
-    shift(e, HOST_LEFT, C, Y, 8);
+    load_operands(e, KEEP);
+    turn(e, X, X);
+    turn(e, Y, Y);
+    fraction_into(e, A, X);
+    fraction_into(e, C, Y);
 }
 
-/* B gets the sum or difference of the characteristics, and Y's low byte the sign. It spoils X. */
-static void combine_first_bytes(struct emitter *e, enum host_operation operation)
+/* With no more than one leading zero, a doubleword has all fourteen digits of the result. */
+static void finish_product(struct emitter *e, struct place fraction, enum host_operation operation,
+                           int bias)
 {
-    characteristic_into(e, B, X);
-    compute(e, HOST_XOR, X, Y);
-    characteristic_into(e, Y, Y);
-    host_compute(e->host, operation, 4, B, Y);
-    host_shift(e->host, HOST_ROTATE_RIGHT, 8, Y, X, constant(FRACTION_BITS));
-}
-
-/* The product is long. With no more than one leading zero, its left half has all fourteen digits. */
-static void multiply(struct emitter *e, unsigned how)
-{
-    (void)how;
-    host_label packed = host_new_label(e->host);
-    load_factors(e);
-    host_multiply_wide(e->host, C);
-    compute(e, HOST_OR, A, B);
-    host_jump_if(e->host, IF_EQUAL, packed);
-    host_leading_zeros(e->host, C, B);
+    host_leading_zeros(e->host, C, fraction);
     host_compare(e->host, 4, C, constant(8));
     miss_if(e, IF_NOT_BELOW);
     host_compute(e->host, HOST_AND, 4, C, constant(4));
-    host_shift(e->host, HOST_LEFT, 8, A, B, C);
-    combine_first_bytes(e, HOST_ADD);
+    host_shift(e->host, HOST_LEFT, 8, A, fraction, C);
     host_shift(e->host, HOST_RIGHT, 4, C, C, constant(2));
-    host_compute(e->host, HOST_SUBTRACT, 4, B, constant(EXPONENT_BIAS));
+    host_address(e->host, 4, B, at(X.base, bias));
+    host_compute(e->host, operation, 4, B, Y);
     host_compute(e->host, HOST_SUBTRACT, 4, B, C);
+    host_compute(e->host, HOST_XOR, 4, X, Y);
     pack(e);
-    host_place_label(e->host, packed);
+}
+
+/* The product is long, whatever the factors. */
+static void multiply(struct emitter *e, unsigned how)
+{
+    (void)how;
+    host_label done = host_new_label(e->host);
+    load_factors(e);
+    host_multiply_wide(e->host, C);
+    compute(e, HOST_OR, A, B);
+    host_jump_if(e->host, IF_EQUAL, done);
+    finish_product(e, B, HOST_ADD, -EXPONENT_BIAS);
+    host_place_label(e->host, done);
     set_result(e, A, false);
 }
 
-/* With a sixteenth of the dividend, the quotient fits, and has all fourteen digits likewise. */
+/* With a sixteenth of the dividend, the quotient by a normalized divisor fits a doubleword. */
 static void divide(struct emitter *e, unsigned how)
 {
     (void)how;
-    host_label packed = host_new_label(e->host);
+    host_label done = host_new_label(e->host);
     load_factors(e);
     shift(e, HOST_RIGHT, B, C, 60);
     host_compare(e->host, 4, B, constant(0));
@@ -276,19 +331,10 @@ static void divide(struct emitter *e, unsigned how)
     shift(e, HOST_RIGHT, B, A, 4);
     host_move(e->host, 4, A, constant(0));
     host_compare(e->host, 8, B, constant(0));
-    host_jump_if(e->host, IF_EQUAL, packed);
+    host_jump_if(e->host, IF_EQUAL, done);
     host_divide_wide(e->host, C);
-    host_leading_zeros(e->host, C, A);
-    host_compare(e->host, 4, C, constant(8));
-    miss_if(e, IF_NOT_BELOW);
-    host_compute(e->host, HOST_AND, 4, C, constant(4));
-    host_shift(e->host, HOST_LEFT, 8, A, A, C);
-    combine_first_bytes(e, HOST_SUBTRACT);
-    host_shift(e->host, HOST_RIGHT, 4, C, C, constant(2));
-    host_compute(e->host, HOST_ADD, 4, B, constant(EXPONENT_BIAS + 1));
-    host_compute(e->host, HOST_SUBTRACT, 4, B, C);
-    pack(e);
-    host_place_label(e->host, packed);
+    finish_product(e, A, HOST_SUBTRACT, EXPONENT_BIAS + 1);
+    host_place_label(e->host, done);
     set_result(e, A, is_short(e));
 }
 

@@ -49,7 +49,7 @@ static const struct rule *find_rule(const struct opcode *opcode)
 {
     static const struct rule *const families[] = {
         fixed_rules,     branch_rules,   logical_rules, shift_rules,
-        character_rules, floating_rules, called_rules,
+        character_rules, floating_rules, control_rules, called_rules,
     };
     for (size_t family = 0; family < COUNT_OF(families); family++) {
         for (const struct rule *rule = families[family]; rule->mnemonics; rule++) {

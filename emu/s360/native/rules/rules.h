@@ -32,6 +32,7 @@ const struct opcode *rules_take_apart(const struct cpu *cpu, instruction_text te
 /* The families, each a list that ends with an empty row. */
 extern const struct rule branch_rules[];
 extern const struct rule character_rules[];
+extern const struct rule control_rules[];
 extern const struct rule fixed_rules[];
 extern const struct rule floating_rules[];
 extern const struct rule logical_rules[];
