@@ -37,13 +37,13 @@ struct engine {
     /* Native code reaches these by way of the processor. */
     void *jumps;
     uint32_t jump_mask;
-    uint64_t left_after_step; /* set by a handler that native code called, unless the burst ended */
-    uint64_t left_after_jump;
     bool disturbed; /* a region has been overwritten since native code was entered */
-    uint64_t left; /* these two, as native code leaves them */
-    condition cc;
     condition conditions[4]; /* for each condition code */
     uint64_t codes[4];       /* each as the PSW's status byte has it */
+    uint64_t left_after_step; /* set by a handler that native code called, unless the burst ended */
+    uint64_t left_after_jump;
+    uint64_t left; /* these two, as native code leaves them */
+    condition cc;
 
     const struct engine_calls *calls;
     struct translator *translator;

@@ -157,7 +157,7 @@ void catalog_detach(struct cpu *cpu, struct entry *entry)
         memset(ways_for(&cpu->engine, entry->address), 0, sizeof(struct native_jumps));
     entry->former = entry->region;
     entry->region = NULL;
-    entry->passes = 0;
+    entry->passes = entry->next_look = 0;
 }
 
 static bool depends_on(const struct region *region, uint32_t from, uint32_t to)

@@ -56,6 +56,8 @@ struct entry {
     uint32_t address;
     uint32_t real;
     uint32_t passes;
+    uint32_t next_look; /* the pass at which to think of translating */
+    bool waiting;       /* for its new region to be placed */
     uint16_t varied; /* the registers that have not had the same value at each pass */
     bool masks_vary; /* fixed-point overflow has been let interrupt */
     uint8_t wrong_guesses;

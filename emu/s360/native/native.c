@@ -11,8 +11,9 @@
 enum {
     /* In instructions interpreted, each of which takes about a nanosecond. */
     WAKE_AFTER = 500000,
-    REGION_COST = 12000,
-    INSTRUCTION_COST = 1200,
+    REGION_COST = 2000,
+    INSTRUCTION_COST = 1000,
+    PLACING_COST = 12000,
     REVIVAL_COST = 40,        /* for each instruction */
     MOST_CREDIT = 40000000,   /* also what a new machine has */
     FREQUENT_MISSES = 200000, /* if MANY_MISSES come within so many */
@@ -21,6 +22,7 @@ enum {
     HOT = 128,
     WORTH_FOLLOWING = HOT / 8,
     WORTH_REVIVING = 4,
+    PLACED_AFTER = HOT / 4,
 
     MANY_MISSES = 64,
     MANY_REFUSALS = 8,
@@ -81,8 +83,6 @@ static const uint8_t *finish_code(struct cpu *cpu)
     }
     code = arena_add(&translator->arena, code, length);
     cpu->engine.counts.code_bytes += length;
-    if (translator->arena.refused)
-        give_up(cpu);
     cpu->cache.full |= !code && translator->arena.chunk_count == ARENA_MOST_CHUNKS;
     return code;
 }
@@ -92,13 +92,13 @@ static bool make_ready(struct cpu *cpu)
     struct translator *translator = cpu->engine.translator;
     if (!translator->host)
         translator->host = host_create();
-    if (!translator->host) {
-        give_up(cpu);
-    } else if (!translator->door) {
+    if (translator->host && !translator->door) {
         host_begin(translator->host);
         emit_door(translator->host);
         translator->door = (native_door *)finish_code(cpu);
     }
+    if (!translator->host)
+        give_up(cpu);
     return translator->door;
 }
 
@@ -162,23 +162,35 @@ static void watch_registers(const struct cpu *cpu, struct entry *entry)
     }
 }
 
-/* Comes at each pass whose number is a power of two. */
+static void attach(struct cpu *cpu, struct entry *entry, struct region *region, bool urgent)
+{
+    struct translator *translator = cpu->engine.translator;
+    if (urgent && !arena_has_placed(&translator->arena, region->code)) {
+        arena_place(&translator->arena);
+        pay(&cpu->engine, PLACING_COST);
+    }
+    if (translator->arena.refused)
+        give_up(cpu);
+    else if (arena_has_placed(&translator->arena, region->code))
+        catalog_attach(&translator->catalog, cpu, entry, region);
+}
+
+/* A new region waits a few passes to be placed, and is then found again like an old one. */
 static NEVER_INLINE void consider(struct cpu *cpu, struct entry *entry, uint64_t left)
 {
     struct engine *engine = &cpu->engine;
     bool hot = engine->eager || entry->passes >= HOT;
-    watch_registers(cpu, entry);
-    if ((!hot && entry->passes != WORTH_REVIVING) || cpu->cache.full)
+    if (!entry->waiting)
+        watch_registers(cpu, entry);
+    entry->next_look = entry->passes + (hot ? HOT : entry->passes);
+    if ((!hot && entry->passes != WORTH_REVIVING) || cpu->cache.full || !has_credit(engine))
         return;
-    if (!has_credit(engine)) {
-        entry->passes = hot ? HOT / 2 : entry->passes;
-        return;
-    }
     struct region *region = revive(cpu, entry);
-    if (!region && hot)
-        region = translate(cpu, entry, left);
+    entry->waiting = !region && hot && (region = translate(cpu, entry, left)) && !engine->eager;
+    if (entry->waiting)
+        entry->next_look = entry->passes + PLACED_AFTER;
     if (region)
-        catalog_attach(&engine->translator->catalog, cpu, entry, region);
+        attach(cpu, entry, region, !entry->waiting);
 }
 
 /* Learning from the ways out. */
@@ -188,7 +200,7 @@ static void outdate(struct cpu *cpu, struct region *region, struct entry *entry)
     region->outdated = true;
     if (entry && entry->region == region) {
         catalog_detach(cpu, entry);
-        entry->passes = HOT / 2;
+        entry->passes = HOT / 2 - 1;
     }
 }
 
@@ -278,11 +290,6 @@ static NEVER_INLINE struct op *run_region(struct cpu *cpu, const struct entry *e
     return next;
 }
 
-static bool is_power_of_two(uint32_t number)
-{
-    return !(number & (number - 1));
-}
-
 static void pass_gate(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     struct engine *engine = &cpu->engine;
@@ -294,7 +301,7 @@ static void pass_gate(struct cpu *cpu, struct op *op, uint64_t left, condition c
         return;
     }
     if (!entry->region && (left >= END_OF_BURST || engine->eager) &&
-        UNLIKELY(is_power_of_two(++entry->passes)))
+        UNLIKELY(++entry->passes >= entry->next_look))
         consider(cpu, entry, left);
     cpu->cache.full |= translator->trail != cpu->watch.trail.on;
     if (!entry->region || left < entry->region->longest || cpu->cache.full) {

@@ -20,6 +20,7 @@ enum {
     MOST_LABELS = 2048,
     MOST_JUMPS = 4096,
     UNPLACED = UINT32_MAX >> 1,
+    CPU_BIAS = 128, /* RBX points this far into the processor, so that a byte reaches more of it */
     REVERSAL = 7, /* the vector register that holds the order of bytes for host_copy_words */
 };
 
@@ -141,6 +142,8 @@ static struct x86_operand sized(unsigned size, struct place place)
         return own(size, homes[place.base]);
     if (place.kind == PLACE_CONSTANT)
         return number(size, place.value);
+    if (place.base == REG_CPU)
+        place.value -= CPU_BIAS;
     return (struct x86_operand){X86_MEMORY,         (uint8_t)size, homes[place.base],
                                 homes[place.index], place.shift,   place.value};
 }
@@ -383,7 +386,7 @@ void host_jump_to(struct host *host, struct place address)
 
 void host_call(struct host *host, host_function *function)
 {
-    EMIT(host, OP(MOV), own(8, RDI), own(8, RBX));
+    EMIT(host, OP(LEA), own(8, RDI), sized(8, at(REG_CPU, 0)));
     host_move(host, 8, A, constant((intptr_t)function));
     EMIT(host, OP(CALL), own(8, RAX));
 }
@@ -399,7 +402,7 @@ void host_open_frame(struct host *host)
         host_move(host, 8, A, constant(frame_words[i]));
         EMIT(host, OP(PUSH), own(8, RAX));
     }
-    EMIT(host, OP(MOV), own(8, RBX), own(8, RDI));
+    EMIT(host, OP(LEA), own(8, RBX), sized(8, at(REG_OTHER_WINDOW, CPU_BIAS)));
 }
 
 void host_close_frame(struct host *host)

@@ -190,7 +190,7 @@ static void add_logical(struct emitter *e, unsigned operation)
     if (!cc_wanted(e, ANY_CODE))
         return;
     enum host_relation carry = operation == HOST_ADD ? IF_CARRY : IF_NOT_BELOW;
-    host_move(e->host, 8, CC, constant(CC_1));
+    host_move(e->host, 8, CC, cc_constant(1));
     host_move_if(e->host, carry, CC, cc_constant(3));
     host_move(e->host, 4, A, constant(CC_0));
     host_move_if(e->host, carry, A, cc_constant(2));
