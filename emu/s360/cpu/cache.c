@@ -9,8 +9,11 @@ enum {
     LONGEST_RUN = 64,
     LAST_GENERATION = 1 << 24, /* far below where the context would wrap */
     LONGEST_PATCH = 16,        /* a longer store brings other code, better laid out afresh */
-    MANY_PATCHES = 8,          /* of one byte */
-    MOST_OPS_FOR_ONE = 3,      /* instruction: one to read it again, its own, and the run's link */
+    FAR_JUMPS = 8192,
+    MANY_GENERATIONS = 32,
+    WARM = 24000,         /* the heat from which a block has gates */
+    MANY_PATCHES = 8,     /* of one byte */
+    MOST_OPS_FOR_ONE = 3, /* instruction: one to read it again, its own, and the run's link */
 };
 
 enum mark {
@@ -23,6 +26,7 @@ struct shadow {
     uint8_t marks[sizeof tlb_no_marks];
     uint8_t *patches; /* for each byte, the short stores that met code there; null until one does */
     uint32_t entered; /* the last generation in which a link may have been made to an op here */
+    uint32_t heat;    /* about how many instructions have run here; see cache_sample */
     bool spanned;     /* it has been entered at an address that a probe's range comes near */
     uint32_t ops[BLOCK_SIZE / 2]; /* for each halfword, the number of its op plus one */
 };
@@ -63,11 +67,11 @@ static void free_shadow(struct shadow *shadow)
     memory_free(shadow);
 }
 
-void cache_clear(struct cpu *cpu)
+static void free_ops(struct cpu *cpu)
 {
     struct cache *cache = &cpu->cache;
-    if (cpu->engine.translator)
-        cpu->engine.calls->clear(cpu);
+    memory_free(cache->routes);
+    memory_free(cache->far_jumps);
     for (size_t segment = 0; segment < MOST_SEGMENTS; segment++) {
         for (size_t i = 0; cache->shadows[segment] && i < BLOCKS_PER_SEGMENT; i++)
             free_shadow(cache->shadows[segment][i]);
@@ -81,6 +85,26 @@ void cache_clear(struct cpu *cpu)
     tlb_purge_all(cpu);
 }
 
+void cache_clear(struct cpu *cpu)
+{
+    if (cpu->engine.translator)
+        cpu->engine.calls->clear(cpu);
+    free_ops(cpu);
+}
+
+void cache_make_room(struct cpu *cpu)
+{
+    uint32_t generation = cpu->cache.generation;
+    if (generation >= LAST_GENERATION || !cpu->engine.translator) {
+        cache_clear(cpu);
+        return;
+    }
+    cpu->engine.calls->make_room(cpu);
+    free_ops(cpu);
+    cpu->cache.generation = generation; /* the ops that regions keep still have their links */
+    cache_unlink(cpu);
+}
+
 size_t cache_private_bytes(const struct cpu *cpu)
 {
     const struct cache *cache = &cpu->cache;
@@ -88,6 +112,8 @@ size_t cache_private_bytes(const struct cpu *cpu)
                    chunk_count(cache) * CHUNK_OPS * sizeof(struct op);
     for (size_t segment = 0; segment < MOST_SEGMENTS; segment++)
         total += cache->shadows[segment] ? BLOCKS_PER_SEGMENT * sizeof(struct shadow *) : 0;
+    total += cache->routes ? CACHE_ROUTES * sizeof *cache->routes : 0;
+    total += cache->far_jumps ? FAR_JUMPS * sizeof *cache->far_jumps : 0;
     return total + (cpu->engine.translator ? cpu->engine.calls->private_bytes(cpu) : 0);
 }
 
@@ -275,14 +301,69 @@ static struct op *decode_run(struct cpu *cpu, struct shadow *shadow, uint32_t re
     return op_at(cache, shadow, real & BLOCK_OFFSET);
 }
 
-static struct op *find_op(struct cpu *cpu, uint32_t *real)
+/* Finding ops. */
+
+static struct route *route_of(const struct cpu *cpu, uint32_t address)
 {
-    uint32_t address = cpu->psw.address;
-    if (cpu->cache.full || !access_locate_instruction(cpu, address, real))
+    return &cpu->cache.routes[(address / BLOCK_SIZE + cpu->psw.space * 0x35U) % CACHE_ROUTES];
+}
+
+static bool differs_in_generation_only(uint64_t tag, uint64_t other)
+{
+    return (tag ^ other) << (32 - CACHE_SPACE_BITS) == 0;
+}
+
+static void note_route(struct cpu *cpu, uint32_t address, uint32_t real)
+{
+    struct cache *cache = &cpu->cache;
+    if (!cache->routes && cache->generation >= MANY_GENERATIONS)
+        cache->routes = memory_new(CACHE_ROUTES, sizeof *cache->routes);
+    if (!cache->routes)
+        return;
+    struct route *route = route_of(cpu, address);
+    uint64_t tag = cpu->context | block_of(address);
+    bool same = route->since && differs_in_generation_only(route->tag, tag) &&
+                route->real == block_of(real);
+    *route = (struct route){tag, block_of(real), same ? route->since : cache->generation};
+}
+
+/* Does what fetching from the PSW's address would, and lets links be made to its block. */
+static struct shadow *enter_block(struct cpu *cpu, uint32_t *real)
+{
+    if (cpu->cache.full || !access_locate_instruction(cpu, cpu->psw.address, real))
         return NULL;
     struct shadow *shadow = make_shadow(cpu, *real);
     shadow->entered = cpu->cache.generation;
-    if (UNLIKELY(cpu->watch.spans) && !shadow->spanned && watch_spans(&cpu->watch, address, *real)) {
+    note_route(cpu, cpu->psw.address, *real);
+    return shadow;
+}
+
+bool cache_still_holds(struct cpu *cpu, uint64_t tag)
+{
+    uint32_t address = cpu->psw.address;
+    uint32_t real;
+    if (!differs_in_generation_only(tag, cpu->context | address) || !cpu->cache.routes)
+        return false;
+    const struct route *route = route_of(cpu, address);
+    return (route->tag == (cpu->context | block_of(address)) || enter_block(cpu, &real)) &&
+           tag >> (32 + CACHE_SPACE_BITS) >= route->since;
+}
+
+void cache_forget_routes(struct cpu *cpu)
+{
+    if (cpu->cache.routes)
+        memset(cpu->cache.routes, 0, CACHE_ROUTES * sizeof *cpu->cache.routes);
+    cache_unlink(cpu);
+}
+
+static struct op *find_op(struct cpu *cpu, uint32_t *real)
+{
+    uint32_t address = cpu->psw.address;
+    struct shadow *shadow = enter_block(cpu, real);
+    if (!shadow)
+        return NULL;
+    if (UNLIKELY(cpu->watch.spans) && !shadow->spanned &&
+        watch_spans(&cpu->watch, address, *real)) {
         shadow->spanned = true;
         make_stale(&cpu->cache, shadow, 0, BLOCK_SIZE);
         if (cpu->engine.translator)
@@ -298,18 +379,59 @@ struct op *cache_find_ungated(struct cpu *cpu)
     return find_op(cpu, &real);
 }
 
+static bool is_good(struct cpu *cpu, struct jump *jump)
+{
+    uint64_t tag = cpu->context | cpu->psw.address;
+    if (jump->tag != tag && !cache_still_holds(cpu, jump->tag))
+        return false;
+    jump->tag = tag;
+    return true;
+}
+
+static struct jump *far_jump(struct cache *cache, uint32_t address)
+{
+    if (!cache->far_jumps && cache->op_count >= FAR_JUMPS)
+        cache->far_jumps = memory_new(FAR_JUMPS, sizeof *cache->far_jumps);
+    return cache->far_jumps ? &cache->far_jumps[(address / 2 ^ address / FAR_JUMPS) % FAR_JUMPS]
+                            : NULL;
+}
+
 struct op *cache_find(struct cpu *cpu)
 {
     struct jump *jump = cache_jump(&cpu->cache, cpu->psw.address);
-    if (jump->tag == (cpu->context | cpu->psw.address))
+    if (is_good(cpu, jump))
         return jump->op;
+    struct jump *far = far_jump(&cpu->cache, cpu->psw.address);
+    if (far && is_good(cpu, far))
+        return (*jump = *far).op;
     uint32_t real;
     struct op *op = find_op(cpu, &real);
-    if (op && cpu->engine.translator)
+    if (!op)
+        return NULL;
+    if (cpu->engine.translator &&
+        (cpu->engine.eager || find_shadow(&cpu->cache, real)->heat >= WARM))
         op = cpu->engine.calls->gate(cpu, op, real);
-    if (op)
-        *jump = (struct jump){cpu->context | cpu->psw.address, op};
+    *jump = (struct jump){cpu->context | cpu->psw.address, op};
+    if (far)
+        *far = *jump;
     return op;
+}
+
+/* The links into a block that becomes warm are made again, so that they lead to gates. */
+void cache_sample(struct cpu *cpu, uint32_t instructions)
+{
+    struct cache *cache = &cpu->cache;
+    if (!tlb_admits(&cpu->tlb, cpu->psw.address, 1, ACCESS_FETCH))
+        return;
+    uint32_t real = block_of(tlb_real(&cpu->tlb, cpu->psw.address));
+    struct shadow *shadow = find_shadow(cache, real);
+    if (!shadow || shadow->heat >= WARM || (shadow->heat += instructions) < WARM)
+        return;
+    for (size_t i = 0; cache->routes && i < CACHE_ROUTES; i++) {
+        if (cache->routes[i].real == real)
+            cache->routes[i] = (struct route){0};
+    }
+    cache_unlink(cpu);
 }
 
 /* A burst may begin anywhere, which is no reason for a gate there. */
@@ -318,10 +440,11 @@ struct op *cache_begin(struct cpu *cpu)
     struct engine *engine = &cpu->engine;
     if (!engine->translator && !engine->hopeless && engine->worked >= engine->wake_at) {
         engine->calls->wake(cpu);
-        cache_unlink(cpu);
+        cache_forget_routes(cpu);
     }
-    bool known = cache_jump(&cpu->cache, cpu->psw.address)->tag == (cpu->context | cpu->psw.address);
-    return known || !engine->translator || engine->eager ? cache_find(cpu) : cache_find_ungated(cpu);
+    bool known = (uint32_t)cache_jump(&cpu->cache, cpu->psw.address)->tag == cpu->psw.address;
+    return known || !engine->translator || engine->eager ? cache_find(cpu)
+                                                         : cache_find_ungated(cpu);
 }
 
 /* Stores. */
@@ -348,7 +471,6 @@ static NEVER_INLINE void renew(struct cpu *cpu, struct op *op)
     }
     make_link(op, op->offset);
     op->run = cpu_forward;
-    cache_jump(&cpu->cache, address)->tag = 0;
 }
 
 static void stale(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
@@ -421,7 +543,8 @@ void cache_note_store(struct cpu *cpu, uint32_t real, uint32_t length)
     if (met & MARK_TABLE)
         tlb_purge_translated(cpu);
     if ((met & MARK_NATIVE) &&
-        (unmark(shadow->marks + offset, shadow->marks + offset + length, MARK_NATIVE) & MARK_NATIVE))
+        (unmark(shadow->marks + offset, shadow->marks + offset + length, MARK_NATIVE) &
+         MARK_NATIVE))
         cpu->engine.calls->overwritten(cpu, real, length);
 }
 
@@ -441,7 +564,8 @@ unsigned cache_patched(const struct cache *cache, uint32_t real, uint32_t length
 
 void cache_mark_native(struct cache *cache, uint32_t real, unsigned bytes)
 {
-    for (uint8_t *marks = find_shadow(cache, real)->marks + (real & BLOCK_OFFSET); bytes; bytes >>= 1)
+    for (uint8_t *marks = find_shadow(cache, real)->marks + (real & BLOCK_OFFSET); bytes;
+         bytes >>= 1)
         *marks++ |= bytes & 1 ? MARK_NATIVE : 0;
 }
 

@@ -154,18 +154,26 @@ ALWAYS_INLINE bool has_key(struct step *step, uint32_t address, uint32_t must_be
 {
     if (address & must_be_zero)
         step_raise(step, EXCEPTION_SPECIFICATION);
-    else if (!machine_has(&step->cpu->machine, address, 1))
+    else if (address >= step->cpu->storage.size && !machine_has(&step->cpu->machine, address, 1))
         step_raise(step, EXCEPTION_ADDRESSING);
     return step->outcome != OUTCOME_FAULT;
+}
+
+/* A new key may be that of the block that is running. */
+ALWAYS_INLINE void change_key(struct step *step, uint32_t address, uint8_t key)
+{
+    if (storage_has(&step->cpu->storage, address) &&
+        *storage_key(&step->cpu->storage, address) == (key & KEY_BITS))
+        return;
+    real_set_key(step->cpu, address, key);
+    step->outcome = OUTCOME_REVIEW;
 }
 
 CONTROL_INSTRUCTION(SSK)
 {
     uint32_t address = wrap(step, *gpr2(step));
-    if (!has_key(step, address, KEY_ADDRESS_MUST_BE_ZERO))
-        return;
-    real_set_key(step->cpu, address, (uint8_t)*gpr1(step));
-    step->outcome = OUTCOME_REVIEW;
+    if (has_key(step, address, KEY_ADDRESS_MUST_BE_ZERO))
+        change_key(step, address, (uint8_t)*gpr1(step));
 }
 
 CONTROL_INSTRUCTION(ISK)
@@ -182,9 +190,8 @@ CONTROL_INSTRUCTION(RRB)
     if (!has_key(step, address, 0))
         return;
     uint8_t key = machine_key(&step->cpu->machine, address);
-    real_set_key(step->cpu, address, key & (uint8_t)~KEY_REFERENCED);
+    change_key(step, address, key & (uint8_t)~KEY_REFERENCED);
     step->cc = condition_from_code((key & (KEY_REFERENCED | KEY_CHANGED)) / KEY_CHANGED);
-    step->outcome = OUTCOME_REVIEW;
 }
 
 /* Control registers and translation. */

@@ -115,7 +115,7 @@ static void fail_to_fetch(struct cpu *cpu, struct op *op, uint64_t left, conditi
 static NEVER_INLINE void follow_afar(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     cpu_leave(cpu, op, left, cc);
-    struct op *target = cache_find(cpu);
+    struct op *target = cache_still_holds(cpu, op->link_tag) ? op->link : cache_find(cpu);
     if (!target)
         return;
     op->link = target;
@@ -174,7 +174,7 @@ void cpu_link(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 void cpu_forward(struct cpu *cpu, struct op *op, uint64_t left, condition cc)
 {
     op->run = cpu_link;
-    cache_unlink(cpu);
+    cache_forget_routes(cpu);
     cpu_pause(cpu, op, left, cc);
 }
 

@@ -144,7 +144,7 @@ static bool apply(struct cpu *cpu, const struct input *input)
 bool cpu_input(struct cpu *cpu, const struct input *input)
 {
     if (cpu->cache.full)
-        cache_clear(cpu);
+        cache_make_room(cpu);
     bool done = apply(cpu, input);
     cpu_review(cpu);
     return done;

@@ -14,6 +14,7 @@ enum {
 #else
     LONGEST_BURST = 128, /* each handler may then keep a frame on the stack */
 #endif
+    LONGEST_SAMPLE = 8192,
     MOST_LATE_EVENTS = 10000, /* I/O may finish in a disabled wait, but may not hide it for ever */
 };
 
@@ -57,12 +58,23 @@ static void skip(struct cpu *cpu, uint64_t most)
     }
 }
 
+/* Where a burst runs out is a fair sample of where the time goes. Where one ends early is not. */
+static void note_work(struct cpu *cpu, uint64_t done, uint64_t most)
+{
+    struct engine *engine = &cpu->engine;
+    engine->worked += done;
+    if (done < most || !engine->translator)
+        return;
+    cache_sample(cpu, (uint32_t)least(engine->worked - engine->sampled_at, LONGEST_SAMPLE));
+    engine->sampled_at = engine->worked;
+}
+
 static void run_instructions(struct cpu *cpu, uint64_t most)
 {
     uint64_t start = cpu->cycles;
     bool resuming = cpu->activity == CPU_RESUMING;
     if (cpu->cache.full)
-        cache_clear(cpu);
+        cache_make_room(cpu);
     cpu->activity = CPU_OPERATING;
     cpu->watch.resumed = resuming ? start : MACHINE_NEVER;
     if (cpu->psw.invalid)
@@ -71,7 +83,7 @@ static void run_instructions(struct cpu *cpu, uint64_t most)
         per_step(cpu);
     else
         cpu_burst(cpu, most);
-    cpu->engine.worked += cpu->cycles - start;
+    note_work(cpu, cpu->cycles - start, most);
     if (resuming && cpu->cycles == start)
         cpu->activity = CPU_RESUMING;
 

@@ -5,17 +5,18 @@
  * their bytes and on the address that the program has for them, but not on where they lie in real
  * storage. So it serves again when a page comes back in another frame, or a program is loaded anew.
  *
- * An *entry* is a place that the program has branched to. It counts the passes until it has a region.
+ * An *entry* is a place that the program has branched to. It counts the passes until it has a
+ * region.
  */
 #pragma once
 
 #include "emu/s360/cpu/cpu.h"
 
 enum {
-    CATALOG_BUCKETS = 2048,
+    CATALOG_VERSIONS = 1024, /* buckets of regions */
     CATALOG_BLOCKS = 256,
-    CATALOG_MOST_ENTRIES = 0x8000, /* past either of these, the cache starts afresh */
-    CATALOG_MOST_BYTES = 8 << 20,
+    CATALOG_MOST_ENTRIES = 0x10000, /* past either of these, the cache starts afresh */
+    CATALOG_MOST_REGION_BYTES = 6 << 20,
     JUMP_LOW_SHIFT = 4, /* see jump_offset */
     JUMP_HIGH_SHIFT = 6,
     EVERY_BYTE = 0x3F,
@@ -53,19 +54,20 @@ struct region {
 struct entry {
     struct op gate; /* its link is the instruction's own op */
     struct region *region;
+    struct entry *next; /* in its bucket */
     uint32_t address;
     uint32_t real;
     uint32_t passes;
     uint32_t next_look; /* the pass at which to think of translating */
-    bool waiting;       /* for its new region to be placed */
-    uint16_t varied; /* the registers that have not had the same value at each pass */
-    bool masks_vary; /* fixed-point overflow has been let interrupt */
-    uint8_t wrong_guesses;
-    bool listed;
-    struct entry *next;          /* in its bucket */
+
     struct entry *next_in_block; /* while listed */
     struct region *former;       /* what its misses have taught is kept for the next */
-    uint16_t seen[GPR_COUNT];    /* the low half of each register at the first pass */
+    uint16_t seen[GPR_COUNT];    /* the low half of each register at the latest look */
+    uint16_t varied;             /* the registers that have not had the same value at each */
+    bool masks_vary;             /* fixed-point overflow has been let interrupt */
+    uint8_t wrong_guesses;
+    bool waiting; /* for its new region to be placed */
+    bool listed;
 };
 
 /* Native code goes from region to region through a table of these, with tags as in cache.h. */
@@ -78,14 +80,15 @@ struct native_jumps {
 
 /* All zero is an empty one. */
 struct catalog {
-    struct entry *entries[CATALOG_BUCKETS];
-    struct region *versions[CATALOG_BUCKETS];
+    struct entry **entries; /* buckets */
+    size_t bucket_count;
+    struct region *versions[CATALOG_VERSIONS];
     struct entry *blocks[CATALOG_BLOCKS]; /* the entries that may have a region, by real address */
     unsigned entry_count;
     struct region **regions; /* by number */
     size_t region_count;
     size_t region_capacity;
-    size_t bytes; /* of the entries, the regions and the table of jumps */
+    size_t region_bytes;
 };
 
 /* Where an address has its place in that table, in bytes, once the engine's mask is applied. */
@@ -96,6 +99,14 @@ static inline uint32_t jump_offset(uint32_t address)
 
 /* Frees the engine's table of jumps too. */
 void catalog_free(struct catalog *catalog, struct engine *engine);
+
+/* Keeps the regions, to be recalled. */
+void catalog_drop_entries(struct catalog *catalog, struct engine *engine);
+
+size_t catalog_private_bytes(const struct catalog *catalog, const struct engine *engine);
+
+/* The code for the PSW's address, if the table has it from an earlier generation. */
+const uint8_t *catalog_mend_jump(struct cpu *cpu);
 
 /* Lets native code find the entry's region, in the present context. */
 void catalog_publish(struct catalog *catalog, struct cpu *cpu, const struct entry *entry);

@@ -27,7 +27,8 @@ enum {
     MANY_MISSES = 64,
     MANY_REFUSALS = 8,
     EAGER_MISSES = 3,
-    END_OF_BURST = 64, /* there the interpreter runs even what is translated, so it does not count */
+    END_OF_BURST =
+        64, /* there the interpreter runs even what is translated, so it does not count */
 };
 
 struct translator {
@@ -36,6 +37,7 @@ struct translator {
     struct rule_index rules;
     struct host *host; /* made for the first region */
     native_door *door;
+    bool spent;  /* see start_afresh */
     bool trail;  /* the code leaves one */
     bool inside; /* native code is running, and has called the interpreter */
 };
@@ -51,11 +53,27 @@ static void clear(struct cpu *cpu)
     cpu->engine.wake_at = cpu->engine.eager ? 0 : cpu->engine.worked + WAKE_AFTER;
 }
 
+static void make_room(struct cpu *cpu)
+{
+    struct translator *translator = cpu->engine.translator;
+    if (translator->spent)
+        clear(cpu);
+    else
+        catalog_drop_entries(&translator->catalog, &cpu->engine);
+}
+
+/* Has all native code dropped, once the burst has ended. */
+static void start_afresh(struct cpu *cpu)
+{
+    cpu->engine.translator->spent = true;
+    cpu->cache.full = true;
+}
+
 /* The host cannot, or will not, run native code. */
 static void give_up(struct cpu *cpu)
 {
     cpu->engine.hopeless = true;
-    cpu->cache.full = true;
+    start_afresh(cpu);
 }
 
 /* The time spent translating is held to about that spent running. */
@@ -67,7 +85,8 @@ static bool has_credit(const struct engine *engine)
 
 static void pay(struct engine *engine, uint64_t cost)
 {
-    engine->paid_until = (engine->paid_until > engine->worked ? engine->paid_until : engine->worked) + cost;
+    engine->paid_until =
+        (engine->paid_until > engine->worked ? engine->paid_until : engine->worked) + cost;
 }
 
 /* Translating. */
@@ -83,7 +102,8 @@ static const uint8_t *finish_code(struct cpu *cpu)
     }
     code = arena_add(&translator->arena, code, length);
     cpu->engine.counts.code_bytes += length;
-    cpu->cache.full |= !code && translator->arena.chunk_count == ARENA_MOST_CHUNKS;
+    if (!code && translator->arena.chunk_count == ARENA_MOST_CHUNKS)
+        start_afresh(cpu);
     return code;
 }
 
@@ -117,7 +137,8 @@ static struct region *carry_out(struct cpu *cpu, struct plan *plan)
     region->outdated = !region->code;
     cpu->engine.counts.regions++;
     cpu->engine.counts.instructions += plan->count;
-    cpu->cache.full |= catalog->bytes > CATALOG_MOST_BYTES;
+    if (catalog->region_bytes > CATALOG_MOST_REGION_BYTES)
+        start_afresh(cpu);
     return region->code ? region : NULL;
 }
 
@@ -247,13 +268,18 @@ static void note_refusal(struct cpu *cpu, struct region *region)
 
 /* Running. Each of these that returns an op has left the count and the code in the engine. */
 
+static enum exit_kind kind_of(uint32_t exit)
+{
+    return (enum exit_kind)(exit & ((1U << EXIT_INSTRUCTION_SHIFT) - 1));
+}
+
 static struct op *leave_at_instruction(struct cpu *cpu, uint32_t exit)
 {
     struct engine *engine = &cpu->engine;
     struct region *region = engine->translator->catalog.regions[exit >> EXIT_REGION_SHIFT];
     struct source *source =
         &region->sources[(exit & ((1U << EXIT_REGION_SHIFT) - 1)) >> EXIT_INSTRUCTION_SHIFT];
-    enum exit_kind kind = exit & ((1U << EXIT_INSTRUCTION_SHIFT) - 1);
+    enum exit_kind kind = kind_of(exit);
     engine->left -= source->owed;
     cpu->psw.address = block_of(region->address) + source->offset;
     cpu_leave(cpu, NULL, engine->left, engine->cc);
@@ -266,26 +292,36 @@ static struct op *leave_at_instruction(struct cpu *cpu, uint32_t exit)
     return cache_find_ungated(cpu);
 }
 
+/* Goes back in for as long as all that is wrong is that a generation has ended. */
+static uint32_t run_code(struct cpu *cpu, const uint8_t *code, uint64_t left, condition cc)
+{
+    struct engine *engine = &cpu->engine;
+    uint32_t exit;
+    engine->disturbed = false;
+    engine->translator->inside = true;
+    do {
+        exit = engine->translator->door(cpu, code, left, cc);
+        if (kind_of(exit) != EXIT_JUMP)
+            break;
+        left = engine->left;
+        cc = engine->cc;
+        cpu_leave(cpu, NULL, left, cc);
+    } while (left && (code = catalog_mend_jump(cpu)));
+    engine->translator->inside = false;
+    return exit;
+}
+
 static NEVER_INLINE struct op *run_region(struct cpu *cpu, const struct entry *entry, uint64_t left,
                                           condition cc)
 {
-    struct engine *engine = &cpu->engine;
-    struct translator *translator = engine->translator;
     uint64_t start = cpu->horizon - left;
-    catalog_publish(&translator->catalog, cpu, entry);
-    engine->disturbed = false;
-    translator->inside = true;
-    uint32_t exit = translator->door(cpu, entry->region->code, left, cc);
-    translator->inside = false;
-
+    catalog_publish(&cpu->engine.translator->catalog, cpu, entry);
+    uint32_t exit = run_code(cpu, entry->region->code, left, cc);
     struct op *next = NULL;
-    enum exit_kind kind = exit & ((1U << EXIT_INSTRUCTION_SHIFT) - 1);
-    if (kind == EXIT_JUMP) {
-        cpu_leave(cpu, NULL, engine->left, engine->cc);
-        next = engine->left ? cache_find(cpu) : NULL;
-    } else if (kind != EXIT_ENDED) {
+    if (kind_of(exit) == EXIT_JUMP)
+        next = cpu->engine.left ? cache_find(cpu) : NULL;
+    else if (kind_of(exit) != EXIT_ENDED)
         next = leave_at_instruction(cpu, exit);
-    }
     cpu->engine.counts.executed += cpu->cycles - start;
     return next;
 }
@@ -303,7 +339,8 @@ static void pass_gate(struct cpu *cpu, struct op *op, uint64_t left, condition c
     if (!entry->region && (left >= END_OF_BURST || engine->eager) &&
         UNLIKELY(++entry->passes >= entry->next_look))
         consider(cpu, entry, left);
-    cpu->cache.full |= translator->trail != cpu->watch.trail.on;
+    if (UNLIKELY(translator->trail != cpu->watch.trail.on))
+        start_afresh(cpu);
     if (!entry->region || left < entry->region->longest || cpu->cache.full) {
         op->link->run(cpu, op->link, left, cc);
         return;
@@ -341,13 +378,14 @@ static void overwritten(struct cpu *cpu, uint32_t real, uint32_t length)
 static size_t private_bytes(const struct cpu *cpu)
 {
     const struct translator *translator = cpu->engine.translator;
-    return sizeof *translator + translator->catalog.bytes + host_private_bytes(translator->host) +
-           arena_private_bytes(&translator->arena);
+    return sizeof *translator + catalog_private_bytes(&translator->catalog, &cpu->engine) +
+           host_private_bytes(translator->host) + arena_private_bytes(&translator->arena);
 }
 
 void native_attach(struct cpu *cpu, enum native_use use)
 {
-    static const struct engine_calls calls = {wake, gate, overwritten, clear, private_bytes};
+    static const struct engine_calls calls = {wake,  gate,      overwritten,
+                                              clear, make_room, private_bytes};
     struct engine *engine = &cpu->engine;
     engine->calls = &calls;
     engine->hopeless = use == NATIVE_NEVER || !host_exists();

@@ -32,10 +32,11 @@ static const struct rule unknown = {"", call_any, 0, false};
 
 /* These neither branch nor change the PSW, bar its condition code. */
 static const struct rule called_rules[] = {
-    {"AP SP ZAP CP MP DP SRP CVB CVD CVBY CVDY PACK UNPK MVO ED MVN MVZ MVCIN TP", call_and_go_on, 0,
-     false},
+    {"AP SP ZAP CP MP DP SRP CVB CVD CVBY CVDY PACK UNPK MVO ED MVN MVZ MVCIN TP", call_and_go_on,
+     0, false},
     {"EDMK", call_and_go_on, 1 << 1, false},
-    {"MVCL CLCL CS CDS CSY CDSY TS IPM SLDA SLAK ISK LRA PTLB STCTL STMC", call_and_go_on, 0, false},
+    {"MVCL CLCL CS CDS CSY CDSY TS IPM SLDA SLAK ISK SSK RRB LRA PTLB STCTL STMC", call_and_go_on,
+     0, false},
     {"HDR HER AWR AW AUR AU SWR SW SUR SU AXR SXR MXR MXDR MXD LRDR LRER DXR", call_and_go_on, 0,
      false},
     {"ALCR ALC SLBR SLB MLR ML DLR DL LRV LRVR LRVH STRV STRVH LOC STOC ALSI", call_and_go_on, 0,

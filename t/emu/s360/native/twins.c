@@ -6,6 +6,7 @@
 #include "emu/base/memory.h"
 #include "emu/device.h"
 #include "emu/history/history.h"
+#include "emu/s360/cpu/cpu.h"
 #include "emu/s360/native/native.h"
 #include "t/emu/s360/native/random_guest.h"
 #include "t/support/states.h"
@@ -266,6 +267,11 @@ static void run_disturbed(struct twins *twins)
             probe_trail(twins->translator, on);
         } else if (choice < 16 && probed) {
             change_probes(twins);
+        } else if (choice >= 30) {
+            cpu_of(twins->translator)->cache.full = true; /* its regions outlast that */
+        } else if (choice >= 24) {
+            machine_trim(
+                twins->interpreter); /* so that the two do not share a fault of the cache */
         }
     }
 }
