@@ -219,6 +219,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/assist.c \
 	emu/s360/cpu/branch.c emu/s360/cpu/branch.h \
 	emu/s360/cpu/cache.c emu/s360/cpu/cache.h \
+	emu/s360/cpu/cache_private.h \
 	emu/s360/cpu/character.c \
 	emu/s360/cpu/control.c \
 	emu/s360/cpu/cpu.c emu/s360/cpu/cpu.h \
@@ -234,6 +235,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/input.c \
 	emu/s360/cpu/interrupt.c emu/s360/cpu/interrupt.h \
 	emu/s360/cpu/linkage.c \
+	emu/s360/cpu/links.c \
 	emu/s360/cpu/logical.c \
 	emu/s360/cpu/long.c \
 	emu/s360/cpu/op.h \
@@ -248,6 +250,7 @@ libemu_a_SOURCES = \
 	emu/s360/cpu/psw.c emu/s360/cpu/psw.h \
 	emu/s360/cpu/real.c emu/s360/cpu/real.h \
 	emu/s360/cpu/run.c \
+	emu/s360/cpu/runs.c \
 	emu/s360/cpu/spaces.c \
 	emu/s360/cpu/step.h \
 	emu/s360/cpu/system.c \
