@@ -112,6 +112,12 @@ static void tell_input(struct dap *dap)
                        call ? call->hidden : read == CONSOLE_READING_HIDDEN));
 }
 
+void events_tell_continued(struct dap *dap)
+{
+    dap_tell(dap, "continued",
+             json_pack("{si sb}", "threadId", DAP_THREAD, "allThreadsContinued", true));
+}
+
 static void tell_motion(struct dap *dap)
 {
     struct coupling *coupling = dap->coupling;
@@ -120,8 +126,7 @@ static void tell_motion(struct dap *dap)
 
     if (!coupling_at_rest(coupling)) {
         if (!told->running && (has_moved || coupling->objet_runs) && !dap->own_move)
-            dap_tell(dap, "continued",
-                     json_pack("{si sb}", "threadId", DAP_THREAD, "allThreadsContinued", true));
+            events_tell_continued(dap);
         told->running |= has_moved || coupling->objet_runs;
         told->position |= told->running;
         return;
@@ -131,6 +136,8 @@ static void tell_motion(struct dap *dap)
         if (told->stops != coupling->stops.revision &&
             stops_with_serial(coupling, coupling->stops.met))
             tell_stops(dap); /* so that the client knows the one that was hit */
+        if (has_moved && !told->running && !dap->own_move && told->position)
+            events_tell_continued(dap); /* or an editor would keep the reason for the last stop */
         stopped_tell(dap);
         told->alterations = coupling->alterations;
     } else if (told->alterations != coupling->alterations) {

@@ -1,4 +1,6 @@
 /* The chain of calls as stack frames. A frame's number is its depth, from 1. */
+#include <string.h>
+
 #include "emu/base/memory.h"
 #include "server/spy/dap/private.h"
 #include "server/spy/panel/panel.h"
@@ -80,6 +82,10 @@ static bool answer(struct dap *dap, struct job *job)
     json_t *frames = json_array();
 
     where_now(dap->coupling, chain);
+    /* The runner has undone the interruption that ended the program. */
+    if (coupling_at_ending(dap->coupling) && chain->count > 0 && chain->calls[0].interrupted &&
+        chain->calls[0].site == chain->address)
+        memmove(chain->calls, chain->calls + 1, --chain->count * sizeof *chain->calls);
     dap->frame_count = count_frames(dap->coupling, chain);
     for (size_t i = 0; i < dap->frame_count; i++) {
         dap->frames[i] = place_in_symbols(dap->coupling, place_of_frame(dap->coupling, chain, i));

@@ -210,6 +210,7 @@ void attach_let_go(struct dap *dap);
 /* events.c */
 
 void events_observe(struct dap *dap);
+void events_tell_continued(struct dap *dap);
 bool events_take_long(const struct dap *dap); /* too long for the loop */
 void events_see(struct user *user, const struct user *writer, const struct vm *vm, const char *text,
                 size_t length);

@@ -81,8 +81,10 @@ static bool finish_who(struct dap *dap, struct job *job)
     if (!answer->found)
         return true;
     describe_answer(dap, job, answer);
-    return !json_is_true(json_object_get(job->arguments, "go")) ||
-           moving_start(dap, job, phrase_of("BACK TO %" PRIu64, answer->instructions).text, false);
+    if (!json_is_true(json_object_get(job->arguments, "go")))
+        return true;
+    events_tell_continued(dap); /* an editor does not know that this request moves the machine */
+    return moving_start(dap, job, phrase_of("BACK TO %" PRIu64, answer->instructions).text, false);
 }
 
 bool job_who(struct dap *dap, struct job *job)

@@ -212,6 +212,7 @@ test('a data exception is traced to its store, and mended in the past', async ()
     const fault = await editor.halted();
     assert.deepEqual([fault.reason, fault.text, fault.line],
         ['exception', 'DATA EXCEPTION (S0C7)', source.line('AP  ')]);
+    assert.equal(fault.frames.length, 1);
     assert.equal((await editor.ask('exceptionInfo', { threadId: 1 })).breakMode, 'unhandled');
     const { marks, present } = await editor.ask('espion/timeline');
     assert.deepEqual(marks.map((/** @type {any} */ each) => [each.kind, each.text.slice(0, 14)]),
@@ -221,6 +222,7 @@ test('a data exception is traced to its store, and mended in the past', async ()
 
     const who = await editor.ask('espion/who', { expression: 'total', go: true });
     assert.deepEqual([who.line, who.old], [source.line('FILL '), '0 (0000000C)']);
+    await editor.event('continued');
     const store = await editor.halted();
     assert.deepEqual([store.reason, store.line, store.position], ['goto', who.line, who.position]);
     assert.equal((await editor.move('espion/seek', { position: present })).reason, 'exception');
