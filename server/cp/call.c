@@ -9,6 +9,7 @@
 #include "server/cp/computing.h"
 #include "server/cp/crew.h"
 #include "server/cp/terminal/dialogue.h"
+#include "server/cp/user_private.h"
 #include "server/cp/vm.h"
 #include "server/site/directory.h"
 
@@ -156,7 +157,8 @@ static void end(struct call *call)
     if (call->finish && (call->vm || !call->from_guest))
         call->finish(call);
     show_reply(call);
-    call->user->call = NULL;
+    call->user->call = private_of(call->user)->postponed;
+    private_of(call->user)->postponed = NULL;
     checkpoint_note_change(call->user);
     user_wake(call->user);
     if (call->release)
@@ -242,6 +244,7 @@ void call_typed(struct user *user, const char *line)
 void call_for_issuer(struct user *user, call_step *step, const char *line, call_step *finish,
                      void *issuer)
 {
+    private_of(user)->postponed = user->call;
     struct call *call = create(user, user->base, step, line);
     call->captured = true;
     call->finish = finish;
@@ -262,6 +265,12 @@ void call_drop(struct call *call)
     if (call->result == CALL_DONE)
         call->result = CALL_FAILED;
     end(call);
+}
+
+bool call_awaits_card(const struct user *user)
+{
+    const struct call *call = user->call;
+    return call && call->state == CALL_ASKING && call->from_guest && !call->function;
 }
 
 static bool take_visit(struct cp *cp, const char *name, struct user *host)

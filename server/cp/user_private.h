@@ -37,6 +37,7 @@ struct user_private {
     uint64_t functions_wait_until; /* host time, while they are over the share; else zero */
     struct user_relief relief;
     struct computation *computation; /* null unless the call is computing */
+    struct call *postponed;          /* it asks its question again when the present call ends */
     struct idling idling;
     char ticket[TICKET_LENGTH + 1]; /* empty for none */
     uint64_t ticket_stamp;          /* of the password that earned it */

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "server/cp/call.h"
 #include "server/cp/extension.h"
 #include "server/cp/workbench/private.h"
 
@@ -48,7 +49,9 @@ static void on_status(struct port *port, enum port_status status, const char *pr
     struct workbench *workbench = workbench_at(port);
     const struct dialogue *dialogue = workbench->dialogue;
     struct buffer message = {0};
-    buffer_printf(&message, "STATUS %s%s", names[status], hidden ? " HIDDEN" : "");
+    bool card = status == PORT_CP_READ && dialogue->user && call_awaits_card(dialogue->user);
+    buffer_printf(&message, "STATUS %s%s", card ? "VM CARD" : names[status],
+                  hidden ? " HIDDEN" : "");
     if (dialogue->user && !dialogue->diversion)
         describe_machine(dialogue->user, &message);
     buffer_printf(&message, "\n%s", prompt);

@@ -135,6 +135,12 @@ static void carry_out(struct call *call)
         request->run(call);
 }
 
+static bool acts_on_machine(const struct asking *asking)
+{
+    struct words words = words_of(asking->text);
+    return words_accept(&words, "FUNCTION") || words_accept(&words, "LOAD");
+}
+
 bool workbench_act(struct user *user)
 {
     struct workbench *workbench = workbench_at(user);
@@ -142,7 +148,10 @@ bool workbench_act(struct user *user)
     if (!asking)
         return false;
     workbench->queued = NULL;
-    if (user->call) {
+    bool acts = acts_on_machine(asking);
+    if (acts && call_awaits_card(user))
+        call_drop(user->call);
+    if (user->call && (acts || user->call->state != CALL_ASKING)) {
         send_refusal(workbench, "BUSY", "CP is in the middle of a function; let that end");
         memory_free(asking);
     } else {
