@@ -38,13 +38,14 @@ WEB_FILES = \
 	term/web/debugger/storage.js \
 	term/web/debugger/timeline.js \
 	term/web/debugger/values.js \
+	term/web/desk.js \
 	term/web/dialog.js \
 	term/web/dom.js \
-	term/web/fallback.js \
 	term/web/icon.svg \
 	term/web/index.html \
 	term/web/line.js \
 	term/web/login.js \
+	term/web/logout.js \
 	term/web/machine.js \
 	term/web/main.js \
 	term/web/panel/controls.js \

@@ -15,10 +15,16 @@ import { Refusal } from './requests.js';
 export class Accounts extends EventTarget {
     /** @type {Account | null} */
     current = null;
+    #whole;
 
-    /** @param {import('./line.js').Line} line @param {import('./requests.js').Requests} requests */
-    constructor(line, requests) {
+    /**
+     * @param {import('./line.js').Line} line
+     * @param {import('./requests.js').Requests} requests
+     * @param {Promise<void>} whole settles when every part that listens is there
+     */
+    constructor(line, requests, whole) {
         super();
+        this.#whole = whole;
         const endIfGone = () => {
             if (!line.user && (!line.returning || line.state === 'closed'))
                 this.#set(null);
@@ -33,6 +39,7 @@ export class Accounts extends EventTarget {
 
     /** @param {import('./line.js').Line} line @param {import('./requests.js').Requests} requests */
     async #identify(line, requests) {
+        await this.#whole;
         const name = line.user ?? '';
         try {
             const { words } = await requests.ask('WHO');

@@ -6,8 +6,8 @@ import { sentenceOf } from './shell.js';
 /** CP's advice to a user who is logged in at another terminal. */
 const ELSEWHERE = /\bHERE\b/;
 
-/** @param {import('./main.js').Page} page */
-export function mountLogin({ line, machine, shell }) {
+/** @param {import('./main.js').Basics} page */
+export function mountLogin({ line, machine, shell, whole }) {
     const name = /** @type {HTMLInputElement} */ (byId('name'));
     const password = /** @type {HTMLInputElement} */ (byId('password'));
     let busy = false;
@@ -33,6 +33,7 @@ export function mountLogin({ line, machine, shell }) {
         busy = true;
         byId('login-refusal').textContent = '';
         try {
+            await whole;
             machine.takeConsole(true);
             await enter(user, secret);
             name.value = '';

@@ -7,6 +7,7 @@ import { Refusal } from './requests.js';
  * @property {string} state 'RUNNING' or 'IDLE'; who reads: 'CP', 'VM', 'SPY'; or '' if not known
  * @property {string} prompt
  * @property {boolean} hidden a password is wanted
+ * @property {boolean} card a program waits for a card
  * @property {boolean} ready LAB waits for a command
  * @property {boolean} coupled the user has an ESPION
  * @property {string | null} system what was loaded last, such as 'LAB'; null if nothing is
@@ -18,6 +19,7 @@ function statusOf(words, prompt = '') {
         state: words[0] ?? '',
         prompt,
         hidden: words.includes('HIDDEN'),
+        card: words.includes('CARD'),
         ready: words.includes('READY'),
         coupled: words.includes('COUPLED'),
         system: words.find((word) => word.startsWith('STARTED='))?.slice('STARTED='.length) ?? null,

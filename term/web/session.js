@@ -1,5 +1,5 @@
-/** Which views a visitor and a user are offered, who has the console, and the way out. */
-import { closeDialogs, insist } from './dialog.js';
+/** Which views a visitor and a user are offered, and who has the console. */
+import { closeDialogs } from './dialog.js';
 import { byId, on } from './dom.js';
 import { Store } from './storage.js';
 
@@ -8,34 +8,8 @@ const LOST = 'The connection is lost, and is being made again. Your machine and 
 /** Output is CP's farewell if it came within so many milliseconds of the session's end. */
 const JUST_BEFORE = 2000;
 
-/** @param {import('./main.js').Page} page */
-async function logOut({ accounts, line, machine, workbench }) {
-    const unsaved = workbench.documents.unsaved();
-    if (accounts.current?.guest) {
-        await insist('Log out?', "A guest's machine is erased, with all its files. " +
-            'Download what you want to keep.', 'Log out');
-    } else if (unsaved.length > 0) {
-        const SAVE = 'Save and log out';
-        const choice = await insist('Save first?', `Not saved: ${unsaved.join(', ')}.`, SAVE,
-            'Discard and log out');
-        const { documents, filing } = workbench;
-        for (const title of unsaved)
-            await (choice === SAVE ? filing.save(title) : documents.close(title));
-    }
-    // A fresh page keeps nothing of this user's, on the terminal's paper or anywhere else.
-    const restart = () => location.reload();
-    accounts.addEventListener('end', restart, { once: true });
-    await machine.function('LOGOUT').catch((error) => {
-        if (line.user) {
-            accounts.removeEventListener('end', restart);
-            throw error;
-        }
-    });
-}
-
-/** @param {import('./main.js').Page} page */
-export function mountSession(page) {
-    const { accounts, line, machine, shell } = page;
+/** @param {import('./main.js').Basics} page */
+export function mountSession({ accounts, line, machine, shell }) {
     const lastView = new Store('sessionStorage', 'view');
     let latest = { line: '', at: 0 };
 
@@ -56,11 +30,7 @@ export function mountSession(page) {
             machine.takeConsole(shell.current !== 'terminal');
     }
 
-    on(accounts, 'begin', () => {
-        showUser();
-        if (shell.current === 'workbench')
-            page.workbench.editor.focus();
-    });
+    on(accounts, 'begin', showUser);
     on(accounts, 'end', () => {
         closeDialogs();
         lastView.set(null);
@@ -89,7 +59,5 @@ export function mountSession(page) {
         placeConsole();
     });
     on(machine, 'screen', () => shell.show('terminal'));
-    byId('logout').addEventListener('click',
-        () => shell.attempt('You are still logged in', () => logOut(page)));
     showUser();
 }

@@ -4,6 +4,7 @@ import { button, byId, element, emit } from './dom.js';
 import { Store } from './storage.js';
 
 const NOTICE_MILLISECONDS = 5000;
+const ORDER_OF_TABS = ['welcome', 'workbench', 'terminal', 'panel', 'users'];
 
 /** It emits 'view' when `current` changes. */
 export class Shell extends EventTarget {
@@ -29,9 +30,11 @@ export class Shell extends EventTarget {
     addView(name, label, view = element('section', {
         id: name, class: 'view', 'aria-label': label, hidden: true })) {
         const tab = button(label, () => this.show(name));
-        byId('views').append(tab);
         if (!view.isConnected)
             document.querySelector('main')?.append(view);
+        const later = ORDER_OF_TABS.slice(ORDER_OF_TABS.indexOf(name) + 1)
+            .flatMap((other) => this.#views.get(other)?.tab ?? []);
+        byId('views').insertBefore(tab, later[0] ?? null);
         this.#views.set(name, { view, tab });
         return view;
     }

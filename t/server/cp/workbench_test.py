@@ -69,6 +69,30 @@ class Workbench(Case):
         page.request("WRITE THREE DATA A NONE", "3")
         do(page, "listf * data", "ONE", "TWO", "THREE")
 
+    def test_requests_are_served_while_a_question_is_open_and_it_stays_open(self):
+        page = self.page()
+        page.request("WRITE P ASSEMBLE A NONE", " USING *,15\n XREAD C+1,4\n XPRNT C,5\n BR 14\nC DC CL5' '\n END\n")
+        page.ask("run p", "XREAD> ")
+        page.request("WRITE ONE DATA A NONE", "1")
+        self.assertEqual(page.text_of("CHECK P ASSEMBLE", SOURCE), "")
+        expect(page.text_of("FUNCTION QUERY TIME"), "TIME IS")
+        do(page, "card", "CARD")
+
+        page.ask("password", "CURRENT PASSWORD")
+        expect(page.text_of("FILES"), "ONE DATA")
+        page.request("LOAD LAB", answer="REFUSED BUSY")
+        page.ask("sesame", "NEW PASSWORD")
+        page.attention()
+
+    def test_run_and_stop_end_a_program_that_waits_for_a_card(self):
+        page = self.page()
+        page.request("WRITE P ASSEMBLE A NONE", " XREAD 8(15),8\n BR 14\n DS CL8\n END\n")
+        page.ask("run p", "XREAD> ")
+        page.tell("TAKE")
+        page.next("STATUS VM CARD")
+        page.request("LOAD LAB")
+        page.next("STATUS VM READY")
+
     def test_no_file_is_written_where_altering_the_past_would_lose_it(self):
         page = self.page()
         page.request("WRITE P ASSEMBLE A NONE", "P        CSECT\n         XREAD 8(15),8\n         BR    14\n         DS    CL8\n         END\n")

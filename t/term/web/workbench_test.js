@@ -1,10 +1,11 @@
 /** The login and the workbench, in a browser. */
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { after, test } from 'node:test';
 
 import { seriousFindings } from './browser.js';
-import { ESPION, PASSWORD, endAll, eventually, serve, student } from './service.js';
+import { ESPION, PASSWORD, SOURCE, endAll, eventually, serve, student } from './service.js';
 import { User } from './user.js';
 
 after(endAll);
@@ -35,6 +36,10 @@ test('on a new site, a user with an empty disk and one with no LAB both run and 
     await user.press('Run');
     await user.sees('#log', /LAB is ready[^]*RUN HELLO\nHello, page\n/);
     await user.sees('#disks', /YOUR FILES\s+HELLO\s+ASSEMBLE\s+EXAMPLES/);
+    const examples = await user.page.locator('#disks ul:last-of-type .name').allInnerTexts();
+    examples.forEach((name, index) => assert.match(
+        readFileSync(`${SOURCE}conf/examples/${name.toLowerCase()}.asm`, 'latin1'),
+        new RegExp(`Lesson ${index + 1}:`)));
     await user.logOut();
 
     await user.logIn('operator');
@@ -174,7 +179,18 @@ test("Run ends its own runaway, and asks before it ends an editor; XREAD; XEDIT"
     await user.paste(program(' XREAD C+1,5', ' XPRNT C,6', ' BR 14', "C DC CL6' '"));
     await user.press('Run');
     await user.sees('#prompt', /XREAD>/);
-    await user.type('echo', /XREAD> echo\nECHO\n/);
+    await user.page.keyboard.type('echo\n'); // the console has taken the focus
+    await user.sees('#log', /XREAD> echo\nECHO\nR;/);
+
+    await user.press('Run');
+    await user.sees('#state', /Reading/);
+    await user.page.reload();
+    await user.sees('#title', /P ASSEMBLE/);
+    await user.sees('#log', /ECHO\nR;.*\nRUN P/);
+    await user.paste(`* SAVED MEANWHILE\n${await user.text()}`);
+    await user.press('Save');
+    await user.sees('#note', /^saved/);
+    await user.type('again', /XREAD> again\nAGAIN\nR;/);
 
     await user.type('xedit p');
     await user.sees('#terminal', /XREAD C\+1,5/);

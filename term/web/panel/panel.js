@@ -76,9 +76,9 @@ class Panel {
     }
 }
 
-/** @param {import('../main.js').Page} page */
+/** @param {import('../main.js').Basics} page */
 export function mountPanel(page) {
-    const { accounts, shell, workbench } = page;
+    const { accounts, shell } = page;
     const [showpiece, own] = [new Showpiece(page), new OwnMachine(page)];
     const panel = new Panel(shell, [showpiece, own]);
     const view = shell.addView('panel', 'Panel');
@@ -87,8 +87,6 @@ export function mountPanel(page) {
         if (panel.element.parentElement !== home)
             home.prepend(panel.element);
         shell.offer('panel', accounts.current !== null);
-        if (shell.current === 'panel')
-            workbench.lendConsole(view);
         panel.wire(accounts.current ? own : showpiece,
             !document.hidden && shell.current === (accounts.current ? 'panel' : 'welcome'));
     };

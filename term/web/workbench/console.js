@@ -4,10 +4,15 @@ import { PLACE } from './messages.js';
 
 const MOST_LINES = 2000;
 const MOST_RECALLED = 100;
+const MOST_KEPT = 200; // lines, across a reload
 const NEARLY = 40; // pixels
 
 /** @param {import('../machine.js').Status} status */
-function wordsFor({ state, ready }) {
+function wordsFor({ state, ready, card, hidden }) {
+    if (hidden)
+        return ['Reading', 'A password'];
+    if (card)
+        return ['Reading', 'A card for the program. An empty line ends them'];
     if (ready)
         return ['Ready', 'A command of LAB, such as HELP'];
     return {
@@ -33,6 +38,8 @@ export class Console extends EventTarget {
     #recalled = [];
     #recalling = 0;
     #scrollDue = false;
+    /** @type {import('../storage.js').Store | null} */
+    #kept = null;
     #machine;
 
     /** @param {import('../machine.js').Machine} machine */
@@ -55,9 +62,22 @@ export class Console extends EventTarget {
         });
         on(machine, 'status', () => this.#showStatus());
         new ResizeObserver(() => this.#scroll(true)).observe(this.#log);
+        on(window, 'pagehide', () => this.#kept?.set([...this.#log.children].slice(-MOST_KEPT)
+            .map(({ textContent, className }) => [textContent, className])));
+    }
+
+    /** Shows again what the pane held before a reload.
+     * @param {import('../storage.js').Store} kept */
+    begin(kept) {
+        this.#kept = kept;
+        for (const [text, kind] of (kept.get() ?? []).reverse())
+            this.#log.prepend(this.#lineOf(text, kind));
+        kept.set(null);
+        this.#scroll(true);
     }
 
     clear() {
+        this.#kept = null;
         this.#log.replaceChildren();
         this.#unfinished = null;
         this.#recalled = [];

@@ -12,6 +12,9 @@ export const NAME_PATTERN = String.raw` *[\w$#@+\-]{1,8}( +[\w$#@+\-]{1,8})? *`;
 const ENDINGS = new Map([['ASSEMBLE', 'asm'], ['MACRO', 'mac'], ['COPY', 'cpy'], ['TEXT', 'obj'],
     ['LISTING', 'lst']]);
 
+/** The examples, in the order in which they are to be read. */
+const LESSONS = ['HELLO', 'DECIMAL', 'CHANNEL', 'HANDLER', 'TASKS', 'PAGING'];
+
 /** @typedef {{title: string, mode: string, records: number, written: string}} File */
 /** @typedef {{mode: string, used: number, blocks: number, fault: string, files: File[]}} Disk */
 
@@ -64,7 +67,10 @@ export class Lab {
                     fault: kind === 'FAULT' ? rest.join(' ') : '' });
             }
         }
-        disks.forEach(({ files }) => files.sort((a, b) => a.title < b.title ? -1 : 1));
+        /** @param {File} file */
+        const lesson = ({ title, mode }) => mode === EXAMPLES ? LESSONS.indexOf(nameOf(title)) : 0;
+        for (const { files } of disks)
+            files.sort((a, b) => lesson(a) - lesson(b) || (a.title < b.title ? -1 : 1));
         return disks.sort((a, b) => Number(a.mode === EXAMPLES) - Number(b.mode === EXAMPLES));
     }
 

@@ -10,6 +10,8 @@ const STARTING = 20_000;
 export class Running {
     /** A command from here is under way. It can be stopped unasked, as it holds nothing unsaved. */
     #own = false;
+    /** The user has only waited since then, and so would type what the program asks for. */
+    #attending = false;
     #workbench;
     #machine;
 
@@ -18,9 +20,15 @@ export class Running {
         this.#workbench = workbench;
         const machine = this.#machine = workbench.page.machine;
         on(machine, 'status', () => {
-            if (machine.status.ready || machine.status.system !== 'LAB')
+            const { ready, state, system } = machine.status;
+            if (ready || system !== 'LAB') {
                 this.#own = false;
+            } else if (state === 'VM' && this.#own && this.#attending && workbench.hasKeyboard) {
+                this.#attending = false;
+                workbench.focusConsole();
+            }
         });
+        on(workbench.editor, 'change', () => { this.#attending = false; });
     }
 
     /** True if LAB is loaded, and away from its prompt. */
@@ -54,7 +62,7 @@ export class Running {
         await this.reachLab();
         await this.#workbench.filing.saveAll();
         this.#machine.type(command);
-        this.#own = true;
+        this.#own = this.#attending = true;
     }
 
     /** @param {string} title */

@@ -123,6 +123,10 @@ export class Workbench {
             this.editor.focus();
             return;
         }
+        this.focusConsole();
+    }
+
+    focusConsole() {
         this.showConsole();
         this.#console.focus();
     }
@@ -142,6 +146,7 @@ export class Workbench {
         const store = (what) => guest ? new Store('sessionStorage', `${what} ${name} ${since}`)
             : new Store('localStorage', `${what} ${name}`);
         this.documents.begin(store('drafts'));
+        this.#console.begin(new Store('sessionStorage', `console ${name} ${since}`));
         this.#latest = store('latest');
         await Promise.all([this.refresh(), this.showSomeFile()]);
     }
