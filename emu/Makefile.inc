@@ -334,6 +334,7 @@ libemu_a_SOURCES = \
 	emu/s360/native/operand.c \
 	emu/s360/native/plan.h \
 	emu/s360/native/registers.c \
+	emu/s360/native/short_decimal.c emu/s360/native/short_decimal.h \
 	emu/s360/native/transfer.c \
 	emu/s360/native/windows.c \
 	emu/s360/native/host/host.h \
@@ -343,6 +344,7 @@ libemu_a_SOURCES = \
 	emu/s360/native/rules/branch.c \
 	emu/s360/native/rules/character.c \
 	emu/s360/native/rules/control.c \
+	emu/s360/native/rules/decimal.c \
 	emu/s360/native/rules/fixed.c \
 	emu/s360/native/rules/floating.c \
 	emu/s360/native/rules/logical.c \

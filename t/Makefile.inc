@@ -39,6 +39,8 @@ SUITES = \
 	t/emu/s360/io/terminal_test \
 	t/emu/s360/io/unit_record_test \
 	t/emu/s360/native/engines_test \
+	t/emu/s360/native/native_test \
+	t/emu/s360/native/values_test \
 	t/fuzz/asa_host_fuzz \
 	t/fuzz/assembler_fuzz \
 	t/fuzz/backup_fuzz \

@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Time the kernels on `espion run`: plain, paging, and under SPY; and on Hercules if installed.
+"""Time the kernels on `espion run`: plain, paging, under SPY and interpreted;
+and on Hercules if installed.
 
 Times are CPU seconds, the best of the repeats. Every run of a kernel must punch the same card.
 """
@@ -17,6 +18,10 @@ from statistics import geometric_mean
 KERNELS = Path(__file__).resolve().parent / "kernels"
 ROUNDS = {"sieve": 800, "calls": 80, "sort": 240, "payroll": 5000, "matrix": 1200, "text": 800,
           "traps": 8000}
+OTHERS = {"crc": 2000, "stack": 700, "tree": 150, "queens": 25, "orbit": 100, "report": 3000,
+          "digits": 1500}
+AWKWARD = {"patch": 3000, "straddle": 4000, "flat": 4000, "churn": 100}
+KERNEL_SETS = {"usual": ROUNDS, "others": OTHERS, "awkward": AWKWARD}
 
 # The stops lie in the kernel's page, though not in its 2K block, and nothing reaches them.
 BREAKPOINTS = "monitor off\nwhen all normal\nbreak 1 2ff0\nbreak 2 2ff8\ngo\n"
@@ -34,15 +39,15 @@ CNSLPORT 127.0.0.1:13270
 
 def assemble(espion, home, name, paged):
     source = ((KERNELS / "frame.asm").read_text() + (KERNELS / f"{name}.asm").read_text()
-              + f"ROUNDS EQU {ROUNDS[name]}\nPAGED EQU {int(paged)}\n END\n")
+              + f"ROUNDS EQU {(ROUNDS | OTHERS | AWKWARD)[name]}\nPAGED EQU {int(paged)}\n END\n")
     (home / "kernel.asm").write_text(source)
     subprocess.run([espion, "asm", "kernel.asm", "--ipl", "-o", "deck"], cwd=home, check=True)
 
 
-def on_espion(espion, home, requests=""):
+def on_espion(espion, home, requests="", native="auto"):
     subprocess.run([espion, "run", "--model", "370", "--storage", "2M", "--ipl", "00C",
                     "--device", "00C:2540R:deck:ebcdic", "--device", "00D:2540P:punch:ebcdic",
-                    *(["--spy"] if requests else [])],
+                    "--native", native, *(["--spy"] if requests else [])],
                    cwd=home, input=requests, text=True, stdout=subprocess.DEVNULL, check=True)
 
 
@@ -66,6 +71,7 @@ def cpu_seconds():
 def measure(espion, home, name, repeat, with_hercules):
     """The best time of each way to run the kernel."""
     ways = [("plain", False, lambda: on_espion(espion, home)),
+            ("interpreted", False, lambda: on_espion(espion, home, native="never")),
             ("break", False, lambda: on_espion(espion, home, BREAKPOINTS)),
             ("simulation", False, lambda: on_espion(espion, home, SIMULATION)),
             ("paging", True, lambda: on_espion(espion, home))]
@@ -84,25 +90,14 @@ def measure(espion, home, name, repeat, with_hercules):
     return times
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kernels", nargs="*", default=list(ROUNDS), metavar="KERNEL")
-    parser.add_argument("--repeat", type=int, default=3)
-    parser.add_argument("--no-hercules", action="store_true")
-    options = parser.parse_args()
-    if unknown := set(options.kernels) - set(ROUNDS):
-        parser.error(f"no kernel {', '.join(sorted(unknown))}; there are {', '.join(ROUNDS)}")
-    espion = os.path.abspath(os.environ.get("ESPION", "build/espion"))
-    with_hercules = not options.no_hercules and shutil.which("hercules")
-
-    print("kernel    seconds   cost of: paging  breakpoints  simulation   speed against Hercules")
+def report(espion, names, repeat, with_hercules):
     speeds = []
-    for name in options.kernels:
+    for name in names:
         with tempfile.TemporaryDirectory() as home:
-            times = measure(espion, Path(home), name, options.repeat, with_hercules)
+            times = measure(espion, Path(home), name, repeat, with_hercules)
         cost = {way: time / times["plain"] for way, time in times.items()}
         line = (f"{name:9} {times['plain']:7.2f} {cost['paging']:16.2f}x {cost['break']:11.2f}x"
-                f" {cost['simulation']:10.2f}x")
+                f" {cost['simulation']:10.2f}x {cost['interpreted']:12.2f}x")
         if with_hercules:
             speeds.append(cost["hercules"])
             line += f" {cost['hercules']:23.2f}x"
@@ -110,6 +105,24 @@ def main():
     if speeds:
         print(f"against Hercules: geometric mean {geometric_mean(speeds):.2f}x,"
               f" lowest {min(speeds):.2f}x")
+
+
+def main():
+    every = [name for names in KERNEL_SETS.values() for name in names]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kernels", nargs="*", metavar="KERNEL")
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--no-hercules", action="store_true")
+    options = parser.parse_args()
+    if unknown := set(options.kernels) - set(every):
+        parser.error(f"no kernel {', '.join(sorted(unknown))}; there are {', '.join(every)}")
+    espion = os.path.abspath(os.environ.get("ESPION", "build/espion"))
+    with_hercules = not options.no_hercules and shutil.which("hercules")
+
+    print("kernel    seconds   cost of: paging  breakpoints  simulation  interpreting"
+          "   speed against Hercules")
+    for names in [options.kernels] if options.kernels else KERNEL_SETS.values():
+        report(espion, names, options.repeat, with_hercules)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ enum {
     INSTRUCTION_COST = 1000,
     PLACING_COST = 12000,
     REVIVAL_COST = 40,        /* for each instruction */
-    MOST_CREDIT = 40000000,   /* also what a new machine has */
     FREQUENT_MISSES = 200000, /* if MANY_MISSES come within so many */
 
     /* In passes through an entry. */
@@ -80,7 +79,7 @@ static void give_up(struct cpu *cpu)
 
 static bool has_credit(const struct engine *engine)
 {
-    return engine->eager || engine->paid_until < engine->worked + MOST_CREDIT;
+    return engine->eager || engine->paid_until < engine->worked + NATIVE_MOST_CREDIT;
 }
 
 static void pay(struct engine *engine, uint64_t cost)

@@ -9,6 +9,11 @@
 #include "emu/machine.h"
 #include "emu/s360/cpu/engine.h"
 
+enum {
+    /* How far a machine's translating may get ahead of its running, in instructions' worth of time. */
+    NATIVE_MOST_CREDIT = 40000000,
+};
+
 /* Lets a new processor translate. It takes no memory until it has been busy for a while. */
 void native_attach(struct cpu *cpu, enum native_use use);
 

@@ -3,10 +3,11 @@
  * routine of parts.h, and so does one that has often missed, as it may lie in two blocks.
  */
 #include "emu/s360/cpu/parts.h"
+#include "emu/s360/cpu/shared/field.h"
 #include "emu/s360/native/rules/rules.h"
 
 enum {
-    LONGEST_MOVE = 96, /* in line */
+    LONGEST_MOVE = 144, /* in line */
     LONGEST_COMPARISON = 24,
     LONGEST_CONNECTION = 16,
     VECTOR = 16,
@@ -94,20 +95,11 @@ static bool goes_in_line(const struct emitter *e, unsigned longest)
     return e->fields->lengths[0] <= longest && !e->instruction->patched && !e->instruction->careful;
 }
 
-static struct place field(struct emitter *e, unsigned which, unsigned length, bool stores)
-{
-    return storage(e, (struct reference){.address = e->fields->addresses[which],
-                                         .length = (uint16_t)length,
-                                         .boundary = 1,
-                                         .stores = stores,
-                                         .lasting = true});
-}
-
 static struct two_fields both_fields(struct emitter *e, bool stores)
 {
     struct two_fields fields = {.length = e->fields->lengths[0]};
-    fields.first = field(e, 0, fields.length, stores);
-    fields.second = field(e, 1, fields.length, false);
+    fields.first = lasting_field(e, 0, fields.length, stores);
+    fields.second = lasting_field(e, 1, fields.length, false);
     return fields;
 }
 
@@ -135,12 +127,6 @@ static void miss_if_running_into(struct emitter *e, const struct two_fields *fie
     miss_if(e, IF_BELOW);
 }
 
-/* The widest piece that a field of that length has room for. */
-static unsigned piece_of(unsigned length)
-{
-    return length >= 8 ? 8 : length >= 4 ? 4 : length >= 2 ? 2 : 1;
-}
-
 static void fill(struct emitter *e, struct place to, struct place pattern, unsigned length)
 {
     unsigned piece = piece_of(length);
@@ -157,9 +143,9 @@ static void fill(struct emitter *e, struct place to, struct place pattern, unsig
 static void propagate(struct emitter *e)
 {
     unsigned length = e->fields->lengths[0] + 1U;
-    struct place bytes = field(e, 1, length, true);
+    struct place bytes = lasting_field(e, 1, length, true);
     host_widen(e->host, A, 1, bytes);
-    host_move(e->host, 8, B, constant(INT64_C(0x0101010101010101)));
+    host_move(e->host, 8, B, constant((int64_t)EACH_BYTE));
     host_compute(e->host, HOST_MULTIPLY, 8, A, B);
     fill(e, bytes, A, length);
 }
@@ -225,7 +211,7 @@ static void compare(struct emitter *e, unsigned work)
 
 static void clear(struct emitter *e)
 {
-    struct place bytes = field(e, 0, e->fields->lengths[0], true);
+    struct place bytes = lasting_field(e, 0, e->fields->lengths[0], true);
     host_move(e->host, 4, A, constant(0));
     fill(e, bytes, A, e->fields->lengths[0]);
     if (cc_wanted(e, CODE_0))
@@ -256,12 +242,32 @@ static void connect(struct emitter *e, unsigned work)
     cc_by_zero(e, 8, C);
 }
 
+static void move_halves(struct emitter *e, unsigned moved)
+{
+    if (!goes_in_line(e, LONGEST_CONNECTION)) {
+        call_and_go_on(e, 0);
+        return;
+    }
+    struct two_fields fields = both_fields(e, true);
+    miss_if_running_into(e, &fields);
+    host_move(e->host, 8, C, constant((int64_t)(moved * EACH_BYTE)));
+    for (unsigned done = 0, piece; done < fields.length; done += piece) {
+        piece = piece_of(fields.length - done);
+        host_widen(e->host, A, piece, beyond(fields.second, done));
+        host_compute(e->host, HOST_XOR, piece, A, beyond(fields.first, done));
+        host_compute(e->host, HOST_AND, 8, A, C);
+        host_compute(e->host, HOST_XOR, piece, beyond(fields.first, done), A);
+    }
+}
+
 const struct rule character_rules[] = {
     {"MVC", move, MOVE, true},
     {"CLC", compare, COMPARE, true},
     {"NC", connect, AND, true},
     {"OC", connect, OR, true},
     {"XC", connect, XOR, true},
+    {"MVN", move_halves, 0x0F, false},
+    {"MVZ", move_halves, 0xF0, false},
     {"TR", by_routine, TRANSLATE, true},
     {"TRT", by_routine, TEST, true},
     {"EX EXRL", execute, 0, false},

@@ -155,7 +155,7 @@ static bool find_run(struct emitter *e, struct run *run)
     run->bits = (uint32_t)((UINT64_C(1) << 8 * run->length) - 1) << run->shift;
     if (mask && has_one_bit((mask >> last) + 1))
         return true;
-    perform(e);
+    call_and_go_on(e, 0);
     return false;
 }
 
@@ -181,10 +181,8 @@ static void insert_under_mask(struct emitter *e, unsigned how)
 {
     (void)how;
     struct run run;
-    if (!find_run(e, &run)) {
-        gpr_changed_in_cpu(e, just(e->fields->r1));
+    if (!find_run(e, &run))
         return;
-    }
     load_run(e, &run);
     host_shift(e->host, HOST_LEFT, 4, A, B, constant(32 - 8 * run.length));
     cc_by_sign(e, A);

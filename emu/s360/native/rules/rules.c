@@ -18,9 +18,13 @@ static void call_any(struct emitter *e, unsigned how)
     perform_and_jump(e);
 }
 
-/* `also` has the registers that it may set without naming them. */
-static void call_and_go_on(struct emitter *e, unsigned also)
+/* A patched one may have come to name other registers. */
+void call_and_go_on(struct emitter *e, unsigned also)
 {
+    if (e->instruction->patched) {
+        perform_and_jump(e);
+        return;
+    }
     uint8_t bytes[sizeof(instruction_text)];
     store_be64(bytes, e->instruction->text);
     perform(e);
@@ -32,7 +36,7 @@ static const struct rule unknown = {"", call_any, 0, false};
 
 /* These neither branch nor change the PSW, bar its condition code. */
 static const struct rule called_rules[] = {
-    {"AP SP ZAP CP MP DP SRP CVB CVD CVBY CVDY PACK UNPK MVO ED MVN MVZ MVCIN TP", call_and_go_on,
+    {"MP DP SRP CVB CVBY MVO ED MVCIN TP", call_and_go_on,
      0, false},
     {"EDMK", call_and_go_on, 1 << 1, false},
     {"MVCL CLCL CS CDS CSY CDSY TS IPM SLDA SLAK ISK SSK RRB LRA PTLB STCTL STMC", call_and_go_on,
@@ -50,7 +54,7 @@ static const struct rule *find_rule(const struct opcode *opcode)
 {
     static const struct rule *const families[] = {
         fixed_rules,     branch_rules,   logical_rules, shift_rules,
-        character_rules, floating_rules, control_rules, called_rules,
+        character_rules, floating_rules, control_rules, decimal_rules, called_rules,
     };
     for (size_t family = 0; family < COUNT_OF(families); family++) {
         for (const struct rule *rule = families[family]; rule->mnemonics; rule++) {
@@ -76,8 +80,7 @@ static unsigned readable_bytes(const struct node *instruction, const struct rule
 {
     const struct fields *fields = &instruction->fields;
     unsigned bytes = rule->reads_second_byte ? 1U << 1 : 0;
-    if (rule == &unknown || rule->write == call_and_go_on ||
-        (instruction->opcode->flags & OPCODE_LATER))
+    if (instruction->opcode->flags & OPCODE_LATER)
         return 0;
     for (unsigned i = 0; i < fields->address_count; i++)
         bytes |= fields->addresses[i].base == NO_REGISTER ? 0 : 3U << (2 + 2 * i);
@@ -149,6 +152,15 @@ struct place bytes_at_address(struct emitter *e, unsigned length, unsigned bound
                                          .length = (uint16_t)length,
                                          .boundary = (uint8_t)boundary,
                                          .stores = stores});
+}
+
+struct place lasting_field(struct emitter *e, unsigned which, unsigned length, bool stores)
+{
+    return storage(e, (struct reference){.address = e->fields->addresses[which],
+                                         .length = (uint16_t)length,
+                                         .boundary = 1,
+                                         .stores = stores,
+                                         .lasting = true});
 }
 
 /* A relative operand must lie on its boundary on any model. */

@@ -33,6 +33,7 @@ const struct opcode *rules_take_apart(const struct cpu *cpu, instruction_text te
 extern const struct rule branch_rules[];
 extern const struct rule character_rules[];
 extern const struct rule control_rules[];
+extern const struct rule decimal_rules[];
 extern const struct rule fixed_rules[];
 extern const struct rule floating_rules[];
 extern const struct rule logical_rules[];
@@ -40,11 +41,23 @@ extern const struct rule shift_rules[];
 
 /* What several families use. */
 
+/* Calls a handler that only goes on. `also` has the registers that it sets without naming them. */
+void call_and_go_on(struct emitter *e, unsigned also);
+
 /* The storage operand of an RX instruction or its kin, whose size the opcode table gives. */
 struct place rx_storage(struct emitter *e, bool stores);
 
 /* Some bytes at the instruction's first address. */
 struct place bytes_at_address(struct emitter *e, unsigned length, unsigned boundary, bool stores);
+
+/* The bytes at either address, which stay at hand while the other is found. Not if it is patched. */
+struct place lasting_field(struct emitter *e, unsigned which, unsigned length, bool stores);
+
+/* The widest piece that a field of that length has room for. */
+static inline unsigned piece_of(unsigned length)
+{
+    return length >= 8 ? 8 : length >= 4 ? 4 : length >= 2 ? 2 : 1;
+}
 
 /* A register, an immediate, or a word or signed halfword of storage, which it loads into A. */
 struct place second_operand(struct emitter *e);
