@@ -114,6 +114,9 @@ BUILTIN_FILES = \
 	conf/examples/paging.asm \
 	conf/examples/tasks.asm \
 	conf/macros/ABEND \
+	conf/macros/ASMDREG \
+	conf/macros/ASMLEAVE \
+	conf/macros/ASMMSP \
 	conf/macros/CALL \
 	conf/macros/CLOSE \
 	conf/macros/DCB \
@@ -127,12 +130,14 @@ BUILTIN_FILES = \
 	conf/macros/ELSEIF \
 	conf/macros/ENDDO \
 	conf/macros/ENDIF \
+	conf/macros/ENDSEL \
 	conf/macros/EQUREGS \
 	conf/macros/ESPAHI \
 	conf/macros/ESPAMONG \
 	conf/macros/ESPCHI \
 	conf/macros/ESPEXTRA \
 	conf/macros/ESPFILES \
+	conf/macros/ESPLEAVE \
 	conf/macros/ESPLHI \
 	conf/macros/ESPLIST \
 	conf/macros/ESPLOAD \
@@ -141,6 +146,7 @@ BUILTIN_FILES = \
 	conf/macros/ESPMOVE \
 	conf/macros/ESPNAME \
 	conf/macros/ESPPOOL \
+	conf/macros/ESPSTART \
 	conf/macros/ESPTERM \
 	conf/macros/ESPTEST \
 	conf/macros/ESPVALUE \
@@ -151,9 +157,12 @@ BUILTIN_FILES = \
 	conf/macros/IEABRC \
 	conf/macros/IEABRCX \
 	conf/macros/IF \
+	conf/macros/IHADCBE \
+	conf/macros/ITERATE \
 	conf/macros/LINK \
 	conf/macros/LOAD \
 	conf/macros/OPEN \
+	conf/macros/OTHRWISE \
 	conf/macros/PENTRY \
 	conf/macros/PERFORM \
 	conf/macros/PEXIT \
@@ -164,12 +173,14 @@ BUILTIN_FILES = \
 	conf/macros/REGS \
 	conf/macros/RETURN \
 	conf/macros/SAVE \
+	conf/macros/SELECT \
 	conf/macros/SNAP \
 	conf/macros/STORAGE \
 	conf/macros/SUBENTRY \
 	conf/macros/SUBEXIT \
 	conf/macros/SYSSTATE \
 	conf/macros/TIME \
+	conf/macros/WHEN \
 	conf/macros/WRD \
 	conf/macros/WTO \
 	conf/macros/XCTL \
