@@ -31,8 +31,11 @@ libemu_a_SOURCES = \
 	emu/asm/function.c \
 	emu/asm/instruction_set.h \
 	emu/asm/jcl.c emu/asm/jcl.h \
+	emu/asm/jcl_condition.c \
+	emu/asm/jcl_dd.c \
 	emu/asm/jcl_operands.c \
 	emu/asm/jcl_private.h \
+	emu/asm/jcl_procedure.c \
 	emu/asm/jcl_step.c \
 	emu/asm/job.c emu/asm/job.h \
 	emu/asm/limits.h \

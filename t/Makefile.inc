@@ -174,11 +174,13 @@ DIALOGUES = \
 	t/server/net/transfer_test.py \
 	t/server/net/web_test.py \
 	t/server/runner/alike_test.py \
+	t/server/runner/control_test.py \
 	t/server/runner/files_test.py \
 	t/server/runner/jobs_test.py \
 	t/server/runner/lab_jobs_test.py \
 	t/server/runner/macros_test.py \
 	t/server/runner/program_test.py \
+	t/server/runner/structured_test.py \
 	t/server/s360/diagnose_test.py \
 	t/server/site/admin_test.py \
 	t/server/site/spool_test.py \

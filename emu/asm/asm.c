@@ -124,6 +124,7 @@ static void assemble(struct assembly *as, const struct buffer *text)
     struct job job = job_split(text);
     struct lines open_code = {0};
     asm_read_source(as, &job.source, job.first_line, &open_code);
+    as->job_sysparm = asm_copy(as, job.sysparm, strlen(job.sysparm));
     job_free(&job);
 
     begin_pass(as);

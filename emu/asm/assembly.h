@@ -198,6 +198,7 @@ struct statement {
 
 struct assembly {
     const struct asm_request *request;
+    const char *job_sysparm; /* from the PARM of the job's step */
     const struct instruction_set *set;
     struct asm_result *result;
     struct codepage codepage;  /* of decks */

@@ -14,9 +14,8 @@ enum {
     JCL_DATA_SET = 64, /* characters in a data set's name, with its member */
     JCL_MOST_STEPS = 255,
     JCL_MOST_DDS = 3273, /* in one job */
-    JCL_MOST_TESTS = 24, /* of return codes, for one step */
-    JCL_ANY_STEP = JCL_MOST_STEPS,
-    JCL_HIGHEST_CODE, /* in place of a step: the highest return code so far */
+    JCL_MOST_TESTS = 64, /* comparisons and operators in the COND and the IFs of one step */
+    JCL_SYSPARM = 32,    /* characters */
 };
 
 enum jcl_medium {
@@ -33,8 +32,10 @@ struct jcl_dd {
     bool continues; /* it is concatenated to the one before, and has its names */
     enum jcl_medium medium;
     char data_set[JCL_DATA_SET + 1];
-    bool is_new;  /* by DISP */
-    bool extends; /* DISP=MOD */
+    char postponed[JCL_NAME + 1]; /* DDNAME=: the later DD that says what this one is */
+    bool has_symbols;             /* in its data, by SYMBOLS= */
+    bool is_new;                  /* by DISP */
+    bool extends;                 /* DISP=MOD */
     char format[JCL_NAME + 1];
     unsigned record_length;
     unsigned block_size;
@@ -50,12 +51,36 @@ enum {
     JCL_HIGH = 2,
 };
 
-/* A step is passed over if `code`, compared with that step's return code, has such an outcome. */
-struct jcl_test {
-    unsigned code;
-    unsigned outcomes;
-    unsigned step;
+/* These stand in a test in place of a step's number. */
+enum {
+    JCL_ANY_STEP = 0x100,
+    JCL_HIGHEST_CODE,
+    JCL_ZERO, /* a step that runs no program of the user's, and so returns 0 */
+    JCL_AND,
+    JCL_OR,
+    JCL_NOT,
 };
+
+#define JCL_NOT_RUN UINT32_MAX /* in place of a return code */
+
+/*
+ * A test holds if `code`, compared with that step's return code, has one of the outcomes. A step's
+ * tests and their operators are in postfix order, and it is passed over if any result holds.
+ */
+struct jcl_test {
+    uint32_t code;
+    uint32_t outcomes;
+    uint32_t step;
+    uint32_t before; /* only this many steps count, as an IF is decided where it stands */
+};
+
+struct jcl_tests {
+    struct jcl_test items[JCL_MOST_TESTS];
+    size_t count;
+};
+
+/* `codes` has the return codes of the `count` steps so far. The tests need not be sound. */
+bool jcl_passes_over(const struct jcl_tests *tests, const uint32_t *codes, size_t count);
 
 /* What a step does, as far as its name tells. A procedure may do several. */
 enum jcl_work {
@@ -69,14 +94,16 @@ enum jcl_work {
 
 struct jcl_step {
     char name[JCL_NAME + 1];
+    char caller[JCL_NAME + 1];      /* the job's step, if this is one of an in-stream procedure */
     char program[JCL_DATA_SET + 1]; /* or the procedure; empty if there was no EXEC */
     char member[JCL_NAME + 1];      /* a procedure's MBR= */
     bool is_procedure;
     unsigned work;
     bool has_parm; /* for the program that it runs */
     struct buffer parm;
-    struct jcl_test tests[JCL_MOST_TESTS];
-    size_t test_count;
+    char parm_dd[JCL_NAME + 1];
+    char sysparm[JCL_SYSPARM + 1]; /* from the assembler's PARM */
+    struct jcl_tests tests;
     unsigned line;
     struct jcl_dd *dds;
     size_t dd_count;

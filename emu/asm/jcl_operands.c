@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "emu/asm/jcl_private.h"
+#include "emu/base/phrase.h"
 
 enum {
     MOST_NUMBER = 99999,
@@ -61,6 +62,16 @@ bool jcl_next_operand(struct jcl_list *list, struct jcl_operand *operand)
     operand->length = (size_t)(list->at - operand->value);
     list->at += list->at < list->end;
     return true;
+}
+
+bool jcl_is_among(const char *list, const char *word)
+{
+    return *word && strstr(list, phrase_of(" %s ", word).text);
+}
+
+bool jcl_has_keyword(const struct jcl_operand *operand, const char *keywords)
+{
+    return jcl_is_among(keywords, operand->keyword);
 }
 
 bool jcl_value_is(const struct jcl_operand *operand, const char *word)

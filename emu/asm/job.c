@@ -74,6 +74,7 @@ static unsigned first_line_of(const struct jcl_dd *dd)
 
 static void take_source(struct job *job, const struct jcl_step *step)
 {
+    memcpy(job->sysparm, step->sysparm, sizeof job->sysparm);
     unsigned next = job->first_line = first_line_of(jcl_source(step));
     for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {
         for (; next < first_line_of(dd); next++)
@@ -147,7 +148,7 @@ void job_of_step(const struct jcl_step *step, struct buffer *text)
 {
     unsigned next = 1;
     if (jcl_source(step)->first_line > 2) {
-        buffer_add_text(text, "//S EXEC PGM=ASMA90\n");
+        buffer_printf(text, "//S EXEC PGM=ASMA90,PARM='SYSPARM(%s)'\n", step->sysparm);
         next++;
     }
     for (const struct jcl_dd *dd = jcl_source(step); dd; dd = jcl_next(step, dd)) {

@@ -14,7 +14,8 @@ struct job {
     bool has_control;       /* without it, the file is a bare source */
     bool has_data;          /* though it may be empty */
     struct buffer data_set; /* the name, if the data were left in a data set */
-    struct buffer copied;   /* the source's own data sets, a line for each; see job_copied */
+    char sysparm[JCL_SYSPARM + 1];
+    struct buffer copied; /* the source's own data sets, a line for each; see job_copied */
 };
 
 /* Characters from Unicode's private use, which decoded text may hold. */

@@ -71,7 +71,7 @@ static const char *fixed_value(const struct name *name)
 static const char *global_value(struct assembly *as, const struct name *name)
 {
     if (is(name, "SYSPARM"))
-        return as->request->sysparm ? as->request->sysparm : "";
+        return as->request->sysparm ? as->request->sysparm : as->job_sysparm;
     if (is(name, "SYSJOB") || is(name, "SYSIN_MEMBER"))
         return kept(as, source_name(as->request->name));
     if (is(name, "SYSSTMT"))

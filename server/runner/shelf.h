@@ -53,21 +53,8 @@ struct shelf_step {
     uint32_t entry; /* the place of its program's */
     struct shelf_run parm;
     struct shelf_run dds;
-    uint32_t cards; /* the place of the DD for XREAD, or zero */
-    struct shelf_run tests;
-};
-
-enum {
-    TEST_ANY_STEP = 0x100, /* these stand in place of a step's number */
-    TEST_HIGHEST,
-    TEST_ZERO, /* a step that ran no program */
-};
-
-/* As struct jcl_test. */
-struct shelf_test {
-    uint32_t code;
-    uint32_t outcomes;
-    uint32_t step;
+    uint32_t cards;         /* the place of the DD for XREAD, or zero */
+    struct shelf_run tests; /* each a struct jcl_test, which counts the steps of the shelf */
 };
 
 /* A name by which a program can be called. */

@@ -9,7 +9,6 @@
 
 #define UNSET_DOUBLEWORD (FAULT_UNSET_REGISTER * UINT64_C(0x0101010101010101))
 #define LAST_IN_LIST 0x80000000U
-#define NOT_RUN UINT32_MAX /* in place of a return code */
 
 /* As under OS: a list of one address, which leads to a halfword length and the text. */
 static uint32_t store_parm(struct service *service, struct shelf_run parm)
@@ -65,42 +64,26 @@ void steps_enter(struct service *service)
                          (uint64_t)control->psw_bits << 32 | entry.address);
 }
 
-static uint32_t code_of(const struct service *service, uint32_t step)
-{
-    uint32_t code = 0;
-    if (step == TEST_HIGHEST)
-        return service->control.highest_code;
-    if (step < service->control.step)
-        area_get(service, service->control.return_codes + step * SHELF_WORD, &code, sizeof code);
-    return code;
-}
-
-static bool holds(const struct shelf_test *test, uint32_t code)
-{
-    unsigned outcome = test->code == code ? JCL_EQUAL : test->code < code ? JCL_LOW : JCL_HIGH;
-    return code != NOT_RUN && test->outcomes & outcome;
-}
-
+/* The step's number is below JCL_MOST_STEPS. */
 static bool is_passed_over(const struct service *service)
 {
-    struct shelf_run tests = area_step(service).tests;
-    for (uint32_t i = 0; i < tests.count && i < JCL_MOST_TESTS; i++) {
-        struct shelf_test test;
-        area_get(service, tests.place + i * (uint32_t)sizeof test, &test, sizeof test);
-        if (test.step != TEST_ANY_STEP && holds(&test, code_of(service, test.step)))
-            return true;
-        for (uint32_t step = 0; test.step == TEST_ANY_STEP && step < service->control.step; step++)
-            if (holds(&test, code_of(service, step)))
-                return true;
-    }
-    return false;
+    const struct control *control = &service->control;
+    struct shelf_run rows = area_step(service).tests;
+    struct jcl_tests tests = {.count = rows.count < JCL_MOST_TESTS ? rows.count : JCL_MOST_TESTS};
+    uint32_t codes[JCL_MOST_STEPS];
+    for (uint32_t i = 0; i < tests.count; i++)
+        area_get(service, rows.place + i * (uint32_t)sizeof *tests.items, &tests.items[i],
+                 sizeof *tests.items);
+    for (uint32_t i = 0; i < control->step; i++)
+        area_get(service, control->return_codes + i * SHELF_WORD, &codes[i], sizeof *codes);
+    return jcl_passes_over(&tests, codes, control->step);
 }
 
 static void end_step(struct service *service, uint32_t code)
 {
     struct control *control = &service->control;
     area_put(service, control->return_codes + control->step++ * SHELF_WORD, &code, sizeof code);
-    if (code != NOT_RUN && code > control->highest_code)
+    if (code != JCL_NOT_RUN && code > control->highest_code)
         control->highest_code = code;
 }
 
@@ -145,7 +128,7 @@ void os_exit(struct service *service)
     while (service->control.step < count && is_passed_over(service)) {
         service_note(service, "step %s is passed over, because of its COND or IF",
                      area_text(service, area_step(service).title).text);
-        end_step(service, NOT_RUN);
+        end_step(service, JCL_NOT_RUN);
     }
     if (service->control.step < count) {
         begin_step(service);

@@ -72,6 +72,7 @@ struct planner {
     size_t module_count;
     struct run runs[JCL_MOST_STEPS];
     size_t run_count;
+    uint32_t codes[JCL_MOST_STEPS]; /* 0, or JCL_NOT_RUN for a step passed over before any ran */
 
     struct shelved_set *sets;
     size_t set_count;

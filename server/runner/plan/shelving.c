@@ -85,22 +85,36 @@ static struct shelf_run add_entries(struct planner *planner)
     return entries;
 }
 
-static uint32_t tested_step(const struct planner *planner, unsigned step)
+static uint32_t runs_before(const struct planner *planner, uint32_t step)
 {
-    if (step >= JCL_ANY_STEP)
-        return step == JCL_ANY_STEP ? TEST_ANY_STEP : TEST_HIGHEST;
-    for (uint32_t run = 0; run < planner->run_count; run++)
-        if (planner->runs[run].step == &planner->jcl.steps[step])
-            return run;
-    return TEST_ZERO;
+    uint32_t run = 0;
+    while (run < planner->run_count && planner->runs[run].step < planner->jcl.steps + step)
+        run++;
+    return run;
+}
+
+/* The shelf has only the steps that run a program. The others count as having returned 0. */
+static struct jcl_test shelved_test(const struct planner *planner, struct jcl_test test)
+{
+    uint32_t before = runs_before(planner, test.before);
+    struct jcl_tests on_zero = {{{test.code, test.outcomes, JCL_ZERO, 0}}, 1};
+    if (test.step < JCL_ANY_STEP) {
+        uint32_t run = runs_before(planner, test.step);
+        test.outcomes = planner->codes[test.step] == JCL_NOT_RUN ? 0 : test.outcomes;
+        test.step = runs_before(planner, test.step + 1) > run ? run : JCL_ZERO;
+    } else if (test.step == JCL_ANY_STEP && before < test.before &&
+               jcl_passes_over(&on_zero, NULL, 0)) {
+        test.step = JCL_ZERO;
+    }
+    test.before = before;
+    return test;
 }
 
 static struct shelf_run add_tests(struct planner *planner, const struct jcl_step *step)
 {
     struct shelf_run tests = shelve_bytes(planner, NULL, 0);
-    for (; tests.count < step->test_count; tests.count++) {
-        const struct jcl_test *test = &step->tests[tests.count];
-        struct shelf_test row = {test->code, test->outcomes, tested_step(planner, test->step)};
+    for (; tests.count < step->tests.count; tests.count++) {
+        struct jcl_test row = shelved_test(planner, step->tests.items[tests.count]);
         shelve_row(planner, &row, sizeof row);
     }
     return tests;

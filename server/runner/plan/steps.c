@@ -11,10 +11,13 @@ struct walk {
     struct program_module *open;          /* assembled, and not yet linked */
     struct program_module *latest;        /* linked */
     const struct jcl_step *latest_source; /* the step that assembled last */
+    bool has_passed_over;                 /* a program, before any ran */
 };
 
 struct phrase step_title(const struct planner *planner, const struct jcl_step *step)
 {
+    if (*step->caller)
+        return phrase_of("%s%s%s", step->caller, *step->name ? "." : "", step->name);
     return *step->name ? phrase_of("%s", step->name)
                        : phrase_of("%zu", (size_t)(step - planner->jcl.steps) + 1);
 }
@@ -234,12 +237,27 @@ static struct program_module *module_for(struct walk *walk, const char *name)
     return module;
 }
 
+/* Until a program has run, every return code is known, so COND and IF are decided here. */
+static bool is_passed_over(struct walk *walk, const struct jcl_step *step)
+{
+    struct planner *planner = walk->planner;
+    size_t number = (size_t)(step - planner->jcl.steps);
+    if (planner->run_count || !jcl_passes_over(&step->tests, planner->codes, number))
+        return false;
+    planner->codes[number] = JCL_NOT_RUN;
+    walk->has_passed_over = true;
+    planner_remark(planner, "step %s is passed over, because of its COND or IF",
+                   step_title(planner, step).text);
+    return true;
+}
+
 static bool take_step(struct walk *walk, const struct jcl_step *step)
 {
     if ((step->work & JCL_ASSEMBLES && !assemble(walk, step)) ||
         (step->work & JCL_LINKS && !link_step(walk, step)))
         return false;
-    if (!(step->work & (JCL_GOES | JCL_BY_NAME | JCL_FOREIGN)))
+    if (!(step->work & (JCL_GOES | JCL_BY_NAME | JCL_FOREIGN)) ||
+        (step->work != JCL_FOREIGN && is_passed_over(walk, step)))
         return true;
     struct program_module *module = step->work == JCL_FOREIGN   ? NULL
                                     : step->work == JCL_BY_NAME ? module_for(walk, step->program)
@@ -261,6 +279,9 @@ bool steps_carry_out(struct planner *planner)
     for (size_t i = 0; i < planner->jcl.count; i++)
         if (!take_step(&walk, &planner->jcl.steps[i]))
             return false;
+    if (!planner->run_count && walk.has_passed_over)
+        return error_set(planner->error, "no step of %s runs; look at their COND and IF",
+                         planner_job_title(planner));
     if (!planner->run_count && usual_module(&walk))
         add_run(&walk, walk.latest_source, usual_module(&walk));
     return planner->run_count ||

@@ -33,9 +33,9 @@ class Steps(JobCase):
             "//A EXEC PGM=P,PARM=four", "//B EXEC PGM=P,PARM=b,COND=(3,LT)",
             "//C EXEC PGM=P,PARM=c,COND=((4,LT,A),(0,LE,B))", "// IF (A.RC > 3) THEN", "//D EXEC PGM=P,PARM=d",
             "// ELSE", "//E EXEC PGM=P,PARM=e", "// ENDIF", "//F EXEC PGM=P,PARM=f,COND=(1,EQ,D)",
-            "// IF RC < 4 THEN", "//G EXEC PGM=P,PARM=g", "// ENDIF", "// IF ABEND THEN", "// ENDIF"))
+            "// IF RC < 4 THEN", "//G EXEC PGM=P,PARM=g", "// ENDIF", "// IF MAYBE THEN", "// ENDIF"))
         self.assertEqual([line for line in said.splitlines() if "espion" not in line], ["four", "c", "d"])
-        expect(said, "step B is passed over", r"p\.asm:\d+: an IF can only")
+        expect(said, "step B is passed over", r"p\.asm:\d+: this IF is not understood")
 
     def test_a_step_that_cannot_run_is_named(self):
         said = self.run_source(lines("//ORDER EXEC PGM=SORT", "//SYSIN DD *", " SORT FIELDS=(1,5,CH,A)",
