@@ -385,15 +385,15 @@ bench: all
 	$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/t/bench/all.py
 
 check-threaded:
-	chosen='$(THREADED)'; $(CHECK_CHOSEN)
+	chosen='$(THREADED)'; $(MAKE) $(CHECK_CHOSEN)
 
 # The processor, history, SPY, students' programs and real systems, all translated at first sight.
 check-native:
 	chosen=$$(printf '%s\n' $(DIALOGUES) $(SUITES) | \
 	    grep -E '^t/(emu/(s360/(cpu|debug)|history|machine)|server/(spy|runner)|conf/lab_program|guests)'); \
-	export ESPION_NATIVE=always; $(CHECK_CHOSEN)
+	export ESPION_NATIVE=always; $(MAKE) $(CHECK_CHOSEN)
 
-CHECK_CHOSEN = $(MAKE) $(AM_MAKEFLAGS) check TESTS="$$(echo $$chosen)" \
+CHECK_CHOSEN = $(AM_MAKEFLAGS) check TESTS="$$(echo $$chosen)" \
 	check_PROGRAMS="$$(for t in $$chosen; do case $$t in *.py | *.js) ;; *) printf '%s ' $$t; esac; done)"
 
 include t/emu/s360/cpu/Makefile.inc
