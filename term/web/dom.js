@@ -92,10 +92,19 @@ export class Roving {
         this.#buttons().forEach((one) => { one.tabIndex = one === only ? 0 : -1; });
     }
 
-    /** New content. The focus stays on the button that has the same place. @param {Node[]} nodes */
+    /**
+     * New content. The focus stays on the button that has the same place. A node that looks like
+     * the one in its place is not put in, and so must also act alike.
+     * @param {Node[]} nodes
+     */
     replace(...nodes) {
         const focused = this.#buttons().findIndex((one) => one === document.activeElement);
-        this.#parent.replaceChildren(...nodes);
+        const old = [...this.#parent.childNodes];
+        this.#buttons().forEach((one) => one.removeAttribute('tabindex'));
+        if (old.length === nodes.length)
+            old.forEach((node, at) => node.isEqualNode(nodes[at]) || node.replaceWith(nodes[at]));
+        else
+            this.#parent.replaceChildren(...nodes);
         const buttons = this.#buttons();
         this.#admit(buttons.find((one) => one.hasAttribute('aria-current')) ?? buttons[0]);
         buttons[focused]?.focus({ preventScroll: true });

@@ -5,10 +5,7 @@ import { button, element, on } from '../dom.js';
 
 const KINDS = ['stop', 'interruption', 'output'];
 
-/** @param {number} count */
-function numeral(count) {
-    return count.toLocaleString('en');
-}
+const numeral = new Intl.NumberFormat('en').format;
 
 export class Timeline {
     #slider = element('input', { type: 'range', 'aria-label': 'Timeline', step: 1,

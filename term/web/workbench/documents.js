@@ -43,8 +43,10 @@ export class Documents extends EventTarget {
         this.#changed();
     }
 
-    /** Empties the editor. The drafts stay for the user's return. */
+    /** Empties the editor. The drafts stay for the user's return; a guest never returns. */
     end() {
+        if (this.#drafts?.kind === 'sessionStorage')
+            this.#drafts.set(null);
         this.#drafts = null;
         this.#open.clear();
         this.#known.clear();

@@ -154,16 +154,16 @@ export class Editor extends EventTarget {
         view.setOption('readOnly', sheet?.readOnly ?? true);
         view.getWrapperElement().classList.toggle('cards', Boolean(sheet?.cards));
         this.#showGutters();
-        if (line) {
-            view.setCursor(line - 1, column - 1, { scroll: false });
-            this.#revealCursor();
-        }
+        if (line)
+            this.#moveCursor(line, column);
         emit(this, 'shown');
     }
 
-    /** A line that is out of sight comes to the middle; another keeps a little room around it. */
-    #revealCursor() {
+    /** A line that is out of sight comes to the middle; another keeps a little room around it.
+     * @param {number} line @param {number} column */
+    #moveCursor(line, column) {
         const view = this.#view;
+        view.setCursor(line - 1, column - 1, { scroll: false });
         const { top, clientHeight } = view.getScrollInfo();
         const at = view.cursorCoords(true, 'local').top - top;
         view.scrollIntoView(null, at < 0 || at > clientHeight ? 0.45 * clientHeight
@@ -237,12 +237,16 @@ export class Editor extends EventTarget {
      * @param {'stop' | 'fault' | 'caller'} [kind]
      */
     markCurrent(title = '', line = 0, kind = 'stop') {
-        for (const [other, sheet] of this.#sheets) {
-            const handle = other === title && sheet.handle(line);
-            sheet.mark('current', () => handle ? [sheet.tint(handle, `current-${kind}`)] : []);
-        }
-        if (this.has(title))
-            this.show(title, line);
+        if (this.has(title) && title !== this.title)
+            this.show(title);
+        this.#view.operation(() => { // so that it is laid out once
+            for (const [other, sheet] of this.#sheets) {
+                const handle = other === title && sheet.handle(line);
+                sheet.mark('current', () => handle ? [sheet.tint(handle, `current-${kind}`)] : []);
+            }
+            if (this.has(title) && line)
+                this.#moveCursor(line, 1);
+        });
     }
 
     /**

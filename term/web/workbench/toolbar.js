@@ -82,7 +82,7 @@ export class Toolbar {
         this.#buttons.get(chief[0])?.classList.add('primary');
         on(workbench.editor, 'shown', () => this.#draw());
         on(workbench.documents, 'changed', () => this.#draw());
-        on(workbench.page.machine, 'status', () => this.#draw());
+        on(workbench.page.machine, 'status', () => this.#drawButtons());
         this.#draw();
     }
 
@@ -113,7 +113,6 @@ export class Toolbar {
         this.#acting = false;
     }
 
-    /** A button that does not apply keeps the focus, which one that is `disabled` would lose. */
     #draw() {
         const { documents, editor: { title } } = this.#workbench;
         const document = documents.get(title);
@@ -122,7 +121,12 @@ export class Toolbar {
             : !title ? ''
                 : !document || document.fixed ? 'read-only'
                     : document.mode === OWN ? 'saved' : 'saving makes your own copy';
+        this.#drawButtons();
+    }
+
+    /** A button that does not apply keeps the focus, which one that is `disabled` would lose. */
+    #drawButtons() {
         for (const [{ applies }, made] of this.#buttons)
-            made.setAttribute('aria-disabled', String(!applies(title)));
+            made.setAttribute('aria-disabled', String(!applies(this.#workbench.editor.title)));
     }
 }
