@@ -34,15 +34,24 @@ static struct name_parts split_name(const char *full)
                                phrase_of("%s", blank + 1)};
 }
 
+/* "Hans" is a part of "Hansen, Hans", but not of "Hansen". An empty part is in any name. */
+static bool has_part(const char *full, const char *part)
+{
+    for (const char *at = full; *part && (at = strstr(at, part)); at++)
+        if ((at == full || strchr(" ,", at[-1])) && strchr(" ,", at[strlen(part)]))
+            return true;
+    return !*part;
+}
+
 /* Beside a column of one kind of name, "Name" is the other kind. */
 static struct name_parts name_in(const struct columns *columns, const struct csv_row *row)
 {
     const char *full = columns_cell(columns, row, COLUMN_FULL_NAME);
     const char *given = columns_cell(columns, row, COLUMN_GIVEN_NAME);
     const char *family = columns_cell(columns, row, COLUMN_FAMILY_NAME);
-    if (!columns->place[COLUMN_FAMILY_NAME] && !strstr(full, given))
+    if (!columns->place[COLUMN_FAMILY_NAME] && !has_part(full, given))
         family = full;
-    else if (!columns->place[COLUMN_GIVEN_NAME] && !strstr(full, family))
+    else if (!columns->place[COLUMN_GIVEN_NAME] && !has_part(full, family))
         given = full;
     if (*given && *family)
         return (struct name_parts){phrase_of("%s", given), phrase_of("%s", family)};

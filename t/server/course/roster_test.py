@@ -47,6 +47,11 @@ class Roster(CourseCase):
             self.assertEqual(self.plan(roster), BOTH, roster)
         self.assertEqual(list(self.stored()), ["directory"])
 
+    def test_one_name_may_lie_within_the_other(self):
+        for roster in ["Name;Vorname\nHansen;Hans\n", "Name;Vorname\nHansen, Hans;Hans\n"]:
+            self.assertEqual(self.plan(roster), [("HHANSEN", "Hans Hansen")], roster)
+        self.assertEqual(self.plan("Name,Surname\nJohnny,John\n"), [("JJOHN", "Johnny John")])
+
     def test_names_are_made_short_plain_and_different(self):
         people = {"Łukasz Żółć": "LZOLC", "Дмитрий Щукин": "DSHCHUKI", "Νίκος Παπάς": "NPAPAS",
                   "王芳": "STUDENT", "李娜": "STUDENT2", "Ann Richardson": "ARICHARD",
