@@ -129,10 +129,8 @@ bool business_extend(struct business *self)
     if (due < assignment->due)
         return error_set(self->error, "for the class, %s is %s; give a later time",
                          assignment->name, assignment_terms(assignment, "").text);
-    size_t kept = 0;
-    for (size_t i = 0; i < assignment->extension_count; i++)
-        if (strcmp(assignment->extensions[i].student, student->name) != 0)
-            assignment->extensions[kept++] = assignment->extensions[i];
+    assignment_drop_extension(assignment, student->name);
+    size_t kept = assignment->extension_count;
     if (kept == MOST_EXTENSIONS)
         return error_set(self->error, "%d students have more time already; move the deadline",
                          MOST_EXTENSIONS);

@@ -175,6 +175,51 @@ size_t assignments_visit(const char *site, const char *course, assignment_visito
     return tour.count;
 }
 
+bool assignment_drop_extension(struct assignment *assignment, const char *student)
+{
+    size_t count = assignment->extension_count;
+    assignment->extension_count = 0;
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(assignment->extensions[i].student, student) != 0)
+            assignment->extensions[assignment->extension_count++] = assignment->extensions[i];
+    return assignment->extension_count < count;
+}
+
+struct forgetting {
+    const char *site;
+    const char *course;
+    const char *student;
+    struct error *error;
+    bool failed;
+};
+
+static void forget_in(void *context, const char *name)
+{
+    struct forgetting *self = context;
+    struct assignment assignment;
+    struct error ignored;
+    if (assignment_load(self->site, self->course, name, &assignment, &ignored) &&
+        assignment_drop_extension(&assignment, self->student))
+        self->failed |= !assignment_save(self->site, &assignment, self->error);
+    assignment_free(&assignment);
+}
+
+bool assignments_forget_student(const char *site, const char *course, const char *student,
+                                struct error *error)
+{
+    if (assignments_visit(site, course, NULL, NULL) == 0)
+        return true; /* the lock would make the course's folder */
+    struct forgetting forgetting = {site, course, student, error, false};
+    char *folder = path_format("%s/users/%s", site, course);
+    int lock = course_lock_folder(folder, error);
+    memory_free(folder);
+    if (lock < 0)
+        return false;
+    assignments_visit(site, course, forget_in, &forgetting);
+    close(lock);
+    return !forgetting.failed;
+}
+
 int64_t assignment_due(const struct assignment *assignment, const char *student)
 {
     for (size_t i = 0; i < assignment->extension_count; i++)

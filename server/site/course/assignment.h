@@ -31,7 +31,7 @@ struct marking_rules {
     uint64_t instructions;
     uint64_t lines;
     uint32_t seconds; /* of the host's processor; 0 for what the instructions may take */
-    bool plain; /* no carriage control */
+    bool plain;       /* no carriage control */
 };
 
 struct extension {
@@ -67,6 +67,13 @@ bool assignment_exists(const char *site, const char *course, const char *name);
 typedef void assignment_visitor(void *context, const char *name);
 size_t assignments_visit(const char *site, const char *course, assignment_visitor *visit,
                          void *context);
+
+/* Takes the student's extensions out of all the course's assignments that can be read. */
+bool assignments_forget_student(const char *site, const char *course, const char *student,
+                                struct error *error);
+
+/* False if the student had none. */
+bool assignment_drop_extension(struct assignment *assignment, const char *student);
 
 /* With that student's extension, if they have one. */
 int64_t assignment_due(const struct assignment *assignment, const char *student);

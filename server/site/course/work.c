@@ -270,7 +270,8 @@ bool work_erase_student(const char *site, const struct directory *directory, con
         if (!(entry->options & OPTION_COURSE))
             continue;
         char *folder = folder_of(site, entry->name, student);
-        erased = tree_remove(folder, error);
+        erased = tree_remove(folder, error) &&
+                 assignments_forget_student(site, entry->name, student, error);
         memory_free(folder);
     }
     return erased;

@@ -51,6 +51,6 @@ struct phrase work_receipt(const struct assignment *assignment, struct work *wor
 void work_describe(const struct assignment *assignment, struct work *work, const char *person,
                    struct buffer *out);
 
-/* Deletes all that the user has handed in, to any course of the directory. */
+/* Deletes all that the user has handed in, and their extensions, in any course of the directory. */
 bool work_erase_student(const char *site, const struct directory *directory, const char *student,
                         struct error *error);

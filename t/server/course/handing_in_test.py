@@ -271,7 +271,9 @@ class HandingIn(Class):
     def test_a_receipt_survives_a_crash_and_a_backup_and_goes_with_its_user(self):
         self.open_class()
         self.teacher("handout", self.write("add.mac", ADD))
-        self.teacher("assign", "hw1")
+        self.teacher("assign", "hw1", "--due", "2037-03-14")
+        for student in "ann", "ben":
+            self.teacher("assign", "hw1", "--student", student, "--due", "2037-03-16")
         receipt = receipt_in(self.submit("ann", SUM))
         self.assertNotEqual(receipt_in(self.submit("ben", SUM)), receipt)
         draft = self.write("site/users/CS1/work/ANN/HW1.00000002.work.new-abcdef", "cut short")
@@ -284,12 +286,14 @@ class HandingIn(Class):
         self.service.start()
         expect(self.teacher("collect", "hw1"), f"ANN {receipt}")
         expect(self.teacher("handout"), "ADD MACRO")
+        expect(self.teacher("assign"), "for ANN: due 2037-03-16")
 
         work = self.site / "users/CS1/work"
         shutil.copy(work / "ANN/HW1.00000001.work", work / "BEN")
         expect(self.teacher("collect", "hw1", "--list"), "BEN number 1 .* is damaged")
         expect(self.espion("deluser", "ann", "--site", self.site), "work that they handed in: deleted")
         self.assertEqual([path.name for path in work.iterdir()], ["BEN"])
+        self.assertEqual(re.findall(r"for (\w+): due", self.teacher("assign")), ["BEN"])
         expect(self.espion("deluser", "cs1", "--site", self.site), "all that was handed in: deleted")
         self.assertFalse(work.exists())
         self.assertNotRegex((self.site / "directory").read_text(), r"(?m)^ (COURSE|LINK)")
