@@ -54,6 +54,10 @@ static bool is_paced(const struct session *session)
 
 bool session_congested(const struct session *session)
 {
+    /* The workbench may stand in for the terminal, which nobody then reads. */
+    if (session->port.ops != &session_port_ops)
+        return unsent(session) > CONGESTION;
+
     /* What waits behind a full screen must not hold up its owner, until there is much of it. */
     if (session->screen_owner)
         return unsent(session) > CONGESTION ||

@@ -61,9 +61,11 @@ static void on_status(struct port *port, enum port_status status, const char *pr
     workbench->status = message;
 }
 
+/* The page acknowledges only the console's output, but the debugger's answers fill the line too. */
 static bool on_congested(struct port *port)
 {
-    return workbench_at(port)->unseen > MOST_UNSEEN;
+    const struct workbench *workbench = workbench_at(port);
+    return workbench->unseen > MOST_UNSEEN || workbench->terminal_ops->congested(port);
 }
 
 /* Only the terminal can show a full screen, so the page is told to turn to it. */

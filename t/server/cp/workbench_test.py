@@ -1,5 +1,6 @@
 """The workbench's channel, with no browser: docs/formats/protocols.md has its messages."""
 
+import json
 import re
 import time
 
@@ -147,6 +148,22 @@ class Workbench(Case):
         self.assertEqual(shown.count(b"XYZ ABC"), 2000)
         page.tell("GIVE")
         self.assertNotIn("ABC", do(page, "time", "TIME IS"))
+
+    def test_the_debugger_waits_for_the_line_while_the_console_is_taken(self):
+        page = self.page(student() + entry("BOB"), settings="output_backlog = 128K\n")
+        bob = self.service.login("bob", CP)
+        page.tell("TAKE")
+        page.next("STATUS")
+        reading = {"command": "readMemory", "arguments": {"memoryReference": "0x0", "count": 16384}}
+        requests = [{"command": "attach"}] + [reading] * 300
+        page.socket.sendall(b"".join(
+            b"\xff\xfa\xa8\x01\x00" + json.dumps({"seq": seq, **request}).encode() + b"\xff\xf0"
+            for seq, request in enumerate(requests)))
+        for _ in range(100):  # each lets the debugger have a turn, if it is not held
+            bob.ask("dump 0", CP)
+        for seq in range(len(requests)):
+            answer = json.loads(page.next(r'\{"type":"response"')[0])
+            self.assertEqual((answer["request_seq"], answer["success"]), (seq, True))
 
     def test_the_spool_has_the_rules_of_send_and_receive(self):
         page = self.page(student(classes="AG"))
