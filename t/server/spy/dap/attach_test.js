@@ -12,7 +12,7 @@ import { Beside, Editor, Source } from './client.js';
 const HELLO = { name: 'HELLO ASSEMBLE' };
 const SPY = /_$/;
 
-const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS', 'HAL']
+const students = ['ANN', 'BOB', 'CAT', 'DAN', 'EVE', 'FAY', 'GUS', 'HAL', 'IDA']
     .map((name) => student(name));
 const service = await serve({
     directory: students.join('') + entry('BOSS', ['OPTION SPY']) + entry('PLAIN'),
@@ -159,6 +159,22 @@ test("another user's machine needs OPTION SPY, and alterations are logged", asyn
     assert.doesNotMatch(boss.output.stdout, /SECRET/i);
     await boss.ask('disconnect');
     await eventually(() => assert.match(log(), /BOSS LEAVES EVE/));
+});
+
+test('the client of a user who is spied on cannot move their machine', async () => {
+    const ida = await new Beside(service.port).logIn('IDA', /LAB/);
+    await ida.begin('attach', { follow: true });
+    const boss = await new Beside(service.port).logIn('BOSS HERE', /(CP> |RECONNECTED[^]*)$/);
+    await boss.begin('attach', { spy: 'ida' });
+    await boss.halted();
+    const { position } = await boss.ask('espion/timeline');
+    for (const command of ['continue', 'next', 'pause'])
+        await assert.rejects(ida.ask(command, { threadId: 1 }), /not under SPY/);
+    await ida.value('run hello', 'repl');
+    await ida.ask('threads');
+    assert.equal((await boss.ask('espion/timeline')).position, position);
+    await boss.ask('disconnect');
+    await ida.sees(/COUNTING +3/);
 });
 
 test('espion dap attaches under TLS, and opens a LAB file as the local one', async () => {
