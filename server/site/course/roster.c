@@ -105,6 +105,17 @@ static char *fact_of(const char *text)
     return *spelling_to_compare(text).text ? memory_string(text) : NULL;
 }
 
+/* A program that has taken the ID for a number may write 1001 as 1001.0. */
+static char *id_of(const char *text)
+{
+    char *id = fact_of(text);
+    char *end = id ? id + strspn(id, "0123456789") : NULL;
+    if (id && end > id && (*end == '.' || *end == ',') &&
+        (!strcmp(end + 1, "0") || !strcmp(end + 1, "00")))
+        *end = '\0';
+    return id;
+}
+
 static struct student student_in(const struct columns *columns, const struct csv_row *row)
 {
     struct name_parts name = name_in(columns, row);
@@ -114,7 +125,7 @@ static struct student student_in(const struct columns *columns, const struct csv
     const char *email = columns_cell(columns, row, COLUMN_EMAIL);
     struct student student = {
         .person = {[PERSON_NAME] = fact_of(whole.text),
-                   [PERSON_ID] = fact_of(columns_cell(columns, row, COLUMN_ID)),
+                   [PERSON_ID] = id_of(columns_cell(columns, row, COLUMN_ID)),
                    [PERSON_LOGIN] = fact_of(columns_cell(columns, row, COLUMN_LOGIN)),
                    [PERSON_EMAIL] = fact_of(strchr(email, '@') ? email : "")},
         .line = row->line,

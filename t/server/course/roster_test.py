@@ -103,6 +103,10 @@ class Roster(CourseCase):
         expect(done.stderr, "cannot write the table.*nobody was added")
         self.assertEqual((done.returncode, self.stored()), (1, before))
 
+    def test_an_id_that_was_saved_as_a_fraction_is_known_again(self):
+        self.add("Name,ID\nAda Lovelace,1001\n")
+        expect(self.add("Name,ID\nAda Lovelace,1001.0\n"), r"ALOVELAC \(unchanged\)")
+
     def test_a_second_roster_adds_only_the_latecomers(self):
         self.add(PLAIN, "--csv", "first.csv")
         _, ada, _ = rows_of((self.folder / "first.csv").read_text())
