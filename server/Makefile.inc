@@ -307,6 +307,7 @@ libserver_a_SOURCES = \
 	server/s360/lab/editor/keys.c \
 	server/s360/lab/editor/prefix.c \
 	server/s360/lab/editor/private.h \
+	server/s360/lab/editor/rows.c \
 	server/s360/lab/editor/stored.c \
 	server/s360/lab/editor/text.c server/s360/lab/editor/text.h \
 	server/s360/lab/editor/view.c \

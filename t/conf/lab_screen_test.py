@@ -138,6 +138,17 @@ class Display(LabCase):
             self.assertEqual(lines[:3], ["DECIMAL  CSECT"] * 3)
             self.assertEqual(lines[3], "         USING DECIMAL,15             far [out]")
 
+    def test_rows_below_excluded_lines_are_read_as_the_lines_that_they_show(self):
+        screen = self.editing("3279-2", "decimal")
+        self.type_at(screen, 4, 1, "xx")
+        self.type_at(screen, 10, 1, "xx")
+        screen.press("Enter()", r"7 lines excluded - - - *\n +8 DECIMAL")
+        self.type_at(screen, 4, 1, "d")
+        self.type_at(screen, 6, 45, "far")
+        screen.press("PF(3)", "R;")
+        self.assertEqual(self.minidisk().files["DECIMAL ASSEMBLE"][:2],
+                         ["DECIMAL  CSECT", "         USING DECIMAL,15             far"])
+
     def test_lines_are_entered_with_tabs_and_the_cursor_goes_to_the_error(self):
         screen = self.editing("3279-2", "sum")
         for fields in ("SUM", "CSECT"), ("", "LA", "1,NOWHERE"), ("", "END"):

@@ -48,7 +48,8 @@ static bool go_by(struct xedit *xedit, const char *operands, long direction)
     unsigned count = 1;
     if (!take_count(xedit, operands, &count))
         return false;
-    place_cursor(xedit, (unsigned)MAX(xedit->text.current + direction * count, 0), xedit->column);
+    place_cursor(xedit, rows_on(&xedit->text, xedit->text.current, direction * count),
+                 xedit->column);
     return true;
 }
 
@@ -67,7 +68,7 @@ static bool verb_goto(struct xedit *xedit, const char *operands)
     unsigned number = xedit->text.current;
     if (!take_count(xedit, operands, &number))
         return false;
-    place_cursor(xedit, number, 0);
+    show_place(xedit, number, 0);
     return true;
 }
 
@@ -77,7 +78,7 @@ static bool turn_pages(struct xedit *xedit, const char *operands, long direction
     if (!take_count(xedit, operands, &count))
         return false;
     long lines = (long)count * (text_rows(xedit) - 1);
-    if (direction > 0 && xedit->text.top + lines > xedit->text.count)
+    if (direction > 0 && rows_on(&xedit->text, xedit->text.top, lines) > xedit->text.count)
         place_cursor(xedit, xedit->text.count, xedit->column);
     else
         scroll_down(xedit, direction * lines);
@@ -117,7 +118,7 @@ static bool verb_add(struct xedit *xedit, const char *operands)
 {
     unsigned count = 1;
     return take_count(xedit, operands, &count) &&
-           add_empty_lines(xedit, xedit->text.current, count);
+           add_empty_lines(xedit, last_of_row(&xedit->text, xedit->text.current), count);
 }
 
 static bool verb_input(struct xedit *xedit, const char *operands)
@@ -128,7 +129,8 @@ static bool verb_input(struct xedit *xedit, const char *operands)
         return refuse(xedit, "That line is wider than %u columns.", xedit->width);
     if (xedit->capitals)
         change_case(&row, true);
-    return has_room(xedit, 1, row.length) && add_empty_lines(xedit, xedit->text.current, 1) &&
+    return has_room(xedit, 1, row.length) &&
+           add_empty_lines(xedit, last_of_row(&xedit->text, xedit->text.current), 1) &&
            put_line(xedit, xedit->text.current, &row);
 }
 
@@ -136,7 +138,7 @@ static bool verb_delete(struct xedit *xedit, const char *operands)
 {
     struct text *text = &xedit->text;
     unsigned count = 1;
-    if (!take_count(xedit, operands, &count))
+    if (!take_count(xedit, operands, &count) || !has_line_in_sight(xedit))
         return false;
     unsigned first = MAX(text->current, 1);
     count = first <= text->count ? MIN(count, text->count + 1 - first) : 0;
@@ -148,12 +150,12 @@ static bool verb_delete(struct xedit *xedit, const char *operands)
 
 static bool verb_split(struct xedit *xedit, const char *operands)
 {
-    return no_operands(xedit, operands) && split_line(xedit);
+    return no_operands(xedit, operands) && has_line_in_sight(xedit) && split_line(xedit);
 }
 
 static bool verb_join(struct xedit *xedit, const char *operands)
 {
-    return no_operands(xedit, operands) && join_lines(xedit);
+    return no_operands(xedit, operands) && has_line_in_sight(xedit) && join_lines(xedit);
 }
 
 /* If it changes the cursor's own line, the cursor goes to the first difference. */
@@ -186,8 +188,11 @@ static bool verb_reset(struct xedit *xedit, const char *operands)
 {
     if (!no_operands(xedit, operands))
         return false;
-    for (unsigned number = 0; number <= xedit->text.count + 1; number++)
-        text_line(&xedit->text, number)->prefix[0] = '\0';
+    for (unsigned number = 0; number <= xedit->text.count + 1; number++) {
+        struct line *line = text_line(&xedit->text, number);
+        line->prefix[0] = '\0';
+        line->is_excluded = false;
+    }
     forget_errors(xedit);
     return true;
 }

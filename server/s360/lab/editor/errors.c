@@ -40,7 +40,7 @@ static void go_to_remark(struct xedit *xedit, unsigned line)
 {
     unsigned number = text_line(&xedit->text, line)->error;
     say_remark(xedit, number);
-    place_cursor(xedit, line, xedit->remarks[number - 1].column);
+    show_place(xedit, line, xedit->remarks[number - 1].column);
 }
 
 /* While the text is as it was assembled, it goes on to the next message instead. */

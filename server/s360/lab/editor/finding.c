@@ -62,7 +62,7 @@ static bool find_in_line(const struct xedit *xedit, struct spot *spot, long colu
 
 static void show_spot(struct xedit *xedit, struct spot spot, size_t length)
 {
-    place_cursor(xedit, spot.line, spot.column);
+    show_place(xedit, spot.line, spot.column);
     xedit->found_line = spot.line;
     xedit->found_column = spot.column;
     xedit->found_length = (unsigned)length;
@@ -263,7 +263,7 @@ bool verb_locate(struct xedit *xedit, const char *operands)
         if (!take_count(xedit, operands, &count))
             return false;
         long from = sign == '+' || sign == '-' ? xedit->text.current : 0;
-        place_cursor(xedit, (unsigned)MAX(from + (sign == '-' ? -1L : 1L) * count, 0), 0);
+        show_place(xedit, (unsigned)MAX(from + (sign == '-' ? -1L : 1L) * count, 0), 0);
         return true;
     }
     struct search search = {.exact_case = xedit->respects_case, .backward = sign == '-'};

@@ -83,12 +83,14 @@ static void read_line(struct xedit *xedit, struct reading *reading, unsigned row
 static void read_fields(struct xedit *xedit, struct reading *reading)
 {
     read_command(xedit, reading->key);
-    for (unsigned row = FIRST_TEXT_ROW; row < reading->first_row_after_text; row++) {
-        unsigned number = xedit->text.top + row - FIRST_TEXT_ROW;
-        if (number <= xedit->text.count + 1)
-            read_prefix(xedit, reading->key, row, number);
-        if (number >= 1 && number <= xedit->text.count)
+    const struct text *text = &xedit->text;
+    unsigned number = text->top;
+    for (unsigned row = FIRST_TEXT_ROW;
+         row < reading->first_row_after_text && number <= text->count + 1; row++) {
+        read_prefix(xedit, reading->key, row, number);
+        if (number >= 1 && number <= text->count && !is_excluded(text, number))
             read_line(xedit, reading, row, number);
+        number = last_of_row(text, number) + 1;
     }
 }
 
@@ -100,7 +102,7 @@ static void read_cursor(struct xedit *xedit, const struct reading *reading)
         xedit->command_column = 0;
         return;
     }
-    xedit->text.current = MIN(xedit->text.top + key->row - FIRST_TEXT_ROW, xedit->text.count + 1);
+    xedit->text.current = rows_on(&xedit->text, xedit->text.top, key->row - FIRST_TEXT_ROW);
     xedit->area = key->column < TEXT_COLUMN ? IN_PREFIX : IN_TEXT;
     xedit->column = MIN(xedit->left + MAX(key->column, TEXT_COLUMN) - TEXT_COLUMN, xedit->width);
 }
@@ -127,7 +129,7 @@ static bool withdraw_offered_line(struct xedit *xedit, const struct key *key)
 static void go_to_next_line(struct xedit *xedit, const struct reading *reading)
 {
     struct text *text = &xedit->text;
-    unsigned number = MIN(text->current, text->count);
+    unsigned number = MIN(last_of_row(text, text->current), text->count);
     bool next_is_new = text_line(text, number + 1)->origin != ORIGIN_OLD;
     if (next_is_new || (!reading->filled_new_line && number < text->count))
         place_cursor(xedit, number + 1, xedit->left);

@@ -38,7 +38,7 @@ static void tab(struct xedit *xedit)
     else if (stop < xedit->width)
         xedit->column = stop;
     else
-        place_cursor(xedit, xedit->text.current + 1, 0);
+        place_cursor(xedit, rows_on(&xedit->text, xedit->text.current, 1), 0);
 }
 
 static void back_tab(struct xedit *xedit)
@@ -131,6 +131,10 @@ static void go_left(struct xedit *xedit)
 static void key_in_text(struct xedit *xedit, const struct key *key, const char *typed)
 {
     unsigned length = text_line(&xedit->text, xedit->text.current)->length;
+    bool changes = key->code == KEY_CHARACTER || key->code == KEY_BACKSPACE ||
+                   key->code == KEY_DELETE || key->code == KEY_ENTER;
+    if (changes && !has_line_in_sight(xedit))
+        return;
     if (key->code == KEY_CHARACTER)
         splice_at_cursor(xedit, xedit->overwrites, typed);
     else if (key->code == KEY_BACKSPACE)
@@ -237,12 +241,11 @@ static void go_up_or_down(struct xedit *xedit, bool up)
     struct text *text = &xedit->text;
     if (xedit->area == IN_COMMAND)
         xedit->area = up ? IN_COMMAND : IN_TEXT;
-    else if (up)
-        text->current -= text->current > 0;
     else
-        text->current++;
-    if (!up && text->current >= text->count && text->top + text_rows(xedit) == text->count + 1)
-        text->top++; /* so that the end of the file shows */
+        text->current = rows_on(text, text->current, up ? -1 : 1);
+    if (!up && last_of_row(text, text->current) >= text->count &&
+        rows_between(text, text->top, text->count + 1) == text_rows(xedit))
+        text->top = rows_on(text, text->top, 1); /* so that the end of the file shows */
 }
 
 void take_key(struct xedit *xedit, const struct key *key)

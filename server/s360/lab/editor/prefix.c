@@ -22,6 +22,8 @@ enum action {
     ACTION_LEFT,
     ACTION_UPPER,
     ACTION_LOWER,
+    ACTION_EXCLUDE,
+    ACTION_SHOW,
 };
 
 static const struct spelling {
@@ -48,6 +50,8 @@ static const struct spelling {
     {"(", "((", ACTION_LEFT, 2, false},
     {"UC", "UCC", ACTION_UPPER, 1, true},
     {"LC", "LCC", ACTION_LOWER, 1, true},
+    {"X", "XX", ACTION_EXCLUDE, 1, true},
+    {"S", NULL, ACTION_SHOW, ALL_THE_REST, false},
 };
 
 struct order {
@@ -121,14 +125,16 @@ static bool read_order(const char *prefix, struct order *order)
 
 static bool add_order(struct xedit *xedit, struct plan *plan, unsigned number)
 {
-    struct order order = {.first = number, .last = number};
+    struct order order = {.first = number, .last = last_of_row(&xedit->text, number)};
     if (!read_order(text_line(&xedit->text, number)->prefix, &order))
         return object(xedit, number, "is not a prefix command. Blank it out, or see HELP.");
     if (order.action >= ACTION_DELETE && (number == 0 || number > xedit->text.count))
         return object(xedit, number, "needs a line of the file.");
+    if (order.action == ACTION_SHOW && !is_excluded(&xedit->text, number))
+        return object(xedit, number, "needs lines that X has excluded.");
     struct order *before = plan->count ? &plan->orders[plan->count - 1] : NULL;
     if (before && before->is_open && order.is_block && order.action == before->action) {
-        before->last = number;
+        before->last = order.last;
         before->count = MAX(before->count, order.count);
         before->is_open = false;
         return true;
@@ -137,7 +143,7 @@ static bool add_order(struct xedit *xedit, struct plan *plan, unsigned number)
         return object(xedit, number, "is among the lines of the command above it.");
     order.is_open = order.is_block;
     if (order.spelling->counts_lines && order.count)
-        order.last = MIN(number + order.count - 1, xedit->text.count);
+        order.last = MIN(rows_on(&xedit->text, number, order.count) - 1, xedit->text.count);
     plan->orders = memory_grow(plan->orders, plan->count, &plan->capacity, sizeof *plan->orders);
     plan->orders[plan->count++] = order;
     return true;
@@ -176,7 +182,8 @@ static bool pair_source_and_destination(struct xedit *xedit, struct plan *plan)
         if (!is_source(order) && !is_destination(order))
             continue;
         if (*role)
-            return object(xedit, order->first, "is one too many: copy or move one thing at a time.");
+            return object(xedit, order->first,
+                          "is one too many: copy or move one thing at a time.");
         *role = order;
     }
     if (plan->source && !plan->destination && after) {
@@ -264,15 +271,24 @@ static void alter_lines(struct xedit *xedit, const struct order *order)
     }
 }
 
+static void exclude_or_show(const struct text *text, const struct order *order)
+{
+    bool excludes = order->action == ACTION_EXCLUDE;
+    unsigned last = excludes ? order->last : MIN(order->last, order->first + count_of(order) - 1);
+    for (unsigned number = order->first; number <= last; number++)
+        text_line(text, number)->is_excluded = excludes;
+}
+
 static void carry_out(struct xedit *xedit, const struct plan *plan, const struct order *order)
 {
     struct text *text = &xedit->text;
-    text_line(text, order->first)->prefix[0] = text_line(text, order->last)->prefix[0] = '\0';
+    for (unsigned number = order->first; number <= order->last; number++)
+        text_line(text, number)->prefix[0] = '\0';
     if (order->action == ACTION_ADD) {
-        add_empty_lines(xedit, order->first, count_of(order));
+        add_empty_lines(xedit, order->last, count_of(order));
     } else if (is_destination(order)) {
         bool before = order->action == ACTION_BEFORE && order->first > 0;
-        set_down(xedit, &plan->carried, order->first - before, count_of(order));
+        set_down(xedit, &plan->carried, before ? order->first - 1 : order->last, count_of(order));
     } else if (order->action == ACTION_CURRENT) {
         text->top = text->current = order->first;
     } else if (order->action == ACTION_DELETE || order->action == ACTION_MOVE) {
@@ -283,6 +299,8 @@ static void carry_out(struct xedit *xedit, const struct plan *plan, const struct
         carry_lines(xedit, order, &lines);
         set_down(xedit, &lines, order->last, count_of(order));
         buffer_free(&lines);
+    } else if (order->action == ACTION_EXCLUDE || order->action == ACTION_SHOW) {
+        exclude_or_show(text, order);
     } else if (order->action != ACTION_COPY) {
         alter_lines(xedit, order);
     }

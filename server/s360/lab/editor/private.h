@@ -129,6 +129,20 @@ void place_cursor(struct xedit *xedit, unsigned line, unsigned column);
 void scroll_down(struct xedit *xedit, long lines);
 void scroll_right(struct xedit *xedit, long columns);
 
+/* rows.c. The first line of a run of excluded ones stands for its row. */
+
+bool is_excluded(const struct text *text, unsigned number);
+unsigned first_of_row(const struct text *text, unsigned number);
+unsigned last_of_row(const struct text *text, unsigned number);
+
+/* The line that is so many rows down, or up; at most the end of the file, or its top. */
+unsigned rows_on(const struct text *text, unsigned number, long rows);
+long rows_between(const struct text *text, unsigned from, unsigned to);
+bool has_line_in_sight(struct xedit *xedit); /* refuses if the cursor is on excluded lines */
+
+/* As place_cursor, but the line is no longer excluded. */
+void show_place(struct xedit *xedit, unsigned line, unsigned column);
+
 /* changing.c. Each that fails has said why, and has changed nothing. */
 
 bool has_room(struct xedit *xedit, size_t lines, size_t characters);

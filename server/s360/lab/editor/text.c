@@ -132,6 +132,7 @@ static void take_step(struct text *text, struct step *step)
     line->text = step->text;
     line->length = step->length;
     line->error = 0;
+    line->is_excluded = false;
     line->origin = ORIGIN_OLD;
     step->text = old.text;
     step->length = old.length;
@@ -166,8 +167,8 @@ static void forget_old_groups(struct text *text)
 static bool is_covered(const struct text *text, const struct step *step)
 {
     const struct step *last = text->done ? &text->steps[text->done - 1] : NULL;
-    return step->kind == STEP_REPLACE && !text->group_begins && last &&
-           last->kind != STEP_INSERT && last->number == step->number;
+    return step->kind == STEP_REPLACE && !text->group_begins && last && last->kind != STEP_INSERT &&
+           last->number == step->number;
 }
 
 static void change(struct text *text, struct step step, const struct row *row)

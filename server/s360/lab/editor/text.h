@@ -25,7 +25,8 @@ struct row {
 struct line {
     uint8_t *text;
     uint8_t length;
-    uint8_t error; /* the number of the assembler's first message about it, or 0 */
+    uint8_t error;    /* the number of the assembler's first message about it, or 0 */
+    bool is_excluded; /* from the screen; any change shows it again */
     enum origin {
         ORIGIN_OLD,
         ORIGIN_ADDED,   /* it was added empty, and has not been typed on since */

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "emu/base/phrase.h"
 #include "server/s360/lab/editor/private.h"
 
 enum {
@@ -159,7 +160,8 @@ void prefix_shown(const struct xedit *xedit, unsigned number, char shown[PREFIX_
 {
     const struct line *line = text_line(&xedit->text, number);
     bool is_typed_on = !xedit->is_3270 && xedit->area == IN_PREFIX && number == xedit->text.current;
-    if (line->prefix[0] || is_typed_on || number == 0 || number > xedit->text.count)
+    if (line->prefix[0] || is_typed_on || number == 0 || number > xedit->text.count ||
+        line->is_excluded)
         snprintf(shown, PREFIX_WIDTH + 1, "%-5s", line->prefix);
     else
         snprintf(shown, PREFIX_WIDTH + 1, "%5u", number % 100000);
@@ -178,6 +180,14 @@ static unsigned prefix_style(const struct xedit *xedit, unsigned number)
     return is_current ? STYLE_TITLE : STYLE_FRAME;
 }
 
+static void draw_excluded(const struct text *text, struct canvas *canvas, unsigned row,
+                          unsigned number)
+{
+    unsigned count = last_of_row(text, number) + 1 - number;
+    canvas_text(canvas, row, TEXT_COLUMN, STYLE_FRAME,
+                phrase_of("- - - %u line%s excluded - - -", count, count == 1 ? "" : "s").text);
+}
+
 static void draw_line(const struct xedit *xedit, struct canvas *canvas, unsigned row,
                       unsigned number)
 {
@@ -189,7 +199,9 @@ static void draw_line(const struct xedit *xedit, struct canvas *canvas, unsigned
                                                    STYLE_YELLOW | (style & STYLE_BRIGHT), true});
     if (text_line(&xedit->text, number)->error && !xedit->is_3270)
         canvas_fill(canvas, row, 0, style & ~(unsigned)STYLE_UNDERLINE, '>', 1);
-    if (number >= 1 && number <= xedit->text.count)
+    if (is_excluded(&xedit->text, number))
+        draw_excluded(&xedit->text, canvas, row, number);
+    else if (number >= 1 && number <= xedit->text.count)
         draw_text(xedit, canvas, row, number);
     else
         canvas_text(canvas, row, TEXT_COLUMN, STYLE_FRAME,
@@ -243,7 +255,7 @@ static void place_canvas_cursor(const struct xedit *xedit, struct canvas *canvas
 {
     const struct text *text = &xedit->text;
     canvas->input_width = 1;
-    canvas->cursor_row = FIRST_TEXT_ROW + text->current - text->top;
+    canvas->cursor_row = FIRST_TEXT_ROW + (unsigned)rows_between(text, text->top, text->current);
     if (xedit->area == IN_COMMAND) {
         canvas->cursor_row = COMMAND_ROW;
         canvas->cursor_column = TEXT_COLUMN + xedit->command_column - command_left(xedit);
@@ -271,9 +283,11 @@ struct canvas xedit_draw(const struct xedit *xedit)
     draw_title(xedit, &canvas);
     draw_command(xedit, &canvas);
     draw_scale(xedit, &canvas);
-    for (unsigned at = 0; at < text_rows(xedit) && xedit->text.top + at <= xedit->text.count + 1;
-         at++)
-        draw_line(xedit, &canvas, FIRST_TEXT_ROW + at, xedit->text.top + at);
+    unsigned number = xedit->text.top;
+    for (unsigned at = 0; at < text_rows(xedit) && number <= xedit->text.count + 1; at++) {
+        draw_line(xedit, &canvas, FIRST_TEXT_ROW + at, number);
+        number = last_of_row(&xedit->text, number) + 1;
+    }
     draw_message(xedit, &canvas);
     draw_keys(&canvas, xedit->is_3270
                            ? "1=Help 2=Add 3=End 4=Tab 5=Rfind 6=Assemble 7/8=Page 9=Undo "

@@ -156,25 +156,28 @@ void place_cursor(struct xedit *xedit, unsigned line, unsigned column)
     text->current = within(line, MIN(text->count, 1), text->count);
     xedit->area = IN_TEXT;
     xedit->column = MIN(column, xedit->width);
-    if (text->current + 1 < text->top || text->current > text->top + text_rows(xedit))
-        text->top = within((long)text->current - text_rows(xedit) / 2, 0,
-                           MAX((long)text->count + 2 - text_rows(xedit), 0));
+    long rows = text_rows(xedit);
+    long row = rows_between(text, text->top, text->current);
+    if (row < -1 || row > rows)
+        text->top =
+            MIN(rows_on(text, text->current, -rows / 2), rows_on(text, text->count + 1, 1 - rows));
 }
 
 static void keep_current_in_window(struct xedit *xedit)
 {
     struct text *text = &xedit->text;
-    text->current = within(text->current, text->top, text->top + text_rows(xedit) - 1);
+    text->current =
+        within(text->current, text->top, rows_on(text, text->top, text_rows(xedit) - 1));
 }
 
 void scroll_down(struct xedit *xedit, long lines)
 {
     struct text *text = &xedit->text;
-    unsigned top = within(text->top + lines, 0, text->count);
-    if (lines > 0 && text->top + text_rows(xedit) > text->count + 1)
+    unsigned top = MIN(rows_on(text, text->top, lines), first_of_row(text, text->count));
+    if (lines > 0 && rows_on(text, text->top, text_rows(xedit) - 1) > text->count)
         top = text->top; /* the end is in sight already */
-    text->current =
-        within(text->current + (top == text->top ? lines : (long)top - text->top), 0, text->count);
+    long moved = top == text->top ? lines : rows_between(text, text->top, top);
+    text->current = MIN(rows_on(text, text->current, moved), text->count);
     text->top = top;
     keep_current_in_window(xedit);
 }
@@ -192,9 +195,9 @@ static void settle(struct xedit *xedit)
     struct text *text = &xedit->text;
     if (xedit->area == IN_TEXT)
         text->current = within(text->current, MIN(text->count, 1), text->count);
-    text->current = MIN(text->current, text->count + 1);
-    text->top =
-        within(text->top, MAX((long)text->current + 1 - text_rows(xedit), 0), text->current);
+    text->current = first_of_row(text, text->current);
+    text->top = within(first_of_row(text, text->top),
+                       rows_on(text, text->current, 1 - (long)text_rows(xedit)), text->current);
     if (text->top == 1 && text->current == 1)
         text->top = 0;
 
