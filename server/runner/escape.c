@@ -17,7 +17,6 @@ enum {
     MOST_SCANNED = 4096, /* blanks or digits that XDECI and XHEXI pass over */
     DECIMAL_FIELD = 12,
     CONDITION_FAILED = 3,
-    MESSAGE = 0x6315, /* an opcode that no model has */
     OPCODE_OF_SVC = 0x0A,
 };
 
@@ -171,8 +170,7 @@ static bool serve_message(struct service *service, const uint8_t *text)
     uint8_t found[sizeof call];
     uint32_t message = service_next_address(service);
     uint32_t target = message - instruction_length(text[0]) + 2U * load_be16(text + 2);
-    if (load_be16(text) != MESSAGE ||
-        !inspect_read(service->machine, target, found, sizeof found) ||
+    if (!inspect_read(service->machine, target, found, sizeof found) ||
         memcmp(found, call, sizeof call) != 0)
         return false;
     service_set_gpr(service, ARGUMENT_REGISTER, message);
@@ -188,9 +186,9 @@ struct escape_result escape_serve(struct machine *machine, const uint8_t *text,
     struct service service = {.machine = machine, .host = host};
     if (!escape || escape->shape != ESCAPE_SHAPE_RX || escape->code == ESCAPE_XDECI)
         service = service_begin(machine, host); /* the other conversions need nothing of the job */
-    if (escape)
+    if (escape && escape->code != ESCAPE_WTO)
         serve(&service, escape, text);
-    else if (!serve_message(&service, text))
+    else if (!escape || !serve_message(&service, text))
         service_stop(&service, ESCAPE_EXCEPTION, EXCEPTION_OPERATION);
     return service_end(&service);
 }

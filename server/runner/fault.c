@@ -160,7 +160,7 @@ static void inspect_escape(const struct scene *scene, struct inspected_instructi
 {
     const uint8_t *code = instruction->bytes;
     const struct escape *escape = instruction->opcode ? NULL : escape_of(code);
-    if (!escape || escape->shape == ESCAPE_SHAPE_NONE || escape->shape == ESCAPE_SHAPE_NUMBER)
+    if (!escape || (escape->shape != ESCAPE_SHAPE_RX && escape->shape != ESCAPE_SHAPE_AREA))
         return;
     uint32_t address = load_be16(code + 2) & 0xFFFU;
     const unsigned numbers[] = {code[1] & 0xFU, code[2] >> 4};

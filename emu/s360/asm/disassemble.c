@@ -20,6 +20,9 @@ struct operand_list escape_operands(const struct escape *escape)
     if (escape->shape == ESCAPE_SHAPE_NUMBER)
         return (struct operand_list){
             1, {{.kind = OPERAND_IMMEDIATE, .number = 1, .at = 40, .bits = 8}}};
+    if (escape->shape == ESCAPE_SHAPE_RELATIVE)
+        return (struct operand_list){
+            1, {{.kind = OPERAND_RELATIVE, .number = 2, .at = 16, .bits = 16}}};
     list.items[0] = list.items[1];
     list.items[0].number = 1;
     list.items[1] = operands_of(&(struct opcode){.shape = SHAPE_SSE}).items[1];

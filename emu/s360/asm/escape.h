@@ -13,6 +13,7 @@ enum escape_code {
     ESCAPE_XDECI = 0x530,
     ESCAPE_XHEXI = 0x610,
     ESCAPE_XHEXO = 0x620,
+    ESCAPE_WTO = 0x631, /* our own: laid out like the BRAS 1 of IBM's macro */
     ESCAPE_XREAD = 0xE00,
     ESCAPE_XSVC = 0xE01, /* our own: the service that OS/360 gives for that SVC number */
     ESCAPE_XPRNT = 0xE02,
@@ -27,9 +28,10 @@ enum escape_code {
 };
 
 enum escape_shape {
-    ESCAPE_SHAPE_RX,     /* R1,D2(X2,B2) */
-    ESCAPE_SHAPE_AREA,   /* D1(X1,B1), and a length as the address D2(B2) */
-    ESCAPE_SHAPE_NUMBER, /* in D2 */
+    ESCAPE_SHAPE_RX,       /* R1,D2(X2,B2) */
+    ESCAPE_SHAPE_AREA,     /* D1(X1,B1), and a length as the address D2(B2) */
+    ESCAPE_SHAPE_NUMBER,   /* in D2 */
+    ESCAPE_SHAPE_RELATIVE, /* RI2 */
     ESCAPE_SHAPE_NONE,
 };
 
@@ -42,6 +44,9 @@ struct escape {
 
 /* Null past the last. */
 const struct escape *escape_at(size_t index);
+
+/* Its first two bytes, with no operand in them. */
+uint16_t escape_start(const struct escape *escape);
 
 /* The row for an instruction's first two bytes, or null. */
 const struct escape *escape_of(const uint8_t *instruction);

@@ -255,7 +255,7 @@ static bool take_escape_operands(struct assembly *as, const struct escape *escap
     if (escape->shape == ESCAPE_SHAPE_RX)
         return take_operand(as, first, code) && asm_expect(as, ',') &&
                take_operand(as, second, code);
-    if (escape->shape == ESCAPE_SHAPE_NUMBER)
+    if (escape->shape == ESCAPE_SHAPE_NUMBER || escape->shape == ESCAPE_SHAPE_RELATIVE)
         return take_operand(as, first, code);
     if (escape->code == ESCAPE_XDUMP && (!*as->at || *as->at == ',' || is_only_remark(as))) {
         store_be16(code, ESCAPE_XDUMP_REGISTERS << 4);
@@ -274,7 +274,7 @@ void s360_do_escape(struct assembly *as)
 {
     const struct escape *escape = escape_at((size_t)as->now.operation->variant);
     uint8_t code[INSTRUCTION_MOST_BYTES] = {0};
-    store_be16(code, (uint16_t)(escape->code << 4));
+    store_be16(code, escape_start(escape));
     unsigned length = instruction_length(code[0]);
     if (asm_begin_instruction(as, length) && take_escape_operands(as, escape, code))
         asm_expect_end(as);

@@ -43,7 +43,7 @@ static bool check_distance(struct assembly *as, const char *at, const struct ope
         return asm_error(as, at,
                          "%.*s is at an odd address, which %s cannot name\nput DS 0H before it",
                          length, at, name);
-    if (opcode->size == FULLWORD && asm_address_of(value) % FULLWORD)
+    if (opcode && opcode->size == FULLWORD && asm_address_of(value) % FULLWORD)
         return asm_error(as, at,
                          "%.*s is not on a word's boundary, which %s needs\nput DS 0F before it",
                          length, at, name);

@@ -176,6 +176,24 @@ test('variables and registers are shown and altered', async () => {
     await assert.rejects(editor.value('totl'), /TOTAL/);
 });
 
+test('a breakpoint on a WTO is met, also where ASSIST leaves a gap in it', async () => {
+    const source = new Source('say.asm', `
+SAY      CSECT
+         LA    2,1
+         WTO   'ODD'
+         BR    14
+         END
+`);
+    const editor = await launched(source, { dialect: 'assist' });
+    await editor.breakAt(source, 'WTO');
+    const { line, frames } = await editor.move('continue');
+    assert.equal(line, source.line('WTO'));
+    const { instructions } = await editor.ask('disassemble',
+        { memoryReference: frames[0].instructionPointerReference, instructionCount: 3 });
+    assert.match(instructions.map((/** @type {any} */ each) => each.instruction).join(),
+        /^ESPWTO \*\+12,/);
+});
+
 test('storage is read, written and disassembled', async () => {
     const source = sum();
     const editor = await launched(source, { storage: '64K' });
