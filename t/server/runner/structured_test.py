@@ -35,3 +35,9 @@ class Structured(JobCase):
             " CLI AREA+8,X'20'", " BNL DONE", " WTO 'DATED'",
             data=("AREA DC CL80' '", "LIST TIME LINKAGE=SYSTEM,MF=L", "E DCBE ,", "IN DCB DDNAME=IN,MACRF=GM,DCBE=E",
                   " IHADCBE"))), "DATED")
+
+    def test_call_and_link_pass_literals(self):
+        self.write("SUB.asm", program(" LM 2,4,0(1)", " XPNCH 0(2),1", " XPNCH 0(3),1", " XPNCH 0(4),1",
+                                      " SRL 4,31", *show(4), data=(SHOWN,), name="SUB"))
+        self.assertEqual(self.words(program(" LA 1,=C'B'", " CALL SUB,(=C'A',(1),=C'C'),VL",
+                                            " LINK EP=SUB,PARAM=(=C'D',=C'E',=C'F')")), "A B C 1 D E F 0")
