@@ -223,6 +223,8 @@ static void prompt(struct face *face, const char *status, const char *text, bool
 static void logged_in(struct face *face)
 {
     struct console *console = face->state;
+    if (face->logged_in && console->pager.read == 0) /* by a page's form, with no key pressed */
+        pager_mark_read(&console->pager);
     pager_forget(&console->pager, console->pager.read);
     if (face->logged_in) /* with no password to ask for, the name is still there */
         replace(&console->replacement, "");

@@ -27,8 +27,10 @@ def one_browser(service):
                            f"http://127.0.0.1:{web_port(service)}/", "U0"],
                           stdout=subprocess.PIPE, check=True)
     page = json.loads(done.stdout)
-    print(f"A first visit, until the page can log in: {min(page['first']):.0f} ms at best, "
+    print(f"A first visit, until the service has greeted the page: {min(page['first']):.0f} ms at best, "
           f"{max(page['first']):.0f} at worst")
+    print(f"The same, until the workbench has loaded too: {min(page['whole']):.0f} ms at best, "
+          f"{max(page['whole']):.0f} at worst")
     print(f"A reload, until the user's file is in the editor: {min(page['again']):.0f} ms at best, "
           f"{max(page['again']):.0f} at worst")
     print(f"An idle page sent {len(page['idle'])} messages in {page['seconds']} s")

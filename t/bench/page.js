@@ -11,12 +11,15 @@ const [url, name] = process.argv.slice(2);
 const TRIES = 5;
 const IDLE_SECONDS = 50;
 
-/** Notes, by the page's own clock, when the logon screen has come, and when a file shows. */
+/** Notes, by the page's own clock, when the logon screen has come, when all parts have loaded, and
+ * when a file shows. */
 function watch() {
-    const times = Object.assign(window, { times: { greeted: 0, editing: 0 } }).times;
+    const times = Object.assign(window, { times: { greeted: 0, whole: 0, editing: 0 } }).times;
     new MutationObserver(() => {
         if (document.querySelector('.glass')?.textContent?.includes('ESPION'))
             times.greeted ||= performance.now();
+        if (document.querySelector('.CodeMirror'))
+            times.whole ||= performance.now();
         if (document.querySelector('.CodeMirror-code')?.textContent?.includes('CSECT'))
             times.editing ||= performance.now();
     }).observe(document, { childList: true, subtree: true });
@@ -37,9 +40,11 @@ async function arrive() {
 
 try {
     const first = [];
+    const whole = [];
     for (let count = 0; count < TRIES; count++) {
         const page = await arrive();
         first.push(await timeOf(page, 'greeted'));
+        whole.push(await timeOf(page, 'whole'));
         await page.context().close();
     }
     const page = await arrive();
@@ -62,7 +67,8 @@ try {
     await pause(3000);
     const opening = sent.splice(0);
     await pause(IDLE_SECONDS * 1000);
-    console.log(JSON.stringify({ first, again, opening, idle: sent, seconds: IDLE_SECONDS }));
+    console.log(JSON.stringify(
+        { first, whole, again, opening, idle: sent, seconds: IDLE_SECONDS }));
 } finally {
     await endAll();
 }

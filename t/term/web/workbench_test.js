@@ -190,12 +190,17 @@ test("Run ends its own runaway, and asks before it ends an editor; XREAD; XEDIT"
     await user.paste(`* SAVED MEANWHILE\n${await user.text()}`);
     await user.press('Save');
     await user.sees('#note', /^saved/);
-    await user.type('again', /XREAD> again\nAGAIN\nR;/);
+    await user.page.locator('#entry').evaluate((input) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text/plain', 'again\r\nlistf p\r\n');
+        input.dispatchEvent(new ClipboardEvent('paste', { clipboardData }));
+    });
+    await user.sees('#log', /XREAD> again\n[^]*AGAIN\nR;[^]*P +ASSEMBLE/);
 
     await user.type('xedit p');
     await user.sees('#terminal', /XREAD C\+1,5/);
     await user.page.keyboard.press('F3');
-    await user.sees('#terminal', /R; T=/);
+    assert.doesNotMatch(await user.sees('#terminal', /R; T=/), /Fill in your name/);
     await user.press('Workbench');
     await user.type('edit other', /new file/);
     await user.press('Run');
@@ -269,10 +274,14 @@ test('axe finds nothing serious, in light and dark, and at 400 pixels all fits',
     }
 });
 
-test('a page whose editor cannot be loaded says so, and points to the terminal', async () => {
-    const { page } = await User.arrive(service);
-    await page.route('**/vendor/**/*.js', (route) => route.abort());
+test('the first sight does not wait for the editor; if that fails, the page says so', async () => {
+    const user = await User.arrive(service);
+    const { page } = user;
+    const library = new Promise((asked) => page.route('**/codemirror.js', asked));
     await page.reload();
+    await user.sees('#banner', /THE MUSEUM/);
+    await user.sees('#front', /MODEL 67/);
+    await (await library).abort();
     await page.getByRole('link', { name: /terminal works/ }).waitFor();
     await page.context().close();
 });

@@ -1,5 +1,6 @@
 /** The console pane: what the machine, CP and SPY type, and a line to answer them. */
 import { button, element, emit, on } from '../dom.js';
+import { expandTabs } from '../terminal/characters.js';
 import { PLACE } from './messages.js';
 
 const MOST_LINES = 2000;
@@ -8,7 +9,7 @@ const MOST_KEPT = 200; // lines, across a reload
 const NEARLY = 40; // pixels
 
 /** @param {import('../machine.js').Status} status */
-function wordsFor({ state, ready, card, hidden }) {
+function wordsFor({ state, ready, card, hidden, system }) {
     if (hidden)
         return ['Reading', 'A password'];
     if (card)
@@ -16,7 +17,8 @@ function wordsFor({ state, ready, card, hidden }) {
     if (ready)
         return ['Ready', 'A command of LAB, such as HELP'];
     return {
-        CP: ['CP', 'A console function, such as IPL LAB'],
+        CP: ['CP', system === null ? 'A console function, such as HELP'
+            : 'The machine is stopped. BEGIN lets it go on'],
         SPY: ['SPY', 'A request of SPY, such as HELP'],
         VM: ['Reading', 'The machine waits for a line'],
         IDLE: ['Waiting', ''],
@@ -55,6 +57,7 @@ export class Console extends EventTarget {
             this.#enter();
         });
         this.#input.addEventListener('keydown', (event) => this.#press(event));
+        this.#input.addEventListener('paste', (event) => this.#paste(event));
         on(machine, 'output', (text) => this.#write(text));
         on(machine, 'typed', (text) => {
             this.#write(`${text}\n`, 'typed');
@@ -141,6 +144,22 @@ export class Console extends EventTarget {
         this.#recalling = 0;
         this.#input.value = '';
         this.#machine.type(line);
+    }
+
+    /** Each whole line is entered. The field by itself would run them together.
+     * @param {ClipboardEvent} event */
+    #paste(event) {
+        const input = this.#input;
+        const lines = (event.clipboardData?.getData('text/plain') ?? '').split(/\r\n?|\n/);
+        if (lines.length === 1)
+            return;
+        event.preventDefault();
+        for (const [index, text] of lines.entries()) {
+            if (index > 0)
+                this.#enter();
+            input.setRangeText(expandTabs(text), input.selectionStart ?? 0, input.selectionEnd ?? 0,
+                'end');
+        }
     }
 
     /** @param {KeyboardEvent} event */

@@ -23,6 +23,7 @@ export class Workbench {
     aside = element('aside', { id: 'aside', 'aria-label': 'Debugger', hidden: true });
     strip = element('div', { id: 'strip', hidden: true });
     #source = element('div', { id: 'source' });
+    #adding = element('div', { class: 'bar' });
     #position = element('span', { id: 'position', class: 'faint' });
     /** The title that showed last. @type {Store | null} */
     #latest = null;
@@ -61,10 +62,9 @@ export class Workbench {
             picker.value = '';
         });
         const create = () => this.page.shell.attempt('No file is made', () => this.filing.create());
+        this.#adding.append(button('New', create), button('Upload', () => picker.click()), picker);
         this.view.append(
-            element('nav', { id: 'files', 'aria-label': 'Files' },
-                element('div', { class: 'bar' }, button('New', create),
-                    button('Upload', () => picker.click()), picker),
+            element('nav', { id: 'files', 'aria-label': 'Files' }, this.#adding,
                 this.#files.element),
             element('div', { id: 'desk' }, this.#toolbar.element, this.#source,
                 element('div', { id: 'footing' }, this.#explanation.element,
@@ -149,6 +149,8 @@ export class Workbench {
         this.#console.begin(new Store('sessionStorage', `console ${name} ${since}`));
         this.#latest = store('latest');
         await Promise.all([this.refresh(), this.showSomeFile()]);
+        if (!this.editor.title && this.#source.contains(document.activeElement))
+            this.focusConsole();
     }
 
     /** If the editor shows nothing, it gets the file that the user had last, or an example. */
@@ -177,13 +179,16 @@ export class Workbench {
         this.#explanation.forget();
         try {
             this.#files.set(await this.lab.disks());
+            this.#adding.hidden = false;
             if (this.documents.get(this.editor.title))
                 await this.documents.load(this.editor.title);
         } catch (error) {
             if (!(error instanceof Refusal))
                 throw error;
-            if (isRefusal(error, 'UNKNOWN'))
+            if (isRefusal(error, 'UNKNOWN')) {
                 this.#files.set([], NO_LAB);
+                this.#adding.hidden = true;
+            }
         }
     }
 
