@@ -50,6 +50,12 @@ export function on(target, name, listener) {
     target.addEventListener(name, (event) => listener(/** @type {CustomEvent} */ (event).detail));
 }
 
+/** For 1,234. toLocaleString would hold the page up while the browser loads its tables.
+ * @param {number} value */
+export function withCommas(value) {
+    return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 /** Has the browser save a file. @param {string} name @param {BlobPart} content */
 export function download(name, content) {
     const href = URL.createObjectURL(new Blob([content], { type: 'application/octet-stream' }));

@@ -146,6 +146,9 @@ test('breakpoints, calls, storage and the profile; and the timeline, dragged', a
     await user.page.setViewportSize({ width: 400, height: 720 });
     assert.deepEqual(await seriousFindings(user.page), []);
     assert.equal(await user.page.locator('#workbench').evaluate((all) => all.scrollWidth), 400);
+    await user.page.locator('#workbench').evaluate((all) => all.scrollTo(0, 0));
+    const values = await user.page.locator('#sections').boundingBox();
+    assert.ok(values && values.y < 620, 'the values show together with the timeline');
     await user.page.reload();
     await user.sees('#cause', /Stopped/);
     await user.press('Leave SPY');
@@ -157,7 +160,7 @@ test('breakpoints, calls, storage and the profile; and the timeline, dragged', a
 async function goThereAndBack(user) {
     const where = async () => `${await user.sees('.current-stop', /\S/)}` +
         await user.sees('#sections .registers .value', /\S/);
-    await user.sees('#moment', /The present/);
+    await user.sees('#moment', /The present|Press Go/);
     const start = await where();
     let last = start;
     for (const move of ['Step', 'Step', 'Step back']) {

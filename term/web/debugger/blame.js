@@ -1,6 +1,6 @@
 /** Who stored a value: the answer, the way there, and what else can be done with that value. */
 import { askText } from '../dialog.js';
-import { button, element, emit, on } from '../dom.js';
+import { button, element, emit, on, withCommas } from '../dom.js';
 import { Refusal } from '../requests.js';
 import { sentenceOf } from '../shell.js';
 
@@ -82,7 +82,7 @@ export class Blame extends EventTarget {
         const line = lines.now(answer.line);
         const ago = now - answer.position;
         return [
-            element('p', {}, `Line ${line} did, ${ago.toLocaleString('en')} ` +
+            element('p', {}, `Line ${line} did, ${withCommas(ago)} ` +
                 `instruction${ago === 1 ? '' : 's'} ago:`),
             element('pre', { class: 'statement' },
                 editor.text(title).split('\n')[line - 1]?.replace(/ +/g, ' ').trim() ?? ''),

@@ -1,11 +1,9 @@
 /** The machine's history as a slider, marked with its stops, interruptions and output. */
-import { button, element, on } from '../dom.js';
+import { button, element, on, withCommas } from '../dom.js';
 
 /** @typedef {{position: number, kind: string, text: string, count: number}} Mark */
 
 const KINDS = ['stop', 'interruption', 'output'];
-
-const numeral = new Intl.NumberFormat('en').format;
 
 export class Timeline {
     #slider = element('input', { type: 'range', 'aria-label': 'Timeline', step: 1,
@@ -116,10 +114,11 @@ export class Timeline {
     /** @param {number} position */
     #say(position) {
         const { first, present, dropped } = this.#extent;
-        const done = `${numeral(position - first)} of ${numeral(present - first)} instructions`;
+        const done = `${withCommas(position - first)} of ${withCommas(present - first)}`;
         const text = this.#slider.disabled ? 'No history is kept.'
-            : `${position < present ? 'In the past' : 'The present'}: ${done}` +
-                (dropped ? ' that are still kept' : '');
+            : first === present ? 'Press Go or Step, and then drag this back.'
+                : `${position < present ? 'In the past' : 'The present'}: ${done} instructions` +
+                    (dropped ? ' that are still kept' : '');
         this.#where.textContent = text;
         this.#slider.setAttribute('aria-valuetext', text);
         this.element.classList.toggle('past', position < present);

@@ -1,5 +1,5 @@
 /** The panel's rows of lamps, and its switches and dials. */
-import { element } from '../dom.js';
+import { element, withCommas } from '../dom.js';
 import { WORDS, hex } from './sources.js';
 
 const BYTE = 8;
@@ -39,7 +39,7 @@ export class Roller {
         this.#lamps.forEach((lamp, index) =>
             lamp.classList.toggle('on', sight !== null && bits[index] === '1'));
         const meaning = word === 'Instruction' ? sight?.instruction
-            : word.startsWith('Register') ? (value | 0).toLocaleString('en') : '';
+            : word.startsWith('Register') ? withCommas(value | 0) : '';
         const text = sight ? `${meaning}  ${hex(value, 8)}`.trim() : '';
         if (text !== this.#reading.textContent)
             this.#reading.textContent = text;

@@ -131,6 +131,8 @@ export class Screen {
 
     /** The type is as large as fits. Its width is measured, as the font may be any. */
     #fit() {
+        if (this.element.closest('[hidden]')) // measuring would lay the whole page out
+            return;
         const { width, height } = this.element.getBoundingClientRect();
         if (width === 0 || this.#picture.length === 0)
             return;
