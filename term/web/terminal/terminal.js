@@ -29,7 +29,7 @@ function showKeys() {
     dialog.showModal();
 }
 
-/** Gives the terminal a view of the page. @param {import('../main.js').Page} page */
+/** Gives the terminal a view of the page. @param {import('../main.js').Basics} page */
 export function mountTerminal({ line, shell, requests }) {
     const view = shell.addView('terminal', 'Terminal');
     const terminal = new Terminal(line, view, { spool: new Spool(requests) });
