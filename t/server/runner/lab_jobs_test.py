@@ -2,9 +2,9 @@
 
 import re
 
-from dialogue import CP, SPY, expect
+from dialogue import CP, SOURCE, SPY, expect
 from jobs import assist, copier, job, lines, program
-from lab import READY, LabCase, do, keep, refused, typed
+from lab import READY, LabCase, do, keep, refused, student, typed
 
 READER = assist(" XDUMP CARD,4", "NEXT XREAD CARD,8", " BNZR 14", " XPNCH CARD,8", " B NEXT", "CARD DC CL8' '",
                 " DC 9000X'FF'")
@@ -78,3 +78,9 @@ class LabJobs(LabCase):
         user = self.service.login("ann")
         expect(user.ask("begin", READY), "TWO", "R; T=")
         do(user, "listf", "TRY ASSEMBLE")
+
+    def test_a_job_of_version_1_goes_on_from_a_saved_machine(self):
+        """It waits for a card, after BAKR and with two files open. An IF chooses its next step."""
+        saved = (SOURCE / "t/fixtures/machine-3-job").read_bytes()
+        user = self.serve(student(model="370X"), files={"machines/ANN": saved}).login("ann", "XREAD> $")
+        self.assertNotIn("WRONG", user.ask("two", READY, "ONE TWO THREE"))
