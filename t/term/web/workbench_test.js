@@ -168,6 +168,14 @@ test('a file from Windows is uploaded, replaces none unasked, and comes back', a
     await user.press('Erase');
     await user.answer(/Erase CAFE/, 'Erase');
     await user.sees('#disks', /None yet/);
+
+    await user.write('quotes', '* FINE\n* “SO”\n');
+    await user.press('HELLO ASSEMBLE');
+    await user.sees('#title', /HELLO/);
+    await user.press('Run');
+    await user.answer(/QUOTES ASSEMBLE: line 2, column 3/, 'OK');
+    await user.sees('#title', /QUOTES/);
+    await user.sees('#position', /Line 2, column 3/);
     await user.leave();
 });
 

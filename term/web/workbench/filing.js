@@ -81,11 +81,24 @@ export class Filing {
         try {
             await this.#withDisk(() => documents.save(title));
         } catch (error) {
+            if (isRefusal(error, 'FAILED', 'FULL'))
+                throw this.#pointAt(title, /** @type {Error} */ (error));
             if (!isRefusal(error, 'CHANGED'))
                 throw error;
             await this.#settle(title, sentenceOf(error));
         }
         await this.#workbench.refresh();
+    }
+
+    /** Shows the file that cannot be saved, and names it: Run also saves those out of sight.
+     * @param {string} title @param {Error} error */
+    #pointAt(title, { message }) {
+        const { editor } = this.#workbench;
+        const [, line, column] = /^line (\d+)(?:, column (\d+))?/i.exec(message) ?? [];
+        if (line || title !== editor.title)
+            editor.show(title, Number(line ?? 1), Number(column ?? 1));
+        editor.focus();
+        return new Error(`${title}: ${message}`);
     }
 
     async saveAll() {

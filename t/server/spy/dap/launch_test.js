@@ -492,8 +492,9 @@ test('the list of sources is cut', async () => {
     }
     const editor = await launched(source);
     assert.equal((await editor.ask('loadedSources')).sources.length, 1024);
+    const [top] = (await editor.ask('stackTrace')).stackFrames;
     const { instructions } = await editor.ask('disassemble', {
-        memoryReference: (await editor.ask('stackTrace')).stackFrames[0].instructionPointerReference,
+        memoryReference: top.instructionPointerReference,
         instructionCount: members.length,
     });
     const last = instructions.at(-1).location;
