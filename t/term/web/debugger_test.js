@@ -177,6 +177,8 @@ test("Debraine's machine and the DPS 6 have source, instructions and a past", as
     for (const [name, system, register] of [['deb', 'asa', /R0'/], ['six', 'exec6', /B7/]]) {
         await user.offerPassword(String(name));
         await user.sees('#disks', /need a System\/360/);
+        await user.page.locator('#entry:focus').waitFor();
+        assert.equal(await user.page.getByRole('button', { name: 'Upload' }).count(), 0);
         await user.press('More');
         await user.press('Debug whatever the machine runs');
         await user.sees('#title', /Instructions/);
