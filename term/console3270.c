@@ -124,7 +124,8 @@ static void paint_view(struct face *face, enum view view)
     console->view = view;
 
     struct canvas canvas = canvas_new(face->traits.rows, face->traits.columns);
-    struct form form = {.canvas = &canvas, .unlock = console->locked && !console->verifying && !console->transferring};
+    struct form form = {.canvas = &canvas,
+                        .unlock = console->locked && !console->verifying && !console->transferring};
     if (view == VIEW_LOGON)
         lay_out_logon(face, &canvas, &form);
     else
@@ -168,7 +169,8 @@ static void enter_line(struct face *face, const char *line)
     if (!console->hidden)
         recall_add(&face->recall, line);
     console->verifying = console->hidden && !face->logged_in;
-    console->transferring = face->logged_in && strncasecmp(line, "IND$FILE ", strlen("IND$FILE ")) == 0;
+    console->transferring =
+        face->logged_in && strncasecmp(line, "IND$FILE ", strlen("IND$FILE ")) == 0;
     console->holding = false;
     console->hidden = false;
     replace(&console->prompt, "");

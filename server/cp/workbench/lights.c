@@ -16,10 +16,9 @@ static void add_general_registers(const struct machine *machine, struct buffer *
     register_set_of_role(machine, ROLE_GENERAL, &index);
     const struct register_set *set = register_set_at(machine, index);
     for (unsigned number = 0; number < MOST_SHOWN_REGISTERS; number++)
-        buffer_printf(out, " %" PRIX32,
-                      register_set_has(set, number)
-                          ? (uint32_t)machine_register(machine, index, number)
-                          : 0);
+        buffer_printf(
+            out, " %" PRIX32,
+            register_set_has(set, number) ? (uint32_t)machine_register(machine, index, number) : 0);
 }
 
 void workbench_add_lights(const struct machine *machine, uint64_t address, struct buffer *out)
@@ -53,7 +52,8 @@ void workbench_lights(struct call *call)
 
 void workbench_add_showpiece(const struct cp *cp, struct buffer *out)
 {
-    for (const struct cp_extension *const *one = cp->tables->extensions; *one && !out->length; one++)
+    for (const struct cp_extension *const *one = cp->tables->extensions; *one && !out->length;
+         one++)
         if ((*one)->workbench && (*one)->workbench->add_showpiece)
             (*one)->workbench->add_showpiece(out);
 }
