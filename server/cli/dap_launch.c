@@ -76,7 +76,7 @@ static struct phrase key_of(const char *flag)
     struct phrase key = {0};
 
     for (char *out = key.text; *flag; flag++)
-        *out++ = *flag == '-' ? (char)toupper((unsigned char)*++flag) : *flag;
+        *out++ = (char)(*flag == '-' ? toupper((unsigned char)*++flag) : *flag);
     return key;
 }
 

@@ -4,7 +4,6 @@
 #include "emu/s360/debug/inspect.h"
 #include "emu/s360/numbers.h"
 #include "server/runner/codes.h"
-#include "server/runner/codes.h"
 #include "server/runner/fault.h"
 
 #define FNV_PRIME UINT64_C(0x100000001B3)

@@ -40,7 +40,7 @@ static bool take_target(struct call *call, struct target *target)
     if (!cms_name_make(first ? first : "", type ? type : "", &target->id, &target->error))
         return succeeds(call, LAB_FAILED, &target->error);
     const char *mode = words_next(&call->words);
-    target->mode = mode && !mode[1] ? *mode : '\0';
+    target->mode = (char)(mode && !mode[1] ? *mode : '\0');
     if (!target->mode)
         workbench_refuse(call, "FAILED", "a file's name and type are followed by one letter, or *");
     return target->mode;

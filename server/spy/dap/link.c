@@ -238,7 +238,7 @@ static bool act(struct user *user)
     }
     if (!link->has_session && link->arrived.count == 0 && !link->overrun)
         return false;
-    if (!link->has_session)
+    if (!user->terminal.debug_client)
         begin(user, link);
     struct dap *dap = user->terminal.debug_client;
     take_arrivals(dap, link);

@@ -135,7 +135,7 @@ static bool meets_another(struct dap *dap, struct point *point, struct place pla
 static void place_at_address(struct dap *dap, struct point *point, struct buffer *line)
 {
     struct log_point *log = NULL;
-    struct place place;
+    struct place place = {0};
 
     if (!find_place(dap, point, &place) || meets_another(dap, point, place))
         return;

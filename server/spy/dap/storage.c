@@ -84,7 +84,7 @@ bool job_read_memory(struct dap *dap, struct job *job)
     const char *reference;
     json_int_t offset = 0;
     json_int_t count;
-    struct place place;
+    struct place place = {0};
     struct buffer bytes = {0};
     struct buffer text = {0};
 
@@ -148,7 +148,7 @@ bool job_write_memory(struct dap *dap, struct job *job)
     const char *reference;
     const char *text;
     json_int_t offset = 0;
-    struct place place;
+    struct place place = {0};
     struct buffer bytes = {0};
 
     if (!job_unpack(job, job->arguments, "{ss s?I ss}", "memoryReference", &reference, "offset",
@@ -205,7 +205,7 @@ bool job_storage(struct dap *dap, struct job *job)
     const char *address = "";
     json_int_t offset = 0;
     json_int_t count = USUAL_ROWS;
-    struct place place;
+    struct place place = {0};
 
     if (!job_unpack(job, job->arguments, "{s?s s?s s?I s?I}", "memoryReference", &reference,
                     "address", &address, "offset", &offset, "rows", &count) ||

@@ -26,7 +26,7 @@ struct container {
 
 static json_int_t reference_to(enum container_kind kind, size_t index)
 {
-    return (json_int_t)(index * CONTAINER_KINDS + kind);
+    return (json_int_t)index * CONTAINER_KINDS + kind;
 }
 
 static size_t index_of(const struct symbols *symbols, const struct symbol *symbol)
