@@ -148,6 +148,7 @@ DIALOGUES = \
 	t/server/cp/guest_test.py \
 	t/server/cp/login_test.py \
 	t/server/cp/machine_test.py \
+	t/server/cp/native_test.py \
 	t/server/cp/operator_test.py \
 	t/server/cp/processor_test.py \
 	t/server/cp/redefine_test.py \

@@ -153,6 +153,14 @@ static void put_in_order(struct plan *plan)
         plan->order[i]->number = i;
 }
 
+static void note_way(const struct node *from, struct node *to)
+{
+    unsigned start = from->number < to->number ? from->number + 1 : 0;
+    if (!to->labelled || start < to->ways_from)
+        to->ways_from = start;
+    to->labelled = true;
+}
+
 static void join_up(struct search *search, struct node *instruction)
 {
     struct plan *plan = search->plan;
@@ -164,9 +172,9 @@ static void join_up(struct search *search, struct node *instruction)
     if (!instruction->survey.stops)
         instruction->next = found_at(search, address_after(plan, instruction));
     if (instruction->next && instruction->next->number != instruction->number + 1)
-        instruction->next->labelled = true;
+        note_way(instruction, instruction->next);
     for (unsigned i = 0; i < instruction->target_count; i++) {
-        instruction->targets[i]->labelled = true;
+        note_way(instruction, instruction->targets[i]);
         plan->loops |= instruction->targets[i]->number <= instruction->number;
     }
 }

@@ -19,6 +19,7 @@
 enum {
     PLAN_MOST_INSTRUCTIONS = 128,
     MOST_REFERENCES = 5, /* of one instruction: two operands, and its own patched bytes */
+    POSITIONS = MOST_REFERENCES + 1,
     MOST_TARGETS = 3,
     LONGEST_WINDOW = 256,
 };
@@ -122,6 +123,7 @@ struct node {
     struct node *targets[MOST_TARGETS]; /* those in the region that it is likely to have */
     uint8_t target_count;
     bool labelled; /* it is not only reached from the one before */
+    unsigned ways_from; /* every way to its label has passed so many; zero if one goes back */
     bool reached;
     struct knowledge knowledge;
 
@@ -156,7 +158,7 @@ struct plan {
 
 static inline unsigned position_of(const struct node *instruction, unsigned reference)
 {
-    return instruction->number * (MOST_REFERENCES + 1) + reference;
+    return instruction->number * POSITIONS + reference;
 }
 
 static inline register_set registers_in(struct address address)

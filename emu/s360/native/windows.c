@@ -1,5 +1,5 @@
 /*
- * Operands that follow one another with no label between, and lie close together, share a window:
+ * Operands that lie close together share a window, if every way to the later passes the first:
  * the first makes one look-up for all, and tests the marks for every store among them. If that
  * fails, the interpreter takes over before any of them has run, so looking early cannot be told.
  */
@@ -134,13 +134,22 @@ static void note_effects(struct glazing *glazing, const struct survey *survey)
     }
 }
 
+static void close_at_label(struct glazing *glazing, const struct node *instruction)
+{
+    struct plan *plan = glazing->plan;
+    for (unsigned i = glazing->first_open; i < plan->window_count; i++)
+        plan->windows[i].closed |= plan->windows[i].opened >= instruction->ways_from * POSITIONS;
+}
+
 void plan_windows(struct plan *plan)
 {
     struct glazing glazing = {.plan = plan};
     plan->window_count = 0;
     for (unsigned i = 0; i < plan->count; i++) {
         struct node *instruction = plan->order[i];
-        if (instruction->labelled || instruction->careful)
+        if (instruction->labelled)
+            close_at_label(&glazing, instruction);
+        if (instruction->careful)
             glazing.first_open = plan->window_count;
         for (unsigned r = 0; r < instruction->survey.reference_count; r++)
             place_reference(&glazing, instruction, r);
