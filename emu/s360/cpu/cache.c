@@ -175,10 +175,10 @@ void cache_note_key(struct cpu *cpu, uint32_t real)
 
 /* For the translator. */
 
-void cache_mark_native(struct cache *cache, uint32_t real, unsigned bytes)
+void cache_mark_native(struct cpu *cpu, uint32_t real, unsigned bytes)
 {
-    for (uint8_t *marks = shadow_find(cache, real)->marks + (real & BLOCK_OFFSET); bytes;
-         bytes >>= 1)
+    uint8_t *marks = shadow_make(cpu, real)->marks + (real & BLOCK_OFFSET);
+    for (; bytes; bytes >>= 1)
         *marks++ |= bytes & 1 ? MARK_NATIVE : 0;
 }
 

@@ -99,7 +99,7 @@ void cache_unlink(struct cpu *cpu);
 /* Those of an instruction that have been stored into since they first ran. */
 unsigned cache_patched(const struct cache *cache, uint32_t real, uint32_t length);
 
-void cache_mark_native(struct cache *cache, uint32_t real, unsigned bytes);
+void cache_mark_native(struct cpu *cpu, uint32_t real, unsigned bytes);
 bool cache_may_stop(const struct cpu *cpu, uint32_t real, instruction_text text);
 
 /* Where the branch at that address went when the interpreter last took it. Only a hint. */

@@ -203,7 +203,7 @@ void catalog_attach(struct catalog *catalog, struct cpu *cpu, struct entry *entr
 {
     for (unsigned i = 0; i < region->source_count; i++) {
         const struct source *source = &region->sources[i];
-        cache_mark_native(&cpu->cache, block_of(entry->real) + source->offset,
+        cache_mark_native(cpu, block_of(entry->real) + source->offset,
                           ((1U << source->length) - 1) & ~(unsigned)source->patched);
     }
     entry->region = region;

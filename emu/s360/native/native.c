@@ -12,7 +12,7 @@ enum {
     /* In instructions interpreted, each of which takes about a nanosecond. */
     WAKE_AFTER = 500000,
     REGION_COST = 2000,
-    INSTRUCTION_COST = 1000,
+    INSTRUCTION_COST = 600,
     PLACING_COST = 12000,
     REVIVAL_COST = 40,        /* for each instruction */
     FREQUENT_MISSES = 200000, /* if MANY_MISSES come within so many */
