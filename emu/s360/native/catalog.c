@@ -1,6 +1,7 @@
 #include "emu/s360/native/catalog.h"
 
 #include "emu/base/memory.h"
+#include "emu/s360/cpu/opcode.h"
 
 enum {
     LONGEST_CHAIN = 64, /* only a guest that aims at one bucket comes near it */
@@ -184,13 +185,14 @@ static bool fits(const struct cpu *cpu, const struct region *region, const struc
 }
 
 struct region *catalog_recall(const struct catalog *catalog, const struct cpu *cpu,
-                              const struct entry *entry)
+                              const struct entry *entry, uint64_t *steps)
 {
     struct region *region = catalog->versions[version_bucket(entry->address)];
     for (unsigned seen = 0, tried = 0; region && seen < LONGEST_CHAIN && tried < MOST_VERSIONS;
          seen++, region = region->next) {
         if (region->address != entry->address || region->outdated)
             continue;
+        *steps += region->source_count;
         if (fits(cpu, region, entry))
             return region;
         tried++;
@@ -223,8 +225,12 @@ void catalog_detach(struct cpu *cpu, struct entry *entry)
     entry->passes = entry->next_look = 0;
 }
 
-static bool depends_on(const struct region *region, uint32_t from, uint32_t to)
+static bool depends_on(const struct region *region, uint32_t from, uint32_t to, uint64_t *steps)
 {
+    if (region->sources[0].offset >= to ||
+        region->sources[region->source_count - 1].offset + (uint32_t)INSTRUCTION_MOST_BYTES <= from)
+        return false;
+    *steps += region->source_count;
     for (unsigned i = 0; i < region->source_count && region->sources[i].offset < to; i++) {
         const struct source *source = &region->sources[i];
         for (uint32_t at = source->offset; at < source->offset + source->length; at++) {
@@ -235,12 +241,14 @@ static bool depends_on(const struct region *region, uint32_t from, uint32_t to)
     return false;
 }
 
-void catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real, uint32_t length)
+uint64_t catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real,
+                             uint32_t length)
 {
     uint32_t from = real & BLOCK_OFFSET;
-    for (struct entry **link = list_of(catalog, real), *entry; (entry = *link);) {
+    uint64_t steps = 0;
+    for (struct entry **link = list_of(catalog, real), *entry; (entry = *link); steps++) {
         if (entry->region && block_of(entry->real) == block_of(real) &&
-            depends_on(entry->region, from, from + length))
+            depends_on(entry->region, from, from + length, &steps))
             catalog_detach(cpu, entry);
         entry->listed = entry->region;
         if (entry->listed)
@@ -248,4 +256,5 @@ void catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real
         else
             *link = entry->next_in_block;
     }
+    return steps;
 }

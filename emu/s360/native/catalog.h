@@ -121,12 +121,15 @@ struct entry *catalog_add_entry(struct catalog *catalog, uint32_t address, uint3
 struct region *catalog_add_region(struct catalog *catalog, uint32_t address, unsigned sources,
                                   unsigned ops);
 
-/* A region that was made from the bytes that the entry now has, or null. */
+/* A region that was made from the bytes that the entry now has, or null. It counts its steps. */
 struct region *catalog_recall(const struct catalog *catalog, const struct cpu *cpu,
-                              const struct entry *entry);
+                              const struct entry *entry, uint64_t *steps);
 
 /* Marks the region's bytes, so that a store into them comes to catalog_overwritten. */
 void catalog_attach(struct catalog *catalog, struct cpu *cpu, struct entry *entry,
                     struct region *region);
 void catalog_detach(struct cpu *cpu, struct entry *entry);
-void catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real, uint32_t length);
+
+/* Detaches the regions that depend on those bytes. Returns how many steps that took. */
+uint64_t catalog_overwritten(struct catalog *catalog, struct cpu *cpu, uint32_t real,
+                             uint32_t length);

@@ -14,7 +14,7 @@ enum {
     REGION_COST = 2000,
     INSTRUCTION_COST = 600,
     PLACING_COST = 12000,
-    REVIVAL_COST = 40,        /* for each instruction */
+    STEP_COST = 40,           /* of the catalog's, when it compares or searches */
     FREQUENT_MISSES = 200000, /* if MANY_MISSES come within so many */
 
     /* In passes through an entry. */
@@ -23,6 +23,7 @@ enum {
     WORTH_REVIVING = 4,
     PLACED_AFTER = HOT / 4,
 
+    LONG_SEARCH = 1000, /* steps */
     MANY_MISSES = 64,
     MANY_REFUSALS = 8,
     EAGER_MISSES = 3,
@@ -36,9 +37,10 @@ struct translator {
     struct rule_index rules;
     struct host *host; /* made for the first region */
     native_door *door;
-    bool spent;  /* see start_afresh */
-    bool trail;  /* the code leaves one */
-    bool inside; /* native code is running, and has called the interpreter */
+    bool spent;   /* see start_afresh */
+    bool starved; /* it was refused more memory, so it makes do with the regions that it has */
+    bool trail;   /* the code leaves one */
+    bool inside;  /* native code is running, and has called the interpreter */
 };
 
 static void clear(struct cpu *cpu)
@@ -101,8 +103,12 @@ static const uint8_t *finish_code(struct cpu *cpu)
     }
     code = arena_add(&translator->arena, code, length);
     cpu->engine.counts.code_bytes += length;
-    if (!code && translator->arena.chunk_count == ARENA_MOST_CHUNKS)
+    if (translator->arena.refused)
+        give_up(cpu);
+    else if (!code && translator->arena.chunk_count == ARENA_MOST_CHUNKS)
         start_afresh(cpu);
+    else if (!code)
+        translator->starved = true;
     return code;
 }
 
@@ -145,6 +151,8 @@ static struct region *carry_out(struct cpu *cpu, struct plan *plan)
 static struct region *translate(struct cpu *cpu, const struct entry *entry, uint64_t left)
 {
     struct engine *engine = &cpu->engine;
+    if (engine->translator->starved)
+        return NULL;
     pay(engine, REGION_COST);
     if (!make_ready(cpu))
         return NULL;
@@ -164,12 +172,10 @@ static struct region *translate(struct cpu *cpu, const struct entry *entry, uint
 
 static struct region *revive(struct cpu *cpu, const struct entry *entry)
 {
-    struct translator *translator = cpu->engine.translator;
-    struct region *region = catalog_recall(&translator->catalog, cpu, entry);
-    if (region) {
-        cpu->engine.counts.revivals++;
-        pay(&cpu->engine, (uint64_t)region->source_count * REVIVAL_COST);
-    }
+    uint64_t steps = 0;
+    struct region *region = catalog_recall(&cpu->engine.translator->catalog, cpu, entry, &steps);
+    cpu->engine.counts.revivals += region != NULL;
+    pay(&cpu->engine, steps * STEP_COST);
     return region;
 }
 
@@ -368,10 +374,17 @@ static struct op *gate(struct cpu *cpu, struct op *op, uint32_t real)
     return &entry->gate;
 }
 
+/* A guest can crowd a block with regions. If it cannot pay for the search, it loses them all. */
 static void overwritten(struct cpu *cpu, uint32_t real, uint32_t length)
 {
-    cpu->engine.disturbed = true;
-    catalog_overwritten(&cpu->engine.translator->catalog, cpu, real, length);
+    struct engine *engine = &cpu->engine;
+    engine->disturbed = true;
+    if (engine->translator->spent)
+        return;
+    uint64_t steps = catalog_overwritten(&engine->translator->catalog, cpu, real, length);
+    pay(engine, steps * STEP_COST);
+    if (steps > LONG_SEARCH && !has_credit(engine))
+        start_afresh(cpu);
 }
 
 static size_t private_bytes(const struct cpu *cpu)

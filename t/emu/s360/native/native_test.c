@@ -124,6 +124,7 @@ static void expect_interpreting(void)
     ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
     ck_assert_uint_eq(guest_gpr(machine, 2), SUM_OF_LAPS);
     ck_assert_uint_eq(native_counts(machine).executed, 0);
+    ck_assert_uint_le(native_counts(machine).regions, 4);
     machine_destroy(machine);
 }
 
@@ -139,7 +140,7 @@ START_TEST(a_user_who_may_take_no_more_memory_is_interpreted)
 END_TEST
 
 /* As systemd's MemoryDenyWriteExecute does. Each test has a process of its own. */
-START_TEST(a_host_that_makes_no_page_executable_interprets)
+static void forbid_executable_pages(void)
 {
     struct sock_filter steps[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
@@ -152,7 +153,29 @@ START_TEST(a_host_that_makes_no_page_executable_interprets)
     struct sock_fprog filter = {COUNT_OF(steps), steps};
     ck_assert_int_eq(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
     ck_assert_int_eq(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter), 0);
+}
+
+START_TEST(a_host_that_makes_no_page_executable_interprets)
+{
+    forbid_executable_pages();
     expect_interpreting();
+}
+END_TEST
+
+/* Each round has so many new routines that they are placed to make room for more. */
+START_TEST(code_is_not_run_again_once_the_host_has_refused_a_page)
+{
+    struct machine *machine = guest_using(
+        NATIVE_AUTO, "L 9,=F'2000'; OUTER: LA 3,400; TOP: BCT 3,TOP; L 7,=A(X'2000'); LA 8,60;"
+                     "CALL: CH 9,=H'1000'; BH LOAD; BALR 11,7; B NEXT; LOAD: MVC 0(256,7),PART;"
+                     "NEXT: LA 7,256(,7); BCT 8,CALL; BCT 9,OUTER; SVC 0;"
+                     "PART: DC 120X'2A02'; BR 11; DS XL16");
+    guest_run_to(machine, 700000);
+    ck_assert_uint_gt(native_counts(machine).executed, 0);
+    forbid_executable_pages();
+    ck_assert_uint_eq(guest_finish(machine), GUEST_SVC);
+    ck_assert(cpu_of(machine)->engine.hopeless);
+    machine_destroy(machine);
 }
 END_TEST
 
@@ -172,6 +195,17 @@ START_TEST(a_machine_is_interpreted_once_the_process_has_too_many_mappings)
     while (count > 0)
         memory_unmap_code(mappings[--count], SIZE, NULL);
     memory_free((void *)mappings);
+}
+END_TEST
+
+/* The stores share a look-up, and only the last meets code. */
+START_TEST(a_later_store_of_a_window_takes_effect_in_the_code)
+{
+    uint64_t instructions;
+    counts_of(NATIVE_ALWAYS,
+              "LA 3,50; TOP: BAL 11,PART; AR 5,2; MVC WORK(8),PART; STC 3,WORK+3;"
+              "MVC PART(8),WORK; BCT 3,TOP; SVC 0; WORK: DS D; PART: LA 2,0; BR 11; DS H",
+              &instructions);
 }
 END_TEST
 
@@ -239,6 +273,21 @@ START_TEST(translating_is_held_to_a_share_of_the_time_spent_running)
 }
 END_TEST
 
+/* A block is entered at every halfword, and then its end is stored over. */
+START_TEST(searching_a_crowded_block_is_paid_for)
+{
+    struct machine *machine = guest_using(
+        NATIVE_ALWAYS, "L 7,=A(X'2000'); LA 8,100; LR 6,7; FILL: MVC 0(2,6),=X'0700'; LA 6,2(,6);"
+                       "BCT 8,FILL; MVC 0(8,6),=X'07FB000000000000'; LA 8,100; ENTER: BALR 11,7;"
+                       "LA 7,2(,7); BCT 8,ENTER; LPSW =X'00020000000000E2'");
+    guest_finish(machine);
+    uint64_t paid = cpu_of(machine)->engine.paid_until;
+    machine_write(machine, 0x2000 + 200, "12345678", 8);
+    ck_assert_uint_gt(cpu_of(machine)->engine.paid_until - paid, 100 * 50);
+    machine_destroy(machine);
+}
+END_TEST
+
 START_TEST(a_guest_that_fills_its_room_for_code_starts_afresh)
 {
     struct machine *machine = guest_using(NATIVE_ALWAYS, CHURNING(12000, 1));
@@ -293,11 +342,14 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_user_who_may_take_no_more_memory_is_interpreted);
     tcase_add_test(tests, a_host_that_makes_no_page_executable_interprets);
     tcase_add_test(tests, a_machine_is_interpreted_once_the_process_has_too_many_mappings);
+    tcase_add_test(tests, a_later_store_of_a_window_takes_effect_in_the_code);
     tcase_add_test(tests, a_byte_that_is_patched_all_the_time_is_read_and_not_translated_again);
     tcase_add_test(tests, an_operand_that_always_misses_stops_leaving_native_code);
     tcase_add_test(tests, a_base_register_that_turns_out_to_vary_is_no_longer_guessed);
     tcase_add_test(tests, code_that_is_loaded_again_gets_its_region_back);
     tcase_add_test(tests, translating_is_held_to_a_share_of_the_time_spent_running);
+    tcase_add_test(tests, code_is_not_run_again_once_the_host_has_refused_a_page);
+    tcase_add_test(tests, searching_a_crowded_block_is_paid_for);
     tcase_add_test(tests, a_guest_that_fills_its_room_for_code_starts_afresh);
     tcase_add_test(tests, a_stop_just_after_a_loop_leaves_the_loop_native);
 }
