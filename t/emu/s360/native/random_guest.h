@@ -100,9 +100,9 @@ struct operand_value constant(struct random_guest *guest, uint64_t value, size_t
 
 /* Adds an instruction, unless the model lacks it. */
 #define EMIT(guest, mnemonic, ...)                                                                 \
-    emit(guest, opcode_named(mnemonic), (struct operand_value[MOST_OPERANDS]){__VA_ARGS__})
+    emit(guest, opcode_named(mnemonic), (struct operand_value[MOST_WRITTEN_OPERANDS]){__VA_ARGS__})
 void emit(struct random_guest *guest, const struct opcode *opcode,
-          const struct operand_value values[MOST_OPERANDS]);
+          const struct operand_value values[MOST_WRITTEN_OPERANDS]);
 
 /* With random operands, which mostly do not cause an exception. */
 void emit_random(struct random_guest *guest, const struct opcode *opcode);

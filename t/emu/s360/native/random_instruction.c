@@ -87,7 +87,7 @@ struct operand_value constant(struct random_guest *guest, uint64_t value, size_t
 }
 
 void emit(struct random_guest *guest, const struct opcode *opcode,
-          const struct operand_value values[MOST_OPERANDS])
+          const struct operand_value values[MOST_WRITTEN_OPERANDS])
 {
     if (!model_has(guest, opcode))
         return;
@@ -186,7 +186,7 @@ static struct operand_value random_operand(struct random_guest *guest, const str
 
 void emit_random(struct random_guest *guest, const struct opcode *opcode)
 {
-    struct operand_value values[MOST_OPERANDS] = {0};
+    struct operand_value values[MOST_WRITTEN_OPERANDS] = {0};
     struct operand_list list = operands_of(opcode);
     for (unsigned i = 0; i < list.count; i++)
         values[i] = random_operand(guest, opcode, &list.items[i], (unsigned)values[0].number);
@@ -196,7 +196,7 @@ void emit_random(struct random_guest *guest, const struct opcode *opcode)
 void emit_branch(struct random_guest *guest, const struct opcode *opcode, unsigned first,
                  uint32_t target)
 {
-    struct operand_value values[MOST_OPERANDS] = {0};
+    struct operand_value values[MOST_WRITTEN_OPERANDS] = {0};
     struct operand_list list = operands_of(opcode);
     for (unsigned i = 0; i < list.count; i++) {
         const struct operand *operand = &list.items[i];
