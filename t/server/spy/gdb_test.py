@@ -68,7 +68,8 @@ class Gdb(Case):
         if not shutil.which("gdb-multiarch"):
             self.skipTest("gdb-multiarch is not installed")
         steps = [(step, "") if isinstance(step, str) else step
-                 for step in ("set architecture s390:31-bit", f"target remote 127.0.0.1:{port}", *steps)]
+                 for step in ("set architecture s390:31-bit", f"set remotetimeout {int(HUNG)}",
+                              f"target remote 127.0.0.1:{port}", *steps)]
         commands = [word for command, _ in steps for word in ("-ex", command, "-ex", r"echo \f")]
         said = subprocess.run(["gdb-multiarch", "-nx", "-batch", *commands], cwd=self.folder, text=True,
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=HUNG).stdout
