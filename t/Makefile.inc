@@ -388,10 +388,10 @@ bench: all
 check-threaded:
 	chosen='$(THREADED)'; $(MAKE) $(CHECK_CHOSEN)
 
-# The processor, history, SPY, students' programs and real systems, all translated at first sight.
+# The processor, history, stops, students' programs and real systems, translated at first sight.
 check-native:
 	chosen=$$(printf '%s\n' $(DIALOGUES) $(SUITES) | \
-	    grep -E '^t/(emu/(s360/(cpu|debug)|history|machine)|server/(spy|runner)|conf/lab_program|guests)'); \
+	    grep -E 's360/(cpu|debug)|guests|history|transparency|spy/(past|conditions)|program_test'); \
 	export ESPION_NATIVE=always; $(MAKE) $(CHECK_CHOSEN)
 
 CHECK_CHOSEN = $(AM_MAKEFLAGS) check TESTS="$$(echo $$chosen)" \
