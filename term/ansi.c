@@ -38,7 +38,7 @@ static const struct sequence {
     {'~', 14, KEY_FUNCTION, 4},  {'~', 15, KEY_FUNCTION, 5},  {'~', 17, KEY_FUNCTION, 6},
     {'~', 18, KEY_FUNCTION, 7},  {'~', 19, KEY_FUNCTION, 8},  {'~', 20, KEY_FUNCTION, 9},
     {'~', 21, KEY_FUNCTION, 10}, {'~', 23, KEY_FUNCTION, 11}, {'~', 24, KEY_FUNCTION, 12},
-    {'Z', 0, KEY_BACK_TAB, 0}, {'~', 2, KEY_INSERT, 0},
+    {'Z', 0, KEY_BACK_TAB, 0},   {'~', 2, KEY_INSERT, 0},
 };
 
 static void emit(struct ansi_keys *keys, enum key_code code, uint32_t value)

@@ -164,8 +164,9 @@ bool stream3270_moves_brackets(const uint8_t *to_latin1)
 uint8_t stream3270_character(uint8_t code, bool escaped, const uint8_t *to_latin1)
 {
     bool bracket = code == APL_LEFT_BRACKET || code == APL_RIGHT_BRACKET;
-    return escaped || (bracket && stream3270_moves_brackets(to_latin1)) ? (uint8_t)apl_character(code)
-                                                           : to_latin1[code];
+    return escaped || (bracket && stream3270_moves_brackets(to_latin1))
+               ? (uint8_t)apl_character(code)
+               : to_latin1[code];
 }
 
 char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
@@ -176,7 +177,8 @@ char *stream3270_field(const uint8_t *bytes, size_t length, unsigned address,
     bool inside = false;
     for (size_t at = READ_HEADER_SIZE; at < length; at++) {
         if (bytes[at] == ORDER_SET_BUFFER_ADDRESS) {
-            inside = length - at > ADDRESS_SIZE && stream3270_read_address(bytes + at + 1) == address;
+            inside =
+                length - at > ADDRESS_SIZE && stream3270_read_address(bytes + at + 1) == address;
             at += ADDRESS_SIZE;
         } else if (inside && bytes[at] == ORDER_GRAPHIC_ESCAPE) {
             *end++ = apl_character(++at < length ? bytes[at] : 0);

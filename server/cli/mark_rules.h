@@ -27,7 +27,7 @@ enum {
 #define RULES_HELP                                                                                 \
     "  --max-instructions N   a program fails after N instructions (100000000)\n"                  \
     "  --max-lines N          or after N lines of output (100000)\n"                               \
-    "  --max-seconds N        or after N seconds of a core (10; more with more instructions)\n" \
+    "  --max-seconds N        or after N seconds of a core (10; more with more instructions)\n"    \
     "  --model NAME           360, 67, 370 or 370x (370x)\n"                                       \
     "  --dialect NAME, --no-carriage-control   as for espion run\n"
 

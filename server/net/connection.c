@@ -64,7 +64,8 @@ static void send_bytes(void *context, const uint8_t *bytes, size_t length)
     ssize_t sent = 0;
 
     /* Most replies fit in the socket at once. A failure is met again by the bufferevent. */
-    if (connection_unsent(connection) == 0 && !connection->closing && !bufferevent_openssl_get_ssl(connection->socket))
+    if (connection_unsent(connection) == 0 && !connection->closing &&
+        !bufferevent_openssl_get_ssl(connection->socket))
         sent = send(bufferevent_getfd(connection->socket), bytes, length, MSG_NOSIGNAL);
     size_t done = sent > 0 ? (size_t)sent : 0;
     if (done < length && bufferevent_write(connection->socket, bytes + done, length - done) != 0)

@@ -52,7 +52,8 @@ void report_condition(struct coupling *coupling, const struct probe_hit *hit,
                       struct directive directive);
 
 /* Appends "   DATA EXCEPTION AT 001008" and the like, for an interruption that was just taken. */
-void report_add_cause(const struct coupling *coupling, const struct probe_hit *hit, struct buffer *line);
+void report_add_cause(const struct coupling *coupling, const struct probe_hit *hit,
+                      struct buffer *line);
 
 void report_failed_load(struct coupling *coupling);
 

@@ -184,7 +184,8 @@ struct stop *stops_met(const struct coupling *coupling, enum stop_kind kind,
 
     for (size_t i = 0; i < coupling->stops.count; i++) {
         struct stop *stop = &coupling->stops.items[i];
-        if (stop->kind != kind || !applies(coupling, stop) || (stop->log && coupling->stops.searching) ||
+        if (stop->kind != kind || !applies(coupling, stop) ||
+            (stop->log && coupling->stops.searching) ||
             !meets(coupling->objet->machine, &stop->probe, hit) || is_passed(coupling, stop, hit) ||
             !guard_holds(stop->guard, coupling))
             continue;
@@ -415,7 +416,8 @@ void stops_state(struct coupling *coupling, struct state *state)
         machine_address_state(coupling->objet->machine, &stops->passed_at.address, state);
     }
     STATE_FIELD(state, count, 4);
-    for (size_t i = 0; state->loading && i < count && state_require(state, count <= MOST_STOPS); i++)
+    for (size_t i = 0; state->loading && i < count && state_require(state, count <= MOST_STOPS);
+         i++)
         stop_state(coupling, append(stops), state);
     for (size_t i = 0; !state->loading && i < stops->count; i++)
         if (!stops->items[i].log)

@@ -47,9 +47,9 @@ struct stop {
     uint64_t hits;              /* AT */
     struct blob *macro;         /* AT: lines, each with its "\n"; null if it has none */
     struct directive directive; /* a rule's, which goes before that of its whole class */
-    struct log_point *log;      /* AT: a client's, which is said in place of a stop. It is not saved */
-    uint64_t serial;            /* tells it from every other stop that its coupling has had */
-    bool passed;                /* it does not apply at the moment `passed_at` of its coupling */
+    struct log_point *log; /* AT: a client's, which is said in place of a stop. It is not saved */
+    uint64_t serial;       /* tells it from every other stop that its coupling has had */
+    bool passed;           /* it does not apply at the moment `passed_at` of its coupling */
     const struct coupling *coupling; /* for the probe's test */
 };
 

@@ -30,7 +30,8 @@ static inline struct shadow *shadow_find(const struct cache *cache, uint32_t rea
     return shadows ? shadows[real / BLOCK_SIZE % BLOCKS_PER_SEGMENT] : NULL;
 }
 
-static inline struct op *shadow_op(const struct cache *cache, const struct shadow *shadow, uint32_t offset)
+static inline struct op *shadow_op(const struct cache *cache, const struct shadow *shadow,
+                                   uint32_t offset)
 {
     uint32_t number = shadow->ops[offset / 2];
     return number ? &cache->chunks[(number - 1) / CHUNK_OPS][(number - 1) % CHUNK_OPS] : NULL;

@@ -136,7 +136,8 @@ bool interrupt_by_svc(struct cpu *cpu, uint32_t condition_bits, uint32_t after, 
     uint64_t status = condition_bits | cpu->psw.program_mask;
     uint64_t old_psw = cpu->psw.bits;
     if (extended)
-        old_psw = (old_psw & ~((uint64_t)(uint8_t)~STATUS_LENGTH << PSW_EXTENDED_STATUS_SHIFT | ADDRESS_24_BITS)) |
+        old_psw = (old_psw & ~((uint64_t)(uint8_t)~STATUS_LENGTH << PSW_EXTENDED_STATUS_SHIFT |
+                               ADDRESS_24_BITS)) |
                   status << PSW_EXTENDED_STATUS_SHIFT;
     else
         old_psw = (old_psw & MASKS_AND_STATES) | (uint64_t)code << PSW_CODE_SHIFT |

@@ -59,10 +59,10 @@ enum operand_use {
     USE_IMMEDIATE, /* or a mask */
     USE_SIGNED,    /* an immediate number */
     USE_GPR,
-    USE_PAIR,  /* an even register and the next */
-    USE_GPRS,  /* R1 to R3 */
-    USE_CRS,   /* control registers R1 to R3 */
-    USE_AR,    /* an access register */
+    USE_PAIR, /* an even register and the next */
+    USE_GPRS, /* R1 to R3 */
+    USE_CRS,  /* control registers R1 to R3 */
+    USE_AR,   /* an access register */
     USE_ARS,
     USE_SHORT, /* floating-point registers */
     USE_LONG,

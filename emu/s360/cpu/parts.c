@@ -6,7 +6,7 @@
 /* A field in the host's memory. */
 struct parts {
     uint8_t *head;
-    uint8_t *tail; /* where the byte at `split` lies */
+    uint8_t *tail;  /* where the byte at `split` lies */
     uint32_t split; /* the field's length, if it lies all in a row */
 };
 
@@ -51,13 +51,17 @@ ALWAYS_INLINE bool are_tangled(const struct parts *one, uint32_t length, const s
 {
     uint32_t rest = length - one->split;
     uint32_t two_rest = two_length - two->split;
-    return (rest || two_rest) &&
-           (meet(one->head, one->split, two->head, two->split) ||
-            meet(one->head, one->split, two->tail, two_rest) ||
-            meet(one->tail, rest, two->head, two->split) || meet(one->tail, rest, two->tail, two_rest));
+    return (rest || two_rest) && (meet(one->head, one->split, two->head, two->split) ||
+                                  meet(one->head, one->split, two->tail, two_rest) ||
+                                  meet(one->tail, rest, two->head, two->split) ||
+                                  meet(one->tail, rest, two->tail, two_rest));
 }
 
-enum work { MOVING, COMPARING, CONNECTING };
+enum work {
+    MOVING,
+    COMPARING,
+    CONNECTING
+};
 
 /* So that no difference can be taken for PARTS_NOT_AT_HAND. */
 ALWAYS_INLINE condition sign_of(condition cc)
@@ -98,15 +102,16 @@ ALWAYS_INLINE condition work_in_parts(struct cpu *cpu, uint32_t first, uint32_t 
     static NEVER_INLINE condition name##_apart(struct cpu *cpu, uint32_t first, uint32_t last,     \
                                                uint32_t second)                                    \
     {                                                                                              \
-        return work_in_parts(cpu, first, last + 1, second, work, connective);             \
+        return work_in_parts(cpu, first, last + 1, second, work, connective);                      \
     }                                                                                              \
     condition name(struct cpu *cpu, uint32_t first, uint32_t last, uint32_t second)                \
     {                                                                                              \
         const struct tlb *tlb = &cpu->tlb;                                                         \
-        if (!tlb_admits(tlb, first, last + 1, (work) == COMPARING ? ACCESS_FETCH : ACCESS_STORE) || \
+        if (!tlb_admits(tlb, first, last + 1,                                                      \
+                        (work) == COMPARING ? ACCESS_FETCH : ACCESS_STORE) ||                      \
             !tlb_admits(tlb, second, last + 1, ACCESS_FETCH))                                      \
             return name##_apart(cpu, first, last, second);                                         \
-        return work_on(work, connective, tlb_bytes(tlb, first), tlb_bytes(tlb, second), last + 1);   \
+        return work_on(work, connective, tlb_bytes(tlb, first), tlb_bytes(tlb, second), last + 1); \
     }
 
 ROUTINE(parts_move, MOVING, AND)

@@ -40,7 +40,8 @@ static void note_registers(struct inspected_instruction *instruction, const stru
     const struct opcode *opcode = instruction->opcode;
     unsigned number = (unsigned)operand_get(operand, instruction->bytes).number;
     enum operand_use use = operand->use;
-    if (operand_selects_bytes(opcode, operand) || (!number && may_be_none(instruction, operand->number)))
+    if (operand_selects_bytes(opcode, operand) ||
+        (!number && may_be_none(instruction, operand->number)))
         return;
     unsigned last = opcode_register_byte(opcode, instruction->bytes) & 0xFU;
     uint16_t registers = opcode_registers(use, number, last);
@@ -105,7 +106,8 @@ static void note_address(const struct cpu *cpu, struct inspected_instruction *in
     instruction->gprs_used |= (uint16_t)((1U << value.base | 1U << index) & ~1U);
     if (operand->kind == OPERAND_COUNTED)
         instruction->gprs_used |= (uint16_t)(1U << value.extra);
-    uint32_t address = operand_address_in(operand, instruction->bytes, instruction->address, cpu->gpr);
+    uint32_t address =
+        operand_address_in(operand, instruction->bytes, instruction->address, cpu->gpr);
     if (!is(instruction, "MVCLE CLCLE")) /* whose address is only the padding */
         add_operand(instruction, operand->number, operand->use, address & cpu->psw.address_mask,
                     length_of(cpu, instruction, operand));
@@ -135,7 +137,8 @@ static void note_pointers(const struct cpu *cpu, struct inspected_instruction *i
         add_operand(instruction, 1, use, first, one[1] & lengths);
         add_operand(instruction, 2, USE_FETCH, second, two[1] & lengths);
     } else if (is(instruction, "MVST CLST")) {
-        add_operand(instruction, 1, use, first, string_length(cpu, use == USE_STORE ? second : first));
+        add_operand(instruction, 1, use, first,
+                    string_length(cpu, use == USE_STORE ? second : first));
         add_operand(instruction, 2, USE_FETCH, second, string_length(cpu, second));
     } else if (is(instruction, "SRST")) {
         add_operand(instruction, 2, USE_FETCH, second, (first - second) & ADDRESS_24_BITS);

@@ -22,7 +22,8 @@ static bool add_chunk(struct arena *arena)
     struct error ignored;
     if (number == ARENA_MOST_CHUNKS || !payer_may_take(chunk_size(number), &ignored))
         return false;
-    arena->chunks[number].pages = memory_map_code(chunk_size(number), &arena->chunks[number].charged);
+    arena->chunks[number].pages =
+        memory_map_code(chunk_size(number), &arena->chunks[number].charged);
     if (!arena->chunks[number].pages)
         return false;
     arena->chunk_count++;
@@ -59,7 +60,8 @@ void arena_place(struct arena *arena)
 
 bool arena_has_placed(const struct arena *arena, const uint8_t *code)
 {
-    return !arena->refused && (uintptr_t)code - (uintptr_t)next_place(arena) >= arena->waiting.length;
+    return !arena->refused &&
+           (uintptr_t)code - (uintptr_t)next_place(arena) >= arena->waiting.length;
 }
 
 const uint8_t *arena_add(struct arena *arena, const uint8_t *code, size_t length)

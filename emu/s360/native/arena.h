@@ -23,7 +23,7 @@ struct arena {
     unsigned chunk_count;
     size_t used;           /* of the last chunk */
     struct buffer waiting; /* for the bytes that follow those */
-    bool refused; /* by the host; none of the code may be run any more */
+    bool refused;          /* by the host; none of the code may be run any more */
 };
 
 /* Returns where the code will lie. Null if there is no room, or the host refuses. */

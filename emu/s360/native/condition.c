@@ -18,7 +18,11 @@ struct place cc_constant(unsigned code)
 
 /* Each way of testing CC, and the codes for which it holds. The cheapest come first. */
 static const struct test {
-    enum { WITH_ZERO, WITH_CODE_3, PLUS_ONE_WITH_ONE } comparison;
+    enum {
+        WITH_ZERO,
+        WITH_CODE_3,
+        PLUS_ONE_WITH_ONE
+    } comparison;
     enum host_relation relation;
     unsigned codes;
 } tests[] = {

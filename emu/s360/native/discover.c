@@ -70,7 +70,8 @@ static void read_instruction(struct plan *plan, uint32_t address, struct node *i
 
 static struct node *found_at(const struct search *search, uint32_t address)
 {
-    unsigned index = is_in_block(search->plan, address) ? search->found[(address & BLOCK_OFFSET) / 2] : 0;
+    unsigned index =
+        is_in_block(search->plan, address) ? search->found[(address & BLOCK_OFFSET) / 2] : 0;
     return index ? &search->plan->instructions[index - 1] : NULL;
 }
 

@@ -20,8 +20,10 @@ static void run_rule(struct emitter *e, struct node *instruction)
 
 void emit_survey(struct plan *plan, struct node *instruction)
 {
-    struct emitter e = {
-        .plan = plan, .instruction = instruction, .survey = &instruction->survey, .codes = ANY_CODE};
+    struct emitter e = {.plan = plan,
+                        .instruction = instruction,
+                        .survey = &instruction->survey,
+                        .codes = ANY_CODE};
     run_rule(&e, instruction);
 }
 

@@ -97,7 +97,7 @@ void settle(struct emitter *e);
 /* registers.c: these keep the flags. */
 
 struct place gpr_in_cpu(unsigned number);
-struct place gpr(struct emitter *e, unsigned number);                         /* to be read */
+struct place gpr(struct emitter *e, unsigned number); /* to be read */
 struct place gpr_in_register(struct emitter *e, unsigned number, struct place spare); /* the same */
 
 /* Where to work out a register's new value, for gpr_set. Nothing may miss after that. */

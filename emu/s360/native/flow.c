@@ -1,4 +1,5 @@
-/* What follows from the ways through a region: where to count, what is needed, and what to house. */
+/* What follows from the ways through a region: where to count, what is needed, and what to house.
+ */
 #include "emu/s360/native/plan.h"
 
 enum {

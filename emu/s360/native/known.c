@@ -21,8 +21,8 @@ static bool evaluate(const struct plan *plan, const struct knowledge *knowledge,
     return true;
 }
 
-bool plan_knows(const struct plan *plan, const struct node *instruction,
-                struct address address, uint32_t *value)
+bool plan_knows(const struct plan *plan, const struct node *instruction, struct address address,
+                uint32_t *value)
 {
     return evaluate(plan, &instruction->knowledge, address, value);
 }
@@ -33,7 +33,8 @@ static register_set origins_of(const struct knowledge *knowledge, struct address
     return base | (address.index == NO_REGISTER ? 0 : knowledge->origins[address.index]);
 }
 
-static void learn(struct knowledge *knowledge, unsigned number, uint32_t value, register_set origins)
+static void learn(struct knowledge *knowledge, unsigned number, uint32_t value,
+                  register_set origins)
 {
     knowledge->known |= just(number);
     knowledge->values[number] = value;
@@ -64,7 +65,8 @@ static struct knowledge first_guess(const struct plan *plan)
     }
     struct knowledge guess = {0};
     for (unsigned n = 0; n < GPR_COUNT; n++) {
-        if (is_likely_steady(plan, n, branch_bases) && !(return_addresses & ~branch_bases & just(n)))
+        if (is_likely_steady(plan, n, branch_bases) &&
+            !(return_addresses & ~branch_bases & just(n)))
             learn(&guess, n, plan->cpu->gpr[n] & plan->cpu->psw.address_mask, just(n));
     }
     return guess;

@@ -1,8 +1,9 @@
 /*
  * The translator, which turns a 360's hot code into the host's. docs/native.md has the design.
  *
- * It belongs to its processor, and like that may be used by one thread at a time. The interpreter is
- * the definition: native code does the usual case of an instruction, and leaves all others to it.
+ * It belongs to its processor, and like that may be used by one thread at a time. The interpreter
+ * is the definition: native code does the usual case of an instruction, and leaves all others to
+ * it.
  */
 #pragma once
 
@@ -10,7 +11,8 @@
 #include "emu/s360/cpu/engine.h"
 
 enum {
-    /* How far a machine's translating may get ahead of its running, in instructions' worth of time. */
+    /* How far a machine's translating may get ahead of its running, in instructions' worth of time.
+     */
     NATIVE_MOST_CREDIT = 40000000,
 };
 

@@ -1,4 +1,5 @@
-/* From an address to the host's bytes. This is tlb_admits_aligned of tlb.h, written as native code. */
+/* From an address to the host's bytes. This is tlb_admits_aligned of tlb.h, written as native code.
+ */
 #include "emu/s360/native/emit.h"
 
 enum {
@@ -13,7 +14,8 @@ _Static_assert(BLOCK_SIZE >> ENTRY_SHIFT == sizeof(struct tlb_entry), "as in tlb
 void patched_into(struct emitter *e, struct place to, unsigned first, unsigned count)
 {
     struct address own = {NO_REGISTER, NO_REGISTER, false, e->instruction->address + first};
-    struct place bytes = storage(e, (struct reference){.address = own, .length = (uint16_t)count, .boundary = 1});
+    struct place bytes =
+        storage(e, (struct reference){.address = own, .length = (uint16_t)count, .boundary = 1});
     if (count == 2) {
         host_load_big(e->host, 2, B, bytes);
         bytes = B;

@@ -122,7 +122,7 @@ struct node {
     struct node *next;
     struct node *targets[MOST_TARGETS]; /* those in the region that it is likely to have */
     uint8_t target_count;
-    bool labelled; /* it is not only reached from the one before */
+    bool labelled;      /* it is not only reached from the one before */
     unsigned ways_from; /* every way to its label has passed so many; zero if one goes back */
     bool reached;
     struct knowledge knowledge;
@@ -179,8 +179,8 @@ void plan_windows(struct plan *plan);
 void plan_flow(struct plan *plan);
 
 /* Whether an address is known before the instruction runs. */
-bool plan_knows(const struct plan *plan, const struct node *instruction,
-                struct address address, uint32_t *value);
+bool plan_knows(const struct plan *plan, const struct node *instruction, struct address address,
+                uint32_t *value);
 
 /* The instruction's target at that address, or null. */
 struct node *plan_target(const struct node *instruction, uint32_t address);

@@ -124,12 +124,15 @@ ALWAYS_INLINE condition carry_out(enum decimal_work work, size_t length, const s
     case DECIMAL_SUBTRACT:
         return add(first, length, second, work == DECIMAL_SUBTRACT);
     case DECIMAL_ZERO_AND_ADD:
-        return is_valid(second) ? store_result(first, length, second >> 4, packed_is_minus(second & 0xF))
-                                : PARTS_NOT_AT_HAND;
+        return is_valid(second)
+                   ? store_result(first, length, second >> 4, packed_is_minus(second & 0xF))
+                   : PARTS_NOT_AT_HAND;
     case DECIMAL_COMPARE:
         return compare(load(first, length), second);
     case DECIMAL_CONVERT:
-        return store_result(first, length, packed_word_from_binary((uint32_t)(negative ? -second : second)), negative);
+        return store_result(first, length,
+                            packed_word_from_binary((uint32_t)(negative ? -second : second)),
+                            negative);
     case DECIMAL_PACK:
         store(first, length, packed_from_zoned(second));
         return CC_0;

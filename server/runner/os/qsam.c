@@ -201,7 +201,8 @@ static uint32_t locate_record(struct service *service, struct open_file *file,
     return file->record;
 }
 
-static void deliver(struct service *service, struct dcb *dcb, uint32_t address, struct buffer *record)
+static void deliver(struct service *service, struct dcb *dcb, uint32_t address,
+                    struct buffer *record)
 {
     shape(&dcb->file, record);
     if (locates(dcb))
@@ -223,7 +224,8 @@ static void enter_routine(struct service *service, struct open_file *file, uint3
     service_jump(service, routine);
 }
 
-static void get_record(struct service *service, struct dcb *dcb, uint32_t area, struct buffer *record)
+static void get_record(struct service *service, struct dcb *dcb, uint32_t area,
+                       struct buffer *record)
 {
     struct open_file *file = &dcb->file;
     size_t most = file->layout.length - descriptor_of(file);

@@ -41,22 +41,14 @@ static const struct {
     enum supervisor_call number;
     os_call *serve;
 } calls[] = {
-    {SVC_WTO, os_wto},
-    {SVC_STORAGE, os_getmain_or_freemain},
-    {SVC_EXIT, os_exit},
-    {SVC_TIME, os_time},
-    {SVC_ABEND, abend},
-    {SVC_OPEN, os_open},
-    {SVC_CLOSE, os_close},
-    {SVC_PUTX, os_putx},
-    {SVC_OBTAIN, os_obtain},
-    {SVC_RELEASE, os_release},
-    {SVC_LINK, os_link},
-    {SVC_XCTL, os_xctl},
-    {SVC_LOAD, os_load},
-    {SVC_DELETE, os_delete},
-    {SVC_SNAP, os_snap},
-    {SVC_CLOCK, os_clock},
+    {SVC_WTO, os_wto},       {SVC_STORAGE, os_getmain_or_freemain},
+    {SVC_EXIT, os_exit},     {SVC_TIME, os_time},
+    {SVC_ABEND, abend},      {SVC_OPEN, os_open},
+    {SVC_CLOSE, os_close},   {SVC_PUTX, os_putx},
+    {SVC_OBTAIN, os_obtain}, {SVC_RELEASE, os_release},
+    {SVC_LINK, os_link},     {SVC_XCTL, os_xctl},
+    {SVC_LOAD, os_load},     {SVC_DELETE, os_delete},
+    {SVC_SNAP, os_snap},     {SVC_CLOCK, os_clock},
 };
 
 void os_serve(struct service *service, unsigned number, bool by_svc)

@@ -16,8 +16,7 @@ static void assemble(struct planner *planner, struct deck *deck, const struct bu
     if (!dialect && planner->survey.is_for_z390)
         dialect = DIALECT_Z390;
     planner->has_errors |=
-        !request->front->assemble(request->context, deck->title, content,
-                                  dialect, &deck->cards);
+        !request->front->assemble(request->context, deck->title, content, dialect, &deck->cards);
 }
 
 size_t decks_add(struct planner *planner, const char *title, const struct buffer *content,

@@ -55,7 +55,8 @@ struct view {
 void panel_serve(struct coupling *coupling);
 void panel_destroy(struct coupling *coupling);
 
-/* With the crew: a request that is not the panel's own has been made, and may change the picture. */
+/* With the crew: a request that is not the panel's own has been made, and may change the picture.
+ */
 void panel_note_request(struct coupling *coupling);
 
 /* With the crew: puts what the OBJET has typed among the replies, if the panel has those. */

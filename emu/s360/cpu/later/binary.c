@@ -292,8 +292,10 @@ STORAGE_INSTRUCTION(CLT)
 }
 
 const struct behaviour *const later_binary_behaviours[] = {
-    &LHI, &IILF, &LLILF, &LLILL, &LLILH, &LT, &LBR, &LB, &LHR, &LLCR, &LLC, &LLHR, &LLH, &LRVR, &LRV, &LRVH, &LZRF, &PFD,
-    &STRV, &STRVH, &MVHI, &MVHHI, &LOCR, &LOCHI, &SELR, &LOC, &STOC, &AHI, &AFI, &ALFI, &SLFI, &ARK, &SRK, &ALRK, &SLRK,
-    &ALCR, &ALC, &SLBR, &SLB, &LAA, &LAAL, &SLAK, &SRAK, &AHIK, &ALHSIK, &ASI, &ALSI, &MHI, &MSFI, &MSR, &MS, &MSRKC, &MSC,
-    &MLR, &ML, &DLR, &DL, &CHI, &CFI, &CLFI, &CLH, &CHSI, &CHHSI, &CLFHSI, &CLHHSI, &CRT, &CLRT, &CIT, &CLFIT, &LAT, &CLT, NULL,
+    &LHI,  &IILF, &LLILF, &LLILL,  &LLILH,  &LT,   &LBR,  &LB,    &LHR,    &LLCR,  &LLC,  &LLHR,
+    &LLH,  &LRVR, &LRV,   &LRVH,   &LZRF,   &PFD,  &STRV, &STRVH, &MVHI,   &MVHHI, &LOCR, &LOCHI,
+    &SELR, &LOC,  &STOC,  &AHI,    &AFI,    &ALFI, &SLFI, &ARK,   &SRK,    &ALRK,  &SLRK, &ALCR,
+    &ALC,  &SLBR, &SLB,   &LAA,    &LAAL,   &SLAK, &SRAK, &AHIK,  &ALHSIK, &ASI,   &ALSI, &MHI,
+    &MSFI, &MSR,  &MS,    &MSRKC,  &MSC,    &MLR,  &ML,   &DLR,   &DL,     &CHI,   &CFI,  &CLFI,
+    &CLH,  &CHSI, &CHHSI, &CLFHSI, &CLHHSI, &CRT,  &CLRT, &CIT,   &CLFIT,  &LAT,   &CLT,  NULL,
 };

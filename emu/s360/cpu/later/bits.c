@@ -117,6 +117,6 @@ HALF_FORM(TMLH, LEFT_HALF, test_half)
 HALF_FORM(TMLL, RIGHT_HALF, test_half)
 
 const struct behaviour *const later_bit_behaviours[] = {
-    &NILF, &OILF, &XILF, &NRK, &ORK, &XRK, &NCRK, &OCRK, &NNRK, &NORK, &NXRK, &LAN, &LAO, &LAX, &SLLK, &SRLK, &POPCNT, &RLL,
-    &IILH, &IILL, &NILH, &NILL, &OILH, &OILL, &TMLH, &TMLL, NULL,
+    &NILF, &OILF, &XILF,   &NRK, &ORK,  &XRK,  &NCRK, &OCRK, &NNRK, &NORK, &NXRK, &LAN,  &LAO, &LAX,
+    &SLLK, &SRLK, &POPCNT, &RLL, &IILH, &IILL, &NILH, &NILL, &OILH, &OILL, &TMLH, &TMLL, NULL,
 };

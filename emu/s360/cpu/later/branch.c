@@ -71,9 +71,10 @@ COMPARE_AND_BRANCH(CLIB, logical_order, step->op->r2, based_address)
 static NEVER_INLINE void decline_31_bits(struct cpu *cpu, const struct op *op)
 {
     if (!cpu->machine.remark.text[0])
-        machine_remark(&cpu->machine,
-                       phrase_of("THE GUEST ASKED FOR 31-BIT ADDRESSES AT %06X, AND GOES ON WITH 24",
-                                 cpu_address_of(cpu, op)));
+        machine_remark(
+            &cpu->machine,
+            phrase_of("THE GUEST ASKED FOR 31-BIT ADDRESSES AT %06X, AND GOES ON WITH 24",
+                      cpu_address_of(cpu, op)));
 }
 
 ALWAYS_INLINE void branch_and_set_mode(struct step *step, uint32_t target)
@@ -114,5 +115,6 @@ REGISTER_INSTRUCTION(SAM31)
 }
 
 const struct behaviour *const later_branch_behaviours[] = {
-    &BRC, &BRAS, &BRCT, &BRXH, &BRXLE, &CRJ, &CRB, &CLRJ, &CLRB, &CIJ, &CIB, &CLIJ, &CLIB, &BSM, &BASSM, &TAM, &SAM24, &SAM31, NULL,
+    &BRC, &BRAS, &BRCT, &BRXH, &BRXLE, &CRJ, &CRB,   &CLRJ,  &CLRB, &CIJ,
+    &CIB, &CLIJ, &CLIB, &BSM,  &BASSM, &TAM, &SAM24, &SAM31, NULL,
 };

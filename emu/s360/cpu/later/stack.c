@@ -1,6 +1,6 @@
 /*
- * The linkage stack, and the access registers that go on it. ESA/390 has its stack in storage, where
- * a supervisor lays it out. The 370x keeps its own, so that a program needs no supervisor.
+ * The linkage stack, and the access registers that go on it. ESA/390 has its stack in storage,
+ * where a supervisor lays it out. The 370x keeps its own, so that a program needs no supervisor.
  */
 #include "emu/base/memory.h"
 #include "emu/s360/cpu/step.h"
@@ -120,7 +120,8 @@ CAREFUL_INSTRUCTION(EREG)
         restore(step->cpu, entry, opcode_registers(USE_GPRS, step->op->r1, step->op->r2));
 }
 
-/* The last byte of R2 says what is wanted. The first is about address spaces, of which BAKR has none. */
+/* The last byte of R2 says what is wanted. The first is about address spaces, of which BAKR has
+ * none. */
 CAREFUL_INSTRUCTION(ESTA)
 {
     enum {

@@ -1,7 +1,7 @@
 /*
- * The later instructions on strings and fields. The manual lets most stop where the processor likes,
- * with condition code 3. Those whose registers hold a length go on by units here, as MVCL does.
- * Those that look for an ending byte stop after MOST_STRING bytes.
+ * The later instructions on strings and fields. The manual lets most stop where the processor
+ * likes, with condition code 3. Those whose registers hold a length go on by units here, as MVCL
+ * does. Those that look for an ending byte stop after MOST_STRING bytes.
  */
 #include "emu/s360/cpu/step.h"
 
@@ -303,5 +303,6 @@ CONTROL_INSTRUCTION(STCKE)
 }
 
 const struct behaviour *const later_string_behaviours[] = {
-    &MVST, &CLST, &SRST, &CKSM, &TRE, &TROO, &TROT, &TRTO, &TRTT, &TRTR, &TP, &PKA, &UNPKA, &STCKE, NULL,
+    &MVST, &CLST, &SRST, &CKSM, &TRE,   &TROO,  &TROT, &TRTO,
+    &TRTT, &TRTR, &TP,   &PKA,  &UNPKA, &STCKE, NULL,
 };

@@ -1,7 +1,8 @@
 /*
  * The seam between the translator, which knows the 360, and a back end, which knows one host. The
  * translator writes for a small machine with two-address instructions and flags, and the back end
- * turns each call into the host's instructions at once. A new host needs these functions and no more.
+ * turns each call into the host's instructions at once. A new host needs these functions and no
+ * more.
  *
  * A size is 1, 2, 4 or 8 bytes. Setting 4 bytes of a register clears the rest; setting 1 or 2 keeps
  * it. One call names at most one place in memory, and a constant fits 32 bits unless it is moved to

@@ -14,14 +14,31 @@
 #define EMIT(host, mnemonic, ...)                                                                  \
     emit(host, mnemonic, (const struct x86_operand[X86_MOST_OPERANDS]){__VA_ARGS__})
 
-enum x86_register { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11, R12, R13, R14, R15 };
+enum x86_register {
+    RAX,
+    RCX,
+    RDX,
+    RBX,
+    RSP,
+    RBP,
+    RSI,
+    RDI,
+    R8,
+    R9,
+    R10,
+    R11,
+    R12,
+    R13,
+    R14,
+    R15
+};
 
 enum {
     MOST_LABELS = 2048,
     MOST_JUMPS = 4096,
     UNPLACED = UINT32_MAX >> 1,
     CPU_BIAS = 128, /* RBX points this far into the processor, so that a byte reaches more of it */
-    REVERSAL = 7, /* the vector register that holds the order of bytes for host_copy_words */
+    REVERSAL = 7,   /* the vector register that holds the order of bytes for host_copy_words */
 };
 
 static const uint8_t homes[REG_GUEST + HOST_GUEST_REGISTERS] = {
@@ -179,7 +196,8 @@ void host_widen_signed(struct host *host, unsigned size, struct place to, unsign
     if (from.kind == PLACE_CONSTANT)
         host_move(host, size, to, constant(number(from_size, from.value).value));
     else
-        EMIT(host, from_size == 4 ? OP(MOVSXD) : OP(MOVSX), sized(size, to), sized(from_size, from));
+        EMIT(host, from_size == 4 ? OP(MOVSXD) : OP(MOVSX), sized(size, to),
+             sized(from_size, from));
 }
 
 void host_load_big(struct host *host, unsigned size, struct place to, struct place memory)
@@ -204,13 +222,13 @@ static const struct {
     ZydisMnemonic jump;
     ZydisMnemonic move;
 } conditionals[] = {
-    [IF_EQUAL] = {OP(JZ), OP(CMOVZ)},     [IF_UNEQUAL] = {OP(JNZ), OP(CMOVNZ)},
-    [IF_LESS] = {OP(JL), OP(CMOVL)},      [IF_NOT_LESS] = {OP(JNL), OP(CMOVNL)},
+    [IF_EQUAL] = {OP(JZ), OP(CMOVZ)},       [IF_UNEQUAL] = {OP(JNZ), OP(CMOVNZ)},
+    [IF_LESS] = {OP(JL), OP(CMOVL)},        [IF_NOT_LESS] = {OP(JNL), OP(CMOVNL)},
     [IF_GREATER] = {OP(JNLE), OP(CMOVNLE)}, [IF_NOT_GREATER] = {OP(JLE), OP(CMOVLE)},
-    [IF_BELOW] = {OP(JB), OP(CMOVB)},     [IF_NOT_BELOW] = {OP(JNB), OP(CMOVNB)},
-    [IF_ABOVE] = {OP(JNBE), OP(CMOVNBE)}, [IF_NOT_ABOVE] = {OP(JBE), OP(CMOVBE)},
-    [IF_OVERFLOW] = {OP(JO), OP(CMOVO)},  [IF_NO_OVERFLOW] = {OP(JNO), OP(CMOVNO)},
-    [IF_CARRY] = {OP(JB), OP(CMOVB)},     [IF_NO_CARRY] = {OP(JNB), OP(CMOVNB)},
+    [IF_BELOW] = {OP(JB), OP(CMOVB)},       [IF_NOT_BELOW] = {OP(JNB), OP(CMOVNB)},
+    [IF_ABOVE] = {OP(JNBE), OP(CMOVNBE)},   [IF_NOT_ABOVE] = {OP(JBE), OP(CMOVBE)},
+    [IF_OVERFLOW] = {OP(JO), OP(CMOVO)},    [IF_NO_OVERFLOW] = {OP(JNO), OP(CMOVNO)},
+    [IF_CARRY] = {OP(JB), OP(CMOVB)},       [IF_NO_CARRY] = {OP(JNB), OP(CMOVNB)},
     [IF_ALWAYS] = {OP(JMP), OP(MOV)},
 };
 
@@ -392,7 +410,8 @@ void host_call(struct host *host, host_function *function)
 }
 
 /* Two words are padding, so that the stack is aligned within the call of host_run. */
-static const int64_t frame_words[] = {0, INT64_C(0x0C0D0E0F08090A0B), INT64_C(0x0405060700010203), 0};
+static const int64_t frame_words[] = {0, INT64_C(0x0C0D0E0F08090A0B), INT64_C(0x0405060700010203),
+                                      0};
 
 void host_open_frame(struct host *host)
 {

@@ -21,7 +21,9 @@ static enum width width_of(const struct x86_operand *operand)
         return operand->size == 1 ? WIDTH_BYTE : WIDTH_WORD;
     if (value == 0 && operand->kind != X86_CONSTANT)
         return WIDTH_ZERO;
-    return value == (int8_t)value ? WIDTH_BYTE : value == (int32_t)value ? WIDTH_WORD : WIDTH_DOUBLE;
+    return value == (int8_t)value    ? WIDTH_BYTE
+           : value == (int32_t)value ? WIDTH_WORD
+                                     : WIDTH_DOUBLE;
 }
 
 /* A number as wide as the operand's, for which no instruction has a shorter form of its own. */
@@ -90,7 +92,8 @@ static void add_operand(ZydisEncoderRequest *request, const struct x86_operand *
 /* Zydis's decoder tells where the numbers lie. */
 static bool learn(struct x86_form *form, ZydisMnemonic mnemonic, const struct x86_operand *operands)
 {
-    ZydisEncoderRequest request = {.machine_mode = ZYDIS_MACHINE_MODE_LONG_64, .mnemonic = mnemonic};
+    ZydisEncoderRequest request = {.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
+                                   .mnemonic = mnemonic};
     for (size_t i = 0; i < X86_MOST_OPERANDS && operands[i].kind != X86_ABSENT; i++)
         add_operand(&request, &operands[i]);
     ZyanUSize length = sizeof form->bytes;

@@ -1,7 +1,7 @@
 /*
- * x86-64 instructions into bytes, by way of Zydis. Zydis takes ten times as long over one as all the
- * rest of a translation does, so it is asked once for each form: an instruction with its registers
- * and the widths of its numbers. After that the numbers are filled in.
+ * x86-64 instructions into bytes, by way of Zydis. Zydis takes ten times as long over one as all
+ * the rest of a translation does, so it is asked once for each form: an instruction with its
+ * registers and the widths of its numbers. After that the numbers are filled in.
  */
 #pragma once
 

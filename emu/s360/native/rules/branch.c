@@ -17,8 +17,7 @@ static struct target own_target(struct emitter *e)
 /* The usual switch. Its index register is taken to stay, and that is checked. */
 static void branch_on_patched_mask(struct emitter *e)
 {
-    if (e->instruction->patched != 1 << 1 ||
-        e->fields->addresses[0].index != NO_REGISTER) {
+    if (e->instruction->patched != 1 << 1 || e->fields->addresses[0].index != NO_REGISTER) {
         perform_and_jump(e);
         return;
     }
@@ -113,7 +112,8 @@ static void compare_and_branch(struct emitter *e, unsigned with_sign)
 {
     static const enum host_relation by_mask[2][8] = {
         {IF_NEVER, IF_ABOVE, IF_BELOW, IF_UNEQUAL, IF_EQUAL, IF_NOT_BELOW, IF_NOT_ABOVE, IF_ALWAYS},
-        {IF_NEVER, IF_GREATER, IF_LESS, IF_UNEQUAL, IF_EQUAL, IF_NOT_LESS, IF_NOT_GREATER, IF_ALWAYS},
+        {IF_NEVER, IF_GREATER, IF_LESS, IF_UNEQUAL, IF_EQUAL, IF_NOT_LESS, IF_NOT_GREATER,
+         IF_ALWAYS},
     };
     const struct fields *fields = e->fields;
     struct target target = own_target(e);

@@ -1,6 +1,6 @@
 /*
- * Fields of characters, and EX. A short field of a fixed length is done in line. Any other goes to a
- * routine of parts.h, and so does one that has often missed, as it may lie in two blocks.
+ * Fields of characters, and EX. A short field of a fixed length is done in line. Any other goes to
+ * a routine of parts.h, and so does one that has often missed, as it may lie in two blocks.
  */
 #include "emu/s360/cpu/parts.h"
 #include "emu/s360/cpu/shared/field.h"
@@ -13,7 +13,15 @@ enum {
     VECTOR = 16,
 };
 
-enum work { MOVE, COMPARE, AND, OR, XOR, TRANSLATE, TEST };
+enum work {
+    MOVE,
+    COMPARE,
+    AND,
+    OR,
+    XOR,
+    TRANSLATE,
+    TEST
+};
 
 static const struct {
     uint8_t code;
@@ -63,7 +71,8 @@ static void execute(struct emitter *e, unsigned how)
     size_t work = 0;
     while (work <= TEST && works[work].code != text_byte(text, 0))
         work++;
-    if (work > TEST || e->instruction->patched || !rules_take_apart(e->plan->cpu, text, 0, &subject)) {
+    if (work > TEST || e->instruction->patched ||
+        !rules_take_apart(e->plan->cpu, text, 0, &subject)) {
         perform_and_jump(e);
         return;
     }

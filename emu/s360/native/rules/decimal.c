@@ -20,7 +20,8 @@ static void load_field(struct emitter *e, struct place bytes, unsigned length)
 }
 
 /* The second operand is in B. */
-static void call_work(struct emitter *e, enum decimal_work work, struct place first, unsigned length)
+static void call_work(struct emitter *e, enum decimal_work work, struct place first,
+                      unsigned length)
 {
     host_address(e->host, 8, reg(REG_WINDOW), first);
     call_routine(e, (host_function *)short_decimal_routine(work, length));
@@ -43,7 +44,8 @@ static void miss_if_overlapping(struct emitter *e, struct place first, struct pl
 static void two_fields(struct emitter *e, unsigned work)
 {
     const uint16_t *lengths = e->fields->lengths;
-    if (!short_decimal_routine(work, lengths[0]) || lengths[1] > SHORT_DECIMAL || e->instruction->patched) {
+    if (!short_decimal_routine(work, lengths[0]) || lengths[1] > SHORT_DECIMAL ||
+        e->instruction->patched) {
         call_and_go_on(e, 0);
         return;
     }

@@ -19,7 +19,8 @@ static void load(struct emitter *e, unsigned how)
         return;
     }
     if (fields->has_immediate)
-        gpr_given(e, fields->r1, (struct address){NO_REGISTER, NO_REGISTER, false, (uint32_t)fields->immediate});
+        gpr_given(e, fields->r1,
+                  (struct address){NO_REGISTER, NO_REGISTER, false, (uint32_t)fields->immediate});
     else if (!fields->address_count)
         gpr_given(e, fields->r1, (struct address){fields->r2, NO_REGISTER, false, 0});
     gpr_set(e, fields->r1, second_operand(e));

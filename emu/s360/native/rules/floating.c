@@ -1,6 +1,7 @@
 /*
  * Short and long floating point. As in the interpreter, a short number is worked on as a long one
- * that ends in zeros. A result that is out of range, and a factor that is not normalized, are missed.
+ * that ends in zeros. A result that is out of range, and a factor that is not normalized, are
+ * missed.
  */
 #include "emu/s360/native/rules/rules.h"
 
@@ -15,7 +16,12 @@ enum {
     FRACTION_BITS = 56,
 };
 
-enum sign_change { KEEP, INVERT, MAKE_PLUS, MAKE_MINUS };
+enum sign_change {
+    KEEP,
+    INVERT,
+    MAKE_PLUS,
+    MAKE_MINUS
+};
 
 static bool is_short(const struct emitter *e)
 {
@@ -177,7 +183,8 @@ static void order_operands(struct emitter *e)
     host_move_if(e->host, IF_ABOVE, C, A);
 }
 
-/* A gets the sum's fraction, with a guard digit, to be taken with X's sign. The flags have its own. */
+/* A gets the sum's fraction, with a guard digit, to be taken with X's sign. The flags have its own.
+ */
 static void intermediate_sum(struct emitter *e)
 {
     order_operands(e);

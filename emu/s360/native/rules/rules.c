@@ -36,8 +36,7 @@ static const struct rule unknown = {"", call_any, 0, false};
 
 /* These neither branch nor change the PSW, bar its condition code. */
 static const struct rule called_rules[] = {
-    {"MP DP SRP CVB CVBY MVO ED MVCIN TP", call_and_go_on,
-     0, false},
+    {"MP DP SRP CVB CVBY MVO ED MVCIN TP", call_and_go_on, 0, false},
     {"EDMK", call_and_go_on, 1 << 1, false},
     {"MVCL CLCL CS CDS CSY CDSY TS IPM SLDA SLAK ISK SSK RRB LRA PTLB STCTL STMC", call_and_go_on,
      0, false},
@@ -53,8 +52,8 @@ static const struct rule called_rules[] = {
 static const struct rule *find_rule(const struct opcode *opcode)
 {
     static const struct rule *const families[] = {
-        fixed_rules,     branch_rules,   logical_rules, shift_rules,
-        character_rules, floating_rules, control_rules, decimal_rules, called_rules,
+        fixed_rules,    branch_rules,  logical_rules, shift_rules,  character_rules,
+        floating_rules, control_rules, decimal_rules, called_rules,
     };
     for (size_t family = 0; family < COUNT_OF(families); family++) {
         for (const struct rule *rule = families[family]; rule->mnemonics; rule++) {

@@ -1,6 +1,6 @@
 /*
- * How each instruction is translated. One that has no rule calls its handler and then looks up where
- * it has come to, which is right for any instruction: so a new one needs no rule to work.
+ * How each instruction is translated. One that has no rule calls its handler and then looks up
+ * where it has come to, which is right for any instruction: so a new one needs no rule to work.
  */
 #pragma once
 
@@ -50,7 +50,8 @@ struct place rx_storage(struct emitter *e, bool stores);
 /* Some bytes at the instruction's first address. */
 struct place bytes_at_address(struct emitter *e, unsigned length, unsigned boundary, bool stores);
 
-/* The bytes at either address, which stay at hand while the other is found. Not if it is patched. */
+/* The bytes at either address, which stay at hand while the other is found. Not if it is patched.
+ */
 struct place lasting_field(struct emitter *e, unsigned which, unsigned length, bool stores);
 
 /* The widest piece that a field of that length has room for. */

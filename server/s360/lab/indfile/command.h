@@ -6,8 +6,8 @@
 struct indfile_command {
     bool is_upload; /* PUT */
     struct cms_name id;
-    char mode; /* '*' if none was given */
-    bool translates; /* ASCII */
+    char mode;          /* '*' if none was given */
+    bool translates;    /* ASCII */
     bool has_line_ends; /* CRLF */
     bool appends;
     char format;    /* 'F', 'V', or 0 if none was given */

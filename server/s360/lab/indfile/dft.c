@@ -160,7 +160,8 @@ static enum dft_turn take_data(struct dft *dft, struct reader answer)
         error_format(&dft->failure, "TRANS37 That is more than a file holds; split it");
         return DFT_HAS_FAILED;
     }
-    if (dft->data.length / ASKING_STEP > steps && !payer_may_take(dft->data.length, &dft->failure)) {
+    if (dft->data.length / ASKING_STEP > steps &&
+        !payer_may_take(dft->data.length, &dft->failure)) {
         error_prefix(&dft->failure, "TRANS15 No memory");
         return DFT_HAS_FAILED;
     }

@@ -8,11 +8,11 @@
 
 /* What the caller is to do after a record from the client. */
 enum dft_turn {
-    DFT_WAITS,      /* nothing: that record was no answer */
-    DFT_SENDS,      /* send `out` */
+    DFT_WAITS,        /* nothing: that record was no answer */
+    DFT_SENDS,        /* send `out` */
     DFT_KNOWS_CLIENT, /* call dft_upload, dft_download or dft_tell */
-    DFT_HAS_MOVED,  /* all of `data` has come or gone; call dft_tell */
-    DFT_HAS_FAILED, /* for the reason in `failure`; call dft_tell */
+    DFT_HAS_MOVED,    /* all of `data` has come or gone; call dft_tell */
+    DFT_HAS_FAILED,   /* for the reason in `failure`; call dft_tell */
     DFT_IS_OVER,
     DFT_IS_BROKEN_OFF, /* by a key */
 };

@@ -16,7 +16,11 @@ enum {
     ROWS = 1024,
 };
 
-enum filling { BINARY, FLOATING, DECIMAL };
+enum filling {
+    BINARY,
+    FLOATING,
+    DECIMAL
+};
 
 /* Each mnemonic with each form of its operands. An address is that of a field in the row. */
 static const struct {
@@ -24,27 +28,35 @@ static const struct {
     const char *mnemonics;
     const char *forms;
 } groups[] = {
-    {BINARY, "LPR LNR LTR LCR AR SR ALR SLR CR CLR NR OR XR MR DR MSR LBR LHR LLCR LLHR", "2,4 2,2 2,3"},
-    {BINARY, "L LH A AH S SH AL SL C CH CL N O X M MH D MS IC STC STH ST LT LB LLC LLH CVD", "2,32(,6)"},
+    {BINARY, "LPR LNR LTR LCR AR SR ALR SLR CR CLR NR OR XR MR DR MSR LBR LHR LLCR LLHR",
+     "2,4 2,2 2,3"},
+    {BINARY, "L LH A AH S SH AL SL C CH CL N O X M MH D MS IC STC STH ST LT LB LLC LLH CVD",
+     "2,32(,6)"},
     {BINARY, "SLL SRL SLA SRA SLDL SRDL SRDA", "2,0 2,1 2,31 2,32 2,63 2,0(4) 2,5(2)"},
     {BINARY, "SLLK SRLK SRAK RLL", "2,4,0 2,4,9 2,2,40 2,4,0(2)"},
     {BINARY, "ARK SRK ALRK SLRK NRK ORK XRK", "2,3,4 2,3,2 2,2,2"},
-    {BINARY, "ICM CLM STCM", "2,1,32(6) 2,3,32(6) 2,6,32(6) 2,7,32(6) 2,8,32(6) 2,14,32(6) 2,15,32(6)"},
+    {BINARY, "ICM CLM STCM",
+     "2,1,32(6) 2,3,32(6) 2,6,32(6) 2,7,32(6) 2,8,32(6) 2,14,32(6) 2,15,32(6)"},
     {BINARY, "LHI AHI CHI MHI AFI CFI MSFI", "2,1 2,-1 2,-32768"},
     {BINARY, "TMLL TMLH NILL NILH OILL OILH IILL IILH", "2,0 2,1 2,32769 2,65535"},
     {BINARY, "ALFI SLFI CLFI NILF OILF XILF", "2,1 2,X'80000000' 2,X'FFFFFFFF'"},
     {BINARY, "TM CLI NI OI XI", "32(6),0 32(6),1 32(6),128 35(6),195"},
     {BINARY, "ASI CHSI CHHSI MVHI MVHHI", "32(6),1 32(6),-128"},
     {BINARY, "CLFHSI CLHHSI", "32(6),1 32(6),65535"},
-    {BINARY, "MVC CLC NC OC XC MVN MVZ", "32(1,6),48(6) 32(3,6),48(6) 32(7,6),48(6) 32(13,6),48(6) "
-                                 "32(17,6),35(6) 33(20,6),32(6) 35(9,6),32(6) 32(6,6),32(6)"},
-    {FLOATING, "ADR AER SDR SER CDR CER MDR MER DDR DER LTDR LTER LCDR LCER LPDR LPER LNDR LNER", "0,2 0,0"},
+    {BINARY, "MVC CLC NC OC XC MVN MVZ",
+     "32(1,6),48(6) 32(3,6),48(6) 32(7,6),48(6) 32(13,6),48(6) "
+     "32(17,6),35(6) 33(20,6),32(6) 35(9,6),32(6) 32(6,6),32(6)"},
+    {FLOATING, "ADR AER SDR SER CDR CER MDR MER DDR DER LTDR LTER LCDR LCER LPDR LPER LNDR LNER",
+     "0,2 0,0"},
     {FLOATING, "AD AE SD SE CD CE MD ME DD DE LD LE STD STE", "0,32(,6)"},
-    {DECIMAL, "AP SP ZAP CP MP DP", "40(8,6),56(8,6) 45(3,6),62(2,6) 47(1,6),59(5,6) 32(16,6),60(4,6) "
-                              "41(7,6),41(7,6) 42(6,6),45(3,6) 38(10,6),62(2,6)"},
-    {DECIMAL, "UNPK MVO", "32(5,6),61(3,6) 32(16,6),56(8,6) 32(2,6),60(4,6) 32(9,6),63(1,6) 44(4,6),45(3,6)"},
+    {DECIMAL, "AP SP ZAP CP MP DP",
+     "40(8,6),56(8,6) 45(3,6),62(2,6) 47(1,6),59(5,6) 32(16,6),60(4,6) "
+     "41(7,6),41(7,6) 42(6,6),45(3,6) 38(10,6),62(2,6)"},
+    {DECIMAL, "UNPK MVO",
+     "32(5,6),61(3,6) 32(16,6),56(8,6) 32(2,6),60(4,6) 32(9,6),63(1,6) 44(4,6),45(3,6)"},
     {DECIMAL, "CVB", "2,40(,6)"},
-    {BINARY, "PACK", "32(3,6),59(5,6) 32(8,6),48(16,6) 32(8,6),62(2,6) 32(1,6),60(4,6) 45(3,6),43(5,6)"},
+    {BINARY, "PACK",
+     "32(3,6),59(5,6) 32(8,6),48(16,6) 32(8,6),62(2,6) 32(1,6),60(4,6) 45(3,6),43(5,6)"},
 };
 
 static uint64_t next_random(uint64_t *seed)
@@ -69,8 +81,14 @@ static uint64_t some_float(uint64_t *seed)
     uint64_t choice = next_random(seed);
     uint64_t bits = next_random(seed) >> 8;
     uint64_t first_digit = UINT64_C(1) << 52;
-    uint64_t fractions[] = {bits, bits, bits >> (choice >> 8 & 63), 0, first_digit,
-                            16 * first_digit - 1 - bits % 3, first_digit + bits % 3, bits >> 32 << 32};
+    uint64_t fractions[] = {bits,
+                            bits,
+                            bits >> (choice >> 8 & 63),
+                            0,
+                            first_digit,
+                            16 * first_digit - 1 - bits % 3,
+                            first_digit + bits % 3,
+                            bits >> 32 << 32};
     return (choice & UINT64_C(1) << 63) | (uint64_t)characteristics[choice % 16] << 56 |
            fractions[choice >> 4 & 7];
 }
