@@ -259,6 +259,7 @@ libtest_a_SOURCES = \
 	t/support/main.c \
 	t/support/scratch.c t/support/scratch.h \
 	t/support/states.c t/support/states.h \
+	t/support/stranger.c t/support/stranger.h \
 	t/support/suite.h \
 	t/term/bench.c t/term/bench.h \
 	t/term/tube.c t/term/tube.h

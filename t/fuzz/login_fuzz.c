@@ -6,9 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "server/cp/terminal/dialogue.h"
 #include "server/net/session.h"
 #include "t/fuzz/fuzz.h"
-#include "t/support/inside.h"
+#include "t/support/stranger.h"
 
 enum {
     PIECE = 16,
@@ -54,22 +55,6 @@ static void converse(struct connections *all, int line, const uint8_t *data, siz
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct inside inside;
-    inside_prepare(&inside, directory);
-    inside_log_in(&inside);
-    struct connections all = {
-        .base = inside.base, .cp = inside.cp, .settings = *inside.cp->settings};
-    connections_start(&all);
-    int ends[2];
-    FUZZ_REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-    connection_open(&all, &session_protocol, ends[0], &(struct endpoint){0}, NULL, NULL);
-
-    converse(&all, ends[1], data, size);
-
-    connections_end(&all);
-    close(ends[1]);
-    FUZZ_REQUIRE(all.lobby.connections == 0 && all.lobby.anonymous == 0);
-    FUZZ_REQUIRE(!inside.dialogue || strstr(inside_type(&inside, "query storage"), "64K"));
-    inside_close(&inside);
+    stranger_call(&(struct stranger){directory, "", &session_protocol, converse}, data, size);
     return 0;
 }

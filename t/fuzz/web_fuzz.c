@@ -3,13 +3,12 @@
  * telnet and channels inside them. The stranger is a proxy that the settings name.
  */
 #include <event2/event.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "server/net/http.h"
 #include "server/net/session.h"
 #include "t/fuzz/fuzz.h"
-#include "t/support/inside.h"
+#include "t/support/stranger.h"
 
 enum {
     PIECE = 48,
@@ -17,6 +16,8 @@ enum {
 };
 
 static const char directory[] = "USER TESTER SESAME 64K 64K G\n";
+static const char settings[] = "web_proxy = :: 198.51.100.0/24\n"
+                               "web_hosts = a.example b.example\n";
 
 static void converse(struct connections *all, int line, const uint8_t *data, size_t size)
 {
@@ -35,25 +36,6 @@ static void converse(struct connections *all, int line, const uint8_t *data, siz
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct inside inside;
-    inside_prepare(&inside, directory);
-    inside_log_in(&inside);
-    struct connections all = {
-        .base = inside.base, .cp = inside.cp, .settings = *inside.cp->settings};
-    struct error error;
-    FUZZ_REQUIRE(settings_set(&all.settings, "web_proxy", ":: 198.51.100.0/24", &error) &&
-                 settings_set(&all.settings, "web_hosts", "a.example b.example", &error));
-    connections_start(&all);
-    int ends[2];
-    FUZZ_REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-    connection_open(&all, &http_protocol, ends[0], &(struct endpoint){0}, NULL, NULL);
-
-    converse(&all, ends[1], data, size);
-
-    connections_end(&all);
-    close(ends[1]);
-    FUZZ_REQUIRE(all.lobby.connections == 0 && all.lobby.anonymous == 0 && !all.lobby.origins);
-    FUZZ_REQUIRE(!inside.dialogue || strstr(inside_type(&inside, "query storage"), "64K"));
-    inside_close(&inside);
+    stranger_call(&(struct stranger){directory, settings, &http_protocol, converse}, data, size);
     return 0;
 }
