@@ -10,7 +10,7 @@
 
 enum {
 #if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-    LONGEST_BURST = 8192,
+    LONGEST_BURST = 2048, /* also bounds the pages that a guest takes past its budget */
 #else
     LONGEST_BURST = 128, /* each handler may then keep a frame on the stack */
 #endif
