@@ -29,10 +29,6 @@
 #define STUDENT_MODEL "370x"
 #define STUDENT_STORAGE "4M"
 
-enum {
-    GO_ON = -1, /* in place of an exit status */
-};
-
 struct request {
     const char *command;
     char *site;
@@ -108,7 +104,7 @@ static int parse(int argc, char **argv, const struct subcommand *command, struct
         return cli_wrong_call(argv[0], "there are too many operands");
     if (names_user)
         request->user.name = argv[optind];
-    return GO_ON;
+    return CARRY_ON;
 }
 
 static int run(int argc, char **argv, const struct subcommand *command)
@@ -120,9 +116,9 @@ static int run(int argc, char **argv, const struct subcommand *command)
     };
     int status = parse(argc, argv, command, &request);
     struct error error;
-    if (status == GO_ON && (!owner_assume(request.site, &error) || !owner_remain(&error)))
+    if (status == CARRY_ON && (!owner_assume(request.site, &error) || !owner_remain(&error)))
         status = cli_failure(&error);
-    if (status == GO_ON)
+    if (status == CARRY_ON)
         status = command->run(&request);
     explicit_bzero(request.password, sizeof request.password);
     memory_free(request.site);
@@ -293,7 +289,7 @@ static int check_new_user(const struct request *request, char name[NAME_CAPACITY
         return cli_wrong_call(request->command, "--class takes letters, such as G or AB");
     if (!word_size(user->storage, MACHINE_MOST_STORAGE, &size) || size < ENTRY_LEAST_STORAGE)
         return cli_wrong_call(request->command, "--storage takes a size from 8K to 16M");
-    return GO_ON;
+    return CARRY_ON;
 }
 
 static int enrol(struct request *request)
@@ -308,7 +304,7 @@ static int enrol(struct request *request)
     if (request->teacher && !request->course)
         return cli_wrong_call(request->command, "--teacher needs --course NAME");
     int status = check_new_user(request, call->student);
-    return status == GO_ON ? roster_enrol(request->site, call, &request->user) : status;
+    return status == CARRY_ON ? roster_enrol(request->site, call, &request->user) : status;
 }
 
 static int add_user(struct request *request)
@@ -324,7 +320,7 @@ static int add_user(struct request *request)
     struct error error;
     request->user.storage = request->user.storage ?: "512K";
     int status = check_new_user(request, name);
-    if (status != GO_ON)
+    if (status != CARRY_ON)
         return status;
     if (!site_add_user(all_architectures, request->site, &request->user, &error) ||
         !choose_password(request, true, &error))

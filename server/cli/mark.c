@@ -17,7 +17,6 @@
 
 enum {
     MOST_THREADS = 1024,
-    GO_ON = -1, /* in place of an exit status */
 };
 
 static const char help[] =
@@ -97,7 +96,7 @@ static int take_options(struct marking_call *self, int argc, char **argv)
     if (argc - optind < 2)
         return cli_wrong_call(argv[0], "name the folder of cases, and then the programs");
     self->case_folder = argv[optind++];
-    return GO_ON;
+    return CARRY_ON;
 }
 
 static bool read_common(void *context, const char *name, struct buffer *out)
@@ -295,7 +294,7 @@ int cli_mark(int argc, char **argv)
 {
     struct marking_call self = {.rules = rules_default(), .examination.threads = host_cores()};
     int status = take_options(&self, argc, argv);
-    if (status != GO_ON)
+    if (status != CARRY_ON)
         return status;
     size_t count = (size_t)(argc - optind);
     struct error error;

@@ -25,7 +25,6 @@ enum {
     USUAL_STORAGE = 1 << 20,
     LEAST_STORAGE = 8 * 1024,
     GDB_USUAL_PORT = 1234,
-    CARRY_ON = -1, /* in place of an exit status */
 };
 
 static const char help[] =

@@ -7,6 +7,7 @@
 
 enum {
     EXIT_WRONG_CALL = 2,
+    CARRY_ON = -1, /* in place of an exit status */
 };
 
 #define SITE_HELP "  --site DIR      the site; by default $ESPION_SITE, or ~/.local/share/espion\n"

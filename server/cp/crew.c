@@ -1,9 +1,8 @@
-
 #include "server/cp/crew.h"
 
-#include "emu/base/least.h"
 #include <event2/event.h>
 
+#include "emu/base/least.h"
 #include "server/cp/call.h"
 #include "server/cp/checkpoint/checkpoint.h"
 #include "server/cp/computing.h"
