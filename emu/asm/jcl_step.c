@@ -154,12 +154,25 @@ unsigned jcl_step_named(const struct jcl *jcl, const char *name)
     return JCL_ANY_STEP;
 }
 
-/* The other options of the assembler are about its listing and its deck. */
+/* MACRO needs no remark, since macros are always expanded. */
+static void remark_on_assist_options(struct jcl *jcl, const struct jcl_step *step, const char *text)
+{
+    for (size_t length; *text; text += length + (text[length] == ',')) {
+        length = strcspn(text, ",");
+        if (length > 0 && !starts(text, "MACRO") && !starts(text, "SYSPARM"))
+            jcl_remark(jcl, step->line, "ASSIST's option %.*s has no effect here", (int)length,
+                       text);
+    }
+}
+
+/* The other options of IBM's assemblers are about the listing and the deck. */
 static void take_assembler_parm(struct jcl *jcl, struct jcl_step *step,
                                 const struct jcl_operand *parm)
 {
     struct buffer text = {0};
     jcl_value_text(parm, &text);
+    if (strstr(step->program, "ASSIST"))
+        remark_on_assist_options(jcl, step, buffer_text(&text));
     const char *value = strcasestr(buffer_text(&text), "SYSPARM(");
     value = value ? value + strlen("SYSPARM(") : "";
     size_t length = strcspn(value, ")'&");

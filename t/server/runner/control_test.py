@@ -1,7 +1,7 @@
 """Job control: each statement and operand is carried out, or draws a message."""
 
 from dialogue import expect
-from jobs import JobCase, copier, job, lines, linked, program
+from jobs import JobCase, assist, copier, job, lines, linked, program
 
 # It prints its PARM, and returns the length of that.
 SAYS = linked("P", program(" L 2,0(,1)", " LH 3,0(,2)", " ST 3,CODE", " XPNCH 2(2),(3)"))
@@ -103,6 +103,11 @@ class Operands(Control):
     def test_sysparm_reaches_the_assembler(self):
         text = job(program(" WTO '<&SYSPARM>'"), procedure="ASMACLG,PARM.C='OBJ,SYSPARM(A,B)'")
         self.assertEqual((self.words(text), self.words(text, "--sysparm", "C")), ("<A,B>", "<C>"))
+
+    def test_options_of_assist_that_have_no_effect_are_named(self):
+        said = self.run_source(assist(" BR 14").replace("=ASSIST", "=ASSIST,PARM='I=5000,MACRO=H,NOLIST'"))
+        expect(said, ":2: ASSIST's option I=5000 has no effect", "option NOLIST")
+        self.assertNotIn("MACRO", said)
 
     def test_what_is_left_out_is_named(self):
         said = self.run_source("//J JOB 1,TYPRUN=SCAN,RESTART=B\n" + SAYS + lines(
